@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from './package.json' with { type: 'json' };
+import { codeOf, InputError, messageOf } from './tables/input-error.js';
+
+interface Folder {
+  commands: string[];
+  load(): Promise<{ addCommands(program: Command): void }>;
+}
+
+const FOLDERS: Folder[] = [
+  { commands: ['plan'], load: () => import('./planner/commands.js') },
+  { commands: ['show', 'lookup', 'export'], load: () => import('./tables/commands.js') },
+];
+
+async function main(): Promise<void> {
+  const program = new Command('regroup')
+    .description('Optimal on-line reconfiguration for computers that must finish a mission while their modules fail.')
+    .version(manifest.version)
+    .exitOverride();
+  const called = FOLDERS.filter((folder) => folder.commands.includes(process.argv[2]));
+  for (const folder of called.length > 0 ? called : FOLDERS) (await folder.load()).addCommands(program);
+  await program.parseAsync();
+}
+
+function exitStatusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  process.stderr.write(`error: ${messageOf(error)}\n`);
+  return error instanceof InputError ? 2 : 1;
+}
+
+// A reader that has seen enough, such as `head`, is no failure. The long-running commands outlive their log's reader.
+if (!['run', 'agent'].includes(process.argv[2])) {
+  process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : exitStatusOf(error)));
+}
+
+main().catch((error: unknown) => {
+  process.exitCode = exitStatusOf(error);
+});

@@ -1,0 +1,55 @@
+/** What the commands of all four folders share: reading option values, and writing results. */
+import { once } from 'node:events';
+import { type Command, InvalidArgumentError } from 'commander';
+import { messageOf } from './input-error.js';
+import { parseDurationMs } from './time.js';
+
+/** Adds a command whose help ends with examples. */
+export function addCommand(program: Command, usage: string, description: string, examples: string[]): Command {
+  const lines = examples.map((example) => `  regroup ${example}`).join('\n');
+  return program
+    .command(usage)
+    .description(description)
+    .addHelpText('after', `\nExample${examples.length > 1 ? 's' : ''}:\n${lines}`);
+}
+
+export function numberIn(low: number, high = Number.POSITIVE_INFINITY): (text: string) => number {
+  return (text) => {
+    const value = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(text) ? Number(text) : Number.NaN;
+    if (Number.isFinite(value) && value >= low && value <= high) return value;
+    const range = Number.isFinite(high) ? `from ${low} to ${high}` : `of at least ${low}`;
+    throw new InvalidArgumentError(`Give a number ${range}.`);
+  };
+}
+
+export function integerIn(low: number, high = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = numberIn(low, high)(text);
+    if (!Number.isInteger(value)) throw new InvalidArgumentError('Give a whole number.');
+    return value;
+  };
+}
+
+/** Reads `3s` or `500ms` as milliseconds, from 10 ms to a day. */
+export function durationMs(text: string): number {
+  try {
+    const value = parseDurationMs(text);
+    if (value < 10 || value > 86_400_000) throw new Error('Give a duration from 10ms to 1d.');
+    return value;
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}warning: ${message}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** Writes a long result without holding all of it. */
+export async function printAll(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+}

@@ -1,0 +1,50 @@
+import { type Command, Option } from 'commander';
+import { addCommand, integerIn, numberIn, printAll, printJson } from './command-line.js';
+import { exportC } from './export-c.js';
+import { exportCsv } from './export-csv.js';
+import { checkOutputPath, writeAtomically } from './files.js';
+import { InputError } from './input-error.js';
+import { entriesText, showJson, showText } from './show.js';
+import { readTable } from './table-file.js';
+
+function lookup(path: string, options: { modules: number; remaining: number; json?: boolean }): void {
+  const table = readTable(path);
+  const { modules, missionTime } = table.system;
+  if (options.modules > modules) throw new InputError(`${path}: give --modules from 0 to ${modules}.`);
+  if (options.remaining > missionTime) throw new InputError(`${path}: give --remaining from 0 to ${missionTime}.`);
+  const entry = table.lookup(options.modules, options.remaining);
+  if (options.json) printJson(entry);
+  else process.stdout.write(entriesText(table, entry.m, [entry], entry.j));
+}
+
+async function exportTable(path: string, options: { format: string; name: string; output?: string }): Promise<void> {
+  if (options.output) checkOutputPath(options.output, [path]);
+  const table = readTable(path);
+  const pieces = options.format === 'c' ? exportC(table, options.name) : exportCsv(table);
+  if (options.output) writeAtomically(options.output, Buffer.concat(Array.from(pieces, (piece) => Buffer.from(piece))));
+  else await printAll(pieces);
+}
+
+export function addCommands(program: Command): void {
+  addCommand(program, 'show <table>', "Print a table's configurations and switch times", ['show paper.table'])
+    .option('--json', 'print one JSON value')
+    .action((path: string, options: { json?: boolean }) =>
+      printAll((options.json ? showJson : showText)(readTable(path))),
+    );
+
+  addCommand(program, 'lookup <table>', 'Print the entry for a number of healthy modules and a remaining time', [
+    'lookup paper.table --modules 11 --remaining 700',
+  ])
+    .requiredOption('--modules <m>', 'healthy modules', integerIn(0))
+    .requiredOption('--remaining <t>', "remaining mission time, in the model's unit", numberIn(0))
+    .option('--json', 'print one JSON value')
+    .action(lookup);
+
+  addCommand(program, 'export <table>', 'Write a table as CSV, or as a C header with its lookup function', [
+    'export paper.table --format c -o paper_table.h',
+  ])
+    .addOption(new Option('--format <format>', 'what to write').choices(['csv', 'c']).makeOptionMandatory())
+    .option('-o, --output <file>', 'write here instead of to standard output')
+    .option('--name <prefix>', 'for C: what every identifier starts with', 'regroup')
+    .action(exportTable);
+}

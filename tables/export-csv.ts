@@ -1,0 +1,22 @@
+import { flownRows } from './show.js';
+import type { Table } from './table.js';
+
+/** One line for each entry. The byte-order mark makes spreadsheets read names as UTF-8. */
+export function* exportCsv(table: Table): Generator<string> {
+  const { classes, missionTime } = table.model;
+  // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,
+  // but a spreadsheet set to semicolons splits inside them, so what follows a separator is disarmed too.
+  const heading = (text: string): string => `"${text.replaceAll('"', '""').replace(/([,;][ "]*)([=+\-@])/g, "$1'$2")}"`;
+  const counts = ['n', 'r'].flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`)));
+  const mark = classes.some(({ name }) => /[^ -~]/.test(name)) ? '\ufeff' : '';
+  yield `${mark}m,j,from,to,lost,rewardRate,crashProbability,${counts.join()}\r\n`;
+  for (const { m, entries } of flownRows(table)) {
+    const lines = entries.map((entry, k) => {
+      const figures = entry.lost
+        ? [1, '', '', ...counts.map(() => '')]
+        : [0, entry.rewardRate, entry.crashProbability, ...entry.n, ...entry.r];
+      return `${[m, k + 1, entry.from, entries[k + 1]?.from ?? missionTime, ...figures].join()}\r\n`;
+    });
+    yield lines.join('');
+  }
+}

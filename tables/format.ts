@@ -1,0 +1,28 @@
+/** Numbers and columns for people to read. */
+
+/** At most `digits` significant digits, with no trailing zeros. */
+export function figure(value: number, digits = 6): string {
+  const rounded = Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
+  return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+}
+
+/** Never shows 100% for what is less: near certainty, the digits that matter are the last ones. */
+export function percent(probability: number): string {
+  const nines = probability < 1 ? Math.floor(-Math.log10(1 - probability)) : 0;
+  return `${figure(100 * probability, Math.min(15, Math.max(4, nines + 2)))}%`;
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : nouns}`;
+}
+
+/** Lines of aligned cells. `alignment` has an `l` or an `r` for each column. */
+export function columns(rows: readonly (readonly string[])[], alignment: string): string[] {
+  const widths = [...alignment].map((_, c) => rows.reduce((width, row) => Math.max(width, row[c]?.length ?? 0), 0));
+  return rows.map((row) =>
+    row
+      .map((cell, c) => (alignment[c] === 'r' ? cell.padStart(widths[c]) : cell.padEnd(widths[c])))
+      .join('  ')
+      .trimEnd(),
+  );
+}

@@ -1,0 +1,6 @@
+export { InputError } from './input-error.js';
+export { parseModel, readModel } from './model-file.js';
+export type { Model } from './model-schema.js';
+export type { Configuration } from './system.js';
+export type { Entry, Figures, LostEntry, Method, RunningEntry, Summary, Table } from './table.js';
+export { decodeTable, encodeTable, readTable, writeTable } from './table-file.js';

@@ -1,0 +1,19 @@
+/** Plain MessagePack that any language's decoder reads. */
+import { Packr } from 'msgpackr';
+
+const codec = new Packr({
+  useRecords: false,
+  variableMapSize: true,
+  int64AsType: 'auto',
+  skipValues: [undefined],
+  structuredClone: false,
+});
+
+export function pack(value: unknown): Buffer {
+  // The library returns a view on a buffer that its next call overwrites.
+  return Buffer.from(codec.pack(value));
+}
+
+export function unpack(bytes: Uint8Array): unknown {
+  return codec.unpack(bytes);
+}

@@ -1,0 +1,108 @@
+/** Reads a model from YAML or JSON text. Kept apart from model.ts so that the controller loads no YAML. */
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Scalar } from 'yaml';
+import { readLimited } from './files.js';
+import { InputError, quote, within } from './input-error.js';
+import { LIMITS } from './limits.js';
+import { checkModel, ModelError } from './model.js';
+import type { Model } from './model-schema.js';
+import type { Path } from './schema-errors.js';
+import { isTableFile } from './table-file.js';
+import { decodeText, type TextOptions } from './text.js';
+
+const MAX_DEPTH = 32;
+
+/** Ids and names are text even where YAML sees a number: a module called 007 keeps its zeros. */
+function isText(path: Path): boolean {
+  return path.at(-1) === 'name' || (path.length === 2 && path[0] === 'modules');
+}
+
+function textOf(scalar: Scalar): string {
+  return typeof scalar.value === 'string' ? scalar.value : (scalar.source ?? String(scalar.value));
+}
+
+/** In `[0,5, 0,25]` YAML sees four numbers, where a person who writes decimal commas means two. */
+function refuseDecimalCommas(source: string, path: Path): void {
+  const decimal = /\d+,\d+/.exec(source);
+  if (decimal && !/[.#]/.test(source) && /\d[,;]\s/.test(source)) {
+    throw new ModelError(path, `${decimal[0]} could be one number or two. Write decimals with a point.`);
+  }
+}
+
+/** The document as plain data. Walked here, not by the library, to bound aliases and to keep names as typed. */
+function plainData(document: Document, text: string): unknown {
+  let budget: number = LIMITS.modelValues;
+  const targets = new Map<unknown, unknown>();
+
+  function convert(node: unknown, path: Path, depth: number): unknown {
+    if (--budget < 0 || depth > MAX_DEPTH) {
+      throw new InputError(`it expands to more than ${LIMITS.modelValues} values or ${MAX_DEPTH} levels, the limits.`);
+    }
+    if (isAlias(node)) {
+      if (!targets.has(node)) targets.set(node, node.resolve(document));
+      if (!targets.get(node)) throw new ModelError(path, `no anchor ${quote(node.source)} stands before this alias.`);
+      return convert(targets.get(node), path, depth + 1);
+    }
+    if (isScalar(node)) return isText(path) ? textOf(node) : node.value;
+    if (isSeq(node)) {
+      if (node.flow && node.range && !isText([...path, 0]) && node.items.every(isScalar)) {
+        refuseDecimalCommas(text.slice(node.range[0], node.range[1]), path);
+      }
+      return node.items.map((item, i) => convert(item, [...path, i], depth + 1));
+    }
+    if (!isMap(node)) return null;
+    const own = new Map<string, unknown>();
+    const merged: [string, unknown][] = [];
+    for (const { key, value } of node.items) {
+      const name = isScalar(key) ? textOf(key) : String(key);
+      if (own.has(name)) throw new ModelError([...path, name], 'this key is given twice. Remove one.');
+      if (name !== '<<') own.set(name, convert(value, [...path, name], depth + 1));
+      else for (const source of [convert(value, path, depth + 1)].flat()) merged.unshift(...Object.entries(source ?? {}));
+    }
+    return Object.fromEntries([...merged, ...own]);
+  }
+  return convert(document.contents, [], 0);
+}
+
+/** Where in the text the deepest node on `path` starts. */
+function offsetOf(document: Document, path: Path): number | undefined {
+  let node: unknown = document.contents;
+  let offset: number | undefined;
+  for (const step of path) {
+    const pair = isMap(node) ? node.items.findLast(({ key }) => isScalar(key) && textOf(key) === `${step}`) : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const marker = pair?.key ?? node;
+    if (isNode(marker)) offset = marker.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+/** Reads a model from YAML or JSON text. Throws an InputError that names the line. */
+export function parseModel(source: string): Model {
+  // Text pasted from a web page or a word processor is indented with no-break spaces.
+  const text = source.replace(/\r\n?/g, '\n').replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
+  const lines = new LineCounter();
+  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, uniqueKeys: false });
+  const [error] = document.errors;
+  if (error) {
+    const problem = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here' : error.message.split('\n')[0];
+    const { line, col } = lines.linePos(error.pos[0]);
+    throw new InputError(`line ${line}, column ${col}: not a YAML or JSON model: ${problem.slice(0, 200)}.`);
+  }
+  if (document.contents === null) throw new InputError('the file is empty. A model needs at least modules and classes.');
+  try {
+    return checkModel(plainData(document, text));
+  } catch (problem) {
+    const offset = problem instanceof ModelError ? offsetOf(document, problem.path) : undefined;
+    if (offset === undefined) throw problem;
+    throw new InputError(`line ${lines.linePos(offset).line}: ${(problem as ModelError).message}`);
+  }
+}
+
+/** Reads a model file, in any common encoding. */
+export function readModel(path: string, options: TextOptions = {}): Model {
+  const bytes = readLimited(path, LIMITS.modelBytes, 'a model');
+  return within(path, () => {
+    if (isTableFile(bytes)) throw new InputError('this is a table, and a model is needed. Give the YAML or JSON file.');
+    return parseModel(decodeText(bytes, { ...options, warn: (message) => options.warn?.(`${path}: ${message}`) }));
+  });
+}

@@ -1,0 +1,103 @@
+/** The one definition of the model file. Its type, its validator and docs/model.schema.json all come from here. */
+import { type Static, Type } from '@sinclair/typebox';
+import { LIMITS } from './limits.js';
+import { TIME_UNITS, type TimeUnit } from './time.js';
+
+const closed = { additionalProperties: false };
+// Keeps every product of a reward, a rate and a time finite.
+const LARGEST = 1e50;
+
+const name = (description: string) => Type.String({ minLength: 1, description });
+const amount = (description: string) => Type.Number({ minimum: 0, maximum: LARGEST, description });
+const duration = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: LARGEST, description });
+const fraction = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
+const choice = <T extends string>(values: T[], description: string) =>
+  Type.Unsafe<T>({ type: 'string', enum: values, description });
+
+const RewardFormula = Type.Object(
+  {
+    formula: choice(['linear', 'amdahl', 'usl'], 'How the reward grows with the number of clusters.'),
+    base: Type.Optional(amount('The reward of one cluster. Default 1.')),
+    serial: Type.Optional(fraction('For amdahl: the fraction of the work that cannot be spread.')),
+    contention: Type.Optional(fraction('For usl: the cost of queueing for shared resources.')),
+    coherency: Type.Optional(amount('For usl: the cost of keeping each pair of clusters consistent.')),
+    maxClusters: Type.Optional(Type.Integer({ minimum: 1, description: 'Default: the number of modules.' })),
+  },
+  closed,
+);
+
+const classKeys = {
+  minClusters: Type.Optional(
+    Type.Integer({ minimum: 0, description: 'With fewer clusters the mission is lost. Default 0.' }),
+  ),
+  reward: Type.Union([Type.Array(amount('A reward rate.'), { minItems: 1 }), RewardFormula], {
+    description: 'The reward rate with 1, 2, … clusters, as a list or a formula.',
+  }),
+  crash: Type.Array(fraction('A probability.'), {
+    minItems: 1,
+    description: 'The chance that a failure in a cluster of 1, 2, … modules ends the mission.',
+  }),
+  efficiency: Type.Optional(
+    Type.Array(amount('A factor on the reward.'), {
+      minItems: 1,
+      description: 'The share of its reward that a cluster of 1, 2, … modules earns.',
+    }),
+  ),
+};
+
+const Phase = Type.Object(
+  {
+    name: name('The name of the phase.'),
+    duration: duration('How long the phase lasts.'),
+    failureRate: Type.Optional(amount('Replaces the failure rate during this phase.')),
+    classes: Type.Optional(
+      Type.Unsafe<Record<string, Partial<Static<ReturnType<typeof Type.Object<typeof classKeys>>>>>>({
+        type: 'object',
+        additionalProperties: Type.Partial(Type.Object(classKeys, closed)),
+        description: 'By class name, the keys that differ during this phase.',
+      }),
+    ),
+  },
+  closed,
+);
+
+export const ModelSchema = Type.Object(
+  {
+    $schema: Type.Optional(Type.String({ description: 'For editors. Ignored.' })),
+    version: Type.Optional(Type.Integer({ minimum: 1, description: 'The version of the model format. Default 1.' })),
+    name: Type.Optional(name('The name of the model.')),
+    modules: Type.Union(
+      [
+        Type.Integer({ minimum: 1, maximum: LIMITS.modules }),
+        Type.Array(name('A module id.'), { minItems: 1, maxItems: LIMITS.modules }),
+      ],
+      { description: 'A count, giving the ids m1, m2, …, or a list of ids.' },
+    ),
+    missionTime: duration('The length of the mission.'),
+    timeUnit: choice<TimeUnit>(TIME_UNITS, 'The unit of every time and rate in the model.'),
+    failureRate: amount('Failures of one module in a unit of time.'),
+    repairRate: Type.Optional(amount('Repairs of one failed module in a unit of time. Default 0.')),
+    survivalReward: Type.Optional(amount('Paid if the mission reaches its end. Default 0.')),
+    crashBasis: Type.Optional(
+      choice(['module', 'cluster'], 'module (default): a cluster weighs size × crash(size). cluster: crash(size).'),
+    ),
+    crashOffset: Type.Optional(amount('Added to the crash weight of every configuration. Default 0.')),
+    classes: Type.Array(Type.Object({ name: name('The name of the task class.'), ...classKeys }, closed), {
+      minItems: 1,
+      maxItems: LIMITS.classes,
+      description: 'The task classes.',
+    }),
+    phases: Type.Optional(
+      Type.Array(Phase, {
+        minItems: 1,
+        maxItems: LIMITS.phases,
+        description: 'In flight order. The durations sum to missionTime.',
+      }),
+    ),
+  },
+  { ...closed, title: 'Regroup model' },
+);
+
+export type Model = Static<typeof ModelSchema>;
+export type ModelClass = Model['classes'][number];
+export type RewardFormula = Static<typeof RewardFormula>;

@@ -1,0 +1,109 @@
+/** Checks a model: first against its schema, then the rules that a schema cannot state. */
+import { InputError, printable, quote } from './input-error.js';
+import type { Model, ModelClass } from './model-schema.js';
+import { moduleIdProblem, nameProblem } from './names.js';
+import { explainSchemaErrors, formatPath, type Path, suggest } from './schema-errors.js';
+import { type System, systemOf } from './system.js';
+import { validateModel } from './validators.generated.js';
+
+export const MODEL_VERSION = 1;
+
+/** Keeps the path, so that the reader of a file can add the line. */
+export class ModelError extends InputError {
+  readonly path: Path;
+
+  constructor(path: Path, problem: string) {
+    super(path.length > 0 ? `${printable(formatPath(path))}: ${problem}` : problem);
+    this.path = path;
+  }
+}
+
+const FORMULA_KEYS = { linear: [], amdahl: ['serial'], usl: ['contention', 'coherency'] } as const;
+
+function checkNames(names: readonly string[], pathOf: (i: number) => Path, problemOf = nameProblem): void {
+  const seen = new Set<string>();
+  names.forEach((name, i) => {
+    const problem = problemOf(name) ?? (seen.has(name) ? 'it is used twice' : undefined);
+    if (problem) throw new ModelError(pathOf(i), `rename ${quote(name)}: ${problem}.`);
+    seen.add(name);
+  });
+}
+
+function checkFormula(reward: ModelClass['reward'] | undefined, path: Path): void {
+  if (reward === undefined || Array.isArray(reward)) return;
+  const needed: readonly string[] = FORMULA_KEYS[reward.formula];
+  for (const key of Object.values(FORMULA_KEYS).flat()) {
+    if (needed.includes(key) && reward[key] === undefined) {
+      throw new ModelError(path, `add the key "${key}", which the formula ${reward.formula} needs.`);
+    }
+    if (!needed.includes(key) && reward[key] !== undefined) {
+      throw new ModelError([...path, key], `remove this key: the formula ${reward.formula} does not use it.`);
+    }
+  }
+}
+
+function checkPhases({ phases, classes, missionTime }: Model): void {
+  if (phases === undefined) return;
+  checkNames(
+    phases.map((phase) => phase.name),
+    (i) => ['phases', i, 'name'],
+  );
+  const total = phases.reduce((sum, phase) => sum + phase.duration, 0);
+  if (Math.abs(total - missionTime) > 1e-9 * missionTime) {
+    throw new ModelError(['phases'], `the durations sum to ${total}. Make that equal missionTime, ${missionTime}.`);
+  }
+  const names = classes.map((taskClass) => taskClass.name);
+  phases.forEach((phase, i) => {
+    for (const [name, override] of Object.entries(phase.classes ?? {})) {
+      const path = ['phases', i, 'classes', name];
+      if (!names.includes(name)) throw new ModelError(path, `there is no such class. ${suggest(name, names)}`);
+      checkFormula(override.reward, [...path, 'reward']);
+    }
+  });
+}
+
+function checkFeasible(model: Model, system: System): void {
+  system.phases.toReversed().forEach((phase, p) => {
+    const during = model.phases ? ` in phase ${quote(phase.name)}` : '';
+    if (!(phase.to > phase.from)) throw new ModelError(['phases', p, 'duration'], 'is too short to be told from 0.');
+    if (phase.minModules > system.modules) {
+      const problem = `${system.modules} are too few: the classes' minClusters sum to ${phase.minModules}${during}.`;
+      throw new ModelError(['modules'], `${problem} Add modules or lower minClusters.`);
+    }
+    phase.classes.forEach(({ minClusters, maxClusters }, i) => {
+      if (minClusters <= maxClusters) return;
+      const problem = `minClusters is ${minClusters}${during}, but reward allows at most ${maxClusters} clusters.`;
+      throw new ModelError(['classes', i], `${problem} Lengthen reward or lower minClusters.`);
+    });
+  });
+}
+
+/** A copy with sorted keys and no -0, so that one model always gives the same bytes. */
+function canonical(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(canonical);
+  if (typeof value !== 'object' || value === null) return value === 0 ? 0 : value;
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, item]) => [key, canonical(item)]));
+}
+
+/** Returns a checked copy of `data`, or throws an InputError that names the key at fault. */
+export function checkModel(data: unknown): Model {
+  const version = (data as Partial<Model> | null)?.version;
+  if (typeof version === 'number' && version > MODEL_VERSION) {
+    throw new ModelError(['version'], `this release reads models up to version ${MODEL_VERSION}. Upgrade Regroup.`);
+  }
+  if (!validateModel(data)) {
+    const { path, problem } = explainSchemaErrors(validateModel.errors ?? []);
+    throw new ModelError(path, path.length > 0 || problem.startsWith('add') ? problem : `a model ${problem}`);
+  }
+  if (data.name !== undefined) checkNames([data.name], () => ['name']);
+  if (Array.isArray(data.modules)) checkNames(data.modules, (i) => ['modules', i], moduleIdProblem);
+  checkNames(
+    data.classes.map((taskClass) => taskClass.name),
+    (i) => ['classes', i, 'name'],
+  );
+  for (const [i, { reward }] of data.classes.entries()) checkFormula(reward, ['classes', i, 'reward']);
+  checkPhases(data);
+  checkFeasible(data, systemOf(data));
+  return canonical({ ...data, $schema: undefined, version: undefined }) as Model;
+}

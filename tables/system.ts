@@ -1,0 +1,128 @@
+/**
+ * A model made ready for arithmetic: defaults filled in, formulas expanded, and each phase with its own classes.
+ * Time is the remaining mission lifetime throughout, as in the paper.
+ */
+import type { Model, ModelClass, RewardFormula } from './model-schema.js';
+
+/** The paper's ω. Class i has n[i] clusters, and r[i] redundant modules spread evenly over them. */
+export interface Configuration {
+  readonly n: readonly number[];
+  readonly r: readonly number[];
+}
+
+export interface TaskClass {
+  readonly name: string;
+  readonly minClusters: number;
+  readonly maxClusters: number;
+  readonly maxClusterSize: number;
+  /** By number of clusters, from 0. */
+  readonly reward: readonly number[];
+  /** What one cluster adds to β, by its size, from 0. */
+  readonly clusterWeight: readonly number[];
+  /** By cluster size, from 0. */
+  readonly efficiency: readonly number[] | undefined;
+}
+
+/** Holds while from < remaining ≤ to. */
+export interface Phase {
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+  readonly failureRate: number;
+  /** The same array in all phases whose classes are alike. */
+  readonly classes: readonly TaskClass[];
+  /** With fewer healthy modules the mission is lost. */
+  readonly minModules: number;
+}
+
+export interface System {
+  readonly ids: readonly string[];
+  /** The paper's m₀. */
+  readonly modules: number;
+  readonly missionTime: number;
+  readonly repairRate: number;
+  readonly survivalReward: number;
+  readonly crashOffset: number;
+  /** By ascending remaining time, so the first is flown last. A model with no phases has one. */
+  readonly phases: readonly Phase[];
+}
+
+function expandFormula(reward: RewardFormula, modules: number): number[] {
+  // Amdahl's law and linear growth are the universal scalability law with terms left out.
+  const { base = 1, coherency = 0, maxClusters = modules } = reward;
+  const contention = reward.serial ?? reward.contention ?? 0;
+  return Array.from(
+    { length: Math.min(maxClusters, modules) },
+    (_, others) => (base * (others + 1)) / (1 + contention * others + coherency * others * (others + 1)),
+  );
+}
+
+function taskClassOf(source: ModelClass, modules: number, model: Model): TaskClass {
+  const reward = Array.isArray(source.reward) ? source.reward : expandFormula(source.reward, modules);
+  const weights = source.crash.map((crash, i) => (model.crashBasis === 'cluster' ? crash : (i + 1) * crash));
+  return {
+    name: source.name,
+    minClusters: source.minClusters ?? 0,
+    maxClusters: Math.min(reward.length, modules),
+    maxClusterSize: Math.min(weights.length, source.efficiency?.length ?? modules, modules),
+    reward: [0, ...reward.slice(0, modules)],
+    clusterWeight: [0, ...weights.slice(0, modules)],
+    efficiency: source.efficiency && [0, ...source.efficiency.slice(0, modules)],
+  };
+}
+
+export function systemOf(model: Model): System {
+  const ids = Array.isArray(model.modules)
+    ? model.modules
+    : Array.from({ length: model.modules }, (_, i) => `m${i + 1}`);
+  const classSets = new Map<string, TaskClass[]>();
+  let from = 0;
+  const flown = model.phases ?? [{ name: 'mission', duration: model.missionTime }];
+  const phases = flown.toReversed().map((phase, p): Phase => {
+    const overrides = new Map(Object.entries(phase.classes ?? {}));
+    const key = JSON.stringify([...overrides]);
+    const classes =
+      classSets.get(key) ??
+      model.classes.map((source) => taskClassOf({ ...source, ...overrides.get(source.name) }, ids.length, model));
+    classSets.set(key, classes);
+    const start = from;
+    // Fifteen digits undo the rounding of sums such as 0.1 + 0.2, so that a boundary is where the user put it.
+    from = p === flown.length - 1 ? model.missionTime : Number((from + phase.duration).toPrecision(15));
+    const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters, 0);
+    const failureRate = phase.failureRate ?? model.failureRate;
+    return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };
+  });
+  const { missionTime, repairRate = 0, survivalReward = 0, crashOffset = 0 } = model;
+  return { ids, modules: ids.length, missionTime, repairRate, survivalReward, crashOffset, phases };
+}
+
+/** The phase that holds just above `from`, which is the phase of a table entry with that switch time. */
+export function phaseAbove(system: System, from: number): Phase {
+  return system.phases.findLast((phase) => phase.from <= from) ?? system.phases[0];
+}
+
+/** Sums a figure over n clusters that share r redundant modules evenly. */
+function sumOverClusters(bySize: readonly number[], n: number, r: number): number {
+  if (n === 0) return 0;
+  const size = 1 + Math.floor(r / n);
+  const larger = r % n;
+  return (n - larger) * bySize[size] + (larger > 0 ? larger * bySize[size + 1] : 0);
+}
+
+export function classRewardRate({ reward, efficiency }: TaskClass, n: number, r: number): number {
+  return efficiency && n > 0 ? (reward[n] * sumOverClusters(efficiency, n, r)) / n : reward[n];
+}
+
+export function classCrashWeight(taskClass: TaskClass, n: number, r: number): number {
+  return sumOverClusters(taskClass.clusterWeight, n, r);
+}
+
+/** The paper's ρ. */
+export function rewardRate(classes: readonly TaskClass[], { n, r }: Configuration): number {
+  return classes.reduce((sum, taskClass, i) => sum + classRewardRate(taskClass, n[i], r[i]), 0);
+}
+
+/** β without the model's crashOffset. A failure among m modules is fatal with probability α = (β + offset) / m. */
+export function crashWeight(classes: readonly TaskClass[], { n, r }: Configuration): number {
+  return classes.reduce((sum, taskClass, i) => sum + classCrashWeight(taskClass, n[i], r[i]), 0);
+}

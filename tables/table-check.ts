@@ -1,0 +1,51 @@
+/** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
+import { InputError } from './input-error.js';
+import type { Configuration, Phase } from './system.js';
+import type { Table } from './table.js';
+import type { TableBody } from './table-schema.js';
+
+export function unsound(problem: string): InputError {
+  return new InputError(`the table is not sound: ${problem}. Plan it again from its model.`);
+}
+
+export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, classCount: number): void {
+  const total = rowLengths.reduce((sum, length) => sum + length, 0);
+  if (rowLengths.length !== modules + 1 || from.length !== total || step.length !== total) {
+    throw unsound('its rows do not match its model');
+  }
+  const isStep = (triples: number[]): boolean =>
+    triples.length % 3 === 0 && triples.every((value, k) => k % 3 !== 0 || (value >= 0 && value < classCount));
+  const isSound =
+    steps[0]?.length === 0 &&
+    steps.every(isStep) &&
+    step.every((index) => Number.isInteger(index) && index >= 0 && index < steps.length) &&
+    from.every(Number.isFinite);
+  if (!isSound) throw unsound('an entry is malformed');
+}
+
+function fits(configuration: Configuration | undefined, m: number, phase: Phase): boolean {
+  if (configuration === undefined || m < phase.minModules) return configuration === undefined && m < phase.minModules;
+  let used = 0;
+  for (let i = 0; i < phase.classes.length; i++) {
+    const { minClusters, maxClusters, maxClusterSize } = phase.classes[i];
+    const n = configuration.n[i];
+    const r = configuration.r[i];
+    if (n < minClusters || n > maxClusters || r < 0 || n + r > n * maxClusterSize) return false;
+    used += n + r;
+  }
+  return used <= m;
+}
+
+export function checkEntries({ system, strategy }: Table): void {
+  for (let m = 0; m <= system.modules; m++) {
+    strategy.walkRow(m, (from, configuration, j) => {
+      const to = j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : system.missionTime;
+      if (!(from < to) || (j === 1 && from !== 0)) throw unsound(`the switch times of row ${m} are out of order`);
+      for (const phase of system.phases) {
+        if (phase.from < to && from < phase.to && !fits(configuration, m, phase)) {
+          throw unsound(`entry ${j} of row ${m} does not fit the model`);
+        }
+      }
+    });
+  }
+}
