@@ -16,7 +16,11 @@ function cDouble(value: number): string {
   return /[.e]/.test(String(value)) ? String(value) : `${value}.0`;
 }
 
-function* cArray<T>(declaration: string, values: ArrayLike<T>, write: (value: T) => string = String): Generator<string> {
+function* cArray<T>(
+  declaration: string,
+  values: ArrayLike<T>,
+  write: (value: T) => string = String,
+): Generator<string> {
   yield `static const ${declaration}[${values.length}] = {\n`;
   for (let start = 0; start < values.length; start += 8) {
     const line = Array.from({ length: Math.min(8, values.length - start) }, (_, k) => write(values[start + k]));

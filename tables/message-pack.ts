@@ -1,13 +1,14 @@
 /** Plain MessagePack that any language's decoder reads. */
-import { Packr } from 'msgpackr';
+import { type Options, Packr } from 'msgpackr';
 
+// The library's types leave out two of these options.
 const codec = new Packr({
   useRecords: false,
   variableMapSize: true,
   int64AsType: 'auto',
   skipValues: [undefined],
   structuredClone: false,
-});
+} as unknown as Options);
 
 export function pack(value: unknown): Buffer {
   // The library returns a view on a buffer that its next call overwrites.

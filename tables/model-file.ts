@@ -56,7 +56,8 @@ function plainData(document: Document, text: string): unknown {
       const name = isScalar(key) ? textOf(key) : String(key);
       if (own.has(name)) throw new ModelError([...path, name], 'this key is given twice. Remove one.');
       if (name !== '<<') own.set(name, convert(value, [...path, name], depth + 1));
-      else for (const source of [convert(value, path, depth + 1)].flat()) merged.unshift(...Object.entries(source ?? {}));
+      else
+        for (const source of [convert(value, path, depth + 1)].flat()) merged.unshift(...Object.entries(source ?? {}));
     }
     return Object.fromEntries([...merged, ...own]);
   }
@@ -88,7 +89,8 @@ export function parseModel(source: string): Model {
     const { line, col } = lines.linePos(error.pos[0]);
     throw new InputError(`line ${line}, column ${col}: not a YAML or JSON model: ${problem.slice(0, 200)}.`);
   }
-  if (document.contents === null) throw new InputError('the file is empty. A model needs at least modules and classes.');
+  if (document.contents === null)
+    throw new InputError('the file is empty. A model needs at least modules and classes.');
   try {
     return checkModel(plainData(document, text));
   } catch (problem) {

@@ -1,5 +1,5 @@
 /** The one definition of the model file. Its type, its validator and docs/model.schema.json all come from here. */
-import { type Static, Type } from '@sinclair/typebox';
+import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
 import { LIMITS } from './limits.js';
 import { TIME_UNITS, type TimeUnit } from './time.js';
 
@@ -11,7 +11,7 @@ const name = (description: string) => Type.String({ minLength: 1, description })
 const amount = (description: string) => Type.Number({ minimum: 0, maximum: LARGEST, description });
 const duration = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: LARGEST, description });
 const fraction = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
-const choice = <T extends string>(values: T[], description: string) =>
+const choice = <const T extends string>(values: readonly T[], description: string): TUnsafe<NoInfer<T>> =>
   Type.Unsafe<T>({ type: 'string', enum: values, description });
 
 const RewardFormula = Type.Object(

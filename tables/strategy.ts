@@ -56,7 +56,10 @@ export class Strategy {
     visit: (from: number, configuration: Configuration | undefined, j: number) => void,
     last: number = this.rowLength(m),
   ): void {
-    const configuration = { n: new Array<number>(this.classCount).fill(0), r: new Array<number>(this.classCount).fill(0) };
+    const configuration = {
+      n: new Array<number>(this.classCount).fill(0),
+      r: new Array<number>(this.classCount).fill(0),
+    };
     for (let j = 1; j <= last; j++) {
       const index = this.rowStart[m] + j - 1;
       const step = this.steps[this.step[index]];

@@ -37,7 +37,8 @@ export function decodeText(bytes: Uint8Array, options: TextOptions = {}): string
   let encoding = markedEncoding(bytes) ?? options.encoding;
   if (encoding === undefined) {
     encoding = isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-    if (encoding !== 'utf-8') options.warn?.('not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.');
+    if (encoding !== 'utf-8')
+      options.warn?.('not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.');
   }
   // Tools that add a mark to a file which has one leave two; DOS editors end a file with Ctrl-Z.
   const text = chunkDecoder(encoding)(bytes).replace(/^\ufeff+/, '');

@@ -1,0 +1,72 @@
+/**
+ * The birth-and-death chain of healthy modules under fixed configurations, with generator Q. Values obey W′ = Q·W + ρ
+ * and probabilities p′ = Qᵀ·p, so the planner and the evaluator share its rates and its factorisation.
+ */
+import type { Phase, System } from '../tables/system.js';
+
+export class Chain {
+  /** By m: the rates of a covered failure, a repair, and the loss of the mission. */
+  readonly down: Float64Array;
+  readonly up: Float64Array;
+  readonly kill: Float64Array;
+  readonly rho: Float64Array;
+  /** The rows in which the mission is not lost. */
+  readonly first: number;
+  readonly last: number;
+  /** The highest rate of leaving any row. */
+  readonly fastest: number;
+
+  readonly #failureRate: number;
+  readonly #inversePivot: Float64Array;
+  #g = 0;
+
+  constructor({ modules, repairRate }: System, phase: Phase) {
+    const vector = (): Float64Array => new Float64Array(modules + 2);
+    [this.down, this.up, this.kill, this.rho, this.#inversePivot] = [vector(), vector(), vector(), vector(), vector()];
+    this.first = phase.minModules;
+    this.last = modules;
+    this.#failureRate = phase.failureRate;
+    for (let m = this.first; m <= modules; m++) this.up[m] = (modules - m) * repairRate;
+    this.fastest = Math.max(this.leaving(this.first), this.leaving(this.last));
+  }
+
+  configure(m: number, rho: number, beta: number): void {
+    const fatal = m === this.first ? m : Math.min(m, beta);
+    this.rho[m] = rho;
+    this.kill[m] = fatal * this.#failureRate;
+    this.down[m] = (m - fatal) * this.#failureRate;
+  }
+
+  /** The rate of leaving row m, whatever its configuration. */
+  leaving(m: number): number {
+    return m * this.#failureRate + this.up[m];
+  }
+
+  /** Factorises I − g·Q with no subtraction, so that a slow loss keeps its digits beside a fast repair. */
+  factorise(g: number): void {
+    const { down, up, kill } = this;
+    this.#g = g;
+    let share = 0;
+    for (let m = this.first; m <= this.last; m++) {
+      const excess = 1 + g * (kill[m] + down[m] * share);
+      this.#inversePivot[m] = 1 / (excess + g * up[m]);
+      share = excess * this.#inversePivot[m];
+    }
+  }
+
+  /** x ← (I − g·Q)⁻¹·x. */
+  solve(x: Float64Array): void {
+    const { down, up, first, last } = this;
+    const [g, inversePivot] = [this.#g, this.#inversePivot];
+    for (let m = first; m <= last; m++) x[m] = (x[m] + g * down[m] * x[m - 1]) * inversePivot[m];
+    for (let m = last - 1; m >= first; m--) x[m] += g * up[m] * inversePivot[m] * x[m + 1];
+  }
+
+  /** x ← (I − g·Qᵀ)⁻¹·x. */
+  solveTransposed(x: Float64Array): void {
+    const { down, up, first, last } = this;
+    const [g, inversePivot] = [this.#g, this.#inversePivot];
+    for (let m = first + 1; m <= last; m++) x[m] += g * up[m - 1] * inversePivot[m - 1] * x[m - 1];
+    for (let m = last; m >= first; m--) x[m] = (x[m] + g * down[m + 1] * x[m + 1]) * inversePivot[m];
+  }
+}

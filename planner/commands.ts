@@ -1,0 +1,44 @@
+import { type Command, Option } from 'commander';
+import { addCommand, numberIn, printJson, warn } from '../tables/command-line.js';
+import { checkOutputPath, writeAtomically } from '../tables/files.js';
+import { printable, within } from '../tables/input-error.js';
+import { formatBytes } from '../tables/limits.js';
+import { readModel } from '../tables/model-file.js';
+import { withProgressBar } from '../tables/progress.js';
+import { summaryJson, summaryText } from '../tables/show.js';
+import { encodeTable } from '../tables/table-file.js';
+import { HULL_METHODS, type PlanOptions, plan } from './plan.js';
+
+interface PlanFlags extends PlanOptions {
+  output: string;
+  encoding?: string;
+  json?: boolean;
+}
+
+function planFile(path: string, { output, encoding, json, ...options }: PlanFlags): void {
+  const model = readModel(path, { encoding, warn });
+  checkOutputPath(output, [path]);
+  const table = within(path, () => withProgressBar((progress) => plan(model, { ...options, progress, warn })));
+  const bytes = encodeTable(table);
+  writeAtomically(output, bytes);
+  if (json) printJson({ ...summaryJson(table), output, bytes: bytes.length });
+  else process.stdout.write(`${summaryText(table)}Wrote ${printable(output)} (${formatBytes(bytes.length)}).\n`);
+}
+
+export function addCommands(program: Command): void {
+  addCommand(program, 'plan <model>', 'Compile a model (YAML or JSON) into a table', [
+    'plan examples/paper.yaml -o paper.table',
+    'plan examples/paper.yaml -o safer.table --min-survival 0.6 --max-loss 0.001',
+  ])
+    .requiredOption('-o, --output <table>', 'the table file to write')
+    .addOption(
+      new Option('--method <method>', "enumerate and greedy are the paper's own algorithms")
+        .choices(Object.keys(HULL_METHODS))
+        .default('exact'),
+    )
+    .option('--min-survival <p>', 'survive with at least this probability', numberIn(0, 1))
+    .option('--max-loss <f>', 'give up at most this fraction of the reward, for fewer entries', numberIn(0, 1))
+    .option('--encoding <name>', "the model file's code page, if it is not UTF-8 or UTF-16")
+    .option('--json', 'print one JSON value')
+    .action(planFile);
+}

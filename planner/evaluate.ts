@@ -1,0 +1,55 @@
+/**
+ * The true expected reward and survival of any strategy. It flies the probabilities forward and stops at every switch
+ * that matters, so it assumes nothing about how the strategy was found and is an independent check on the solver.
+ */
+import FlatQueue from 'flatqueue';
+import type { Progress } from '../tables/progress.js';
+import { lastBelow, type Schedule } from '../tables/schedule.js';
+import type { System } from '../tables/system.js';
+import type { Figures } from '../tables/table.js';
+import { Chain } from './chain.js';
+import { Occupancy } from './occupancy.js';
+
+export interface EvaluateOptions {
+  progress?: Progress;
+  /** Ascending remaining times, and a function that sees the probability of each m at each of them. */
+  samples?: { times: readonly number[]; observe(index: number, probability: Float64Array): void };
+}
+
+export function evaluateSchedule(system: System, schedule: Schedule, options: EvaluateOptions = {}): Figures {
+  const { progress, samples } = options;
+  const occupancy = new Occupancy(system.modules);
+  let sample = (samples?.times.length ?? 0) - 1;
+
+  for (const phase of system.phases.toReversed()) {
+    const chain = new Chain(system, phase);
+    const switches = new FlatQueue<number>();
+    const entry = schedule.map((row) => lastBelow(row.from, phase.to));
+    const enter = (m: number): void => {
+      const { from, rho, beta } = schedule[m];
+      chain.configure(m, rho[entry[m]], beta[entry[m]]);
+      if (from[entry[m]] > phase.from) switches.push(m, -from[entry[m]]);
+    };
+    let now = phase.to;
+    const advanceTo = (remaining: number): void => {
+      for (; samples && sample >= 0 && samples.times[sample] >= remaining; sample--) {
+        occupancy.advance(chain, now - samples.times[sample]);
+        now = samples.times[sample];
+        samples.observe(sample, occupancy.probability);
+      }
+      if (now > remaining) occupancy.advance(chain, now - remaining);
+      now = remaining;
+      progress?.('evaluating', 1 - now / system.missionTime);
+    };
+
+    occupancy.loseBelow(phase.minModules);
+    for (let m = chain.first; m <= chain.last; m++) enter(m);
+    for (let m = switches.pop(); m !== undefined; m = switches.pop()) {
+      const at = schedule[m].from[entry[m]--];
+      if (!occupancy.isOutOfReach(chain, m, now - at)) advanceTo(at);
+      enter(m);
+    }
+    advanceTo(phase.from);
+  }
+  return { expectedReward: occupancy.reward, survival: Math.min(1, Math.max(0, occupancy.total)) };
+}

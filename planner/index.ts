@@ -1,0 +1,1 @@
+export { evaluate, type PlanOptions, plan } from './plan.js';

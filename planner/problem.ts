@@ -1,0 +1,33 @@
+/** A system with the hulls of all its phases: everything that the choice of a strategy depends on. */
+import { InputError } from '../tables/input-error.js';
+import { LIMITS } from '../tables/limits.js';
+import type { Progress } from '../tables/progress.js';
+import type { Phase, System, TaskClass } from '../tables/system.js';
+import type { Hull, HullMethod, Hulls } from './hull.js';
+
+export interface Problem {
+  readonly system: System;
+  /** Undefined where the mission is lost. */
+  hull(phase: Phase, m: number): Hull | undefined;
+}
+
+export function classSetsOf(system: System): (readonly TaskClass[])[] {
+  return [...new Set(system.phases.map((phase) => phase.classes))];
+}
+
+export function problemOf(system: System, method: HullMethod, progress: Progress = () => {}): Problem {
+  const classSets = classSetsOf(system);
+  const size = system.modules ** 2 * classSets[0].length * classSets.length;
+  if (size > LIMITS.modules ** 2 * LIMITS.classes) {
+    throw new InputError(
+      `too large to plan: modules² × classes × phases that change a class is ${size}, and the limit is ` +
+        `${LIMITS.modules}² × ${LIMITS.classes}. Merge phases or classes.`,
+    );
+  }
+  const hulls = new Map<readonly TaskClass[], Hulls>();
+  for (const [done, classes] of classSets.entries()) {
+    const report = (fraction: number): void => progress('finding configurations', (done + fraction) / classSets.length);
+    hulls.set(classes, method(classes, system.modules, report));
+  }
+  return { system, hull: (phase, m) => (m < phase.minModules ? undefined : hulls.get(phase.classes)?.[m]) };
+}

@@ -1,0 +1,136 @@
+/**
+ * Integrates the paper's Eq. 6 from t = 0 up, and writes down a switch time wherever θ = λ·Wₘ₋₁ crosses a hull's slope.
+ *
+ * A large table has a million switches, too many to stop at. So each step holds the configurations fixed, finds the
+ * crossings on its dense output, and then adds what the switches would have gained. That gain is of second order,
+ * since the two configurations are equally good at the crossing, and what it leaves out counts in the step's error.
+ */
+import type { Progress } from '../tables/progress.js';
+import type { Phase } from '../tables/system.js';
+import { Chain } from './chain.js';
+import { Draft } from './draft.js';
+import { type Hull, vertexAt } from './hull.js';
+import type { Problem } from './problem.js';
+import { Quartic } from './quartic.js';
+import { march, Sdirk } from './sdirk.js';
+
+/** θ must pass a slope by this share, so that one which settles on a slope does not switch back and forth. */
+const HYSTERESIS = 1e-11;
+
+export interface SolveOptions {
+  /** Wₘ(0). */
+  survivalReward: number;
+  progress?: Progress;
+  /** Sees W, by m, at the start of each phase and after each step. */
+  observe?(remaining: number, values: Float64Array): void;
+}
+
+class PhaseSolver {
+  readonly #draft: Draft;
+  readonly #phase: Phase;
+  readonly #values: Float64Array;
+  readonly #hulls: Hull[] = [];
+  readonly #vertex: Int32Array;
+  readonly #gain: Float64Array;
+  readonly #sdirk: Sdirk;
+  readonly #theta = new Quartic();
+  /** Found in the step being tried: triples of m, s and the new vertex. */
+  readonly #switches: number[] = [];
+  readonly chain: Chain;
+
+  constructor(draft: Draft, phase: Phase, values: Float64Array) {
+    const { problem } = draft;
+    const chain = new Chain(problem.system, phase);
+    this.chain = chain;
+    this.#draft = draft;
+    this.#phase = phase;
+    this.#values = values.fill(0, 0, phase.minModules);
+    this.#vertex = new Int32Array(values.length);
+    this.#gain = new Float64Array(values.length);
+    this.#sdirk = new Sdirk(chain, 'values');
+
+    for (let m = 0; m < chain.first; m++) draft.add(m, phase, phase.from, 0);
+    let trend = 0;
+    for (let m = chain.first; m <= chain.last; m++) {
+      this.#hulls[m] = problem.hull(phase, m) as Hull;
+      // A θ that starts on a slope belongs to the side that it is heading for.
+      const theta = phase.failureRate * values[m - 1] * (1 + HYSTERESIS * Math.sign(trend));
+      this.#switchTo(m, phase.from, vertexAt(this.#hulls[m].slope, theta));
+      trend = chain.rho[m] + chain.down[m] * values[m - 1] + chain.up[m] * values[m + 1] - chain.leaving(m) * values[m];
+    }
+  }
+
+  attempt(done: number, h: number): number {
+    const { chain } = this;
+    const [sdirk, switches, gain] = [this.#sdirk, this.#switches, this.#gain];
+    let error = sdirk.attempt(this.#values, h);
+    switches.length = 0;
+    for (let m = chain.first + 1; m <= chain.last && error <= 1; m++) {
+      gain[m] = h * this.#findSwitches(m);
+      // The gain is not passed on to other rows within the step, nor seen by the crossings of the row above.
+      const neglected = Math.abs(gain[m]) * Math.min(1, Math.max(0.01, h * chain.leaving(m)));
+      error = Math.max(error, neglected / sdirk.allowedError(m));
+    }
+    if (!(error <= 1)) return error;
+    for (let m = chain.first; m <= chain.last; m++) this.#values[m] = sdirk.next[m] + gain[m];
+    for (let k = 0; k < switches.length; k += 3) {
+      this.#switchTo(switches[k], this.#phase.from + (done + switches[k + 1] * h), switches[k + 2]);
+    }
+    return error;
+  }
+
+  #switchTo(m: number, from: number, vertex: number): void {
+    const { rho, beta } = this.#hulls[m];
+    this.#vertex[m] = vertex;
+    this.#draft.add(m, this.#phase, from, vertex);
+    this.chain.configure(m, rho[vertex], beta[vertex] + this.#draft.problem.system.crashOffset);
+  }
+
+  /** Notes row m's switches within the step, and returns their mean gain in dWₘ/dt. */
+  #findSwitches(m: number): number {
+    const { rho, beta, slope } = this.#hulls[m];
+    const { failureRate } = this.#phase;
+    const theta = this.#theta;
+    theta.c0 = failureRate * this.#values[m - 1];
+    theta.c1 = failureRate * this.#sdirk.coefficient(m - 1, 1);
+    theta.c2 = failureRate * this.#sdirk.coefficient(m - 1, 2);
+    theta.c3 = failureRate * this.#sdirk.coefficient(m - 1, 3);
+    theta.c4 = failureRate * this.#sdirk.coefficient(m - 1, 4);
+
+    let gain = 0;
+    let vertex = this.#vertex[m];
+    let s = 0;
+    for (let end = theta.turningPoint(); ; end = 1) {
+      const reached = theta.at(end);
+      for (;;) {
+        const rises = reached > slope[vertex] * (1 + HYSTERESIS);
+        if (!rises && !(vertex > 0 && reached < slope[vertex - 1] * (1 - HYSTERESIS))) break;
+        const next = rises ? vertex + 1 : vertex - 1;
+        s = theta.crossing(slope[Math.min(vertex, next)], next - vertex, s, end);
+        gain +=
+          (rho[next] - rho[vertex]) * (1 - s) - (beta[next] - beta[vertex]) * (theta.integral(1) - theta.integral(s));
+        this.#switches.push(m, s, next);
+        vertex = next;
+      }
+      if (end === 1) return gain;
+      s = end;
+    }
+  }
+}
+
+export function solve(problem: Problem, { survivalReward, progress, observe }: SolveOptions): Draft {
+  const { modules, phases, missionTime } = problem.system;
+  const draft = new Draft(problem);
+  const values = new Float64Array(modules + 2).fill(survivalReward, 0, modules + 1);
+  for (const phase of phases) {
+    const solver = new PhaseSolver(draft, phase, values);
+    observe?.(phase.from, values);
+    march(solver.chain, phase.to - phase.from, (done, h) => {
+      progress?.('finding switch times', (phase.from + done) / missionTime);
+      const error = solver.attempt(done, h);
+      if (error <= 1) observe?.(phase.from + done + h, values);
+      return error;
+    });
+  }
+  return draft;
+}
