@@ -11,12 +11,20 @@ interface Folder {
 const FOLDERS: Folder[] = [
   { commands: ['plan'], load: () => import('./planner/commands.js') },
   { commands: ['show', 'lookup', 'export'], load: () => import('./tables/commands.js') },
+  { commands: ['run', 'ctl', 'agent'], load: () => import('./controller/commands.js') },
+  { commands: ['replay', 'simulate', 'estimate', 'demo'], load: () => import('./sim/commands.js') },
 ];
+
+/** A mistyped command line is quoted back, and may hold a broker's URL with its password. */
+function withoutSecrets(text: string): string {
+  return text.replace(/(:\/\/?).*@/g, '$1***@');
+}
 
 async function main(): Promise<void> {
   const program = new Command('regroup')
     .description('Optimal on-line reconfiguration for computers that must finish a mission while their modules fail.')
     .version(manifest.version)
+    .configureOutput({ outputError: (text, write) => write(withoutSecrets(text)) })
     .exitOverride();
   const called = FOLDERS.filter((folder) => folder.commands.includes(process.argv[2]));
   for (const folder of called.length > 0 ? called : FOLDERS) (await folder.load()).addCommands(program);
@@ -25,7 +33,7 @@ async function main(): Promise<void> {
 
 function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  process.stderr.write(`error: ${messageOf(error)}\n`);
+  process.stderr.write(`error: ${withoutSecrets(messageOf(error))}\n`);
   return error instanceof InputError ? 2 : 1;
 }
 

@@ -9,8 +9,33 @@
  */
 import { exceeds, type Frontier, TIE, vertexAt } from './hull.js';
 
-/** A candidate's fields: the split, then its best vertices and value at the low end and at the high end of θ. */
-const [SPLIT, LOW_EARLIER, LOW_OWN, LOW_VALUE, HIGH_EARLIER, HIGH_OWN, HIGH_VALUE, FIELDS] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** A candidate: its split, then its best vertices and its value at each end of θ. An enum compiles to literals. */
+enum Field {
+  Split,
+  LowEarlier,
+  LowOwn,
+  LowValue,
+  HighEarlier,
+  HighOwn,
+  HighValue,
+  Count,
+}
+
+/** Many frontiers end to end, so that the inner loop follows no pointers. Number k is from start[k] to start[k + 1]. */
+interface Frontiers extends Frontier {
+  readonly start: Int32Array;
+}
+
+function concatenate(frontiers: readonly (Frontier | undefined)[]): Frontiers {
+  const start = new Int32Array(frontiers.length + 1);
+  for (const [k, frontier] of frontiers.entries()) start[k + 1] = start[k] + (frontier?.rho.length ?? 0);
+  const column = (name: keyof Frontier): Float64Array => {
+    const values = new Float64Array(start[frontiers.length]);
+    for (const [k, frontier] of frontiers.entries()) if (frontier) values.set(frontier[name], start[k]);
+    return values;
+  };
+  return { start, rho: column('rho'), beta: column('beta'), slope: column('slope') };
+}
 
 export class HullMerger {
   /** The points found by the last `merge`, by falling β. A few may be collinear or dominated. */
@@ -22,41 +47,51 @@ export class HullMerger {
   readonly ownVertex: number[] = [];
   count = 0;
 
-  readonly #earlier: readonly (Frontier | undefined)[];
-  readonly #own: readonly (Frontier | undefined)[];
-  #candidates = new Float64Array(64 * FIELDS);
+  readonly #earlier: Frontiers;
+  readonly #own: Frontiers;
+  #candidates = new Float64Array(64 * Field.Count);
   #m = 0;
 
   /** `earlier` is by the most modules that the earlier classes may use; `own`, by the modules that the new one uses. */
   constructor(earlier: readonly (Frontier | undefined)[], own: readonly (Frontier | undefined)[]) {
-    this.#earlier = earlier;
-    this.#own = own;
+    this.#earlier = concatenate(earlier);
+    this.#own = concatenate(own);
   }
 
   merge(m: number): void {
+    const earlier = this.#earlier;
+    const own = this.#own;
     this.#m = m;
     this.count = 0;
-    const list = this.#reserve((m + 1) * FIELDS);
+    const list = this.#reserve((m + 1) * Field.Count);
     let end = 0;
-    let [richest, safest] = [0, 0];
+    let richest = 0;
+    let safest = 0;
     for (let u = 0; u <= m; u++) {
-      const earlier = this.#earlier[m - u];
-      const own = this.#own[u];
-      if (earlier === undefined || own === undefined) continue;
-      list[end + SPLIT] = u;
-      list[end + LOW_EARLIER] = list[end + LOW_OWN] = 0;
-      list[end + LOW_VALUE] = earlier.rho[0] + own.rho[0];
-      list[end + HIGH_EARLIER] = earlier.beta.length - 1;
-      list[end + HIGH_OWN] = own.beta.length - 1;
+      const firstEarlier = earlier.start[m - u];
+      const lastEarlier = earlier.start[m - u + 1] - 1;
+      const firstOwn = own.start[u];
+      const lastOwn = own.start[u + 1] - 1;
+      if (lastEarlier < firstEarlier || lastOwn < firstOwn) continue;
+      list[end + Field.Split] = u;
+      list[end + Field.LowEarlier] = firstEarlier;
+      list[end + Field.LowOwn] = firstOwn;
+      list[end + Field.LowValue] = earlier.rho[firstEarlier] + own.rho[firstOwn];
+      list[end + Field.HighEarlier] = lastEarlier;
+      list[end + Field.HighOwn] = lastOwn;
       // At θ = ∞ the value is kept as its rate of fall, the least β.
-      list[end + HIGH_VALUE] = earlier.beta[earlier.beta.length - 1] + own.beta[own.beta.length - 1];
-      if (exceeds(list[end + LOW_VALUE], list[richest + LOW_VALUE])) richest = end;
-      if (exceeds(list[safest + HIGH_VALUE], list[end + HIGH_VALUE])) safest = end;
-      end += FIELDS;
+      list[end + Field.HighValue] = earlier.beta[lastEarlier] + own.beta[lastOwn];
+      if (exceeds(list[end + Field.LowValue], list[richest + Field.LowValue])) richest = end;
+      if (exceeds(list[safest + Field.HighValue], list[end + Field.HighValue])) safest = end;
+      end += Field.Count;
     }
     if (end === 0) return;
-    const [u, e, o] = [list[safest + SPLIT], list[safest + HIGH_EARLIER], list[safest + HIGH_OWN]];
-    this.#emit(list[richest + SPLIT], 0, 0);
+    this.#emit(list[richest + Field.Split] | 0, list[richest + Field.LowEarlier] | 0, list[richest + Field.LowOwn] | 0);
+    const [u, e, o] = [
+      list[safest + Field.Split] | 0,
+      list[safest + Field.HighEarlier] | 0,
+      list[safest + Field.HighOwn] | 0,
+    ];
     this.#refine(0, end, 0, Number.POSITIVE_INFINITY, u, e, o);
   }
 
@@ -70,21 +105,20 @@ export class HullMerger {
   }
 
   #emit(u: number, e: number, o: number): void {
-    const earlier = this.#earlier[this.#m - u] as Frontier;
-    const own = this.#own[u] as Frontier;
     const p = this.count++;
-    this.rho[p] = earlier.rho[e] + own.rho[o];
-    this.beta[p] = earlier.beta[e] + own.beta[o];
+    this.rho[p] = this.#earlier.rho[e] + this.#own.rho[o];
+    this.beta[p] = this.#earlier.beta[e] + this.#own.beta[o];
     this.split[p] = u;
-    this.earlierVertex[p] = e;
-    this.ownVertex[p] = o;
+    this.earlierVertex[p] = e - this.#earlier.start[this.#m - u];
+    this.ownVertex[p] = o - this.#own.start[u];
   }
 
   /** Emits all vertices after the last one emitted, which is best at `low`, up to (u, e, o), which is best at `high`. */
   #refine(start: number, end: number, low: number, high: number, u: number, e: number, o: number): void {
-    const m = this.#m;
-    const rhoEnd = (this.#earlier[m - u] as Frontier).rho[e] + (this.#own[u] as Frontier).rho[o];
-    const betaEnd = (this.#earlier[m - u] as Frontier).beta[e] + (this.#own[u] as Frontier).beta[o];
+    const { rho: earlierRho, beta: earlierBeta, slope: earlierSlope } = this.#earlier;
+    const { rho: ownRho, beta: ownBeta, slope: ownSlope } = this.#own;
+    const rhoEnd = earlierRho[e] + ownRho[o];
+    const betaEnd = earlierBeta[e] + ownBeta[o];
     for (;;) {
       const rho = this.rho[this.count - 1];
       const beta = this.beta[this.count - 1];
@@ -103,30 +137,27 @@ export class HullMerger {
       let copy = end;
       let best = -1;
       let toBeat = tie;
-      for (let c = start; c < end; c += FIELDS) {
-        if (lowWeight * list[c + LOW_VALUE] + highWeight * list[c + HIGH_VALUE] <= tie) continue;
-        const split = list[c + SPLIT] | 0;
-        const earlier = this.#earlier[m - split] as Frontier;
-        const own = this.#own[split] as Frontier;
-        const i = vertexAt(earlier.slope, theta, list[c + LOW_EARLIER] | 0, list[c + HIGH_EARLIER] | 0);
-        const j = vertexAt(own.slope, theta, list[c + LOW_OWN] | 0, list[c + HIGH_OWN] | 0);
-        const value = earlier.rho[i] + own.rho[j] - theta * (earlier.beta[i] + own.beta[j]);
+      for (let c = start; c < end; c += Field.Count) {
+        if (lowWeight * list[c + Field.LowValue] + highWeight * list[c + Field.HighValue] <= tie) continue;
+        const i = vertexAt(earlierSlope, theta, list[c + Field.LowEarlier] | 0, list[c + Field.HighEarlier] | 0);
+        const j = vertexAt(ownSlope, theta, list[c + Field.LowOwn] | 0, list[c + Field.HighOwn] | 0);
+        const value = earlierRho[i] + ownRho[j] - theta * (earlierBeta[i] + ownBeta[j]);
         if (value > toBeat) {
           best = kept;
           toBeat = value + margin;
         }
-        list[copy + LOW_EARLIER] = list[c + LOW_EARLIER];
-        list[copy + LOW_OWN] = list[c + LOW_OWN];
-        list[copy + LOW_VALUE] = list[c + LOW_VALUE];
-        list[kept + HIGH_EARLIER] = list[c + HIGH_EARLIER];
-        list[kept + HIGH_OWN] = list[c + HIGH_OWN];
-        list[kept + HIGH_VALUE] = list[c + HIGH_VALUE];
-        list[copy + SPLIT] = list[kept + SPLIT] = split;
-        list[copy + HIGH_EARLIER] = list[kept + LOW_EARLIER] = i;
-        list[copy + HIGH_OWN] = list[kept + LOW_OWN] = j;
-        list[copy + HIGH_VALUE] = list[kept + LOW_VALUE] = value;
-        kept += FIELDS;
-        copy += FIELDS;
+        list[copy + Field.LowEarlier] = list[c + Field.LowEarlier];
+        list[copy + Field.LowOwn] = list[c + Field.LowOwn];
+        list[copy + Field.LowValue] = list[c + Field.LowValue];
+        list[kept + Field.HighEarlier] = list[c + Field.HighEarlier];
+        list[kept + Field.HighOwn] = list[c + Field.HighOwn];
+        list[kept + Field.HighValue] = list[c + Field.HighValue];
+        list[copy + Field.Split] = list[kept + Field.Split] = list[c + Field.Split];
+        list[copy + Field.HighEarlier] = list[kept + Field.LowEarlier] = i;
+        list[copy + Field.HighOwn] = list[kept + Field.LowOwn] = j;
+        list[copy + Field.HighValue] = list[kept + Field.LowValue] = value;
+        kept += Field.Count;
+        copy += Field.Count;
       }
       if (best < 0) break;
       this.#refine(
@@ -134,9 +165,9 @@ export class HullMerger {
         copy,
         low,
         theta,
-        list[best + SPLIT] | 0,
-        list[best + LOW_EARLIER] | 0,
-        list[best + LOW_OWN] | 0,
+        list[best + Field.Split] | 0,
+        list[best + Field.LowEarlier] | 0,
+        list[best + Field.LowOwn] | 0,
       );
       end = kept;
       low = theta;

@@ -11,7 +11,7 @@ const name = (description: string) => Type.String({ minLength: 1, description })
 const amount = (description: string) => Type.Number({ minimum: 0, maximum: LARGEST, description });
 const duration = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: LARGEST, description });
 const fraction = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
-const choice = <const T extends string>(values: readonly T[], description: string): TUnsafe<NoInfer<T>> =>
+export const choice = <const T extends string>(values: readonly T[], description: string): TUnsafe<NoInfer<T>> =>
   Type.Unsafe<T>({ type: 'string', enum: values, description });
 
 const RewardFormula = Type.Object(

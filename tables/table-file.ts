@@ -86,6 +86,7 @@ export function decodeTable(file: Uint8Array): Table {
   const strategy = new Strategy(model.classes.length, body.rowLengths, body.from, body.step, body.steps);
   const table = new Table(model, strategy, body.summary);
   checkEntries(table);
+  table.fileId = tableIdOf(file);
   return table;
 }
 

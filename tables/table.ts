@@ -44,6 +44,8 @@ export class Table {
   readonly system: System;
   /** @internal */
   readonly strategy: Strategy;
+  /** @internal Set if the table was read from a file. */
+  fileId: string | undefined;
 
   /** @internal */
   constructor(model: Model, strategy: Strategy, summary: Summary) {

@@ -1,0 +1,89 @@
+/** The controller's figures, for Prometheus. */
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { MS_PER_UNIT, type TimeUnit } from '../../tables/time.js';
+import { CAUSES, type Cause, STATES } from '../core/events.js';
+import type { LogEvent } from '../log-events.js';
+import type { Status } from '../protocol/schemas.js';
+import { ALARMS } from '../status.js';
+
+const REJECTIONS: Partial<Record<LogEvent, string>> = {
+  'message-rejected': 'malformed',
+  'unknown-module': 'unknown-module',
+  'retained-ignored': 'retained',
+};
+
+const GAUGES: Record<string, [help: string, read: (status: Status) => number]> = {
+  remaining_seconds: ['Mission time left.', (s) => (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000],
+  healthy_modules: ['Healthy modules: the row m of the table.', (s) => s.m],
+  failed_modules: ['Modules that are reported faulty, or silent.', (s) => s.failed.length],
+  entry: ['The entry j of the row.', (s) => s.j],
+  epoch: ['The epoch of the configuration.', (s) => s.epoch],
+  reward_rate: ["Reward per unit of the model's time.", (s) => s.rewardRate ?? 0],
+  crash_probability: ['The chance that the next failure is fatal.', (s) => s.crashProbability ?? 0],
+  reward: ['Reward earned so far in this mission.', (s) => s.reward],
+  transient_faults: ['Transient faults so far in this mission.', (s) => s.transients],
+  suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
+  unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
+};
+
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly #reconfigurations: Counter<'cause'>;
+  readonly #rejected: Counter<'reason'>;
+  readonly #latency: Histogram;
+
+  constructor() {
+    const registers = [this.#registry];
+    this.#reconfigurations = new Counter({
+      name: 'regroup_reconfigurations_total',
+      help: 'Configurations decided by this process.',
+      labelNames: ['cause'],
+      registers,
+    });
+    this.#rejected = new Counter({
+      name: 'regroup_rejected_messages_total',
+      help: 'Messages that were ignored.',
+      labelNames: ['reason'],
+      registers,
+    });
+    this.#latency = new Histogram({
+      name: 'regroup_decision_latency_seconds',
+      help: 'From an event or a switch time until its configuration is journaled and handed to the connection.',
+      buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5],
+      registers,
+    });
+    for (const cause of CAUSES) this.#reconfigurations.inc({ cause }, 0);
+    for (const reason of Object.values(REJECTIONS)) this.#rejected.inc({ reason }, 0);
+  }
+
+  get contentType(): string {
+    return this.#registry.contentType;
+  }
+
+  decided(cause: Cause, latencyMs?: number): void {
+    this.#reconfigurations.inc({ cause });
+    if (latencyMs !== undefined) this.#latency.observe(latencyMs / 1000);
+  }
+
+  logged(event: LogEvent): void {
+    const reason = REJECTIONS[event];
+    if (reason) this.#rejected.inc({ reason });
+  }
+
+  /** Until there is a mission, its gauges are absent: a zero would be a false reading. */
+  render(status: Status | undefined): Promise<string> {
+    const present = new Registry();
+    const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
+      new Gauge({ name: `regroup_${name}`, help, labelNames, registers: [present] });
+    gauge('listening', '1 while probes come back through the broker.').set(Number(status?.listening ?? false));
+    if (status) {
+      for (const [name, [help, read]] of Object.entries(GAUGES)) gauge(name, help).set(read(status));
+      const states = gauge('state', "1 for the mission's state.", ['state']);
+      for (const state of STATES) states.set({ state }, Number(state === status.state));
+      const alarms = gauge('alarm', '1 while the alarm is raised.', ['alarm']);
+      for (const alarm of Object.keys(ALARMS))
+        alarms.set({ alarm }, Number(status.alarms.some((a) => a.event === alarm)));
+    }
+    return Registry.merge([present, this.#registry]).metrics();
+  }
+}

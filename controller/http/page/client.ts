@@ -1,0 +1,122 @@
+/** The status page's script. Names enter the page only as text nodes. */
+import { figure, percent } from '../../../tables/format.js';
+import type { Patch } from '../../../tables/strategy-map.js';
+import { MS_PER_UNIT, type TimeUnit } from '../../../tables/time.js';
+import type { Status } from '../../protocol/schemas.js';
+import { drawMap } from './map.js';
+import type { Snapshot } from './snapshot.js';
+
+const POLL_MS = 500;
+const PATIENCE_MS = 2000;
+
+const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
+
+function element(name: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const node = document.createElement(name);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+/** Leaves the page alone if nothing differs, so that a selection or a tooltip survives. */
+function show(id: string, children: Node[]): void {
+  const { childNodes } = byId(id);
+  const isSame =
+    childNodes.length === children.length && children.every((child, k) => child.isEqualNode(childNodes[k]));
+  if (!isSame) byId(id).replaceChildren(...children);
+}
+
+async function fetchJson<T>(name: string): Promise<T> {
+  const response = await fetch(`page/${name}.json`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  return response.json();
+}
+
+function countdown({ remaining, nextSwitch, timeUnit, speed = 1 }: Status): string {
+  if (nextSwitch === null) return 'none';
+  const seconds = Math.ceil(((remaining - nextSwitch) * MS_PER_UNIT[timeUnit as TimeUnit]) / speed / 1000);
+  const days = Math.floor(seconds / 86_400);
+  return `${days > 0 ? `${days} d ` : ''}${new Date(1000 * (seconds % 86_400)).toISOString().slice(11, 19)}`;
+}
+
+function figures(status: Status): Node[] {
+  const { timeUnit, nextSwitch, m, j, speed } = status;
+  return [
+    [
+      'Remaining',
+      `${figure(status.remaining, 5)} ${timeUnit}`,
+      `of ${status.missionTime}${speed === 1 ? '' : `, at ${speed}×`}`,
+    ],
+    ['Next switch in', countdown(status), nextSwitch === null ? '' : `at ${figure(nextSwitch)} ${timeUnit}`],
+    ['Healthy modules', `${m} of ${m + status.failed.length}`, `entry j = ${j}`],
+    ['Reward so far', figure(status.reward, 5), `${figure(status.rewardRate ?? 0)} per ${timeUnit}`],
+    ['Crash probability', percent(status.crashProbability ?? 0), 'at the next failure'],
+  ].map(([name, value, note]) =>
+    element('div', '', element('dt', '', name), element('dd', '', value, element('small', '', note))),
+  );
+}
+
+function modules(status: Status): Node[] {
+  const marks = { suspect: new Set(status.suspects), unconfirmed: new Set(status.unconfirmed) };
+  const chip = (id: string, role: string): HTMLElement => {
+    const words = [role, ...Object.entries(marks).flatMap(([word, ids]) => (ids.has(id) ? word : []))];
+    return Object.assign(element('span', `module ${words.join(' ')}`, id), { title: words.join(', ') });
+  };
+  const group = (title: string, members: Node[]): Node[] =>
+    members.length > 0 ? [element('h3', '', title), element('div', 'group', ...members)] : [];
+  const clustersOf = (name: string): Node[] =>
+    status.clusters
+      .filter((cluster) => cluster.class === name)
+      .map((cluster) =>
+        element('div', 'cluster', ...cluster.modules.map((id, k) => chip(id, k ? 'redundant' : 'functioning'))),
+      );
+  const loose = (ids: string[], role: string): Node[] => ids.map((id) => chip(id, role));
+  const reported = status.failed.filter((id) => !status.silent.includes(id));
+  return [
+    ...[...new Set(status.clusters.map((cluster) => cluster.class))].flatMap((name) => group(name, clustersOf(name))),
+    ...group('Spares', loose(status.spares, 'spare')),
+    ...group('Failed', loose(reported, 'failed')),
+    ...group('Silent', loose(status.silent, 'silent')),
+  ];
+}
+
+function decisions({ recent }: Snapshot): Node[] {
+  return recent.toReversed().map(({ epoch, remaining, cause, module = '', m, j, n, rewardRate = 0 }) => {
+    const cells = [epoch, figure(remaining), `${cause} ${module}`, m, j, n.join('\u00a0'), figure(rewardRate)];
+    return element('tr', '', ...cells.map((cell) => element('td', '', String(cell))));
+  });
+}
+
+let map: { key: string; mark(status: Status): void } | undefined;
+
+async function refresh(): Promise<void> {
+  const snapshot = await fetchJson<Snapshot>('snapshot');
+  const { status } = snapshot;
+  Object.assign(byId('state'), {
+    textContent: status?.state ?? 'waiting for the broker',
+    className: status?.state ?? '',
+  });
+  if (status === undefined) return;
+  byId('name').textContent = status.name ?? 'Regroup';
+  byId('mission').textContent = `mission ${status.mission}, epoch ${status.epoch}`;
+  const alarms = status.alarms.map(({ event, message }) => element('li', '', element('b', '', event), ` ${message}`));
+  show('alarms', alarms);
+  show('figures', figures(status));
+  show('clusters', modules(status));
+  show('decisions', decisions(snapshot));
+  const key = `${status.table} ${byId('map').clientWidth}`;
+  if (map?.key !== key) map = { key, mark: drawMap(byId('map'), await fetchJson<Patch[]>('map'), status) };
+  map.mark(status);
+}
+
+for (let heardAt = new Date(); ; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {
+  const lost = byId('lost');
+  try {
+    await refresh();
+    heardAt = new Date();
+    lost.hidden = true;
+  } catch {
+    const text = `Lost the controller. Nothing below has been updated since ${heardAt.toLocaleTimeString()}.`;
+    if (lost.hidden) Object.assign(lost, { hidden: false, textContent: text });
+  }
+  document.title = `${lost.hidden ? byId('state').textContent : 'LOST'} · Regroup`;
+}

@@ -1,0 +1,84 @@
+/** The read-only HTTP face. Loaded only with --http. */
+import { createServer, type IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { strategyMap } from '../../tables/strategy-map.js';
+import type { Controller } from '../controller.js';
+import { type Endpoint, isLoopback, listen } from '../listen.js';
+import { Metrics } from './metrics.js';
+import type { Snapshot } from './page/snapshot.js';
+import { PAGE } from './page.generated.js';
+
+export interface Observed {
+  /** Undefined until a mission is under way. */
+  controller(): Controller | undefined;
+  isJournalWritable(): boolean;
+}
+
+type Reply = [status: number, type: string, body: string];
+
+const TEXT = 'text/plain; charset=utf-8';
+const JSON_TYPE = 'application/json';
+const HEADERS = {
+  'cache-control': 'no-store',
+  'x-content-type-options': 'nosniff',
+  'content-security-policy': "default-src 'self'; img-src data:",
+};
+
+function health(observed: Observed): Reply {
+  const status = observed.controller()?.status();
+  if (!status?.listening) return [503, TEXT, 'cannot hear the broker\n'];
+  return observed.isJournalWritable() ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
+}
+
+function snapshot(controller: Controller | undefined): Snapshot {
+  const recent = (controller?.flight.recent ?? []).map(({ clusters: _c, spares: _s, failed: _f, ...brief }) => brief);
+  return { status: controller?.status(), recent };
+}
+
+/** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
+function isForeignName({ headers }: IncomingMessage): boolean {
+  const name = (headers.host ?? 'localhost').replace(/:\d*$/, '').replace(/^\[|\]$/g, '');
+  return name.toLowerCase() !== 'localhost' && isIP(name) === 0;
+}
+
+export async function startHttp(
+  endpoint: Endpoint,
+  observed: Observed,
+): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
+  const metrics = new Metrics();
+  let map = { tableId: '', json: '[]' };
+
+  async function reply(request: IncomingMessage): Promise<Reply> {
+    if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
+    if (isLoopback(endpoint.host) && isForeignName(request)) return [421, TEXT, 'use localhost or an IP address\n'];
+    const controller = observed.controller();
+    const path = (request.url ?? '/').split('?')[0];
+    switch (path) {
+      case '/healthz':
+        return health(observed);
+      case '/metrics':
+        return [200, metrics.contentType, await metrics.render(controller?.status())];
+      case '/page/snapshot.json':
+        return [200, JSON_TYPE, JSON.stringify(snapshot(controller))];
+      case '/page/map.json':
+        if (controller && controller.flight.tableId !== map.tableId) {
+          const { tableId, mission } = controller.flight;
+          map = { tableId, json: JSON.stringify(strategyMap(mission.table)) };
+        }
+        return [200, JSON_TYPE, map.json];
+      default:
+        return Object.hasOwn(PAGE, path) ? [200, PAGE[path].type, PAGE[path].text] : [404, TEXT, 'not found\n'];
+    }
+  }
+
+  const server = createServer({ requestTimeout: 10_000, headersTimeout: 10_000 }, async (request, response) => {
+    const [status, type, body] = await reply(request).catch((): Reply => [500, TEXT, 'internal error\n']);
+    response.writeHead(status, { ...HEADERS, 'content-type': type, ...(status === 405 && { allow: 'GET, HEAD' }) });
+    response.end(body);
+  });
+  // Onlookers must not use up the descriptors that the journal and the broker need.
+  server.maxConnections = 64;
+  const url = `http://${await listen(server, endpoint, 'Give --http another port.')}/`;
+  const close = async (): Promise<void> => server.close().closeAllConnections();
+  return { url, metrics, close };
+}

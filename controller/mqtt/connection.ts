@@ -1,0 +1,162 @@
+/**
+ * One MQTT connection, never reused. The library's own reconnection replays stale publishes, can acknowledge the wrong
+ * message, and gives up on a refusal, so each attempt gets a new client and `keepTrying` makes the attempts.
+ */
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import { codeOf, InputError, messageOf } from '../../tables/input-error.js';
+import type { Publish } from '../announcer.js';
+import type { Message } from '../controller.js';
+import type { Log } from '../log-events.js';
+import type { BrokerAddress } from './broker-address.js';
+
+const KEEPALIVE_S = 10;
+const ANSWER_TIMEOUT_MS = 5000;
+const FAREWELL_MS = 500;
+const RETRY_MS = { first: 50, longest: 1000 };
+
+/** The connection failed or ended. Worth another try. */
+export class LinkError extends Error {}
+
+export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'clean' | 'will'> {
+  /** Drops the connection. */
+  signal?: AbortSignal;
+  /** The message is acknowledged when this returns. If it throws, the connection ends with that error instead. */
+  onMessage?(message: Message): void;
+}
+
+export function randomName(): string {
+  return Array.from({ length: 3 }, () => Math.random().toString(16).slice(2, 6).padEnd(4, '0')).join('');
+}
+
+export class Connection {
+  /** Resolves to whether the broker had kept our session. */
+  readonly opened: Promise<boolean>;
+  /** Never resolves: it rejects with what ended the connection. */
+  readonly ended: Promise<never>;
+
+  readonly #client: MqttClient;
+
+  constructor({ url, ...address }: BrokerAddress, { signal, onMessage, ...session }: ConnectionOptions = {}) {
+    signal?.throwIfAborted();
+    try {
+      this.#client = connect({
+        ...address,
+        // The library takes a path for a Unix socket unless the protocol is a WebSocket.
+        path: address.protocol.startsWith('ws') ? address.path : undefined,
+        clientId: `regroup${randomName()}`,
+        ...session,
+        keepalive: KEEPALIVE_S,
+        connectTimeout: ANSWER_TIMEOUT_MS,
+        reconnectPeriod: 0,
+        queueQoSZero: false,
+        // Otherwise the library keeps a buffer for each of the 65,536 message numbers, at several MiB.
+        writeCache: false,
+      });
+    } catch (error) {
+      throw new InputError(`cannot connect to ${url}: ${messageOf(error)}. Check --ca, --cert and --key.`);
+    }
+    const client = this.#client;
+    (client.stream as Partial<Socket>).setNoDelay?.(true);
+    client.stream.setMaxListeners(0);
+
+    this.ended = new Promise<never>((_, reject) => {
+      let isEnded = false;
+      const end = (error: unknown): void => {
+        isEnded = true;
+        signal?.removeEventListener('abort', abort);
+        client.end(true);
+        reject(error);
+      };
+      const abort = (): void => end(new LinkError('stopped'));
+      signal?.addEventListener('abort', abort);
+      client.on('error', (error) => end(new LinkError(error.message || codeOf(error))));
+      client.on('close', () => end(new LinkError('the connection was closed')));
+      client.handleMessage = (packet, acknowledge) => {
+        if (isEnded) return;
+        try {
+          onMessage?.(packet as Message);
+        } catch (error) {
+          end(error);
+          return;
+        }
+        acknowledge();
+      };
+    });
+    this.ended.catch(() => {});
+    this.opened = this.during(new Promise((resolve) => client.once('connect', (ack) => resolve(ack.sessionPresent))));
+    this.opened.catch(() => {});
+  }
+
+  readonly publish: Publish = (topic, payload, options) => {
+    if (this.#client.connected && !this.#client.disconnecting) this.#client.publish(topic, payload, options);
+  };
+
+  /** Waits for `work`, unless the connection ends first. */
+  during<T>(work: Promise<T>): Promise<T> {
+    return Promise.race([work, this.ended]);
+  }
+
+  /** Waits for `work` for at most some time, and resolves to whether it was done. */
+  async isDoneWithin(timeoutMs: number, work: Promise<unknown>): Promise<boolean> {
+    let timer: NodeJS.Timeout | undefined;
+    // Timers fire before sockets are read, so after a stall an answer that is waiting must get its turn.
+    const expiry = new Promise<boolean>((resolve) => {
+      timer = setTimeout(() => setImmediate(resolve, false), timeoutMs);
+    });
+    return this.during(Promise.race([work.then(() => true), expiry])).finally(() => clearTimeout(timer));
+  }
+
+  async subscribe(filters: Record<string, 0 | 1>): Promise<void> {
+    const topics = Object.fromEntries(Object.entries(filters).map(([filter, qos]) => [filter, { qos }]));
+    const granted = this.#client.subscribeAsync(topics).catch((error: unknown) => {
+      throw new LinkError(`the broker refused a subscription (${messageOf(error)}). Check its ACL`);
+    });
+    if (!(await this.isDoneWithin(ANSWER_TIMEOUT_MS, granted))) throw new LinkError('the broker does not answer');
+  }
+
+  /** Says goodbye if the broker is there to hear it, and drops the connection in any case. */
+  async close(lastWords?: { topic: string; payload: string }): Promise<void> {
+    const client = this.#client;
+    const farewell = async (): Promise<void> => {
+      if (lastWords) await client.publishAsync(lastWords.topic, lastWords.payload, { qos: 1, retain: true });
+      await client.endAsync();
+    };
+    if (client.connected && !client.disconnecting) await this.isDoneWithin(FAREWELL_MS, farewell()).catch(() => {});
+    client.end(true);
+    client.stream.destroy();
+  }
+}
+
+/** Runs one attempt after another until the signal comes, or an attempt fails with anything but a LinkError. */
+export async function keepTrying(
+  { url }: BrokerAddress,
+  log: Log,
+  signal: AbortSignal,
+  attempt: (onConnected: () => void) => Promise<void>,
+): Promise<void> {
+  let waitMs = RETRY_MS.first;
+  let lastReason: string | undefined;
+  let connectedMs = Number.POSITIVE_INFINITY;
+  const onConnected = (): void => {
+    [lastReason, connectedMs] = [undefined, performance.now()];
+    log('broker-connected', `Connected to ${url}.`, { broker: url });
+  };
+  while (!signal.aborted) {
+    try {
+      await attempt(onConnected);
+    } catch (error) {
+      if (!(error instanceof LinkError) && error !== signal.reason) throw error;
+      const reason = messageOf(error);
+      if (reason !== lastReason && !signal.aborted) {
+        log('broker-unreachable', `No connection to ${url}: ${reason}. Trying on.`, { broker: url, reason });
+      }
+      lastReason = reason;
+    }
+    if (performance.now() - connectedMs > RETRY_MS.longest) waitMs = RETRY_MS.first;
+    connectedMs = Number.POSITIVE_INFINITY;
+    await sleep(waitMs, undefined, { signal }).catch(() => {});
+    waitMs = Math.min(RETRY_MS.longest, 2 * waitMs);
+  }
+}

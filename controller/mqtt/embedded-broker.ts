@@ -1,0 +1,50 @@
+/** A broker inside the controller's process, for when there is no other. It keeps nothing across a restart. */
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { createServer, type Socket } from 'node:net';
+import { Aedes } from 'aedes';
+import { InputError } from '../../tables/input-error.js';
+import { type Endpoint, isLoopback, listen } from '../listen.js';
+import type { BrokerAddress } from './broker-address.js';
+
+export interface EmbeddedBroker {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+function isSame(given: Buffer | string | undefined, expected: string): boolean {
+  const digest = (secret: Buffer | string): Buffer => createHash('sha256').update(secret).digest();
+  return timingSafeEqual(digest(given ?? ''), digest(expected));
+}
+
+export async function startEmbeddedBroker(
+  endpoint: Endpoint,
+  { username, password }: Pick<BrokerAddress, 'username' | 'password'>,
+): Promise<EmbeddedBroker> {
+  if (!isLoopback(endpoint.host) && !password) {
+    throw new InputError(
+      'the embedded broker listens beyond loopback only with credentials. Give --username and --password-file.',
+    );
+  }
+  const broker = await Aedes.createBroker({
+    authenticate(_client, givenName, givenPassword, done) {
+      done(null, !password || (isSame(givenPassword, password) && givenName === username));
+    },
+  });
+  const sockets = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+    broker.handle(socket);
+  });
+  const close = (): Promise<void> => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+    return new Promise((resolve) => broker.close(resolve));
+  };
+  try {
+    const cure = 'If a broker runs there, give it with --broker. Otherwise choose a port with --listen.';
+    return { url: `mqtt://${await listen(server, endpoint, cure)}`, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

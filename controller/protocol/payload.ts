@@ -1,0 +1,83 @@
+/** Reads what others publish. Nothing here trusts it. */
+import { InputError, quote } from '../../tables/input-error.js';
+import { formatBytes } from '../../tables/limits.js';
+import { unpack } from '../../tables/message-pack.js';
+import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/schema-errors.js';
+import type { FaultEvent, MissionEvent } from '../core/events.js';
+import { validateFault } from '../validators.generated.js';
+import type { Request } from './schemas.js';
+import { VERBS } from './topics.js';
+
+export const MAX_PAYLOAD_BYTES = 16 * 1024;
+/** For what the controller itself publishes, which lists every module. */
+export const MAX_STATE_BYTES = 4 * 1024 * 1024;
+const KEPT_REASON_LENGTH = 256;
+
+function isMessagePackMap(first: number): boolean {
+  return (first >= 0x80 && first <= 0x8f) || first === 0xde || first === 0xdf;
+}
+
+function decode(payload: Buffer): unknown {
+  try {
+    return isMessagePackMap(payload[0]) ? unpack(payload) : JSON.parse(payload.toString().replace(/^\ufeff/, ''));
+  } catch {
+    throw new InputError('the payload is neither JSON nor a MessagePack map.');
+  }
+}
+
+/** Throws an InputError that says what is wrong. */
+export function readPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T {
+  if (payload.length > limitBytes) throw new InputError(`the payload is over the limit of ${formatBytes(limitBytes)}.`);
+  let data = decode(payload);
+  if (validate(data)) return data;
+  if (typeof data === 'object' && data !== null) {
+    if (Object.getPrototypeOf(data) === Object.prototype) {
+      // Many encoders write null for a key that is not set.
+      data = Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null));
+      if (validate(data)) return data;
+    }
+  }
+  const { path, problem } = explainSchemaErrors(validate.errors ?? []);
+  throw new InputError(`${path.length > 0 ? formatPath(path) : 'the payload'}: ${problem}`);
+}
+
+/** For a payload that may be anything, such as a heartbeat. */
+export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T | undefined {
+  if (!isMessagePackMap(payload[0]) && !payload.includes(0x7b)) return undefined;
+  try {
+    return readPayload(payload, validate, limitBytes);
+  } catch {
+    return undefined;
+  }
+}
+
+export function readFault(module: string, payload: Buffer): FaultEvent {
+  const { kind = 'permanent', id, reason } = readPayload(payload, validateFault);
+  // The journal holds UTF-8, so an id must be the same after a round trip through it.
+  const wellFormed = (text: string): string => Buffer.from(text).toString();
+  return {
+    type: 'fault',
+    module,
+    kind,
+    id: id === undefined || id === '' ? undefined : wellFormed(String(id)),
+    reason: reason === undefined ? undefined : wellFormed(reason.slice(0, KEPT_REASON_LENGTH)),
+  };
+}
+
+/** What a request asks of the mission. `status` and `release` ask nothing of it. */
+export function eventOfRequest(verb: string, { module, remaining }: Request): MissionEvent | undefined {
+  switch (verb) {
+    case 'status':
+    case 'release':
+      return undefined;
+    case 'set-remaining':
+      if (remaining === undefined) throw new InputError('add the key "remaining".');
+      return { type: 'set-remaining', to: remaining };
+    case 'fail':
+    case 'restore':
+      if (module === undefined) throw new InputError('add the key "module".');
+      return verb === 'fail' ? { type: 'fault', kind: 'permanent', module } : { type: 'restore', module };
+    default:
+      throw new InputError(`${quote(verb)} is not a verb. ${suggest(verb, VERBS)}`);
+  }
+}

@@ -1,0 +1,112 @@
+/** The one definition of every message. Types, validators and docs/asyncapi.json all come from here. */
+import { type Static, Type } from '@sinclair/typebox';
+import { choice } from '../../tables/model-schema.js';
+import { ROLES } from '../core/assignments.js';
+import { CAUSES, FAULT_KINDS, STATES } from '../core/events.js';
+
+const text = (description: string) => Type.String({ description });
+const number = (description: string) => Type.Number({ minimum: 0, description });
+const count = (description: string) => Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
+const counts = (description: string) => Type.Array(Type.Integer({ minimum: 0 }), { description });
+const modules = (description: string) => Type.Array(Type.String(), { description });
+const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }), Type.Number()], { description });
+
+const mission = text('Names the mission. Epochs compare only within one.');
+
+export const HeartbeatSchema = Type.Object({
+  epoch: count('Confirms the assignment with this epoch.'),
+  mission: Type.Optional(mission),
+});
+
+export const ProbeSchema = Type.Object({
+  run: text('Names the controller process.'),
+  heartbeatTimeoutMs: Type.Number({ minimum: 1 }),
+  holdDownMs: Type.Number({ minimum: 0 }),
+  holdMs: Type.Number({ minimum: 0 }),
+  rejoin: choice(['auto', 'manual'], 'Whether a silent module rejoins by itself.'),
+});
+
+export const FaultSchema = Type.Object({
+  kind: Type.Optional(
+    choice(FAULT_KINDS, 'permanent (default) removes the module, transient is only counted, fatal ends the mission.'),
+  ),
+  reason: Type.Optional(text('For the log and the journal, which keep its first 256 characters.')),
+  id: Type.Optional(id('A repeat of a known id changes nothing, even after a restore.')),
+});
+
+export const RequestSchema = Type.Object({
+  id: Type.Optional(id('Echoed in the response.')),
+  module: Type.Optional(text('For fail and restore.')),
+  remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
+});
+
+export const ConfigurationSchema = Type.Object({
+  mission,
+  epoch: count('Rises with every configuration. Ignore one lower than the last.'),
+  state: choice(STATES, 'starved: too few healthy modules. crashed and complete are final.'),
+  cause: choice(CAUSES, 'What led to this configuration.'),
+  module: Type.Optional(text('The module that the cause concerns.')),
+  at: text('When it was decided, in ISO 8601.'),
+  remaining: number("The mission time left at that moment, in the model's unit."),
+  timeUnit: Type.Optional(text("The model's unit.")),
+  speed: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: 'Mission time per real time.' })),
+  nextSwitch: Type.Union([Type.Number(), Type.Null()], {
+    description: 'The remaining time of the next timed switch, or null if there is none.',
+  }),
+  m: count('Healthy modules: the row of the table.'),
+  j: count('The entry of that row, from 1.'),
+  n: counts('Clusters, by class.'),
+  r: counts('Redundant modules, by class.'),
+  rewardRate: Type.Optional(number('Reward per unit of time.')),
+  crashProbability: Type.Optional(number('The chance that the next failure is fatal.')),
+  clusters: Type.Array(
+    Type.Object({
+      class: text('The task class.'),
+      cluster: Type.Optional(count('Its number within the class, from 1.')),
+      modules: modules('The first is the functioning module.'),
+    }),
+  ),
+  spares: modules('Healthy, and in no cluster.'),
+  failed: modules('Reported faulty, or silent.'),
+});
+
+export const AssignmentSchema = Type.Object({
+  mission,
+  epoch: count('The epoch in which this assignment last changed.'),
+  role: choice(ROLES, "functioning is a cluster's first module."),
+  class: Type.Optional(text('The task class.')),
+  cluster: Type.Optional(count("The cluster's number within its class, from 1.")),
+  peers: Type.Optional(modules('The other modules of the cluster, the functioning one first.')),
+});
+
+const StatusSchema = Type.Object({
+  ...ConfigurationSchema.properties,
+  remaining: number('The mission time left now.'),
+  name: Type.Optional(text("The model's name.")),
+  table: text("The start of the table's checksum."),
+  missionTime: number('The length of the mission.'),
+  reward: number('Earned so far, since the mission was started or adopted.'),
+  transients: count('Transient faults so far.'),
+  listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
+  silent: modules('Those of the failed that are out only for silence.'),
+  suspects: modules('Silent for half a timeout, and not yet failed.'),
+  unconfirmed: modules('Have not yet confirmed their assignment.'),
+  overdue: modules('Those of the unconfirmed that are past the confirm timeout.'),
+  alarms: Type.Array(Type.Object({ event: text('The log event that raised it.'), message: Type.String() })),
+});
+
+export const ResponseSchema = Type.Object({
+  id: Type.Optional(id("The request's id.")),
+  ok: Type.Boolean(),
+  error: Type.Optional(text('Why the request was refused.')),
+  status: Type.Optional(StatusSchema),
+});
+
+export type Heartbeat = Static<typeof HeartbeatSchema>;
+export type Probe = Static<typeof ProbeSchema>;
+export type Fault = Static<typeof FaultSchema>;
+export type Request = Static<typeof RequestSchema>;
+export type Response = Static<typeof ResponseSchema>;
+export type Status = Static<typeof StatusSchema>;
+export type ConfigurationMessage = Static<typeof ConfigurationSchema>;
+export type AssignmentMessage = Static<typeof AssignmentSchema>;

@@ -1,0 +1,54 @@
+/** The topics under a prefix. */
+import { InputError, quote } from '../../tables/input-error.js';
+import { nameProblem } from '../../tables/names.js';
+
+export const DEFAULT_PREFIX = 'regroup';
+/** Probes travel as this module's heartbeats, so that an ACL which hides heartbeats hides probes too. */
+export const PROBE_ID = '$controller';
+
+export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release'] as const;
+export type Verb = (typeof VERBS)[number];
+
+export class Topics {
+  readonly prefix: string;
+  readonly configuration: string;
+  readonly status: string;
+  readonly probe: string;
+
+  constructor(prefix: string) {
+    const problem = /[+#]|^[$/]|\/\/|\/$/.test(prefix)
+      ? 'it cannot hold + or #, start with $, or have an empty level'
+      : nameProblem(prefix);
+    if (problem) throw new InputError(`${quote(prefix)} cannot be a topic prefix: ${problem}. Give another --prefix.`);
+    this.prefix = prefix;
+    this.configuration = `${prefix}/configuration`;
+    this.status = `${prefix}/status`;
+    this.probe = this.module(PROBE_ID, 'heartbeat');
+  }
+
+  module(id: string, leaf: 'heartbeat' | 'fault' | 'assignment'): string {
+    return `${this.prefix}/modules/${id}/${leaf}`;
+  }
+
+  request(verb: string): string {
+    return `${this.prefix}/request/${verb}`;
+  }
+
+  response(verb: string): string {
+    return `${this.prefix}/response/${verb}`;
+  }
+}
+
+export type Address =
+  | { readonly prefix: string; readonly kind: 'heartbeat' | 'fault' | 'request'; readonly name: string }
+  | { readonly prefix: string; readonly kind: 'configuration' };
+
+/** Takes apart a topic that bears on decisions. `name` is a module's id or a verb. */
+export function addressOf(topic: string): Address | undefined {
+  const ofModule = /^(.+)\/modules\/([^/]*)\/(heartbeat|fault)$/s.exec(topic);
+  if (ofModule) return { prefix: ofModule[1], kind: ofModule[3] as 'heartbeat' | 'fault', name: ofModule[2] };
+  const other = /^(.+)\/(?:request\/([^/]*)|configuration)$/s.exec(topic);
+  if (!other) return undefined;
+  const [, prefix, name] = other;
+  return name === undefined ? { prefix, kind: 'configuration' } : { prefix, kind: 'request', name };
+}

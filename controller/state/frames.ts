@@ -1,0 +1,97 @@
+/**
+ * The journal's framing. After a line that names the format, each record is
+ *
+ *     length (4) | CRC-32 of length (4) | payload | CRC-32 of payload (4) | 0xA5
+ *
+ * A crash can leave only the last record unfinished, and that one was never acknowledged. The length has a checksum of
+ * its own and the frame a last byte that is not zero, so that damage to a finished record never looks like that.
+ */
+import { crc32 } from 'node:zlib';
+import { InputError } from '../../tables/input-error.js';
+
+const NAME = 'regroup-journal ';
+const VERSION = 1;
+export const JOURNAL_HEADING = Buffer.from(`${NAME}${VERSION}\n`);
+
+const HEAD_BYTES = 8;
+const FOOT_BYTES = 5;
+const END_MARK = 0xa5;
+const CHUNK_BYTES = 65_536;
+
+export interface Source {
+  readonly size: number;
+  /** Fewer bytes than asked for only at the end. */
+  read(offset: number, length: number): Buffer;
+}
+
+export function isJournal(head: Buffer): boolean {
+  return head.toString('latin1', 0, NAME.length) === NAME;
+}
+
+export function frameOf(payload: Uint8Array): Buffer {
+  const frame = Buffer.allocUnsafe(HEAD_BYTES + payload.length + FOOT_BYTES);
+  frame.writeUInt32BE(payload.length, 0);
+  frame.writeUInt32BE(crc32(frame.subarray(0, 4)), 4);
+  frame.set(payload, HEAD_BYTES);
+  frame.writeUInt32BE(crc32(payload), HEAD_BYTES + payload.length);
+  frame[frame.length - 1] = END_MARK;
+  return frame;
+}
+
+/** The size of the frame that starts here, if a sound head does. */
+function frameSize(bytes: Buffer, at = 0): number | undefined {
+  if (at + HEAD_BYTES > bytes.length || crc32(bytes.subarray(at, at + 4)) !== bytes.readUInt32BE(at + 4))
+    return undefined;
+  return HEAD_BYTES + bytes.readUInt32BE(at) + FOOT_BYTES;
+}
+
+function endWithoutZeros(source: Source, start: number): number {
+  for (let end = source.size; end > start; end -= CHUNK_BYTES) {
+    const from = Math.max(start, end - CHUNK_BYTES);
+    const last = source.read(from, end - from).findLastIndex((byte) => byte !== 0);
+    if (last >= 0) return from + last + 1;
+  }
+  return start;
+}
+
+/** Whether all from `offset` on can be one record that was never finished. */
+function isTornTail(source: Source, offset: number): boolean {
+  const length = endWithoutZeros(source, offset) - offset;
+  const tail = source.read(offset, Math.min(length, CHUNK_BYTES));
+  const size = frameSize(tail);
+  if (size !== undefined) return length < size;
+  if (length <= HEAD_BYTES) return true;
+  return length < CHUNK_BYTES && tail.at(-1) !== END_MARK && !tail.some((_, at) => frameSize(tail, at) !== undefined);
+}
+
+function checkHeading(source: Source): void {
+  const head = source.read(0, 32);
+  if (JOURNAL_HEADING.equals(head.subarray(0, JOURNAL_HEADING.length))) return;
+  const version = isJournal(head) ? Number.parseInt(head.toString('latin1', NAME.length), 10) : Number.NaN;
+  throw new InputError(
+    version > VERSION
+      ? `the journal has format version ${version}, and this release reads up to ${VERSION}. Upgrade Regroup.`
+      : 'the journal is damaged at its start.',
+  );
+}
+
+/** Yields each payload with the offset at which its frame ends. Stops at a torn tail, and throws at other damage. */
+export function* readFrames(source: Source): Generator<{ payload: Buffer; end: number }> {
+  checkHeading(source);
+  let offset = JOURNAL_HEADING.length;
+  let ahead: Buffer = Buffer.alloc(0);
+  for (let count = 0; count === 0 || offset < source.size; count++) {
+    if (ahead.length < HEAD_BYTES) ahead = source.read(offset, CHUNK_BYTES);
+    const size = frameSize(ahead) ?? Number.POSITIVE_INFINITY;
+    if (size > ahead.length && offset + size <= source.size) ahead = source.read(offset, Math.max(size, CHUNK_BYTES));
+    const payload = ahead.subarray(HEAD_BYTES, size - FOOT_BYTES);
+    if (ahead[size - 1] !== END_MARK || ahead.readUInt32BE(size - FOOT_BYTES) !== crc32(payload)) {
+      // The first record is written in one step with the file, so it cannot be torn.
+      if (count > 0 && isTornTail(source, offset)) return;
+      throw new InputError(`the journal is damaged at byte ${offset}, in record ${count + 1}.`);
+    }
+    offset += size;
+    ahead = ahead.subarray(size);
+    yield { payload, end: offset };
+  }
+}

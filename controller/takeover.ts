@@ -1,0 +1,53 @@
+/** Which mission a starting controller flies, given its own journal and the configuration retained on the broker. */
+import { InputError, quote } from '../tables/input-error.js';
+import type { Table } from '../tables/table.js';
+import { MS_PER_UNIT } from '../tables/time.js';
+import { type Inheritance, isFinal } from './core/events.js';
+import type { ConfigurationMessage } from './protocol/schemas.js';
+import type { Flight } from './state/flight.js';
+
+/** A broker that was killed may hold an old save, so the lost host may have used epochs above the retained one. */
+const ADOPTION_EPOCH_GAP = 1000;
+
+export function isUnderWay(retained: ConfigurationMessage | undefined): retained is ConfigurationMessage {
+  return retained !== undefined && !isFinal(retained.state) && retained.cause !== 'end';
+}
+
+/** Whether some other controller has flown on since this journal's. */
+export function isSuperseded(flight: Flight, retained: ConfigurationMessage | undefined): boolean {
+  if (retained?.mission === flight.opening.mission) return retained.epoch > flight.configuration.epoch;
+  if (!isUnderWay(retained) || retained.mission === flight.opening.replaces) return false;
+  return flight.mission.isOver || Date.parse(retained.at) > flight.openedWallMs;
+}
+
+export function refusalToStartOver({ mission, epoch }: ConfigurationMessage, folder: string): InputError {
+  return new InputError(
+    `the broker holds the mission ${quote(mission)} at epoch ${epoch}, which the state folder ${folder} does not. ` +
+      'Give --adopt to take it over, or --new-mission to start afresh.',
+  );
+}
+
+export function inheritanceOf(
+  retained: ConfigurationMessage,
+  { model, moduleIds }: Table,
+  wallMs: number,
+): { remaining: number; inheritance: Inheritance } {
+  const refuse = (problem: string): never => {
+    throw new InputError(`cannot adopt the mission: ${problem}. Give the table that it was flying.`);
+  };
+  const { failed, spares, timeUnit = model.timeUnit, speed = 1 } = retained;
+  const listed = [...retained.clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
+  const known = new Set(listed);
+  if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) refuse('its modules differ');
+  if (timeUnit !== model.timeUnit) refuse(`it counts time in ${quote(timeUnit)}`);
+  const passedMs = Math.max(0, wallMs - Date.parse(retained.at));
+  if (Number.isNaN(passedMs)) refuse(`its time ${quote(retained.at)} cannot be read`);
+  const remaining = Math.max(0, retained.remaining - (passedMs * speed) / MS_PER_UNIT[model.timeUnit]);
+  if (remaining > model.missionTime) refuse('more time remains than the table covers');
+  const clusters = retained.clusters.map((c, k) => ({
+    class: c.class,
+    cluster: c.cluster ?? k + 1,
+    modules: c.modules,
+  }));
+  return { remaining, inheritance: { epoch: retained.epoch + ADOPTION_EPOCH_GAP, failed, clusters } };
+}

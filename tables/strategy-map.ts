@@ -1,0 +1,43 @@
+/** A table as a picture of m against remaining time, with no more patches than a screen can show. */
+import { describeClusters } from './show.js';
+import type { Table } from './table.js';
+
+const MOST_ROWS = 64;
+const MOST_COLUMNS = 120;
+
+export interface Patch {
+  /** The rows that this patch stands for. It shows the highest. */
+  readonly mLow: number;
+  readonly m: number;
+  readonly j: number;
+  readonly from: number;
+  to: number;
+  /** The share of the placed modules that are redundant. Null where the mission is lost. */
+  readonly redundancy: number | null;
+  readonly label: string;
+}
+
+/** The rows from `lowest` up. Entries too short to see are covered by their neighbours. */
+export function strategyMap(table: Table, lowest = 1): Patch[] {
+  const { modules, missionTime } = table.system;
+  const stride = Math.ceil((modules - lowest + 1) / MOST_ROWS);
+  const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b);
+  const patches: Patch[] = [];
+  for (let m = modules; m >= lowest; m -= stride) {
+    const entries = table.row(m);
+    const narrowest = entries.length > MOST_COLUMNS / 2 ? missionTime / MOST_COLUMNS : 0;
+    let last: Patch | undefined;
+    for (const [k, entry] of entries.entries()) {
+      const to = entries[k + 1]?.from ?? missionTime;
+      if (last && last.to - last.from < narrowest && to - entry.from < narrowest) {
+        last.to = to;
+        continue;
+      }
+      const redundancy = entry.lost ? null : sum(entry.r) / Math.max(1, sum(entry.n) + sum(entry.r));
+      const label = entry.lost ? 'lost' : describeClusters(entry);
+      last = { mLow: Math.max(lowest, m - stride + 1), m, j: k + 1, from: entry.from, to, redundancy, label };
+      patches.push(last);
+    }
+  }
+  return patches;
+}
