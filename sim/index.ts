@@ -1,1 +1,3 @@
-export {};
+export { type Estimate, type EstimateOptions, estimate } from './estimate.js';
+export { type Replay, type ReplayOptions, replay } from './replay.js';
+export { type SimulateOptions, type Simulation, simulate } from './simulate.js';

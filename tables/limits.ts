@@ -10,6 +10,8 @@ export const LIMITS = {
   /** Values in a model once its YAML aliases are expanded. */
   modelValues: 2_000_000,
   tableBytes: 256 * MiB,
+  /** Captures and journals are streamed, and have no limit. */
+  logTableBytes: 64 * MiB,
 } as const;
 
 export function formatBytes(bytes: number): string {

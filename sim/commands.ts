@@ -1,0 +1,160 @@
+import { statSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { journalPathIn } from '../controller/state/state-folder.js';
+import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/command-line.js';
+import { checkOutputPath, writeAtomically } from '../tables/files.js';
+import { printable } from '../tables/input-error.js';
+import { withProgressBar } from '../tables/progress.js';
+import { readTable } from '../tables/table-file.js';
+import { TIME_UNITS, timeUnitNamed } from '../tables/time.js';
+import { type EstimateOptions, estimate } from './estimate.js';
+import { fly } from './history.js';
+import { FIELDS, type ReadOptions } from './logs/log.js';
+import { type ReplayOptions, replayInField } from './replay.js';
+import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './simulate.js';
+import { estimateText, replayText, simulationText } from './summaries.js';
+
+interface OutputFlags {
+  json?: boolean;
+  report?: string;
+}
+
+interface ReadFlags {
+  column?: Record<string, string>;
+  event?: Record<string, string>;
+  heartbeatTimeout?: number;
+}
+
+function readOptionsOf({ column, event, heartbeatTimeout }: ReadFlags): ReadOptions {
+  return { columns: column, events: event, heartbeatTimeoutMs: heartbeatTimeout };
+}
+
+function print<T extends { notes: readonly string[]; warnings?: readonly string[] }>(
+  result: T,
+  flags: OutputFlags,
+  text: (result: T) => string,
+): void {
+  for (const warning of result.warnings ?? []) warn(printable(warning));
+  if (!flags.json) process.stdout.write(text(result));
+  else {
+    for (const note of result.notes) process.stderr.write(`note: ${printable(note)}\n`);
+    printJson(result);
+  }
+}
+
+function writeReport(path: string, html: string): void {
+  writeAtomically(path, html);
+  process.stderr.write(`Wrote ${printable(path)}.\n`);
+}
+
+async function replayLog(
+  tablePath: string,
+  log: string,
+  flags: ReplayOptions & ReadFlags & OutputFlags,
+): Promise<void> {
+  const table = readTable(tablePath);
+  if (flags.report) {
+    const isFolder = statSync(log, { throwIfNoEntry: false })?.isDirectory();
+    checkOutputPath(flags.report, [tablePath, isFolder ? journalPathIn(log) : log]);
+  }
+  const { result, field } = withProgressBar((progress) =>
+    replayInField(table, log, { ...flags, ...readOptionsOf(flags), progress }),
+  );
+  if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(field, result));
+  print(result, flags, replayText);
+  if (result.firstDifference)
+    throw new Error(`the journal differs from its replay at epoch ${result.firstDifference.epoch}.`);
+}
+
+async function simulateTable(path: string, flags: SimulateOptions & OutputFlags): Promise<void> {
+  const table = readTable(path);
+  if (flags.report) checkOutputPath(flags.report, [path]);
+  const { result, field } = withProgressBar((progress) => simulateInField(table, { ...flags, progress }));
+  if (flags.report) {
+    const { decisions } = fly(table, drawCourse(table, flags)).history;
+    writeReport(flags.report, (await import('./report/report.js')).simulationReport(field, result, decisions));
+  }
+  print(result, flags, simulationText);
+}
+
+function estimateRates(log: string, flags: EstimateOptions & ReadFlags & OutputFlags): void {
+  print(
+    withProgressBar((progress) => estimate(log, { ...flags, ...readOptionsOf(flags), progress })),
+    flags,
+    estimateText,
+  );
+}
+
+function pairs(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, key, value] = /^([^=]*)=(.+)$/s.exec(text) ?? [];
+  if (value === undefined) throw new InvalidArgumentError('Give two words with = between them.');
+  return { ...earlier, [key]: value };
+}
+
+function timeUnit(word: string): string {
+  const unit = timeUnitNamed(word);
+  if (unit === undefined) throw new InvalidArgumentError(`Give one of ${TIME_UNITS.join(', ')}.`);
+  return unit;
+}
+
+function addReadFlags(command: Command): Command {
+  return command
+    .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, pairs)
+    .option('--event <word=meaning>', 'say what a word means: fault, transient, fatal, restore or ignore', pairs)
+    .option('--time-unit <unit>', `the unit of bare numbers: ${TIME_UNITS.join(', ')}`, timeUnit)
+    .option('--start <time>', 'when it all began, written as the log writes its times')
+    .addOption(new Option('--date-order <order>', 'day or month first').choices(['dmy', 'mdy']))
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['point', 'comma']))
+    .option('--encoding <name>', "the file's code page, if it is not UTF-8 or UTF-16")
+    .option('--prefix <topic>', 'for a capture: which controller, if it holds several')
+    .option('--heartbeat-timeout <duration>', "for a capture (default: the controller's own, or 3s)", durationMs)
+    .option('--json', 'print one JSON value');
+}
+
+function addComparisonFlags(command: Command): Command {
+  return command
+    .option('--report <file.html>', 'also write a page with charts')
+    .option('--no-baselines', 'leave out the other strategies, which take as long to find as a plan');
+}
+
+export function addCommands(program: Command): void {
+  const replayCommand = addCommand(
+    program,
+    'replay <table> <log>',
+    "Run a recorded mission through the controller's own core",
+    ['replay paper.table examples/figure-4.csv --report replay.html', 'replay paper.table regroup-state'],
+  );
+  addComparisonFlags(addReadFlags(replayCommand))
+    .option('--adopt-ids', "map unknown module ids to the table's, in order of appearance")
+    .option('--speed <n>', 'for a log of a rehearsal: mission time per real time', numberIn(1e-6, 1e12))
+    .action(replayLog);
+
+  const simulateCommand = addCommand(program, 'simulate <table>', 'Compare a table with the baselines by Monte Carlo', [
+    'simulate paper.table --missions 1000000 --seed 7',
+    'simulate paper.table --failure-scale 2 --weibull-shape 0.7',
+  ]);
+  addComparisonFlags(simulateCommand)
+    .option('--missions <n>', 'how many to fly (default: 100000)', integerIn(...RANGES.missions))
+    .option('--seed <s>', 'the same seed gives the same result (default: 1)', integerIn(...RANGES.seed))
+    .option('--failure-scale <x>', "multiply the model's failure rates", numberIn(...RANGES.failureScale))
+    .option('--weibull-shape <k>', 'Weibull lifetimes with the same mean', numberIn(...RANGES.weibullShape))
+    .option('--json', 'print one JSON value')
+    .action(simulateTable);
+
+  const estimateCommand = addCommand(program, 'estimate <log>', 'Estimate failure and repair rates from a log', [
+    'estimate examples/figure-4.csv --modules 12 --time-unit h --start 1000',
+  ]);
+  addReadFlags(estimateCommand)
+    .option('--modules <n>', 'how many were watched, those that never failed included', integerIn(1))
+    .option('--end <time>', 'when the observation ended (default: at the last record)')
+    .action(estimateRates);
+
+  addCommand(program, 'demo', "Plan, fly and replay the paper's example on this machine", [
+    'demo',
+    'demo --duration 2min',
+  ])
+    .addOption(
+      new Option('--duration <duration>', 'how long the flight takes').argParser(durationMs).default(18_000, '18s'),
+    )
+    .action(async ({ duration }: { duration: number }) => (await import('./demo/demo.js')).demo(duration));
+}

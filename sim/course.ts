@@ -1,0 +1,78 @@
+/** Puts a log's events on the mission's own clock. */
+import { InputError } from '../tables/input-error.js';
+import type { Table } from '../tables/table.js';
+import type { Course } from './history.js';
+import type { EventLog, Notes, TimedEvent } from './logs/log.js';
+import { convert } from './logs/times.js';
+
+type Dated = { remaining: number; event: TimedEvent['event'] };
+
+function recordedCourse({ model, moduleIds }: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
+  const { missionTime, timeUnit } = model;
+  if ((flown.unit ?? timeUnit) !== timeUnit) {
+    throw new InputError(
+      `the mission counted time in ${flown.unit}, and the table counts it in ${timeUnit}. Plan one in ${flown.unit}.`,
+    );
+  }
+  if (flown.from > missionTime)
+    throw new InputError(`the mission began with ${flown.from} ${timeUnit} left, and the table covers ${missionTime}.`);
+  // Events that the controller saw in another order than the log did are put right, between changes of the clock.
+  const stretches: Dated[][] = [[]];
+  for (const { remaining, event } of log.events) {
+    const dated = { remaining: remaining as number, event };
+    if (event.type === 'set-remaining') stretches.push([dated], []);
+    else stretches[stretches.length - 1].push(dated);
+  }
+  const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
+  const inheritance = flown.inheritance && {
+    ...flown.inheritance,
+    failed: flown.inheritance.failed.filter((id) => moduleIds.includes(id)),
+  };
+  return { ...flown, inheritance, events };
+}
+
+function loggedCourse({ model }: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Course {
+  const { missionTime, timeUnit } = model;
+  const unit = log.axis === 'stamp' ? 'ms' : (log.unit ?? timeUnit);
+  if (log.axis !== 'stamp' && log.unit === undefined)
+    notes.notes.push(`Times are read in the model's unit, ${timeUnit}.`);
+  const origin = start !== undefined ? log.timeOf(start, '--start') : log.axis === 'stamp' ? log.first : 0;
+  if (log.axis === 'stamp' && start === undefined) {
+    notes.warnings.push(
+      `The mission starts at the first record, ${new Date(origin).toISOString()}. Give --start to change that.`,
+    );
+  }
+  const from = log.axis === 'remaining' && start !== undefined ? convert(origin, unit, timeUnit) : missionTime;
+  if (!(from >= 0 && from <= missionTime))
+    throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
+
+  let [anchorTime, anchorRemaining] = [origin, missionTime];
+  const dated = log.events.map(({ time, event }): Dated => {
+    if (log.axis === 'remaining') return { remaining: convert(time, unit, timeUnit), event };
+    const remaining = anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
+    if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
+      [anchorTime, anchorRemaining] = [time, event.to];
+    return { remaining, event };
+  });
+  const early = dated.filter(({ remaining }) => remaining > from).length;
+  if (early > 0)
+    notes.warnings.push(`Ignored ${early} events outside the mission, before its start. Every module starts healthy.`);
+  return { from, to: 0, events: dated.filter(({ remaining }) => remaining <= from) };
+}
+
+export function courseOf(
+  table: Table,
+  log: EventLog,
+  options: { start?: string; speed?: number },
+  notes: Notes,
+): Course {
+  const course = log.flown
+    ? recordedCourse(table, log, log.flown)
+    : loggedCourse(table, log, options.start, options.speed ?? 1, notes);
+  const events = [...course.events];
+  const possible = events.filter(({ event }) => event.type !== 'set-remaining' || event.to <= table.model.missionTime);
+  if (possible.length < events.length) {
+    notes.warnings.push(`Ignored ${events.length - possible.length} requests for more time than the table covers.`);
+  }
+  return { ...course, events: possible };
+}

@@ -1,0 +1,34 @@
+/** A table and the baselines that it is measured against. */
+import { baselinesOf, type Contender, type Omission } from '../planner/baselines.js';
+import { exactHulls } from '../planner/exact-hulls.js';
+import { type Problem, problemOf } from '../planner/problem.js';
+import type { Progress } from '../tables/progress.js';
+import { scheduleOf } from '../tables/schedule.js';
+import type { Table } from '../tables/table.js';
+
+export interface Field {
+  readonly table: Table;
+  /** Undefined without the baselines. */
+  readonly problem: Problem | undefined;
+  /** The table comes first. */
+  readonly contenders: readonly Contender[];
+  readonly omitted: readonly Omission[];
+}
+
+export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Field {
+  const { system, strategy, summary } = table;
+  const optimal: Contender = {
+    name: 'optimal',
+    schedule: scheduleOf(system, strategy),
+    isPassive: false,
+    figures: summary,
+  };
+  if (options.baselines === false) return { table, problem: undefined, contenders: [optimal], omitted: [] };
+  const problem = problemOf(system, exactHulls, options.progress);
+  const { baselines, omitted } = baselinesOf(problem);
+  return { table, problem, contenders: [optimal, ...baselines], omitted };
+}
+
+export function omissionNotes({ omitted }: Field): string[] {
+  return omitted.map(({ name, reason }) => `Left out ${name}: ${reason}`);
+}

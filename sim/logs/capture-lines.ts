@@ -1,0 +1,113 @@
+/** The output of mosquitto_sub, in each shape that has a time, as a stream of messages. */
+import { InputError } from '../../tables/input-error.js';
+import type { Notes } from './log.js';
+import { readStamp } from './times.js';
+
+export interface Captured {
+  readonly timeMs: number;
+  readonly topic: string;
+  /** Text, or the value itself where `%J` has embedded JSON. */
+  readonly payload: unknown;
+  readonly retain: boolean;
+}
+
+const STAMPED_LINE = /^(\d{9,10}(?:\.\d+)?|\d{4}-\d\d-\d\dT[\d:.]+Z?(?:[+-][\d:]+)?) (.+)$/s;
+/** Topics and payloads may both hold spaces, so a topic is known by how it ends. */
+const OUR_TOPIC = /^([^{"]*?\/(?:heartbeat|fault|configuration|request\/[^\s/]+))(?: |$)/;
+const MOST_MESSAGE_CHARACTERS = 16 * 1024 * 1024;
+
+export function captureShapeOf(head: string): 'json' | 'stamped' | undefined {
+  const lines = head.trimStart().split(/\r?\n/, 40);
+  if (lines[0].startsWith('{')) return /"tst"\s*:/.test(head) && /"topic"\s*:/.test(head) ? 'json' : undefined;
+  const isMessage = (line: string): boolean => /^[^,;\t{]+\/[^,;\t{]/.test(STAMPED_LINE.exec(line)?.[2] ?? '');
+  return isMessage(lines[0]) ? 'stamped' : undefined;
+}
+
+function* linesOf(chunks: Iterable<string>): Generator<string> {
+  let rest = '';
+  for (const chunk of chunks) {
+    const lines = (rest + chunk).split('\n');
+    rest = lines.pop() as string;
+    if (rest.length > MOST_MESSAGE_CHARACTERS) throw new InputError('a line is longer than 16 MiB, the limit.');
+    for (const line of lines) yield line.endsWith('\r') ? line.slice(0, -1) : line;
+  }
+  if (rest !== '') yield rest;
+}
+
+/** Reading a date is slow, and thousands of messages share all of theirs but the fraction of a second. */
+function stampReader(): (stamp: string) => number | undefined {
+  let [second, zone] = ['?', '?'];
+  let secondMs: number | undefined;
+  return (stamp) => {
+    if (stamp[19] !== '.' || stamp[4] !== '-' || stamp.length < 27) return readStamp(stamp);
+    if (!stamp.startsWith(second) || stamp.length !== 26 + zone.length || !stamp.endsWith(zone)) {
+      if (!/^.{20}\d{6}\D/.test(stamp)) return readStamp(stamp);
+      [second, zone] = [stamp.slice(0, 19), stamp.slice(26)];
+      secondMs = readStamp(second + zone);
+    }
+    return secondMs && secondMs + Number(stamp.slice(20, 26)) / 1000;
+  };
+}
+
+function readJson(lines: Iterable<string>, take: (message: Captured) => void, notes: Notes): void {
+  const stampOf = stampReader();
+  const unreadable: string[] = [];
+  let [number, blanks, pretty] = [0, 0, ''];
+  for (const line of lines) {
+    number++;
+    // With --pretty a message runs from a lone { to a lone }.
+    if (line === '{' || (pretty !== '' && line !== '}' && pretty.length < MOST_MESSAGE_CHARACTERS)) {
+      pretty = line === '{' ? line : pretty + line;
+      continue;
+    }
+    const text = pretty + line;
+    pretty = '';
+    if (text.trim() === '') {
+      blanks++;
+      continue;
+    }
+    let message: Captured | undefined;
+    try {
+      const { tst, topic, payload, retain } = JSON.parse(text);
+      const timeMs = stampOf(String(tst));
+      if (timeMs && typeof topic === 'string') message = { timeMs, topic, payload, retain: Boolean(retain) };
+    } catch {
+      message = undefined;
+    }
+    if (message) take(message);
+    else if (unreadable.push(`line ${number}`) > 1000)
+      throw new InputError(`${unreadable[0]} and 1000 more are not from mosquitto_sub -F %j.`);
+  }
+  notes.skipped('lines that are not whole messages', pretty === '' ? unreadable : [...unreadable, `line ${number}`]);
+  if (blanks > 0) {
+    notes.warnings.push(
+      `${blanks} lines are blank. -F %J writes one for a payload that is not JSON; -F %j loses nothing.`,
+    );
+  }
+}
+
+function readStamped(lines: Iterable<string>, take: (message: Captured) => void, notes: Notes): void {
+  let open: { timeMs: number; topic: string; payload: string; retain: boolean } | undefined;
+  for (const line of lines) {
+    const [, stamp, rest] = STAMPED_LINE.exec(line) ?? [];
+    const timeMs = stamp === undefined ? undefined : readStamp(stamp);
+    if (timeMs === undefined) {
+      if (open && line !== '' && open.payload.length < MOST_MESSAGE_CHARACTERS) open.payload += `\n${line}`;
+      continue;
+    }
+    if (open) take(open);
+    const topic = OUR_TOPIC.exec(rest)?.[1] ?? rest.split(' ', 1)[0];
+    open = { timeMs, topic, payload: rest.slice(topic.length + 1), retain: false };
+  }
+  if (open) take(open);
+  notes.notes.push('This shape does not mark retained messages, so each is taken as fresh.');
+}
+
+export function readMessages(
+  shape: 'json' | 'stamped',
+  chunks: Iterable<string>,
+  take: (message: Captured) => void,
+  notes: Notes,
+): void {
+  (shape === 'json' ? readJson : readStamped)(linesOf(chunks), take, notes);
+}

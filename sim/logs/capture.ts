@@ -1,0 +1,231 @@
+/** Runs captured MQTT messages through the controller's own liveness, to find the events that it would have seen. */
+import { isFinal, type MissionEvent } from '../../controller/core/events.js';
+import { Health } from '../../controller/core/health.js';
+import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/liveness.js';
+import {
+  eventOfRequest,
+  MAX_STATE_BYTES,
+  peekPayload,
+  readFault,
+  readPayload,
+} from '../../controller/protocol/payload.js';
+import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
+import { validateConfigurationMessage, validateProbe, validateRequest } from '../../controller/validators.generated.js';
+import { InputError, quote } from '../../tables/input-error.js';
+import { decodeText } from '../../tables/text.js';
+import { MS_PER_UNIT } from '../../tables/time.js';
+import { CaptureClock } from './capture-clock.js';
+import type { Captured } from './capture-lines.js';
+import type { EventLog, Notes, ReadOptions, TimedEvent } from './log.js';
+import type { ModuleIds } from './module-ids.js';
+import { flagReader, readStamp } from './times.js';
+
+const MOST_TOPICS_CACHED = 20_000;
+
+/** What is known from the first message of a mission on. */
+class Watcher {
+  readonly events: TimedEvent[] = [];
+  readonly health = new Health();
+  readonly watched = new Set<string>();
+  readonly liveness: Liveness;
+  readonly firstMs: number;
+  readonly clock: CaptureClock | undefined;
+
+  constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
+    this.firstMs = firstMs;
+    this.clock = clock;
+    this.liveness = new Liveness(this.health, livenessSettings({ heartbeatTimeoutMs }), false);
+    for (const module of clock?.inheritance?.failed ?? []) this.health.apply({ type: 'silence', module });
+  }
+
+  watch(module: string, nowMs: number): void {
+    if (!this.watched.has(module)) this.liveness.watch(module, nowMs);
+    this.watched.add(module);
+  }
+
+  record(event: MissionEvent, time: number): void {
+    if (event.type !== 'set-remaining' && !this.health.apply(event)) return;
+    if (event.type === 'restore') this.liveness.watch(event.module, time);
+    const timed = { time, event };
+    this.clock?.date(timed, this.liveness.settings.heartbeatTimeoutMs);
+    this.events.push(timed);
+  }
+
+  recordVerdicts(findings: readonly Finding[], time: number): void {
+    for (const finding of findings)
+      if (finding.type === 'silence' || finding.type === 'rejoin') this.record(finding, time);
+  }
+}
+
+export class CaptureReader {
+  readonly #ids: ModuleIds;
+  readonly #options: ReadOptions;
+  readonly #bytesOf: (text: string) => Buffer;
+  readonly #addresses = new Map<string, Address | null>();
+  /** By reason: how many messages were passed over, and the first one's topic. */
+  readonly #skipped = new Map<string, [count: number, topic: string]>();
+  #watcher: Watcher | undefined;
+  #prefix: string | undefined;
+  #nowMs = Number.NEGATIVE_INFINITY;
+  /** Without the controller's own probes, stand-ins are made from the first heartbeat on. */
+  #nextStandInMs = Number.POSITIVE_INFINITY;
+  #probe: 'none' | 'stand-in' | 'real' = 'none';
+  #gaps = 0;
+  #isInLaterMission = false;
+  #hasSeenStart = false;
+
+  /** `bytesOf` gives back the bytes that were published, from the capture's text. */
+  constructor(ids: ModuleIds, options: ReadOptions, bytesOf: (text: string) => Buffer) {
+    this.#ids = ids;
+    this.#options = options;
+    this.#bytesOf = bytesOf;
+  }
+
+  take(message: Captured): void {
+    const address = this.#addressOf(message.topic);
+    this.#passTime(message.timeMs);
+    if (address === null) return;
+    if (address.kind === 'configuration') this.#configuration(message);
+    else if (this.#isInLaterMission) this.#skip('messages of a later mission', message);
+    else if (message.retain) this.#skip('retained messages', message);
+    else if (address.name === PROBE_ID) this.#realProbe(message);
+    else {
+      try {
+        this.#fromOutside(address.kind, address.name, message);
+      } catch (error) {
+        if (!(error instanceof MalformedMessage)) throw error;
+        this.#skip('malformed messages', message);
+      }
+    }
+  }
+
+  finish({ notes, warnings }: Notes): EventLog {
+    const watcher = this.#watcher;
+    if (watcher === undefined) {
+      const [reason, [, topic]] = [...this.#skipped][0] ?? ['', [0, '']];
+      const prefix = this.#options.prefix ?? 'PREFIX';
+      throw new InputError(
+        reason
+          ? `the capture holds only ${reason}, such as on ${quote(topic)}.`
+          : `no topic in the capture is like ${prefix}/modules/ID/heartbeat or …/fault. Check --prefix and what was subscribed to.`,
+      );
+    }
+    const timeout = `${watcher.liveness.settings.heartbeatTimeoutMs / 1000} s`;
+    const liveness = {
+      none: 'It holds no heartbeats, so no silence is judged.',
+      'stand-in': `Silence is judged with a timeout of ${timeout} (--heartbeat-timeout).`,
+      real: `Silence is judged by the controller's own probes, with a timeout of ${timeout}.`,
+    }[this.#probe];
+    notes.push(`An MQTT capture under the prefix ${quote(this.#prefix)}. ${liveness}`);
+    if (this.#gaps > 0)
+      warnings.push(`Took ${this.#gaps} gaps with no message at all for outages of the broker, not of the modules.`);
+    for (const [reason, [count, topic]] of this.#skipped)
+      warnings.push(`Skipped ${count} ${reason}, such as on ${quote(topic)}.`);
+    const { events, firstMs: first, clock, watched } = watcher;
+    const modules = this.#probe === 'none' ? undefined : watched.size;
+    const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;
+    return { kind: 'events', events, modules, flown: clock?.flown, ...times };
+  }
+
+  #addressOf(topic: string): Address | null {
+    let address = this.#addresses.get(topic);
+    if (address !== undefined) return address;
+    address = addressOf(decodeText(this.#bytesOf(topic), { encoding: this.#options.encoding })) ?? null;
+    if (address && this.#options.prefix !== undefined && address.prefix !== this.#options.prefix) address = null;
+    if (address && address.prefix !== (this.#prefix ?? address.prefix)) {
+      throw new InputError(
+        `the capture holds both ${quote(this.#prefix)} and ${quote(address.prefix)}. Choose one with --prefix.`,
+      );
+    }
+    this.#prefix ??= address?.prefix;
+    // A copy, since a slice would keep its whole chunk of the file in memory.
+    if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(structuredClone(topic), address);
+    return address;
+  }
+
+  #payloadOf({ payload }: Captured): Buffer {
+    return this.#bytesOf(typeof payload === 'string' ? payload : payload == null ? '' : JSON.stringify(payload));
+  }
+
+  #skip(reason: string, { topic }: Captured): void {
+    const [count, first] = this.#skipped.get(reason) ?? [0, topic];
+    this.#skipped.set(reason, [count + 1, first]);
+  }
+
+  #begin(clock?: CaptureClock): Watcher {
+    const watcher = new Watcher(this.#nowMs, this.#options, clock);
+    for (const module of this.#ids.listed) watcher.watch(module, this.#nowMs);
+    this.#watcher = watcher;
+    return watcher;
+  }
+
+  #passTime(timeMs: number): void {
+    if (this.#isInLaterMission) return;
+    const watcher = this.#watcher;
+    if (watcher && timeMs >= this.#nextStandInMs) {
+      const { settings } = watcher.liveness;
+      const isOutage =
+        timeMs - this.#nowMs >= settings.heartbeatTimeoutMs && watcher.watched.size - watcher.health.outCount >= 3;
+      if (isOutage) this.#gaps++;
+      const untilMs = isOutage ? this.#nowMs : Math.min(timeMs, this.#nowMs + 2 * settings.holdMs);
+      for (; this.#nextStandInMs <= untilMs; this.#nextStandInMs += probeIntervalMs(settings)) {
+        watcher.recordVerdicts(watcher.liveness.probeReturned(this.#nextStandInMs), this.#nextStandInMs);
+      }
+      this.#nextStandInMs = Math.max(this.#nextStandInMs, timeMs);
+    }
+    this.#nowMs = Math.max(this.#nowMs, timeMs);
+  }
+
+  #configuration(message: Captured): void {
+    const configuration = peekPayload(this.#payloadOf(message), validateConfigurationMessage, MAX_STATE_BYTES);
+    if (configuration === undefined || !Object.hasOwn(MS_PER_UNIT, configuration.timeUnit ?? '')) return;
+    const watcher = this.#watcher;
+    if (watcher?.clock?.mission === configuration.mission) {
+      watcher.clock.sawConfiguration(configuration, this.#nowMs, watcher.liveness.settings.heartbeatTimeoutMs);
+    } else if (this.#hasSeenStart) this.#isInLaterMission = true;
+    else if (!isFinal(configuration.state) && this.#options.start === undefined) {
+      // What came before is not part of this mission.
+      this.#hasSeenStart = configuration.cause === 'start' && !message.retain;
+      this.#begin(new CaptureClock(configuration, this.#nowMs, message.retain || configuration.cause !== 'start'));
+    }
+  }
+
+  #realProbe(message: Captured): void {
+    const probe = peekPayload(this.#payloadOf(message), validateProbe);
+    if (probe === undefined) return;
+    const watcher = this.#watcher ?? this.#begin();
+    if (this.#options.heartbeatTimeoutMs === undefined) watcher.liveness.settings = probe;
+    [this.#probe, this.#nextStandInMs] = ['real', Number.POSITIVE_INFINITY];
+    watcher.clock?.sawProbe(this.#nowMs);
+    watcher.recordVerdicts(watcher.liveness.probeReturned(this.#nowMs), this.#nowMs);
+  }
+
+  #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
+    const nowMs = this.#nowMs;
+    const event = kind === 'heartbeat' ? undefined : eventIn(kind, name, this.#payloadOf(message));
+    const id = kind === 'request' ? event && 'module' in event && event.module : name;
+    const module = id ? this.#ids.find(id) : undefined;
+    if (id && module === undefined) {
+      this.#skip('messages of modules that are not in the table (see --adopt-ids)', message);
+      return;
+    }
+    const watcher = this.#watcher ?? this.#begin();
+    if (module !== undefined) watcher.watch(module, nowMs);
+    if (kind === 'heartbeat') {
+      if (this.#probe === 'none') [this.#probe, this.#nextStandInMs] = ['stand-in', nowMs];
+      watcher.liveness.heartbeat(module as string, nowMs);
+    } else if (event) watcher.record('module' in event ? { ...event, module: module as string } : event, nowMs);
+    else if (name === 'release') watcher.liveness.release();
+  }
+}
+
+class MalformedMessage extends Error {}
+
+function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): MissionEvent | undefined {
+  try {
+    if (kind === 'fault') return payload.length > 0 ? readFault(name, payload) : undefined;
+    return eventOfRequest(name, payload.length > 0 ? readPayload(payload, validateRequest) : {});
+  } catch (error) {
+    throw error instanceof InputError ? new MalformedMessage() : error;
+  }
+}

@@ -1,0 +1,78 @@
+/** From the ids in a log to the table's. */
+import { InputError, quote } from '../../tables/input-error.js';
+import type { Notes } from './log.js';
+
+/** What is left of an id after a spreadsheet or a typist has had it. */
+function fold(id: string): string {
+  return id
+    .normalize()
+    .toLowerCase()
+    .replace(/^0+(?=\d+$)/, '');
+}
+
+export class ModuleIds {
+  /** The table's ids, if there is a table and the log is expected to use them. */
+  readonly listed: readonly string[];
+
+  readonly #known: readonly string[] | undefined;
+  readonly #adopts: boolean;
+  readonly #resolved = new Map<string, string>();
+  /** Null where two ids fold alike. */
+  readonly #byFold = new Map<string, string | null>();
+  readonly #free: Set<string>;
+  readonly #respelt: string[] = [];
+  readonly #adopted: string[] = [];
+
+  /** With no `known` ids, any id stands for itself. */
+  constructor(known: readonly string[] | undefined, adopts = false) {
+    this.#known = known;
+    this.#adopts = adopts;
+    this.#free = new Set(known);
+    this.listed = adopts ? [] : (known ?? []);
+    for (const id of known ?? []) this.#byFold.set(fold(id), this.#byFold.has(fold(id)) ? null : id);
+  }
+
+  /** Keeps the table's ids that the log itself uses from being given to others. */
+  reserve(ids: Iterable<string>): void {
+    for (const id of ids) this.#match(id);
+  }
+
+  /** Undefined for an id that is not in the table and is not to be adopted. */
+  find(id: string): string | undefined {
+    const matched = this.#match(id);
+    if (matched !== undefined || (this.#known && !this.#adopts)) return matched;
+    const adopted = this.#known ? this.#free.values().next().value : id;
+    if (adopted === undefined) {
+      throw new InputError(`the log names more modules than the table's ${this.#known?.length}. Plan a larger model.`);
+    }
+    if (this.#known) this.#adopted.push(`${quote(id)} as ${adopted}`);
+    this.#free.delete(adopted);
+    this.#resolved.set(id, adopted);
+    // Without a table, 007 and 7 may well be two modules.
+    this.#byFold.set(this.#known ? fold(id) : `/${id.toLowerCase()}`, adopted);
+    return adopted;
+  }
+
+  require(id: string): string {
+    const found = this.find(id);
+    if (found !== undefined) return found;
+    throw new InputError(`the table has no module ${quote(id)}. Give --adopt-ids to map the log's ids to the table's.`);
+  }
+
+  report({ notes }: Notes): void {
+    const some = (items: string[]): string => `${items.slice(0, 3).join(', ')}${items.length > 3 ? ', …' : ''}`;
+    if (this.#respelt.length > 0) notes.push(`Read ids in another spelling: ${some(this.#respelt)}.`);
+    if (this.#adopted.length > 0) notes.push(`Adopted ${this.#adopted.length} ids: ${some(this.#adopted)}.`);
+  }
+
+  #match(id: string): string | undefined {
+    const resolved = this.#resolved.get(id);
+    if (resolved !== undefined) return resolved;
+    const match = this.#free.has(id) ? id : this.#byFold.get(this.#known ? fold(id) : `/${id.toLowerCase()}`);
+    if (!match) return undefined;
+    if (match !== id) this.#respelt.push(`${quote(id)} as ${quote(match)}`);
+    if (match === id || this.#adopts) this.#free.delete(match);
+    this.#resolved.set(id, match);
+    return match;
+  }
+}

@@ -1,0 +1,125 @@
+/** A recorded mission, flown again through the controller's own core. */
+import type { State } from '../controller/core/events.js';
+import { differenceIn, Playback } from '../controller/state/playback.js';
+import type { Contender, StrategyName } from '../planner/baselines.js';
+import { InputError } from '../tables/input-error.js';
+import type { Table } from '../tables/table.js';
+import { encodeTable, tableIdOf } from '../tables/table-file.js';
+import { courseOf } from './course.js';
+import { type Field, fieldOf, omissionNotes } from './field.js';
+import { Flyer } from './flyer.js';
+import { fly, History, type ReplayedDecision } from './history.js';
+import { eventsOfJournal, forEachRecord, keptTable } from './logs/journal.js';
+import { type EventLog, type JournalLog, Notes, type ReadOptions } from './logs/log.js';
+import { ModuleIds } from './logs/module-ids.js';
+import { withLog } from './logs/read-log.js';
+
+export interface ReplayOptions extends ReadOptions {
+  /** Gives the log's unknown ids the table's, in order of appearance. */
+  adoptIds?: boolean;
+  /** Mission time per real time, for a log with time stamps that was made in a rehearsal. */
+  speed?: number;
+  /** False leaves the baselines out, which for a large model saves planning them. */
+  baselines?: boolean;
+}
+
+export interface Replay {
+  readonly reward: number;
+  readonly outcome: State;
+  readonly decisions: readonly ReplayedDecision[];
+  /** What each would have earned had it survived these failures, and its chance of that. */
+  readonly strategies: readonly { name: StrategyName; reward: number; survival: number }[];
+  /** For a journal with its own table: whether every recorded decision is what the core decides now. */
+  readonly verified?: boolean;
+  readonly firstDifference?: { readonly epoch: number; readonly recorded?: object; readonly replayed?: object };
+  /** How the log was read. */
+  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+type Flown = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>;
+
+function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Flown {
+  const history = new History();
+  let playback: Playback | undefined;
+  let firstDifference: Replay['firstDifference'];
+  forEachRecord(journal, (record) => {
+    playback ??= new Playback(record, (id) => (tables.get(id) ?? keptTable(journal, id)) as Table);
+    const decisions = playback.play(record);
+    firstDifference ??= differenceIn(record, decisions);
+    history.add(decisions, record.remaining);
+  });
+  return { history, verified: firstDifference === undefined, firstDifference };
+}
+
+function flyLog(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Flown {
+  const { history, late } = fly(table, courseOf(table, log, options, notes));
+  if (late > 0) notes.warnings.push(`Ignored ${late} events outside the mission, after its end.`);
+  return { history };
+}
+
+function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: ReplayOptions, notes: Notes): Flown {
+  const log = eventsOfJournal(journal, ids, notes);
+  const id = table.fileId ?? tableIdOf(encodeTable(table));
+  const tables = new Map(log.tables.map((flown) => [flown, flown === id ? table : keptTable(journal, flown)]));
+  if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables);
+  if (tables.has(id))
+    notes.warnings.push('The mission also flew tables that are not beside the journal, so nothing is verified.');
+  else notes.notes.push('This is not a table that the mission flew, so the replay is a what-if.');
+  return flyLog(table, log, options, notes);
+}
+
+/** The chance of having come through each failure, given each decision's crash probability at its end. */
+function survivalOf(decisions: readonly ReplayedDecision[], crashProbabilities: readonly number[]): number {
+  return decisions.reduce((chance, { m, state }, k) => {
+    const next = decisions[k + 1];
+    if (state === 'starved') return 0;
+    return next && (next.m < m || next.state === 'crashed') ? chance * (1 - crashProbabilities[k]) : chance;
+  }, 1);
+}
+
+function scoreOf(contender: Contender, decisions: readonly ReplayedDecision[]): { reward: number; survival: number } {
+  const flyer = new Flyer(contender);
+  const crashProbabilities = decisions.map(({ m, cause, remaining, until }, k) => {
+    if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
+    flyer.flyTo(until);
+    return flyer.crashProbability;
+  });
+  return { reward: flyer.reward, survival: survivalOf(decisions, crashProbabilities) };
+}
+
+/** @internal */
+export function replayInField(table: Table, path: string, options: ReplayOptions): { result: Replay; field: Field } {
+  const notes = new Notes();
+  const ids = new ModuleIds(table.moduleIds, options.adoptIds);
+  const { history, ...verification } = withLog(path, ids, options, notes, (log) => {
+    if (log.kind === 'lifetimes') {
+      throw new InputError(
+        'this is a table of lifetimes, which only estimate reads. If not, give --column event=NAME.',
+      );
+    }
+    return log.kind === 'journal' ? flyJournal(table, log, ids, options, notes) : flyLog(table, log, options, notes);
+  });
+  ids.report(notes);
+  const { decisions, reward } = history;
+  const field = fieldOf(table, options);
+  const own = {
+    reward,
+    survival: survivalOf(
+      decisions,
+      decisions.map((decision) => decision.crashProbability),
+    ),
+  };
+  const strategies = field.contenders.map((c) => ({
+    name: c.name,
+    ...(c.name === 'optimal' ? own : scoreOf(c, decisions)),
+  }));
+  const outcome = decisions[decisions.length - 1].state;
+  const remarks = { notes: [...notes.notes, ...omissionNotes(field)], warnings: notes.warnings };
+  return { field, result: { reward, outcome, decisions, strategies, ...verification, ...remarks } };
+}
+
+/** Replays the log, journal or state folder at `path`. Throws an InputError for one that cannot be read. */
+export function replay(table: Table, path: string, options: ReplayOptions = {}): Replay {
+  return replayInField(table, path, options).result;
+}
