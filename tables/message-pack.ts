@@ -16,5 +16,6 @@ export function pack(value: unknown): Buffer {
 }
 
 export function unpack(bytes: Uint8Array): unknown {
-  return codec.unpack(bytes);
+  // The library leaves a property on the array that it is given.
+  return codec.unpack(bytes.subarray());
 }

@@ -28,26 +28,46 @@ function refuseDecimalCommas(source: string, path: Path): void {
   }
 }
 
-/** The document as plain data. Walked here, not by the library, to bound aliases and to keep names as typed. */
-function plainData(document: Document, text: string): unknown {
-  let budget: number = LIMITS.modelValues;
+/** What each alias stands for. Sizes are added up, not expanded, so an alias bomb is refused at once. */
+function resolveAliases(document: Document): Map<unknown, unknown> {
   const targets = new Map<unknown, unknown>();
+  const anchors = new Map<string, { node: unknown; size: number; depth: number }>();
 
-  function convert(node: unknown, path: Path, depth: number): unknown {
-    if (--budget < 0 || depth > MAX_DEPTH) {
+  function measure(node: unknown, level: number): { size: number; depth: number } {
+    let [size, depth] = [1, 0];
+    if (isAlias(node)) {
+      const target = anchors.get(node.source);
+      if (!target) throw new InputError(`no anchor ${quote(node.source)} stands before its alias.`);
+      targets.set(node, target.node);
+      [size, depth] = [target.size, target.depth];
+    }
+    const children = isMap(node) ? node.items.map(({ value }) => value) : isSeq(node) ? node.items : [];
+    for (const child of level > MAX_DEPTH ? [] : children) {
+      const inner = measure(child, level + 1);
+      [size, depth] = [size + inner.size, Math.max(depth, inner.depth + 1)];
+    }
+    if (size > LIMITS.modelValues || level + depth > MAX_DEPTH) {
       throw new InputError(`it expands to more than ${LIMITS.modelValues} values or ${MAX_DEPTH} levels, the limits.`);
     }
-    if (isAlias(node)) {
-      if (!targets.has(node)) targets.set(node, node.resolve(document));
-      if (!targets.get(node)) throw new ModelError(path, `no anchor ${quote(node.source)} stands before this alias.`);
-      return convert(targets.get(node), path, depth + 1);
-    }
+    if (isNode(node) && !isAlias(node) && node.anchor) anchors.set(node.anchor, { node, size, depth });
+    return { size, depth };
+  }
+  measure(document.contents, 0);
+  return targets;
+}
+
+/** The document as plain data. Walked here, not by the library, to keep names as typed. */
+function plainData(document: Document, text: string): unknown {
+  const targets = resolveAliases(document);
+
+  function convert(node: unknown, path: Path): unknown {
+    if (isAlias(node)) return convert(targets.get(node), path);
     if (isScalar(node)) return isText(path) ? textOf(node) : node.value;
     if (isSeq(node)) {
       if (node.flow && node.range && !isText([...path, 0]) && node.items.every(isScalar)) {
         refuseDecimalCommas(text.slice(node.range[0], node.range[1]), path);
       }
-      return node.items.map((item, i) => convert(item, [...path, i], depth + 1));
+      return node.items.map((item, i) => convert(item, [...path, i]));
     }
     if (!isMap(node)) return null;
     const own = new Map<string, unknown>();
@@ -55,13 +75,12 @@ function plainData(document: Document, text: string): unknown {
     for (const { key, value } of node.items) {
       const name = isScalar(key) ? textOf(key) : String(key);
       if (own.has(name)) throw new ModelError([...path, name], 'this key is given twice. Remove one.');
-      if (name !== '<<') own.set(name, convert(value, [...path, name], depth + 1));
-      else
-        for (const source of [convert(value, path, depth + 1)].flat()) merged.unshift(...Object.entries(source ?? {}));
+      if (name !== '<<') own.set(name, convert(value, [...path, name]));
+      else for (const source of [convert(value, path)].flat()) merged.unshift(...Object.entries(source ?? {}));
     }
     return Object.fromEntries([...merged, ...own]);
   }
-  return convert(document.contents, [], 0);
+  return convert(document.contents, []);
 }
 
 /** Where in the text the deepest node on `path` starts. */

@@ -67,6 +67,8 @@ export class JournalFile implements Journal {
       }
       for (let written = 0; written < frame.length; ) written += fs.writeSync(this.#fd, frame, written);
       fs.fdatasyncSync(this.#fd);
+      // Writes to a deleted file succeed, and are lost all the same.
+      if (!this.isWritable) throw new Error('it has been deleted');
     } catch (error) {
       // A failed sync is never tried again: the kernel may have dropped the pages, and would then report success.
       this.#failure = new Error(`cannot write the journal ${this.path}: ${messageOf(error)}`);

@@ -1,0 +1,75 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { place } from '../../controller/core/placement.js';
+import { idsUpTo } from '../support/models.js';
+
+const NAMES = ['a', 'b'];
+const seatsOf = ({ clusters }) =>
+  new Map(clusters.flatMap((c) => c.modules.map((id) => [id, `${c.class}${c.cluster}`])));
+const sizesOf = (n, r) => Array.from({ length: n }, (_, k) => Math.floor((n + r + k) / n));
+const configurations = (most) =>
+  fc
+    .array(fc.tuple(fc.nat(3), fc.nat(4)), { minLength: 2, maxLength: 2 })
+    .map((pairs) => ({ n: pairs.map(([n]) => n), r: pairs.map(([n, r]) => (n > 0 ? r : 0)) }))
+    .filter(({ n, r }) => [...n, ...r].reduce((a, b) => a + b) <= most);
+
+/** Tries every way to seat the modules, in old clusters or new ones: the fewest moves, and then the most heads kept. */
+function bruteForce(before, healthy, { n, r }) {
+  const old = seatsOf(before);
+  const heads = new Set(before.clusters.map((cluster) => cluster.modules[0]));
+  const slots = NAMES.flatMap((name, i) => sizesOf(n[i], r[i]).map((size) => ({ name, size })));
+  let best = { moves: Infinity, heads: 0 };
+  const seat = (labels, room, k, moves, kept) => {
+    if (moves > best.moves || room.reduce((a, b) => a + b, 0) > healthy.length - k) return;
+    if (k === healthy.length) {
+      if (moves < best.moves || kept > best.heads) best = { moves, heads: kept };
+      return;
+    }
+    const id = healthy[k];
+    seat(labels, room, k + 1, moves + Number(old.has(id)), kept);
+    for (const [s, label] of labels.entries()) {
+      const stays = old.get(id) === label;
+      if (room[s] > 0)
+        seat(labels, room.with(s, room[s] - 1), k + 1, moves + Number(!stays), kept + Number(stays && heads.has(id)));
+    }
+  };
+  const label = (labels) => {
+    if (labels.length === slots.length)
+      return seat(
+        labels,
+        slots.map(({ size }) => size),
+        0,
+        0,
+        0,
+      );
+    for (const number of [1, 2, 3]) {
+      const next = `${slots[labels.length].name}${number}`;
+      if (!labels.includes(next)) label([...labels, next]);
+    }
+  };
+  label([]);
+  return best;
+}
+
+test('as few modules move as brute force can manage, and as many functioning modules stay', () => {
+  const ids = idsUpTo(7);
+  const cases = fc
+    .subarray(ids, { minLength: 4 })
+    .chain((healthy) => fc.tuple(configurations(7), fc.constant(healthy), configurations(healthy.length)));
+  const property = fc.property(cases, ([first, healthy, second]) => {
+    const before = place([], ids, NAMES, first);
+    const after = place(before.clusters, healthy, NAMES, second);
+    expect([...after.clusters.flatMap((cluster) => cluster.modules), ...after.spares].sort()).toEqual(healthy);
+    for (const [i, name] of NAMES.entries()) {
+      const sizes = after.clusters.filter((cluster) => cluster.class === name).map((cluster) => cluster.modules.length);
+      expect(sizes.sort()).toEqual(sizesOf(second.n[i], second.r[i]));
+    }
+    const [old, now] = [seatsOf(before), seatsOf(after)];
+    const isHead = ({ clusters }, id) => clusters.some((cluster) => cluster.modules[0] === id);
+    expect({
+      moves: healthy.filter((id) => old.get(id) !== now.get(id)).length,
+      heads: healthy.filter((id) => old.get(id) === now.get(id) && isHead(before, id) && isHead(after, id)).length,
+    }).toEqual(bruteForce(before, healthy, second));
+  });
+  fc.assert(property, { seed: 1984, numRuns: 1500 });
+});

@@ -1,0 +1,123 @@
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { encodeTable } from '../../tables/index.js';
+import { amdahlModel, paperTable } from '../support/models.js';
+import { CLI, sandboxed, until, withSandbox } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const yaml = readFileSync('examples/paper.yaml', 'utf8');
+const good = Buffer.from(encodeTable(paperTable));
+
+describe.concurrent('commands', () => {
+  test.each([
+    ['plan bad -o good', yaml.replace('modules', 'moduls'), /bad: line 4: moduls: .*Did you mean "modules"/],
+    ['plan bad -o good', good, /this is a table, and a model is needed/],
+    ['plan bad -o good', '', /empty/],
+    ['plan bad -o good', Buffer.alloc(9 * 1024 * 1024, ' '), /larger than 8 MiB/],
+    ['plan bad -o good --min-survival 0.9', yaml, /the most is 0.749376/],
+    ['plan bad -o good --max-loss 2', yaml, /from 0 to 1/],
+    ['plan bad -o bad', yaml, /also the input/],
+    ['plan missing -o good', '', /missing: no such file/],
+    ['show bad', good.subarray(0, 500), /truncated or damaged/],
+    ['run bad', good.with(700, good[700] ^ 4), /truncated or damaged/],
+    ['run bad', yaml, /this is a model, and a table is needed/],
+    ['run good --heartbeat-timeout 3', '', /not a duration/],
+    ['run good --prefix a/#', '', /cannot be a topic prefix/],
+    ['lookup good --modules 13 --remaining 5', '', /--modules from 0 to 12/],
+    ['replay good bad', 'remaining,module,event\n5,x,fault\n', /bad: line 2: .*--adopt-ids/],
+    ['replay good bad --report good', 'remaining,module,event\n', /also the input/],
+    ['ctl fail', '', /needs a module id/],
+  ])('%s is refused with one message and status 2 (%#)', (line, content, message) =>
+    withSandbox(async (box) => {
+      box.write('bad', content);
+      box.write('good', good);
+      const { status, stdout, stderr } = await box.regroup(...line.split(' '));
+      expect({ status, stdout, lines: stderr.split('\n').length }).toEqual({ status: 2, stdout: '', lines: 2 });
+      expect(stderr).toMatch(message);
+      expect([good.equals(readFileSync(box.path('good'))), existsSync(box.path('regroup-state'))]).toEqual([
+        true,
+        false,
+      ]);
+    }),
+  );
+
+  test(
+    'every command has help with an example, and the manual names each of its flags',
+    sandboxed(async (box) => {
+      const manual = ['model', 'operating', 'protocol', 'replay']
+        .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+        .join();
+      const commands = (await box.regroup('--help')).stdout.match(/(?<=^ {2})[a-z]+(?= \[options\])/gm);
+      expect(commands).toHaveLength(11);
+      for (const command of commands) {
+        const { stdout } = await box.regroup(command, '--help');
+        expect(stdout).toMatch(new RegExp(`Examples?:\n  regroup ${command}`));
+        expect(
+          stdout.match(/(?<=^ {2}(-\w, )?)--[\w-]+/gm).filter((flag) => flag !== '--help' && !manual.includes(flag)),
+        ).toEqual([]);
+      }
+    }),
+  );
+
+  test(
+    "the README's commands run",
+    sandboxed(async (box) => {
+      const blocks = readFileSync('README.md', 'utf8').match(/(?<=```sh\n)[^`]*/g);
+      const lines = blocks.flatMap((block) => block.trim().split('\n')).map((line) => line.replace(/ +#.*/, ''));
+      // CI itself runs `npm ci` and `npm test`.
+      expect(lines.filter((line) => !line.startsWith('npx regroup '))).toEqual([
+        'npm ci && npm start',
+        'npm ci && npm test',
+      ]);
+      const demo = box.spawn('npm', ['start', '--', '--duration', '4s'], { cwd: '.' });
+
+      symlinkSync(resolve('examples'), box.path('examples'));
+      const env = { REGROUP_LISTEN: '0' };
+      for (const args of lines.filter((line) => line.startsWith('npx')).map((line) => line.split(' ').slice(2))) {
+        const child = box.start(args, { env });
+        if (args[0] === 'run' || args[0] === 'agent') await child.logs('broker-connected');
+        else expect(await child.ended, args.join(' ')).toMatchObject({ status: 0 });
+        if (args[0] === 'run') Object.assign(env, { REGROUP_BROKER: child.logged('embedded-broker')[0].url });
+      }
+      const { status, stdout } = await demo.ended;
+      expect(status).toBe(0);
+      expect(stdout).toMatch(
+        /status page is at http:[\s\S]* fault +m3[\s\S]*outcome complete.*Verified[\s\S]*5189\.9882[\s\S]*Try next/,
+      );
+    }),
+  );
+
+  test(
+    'show leads with reward and survival, and lookup gives one entry',
+    sandboxed(async (box) => {
+      const table = box.writeTable(paperTable);
+      expect((await box.regroup('show', table)).stdout).toMatch(
+        /^Expected reward +2999\.85919\nSurvival probability +0\.221942[\s\S]*\n12 +7 +735\.751 +1000 +2 1 1/,
+      );
+      expect(await box.json('lookup', table, '--modules', 11, '--remaining', 700)).toMatchObject({
+        m: 11,
+        j: 4,
+        n: [1, 1, 5],
+        rewardRate: 4.5,
+      });
+    }),
+  );
+
+  test.skipIf(!tools.script)(
+    'a long plan shows progress on a terminal',
+    sandboxed(async (box) => {
+      box.write('large.json', JSON.stringify(amdahlModel(2048, 32)));
+      const terminal = box.spawn(
+        'script',
+        ['-qfec', `echo $$; exec "${process.execPath}" "${CLI}" plan large.json -o out`, '/dev/null'],
+        { stdio: 'pipe' },
+      );
+      await until(() => /\[[#-]+\] +\d+% finding configurations/.test(terminal.stdout)).finally(() =>
+        process.kill(Number.parseInt(terminal.stdout, 10), 'SIGKILL'),
+      );
+      await terminal.ended;
+      expect(existsSync(box.path('out'))).toBe(false);
+    }),
+  );
+});

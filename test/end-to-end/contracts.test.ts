@@ -1,0 +1,49 @@
+/** What other people's programs and files depend on. `npm run contracts` rewrites the two generated documents. */
+import { readdirSync, readFileSync } from 'node:fs';
+import { Ajv } from 'ajv';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { LOG_EVENTS } from '../../controller/log-events.js';
+import { asyncApiDocument } from '../../controller/protocol/asyncapi.js';
+import manifest from '../../package.json' with { type: 'json' };
+import { plan } from '../../planner/index.js';
+import { readModel } from '../../tables/index.js';
+import { ModelSchema } from '../../tables/model-schema.js';
+
+const text = (document) => `${JSON.stringify(document, null, 2)}\n`;
+
+test('the AsyncAPI document is current', () =>
+  expect(text(asyncApiDocument(manifest.version))).toMatchFileSnapshot('../../docs/asyncapi.json'));
+
+test("the model's JSON Schema is current", () =>
+  expect(text({ $schema: 'http://json-schema.org/draft-07/schema#', ...ModelSchema })).toMatchFileSnapshot(
+    '../../docs/model.schema.json',
+  ));
+
+test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml') && name !== 'compose.yaml'))(
+  '%s points at the schema, meets it, and plans',
+  (name) => {
+    const source = readFileSync(`examples/${name}`, 'utf8');
+    expect(source).toMatch(/^# yaml-language-server: \$schema=\.\.\/docs\/model\.schema\.json\n/);
+    expect(new Ajv().validate(JSON.parse(text(ModelSchema)), parse(source))).toBe(true);
+    expect(plan(readModel(`examples/${name}`)).summary.survival).toBeGreaterThan(0);
+  },
+);
+
+test('the library exports these values and no others', async () => {
+  const names = async (folder) =>
+    Object.keys(await import(`../../${folder}/index.ts`))
+      .sort()
+      .join(' ');
+  expect(await Promise.all(['tables', 'planner', 'controller', 'sim'].map(names))).toEqual([
+    'InputError decodeTable encodeTable parseModel readModel readTable writeTable',
+    'evaluate plan',
+    'startAgent',
+    'estimate replay simulate',
+  ]);
+});
+
+test('the manual explains every log event', () => {
+  const manual = readFileSync('docs/operating.md', 'utf8');
+  expect(Object.keys(LOG_EVENTS).filter((event) => !manual.includes(`\`${event}\``))).toEqual([]);
+});

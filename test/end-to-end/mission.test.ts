@@ -1,0 +1,187 @@
+/** A mission driven by mosquitto_pub and watched by mosquitto_sub, as a user would. */
+import { readFileSync } from 'node:fs';
+import { Ajv } from 'ajv';
+import { describe, expect, test } from 'vitest';
+import { pack } from '../../tables/message-pack.js';
+import { idsUpTo, paperTable } from '../support/models.js';
+import { Mosquitto, Rig } from '../support/rig.js';
+import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const brief = ({ cause, module, m, j, n }) => `${cause} ${module ?? '-'} m=${m} j=${j} n=${n}`;
+
+describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
+  test.each(['Mosquitto', 'the embedded broker'])(
+    'switches actively and passively on %s, and its journal replays',
+    (kind) =>
+      withSandbox(async (box) => {
+        const table = box.writeTable(paperTable);
+        const broker = kind === 'Mosquitto' ? await (await Mosquitto.create(box)).start() : undefined;
+        const port = broker?.port ?? (await freePort());
+        const where = broker ? ['--broker', broker.url] : ['--listen', port];
+        // An hour takes a second, and the operator moves the clock to just before each switch, so nothing is a race.
+        const controller = box.start(['run', table, ...where, '--speed', 3600, '--heartbeat-timeout', '1h']);
+        await controller.logs('broker-connected');
+        const at = ['-h', '127.0.0.1', '-p', port, '-q', 1];
+        const watcher = box.spawn('mosquitto_sub', [...at, '-t', 'regroup/configuration']);
+        const send = async (topic, body, count) => {
+          await box.spawn('mosquitto_pub', [...at, '-t', `regroup/${topic}`, '-m', JSON.stringify(body)]).ended;
+          await until(() => watcher.jsonLines.length >= count);
+        };
+        await until(() => watcher.jsonLines.length === 1);
+        await send('modules/m3/fault', {}, 2);
+        await send('request/set-remaining', { remaining: 778.9 }, 4);
+        await send('modules/m7/fault', { kind: 'permanent' }, 5);
+        await send('request/set-remaining', { remaining: 0.1 }, 7);
+
+        const published = watcher.jsonLines;
+        expect(published.map(brief)).toEqual([
+          'start - m=12 j=7 n=2,1,1',
+          'fault m3 m=11 j=5 n=1,1,2',
+          'set-remaining - m=11 j=5 n=1,1,2',
+          'switch-time - m=11 j=4 n=1,1,5',
+          brief({ ...paperTable.lookup(10, published[4].remaining), cause: 'fault', module: 'm7' }),
+          brief({ ...paperTable.lookup(10, 0), cause: 'set-remaining' }),
+          brief({ ...paperTable.lookup(10, 0), cause: 'end' }),
+        ]);
+        expect(published.map(({ epoch }) => epoch)).toEqual([1, 2, 3, 4, 5, 6, 7]);
+        expect(published[3].remaining).toBeCloseTo(778.714, 3);
+
+        const replayed = await box.json('replay', table, 'regroup-state');
+        expect(replayed).toMatchObject({ verified: true, outcome: 'complete' });
+        expect(published).toMatchObject(replayed.decisions.map(({ until: _, ...decision }) => decision));
+        expect((await controller.kill('SIGTERM')).status).toBe(0);
+      }),
+  );
+
+  test(
+    'starves, runs again and crashes, in messages that meet the AsyncAPI document',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.publish('modules/m1/fault', { kind: 'transient' });
+      for (const id of idsUpTo(10)) await rig.publish(`modules/${id}/fault`, pack({ reason: null }));
+      expect(await rig.configuration((c) => c.m === 2)).toMatchObject({
+        state: 'starved',
+        clusters: [],
+        spares: ['m11', 'm12'],
+      });
+      await rig.request('restore', { module: 'm1' });
+      await rig.publish('modules/m12/fault', { kind: 'fatal' });
+      await until(() => rig.on('modules/m12/assignment').at(-1).role === 'failed');
+      expect(rig.configurations.slice(-2).map(({ state }) => state)).toEqual(['running', 'crashed']);
+      expect(await rig.request('restore', { module: 'm2' })).toMatchObject({
+        ok: false,
+        error: 'the mission is over.',
+      });
+      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: 13 });
+
+      const { channels } = JSON.parse(readFileSync('docs/asyncapi.json', 'utf8'));
+      const sent = { configuration: 'configuration', assignment: 'modules/m1/assignment', response: 'response/status' };
+      for (const [name, topic] of Object.entries(sent)) {
+        const isValid = new Ajv().compile(channels[name].messages[name].payload);
+        expect(new Set(rig.on(topic).map((message) => isValid(message)))).toEqual(new Set([true]));
+      }
+    }),
+  );
+
+  test(
+    'sends an assignment only to the modules whose part changes',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.publish('modules/m12/fault', {});
+      const { clusters } = await rig.configuration((c) => c.epoch === 2);
+      await until(() => rig.on('modules/m12/assignment').length === 2);
+      await rig.status();
+      for (const { modules, ...seat } of clusters) {
+        for (const [k, id] of modules.entries()) {
+          const parts = rig.on(`modules/${id}/assignment`).map(({ epoch: _, ...part }) => JSON.stringify(part));
+          expect(new Set(parts).size).toBe(parts.length);
+          expect(JSON.parse(parts.at(-1))).toMatchObject({
+            ...seat,
+            role: k ? 'redundant' : 'functioning',
+            peers: modules.toSpliced(k, 1),
+          });
+        }
+      }
+    }),
+  );
+
+  test(
+    'logs junk, changes nothing for it, and stays bounded under a flood',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const controller = await rig.run();
+      const junk = [
+        '{',
+        'null',
+        '[]',
+        '"text"',
+        '{"kind":"permanant"}',
+        '{"id":{}}',
+        Buffer.from([0x81, 0xc1]),
+        `{"reason":"${'x'.repeat(17_000)}"}`,
+      ];
+      for (const payload of junk) await rig.publish('modules/m1/fault', payload);
+      await rig.publish('modules/m1/fault', '');
+      for (let k = 0; k < 3000; k++) rig.client.publish(`regroup/modules/ghost-${k}/heartbeat`, '');
+      await rig.publish('modules/__proto__/fault', {});
+      expect(await rig.request('fail', { module: 7 })).toMatchObject({
+        ok: false,
+        error: expect.stringMatching(/module: must be text/),
+      });
+      expect(await rig.request('fial', {})).toMatchObject({
+        ok: false,
+        error: expect.stringMatching(/Did you mean "fail"/),
+      });
+      expect(await rig.status()).toMatchObject({ epoch: 1, m: 12 });
+      await controller.kill('SIGTERM');
+      expect(controller.logged('message-rejected')).toHaveLength(junk.length + 2);
+      expect(controller.logged('message-rejected')[7].msg).toMatch(/over the limit of 16 KiB/);
+      expect(controller.logged('unknown-module').map(({ kind }) => kind)).toEqual([
+        ...new Array(20).fill('heartbeat'),
+        'fault',
+      ]);
+      expect(controller.logged('log-suppressed')).toHaveLength(1);
+    }),
+  );
+
+  test(
+    'captured in any shape, replays to the configurations of its journal',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const shapes = [
+        ['-F', '%j'],
+        ['-F', '%J'],
+        ['-F', '%j', '--pretty'],
+        ['-F', '%U %t %p'],
+      ];
+      const captures = shapes.map((shape) =>
+        box.spawn('mosquitto_sub', ['-h', '127.0.0.1', '-p', rig.broker.port, '-t', 'regroup/#', ...shape]),
+      );
+      await rig.beat();
+      await until(() => captures.every(({ stdout }) => stdout.includes('heartbeat')));
+      await rig.runWithLiveness(['--speed', 3600]);
+      await rig.publish('modules/m3/fault', { id: 'a' });
+      await rig.silence(['m7']);
+      await rig.configuration((c) => c.cause === 'silence');
+      await rig.request('set-remaining', { remaining: 565 });
+      await rig.request('restore', { module: 'm3' });
+      await rig.publish('modules/m3/fault', { id: 'a' });
+      await rig.configuration((c) => c.cause === 'switch-time');
+      await rig.beat(['m7']);
+      await rig.configuration((c) => c.cause === 'rejoin');
+      await rig.listenFor(1);
+      await rig.request('set-remaining', { remaining: 0.1 });
+      await until(() => captures.every(({ stdout }) => stdout.includes('complete')));
+      await Promise.all(captures.map((capture) => capture.kill('SIGTERM')));
+
+      const journal = await box.json('replay', rig.tablePath, 'state');
+      for (const { stdout } of captures) {
+        const replayed = await box.json('replay', rig.tablePath, box.write('capture', stdout));
+        expect(replayed.decisions.map(brief)).toEqual(journal.decisions.map(brief));
+      }
+    }),
+  );
+});

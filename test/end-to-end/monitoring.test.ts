@@ -1,0 +1,168 @@
+import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { get } from 'node:http';
+import { describe, expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { openPage, overflowsSideways } from '../support/browser.js';
+import { paper, paperTable } from '../support/models.js';
+import { Rig } from '../support/rig.js';
+import { freePort, sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+
+describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
+  test(
+    '/healthz follows the broker and the journal, and nothing can be written',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const { url } = await (await rig.runWithLiveness(['--http', 0, '--mass-silence-hold', '1h'])).logs(
+        'http-listening',
+      );
+      const says = (status, text) =>
+        until(async () => {
+          const response = await fetch(`${url}healthz`);
+          return (await response.text()).includes(text) && response.status === status;
+        });
+      await says(200, 'ok');
+      rig.broker.child.process.kill('SIGSTOP');
+      await says(503, 'broker');
+      rig.broker.child.process.kill('SIGCONT');
+      await says(200, 'ok');
+      expect(url).toMatch(/^http:\/\/127\.0\.0\.1:/);
+      expect([(await fetch(url, { method: 'POST' })).status, (await fetch(`${url}constructor`)).status]).toEqual([
+        405, 404,
+      ]);
+      expect(
+        (await new Promise((resolve) => get(url, { headers: { host: 'rebound.example' } }, resolve))).resume()
+          .statusCode,
+      ).toBe(421);
+      rmSync(box.path('state/journal'));
+      await says(503, 'journal');
+      await rig.publish('modules/m1/fault', {});
+      expect((await rig.controller.ended).status).toBe(1);
+    }),
+  );
+
+  test.skipIf(!tools.promtool)(
+    '/metrics passes promtool, and holds what the alert rules use',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const { url } = await (await rig.run(['--http', 0])).logs('http-listening');
+      await rig.publish('modules/m1/fault', 'junk');
+      await rig.request('fail', { module: 'm3' });
+      const text = await (await fetch(`${url}metrics`)).text();
+      expect(text.split('\n')).toEqual(
+        expect.arrayContaining([
+          'regroup_healthy_modules 11',
+          'regroup_entry 5',
+          'regroup_reward_rate 3',
+          'regroup_unconfirmed_assignments 11',
+          'regroup_reconfigurations_total{cause="fault"} 1',
+          'regroup_rejected_messages_total{reason="malformed"} 1',
+          'regroup_decision_latency_seconds_count 1',
+        ]),
+      );
+      const rules = readFileSync('examples/prometheus/alerts.yaml', 'utf8');
+      for (const name of rules.match(/regroup_\w+/g)) expect(text).toContain(`# TYPE ${name} `);
+      box.write('metrics', text);
+      box.write('alerts.yaml', rules);
+      expect(
+        (await box.spawn('sh', ['-c', 'promtool check metrics < metrics && promtool check rules alerts.yaml']).ended)
+          .status,
+      ).toBe(0);
+    }),
+  );
+
+  test.skipIf(!tools.chromium)(
+    'the status page follows a live mission, and says when it has lost the controller',
+    sandboxed(async (box) => {
+      const classes = paper.classes.with(0, { ...paper.classes[0], name: MARKUP });
+      const rig = await Rig.create(box, {
+        table: plan({ ...paper, name: MARKUP, classes, modules: paperTable.moduleIds.with(2, MARKUP) }),
+      });
+      const controller = await rig.run(['--http', 0, '--confirm-timeout', '10ms']);
+      const { page, problems } = await openPage(box, (await controller.logs('http-listening')).url);
+      const texts = (selector) => page.locator(selector).allTextContents();
+      await page.waitForSelector('#here[cy]');
+      const markerBefore = await page.getAttribute('#here', 'cy');
+      expect(await page.locator('.cluster').count()).toBe(4);
+
+      await rig.request('fail', { module: MARKUP });
+      await page.waitForSelector('#clusters .failed');
+      expect([await texts('h1'), await texts('#clusters .failed'), await page.locator('img').count()]).toEqual([
+        [MARKUP],
+        [MARKUP],
+        0,
+      ]);
+      expect((await texts('#figures')).join()).toMatch(/Next switch in9 d 05:\d\d:\d\d.*11 of 12/);
+      expect((await texts('#decisions tr'))[0]).toContain(`fault ${MARKUP}`);
+      expect(Number(await page.getAttribute('#here', 'cy'))).toBeGreaterThan(Number(markerBefore));
+      await page.waitForSelector('#alarms li:has-text("assignment-unconfirmed")');
+      await page.setViewportSize({ width: 360, height: 700 });
+      expect([await overflowsSideways(page), problems]).toEqual([false, []]);
+
+      controller.process.kill('SIGSTOP');
+      await page.waitForSelector('#lost:has-text("Lost the controller")');
+      controller.process.kill('SIGCONT');
+      await page.waitForSelector('#lost', { state: 'hidden' });
+    }),
+  );
+});
+
+test(
+  'under systemd it says when it is ready, and feeds the watchdog',
+  sandboxed(async (box) => {
+    chmodSync(box.write('systemd-notify', '#!/bin/sh\necho "$1" >> notices\n'), 0o755);
+    box.write('notices', '');
+    const env = {
+      PATH: `${box.folder}:${process.env.PATH}`,
+      NOTIFY_SOCKET: box.path('socket'),
+      WATCHDOG_USEC: '300000',
+    };
+    const controller = box.start(['run', box.writeTable(paperTable), '--listen', 0], { env });
+    await until(() => /READY=1\n(WATCHDOG=1\n){3}/.test(readFileSync(box.path('notices'), 'utf8')));
+    expect((await controller.kill('SIGTERM')).status).toBe(0);
+  }),
+);
+
+test.skipIf(!tools['systemd-analyze'])(
+  'systemd accepts the unit',
+  sandboxed(async (box) => {
+    const unit = box.write('regroup.service', readFileSync('examples/regroup.service'));
+    const { status, stderr } = await box.spawn('systemd-analyze', ['verify', unit]).ended;
+    expect([status, stderr.split('\n').filter((line) => line.includes('regroup'))]).toEqual([0, []]);
+  }),
+);
+
+test(
+  'with a broker given and no --http, run loads no planner, broker, parser, chart or metrics',
+  sandboxed(async (box) => {
+    // Node lists every script that it has compiled when asked for coverage.
+    const controller = box.start(['run', box.writeTable(paperTable), '--broker', `127.0.0.1:${await freePort()}`], {
+      env: { NODE_V8_COVERAGE: 'coverage' },
+    });
+    await controller.logs('broker-unreachable');
+    await controller.kill('SIGTERM');
+    const [report] = readdirSync(box.path('coverage'));
+    const scripts = JSON.parse(readFileSync(box.path(`coverage/${report}`), 'utf8')).result.filter(({ url }) =>
+      url.includes('/dist/bin/'),
+    );
+    const code = scripts.map(({ url }) => readFileSync(new URL(url), 'utf8')).join();
+    const everything = readdirSync('dist/bin')
+      .map((name) => readFileSync(`dist/bin/${name}`, 'utf8'))
+      .join();
+    const marks = [
+      'probe-lost',
+      'finding switch times',
+      'authorizeForward',
+      'MULTIPLE_DOCS',
+      'relax_quotes',
+      'textAnchor',
+      'regroup_rejected',
+    ];
+    expect([everything, code].map((text) => marks.filter((mark) => text.includes(mark)))).toEqual([
+      marks,
+      ['probe-lost'],
+    ]);
+  }),
+);

@@ -1,0 +1,289 @@
+/** `regroup ctl`, `regroup agent`, and who may say what. */
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { connectAsync } from 'mqtt';
+import { describe, expect, test } from 'vitest';
+import { readRecords } from '../../controller/state/records.js';
+import { plan } from '../../planner/index.js';
+import { sourceOf } from '../support/memory-disk.js';
+import { idsUpTo, paper, paperTable } from '../support/models.js';
+import { Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { freePort, sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const login = (username) => ({ username, password: `secret-of-${username}` });
+const as = (user) => ({ env: { REGROUP_USERNAME: user, REGROUP_PASSWORD: login(user).password } });
+const linesOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8').split('\n').slice(0, -1) : []);
+
+async function securedRig(box) {
+  const settings = await shippedSettings(box, ['controller', 'operator', ...idsUpTo(12)]);
+  return Rig.create(box, { settings, login: login('operator') });
+}
+
+describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
+  test(
+    'every verb of ctl is answered and journaled',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      const asked = [
+        ['fail', 'm3'],
+        ['fail', 'm4'],
+        ['restore', 'm4'],
+        ['set-remaining', 250],
+        ['fail', 'm99'],
+        ['set-remaining', 2000],
+        ['release'],
+      ];
+      const statuses = [];
+      for (const args of asked) statuses.push((await rig.ctl(...args)).status);
+      expect(statuses).toEqual([0, 0, 0, 0, 2, 2, 2]);
+      expect((await rig.ctl('status')).stdout).toMatch(/running, epoch 5, m = 11[\s\S]*Failed +m3\n/);
+      const records = [...readRecords(sourceOf(readFileSync(box.path('state/journal'))))];
+      expect(records.flatMap(({ record }) => record.request?.verb ?? [])).toEqual([
+        ...asked.map(([verb]) => verb),
+        'status',
+      ]);
+
+      await rig.controller.kill('SIGTERM');
+      expect(await rig.ctl('fail', 'm5')).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/offline. Nothing was sent/),
+      });
+    }),
+  );
+
+  test(
+    'under the shipped ACL a module speaks only for itself, and only operators send requests',
+    sandboxed(async (box) => {
+      const rig = await securedRig(box);
+      await rig.run([], as('controller'));
+      const m1 = await rig.connect(login('m1'));
+      for (const topic of [
+        'modules/m2/fault',
+        'request/fail',
+        'configuration',
+        'modules/m2/assignment',
+        'modules/m1/fault',
+      ]) {
+        await m1.publishAsync(`regroup/${topic}`, '{"module":"m2"}', { qos: 1 });
+      }
+      await rig.publish('modules/m3/fault', {});
+      expect((await rig.status()).failed).toEqual(['m1']);
+      expect(rig.seen.filter(({ text }) => text === '{"module":"m2"}').map(({ topic }) => topic)).toEqual([
+        'regroup/modules/m1/fault',
+      ]);
+      await expect(connectAsync(rig.broker.url, { reconnectPeriod: 0 })).rejects.toThrow(/Not authorized/);
+    }),
+  );
+
+  test(
+    'twelve agents under the shipped ACL: one is killed, and each affected survivor runs --exec and confirms',
+    sandboxed(async (box) => {
+      const rig = await securedRig(box);
+      const exec = 'echo "$REGROUP_EPOCH $REGROUP_ROLE $REGROUP_PASSWORD" >> "$REGROUP_MODULE.applied"';
+      const agents = idsUpTo(12).map((id) =>
+        box.start(
+          ['agent', '--id', id, '--broker', rig.broker.url, '--heartbeat-interval', '100ms', '--exec', exec],
+          as(id),
+        ),
+      );
+      await Promise.all(agents.map((agent) => agent.logs('broker-connected')));
+      await rig.run(['--heartbeat-timeout', '3s'], as('controller'));
+      const isConfirmed = async () => (await rig.status()).unconfirmed.length === 0;
+      await until(isConfirmed);
+      await agents[0].kill('SIGKILL');
+      expect(await rig.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'silence', failed: ['m1'] });
+      await until(() => rig.on('modules/m1/assignment').length === 2);
+      await until(isConfirmed);
+
+      const survivors = idsUpTo(12).slice(1);
+      const assigned = survivors.map((id) =>
+        rig.on(`modules/${id}/assignment`).map(({ epoch, role }) => `${epoch} ${role} `),
+      );
+      expect(survivors.map((id) => linesOf(box.path(`${id}.applied`)))).toEqual(assigned);
+      expect(assigned.filter((lines) => lines.length === 2).length).toBeGreaterThan(3);
+      expect((await agents[1].kill('SIGTERM')).status).toBe(0);
+    }),
+  );
+
+  test(
+    'an agent keeps names out of the command, ignores stale epochs, and confirms only a success',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const beats = [];
+      rig.client.on(
+        'message',
+        (topic, payload) => topic.endsWith('/heartbeat') && beats.push(JSON.parse(payload).epoch),
+      );
+      const exec = 'cat >> input; printf %s "$REGROUP_CLASS" > class; test "$REGROUP_ROLE" != spare';
+      const agent = box.start([
+        'agent',
+        '--id',
+        'm1',
+        '--broker',
+        rig.broker.url,
+        '--heartbeat-interval',
+        '50ms',
+        '--exec',
+        exec,
+      ]);
+      await agent.logs('broker-connected');
+      const first = {
+        mission: 'a',
+        epoch: 5,
+        role: 'functioning',
+        class: '$(touch owned)"; `touch owned`',
+        cluster: 1,
+        peers: [],
+      };
+      await rig.publish('modules/m1/assignment', first);
+      await until(() => beats.includes(5));
+      expect([readFileSync(box.path('class'), 'utf8'), existsSync(box.path('owned'))]).toEqual([first.class, false]);
+      await rig.publish('modules/m1/assignment', { ...first, epoch: 4 });
+      await rig.publish('modules/m1/assignment', { mission: 'a', epoch: 6, role: 'spare' });
+      await agent.logs('assignment-failed', 2);
+      await rig.publish('modules/m1/assignment', { ...first, mission: 'b', epoch: 1 });
+      await until(() => beats.includes(1));
+      expect([...new Set(linesOf(box.path('input')).map((line) => JSON.parse(line).epoch))]).toEqual([5, 6, 1]);
+      expect(beats).not.toContain(6);
+    }),
+  );
+
+  test(
+    'a failing --check is reported until the controller has acted, and again after a restore',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const timing = ['--heartbeat-interval', '50ms', '--check-interval', '20ms'];
+      const agent = box.start(['agent', '--id', 'm1', '--broker', rig.broker.url, '--check', 'exit 3', ...timing]);
+      await until(() => rig.on('modules/m1/fault').length >= 3);
+      expect(agent.logged('check-failed')).toHaveLength(3);
+      await rig.run();
+      await until(() => agent.logged('assignment-applied').some(({ role }) => role === 'failed'));
+      await rig.request('restore', { module: 'm1' });
+      expect(await rig.configuration((c) => c.epoch === 4)).toMatchObject({ cause: 'fault', failed: ['m1'] });
+    }),
+  );
+
+  test.skipIf(!tools.openssl)(
+    'TLS works with a CA and a client certificate, and not without',
+    sandboxed(async (box) => {
+      const make = (name, ...rest) =>
+        box.spawn('openssl', [
+          'req',
+          '-x509',
+          '-newkey',
+          'ec',
+          '-pkeyopt',
+          'ec_paramgen_curve:P-256',
+          '-nodes',
+          '-subj',
+          `/CN=${name}`,
+          '-keyout',
+          `${name}.key`,
+          '-out',
+          `${name}.pem`,
+          ...rest,
+        ]).ended;
+      const signed = ['-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'subjectAltName=IP:127.0.0.1'];
+      await make('ca');
+      await Promise.all([make('broker', ...signed), make('client', ...signed)]);
+      chmodSync(box.path('broker.key'), 0o644);
+      const files = `cafile ${box.path('ca.pem')}\ncertfile ${box.path('broker.pem')}\nkeyfile ${box.path('broker.key')}`;
+      const broker = await (
+        await Mosquitto.create(box, `${files}\nrequire_certificate true\nuse_identity_as_username true`)
+      ).start();
+      const run = (state, ...flags) =>
+        box.start([
+          'run',
+          box.writeTable(paperTable, `${state}.table`),
+          '--state',
+          state,
+          '--broker',
+          `mqtts://127.0.0.1:${broker.port}`,
+          ...flags,
+        ]);
+      const identity = ['--cert', 'client.pem', '--key', 'client.key'];
+      expect((await run('a', ...identity).logs('broker-unreachable')).reason).toMatch(/certificate/);
+      await run('b', '--ca', 'ca.pem').logs('broker-unreachable');
+      await run('c', '--ca', 'ca.pem', ...identity).logs('broker-connected');
+      expect(await run('d', '--cert', 'client.pem', '--key', 'ca.key').ended).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/--key/),
+      });
+    }),
+  );
+
+  test(
+    'a WebSocket broker works, and flags come from the environment',
+    sandboxed(async (box) => {
+      const port = await freePort();
+      await (
+        await Mosquitto.create(
+          box,
+          `allow_anonymous true\nlistener ${port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4`,
+        )
+      ).start();
+      const env = {
+        REGROUP_BROKER: `ws://127.0.0.1:${port}`,
+        REGROUP_PREFIX: 'site/rack 1',
+        REGROUP_ADOPT: 'false',
+        REGROUP_HTTP: '',
+        REGROUP_HEARTBEAT_TIMEOUT: '1h',
+      };
+      await box
+        .start(['run', box.writeTable(plan({ ...paper, modules: ['é', '007', 'a b'] }))], { env })
+        .logs('broker-connected');
+      const { stdout } = await box.start(['ctl', 'fail', 'a b'], { env: { ...env, REGROUP_JSON: 'true' } }).ended;
+      expect(JSON.parse(stdout).ok).toBe(true);
+    }),
+  );
+});
+
+test(
+  'no secret reaches a log or a message, even inside a URL',
+  sandboxed(async (box) => {
+    const table = box.writeTable(paperTable);
+    const url = `mqtt://user:hunter#2/hunter@x@127.0.0.1:${await freePort()}`;
+    const children = [box.start(['run', table, '--broker', url]), box.start(['agent', '--id', 'm1', '--broker', url])];
+    await Promise.all(children.map((child) => child.logs('broker-unreachable')));
+    const mistakes = [
+      ['ctl', 'status', '--broker', url],
+      ['ctl', 'status', `--borker=${url}`],
+      ['ctl', url],
+      ['run', url],
+      ['ctl', 'status', '--broker', url.replace('mqtt', 'http')],
+    ];
+    const outputs = await Promise.all([
+      ...children.map((child) => child.kill('SIGTERM')),
+      ...mistakes.map((args) => box.regroup(...args)),
+    ]);
+    for (const { stdout, stderr } of outputs) expect(stdout + stderr).toMatch(/^(?![\s\S]*hunter)./);
+  }),
+);
+
+test(
+  'the embedded broker refuses to listen beyond loopback without credentials, and enforces them when given',
+  sandboxed(async (box) => {
+    const table = box.writeTable(paperTable);
+    expect(await box.regroup('run', table, '--listen', '0.0.0.0:0')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/only with credentials/),
+    });
+    const controller = box.start([
+      'run',
+      table,
+      '--listen',
+      0,
+      '--username',
+      'rack',
+      '--password-file',
+      box.write('password', 'sesame\r\n'),
+    ]);
+    const { url } = await controller.logs('embedded-broker');
+    await controller.logs('broker-connected');
+    for (const wrong of [{}, { username: 'rack', password: 'wrong' }, { username: 'other', password: 'sesame' }]) {
+      await expect(connectAsync(url, { reconnectPeriod: 0, ...wrong })).rejects.toThrow(/Not authorized/);
+    }
+    expect((await box.json('ctl', 'status', '--broker', url.replace('//', '//rack:sesame@'))).ok).toBe(true);
+  }),
+);

@@ -1,0 +1,329 @@
+/** The controller dies, and so do its disk, its clock and its host. */
+import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { Random } from '../../sim/random.js';
+import { idsUpTo, paper } from '../support/models.js';
+import { Mosquitto, Rig } from '../support/rig.js';
+import { CLI, sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+/** Options for a controller in which `script` has first changed how the machine behaves. */
+function onMachine(box, script) {
+  const prelude = "const fs = require('node:fs');";
+  const path = box.write('machine.cjs', `${prelude}${script};require('node:module').syncBuiltinESMExports();`);
+  return { env: { NODE_OPTIONS: `--require "${path}"` } };
+}
+
+describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
+  test(
+    '50 SIGKILLs under a stream of faults and restores lose no event, repeat none, and reuse no epoch',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 0' });
+      const random = new Random(1984);
+      await rig.run();
+      const [sent, out] = [[], new Set()];
+      let isStreaming = true;
+      const stream = until(
+        async () => {
+          const module = `m${1 + Math.floor(9 * random.uniform())}`;
+          const isRestore = out.delete(module) || !out.add(module);
+          sent.push(`${isRestore ? 'restore' : 'fault'} ${module}`);
+          await (isRestore ? rig.publish('request/restore', { module }) : rig.publish(`modules/${module}/fault`, {}));
+          return !isStreaming;
+        },
+        undefined,
+        150_000,
+      );
+      for (let kills = 0; kills < 50; kills++) {
+        const enough = rig.count('configuration') + 1 + Math.floor(60 * random.uniform());
+        const sentEnough = sent.length + Math.floor(40 * random.uniform());
+        // Some kills come in the middle of the stream, and others while it is still starting.
+        await until(() => (kills % 3 ? rig.count('configuration') >= enough : sent.length >= sentEnough));
+        await rig.controller.kill('SIGKILL');
+        rig.launch();
+      }
+      isStreaming = false;
+      await stream;
+      expect(new Set((await rig.status()).failed)).toEqual(out);
+
+      const { decisions, verified } = await box.json('replay', rig.tablePath, 'state');
+      expect(verified).toBe(true);
+      expect(decisions.slice(1).map(({ cause, module }) => `${cause} ${module}`)).toEqual(sent);
+      const published = new Set(rig.configurations.map((configuration) => JSON.stringify(configuration)));
+      expect(published.size).toBe(new Set(rig.configurations.map(({ epoch }) => epoch)).size);
+    }),
+    170_000,
+  );
+
+  test(
+    'a fault sent while the controller is down is counted, and a torn tail is repaired',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.request('fail', { module: 'm2' });
+      const before = rig.configurations.at(-1);
+      await rig.controller.kill('SIGKILL');
+      appendFileSync(box.path('state/journal'), Buffer.alloc(100));
+      await rig.publish('modules/m9/fault', {});
+      await (await rig.run()).logs('journal-repaired');
+      expect(await rig.configuration((c) => c.epoch === 3)).toMatchObject({
+        mission: before.mission,
+        failed: ['m2', 'm9'],
+      });
+      expect(rig.configurations.at(-2)).toEqual(before);
+    }),
+  );
+
+  test(
+    'after a kill between journal and publish, the configuration appears',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const die =
+        "const sync = fs.fdatasyncSync; fs.fdatasyncSync = (fd) => { sync(fd); process.kill(process.pid, 'SIGKILL'); }";
+      await rig.run([], onMachine(box, die));
+      await rig.publish('modules/m4/fault', { kind: 'permanent' });
+      await rig.controller.ended;
+      expect(JSON.parse(await rig.retained('configuration')).epoch).toBe(1);
+      expect((await box.json('replay', rig.tablePath, 'state')).decisions).toHaveLength(2);
+      await rig.run();
+      expect(await rig.status()).toMatchObject({ epoch: 2, failed: ['m4'] });
+      expect(JSON.parse(await rig.retained('configuration')).epoch).toBe(2);
+    }),
+  );
+
+  test(
+    'a disk that fills stops it with status 1, before the fault is acknowledged or acted on',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await (await rig.run()).kill('SIGTERM');
+      // A real write error, from a limit of two blocks on the size of files.
+      const args = [
+        CLI,
+        'run',
+        rig.tablePath,
+        '--broker',
+        rig.broker.url,
+        '--state',
+        'state',
+        '--heartbeat-timeout',
+        '1h',
+      ];
+      const limited = box.spawn('sh', ['-c', 'trap "" XFSZ; ulimit -f 2; exec "$@"', 'sh', process.execPath, ...args]);
+      await limited.logs('broker-connected');
+      for (const id of idsUpTo(9)) await rig.publish(`modules/${id}/fault`, {});
+      expect(await limited.ended).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/^error: cannot write the journal.*\n$/),
+      });
+      const { decisions } = await box.json('replay', rig.tablePath, 'state');
+      expect(rig.configurations.at(-1).epoch).toBeLessThanOrEqual(decisions.length);
+      expect(decisions.length).toBeLessThan(10);
+      await rig.run();
+      expect((await rig.status()).failed).toEqual(idsUpTo(9));
+    }),
+  );
+
+  test(
+    'a damaged journal is refused and left alone, and --adopt gets past it',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.request('fail', { module: 'm2' });
+      await rig.controller.kill('SIGTERM');
+      const damaged = readFileSync(box.path('state/journal'));
+      damaged[damaged.indexOf('m2')] ^= 1;
+      writeFileSync(box.path('state/journal'), damaged);
+      expect(await rig.launch().ended).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/damaged at byte \d+.*--adopt/),
+      });
+      await rig.run(['--adopt']);
+      expect((await rig.status()).failed).toEqual(['m2']);
+      expect(readFileSync(box.path('state/archive/1.journal'))).toEqual(damaged);
+    }),
+  );
+
+  test(
+    'after a reboot with the wall clock an hour behind, then stepped forward, time never grows',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.beat();
+      await rig.runWithLiveness();
+      const readings = [await rig.status()];
+      await rig.controller.kill('SIGKILL');
+      const reboot = `
+      const [read, now] = [fs.readFileSync, Date.now];
+      fs.readFileSync = (path, ...rest) => (String(path).endsWith('boot_id') ? 'another boot' : read(path, ...rest));
+      Date.now = () => now() + (fs.existsSync('stepped') ? 7_200_000 : -3_600_000)`;
+      await (await rig.runWithLiveness([], onMachine(box, reboot))).logs('clock-behind');
+      readings.push(await rig.status());
+      box.write('stepped', '');
+      await rig.listenFor(3);
+      readings.push(await rig.status());
+      const remaining = readings.map((status) => status.remaining);
+      expect(remaining).toEqual(remaining.toSorted((a, b) => b - a));
+      expect(remaining[2]).toBeGreaterThan(999.9);
+      expect(readings[2].epoch).toBe(1);
+    }),
+  );
+
+  test(
+    'a lost host: its mission is not started over, but adopted, and the old host is then refused',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.request('set-remaining', { remaining: 700 });
+      await rig.request('fail', { module: 'm2' });
+      const lost = rig.configurations.at(-1);
+      await rig.controller.kill('SIGKILL');
+      await rig.publish('modules/m5/fault', {});
+
+      expect(await rig.launch(['--state', 'spare']).ended).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/--adopt.*--new-mission/),
+      });
+      await rig.run(['--state', 'spare', '--adopt']);
+      const adopted = await rig.configuration((c) => c.cause === 'adopt');
+      expect(adopted).toMatchObject({
+        mission: lost.mission,
+        failed: ['m2'],
+        clusters: lost.clusters,
+        remaining: expect.closeTo(700, 1),
+      });
+      expect(adopted.epoch).toBeGreaterThan(lost.epoch);
+      expect((await rig.status()).failed).toEqual(['m2', 'm5']);
+      await rig.controller.kill('SIGTERM');
+      expect((await box.json('replay', rig.tablePath, 'spare')).verified).toBe(true);
+      expect((await rig.launch().ended).status).toBe(2);
+
+      await rig.publish('modules/m6/fault', {});
+      await rig.run(['--new-mission']);
+      expect(await rig.status()).toMatchObject({
+        epoch: 1,
+        failed: [],
+        mission: expect.not.stringMatching(lost.mission),
+      });
+      expect((await box.json('replay', rig.tablePath, 'state/archive/1.journal')).verified).toBe(true);
+    }),
+  );
+
+  test(
+    'a second controller is refused, and the first is not disturbed',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const first = await rig.run();
+      expect(await rig.launch().ended).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/locked by another controller/),
+      });
+      for (const flags of [[], ['--adopt'], ['--new-mission']]) {
+        expect(await rig.launch(['--state', 'other', ...flags]).ended).toMatchObject({
+          status: 2,
+          stderr: expect.stringMatching(/another controller is running/),
+        });
+      }
+      expect([first.logged('broker-connected').length, await rig.retained('status')]).toEqual([1, 'online']);
+      expect(existsSync(box.path('other/journal'))).toBe(false);
+    }),
+  );
+
+  test(
+    'it keeps trying a broker that is not up, or refuses it, and says why',
+    sandboxed(async (box) => {
+      const broker = await Mosquitto.create(box, 'allow_anonymous false');
+      const controller = box.start(['run', box.writeTable(plan(paper)), '--broker', broker.url]);
+      expect((await controller.logs('broker-unreachable')).reason).toMatch(/ECONNREFUSED/);
+      await broker.start();
+      await until(() => /Not authorized/i.test(controller.stdout));
+      await broker.child.kill('SIGTERM');
+      broker.configure('allow_anonymous true');
+      await broker.start();
+      await controller.logs('mission-started');
+    }),
+  );
+
+  test(
+    'SIGHUP activates a good table, and flies on past a bad or mismatched one',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const controller = await rig.run();
+      await rig.request('set-remaining', { remaining: 500 });
+      await rig.request('fail', { module: 'm2' });
+      const refused = [
+        () => box.write('flown.table', 'junk'),
+        () => box.writeTable(plan({ ...paper, modules: 13 })),
+        () => box.writeTable(plan({ ...paper, missionTime: 100 })),
+      ];
+      for (const [k, write] of refused.entries()) {
+        write();
+        controller.process.kill('SIGHUP');
+        await controller.logs('table-refused', k + 1);
+      }
+      const safer = plan(paper, { minSurvival: 0.7 });
+      box.writeTable(safer);
+      controller.process.kill('SIGHUP');
+      const { n, r } = safer.lookup(11, 500);
+      expect(await rig.configuration((c) => c.cause === 'table')).toMatchObject({
+        epoch: 4,
+        n,
+        r,
+        failed: ['m2'],
+        remaining: expect.closeTo(500, 1),
+      });
+      expect(readdirSync(box.path('state/tables'))).toHaveLength(2);
+      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
+
+      await controller.kill('SIGKILL');
+      box.write('flown.table', 'junk');
+      await (await rig.run()).logs('table-refused');
+      expect(await rig.status()).toMatchObject({ epoch: 4, n, r });
+    }),
+  );
+
+  test.for(['SIGKILL', 'SIGSTOP'])('SIGTERM ends it cleanly after the broker got %s', (signal) =>
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const controller = await rig.run();
+      rig.broker.child.process.kill(signal);
+      expect(await controller.kill('SIGTERM')).toMatchObject({ status: 0, stderr: '' });
+      expect(controller.jsonLines.at(-1).event).toBe('controller-stopped');
+    })(),
+  );
+
+  test(
+    'a reader of the log that stalls or dies does not stop it',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const controller = await rig.run();
+      controller.process.stdout.pause();
+      for (let k = 0; k < 1500; k++) rig.publish('modules/m1/fault', { kind: 'transient', reason: 'x'.repeat(250) });
+      await until(async () => (await rig.status()).transients > 900);
+      controller.process.stdout.destroy();
+      expect((await rig.request('fail', { module: 'm2' })).ok).toBe(true);
+      expect((await controller.kill('SIGTERM')).status).toBe(0);
+    }),
+  );
+});
+
+test(
+  'a version 1 state folder verifies, and its mission resumes',
+  sandboxed(async (box) => {
+    cpSync('test/fixtures/state-v1', box.path('state'), { recursive: true });
+    const table = box.write('old.table', readFileSync('test/fixtures/table-v1.table'));
+    const replayed = await box.json('replay', table, 'state');
+    expect(replayed.verified).toBe(true);
+    expect(new Set(replayed.decisions.map(({ cause }) => cause))).toEqual(
+      new Set(['adopt', 'fault', 'silence', 'rejoin', 'restore', 'set-remaining', 'switch-time', 'table']),
+    );
+    expect((await box.json('replay', table, 'state/archive/1.journal')).verified).toBe(true);
+
+    const controller = box.start(['run', table, '--state', 'state', '--listen', 0, '--heartbeat-timeout', '1h']);
+    const { url } = await controller.logs('embedded-broker');
+    await controller.logs('broker-connected');
+    expect((await box.json('ctl', 'status', '--broker', url)).status).toMatchObject({
+      failed: ['m2', 'm3'],
+      transients: 1,
+    });
+  }),
+);

@@ -1,0 +1,46 @@
+import { statSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { openPage, overflowsSideways } from '../support/browser.js';
+import { amdahlModel, paper, paperTable } from '../support/models.js';
+import { withSandbox } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const MARKUP = '<img src=x onerror=alert(1)>&amp;';
+const TITLE = `</title></svg></h1><script>alert(1)</script>${MARKUP}`;
+const hostile = {
+  ...paper,
+  name: TITLE,
+  modules: paperTable.moduleIds.with(0, MARKUP),
+  classes: paper.classes.with(0, { ...paper.classes[0], name: TITLE }),
+};
+
+test.skipIf(!tools.chromium).each([
+  ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
+  [
+    'a simulation of 400 modules',
+    { ...amdahlModel(400, 2), repairRate: 0.005 },
+    ['simulate', 'flown.table', '--missions', 200],
+  ],
+])('the report of %s stands alone', (_, model, args) =>
+  withSandbox(async (box) => {
+    box.writeTable(plan(model));
+    box.write('log', `remaining,module,event\n800,${MARKUP},fault\n`);
+    await box.json(...args, '--report', 'report.html');
+    expect(statSync(box.path('report.html')).size).toBeLessThan(2e6);
+    const { page, problems } = await openPage(box, `file://${box.path('report.html')}`, 400);
+    const charts = await page
+      .locator('svg')
+      .evaluateAll((all) => all.map((svg) => svg.querySelectorAll('rect, path, circle').length));
+    expect(charts).toHaveLength(6);
+    expect(Math.min(...charts)).toBeGreaterThan(3);
+    expect([await page.locator('img, script').count(), await overflowsSideways(page), problems]).toEqual([
+      0,
+      false,
+      [],
+    ]);
+    if (model !== hostile) return;
+    expect(await page.textContent('h1')).toBe(`Replay: ${TITLE}`);
+    expect(await page.locator('circle title').first().textContent()).toBe(`fault of ${MARKUP}`);
+  }),
+);

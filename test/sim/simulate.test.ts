@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { fieldOf } from '../../sim/field.js';
+import { Flyer } from '../../sim/flyer.js';
+import { fly } from '../../sim/history.js';
+import { simulate } from '../../sim/index.js';
+import { drawCourse } from '../../sim/simulate.js';
+import { paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
+
+test.each(vectorNames)('a million missions of %s land within four standard errors of the exact figures', (name) => {
+  const { strategies, notes } = simulate(plan(vectorModel(name)), { missions: 1e6 });
+  for (const { meanReward, standardError, survival, exact } of strategies) {
+    expect(Math.abs(meanReward - exact.expectedReward)).toBeLessThanOrEqual(4 * standardError);
+    expect(Math.abs(survival - exact.survival)).toBeLessThanOrEqual(
+      4 * Math.sqrt((exact.survival * (1 - exact.survival)) / 1e6),
+    );
+  }
+  const hasOnFailure = strategies.some((strategy) => strategy.name === 'on-failure');
+  expect([hasOnFailure, /Left out on-failure/.test(notes.join())]).toEqual(
+    ['phases', 'repair'].includes(name) ? [false, true] : [true, false],
+  );
+});
+
+test("the baselines of the paper's example are the reference values", () => {
+  expect(simulate(paperTable, { missions: 2 }).strategies).toMatchObject([
+    { name: 'optimal', exact: { expectedReward: expect.closeTo(2999.85919, 5) } },
+    { name: 'on-failure', exact: { expectedReward: expect.closeTo(2960.43, 2) } },
+    { name: 'max-reward', exact: { expectedReward: expect.closeTo(2613.367, 3) } },
+    {
+      name: 'max-safety',
+      exact: { expectedReward: expect.closeTo(2123.847, 3), survival: expect.closeTo(0.749377, 6) },
+    },
+  ]);
+});
+
+test.each(vectorNames)("the fast simulator and the controller's core agree decision for decision on %s", (name) => {
+  const table = plan(vectorModel(name));
+  const flyer = new Flyer(fieldOf(table, { baselines: false }).contenders[0]);
+  for (let seed = 0; seed < 100; seed++) {
+    const { decisions, reward } = fly(table, drawCourse(table, { seed })).history;
+    for (const { cause, m, j, remaining, crashProbability, state } of decisions) {
+      if (cause === 'start') flyer.start(m, remaining);
+      flyer.flyTo(remaining);
+      if (cause === 'fault' || cause === 'restore') flyer.enter(m, remaining);
+      expect(flyer.j).toBe(j);
+      if (state === 'running') expect(flyer.crashProbability).toBeCloseTo(crashProbability, 12);
+    }
+    expect(flyer.reward / reward).toBeCloseTo(1, 10);
+  }
+});
+
+test('a seed fixes the result', () => {
+  const run = (seed) => simulate(paperTable, { missions: 1000, seed }).strategies;
+  expect(run(5)).toEqual(run(5));
+  expect(run(5)).not.toEqual(run(2 ** 32 + 5));
+});
+
+test('a scaled failure rate is that of a scaled model', () => {
+  const scaled = simulate(paperTable, { missions: 2e5, failureScale: 3 }).strategies[2];
+  const { exact } = simulate(plan({ ...paper, failureRate: 0.0015 }), { missions: 2 }).strategies[2];
+  expect(Math.abs(scaled.meanReward - exact.expectedReward)).toBeLessThan(4 * scaled.standardError);
+});
+
+test('Weibull lifetimes follow their distribution', () => {
+  const model = {
+    modules: 3,
+    missionTime: 1,
+    timeUnit: 'h',
+    failureRate: 0.5,
+    classes: [{ name: 'a', reward: [1], crash: [0] }],
+  };
+  const [{ survival, survivalStandardError }] = simulate(plan(model), { missions: 2e5, weibullShape: 2 }).strategies;
+  // With shape 2 and mean 1 / λ, a module is dead by t with probability 1 − exp(−π (λt)² / 4).
+  expect(Math.abs(survival - (1 - (1 - Math.exp(-Math.PI / 16)) ** 3))).toBeLessThan(4 * survivalStandardError);
+});

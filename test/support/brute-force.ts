@@ -1,0 +1,52 @@
+/** The planner's naive twin. It shares no arithmetic with it: every configuration is listed, and time is cut into steps. */
+
+/** Every (ρ, β) on at most m modules, for a model with reward lists and no phases. */
+export function allPoints(model, m) {
+  let points = [{ rho: 0, beta: 0, used: 0 }];
+  for (const { minClusters = 0, reward, crash, efficiency } of model.classes) {
+    const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0 }] : [];
+    for (let n = Math.max(1, minClusters); n <= reward.length; n++) {
+      for (let used = n; used <= Math.min(m, n * Math.min(crash.length, efficiency?.length ?? m)); used++) {
+        const sizes = Array.from({ length: n }, (_, k) => Math.floor((used + k) / n));
+        const sum = (term) => sizes.reduce((total, size) => total + term(size), 0);
+        options.push({
+          rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
+          beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
+          used,
+        });
+      }
+    }
+    points = points
+      .flatMap((a) => options.map((b) => ({ rho: a.rho + b.rho, beta: a.beta + b.beta, used: a.used + b.used })))
+      .filter(({ used }) => used <= m);
+  }
+  return m === 0 ? [] : points;
+}
+
+export const bestValue = (points, theta) =>
+  points.reduce((best, { rho, beta }) => Math.max(best, rho - beta * theta), -Infinity);
+
+/** Wₘ(missionTime) for every m, by the classical Runge–Kutta method on Eq. 6. */
+export function bruteForceValues(model, steps) {
+  const { modules, failureRate, repairRate = 0, survivalReward = 0, missionTime } = model;
+  const points = Array.from({ length: modules + 1 }, (_, m) => allPoints(model, m));
+  const slope = (w) =>
+    w.map((value, m) =>
+      points[m].length === 0
+        ? 0
+        : bestValue(points[m], failureRate * w[m - 1]) -
+          m * failureRate * (value - w[m - 1]) +
+          (modules - m) * repairRate * ((w[m + 1] ?? 0) - value),
+    );
+  const h = missionTime / steps;
+  let w = points.map((row) => (row.length > 0 ? survivalReward : 0));
+  for (let step = 0; step < steps; step++) {
+    const moved = (k, share) => w.map((value, m) => value + share * h * k[m]);
+    const k1 = slope(w);
+    const k2 = slope(moved(k1, 0.5));
+    const k3 = slope(moved(k2, 0.5));
+    const k4 = slope(moved(k3, 1));
+    w = w.map((value, m) => value + (h * (k1[m] + 2 * k2[m] + 2 * k3[m] + k4[m])) / 6);
+  }
+  return w;
+}

@@ -1,0 +1,22 @@
+/** A program written against the released library. .ci/check-install compiles and runs it outside the checkout. */
+import assert from 'node:assert/strict';
+import { type AssignmentMessage, startAgent } from 'regroup-controller/controller';
+import { evaluate, plan } from 'regroup-controller/planner';
+import { estimate, replay, simulate } from 'regroup-controller/sim';
+import { InputError, readModel, readTable, type Table, writeTable } from 'regroup-controller/tables';
+
+const examples = 'node_modules/regroup-controller/examples';
+writeTable('paper.table', plan(readModel(`${examples}/paper.yaml`)));
+const table: Table = readTable('paper.table');
+
+assert.equal(table.lookup(11, 700).j, 4);
+assert.equal(evaluate(table).expectedReward.toFixed(3), '2999.859');
+assert.equal(replay(table, `${examples}/figure-4.csv`).reward.toFixed(4), '5189.9882');
+assert.equal(simulate(table, { missions: 100 }).strategies.length, 4);
+assert.equal(estimate(`${examples}/figure-4.csv`, { modules: 12, timeUnit: 'h', start: '1000' }).exposure, 9970);
+assert.throws(
+  () => startAgent({ id: 'a/b', apply: (assignment: AssignmentMessage) => console.log(assignment) }),
+  InputError,
+);
+// @ts-expect-error The types are real, so they refuse this.
+assert.throws(() => plan(table.model, { method: 'guess' }), InputError);

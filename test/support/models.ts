@@ -1,0 +1,64 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { plan } from '../../planner/index.js';
+
+const VECTORS = 'test/vectors';
+
+export const vectorNames = readdirSync(VECTORS).flatMap((file) => /^(.*)\.model\.json$/.exec(file)?.[1] ?? []);
+export const vectorModel = (name) => JSON.parse(readFileSync(`${VECTORS}/${name}.model.json`, 'utf8'));
+export const vectorAnswer = (name) => JSON.parse(readFileSync(`${VECTORS}/${name}.expected.json`, 'utf8'));
+
+export const paper = vectorModel('paper');
+export const paperTable = plan(paper);
+export const idsUpTo = (count) => Array.from({ length: count }, (_, k) => `m${k + 1}`);
+
+/** The benchmarks' family: Amdahl rewards for up to m clusters, clusters of up to 5, and λ × missionTime = 0.5. */
+export function amdahlModel(modules, classes) {
+  return {
+    modules,
+    missionTime: 1000,
+    timeUnit: 'h',
+    failureRate: 0.0005,
+    classes: Array.from({ length: classes }, (_, i) => ({
+      name: `class-${i + 1}`,
+      minClusters: 1,
+      reward: { formula: 'amdahl', base: 1 + 0.13 * i, serial: 0.02 + 0.01 * (i % 7) },
+      crash: [0.6, 0.25, 0.08, 0.02, 0.004].map((crash, size) => crash * (1 - 0.04 * (i % 9)) ** (size + 1)),
+    })),
+  };
+}
+
+/** Tenths make ties and collinear points common, and nothing makes a curve monotone or convex. */
+const tenths = (most, maxLength) =>
+  fc.array(
+    fc.integer({ min: 0, max: most }).map((k) => k / 10),
+    { minLength: 1, maxLength },
+  );
+
+const smallClass = fc.record(
+  {
+    minClusters: fc.integer({ min: 0, max: 1 }),
+    reward: tenths(30, 5),
+    crash: fc.oneof(
+      tenths(10, 4),
+      tenths(10, 4).map((list) => list.map((crash, k) => crash * 1e-3 ** k)),
+    ),
+    efficiency: tenths(10, 4),
+  },
+  { requiredKeys: ['minClusters', 'reward', 'crash'] },
+);
+
+export const smallModels = fc
+  .record({
+    modules: fc.integer({ min: 4, max: 8 }),
+    classes: fc.array(smallClass, { minLength: 1, maxLength: 3 }),
+    hasTwin: fc.boolean(),
+    failureRate: fc.constantFrom(1e-9, 1e-6, 1e-3, 0.05, 0.5, 3),
+    crashBasis: fc.constantFrom('module', 'cluster'),
+  })
+  .map(({ classes, hasTwin, ...rest }) => ({
+    ...rest,
+    missionTime: 2,
+    timeUnit: 'h',
+    classes: [...classes, ...(hasTwin ? [classes[0]] : [])].map((taskClass, i) => ({ ...taskClass, name: `c${i}` })),
+  }));

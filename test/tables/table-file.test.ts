@@ -1,0 +1,74 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { decode, encode } from '@msgpack/msgpack';
+import { expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { decodeTable, encodeTable, InputError, readModel, readTable } from '../../tables/index.js';
+import { paper, paperTable } from '../support/models.js';
+
+const file = Buffer.from(encodeTable(paperTable));
+
+function rewritten(change) {
+  const content = decode(file);
+  change(content);
+  const bytes = Buffer.from(encode(content));
+  createHash('sha256')
+    .update(bytes.subarray(0, -32))
+    .digest()
+    .copy(bytes, bytes.length - 32);
+  return bytes;
+}
+
+test("another library reads the file as plain MessagePack, and we read that library's", () => {
+  expect(decode(file)).toMatchObject({ format: 'regroup-table', version: 1, body: { model: paper } });
+  expect(decodeTable(rewritten(() => {})).row(12)).toEqual(paperTable.row(12));
+});
+
+test('one model gives the same bytes, however its keys are ordered', () => {
+  expect(encodeTable(plan(Object.fromEntries(Object.entries(paper).reverse())))).toEqual(file);
+  expect(encodeTable(decodeTable(file))).toEqual(file);
+  expect(file.length).toBeLessThan(2048);
+});
+
+test('every truncation and every flipped bit is refused', () => {
+  for (let at = 0; at < file.length; at++) {
+    expect(() => decodeTable(file.subarray(0, at))).toThrow(InputError);
+    for (let bit = 0; bit < 8; bit++)
+      expect(() => decodeTable(file.with(at, file[at] ^ (1 << bit)))).toThrow(InputError);
+  }
+});
+
+test.each([
+  [/format version 2.*Upgrade/, (content) => Object.assign(content, { version: 2 })],
+  [/out of order/, ({ body }) => body.from.splice(-1, 1, 5)],
+  [/does not fit/, ({ body }) => body.steps[1].splice(1, 1, 7)],
+  [/rows do not match/, ({ body }) => body.step.pop()],
+  [/its model/, ({ body }) => Object.assign(body.model, { failureRate: -1 })],
+])('a file with a right checksum is still refused: %s', (message, change) => {
+  expect(() => decodeTable(rewritten(change))).toThrow(message);
+});
+
+test('an entry holds above its switch time and up to the next, and entry 1 at zero', () => {
+  const { from } = paperTable.row(11)[4];
+  expect([1000, from * (1 + 1e-15), from, 0].map((remaining) => paperTable.indexAt(11, remaining))).toEqual([
+    5, 5, 4, 1,
+  ]);
+  expect(paperTable.lookup(2, 500)).toEqual({ m: 2, j: 1, from: 0, lost: true });
+  for (const [m, remaining] of [
+    [13, 1],
+    [1.5, 1],
+    [3, -1],
+    [3, 1001],
+    [3, Number.NaN],
+  ]) {
+    expect(() => paperTable.lookup(m, remaining)).toThrow(RangeError);
+  }
+});
+
+test('a version 1 table and a version 1 model open', () => {
+  const table = readTable('test/fixtures/table-v1.table');
+  expect(table.lookup(12, 1000)).toMatchObject({ j: 7, n: [2, 1, 1], from: expect.closeTo(735.751, 3) });
+  expect(table.summary.expectedReward).toBeCloseTo(2999.85919, 5);
+  const { expectedReward } = JSON.parse(readFileSync('test/fixtures/model-v1.expected.json', 'utf8'));
+  expect(plan(readModel('test/fixtures/model-v1.yaml')).summary.expectedReward).toBeCloseTo(expectedReward, 6);
+});
