@@ -297,8 +297,8 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       const rig = await Rig.create(box);
       const controller = await rig.run();
       controller.process.stdout.pause();
-      for (let k = 0; k < 1500; k++) rig.publish('modules/m1/fault', { kind: 'transient', reason: 'x'.repeat(250) });
-      await until(async () => (await rig.status()).transients > 900);
+      for (let k = 0; k < 900; k++) rig.publish('modules/m1/fault', { kind: 'transient', reason: 'x'.repeat(250) });
+      await until(async () => (await rig.status()).transients === 900);
       controller.process.stdout.destroy();
       expect((await rig.request('fail', { module: 'm2' })).ok).toBe(true);
       expect((await controller.kill('SIGTERM')).status).toBe(0);
