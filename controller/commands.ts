@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Argument, type Command, Option } from 'commander';
 import { addCommand, integerIn, numberIn, printJson } from '../tables/command-line.js';
 import { InputError, messageOf, printable, quote } from '../tables/input-error.js';
@@ -13,8 +12,6 @@ import { superviseBySystemd } from './systemd.js';
 
 /** Runs a command that stays up until a signal comes. */
 async function asDaemon(logLevel: string, work: (log: Log) => Promise<void>): Promise<void> {
-  // A steady stream of short-lived packets would otherwise grow the young heap by 32 MiB, to no gain.
-  setFlagsFromString('--semi-space-growth-factor=1');
   const logger = createLogger(logLevel);
   try {
     await work(logger.log);

@@ -114,7 +114,7 @@ export class Controller {
     const { host, topics, liveness } = this.#options;
     const nowMs = host.monotonicMs();
     const isIdle = !flight.mission.isOver && nowMs - flight.lastRecordMs >= IDLE_RECORD_MS;
-    if (isIdle || this.#untilDeadlineMs(nowMs) <= 0) this.commit({ type: 'tick' });
+    if (isIdle || this.untilDeadlineMs(nowMs) <= 0) this.commit({ type: 'tick' });
     this.#announcer.sendAssignments(nowMs);
 
     if (nowMs >= this.#nextProbeMs) {
@@ -131,14 +131,14 @@ export class Controller {
       }
     }
     const laterMs = host.monotonicMs();
-    return Math.max(0, Math.min(this.#nextProbeMs - laterMs, this.#untilDeadlineMs(laterMs)));
+    return Math.max(0, Math.min(this.#nextProbeMs - laterMs, this.untilDeadlineMs(laterMs)));
   }
 
   /** Journals an event, and then publishes what follows from it. */
   commit(event: JournalEvent, request?: JournalRecord['request']): void {
     const { host, onDecision } = this.#options;
     const startMs = host.monotonicMs();
-    const lateMs = Math.max(0, -this.#untilDeadlineMs(startMs));
+    const lateMs = Math.max(0, -this.untilDeadlineMs(startMs));
     for (const configuration of this.flight.commit(event, request)) {
       this.announce(configuration);
       onDecision?.(configuration, host.monotonicMs() - startMs + (configuration.cause === 'switch-time' ? lateMs : 0));
@@ -155,7 +155,8 @@ export class Controller {
     return statusOf(this.flight, this.#liveness, this.#announcer.confirmations, link, this.#options.host.monotonicMs());
   }
 
-  #untilDeadlineMs(nowMs: number): number {
+  /** The time until the next switch, or the end. */
+  untilDeadlineMs(nowMs: number): number {
     const { mission, clock } = this.flight;
     const { deadline } = mission;
     return deadline === undefined ? Number.POSITIVE_INFINITY : clock.durationMs(clock.remainingAt(nowMs) - deadline);

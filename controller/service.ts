@@ -16,6 +16,9 @@ import { Topics } from './protocol/topics.js';
 import type { Flight } from './state/flight.js';
 import { isSuperseded, isUnderWay, refusalToStartOver } from './takeover.js';
 
+const LAST_MOMENT_MS = 2;
+const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));
+
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
 export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly prefix: string;
@@ -210,10 +213,15 @@ export class Service {
   #tick(): void {
     const controller = this.#controller;
     clearTimeout(this.#timer);
+    clearImmediate(this.#soon);
     this.#soon = undefined;
     if (controller === undefined) return;
     this.#guard(() => {
-      this.#timer = setTimeout(() => this.#tick(), Math.ceil(controller.tick()));
+      const untilSwitchMs = (): number => controller.untilDeadlineMs(this.#settings.host.monotonicMs());
+      // Timers count whole milliseconds and tend to be late, so the last moment before a switch is slept through.
+      if (untilSwitchMs() <= LAST_MOMENT_MS) Atomics.wait(NEVER_SIGNALLED, 0, 0, untilSwitchMs());
+      const waitMs = Math.min(controller.tick(), untilSwitchMs() - LAST_MOMENT_MS);
+      this.#timer = setTimeout(() => this.#tick(), Math.max(1, Math.ceil(waitMs)));
       if (this.#options.exitOnEnd && controller.flight.mission.isOver && this.#connection) this.stop();
     });
   }

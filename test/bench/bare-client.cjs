@@ -12,12 +12,14 @@ const answer = (payload) => {
 };
 client.on('connect', () => {
   client.stream.setNoDelay(true);
-  const topics = heartbeats ? { [heartbeats]: { qos: 0 } } : { 'bare/modules/+/fault': { qos: 1 }, 'bare/request/+': { qos: 1 } };
+  const topics = heartbeats
+    ? { [heartbeats]: { qos: 0 } }
+    : { 'bare/modules/+/fault': { qos: 1 }, 'bare/request/+': { qos: 1 } };
   client.subscribe(topics, () => console.log('{"event":"broker-connected"}'));
 });
 client.on('message', (topic, payload) => {
   if (heartbeats) return;
   if (!topic.endsWith('set-remaining')) return answer(payload);
-  const at = new Date(Date.now() + 20).toISOString();
-  setTimeout(() => answer(JSON.stringify({ cause: 'switch-time', at })), 20);
+  const dueMs = Number(process.hrtime.bigint()) / 1e6 + 35;
+  setTimeout(() => answer(JSON.stringify({ dueMs })), 35);
 });

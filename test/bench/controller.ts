@@ -1,13 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { realHost } from '../../controller/host.js';
+import { withFileSource } from '../../controller/state/journal-file.js';
+import { readRecords } from '../../controller/state/records.js';
 import { plan } from '../../dist/planner/index.js';
 import { amdahlModel, idsUpTo, paperTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
 import { until, withSandbox } from '../support/sandbox.js';
 import { median, quantile, report, round } from './measure.js';
 
-const residentMib = ({ process: { pid } }) => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+const host = realHost();
+const residentMib = ({ process: { pid } }) =>
+  Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 const spread = (values) => `p50 ${round(median(values))} ms, p99 ${round(quantile(values, 0.99))} ms`;
 
 function cpuSeconds({ process: { pid } }) {
@@ -24,7 +29,7 @@ function withBench(table, work) {
     const client = await rig.connect();
     await client.subscribeAsync('+/configuration');
     const waiting = [];
-    client.on('message', (_, payload) => waiting.shift()?.({ payload, heardMs: performance.now() }));
+    client.on('message', (_, payload) => waiting.shift()?.({ payload, heardMs: host.monotonicMs() }));
     const next = () => new Promise((done) => waiting.push(done));
     const ask = (topic, body) => {
       client.publish(topic, JSON.stringify(body), { qos: 1 });
@@ -60,31 +65,49 @@ function benchLatency(table, judge) {
   return withBench(table, async ({ ask, start, startBare }) => {
     await Promise.all([start(), startBare()]);
     const { length } = table.moduleIds;
-    for (const [name, size, rounds] of [['10 ms apart', 1, 500], ['in bursts of 8', 8, 200]]) {
+    for (const [name, size, rounds] of [
+      ['10 ms apart', 1, 500],
+      ['in bursts of 8', 8, 200],
+    ]) {
       const { regroup, bare } = await inTurns(rounds, async (prefix) => {
         const first = Math.floor(Math.random() * length);
         const modules = Array.from({ length: size }, (_, k) => `m${1 + ((first + k) % length)}`);
         await sleep(10);
-        const sentMs = performance.now();
+        const sentMs = host.monotonicMs();
         const heard = await Promise.all(modules.map((module) => ask(`${prefix}/modules/${module}/fault`, {})));
         await Promise.all(modules.map((module) => ask(`${prefix}/request/restore`, { module })));
         return heard.map(({ heardMs }) => heardMs - sentMs);
       });
-      report(`Fault to configuration, ${length} modules, ${name}`, spread(regroup), `bare echo: ${spread(bare)}`, ...judge(median(regroup), median(bare)));
+      report(
+        `Fault to configuration, ${length} modules, ${name}`,
+        spread(regroup),
+        `bare echo: ${spread(bare)}`,
+        ...judge(median(regroup), median(bare)),
+      );
     }
   });
 }
 
 function benchLateness() {
-  return withBench(paperTable, async ({ ask, next, start, startBare }) => {
+  return withBench(paperTable, async ({ box, ask, next, start, startBare }) => {
     await Promise.all([start('--speed', 3600), startBare()]);
-    const { regroup, bare } = await inTurns(300, async (prefix) => {
-      const answers = [ask(`${prefix}/request/set-remaining`, { remaining: paperTable.row(12)[6].from + 0.02 })];
+    const { regroup: heard, bare } = await inTurns(500, async (prefix) => {
+      const answers = [ask(`${prefix}/request/set-remaining`, { remaining: paperTable.row(12)[6].from + 0.035 })];
       if (prefix === 'regroup') answers.push(next());
       const { payload, heardMs } = await answers.at(-1);
-      return [performance.timeOrigin + heardMs - Date.parse(JSON.parse(payload).at)];
+      return [prefix === 'bare' ? heardMs - JSON.parse(payload).dueMs : heardMs];
     });
-    report('Lateness of a timed switch, as received', spread(regroup), `bare timer: ${spread(bare)}`, 'p99 under 5 ms', quantile(regroup, 0.99) < 5);
+    // Each switch fell due 35 ms after its request was journaled, on the monotonic clock that all processes share.
+    const records = withFileSource(box.path('state/journal'), (source) => [...readRecords(source)]);
+    const requests = records.filter(({ record }) => record.request).slice(-heard.length);
+    const regroup = heard.map((heardMs, k) => heardMs - (requests[k].record.monotonicMs + 35));
+    report(
+      'Lateness of a timed switch, as received',
+      spread(regroup),
+      `bare timer: ${spread(bare)}`,
+      'p99 under 5 ms',
+      quantile(regroup, 0.99) < 5,
+    );
   });
 }
 
@@ -95,13 +118,19 @@ function benchFootprint() {
       let startMs = performance.now();
       await box.spawn(process.execPath, ['-e', '']).ended;
       empty.push(performance.now() - startMs);
-      startMs = performance.now();
+      startMs = host.monotonicMs();
       const controller = rig.launch(['--new-mission']);
       ours.push((await next()).heardMs - startMs);
       await controller.kill('SIGTERM');
     }
     const ratio = median(ours) / median(empty);
-    report('Process start to first configuration', `${round(median(ours))} ms, ${round(ratio)} ×`, `empty Node: ${round(median(empty))} ms`, '4 ×', ratio <= 4);
+    report(
+      'Process start to first configuration',
+      `${round(median(ours))} ms, ${round(ratio)} ×`,
+      `empty Node: ${round(median(empty))} ms`,
+      '4 ×',
+      ratio <= 4,
+    );
 
     const idle = box.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1000)']);
     await start();
@@ -113,14 +142,26 @@ function benchFootprint() {
     }
     const most = Math.max(...resident) / residentMib(idle);
     const measured = `${resident.map(round).join(', ')} MiB; at most ${round(most)} ×`;
-    report('Resident memory at the start and after each 250,000 heartbeats', measured, `idle Node: ${round(residentMib(idle))} MiB`, '1.5 ×, flat', most <= 1.5 && resident[4] - resident[1] < 1);
+    report(
+      'Resident memory at the start and after each 250,000 heartbeats',
+      measured,
+      `idle Node: ${round(residentMib(idle))} MiB`,
+      '1.5 ×, flat',
+      most <= 1.5 && resident[4] - resident[1] < 1,
+    );
 
     rig.broker.child.process.kill('SIGSTOP');
     const stopMs = performance.now();
     await rig.controller.kill('SIGTERM');
     const tookMs = performance.now() - stopMs;
     await idle.kill('SIGTERM');
-    report('SIGTERM with the broker frozen', `${round(tookMs)} ms`, `idle Node: ${round(performance.now() - stopMs - tookMs)} ms`, '2 s', tookMs <= 2000);
+    report(
+      'SIGTERM with the broker frozen',
+      `${round(tookMs)} ms`,
+      `idle Node: ${round(performance.now() - stopMs - tookMs)} ms`,
+      '2 s',
+      tookMs <= 2000,
+    );
   });
 }
 
@@ -132,7 +173,8 @@ function benchCpu(table) {
     let sent = 0;
     const beatUntil = (seconds) =>
       until(() => {
-        for (const due = 10.24 * (performance.now() - startMs); sent < due; sent++) client.publish(topics[sent % 1024], '{"epoch":1}');
+        for (const due = 10.24 * (performance.now() - startMs); sent < due; sent++)
+          client.publish(topics[sent % 1024], '{"epoch":1}');
         return performance.now() - startMs > 1000 * seconds;
       });
     await beatUntil(5);
@@ -140,7 +182,13 @@ function benchCpu(table) {
     await beatUntil(25);
     const [ours, theirs] = [rig.controller, bare].map((child, k) => (100 * (cpuSeconds(child) - before[k])) / 20);
     if ((await rig.status()).m !== 1024) throw new Error('a module was failed');
-    report('CPU for 1,024 modules at 10 Hz', `${round(ours)}% of a core, ${round(ours / theirs)} ×`, `bare subscriber: ${round(theirs)}%`, '1.5 ×', ours <= 1.5 * theirs);
+    report(
+      'CPU for 1,024 modules at 10 Hz',
+      `${round(ours)}% of a core, ${round(ours / theirs)} ×`,
+      `bare subscriber: ${round(theirs)}%`,
+      '1.5 ×',
+      ours <= 1.5 * theirs,
+    );
   });
 }
 

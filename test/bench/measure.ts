@@ -6,7 +6,9 @@ export const median = (values) => quantile(values, 0.5);
 export const round = (value) => figure(value, 3);
 
 export function report(name, measured, baseline, target = '', isMet = undefined) {
-  console.log(`| ${name} | ${measured} | ${baseline} | ${target} | ${isMet === undefined ? '' : isMet ? 'yes' : 'NO'} |`);
+  console.log(
+    `| ${name} | ${measured} | ${baseline} | ${target} | ${isMet === undefined ? '' : isMet ? 'yes' : 'NO'} |`,
+  );
 }
 
 /** The median of so many runs, after as many to warm up unless told otherwise. */
@@ -21,7 +23,10 @@ export function timeMs(work, runs, warmUps = runs) {
 
 /** A whole Node process: its time from spawn to exit, and its peak resident memory. */
 export async function timeProcess(box, args) {
-  const probe = box.write('peak.cjs', "process.on('exit', () => console.error(require('fs').readFileSync('/proc/self/status', 'utf8')))");
+  const probe = box.write(
+    'peak.cjs',
+    "process.on('exit', () => console.error(require('fs').readFileSync('/proc/self/status', 'utf8')))",
+  );
   const start = performance.now();
   const { status, stdout, stderr } = await box.spawn(process.execPath, ['--require', probe, ...args]).ended;
   if (status !== 0) throw new Error(stderr);

@@ -30,11 +30,27 @@ export async function benchSimulator(box) {
   const [alone, together] = [millionsASecond(false), 4 * millionsASecond(true)];
   const core = `the controller's core: ${round(1 / timeMs(() => fly(paperTable, drawCourse(paperTable, { seed: Math.floor(1e9 * Math.random()) })), 5000) / 1000)} million`;
   report('Missions a second, the table alone', `${round(alone)} million`, core, '2 million', alone >= 2);
-  report('Missions a second per strategy, all four together', `${round(together)} million`, core, '2 million', together >= 2);
+  report(
+    'Missions a second per strategy, all four together',
+    `${round(together)} million`,
+    core,
+    '2 million',
+    together >= 2,
+  );
 
   writeCapture(box.path('capture'), 5e6);
   const run = await timeCommand(box, 'replay', box.writeTable(paperTable), 'capture', '--json');
-  if (!JSON.parse(run.stdout).decisions.some(({ cause, module }) => cause === 'silence' && module === 'm7')) throw new Error('m7 was missed');
-  const bare = await timeProcess(box, ['-e', "readline.createInterface(fs.createReadStream('capture')).on('line', (line) => JSON.parse(line))"]);
-  report('Replay of a capture of 5 million heartbeats', run.text, `readline and JSON.parse: ${bare.text}`, '20 s, 200 MiB', run.seconds <= 20 && run.mib <= 200);
+  if (!JSON.parse(run.stdout).decisions.some(({ cause, module }) => cause === 'silence' && module === 'm7'))
+    throw new Error('m7 was missed');
+  const bare = await timeProcess(box, [
+    '-e',
+    "readline.createInterface(fs.createReadStream('capture')).on('line', (line) => JSON.parse(line))",
+  ]);
+  report(
+    'Replay of a capture of 5 million heartbeats',
+    run.text,
+    `readline and JSON.parse: ${bare.text}`,
+    '20 s, 200 MiB',
+    run.seconds <= 20 && run.mib <= 200,
+  );
 }
