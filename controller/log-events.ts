@@ -13,6 +13,7 @@ export const LOG_EVENTS = {
   'mission-crashed': 'error',
   fault: 'warn',
   request: 'info',
+  'request-refused': 'warn',
   'module-suspect': 'warn',
   'mass-silence': 'error',
   'mass-silence-over': 'info',

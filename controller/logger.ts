@@ -14,6 +14,7 @@ const LINES_PER_WINDOW = 20;
 const RATE_LIMITED = new Set<LogEvent>([
   'message-rejected',
   'unknown-module',
+  'request-refused',
   'retained-ignored',
   'other-controller',
   'broker-unreachable',

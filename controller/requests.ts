@@ -54,7 +54,13 @@ export function answerRequest(desk: Desk, verb: string, payload: Buffer, earlier
   // Carrying out a request twice could undo what came after it.
   if (!earlier) {
     desk.commit(ok && event ? event : { type: 'tick' }, { verb, id, error });
-    desk.log('request', ok ? `Accepted ${verb}.` : `Refused ${verb}: ${error}`, { verb, id, ok, ...(ok && event) });
+    if (ok)
+      desk.log('request', `Accepted ${verb}.`, {
+        verb,
+        id,
+        ...(event && { subject: 'module' in event ? event.module : event.to }),
+      });
+    else desk.log('request-refused', `Refused ${verb}: ${error}`, { verb, id });
     if (ok && verb === 'release') desk.release();
   }
   desk.respond(verb, { id, ok, error, status: verb === 'status' ? desk.status() : undefined });

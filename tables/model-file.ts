@@ -98,8 +98,8 @@ function offsetOf(document: Document, path: Path): number | undefined {
 
 /** Reads a model from YAML or JSON text. Throws an InputError that names the line. */
 export function parseModel(source: string): Model {
-  // Text pasted from a web page or a word processor is indented with no-break spaces.
-  const text = source.replace(/\r\n?/g, '\n').replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
+  // Text pasted from a web page or a word processor is spaced with no-break spaces.
+  const text = source.replace(/\r\n?/g, '\n').replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, uniqueKeys: false });
   const [error] = document.errors;

@@ -12,8 +12,8 @@ export interface Patch {
   readonly j: number;
   readonly from: number;
   to: number;
-  /** The share of the placed modules that are redundant. Null where the mission is lost. */
-  readonly redundancy: number | null;
+  /** From 0 for a row's richest entry, by rank, up to 1 for the safest of the longest row. Null where lost. */
+  readonly shade: number | null;
   readonly label: string;
 }
 
@@ -21,10 +21,13 @@ export interface Patch {
 export function strategyMap(table: Table, lowest = 1): Patch[] {
   const { modules, missionTime } = table.system;
   const stride = Math.ceil((modules - lowest + 1) / MOST_ROWS);
-  const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b);
   const patches: Patch[] = [];
+  let deepest = 1;
   for (let m = modules; m >= lowest; m -= stride) {
     const entries = table.row(m);
+    const rates = [...new Set(entries.flatMap((entry) => (entry.lost ? [] : entry.rewardRate)))].sort((a, b) => b - a);
+    const ranks = new Map(rates.map((rate, rank) => [rate, rank]));
+    deepest = Math.max(deepest, rates.length - 1);
     const narrowest = entries.length > MOST_COLUMNS / 2 ? missionTime / MOST_COLUMNS : 0;
     let last: Patch | undefined;
     for (const [k, entry] of entries.entries()) {
@@ -33,11 +36,11 @@ export function strategyMap(table: Table, lowest = 1): Patch[] {
         last.to = to;
         continue;
       }
-      const redundancy = entry.lost ? null : sum(entry.r) / Math.max(1, sum(entry.n) + sum(entry.r));
+      const shade = entry.lost ? null : (ranks.get(entry.rewardRate) as number);
       const label = entry.lost ? 'lost' : describeClusters(entry);
-      last = { mLow: Math.max(lowest, m - stride + 1), m, j: k + 1, from: entry.from, to, redundancy, label };
+      last = { mLow: Math.max(lowest, m - stride + 1), m, j: k + 1, from: entry.from, to, shade, label };
       patches.push(last);
     }
   }
-  return patches;
+  return patches.map((patch) => ({ ...patch, shade: patch.shade && patch.shade / deepest }));
 }

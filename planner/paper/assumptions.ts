@@ -6,8 +6,8 @@ import { TIE } from '../hull.js';
 import { classSetsOf } from '../problem.js';
 import { countVectors } from './enumerate.js';
 
-/** Each is a few minutes of work. */
-const WORK_LIMIT = { enumerate: 4e10, greedy: 2e10 };
+/** Each is about a minute of work. */
+const WORK_LIMIT = { enumerate: 4e10, greedy: 2e11 };
 
 function workOf(method: keyof typeof WORK_LIMIT, classes: readonly TaskClass[], m: number): number {
   const vectors = countVectors(classes, m);

@@ -1,5 +1,5 @@
 /** The output of mosquitto_sub, in each shape that has a time, as a stream of messages. */
-import { InputError } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/input-error.js';
 import type { Notes } from './log.js';
 import { readStamp } from './times.js';
 
@@ -17,16 +17,22 @@ const OUR_TOPIC = /^([^{"]*?\/(?:heartbeat|fault|configuration|request\/[^\s/]+)
 const MOST_MESSAGE_CHARACTERS = 16 * 1024 * 1024;
 
 export function captureShapeOf(head: string): 'json' | 'stamped' | undefined {
-  const lines = head.trimStart().split(/\r?\n/, 40);
-  if (lines[0].startsWith('{')) return /"tst"\s*:/.test(head) && /"topic"\s*:/.test(head) ? 'json' : undefined;
+  // A capture that was cut out of a longer one starts in the middle of a message.
+  const lines = head.trimStart().split(/[\r\n]+/, 20);
+  if (/"tst"\s*:/.test(head) && /"topic"\s*:/.test(head)) {
+    if (lines[0].startsWith('['))
+      throw new InputError('this is a capture wrapped in a JSON array. Write one message a line.');
+    if (lines.some((line) => line.startsWith('{'))) return 'json';
+  }
   const isMessage = (line: string): boolean => /^[^,;\t{]+\/[^,;\t{]/.test(STAMPED_LINE.exec(line)?.[2] ?? '');
-  return isMessage(lines[0]) ? 'stamped' : undefined;
+  return lines.some(isMessage) ? 'stamped' : undefined;
 }
 
 function* linesOf(chunks: Iterable<string>): Generator<string> {
   let rest = '';
   for (const chunk of chunks) {
-    const lines = (rest + chunk).split('\n');
+    const text = rest + chunk;
+    const lines = text.split(text.includes('\n') ? '\n' : '\r');
     rest = lines.pop() as string;
     if (rest.length > MOST_MESSAGE_CHARACTERS) throw new InputError('a line is longer than 16 MiB, the limit.');
     for (const line of lines) yield line.endsWith('\r') ? line.slice(0, -1) : line;
@@ -70,7 +76,8 @@ function readJson(lines: Iterable<string>, take: (message: Captured) => void, no
     try {
       const { tst, topic, payload, retain } = JSON.parse(text);
       const timeMs = stampOf(String(tst));
-      if (timeMs && typeof topic === 'string') message = { timeMs, topic, payload, retain: Boolean(retain) };
+      if (timeMs && typeof topic === 'string')
+        message = { timeMs, topic, payload, retain: retain === 'true' || Number(retain) === 1 };
     } catch {
       message = undefined;
     }
@@ -92,6 +99,7 @@ function readStamped(lines: Iterable<string>, take: (message: Captured) => void,
     const [, stamp, rest] = STAMPED_LINE.exec(line) ?? [];
     const timeMs = stamp === undefined ? undefined : readStamp(stamp);
     if (timeMs === undefined) {
+      if (!open && line.trim() !== '') notes.skipped('line before the first message', [quote(line)]);
       if (open && line !== '' && open.payload.length < MOST_MESSAGE_CHARACTERS) open.payload += `\n${line}`;
       continue;
     }

@@ -15,7 +15,11 @@ const WORDS: Record<Meaning, RegExp> = {
 };
 const PLAIN: Meaning[] = ['fault', 'transient', 'fatal', 'restore'];
 
-const squeeze = (word: string): string => word.toLowerCase().replace(/[\s_.:-]/g, '');
+const squeeze = (word: string): string =>
+  word
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.:-]/g, '');
 
 export function eventReader(given: Record<string, string> = {}): (word: string) => Meaning | 'ignore' | undefined {
   const known = new Map<string, Meaning | 'ignore' | undefined>();

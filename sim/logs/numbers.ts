@@ -10,7 +10,7 @@ const NUMBER = {
 };
 
 export function parseNumber(text: string, mark: DecimalMark): number | undefined {
-  const bare = text.replace(GROUPING_SPACE, '').replace('−', '-');
+  const bare = text.normalize('NFKC').replace(GROUPING_SPACE, '').replace('−', '-');
   if (!NUMBER[mark].test(bare) || !/\d/.test(bare) || /^[+-]?0\d*[.,]/.exec(bare)?.[0].endsWith(mark) === false)
     return undefined;
   const value = Number(mark === '.' ? bare.replaceAll(',', '') : bare.replaceAll('.', '').replace(',', '.'));

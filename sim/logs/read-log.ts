@@ -97,14 +97,17 @@ function readOpenFile(path: string, fd: number, ids: ModuleIds, options: ReadOpt
   const sample = decodeText(head, { encoding: options.encoding });
   const shape = captureShapeOf(sample);
   if (shape) return readCapture(shape, chunks(), head, ids, options, notes);
-  if (/\0/.test(sample.replace(/\0+$/, '')))
+  const oddCharacters = sample.replace(/\0+/g, '\0').match(/[^\P{Cc}\s]/gu)?.length ?? 0;
+  if (oddCharacters > 2 + sample.length / 20)
     throw new InputError('this is not text, and not a journal with an intact start.');
 
   const text = decodeText(readWhole(chunks(), stats.size), {
     ...options,
     warn: (message) => notes.warnings.push(`The file is ${message}`),
   });
-  const sheet = sheetOf(text.replace(/\0+$/, ''), options, notes);
+  if (text.includes('\0'))
+    notes.warnings.push('Ignored zero bytes, such as a power cut leaves. Rows may be missing there.');
+  const sheet = sheetOf(text.replaceAll('\0', ''), options, notes);
   if (sheet.names.length === 0)
     return { kind: 'events', axis: 'elapsed', unit: undefined, events: [], first: 0, last: 0, timeOf: () => 0 };
   const columns = new Columns(sheet.names, options.columns);

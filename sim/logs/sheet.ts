@@ -175,5 +175,9 @@ function jsonSheet(text: string, notes: Notes): Sheet {
 export function sheetOf(source: string, options: ReadOptions, notes: Notes): Sheet {
   const text = source.replace(/\r+\n?/g, '\n');
   if (text.trim() === '') throw new InputError('the file is empty. For a mission with no events, give a header alone.');
-  return /^\s*(\{|\[\s*[{\]["\d])/.test(text) ? jsonSheet(text, notes) : delimitedSheet(text, options, notes);
+  // Blanked, not cut, so that line numbers hold.
+  const uncommented = text.replace(/^(#|\/\/|```).*/gm, '');
+  const isJson = /^\s*(\{|\[\s*[{\]["\d])/.test(uncommented);
+  if (isJson && uncommented !== text) notes.notes.push('Passed over the lines that are comments.');
+  return isJson ? jsonSheet(uncommented, notes) : delimitedSheet(text, options, notes);
 }

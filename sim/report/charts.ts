@@ -57,7 +57,7 @@ export class Charts {
           x2: 'to',
           y1: (patch) => patch.mLow - 0.5,
           y2: (patch) => patch.m + 0.5,
-          fill: (patch) => patch.redundancy ?? Number.NaN,
+          fill: (patch) => patch.shade ?? Number.NaN,
           stroke: 'white',
           strokeWidth: patches.length > 600 ? 0.15 : 0.7,
           title: (patch) => `m = ${patch.m}, j = ${patch.j}: ${patch.label}`,

@@ -11,7 +11,7 @@ import { Charts, COLOURS } from './charts.js';
 const STYLE = `
 body { max-width: 940px; margin: 2rem auto; padding: 0 1rem; font: 15px/1.45 system-ui, sans-serif; color: #1b2733; background: white; overflow-wrap: anywhere; }
 h1 { margin-bottom: 0; font-size: 1.5rem; } h2 { margin: 1.8rem 0 0.2rem; font-size: 1.1rem; } p { margin: 0.3rem 0; color: #48535f; }
-svg { font-size: 12px; } .pair { display: flex; flex-wrap: wrap; gap: 0 20px; } .scroll { overflow-x: auto; }
+svg { font-size: 12px; } .pair { display: flex; flex-wrap: wrap; gap: 0 20px; margin: 1rem 0; } .scroll { overflow-x: auto; }
 .ramp { display: inline-block; width: 7rem; height: 0.8rem; margin: 0 0.4rem; background: linear-gradient(90deg, ${COLOURS.light}, ${COLOURS.dark}); }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #d5dbe1; text-align: left; }`;
@@ -51,9 +51,9 @@ function page({ table, problem }: Field, content: Content): string {
     element('h2', 'Strategy map'),
     element(
       'p',
-      `Each patch is one configuration, and the orange line is ${content.pathName}. Share of redundant modules: none`,
+      `The orange line is ${content.pathName}. Each patch is a configuration: most reward`,
       element('span.ramp'),
-      'all. Grey is lost.',
+      'safest. Grey is lost.',
     ),
     charts.map(decisions),
     element(

@@ -287,3 +287,28 @@ test(
     expect((await box.json('ctl', 'status', '--broker', url.replace('//', '//rack:sesame@'))).ok).toBe(true);
   }),
 );
+
+test(
+  'the embedded broker loses no fault and no configuration among heartbeats',
+  sandboxed(async (box) => {
+    const controller = box.start(['run', box.writeTable(paperTable), '--listen', 0, '--heartbeat-timeout', '1h']);
+    await controller.logs('broker-connected');
+    const client = await connectAsync(controller.logged('embedded-broker')[0].url, { reconnectPeriod: 0 });
+    box.defer(() => client.end(true));
+    const epochs = [];
+    client.on('message', (topic, payload) => topic.endsWith('configuration') && epochs.push(JSON.parse(payload).epoch));
+    await client.subscribeAsync('regroup/#', { qos: 1 });
+    await until(() => epochs.length === 1);
+    for (let round = 0; round < 100; round++) {
+      client.publish('regroup/modules/m1/fault', '{}', { qos: 1 });
+      client.publish('regroup/modules/m2/heartbeat', '');
+      client.publish('regroup/request/restore', '{"module":"m1"}', { qos: 1 });
+      client.publish('regroup/modules/m3/heartbeat', '', { retain: round % 2 === 0 });
+    }
+    await until(
+      () => epochs.length === 201,
+      () => `${epochs.length} configurations, ${controller.logged('decision').length} decisions`,
+    );
+    expect(epochs).toEqual(epochs.map((_, k) => k + 1));
+  }),
+);

@@ -64,6 +64,9 @@ test.each([
   ['units in the cells', csv('elapsed,module,event', ([t, ...rest]) => [`${(1000 - t) * 60} min`, ...rest])],
   ['bare days', csv('time,module,event', ([t, ...rest]) => [(1000 - t) / 24, ...rest]), { timeUnit: 'd' }],
   ['JSON lines', objects.map((object) => JSON.stringify(object)).join('\r\n')],
+  ['JSON in a fence, with a comment', `\`\`\`json\n// exported\n${JSON.stringify(objects)}\n\`\`\``],
+  ['full-width text', clean.replace('800.5', '８００．５').replace('restore', 'ｒｅｓｔｏｒｅ')],
+  ['zero bytes from a power cut', clean.replace('400', `${'\0'.repeat(512)}400`)],
   ['a JSON array', JSON.stringify(objects, null, 2)],
   ['a JSON array in an object', JSON.stringify({ events: objects })],
   ['ISO dates', dated((date) => date.toISOString()), fromStart],
@@ -209,7 +212,13 @@ describe('a capture with no controller in it', () => {
     ['%I %t %p', ({ second, topic, payload }) => `${clock(second, '01')}+0100 ${topic} ${payload ?? ''}`],
   ])('%s finds the silence as the controller would', async (_, write) => {
     const text = messages.map(write).join('\n');
-    for (const content of [text, Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le')]) {
+    const cutOut = `eartbeat"}\n${text}`;
+    for (const content of [
+      text,
+      cutOut,
+      text.replaceAll('\n', '\r'),
+      Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    ]) {
       expect(events(await replayText(content, { ...fromStart, speed: 3600 }))).toEqual([
         '991.9 silence m7',
         '988 fault m3',

@@ -20,8 +20,8 @@ export function drawMap(svg: Element, patches: Patch[], { missionTime, timeUnit 
     MARGIN.left + (1 - remaining / missionTime) * (width - MARGIN.left - MARGIN.right);
   const y = (m: number): number => MARGIN.top + ((modules + 0.5 - m) / modules) * (height - MARGIN.top - MARGIN.bottom);
 
-  const rectangles = patches.map(({ m, mLow, j, from, to, redundancy, label }) => {
-    const fill = redundancy === null ? '#eceff1' : `hsl(210 60% ${86 - 66 * redundancy}%)`;
+  const rectangles = patches.map(({ m, mLow, j, from, to, shade, label }) => {
+    const fill = shade === null ? '#eceff1' : `hsl(210 60% ${86 - 66 * shade}%)`;
     const box = { x: x(to), y: y(m + 0.5), width: x(from) - x(to), height: y(mLow - 0.5) - y(m + 0.5) };
     return shape('rect', { ...box, fill }, shape('title', {}, `m = ${m}, j = ${j}: ${label}`));
   });
