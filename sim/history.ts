@@ -1,22 +1,11 @@
 /** Drives the controller's core through a mission, and keeps what it decided. */
-import type { Cause, Inheritance, MissionEvent, State } from '../controller/core/events.js';
+import type { Inheritance, MissionEvent } from '../controller/core/events.js';
 import { type Decision, Mission } from '../controller/core/mission.js';
 import type { Table } from '../tables/table.js';
 
-export interface ReplayedDecision {
-  readonly epoch: number;
-  readonly remaining: number;
+export interface ReplayedDecision extends Omit<Decision, 'nextSwitch' | 'clusters' | 'spares' | 'failed'> {
   /** The remaining time down to which it held. */
   until: number;
-  readonly state: State;
-  readonly cause: Cause;
-  readonly module?: string;
-  readonly m: number;
-  readonly j: number;
-  readonly n: readonly number[];
-  readonly r: readonly number[];
-  readonly rewardRate: number;
-  readonly crashProbability: number;
 }
 
 export class History {

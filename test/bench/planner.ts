@@ -90,3 +90,21 @@ export async function benchPlanner(box) {
   benchLookup(plan(paper));
   benchLookup(largeTable);
 }
+
+/** Takes minutes, so it runs only when asked for. */
+export async function benchLimit(box) {
+  const run = await timeCommand(
+    box,
+    'plan',
+    box.write('model.json', JSON.stringify(amdahlModel(2048, 64))),
+    '-o',
+    'out.table',
+    '--json',
+  );
+  const { entries, bytes } = JSON.parse(run.stdout);
+  report(
+    '2048 × 64, whole command',
+    `${run.text}; ${entries} entries, ${formatBytes(bytes)}`,
+    `empty Node: ${(await timeProcess(box, ['-e', ''])).text}`,
+  );
+}
