@@ -6,7 +6,8 @@ export function keepHeapSmall(): void {
   // A steady stream of short-lived packets would otherwise grow the young generation to 32 MiB.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--optimize-for-size');
-  // Collects the old generation, in small steps, after about 1 MiB of garbage instead of 8.
-  setFlagsFromString('--incremental-marking-hard-trigger=10');
+  // Collects the old generation, in small steps, long before 8 MiB of garbage have gathered there.
+  setFlagsFromString('--incremental-marking-hard-trigger=5');
+  // The middle tier of the compiler holds code that the hot path soon outgrows.
   setFlagsFromString('--no-sparkplug');
 }

@@ -48,7 +48,7 @@ function describe(error: ErrorObject, siblings: ErrorObject[]): string {
       return `must be ${[...types].join(' or ')}, not ${data === null ? 'empty' : quote(data)}.`;
     }
     case 'enum':
-      return `${quote(data)} is not known. ${suggest(String(data), params.allowedValues)}`;
+      return `${quote(data)} is not known. ${suggest(typeof data === 'string' ? data : '', params.allowedValues)}`;
     case 'minimum':
       return `must be at least ${params.limit}, not ${quote(data)}.`;
     case 'exclusiveMinimum':

@@ -25,18 +25,20 @@ function decode(payload: Buffer): unknown {
   }
 }
 
+/** Many encoders write null for a key that is not set, and an id may be a number too long for a double. */
+function tidied(data: unknown): unknown {
+  if (typeof data !== 'object' || data === null || Array.isArray(data)) return data;
+  const entries = Object.entries(data).filter(([key, value]) => value !== null);
+  return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === 'bigint' ? String(value) : value]));
+}
+
 /** Throws an InputError that says what is wrong. */
 export function readPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T {
   if (payload.length > limitBytes) throw new InputError(`the payload is over the limit of ${formatBytes(limitBytes)}.`);
-  let data = decode(payload);
+  const decoded = decode(payload);
+  if (validate(decoded)) return decoded;
+  const data = tidied(decoded);
   if (validate(data)) return data;
-  if (typeof data === 'object' && data !== null) {
-    if (Object.getPrototypeOf(data) === Object.prototype) {
-      // Many encoders write null for a key that is not set.
-      data = Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null));
-      if (validate(data)) return data;
-    }
-  }
   const { path, problem } = explainSchemaErrors(validate.errors ?? []);
   throw new InputError(`${path.length > 0 ? formatPath(path) : 'the payload'}: ${problem}`);
 }

@@ -56,7 +56,7 @@ function findHeader(
       const known = fieldsNamedBy(cells, options.columns);
       // A title is words between spaces too, so spaces count only if every word is a known name.
       if (cells.length === 0 || (delimiter === ' ' && known < Math.max(2, cells.length))) continue;
-      if (cells.some((cell) => /^[+-]?\d[\d.,:/-]*$/.test(cell)) && best.score >= 0) continue;
+      if (cells.some((cell) => /^[+-]?\d[\d.,:/-]*($|[T ]\d)/.test(cell)) && best.score >= 0) continue;
       const score = 2 * known + Number(cells.length > 1);
       if (score > best.score) best = { index, delimiter, known, score };
     }

@@ -100,7 +100,13 @@ function benchLateness() {
     // Each switch fell due 35 ms after its request was journaled, on the monotonic clock that all processes share.
     const records = withFileSource(box.path('state/journal'), (source) => [...readRecords(source)]);
     const requests = records.filter(({ record }) => record.request).slice(-heard.length);
-    const regroup = heard.map((heardMs, k) => heardMs - (requests[k].record.monotonicMs + 35));
+    const dueMs = requests.map(({ record }) => record.monotonicMs + 35);
+    const regroup = heard.map((heardMs, k) => heardMs - dueMs[k]);
+    const switches = records
+      .filter(({ record }) => record.decisions?.at(-1).cause === 'switch-time')
+      .slice(-heard.length);
+    const decided = switches.map(({ record }, k) => record.monotonicMs - dueMs[k]);
+    report('Lateness of a timed switch, as decided', spread(decided), 'before the disk and the broker');
     report(
       'Lateness of a timed switch, as received',
       spread(regroup),
