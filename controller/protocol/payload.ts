@@ -28,7 +28,7 @@ function decode(payload: Buffer): unknown {
 /** Many encoders write null for a key that is not set, and an id may be a number too long for a double. */
 function tidied(data: unknown): unknown {
   if (typeof data !== 'object' || data === null || Array.isArray(data)) return data;
-  const entries = Object.entries(data).filter(([key, value]) => value !== null);
+  const entries = Object.entries(data).filter(([, value]) => value !== null);
   return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === 'bigint' ? String(value) : value]));
 }
 

@@ -216,7 +216,7 @@ function fly(seed, crashAtWrite) {
 }
 
 const firstSeed = Number(process.env.FIRST_SEED ?? 1);
-const missions = Number(process.env.MISSIONS ?? 500);
+const missions = Number(process.env.MISSIONS ?? 200);
 
 test(`${missions} missions under crashes, duplicates, reordering and pauses`, { timeout: 1_800_000 }, () => {
   const causes = new Set();

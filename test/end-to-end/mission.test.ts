@@ -166,8 +166,8 @@ describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
       await rig.publish('modules/m3/fault', { id: 'a' });
       await rig.silence(['m7']);
       await rig.configuration((c) => c.cause === 'silence');
-      await rig.request('set-remaining', { remaining: 565 });
       await rig.request('restore', { module: 'm3' });
+      await rig.request('set-remaining', { remaining: 563.5 });
       await rig.publish('modules/m3/fault', { id: 'a' });
       await rig.configuration((c) => c.cause === 'switch-time');
       await rig.beat(['m7']);
