@@ -21,7 +21,7 @@ export class Draft {
     this.rows = Array.from({ length: problem.system.modules + 1 }, () => ({ from: [], rho: [], beta: [], vertex: [] }));
   }
 
-  /** Always the same end of the hull, or whatever else `choose` picks. */
+  /** One vertex for each row and phase, whatever the time. */
   static fixed(problem: Problem, choose: (hull: Hull) => number): Draft {
     const draft = new Draft(problem);
     for (const phase of problem.system.phases) {

@@ -106,7 +106,8 @@ export function march(chain: Chain, duration: number, attempt: (done: number, h:
     if (isLast) h = duration - done;
     const error = attempt(done, h);
     if (error <= 1) done = isLast ? duration : done + h;
-    h *= Math.min(5, Math.max(0.1, 0.85 * error ** -0.25));
+    // Square roots are exactly rounded and `**` is not, which would make a table's bytes depend on the version of Node.
+    h *= Math.min(5, Math.max(0.1, 0.85 / Math.sqrt(Math.sqrt(error))));
     if (!(h > 0)) throw new Error('the integration broke down. Please report this model.');
   }
 }

@@ -1,4 +1,5 @@
 /** Puts a log's events on the mission's own clock. */
+import { plural } from '../tables/format.js';
 import { InputError } from '../tables/input-error.js';
 import type { Table } from '../tables/table.js';
 import type { Course } from './history.js';
@@ -56,7 +57,9 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
   });
   const early = dated.filter(({ remaining }) => remaining > from).length;
   if (early > 0)
-    notes.warnings.push(`Ignored ${early} events outside the mission, before its start. Every module starts healthy.`);
+    notes.warnings.push(
+      `Ignored ${plural(early, 'event')} outside the mission, before its start. Every module starts healthy.`,
+    );
   return { from, to: 0, events: dated.filter(({ remaining }) => remaining <= from) };
 }
 
@@ -72,7 +75,9 @@ export function courseOf(
   const events = [...course.events];
   const possible = events.filter(({ event }) => event.type !== 'set-remaining' || event.to <= table.model.missionTime);
   if (possible.length < events.length) {
-    notes.warnings.push(`Ignored ${events.length - possible.length} requests for more time than the table covers.`);
+    notes.warnings.push(
+      `Ignored ${plural(events.length - possible.length, 'request')} for more time than the table covers.`,
+    );
   }
   return { ...course, events: possible };
 }

@@ -1,5 +1,5 @@
 /** Failure and repair rates from a log: counts over the time at risk, which is their maximum-likelihood estimate. */
-import { figure } from '../tables/format.js';
+import { figure, plural } from '../tables/format.js';
 import { InputError } from '../tables/input-error.js';
 import type { TimeUnit } from '../tables/time.js';
 import { eventsOfJournal } from './logs/journal.js';
@@ -112,7 +112,7 @@ function observe(log: EventLog, options: EstimateOptions, notes: Notes): Observa
     }
   }
   advance(span);
-  if (outside > 0) notes.warnings.push(`${outside} events lie outside the observation, and are not counted.`);
+  if (outside > 0) notes.warnings.push(`Did not count ${plural(outside, 'event')} outside the observation.`);
   const running = [...inServiceSince].filter(([module]) => !out.has(module));
   for (const [, time] of running) lifetimes.push({ duration: span - time, hasFailed: false, count: 1 });
   lifetimes.push({ duration: span, hasFailed: false, count: modules - out.size - running.length });

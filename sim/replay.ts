@@ -1,7 +1,9 @@
 /** A recorded mission, flown again through the controller's own core. */
+
 import type { State } from '../controller/core/events.js';
 import { differenceIn, Playback } from '../controller/state/playback.js';
 import type { Contender, StrategyName } from '../planner/baselines.js';
+import { plural } from '../tables/format.js';
 import { InputError } from '../tables/input-error.js';
 import type { Table } from '../tables/table.js';
 import { encodeTable, tableIdOf } from '../tables/table-file.js';
@@ -54,7 +56,7 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Fl
 
 function flyLog(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Flown {
   const { history, late } = fly(table, courseOf(table, log, options, notes));
-  if (late > 0) notes.warnings.push(`Ignored ${late} events outside the mission, after its end.`);
+  if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.`);
   return { history };
 }
 

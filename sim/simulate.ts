@@ -149,7 +149,7 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
   const notes = omissionNotes(field);
   if (failureScale !== 1 || weibullShape !== 1) {
     notes.push(
-      `This world has ${failureScale} times the model's failure rate and Weibull shape ${weibullShape}. The exact figures are the model's.`,
+      `This world has a failure scale of ${failureScale} and a Weibull shape of ${weibullShape}. The exact figures are the model's.`,
     );
   }
   return { field, result: { missions, seed, strategies, notes } };

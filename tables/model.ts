@@ -6,7 +6,7 @@ import { explainSchemaErrors, formatPath, type Path, suggest } from './schema-er
 import { type System, systemOf } from './system.js';
 import { validateModel } from './validators.generated.js';
 
-export const MODEL_VERSION = 1;
+const MODEL_VERSION = 1;
 
 /** Keeps the path, so that the reader of a file can add the line. */
 export class ModelError extends InputError {

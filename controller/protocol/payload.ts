@@ -8,7 +8,7 @@ import { validateFault } from '../validators.generated.js';
 import type { Request } from './schemas.js';
 import { VERBS } from './topics.js';
 
-export const MAX_PAYLOAD_BYTES = 16 * 1024;
+const MAX_PAYLOAD_BYTES = 16 * 1024;
 /** For what the controller itself publishes, which lists every module. */
 export const MAX_STATE_BYTES = 4 * 1024 * 1024;
 const KEPT_REASON_LENGTH = 256;

@@ -6,7 +6,7 @@ import { TIE } from '../hull.js';
 import { classSetsOf } from '../problem.js';
 import { countVectors } from './enumerate.js';
 
-/** Each is about a minute of work. */
+/** Each is at most a minute or two of work. */
 const WORK_LIMIT = { enumerate: 4e10, greedy: 2e11 };
 
 function workOf(method: keyof typeof WORK_LIMIT, classes: readonly TaskClass[], m: number): number {

@@ -1,4 +1,5 @@
 /** Runs captured MQTT messages through the controller's own liveness, to find the events that it would have seen. */
+
 import { isFinal, type MissionEvent } from '../../controller/core/events.js';
 import { Health } from '../../controller/core/health.js';
 import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/liveness.js';
@@ -11,6 +12,7 @@ import {
 } from '../../controller/protocol/payload.js';
 import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
 import { validateConfigurationMessage, validateProbe, validateRequest } from '../../controller/validators.generated.js';
+import { plural } from '../../tables/format.js';
 import { InputError, quote } from '../../tables/input-error.js';
 import { decodeText } from '../../tables/text.js';
 import { MS_PER_UNIT } from '../../tables/time.js';
@@ -118,9 +120,11 @@ export class CaptureReader {
     }[this.#probe];
     notes.push(`An MQTT capture under the prefix ${quote(this.#prefix)}. ${liveness}`);
     if (this.#gaps > 0)
-      warnings.push(`Took ${this.#gaps} gaps with no message at all for outages of the broker, not of the modules.`);
+      warnings.push(
+        `Took ${plural(this.#gaps, 'gap')} with no message at all for outages of the broker, not of the modules.`,
+      );
     for (const [reason, [count, topic]] of this.#skipped)
-      warnings.push(`Skipped ${count} ${reason}, such as on ${quote(topic)}.`);
+      warnings.push(`Skipped ${reason} (${count} in all), such as on ${quote(topic)}.`);
     const { events, firstMs: first, clock, watched } = watcher;
     const modules = this.#probe === 'none' ? undefined : watched.size;
     const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;

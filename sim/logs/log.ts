@@ -35,7 +35,7 @@ export class Notes {
   skipped(what: string, places: readonly string[]): void {
     if (places.length === 0) return;
     const shown = `${places.slice(0, 5).join(', ')}${places.length > 5 ? ', …' : ''}`;
-    this.warnings.push(`Skipped ${places.length} ${what}: ${shown}.`);
+    this.warnings.push(`Skipped ${what} (${places.length} in all): ${shown}.`);
   }
 }
 

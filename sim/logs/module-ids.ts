@@ -1,4 +1,5 @@
 /** From the ids in a log to the table's. */
+import { plural } from '../../tables/format.js';
 import { InputError, quote } from '../../tables/input-error.js';
 import type { Notes } from './log.js';
 
@@ -62,7 +63,7 @@ export class ModuleIds {
   report({ notes }: Notes): void {
     const some = (items: string[]): string => `${items.slice(0, 3).join(', ')}${items.length > 3 ? ', …' : ''}`;
     if (this.#respelt.length > 0) notes.push(`Read ids in another spelling: ${some(this.#respelt)}.`);
-    if (this.#adopted.length > 0) notes.push(`Adopted ${this.#adopted.length} ids: ${some(this.#adopted)}.`);
+    if (this.#adopted.length > 0) notes.push(`Adopted ${plural(this.#adopted.length, 'id')}: ${some(this.#adopted)}.`);
   }
 
   #match(id: string): string | undefined {

@@ -1,5 +1,7 @@
 /** From what a log says about each module to the moments at which it went out and came back. */
+
 import type { MissionEvent } from '../../controller/core/events.js';
+import { plural } from '../../tables/format.js';
 import type { Notes, TimedEvent } from './log.js';
 
 /**
@@ -67,8 +69,10 @@ export function eventsOf(marks: readonly Mark[], direction: number, { notes, war
   for (const mark of marks) byModule.get(mark.module)?.push(mark) ?? byModule.set(mark.module, [mark]);
   const tally = { overlaps: 0, strays: 0 };
   const events = [...byModule.values()].flatMap((ofModule) => eventsOfModule(ofModule, tally));
-  if (tally.overlaps > 0) notes.push(`Merged ${tally.overlaps} faults that began while their module was already out.`);
-  if (tally.strays > 0) warnings.push(`Ignored ${tally.strays} returns of modules that the log had not shown as out.`);
+  if (tally.overlaps > 0)
+    notes.push(`Merged ${plural(tally.overlaps, 'fault')} that began while the module was already out.`);
+  if (tally.strays > 0)
+    warnings.push(`Ignored ${plural(tally.strays, 'return')} of modules that the log had not shown as out.`);
   const { compare } = new Intl.Collator('en', { numeric: true });
   return events.sort((a, b) => direction * (a.time - b.time) || a.rank - b.rank || compare(a.module, b.module));
 }

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { realHost } from '../../controller/host.js';
 import { withFileSource } from '../../controller/state/journal-file.js';
-import { readRecords } from '../../controller/state/records.js';
+import { encodeRecord, readRecords } from '../../controller/state/records.js';
 import { plan } from '../../dist/planner/index.js';
 import { amdahlModel, idsUpTo, paperTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
@@ -198,10 +198,34 @@ function benchCpu(table) {
   });
 }
 
+function benchRecovery() {
+  return withBench(paperTable, async ({ box, rig, start }) => {
+    const restartMs = async () => {
+      await rig.controller.kill('SIGTERM');
+      const startMs = performance.now();
+      await rig.launch().logs('mission-resumed');
+      return performance.now() - startMs;
+    };
+    await start();
+    const freshMs = await restartMs();
+    await rig.controller.kill('SIGTERM');
+    const path = box.path('state/journal');
+    const tick = encodeRecord(withFileSource(path, (source) => [...readRecords(source)]).at(-1).record);
+    const year = Buffer.concat(new Array(365 * 24 * 60).fill(tick));
+    appendFileSync(path, year);
+    report(
+      `Restart with an idle year's journal, ${round(year.length / 2 ** 20)} MiB`,
+      `${round(await restartMs())} ms`,
+      `new journal: ${round(freshMs)} ms`,
+    );
+  });
+}
+
 export async function benchController() {
   await benchLatency(paperTable, (ours, bare) => [`p50 within 1.5 × (is ${round(ours / bare)} ×)`, ours <= 1.5 * bare]);
   await benchLateness();
   await benchFootprint();
+  await benchRecovery();
   const large = plan(amdahlModel(1024, 8));
   await benchLatency(large, (ours) => ['p50 under 10 ms', ours < 10]);
   await benchCpu(large);

@@ -129,7 +129,7 @@ test('what was passed over or assumed is reported', async () => {
   const result = await replayText(`${clean}1200,m1,fault\n-3,m2,fault\n300,m4,reboot\n200,m9,restore\n520,m7,fault\n`);
   expect(events(result)).toEqual(EXPECTED);
   expect(result.warnings.join('\n')).toMatch(
-    /"reboot" on line 7[\s\S]*duplicate rows: line 9[\s\S]*1 returns[\s\S]*before its start[\s\S]*after its end/,
+    /"reboot" on line 7[\s\S]*duplicate rows .1 in all.: line 9[\s\S]*1 return [\s\S]*before its start[\s\S]*after its end/,
   );
   expect(result.notes).toContain('Columns: module = "module", event = "event", remaining = "remaining".');
   expect((await replayText(dated((date) => date.toISOString()))).warnings.join()).toMatch(/starts at the first record/);
@@ -234,6 +234,6 @@ describe('a capture with no controller in it', () => {
         .map(write)
         .join('\n'),
     );
-    expect([events(result), result.warnings.join()]).toEqual([[], expect.stringMatching(/1 gaps/)]);
+    expect([events(result), result.warnings.join()]).toEqual([[], expect.stringMatching(/1 gap /)]);
   });
 });
