@@ -31,14 +31,13 @@ export function randomName(): string {
 }
 
 export class Connection {
-  /** Resolves to whether the broker had kept our session. */
-  readonly opened: Promise<boolean>;
+  readonly opened: Promise<void>;
   /** Never resolves: it rejects with what ended the connection. */
   readonly ended: Promise<never>;
 
   readonly #client: MqttClient;
 
-  constructor({ url, ...address }: BrokerAddress, { signal, onMessage, ...session }: ConnectionOptions = {}) {
+  constructor({ url, ...address }: BrokerAddress, { signal, onMessage, ...identity }: ConnectionOptions = {}) {
     signal?.throwIfAborted();
     try {
       this.#client = connect({
@@ -46,7 +45,7 @@ export class Connection {
         // The library takes a path for a Unix socket unless the protocol is a WebSocket.
         path: address.protocol.startsWith('ws') ? address.path : undefined,
         clientId: `regroup${randomName()}`,
-        ...session,
+        ...identity,
         keepalive: KEEPALIVE_S,
         connectTimeout: ANSWER_TIMEOUT_MS,
         reconnectPeriod: 0,
@@ -85,7 +84,7 @@ export class Connection {
       };
     });
     this.ended.catch(() => {});
-    this.opened = this.during(new Promise((resolve) => client.once('connect', (ack) => resolve(ack.sessionPresent))));
+    this.opened = this.during(new Promise((resolve) => client.once('connect', () => resolve())));
     this.opened.catch(() => {});
   }
 
