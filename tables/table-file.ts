@@ -32,7 +32,8 @@ export function tableIdOf(file: Uint8Array): string {
   return Buffer.from(file.subarray(-CHECKSUM_BYTES)).toString('hex', 0, 8);
 }
 
-export function encodeTable({ model, summary, strategy, system }: Table): Uint8Array {
+export function encodeTable(table: Table): Uint8Array {
+  const { model, summary, strategy, system } = table;
   const body = {
     model,
     summary,

@@ -98,7 +98,8 @@ export class Mission {
   }
 
   /** Why this mission cannot go on with `table`, if it cannot. */
-  mismatch({ model, system }: Table, remaining: number): string | undefined {
+  mismatch(table: Table, remaining: number): string | undefined {
+    const { model, system } = table;
     const [ours, theirs] = [new Set(this.#table.system.ids), new Set(system.ids)];
     const odd = [...ours, ...theirs].find((id) => ours.has(id) !== theirs.has(id));
     if (odd !== undefined) return `the module "${odd}" is in only one of the table and the mission`;
