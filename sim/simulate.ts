@@ -147,6 +147,9 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
     exact: { expectedReward, survival },
   }));
   const notes = omissionNotes(field);
+  if (table.system.survivalReward > 0 || table.summary.minSurvival !== undefined) {
+    notes.push('This table also pays for survival, which these rewards leave out. So a baseline may earn more.');
+  }
   if (failureScale !== 1 || weibullShape !== 1) {
     notes.push(
       `This world has a failure scale of ${failureScale} and a Weibull shape of ${weibullShape}. The exact figures are the model's.`,

@@ -11,7 +11,7 @@ export const LIMITS = {
   modelValues: 2_000_000,
   tableBytes: 256 * MiB,
   /** Captures and journals are streamed, and have no limit. */
-  logTableBytes: 64 * MiB,
+  logTableBytes: 32 * MiB,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -1,7 +1,7 @@
 /** Lifetime tables: a row for each unit, with how long it ran and whether it then failed. */
 import { InputError, quote } from '../../tables/input-error.js';
 import { type Columns, plainName } from './columns.js';
-import type { LifetimeLog, Notes, ReadOptions } from './log.js';
+import type { Field, LifetimeLog, Notes, ReadOptions } from './log.js';
 import type { Sheet } from './sheet.js';
 import { timeReaderFor } from './times.js';
 
@@ -9,6 +9,30 @@ const YES = /^(1([.,]0*)?|true|yes|y)$/i;
 const NO = /^(0([.,]0*)?|false|no|n)$/i;
 const FAILED = /^(f|fail|failed|failure|dead)$/i;
 const RUNNING = /^(s|c|(right.?)?censored|suspended|suspension|(still )?running|working|alive|survived|ok)$/i;
+
+const isStatus = (cell: string): boolean => [YES, NO, FAILED, RUNNING].some((pattern) => pattern.test(cell));
+
+/** A table of events may have a status and a duration too. It differs in saying when, and in naming a module again. */
+function looksLikeLifetimes({ names, rows }: Sheet, columns: Columns): boolean {
+  const has = (field: Field): boolean => columns.candidates(field).length > 0;
+  const [status] = columns.candidates('status', (index) => rows.some(({ cells }) => isStatus(cells[index])));
+  if (status === undefined) return has('lifetime') && names.length === 1;
+  const [module] = columns.candidates('module');
+  if (module === undefined) return true;
+  const count = (key: (cells: readonly string[]) => string): number =>
+    new Set(rows.map(({ cells }) => key(cells))).size;
+  if (count((cells) => cells[module]) < count((cells) => cells.join()) || has('remaining') || has('elapsed'))
+    return false;
+  const [time] = columns.candidates('time');
+  if (time === undefined) return has('lifetime');
+  const isAmount = (cell: string): boolean => /^\d{1,8}([.,]\d*)?$/.test(cell);
+  const isRunning = (cell: string): boolean => NO.test(cell) || RUNNING.test(cell);
+  return (
+    !has('lifetime') &&
+    rows.every(({ cells }) => isAmount(cells[time])) &&
+    rows.some(({ cells }) => isRunning(cells[status]))
+  );
+}
 
 /** Undefined if the sheet is some other kind of table. */
 export function readLifetimeTable(
@@ -18,20 +42,10 @@ export function readLifetimeTable(
   notes: Notes,
 ): LifetimeLog | undefined {
   const { names, rows, usualMark } = sheet;
+  const isToldOfEvents = Object.keys(options.columns ?? {}).some((field) => field !== 'module');
   const isTold = columns.isGiven('lifetime') || columns.isGiven('status');
-  if (!isTold && Object.keys(options.columns ?? {}).some((field) => field !== 'module')) return undefined;
-  const isStatus = (cell: string): boolean => [YES, NO, FAILED, RUNNING].some((pattern) => pattern.test(cell));
+  if (!isTold && (isToldOfEvents || !looksLikeLifetimes(sheet, columns))) return undefined;
   const [module] = columns.candidates('module');
-  const [named] = columns.candidates('lifetime');
-  const [likelyStatus] = columns.candidates('status', (index) => rows.some(({ cells }) => isStatus(cells[index])));
-  if (!isTold) {
-    if (likelyStatus === undefined && !(named !== undefined && names.length === 1)) return undefined;
-    const isRunning = ({ cells }: Sheet['rows'][number]): boolean =>
-      NO.test(cells[likelyStatus]) || RUNNING.test(cells[likelyStatus]);
-    const isOneRowEach =
-      new Set(rows.map(({ cells }) => cells[module])).size === new Set(rows.map(({ cells }) => cells.join())).size;
-    if (module !== undefined && !(isOneRowEach && (named !== undefined || rows.some(isRunning)))) return undefined;
-  }
   const lifetime = columns.find('lifetime') ?? columns.find('time');
   if (lifetime === undefined) throw columns.missing('the lifetime', 'lifetime');
   const status = columns.find('status', (index) => rows.some(({ cells }) => isStatus(cells[index])));

@@ -71,8 +71,7 @@ export function eventsOf(marks: readonly Mark[], direction: number, { notes, war
   const events = [...byModule.values()].flatMap((ofModule) => eventsOfModule(ofModule, tally));
   if (tally.overlaps > 0)
     notes.push(`Merged ${plural(tally.overlaps, 'fault')} that began while the module was already out.`);
-  if (tally.strays > 0)
-    warnings.push(`Ignored ${plural(tally.strays, 'return')} of modules that the log had not shown as out.`);
+  if (tally.strays > 0) warnings.push(`Ignored ${plural(tally.strays, 'return')} with no outage before.`);
   const { compare } = new Intl.Collator('en', { numeric: true });
   return events.sort((a, b) => direction * (a.time - b.time) || a.rank - b.rank || compare(a.module, b.module));
 }

@@ -107,6 +107,8 @@ function readOpenFile(path: string, fd: number, ids: ModuleIds, options: ReadOpt
   });
   if (text.includes('\0'))
     notes.warnings.push('Ignored zero bytes, such as a power cut leaves. Rows may be missing there.');
+  if (/^\s*"?missionTime"?\s*:/m.test(sample) && /^\s*"?classes"?\s*:/m.test(sample))
+    throw new InputError('this is a model, and a log is needed.');
   const sheet = sheetOf(text.replaceAll('\0', ''), options, notes);
   if (sheet.names.length === 0)
     return { kind: 'events', axis: 'elapsed', unit: undefined, events: [], first: 0, last: 0, timeOf: () => 0 };

@@ -29,9 +29,10 @@ function clean(cell: string): string {
     .replace(/^="(.*)"$/s, '$1');
 }
 
-function split(text: string, delimiter: string, firstLine = 1): Row[] {
+function split(text: string, delimiter: string, firstLine: number, { progress }: ReadOptions): Row[] {
   const rows: Row[] = [];
-  const keep = (record: string[], { lines }: { lines: number }): null => {
+  const keep = (record: string[], { lines, bytes }: { lines: number; bytes: number }): null => {
+    progress?.('splitting rows', Math.min(1, bytes / text.length));
     const cells = record.map(clean).filter((cell) => delimiter !== ' ' || cell !== '');
     if (cells.some((cell) => cell !== '')) rows.push({ place: `line ${firstLine + lines - 1}`, cells });
     return null;
@@ -80,6 +81,7 @@ function delimitedSheet(text: string, options: ReadOptions, notes: Notes): Sheet
       text.slice(above.reduce((length, line) => length + line.length + 1, 0)).replace(/^#\s*/, ''),
       delimiter,
       index + 1,
+      options,
     );
   } catch (error) {
     throw new InputError(`not valid CSV, counting lines from the header: ${messageOf(error).slice(0, 200)}`);

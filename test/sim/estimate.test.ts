@@ -71,3 +71,12 @@ test(
     expect(model).toMatchObject({ timeUnit: 'h', failureRate: 1e-8, repairRate: 0.0285714 });
   }),
 );
+
+test('events with a status and a duration are not taken for lifetimes, though each module has one row', async () => {
+  const log = 'host,timestamp,status,duration_h\na,2031-01-01,failed,5\nb,2031-01-02,failed,7\nc,2031-01-03,ok,1\n';
+  expect(await estimateText(log, { modules: 3 })).toMatchObject({ failures: 2, exposure: 24 + 48 });
+  expect(await estimateText('id,time,status\na,5,1\nb,7,0\n', { timeUnit: 'h' })).toMatchObject({
+    failures: 1,
+    exposure: 12,
+  });
+});

@@ -121,6 +121,7 @@ test.each([
   [/ends before it begins/, 'module,down (h),up (h)\nm1,5,4\n'],
   [/line 2: not valid JSON/, '{"remaining":5,"module":"m1","event":"fault"}\n{oops\n{}\n'],
   [/-F %j/, 'regroup/modules/m1/heartbeat {}\nregroup/modules/m2/fault {}\n'],
+  [/this is a model/, readFileSync('examples/paper.yaml', 'utf8')],
   [/workbook/, 'PK\x03\x04'],
   [/empty/, ''],
 ])('refused with %s', (message, content) => expect(replayText(content)).rejects.toThrow(message));
