@@ -1,5 +1,4 @@
 /** JSON lines on standard output. The journal is the record, so the log gives way: it never blocks and never piles up. */
-import type { Writable } from 'node:stream';
 import { pino } from 'pino';
 import { LOG_EVENTS, type Log, type LogEvent } from './log-events.js';
 
@@ -30,7 +29,8 @@ export interface Logger {
   close(): Promise<void>;
 }
 
-export function createLogger(level: string, output: Writable = process.stdout): Logger {
+export function createLogger(level: string): Logger {
+  const output = process.stdout;
   let text = '';
   let dropped = 0;
   const sink = {

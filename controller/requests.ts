@@ -2,7 +2,7 @@
 import { messageOf, quote } from '../tables/input-error.js';
 import type { MissionEvent } from './core/events.js';
 import type { Log } from './log-events.js';
-import { eventOfRequest, peekPayload, readPayload } from './protocol/payload.js';
+import { peekPayload, readRequest } from './protocol/payload.js';
 import type { Request, Response, Status } from './protocol/schemas.js';
 import type { Flight } from './state/flight.js';
 import type { JournalEvent, JournalRecord } from './state/records.js';
@@ -37,18 +37,16 @@ function refusalOf(desk: Desk, verb: string, event: MissionEvent | undefined): s
 
 /** `earlier` is given for a message that the broker has sent before. Throws an InputError for one that is malformed. */
 export function answerRequest(desk: Desk, verb: string, payload: Buffer, earlier?: { error?: string }): void {
-  let request: Request = {};
+  let id: Request['id'];
   let event: MissionEvent | undefined;
   try {
-    if (payload.length > 0) request = readPayload(payload, validateRequest);
-    event = eventOfRequest(verb, request);
+    ({ id, event } = readRequest(verb, payload));
   } catch (error) {
     // A broker may drop the connection over an odd topic, so a verb that is not a plain word gets no answer.
     const isPlain = /^[\w-]{1,64}$/.test(verb);
     if (isPlain) desk.respond(verb, { id: peekPayload(payload, hasId)?.id, ok: false, error: messageOf(error) });
     throw error;
   }
-  const { id } = request;
   const error = earlier ? earlier.error : refusalOf(desk, verb, event);
   const ok = error === undefined;
   // Carrying out a request twice could undo what came after it.

@@ -1,8 +1,8 @@
 /** Which mission a starting controller flies, given its own journal and the configuration retained on the broker. */
 import { InputError, quote } from '../tables/input-error.js';
 import type { Table } from '../tables/table.js';
-import { MS_PER_UNIT } from '../tables/time.js';
-import { type Inheritance, isFinal } from './core/events.js';
+import { endsMission, type Inheritance } from './core/events.js';
+import { numberedClusters, remainingAfter } from './protocol/configuration.js';
 import type { ConfigurationMessage } from './protocol/schemas.js';
 import type { Flight } from './state/flight.js';
 
@@ -10,7 +10,7 @@ import type { Flight } from './state/flight.js';
 const ADOPTION_EPOCH_GAP = 1000;
 
 export function isUnderWay(retained: ConfigurationMessage | undefined): retained is ConfigurationMessage {
-  return retained !== undefined && !isFinal(retained.state) && retained.cause !== 'end';
+  return retained !== undefined && !endsMission(retained);
 }
 
 /** Whether some other controller has flown on since this journal's. */
@@ -35,19 +35,15 @@ export function inheritanceOf(
   const refuse = (problem: string): never => {
     throw new InputError(`cannot adopt the mission: ${problem}. Give the table that it was flying.`);
   };
-  const { failed, spares, timeUnit = model.timeUnit, speed = 1 } = retained;
+  const { failed, spares, timeUnit = model.timeUnit } = retained;
   const listed = [...retained.clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
   const known = new Set(listed);
   if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) refuse('its modules differ');
   if (timeUnit !== model.timeUnit) refuse(`it counts time in ${quote(timeUnit)}`);
-  const passedMs = Math.max(0, wallMs - Date.parse(retained.at));
+  const passedMs = wallMs - Date.parse(retained.at);
   if (Number.isNaN(passedMs)) refuse(`its time ${quote(retained.at)} cannot be read`);
-  const remaining = Math.max(0, retained.remaining - (passedMs * speed) / MS_PER_UNIT[model.timeUnit]);
+  const remaining = remainingAfter(retained, passedMs, model.timeUnit);
   if (remaining > model.missionTime) refuse('more time remains than the table covers');
-  const clusters = retained.clusters.map((c, k) => ({
-    class: c.class,
-    cluster: c.cluster ?? k + 1,
-    modules: c.modules,
-  }));
+  const clusters = numberedClusters(retained);
   return { remaining, inheritance: { epoch: retained.epoch + ADOPTION_EPOCH_GAP, failed, clusters } };
 }

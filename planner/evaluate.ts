@@ -4,7 +4,8 @@
  */
 import FlatQueue from 'flatqueue';
 import type { Progress } from '../tables/progress.js';
-import { lastBelow, type Schedule } from '../tables/schedule.js';
+import type { Schedule } from '../tables/schedule.js';
+import { lastBelow } from '../tables/strategy.js';
 import type { System } from '../tables/system.js';
 import type { Figures } from '../tables/table.js';
 import { Chain } from './chain.js';

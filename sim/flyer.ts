@@ -1,5 +1,6 @@
 /** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
 import type { Contender } from '../planner/baselines.js';
+import { lastBelow } from '../tables/strategy.js';
 
 export class Flyer {
   /** Earned since `start`. */
@@ -62,12 +63,6 @@ export class Flyer {
   }
 
   #search(high: number, remaining: number): number {
-    let low = this.#rowStart[this.#m];
-    while (low < high) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.#from[middle] < remaining) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return lastBelow(this.#from, remaining, this.#rowStart[this.#m], high);
   }
 }

@@ -25,15 +25,3 @@ export function scheduleOf(system: System, strategy: Strategy): Schedule {
     return row;
   });
 }
-
-/** The index of the last of the ascending `values` that is below `limit`, or 0. In a row: the entry that holds. */
-export function lastBelow(values: ArrayLike<number>, limit: number): number {
-  let low = 0;
-  let high = values.length - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (values[middle] < limit) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}

@@ -12,6 +12,18 @@ export const LOST = 0;
 /** Triples of class index, change in n and change in r. */
 export type Step = readonly number[];
 
+/** The index of the last of the ascending `values` that is below `limit`, or `first`. In a row: the entry that holds. */
+export function lastBelow(values: ArrayLike<number>, limit: number, first = 0, last = values.length - 1): number {
+  let low = first;
+  let high = last;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (values[middle] < limit) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
 export class Strategy {
   readonly classCount: number;
   /** Row m is the entries from rowStart[m] up to rowStart[m + 1]. */
@@ -36,14 +48,7 @@ export class Strategy {
   /** The j, counted from 1, with from(j) < remaining ≤ from(j + 1). Allocates nothing. */
   indexAt(m: number, remaining: number): number {
     const first = this.rowStart[m];
-    let low = first;
-    let high = this.rowStart[m + 1] - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.from[middle] < remaining) low = middle;
-      else high = middle - 1;
-    }
-    return low - first + 1;
+    return lastBelow(this.from, remaining, first, this.rowStart[m + 1] - 1) - first + 1;
   }
 
   switchTime(m: number, j: number): number {

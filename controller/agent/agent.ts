@@ -6,7 +6,7 @@ import type { Message } from '../controller.js';
 import type { Log } from '../log-events.js';
 import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
-import { MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
+import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
@@ -61,7 +61,7 @@ class ModuleAgent implements Agent {
   #ailment: string | undefined;
 
   constructor(options: AgentOptions) {
-    const { id, heartbeatIntervalMs = 1000, checkIntervalMs = 1, checkFailures = 1 } = options;
+    const { id, heartbeatIntervalMs = 1000, checkIntervalMs = 5000, checkFailures = 3 } = options;
     const problem = moduleIdProblem(id);
     if (problem) throw new InputError(`${quote(id)} cannot be a module id: ${problem}.`);
     for (const [name, value] of Object.entries({ heartbeatIntervalMs, checkIntervalMs, checkFailures })) {
@@ -74,7 +74,7 @@ class ModuleAgent implements Agent {
     const address = brokerAddress(options);
     const { signal } = this.#stopping;
     const timer = setInterval(() => this.#beat(), heartbeatIntervalMs);
-    const checking = this.#keepChecking();
+    const checking = this.#keepChecking(checkIntervalMs, checkFailures);
     this.stopped = keepTrying(address, this.#log, signal, async (onConnected) => {
       const connection = new Connection(address, { signal, onMessage: (message) => this.#receive(message) });
       try {
@@ -97,7 +97,7 @@ class ModuleAgent implements Agent {
   }
 
   reportFault(reason?: string): void {
-    this.#fault = { kind: 'permanent', reason: reason?.slice(0, 256), id: randomName() };
+    this.#fault = { kind: 'permanent', reason: reason?.slice(0, KEPT_REASON_LENGTH), id: randomName() };
     this.#log('fault-reported', `Reporting a fault${reason ? `: ${reason}` : '.'}`, { id: this.#fault.id });
     this.#beat();
   }
@@ -158,8 +158,8 @@ class ModuleAgent implements Agent {
     }
   }
 
-  async #keepChecking(): Promise<void> {
-    const { check, checkIntervalMs = 5000, checkFailures = 3 } = this.#options;
+  async #keepChecking(checkIntervalMs: number, checkFailures: number): Promise<void> {
+    const { check } = this.#options;
     const { signal } = this.#stopping;
     for (let failures = 0; check && !signal.aborted; await sleep(checkIntervalMs, 0, { signal }).catch(() => {})) {
       try {

@@ -4,7 +4,7 @@
  * The live controller, recovery and replay all make their decisions here.
  */
 import type { Table } from '../../tables/table.js';
-import { type Cause, type Inheritance, isFinal, type MissionEvent, type State } from './events.js';
+import { type Cause, endsMission, type Inheritance, type MissionEvent, type State } from './events.js';
 import { Health } from './health.js';
 import { type Placement, place } from './placement.js';
 
@@ -54,7 +54,7 @@ export class Mission {
   }
 
   get isOver(): boolean {
-    return isFinal(this.#current.state) || this.#current.cause === 'end';
+    return endsMission(this.#current);
   }
 
   /** The remaining time of the next decision that needs no event. */

@@ -4,14 +4,14 @@ import { formatBytes } from '../../tables/limits.js';
 import { unpack } from '../../tables/message-pack.js';
 import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/schema-errors.js';
 import type { FaultEvent, MissionEvent } from '../core/events.js';
-import { validateFault } from '../validators.generated.js';
+import { validateFault, validateRequest } from '../validators.generated.js';
 import type { Request } from './schemas.js';
 import { VERBS } from './topics.js';
 
 const MAX_PAYLOAD_BYTES = 16 * 1024;
 /** For what the controller itself publishes, which lists every module. */
 export const MAX_STATE_BYTES = 4 * 1024 * 1024;
-const KEPT_REASON_LENGTH = 256;
+export const KEPT_REASON_LENGTH = 256;
 
 function isMessagePackMap(first: number): boolean {
   return (first >= 0x80 && first <= 0x8f) || first === 0xde || first === 0xdf;
@@ -67,7 +67,7 @@ export function readFault(module: string, payload: Buffer): FaultEvent {
 }
 
 /** What a request asks of the mission. `status` and `release` ask nothing of it. */
-export function eventOfRequest(verb: string, { module, remaining }: Request): MissionEvent | undefined {
+function eventOfRequest(verb: string, { module, remaining }: Request): MissionEvent | undefined {
   switch (verb) {
     case 'status':
     case 'release':
@@ -82,4 +82,9 @@ export function eventOfRequest(verb: string, { module, remaining }: Request): Mi
     default:
       throw new InputError(`${quote(verb)} is not a verb. ${suggest(verb, VERBS)}`);
   }
+}
+
+export function readRequest(verb: string, payload: Buffer): { id: Request['id']; event: MissionEvent | undefined } {
+  const request = payload.length > 0 ? readPayload(payload, validateRequest) : {};
+  return { id: request.id, event: eventOfRequest(verb, request) };
 }

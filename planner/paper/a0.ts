@@ -24,3 +24,8 @@ export function marginalReward(taskClass: TaskClass, n: number): number {
 export function solveA0(classes: readonly TaskClass[], m: number): number[] {
   return addClusters(classes, m, (n, i) => marginalReward(classes[i], n[i]));
 }
+
+/** ρ of the cluster counts n. */
+export function rewardOfCounts(classes: readonly TaskClass[], n: readonly number[]): number {
+  return n.reduce((sum, count, i) => sum + classes[i].reward[count], 0);
+}

@@ -1,7 +1,7 @@
 /** The configurations of A(RS): start from A0's, and find each next one by P3, over all cluster counts. */
 import type { TaskClass } from '../../tables/system.js';
 import { exceeds, type HullMethod } from '../hull.js';
-import { solveA0 } from './a0.js';
+import { rewardOfCounts, solveA0 } from './a0.js';
 import { hullOfCounts, type LeastWeights, leastWeights, leastWeightWith } from './p2.js';
 
 /** How many vectors n fit on m modules. */
@@ -66,7 +66,7 @@ export const enumeratedHulls: HullMethod = (classes, modules, progress) =>
     const { counts, rho, beta } = listAll(classes, m);
     if (rho.length === 0) return undefined;
     const first = solveA0(classes, m);
-    const firstRho = first.reduce((sum, n, i) => sum + classes[i].reward[n], 0);
+    const firstRho = rewardOfCounts(classes, first);
     const sequence = [first];
     let next = solveP3(rho, beta, firstRho, leastWeights(classes, first, m)[classes.length][m]);
     for (; next !== undefined; next = solveP3(rho, beta, rho[next], beta[next])) {

@@ -3,13 +3,13 @@
  * partition and refines where the answers differ. Time enters only through θ, so the partition here is of θ itself.
  */
 import { exceeds, type HullMethod } from '../hull.js';
-import { addClusters, marginalReward } from './a0.js';
+import { addClusters, marginalReward, rewardOfCounts } from './a0.js';
 import { hullOfCounts, type LeastWeights, leastWeights } from './p2.js';
 
 export const greedyHulls: HullMethod = (classes, modules, progress) => {
   const fewest = classes.map((taskClass) => taskClass.minClusters);
   const solved = new Map<string, LeastWeights>();
-  const rhoOf = (n: readonly number[]): number => n.reduce((sum, count, i) => sum + classes[i].reward[count], 0);
+  const rhoOf = (n: readonly number[]): number => rewardOfCounts(classes, n);
 
   return Array.from({ length: modules + 1 }, (_, m) => {
     progress((m / modules) ** 3);

@@ -1,7 +1,8 @@
 /** Mission time in a capture that holds the controller's own configurations, each of which says what time it was. */
 import type { Inheritance } from '../../controller/core/events.js';
+import { numberedClusters, remainingAfter } from '../../controller/protocol/configuration.js';
 import type { ConfigurationMessage } from '../../controller/protocol/schemas.js';
-import { MS_PER_UNIT, type TimeUnit } from '../../tables/time.js';
+import type { TimeUnit } from '../../tables/time.js';
 import type { EventLog, TimedEvent } from './log.js';
 
 export class CaptureClock {
@@ -18,12 +19,11 @@ export class CaptureClock {
   readonly #decisions = new Map<string, { remaining: number; timeMs: number }>();
 
   constructor(first: ConfigurationMessage, timeMs: number, isRetained: boolean) {
-    const { mission, epoch, failed, clusters, cause } = first;
+    const { mission, epoch, failed, cause } = first;
     this.mission = mission;
     this.#first = this.#latest = first;
     this.#latestMs = isRetained ? Date.parse(first.at) : timeMs;
-    const numbered = clusters.map((cluster, k) => ({ ...cluster, cluster: cluster.cluster ?? k + 1 }));
-    this.inheritance = cause === 'start' ? undefined : { epoch, failed, clusters: numbered };
+    this.inheritance = cause === 'start' ? undefined : { epoch, failed, clusters: numberedClusters(first) };
   }
 
   get flown(): EventLog['flown'] {
@@ -61,7 +61,6 @@ export class CaptureClock {
   }
 
   #remainingAt(timeMs: number): number {
-    const { remaining, speed = 1, timeUnit } = this.#latest;
-    return Math.max(0, remaining - (Math.max(0, timeMs - this.#latestMs) * speed) / MS_PER_UNIT[timeUnit as TimeUnit]);
+    return remainingAfter(this.#latest, timeMs - this.#latestMs, this.#latest.timeUnit as TimeUnit);
   }
 }

@@ -3,15 +3,9 @@
 import { isFinal, type MissionEvent } from '../../controller/core/events.js';
 import { Health } from '../../controller/core/health.js';
 import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/liveness.js';
-import {
-  eventOfRequest,
-  MAX_STATE_BYTES,
-  peekPayload,
-  readFault,
-  readPayload,
-} from '../../controller/protocol/payload.js';
+import { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../../controller/protocol/payload.js';
 import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
-import { validateConfigurationMessage, validateProbe, validateRequest } from '../../controller/validators.generated.js';
+import { validateConfigurationMessage, validateProbe } from '../../controller/validators.generated.js';
 import { plural } from '../../tables/format.js';
 import { InputError, quote } from '../../tables/input-error.js';
 import { decodeText } from '../../tables/text.js';
@@ -91,14 +85,7 @@ export class CaptureReader {
     else if (this.#isInLaterMission) this.#skip('messages of a later mission', message);
     else if (message.retain) this.#skip('retained messages', message);
     else if (address.name === PROBE_ID) this.#realProbe(message);
-    else {
-      try {
-        this.#fromOutside(address.kind, address.name, message);
-      } catch (error) {
-        if (!(error instanceof MalformedMessage)) throw error;
-        this.#skip('malformed messages', message);
-      }
-    }
+    else this.#fromOutside(address.kind, address.name, message);
   }
 
   finish({ notes, warnings }: Notes): EventLog {
@@ -207,6 +194,10 @@ export class CaptureReader {
   #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
     const nowMs = this.#nowMs;
     const event = kind === 'heartbeat' ? undefined : eventIn(kind, name, this.#payloadOf(message));
+    if (event === 'malformed') {
+      this.#skip('malformed messages', message);
+      return;
+    }
     const id = kind === 'request' ? event && 'module' in event && event.module : name;
     const module = id ? this.#ids.find(id) : undefined;
     if (id && module === undefined) {
@@ -223,13 +214,12 @@ export class CaptureReader {
   }
 }
 
-class MalformedMessage extends Error {}
-
-function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): MissionEvent | undefined {
+function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): MissionEvent | 'malformed' | undefined {
   try {
-    if (kind === 'fault') return payload.length > 0 ? readFault(name, payload) : undefined;
-    return eventOfRequest(name, payload.length > 0 ? readPayload(payload, validateRequest) : {});
+    if (kind === 'request') return readRequest(name, payload).event;
+    return payload.length > 0 ? readFault(name, payload) : undefined;
   } catch (error) {
-    throw error instanceof InputError ? new MalformedMessage() : error;
+    if (error instanceof InputError) return 'malformed';
+    throw error;
   }
 }

@@ -35,7 +35,8 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   const tables: string[] = [];
   let opening: Opening | undefined;
   let [from, remaining, elapsed] = [0, 0, 0];
-  const torn = forEachRecord(journal, ({ event, decisions, ...record }) => {
+  const torn = forEachRecord(journal, (record) => {
+    const { event } = record;
     if (event.type === 'open') [opening, from, remaining] = [event, record.remaining, record.remaining];
     elapsed += Math.max(0, remaining - record.remaining);
     remaining = event.type === 'set-remaining' ? event.to : record.remaining;

@@ -49,8 +49,7 @@ export class ModuleIds {
     if (this.#known) this.#adopted.push(`${quote(id)} as ${adopted}`);
     this.#free.delete(adopted);
     this.#resolved.set(id, adopted);
-    // Without a table, 007 and 7 may well be two modules.
-    this.#byFold.set(this.#known ? fold(id) : `/${id.toLowerCase()}`, adopted);
+    this.#byFold.set(this.#keyOf(id), adopted);
     return adopted;
   }
 
@@ -66,10 +65,15 @@ export class ModuleIds {
     if (this.#adopted.length > 0) notes.push(`Adopted ${plural(this.#adopted.length, 'id')}: ${some(this.#adopted)}.`);
   }
 
+  /** Without a table, 007 and 7 may well be two modules. */
+  #keyOf(id: string): string {
+    return this.#known ? fold(id) : `/${id.toLowerCase()}`;
+  }
+
   #match(id: string): string | undefined {
     const resolved = this.#resolved.get(id);
     if (resolved !== undefined) return resolved;
-    const match = this.#free.has(id) ? id : this.#byFold.get(this.#known ? fold(id) : `/${id.toLowerCase()}`);
+    const match = this.#free.has(id) ? id : this.#byFold.get(this.#keyOf(id));
     if (!match) return undefined;
     if (match !== id) this.#respelt.push(`${quote(id)} as ${quote(match)}`);
     if (match === id || this.#adopts) this.#free.delete(match);

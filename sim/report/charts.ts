@@ -47,7 +47,6 @@ export class Charts {
         label: 'healthy modules m',
         domain: [Math.min(lowest, fewest) - 0.5, modules + 0.5],
         tickFormat: 'd',
-        interval: undefined,
         ticks: Math.min(12, modules),
       },
       color: { type: 'linear', domain: [0, 1], range: [COLOURS.light, COLOURS.dark], unknown: COLOURS.lost },

@@ -56,9 +56,9 @@ export class Rig {
     const rig = Object.assign(new Rig(), { box, table, tablePath: box.writeTable(table) });
     rig.broker = await (await Mosquitto.create(box, settings)).start();
     rig.client = await rig.connect(login);
-    rig.client.on('message', (topic, payload, { retain }) => {
+    rig.client.on('message', (topic, payload) => {
       if (topic.includes('$controller')) rig.probes++;
-      else if (!topic.endsWith('/heartbeat')) rig.seen.push({ topic, text: payload.toString(), retain });
+      else if (!topic.endsWith('/heartbeat')) rig.seen.push({ topic, text: payload.toString() });
     });
     await rig.client.subscribeAsync('regroup/#');
     return rig;

@@ -34,7 +34,6 @@ export async function freePort() {
 export class Child {
   stdout = '';
   stderr = '';
-  hasEnded = false;
 
   constructor(command, args, options) {
     this.process = spawn(command, args.map(String), { stdio: ['ignore', 'pipe', 'pipe'], ...options });
@@ -43,10 +42,7 @@ export class Child {
         this[name] += text;
       });
     }
-    this.ended = once(this.process, 'close').then(([status]) => {
-      this.hasEnded = true;
-      return { status, stdout: this.stdout, stderr: this.stderr };
-    });
+    this.ended = once(this.process, 'close').then(([status]) => ({ status, stdout: this.stdout, stderr: this.stderr }));
   }
 
   get jsonLines() {

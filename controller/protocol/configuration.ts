@@ -1,0 +1,16 @@
+/** What a published configuration tells one who picks its mission up: a standby host, or the replay of a capture. */
+import { MS_PER_UNIT, type TimeUnit } from '../../tables/time.js';
+import type { Cluster } from '../core/placement.js';
+import type { ConfigurationMessage } from './schemas.js';
+
+export function numberedClusters({ clusters }: ConfigurationMessage): Cluster[] {
+  return clusters.map((c, k) => ({ class: c.class, cluster: c.cluster ?? k + 1, modules: c.modules }));
+}
+
+export function remainingAfter(
+  { remaining, speed = 1 }: ConfigurationMessage,
+  passedMs: number,
+  unit: TimeUnit,
+): number {
+  return Math.max(0, remaining - (Math.max(0, passedMs) * speed) / MS_PER_UNIT[unit]);
+}
