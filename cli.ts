@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import manifest from './package.json' with { type: 'json' };
-import { codeOf, InputError, messageOf } from './tables/input-error.js';
+import { codeOf, InputError, messageOf } from './tables/io/input-error.js';
 
 interface Folder {
   commands: string[];

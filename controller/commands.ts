@@ -1,6 +1,6 @@
 import { Argument, type Command, Option } from 'commander';
-import { addCommand, integerIn, numberIn, printJson } from '../tables/command-line.js';
-import { InputError, messageOf, printable, quote } from '../tables/input-error.js';
+import { addCommand, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
+import { InputError, messageOf, printable, quote } from '../tables/io/input-error.js';
 import { addFlags, durationFlag } from './flags.js';
 import type { Log } from './log-events.js';
 import { createLogger, LOG_LEVELS } from './logger.js';

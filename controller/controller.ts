@@ -3,7 +3,7 @@
  * its own, so the tests run it under a fake clock, disk and network. Any method may throw if the journal fails.
  */
 import { crc32 } from 'node:zlib';
-import { InputError, quote } from '../tables/input-error.js';
+import { InputError, quote } from '../tables/io/input-error.js';
 import { Announcer, type Publish } from './announcer.js';
 import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from './core/liveness.js';
 import type { Host } from './host.js';

@@ -1,6 +1,6 @@
 /** An operator's request, from the command line to its answer. */
-import { columns, figure } from '../tables/format.js';
-import { printable } from '../tables/input-error.js';
+import { columns, figure } from '../tables/io/format.js';
+import { printable } from '../tables/io/input-error.js';
 import type { BrokerAddress } from './mqtt/broker-address.js';
 import { Connection, LinkError, randomName } from './mqtt/connection.js';
 import { MAX_STATE_BYTES, peekPayload } from './protocol/payload.js';

@@ -1,8 +1,8 @@
 /** Gets a flight going from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
 
 import { existsSync } from 'node:fs';
-import { figure } from '../tables/format.js';
-import { InputError, messageOf } from '../tables/input-error.js';
+import { figure } from '../tables/io/format.js';
+import { InputError, messageOf } from '../tables/io/input-error.js';
 import { readTableFile, type TableFile } from '../tables/table-file.js';
 import type { Controller } from './controller.js';
 import type { Host } from './host.js';

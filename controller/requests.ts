@@ -1,5 +1,5 @@
 /** Operators' requests. Each is answered, and each that can be read is journaled, accepted or not. */
-import { messageOf, quote } from '../tables/input-error.js';
+import { messageOf, quote } from '../tables/io/input-error.js';
 import type { MissionEvent } from './core/events.js';
 import type { Log } from './log-events.js';
 import { peekPayload, readRequest } from './protocol/payload.js';

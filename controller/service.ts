@@ -1,6 +1,6 @@
 /** The shell around the controller: the connection, the timer, and the order in which things start and stop. */
 import { crc32 } from 'node:zlib';
-import { InputError } from '../tables/input-error.js';
+import { InputError } from '../tables/io/input-error.js';
 import { Controller, type ControllerOptions, type Message } from './controller.js';
 import { livenessSettings } from './core/liveness.js';
 import { realHost } from './host.js';

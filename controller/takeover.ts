@@ -1,5 +1,5 @@
 /** Which mission a starting controller flies, given its own journal and the configuration retained on the broker. */
-import { InputError, quote } from '../tables/input-error.js';
+import { InputError, quote } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table.js';
 import { endsMission, type Inheritance } from './core/events.js';
 import { numberedClusters, remainingAfter } from './protocol/configuration.js';

@@ -1,5 +1,5 @@
 /** What operators do without a table, for comparison. */
-import { InputError } from '../tables/input-error.js';
+import { InputError } from '../tables/io/input-error.js';
 import type { Schedule } from '../tables/schedule.js';
 import type { Figures } from '../tables/table.js';
 import { Draft } from './draft.js';

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import { addCommand, numberIn, printJson, warn } from '../tables/command-line.js';
-import { checkOutputPath, writeAtomically } from '../tables/files.js';
-import { printable, within } from '../tables/input-error.js';
-import { formatBytes } from '../tables/limits.js';
+import { addCommand, numberIn, printJson, warn } from '../tables/io/command-line.js';
+import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
+import { printable, within } from '../tables/io/input-error.js';
+import { formatBytes } from '../tables/io/limits.js';
+import { withProgressBar } from '../tables/io/progress.js';
 import { readModel } from '../tables/model-file.js';
-import { withProgressBar } from '../tables/progress.js';
 import { summaryJson, summaryText } from '../tables/show.js';
 import { encodeTable } from '../tables/table-file.js';
 import { HULL_METHODS, type PlanOptions, plan } from './plan.js';

@@ -1,7 +1,7 @@
 /** A strategy while it is planned: entries name hull vertices, and become configurations only at the end. */
 import { isDeepStrictEqual } from 'node:util';
-import { figure } from '../tables/format.js';
-import { InputError } from '../tables/input-error.js';
+import { figure } from '../tables/io/format.js';
+import { InputError } from '../tables/io/input-error.js';
 import type { ScheduleRow } from '../tables/schedule.js';
 import { type Strategy, StrategyBuilder } from '../tables/strategy.js';
 import { type Configuration, type Phase, phaseAbove } from '../tables/system.js';

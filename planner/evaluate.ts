@@ -3,7 +3,7 @@
  * that matters, so it assumes nothing about how the strategy was found and is an independent check on the solver.
  */
 import FlatQueue from 'flatqueue';
-import type { Progress } from '../tables/progress.js';
+import type { Progress } from '../tables/io/progress.js';
 import type { Schedule } from '../tables/schedule.js';
 import { lastBelow } from '../tables/strategy.js';
 import type { System } from '../tables/system.js';

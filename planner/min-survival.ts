@@ -2,8 +2,8 @@
  * The best strategy that survives with at least a given probability. A price paid for survival enters Eq. 6 only as
  * Wₘ(0), and survival rises with it, so the answer is the optimum at the lowest price that is enough.
  */
-import { InputError } from '../tables/input-error.js';
-import type { Progress } from '../tables/progress.js';
+import { InputError } from '../tables/io/input-error.js';
+import type { Progress } from '../tables/io/progress.js';
 import type { Figures } from '../tables/table.js';
 import { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';

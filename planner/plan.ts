@@ -1,4 +1,4 @@
-import { InputError, quote } from '../tables/input-error.js';
+import { InputError, quote } from '../tables/io/input-error.js';
 import { checkModel } from '../tables/model.js';
 import type { Model } from '../tables/model-schema.js';
 import { scheduleOf } from '../tables/schedule.js';

@@ -1,7 +1,7 @@
 /** A system with the hulls of all its phases: everything that the choice of a strategy depends on. */
-import { InputError } from '../tables/input-error.js';
-import { LIMITS } from '../tables/limits.js';
-import type { Progress } from '../tables/progress.js';
+import { InputError } from '../tables/io/input-error.js';
+import { LIMITS } from '../tables/io/limits.js';
+import type { Progress } from '../tables/io/progress.js';
 import type { Phase, System, TaskClass } from '../tables/system.js';
 import type { Hull, HullMethod, Hulls } from './hull.js';
 

@@ -5,7 +5,7 @@
  * crossings on its dense output, and then adds what the switches would have gained. That gain is of second order,
  * since the two configurations are equally good at the crossing, and what it leaves out counts in the step's error.
  */
-import type { Progress } from '../tables/progress.js';
+import type { Progress } from '../tables/io/progress.js';
 import type { Phase } from '../tables/system.js';
 import { Chain } from './chain.js';
 import { Draft } from './draft.js';

@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { journalPathIn } from '../controller/state/state-folder.js';
-import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/command-line.js';
-import { checkOutputPath, writeAtomically } from '../tables/files.js';
-import { printable } from '../tables/input-error.js';
-import { withProgressBar } from '../tables/progress.js';
+import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/io/command-line.js';
+import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
+import { printable } from '../tables/io/input-error.js';
+import { withProgressBar } from '../tables/io/progress.js';
+import { TIME_UNITS, timeUnitNamed } from '../tables/io/time.js';
 import { readTable } from '../tables/table-file.js';
-import { TIME_UNITS, timeUnitNamed } from '../tables/time.js';
 import { type EstimateOptions, estimate } from './estimate.js';
 import { fly } from './history.js';
 import { FIELDS, type ReadOptions } from './logs/log.js';

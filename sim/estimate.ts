@@ -1,7 +1,7 @@
 /** Failure and repair rates from a log: counts over the time at risk, which is their maximum-likelihood estimate. */
-import { figure, plural } from '../tables/format.js';
-import { InputError } from '../tables/input-error.js';
-import type { TimeUnit } from '../tables/time.js';
+import { figure, plural } from '../tables/io/format.js';
+import { InputError } from '../tables/io/input-error.js';
+import type { TimeUnit } from '../tables/io/time.js';
 import { eventsOfJournal } from './logs/journal.js';
 import { type EventLog, type Lifetime, Notes, type ReadOptions } from './logs/log.js';
 import { ModuleIds } from './logs/module-ids.js';

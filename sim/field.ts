@@ -2,7 +2,7 @@
 import { baselinesOf, type Contender, type Omission } from '../planner/baselines.js';
 import { exactHulls } from '../planner/exact-hulls.js';
 import { type Problem, problemOf } from '../planner/problem.js';
-import type { Progress } from '../tables/progress.js';
+import type { Progress } from '../tables/io/progress.js';
 import { scheduleOf } from '../tables/schedule.js';
 import type { Table } from '../tables/table.js';
 

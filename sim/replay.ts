@@ -3,8 +3,8 @@
 import type { State } from '../controller/core/events.js';
 import { differenceIn, Playback } from '../controller/state/playback.js';
 import type { Contender, StrategyName } from '../planner/baselines.js';
-import { plural } from '../tables/format.js';
-import { InputError } from '../tables/input-error.js';
+import { plural } from '../tables/io/format.js';
+import { InputError } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table.js';
 import { encodeTable, tableIdOf } from '../tables/table-file.js';
 import { courseOf } from './course.js';

@@ -1,7 +1,7 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../controller/core/events.js';
 import type { StrategyName } from '../planner/baselines.js';
-import { InputError, quote } from '../tables/input-error.js';
+import { InputError, quote } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { Flyer } from './flyer.js';

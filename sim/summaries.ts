@@ -1,5 +1,5 @@
 /** Results for people: rows that both the terminal and the report show. */
-import { columns, figure, percent, plural } from '../tables/format.js';
+import { columns, figure, percent, plural } from '../tables/io/format.js';
 import type { Estimate } from './estimate.js';
 import type { ReplayedDecision } from './history.js';
 import type { Replay } from './replay.js';

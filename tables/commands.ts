@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import { addCommand, integerIn, numberIn, printAll, printJson } from './command-line.js';
 import { exportC } from './export-c.js';
 import { exportCsv } from './export-csv.js';
-import { checkOutputPath, writeAtomically } from './files.js';
-import { InputError } from './input-error.js';
+import { addCommand, integerIn, numberIn, printAll, printJson } from './io/command-line.js';
+import { checkOutputPath, writeAtomically } from './io/files.js';
+import { InputError } from './io/input-error.js';
 import { entriesText, showJson, showText } from './show.js';
 import { readTable } from './table-file.js';
 

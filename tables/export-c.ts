@@ -1,5 +1,5 @@
 /** A table as a C99 header. It keeps the table file's steps, so it is as small, and lookup needs no heap. */
-import { InputError, quote } from './input-error.js';
+import { InputError, quote } from './io/input-error.js';
 import type { Table } from './table.js';
 
 /** Octal escapes for all but plain characters: no name can end the string, or form a trigraph. */

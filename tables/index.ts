@@ -1,4 +1,4 @@
-export { InputError } from './input-error.js';
+export { InputError } from './io/input-error.js';
 export { parseModel, readModel } from './model-file.js';
 export type { Model } from './model-schema.js';
 export type { Configuration } from './system.js';

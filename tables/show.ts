@@ -1,5 +1,5 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
-import { columns, figure, percent, plural } from './format.js';
+import { columns, figure, percent, plural } from './io/format.js';
 import type { Configuration } from './system.js';
 import type { Entry, Table } from './table.js';
 

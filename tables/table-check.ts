@@ -1,5 +1,5 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
-import { InputError } from './input-error.js';
+import { InputError } from './io/input-error.js';
 import type { Configuration, Phase } from './system.js';
 import type { Table } from './table.js';
 import type { TableBody } from './table-schema.js';

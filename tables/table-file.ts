@@ -3,10 +3,10 @@
  * The checksum is the file's last 32 bytes and covers all before it, so it is checked before anything is decoded.
  */
 import { createHash } from 'node:crypto';
-import { readLimited, writeAtomically } from './files.js';
-import { InputError, within } from './input-error.js';
-import { formatBytes, LIMITS } from './limits.js';
-import { pack, unpack } from './message-pack.js';
+import { readLimited, writeAtomically } from './io/files.js';
+import { InputError, within } from './io/input-error.js';
+import { formatBytes, LIMITS } from './io/limits.js';
+import { pack, unpack } from './io/message-pack.js';
 import { checkModel } from './model.js';
 import { Strategy } from './strategy.js';
 import { Table } from './table.js';

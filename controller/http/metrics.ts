@@ -1,6 +1,6 @@
 /** The controller's figures, for Prometheus. */
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { MS_PER_UNIT, type TimeUnit } from '../../tables/time.js';
+import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import { CAUSES, type Cause, STATES } from '../core/events.js';
 import type { LogEvent } from '../log-events.js';
 import type { Status } from '../protocol/schemas.js';

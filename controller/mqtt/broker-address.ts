@@ -1,7 +1,7 @@
 /** Where the broker is and how to prove ourselves to it. Secrets are taken out of the URL here, and go no further. */
-import { readLimited } from '../../tables/files.js';
-import { InputError } from '../../tables/input-error.js';
-import { decodeText } from '../../tables/text.js';
+import { readLimited } from '../../tables/io/files.js';
+import { InputError } from '../../tables/io/input-error.js';
+import { decodeText } from '../../tables/io/text.js';
 
 export interface BrokerOptions {
   /** `mqtt://`, `mqtts://`, `ws://` or `wss://`. Default `mqtt://127.0.0.1:1883`. */

@@ -5,7 +5,7 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
-import { codeOf, InputError, messageOf } from '../../tables/input-error.js';
+import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
 import type { Publish } from '../announcer.js';
 import type { Message } from '../controller.js';
 import type { Log } from '../log-events.js';

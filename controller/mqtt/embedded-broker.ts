@@ -2,7 +2,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
-import { InputError } from '../../tables/input-error.js';
+import { InputError } from '../../tables/io/input-error.js';
 import { type Endpoint, isLoopback, listen } from '../listen.js';
 import type { BrokerAddress } from './broker-address.js';
 

@@ -1,5 +1,5 @@
 /** Looks at the broker before the controller takes its place there. Under its own client id it would evict a live one. */
-import { InputError } from '../../tables/input-error.js';
+import { InputError } from '../../tables/io/input-error.js';
 import { MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';

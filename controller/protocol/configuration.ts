@@ -1,5 +1,5 @@
 /** What a published configuration tells one who picks its mission up: a standby host, or the replay of a capture. */
-import { MS_PER_UNIT, type TimeUnit } from '../../tables/time.js';
+import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Cluster } from '../core/placement.js';
 import type { ConfigurationMessage } from './schemas.js';
 

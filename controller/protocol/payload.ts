@@ -1,8 +1,8 @@
 /** Reads what others publish. Nothing here trusts it. */
-import { InputError, quote } from '../../tables/input-error.js';
-import { formatBytes } from '../../tables/limits.js';
-import { unpack } from '../../tables/message-pack.js';
-import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/schema-errors.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { formatBytes } from '../../tables/io/limits.js';
+import { unpack } from '../../tables/io/message-pack.js';
+import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/io/schema-errors.js';
 import type { FaultEvent, MissionEvent } from '../core/events.js';
 import { validateFault, validateRequest } from '../validators.generated.js';
 import type { Request } from './schemas.js';

@@ -1,5 +1,5 @@
 /** The topics under a prefix. */
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 import { nameProblem } from '../../tables/names.js';
 
 export const DEFAULT_PREFIX = 'regroup';

@@ -7,7 +7,7 @@
  * its own and the frame a last byte that is not zero, so that damage to a finished record never looks like that.
  */
 import { crc32 } from 'node:zlib';
-import { InputError } from '../../tables/input-error.js';
+import { InputError } from '../../tables/io/input-error.js';
 
 const NAME = 'regroup-journal ';
 const VERSION = 1;

@@ -1,7 +1,7 @@
 /** The journal on a real disk. */
 import * as fs from 'node:fs';
-import { explainFileError, writeAtomically } from '../../tables/files.js';
-import { messageOf } from '../../tables/input-error.js';
+import { explainFileError, writeAtomically } from '../../tables/io/files.js';
+import { messageOf } from '../../tables/io/input-error.js';
 import { JOURNAL_HEADING, type Source } from './frames.js';
 
 export interface Journal {

@@ -1,7 +1,7 @@
 /** A lock that the kernel holds, so that it ends with the process however that dies, and works across containers. */
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { codeOf } from '../../tables/input-error.js';
+import { codeOf } from '../../tables/io/input-error.js';
 
 const O_EXLOCK_ON_MACOS = 0x20;
 

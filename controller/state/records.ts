@@ -1,7 +1,7 @@
 /** What the journal holds, version 1: one MessagePack map for each event, with the decisions that followed from it. */
 import { crc32 } from 'node:zlib';
-import { InputError } from '../../tables/input-error.js';
-import { pack, unpack } from '../../tables/message-pack.js';
+import { InputError } from '../../tables/io/input-error.js';
+import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Inheritance, MissionEvent } from '../core/events.js';
 import type { Decision } from '../core/mission.js';
 import { frameOf, readFrames, type Source } from './frames.js';

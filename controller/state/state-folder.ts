@@ -1,8 +1,8 @@
 /** The state folder: `journal`, each table flown in `tables/`, earlier journals in `archive/`, and `lock`. */
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { explainFileError, syncFolder, writeAtomically } from '../../tables/files.js';
-import { InputError } from '../../tables/input-error.js';
+import { explainFileError, syncFolder, writeAtomically } from '../../tables/io/files.js';
+import { InputError } from '../../tables/io/input-error.js';
 import { readTableFile, type TableFile } from '../../tables/table-file.js';
 import { tryLock } from './lock.js';
 

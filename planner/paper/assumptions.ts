@@ -1,6 +1,6 @@
 /** What the paper's algorithms need of a model: a size that they can finish, and curves of the right shape. */
-import { figure } from '../../tables/format.js';
-import { InputError, quote, type Warn } from '../../tables/input-error.js';
+import { figure } from '../../tables/io/format.js';
+import { InputError, quote, type Warn } from '../../tables/io/input-error.js';
 import type { System, TaskClass } from '../../tables/system.js';
 import { TIE } from '../hull.js';
 import { classSetsOf } from '../problem.js';

@@ -2,7 +2,7 @@
 import type { Inheritance } from '../../controller/core/events.js';
 import { numberedClusters, remainingAfter } from '../../controller/protocol/configuration.js';
 import type { ConfigurationMessage } from '../../controller/protocol/schemas.js';
-import type { TimeUnit } from '../../tables/time.js';
+import type { TimeUnit } from '../../tables/io/time.js';
 import type { EventLog, TimedEvent } from './log.js';
 
 export class CaptureClock {

@@ -1,5 +1,5 @@
 /** The output of mosquitto_sub, in each shape that has a time, as a stream of messages. */
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Notes } from './log.js';
 import { readStamp } from './times.js';
 

@@ -6,10 +6,10 @@ import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../..
 import { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../../controller/protocol/payload.js';
 import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
 import { validateConfigurationMessage, validateProbe } from '../../controller/validators.generated.js';
-import { plural } from '../../tables/format.js';
-import { InputError, quote } from '../../tables/input-error.js';
-import { decodeText } from '../../tables/text.js';
-import { MS_PER_UNIT } from '../../tables/time.js';
+import { plural } from '../../tables/io/format.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { decodeText } from '../../tables/io/text.js';
+import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { CaptureClock } from './capture-clock.js';
 import type { Captured } from './capture-lines.js';
 import type { EventLog, Notes, ReadOptions, TimedEvent } from './log.js';

@@ -1,6 +1,6 @@
 /** Which column is which, by the names that people give them. */
-import { InputError, quote } from '../../tables/input-error.js';
-import { timeUnitNamed } from '../../tables/time.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { timeUnitNamed } from '../../tables/io/time.js';
 import { FIELDS, type Field, type ReadOptions } from './log.js';
 import { wordsOf } from './times.js';
 

@@ -1,5 +1,5 @@
 /** Dates as people write them. `Date.parse` is not used: it guesses, and takes a time with no zone for local. */
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 

@@ -1,5 +1,5 @@
 /** Event tables, with a row for each event, and outage tables, with a row for each outage. */
-import { InputError, quote, within } from '../../tables/input-error.js';
+import { InputError, quote, within } from '../../tables/io/input-error.js';
 import { type Columns, plainName } from './columns.js';
 import { eventReader, slipFor } from './event-words.js';
 import type { EventLog, Notes, ReadOptions } from './log.js';

@@ -1,6 +1,6 @@
 /** What the words in an event column mean. */
 import { distance } from 'fastest-levenshtein';
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Meaning } from './outages.js';
 
 const WORDS: Record<Meaning, RegExp> = {

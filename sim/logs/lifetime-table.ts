@@ -1,5 +1,5 @@
 /** Lifetime tables: a row for each unit, with how long it ran and whether it then failed. */
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 import { type Columns, plainName } from './columns.js';
 import type { Field, LifetimeLog, Notes, ReadOptions } from './log.js';
 import type { Sheet } from './sheet.js';

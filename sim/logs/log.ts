@@ -1,7 +1,7 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
 import type { Inheritance, MissionEvent } from '../../controller/core/events.js';
-import type { TimeUnit } from '../../tables/time.js';
+import type { TimeUnit } from '../../tables/io/time.js';
 
 /** How to read a log. Each option is the flag of the same name. */
 export interface ReadOptions {

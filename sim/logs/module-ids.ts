@@ -1,6 +1,6 @@
 /** From the ids in a log to the table's. */
-import { plural } from '../../tables/format.js';
-import { InputError, quote } from '../../tables/input-error.js';
+import { plural } from '../../tables/io/format.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Notes } from './log.js';
 
 /** What is left of an id after a spreadsheet or a typist has had it. */

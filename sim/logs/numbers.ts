@@ -1,5 +1,5 @@
 /** Numbers as people write them. Whether a comma is a decimal mark is settled for a whole column, never for one cell. */
-import { InputError, quote } from '../../tables/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
 
 export type DecimalMark = '.' | ',';
 

@@ -1,7 +1,7 @@
 /** From what a log says about each module to the moments at which it went out and came back. */
 
 import type { MissionEvent } from '../../controller/core/events.js';
-import { plural } from '../../tables/format.js';
+import { plural } from '../../tables/io/format.js';
 import type { Notes, TimedEvent } from './log.js';
 
 /**

@@ -2,11 +2,11 @@
 import * as fs from 'node:fs';
 import { isJournal } from '../../controller/state/frames.js';
 import { journalPathIn } from '../../controller/state/state-folder.js';
-import { explainFileError } from '../../tables/files.js';
-import { codeOf, InputError } from '../../tables/input-error.js';
-import { formatBytes, LIMITS } from '../../tables/limits.js';
+import { explainFileError } from '../../tables/io/files.js';
+import { codeOf, InputError } from '../../tables/io/input-error.js';
+import { formatBytes, LIMITS } from '../../tables/io/limits.js';
+import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.js';
 import { isTableFile } from '../../tables/table-file.js';
-import { chunkDecoder, decodeText, markedEncoding } from '../../tables/text.js';
 import { CaptureReader } from './capture.js';
 import { captureShapeOf, readMessages } from './capture-lines.js';
 import { Columns } from './columns.js';

@@ -1,6 +1,6 @@
 /** CSV, TSV, JSON lines and JSON arrays, all as named columns of text. */
 import { parse } from 'csv-parse/sync';
-import { InputError, messageOf } from '../../tables/input-error.js';
+import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { fieldsNamedBy } from './columns.js';
 import type { Notes, ReadOptions } from './log.js';
 import type { DecimalMark } from './numbers.js';

@@ -1,6 +1,6 @@
 /** What a column of times holds: dates, epoch stamps, or amounts in some unit. */
-import { InputError, quote } from '../../tables/input-error.js';
-import { MS_PER_UNIT, type TimeUnit, timeUnitNamed } from '../../tables/time.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { MS_PER_UNIT, type TimeUnit, timeUnitNamed } from '../../tables/io/time.js';
 import { dateOrderOf, parseDate } from './dates.js';
 import type { Notes, ReadOptions } from './log.js';
 import { type DecimalMark, decimalMarkOf, parseNumber } from './numbers.js';

@@ -1,6 +1,6 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
-import { figure, percent } from '../../tables/format.js';
+import { figure, percent } from '../../tables/io/format.js';
 import type { Field } from '../field.js';
 import type { ReplayedDecision } from '../history.js';
 import type { Replay } from '../replay.js';

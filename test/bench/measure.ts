@@ -1,4 +1,4 @@
-import { figure } from '../../tables/format.js';
+import { figure } from '../../tables/io/format.js';
 import { CLI } from '../support/sandbox.js';
 
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];

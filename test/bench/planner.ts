@@ -1,7 +1,7 @@
 import { getHeapStatistics } from 'node:v8';
 import { plan } from '../../dist/planner/index.js';
 import { encodeTable, readTable } from '../../dist/tables/index.js';
-import { formatBytes } from '../../tables/limits.js';
+import { formatBytes } from '../../tables/io/limits.js';
 import { amdahlModel, paper } from '../support/models.js';
 import { report, round, timeCommand, timeMs, timeProcess } from './measure.js';
 

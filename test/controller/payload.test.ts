@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readFault } from '../../controller/protocol/payload.js';
 import { InputError } from '../../tables/index.js';
-import { pack, unpack } from '../../tables/message-pack.js';
+import { pack, unpack } from '../../tables/io/message-pack.js';
 
 const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 const ID = '81 a2 6964';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Mission } from '../../controller/core/mission.js';
-import { figure } from '../../tables/format.js';
+import { figure } from '../../tables/io/format.js';
 import { paperTable } from '../support/models.js';
 
 const FOLDER = 'test/controller/scenarios';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { describe, expect, test } from 'vitest';
-import { pack } from '../../tables/message-pack.js';
+import { pack } from '../../tables/io/message-pack.js';
 import { idsUpTo, paperTable } from '../support/models.js';
 import { Mosquitto, Rig } from '../support/rig.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';

@@ -1,5 +1,5 @@
 /** The strategy map with the mission's place on it. Drawn by hand, since the controller loads no chart library. */
-import { figure } from '../../../tables/format.js';
+import { figure } from '../../../tables/io/format.js';
 import type { Patch } from '../../../tables/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
 
