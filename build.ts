@@ -7,7 +7,7 @@ import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile, type Plugin } from 'esbuild';
 import * as messages from './controller/protocol/schemas.js';
-import { ModelSchema } from './tables/model-schema.js';
+import { ModelSchema } from './tables/model/model-schema.js';
 import { TableBodySchema } from './tables/table-schema.js';
 
 /** Compiles validators now, so that no command pays for loading ajv's compiler. */
@@ -113,7 +113,7 @@ async function bundleCommand(): Promise<void> {
 }
 
 generateValidators('tables', {
-  Model: { schema: ModelSchema, from: './model-schema.js' },
+  Model: { schema: ModelSchema, from: './model/model-schema.js' },
   TableBody: { schema: TableBodySchema, from: './table-schema.js' },
 });
 const from = './protocol/schemas.js';

@@ -4,7 +4,7 @@ import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
 import { printable, within } from '../tables/io/input-error.js';
 import { formatBytes } from '../tables/io/limits.js';
 import { withProgressBar } from '../tables/io/progress.js';
-import { readModel } from '../tables/model-file.js';
+import { readModel } from '../tables/model/model-file.js';
 import { summaryJson, summaryText } from '../tables/show.js';
 import { encodeTable } from '../tables/table-file.js';
 import { HULL_METHODS, type PlanOptions, plan } from './plan.js';

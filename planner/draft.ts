@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { figure } from '../tables/io/format.js';
 import { InputError } from '../tables/io/input-error.js';
+import { type Configuration, type Phase, phaseAbove } from '../tables/model/system.js';
 import type { ScheduleRow } from '../tables/schedule.js';
 import { type Strategy, StrategyBuilder } from '../tables/strategy.js';
-import { type Configuration, type Phase, phaseAbove } from '../tables/system.js';
 import { exceeds, type Hull } from './hull.js';
 import type { Problem } from './problem.js';
 

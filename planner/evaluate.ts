@@ -4,9 +4,9 @@
  */
 import FlatQueue from 'flatqueue';
 import type { Progress } from '../tables/io/progress.js';
+import type { System } from '../tables/model/system.js';
 import type { Schedule } from '../tables/schedule.js';
 import { lastBelow } from '../tables/strategy.js';
-import type { System } from '../tables/system.js';
 import type { Figures } from '../tables/table.js';
 import { Chain } from './chain.js';
 import { Occupancy } from './occupancy.js';

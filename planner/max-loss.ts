@@ -1,6 +1,6 @@
 /** Drops entries while the loss stays within a bound. Estimates choose which to drop; the evaluator decides how many. */
 import type { Progress } from '../tables/io/progress.js';
-import { phaseAbove, type System } from '../tables/system.js';
+import { phaseAbove, type System } from '../tables/model/system.js';
 import type { Figures } from '../tables/table.js';
 import { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';

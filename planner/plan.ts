@@ -1,8 +1,8 @@
 import { InputError, quote } from '../tables/io/input-error.js';
-import { checkModel } from '../tables/model.js';
-import type { Model } from '../tables/model-schema.js';
+import { checkModel } from '../tables/model/model.js';
+import type { Model } from '../tables/model/model-schema.js';
+import { systemOf } from '../tables/model/system.js';
 import { scheduleOf } from '../tables/schedule.js';
-import { systemOf } from '../tables/system.js';
 import { type Figures, type Method, Table } from '../tables/table.js';
 import type { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';

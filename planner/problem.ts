@@ -2,7 +2,7 @@
 import { InputError } from '../tables/io/input-error.js';
 import { LIMITS } from '../tables/io/limits.js';
 import type { Progress } from '../tables/io/progress.js';
-import type { Phase, System, TaskClass } from '../tables/system.js';
+import type { Phase, System, TaskClass } from '../tables/model/system.js';
 import type { Hull, HullMethod, Hulls } from './hull.js';
 
 export interface Problem {

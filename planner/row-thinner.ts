@@ -4,7 +4,7 @@
  * θ = Q / P, and the cost of giving up a switch is the worth lost by joining the stretches on either side of it.
  */
 import FlatQueue from 'flatqueue';
-import { type Phase, phaseAbove } from '../tables/system.js';
+import { type Phase, phaseAbove } from '../tables/model/system.js';
 import type { Draft } from './draft.js';
 import { type Hull, vertexAt } from './hull.js';
 

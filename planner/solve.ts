@@ -6,7 +6,7 @@
  * since the two configurations are equally good at the crossing, and what it leaves out counts in the step's error.
  */
 import type { Progress } from '../tables/io/progress.js';
-import type { Phase } from '../tables/system.js';
+import type { Phase } from '../tables/model/system.js';
 import { Chain } from './chain.js';
 import { Draft } from './draft.js';
 import { type Hull, vertexAt } from './hull.js';

@@ -3,7 +3,7 @@
  * the strategy, and all strategies can meet the very same ones.
  */
 import FlatQueue from 'flatqueue';
-import type { System } from '../tables/system.js';
+import type { System } from '../tables/model/system.js';
 import type { Random } from './random.js';
 import { logGamma } from './statistics.js';
 

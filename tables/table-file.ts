@@ -7,7 +7,7 @@ import { readLimited, writeAtomically } from './io/files.js';
 import { InputError, within } from './io/input-error.js';
 import { formatBytes, LIMITS } from './io/limits.js';
 import { pack, unpack } from './io/message-pack.js';
-import { checkModel } from './model.js';
+import { checkModel } from './model/model.js';
 import { Strategy } from './strategy.js';
 import { Table } from './table.js';
 import { checkArrays, checkEntries, unsound } from './table-check.js';

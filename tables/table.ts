@@ -1,6 +1,6 @@
-import type { Model } from './model-schema.js';
+import type { Model } from './model/model-schema.js';
+import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from './model/system.js';
 import type { Strategy } from './strategy.js';
-import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from './system.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';
 

@@ -1,7 +1,7 @@
 /** The module's side of the protocol: heartbeats out, assignments in, and faults repeated until they are acted on. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf, quote } from '../../tables/io/input-error.js';
-import { moduleIdProblem } from '../../tables/names.js';
+import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Message } from '../controller.js';
 import type { Log } from '../log-events.js';
 import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';

@@ -2,7 +2,7 @@
  * Gives the paper's counts names. A module stays put only if its cluster lives on and has room for it, so the fewest
  * move when, in each class, the fullest old clusters take the largest new sizes.
  */
-import type { Configuration } from '../../tables/system.js';
+import type { Configuration } from '../../tables/model/system.js';
 
 export interface Cluster {
   readonly class: string;

@@ -1,6 +1,6 @@
 /** The one definition of every message. Types, validators and docs/asyncapi.json all come from here. */
 import { type Static, Type } from '@sinclair/typebox';
-import { choice } from '../../tables/model-schema.js';
+import { choice } from '../../tables/model/model-schema.js';
 import { ROLES } from '../core/assignments.js';
 import { CAUSES, FAULT_KINDS, STATES } from '../core/events.js';
 

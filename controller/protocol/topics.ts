@@ -1,6 +1,6 @@
 /** The topics under a prefix. */
 import { InputError, quote } from '../../tables/io/input-error.js';
-import { nameProblem } from '../../tables/names.js';
+import { nameProblem } from '../../tables/model/names.js';
 
 export const DEFAULT_PREFIX = 'regroup';
 /** Probes travel as this module's heartbeats, so that an ACL which hides heartbeats hides probes too. */

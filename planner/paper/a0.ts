@@ -1,5 +1,5 @@
 /** A0: the most reward, with no regard for safety. Optimal when rewards are concave (Theorem 4). */
-import type { TaskClass } from '../../tables/system.js';
+import type { TaskClass } from '../../tables/model/system.js';
 
 /** Starts from the minimum clusters, and gives one module after another to the class that `gain` rates highest. */
 export function addClusters(

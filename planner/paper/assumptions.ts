@@ -1,7 +1,7 @@
 /** What the paper's algorithms need of a model: a size that they can finish, and curves of the right shape. */
 import { figure } from '../../tables/io/format.js';
 import { InputError, quote, type Warn } from '../../tables/io/input-error.js';
-import type { System, TaskClass } from '../../tables/system.js';
+import type { System, TaskClass } from '../../tables/model/system.js';
 import { TIE } from '../hull.js';
 import { classSetsOf } from '../problem.js';
 import { countVectors } from './enumerate.js';

@@ -1,5 +1,11 @@
 /** P2: for given cluster counts, the redundant modules that give the least crash weight. Every split is tried. */
-import { type Configuration, classCrashWeight, crashWeight, rewardRate, type TaskClass } from '../../tables/system.js';
+import {
+  type Configuration,
+  classCrashWeight,
+  crashWeight,
+  rewardRate,
+  type TaskClass,
+} from '../../tables/model/system.js';
 import { frontierOf, type Hull, verticesOf } from '../hull.js';
 
 /** By the most modules that may be used: the least β of some classes, or Infinity if they do not fit. */

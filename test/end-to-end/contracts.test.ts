@@ -8,7 +8,7 @@ import { asyncApiDocument } from '../../controller/protocol/asyncapi.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { plan } from '../../planner/index.js';
 import { readModel } from '../../tables/index.js';
-import { ModelSchema } from '../../tables/model-schema.js';
+import { ModelSchema } from '../../tables/model/model-schema.js';
 
 const text = (document) => `${JSON.stringify(document, null, 2)}\n`;
 

@@ -5,7 +5,7 @@ import { plan } from '../../planner/index.js';
 import { problemOf } from '../../planner/problem.js';
 import { solve } from '../../planner/solve.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
-import { crashWeight, rewardRate, systemOf } from '../../tables/system.js';
+import { crashWeight, rewardRate, systemOf } from '../../tables/model/system.js';
 import { allPoints, bestValue, bruteForceValues } from '../support/brute-force.js';
 import { amdahlModel, paper, paperTable, smallModels, vectorModel } from '../support/models.js';
 

@@ -1,4 +1,4 @@
-import { LIMITS } from './io/limits.js';
+import { LIMITS } from '../io/limits.js';
 
 /** Why `name` cannot name a model, a class or a phase, if it cannot. */
 export function nameProblem(name: string): string | undefined {

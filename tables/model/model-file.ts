@@ -1,13 +1,13 @@
 /** Reads a model from YAML or JSON text. Kept apart from model.ts so that the controller loads no YAML. */
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Scalar } from 'yaml';
-import { readLimited } from './io/files.js';
-import { InputError, quote, within } from './io/input-error.js';
-import { LIMITS } from './io/limits.js';
-import type { Path } from './io/schema-errors.js';
-import { decodeText, type TextOptions } from './io/text.js';
+import { readLimited } from '../io/files.js';
+import { InputError, quote, within } from '../io/input-error.js';
+import { LIMITS } from '../io/limits.js';
+import type { Path } from '../io/schema-errors.js';
+import { decodeText, type TextOptions } from '../io/text.js';
+import { isTableFile } from '../table-file.js';
 import { checkModel, ModelError } from './model.js';
 import type { Model } from './model-schema.js';
-import { isTableFile } from './table-file.js';
 
 const MAX_DEPTH = 32;
 

@@ -1,10 +1,10 @@
 /** Checks a model: first against its schema, then the rules that a schema cannot state. */
-import { InputError, printable, quote } from './io/input-error.js';
-import { explainSchemaErrors, formatPath, type Path, suggest } from './io/schema-errors.js';
+import { InputError, printable, quote } from '../io/input-error.js';
+import { explainSchemaErrors, formatPath, type Path, suggest } from '../io/schema-errors.js';
+import { validateModel } from '../validators.generated.js';
 import type { Model, ModelClass } from './model-schema.js';
 import { moduleIdProblem, nameProblem } from './names.js';
 import { type System, systemOf } from './system.js';
-import { validateModel } from './validators.generated.js';
 
 const MODEL_VERSION = 1;
 

@@ -1,7 +1,7 @@
 /** The one definition of the model file. Its type, its validator and docs/model.schema.json all come from here. */
 import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
-import { LIMITS } from './io/limits.js';
-import { TIME_UNITS, type TimeUnit } from './io/time.js';
+import { LIMITS } from '../io/limits.js';
+import { TIME_UNITS, type TimeUnit } from '../io/time.js';
 
 const closed = { additionalProperties: false };
 // Keeps every product of a reward, a rate and a time finite.
