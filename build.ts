@@ -8,7 +8,7 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile, type Plugin } from 'esbuild';
 import * as messages from './controller/protocol/schemas.js';
 import { ModelSchema } from './tables/model/model-schema.js';
-import { TableBodySchema } from './tables/table-schema.js';
+import { TableBodySchema } from './tables/table/table-schema.js';
 
 /** Compiles validators now, so that no command pays for loading ajv's compiler. */
 function generateValidators(folder: string, types: Record<string, { schema: object; from: string }>): void {
@@ -114,7 +114,7 @@ async function bundleCommand(): Promise<void> {
 
 generateValidators('tables', {
   Model: { schema: ModelSchema, from: './model/model-schema.js' },
-  TableBody: { schema: TableBodySchema, from: './table-schema.js' },
+  TableBody: { schema: TableBodySchema, from: './table/table-schema.js' },
 });
 const from = './protocol/schemas.js';
 generateValidators('controller', {

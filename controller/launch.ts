@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { figure } from '../tables/io/format.js';
 import { InputError, messageOf } from '../tables/io/input-error.js';
-import { readTableFile, type TableFile } from '../tables/table-file.js';
+import { readTableFile, type TableFile } from '../tables/table/table-file.js';
 import type { Controller } from './controller.js';
 import type { Host } from './host.js';
 import type { Log } from './log-events.js';

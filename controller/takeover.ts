@@ -1,6 +1,6 @@
 /** Which mission a starting controller flies, given its own journal and the configuration retained on the broker. */
 import { InputError, quote } from '../tables/io/input-error.js';
-import type { Table } from '../tables/table.js';
+import type { Table } from '../tables/table/table.js';
 import { endsMission, type Inheritance } from './core/events.js';
 import { numberedClusters, remainingAfter } from './protocol/configuration.js';
 import type { ConfigurationMessage } from './protocol/schemas.js';

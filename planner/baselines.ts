@@ -1,7 +1,7 @@
 /** What operators do without a table, for comparison. */
 import { InputError } from '../tables/io/input-error.js';
-import type { Schedule } from '../tables/schedule.js';
-import type { Figures } from '../tables/table.js';
+import type { Schedule } from '../tables/table/schedule.js';
+import type { Figures } from '../tables/table/table.js';
 import { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';
 import { safestDraft } from './min-survival.js';

@@ -6,7 +6,7 @@ import { formatBytes } from '../tables/io/limits.js';
 import { withProgressBar } from '../tables/io/progress.js';
 import { readModel } from '../tables/model/model-file.js';
 import { summaryJson, summaryText } from '../tables/show.js';
-import { encodeTable } from '../tables/table-file.js';
+import { encodeTable } from '../tables/table/table-file.js';
 import { HULL_METHODS, type PlanOptions, plan } from './plan.js';
 
 interface PlanFlags extends PlanOptions {

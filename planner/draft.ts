@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { figure } from '../tables/io/format.js';
 import { InputError } from '../tables/io/input-error.js';
 import { type Configuration, type Phase, phaseAbove } from '../tables/model/system.js';
-import type { ScheduleRow } from '../tables/schedule.js';
-import { type Strategy, StrategyBuilder } from '../tables/strategy.js';
+import type { ScheduleRow } from '../tables/table/schedule.js';
+import { type Strategy, StrategyBuilder } from '../tables/table/strategy.js';
 import { exceeds, type Hull } from './hull.js';
 import type { Problem } from './problem.js';
 

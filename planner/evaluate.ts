@@ -5,9 +5,9 @@
 import FlatQueue from 'flatqueue';
 import type { Progress } from '../tables/io/progress.js';
 import type { System } from '../tables/model/system.js';
-import type { Schedule } from '../tables/schedule.js';
-import { lastBelow } from '../tables/strategy.js';
-import type { Figures } from '../tables/table.js';
+import type { Schedule } from '../tables/table/schedule.js';
+import { lastBelow } from '../tables/table/strategy.js';
+import type { Figures } from '../tables/table/table.js';
 import { Chain } from './chain.js';
 import { Occupancy } from './occupancy.js';
 

@@ -1,7 +1,7 @@
 /** Drops entries while the loss stays within a bound. Estimates choose which to drop; the evaluator decides how many. */
 import type { Progress } from '../tables/io/progress.js';
 import { phaseAbove, type System } from '../tables/model/system.js';
-import type { Figures } from '../tables/table.js';
+import type { Figures } from '../tables/table/table.js';
 import { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';
 import { type Solution, solveAtPrice } from './min-survival.js';

@@ -4,7 +4,7 @@
  */
 import { InputError } from '../tables/io/input-error.js';
 import type { Progress } from '../tables/io/progress.js';
-import type { Figures } from '../tables/table.js';
+import type { Figures } from '../tables/table/table.js';
 import { Draft } from './draft.js';
 import { evaluateSchedule } from './evaluate.js';
 import type { Problem } from './problem.js';

@@ -5,7 +5,7 @@
  * ρ·A + (m − β)·λ·C, where C is the worth of row m − 1 averaged over when that failure comes. So it too is a hull
  * vertex: the one at θ = λ·C / A. The rows are found from the bottom up, on a grid of times.
  */
-import type { Figures } from '../tables/table.js';
+import type { Figures } from '../tables/table/table.js';
 import { Draft } from './draft.js';
 import { type Hull, vertexAt } from './hull.js';
 import type { Problem } from './problem.js';

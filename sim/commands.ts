@@ -6,7 +6,7 @@ import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
 import { printable } from '../tables/io/input-error.js';
 import { withProgressBar } from '../tables/io/progress.js';
 import { TIME_UNITS, timeUnitNamed } from '../tables/io/time.js';
-import { readTable } from '../tables/table-file.js';
+import { readTable } from '../tables/table/table-file.js';
 import { type EstimateOptions, estimate } from './estimate.js';
 import { fly } from './history.js';
 import { FIELDS, type ReadOptions } from './logs/log.js';

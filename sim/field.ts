@@ -3,8 +3,8 @@ import { baselinesOf, type Contender, type Omission } from '../planner/baselines
 import { exactHulls } from '../planner/exact-hulls.js';
 import { type Problem, problemOf } from '../planner/problem.js';
 import type { Progress } from '../tables/io/progress.js';
-import { scheduleOf } from '../tables/schedule.js';
-import type { Table } from '../tables/table.js';
+import { scheduleOf } from '../tables/table/schedule.js';
+import type { Table } from '../tables/table/table.js';
 
 export interface Field {
   readonly table: Table;

@@ -2,7 +2,7 @@
 import type { MissionEvent } from '../controller/core/events.js';
 import type { StrategyName } from '../planner/baselines.js';
 import { InputError, quote } from '../tables/io/input-error.js';
-import type { Table } from '../tables/table.js';
+import type { Table } from '../tables/table/table.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { Flyer } from './flyer.js';
 import type { Course } from './history.js';

@@ -5,7 +5,7 @@ import { addCommand, integerIn, numberIn, printAll, printJson } from './io/comma
 import { checkOutputPath, writeAtomically } from './io/files.js';
 import { InputError } from './io/input-error.js';
 import { entriesText, showJson, showText } from './show.js';
-import { readTable } from './table-file.js';
+import { readTable } from './table/table-file.js';
 
 function lookup(path: string, options: { modules: number; remaining: number; json?: boolean }): void {
   const table = readTable(path);

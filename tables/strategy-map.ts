@@ -1,6 +1,6 @@
 /** A table as a picture of m against remaining time, with no more patches than a screen can show. */
 import { describeClusters } from './show.js';
-import type { Table } from './table.js';
+import type { Table } from './table/table.js';
 
 const MOST_ROWS = 64;
 const MOST_COLUMNS = 120;

@@ -3,7 +3,7 @@
  * time (active reconfiguration), and changes row when m changes (passive). Time is an argument, in the model's unit.
  * The live controller, recovery and replay all make their decisions here.
  */
-import type { Table } from '../../tables/table.js';
+import type { Table } from '../../tables/table/table.js';
 import { type Cause, endsMission, type Inheritance, type MissionEvent, type State } from './events.js';
 import { Health } from './health.js';
 import { type Placement, place } from './placement.js';

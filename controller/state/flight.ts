@@ -1,7 +1,7 @@
 /** A mission with its clock and its journal: all that must outlive the process. Nothing leaves here before it is on disk. */
 import { InputError } from '../../tables/io/input-error.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import type { Table } from '../../tables/table.js';
+import type { Table } from '../../tables/table/table.js';
 import { Assignments } from '../core/assignments.js';
 import type { Decision, Mission } from '../core/mission.js';
 import type { Host } from '../host.js';

@@ -1,6 +1,6 @@
 /** Feeds journal records to the core. A live event takes this same path, so recovery and replay cannot differ from it. */
 import { InputError } from '../../tables/io/input-error.js';
-import type { Table } from '../../tables/table.js';
+import type { Table } from '../../tables/table/table.js';
 import { type Decision, Mission } from '../core/mission.js';
 import { type JournalRecord, type Opening, type RecordedDecision, recordedForm } from './records.js';
 

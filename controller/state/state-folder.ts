@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { explainFileError, syncFolder, writeAtomically } from '../../tables/io/files.js';
 import { InputError } from '../../tables/io/input-error.js';
-import { readTableFile, type TableFile } from '../../tables/table-file.js';
+import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
 import { tryLock } from './lock.js';
 
 export function journalPathIn(folder: string): string {

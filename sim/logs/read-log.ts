@@ -6,7 +6,7 @@ import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
 import { formatBytes, LIMITS } from '../../tables/io/limits.js';
 import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.js';
-import { isTableFile } from '../../tables/table-file.js';
+import { isTableFile } from '../../tables/table/table-file.js';
 import { CaptureReader } from './capture.js';
 import { captureShapeOf, readMessages } from './capture-lines.js';
 import { Columns } from './columns.js';

@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/hull.js';
 import { strategyMap } from '../../tables/strategy-map.js';
-import type { Table } from '../../tables/table.js';
+import type { Table } from '../../tables/table/table.js';
 import type { ReplayedDecision } from '../history.js';
 
 export const COLOURS = {

@@ -5,7 +5,7 @@ import { InputError, quote, within } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import type { Path } from '../io/schema-errors.js';
 import { decodeText, type TextOptions } from '../io/text.js';
-import { isTableFile } from '../table-file.js';
+import { isTableFile } from '../table/table-file.js';
 import { checkModel, ModelError } from './model.js';
 import type { Model } from './model-schema.js';
 

@@ -4,7 +4,7 @@ import { JOURNAL_HEADING } from '../../controller/state/frames.js';
 import { encodeRecord, readRecords } from '../../controller/state/records.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { encodeTable, tableIdOf } from '../../tables/table-file.js';
+import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';
 import { paper, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';

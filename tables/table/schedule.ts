@@ -1,6 +1,6 @@
 /** A strategy reduced to what the equations need: each entry's switch time, ρ and β. */
 
-import { crashWeight, phaseAbove, rewardRate, type System } from './model/system.js';
+import { crashWeight, phaseAbove, rewardRate, type System } from '../model/system.js';
 import type { Strategy } from './strategy.js';
 
 /** Parallel arrays, by ascending switch time. A lost entry has ρ = β = 0. */

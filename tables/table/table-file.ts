@@ -3,15 +3,15 @@
  * The checksum is the file's last 32 bytes and covers all before it, so it is checked before anything is decoded.
  */
 import { createHash } from 'node:crypto';
-import { readLimited, writeAtomically } from './io/files.js';
-import { InputError, within } from './io/input-error.js';
-import { formatBytes, LIMITS } from './io/limits.js';
-import { pack, unpack } from './io/message-pack.js';
-import { checkModel } from './model/model.js';
+import { readLimited, writeAtomically } from '../io/files.js';
+import { InputError, within } from '../io/input-error.js';
+import { formatBytes, LIMITS } from '../io/limits.js';
+import { pack, unpack } from '../io/message-pack.js';
+import { checkModel } from '../model/model.js';
+import { validateTableBody } from '../validators.generated.js';
 import { Strategy } from './strategy.js';
 import { Table } from './table.js';
 import { checkArrays, checkEntries, unsound } from './table-check.js';
-import { validateTableBody } from './validators.generated.js';
 
 const FORMAT = 'regroup-table';
 const VERSION = 1;

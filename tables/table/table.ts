@@ -1,5 +1,5 @@
-import type { Model } from './model/model-schema.js';
-import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from './model/system.js';
+import type { Model } from '../model/model-schema.js';
+import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from '../model/system.js';
 import type { Strategy } from './strategy.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';

@@ -4,7 +4,7 @@
  * Neighbours in a row differ by a module or two, and the same few differences recur all over a table. So an entry
  * holds only its switch time and the index of a *step*: its difference from the configuration before it in the row.
  */
-import type { Configuration } from './model/system.js';
+import type { Configuration } from '../model/system.js';
 
 /** The step of an entry in which the mission is lost. The next step counts from the entry before it. */
 export const LOST = 0;

@@ -1,6 +1,6 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
-import { InputError } from './io/input-error.js';
-import type { Configuration, Phase } from './model/system.js';
+import { InputError } from '../io/input-error.js';
+import type { Configuration, Phase } from '../model/system.js';
 import type { Table } from './table.js';
 import type { TableBody } from './table-schema.js';
 
