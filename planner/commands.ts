@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
+import { summaryJson, summaryText } from '../tables/export/show.js';
 import { addCommand, numberIn, printJson, warn } from '../tables/io/command-line.js';
 import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
 import { printable, within } from '../tables/io/input-error.js';
 import { formatBytes } from '../tables/io/limits.js';
 import { withProgressBar } from '../tables/io/progress.js';
 import { readModel } from '../tables/model/model-file.js';
-import { summaryJson, summaryText } from '../tables/show.js';
 import { encodeTable } from '../tables/table/table-file.js';
 import { HULL_METHODS, type PlanOptions, plan } from './plan.js';
 

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import { exportC } from './export-c.js';
-import { exportCsv } from './export-csv.js';
+import { exportC } from './export/c.js';
+import { exportCsv } from './export/csv.js';
+import { entriesText, showJson, showText } from './export/show.js';
 import { addCommand, integerIn, numberIn, printAll, printJson } from './io/command-line.js';
 import { checkOutputPath, writeAtomically } from './io/files.js';
 import { InputError } from './io/input-error.js';
-import { entriesText, showJson, showText } from './show.js';
 import { readTable } from './table/table-file.js';
 
 function lookup(path: string, options: { modules: number; remaining: number; json?: boolean }): void {

@@ -1,7 +1,7 @@
 /** The read-only HTTP face. Loaded only with --http. */
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import { strategyMap } from '../../tables/strategy-map.js';
+import { strategyMap } from '../../tables/export/strategy-map.js';
 import type { Controller } from '../controller.js';
 import { type Endpoint, isLoopback, listen } from '../listen.js';
 import { Metrics } from './metrics.js';

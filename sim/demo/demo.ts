@@ -8,10 +8,10 @@ import type { Log } from '../../controller/log-events.js';
 import { DEFAULT_PREFIX } from '../../controller/protocol/topics.js';
 import { Service } from '../../controller/service.js';
 import { plan } from '../../planner/index.js';
+import { summaryText } from '../../tables/export/show.js';
 import { readModel, type Table, writeTable } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { summaryText } from '../../tables/show.js';
 import { replay } from '../replay.js';
 import { DECISION_HEADING, decisionCells, replayHeadline, replayRows, verificationLines } from '../summaries.js';
 

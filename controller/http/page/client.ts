@@ -1,7 +1,8 @@
 /** The status page's script. Names enter the page only as text nodes. */
+
+import type { Patch } from '../../../tables/export/strategy-map.js';
 import { figure, percent } from '../../../tables/io/format.js';
 import { MS_PER_UNIT, type TimeUnit } from '../../../tables/io/time.js';
-import type { Patch } from '../../../tables/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
 import { drawMap } from './map.js';
 import type { Snapshot } from './snapshot.js';

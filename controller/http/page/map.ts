@@ -1,6 +1,7 @@
 /** The strategy map with the mission's place on it. Drawn by hand, since the controller loads no chart library. */
+
+import type { Patch } from '../../../tables/export/strategy-map.js';
 import { figure } from '../../../tables/io/format.js';
-import type { Patch } from '../../../tables/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
 
 const MARGIN = { left: 52, right: 12, top: 8, bottom: 36 };

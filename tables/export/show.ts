@@ -1,7 +1,7 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
-import { columns, figure, percent, plural } from './io/format.js';
-import type { Configuration } from './model/system.js';
-import type { Entry, Table } from './table/table.js';
+import { columns, figure, percent, plural } from '../io/format.js';
+import type { Configuration } from '../model/system.js';
+import type { Entry, Table } from '../table/table.js';
 
 /** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
 export function describeClusters({ n, r }: Configuration): string {

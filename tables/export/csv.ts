@@ -1,5 +1,5 @@
+import type { Table } from '../table/table.js';
 import { flownRows } from './show.js';
-import type { Table } from './table/table.js';
 
 /** One line for each entry. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {

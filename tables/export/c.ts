@@ -1,6 +1,6 @@
 /** A table as a C99 header. It keeps the table file's steps, so it is as small, and lookup needs no heap. */
-import { InputError, quote } from './io/input-error.js';
-import type { Table } from './table/table.js';
+import { InputError, quote } from '../io/input-error.js';
+import type { Table } from '../table/table.js';
 
 /** Octal escapes for all but plain characters: no name can end the string, or form a trigraph. */
 function cString(text: string): string {
