@@ -5,7 +5,7 @@ import { InputError } from '../tables/io/input-error.js';
 import { type Configuration, type Phase, phaseAbove } from '../tables/model/system.js';
 import type { ScheduleRow } from '../tables/table/schedule.js';
 import { type Strategy, StrategyBuilder } from '../tables/table/strategy.js';
-import { exceeds, type Hull } from './hull.js';
+import { exceeds, type Hull } from './hulls/hull.js';
 import type { Problem } from './problem.js';
 
 export interface DraftRow extends ScheduleRow {

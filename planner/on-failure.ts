@@ -7,7 +7,7 @@
  */
 import type { Figures } from '../tables/table/table.js';
 import { Draft } from './draft.js';
-import { type Hull, vertexAt } from './hull.js';
+import { type Hull, vertexAt } from './hulls/hull.js';
 import type { Problem } from './problem.js';
 
 /** Times are spaced as squares, since all changes fastest near t = 0. */

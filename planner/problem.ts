@@ -3,7 +3,7 @@ import { InputError } from '../tables/io/input-error.js';
 import { LIMITS } from '../tables/io/limits.js';
 import type { Progress } from '../tables/io/progress.js';
 import type { Phase, System, TaskClass } from '../tables/model/system.js';
-import type { Hull, HullMethod, Hulls } from './hull.js';
+import type { Hull, HullMethod, Hulls } from './hulls/hull.js';
 
 export interface Problem {
   readonly system: System;

@@ -6,7 +6,7 @@
 import FlatQueue from 'flatqueue';
 import { type Phase, phaseAbove } from '../tables/model/system.js';
 import type { Draft } from './draft.js';
-import { type Hull, vertexAt } from './hull.js';
+import { type Hull, vertexAt } from './hulls/hull.js';
 
 /** The mean probability of a row, and its mean θ, between neighbouring times of a grid. */
 export interface RowProfile {

@@ -9,7 +9,7 @@ import type { Progress } from '../tables/io/progress.js';
 import type { Phase } from '../tables/model/system.js';
 import { Chain } from './chain.js';
 import { Draft } from './draft.js';
-import { type Hull, vertexAt } from './hull.js';
+import { type Hull, vertexAt } from './hulls/hull.js';
 import type { Problem } from './problem.js';
 import { Quartic } from './quartic.js';
 import { march, Sdirk } from './sdirk.js';

@@ -2,7 +2,7 @@
 import { figure } from '../../tables/io/format.js';
 import { InputError, quote, type Warn } from '../../tables/io/input-error.js';
 import type { System, TaskClass } from '../../tables/model/system.js';
-import { TIE } from '../hull.js';
+import { TIE } from '../hulls/hull.js';
 import { classSetsOf } from '../problem.js';
 import { countVectors } from './enumerate.js';
 

@@ -1,6 +1,6 @@
 /** The configurations of A(RS): start from A0's, and find each next one by P3, over all cluster counts. */
 import type { TaskClass } from '../../tables/model/system.js';
-import { exceeds, type HullMethod } from '../hull.js';
+import { exceeds, type HullMethod } from '../hulls/hull.js';
 import { rewardOfCounts, solveA0 } from './a0.js';
 import { hullOfCounts, type LeastWeights, leastWeights, leastWeightWith } from './p2.js';
 

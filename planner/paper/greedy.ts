@@ -2,7 +2,7 @@
  * A1: for a given θ, add the cluster that raises ρ − β·θ most, until none does. The paper runs it at points of a time
  * partition and refines where the answers differ. Time enters only through θ, so the partition here is of θ itself.
  */
-import { exceeds, type HullMethod } from '../hull.js';
+import { exceeds, type HullMethod } from '../hulls/hull.js';
 import { addClusters, marginalReward, rewardOfCounts } from './a0.js';
 import { hullOfCounts, type LeastWeights, leastWeights } from './p2.js';
 

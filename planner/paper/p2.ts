@@ -6,7 +6,7 @@ import {
   rewardRate,
   type TaskClass,
 } from '../../tables/model/system.js';
-import { frontierOf, type Hull, verticesOf } from '../hull.js';
+import { frontierOf, type Hull, verticesOf } from '../hulls/hull.js';
 
 /** By the most modules that may be used: the least β of some classes, or Infinity if they do not fit. */
 export type LeastWeights = Float64Array;

@@ -1,6 +1,6 @@
 /** The report's charts, drawn here as plain SVG, so that the page needs no script. */
 import * as Plot from '@observablehq/plot';
-import type { Hull } from '../../planner/hull.js';
+import type { Hull } from '../../planner/hulls/hull.js';
 import { strategyMap } from '../../tables/export/strategy-map.js';
 import type { Table } from '../../tables/table/table.js';
 import type { ReplayedDecision } from '../history.js';

@@ -1,6 +1,6 @@
 /** The paper's results, in its order, checked on its own example against a list of all configurations. */
 import { describe, expect, test } from 'vitest';
-import { exactHulls } from '../../planner/exact-hulls.js';
+import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { solveA0 } from '../../planner/paper/a0.js';
 import { problemOf } from '../../planner/problem.js';
 import { solve } from '../../planner/solve.js';

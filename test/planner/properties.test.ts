@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exactHulls } from '../../planner/exact-hulls.js';
+import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { plan } from '../../planner/index.js';
 import { problemOf } from '../../planner/problem.js';
 import { solve } from '../../planner/solve.js';

@@ -2,7 +2,7 @@
  * The optimum maximises ρ − β·θ (Theorem 1), so the only configurations ever flown are the vertices of the
  * upper-left convex hull of the points (β, ρ), and it changes where θ crosses the slope between two (Theorem 2).
  */
-import type { Configuration, TaskClass } from '../tables/model/system.js';
+import type { Configuration, TaskClass } from '../../tables/model/system.js';
 
 /** Decimal inputs make exact ties common. Values this close, relative to their size, count as equal. */
 export const TIE = 1e-12;

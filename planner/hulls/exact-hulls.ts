@@ -3,7 +3,7 @@
  * u, of the Minkowski sums of the hull of classes 1…i−1 on m − u modules and class i's own hull on u modules.
  * This needs neither concave rewards nor convex crash curves.
  */
-import { type Configuration, classCrashWeight, classRewardRate, type TaskClass } from '../tables/model/system.js';
+import { type Configuration, classCrashWeight, classRewardRate, type TaskClass } from '../../tables/model/system.js';
 import { type Frontier, frontierOf, type HullMethod, verticesOf } from './hull.js';
 import { HullMerger } from './hull-merge.js';
 
