@@ -2,11 +2,11 @@
 import { InputError } from '../tables/io/input-error.js';
 import type { Schedule } from '../tables/table/schedule.js';
 import type { Figures } from '../tables/table/table.js';
-import { Draft } from './draft.js';
-import { evaluateSchedule } from './evaluate.js';
 import { safestDraft } from './min-survival.js';
 import { solveOnFailure } from './on-failure.js';
-import type { Problem } from './problem.js';
+import { Draft } from './solve/draft.js';
+import { evaluateSchedule } from './solve/evaluate.js';
+import type { Problem } from './solve/problem.js';
 
 export type StrategyName = 'optimal' | 'on-failure' | 'max-reward' | 'max-safety';
 

@@ -2,11 +2,11 @@
 import type { Progress } from '../tables/io/progress.js';
 import { phaseAbove, type System } from '../tables/model/system.js';
 import type { Figures } from '../tables/table/table.js';
-import { Draft } from './draft.js';
-import { evaluateSchedule } from './evaluate.js';
 import { type Solution, solveAtPrice } from './min-survival.js';
 import { type RowProfile, RowThinner } from './row-thinner.js';
-import { solve } from './solve.js';
+import { Draft } from './solve/draft.js';
+import { evaluateSchedule } from './solve/evaluate.js';
+import { solve } from './solve/solve.js';
 
 const GRID_CELLS = 160;
 

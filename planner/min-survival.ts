@@ -5,10 +5,10 @@
 import { InputError } from '../tables/io/input-error.js';
 import type { Progress } from '../tables/io/progress.js';
 import type { Figures } from '../tables/table/table.js';
-import { Draft } from './draft.js';
-import { evaluateSchedule } from './evaluate.js';
-import type { Problem } from './problem.js';
-import { solve } from './solve.js';
+import { Draft } from './solve/draft.js';
+import { evaluateSchedule } from './solve/evaluate.js';
+import type { Problem } from './solve/problem.js';
+import { solve } from './solve/solve.js';
 
 export interface Solution {
   readonly draft: Draft;

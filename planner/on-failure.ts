@@ -6,9 +6,9 @@
  * vertex: the one at θ = λ·C / A. The rows are found from the bottom up, on a grid of times.
  */
 import type { Figures } from '../tables/table/table.js';
-import { Draft } from './draft.js';
 import { type Hull, vertexAt } from './hulls/hull.js';
-import type { Problem } from './problem.js';
+import { Draft } from './solve/draft.js';
+import type { Problem } from './solve/problem.js';
 
 /** Times are spaced as squares, since all changes fastest near t = 0. */
 const GRID_CELLS = 16_384;

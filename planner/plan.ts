@@ -4,8 +4,6 @@ import type { Model } from '../tables/model/model-schema.js';
 import { systemOf } from '../tables/model/system.js';
 import { scheduleOf } from '../tables/table/schedule.js';
 import { type Figures, type Method, Table } from '../tables/table/table.js';
-import type { Draft } from './draft.js';
-import { evaluateSchedule } from './evaluate.js';
 import { exactHulls } from './hulls/exact-hulls.js';
 import type { HullMethod } from './hulls/hull.js';
 import { thin } from './max-loss.js';
@@ -13,8 +11,10 @@ import { solveForSurvival } from './min-survival.js';
 import { checkAssumptions } from './paper/assumptions.js';
 import { enumeratedHulls } from './paper/enumerate.js';
 import { greedyHulls } from './paper/greedy.js';
-import { problemOf } from './problem.js';
-import { solve } from './solve.js';
+import type { Draft } from './solve/draft.js';
+import { evaluateSchedule } from './solve/evaluate.js';
+import { problemOf } from './solve/problem.js';
+import { solve } from './solve/solve.js';
 
 export interface PlanOptions {
   /** Default `exact`. The other two are the paper's own algorithms. */

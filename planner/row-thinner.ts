@@ -5,8 +5,8 @@
  */
 import FlatQueue from 'flatqueue';
 import { type Phase, phaseAbove } from '../tables/model/system.js';
-import type { Draft } from './draft.js';
 import { type Hull, vertexAt } from './hulls/hull.js';
+import type { Draft } from './solve/draft.js';
 
 /** The mean probability of a row, and its mean θ, between neighbouring times of a grid. */
 export interface RowProfile {

@@ -3,7 +3,7 @@ import { figure } from '../../tables/io/format.js';
 import { InputError, quote, type Warn } from '../../tables/io/input-error.js';
 import type { System, TaskClass } from '../../tables/model/system.js';
 import { TIE } from '../hulls/hull.js';
-import { classSetsOf } from '../problem.js';
+import { classSetsOf } from '../solve/problem.js';
 import { countVectors } from './enumerate.js';
 
 /** Each is at most a minute or two of work. */

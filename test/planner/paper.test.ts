@@ -2,8 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { solveA0 } from '../../planner/paper/a0.js';
-import { problemOf } from '../../planner/problem.js';
-import { solve } from '../../planner/solve.js';
+import { problemOf } from '../../planner/solve/problem.js';
+import { solve } from '../../planner/solve/solve.js';
 import { allPoints, bestValue, bruteForceValues } from '../support/brute-force.js';
 import { paper, paperTable } from '../support/models.js';
 

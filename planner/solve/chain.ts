@@ -2,7 +2,7 @@
  * The birth-and-death chain of healthy modules under fixed configurations, with generator Q. Values obey W′ = Q·W + ρ
  * and probabilities p′ = Qᵀ·p, so the planner and the evaluator share its rates and its factorisation.
  */
-import type { Phase, System } from '../tables/model/system.js';
+import type { Phase, System } from '../../tables/model/system.js';
 
 export class Chain {
   /** By m: the rates of a covered failure, a repair, and the loss of the mission. */

@@ -1,9 +1,9 @@
 /** A system with the hulls of all its phases: everything that the choice of a strategy depends on. */
-import { InputError } from '../tables/io/input-error.js';
-import { LIMITS } from '../tables/io/limits.js';
-import type { Progress } from '../tables/io/progress.js';
-import type { Phase, System, TaskClass } from '../tables/model/system.js';
-import type { Hull, HullMethod, Hulls } from './hulls/hull.js';
+import { InputError } from '../../tables/io/input-error.js';
+import { LIMITS } from '../../tables/io/limits.js';
+import type { Progress } from '../../tables/io/progress.js';
+import type { Phase, System, TaskClass } from '../../tables/model/system.js';
+import type { Hull, HullMethod, Hulls } from '../hulls/hull.js';
 
 export interface Problem {
   readonly system: System;

@@ -1,11 +1,11 @@
 /** A strategy while it is planned: entries name hull vertices, and become configurations only at the end. */
 import { isDeepStrictEqual } from 'node:util';
-import { figure } from '../tables/io/format.js';
-import { InputError } from '../tables/io/input-error.js';
-import { type Configuration, type Phase, phaseAbove } from '../tables/model/system.js';
-import type { ScheduleRow } from '../tables/table/schedule.js';
-import { type Strategy, StrategyBuilder } from '../tables/table/strategy.js';
-import { exceeds, type Hull } from './hulls/hull.js';
+import { figure } from '../../tables/io/format.js';
+import { InputError } from '../../tables/io/input-error.js';
+import { type Configuration, type Phase, phaseAbove } from '../../tables/model/system.js';
+import type { ScheduleRow } from '../../tables/table/schedule.js';
+import { type Strategy, StrategyBuilder } from '../../tables/table/strategy.js';
+import { exceeds, type Hull } from '../hulls/hull.js';
 import type { Problem } from './problem.js';
 
 export interface DraftRow extends ScheduleRow {

@@ -3,11 +3,11 @@
  * that matters, so it assumes nothing about how the strategy was found and is an independent check on the solver.
  */
 import FlatQueue from 'flatqueue';
-import type { Progress } from '../tables/io/progress.js';
-import type { System } from '../tables/model/system.js';
-import type { Schedule } from '../tables/table/schedule.js';
-import { lastBelow } from '../tables/table/strategy.js';
-import type { Figures } from '../tables/table/table.js';
+import type { Progress } from '../../tables/io/progress.js';
+import type { System } from '../../tables/model/system.js';
+import type { Schedule } from '../../tables/table/schedule.js';
+import { lastBelow } from '../../tables/table/strategy.js';
+import type { Figures } from '../../tables/table/table.js';
 import { Chain } from './chain.js';
 import { Occupancy } from './occupancy.js';
 

@@ -5,11 +5,11 @@
  * crossings on its dense output, and then adds what the switches would have gained. That gain is of second order,
  * since the two configurations are equally good at the crossing, and what it leaves out counts in the step's error.
  */
-import type { Progress } from '../tables/io/progress.js';
-import type { Phase } from '../tables/model/system.js';
+import type { Progress } from '../../tables/io/progress.js';
+import type { Phase } from '../../tables/model/system.js';
+import { type Hull, vertexAt } from '../hulls/hull.js';
 import { Chain } from './chain.js';
 import { Draft } from './draft.js';
-import { type Hull, vertexAt } from './hulls/hull.js';
 import type { Problem } from './problem.js';
 import { Quartic } from './quartic.js';
 import { march, Sdirk } from './sdirk.js';
