@@ -2,7 +2,7 @@
 
 import type { State } from '../controller/core/events.js';
 import { differenceIn, Playback } from '../controller/state/playback.js';
-import type { Contender, StrategyName } from '../planner/baselines.js';
+import type { Contender, StrategyName } from '../planner/baselines/baselines.js';
 import { plural } from '../tables/io/format.js';
 import { InputError } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table/table.js';

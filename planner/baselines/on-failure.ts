@@ -5,10 +5,10 @@
  * ρ·A + (m − β)·λ·C, where C is the worth of row m − 1 averaged over when that failure comes. So it too is a hull
  * vertex: the one at θ = λ·C / A. The rows are found from the bottom up, on a grid of times.
  */
-import type { Figures } from '../tables/table/table.js';
-import { type Hull, vertexAt } from './hulls/hull.js';
-import { Draft } from './solve/draft.js';
-import type { Problem } from './solve/problem.js';
+import type { Figures } from '../../tables/table/table.js';
+import { type Hull, vertexAt } from '../hulls/hull.js';
+import { Draft } from '../solve/draft.js';
+import type { Problem } from '../solve/problem.js';
 
 /** Times are spaced as squares, since all changes fastest near t = 0. */
 const GRID_CELLS = 16_384;

@@ -1,12 +1,12 @@
 /** Drops entries while the loss stays within a bound. Estimates choose which to drop; the evaluator decides how many. */
-import type { Progress } from '../tables/io/progress.js';
-import { phaseAbove, type System } from '../tables/model/system.js';
-import type { Figures } from '../tables/table/table.js';
+import type { Progress } from '../../tables/io/progress.js';
+import { phaseAbove, type System } from '../../tables/model/system.js';
+import type { Figures } from '../../tables/table/table.js';
+import { Draft } from '../solve/draft.js';
+import { evaluateSchedule } from '../solve/evaluate.js';
+import { solve } from '../solve/solve.js';
 import { type Solution, solveAtPrice } from './min-survival.js';
 import { type RowProfile, RowThinner } from './row-thinner.js';
-import { Draft } from './solve/draft.js';
-import { evaluateSchedule } from './solve/evaluate.js';
-import { solve } from './solve/solve.js';
 
 const GRID_CELLS = 160;
 

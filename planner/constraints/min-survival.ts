@@ -2,13 +2,13 @@
  * The best strategy that survives with at least a given probability. A price paid for survival enters Eq. 6 only as
  * Wₘ(0), and survival rises with it, so the answer is the optimum at the lowest price that is enough.
  */
-import { InputError } from '../tables/io/input-error.js';
-import type { Progress } from '../tables/io/progress.js';
-import type { Figures } from '../tables/table/table.js';
-import { Draft } from './solve/draft.js';
-import { evaluateSchedule } from './solve/evaluate.js';
-import type { Problem } from './solve/problem.js';
-import { solve } from './solve/solve.js';
+import { InputError } from '../../tables/io/input-error.js';
+import type { Progress } from '../../tables/io/progress.js';
+import type { Figures } from '../../tables/table/table.js';
+import { Draft } from '../solve/draft.js';
+import { evaluateSchedule } from '../solve/evaluate.js';
+import type { Problem } from '../solve/problem.js';
+import { solve } from '../solve/solve.js';
 
 export interface Solution {
   readonly draft: Draft;

@@ -1,12 +1,12 @@
 /** What operators do without a table, for comparison. */
-import { InputError } from '../tables/io/input-error.js';
-import type { Schedule } from '../tables/table/schedule.js';
-import type { Figures } from '../tables/table/table.js';
-import { safestDraft } from './min-survival.js';
+import { InputError } from '../../tables/io/input-error.js';
+import type { Schedule } from '../../tables/table/schedule.js';
+import type { Figures } from '../../tables/table/table.js';
+import { safestDraft } from '../constraints/min-survival.js';
+import { Draft } from '../solve/draft.js';
+import { evaluateSchedule } from '../solve/evaluate.js';
+import type { Problem } from '../solve/problem.js';
 import { solveOnFailure } from './on-failure.js';
-import { Draft } from './solve/draft.js';
-import { evaluateSchedule } from './solve/evaluate.js';
-import type { Problem } from './solve/problem.js';
 
 export type StrategyName = 'optimal' | 'on-failure' | 'max-reward' | 'max-safety';
 

@@ -4,9 +4,9 @@
  * θ = Q / P, and the cost of giving up a switch is the worth lost by joining the stretches on either side of it.
  */
 import FlatQueue from 'flatqueue';
-import { type Phase, phaseAbove } from '../tables/model/system.js';
-import { type Hull, vertexAt } from './hulls/hull.js';
-import type { Draft } from './solve/draft.js';
+import { type Phase, phaseAbove } from '../../tables/model/system.js';
+import { type Hull, vertexAt } from '../hulls/hull.js';
+import type { Draft } from '../solve/draft.js';
 
 /** The mean probability of a row, and its mean θ, between neighbouring times of a grid. */
 export interface RowProfile {
