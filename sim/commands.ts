@@ -7,10 +7,10 @@ import { printable } from '../tables/io/input-error.js';
 import { withProgressBar } from '../tables/io/progress.js';
 import { TIME_UNITS, timeUnitNamed } from '../tables/io/time.js';
 import { readTable } from '../tables/table/table-file.js';
-import { type EstimateOptions, estimate } from './estimate.js';
-import { fly } from './history.js';
+import { type EstimateOptions, estimate } from './estimate/estimate.js';
 import { FIELDS, type ReadOptions } from './logs/log.js';
-import { type ReplayOptions, replayInField } from './replay.js';
+import { fly } from './replay/history.js';
+import { type ReplayOptions, replayInField } from './replay/replay.js';
 import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './simulate.js';
 import { estimateText, replayText, simulationText } from './summaries.js';
 

@@ -1,3 +1,3 @@
-export { type Estimate, type EstimateOptions, estimate } from './estimate.js';
-export { type Replay, type ReplayOptions, replay } from './replay.js';
+export { type Estimate, type EstimateOptions, estimate } from './estimate/estimate.js';
+export { type Replay, type ReplayOptions, replay } from './replay/replay.js';
 export { type SimulateOptions, type Simulation, simulate } from './simulate.js';

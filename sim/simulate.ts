@@ -5,8 +5,8 @@ import { InputError, quote } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table/table.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { Flyer } from './flyer.js';
-import type { Course } from './history.js';
 import { Random } from './random.js';
+import type { Course } from './replay/history.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {

@@ -4,8 +4,8 @@
  */
 import FlatQueue from 'flatqueue';
 import type { System } from '../tables/model/system.js';
+import { logGamma } from './estimate/statistics.js';
 import type { Random } from './random.js';
-import { logGamma } from './statistics.js';
 
 export interface WorldOptions {
   /** Multiplies every failure rate of the model. */

@@ -12,7 +12,7 @@ import { summaryText } from '../../tables/export/show.js';
 import { readModel, type Table, writeTable } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { replay } from '../replay.js';
+import { replay } from '../replay/replay.js';
 import { DECISION_HEADING, decisionCells, replayHeadline, replayRows, verificationLines } from '../summaries.js';
 
 // Two folders up from here and from the bundled command alike.

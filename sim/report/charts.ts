@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/hulls/hull.js';
 import { strategyMap } from '../../tables/export/strategy-map.js';
 import type { Table } from '../../tables/table/table.js';
-import type { ReplayedDecision } from '../history.js';
+import type { ReplayedDecision } from '../replay/history.js';
 
 export const COLOURS = {
   light: '#dcebf8',

@@ -2,8 +2,8 @@
 import { parseHTML } from 'linkedom';
 import { figure, percent } from '../../tables/io/format.js';
 import type { Field } from '../field.js';
-import type { ReplayedDecision } from '../history.js';
-import type { Replay } from '../replay.js';
+import type { ReplayedDecision } from '../replay/history.js';
+import type { Replay } from '../replay/replay.js';
 import type { Simulation } from '../simulate.js';
 import * as summaries from '../summaries.js';
 import { Charts, COLOURS } from './charts.js';

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { fieldOf } from '../../sim/field.js';
 import { Flyer } from '../../sim/flyer.js';
-import { fly } from '../../sim/history.js';
 import { simulate } from '../../sim/index.js';
+import { fly } from '../../sim/replay/history.js';
 import { drawCourse } from '../../sim/simulate.js';
 import { paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
 

@@ -1,10 +1,10 @@
 /** Puts a log's events on the mission's own clock. */
-import { plural } from '../tables/io/format.js';
-import { InputError } from '../tables/io/input-error.js';
-import type { Table } from '../tables/table/table.js';
+import { plural } from '../../tables/io/format.js';
+import { InputError } from '../../tables/io/input-error.js';
+import type { Table } from '../../tables/table/table.js';
+import type { EventLog, Notes, TimedEvent } from '../logs/log.js';
+import { convert } from '../logs/times.js';
 import type { Course } from './history.js';
-import type { EventLog, Notes, TimedEvent } from './logs/log.js';
-import { convert } from './logs/times.js';
 
 type Dated = { remaining: number; event: TimedEvent['event'] };
 

@@ -1,5 +1,5 @@
 /** The little statistics that `estimate` and `simulate` need. */
-import type { Lifetime } from './logs/log.js';
+import type { Lifetime } from '../logs/log.js';
 
 /** By Stirling's series, after a shift that makes it good to 1e-13. */
 export function logGamma(x: number): number {

@@ -1,7 +1,7 @@
 /** Drives the controller's core through a mission, and keeps what it decided. */
-import type { Inheritance, MissionEvent } from '../controller/core/events.js';
-import { type Decision, Mission } from '../controller/core/mission.js';
-import type { Table } from '../tables/table/table.js';
+import type { Inheritance, MissionEvent } from '../../controller/core/events.js';
+import { type Decision, Mission } from '../../controller/core/mission.js';
+import type { Table } from '../../tables/table/table.js';
 
 export interface ReplayedDecision extends Omit<Decision, 'nextSwitch' | 'clusters' | 'spares' | 'failed'> {
   /** The remaining time down to which it held. */

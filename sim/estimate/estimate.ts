@@ -1,12 +1,12 @@
 /** Failure and repair rates from a log: counts over the time at risk, which is their maximum-likelihood estimate. */
-import { figure, plural } from '../tables/io/format.js';
-import { InputError } from '../tables/io/input-error.js';
-import type { TimeUnit } from '../tables/io/time.js';
-import { eventsOfJournal } from './logs/journal.js';
-import { type EventLog, type Lifetime, Notes, type ReadOptions } from './logs/log.js';
-import { ModuleIds } from './logs/module-ids.js';
-import { withLog } from './logs/read-log.js';
-import { convert } from './logs/times.js';
+import { figure, plural } from '../../tables/io/format.js';
+import { InputError } from '../../tables/io/input-error.js';
+import type { TimeUnit } from '../../tables/io/time.js';
+import { eventsOfJournal } from '../logs/journal.js';
+import { type EventLog, type Lifetime, Notes, type ReadOptions } from '../logs/log.js';
+import { ModuleIds } from '../logs/module-ids.js';
+import { withLog } from '../logs/read-log.js';
+import { convert } from '../logs/times.js';
 import { rateInterval, trendScore, weibullFit } from './statistics.js';
 
 export interface EstimateOptions extends ReadOptions {

@@ -1,20 +1,20 @@
 /** A recorded mission, flown again through the controller's own core. */
 
-import type { State } from '../controller/core/events.js';
-import { differenceIn, Playback } from '../controller/state/playback.js';
-import type { Contender, StrategyName } from '../planner/baselines/baselines.js';
-import { plural } from '../tables/io/format.js';
-import { InputError } from '../tables/io/input-error.js';
-import type { Table } from '../tables/table/table.js';
-import { encodeTable, tableIdOf } from '../tables/table/table-file.js';
+import type { State } from '../../controller/core/events.js';
+import { differenceIn, Playback } from '../../controller/state/playback.js';
+import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
+import { plural } from '../../tables/io/format.js';
+import { InputError } from '../../tables/io/input-error.js';
+import type { Table } from '../../tables/table/table.js';
+import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
+import { type Field, fieldOf, omissionNotes } from '../field.js';
+import { Flyer } from '../flyer.js';
+import { eventsOfJournal, forEachRecord, keptTable } from '../logs/journal.js';
+import { type EventLog, type JournalLog, Notes, type ReadOptions } from '../logs/log.js';
+import { ModuleIds } from '../logs/module-ids.js';
+import { withLog } from '../logs/read-log.js';
 import { courseOf } from './course.js';
-import { type Field, fieldOf, omissionNotes } from './field.js';
-import { Flyer } from './flyer.js';
 import { fly, History, type ReplayedDecision } from './history.js';
-import { eventsOfJournal, forEachRecord, keptTable } from './logs/journal.js';
-import { type EventLog, type JournalLog, Notes, type ReadOptions } from './logs/log.js';
-import { ModuleIds } from './logs/module-ids.js';
-import { withLog } from './logs/read-log.js';
 
 export interface ReplayOptions extends ReadOptions {
   /** Gives the log's unknown ids the table's, in order of appearance. */
