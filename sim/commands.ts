@@ -9,10 +9,10 @@ import { TIME_UNITS, timeUnitNamed } from '../tables/io/time.js';
 import { readTable } from '../tables/table/table-file.js';
 import { type EstimateOptions, estimate } from './estimate/estimate.js';
 import { FIELDS, type ReadOptions } from './logs/log.js';
+import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './monte-carlo/simulate.js';
 import { fly } from './replay/history.js';
 import { type ReplayOptions, replayInField } from './replay/replay.js';
-import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './simulate.js';
-import { estimateText, replayText, simulationText } from './summaries.js';
+import { estimateText, replayText, simulationText } from './report/summaries.js';
 
 interface OutputFlags {
   json?: boolean;

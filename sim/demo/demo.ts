@@ -13,7 +13,7 @@ import { readModel, type Table, writeTable } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { replay } from '../replay/replay.js';
-import { DECISION_HEADING, decisionCells, replayHeadline, replayRows, verificationLines } from '../summaries.js';
+import { DECISION_HEADING, decisionCells, replayHeadline, replayRows, verificationLines } from '../report/summaries.js';
 
 // Two folders up from here and from the bundled command alike.
 const EXAMPLES = fileURLToPath(new URL('../../examples/', import.meta.url));

@@ -7,12 +7,12 @@ import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
-import { type Field, fieldOf, omissionNotes } from '../field.js';
-import { Flyer } from '../flyer.js';
 import { eventsOfJournal, forEachRecord, keptTable } from '../logs/journal.js';
 import { type EventLog, type JournalLog, Notes, type ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { withLog } from '../logs/read-log.js';
+import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
+import { Flyer } from '../monte-carlo/flyer.js';
 import { courseOf } from './course.js';
 import { fly, History, type ReplayedDecision } from './history.js';
 

@@ -1,12 +1,12 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
 import { figure, percent } from '../../tables/io/format.js';
-import type { Field } from '../field.js';
+import type { Field } from '../monte-carlo/field.js';
+import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';
-import type { Simulation } from '../simulate.js';
-import * as summaries from '../summaries.js';
 import { Charts, COLOURS } from './charts.js';
+import * as summaries from './summaries.js';
 
 const STYLE = `
 body { max-width: 940px; margin: 2rem auto; padding: 0 1rem; font: 15px/1.45 system-ui, sans-serif; color: #1b2733; background: white; overflow-wrap: anywhere; }

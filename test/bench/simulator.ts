@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { plan } from '../../dist/planner/index.js';
 import { simulate } from '../../dist/sim/index.js';
+import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
-import { drawCourse } from '../../sim/simulate.js';
 import { paper, paperTable } from '../support/models.js';
 import { report, round, timeCommand, timeMs, timeProcess } from './measure.js';
 

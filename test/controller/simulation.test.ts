@@ -6,7 +6,7 @@ import { livenessSettings } from '../../controller/core/liveness.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Flight } from '../../controller/state/flight.js';
 import { plan } from '../../planner/index.js';
-import { Random } from '../../sim/random.js';
+import { Random } from '../../sim/monte-carlo/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';
 import { paperTable, vectorModel } from '../support/models.js';

@@ -2,7 +2,7 @@
 import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { Random } from '../../sim/random.js';
+import { Random } from '../../sim/monte-carlo/random.js';
 import { idsUpTo, paper } from '../support/models.js';
 import { Mosquitto, Rig } from '../support/rig.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { fieldOf } from '../../sim/field.js';
-import { Flyer } from '../../sim/flyer.js';
 import { simulate } from '../../sim/index.js';
+import { fieldOf } from '../../sim/monte-carlo/field.js';
+import { Flyer } from '../../sim/monte-carlo/flyer.js';
+import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
-import { drawCourse } from '../../sim/simulate.js';
 import { paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
 
 test.each(vectorNames)('a million missions of %s land within four standard errors of the exact figures', (name) => {

@@ -1,6 +1,6 @@
 /** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
-import type { Contender } from '../planner/baselines/baselines.js';
-import { lastBelow } from '../tables/table/strategy.js';
+import type { Contender } from '../../planner/baselines/baselines.js';
+import { lastBelow } from '../../tables/table/strategy.js';
 
 export class Flyer {
   /** Earned since `start`. */

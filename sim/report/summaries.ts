@@ -1,9 +1,9 @@
 /** Results for people: rows that both the terminal and the report show. */
-import { columns, figure, percent, plural } from '../tables/io/format.js';
-import type { Estimate } from './estimate/estimate.js';
-import type { ReplayedDecision } from './replay/history.js';
-import type { Replay } from './replay/replay.js';
-import type { Simulation } from './simulate.js';
+import { columns, figure, percent, plural } from '../../tables/io/format.js';
+import type { Estimate } from '../estimate/estimate.js';
+import type { Simulation } from '../monte-carlo/simulate.js';
+import type { ReplayedDecision } from '../replay/history.js';
+import type { Replay } from '../replay/replay.js';
 
 const MOST_DECISIONS_SHOWN = 60;
 

@@ -3,8 +3,8 @@
  * the strategy, and all strategies can meet the very same ones.
  */
 import FlatQueue from 'flatqueue';
-import type { System } from '../tables/model/system.js';
-import { logGamma } from './estimate/statistics.js';
+import type { System } from '../../tables/model/system.js';
+import { logGamma } from '../estimate/statistics.js';
 import type { Random } from './random.js';
 
 export interface WorldOptions {

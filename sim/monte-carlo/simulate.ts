@@ -1,12 +1,12 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
-import type { MissionEvent } from '../controller/core/events.js';
-import type { StrategyName } from '../planner/baselines/baselines.js';
-import { InputError, quote } from '../tables/io/input-error.js';
-import type { Table } from '../tables/table/table.js';
+import type { MissionEvent } from '../../controller/core/events.js';
+import type { StrategyName } from '../../planner/baselines/baselines.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import type { Table } from '../../tables/table/table.js';
+import type { Course } from '../replay/history.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { Flyer } from './flyer.js';
 import { Random } from './random.js';
-import type { Course } from './replay/history.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {

@@ -1,10 +1,10 @@
 /** A table and the baselines that it is measured against. */
-import { baselinesOf, type Contender, type Omission } from '../planner/baselines/baselines.js';
-import { exactHulls } from '../planner/hulls/exact-hulls.js';
-import { type Problem, problemOf } from '../planner/solve/problem.js';
-import type { Progress } from '../tables/io/progress.js';
-import { scheduleOf } from '../tables/table/schedule.js';
-import type { Table } from '../tables/table/table.js';
+import { baselinesOf, type Contender, type Omission } from '../../planner/baselines/baselines.js';
+import { exactHulls } from '../../planner/hulls/exact-hulls.js';
+import { type Problem, problemOf } from '../../planner/solve/problem.js';
+import type { Progress } from '../../tables/io/progress.js';
+import { scheduleOf } from '../../tables/table/schedule.js';
+import type { Table } from '../../tables/table/table.js';
 
 export interface Field {
   readonly table: Table;
