@@ -7,13 +7,13 @@ import { InputError, quote } from '../tables/io/input-error.js';
 import { Announcer, type Publish } from './announcer.js';
 import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from './core/liveness.js';
 import type { Host } from './host.js';
+import type { Flight } from './journal/flight.js';
+import type { JournalEvent, JournalRecord } from './journal/records.js';
 import { type Log, someOf } from './log-events.js';
 import { peekPayload, readFault } from './protocol/payload.js';
 import type { ConfigurationMessage, Probe, Status } from './protocol/schemas.js';
 import { addressOf, type Topics } from './protocol/topics.js';
 import { answerRequest, type Desk } from './requests.js';
-import type { Flight } from './state/flight.js';
-import type { JournalEvent, JournalRecord } from './state/records.js';
 import { ALARMS, statusOf } from './status.js';
 import { validateProbe } from './validators.generated.js';
 

@@ -5,6 +5,7 @@ import { Controller, type ControllerOptions, type Message } from './controller.j
 import { livenessSettings } from './core/liveness.js';
 import { realHost } from './host.js';
 import type { Metrics } from './http/metrics.js';
+import type { Flight } from './journal/flight.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { parseEndpoint } from './listen.js';
 import type { Log } from './log-events.js';
@@ -13,7 +14,6 @@ import { Connection, keepTrying, randomName } from './mqtt/connection.js';
 import { scout } from './mqtt/scout.js';
 import type { ConfigurationMessage } from './protocol/schemas.js';
 import { Topics } from './protocol/topics.js';
-import type { Flight } from './state/flight.js';
 import { isSuperseded, isUnderWay, refusalToStartOver } from './takeover.js';
 
 const LAST_MOMENT_MS = 2;

@@ -2,9 +2,9 @@
 import { InputError, quote } from '../tables/io/input-error.js';
 import type { Table } from '../tables/table/table.js';
 import { endsMission, type Inheritance } from './core/events.js';
+import type { Flight } from './journal/flight.js';
 import { numberedClusters, remainingAfter } from './protocol/configuration.js';
 import type { ConfigurationMessage } from './protocol/schemas.js';
-import type { Flight } from './state/flight.js';
 
 /** A broker that was killed may hold an old save, so the lost host may have used epochs above the retained one. */
 const ADOPTION_EPOCH_GAP = 1000;

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { MissionEvent } from '../../controller/core/events.js';
-import { withFileSource } from '../../controller/state/journal-file.js';
-import { type JournalRecord, type Opening, readRecords } from '../../controller/state/records.js';
-import { keptTablePath } from '../../controller/state/state-folder.js';
+import { withFileSource } from '../../controller/journal/journal-file.js';
+import { type JournalRecord, type Opening, readRecords } from '../../controller/journal/records.js';
+import { keptTablePath } from '../../controller/journal/state-folder.js';
 import type { Table } from '../../tables/table/table.js';
 import { readTable } from '../../tables/table/table-file.js';
 import type { EventLog, JournalLog, Notes, TimedEvent } from './log.js';

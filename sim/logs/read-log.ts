@@ -1,7 +1,7 @@
 /** The one way in for every log. The format is told from the content, never from the name. */
 import * as fs from 'node:fs';
-import { isJournal } from '../../controller/state/frames.js';
-import { journalPathIn } from '../../controller/state/state-folder.js';
+import { isJournal } from '../../controller/journal/frames.js';
+import { journalPathIn } from '../../controller/journal/state-folder.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
 import { formatBytes, LIMITS } from '../../tables/io/limits.js';

@@ -1,7 +1,7 @@
 /** A recorded mission, flown again through the controller's own core. */
 
 import type { State } from '../../controller/core/events.js';
-import { differenceIn, Playback } from '../../controller/state/playback.js';
+import { differenceIn, Playback } from '../../controller/journal/playback.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';

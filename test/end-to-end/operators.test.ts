@@ -2,7 +2,7 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { connectAsync } from 'mqtt';
 import { describe, expect, test } from 'vitest';
-import { readRecords } from '../../controller/state/records.js';
+import { readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
 import { sourceOf } from '../support/memory-disk.js';
 import { idsUpTo, paper, paperTable } from '../support/models.js';

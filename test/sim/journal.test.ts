@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Flight } from '../../controller/state/flight.js';
-import { JOURNAL_HEADING } from '../../controller/state/frames.js';
-import { encodeRecord, readRecords } from '../../controller/state/records.js';
+import { Flight } from '../../controller/journal/flight.js';
+import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
+import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';

@@ -1,4 +1,4 @@
-import { JOURNAL_HEADING } from '../../controller/state/frames.js';
+import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 
 export const sourceOf = (bytes) => ({
   size: bytes.length,
