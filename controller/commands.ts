@@ -1,14 +1,14 @@
 import { Argument, type Command, Option } from 'commander';
 import { addCommand, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
 import { InputError, messageOf, printable, quote } from '../tables/io/input-error.js';
-import { addFlags, durationFlag } from './flags.js';
-import type { Log } from './log-events.js';
-import { createLogger, LOG_LEVELS } from './logger.js';
+import type { Log } from './core/log-events.js';
 import { type BrokerOptions, brokerAddress } from './mqtt/broker-address.js';
+import { addFlags, durationFlag } from './process/flags.js';
+import { createLogger, LOG_LEVELS } from './process/logger.js';
+import { superviseBySystemd } from './process/systemd.js';
 import type { Request } from './protocol/schemas.js';
 import { Topics, VERBS, type Verb } from './protocol/topics.js';
 import { Service, type ServiceOptions } from './service.js';
-import { superviseBySystemd } from './systemd.js';
 
 /** Runs a command that stays up until a signal comes. */
 async function asDaemon(logLevel: string, work: (log: Log) => Promise<void>): Promise<void> {

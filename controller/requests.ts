@@ -1,9 +1,9 @@
 /** Operators' requests. Each is answered, and each that can be read is journaled, accepted or not. */
 import { messageOf, quote } from '../tables/io/input-error.js';
 import type { MissionEvent } from './core/events.js';
+import type { Log } from './core/log-events.js';
 import type { Flight } from './journal/flight.js';
 import type { JournalEvent, JournalRecord } from './journal/records.js';
-import type { Log } from './log-events.js';
 import { peekPayload, readRequest } from './protocol/payload.js';
 import type { Request, Response, Status } from './protocol/schemas.js';
 import { validateRequest } from './validators.generated.js';

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Message } from '../controller.js';
-import type { Log } from '../log-events.js';
+import type { Log } from '../core/log-events.js';
 import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
 import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';

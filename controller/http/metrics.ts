@@ -2,7 +2,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import { CAUSES, type Cause, STATES } from '../core/events.js';
-import type { LogEvent } from '../log-events.js';
+import type { LogEvent } from '../core/log-events.js';
 import type { Status } from '../protocol/schemas.js';
 import { ALARMS } from '../status.js';
 

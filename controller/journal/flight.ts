@@ -4,7 +4,7 @@ import { MS_PER_UNIT } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import { Assignments } from '../core/assignments.js';
 import type { Decision, Mission } from '../core/mission.js';
-import type { Host } from '../host.js';
+import type { Host } from '../process/host.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
 import type { Source } from './frames.js';
 import type { Journal } from './journal-file.js';

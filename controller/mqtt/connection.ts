@@ -8,7 +8,7 @@ import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
 import type { Publish } from '../announcer.js';
 import type { Message } from '../controller.js';
-import type { Log } from '../log-events.js';
+import type { Log } from '../core/log-events.js';
 import type { BrokerAddress } from './broker-address.js';
 
 const KEEPALIVE_S = 10;

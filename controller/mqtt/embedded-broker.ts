@@ -3,7 +3,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
 import { InputError } from '../../tables/io/input-error.js';
-import { type Endpoint, isLoopback, listen } from '../listen.js';
+import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { BrokerAddress } from './broker-address.js';
 
 export interface EmbeddedBroker {

@@ -1,9 +1,9 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { realHost } from '../../controller/host.js';
 import { withFileSource } from '../../controller/journal/journal-file.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
+import { realHost } from '../../controller/process/host.js';
 import { plan } from '../../dist/planner/index.js';
 import { amdahlModel, idsUpTo, paperTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';

@@ -1,8 +1,8 @@
 /** Flags that are also environment variables: `--heartbeat-timeout` is REGROUP_HEARTBEAT_TIMEOUT. */
 import { type Command, Option } from 'commander';
-import { durationMs } from '../tables/io/command-line.js';
-import { InputError, quote } from '../tables/io/input-error.js';
-import { DEFAULT_PREFIX } from './protocol/topics.js';
+import { durationMs } from '../../tables/io/command-line.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { DEFAULT_PREFIX } from '../protocol/topics.js';
 
 export function durationFlag(name: string, description: string, byDefault?: string): Option {
   const option = new Option(`${name} <duration>`, description).argParser(durationMs);

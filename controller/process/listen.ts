@@ -1,7 +1,7 @@
 /** Opening a port, for the embedded broker and for HTTP. */
 import { once } from 'node:events';
 import { type AddressInfo, isIPv4, type Server } from 'node:net';
-import { codeOf, InputError, messageOf, quote } from '../tables/io/input-error.js';
+import { codeOf, InputError, messageOf, quote } from '../../tables/io/input-error.js';
 
 export interface Endpoint {
   readonly host: string;
