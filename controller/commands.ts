@@ -8,7 +8,7 @@ import { createLogger, LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import type { Request } from './protocol/schemas.js';
 import { Topics, VERBS, type Verb } from './protocol/topics.js';
-import { Service, type ServiceOptions } from './service.js';
+import { Service, type ServiceOptions } from './run/service.js';
 
 /** Runs a command that stays up until a signal comes. */
 async function asDaemon(logLevel: string, work: (log: Log) => Promise<void>): Promise<void> {
@@ -61,7 +61,7 @@ interface CtlFlags extends BrokerOptions {
 }
 
 async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Promise<void> {
-  const { sendRequest, statusText } = await import('./ctl.js');
+  const { sendRequest, statusText } = await import('./operator/ctl.js');
   const request = requestOf(verb, value);
   const response = await sendRequest(brokerAddress(flags), new Topics(flags.prefix), verb, request, flags.timeout);
   if (flags.json) printJson(response);

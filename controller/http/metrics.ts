@@ -4,7 +4,7 @@ import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import { CAUSES, type Cause, STATES } from '../core/events.js';
 import type { LogEvent } from '../core/log-events.js';
 import type { Status } from '../protocol/schemas.js';
-import { ALARMS } from '../status.js';
+import { ALARMS } from '../run/status.js';
 
 const REJECTIONS: Partial<Record<LogEvent, string>> = {
   'message-rejected': 'malformed',

@@ -2,8 +2,8 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
-import type { Controller } from '../controller.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
+import type { Controller } from '../run/controller.js';
 import { Metrics } from './metrics.js';
 import type { Snapshot } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';

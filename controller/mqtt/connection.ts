@@ -6,9 +6,9 @@ import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
-import type { Publish } from '../announcer.js';
-import type { Message } from '../controller.js';
 import type { Log } from '../core/log-events.js';
+import type { Publish } from '../run/announcer.js';
+import type { Message } from '../run/controller.js';
 import type { BrokerAddress } from './broker-address.js';
 
 const KEEPALIVE_S = 10;

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import type { Log } from '../../controller/core/log-events.js';
 import { type Agent, startAgent } from '../../controller/index.js';
 import { DEFAULT_PREFIX } from '../../controller/protocol/topics.js';
-import { Service } from '../../controller/service.js';
+import { Service } from '../../controller/run/service.js';
 import { plan } from '../../planner/index.js';
 import { summaryText } from '../../tables/export/show.js';
 import { readModel, type Table, writeTable } from '../../tables/index.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { Controller } from '../../controller/controller.js';
 import { livenessSettings } from '../../controller/core/liveness.js';
 import { Flight } from '../../controller/journal/flight.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { Topics } from '../../controller/protocol/topics.js';
+import { Controller } from '../../controller/run/controller.js';
 import { plan } from '../../planner/index.js';
 import { InputError } from '../../tables/index.js';
 import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';

@@ -1,10 +1,10 @@
 /** The real controller, core and journal, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { Controller } from '../../controller/controller.js';
 import { livenessSettings } from '../../controller/core/liveness.js';
 import { Flight } from '../../controller/journal/flight.js';
 import { Topics } from '../../controller/protocol/topics.js';
+import { Controller } from '../../controller/run/controller.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../sim/monte-carlo/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';

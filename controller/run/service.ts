@@ -1,19 +1,19 @@
 /** The shell around the controller: the connection, the timer, and the order in which things start and stop. */
 import { crc32 } from 'node:zlib';
-import { InputError } from '../tables/io/input-error.js';
+import { InputError } from '../../tables/io/input-error.js';
+import { livenessSettings } from '../core/liveness.js';
+import type { Log } from '../core/log-events.js';
+import type { Metrics } from '../http/metrics.js';
+import type { Flight } from '../journal/flight.js';
+import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
+import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
+import { scout } from '../mqtt/scout.js';
+import { realHost } from '../process/host.js';
+import { parseEndpoint } from '../process/listen.js';
+import type { ConfigurationMessage } from '../protocol/schemas.js';
+import { Topics } from '../protocol/topics.js';
 import { Controller, type ControllerOptions, type Message } from './controller.js';
-import { livenessSettings } from './core/liveness.js';
-import type { Log } from './core/log-events.js';
-import type { Metrics } from './http/metrics.js';
-import type { Flight } from './journal/flight.js';
 import { Launcher, type LaunchOptions } from './launch.js';
-import { type BrokerAddress, type BrokerOptions, brokerAddress } from './mqtt/broker-address.js';
-import { Connection, keepTrying, randomName } from './mqtt/connection.js';
-import { scout } from './mqtt/scout.js';
-import { realHost } from './process/host.js';
-import { parseEndpoint } from './process/listen.js';
-import type { ConfigurationMessage } from './protocol/schemas.js';
-import { Topics } from './protocol/topics.js';
 import { isSuperseded, isUnderWay, refusalToStartOver } from './takeover.js';
 
 const LAST_MOMENT_MS = 2;
@@ -111,7 +111,7 @@ export class Service {
   }
 
   async #startBroker(): Promise<{ close(): Promise<void> }> {
-    const { startEmbeddedBroker } = await import('./mqtt/embedded-broker.js');
+    const { startEmbeddedBroker } = await import('../mqtt/embedded-broker.js');
     const broker = await startEmbeddedBroker(parseEndpoint(this.#options.listen ?? '1883', '--listen'), this.#address);
     this.#address = brokerAddress({ ...this.#options, broker: broker.url });
     this.#log('embedded-broker', `The embedded broker is at ${broker.url}.`, { url: broker.url });
@@ -119,7 +119,7 @@ export class Service {
   }
 
   async #startHttp(endpoint: string): Promise<{ close(): Promise<void> }> {
-    const { startHttp } = await import('./http/server.js');
+    const { startHttp } = await import('../http/server.js');
     const server = await startHttp(parseEndpoint(endpoint, '--http'), {
       controller: () => this.#controller,
       isJournalWritable: () => this.#launcher.journal.isWritable,

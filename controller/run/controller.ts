@@ -3,19 +3,19 @@
  * its own, so the tests run it under a fake clock, disk and network. Any method may throw if the journal fails.
  */
 import { crc32 } from 'node:zlib';
-import { InputError, quote } from '../tables/io/input-error.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from '../core/liveness.js';
+import { type Log, someOf } from '../core/log-events.js';
+import type { Flight } from '../journal/flight.js';
+import type { JournalEvent, JournalRecord } from '../journal/records.js';
+import type { Host } from '../process/host.js';
+import { peekPayload, readFault } from '../protocol/payload.js';
+import type { ConfigurationMessage, Probe, Status } from '../protocol/schemas.js';
+import { addressOf, type Topics } from '../protocol/topics.js';
+import { validateProbe } from '../validators.generated.js';
 import { Announcer, type Publish } from './announcer.js';
-import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from './core/liveness.js';
-import { type Log, someOf } from './core/log-events.js';
-import type { Flight } from './journal/flight.js';
-import type { JournalEvent, JournalRecord } from './journal/records.js';
-import type { Host } from './process/host.js';
-import { peekPayload, readFault } from './protocol/payload.js';
-import type { ConfigurationMessage, Probe, Status } from './protocol/schemas.js';
-import { addressOf, type Topics } from './protocol/topics.js';
 import { answerRequest, type Desk } from './requests.js';
 import { ALARMS, statusOf } from './status.js';
-import { validateProbe } from './validators.generated.js';
 
 /** An idle controller notes the time this often, and no more, for the sake of flash storage. */
 const IDLE_RECORD_MS = 60_000;

@@ -1,12 +1,12 @@
 /** An operator's request, from the command line to its answer. */
-import { columns, figure } from '../tables/io/format.js';
-import { printable } from '../tables/io/input-error.js';
-import type { BrokerAddress } from './mqtt/broker-address.js';
-import { Connection, LinkError, randomName } from './mqtt/connection.js';
-import { MAX_STATE_BYTES, peekPayload } from './protocol/payload.js';
-import type { Request, Response, Status } from './protocol/schemas.js';
-import type { Topics, Verb } from './protocol/topics.js';
-import { validateResponse } from './validators.generated.js';
+import { columns, figure } from '../../tables/io/format.js';
+import { printable } from '../../tables/io/input-error.js';
+import type { BrokerAddress } from '../mqtt/broker-address.js';
+import { Connection, LinkError, randomName } from '../mqtt/connection.js';
+import { MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
+import type { Request, Response, Status } from '../protocol/schemas.js';
+import type { Topics, Verb } from '../protocol/topics.js';
+import { validateResponse } from '../validators.generated.js';
 
 export async function sendRequest(
   address: BrokerAddress,
