@@ -20,10 +20,7 @@ function withoutSecrets(text: string): string {
   return text.replace(/(:\/\/?).*@/g, '$1***@');
 }
 
-const isLongRunning = ['run', 'agent'].includes(process.argv[2]);
-
 async function main(): Promise<void> {
-  if (isLongRunning) (await import('./controller/small-heap.js')).keepHeapSmall();
   const program = new Command('regroup')
     .description('Optimal on-line reconfiguration for computers that must finish a mission while their modules fail.')
     .version(manifest.version)
@@ -41,7 +38,7 @@ function exitStatusOf(error: unknown): number {
 }
 
 // A reader that has seen enough, such as `head`, is no failure. The long-running commands outlive their log's reader.
-if (!isLongRunning) {
+if (!['run', 'agent'].includes(process.argv[2])) {
   process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : exitStatusOf(error)));
 }
 

@@ -1,5 +1,6 @@
 /** Plain MessagePack that any language's decoder reads. */
-import { type Options, Packr } from 'msgpackr';
+// The library's build with no native addon and no eval, which a bundle can hold.
+import { type Options, Packr } from 'msgpackr/index-no-eval';
 
 // The library's types leave out two of these options.
 const codec = new Packr({
