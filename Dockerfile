@@ -1,4 +1,4 @@
-# Any image with Node 20 or later, npm and flock will do.
+# Any image will do that has npm, flock and a Node that package.json allows.
 ARG BASE=node:22-bookworm-slim
 
 FROM ${BASE} AS build
