@@ -3,8 +3,8 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import { CAUSES, type Cause, STATES } from '../core/events.js';
 import type { LogEvent } from '../core/log-events.js';
+import { ALARMS } from '../core/status.js';
 import type { Status } from '../protocol/schemas.js';
-import { ALARMS } from '../run/status.js';
 
 const REJECTIONS: Partial<Record<LogEvent, string>> = {
   'message-rejected': 'malformed',

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
 import type { Log } from '../core/log-events.js';
-import type { Publish } from '../run/announcer.js';
+import type { Publish } from '../core/outbox.js';
 import type { Message } from '../run/controller.js';
 import type { BrokerAddress } from './broker-address.js';
 

@@ -4,18 +4,18 @@
  */
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
-import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from '../core/liveness.js';
+import type { Flight } from '../core/flight.js';
+import { type Finding, Liveness, type LivenessSettings, probeIntervalMs } from '../core/judge.js';
 import { type Log, someOf } from '../core/log-events.js';
-import type { Flight } from '../journal/flight.js';
+import { Announcer, type Publish } from '../core/outbox.js';
+import { answerRequest, type Desk } from '../core/requests.js';
+import { ALARMS, statusOf } from '../core/status.js';
 import type { JournalEvent, JournalRecord } from '../journal/records.js';
 import type { Host } from '../process/host.js';
 import { peekPayload, readFault } from '../protocol/payload.js';
 import type { ConfigurationMessage, Probe, Status } from '../protocol/schemas.js';
 import { addressOf, type Topics } from '../protocol/topics.js';
 import { validateProbe } from '../validators.generated.js';
-import { Announcer, type Publish } from './announcer.js';
-import { answerRequest, type Desk } from './requests.js';
-import { ALARMS, statusOf } from './status.js';
 
 /** An idle controller notes the time this often, and no more, for the sake of flash storage. */
 const IDLE_RECORD_MS = 60_000;

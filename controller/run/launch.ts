@@ -4,15 +4,15 @@ import { existsSync } from 'node:fs';
 import { figure } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
+import { Flight, type FlightPorts } from '../core/flight.js';
+import { inheritanceOf } from '../core/leadership.js';
 import type { Log } from '../core/log-events.js';
-import { Flight, type FlightPorts } from '../journal/flight.js';
-import { JournalFile, withFileSource } from '../journal/journal-file.js';
+import { JournalFile, withFileSource } from '../journal/disk.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import { randomName } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
 import type { Controller } from './controller.js';
-import { inheritanceOf } from './takeover.js';
 
 export interface LaunchOptions {
   readonly table: string;

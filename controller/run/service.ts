@@ -1,10 +1,11 @@
 /** The shell around the controller: the connection, the timer, and the order in which things start and stop. */
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
-import { livenessSettings } from '../core/liveness.js';
+import type { Flight } from '../core/flight.js';
+import { livenessSettings } from '../core/judge.js';
+import { isSuperseded, isUnderWay, refusalToStartOver } from '../core/leadership.js';
 import type { Log } from '../core/log-events.js';
 import type { Metrics } from '../http/metrics.js';
-import type { Flight } from '../journal/flight.js';
 import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
 import { scout } from '../mqtt/scout.js';
@@ -14,7 +15,6 @@ import type { ConfigurationMessage } from '../protocol/schemas.js';
 import { Topics } from '../protocol/topics.js';
 import { Controller, type ControllerOptions, type Message } from './controller.js';
 import { Launcher, type LaunchOptions } from './launch.js';
-import { isSuperseded, isUnderWay, refusalToStartOver } from './takeover.js';
 
 const LAST_MOMENT_MS = 2;
 const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));

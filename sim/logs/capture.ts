@@ -2,7 +2,7 @@
 
 import { isFinal, type MissionEvent } from '../../controller/core/events.js';
 import { Health } from '../../controller/core/health.js';
-import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/liveness.js';
+import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/judge.js';
 import { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../../controller/protocol/payload.js';
 import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
 import { validateConfigurationMessage, validateProbe } from '../../controller/validators.generated.js';

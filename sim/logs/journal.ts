@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { MissionEvent } from '../../controller/core/events.js';
-import { withFileSource } from '../../controller/journal/journal-file.js';
+import { withFileSource } from '../../controller/journal/disk.js';
 import { type JournalRecord, type Opening, readRecords } from '../../controller/journal/records.js';
 import { keptTablePath } from '../../controller/journal/state-folder.js';
 import type { Table } from '../../tables/table/table.js';

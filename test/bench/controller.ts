@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { withFileSource } from '../../controller/journal/journal-file.js';
+import { withFileSource } from '../../controller/journal/disk.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { realHost } from '../../controller/process/host.js';
 import { plan } from '../../dist/planner/index.js';

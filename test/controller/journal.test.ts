@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { livenessSettings } from '../../controller/core/liveness.js';
-import { Flight } from '../../controller/journal/flight.js';
+import { Flight } from '../../controller/core/flight.js';
+import { livenessSettings } from '../../controller/core/judge.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';

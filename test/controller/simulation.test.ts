@@ -1,8 +1,8 @@
 /** The real controller, core and journal, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { livenessSettings } from '../../controller/core/liveness.js';
-import { Flight } from '../../controller/journal/flight.js';
+import { Flight } from '../../controller/core/flight.js';
+import { livenessSettings } from '../../controller/core/judge.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { plan } from '../../planner/index.js';

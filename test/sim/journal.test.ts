@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Flight } from '../../controller/journal/flight.js';
+import { Flight } from '../../controller/core/flight.js';
 import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';

@@ -1,12 +1,12 @@
 /** Operators' requests. Each is answered, and each that can be read is journaled, accepted or not. */
 import { messageOf, quote } from '../../tables/io/input-error.js';
-import type { MissionEvent } from '../core/events.js';
-import type { Log } from '../core/log-events.js';
-import type { Flight } from '../journal/flight.js';
 import type { JournalEvent, JournalRecord } from '../journal/records.js';
 import { peekPayload, readRequest } from '../protocol/payload.js';
 import type { Request, Response, Status } from '../protocol/schemas.js';
 import { validateRequest } from '../validators.generated.js';
+import type { MissionEvent } from './events.js';
+import type { Flight } from './flight.js';
+import type { Log } from './log-events.js';
 
 /** What a request can reach of the controller. */
 export interface Desk {

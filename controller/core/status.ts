@@ -1,8 +1,9 @@
 /** The controller's present state, for `ctl status`, the metrics and the status page. */
-import type { Confirmations } from '../core/confirmations.js';
-import type { Liveness } from '../core/liveness.js';
-import type { Flight } from '../journal/flight.js';
+
 import type { Status } from '../protocol/schemas.js';
+import type { Confirmations } from './confirmations.js';
+import type { Flight } from './flight.js';
+import type { Liveness } from './judge.js';
 
 /** Conditions that last, each named for the log event that reports its start. */
 export const ALARMS = {

@@ -1,11 +1,12 @@
 /** Tells the world what has been decided, and follows up on who has applied it. Nothing is queued while offline. */
-import { Confirmations } from '../core/confirmations.js';
-import { type Log, someOf } from '../core/log-events.js';
-import type { Flight } from '../journal/flight.js';
+
 import { peekPayload } from '../protocol/payload.js';
 import type { AssignmentMessage, ConfigurationMessage } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';
 import { validateHeartbeat } from '../validators.generated.js';
+import { Confirmations } from './confirmations.js';
+import type { Flight } from './flight.js';
+import { type Log, someOf } from './log-events.js';
 
 export type Publish = (topic: string, payload: string, options: { qos: 0 | 1; retain: boolean }) => void;
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Confirmations } from '../../controller/core/confirmations.js';
 import { Health } from '../../controller/core/health.js';
-import { Liveness, livenessSettings } from '../../controller/core/liveness.js';
+import { Liveness, livenessSettings } from '../../controller/core/judge.js';
 import { idsUpTo } from '../support/models.js';
 
 const ALL = idsUpTo(6);

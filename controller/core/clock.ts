@@ -2,8 +2,9 @@
  * Remaining mission time. It follows the monotonic clock, across restarts too if the host has not rebooted. Only the
  * time spent in a reboot is taken from the wall clock, and then only if that is ahead of the latest time ever seen.
  */
+
+import type { JournalRecord, Run } from '../journal/records.js';
 import type { Host } from '../process/host.js';
-import type { JournalRecord, Run } from './records.js';
 
 export class MissionClock {
   readonly #msPerUnit: number;

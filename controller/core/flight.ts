@@ -2,14 +2,9 @@
 import { InputError } from '../../tables/io/input-error.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
-import { Assignments } from '../core/assignments.js';
-import type { Decision, Mission } from '../core/mission.js';
-import type { Host } from '../process/host.js';
-import type { ConfigurationMessage } from '../protocol/schemas.js';
-import type { Source } from './frames.js';
-import type { Journal } from './journal-file.js';
-import { MissionClock } from './mission-clock.js';
-import { differenceIn, Playback } from './playback.js';
+import type { Journal } from '../journal/disk.js';
+import type { Source } from '../journal/frames.js';
+import { differenceIn, Playback } from '../journal/playback.js';
 import {
   encodeRecord,
   type JournalEvent,
@@ -17,7 +12,12 @@ import {
   type Opening,
   readRecords,
   recordedForm,
-} from './records.js';
+} from '../journal/records.js';
+import type { Host } from '../process/host.js';
+import type { ConfigurationMessage } from '../protocol/schemas.js';
+import { Assignments } from './assignments.js';
+import { MissionClock } from './clock.js';
+import type { Decision, Mission } from './mission.js';
 
 /** Far more than a broker keeps in flight, and so can send again. Mosquitto's default is 20. */
 const REMEMBERED_MESSAGES = 256;

@@ -1,10 +1,10 @@
 /** Which mission a starting controller flies, given its own journal and the configuration retained on the broker. */
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import { endsMission, type Inheritance } from '../core/events.js';
-import type { Flight } from '../journal/flight.js';
 import { numberedClusters, remainingAfter } from '../protocol/configuration.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
+import { endsMission, type Inheritance } from './events.js';
+import type { Flight } from './flight.js';
 
 /** A broker that was killed may hold an old save, so the lost host may have used epochs above the retained one. */
 const ADOPTION_EPOCH_GAP = 1000;
