@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { messageOf } from './input-error.js';
+import { formatBytes } from './limits.js';
 import { parseDurationMs } from './time.js';
 
 /** Adds a command whose help ends with examples. */
@@ -39,6 +40,27 @@ export function durationMs(text: string): number {
   } catch (error) {
     throw new InvalidArgumentError(messageOf(error));
   }
+}
+
+const BYTES_PER_UNIT: Record<string, number> = {
+  kb: 1e3,
+  mb: 1e6,
+  gb: 1e9,
+  tb: 1e12,
+  k: 2 ** 10,
+  m: 2 ** 20,
+  g: 2 ** 30,
+  t: 2 ** 40,
+};
+
+/** Reads `64MiB`, `64M` or `2GB` as bytes. */
+export function bytesFrom(low: number): (text: string) => number {
+  return (text) => {
+    const [, amount, unit = ''] = /^\s*(\d+\.?\d*|\.\d+)\s*([kmgt](?:i?b)?)\s*$/i.exec(text) ?? [];
+    const value = Math.floor(Number(amount) * BYTES_PER_UNIT[unit.toLowerCase().replace('ib', '')]);
+    if (value >= low) return value;
+    throw new InvalidArgumentError(`Give a size of at least ${formatBytes(low)}, with its unit, like 64MiB or 2GB.`);
+  };
 }
 
 export function warn(message: string): void {
