@@ -53,6 +53,17 @@ export function syncFolder(path: string): void {
   }
 }
 
+/** Also makes the folders above it, and all so that they survive a power cut. */
+export function makeFolder(path: string): void {
+  const first = fs.mkdirSync(path, { recursive: true });
+  if (first !== undefined) for (const parent of new Set([dirname(first), dirname(path)])) syncFolder(parent);
+}
+
+/** Whether this is what a crash in `writeAtomically` leaves behind. */
+export function isTemporaryFile(path: string): boolean {
+  return /^\..+\.\d+\.tmp$/.test(basename(path));
+}
+
 /** After a crash at any moment, `path` holds either what it held before or all of `data`. */
 export function writeAtomically(path: string, data: Uint8Array | string): void {
   let temporary: string | undefined;
