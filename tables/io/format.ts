@@ -16,13 +16,16 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
   return `${count} ${count === 1 ? noun : nouns}`;
 }
 
+/** Names one of so many things. */
+export function andMore(name: string, count = 1): string {
+  return count > 1 ? `${name} and ${count - 1} more` : name;
+}
+
 /** Lines of aligned cells. `alignment` has an `l` or an `r` for each column. */
 export function columns(rows: readonly (readonly string[])[], alignment: string): string[] {
   const widths = [...alignment].map((_, c) => rows.reduce((width, row) => Math.max(width, row[c]?.length ?? 0), 0));
-  return rows.map((row) =>
-    row
-      .map((cell, c) => (alignment[c] === 'r' ? cell.padStart(widths[c]) : cell.padEnd(widths[c])))
-      .join('  ')
-      .trimEnd(),
-  );
+  // The last cell is not padded: one long list there would make every line as long.
+  const padded = (cell: string, c: number, row: readonly string[]): string =>
+    alignment[c] === 'r' ? cell.padStart(widths[c]) : cell.padEnd(c < row.length - 1 ? widths[c] : 0);
+  return rows.map((row) => row.map(padded).join('  ').trimEnd());
 }
