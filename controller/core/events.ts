@@ -27,6 +27,7 @@ export interface FaultEvent {
   readonly kind: FaultKind;
   readonly id?: string;
   readonly reason?: string;
+  readonly by?: 'operator';
 }
 
 export type Verdict =
@@ -37,12 +38,68 @@ export type HealthEvent = FaultEvent | Verdict | { readonly type: 'restore'; rea
 
 export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; readonly to: number };
 
+/** What a module or an operator can bring about. Verdicts come from the judge alone. */
+export type OutsideEvent = Exclude<MissionEvent, Verdict>;
+
+export interface TableEvent {
+  readonly type: 'table';
+  /** Its id. */
+  readonly table: string;
+}
+
+/** What a process needs to carry the clock on from an earlier one. */
+export interface Run {
+  readonly speed: number;
+  /** Names the host's boot, within which monotonic times compare. */
+  readonly boot?: string;
+}
+
+export interface Opening extends Run {
+  readonly type: 'open';
+  readonly mission: string;
+  readonly table: string;
+  /** The mission that was on the broker before. */
+  readonly replaces?: string;
+  readonly inheritance?: Inheritance;
+}
+
+export interface Resumption extends Run {
+  readonly type: 'resume';
+}
+
+export type JournalEvent = MissionEvent | TableEvent | Opening | Resumption;
+
+export interface Now {
+  readonly wallMs: number;
+  /** Comparable between processes of one boot. */
+  readonly monotonicMs: number;
+}
+
+export interface AnsweredRequest {
+  readonly verb: string;
+  readonly id?: string | number;
+  readonly error?: string;
+  /** Of its message. */
+  readonly fingerprint?: number;
+}
+
+/** One batch: all that the journal needs to make the same decisions again. With no events, it only notes the time. */
+export interface Entry extends Now {
+  readonly remaining: number;
+  readonly events: readonly JournalEvent[];
+  readonly requests?: readonly AnsweredRequest[];
+  /** Fingerprints of the messages dealt with since the entry before, to know them if the broker sends them again. */
+  readonly handled?: readonly number[];
+}
+
 /** What a mission that is taken over brings with it. */
 export interface Inheritance {
   /** Of the first configuration here. */
   readonly epoch: number;
-  /** All wait for an operator, since the broker does not say which were only silent. */
+  /** They wait for an operator, since the broker does not say which were only silent. */
   readonly failed: readonly string[];
+  /** Those of them that may rejoin. Only a replay can know. */
+  readonly silent?: readonly string[];
   readonly clusters: readonly Cluster[];
 }
 

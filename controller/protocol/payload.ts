@@ -3,7 +3,7 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import { formatBytes } from '../../tables/io/limits.js';
 import { unpack } from '../../tables/io/message-pack.js';
 import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/io/schema-errors.js';
-import type { FaultEvent, MissionEvent } from '../core/events.js';
+import type { FaultEvent, OutsideEvent } from '../core/events.js';
 import { validateFault, validateRequest } from '../validators.generated.js';
 import type { Request } from './schemas.js';
 import { VERBS } from './topics.js';
@@ -67,7 +67,7 @@ export function readFault(module: string, payload: Buffer): FaultEvent {
 }
 
 /** What a request asks of the mission. `status` and `release` ask nothing of it. */
-function eventOfRequest(verb: string, { module, remaining }: Request): MissionEvent | undefined {
+function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEvent | undefined {
   switch (verb) {
     case 'status':
     case 'release':
@@ -78,13 +78,15 @@ function eventOfRequest(verb: string, { module, remaining }: Request): MissionEv
     case 'fail':
     case 'restore':
       if (module === undefined) throw new InputError('add the key "module".');
-      return verb === 'fail' ? { type: 'fault', kind: 'permanent', module } : { type: 'restore', module };
+      return verb === 'fail'
+        ? { type: 'fault', kind: 'permanent', module, by: 'operator' }
+        : { type: 'restore', module };
     default:
       throw new InputError(`${quote(verb)} is not a verb. ${suggest(verb, VERBS)}`);
   }
 }
 
-export function readRequest(verb: string, payload: Buffer): { id: Request['id']; event: MissionEvent | undefined } {
+export function readRequest(verb: string, payload: Buffer): { id: Request['id']; event: OutsideEvent | undefined } {
   const request = payload.length > 0 ? readPayload(payload, validateRequest) : {};
   return { id: request.id, event: eventOfRequest(verb, request) };
 }
