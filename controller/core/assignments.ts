@@ -1,6 +1,6 @@
 /** Each module's share of the configuration, with the epoch in which it last changed. */
-import type { Decision } from './mission.js';
 import type { Cluster } from './placement.js';
+import type { Decision } from './state.js';
 
 export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;
 export type Role = (typeof ROLES)[number];
@@ -11,29 +11,27 @@ export interface Assignment {
   readonly cluster?: Cluster;
 }
 
-export class Assignments {
-  readonly #byModule = new Map<string, Assignment>();
-
-  of(module: string): Assignment {
-    return this.#byModule.get(module) as Assignment;
+/** Visits every module, always in the same order. */
+export function forEachSeat(
+  { clusters, spares, failed }: Decision,
+  visit: (module: string, role: Role, cluster?: Cluster) => void,
+): void {
+  for (const module of failed) visit(module, 'failed');
+  for (const cluster of clusters) {
+    for (const module of cluster.modules)
+      visit(module, module === cluster.modules[0] ? 'functioning' : 'redundant', cluster);
   }
+  for (const module of spares) visit(module, 'spare');
+}
 
-  /** Returns the modules whose assignment the decision changes. */
-  update({ epoch, clusters, spares, failed }: Decision): string[] {
-    const changed: string[] = [];
-    const assign = (module: string, role: Role, cluster?: Cluster): void => {
-      const old = this.#byModule.get(module);
-      if (old?.role === role && old.cluster === cluster) return;
-      this.#byModule.set(module, { epoch, role, cluster });
-      changed.push(module);
-    };
-    for (const module of failed) assign(module, 'failed');
-    for (const cluster of clusters) {
-      for (const module of cluster.modules) {
-        assign(module, module === cluster.modules[0] ? 'functioning' : 'redundant', cluster);
-      }
-    }
-    for (const module of spares) assign(module, 'spare');
-    return changed;
-  }
+/** Adds to `changed` the modules whose assignment the decision changes. */
+export function reassign(assignments: Map<string, Assignment>, decision: Decision, changed: Set<string>): void {
+  // One that went out and came back within a batch is told anew, so that its agent knows that it was put back.
+  const concerned = new Set(decision.modules);
+  forEachSeat(decision, (module, role, cluster) => {
+    const old = assignments.get(module);
+    if (old?.role === role && old.cluster === cluster && (role === 'failed' || !concerned.has(module))) return;
+    assignments.set(module, { epoch: decision.epoch, role, cluster });
+    changed.add(module);
+  });
 }

@@ -2,55 +2,52 @@
  * Remaining mission time. It follows the monotonic clock, across restarts too if the host has not rebooted. Only the
  * time spent in a reboot is taken from the wall clock, and then only if that is ahead of the latest time ever seen.
  */
+import { MS_PER_UNIT } from '../../tables/io/time.js';
+import type { Now, Run } from './events.js';
+import { deadlineOf, isOver } from './mission.js';
+import type { Flight } from './state.js';
 
-import type { JournalRecord, Run } from '../journal/records.js';
-import type { Host } from '../process/host.js';
-
-export class MissionClock {
-  readonly #msPerUnit: number;
-  #run: Run = { speed: 1 };
-  #remaining = 0;
-  #monotonicMs = 0;
+/** As of the last entry, at which the flight's `remaining` was left. */
+export interface Clock extends Run {
+  readonly monotonicMs: number;
   /** Never steps back, so a wall clock that was behind and is then put right does not look like time passing. */
-  #latestWallMs = Number.NEGATIVE_INFINITY;
+  readonly latestWallMs: number;
+}
 
-  constructor(msPerUnit: number) {
-    this.#msPerUnit = msPerUnit;
-  }
+function isSameBoot(clock: Clock, boot: string | undefined, monotonicMs: number): boolean {
+  return boot !== undefined && boot === clock.boot && monotonicMs >= clock.monotonicMs;
+}
 
-  get speed(): number {
-    return this.#run.speed;
-  }
+/** The clock after an entry. `run` is given if that is the first of a process. */
+export function clockAt(clock: Clock, { monotonicMs, wallMs }: Now, run?: Run): Clock {
+  const passedMs = run === undefined || isSameBoot(clock, run.boot, monotonicMs) ? monotonicMs - clock.monotonicMs : 0;
+  const { speed, boot } = run ?? clock;
+  return { speed, boot, monotonicMs, latestWallMs: Math.max(wallMs, clock.latestWallMs + passedMs) };
+}
 
-  /** Sets the clock by a record, after which `remaining` was left. */
-  follow({ event, monotonicMs, wallMs }: JournalRecord, remaining: number): void {
-    const run = event.type === 'open' || event.type === 'resume' ? event : this.#run;
-    const passedMs = run === this.#run || this.#isSameBoot(run.boot, monotonicMs) ? monotonicMs - this.#monotonicMs : 0;
-    this.#latestWallMs = Math.max(wallMs, this.#latestWallMs + passedMs);
-    [this.#run, this.#remaining, this.#monotonicMs] = [run, remaining, monotonicMs];
-  }
+/** The time since the last entry, for a process that has just started. Negative if the wall clock is behind. */
+export function downtimeMsOf(clock: Clock, boot: string | undefined, { monotonicMs, wallMs }: Now): number {
+  return isSameBoot(clock, boot, monotonicMs) ? monotonicMs - clock.monotonicMs : wallMs - clock.latestWallMs;
+}
 
-  remainingAt(monotonicMs: number): number {
-    return this.remainingAfter(monotonicMs - this.#monotonicMs);
-  }
+/** What remains so long after the last entry. */
+export function remainingAfter(flight: Flight, passedMs: number): number {
+  if (isOver(flight)) return flight.remaining;
+  return Math.max(0, flight.remaining - (passedMs * flight.clock.speed) / MS_PER_UNIT[flight.table.model.timeUnit]);
+}
 
-  remainingAfter(passedMs: number): number {
-    return Math.max(0, this.#remaining - (passedMs * this.speed) / this.#msPerUnit);
-  }
+export function remainingAt(flight: Flight, monotonicMs: number): number {
+  return remainingAfter(flight, monotonicMs - flight.clock.monotonicMs);
+}
 
-  /** The real time that some mission time takes. */
-  durationMs(missionTime: number): number {
-    return (missionTime * this.#msPerUnit) / this.speed;
-  }
+/** The real time that some mission time takes. */
+export function durationMsOf({ table, clock }: Flight, missionTime: number): number {
+  return (missionTime * MS_PER_UNIT[table.model.timeUnit]) / clock.speed;
+}
 
-  /** The time since the last record, for a process that has just started. Negative if the wall clock is behind. */
-  downtimeMs(host: Host, monotonicMs: number): number {
-    return this.#isSameBoot(host.boot, monotonicMs)
-      ? monotonicMs - this.#monotonicMs
-      : host.wallMs() - this.#latestWallMs;
-  }
-
-  #isSameBoot(boot: string | undefined, monotonicMs: number): boolean {
-    return boot !== undefined && boot === this.#run.boot && monotonicMs >= this.#monotonicMs;
-  }
+/** The monotonic time of the next switch, or of the end. */
+export function deadlineMsOf(flight: Flight): number {
+  const deadline = deadlineOf(flight);
+  if (deadline === undefined) return Number.POSITIVE_INFINITY;
+  return flight.clock.monotonicMs + durationMsOf(flight, flight.remaining - deadline);
 }

@@ -4,154 +4,175 @@
  * The live controller, recovery and replay all make their decisions here.
  */
 import type { Table } from '../../tables/table/table.js';
-import { type Cause, endsMission, type Inheritance, type MissionEvent, type State } from './events.js';
-import { Health } from './health.js';
-import { type Placement, place } from './placement.js';
+import { endsMission, type HealthEvent, type Inheritance, type MissionEvent } from './events.js';
+import { isFatal, isOut, learn, startingHealth } from './health.js';
+import { type Cluster, place } from './placement.js';
+import type { Decision, Mission } from './state.js';
 
-export interface Decision extends Placement {
-  readonly epoch: number;
-  readonly state: State;
-  readonly cause: Cause;
-  readonly module?: string;
-  readonly remaining: number;
-  /** The remaining time at which this entry gives way, if it does. */
-  readonly nextSwitch: number | null;
-  readonly m: number;
-  readonly j: number;
-  readonly n: readonly number[];
-  readonly r: readonly number[];
-  readonly rewardRate: number;
-  readonly crashProbability: number;
-  readonly failed: readonly string[];
+type Occasion = Pick<Decision, 'cause' | 'module' | 'modules'> & { losses?: number; isCrash?: boolean };
+
+/** A decision on several events is named for the first of these that it holds. */
+const BY_GRAVITY = ['fault', 'silence', 'restore', 'rejoin'] as const;
+
+function lookUp(
+  { table, health, remaining }: Pick<Mission, 'table' | 'health' | 'remaining'>,
+  epoch: number,
+  previous: readonly Cluster[],
+  { cause, module, modules, losses = 0, isCrash }: Occasion,
+): Decision {
+  const healthy: string[] = [];
+  const failed: string[] = [];
+  for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
+  const entry = table.lookup(healthy.length, remaining);
+  const names = table.model.classes.map((taskClass) => taskClass.name);
+  const none = names.map(() => 0);
+  const flown = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
+  const { clusters, spares } = place(previous, healthy, names, flown);
+  return {
+    epoch,
+    state: isCrash ? 'crashed' : entry.lost ? 'starved' : 'running',
+    cause,
+    module,
+    modules,
+    losses,
+    remaining,
+    nextSwitch: entry.j > 1 && !isCrash ? entry.from : null,
+    m: entry.m,
+    j: entry.j,
+    n: flown.n,
+    r: flown.r,
+    rewardRate: flown.rewardRate,
+    crashProbability: flown.crashProbability,
+    clusters,
+    spares,
+    failed,
+  };
 }
 
-export class Mission {
-  readonly health = new Health();
+export function startMission(table: Table, remaining = table.system.missionTime, inheritance?: Inheritance): Mission {
+  const start = { table, remaining, health: startingHealth(inheritance) };
+  const cause = inheritance ? 'adopt' : 'start';
+  return {
+    ...start,
+    earned: 0,
+    current: lookUp(start, inheritance?.epoch ?? 1, inheritance?.clusters ?? [], { cause }),
+  };
+}
 
-  #table: Table;
-  #remaining: number;
-  #current: Decision;
-  /** Earned before the current decision. */
-  #earned = 0;
+export function isOver(mission: Mission): boolean {
+  return endsMission(mission.current);
+}
 
-  constructor(table: Table, remaining: number = table.system.missionTime, inheritance?: Inheritance) {
-    this.#table = table;
-    this.#remaining = remaining;
-    for (const module of inheritance?.failed ?? []) this.health.apply({ type: 'fault', kind: 'permanent', module });
-    this.#current = this.#lookUp(inheritance?.epoch ?? 1, inheritance?.clusters ?? [], inheritance ? 'adopt' : 'start');
+/** The remaining time of the next decision that needs no event. */
+export function deadlineOf(mission: Mission): number | undefined {
+  return isOver(mission) ? undefined : (mission.current.nextSwitch ?? 0);
+}
+
+/** Earned from the start down to `remaining`, which must not be past the deadline. */
+export function rewardAt(mission: Mission, remaining: number): number {
+  const { earned, current } = mission;
+  return earned + (isOver(mission) ? 0 : current.rewardRate * (current.remaining - remaining));
+}
+
+/** Why the mission cannot go on with `table`, if it cannot. */
+export function mismatchOf(mission: Mission, { model, moduleIds }: Table, remaining: number): string | undefined {
+  if (isOver(mission)) return 'the mission is over';
+  const [ours, theirs] = [new Set(mission.table.moduleIds), new Set(moduleIds)];
+  const odd = [...ours, ...theirs].find((id) => ours.has(id) !== theirs.has(id));
+  if (odd !== undefined) return `the module "${odd}" is in only one of the table and the mission`;
+  const { timeUnit } = mission.table.model;
+  if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
+  if (model.missionTime >= remaining) return undefined;
+  return `the table covers ${model.missionTime} ${timeUnit}, and ${remaining} remain`;
+}
+
+/**
+ * What happens to a mission at one moment. However many modules go out or come back, there is one lookup, so none is
+ * moved for a configuration that is never flown. A new time or a new table is a decision of its own.
+ */
+export class Batch {
+  readonly #mission: Mission;
+  readonly #decisions: Decision[] = [];
+  /** By module, its latest change that awaits a decision. */
+  readonly #changes = new Map<string, HealthEvent>();
+  #losses = 0;
+
+  /** First lets time run down to `remaining`. */
+  constructor(mission: Mission, remaining: number) {
+    this.#mission = mission;
+    this.#advance(remaining);
   }
 
-  get table(): Table {
-    return this.#table;
-  }
-
-  get current(): Decision {
-    return this.#current;
-  }
-
-  get remaining(): number {
-    return this.#remaining;
-  }
-
-  get isOver(): boolean {
-    return endsMission(this.#current);
-  }
-
-  /** The remaining time of the next decision that needs no event. */
-  get deadline(): number | undefined {
-    return this.isOver ? undefined : (this.#current.nextSwitch ?? 0);
-  }
-
-  /** Earned from the start down to `remaining`, which must not be past the deadline. */
-  rewardAt(remaining: number): number {
-    return this.#earned + (this.isOver ? 0 : this.#current.rewardRate * (this.#current.remaining - remaining));
-  }
-
-  /** Lets time run down. Each switch is made at its own switch time, however late this is called. */
-  advance(remaining: number): Decision[] {
-    const decisions: Decision[] = [];
-    for (let due = this.deadline; due !== undefined && remaining <= due; due = this.deadline) {
-      this.#remaining = due;
-      decisions.push(due > 0 ? this.#decide('switch-time') : this.#end());
+  take(event: MissionEvent): void {
+    if (isOver(this.#mission)) return;
+    if (event.type === 'set-remaining') {
+      this.#settle();
+      this.#decide({ cause: event.type }, event.to);
+      this.#advance(event.to);
+    } else if (learn(this.#mission.health, event)) {
+      this.#changes.set(event.module, event);
+      if (isOut(this.#mission.health, event.module)) this.#losses++;
+      if (isFatal(event)) this.#settle(event);
     }
-    if (!this.isOver) this.#remaining = Math.min(this.#remaining, remaining);
-    return decisions;
   }
 
-  /** Takes an event at the present time. */
-  apply(event: MissionEvent): Decision[] {
-    if (this.isOver) return [];
-    if (event.type === 'set-remaining')
-      return [this.#decide(event.type, undefined, event.to), ...this.advance(event.to)];
-    const outBefore = this.health.outCount;
-    if (!this.health.apply(event)) return [];
-    const isFatal = event.type === 'fault' && event.kind === 'fatal';
-    if (!isFatal && this.health.outCount === outBefore) return [];
-    return [this.#decide(event.type, event.module, this.#remaining, isFatal)];
+  /** Flies on with another table, in which `mismatchOf` must have found nothing. Returns false if it is too late. */
+  activate(table: Table): boolean {
+    if (isOver(this.#mission)) return false;
+    this.#settle();
+    this.#mission.table = table;
+    this.#decide({ cause: 'table' });
+    return true;
   }
 
-  /** Flies on with another table, which must have passed `mismatch`. */
-  activate(table: Table): Decision[] {
-    if (this.isOver) return [];
-    this.#table = table;
-    return [this.#decide('table')];
+  /** The decisions, in order. The last is in force. */
+  close(): Decision[] {
+    this.#settle();
+    return this.#decisions;
   }
 
-  /** Why this mission cannot go on with `table`, if it cannot. */
-  mismatch(table: Table, remaining: number): string | undefined {
-    const { model, system } = table;
-    const [ours, theirs] = [new Set(this.#table.system.ids), new Set(system.ids)];
-    const odd = [...ours, ...theirs].find((id) => ours.has(id) !== theirs.has(id));
-    if (odd !== undefined) return `the module "${odd}" is in only one of the table and the mission`;
-    const { timeUnit } = this.#table.model;
-    if (model.timeUnit !== timeUnit)
-      return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
-    if (model.missionTime >= remaining) return undefined;
-    return `the table covers ${model.missionTime} ${timeUnit}, and ${remaining} remain`;
+  /** Each switch is made at its own switch time, however late this is called. */
+  #advance(remaining: number): void {
+    const mission = this.#mission;
+    for (let due = deadlineOf(mission); due !== undefined && remaining <= due; due = deadlineOf(mission)) {
+      mission.remaining = due;
+      if (due > 0) this.#decide({ cause: 'switch-time' });
+      else this.#end();
+    }
+    if (!isOver(mission)) mission.remaining = Math.min(mission.remaining, remaining);
   }
 
-  #decide(cause: Cause, module?: string, remaining = this.#remaining, isFatal = false): Decision {
-    this.#earned = this.rewardAt(this.#remaining);
-    this.#remaining = remaining;
-    this.#current = this.#lookUp(this.#current.epoch + 1, this.#current.clusters, cause, module, isFatal);
-    return this.#current;
+  #settle(fatal?: HealthEvent): void {
+    if (this.#changes.size === 0) return;
+    const gravest = (a: HealthEvent, b: HealthEvent): HealthEvent =>
+      BY_GRAVITY.indexOf(b.type) < BY_GRAVITY.indexOf(a.type) ? b : a;
+    const { type: cause, module } = fatal ?? [...this.#changes.values()].reduce(gravest);
+    const modules = [...this.#changes.keys()];
+    this.#decide({ cause, module, modules, losses: this.#losses, isCrash: fatal !== undefined });
+    this.#changes.clear();
+    this.#losses = 0;
+  }
+
+  #decide(occasion: Occasion, remaining = this.#mission.remaining): void {
+    const mission = this.#mission;
+    mission.earned = rewardAt(mission, mission.remaining);
+    mission.remaining = remaining;
+    mission.current = lookUp(mission, mission.current.epoch + 1, mission.current.clusters, occasion);
+    this.#decisions.push(mission.current);
   }
 
   /** Modules stay where they are. A mission that ends with too few of them has not been completed. */
-  #end(): Decision {
-    const { epoch, state } = this.#current;
-    this.#earned = this.rewardAt(0);
-    const ending = { cause: 'end', module: undefined, remaining: 0 } as const;
-    this.#current = { ...this.#current, ...ending, epoch: epoch + 1, state: state === 'running' ? 'complete' : state };
-    return this.#current;
-  }
-
-  #lookUp(epoch: number, previous: Placement['clusters'], cause: Cause, module?: string, isFatal = false): Decision {
-    const { system, model } = this.#table;
-    const healthy: string[] = [];
-    const failed: string[] = [];
-    for (const id of system.ids) (this.health.conditionOf(id) === 'healthy' ? healthy : failed).push(id);
-    const entry = this.#table.lookup(healthy.length, this.#remaining);
-    const names = model.classes.map((taskClass) => taskClass.name);
-    const none = names.map(() => 0);
-    const flown = isFatal || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
-    const { clusters, spares } = place(previous, healthy, names, flown);
-    return {
-      epoch,
-      state: isFatal ? 'crashed' : entry.lost ? 'starved' : 'running',
-      cause,
-      module,
-      remaining: this.#remaining,
-      nextSwitch: entry.j > 1 && !isFatal ? entry.from : null,
-      m: entry.m,
-      j: entry.j,
-      n: flown.n,
-      r: flown.r,
-      rewardRate: flown.rewardRate,
-      crashProbability: flown.crashProbability,
-      clusters,
-      spares,
-      failed,
+  #end(): void {
+    const mission = this.#mission;
+    const { epoch, state } = mission.current;
+    mission.earned = rewardAt(mission, 0);
+    const ending = { cause: 'end', module: undefined, modules: undefined, losses: 0, remaining: 0 } as const;
+    mission.current = {
+      ...mission.current,
+      ...ending,
+      epoch: epoch + 1,
+      state: state === 'running' ? 'complete' : state,
     };
+    this.#decisions.push(mission.current);
   }
 }

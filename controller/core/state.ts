@@ -1,0 +1,111 @@
+/**
+ * The one state. A `Flight` is plain data, and all that must outlive the process: it changes only by journal entries,
+ * and a snapshot writes it down whole. A `ControllerState` adds what a process learns afresh after each start.
+ */
+import type { Table } from '../../tables/table/table.js';
+import type { Assignment } from './assignments.js';
+import type { Clock } from './clock.js';
+import { Confirmations } from './confirmations.js';
+import type { Cause, State } from './events.js';
+import type { Health } from './health.js';
+import { Judge, type LivenessSettings } from './judge.js';
+import type { Alarm } from './log-events.js';
+import type { Placement } from './placement.js';
+import { Probes } from './probes.js';
+
+export interface Decision extends Placement {
+  readonly epoch: number;
+  readonly state: State;
+  readonly cause: Cause;
+  /** The first of `modules` that `cause` is true of. */
+  readonly module?: string;
+  /** All that went out or came back. */
+  readonly modules?: readonly string[];
+  /** How many failures it answers. */
+  readonly losses: number;
+  readonly remaining: number;
+  /** The remaining time at which this entry gives way, if it does. */
+  readonly nextSwitch: number | null;
+  readonly m: number;
+  readonly j: number;
+  readonly n: readonly number[];
+  readonly r: readonly number[];
+  readonly rewardRate: number;
+  readonly crashProbability: number;
+  readonly failed: readonly string[];
+}
+
+/** A decision with no lists of modules, so that many can be kept. */
+export interface Brief
+  extends Pick<Decision, 'epoch' | 'remaining' | 'cause' | 'module' | 'm' | 'j' | 'n' | 'rewardRate'> {
+  readonly moduleCount: number;
+}
+
+/** What the paper's rule needs. The replay of a log with no clock has only this much. */
+export interface Mission {
+  table: Table;
+  remaining: number;
+  readonly health: Health;
+  current: Decision;
+  /** Before the current decision. */
+  earned: number;
+}
+
+export interface Flight extends Mission {
+  readonly mission: string;
+  /** The mission that was on the broker before. */
+  readonly replaces?: string;
+  readonly openedWallMs: number;
+  tableId: string;
+  clock: Clock;
+  /** When the current decision was made, and how fast the clock then ran. */
+  decided: { readonly wallMs: number; readonly speed: number };
+  readonly assignments: Map<string, Assignment>;
+  /** The latest last. */
+  readonly recent: Brief[];
+  /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
+  readonly handled: Map<number, string | undefined>;
+}
+
+/** What has been decided and not yet said. Only the latest of each is kept, so it cannot pile up. */
+export interface Outbox {
+  /** A `congested` link has much that the broker has not yet acknowledged. */
+  link: 'down' | 'up' | 'congested';
+  hasConfiguration: boolean;
+  readonly assignments: Set<string>;
+  hasOnline: boolean;
+}
+
+export interface ControllerState {
+  readonly flight: Flight;
+  readonly judge: Judge;
+  readonly probes: Probes;
+  readonly confirmations: Confirmations;
+  readonly outbox: Outbox;
+  /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
+  readonly unrecorded: Map<number, string | undefined>;
+  /** The alarms that the shell has raised, about the disk and the link. */
+  readonly troubles: Set<Alarm>;
+  /** When the time was last written down. */
+  notedMs: number;
+}
+
+export interface Settings {
+  readonly liveness: LivenessSettings;
+  readonly confirmTimeoutMs: number;
+}
+
+export function stateOf(flight: Flight, settings: Settings, isResumed: boolean, nowMs: number): ControllerState {
+  const judge = new Judge(flight.health, settings.liveness, isResumed);
+  for (const module of flight.table.moduleIds) judge.watch(module, nowMs);
+  return {
+    flight,
+    judge,
+    probes: new Probes(settings.liveness),
+    confirmations: new Confirmations(settings.confirmTimeoutMs),
+    outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
+    unrecorded: new Map(),
+    troubles: new Set(),
+    notedMs: nowMs,
+  };
+}
