@@ -1,10 +1,11 @@
 /**
- * Heartbeats in, verdicts out. Not hearing a module proves nothing unless we could have heard it. So the controller
- * sends probes along the path that heartbeats take, silence is judged only at the moment when a probe comes back, and
- * a gap between probes, whatever its cause, starts every timeout afresh.
+ * Evidence in, verdicts out, for the live controller and the replay of a capture alike.
+ * Not hearing a module proves nothing unless we could have heard it. So the controller sends probes along the path that
+ * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
+ * cause, starts every timeout afresh.
  */
-import type { Verdict } from './events.js';
-import type { Health } from './health.js';
+import type { HealthEvent, Verdict } from './events.js';
+import { type Health, isNews, isOnlySilent, isOut } from './health.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;
@@ -19,7 +20,23 @@ export type Notice =
   | { readonly type: 'suspect' | 'hold'; readonly modules: string[] }
   | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
 
-export type Finding = Verdict | Notice;
+export type Evidence =
+  | { readonly type: 'heartbeat'; readonly module: string }
+  /** A probe has come back. */
+  | { readonly type: 'probe' }
+  /** The connection is known to be lost, however briefly. */
+  | { readonly type: 'disconnected' }
+  /** The operator has looked, and the silent modules are really dead. The next probe brings their verdicts. */
+  | { readonly type: 'release' }
+  | Exclude<HealthEvent, Verdict>;
+
+export type Finding = HealthEvent | Notice;
+
+export function isNotice(finding: Finding): finding is Notice {
+  return !('module' in finding);
+}
+
+const NOTHING: readonly Finding[] = [];
 
 const FEWEST_FOR_A_HOLD = 3;
 const MOST_DOUBLINGS = 6;
@@ -38,19 +55,22 @@ export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): numbe
 
 class Watch {
   /** The last heartbeat, or the last fresh start. */
-  quietSinceMs = Number.NEGATIVE_INFINITY;
+  quietSinceMs: number;
   lastBeatMs = Number.NEGATIVE_INFINITY;
   steadySinceMs = Number.NEGATIVE_INFINITY;
   rejoinedMs = Number.POSITIVE_INFINITY;
-  flaps = 0;
   isSuspect = false;
   /** Not heard since an outage that hit many. Such modules come back one by one. */
   isStraggler = false;
   /** Its verdict was held once, and is not held again. */
   isReleased = false;
+
+  constructor(nowMs: number) {
+    this.quietSinceMs = nowMs;
+  }
 }
 
-export class Liveness {
+export class Judge {
   settings: LivenessSettings;
 
   readonly #health: Health;
@@ -72,25 +92,43 @@ export class Liveness {
     return this.#holdSinceMs !== undefined;
   }
 
-  /** Starts watching a module, or starts again with one that an operator has restored. */
-  watch(module: string, nowMs: number, flaps = 0): void {
-    this.#watches.set(module, Object.assign(new Watch(), { quietSinceMs: nowMs, flaps }));
+  get watchedCount(): number {
+    return this.#watches.size;
+  }
+
+  /** Starts a module's timeout, unless it is watched already. */
+  watch(module: string, nowMs: number): void {
+    if (!this.#watches.has(module)) this.#watches.set(module, new Watch(nowMs));
   }
 
   isSuspect(module: string): boolean {
-    return this.#watches.get(module)?.isSuspect === true && this.#health.conditionOf(module) === 'healthy';
+    return this.#watches.get(module)?.isSuspect === true && !isOut(this.#health, module);
   }
 
   isListening(nowMs: number): boolean {
     return nowMs - this.#lastProbeMs <= this.settings.heartbeatTimeoutMs / 2;
   }
 
-  /** For when the connection is known to be lost, however briefly. */
-  interrupt(): void {
-    this.#lastProbeMs = Number.NEGATIVE_INFINITY;
+  /** Each event among the findings is news, and the Health must learn it before this is called again. */
+  weigh(evidence: Evidence, nowMs: number): readonly Finding[] {
+    switch (evidence.type) {
+      case 'heartbeat':
+        this.#heartbeat(evidence.module, nowMs);
+        return NOTHING;
+      case 'probe':
+        return this.#probeReturned(nowMs);
+      case 'disconnected':
+        this.#lastProbeMs = Number.NEGATIVE_INFINITY;
+        return NOTHING;
+      case 'release':
+        return this.#endHold('released');
+      case 'restore':
+        this.#watches.set(evidence.module, new Watch(nowMs));
+    }
+    return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
 
-  heartbeat(module: string, nowMs: number): void {
+  #heartbeat(module: string, nowMs: number): void {
     const watch = this.#watches.get(module);
     if (watch === undefined) return;
     if (nowMs - watch.lastBeatMs >= this.settings.heartbeatTimeoutMs) watch.steadySinceMs = nowMs;
@@ -99,13 +137,7 @@ export class Liveness {
     watch.isSuspect = watch.isStraggler = watch.isReleased = false;
   }
 
-  /** The operator has looked, and the silent modules are really dead. The next probe brings their verdicts. */
-  release(): Finding[] {
-    return this.#endHold('released');
-  }
-
-  /** The caller must apply the verdicts to the Health before it calls again. */
-  probeReturned(nowMs: number): Finding[] {
+  #probeReturned(nowMs: number): Finding[] {
     const wasListening = this.isListening(nowMs);
     this.#lastProbeMs = nowMs;
     if (!wasListening) return this.#startAfresh(nowMs);
@@ -116,12 +148,12 @@ export class Liveness {
     const newSuspects: string[] = [];
     let healthy = 0;
     for (const [module, watch] of this.#watches) {
-      const condition = this.#health.conditionOf(module);
-      if (condition === 'silent' && this.#mayRejoin(watch, nowMs)) {
+      if (isOut(this.#health, module)) {
+        if (!this.#mayRejoin(module, watch, nowMs)) continue;
         watch.rejoinedMs = nowMs;
         findings.push({ type: 'rejoin', module });
+        continue;
       }
-      if (condition !== 'healthy') continue;
       healthy++;
       if (nowMs - watch.quietSinceMs < heartbeatTimeoutMs / 2) continue;
       if (!watch.isSuspect) newSuspects.push(module);
@@ -135,21 +167,25 @@ export class Liveness {
     for (const [module, watch] of suspects) {
       if (nowMs - watch.quietSinceMs < heartbeatTimeoutMs || (watch.isStraggler && nowMs < this.#graceUntilMs))
         continue;
-      if (nowMs - watch.rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(watch)) watch.flaps = 0;
+      const isForgiven = nowMs - watch.rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(module);
       watch.isStraggler = false;
-      findings.push({ type: 'silence', module, flaps: ++watch.flaps });
+      findings.push({ type: 'silence', module, flaps: isForgiven ? 1 : this.#flapsOf(module) + 1 });
     }
     return findings;
   }
 
-  #holdDownMs({ flaps }: Watch): number {
-    return this.settings.holdDownMs * 2 ** Math.min(MOST_DOUBLINGS, Math.max(0, flaps - 1));
+  #flapsOf(module: string): number {
+    return this.#health.flaps.get(module) ?? 0;
   }
 
-  #mayRejoin(watch: Watch, nowMs: number): boolean {
+  #holdDownMs(module: string): number {
+    return this.settings.holdDownMs * 2 ** Math.min(MOST_DOUBLINGS, Math.max(0, this.#flapsOf(module) - 1));
+  }
+
+  #mayRejoin(module: string, watch: Watch, nowMs: number): boolean {
     const isBeating = nowMs - watch.lastBeatMs < this.settings.heartbeatTimeoutMs / 2;
-    const isSteady = watch.lastBeatMs - watch.steadySinceMs >= this.#holdDownMs(watch);
-    return this.settings.rejoin === 'auto' && isBeating && isSteady;
+    const isSteady = watch.lastBeatMs - watch.steadySinceMs >= this.#holdDownMs(module);
+    return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isBeating && isSteady;
   }
 
   #startAfresh(nowMs: number): Finding[] {
@@ -157,7 +193,7 @@ export class Liveness {
     for (const [module, watch] of this.#watches) {
       watch.quietSinceMs = nowMs;
       watch.isSuspect = watch.isReleased = false;
-      watch.isStraggler = this.#expectsStragglers && this.#health.conditionOf(module) === 'healthy';
+      watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module);
     }
     this.#graceMs = this.settings.heartbeatTimeoutMs;
     this.#expectsStragglers = true;
