@@ -23,6 +23,8 @@ export const LOG_EVENTS = {
   'broker-unreachable': 'error',
   'probe-lost': 'error',
   'probe-back': 'info',
+  'falling-behind': 'error',
+  'message-too-large': 'error',
   'other-controller': 'error',
   'message-rejected': 'warn',
   'unknown-module': 'warn',
@@ -32,6 +34,12 @@ export const LOG_EVENTS = {
   'table-refused': 'error',
   'journal-repaired': 'warn',
   'journal-archived': 'info',
+  'history-dropped': 'info',
+  'state-too-large': 'error',
+  'snapshot-failed': 'warn',
+  'snapshot-ignored': 'warn',
+  'disk-slow': 'error',
+  'alarm-over': 'info',
   'clock-behind': 'warn',
   'notify-failed': 'warn',
   'log-suppressed': 'warn',
@@ -43,9 +51,30 @@ export const LOG_EVENTS = {
 
 export type LogEvent = keyof typeof LOG_EVENTS;
 
-export type Log = (event: LogEvent, message: string, fields?: Record<string, unknown>) => void;
+export type LogLine = [event: LogEvent, message: string, fields?: Record<string, unknown>];
 
-/** A list for a sentence. The line's fields hold all of it. */
-export function someOf(modules: readonly string[]): string {
-  return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
-}
+export type Log = (...line: LogLine) => void;
+
+/** Conditions that last, each named for the log event that reports its start. */
+export const ALARMS = {
+  'broker-unreachable': 'There is no connection to the broker. No module is judged until it is back.',
+  'probe-lost':
+    "The controller's own probes are not coming back, so no module is judged. " +
+    "Most likely the broker's ACL hides heartbeats from the controller, or the broker has stalled.",
+  'falling-behind':
+    "The controller's own probes keep coming back late, so a dead module is found late, or not at all. " +
+    'Look for a slow disk, a slow link, a busy host or a flood of messages.',
+  'disk-slow': "The state folder's disk is slow to sync, and every decision waits for it.",
+  'state-too-large': 'The state folder cannot be kept under --max-state-size, though all history has been dropped.',
+  'message-too-large':
+    'The broker drops the connection over large messages, so they are held back, and the retained configuration may ' +
+    "be out of date. Raise the broker's limit on the size of a packet.",
+  'mass-silence':
+    'Most modules fell silent together, so their verdicts are held. ' +
+    'Check the network between them and the broker. If they are really dead, run: regroup ctl release',
+  'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
+  'mission-starved': 'Too few modules are healthy to run.',
+  'mission-crashed': 'A fatal fault has ended the mission.',
+} as const satisfies Partial<Record<LogEvent, string>>;
+
+export type Alarm = keyof typeof ALARMS;
