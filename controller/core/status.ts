@@ -1,60 +1,70 @@
-/** The controller's present state, for `ctl status`, the metrics and the status page. */
+/** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
+import { remainingAt } from './clock.js';
+import { isOnlySilent } from './health.js';
+import { ALARMS, type Alarm } from './log-events.js';
+import { deadlineOf, isOver, rewardAt } from './mission.js';
+import type { ControllerState, Decision, Flight } from './state.js';
 
-import type { Status } from '../protocol/schemas.js';
-import type { Confirmations } from './confirmations.js';
-import type { Flight } from './flight.js';
-import type { Liveness } from './judge.js';
+export interface Configuration {
+  readonly mission: string;
+  readonly decision: Decision;
+  readonly wallMs: number;
+  readonly speed: number;
+  readonly timeUnit: string;
+}
 
-/** Conditions that last, each named for the log event that reports its start. */
-export const ALARMS = {
-  'broker-unreachable': 'There is no connection to the broker. No module is judged until it is back.',
-  'probe-lost':
-    "The controller's own probes are not coming back, so no module is judged. " +
-    "Most likely the broker's ACL hides heartbeats from the controller, or the broker has stalled.",
-  'mass-silence':
-    'Most modules fell silent together, so their verdicts are held. ' +
-    'Check the network between them and the broker. If they are really dead, run: regroup ctl release',
-  'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
-  'mission-starved': 'Too few modules are healthy to run.',
-  'mission-crashed': 'A fatal fault has ended the mission.',
-} as const;
+export interface Standing {
+  readonly configuration: Configuration;
+  readonly remaining: number;
+  readonly speed: number;
+  readonly name?: string;
+  readonly table: string;
+  readonly missionTime: number;
+  readonly reward: number;
+  readonly transients: number;
+  readonly listening: boolean;
+  readonly silent: string[];
+  readonly suspects: string[];
+  readonly unconfirmed: string[];
+  readonly overdue: string[];
+  readonly alarms: { event: Alarm; message: string }[];
+}
 
-export function statusOf(
-  flight: Flight,
-  liveness: Liveness,
-  confirmations: Confirmations,
-  link: 'up' | 'deaf' | 'down',
-  nowMs: number,
-): Status {
-  const { mission, configuration } = flight;
-  const { model, moduleIds } = mission.table;
-  const isFlying = !mission.isOver;
-  const remaining = Math.max(flight.remainingAt(nowMs), mission.deadline ?? 0);
+export function configurationOf({ mission, current, decided, table }: Flight): Configuration {
+  return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit };
+}
+
+export function standingOf(state: ControllerState, nowMs: number): Standing {
+  const { flight, judge, probes, confirmations } = state;
+  const { model, moduleIds } = flight.table;
+  const isFlying = !isOver(flight);
+  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? 0);
   const overdue = isFlying ? confirmations.overdue : [];
-  const raised: Record<keyof typeof ALARMS, boolean> = {
-    'broker-unreachable': link === 'down',
-    'probe-lost': link === 'deaf',
-    'mass-silence': isFlying && liveness.isHolding,
+  const raised: Partial<Record<Alarm, boolean>> = {
+    'broker-unreachable': state.outbox.link === 'down',
+    'probe-lost': probes.isLost,
+    'falling-behind': probes.isBehind,
+    'mass-silence': isFlying && judge.isHolding,
     'assignment-unconfirmed': overdue.length > 0,
-    'mission-starved': configuration.state === 'starved',
-    'mission-crashed': configuration.state === 'crashed',
+    'mission-starved': flight.current.state === 'starved',
+    'mission-crashed': flight.current.state === 'crashed',
   };
   return {
-    ...configuration,
+    configuration: configurationOf(flight),
     remaining,
     speed: flight.clock.speed,
     name: model.name,
     table: flight.tableId,
     missionTime: model.missionTime,
-    reward: mission.rewardAt(remaining),
-    transients: mission.health.transients,
-    listening: liveness.isListening(nowMs),
-    silent: configuration.failed.filter((module) => mission.health.conditionOf(module) === 'silent'),
-    suspects: isFlying ? moduleIds.filter((module) => liveness.isSuspect(module)) : [],
+    reward: rewardAt(flight, remaining),
+    transients: flight.health.transients,
+    listening: judge.isListening(nowMs),
+    silent: flight.current.failed.filter((module) => isOnlySilent(flight.health, module)),
+    suspects: isFlying ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
     unconfirmed: isFlying ? confirmations.pending : [],
     overdue,
-    alarms: Object.entries(ALARMS)
-      .filter(([event]) => raised[event as keyof typeof ALARMS])
-      .map(([event, message]) => ({ event, message })),
+    alarms: (Object.keys(ALARMS) as Alarm[])
+      .filter((event) => raised[event] ?? state.troubles.has(event))
+      .map((event) => ({ event, message: ALARMS[event] })),
   };
 }

@@ -1,0 +1,31 @@
+/** All that can come out of a step. */
+import type { Assignment } from './assignments.js';
+import type { Cause, Entry } from './events.js';
+import type { Outcome } from './flight.js';
+import type { Answer, Rejection } from './inputs.js';
+import type { LogLine } from './log-events.js';
+import type { Configuration, Standing } from './status.js';
+
+export type Outgoing =
+  | { readonly type: 'configuration'; readonly configuration: Configuration }
+  | { readonly type: 'assignment'; readonly mission: string; readonly module: string; readonly assignment: Assignment }
+  | { readonly type: 'online' }
+  | { readonly type: 'probe'; readonly sentMs: number }
+  | { readonly type: 'answer'; readonly answer: Answer; readonly standing?: Standing };
+
+/** To be carried out in this order. If the journal fails, nothing else may be. */
+export interface Effects {
+  /** For the journal, to be synced. */
+  record?: Outcome;
+  /** Only notes the time, so each may replace the one before. */
+  note?: Entry;
+  readonly messages: Outgoing[];
+  /** The numbers of messages, in the order in which they came. */
+  readonly acknowledgements: number[];
+  readonly lines: LogLine[];
+  /** For the metrics. `lateMs` is left out for a decision that no running process could have made in time. */
+  readonly decided: { readonly cause: Cause; readonly lateMs?: number }[];
+  readonly rejected: Rejection[];
+  /** The monotonic time at which the next step is due, if no input comes first. */
+  wakeMs: number;
+}

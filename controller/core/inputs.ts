@@ -1,0 +1,68 @@
+/** All that can come into a step. */
+import type { Table } from '../../tables/table/table.js';
+import type { FaultEvent, OutsideEvent, Resumption } from './events.js';
+import type { Alarm } from './log-events.js';
+
+/** How the broker knows a message that it wants acknowledged. */
+export interface Delivery {
+  readonly messageId: number;
+  /** The same when the broker sends the message again. */
+  readonly fingerprint: number;
+  /** It may have been sent before. */
+  readonly isRepeat: boolean;
+}
+
+export interface Confirmation {
+  readonly epoch: number;
+  readonly mission?: string;
+}
+
+export interface RequestInput {
+  readonly type: 'request';
+  readonly verb: string;
+  readonly id?: string | number;
+  /** What it asks of the mission. `status` and `release` ask nothing of it. */
+  readonly event?: OutsideEvent;
+}
+
+export interface Answer extends Pick<RequestInput, 'verb' | 'id'> {
+  readonly error?: string;
+}
+
+export const REJECTIONS = {
+  malformed: 'message-rejected',
+  'unknown-module': 'unknown-module',
+  retained: 'retained-ignored',
+} as const;
+export type Rejection = keyof typeof REJECTIONS;
+
+/** A message from the broker, decoded. */
+export type Heard = { readonly delivery?: Delivery } & (
+  | { readonly type: 'heartbeat'; readonly module: string; readonly confirms?: Confirmation }
+  | { readonly type: 'probe'; readonly sentMs: number }
+  | { readonly type: 'rival-probe' }
+  | { readonly type: 'report'; readonly event: FaultEvent }
+  | RequestInput
+  | {
+      readonly type: 'rejected';
+      readonly why: Rejection;
+      readonly message: string;
+      readonly fields: Record<string, unknown>;
+      readonly answer?: Answer;
+    }
+  | { readonly type: 'empty' }
+);
+
+/** The first input of a process is `open` or `resume`. */
+export type Input =
+  | Heard
+  | { readonly type: 'open' }
+  | Resumption
+  | { readonly type: 'table'; readonly id: string; readonly table: Table }
+  | { readonly type: 'connected' }
+  | { readonly type: 'disconnected' }
+  | { readonly type: 'congestion'; readonly isCongested: boolean }
+  /** Something that was not published may be now. */
+  | { readonly type: 'republish' }
+  | { readonly type: 'trouble'; readonly alarm: Alarm; readonly isRaised: boolean }
+  | { readonly type: 'stop' };

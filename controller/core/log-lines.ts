@@ -1,0 +1,64 @@
+/** The words in which a step reports what has happened. */
+import { andMore, figure } from '../../tables/io/format.js';
+import type { FaultEvent } from './events.js';
+import type { RequestInput } from './inputs.js';
+import type { Notice } from './judge.js';
+import { ALARMS, type Alarm, type LogLine } from './log-events.js';
+import type { Decision } from './state.js';
+
+/** A list for a sentence. The line's fields hold all of it. */
+function someOf(modules: readonly string[]): string {
+  return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
+}
+
+export function decisionLines(decision: Decision): LogLine[] {
+  const { epoch, state, cause, module, modules, remaining, m, j, n, r, rewardRate } = decision;
+  const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
+  const message = `Epoch ${epoch}: ${state} with m = ${m}, j = ${j}, after ${cause}${subject}.`;
+  const lines: LogLine[] = [
+    ['decision', message, { epoch, state, cause, module, modules, remaining, m, j, n, r, rewardRate }],
+  ];
+  if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules are too few to run.`]);
+  if (state === 'crashed') lines.push(['mission-crashed', `A fatal fault of ${module} has ended the mission.`]);
+  return lines;
+}
+
+export function noticeLine(notice: Notice): LogLine {
+  if (notice.type === 'hold-over') {
+    return ['mass-silence-over', `Verdicts are no longer held (${notice.why}).`, { why: notice.why }];
+  }
+  const { modules } = notice;
+  if (notice.type === 'hold') return ['mass-silence', ALARMS['mass-silence'], { modules }];
+  return ['module-suspect', `Half a timeout of silence from ${someOf(modules)}.`, { modules }];
+}
+
+export function faultLine({ module, kind, id, reason }: FaultEvent): LogLine {
+  return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason }];
+}
+
+export function requestLine({ verb, id, event }: RequestInput, error: string | undefined): LogLine {
+  if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
+  const subject = event && ('module' in event ? event.module : event.to);
+  return ['request', `Accepted ${verb}.`, { verb, id, subject }];
+}
+
+export function overdueLine(modules: readonly string[]): LogLine {
+  return ['assignment-unconfirmed', `No confirmation from ${someOf(modules)}.`, { modules }];
+}
+
+export function alarmLine(alarm: Alarm, isRaised: boolean): LogLine {
+  return isRaised ? [alarm, ALARMS[alarm]] : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
+}
+
+export function clockBehindLine(behindMs: number): LogLine {
+  const message = `The wall clock is ${figure(behindMs / 1000)} s behind the journal, so the time spent down is not counted.`;
+  return ['clock-behind', message, { behindMs }];
+}
+
+export function resumedLine(
+  fields: { mission: string; epoch: number; remaining: number; downtimeMs: number },
+  isOver: boolean,
+): LogLine {
+  const advice = isOver ? ' It is over: give --new-mission to start another.' : '';
+  return ['mission-resumed', `Resumed the mission ${fields.mission}.${advice}`, fields];
+}

@@ -1,0 +1,282 @@
+/**
+ * The controller, as one function. All that has arrived or fallen due is applied as one batch, which makes one journal
+ * entry and one configuration. A lone fault is a batch of one, and waits for nothing. A step changes the state that it
+ * is given, and nothing else: what the world must see comes back as effects.
+ */
+import type { Table } from '../../tables/table/table.js';
+import { deadlineMsOf, downtimeMsOf, durationMsOf, remainingAfter, remainingAt } from './clock.js';
+import type { Effects } from './effects.js';
+import type { AnsweredRequest, FaultEvent, JournalEvent, Now, Resumption } from './events.js';
+import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
+import { forgetOldest } from './health.js';
+import { type Answer, type Confirmation, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
+import { type Evidence, isNotice } from './judge.js';
+import * as say from './log-lines.js';
+import { deadlineOf, isOver } from './mission.js';
+import { drain, sayAllAgain } from './outbox.js';
+import { refusalOf } from './requests.js';
+import type { ControllerState, Decision } from './state.js';
+import { type Standing, standingOf } from './status.js';
+
+/** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
+const NOTE_EVERY_MS = 60_000;
+/** So that a journal by itself, with no note beside it, still shows how long the mission ran. */
+const IDLE_ENTRY_EVERY_MS = 6 * 3_600_000;
+
+export function step(state: ControllerState, inputs: readonly Input[], now: Now): Effects {
+  const turn = new Turn(
+    state,
+    now,
+    inputs.find((input) => input.type === 'resume'),
+  );
+  for (const input of inputs) turn.take(input);
+  return turn.finish();
+}
+
+/** What one step gathers on its way through the inputs. */
+class Turn {
+  readonly #state: ControllerState;
+  readonly #now: Now;
+  readonly #effects: Effects = { messages: [], acknowledgements: [], lines: [], decided: [], rejected: [], wakeMs: 0 };
+  readonly #remaining: number;
+  /** Defined in the first step of a process that resumes. */
+  readonly #downtimeMs: number | undefined;
+  readonly #requests: AnsweredRequest[] = [];
+  readonly #answers: Answer[] = [];
+  #entry: OpenEntry | undefined;
+
+  constructor(state: ControllerState, now: Now, resumption: Resumption | undefined) {
+    const { flight } = state;
+    this.#state = state;
+    this.#now = now;
+    this.#downtimeMs = resumption && downtimeMsOf(flight.clock, resumption.boot, now);
+    this.#remaining = remainingAfter(
+      flight,
+      Math.max(0, this.#downtimeMs ?? now.monotonicMs - flight.clock.monotonicMs),
+    );
+    // Time runs down first, so that no input is taken for a mission that has already ended.
+    if (this.#remaining <= (deadlineOf(flight) ?? -1)) this.#open();
+  }
+
+  take(input: Input): void {
+    const { flight, outbox, probes, troubles } = this.#state;
+    const { lines } = this.#effects;
+    if ('delivery' in input && input.delivery) this.#effects.acknowledgements.push(input.delivery.messageId);
+    switch (input.type) {
+      case 'heartbeat':
+        this.#weigh(input);
+        if (input.confirms) this.#confirm(input.module, input.confirms);
+        break;
+      case 'probe':
+        this.#probeReturned(input.sentMs);
+        break;
+      case 'rival-probe':
+        lines.push(['other-controller', 'Another controller is using this prefix.']);
+        break;
+      case 'report':
+        this.#report(input.event, input.delivery);
+        break;
+      case 'request':
+        this.#request(input, input.delivery);
+        break;
+      case 'rejected':
+        this.#effects.rejected.push(input.why);
+        lines.push([REJECTIONS[input.why], input.message, input.fields]);
+        if (input.answer) this.#answers.push(input.answer);
+        break;
+      case 'open':
+        this.#announce(flight.current);
+        break;
+      case 'resume':
+        this.#add(input);
+        break;
+      case 'table':
+        this.#activate(input.id, input.table);
+        break;
+      case 'connected':
+        outbox.link = 'up';
+        probes.start(this.#now.monotonicMs);
+        sayAllAgain(this.#state);
+        break;
+      case 'disconnected':
+        outbox.link = 'down';
+        probes.stop();
+        this.#weigh(input);
+        break;
+      case 'congestion':
+        outbox.link = input.isCongested ? 'congested' : 'up';
+        break;
+      case 'republish':
+        sayAllAgain(this.#state);
+        break;
+      case 'trouble':
+        if (input.isRaised) troubles.add(input.alarm);
+        else troubles.delete(input.alarm);
+        lines.push(say.alarmLine(input.alarm, input.isRaised));
+        break;
+      case 'stop':
+        if (!isOver(flight)) this.#open();
+    }
+  }
+
+  finish(): Effects {
+    const state = this.#state;
+    const effects = this.#effects;
+    const nowMs = this.#now.monotonicMs;
+    this.#record();
+    const hasMore = drain(state, effects.messages, nowMs);
+    this.#answer();
+    this.#probe();
+    const noteMs = isOver(state.flight) ? Number.POSITIVE_INFINITY : state.notedMs + NOTE_EVERY_MS;
+    effects.wakeMs = hasMore ? nowMs : Math.min(state.probes.nextMs, noteMs, deadlineMsOf(state.flight));
+    return effects;
+  }
+
+  #open(): OpenEntry {
+    this.#entry ??= new OpenEntry(this.#state.flight, this.#now, this.#remaining);
+    return this.#entry;
+  }
+
+  #add(event: JournalEvent, table?: Table): void {
+    this.#open().add(event, table);
+  }
+
+  /** Returns whether anything was found. */
+  #weigh(evidence: Evidence): boolean {
+    const findings = this.#state.judge.weigh(evidence, this.#now.monotonicMs);
+    if (findings.length === 0 || isOver(this.#state.flight)) return false;
+    for (const finding of findings) {
+      if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
+      else this.#add(finding);
+    }
+    return true;
+  }
+
+  #confirm(module: string, { epoch, mission }: Confirmation): void {
+    const { flight, confirmations } = this.#state;
+    if ((mission ?? flight.mission) !== flight.mission) return;
+    if (confirmations.confirm(module, epoch, flight.current.epoch)) {
+      this.#effects.lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
+    }
+  }
+
+  #probeReturned(sentMs: number): void {
+    const { flight, judge, probes, confirmations } = this.#state;
+    const { lines } = this.#effects;
+    const nowMs = this.#now.monotonicMs;
+    const wasBehind = probes.isBehind;
+    if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
+    probes.returned(sentMs, nowMs);
+    if (probes.isBehind !== wasBehind) lines.push(say.alarmLine('falling-behind', probes.isBehind));
+    if (!judge.isListening(nowMs)) confirmations.startAfresh(nowMs);
+    this.#weigh({ type: 'probe' });
+    const overdue = isOver(flight) ? [] : confirmations.review(nowMs);
+    if (overdue.length > 0) lines.push(say.overdueLine(overdue));
+  }
+
+  /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
+  #earlierOutcomeOf(delivery: Delivery | undefined): { error?: string } | undefined {
+    if (!delivery?.isRepeat) return undefined;
+    const memory = [this.#state.unrecorded, this.#state.flight.handled].find((seen) => seen.has(delivery.fingerprint));
+    return memory && { error: memory.get(delivery.fingerprint) };
+  }
+
+  #remember(delivery: Delivery | undefined, error?: string): void {
+    if (delivery === undefined) return;
+    forgetOldest(this.#state.unrecorded.set(delivery.fingerprint, error), REMEMBERED_MESSAGES);
+  }
+
+  #report(event: FaultEvent, delivery: Delivery | undefined): void {
+    if (this.#earlierOutcomeOf(delivery)) return;
+    const isNews = this.#weigh(event);
+    if (isNews) this.#effects.lines.push(say.faultLine(event));
+    // An agent's endless repeats are known by their id.
+    if (isNews || event.id === undefined) this.#remember(delivery);
+  }
+
+  /** Each request is answered, and journaled whether it is accepted or not. */
+  #request(request: RequestInput, delivery: Delivery | undefined): void {
+    const { verb, id, event } = request;
+    const earlier = this.#earlierOutcomeOf(delivery);
+    const error = earlier ? earlier.error : refusalOf(this.#state, request);
+    this.#answers.push({ verb, id, error });
+    if (earlier) return;
+    this.#open();
+    this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
+    this.#remember(delivery, error);
+    this.#effects.lines.push(say.requestLine(request, error));
+    if (error !== undefined) return;
+    if (event?.type === 'set-remaining') this.#add(event);
+    else if (event) this.#weigh(event);
+    else if (verb === 'release') this.#weigh({ type: verb });
+  }
+
+  #activate(id: string, table: Table): void {
+    if (isOver(this.#state.flight)) {
+      const reason = 'the mission is over.';
+      this.#effects.lines.push(['table-refused', `Keeping the table in use: ${reason}`, { reason }]);
+      return;
+    }
+    this.#add({ type: 'table', table: id }, table);
+    this.#effects.lines.push(['table-activated', `Now flying the table ${id}.`, { table: id }]);
+  }
+
+  #announce(decision: Decision, lateMs?: number): void {
+    this.#state.outbox.hasConfiguration = true;
+    this.#effects.decided.push({ cause: decision.cause, lateMs });
+    this.#effects.lines.push(...say.decisionLines(decision));
+  }
+
+  #record(): void {
+    const state = this.#state;
+    const { flight, unrecorded } = state;
+    const nowMs = this.#now.monotonicMs;
+    if (this.#entry === undefined) {
+      if (isOver(flight) || nowMs < state.notedMs + NOTE_EVERY_MS) return;
+      if (nowMs - flight.clock.monotonicMs < IDLE_ENTRY_EVERY_MS) {
+        state.notedMs = nowMs;
+        this.#effects.note = { ...this.#now, remaining: remainingAt(flight, nowMs), events: [] };
+        return;
+      }
+    }
+    const requests = this.#requests.length > 0 ? this.#requests : undefined;
+    const handled = unrecorded.size > 0 ? [...unrecorded.keys()] : undefined;
+    const record = this.#open().close({ requests, handled }, state.outbox.assignments);
+    unrecorded.clear();
+    state.notedMs = nowMs;
+    this.#effects.record = record;
+    if (this.#downtimeMs !== undefined) this.#reportResumption(this.#downtimeMs);
+    for (const decision of record.decisions) {
+      const lateMs = decision.cause === 'switch-time' ? durationMsOf(flight, decision.remaining - this.#remaining) : 0;
+      this.#announce(decision, this.#downtimeMs === undefined ? lateMs : undefined);
+    }
+  }
+
+  #reportResumption(downtimeMs: number): void {
+    const { flight } = this.#state;
+    const { mission, current, remaining } = flight;
+    if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
+    const fields = { mission, epoch: current.epoch, remaining, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
+    this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));
+  }
+
+  /** A status shows the state after the whole batch. */
+  #answer(): void {
+    let standing: Standing | undefined;
+    for (const answer of this.#answers) {
+      const wantsStanding = answer.verb === 'status' && answer.error === undefined;
+      if (wantsStanding) standing ??= standingOf(this.#state, this.#now.monotonicMs);
+      this.#effects.messages.push({ type: 'answer', answer, standing: wantsStanding ? standing : undefined });
+    }
+  }
+
+  #probe(): void {
+    const { probes } = this.#state;
+    const nowMs = this.#now.monotonicMs;
+    if (nowMs < probes.nextMs) return;
+    const wasLost = probes.isLost;
+    probes.sent(nowMs);
+    this.#effects.messages.push({ type: 'probe', sentMs: nowMs });
+    if (probes.isLost && !wasLost) this.#effects.lines.push(say.alarmLine('probe-lost', true));
+  }
+}
