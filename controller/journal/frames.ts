@@ -10,7 +10,7 @@ import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 
 const NAME = 'regroup-journal ';
-const VERSION = 1;
+const VERSION = 2;
 export const JOURNAL_HEADING = Buffer.from(`${NAME}${VERSION}\n`);
 
 const HEAD_BYTES = 8;
@@ -22,6 +22,22 @@ export interface Source {
   readonly size: number;
   /** Fewer bytes than asked for only at the end. */
   read(offset: number, length: number): Buffer;
+}
+
+/** Names a journal as it was when a frame had just ended it. */
+export interface Anchor {
+  readonly end: number;
+  /** Of that frame's payload. */
+  readonly crc: number;
+}
+
+/** `bytes` end with a frame, at the offset `end`. */
+export function anchorOf(bytes: Buffer, end: number): Anchor {
+  return { end, crc: bytes.readUInt32BE(bytes.length - FOOT_BYTES) };
+}
+
+export function holds(source: Source, { end, crc }: Anchor): boolean {
+  return end <= source.size && source.read(end - FOOT_BYTES, FOOT_BYTES).readUInt32BE(0) === crc;
 }
 
 export function isJournal(head: Buffer): boolean {
@@ -45,6 +61,14 @@ function frameSize(bytes: Buffer, at = 0): number | undefined {
   return HEAD_BYTES + bytes.readUInt32BE(at) + FOOT_BYTES;
 }
 
+/** The payload of the frame that starts these bytes, if it is whole. */
+export function payloadOf(bytes: Buffer): Buffer | undefined {
+  const size = frameSize(bytes);
+  if (size === undefined || bytes[size - 1] !== END_MARK) return undefined;
+  const payload = bytes.subarray(HEAD_BYTES, size - FOOT_BYTES);
+  return bytes.readUInt32BE(size - FOOT_BYTES) === crc32(payload) ? payload : undefined;
+}
+
 function endWithoutZeros(source: Source, start: number): number {
   for (let end = source.size; end > start; end -= CHUNK_BYTES) {
     const from = Math.max(start, end - CHUNK_BYTES);
@@ -66,8 +90,8 @@ function isTornTail(source: Source, offset: number): boolean {
 
 function checkHeading(source: Source): void {
   const head = source.read(0, 32);
-  if (JOURNAL_HEADING.equals(head.subarray(0, JOURNAL_HEADING.length))) return;
-  const version = isJournal(head) ? Number.parseInt(head.toString('latin1', NAME.length), 10) : Number.NaN;
+  const version = isJournal(head) ? Number(/^(\d+)\n/.exec(head.toString('latin1', NAME.length))?.[1]) : Number.NaN;
+  if (version >= 1 && version <= VERSION) return;
   throw new InputError(
     version > VERSION
       ? `the journal has format version ${version}, and this release reads up to ${VERSION}. Upgrade Regroup.`
@@ -75,23 +99,23 @@ function checkHeading(source: Source): void {
   );
 }
 
-/** Yields each payload with the offset at which its frame ends. Stops at a torn tail, and throws at other damage. */
-export function* readFrames(source: Source): Generator<{ payload: Buffer; end: number }> {
+/** Yields each payload, from the start or after an anchor. Stops at a torn tail, and throws at other damage. */
+export function* readFrames(source: Source, after?: Anchor): Generator<{ payload: Buffer; anchor: Anchor }> {
   checkHeading(source);
-  let offset = JOURNAL_HEADING.length;
+  let offset = after?.end ?? JOURNAL_HEADING.length;
   let ahead: Buffer = Buffer.alloc(0);
-  for (let count = 0; count === 0 || offset < source.size; count++) {
+  // The first record is written in one step with the file, so it can be neither missing nor torn.
+  while (offset === JOURNAL_HEADING.length || offset < source.size) {
     if (ahead.length < HEAD_BYTES) ahead = source.read(offset, CHUNK_BYTES);
     const size = frameSize(ahead) ?? Number.POSITIVE_INFINITY;
     if (size > ahead.length && offset + size <= source.size) ahead = source.read(offset, Math.max(size, CHUNK_BYTES));
-    const payload = ahead.subarray(HEAD_BYTES, size - FOOT_BYTES);
-    if (ahead[size - 1] !== END_MARK || ahead.readUInt32BE(size - FOOT_BYTES) !== crc32(payload)) {
-      // The first record is written in one step with the file, so it cannot be torn.
-      if (count > 0 && isTornTail(source, offset)) return;
-      throw new InputError(`the journal is damaged at byte ${offset}, in record ${count + 1}.`);
+    const payload = payloadOf(ahead);
+    if (payload === undefined) {
+      if (offset > JOURNAL_HEADING.length && isTornTail(source, offset)) return;
+      throw new InputError(`the journal is damaged at byte ${offset}.`);
     }
     offset += size;
+    yield { payload, anchor: anchorOf(ahead.subarray(0, size), offset) };
     ahead = ahead.subarray(size);
-    yield { payload, end: offset };
   }
 }

@@ -1,33 +1,12 @@
-/** What the journal holds, version 1: one MessagePack map for each event, with the decisions that followed from it. */
+/** What the journal holds: one MessagePack map for each entry, with the decisions that followed from it. */
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { Inheritance, MissionEvent } from '../core/events.js';
-import type { Decision } from '../core/mission.js';
-import { frameOf, readFrames, type Source } from './frames.js';
-
-/** What a process needs to carry the clock on from an earlier one. */
-export interface Run {
-  readonly speed: number;
-  /** Names the host's boot, within which monotonic times compare. */
-  readonly boot?: string;
-}
-
-export interface Opening extends Run {
-  readonly type: 'open';
-  readonly mission: string;
-  readonly table: string;
-  /** The mission that was on the broker before. */
-  readonly replaces?: string;
-  readonly inheritance?: Inheritance;
-}
-
-export type JournalEvent =
-  | MissionEvent
-  | Opening
-  | ({ readonly type: 'resume' } & Run)
-  | { readonly type: 'table'; readonly table: string }
-  | { readonly type: 'tick' };
+import type { AnsweredRequest, Entry, JournalEvent } from '../core/events.js';
+import type { Outcome } from '../core/flight.js';
+import type { Decision } from '../core/state.js';
+import { type Anchor, frameOf, readFrames, type Source } from './frames.js';
+import type { Snapshot } from './snapshot.js';
 
 export interface RecordedDecision
   extends Pick<Decision, 'epoch' | 'state' | 'cause' | 'module' | 'remaining' | 'm' | 'j' | 'n' | 'r'> {
@@ -35,17 +14,34 @@ export interface RecordedDecision
   readonly placement: number;
 }
 
-export interface JournalRecord {
-  readonly wallMs: number;
-  readonly monotonicMs: number;
-  readonly remaining: number;
-  readonly event: JournalEvent;
+export interface EntryRecord extends Entry {
   readonly decisions?: readonly RecordedDecision[];
-  /** The operator's request that this record answers. */
-  readonly request?: { readonly verb: string; readonly id?: string | number; readonly error?: string };
-  /** Fingerprints of the messages dealt with since the record before, to know them if the broker sends them again. */
-  readonly handled?: readonly number[];
 }
+
+/** The first record of a journal that carries on from an earlier one. */
+export interface Continuation {
+  readonly follows: Anchor;
+  readonly snapshot: Snapshot;
+}
+
+export type JournalRecord = EntryRecord | Continuation;
+
+/** Version 1 has one event to a record. A journal that began as version 1 holds both kinds. */
+interface Version1Record extends Omit<EntryRecord, 'events' | 'requests'> {
+  readonly event: JournalEvent | { readonly type: 'tick' };
+  readonly request?: AnsweredRequest;
+}
+
+const EVENT_TYPES: Record<JournalEvent['type'], true> = {
+  open: true,
+  resume: true,
+  table: true,
+  fault: true,
+  silence: true,
+  rejoin: true,
+  restore: true,
+  'set-remaining': true,
+};
 
 export function recordedForm(decision: Decision): RecordedDecision {
   const { epoch, state, cause, module, remaining, m, j, n, r, clusters } = decision;
@@ -53,18 +49,44 @@ export function recordedForm(decision: Decision): RecordedDecision {
   return { epoch, state, cause, module, remaining, m, j, n, r, placement: crc32(seats) };
 }
 
+export function recordOf({ entry, decisions }: Outcome): EntryRecord {
+  return { ...entry, decisions: decisions.length > 0 ? decisions.map(recordedForm) : undefined };
+}
+
 export function encodeRecord(record: JournalRecord): Buffer {
   return frameOf(pack(record));
 }
 
-export function* readRecords(source: Source): Generator<{ record: JournalRecord; end: number }> {
-  let isFirst = true;
-  for (const { payload, end } of readFrames(source)) {
-    const record = unpack(payload) as JournalRecord;
-    if (typeof record?.remaining !== 'number' || isFirst !== (record.event?.type === 'open')) {
-      throw new InputError(`the journal is damaged: the record that ends at byte ${end} is out of place.`);
+export function tablesNamedIn(record: JournalRecord): string[] {
+  if ('snapshot' in record) return [record.snapshot.tableId];
+  return record.events.flatMap((event) => ('table' in event ? event.table : []));
+}
+
+function upgraded({ event, request, wallMs, monotonicMs, remaining, handled, decisions }: Version1Record): EntryRecord {
+  const isOperators = event.type === 'fault' && request !== undefined;
+  const events = event.type === 'tick' ? [] : [isOperators ? { ...event, by: 'operator' as const } : event];
+  const requests = request && [{ ...request, fingerprint: handled?.at(-1) }];
+  return { wallMs, monotonicMs, remaining, events, requests, handled, decisions };
+}
+
+function isInPlace(record: JournalRecord, isFirst: boolean): boolean {
+  if ('snapshot' in record) return isFirst;
+  const { remaining, events } = record;
+  return typeof remaining === 'number' && Array.isArray(events) && isFirst === (events[0]?.type === 'open');
+}
+
+export function* readRecords(source: Source, after?: Anchor): Generator<{ record: JournalRecord; anchor: Anchor }> {
+  let isFirst = after === undefined;
+  for (const { payload, anchor } of readFrames(source, after)) {
+    const stored = Object(unpack(payload)) as JournalRecord | Version1Record;
+    const record = 'event' in stored ? upgraded(stored) : stored;
+    if (!isInPlace(record, isFirst)) {
+      throw new InputError(`the journal is damaged: the record that ends at byte ${anchor.end} is out of place.`);
+    }
+    if ('events' in record && !record.events.every(({ type }) => Object.hasOwn(EVENT_TYPES, type))) {
+      throw new InputError('the journal holds an event that this release does not know. Upgrade Regroup.');
     }
     isFirst = false;
-    yield { record, end };
+    yield { record, anchor };
   }
 }
