@@ -1,93 +1,146 @@
-/** The journal on a real disk. */
+/** The files of one folder, behind an interface that the simulation replaces. */
 import * as fs from 'node:fs';
-import { explainFileError, writeAtomically } from '../../tables/io/files.js';
-import { messageOf } from '../../tables/io/input-error.js';
-import { JOURNAL_HEADING, type Source } from './frames.js';
+import { dirname, join } from 'node:path';
+import { explainFileError, makeFolder, syncFolder, writeAtomically } from '../../tables/io/files.js';
+import type { Source } from './frames.js';
 
-export interface Journal {
-  /** Returns once the frame is on disk. After a throw, nothing more may be acknowledged. */
-  append(frame: Buffer): void;
+export interface StoredFile {
+  readonly name: string;
+  readonly bytes: number;
+  readonly modifiedMs: number;
 }
 
-/** Sees the file as long as it was on opening, so it may be read while a controller appends. */
-export function withFileSource<T>(path: string, work: (source: Source) => T): T {
-  let fd: number;
-  try {
-    fd = fs.openSync(path, 'r');
-  } catch (error) {
-    throw explainFileError(path, error);
-  }
-  try {
-    const { size } = fs.fstatSync(fd);
-    const read = (offset: number, length: number): Buffer => {
-      const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
-      return bytes.subarray(0, fs.readSync(fd, bytes, 0, bytes.length, offset));
-    };
-    return work({ size, read });
-  } finally {
-    fs.closeSync(fd);
-  }
+/** Names are paths within the folder. Each change but `remove` returns only when it is on disk. */
+export interface Disk {
+  pathOf(name: string): string;
+  has(name: string): boolean;
+  list(folder: string): StoredFile[];
+  /** Sees the file as long as it was on opening, so it may be read while a controller appends. */
+  read<T>(name: string, work: (source: Source) => T): T;
+  append(name: string, bytes: Buffer): void;
+  /** Whether the file that is being appended to has been deleted. Writes to it succeed, and are lost all the same. */
+  isLost(name: string): boolean;
+  /** Writes over the file's start, in place. */
+  overwrite(name: string, bytes: Buffer): void;
+  /** After a crash, the file is either as it was or all new. */
+  replace(name: string, bytes: Uint8Array): void;
+  truncate(name: string, size: number): void;
+  /** Gives a file a second name, or failing that a copy. */
+  duplicate(name: string, to: string): void;
+  remove(name: string): void;
 }
 
-export class JournalFile implements Journal {
-  readonly path: string;
-  #fd: number | undefined;
-  #failure: Error | undefined;
+function writeAndSync(fd: number, bytes: Buffer): void {
+  for (let written = 0; written < bytes.length; ) written += fs.writeSync(fd, bytes, written);
+  fs.fdatasyncSync(fd);
+}
 
-  constructor(path: string) {
-    this.path = path;
+export class RealDisk implements Disk {
+  readonly #folder: string;
+  readonly #appending = new Map<string, number>();
+
+  constructor(folder: string) {
+    this.#folder = folder;
   }
 
-  get isWritable(): boolean {
-    return this.#failure === undefined && this.#fd !== undefined && fs.fstatSync(this.#fd).nlink > 0;
+  pathOf(name: string): string {
+    return join(this.#folder, name);
   }
 
-  /** Goes on with an existing file after its last whole record. Returns where a torn tail was put, if there was one. */
-  continueAt(end: number): string | undefined {
-    const fd = this.#open();
-    const tail = withFileSource(this.path, (source) => source.read(end, source.size - end));
-    const aside = tail.length > 0 ? `${this.path}.torn` : undefined;
-    if (aside) {
-      writeAtomically(aside, tail);
-      fs.ftruncateSync(fd, end);
-    }
-    // The last process may have died between writing a record and syncing it.
-    fs.fsyncSync(fd);
-    return aside;
+  has(name: string): boolean {
+    return fs.existsSync(this.pathOf(name));
   }
 
-  /** Without `continueAt`, the first frame replaces the file in one step. */
-  append(frame: Buffer): void {
-    if (this.#failure) throw this.#failure;
+  list(folder: string): StoredFile[] {
+    return (this.has(folder) ? fs.readdirSync(this.pathOf(folder)) : []).flatMap((entry) => {
+      const name = join(folder, entry);
+      const stats = fs.statSync(this.pathOf(name), { throwIfNoEntry: false });
+      return stats?.isFile() ? { name, bytes: stats.size, modifiedMs: stats.mtimeMs } : [];
+    });
+  }
+
+  read<T>(name: string, work: (source: Source) => T): T {
+    return this.#withOpen(name, 'r', (fd) => {
+      const { size } = fs.fstatSync(fd);
+      const read = (offset: number, length: number): Buffer => {
+        const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
+        return bytes.subarray(0, fs.readSync(fd, bytes, 0, bytes.length, offset));
+      };
+      return work({ size, read });
+    });
+  }
+
+  append(name: string, bytes: Buffer): void {
+    // Never creates the file: one that has been deleted must not come back without its start.
+    if (!this.#appending.has(name))
+      this.#appending.set(name, this.#open(name, fs.constants.O_WRONLY | fs.constants.O_APPEND));
+    writeAndSync(this.#appending.get(name) as number, bytes);
+  }
+
+  isLost(name: string): boolean {
+    const fd = this.#appending.get(name);
+    return fd === undefined ? !this.has(name) : fs.fstatSync(fd).nlink === 0;
+  }
+
+  overwrite(name: string, bytes: Buffer): void {
+    this.#withOpen(name, 'r+', (fd) => writeAndSync(fd, bytes));
+  }
+
+  replace(name: string, bytes: Uint8Array): void {
+    const path = this.pathOf(name);
+    makeFolder(dirname(path));
+    writeAtomically(path, bytes);
+    this.#release(name);
+  }
+
+  truncate(name: string, size: number): void {
+    this.#withOpen(name, 'r+', (fd) => {
+      fs.ftruncateSync(fd, size);
+      fs.fsyncSync(fd);
+    });
+  }
+
+  duplicate(name: string, to: string): void {
+    const [source, target] = [fs.realpathSync(this.pathOf(name)), this.pathOf(to)];
+    makeFolder(dirname(target));
     try {
-      if (this.#fd === undefined) {
-        writeAtomically(this.path, Buffer.concat([JOURNAL_HEADING, frame]));
-        this.#open();
-        return;
-      }
-      for (let written = 0; written < frame.length; ) written += fs.writeSync(this.#fd, frame, written);
-      fs.fdatasyncSync(this.#fd);
-      // Writes to a deleted file succeed, and are lost all the same.
-      if (!this.isWritable) throw new Error('it has been deleted');
-    } catch (error) {
-      // A failed sync is never tried again: the kernel may have dropped the pages, and would then report success.
-      this.#failure = new Error(`cannot write the journal ${this.path}: ${messageOf(error)}`);
-      throw this.#failure;
+      fs.linkSync(source, target);
+    } catch {
+      // FAT has no links, and none crosses from one disk to another.
+      fs.copyFileSync(source, target);
+      this.#withOpen(to, 'r+', fs.fsyncSync);
     }
+    syncFolder(dirname(target));
+  }
+
+  remove(name: string): void {
+    fs.rmSync(this.pathOf(name), { force: true });
   }
 
   close(): void {
-    if (this.#fd !== undefined) fs.closeSync(this.#fd);
-    this.#fd = undefined;
-    this.#failure ??= new Error('the journal is closed');
+    for (const name of this.#appending.keys()) this.#release(name);
   }
 
-  #open(): number {
+  #release(name: string): void {
+    const fd = this.#appending.get(name);
+    if (fd !== undefined) fs.closeSync(fd);
+    this.#appending.delete(name);
+  }
+
+  #open(name: string, flags: fs.OpenMode): number {
     try {
-      this.#fd = fs.openSync(this.path, 'a');
-      return this.#fd;
+      return fs.openSync(this.pathOf(name), flags);
     } catch (error) {
-      throw explainFileError(this.path, error);
+      throw explainFileError(this.pathOf(name), error);
+    }
+  }
+
+  #withOpen<T>(name: string, flags: fs.OpenMode, work: (fd: number) => T): T {
+    const fd = this.#open(name, flags);
+    try {
+      return work(fd);
+    } finally {
+      fs.closeSync(fd);
     }
   }
 }

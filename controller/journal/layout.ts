@@ -1,0 +1,35 @@
+/** The names of the files in a state folder. */
+import type { Disk, StoredFile } from './disk.js';
+
+export const JOURNAL = 'journal';
+export const TORN_TAIL = 'journal.torn';
+export const SNAPSHOT = 'snapshot';
+export const CLOCK = 'clock';
+export const LOCK = 'lock';
+export const TABLES = 'tables';
+export const ARCHIVE = 'archive';
+
+export function tableName(id: string): string {
+  return `${TABLES}/${id}.table`;
+}
+
+export function keptTables(disk: Disk): StoredFile[] {
+  return disk.list(TABLES).filter(({ name }) => /\/[0-9a-f]{16}\.table$/.test(name));
+}
+
+function numberOf({ name }: StoredFile): number {
+  return Number(/\/(\d+)\.journal$/.exec(name)?.[1]);
+}
+
+/** The oldest first. */
+export function archivedJournals(disk: Disk): StoredFile[] {
+  return disk
+    .list(ARCHIVE)
+    .filter((file) => numberOf(file) > 0)
+    .sort((a, b) => numberOf(a) - numberOf(b));
+}
+
+export function nextArchiveName(disk: Disk): string {
+  const last = archivedJournals(disk).at(-1);
+  return `${ARCHIVE}/${last ? numberOf(last) + 1 : 1}.journal`;
+}
