@@ -1,0 +1,178 @@
+/**
+ * Writes a flight to its state folder. The journal holds every entry. A snapshot beside it spares a start from
+ * replaying them, and under a limit on the folder's size the journal is archived in parts, each of which starts with a
+ * snapshot. A crash between any two writes leaves a folder from which the same flight is recovered.
+ */
+import { plural } from '../../tables/io/format.js';
+import { InputError, messageOf } from '../../tables/io/input-error.js';
+import type { Entry } from '../core/events.js';
+import { type Outcome, play, type TableOf } from '../core/flight.js';
+import type { LogLine } from '../core/log-events.js';
+import type { Flight } from '../core/state.js';
+import type { Disk } from './disk.js';
+import { anchorOf, JOURNAL_HEADING } from './frames.js';
+import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL } from './layout.js';
+import { encodeRecord, type JournalRecord, recordOf } from './records.js';
+import { positionAfter, type Recovered, workOf } from './recovery.js';
+import { dropHistory, JOURNAL_SHARE } from './retention.js';
+import { encodeSideFile, noteAfter, type Position } from './side-files.js';
+import { snapshotOf } from './snapshot.js';
+
+/** 250 lone faults, which a start replays in some tens of milliseconds. */
+const WORK_BETWEEN_SNAPSHOTS = 500;
+/** A larger snapshot is taken less often in proportion, so that its share of the writes stays the same. */
+const USUAL_SNAPSHOT_BYTES = 1024 * 1024;
+
+export interface JournalPolicy {
+  /** Of the whole folder. */
+  readonly maxBytes?: number;
+  readonly workBetweenSnapshots?: number;
+}
+
+export class Journal {
+  /** False if the folder's limit leaves too little room for what recovery needs. */
+  fits = true;
+
+  readonly #disk: Disk;
+  readonly #policy: JournalPolicy;
+  #position: Position | undefined;
+  /** Since the last snapshot. */
+  #work = 0;
+  #snapshotBytes = 0;
+  #isMeasured = false;
+  #failure: Error | undefined;
+
+  /** Call `open` or `resume` next. */
+  constructor(disk: Disk, policy: JournalPolicy) {
+    this.#disk = disk;
+    this.#policy = policy;
+  }
+
+  get isWritable(): boolean {
+    return this.#failure === undefined && !this.#disk.isLost(JOURNAL);
+  }
+
+  /** Whether `tidy` has anything to do. */
+  get isUntidy(): boolean {
+    return this.#isSnapshotDue || this.#isPartFull || (this.#policy.maxBytes !== undefined && !this.#isMeasured);
+  }
+
+  /** Begins a flight's journal, in the place of any other. */
+  open(first: Outcome): LogLine[] {
+    const path = this.#begin(recordOf(first));
+    return path === undefined ? [] : [['journal-archived', `Kept the earlier journal as ${path}.`, { path }]];
+  }
+
+  /** Goes on after the last whole record. */
+  resume({ flight, position, work, isSnapshotIgnored, tornTail }: Recovered, tableOf: TableOf): LogLine[] {
+    const disk = this.#disk;
+    const lines: LogLine[] = [];
+    [this.#position, this.#work] = [position, work];
+    if (tornTail.length > 0) {
+      const path = disk.pathOf(TORN_TAIL);
+      disk.replace(TORN_TAIL, tornTail);
+      disk.truncate(JOURNAL, position.anchor.end);
+      lines.push(['journal-repaired', `Moved an unfinished last record to ${path}.`, { path }]);
+    }
+    if (isSnapshotIgnored) {
+      disk.remove(SNAPSHOT);
+      lines.push(['snapshot-ignored', 'The snapshot is damaged, or not of this journal, so all of that was replayed.']);
+    }
+    // Version 2 can hold all that version 1 does, so the upgrade is one digit.
+    if (!disk.read(JOURNAL, (source) => JOURNAL_HEADING.equals(source.read(0, JOURNAL_HEADING.length)))) {
+      disk.overwrite(JOURNAL, JOURNAL_HEADING);
+    }
+    const note = noteAfter(disk, position.anchor);
+    if (note) this.append({ entry: note, decisions: play(flight, note, tableOf) });
+    return lines;
+  }
+
+  /** Returns once the entry is on disk. After a throw, nothing more may be acknowledged. */
+  append(outcome: Outcome): void {
+    const record = recordOf(outcome);
+    const frame = encodeRecord(record);
+    this.#write(() => this.#disk.append(JOURNAL, frame));
+    this.#position = positionAfter(this.#position, record, anchorOf(frame, this.#at.anchor.end + frame.length));
+    this.#work += workOf(record);
+  }
+
+  /** Keeps only the latest, so an idle mission's folder does not grow. */
+  note(note: Entry): void {
+    const disk = this.#disk;
+    const bytes = encodeSideFile(CLOCK, { anchor: this.#at.anchor, note });
+    this.#write(() => (disk.has(CLOCK) ? disk.overwrite(CLOCK, bytes) : disk.replace(CLOCK, bytes)));
+  }
+
+  /** Does what can wait until a decision is out. `flight` must be as the last entry left it. */
+  tidy(flight: Flight): LogLine[] {
+    const { maxBytes } = this.#policy;
+    const lines: LogLine[] = [];
+    const snapshot = snapshotOf(flight);
+    const bytes = encodeSideFile(SNAPSHOT, { ...this.#at, snapshot });
+    const isSnapshotDue = this.#isSnapshotDue;
+    this.#snapshotBytes = bytes.length;
+    if (this.#isPartFull) this.#write(() => this.#begin({ follows: this.#at.anchor, snapshot }));
+    else if (isSnapshotDue) {
+      this.#work = 0;
+      try {
+        this.#disk.replace(SNAPSHOT, bytes);
+      } catch (error) {
+        lines.push(['snapshot-failed', `Could not write a snapshot, so a start will be slower: ${messageOf(error)}`]);
+      }
+    }
+    if (maxBytes === undefined) return lines;
+    const { dropped, fits } = dropHistory(this.#disk, {
+      maxBytes,
+      tableId: flight.tableId,
+      snapshotBytes: bytes.length,
+    });
+    [this.fits, this.#isMeasured] = [fits, true];
+    if (dropped.length === 0) return lines;
+    const message = `Dropped ${plural(dropped.length, 'old file')} to stay under --max-state-size.`;
+    return [...lines, ['history-dropped', message, { paths: dropped }]];
+  }
+
+  get #at(): Position {
+    return this.#position as Position;
+  }
+
+  get #isSnapshotDue(): boolean {
+    const { workBetweenSnapshots = WORK_BETWEEN_SNAPSHOTS } = this.#policy;
+    return this.#work >= workBetweenSnapshots * Math.max(1, this.#snapshotBytes / USUAL_SNAPSHOT_BYTES);
+  }
+
+  /** A part also ends with its table, so that recovery never needs an earlier one. */
+  get #isPartFull(): boolean {
+    const { maxBytes } = this.#policy;
+    const { anchor, startBytes, tables } = this.#at;
+    return maxBytes !== undefined && (anchor.end - startBytes >= JOURNAL_SHARE * maxBytes || tables.length > 1);
+  }
+
+  /** The old journal stays in place until the new one replaces it. Returns the path of its copy, if there was one. */
+  #begin(first: JournalRecord): string | undefined {
+    const disk = this.#disk;
+    const archived = disk.has(JOURNAL) ? nextArchiveName(disk) : undefined;
+    if (archived) disk.duplicate(JOURNAL, archived);
+    disk.remove(SNAPSHOT);
+    const bytes = Buffer.concat([JOURNAL_HEADING, encodeRecord(first)]);
+    disk.replace(JOURNAL, bytes);
+    [this.#position, this.#work] = [positionAfter(undefined, first, anchorOf(bytes, bytes.length)), 0];
+    return archived && disk.pathOf(archived);
+  }
+
+  #write(change: () => void): void {
+    if (this.#failure) throw this.#failure;
+    let problem: unknown;
+    try {
+      change();
+    } catch (error) {
+      problem = error;
+    }
+    if (this.#disk.isLost(JOURNAL)) problem = 'it has been deleted';
+    if (problem === undefined) return;
+    // A failed sync is never tried again: the kernel may have dropped the pages, and would then report success.
+    const message = `cannot write the journal ${this.#disk.pathOf(JOURNAL)}: ${messageOf(problem)}`;
+    this.#failure = problem instanceof InputError ? problem : new Error(message, { cause: problem });
+    throw this.#failure;
+  }
+}
