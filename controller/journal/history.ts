@@ -1,0 +1,65 @@
+/** All that is kept of a flight, for replay: its archived parts, its journal, and the last note of the time. */
+import { basename, dirname, relative, resolve } from 'node:path';
+import { within } from '../../tables/io/input-error.js';
+import type { Table } from '../../tables/table/table.js';
+import { readTable } from '../../tables/table/table-file.js';
+import { type Disk, RealDisk } from './disk.js';
+import { type Anchor, holds, type Source } from './frames.js';
+import { ARCHIVE, archivedJournals, tableName } from './layout.js';
+import { type JournalRecord, readRecords } from './records.js';
+import { noteAfter } from './side-files.js';
+
+/** A journal, and the folder in which to look for what belongs with it. */
+export interface JournalAt {
+  readonly disk: Disk;
+  readonly name: string;
+}
+
+export function journalAt(path: string): JournalAt {
+  const parent = dirname(resolve(path));
+  const folder = basename(parent) === ARCHIVE ? dirname(parent) : parent;
+  return { disk: new RealDisk(folder), name: relative(folder, path) };
+}
+
+export function keptTable({ disk }: JournalAt, id: string): Table | undefined {
+  return disk.has(tableName(id)) ? readTable(disk.pathOf(tableName(id))) : undefined;
+}
+
+function anchorFollowedBy(source: Source): Anchor | undefined {
+  const [{ record }] = readRecords(source);
+  return 'follows' in record ? record.follows : undefined;
+}
+
+/** The archived parts that lead up to a journal with no gap, the oldest first. */
+function partsBefore(disk: Disk, source: Source): string[] {
+  const parts: string[] = [];
+  let follows = anchorFollowedBy(source);
+  for (const { name, bytes } of follows ? archivedJournals(disk).reverse() : []) {
+    const wanted = follows;
+    if (wanted?.end !== bytes || !disk.read(name, (part) => holds(part, wanted))) continue;
+    parts.unshift(name);
+    follows = within(name, () => disk.read(name, anchorFollowedBy));
+  }
+  return parts;
+}
+
+/**
+ * Only the first record can be a snapshot, and it is one if earlier parts have been dropped. Returns how many bytes at
+ * the end are not a whole record.
+ */
+export function forEachRecord({ disk, name }: JournalAt, visit: (record: JournalRecord) => void): number {
+  let last: Anchor | undefined;
+  const visitAll = (source: Source): void => {
+    for (const { record, anchor } of readRecords(source)) {
+      if (last === undefined || !('snapshot' in record)) visit(record);
+      last = anchor;
+    }
+  };
+  return disk.read(name, (source) => {
+    for (const part of partsBefore(disk, source)) within(part, () => disk.read(part, visitAll));
+    visitAll(source);
+    const note = noteAfter(disk, last as Anchor);
+    if (note) visit(note);
+    return source.size - (last as Anchor).end;
+  });
+}
