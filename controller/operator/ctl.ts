@@ -52,11 +52,11 @@ export async function sendRequest(
 
 export function statusText(status: Status): string {
   const time = (value: number): string => `${figure(value)} ${status.timeUnit}`;
-  const { failed, silent } = status;
+  const silent = new Set(status.silent);
   const lists = {
     Spares: status.spares,
-    Failed: failed.filter((module) => !silent.includes(module)),
-    Silent: silent,
+    Failed: status.failed.filter((module) => !silent.has(module)),
+    Silent: status.silent,
     Suspect: status.suspects,
     Unconfirmed: status.unconfirmed,
   };
@@ -68,6 +68,10 @@ export function statusText(status: Status): string {
     ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
     ...status.clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),
     ...Object.entries(lists).flatMap(([name, modules]) => (modules.length > 0 ? [[name, modules.join(' ')]] : [])),
+    ...Object.entries(status.omitted ?? {}).map(([list, count]) => [
+      'Left out',
+      `${count} ids of "${list}", to fit the message`,
+    ]),
     ...status.alarms.map(({ event, message }) => ['ALARM', `${event}: ${message}`]),
   ];
   return `${columns(rows, 'll').map(printable).join('\n')}\n`;

@@ -49,7 +49,7 @@ const CHANNELS = [
     action: 'send',
     qos: 1,
     retain: true,
-    description: 'Each decision, and the current one again on every connection.',
+    description: 'The outcome of each batch, and the current one again on every connection.',
     payload: schemas.ConfigurationSchema,
   },
   {

@@ -20,6 +20,7 @@ export const HeartbeatSchema = Type.Object({
 
 export const ProbeSchema = Type.Object({
   run: text('Names the controller process.'),
+  sentMs: Type.Optional(Type.Number({ description: "By the controller's monotonic clock." })),
   heartbeatTimeoutMs: Type.Number({ minimum: 1 }),
   holdDownMs: Type.Number({ minimum: 0 }),
   holdMs: Type.Number({ minimum: 0 }),
@@ -42,10 +43,11 @@ export const RequestSchema = Type.Object({
 
 export const ConfigurationSchema = Type.Object({
   mission,
-  epoch: count('Rises with every configuration. Ignore one lower than the last.'),
+  epoch: count('Rises with every configuration, at times by more than one. Ignore one lower than the last.'),
   state: choice(STATES, 'starved: too few healthy modules. crashed and complete are final.'),
   cause: choice(CAUSES, 'What led to this configuration.'),
-  module: Type.Optional(text('The module that the cause concerns.')),
+  module: Type.Optional(text('The module that the cause concerns, or the first of them.')),
+  modules: Type.Optional(modules('All that went out or came back in this batch, whatever the cause.')),
   at: text('When it was decided, in ISO 8601.'),
   remaining: number("The mission time left at that moment, in the model's unit."),
   timeUnit: Type.Optional(text("The model's unit.")),
@@ -68,6 +70,11 @@ export const ConfigurationSchema = Type.Object({
   ),
   spares: modules('Healthy, and in no cluster.'),
   failed: modules('Reported faulty, or silent.'),
+  omitted: Type.Optional(
+    Type.Record(Type.String(), Type.Integer({ minimum: 1 }), {
+      description: 'By the name of a list, how many ids were cut from its end to make the message fit.',
+    }),
+  ),
 });
 
 export const AssignmentSchema = Type.Object({

@@ -1,0 +1,123 @@
+/** From the core's effects to messages for the broker, each of a bounded size. */
+import type { Outgoing } from '../core/effects.js';
+import type { LivenessSettings } from '../core/judge.js';
+import type { Configuration, Standing } from '../core/status.js';
+import type { AssignmentMessage, ConfigurationMessage, Probe, Response, Status } from './schemas.js';
+import type { Topics } from './topics.js';
+
+export interface Publication {
+  readonly topic: string;
+  readonly payload: string;
+  readonly qos: 0 | 1;
+  readonly retain: boolean;
+}
+
+/** Leaves room for the topic in a packet of 1 MiB. */
+export const ROOM_BYTES = 1023 * 1024;
+
+/** The lists that may be cut, the most needed first. Where each module sits is never cut. */
+const CUTTABLE = ['silent', 'suspects', 'overdue', 'unconfirmed', 'modules'] as const;
+/** Enough for `omitted` itself. */
+const OMITTED_BYTES = 128;
+
+type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
+
+export function configurationMessage({
+  mission,
+  decision,
+  wallMs,
+  speed,
+  timeUnit,
+}: Configuration): ConfigurationMessage {
+  // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
+  const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
+    decision;
+  const entry = { remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability };
+  const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
+  const at = new Date(wallMs).toISOString();
+  return {
+    mission,
+    epoch,
+    state,
+    cause,
+    module,
+    modules,
+    ...entry,
+    ...placement,
+    at,
+    timeUnit,
+    speed,
+  } as ConfigurationMessage;
+}
+
+export function statusMessage({ configuration, ...present }: Standing): Status {
+  return { ...configurationMessage(configuration), ...present };
+}
+
+/** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */
+function fitted<Body extends Lists>(body: Body, roomBytes: number, wrap = (cut: Body): object => cut): string {
+  const whole = JSON.stringify(wrap(body));
+  if (Buffer.byteLength(whole) <= roomBytes) return whole;
+  const cut: Body = { ...body };
+  const names = CUTTABLE.filter((name) => body[name] !== undefined);
+  for (const name of names) cut[name] = [];
+  let freeBytes = roomBytes - OMITTED_BYTES - Buffer.byteLength(JSON.stringify(wrap(cut)));
+  for (const name of names) {
+    const ids = body[name] as string[];
+    const kept = ids.filter((id) => {
+      freeBytes -= Buffer.byteLength(JSON.stringify(id)) + 1;
+      return freeBytes >= 0;
+    });
+    cut[name] = kept;
+    if (kept.length < ids.length) cut.omitted = { ...cut.omitted, [name]: ids.length - kept.length };
+  }
+  return JSON.stringify(wrap(cut));
+}
+
+export class Encoder {
+  readonly #topics: Topics;
+  readonly #probe: Probe;
+
+  /** `run` names this process in its probes. */
+  constructor(topics: Topics, run: string, liveness: LivenessSettings) {
+    this.#topics = topics;
+    this.#probe = { run, ...liveness };
+  }
+
+  encode(outgoing: Outgoing, roomBytes = ROOM_BYTES): Publication {
+    const topics = this.#topics;
+    switch (outgoing.type) {
+      case 'configuration': {
+        const payload = fitted(configurationMessage(outgoing.configuration), roomBytes);
+        return { topic: topics.configuration, payload, qos: 1, retain: true };
+      }
+      case 'assignment': {
+        const { mission, module, assignment } = outgoing;
+        const { epoch, role, cluster } = assignment;
+        const peers = cluster?.modules.filter((peer) => peer !== module);
+        const message: AssignmentMessage = {
+          mission,
+          epoch,
+          role,
+          class: cluster?.class,
+          cluster: cluster?.cluster,
+          peers,
+        };
+        return { topic: topics.module(module, 'assignment'), payload: JSON.stringify(message), qos: 1, retain: true };
+      }
+      case 'online':
+        return { topic: topics.status, payload: 'online', qos: 1, retain: true };
+      case 'probe': {
+        const probe: Probe = { ...this.#probe, sentMs: Math.floor(outgoing.sentMs) };
+        return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
+      }
+      case 'answer': {
+        const { verb, id, error } = outgoing.answer;
+        const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status });
+        const { standing } = outgoing;
+        const payload = standing ? fitted(statusMessage(standing), roomBytes, response) : JSON.stringify(response());
+        return { topic: topics.response(verb), payload, qos: 1, retain: false };
+      }
+    }
+  }
+}
