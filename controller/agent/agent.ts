@@ -5,10 +5,10 @@ import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Log } from '../core/log-events.js';
 import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
+import type { Message } from '../protocol/incoming.js';
 import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
-import type { Message } from '../run/controller.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
 
 export interface AgentOptions extends BrokerOptions {

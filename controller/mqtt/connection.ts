@@ -7,14 +7,24 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
 import type { Log } from '../core/log-events.js';
-import type { Publish } from '../core/outbox.js';
-import type { Message } from '../run/controller.js';
+import type { Message } from '../protocol/incoming.js';
 import type { BrokerAddress } from './broker-address.js';
 
 const KEEPALIVE_S = 10;
 const ANSWER_TIMEOUT_MS = 5000;
 const FAREWELL_MS = 500;
 const RETRY_MS = { first: 50, longest: 1000 };
+
+const PUBACK = 0x40;
+/** MQTT.js reads on, and sends no acknowledgement, if the callback for a message is given an error. */
+const NOT_YET = new Error('to be acknowledged later');
+
+export type Publish = (
+  topic: string,
+  payload: string,
+  options: { qos: 0 | 1; retain: boolean },
+  onAcknowledged?: () => void,
+) => void;
 
 /** The connection failed or ended. Worth another try. */
 export class LinkError extends Error {}
@@ -24,6 +34,8 @@ export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'cl
   signal?: AbortSignal;
   /** The message is acknowledged when this returns. If it throws, the connection ends with that error instead. */
   onMessage?(message: Message): void;
+  /** Leaves each acknowledgement to `acknowledge`, so that many messages can be read before any is. */
+  acknowledgesLater?: boolean;
 }
 
 export function randomName(): string {
@@ -37,7 +49,8 @@ export class Connection {
 
   readonly #client: MqttClient;
 
-  constructor({ url, ...address }: BrokerAddress, { signal, onMessage, ...identity }: ConnectionOptions = {}) {
+  constructor({ url, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
+    const { signal, onMessage, acknowledgesLater, ...identity } = options;
     signal?.throwIfAborted();
     try {
       this.#client = connect({
@@ -72,7 +85,7 @@ export class Connection {
       signal?.addEventListener('abort', abort);
       client.on('error', (error) => end(new LinkError(error.message || codeOf(error))));
       client.on('close', () => end(new LinkError('the connection was closed')));
-      client.handleMessage = (packet, acknowledge) => {
+      client.handleMessage = (packet, readOn) => {
         if (isEnded) return;
         try {
           onMessage?.(packet as Message);
@@ -80,7 +93,7 @@ export class Connection {
           end(error);
           return;
         }
-        acknowledge();
+        readOn(acknowledgesLater && packet.qos === 1 ? NOT_YET : undefined);
       };
     });
     this.ended.catch(() => {});
@@ -88,9 +101,26 @@ export class Connection {
     this.opened.catch(() => {});
   }
 
-  readonly publish: Publish = (topic, payload, options) => {
-    if (this.#client.connected && !this.#client.disconnecting) this.#client.publish(topic, payload, options);
+  get #isOpen(): boolean {
+    return this.#client.connected && !this.#client.disconnecting;
+  }
+
+  readonly publish: Publish = (topic, payload, options, onAcknowledged) => {
+    if (!this.#isOpen) return;
+    this.#client.publish(topic, payload, options, onAcknowledged && ((error) => error || onAcknowledged()));
   };
+
+  /** The library has no call for this, so the four bytes of each PUBACK are written here. */
+  acknowledge(messageIds: readonly number[]): void {
+    if (!this.#isOpen || messageIds.length === 0) return;
+    this.#client.stream.write(Buffer.from(messageIds.flatMap((id) => [PUBACK, 2, id >> 8, id & 0xff])));
+  }
+
+  /** Sends what has been published at once. The library holds it back until the running code returns. */
+  flush(): void {
+    const { stream } = this.#client;
+    while (stream.writableCorked > 0) stream.uncork();
+  }
 
   /** Waits for `work`, unless the connection ends first. */
   during<T>(work: Promise<T>): Promise<T> {
@@ -122,7 +152,7 @@ export class Connection {
       if (lastWords) await client.publishAsync(lastWords.topic, lastWords.payload, { qos: 1, retain: true });
       await client.endAsync();
     };
-    if (client.connected && !client.disconnecting) await this.isDoneWithin(FAREWELL_MS, farewell()).catch(() => {});
+    if (this.#isOpen) await this.isDoneWithin(FAREWELL_MS, farewell()).catch(() => {});
     client.end(true);
     client.stream.destroy();
   }

@@ -1,0 +1,89 @@
+/** From the broker's messages to the core's inputs. */
+import { crc32 } from 'node:zlib';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import type { Confirmations } from '../core/confirmations.js';
+import type { Answer, Delivery, Heard, Rejection } from '../core/inputs.js';
+import { validateHeartbeat, validateProbe, validateRequest } from '../validators.generated.js';
+import { peekPayload, readFault, readRequest } from './payload.js';
+import type { Request } from './schemas.js';
+import { addressOf, type Topics } from './topics.js';
+
+export interface Message {
+  readonly topic: string;
+  readonly payload: Buffer;
+  readonly retain: boolean;
+  readonly dup: boolean;
+  /** Given if the broker wants an acknowledgement. */
+  readonly messageId?: number;
+}
+
+function hasId(data: unknown): data is Pick<Request, 'id'> {
+  return validateRequest({ id: (data as Request | null)?.id ?? null });
+}
+
+function deliveryOf({ topic, payload, dup }: Message, messageId: number): Delivery {
+  return { messageId, fingerprint: crc32(payload, crc32(`${messageId} ${topic} `)), isRepeat: dup };
+}
+
+export class Decoder {
+  readonly #topics: Topics;
+  readonly #run: string;
+  readonly #confirmations: Pick<Confirmations, 'isAwaited'>;
+  readonly #moduleByHeartbeatTopic = new Map<string, string>();
+
+  /** `run` names this process in its probes. A heartbeat's payload is read only while a confirmation is awaited. */
+  constructor(
+    topics: Topics,
+    modules: readonly string[],
+    run: string,
+    confirmations: Pick<Confirmations, 'isAwaited'>,
+  ) {
+    this.#topics = topics;
+    this.#run = run;
+    this.#confirmations = confirmations;
+    for (const module of modules) this.#moduleByHeartbeatTopic.set(topics.module(module, 'heartbeat'), module);
+  }
+
+  decode(message: Message): Heard {
+    const heard = this.#contentOf(message);
+    return message.messageId === undefined ? heard : { ...heard, delivery: deliveryOf(message, message.messageId) };
+  }
+
+  #contentOf(message: Message): Heard {
+    const { topic, payload, retain } = message;
+    const module = this.#moduleByHeartbeatTopic.get(topic);
+    if (module !== undefined && !retain) {
+      const confirms = this.#confirmations.isAwaited(module) ? peekPayload(payload, validateHeartbeat) : undefined;
+      return { type: 'heartbeat', module, confirms };
+    }
+    if (topic !== this.#topics.probe) return this.#otherContentOf(message);
+    const probe = retain ? undefined : peekPayload(payload, validateProbe);
+    if (probe === undefined) return { type: 'empty' };
+    return probe.run === this.#run && probe.sentMs !== undefined
+      ? { type: 'probe', sentMs: probe.sentMs }
+      : { type: 'rival-probe' };
+  }
+
+  #otherContentOf({ topic, payload, retain }: Message): Heard {
+    const address = addressOf(topic);
+    if (address === undefined || address.kind === 'configuration') return { type: 'empty' };
+    const { kind, name } = address;
+    const rejected = (why: Rejection, message: string, answer?: Answer): Heard => {
+      return { type: 'rejected', why, message, fields: { kind, topic: topic.slice(0, 300) }, answer };
+    };
+    if (retain) return rejected('retained', `Ignored a retained ${kind}: it is old news. Publish without retain.`);
+    if (kind !== 'request' && !this.#moduleByHeartbeatTopic.has(this.#topics.module(name, 'heartbeat'))) {
+      return rejected('unknown-module', `Ignored a ${kind} of ${quote(name)}, which is not in the table.`);
+    }
+    try {
+      if (kind === 'request') return { type: 'request', verb: name, ...readRequest(name, payload) };
+      return payload.length > 0 ? { type: 'report', event: readFault(name, payload) } : { type: 'empty' };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      // A broker may drop the connection over an odd topic, so a verb that is not a plain word gets no answer.
+      const isAnswered = kind === 'request' && /^[\w-]{1,64}$/.test(name);
+      const answer = isAnswered ? { verb: name, id: peekPayload(payload, hasId)?.id, error: error.message } : undefined;
+      return rejected('malformed', `Rejected a ${kind}: ${error.message}`, answer);
+    }
+  }
+}
