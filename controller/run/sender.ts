@@ -1,0 +1,94 @@
+/** Hands the core's messages to one connection after another, and none that the broker or the link cannot take. */
+import { formatBytes } from '../../tables/io/limits.js';
+import type { Outgoing } from '../core/effects.js';
+import type { Connection } from '../mqtt/connection.js';
+import { PacketLimit } from '../mqtt/packet-limit.js';
+import { type Encoder, type Publication, ROOM_BYTES } from '../protocol/outgoing.js';
+
+export type Link = Pick<Connection, 'publish' | 'acknowledge' | 'flush'>;
+
+/** With so much unacknowledged, configurations and assignments wait, and only the latest of each is sent. */
+const CONGESTED_BYTES = 1024 * 1024;
+/** Past this a status is refused, so that a flood of requests cannot fill the memory. */
+const BUSY_BYTES = 8 * 1024 * 1024;
+/** Past this no request is answered. MQTT has only twice as many numbers for messages. */
+const MOST_UNACKNOWLEDGED = 32_768;
+
+export class Sender {
+  readonly #encoder: Encoder;
+  readonly #limit = new PacketLimit();
+  readonly #unacknowledged = new Set<{ readonly bytes: number }>();
+  #backlogBytes = 0;
+  #link: Link | undefined;
+
+  constructor(encoder: Encoder) {
+    this.#encoder = encoder;
+  }
+
+  get isCongested(): boolean {
+    return this.#backlogBytes > CONGESTED_BYTES;
+  }
+
+  isLimited(nowMs: number): boolean {
+    return Number.isFinite(this.#limit.bytesAt(nowMs));
+  }
+
+  connected(link: Link): void {
+    this.#link = link;
+  }
+
+  disconnected(nowMs: number): void {
+    let largestBytes = 0;
+    for (const { bytes } of this.#unacknowledged) largestBytes = Math.max(largestBytes, bytes);
+    this.#limit.dropped(largestBytes, nowMs);
+    this.#unacknowledged.clear();
+    [this.#link, this.#backlogBytes] = [undefined, 0];
+  }
+
+  /** Returns how many answers were left out. */
+  send(messages: readonly Outgoing[], acknowledgements: readonly number[], nowMs: number): number {
+    const link = this.#link;
+    if (link === undefined || messages.length + acknowledgements.length === 0) return 0;
+    const limitBytes = this.#limit.bytesAt(nowMs);
+    let unanswered = 0;
+    for (const message of messages) {
+      if (message.type === 'answer' && this.#unacknowledged.size >= MOST_UNACKNOWLEDGED) unanswered++;
+      else this.#send(link, message, limitBytes);
+      // It must not wait while the assignments are encoded.
+      if (message.type === 'configuration') link.flush();
+    }
+    link.acknowledge(acknowledgements);
+    link.flush();
+    return unanswered;
+  }
+
+  #send(link: Link, message: Outgoing, limitBytes: number): void {
+    const refuseStatus = (error: string): void => {
+      if (message.type !== 'answer' || message.standing === undefined) return;
+      this.#send(link, { type: 'answer', answer: { ...message.answer, error } }, limitBytes);
+    };
+    if (message.type === 'answer' && message.standing && this.#backlogBytes > BUSY_BYTES) {
+      refuseStatus('too many answers are waiting for the broker. Ask again.');
+      return;
+    }
+    const publication = this.#encoder.encode(message, Number.isFinite(limitBytes) ? 0 : ROOM_BYTES);
+    const bytes = Buffer.byteLength(publication.payload);
+    if (bytes <= limitBytes) this.#publish(link, publication, bytes);
+    else
+      refuseStatus(`the status takes ${formatBytes(bytes)}, more than the broker takes in a packet. Raise its limit.`);
+  }
+
+  #publish(link: Link, { topic, payload, qos, retain }: Publication, bytes: number): void {
+    if (qos === 0) {
+      link.publish(topic, payload, { qos, retain });
+      return;
+    }
+    const sent = { bytes };
+    this.#unacknowledged.add(sent);
+    this.#backlogBytes += bytes;
+    link.publish(topic, payload, { qos, retain }, () => {
+      if (this.#unacknowledged.delete(sent)) this.#backlogBytes -= bytes;
+      this.#limit.acknowledged(bytes);
+    });
+  }
+}
