@@ -1,33 +1,18 @@
 import { Argument, type Command, Option } from 'commander';
-import { addCommand, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
+import { addCommand, bytesFrom, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
 import { InputError, messageOf, printable, quote } from '../tables/io/input-error.js';
-import type { Log } from './core/log-events.js';
 import { type BrokerOptions, brokerAddress } from './mqtt/broker-address.js';
+import { asDaemon, onStopSignal } from './process/daemon.js';
 import { addFlags, durationFlag } from './process/flags.js';
-import { createLogger, LOG_LEVELS } from './process/logger.js';
+import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import type { Request } from './protocol/schemas.js';
 import { Topics, VERBS, type Verb } from './protocol/topics.js';
-import { Service, type ServiceOptions } from './run/service.js';
+import type { ServiceOptions } from './run/service.js';
 
-/** Runs a command that stays up until a signal comes. */
-async function asDaemon(logLevel: string, work: (log: Log) => Promise<void>): Promise<void> {
-  const logger = createLogger(logLevel);
-  try {
-    await work(logger.log);
-  } finally {
-    await logger.close();
-    // A stalled reader of the log, or a name lookup that hangs, must not keep the process alive.
-    setTimeout(() => process.exit(), 100).unref();
-  }
-}
-
-function onStopSignal(stop: () => void): void {
-  process.on('SIGTERM', stop).on('SIGINT', stop);
-}
-
-function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
-  return asDaemon(flags.logLevel, async (log) => {
+async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
+  const { Service } = await import('./run/service.js');
+  await asDaemon(flags.logLevel, async (log) => {
     const service = new Service({ ...flags, table, onConnected: superviseBySystemd(log) }, log);
     onStopSignal(() => service.stop());
     process.on('SIGHUP', () => service.reload());
@@ -110,6 +95,10 @@ export function addCommands(program: Command): void {
   );
   addFlags(runCommand, 'an embedded broker', [
     new Option('--state <folder>', 'where the journal and the tables are kept').default('regroup-state'),
+    new Option(
+      '--max-state-size <size>',
+      'drop the oldest history to keep that folder under this, such as 64MiB',
+    ).argParser(bytesFrom(2 ** 20)),
     new Option('--listen <[host:]port>', 'where the embedded broker listens (default: 127.0.0.1:1883)'),
     new Option('--http <[host:]port>', 'serve the status page, /healthz and /metrics, on loopback by default'),
     durationFlag('--heartbeat-timeout', 'the silence after which a module is failed', '3s'),

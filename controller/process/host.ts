@@ -1,5 +1,6 @@
 /** The machine's clocks, behind an interface that tests can replace. */
 import { readFileSync } from 'node:fs';
+import type { Now } from '../core/events.js';
 
 export interface Host {
   /** Undefined where the system does not tell one boot from another. */
@@ -20,4 +21,8 @@ function bootId(): string | undefined {
 export function realHost(): Host {
   const originMs = Number(process.hrtime.bigint()) / 1e6 - performance.now();
   return { boot: bootId(), monotonicMs: () => originMs + performance.now(), wallMs: () => Date.now() };
+}
+
+export function nowOn(host: Host): Now {
+  return { wallMs: host.wallMs(), monotonicMs: host.monotonicMs() };
 }

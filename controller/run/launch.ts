@@ -1,29 +1,35 @@
-/** Gets a flight going from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
-
+/** Gets a flight from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
 import { existsSync } from 'node:fs';
-import { figure } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import { Flight, type FlightPorts } from '../core/flight.js';
-import { inheritanceOf } from '../core/leadership.js';
+import { remainingAt } from '../core/clock.js';
+import type { Entry, Opening } from '../core/events.js';
+import { openFlight, type TableOf } from '../core/flight.js';
+import type { Input } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
-import { JournalFile, withFileSource } from '../journal/disk.js';
+import { isOver, mismatchOf } from '../core/mission.js';
+import type { Flight } from '../core/state.js';
+import { Journal } from '../journal/journal.js';
+import { JOURNAL } from '../journal/layout.js';
+import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import { randomName } from '../mqtt/connection.js';
-import type { Host } from '../process/host.js';
+import { type Host, nowOn } from '../process/host.js';
+import { inheritanceOf } from '../protocol/configuration.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
-import type { Controller } from './controller.js';
 
 export interface LaunchOptions {
   readonly table: string;
   readonly state: string;
+  /** In bytes. */
+  readonly maxStateSize?: number;
   readonly speed: number;
   readonly adopt?: boolean;
   readonly newMission?: boolean;
 }
 
 export class Launcher {
-  journal: JournalFile;
+  readonly journal: Journal;
 
   readonly #options: LaunchOptions;
   readonly #host: Host;
@@ -40,51 +46,31 @@ export class Launcher {
     // A mission under way can do without the file, since the folder keeps a copy.
     if (options.newMission || !existsSync(journalPathIn(options.state))) this.#requireGiven();
     this.#folder = new StateFolder(options.state);
-    this.journal = new JournalFile(this.#folder.journalPath);
+    this.journal = new Journal(this.#folder.disk, { maxBytes: options.maxStateSize });
   }
 
-  /** The folder's own mission, brought up to the present, with the decisions that this took. */
-  resume(): { flight: Flight; decided: ConfigurationMessage[] } | undefined {
-    const recovered = this.#options.newMission || !this.#folder.hasJournal ? undefined : this.#recover();
+  /** The folder's own flight, as its last entry left it. */
+  resume(): Flight | undefined {
+    const recovered = this.#options.newMission || !this.#folder.disk.has(JOURNAL) ? undefined : this.#recover();
     if (recovered === undefined) return undefined;
-    const { flight, end } = recovered;
-    const aside = this.journal.continueAt(end);
-    if (aside) this.#log('journal-repaired', `Moved an unfinished last record to ${aside}.`, { path: aside });
+    for (const line of this.journal.resume(recovered, this.#tableOf)) this.#log(...line);
+    return recovered.flight;
+  }
 
-    const { downtimeMs, decided } = flight.resume(this.#options.speed);
-    if (downtimeMs < 0) {
-      const message = `The wall clock is ${figure(-downtimeMs / 1000)} s behind the journal, so the time spent down is not counted.`;
-      this.#log('clock-behind', message, { behindMs: -downtimeMs });
-    }
-    const { mission, epoch } = flight.configuration;
-    const { remaining, isOver } = flight.mission;
-    const message = `Resumed the mission ${mission}.${isOver ? ' It is over: give --new-mission to start another.' : ''}`;
-    this.#log('mission-resumed', message, {
-      mission,
-      epoch,
-      remaining,
-      downtimeMs: Math.max(0, Math.round(downtimeMs)),
-    });
-
+  /** The input that puts a resumed flight on the table file, if it is not. Throws for a table that does not fit. */
+  tableAtStart(flight: Flight): Input | undefined {
     const given = this.#given;
     if (given instanceof InputError) this.#refuse(given.message);
-    else if (!isOver) {
-      this.#admit(given, flight);
-      if (given.id !== flight.tableId) decided.push(...flight.commit({ type: 'table', table: given.id }));
-    }
-    return { flight, decided };
+    else if (!isOver(flight)) return this.#admit(given, flight);
+    return undefined;
   }
 
   adopt(retained: ConfigurationMessage): Flight {
-    const given = this.#requireGiven();
-    const { remaining, inheritance } = inheritanceOf(retained, given.table, this.#host.wallMs());
+    const { remaining, inheritance } = inheritanceOf(retained, this.#requireGiven().table, this.#host.wallMs());
     const { mission } = retained;
     const flight = this.#open({ mission, inheritance }, remaining);
-    this.#log('mission-adopted', `Took over the mission ${mission}.`, {
-      mission,
-      remaining,
-      failed: inheritance.failed,
-    });
+    const { failed } = inheritance;
+    this.#log('mission-adopted', `Took over the mission ${mission}.`, { mission, remaining, failed });
     return flight;
   }
 
@@ -95,43 +81,36 @@ export class Launcher {
     return flight;
   }
 
-  /** Reads the table file again, validates it, and only then activates it. */
-  reload(controller: Controller | undefined): void {
-    let given: TableFile;
+  /** Reads the table file again and validates it. Returns the input that activates it, if it is new and fits. */
+  reload(flight: Flight | undefined): Input | undefined {
     try {
-      given = readTableFile(this.#options.table);
-      if (controller && given.id !== controller.flight.tableId) this.#admit(given, controller.flight);
+      const given = readTableFile(this.#options.table);
+      const isUnchanged = given.id === flight?.tableId;
+      const input = flight && !isUnchanged ? this.#admit(given, flight) : undefined;
+      this.#given = given;
+      if (isUnchanged) this.#log('table-unchanged', 'The table file has not changed.', { table: given.id });
+      return input;
     } catch (error) {
       this.#refuse(messageOf(error));
-      return;
-    }
-    this.#given = given;
-    const table = given.id;
-    if (table === controller?.flight.tableId)
-      this.#log('table-unchanged', 'The table file has not changed.', { table });
-    else if (controller) {
-      controller.commit({ type: 'table', table });
-      this.#log('table-activated', `Now flying the table ${table}.`, { table });
+      return undefined;
     }
   }
 
   close(): void {
-    this.journal.close();
     this.#folder.close();
   }
 
   /** Keeps a copy of a table that the flight can go on with, and throws for any other. */
-  #admit(given: TableFile, flight: Flight): void {
-    const { mission } = flight;
-    const remaining = flight.remainingAt(this.#host.monotonicMs());
-    const mismatch = mission.isOver ? 'the mission is over' : mission.mismatch(given.table, remaining);
+  #admit(given: TableFile, flight: Flight): Input | undefined {
+    const mismatch = mismatchOf(flight, given.table, remainingAt(flight, this.#host.monotonicMs()));
     if (mismatch) {
       throw new InputError(
-        `${this.#options.table} does not fit the mission in ${this.#folder.path}: ${mismatch}. ` +
+        `${this.#options.table} does not fit the mission in ${this.#options.state}: ${mismatch}. ` +
           'Give a table that does, or start with --new-mission.',
       );
     }
     this.#folder.keep(given);
+    return given.id === flight.tableId ? undefined : { type: 'table', id: given.id, table: given.table };
   }
 
   #refuse(reason: string): void {
@@ -151,35 +130,35 @@ export class Launcher {
     return this.#given;
   }
 
-  #ports(): FlightPorts {
-    const tableOf: FlightPorts['tableOf'] = (id) =>
-      (!(this.#given instanceof InputError) && this.#given.id === id ? this.#given : this.#folder.keptTable(id)).table;
-    return { host: this.#host, journal: this.journal, tableOf };
-  }
+  readonly #tableOf: TableOf = (id) =>
+    (!(this.#given instanceof InputError) && this.#given.id === id ? this.#given : this.#folder.keptTable(id)).table;
 
-  #recover(): { flight: Flight; end: number } | undefined {
-    const { journalPath } = this.#folder;
+  #recover(): Recovered | undefined {
     try {
-      return withFileSource(journalPath, (source) => Flight.recover(source, this.#ports()));
+      return recover(this.#folder.disk, this.#tableOf);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (this.#options.adopt) return undefined;
       throw new InputError(
-        `${journalPath}: ${error.message} Nothing was changed. Give --adopt to take the mission over from the broker, ` +
-          'or --new-mission to start afresh.',
+        `${journalPathIn(this.#options.state)}: ${error.message} Nothing was changed. ` +
+          'Give --adopt to take the mission over from the broker, or --new-mission to start afresh.',
       );
     }
   }
 
-  #open(opening: Pick<Flight['opening'], 'mission' | 'replaces' | 'inheritance'>, remaining: number): Flight {
+  #open(opening: Pick<Opening, 'mission' | 'replaces' | 'inheritance'>, remaining: number): Flight {
     const given = this.#requireGiven();
     this.#folder.keep(given);
-    if (this.#folder.hasJournal) {
-      const path = this.#folder.archiveJournal();
-      this.#log('journal-archived', `Kept the earlier journal as ${path}.`, { path });
-    }
-    this.journal.close();
-    this.journal = new JournalFile(this.#folder.journalPath);
-    return Flight.open({ ...opening, table: given.id, speed: this.#options.speed }, remaining, this.#ports());
+    const event: Opening = {
+      type: 'open',
+      ...opening,
+      table: given.id,
+      speed: this.#options.speed,
+      boot: this.#host.boot,
+    };
+    const entry: Entry = { ...nowOn(this.#host), remaining, events: [event] };
+    const flight = openFlight(entry, this.#tableOf);
+    for (const line of this.journal.open({ entry, decisions: [flight.current] })) this.#log(...line);
+    return flight;
   }
 }

@@ -1,23 +1,26 @@
-/** The shell around the controller: the connection, the timer, and the order in which things start and stop. */
+/** The shell around the controller: the connection, and the order in which things start and stop. */
 import { crc32 } from 'node:zlib';
-import { InputError } from '../../tables/io/input-error.js';
-import type { Flight } from '../core/flight.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { deadlineMsOf } from '../core/clock.js';
+import type { Input } from '../core/inputs.js';
 import { livenessSettings } from '../core/judge.js';
-import { isSuperseded, isUnderWay, refusalToStartOver } from '../core/leadership.js';
+import { courseOf } from '../core/leadership.js';
 import type { Log } from '../core/log-events.js';
+import { isOver } from '../core/mission.js';
+import type { Flight } from '../core/state.js';
 import type { Metrics } from '../http/metrics.js';
 import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
 import { scout } from '../mqtt/scout.js';
 import { realHost } from '../process/host.js';
 import { parseEndpoint } from '../process/listen.js';
+import { claimOf } from '../protocol/configuration.js';
+import type { Message } from '../protocol/incoming.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
 import { Topics } from '../protocol/topics.js';
-import { Controller, type ControllerOptions, type Message } from './controller.js';
+import { Controller, type ControllerOptions } from './controller.js';
 import { Launcher, type LaunchOptions } from './launch.js';
-
-const LAST_MOMENT_MS = 2;
-const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));
+import { Scheduler } from './scheduler.js';
 
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
 export interface ServiceOptions extends LaunchOptions, BrokerOptions {
@@ -37,17 +40,17 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
 export class Service {
   readonly #options: ServiceOptions;
   readonly #topics: Topics;
-  readonly #settings: Omit<ControllerOptions, 'isResumed'>;
+  readonly #settings: ControllerOptions;
   readonly #stopping = new AbortController();
   readonly #log: Log;
   readonly #launcher: Launcher;
+  readonly #scheduler: Scheduler;
   #address: BrokerAddress;
   #metrics: Metrics | undefined;
   #controller: Controller | undefined;
   #connection: Connection | undefined;
   #hasFlownHere = false;
-  #timer: NodeJS.Timeout | undefined;
-  #soon: NodeJS.Immediate | undefined;
+  #isStopping = false;
   #failure: unknown;
 
   constructor(options: ServiceOptions, log: Log) {
@@ -57,10 +60,7 @@ export class Service {
     this.#options = options;
     this.#topics = new Topics(options.prefix);
     this.#address = brokerAddress(options);
-    this.#log = (event, message, fields) => {
-      this.#metrics?.logged(event);
-      log(event, message, fields);
-    };
+    this.#log = log;
     this.#settings = {
       topics: this.#topics,
       liveness: livenessSettings({
@@ -72,10 +72,10 @@ export class Service {
       confirmTimeoutMs: options.confirmTimeout,
       run: randomName(),
       host: realHost(),
-      log: this.#log,
-      onDecision: (configuration, latencyMs) => this.#metrics?.decided(configuration.cause, latencyMs),
+      log,
     };
-    this.#launcher = new Launcher(options, this.#settings.host, this.#log);
+    this.#launcher = new Launcher(options, this.#settings.host, log);
+    this.#scheduler = new Scheduler(this.#settings.host, () => this.#turn());
   }
 
   /** Resolves after `stop`, and rejects if the controller cannot go on. */
@@ -84,30 +84,31 @@ export class Service {
     try {
       if (!this.#options.broker) servers.push(await this.#startBroker());
       if (this.#options.http !== undefined) servers.push(await this.#startHttp(this.#options.http));
-      const resumed = this.#launcher.resume();
-      if (resumed) this.#fly(resumed.flight, resumed.decided, true);
+      this.#resume();
       await keepTrying(this.#address, this.#log, this.#stopping.signal, (onConnected) => this.#connect(onConnected));
       if (this.#failure) throw this.#failure;
-      if (this.#controller?.flight.mission.isOver === false) this.#controller.commit({ type: 'tick' });
+      this.#controller?.take({ type: 'stop' });
+      this.#controller?.turn();
     } finally {
       this.#stopping.abort();
-      clearTimeout(this.#timer);
+      this.#scheduler.cancel();
       await Promise.all(servers.map((server) => server.close()));
       this.#launcher.close();
     }
   }
 
   stop(): void {
-    const connection = this.#connection;
-    this.#connection = undefined;
-    this.#controller?.disconnected();
-    const farewell = connection?.close({ topic: this.#topics.status, payload: 'offline' }) ?? Promise.resolve();
+    this.#isStopping = true;
+    this.#turn();
+    const farewell = this.#leave() ?? Promise.resolve();
     void farewell.then(() => this.#stopping.abort());
   }
 
   reload(): void {
-    this.#guard(() => this.#launcher.reload(this.#controller));
-    this.#tick();
+    if (this.#stopping.signal.aborted) return;
+    // What is waiting comes first, since it may change how much time the table must cover.
+    this.#turn();
+    this.#turn(this.#launcher.reload(this.#controller?.flight));
   }
 
   async #startBroker(): Promise<{ close(): Promise<void> }> {
@@ -120,24 +121,23 @@ export class Service {
 
   async #startHttp(endpoint: string): Promise<{ close(): Promise<void> }> {
     const { startHttp } = await import('../http/server.js');
-    const server = await startHttp(parseEndpoint(endpoint, '--http'), {
-      controller: () => this.#controller,
-      isJournalWritable: () => this.#launcher.journal.isWritable,
-    });
+    const server = await startHttp(parseEndpoint(endpoint, '--http'), () => this.#controller);
     this.#metrics = server.metrics;
     this.#log('http-listening', `The status page is at ${server.url}.`, { url: server.url });
     return server;
   }
 
-  #fly(flight: Flight, decided: readonly ConfigurationMessage[], isResumed: boolean): Controller {
-    const controller = new Controller(flight, { ...this.#settings, isResumed });
-    this.#controller = controller;
-    for (const configuration of decided) {
-      controller.announce(configuration);
-      this.#metrics?.decided(configuration.cause);
-    }
-    this.#tick();
-    return controller;
+  #resume(): void {
+    const flight = this.#launcher.resume();
+    if (flight === undefined) return;
+    this.#fly(flight, true, { type: 'resume', speed: this.#options.speed, boot: this.#settings.host.boot });
+    if (!this.#failure) this.#turn(this.#launcher.tableAtStart(flight));
+  }
+
+  #fly(flight: Flight, isResumed: boolean, first: Input): Controller {
+    this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#settings);
+    this.#turn(first);
+    return this.#controller;
   }
 
   /** The broker keeps faults for this id while the controller is away, on this host or any other. */
@@ -147,22 +147,25 @@ export class Service {
 
   async #controllerFor(retained: ConfigurationMessage | undefined): Promise<Controller> {
     const { adopt, newMission, state } = this.#options;
-    if (this.#controller && !isSuperseded(this.#controller.flight, retained)) return this.#controller;
-    if (adopt && !this.#hasFlownHere) {
-      if (!isUnderWay(retained))
+    const mandate = adopt && !this.#hasFlownHere ? 'adopt' : newMission ? 'new-mission' : 'none';
+    switch (courseOf(this.#controller?.flight, retained && claimOf(retained), mandate)) {
+      case 'fly-on':
+        return this.#controller as Controller;
+      case 'adopt':
+        return this.#fly(this.#launcher.adopt(retained as ConfigurationMessage), true, { type: 'open' });
+      case 'nothing-to-adopt':
         throw new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
-      const flight = this.#launcher.adopt(retained);
-      return this.#fly(flight, flight.recent, true);
+      case 'not-ours':
+        throw new InputError(
+          `the broker holds the mission ${quote(retained?.mission)} at epoch ${retained?.epoch}, which the state ` +
+            `folder ${state} does not. Give --adopt to take it over, or --new-mission to start afresh.`,
+        );
     }
-    if (retained && (this.#controller || (isUnderWay(retained) && !newMission)))
-      throw refusalToStartOver(retained, state);
-
     // A clean connection under our id discards the faults that the broker has kept for an earlier mission.
     const wipe = new Connection(this.#address, { clientId: this.#clientId, signal: this.#stopping.signal });
     await wipe.opened.finally(() => wipe.close());
     this.#stopping.signal.throwIfAborted();
-    const flight = this.#launcher.startAfresh(retained?.mission);
-    return this.#fly(flight, flight.recent, false);
+    return this.#fly(this.#launcher.startAfresh(retained?.mission), false, { type: 'open' });
   }
 
   async #connect(onConnected: () => void): Promise<void> {
@@ -176,14 +179,18 @@ export class Service {
       if (isUp) return;
       isUp = true;
       this.#connection = connection;
-      controller.connected(connection.publish);
+      controller.connected(connection);
+      this.#turn();
       onConnected();
       this.#options.onConnected?.();
     };
     const onMessage = (message: Message): void => {
       // What the broker has kept for us arrives before the subscription is answered.
       comeUp();
-      if (controller.receive(message)) this.#soon ??= setImmediate(() => this.#tick());
+      if (this.#connection !== connection) return;
+      controller.receive(message);
+      if (controller.isFull) this.#turn();
+      else this.#scheduler.soon();
     };
     const will = { topic: topics.status, payload: Buffer.from('offline'), qos: 1, retain: true } as const;
     const connection = new Connection(this.#address, {
@@ -192,6 +199,7 @@ export class Service {
       will,
       signal,
       onMessage,
+      acknowledgesLater: true,
     });
     try {
       await connection.opened;
@@ -199,38 +207,37 @@ export class Service {
       const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
       await connection.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0 });
       comeUp();
-      this.#tick();
       await connection.ended;
     } finally {
-      // `stop` has taken the connection away if it is the one that ended it.
-      if (isUp && this.#connection === undefined) this.#stopping.abort();
-      this.#connection = undefined;
-      controller.disconnected();
-      await connection.close({ topic: topics.status, payload: 'offline' });
+      if (this.#isStopping) this.#stopping.abort();
+      await (this.#leave() ?? connection.close());
     }
   }
 
-  #tick(): void {
-    const controller = this.#controller;
-    clearTimeout(this.#timer);
-    clearImmediate(this.#soon);
-    this.#soon = undefined;
-    if (controller === undefined) return;
-    this.#guard(() => {
-      const untilSwitchMs = (): number => controller.untilDeadlineMs(this.#settings.host.monotonicMs());
-      // Timers count whole milliseconds and tend to be late, so the last moment before a switch is slept through.
-      if (untilSwitchMs() <= LAST_MOMENT_MS) Atomics.wait(NEVER_SIGNALLED, 0, 0, untilSwitchMs());
-      const waitMs = Math.min(controller.tick(), untilSwitchMs() - LAST_MOMENT_MS);
-      this.#timer = setTimeout(() => this.#tick(), Math.max(1, Math.ceil(waitMs)));
-      if (this.#options.exitOnEnd && controller.flight.mission.isOver && this.#connection) this.stop();
-    });
+  get #isDone(): boolean {
+    return this.#options.exitOnEnd === true && this.#controller !== undefined && isOver(this.#controller.flight);
+  }
+
+  /** Gives up the connection, if there is one. Resolves when it is closed. */
+  #leave(): Promise<void> | undefined {
+    const connection = this.#connection;
+    if (connection === undefined) return undefined;
+    this.#connection = undefined;
+    this.#controller?.disconnected();
+    this.#turn();
+    return connection.close({ topic: this.#topics.status, payload: 'offline' });
   }
 
   /** A failure drops the connection at once, so nothing more is acknowledged and the broker sends our will. */
-  #guard(work: () => void): void {
-    if (this.#stopping.signal.aborted) return;
+  #turn(input?: Input): void {
+    const controller = this.#controller;
+    if (controller === undefined || this.#stopping.signal.aborted) return;
     try {
-      work();
+      if (input) controller.take(input);
+      const { effects, tookMs, syncMs, wakeMs } = controller.turn();
+      this.#metrics?.observe(effects, tookMs, syncMs);
+      this.#scheduler.at(wakeMs, wakeMs === deadlineMsOf(controller.flight));
+      if (this.#isDone && controller.hasSaidAll && !this.#isStopping) this.stop();
     } catch (error) {
       this.#failure ??= error;
       this.#stopping.abort();
