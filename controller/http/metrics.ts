@@ -1,16 +1,13 @@
 /** The controller's figures, for Prometheus. */
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
-import { CAUSES, type Cause, STATES } from '../core/events.js';
-import type { LogEvent } from '../core/log-events.js';
-import { ALARMS } from '../core/status.js';
+import type { Effects } from '../core/effects.js';
+import { CAUSES, STATES } from '../core/events.js';
+import { REJECTIONS } from '../core/inputs.js';
+import { ALARMS } from '../core/log-events.js';
 import type { Status } from '../protocol/schemas.js';
 
-const REJECTIONS: Partial<Record<LogEvent, string>> = {
-  'message-rejected': 'malformed',
-  'unknown-module': 'unknown-module',
-  'retained-ignored': 'retained',
-};
+const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
 
 const GAUGES: Record<string, [help: string, read: (status: Status) => number]> = {
   remaining_seconds: ['Mission time left.', (s) => (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000],
@@ -31,6 +28,7 @@ export class Metrics {
   readonly #reconfigurations: Counter<'cause'>;
   readonly #rejected: Counter<'reason'>;
   readonly #latency: Histogram;
+  readonly #sync: Histogram;
 
   constructor() {
     const registers = [this.#registry];
@@ -49,25 +47,31 @@ export class Metrics {
     this.#latency = new Histogram({
       name: 'regroup_decision_latency_seconds',
       help: 'From an event or a switch time until its configuration is journaled and handed to the connection.',
-      buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5],
+      buckets: BUCKETS_S,
+      registers,
+    });
+    this.#sync = new Histogram({
+      name: 'regroup_journal_sync_seconds',
+      help: 'How long each write to the state folder takes to reach the disk.',
+      buckets: BUCKETS_S,
       registers,
     });
     for (const cause of CAUSES) this.#reconfigurations.inc({ cause }, 0);
-    for (const reason of Object.values(REJECTIONS)) this.#rejected.inc({ reason }, 0);
+    for (const reason of Object.keys(REJECTIONS)) this.#rejected.inc({ reason }, 0);
   }
 
   get contentType(): string {
     return this.#registry.contentType;
   }
 
-  decided(cause: Cause, latencyMs?: number): void {
-    this.#reconfigurations.inc({ cause });
-    if (latencyMs !== undefined) this.#latency.observe(latencyMs / 1000);
-  }
-
-  logged(event: LogEvent): void {
-    const reason = REJECTIONS[event];
-    if (reason) this.#rejected.inc({ reason });
+  /** `tookMs` runs from the start of the step until its messages were handed over. */
+  observe({ decided, rejected }: Pick<Effects, 'decided' | 'rejected'>, tookMs: number, syncMs?: number): void {
+    for (const { cause, lateMs } of decided) {
+      this.#reconfigurations.inc({ cause });
+      if (lateMs !== undefined) this.#latency.observe((lateMs + tookMs) / 1000);
+    }
+    for (const reason of rejected) this.#rejected.inc({ reason });
+    if (syncMs !== undefined) this.#sync.observe(syncMs / 1000);
   }
 
   /** Until there is a mission, its gauges are absent: a zero would be a false reading. */

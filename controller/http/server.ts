@@ -2,16 +2,18 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
+import type { Flight } from '../core/state.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
-import type { Controller } from '../run/controller.js';
+import type { Status } from '../protocol/schemas.js';
 import { Metrics } from './metrics.js';
 import type { Snapshot } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
+/** What a controller lets onlookers see. */
 export interface Observed {
-  /** Undefined until a mission is under way. */
-  controller(): Controller | undefined;
-  isJournalWritable(): boolean;
+  readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent'>;
+  readonly isJournalWritable: boolean;
+  status(): Status;
 }
 
 type Reply = [status: number, type: string, body: string];
@@ -24,15 +26,13 @@ const HEADERS = {
   'content-security-policy': "default-src 'self'; img-src data:",
 };
 
-function health(observed: Observed): Reply {
-  const status = observed.controller()?.status();
-  if (!status?.listening) return [503, TEXT, 'cannot hear the broker\n'];
-  return observed.isJournalWritable() ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
+function health(controller: Observed | undefined): Reply {
+  if (!controller?.status().listening) return [503, TEXT, 'cannot hear the broker\n'];
+  return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
 }
 
-function snapshot(controller: Controller | undefined): Snapshot {
-  const recent = (controller?.flight.recent ?? []).map(({ clusters: _c, spares: _s, failed: _f, ...brief }) => brief);
-  return { status: controller?.status(), recent };
+function snapshot(controller: Observed | undefined): Snapshot {
+  return { status: controller?.status(), recent: controller?.flight.recent ?? [] };
 }
 
 /** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
@@ -41,9 +41,10 @@ function isForeignName({ headers }: IncomingMessage): boolean {
   return name.toLowerCase() !== 'localhost' && isIP(name) === 0;
 }
 
+/** `observe` gives nothing until a mission is under way. */
 export async function startHttp(
   endpoint: Endpoint,
-  observed: Observed,
+  observe: () => Observed | undefined,
 ): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
   const metrics = new Metrics();
   let map = { tableId: '', json: '[]' };
@@ -51,19 +52,19 @@ export async function startHttp(
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
     if (isLoopback(endpoint.host) && isForeignName(request)) return [421, TEXT, 'use localhost or an IP address\n'];
-    const controller = observed.controller();
+    const controller = observe();
     const path = (request.url ?? '/').split('?')[0];
     switch (path) {
       case '/healthz':
-        return health(observed);
+        return health(controller);
       case '/metrics':
         return [200, metrics.contentType, await metrics.render(controller?.status())];
       case '/page/snapshot.json':
         return [200, JSON_TYPE, JSON.stringify(snapshot(controller))];
       case '/page/map.json':
         if (controller && controller.flight.tableId !== map.tableId) {
-          const { tableId, mission } = controller.flight;
-          map = { tableId, json: JSON.stringify(strategyMap(mission.table)) };
+          const { tableId, table } = controller.flight;
+          map = { tableId, json: JSON.stringify(strategyMap(table)) };
         }
         return [200, JSON_TYPE, map.json];
       default:

@@ -1,7 +1,7 @@
 /** The status page's script. Names enter the page only as text nodes. */
 
 import type { Patch } from '../../../tables/export/strategy-map.js';
-import { figure, percent } from '../../../tables/io/format.js';
+import { andMore, figure, percent } from '../../../tables/io/format.js';
 import { MS_PER_UNIT, type TimeUnit } from '../../../tables/io/time.js';
 import type { Status } from '../../protocol/schemas.js';
 import { drawMap } from './map.js';
@@ -71,7 +71,8 @@ function modules(status: Status): Node[] {
         element('div', 'cluster', ...cluster.modules.map((id, k) => chip(id, k ? 'redundant' : 'functioning'))),
       );
   const loose = (ids: string[], role: string): Node[] => ids.map((id) => chip(id, role));
-  const reported = status.failed.filter((id) => !status.silent.includes(id));
+  const silent = new Set(status.silent);
+  const reported = status.failed.filter((id) => !silent.has(id));
   return [
     ...[...new Set(status.clusters.map((cluster) => cluster.class))].flatMap((name) => group(name, clustersOf(name))),
     ...group('Spares', loose(status.spares, 'spare')),
@@ -81,8 +82,16 @@ function modules(status: Status): Node[] {
 }
 
 function decisions({ recent }: Snapshot): Node[] {
-  return recent.toReversed().map(({ epoch, remaining, cause, module = '', m, j, n, rewardRate = 0 }) => {
-    const cells = [epoch, figure(remaining), `${cause} ${module}`, m, j, n.join('\u00a0'), figure(rewardRate)];
+  return recent.toReversed().map(({ epoch, remaining, cause, module = '', moduleCount, m, j, n, rewardRate }) => {
+    const cells = [
+      epoch,
+      figure(remaining),
+      `${cause} ${andMore(module, moduleCount)}`,
+      m,
+      j,
+      n.join('\u00a0'),
+      figure(rewardRate),
+    ];
     return element('tr', '', ...cells.map((cell) => element('td', '', String(cell))));
   });
 }
