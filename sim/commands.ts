@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { journalPathIn } from '../controller/journal/state-folder.js';
+import { journalPathIn } from '../controller/for-sim/journal.js';
 import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/io/command-line.js';
 import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
 import { printable } from '../tables/io/input-error.js';

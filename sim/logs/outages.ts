@@ -1,6 +1,6 @@
 /** From what a log says about each module to the moments at which it went out and came back. */
 
-import type { MissionEvent } from '../../controller/core/events.js';
+import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import { plural } from '../../tables/io/format.js';
 import type { Notes, TimedEvent } from './log.js';
 

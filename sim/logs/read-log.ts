@@ -1,7 +1,6 @@
 /** The one way in for every log. The format is told from the content, never from the name. */
 import * as fs from 'node:fs';
-import { isJournal } from '../../controller/journal/frames.js';
-import { journalPathIn } from '../../controller/journal/state-folder.js';
+import { isJournal, journalAt, journalPathIn } from '../../controller/for-sim/journal.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
 import { formatBytes, LIMITS } from '../../tables/io/limits.js';
@@ -79,7 +78,7 @@ function readOpenFile(path: string, fd: number, ids: ModuleIds, options: ReadOpt
   const head = rest.next().value as Buffer;
   if (isJournal(head)) {
     if (!stats.isFile()) throw new InputError('a journal cannot be read from a pipe. Give its path.');
-    return { kind: 'journal', path };
+    return { kind: 'journal', ...journalAt(path) };
   }
   if (isTableFile(head)) throw new InputError('this is a table, and a log is needed.');
   const packed = PACKED.find(([signature]) => head.toString('latin1', 0, signature.length) === signature);

@@ -1,5 +1,5 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
-import type { MissionEvent } from '../../controller/core/events.js';
+import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import type { StrategyName } from '../../planner/baselines/baselines.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';

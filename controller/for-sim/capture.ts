@@ -1,0 +1,9 @@
+/** What `sim/` needs to hear captured messages as the controller would. */
+export { type HealthEvent, isFinal, type OutsideEvent } from '../core/events.js';
+export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
+export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
+export { numberedClusters, remainingAfter } from '../protocol/configuration.js';
+export { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../protocol/payload.js';
+export type { ConfigurationMessage } from '../protocol/schemas.js';
+export { type Address, addressOf, PROBE_ID } from '../protocol/topics.js';
+export { validateConfigurationMessage, validateProbe } from '../validators.generated.js';
