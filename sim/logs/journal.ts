@@ -1,51 +1,56 @@
-/** The controller's journal, as a plain list of events, and the tables that are kept beside it. */
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
-import type { MissionEvent } from '../../controller/core/events.js';
-import { withFileSource } from '../../controller/journal/disk.js';
-import { type JournalRecord, type Opening, readRecords } from '../../controller/journal/records.js';
-import { keptTablePath } from '../../controller/journal/state-folder.js';
-import type { Table } from '../../tables/table/table.js';
-import { readTable } from '../../tables/table/table-file.js';
+/** The controller's journal, as a plain list of events. */
+import { forEachRecord, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
+import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
+import { figure } from '../../tables/io/format.js';
 import type { EventLog, JournalLog, Notes, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
 import { parseNumber } from './numbers.js';
 import { flagReader } from './times.js';
 
-/** Looks in the state folder, for its own journal and for one in its archive. */
-export function keptTable({ path }: JournalLog, id: string): Table | undefined {
-  const kept = [dirname(path), dirname(dirname(path))].map((folder) => keptTablePath(folder, id)).find(existsSync);
-  return kept === undefined ? undefined : readTable(kept);
+interface Beginning {
+  readonly mission: string;
+  readonly from: number;
+  readonly inheritance?: Inheritance;
 }
 
-/** Returns how many bytes at the end are not a whole record. */
-export function forEachRecord({ path }: JournalLog, visit: (record: JournalRecord) => void): number {
-  return withFileSource(path, (source) => {
-    let whole = 0;
-    for (const { record, end } of readRecords(source)) {
-      visit(record);
-      whole = end;
-    }
-    return source.size - whole;
-  });
+function beginningOf(first: JournalRecord, { warnings }: Notes): Beginning {
+  if (!('snapshot' in first)) {
+    const [opening] = first.events.filter((event) => event.type === 'open');
+    return { mission: opening.mission, from: first.remaining, inheritance: opening.inheritance };
+  }
+  const { mission, current, causes, earned } = first.snapshot;
+  const { epoch, clusters, failed } = current;
+  warnings.push(
+    `The history before epoch ${epoch} is not beside the journal, so this starts there. ` +
+      `It leaves out the reward of ${figure(earned, 8)} that was earned until then.`,
+  );
+  const silent = causes.flatMap(([module, reasons]) => (reasons.join() === 'silence' ? module : []));
+  return { mission, from: current.remaining, inheritance: { epoch, clusters, failed, silent } };
 }
 
 export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Notes): EventLog & { tables: string[] } {
   const found: TimedEvent[] = [];
   const tables: string[] = [];
-  let opening: Opening | undefined;
-  let [from, remaining, elapsed] = [0, 0, 0];
+  let beginning: Beginning | undefined;
+  let [remaining, elapsed, batch] = [0, 0, 0];
   const torn = forEachRecord(journal, (record) => {
-    const { event } = record;
-    if (event.type === 'open') [opening, from, remaining] = [event, record.remaining, record.remaining];
-    elapsed += Math.max(0, remaining - record.remaining);
-    remaining = event.type === 'set-remaining' ? event.to : record.remaining;
-    if (event.type === 'open' || event.type === 'table') tables.push(event.table);
-    else if (event.type !== 'tick' && event.type !== 'resume')
-      found.push({ time: elapsed, remaining: record.remaining, event });
+    if (beginning === undefined) {
+      beginning = beginningOf(record, notes);
+      remaining = beginning.from;
+    }
+    tables.push(...tablesNamedIn(record));
+    const { remaining: now, events } = 'snapshot' in record ? { ...record.snapshot, events: [] } : record;
+    elapsed += Math.max(0, remaining - now);
+    remaining = now;
+    batch++;
+    for (const event of events) {
+      if (event.type === 'open' || event.type === 'table' || event.type === 'resume') continue;
+      found.push({ time: elapsed, remaining, event, batch });
+      if (event.type === 'set-remaining') remaining = event.to;
+    }
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
-  const { mission, inheritance } = opening as Opening;
+  const { mission, from, inheritance } = beginning as Beginning;
   notes.notes.push(`The journal of the mission ${mission}.`);
 
   const own = keptTable(journal, tables[0]);
@@ -53,8 +58,9 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     ...(inheritance?.failed ?? []),
     ...found.flatMap(({ event }) => ('module' in event ? event.module : [])),
   ]);
+  const idOf = (module: string): string => ids.require(module);
   const renamed = (event: MissionEvent): MissionEvent =>
-    'module' in event ? { ...event, module: ids.require(event.module) } : event;
+    'module' in event ? { ...event, module: idOf(event.module) } : event;
   return {
     kind: 'events',
     axis: 'elapsed',
@@ -64,7 +70,11 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
       from,
       to: remaining,
       unit: own?.model.timeUnit,
-      inheritance: inheritance && { ...inheritance, failed: inheritance.failed.map((id) => ids.require(id)) },
+      inheritance: inheritance && {
+        ...inheritance,
+        failed: inheritance.failed.map(idOf),
+        silent: inheritance.silent?.map(idOf),
+      },
     },
     events: found.map((timed) => ({ ...timed, event: renamed(timed.event) })),
     first: 0,

@@ -1,6 +1,7 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
-import type { Inheritance, MissionEvent } from '../../controller/core/events.js';
+import type { JournalAt } from '../../controller/for-sim/journal.js';
+import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 
 /** How to read a log. Each option is the flag of the same name. */
@@ -44,6 +45,8 @@ export interface TimedEvent {
   readonly event: MissionEvent;
   /** By the controller's own clock, where the log knows it. */
   remaining?: number;
+  /** The same for events that the controller took together, and answered with one decision. */
+  batch?: number;
 }
 
 export interface EventLog {
@@ -83,7 +86,6 @@ export interface LifetimeLog {
   readonly lifetimes: readonly Lifetime[];
 }
 
-export interface JournalLog {
+export interface JournalLog extends JournalAt {
   readonly kind: 'journal';
-  readonly path: string;
 }

@@ -2,13 +2,11 @@
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import type { EventLog, Notes, TimedEvent } from '../logs/log.js';
+import type { EventLog, Notes } from '../logs/log.js';
 import { convert } from '../logs/times.js';
-import type { Course } from './history.js';
+import type { Course, DatedEvent } from './history.js';
 
-type Dated = { remaining: number; event: TimedEvent['event'] };
-
-function recordedCourse({ model, moduleIds }: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
+function recordedCourse({ model }: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
   const { missionTime, timeUnit } = model;
   if ((flown.unit ?? timeUnit) !== timeUnit) {
     throw new InputError(
@@ -18,18 +16,14 @@ function recordedCourse({ model, moduleIds }: Table, log: EventLog, flown: NonNu
   if (flown.from > missionTime)
     throw new InputError(`the mission began with ${flown.from} ${timeUnit} left, and the table covers ${missionTime}.`);
   // Events that the controller saw in another order than the log did are put right, between changes of the clock.
-  const stretches: Dated[][] = [[]];
-  for (const { remaining, event } of log.events) {
-    const dated = { remaining: remaining as number, event };
+  const stretches: DatedEvent[][] = [[]];
+  for (const { remaining, event, batch } of log.events) {
+    const dated = { remaining: remaining as number, event, batch };
     if (event.type === 'set-remaining') stretches.push([dated], []);
     else stretches[stretches.length - 1].push(dated);
   }
   const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
-  const inheritance = flown.inheritance && {
-    ...flown.inheritance,
-    failed: flown.inheritance.failed.filter((id) => moduleIds.includes(id)),
-  };
-  return { ...flown, inheritance, events };
+  return { ...flown, events };
 }
 
 function loggedCourse({ model }: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Course {
@@ -48,7 +42,7 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
   let [anchorTime, anchorRemaining] = [origin, missionTime];
-  const dated = log.events.map(({ time, event }): Dated => {
+  const dated = log.events.map(({ time, event }): DatedEvent => {
     if (log.axis === 'remaining') return { remaining: convert(time, unit, timeUnit), event };
     const remaining = anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
     if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)

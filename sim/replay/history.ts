@@ -1,15 +1,26 @@
 /** Drives the controller's core through a mission, and keeps what it decided. */
-import type { Inheritance, MissionEvent } from '../../controller/core/events.js';
-import { type Decision, Mission } from '../../controller/core/mission.js';
+import {
+  Batch,
+  type Decision,
+  type Inheritance,
+  isOver,
+  type MissionEvent,
+  startMission,
+} from '../../controller/for-sim/mission.js';
 import type { Table } from '../../tables/table/table.js';
 
-export interface ReplayedDecision extends Omit<Decision, 'nextSwitch' | 'clusters' | 'spares' | 'failed'> {
+export interface ReplayedDecision
+  extends Omit<Decision, 'modules' | 'losses' | 'nextSwitch' | 'clusters' | 'spares' | 'failed'> {
+  /** All that went out or came back, if `module` was not alone. */
+  readonly modules?: readonly string[];
   /** The remaining time down to which it held. */
   until: number;
 }
 
 export class History {
   readonly decisions: ReplayedDecision[] = [];
+  /** For each decision, how many failures it answered. */
+  readonly losses: number[] = [];
 
   get reward(): number {
     return this.decisions.reduce((sum, { rewardRate, remaining, until }) => sum + rewardRate * (remaining - until), 0);
@@ -22,10 +33,25 @@ export class History {
       const last = this.decisions.at(-1);
       if (last && last.state !== 'crashed' && !isAtNow) last.until = Math.min(last.until, remaining);
     };
-    for (const { epoch, remaining, state, cause, module, m, j, n, r, rewardRate, crashProbability } of decisions) {
+    for (const decision of decisions) {
+      const {
+        epoch,
+        remaining,
+        state,
+        cause,
+        module,
+        modules = [],
+        m,
+        j,
+        n,
+        r,
+        rewardRate,
+        crashProbability,
+      } = decision;
       holdUntil(cause === 'set-remaining' ? now : remaining);
       isAtNow ||= cause === 'set-remaining';
-      const subject = module === undefined ? {} : { module };
+      const subject = module === undefined ? {} : modules.length > 1 ? { module, modules } : { module };
+      this.losses.push(decision.losses);
       this.decisions.push({
         remaining,
         cause,
@@ -45,25 +71,37 @@ export class History {
   }
 }
 
+export interface DatedEvent {
+  readonly remaining: number;
+  readonly event: MissionEvent;
+  /** Neighbours that share one are answered with one decision. */
+  readonly batch?: number;
+}
+
 export interface Course {
   readonly from: number;
   readonly to: number;
   readonly inheritance?: Inheritance;
-  readonly events: Iterable<{ readonly remaining: number; readonly event: MissionEvent }>;
+  readonly events: Iterable<DatedEvent>;
 }
 
 /** Also counts the events that came when the mission was already over. */
 export function fly(table: Table, { from, to, inheritance, events }: Course): { history: History; late: number } {
-  const mission = new Mission(table, from, inheritance);
+  const mission = startMission(table, from, inheritance);
   const history = new History();
   history.add([mission.current], from);
+  let open = { batch: new Batch(mission, from), now: from, name: undefined as number | undefined };
+  const openAt = (remaining: number, name?: number): void => {
+    history.add(open.batch.close(), open.now);
+    open = { batch: new Batch(mission, remaining), now: mission.remaining, name };
+  };
   let late = 0;
-  for (const { remaining, event } of events) {
-    history.add(mission.advance(remaining), mission.remaining);
-    const now = mission.remaining;
-    if (mission.isOver) late++;
-    else history.add(mission.apply(event), now);
+  for (const { remaining, event, batch } of events) {
+    if (batch === undefined || batch !== open.name) openAt(remaining, batch);
+    if (isOver(mission)) late++;
+    else open.batch.take(event);
   }
-  history.add(mission.advance(to), mission.remaining);
+  openAt(to);
+  history.add(open.batch.close(), open.now);
   return { history, late };
 }

@@ -1,13 +1,13 @@
 /** A recorded mission, flown again through the controller's own core. */
 
-import type { State } from '../../controller/core/events.js';
-import { differenceIn, Playback } from '../../controller/journal/playback.js';
+import { forEachRecord, keptTable, type Played, playRecord } from '../../controller/for-sim/journal.js';
+import type { State } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
-import { eventsOfJournal, forEachRecord, keptTable } from '../logs/journal.js';
+import { eventsOfJournal } from '../logs/journal.js';
 import { type EventLog, type JournalLog, Notes, type ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { withLog } from '../logs/read-log.js';
@@ -43,13 +43,13 @@ type Flown = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>
 
 function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Flown {
   const history = new History();
-  let playback: Playback | undefined;
+  const tableOf = (id: string): Table => (tables.get(id) ?? keptTable(journal, id)) as Table;
+  let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
   forEachRecord(journal, (record) => {
-    playback ??= new Playback(record, (id) => (tables.get(id) ?? keptTable(journal, id)) as Table);
-    const decisions = playback.play(record);
-    firstDifference ??= differenceIn(record, decisions);
-    history.add(decisions, record.remaining);
+    played = playRecord(played?.flight, record, tableOf);
+    firstDifference ??= played.difference;
+    history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining);
   });
   return { history, verified: firstDifference === undefined, firstDifference };
 }
@@ -72,22 +72,22 @@ function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: 
 }
 
 /** The chance of having come through each failure, given each decision's crash probability at its end. */
-function survivalOf(decisions: readonly ReplayedDecision[], crashProbabilities: readonly number[]): number {
-  return decisions.reduce((chance, { m, state }, k) => {
-    const next = decisions[k + 1];
-    if (state === 'starved') return 0;
-    return next && (next.m < m || next.state === 'crashed') ? chance * (1 - crashProbabilities[k]) : chance;
-  }, 1);
+function survivalOf({ decisions, losses }: History, crashProbabilities: readonly number[]): number {
+  return decisions.reduce(
+    (chance, { state }, k) => (state === 'starved' ? 0 : chance * (1 - crashProbabilities[k]) ** (losses[k + 1] ?? 0)),
+    1,
+  );
 }
 
-function scoreOf(contender: Contender, decisions: readonly ReplayedDecision[]): { reward: number; survival: number } {
+function scoreOf(contender: Contender, history: History): { reward: number; survival: number } {
+  const { decisions } = history;
   const flyer = new Flyer(contender);
   const crashProbabilities = decisions.map(({ m, cause, remaining, until }, k) => {
     if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
     flyer.flyTo(until);
     return flyer.crashProbability;
   });
-  return { reward: flyer.reward, survival: survivalOf(decisions, crashProbabilities) };
+  return { reward: flyer.reward, survival: survivalOf(history, crashProbabilities) };
 }
 
 /** @internal */
@@ -108,13 +108,13 @@ export function replayInField(table: Table, path: string, options: ReplayOptions
   const own = {
     reward,
     survival: survivalOf(
-      decisions,
+      history,
       decisions.map((decision) => decision.crashProbability),
     ),
   };
   const strategies = field.contenders.map((c) => ({
     name: c.name,
-    ...(c.name === 'optimal' ? own : scoreOf(c, decisions)),
+    ...(c.name === 'optimal' ? own : scoreOf(c, history)),
   }));
   const outcome = decisions[decisions.length - 1].state;
   const remarks = { notes: [...notes.notes, ...omissionNotes(field)], warnings: notes.warnings };

@@ -2,6 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/hulls/hull.js';
 import { strategyMap } from '../../tables/export/strategy-map.js';
+import { andMore } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { ReplayedDecision } from '../replay/history.js';
 
@@ -68,7 +69,7 @@ export class Charts {
           r: 5,
           fill: COLOURS.path,
           stroke: 'white',
-          title: (d) => `${d.cause} of ${d.module}`,
+          title: (d) => `${d.cause} of ${andMore(d.module, d.modules?.length)}`,
         }),
       ],
     });

@@ -1,5 +1,5 @@
 /** Results for people: rows that both the terminal and the report show. */
-import { columns, figure, percent, plural } from '../../tables/io/format.js';
+import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
 import type { Estimate } from '../estimate/estimate.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
@@ -11,7 +11,8 @@ export const DECISION_HEADING = ['remaining', 'cause', 'module', 'm', 'j', 'n', 
 
 export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbability'>): string[] {
   const [n, r] = [d.n.join(' '), d.r.join(' ')];
-  return [figure(d.remaining), d.cause, d.module ?? '', String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
+  const module = andMore(d.module ?? '', d.modules?.length);
+  return [figure(d.remaining), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
 }
 
 /** A long mission shows its beginning and its end. */
