@@ -1,29 +1,40 @@
 /** Mission time in a capture that holds the controller's own configurations, each of which says what time it was. */
-import type { Inheritance } from '../../controller/core/events.js';
-import { numberedClusters, remainingAfter } from '../../controller/protocol/configuration.js';
-import type { ConfigurationMessage } from '../../controller/protocol/schemas.js';
+import {
+  type ConfigurationMessage,
+  type HealthEvent,
+  numberedClusters,
+  remainingAfter,
+} from '../../controller/for-sim/capture.js';
+import type { Inheritance } from '../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { EventLog, TimedEvent } from './log.js';
 
+interface Decided {
+  readonly remaining: number;
+  readonly batch: number;
+}
+
+const takesOut = ({ type }: TimedEvent['event']): boolean => type === 'fault' || type === 'silence';
+
 export class CaptureClock {
   readonly mission: string;
-  readonly inheritance: Inheritance | undefined;
+  readonly inheritance: (Inheritance & { readonly silent: string[] }) | undefined;
 
   readonly #first: ConfigurationMessage;
   #latest: ConfigurationMessage;
   #latestMs: number;
   /** When the controller was last known to be alive. */
   #aliveMs = 0;
-  /** By cause and module: events whose configuration has not come yet, and the reverse. */
-  readonly #events = new Map<string, TimedEvent>();
-  readonly #decisions = new Map<string, { remaining: number; timeMs: number }>();
+  /** By module: events whose configuration has not come yet, and the reverse. */
+  readonly #events = new Map<string, TimedEvent[]>();
+  readonly #decisions = new Map<string, { decided: Decided; isOut: boolean; timeMs: number }>();
 
   constructor(first: ConfigurationMessage, timeMs: number, isRetained: boolean) {
     const { mission, epoch, failed, cause } = first;
     this.mission = mission;
     this.#first = this.#latest = first;
     this.#latestMs = isRetained ? Date.parse(first.at) : timeMs;
-    this.inheritance = cause === 'start' ? undefined : { epoch, failed, clusters: numberedClusters(first) };
+    this.inheritance = cause === 'start' ? undefined : { epoch, failed, silent: [], clusters: numberedClusters(first) };
   }
 
   get flown(): EventLog['flown'] {
@@ -35,29 +46,43 @@ export class CaptureClock {
     this.#aliveMs = timeMs;
   }
 
-  sawConfiguration(configuration: ConfigurationMessage, timeMs: number, slackMs: number): void {
-    const { epoch, cause, module, remaining } = configuration;
-    if (epoch <= this.#latest.epoch) return;
+  /** Returns whether it is newer than any before. */
+  sawConfiguration(configuration: ConfigurationMessage, timeMs: number, slackMs: number): boolean {
+    const { epoch, module, modules = module === undefined ? [] : [module], remaining } = configuration;
+    if (epoch <= this.#latest.epoch) return false;
     // After a gap in the epochs, this one may have been decided long before it could be published.
     this.#latestMs = epoch === this.#latest.epoch + 1 ? timeMs : Date.parse(configuration.at);
     this.#latest = configuration;
-    const key = `${cause}/${module ?? ''}`;
-    const event = this.#events.get(key);
-    this.#events.delete(key);
-    if (event && (cause === 'fault' || timeMs - event.time <= slackMs)) {
-      if (cause !== 'set-remaining') event.remaining = remaining;
-    } else this.#decisions.set(key, { remaining, timeMs });
+    const decided = { remaining, batch: epoch };
+    const failed = new Set(configuration.failed);
+    for (const id of modules) {
+      const isOut = failed.has(id);
+      const waiting = this.#events.get(id) ?? [];
+      const last = waiting.findLastIndex(({ event }) => takesOut(event) === isOut);
+      // The broker keeps a fault for a controller that is away, however long.
+      const answered = waiting
+        .splice(0, last + 1)
+        .filter(({ event, time }, k) => timeMs - time <= slackMs || (k === last && event.type === 'fault'));
+      for (const timed of answered) Object.assign(timed, decided);
+      if (answered.length === 0) this.#decisions.set(id, { decided, isOut, timeMs });
+    }
+    return true;
   }
 
-  /** The capture saw an event a moment before or after the controller did. The controller's own reading is the true one. */
-  date(timed: TimedEvent, slackMs: number): void {
-    const { event, time } = timed;
-    const key = `${event.type}/${'module' in event ? event.module : ''}`;
-    const decision = this.#decisions.get(key);
-    this.#decisions.delete(key);
-    const isDecided = decision !== undefined && time - decision.timeMs <= slackMs && event.type !== 'set-remaining';
-    timed.remaining = isDecided ? decision.remaining : this.#remainingAt(time);
-    if (!isDecided) this.#events.set(key, timed);
+  date(timed: TimedEvent): void {
+    timed.remaining = this.#remainingAt(timed.time);
+  }
+
+  /**
+   * For an event that calls for a decision. The capture saw it a moment before or after the controller did, and the
+   * controller's own reading is the true one.
+   */
+  match(timed: TimedEvent, { module }: HealthEvent, slackMs: number): void {
+    const decision = this.#decisions.get(module);
+    this.#decisions.delete(module);
+    if (decision?.isOut === takesOut(timed.event) && timed.time - decision.timeMs <= slackMs) {
+      Object.assign(timed, decision.decided);
+    } else this.#events.get(module)?.push(timed) ?? this.#events.set(module, [timed]);
   }
 
   #remainingAt(timeMs: number): number {

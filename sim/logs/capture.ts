@@ -1,57 +1,31 @@
-/** Runs captured MQTT messages through the controller's own liveness, to find the events that it would have seen. */
+/** Reads captured MQTT messages as the controller would, to find the events that it would have seen. */
 
-import { isFinal, type MissionEvent } from '../../controller/core/events.js';
-import { Health } from '../../controller/core/health.js';
-import { type Finding, Liveness, livenessSettings, probeIntervalMs } from '../../controller/core/judge.js';
-import { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../../controller/protocol/payload.js';
-import { type Address, addressOf, PROBE_ID } from '../../controller/protocol/topics.js';
-import { validateConfigurationMessage, validateProbe } from '../../controller/validators.generated.js';
+import {
+  type Address,
+  addressOf,
+  isFinal,
+  MAX_STATE_BYTES,
+  type OutsideEvent,
+  PROBE_ID,
+  peekPayload,
+  probeIntervalMs,
+  readFault,
+  readRequest,
+  validateConfigurationMessage,
+  validateProbe,
+} from '../../controller/for-sim/capture.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { decodeText } from '../../tables/io/text.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { CaptureClock } from './capture-clock.js';
 import type { Captured } from './capture-lines.js';
-import type { EventLog, Notes, ReadOptions, TimedEvent } from './log.js';
+import { Watcher } from './capture-watcher.js';
+import type { EventLog, Notes, ReadOptions } from './log.js';
 import type { ModuleIds } from './module-ids.js';
 import { flagReader, readStamp } from './times.js';
 
 const MOST_TOPICS_CACHED = 20_000;
-
-/** What is known from the first message of a mission on. */
-class Watcher {
-  readonly events: TimedEvent[] = [];
-  readonly health = new Health();
-  readonly watched = new Set<string>();
-  readonly liveness: Liveness;
-  readonly firstMs: number;
-  readonly clock: CaptureClock | undefined;
-
-  constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
-    this.firstMs = firstMs;
-    this.clock = clock;
-    this.liveness = new Liveness(this.health, livenessSettings({ heartbeatTimeoutMs }), false);
-    for (const module of clock?.inheritance?.failed ?? []) this.health.apply({ type: 'silence', module });
-  }
-
-  watch(module: string, nowMs: number): void {
-    if (!this.watched.has(module)) this.liveness.watch(module, nowMs);
-    this.watched.add(module);
-  }
-
-  record(event: MissionEvent, time: number): void {
-    if (event.type !== 'set-remaining' && !this.health.apply(event)) return;
-    if (event.type === 'restore') this.liveness.watch(event.module, time);
-    const timed = { time, event };
-    this.clock?.date(timed, this.liveness.settings.heartbeatTimeoutMs);
-    this.events.push(timed);
-  }
-
-  recordVerdicts(findings: readonly Finding[], time: number): void {
-    for (const finding of findings)
-      if (finding.type === 'silence' || finding.type === 'rejoin') this.record(finding, time);
-  }
-}
 
 export class CaptureReader {
   readonly #ids: ModuleIds;
@@ -99,7 +73,7 @@ export class CaptureReader {
           : `no topic in the capture is like ${prefix}/modules/ID/heartbeat or …/fault. Check --prefix and what was subscribed to.`,
       );
     }
-    const timeout = `${watcher.liveness.settings.heartbeatTimeoutMs / 1000} s`;
+    const timeout = `${watcher.judge.settings.heartbeatTimeoutMs / 1000} s`;
     const liveness = {
       none: 'It holds no heartbeats, so no silence is judged.',
       'stand-in': `Silence is judged with a timeout of ${timeout} (--heartbeat-timeout).`,
@@ -112,8 +86,8 @@ export class CaptureReader {
       );
     for (const [reason, [count, topic]] of this.#skipped)
       warnings.push(`Skipped ${reason} (${count} in all), such as on ${quote(topic)}.`);
-    const { events, firstMs: first, clock, watched } = watcher;
-    const modules = this.#probe === 'none' ? undefined : watched.size;
+    const { events, firstMs: first, clock, judge } = watcher;
+    const modules = this.#probe === 'none' ? undefined : judge.watchedCount;
     const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;
     return { kind: 'events', events, modules, flown: clock?.flown, ...times };
   }
@@ -145,7 +119,7 @@ export class CaptureReader {
 
   #begin(clock?: CaptureClock): Watcher {
     const watcher = new Watcher(this.#nowMs, this.#options, clock);
-    for (const module of this.#ids.listed) watcher.watch(module, this.#nowMs);
+    for (const module of this.#ids.listed) watcher.judge.watch(module, this.#nowMs);
     this.#watcher = watcher;
     return watcher;
   }
@@ -154,13 +128,12 @@ export class CaptureReader {
     if (this.#isInLaterMission) return;
     const watcher = this.#watcher;
     if (watcher && timeMs >= this.#nextStandInMs) {
-      const { settings } = watcher.liveness;
-      const isOutage =
-        timeMs - this.#nowMs >= settings.heartbeatTimeoutMs && watcher.watched.size - watcher.health.outCount >= 3;
+      const { settings } = watcher.judge;
+      const isOutage = timeMs - this.#nowMs >= settings.heartbeatTimeoutMs && watcher.healthyCount >= 3;
       if (isOutage) this.#gaps++;
       const untilMs = isOutage ? this.#nowMs : Math.min(timeMs, this.#nowMs + 2 * settings.holdMs);
       for (; this.#nextStandInMs <= untilMs; this.#nextStandInMs += probeIntervalMs(settings)) {
-        watcher.recordVerdicts(watcher.liveness.probeReturned(this.#nextStandInMs), this.#nextStandInMs);
+        watcher.weigh({ type: 'probe' }, this.#nextStandInMs);
       }
       this.#nextStandInMs = Math.max(this.#nextStandInMs, timeMs);
     }
@@ -171,9 +144,8 @@ export class CaptureReader {
     const configuration = peekPayload(this.#payloadOf(message), validateConfigurationMessage, MAX_STATE_BYTES);
     if (configuration === undefined || !Object.hasOwn(MS_PER_UNIT, configuration.timeUnit ?? '')) return;
     const watcher = this.#watcher;
-    if (watcher?.clock?.mission === configuration.mission) {
-      watcher.clock.sawConfiguration(configuration, this.#nowMs, watcher.liveness.settings.heartbeatTimeoutMs);
-    } else if (this.#hasSeenStart) this.#isInLaterMission = true;
+    if (watcher?.clock?.mission === configuration.mission) watcher.sawConfiguration(configuration, this.#nowMs);
+    else if (this.#hasSeenStart) this.#isInLaterMission = true;
     else if (!isFinal(configuration.state) && this.#options.start === undefined) {
       // What came before is not part of this mission.
       this.#hasSeenStart = configuration.cause === 'start' && !message.retain;
@@ -185,10 +157,10 @@ export class CaptureReader {
     const probe = peekPayload(this.#payloadOf(message), validateProbe);
     if (probe === undefined) return;
     const watcher = this.#watcher ?? this.#begin();
-    if (this.#options.heartbeatTimeoutMs === undefined) watcher.liveness.settings = probe;
+    if (this.#options.heartbeatTimeoutMs === undefined) watcher.judge.settings = probe;
     [this.#probe, this.#nextStandInMs] = ['real', Number.POSITIVE_INFINITY];
     watcher.clock?.sawProbe(this.#nowMs);
-    watcher.recordVerdicts(watcher.liveness.probeReturned(this.#nowMs), this.#nowMs);
+    watcher.weigh({ type: 'probe' }, this.#nowMs);
   }
 
   #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
@@ -205,16 +177,17 @@ export class CaptureReader {
       return;
     }
     const watcher = this.#watcher ?? this.#begin();
-    if (module !== undefined) watcher.watch(module, nowMs);
+    if (module !== undefined) watcher.judge.watch(module, nowMs);
     if (kind === 'heartbeat') {
       if (this.#probe === 'none') [this.#probe, this.#nextStandInMs] = ['stand-in', nowMs];
-      watcher.liveness.heartbeat(module as string, nowMs);
-    } else if (event) watcher.record('module' in event ? { ...event, module: module as string } : event, nowMs);
-    else if (name === 'release') watcher.liveness.release();
+      watcher.weigh({ type: kind, module: module as string }, nowMs);
+    } else if (event?.type === 'set-remaining') watcher.record(event, nowMs);
+    else if (event) watcher.weigh({ ...event, module: module as string }, nowMs);
+    else if (name === 'release') watcher.weigh({ type: name }, nowMs);
   }
 }
 
-function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): MissionEvent | 'malformed' | undefined {
+function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): OutsideEvent | 'malformed' | undefined {
   try {
     if (kind === 'request') return readRequest(name, payload).event;
     return payload.length > 0 ? readFault(name, payload) : undefined;
