@@ -1,25 +1,33 @@
 /** The real controller, core and journal, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { Flight } from '../../controller/core/flight.js';
-import { livenessSettings } from '../../controller/core/judge.js';
-import { Topics } from '../../controller/protocol/topics.js';
-import { Controller } from '../../controller/run/controller.js';
+import { remainingAt } from '../../controller/core/clock.js';
+import { isOut, isOutFor } from '../../controller/core/health.js';
+import { isOver } from '../../controller/core/mission.js';
+import { forEachRecord } from '../../controller/journal/history.js';
+import { playRecord } from '../../controller/journal/playback.js';
+import { recover } from '../../controller/journal/recovery.js';
+import { snapshotOf } from '../../controller/journal/snapshot.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../sim/monte-carlo/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';
+import { Desk, fault, request, topics } from '../support/desk.js';
+import { PowerCut } from '../support/memory-disk.js';
 import { paperTable, vectorModel } from '../support/models.js';
 
 const TABLES = [paperTable, plan(vectorModel('phases')), plan(vectorModel('one-class-with-spares'))];
-const topics = new Topics('regroup');
-const liveness = livenessSettings({ heartbeatTimeoutMs: 1000 });
+/** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
+const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 16_000 }];
 
-class PowerCut extends Error {}
+/** All that must outlive a process. What has no value may be left out. */
+const viewOf = (flight) =>
+  JSON.stringify([snapshotOf(flight), [...flight.assignments].sort()], (_, value) =>
+    value?.constructor === Object
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
 
 class Simulation {
-  host = new FakeHost();
-  disk = new MemoryDisk();
   /** QoS 1 messages that the broker has not seen acknowledged, oldest first. */
   queue = [];
   probes = [];
@@ -29,128 +37,143 @@ class Simulation {
   /** The oracle: what the messages say, each taken exactly once, in the order of their first delivery. */
   failed = new Set();
   faultIds = new Set();
+  transients = 0;
   sent = [];
-  crashes = 0;
+  /** The writes at which the power was cut. */
+  cuts = [];
 
-  constructor(seed, crashAtWrite) {
+  constructor(seed, cutAtWrite) {
     this.random = new Random(seed);
-    this.table = TABLES[seed % TABLES.length];
-    const { missionTime, timeUnit } = this.table.model;
-    this.speed = (missionTime * MS_PER_UNIT[timeUnit]) / 20_000;
-    this.crashAtWrite = crashAtWrite;
-    this.ports = { host: this.host, journal: { append: (frame) => this.write(frame) }, tableOf: () => this.table };
-    this.boot(Flight.open({ mission: 'simulated', table: 'id', speed: this.speed }, missionTime, this.ports), false);
+    const table = TABLES[seed % TABLES.length];
+    const speed = (table.model.missionTime * MS_PER_UNIT[table.model.timeUnit]) / 20_000;
+    const policy = POLICIES[seed % POLICIES.length];
+    const desk = new Desk({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 } });
+    Object.assign(this, { desk, table, host: desk.host, disk: desk.disk });
+    // The controller outlives a snapshot that fails, and says so. It does not outlive a power cut.
+    desk.log = () => {
+      if (this.disk.cut) throw this.disk.cut;
+    };
+    desk.link = { publish: this.publish, acknowledge: this.acknowledge, flush: () => {} };
+    desk.open().connect();
+    this.disk.isUnlucky = () => this.chance(0.5);
+    this.disk.cutAt = () => {
+      const isCut = cutAtWrite ? this.disk.writes.length === cutAtWrite : this.chance(0.08);
+      return isCut ? this.pick([0, 1, this.random.uniform()]) : undefined;
+    };
   }
 
   chance = (probability) => this.random.uniform() < probability;
   pick = (items) => items[Math.floor(this.random.uniform() * items.length)];
 
-  write(frame) {
-    const isCut = this.crashAtWrite
-      ? this.disk.writes === this.crashAtWrite
-      : this.disk.writes > 0 && this.chance(0.08);
-    if (!isCut) return this.disk.append(frame);
-    const kept = this.pick([0, frame.length, Math.floor(this.random.uniform() * frame.length)]);
-    this.disk.append(Buffer.concat([frame.subarray(0, kept), Buffer.alloc(this.pick([0, frame.length - kept]))]));
-    throw new PowerCut();
-  }
+  publish = (topic, payload, _, onAcknowledged) => {
+    onAcknowledged?.();
+    if (topic === topics.probe) this.probes.push(payload);
+    if (topic !== topics.configuration) return;
+    const { epoch } = JSON.parse(payload);
+    assert.equal(payload, this.published.get(epoch) ?? payload, 'one epoch, two configurations');
+    assert.ok(epoch >= (this.lastEpoch ?? 0), 'an epoch went back');
+    this.lastEpoch = epoch;
+    this.published.set(epoch, payload);
+    this.configurationsInTurn++;
+  };
 
-  boot(flight, isResumed) {
-    const options = {
-      topics,
-      liveness,
-      confirmTimeoutMs: 5000,
-      run: `run-${this.crashes}`,
-      isResumed,
-      host: this.host,
-      log: () => {},
-    };
-    this.controller = new Controller(flight, options);
-    this.connect();
+  /** The broker forgets a message at once, so one that is acknowledged too soon is lost in the next power cut. */
+  acknowledge = (messageIds) => {
+    for (const messageId of messageIds) {
+      this.isLinkDying ||= this.chance(0.05);
+      if (!this.isLinkDying) assert.equal(this.queue.shift().messageId, messageId, 'acknowledged out of order');
+    }
+  };
+
+  turn() {
+    const before = this.disk.writes.length;
+    this.configurationsInTurn = 0;
+    this.desk.controller.turn();
+    assert.ok(this.disk.writes.slice(before).filter((write) => write === 'append journal').length <= 1, 'two syncs');
+    assert.ok(this.configurationsInTurn <= 1, 'two configurations for one batch');
   }
 
   connect() {
     this.probes = [];
+    this.isLinkDying = false;
     for (const message of this.queue) message.isInFlight = false;
-    this.controller.connected((topic, payload) => {
-      if (topic === topics.probe) this.probes.push(payload);
-      if (topic !== topics.configuration) return;
-      const { epoch } = JSON.parse(payload);
-      assert.equal(payload, this.published.get(epoch) ?? payload, 'one epoch, two configurations');
-      assert.ok(!this.published.has(epoch + 1), 'an epoch went back');
-      this.published.set(epoch, payload);
-    });
+    this.desk.connect();
   }
 
   restart() {
-    this.crashes++;
+    this.disk.cut = undefined;
     if (this.chance(0.3)) this.host.reboot(this.pick([-3_600_000, 0, 700]));
     else this.host.pass(this.pick([0, 50, 1500]));
-    const { flight, end } = Flight.recover(sourceOf(this.disk.bytes), this.ports);
-    this.disk.bytes = this.disk.bytes.subarray(0, end);
-    flight.resume(this.speed);
-    this.boot(flight, true);
+    this.desk.restart();
+    this.connect();
   }
 
   send() {
     const module = this.pick(this.table.moduleIds);
-    const fault = (body) => ({ topic: topics.module(module, 'fault'), module, ...body, body });
     const message = this.pick([
-      fault({}),
-      fault({ id: `fault-${this.sent.length}` }),
-      fault({ kind: 'transient' }),
-      { topic: topics.request('restore'), module, isRestore: true, body: { module } },
-      { topic: topics.request('restore'), module, isRestore: true, body: { module } },
-      this.pick(this.sent) ?? fault({}),
+      fault(module),
+      fault(module, { id: `fault-${this.sent.length}` }),
+      fault(module, { kind: 'transient' }),
+      request('fail', { module }),
+      request('status'),
+      ...new Array(4).fill(request('restore', { module })),
+      this.pick(this.sent) ?? fault(module),
     ]);
     this.sent.push(message);
     // Messages from different senders may overtake one another on their way to the broker.
     const undelivered = this.queue.filter(({ dup }) => !dup).length;
     const place = this.queue.length - Math.floor(this.random.uniform() * (undelivered + 1));
-    this.queue.splice(place, 0, { ...message, messageId: this.sent.length, dup: false });
+    this.queue.splice(place, 0, { message, messageId: this.sent.length, dup: false });
+  }
+
+  foresee([topic, { id, kind, module = topic.split('/')[1] }]) {
+    if (topic === 'request/restore') this.failed.delete(module);
+    else if (kind === 'transient') this.transients++;
+    else if (topic !== 'request/status' && !this.faultIds.has(id)) this.failed.add(module);
+    if (id) this.faultIds.add(id);
   }
 
   deliver() {
-    for (const message of this.queue.filter(({ isInFlight }) => !isInFlight)) {
-      const { topic, body, messageId, dup, module, id, kind } = message;
-      Object.assign(message, { dup: true, isInFlight: true });
-      if (!dup && message.isRestore) this.failed.delete(module);
-      else if (!dup && !kind && !this.faultIds.has(id)) this.failed.add(module);
-      if (id) this.faultIds.add(id);
-      this.controller.receive({ topic, payload: Buffer.from(JSON.stringify(body)), retain: false, dup, messageId });
+    for (const waiting of this.queue.filter(({ isInFlight }) => !isInFlight)) {
+      const { message, messageId, dup } = waiting;
+      Object.assign(waiting, { dup: true, isInFlight: true });
+      if (!dup) this.foresee(message);
+      this.desk.receive(...message, { dup, messageId });
+      // A batch is whatever one read of the socket brings.
+      if (this.chance(0.2)) this.turn();
     }
-    if (this.chance(0.5)) this.queue = [];
   }
 
   step() {
-    const plain = (topic, payload) =>
-      this.controller.receive({ topic, payload: Buffer.from(payload), retain: false, dup: false });
+    const { desk } = this;
     this.host.pass(this.chance(0.03) ? 3000 : 100 + 300 * this.random.uniform());
-    if (this.chance(0.03)) throw new PowerCut();
-    if (this.chance(0.03)) {
-      this.controller.disconnected();
+    if (this.chance(0.03)) throw new PowerCut('between writes');
+    if (this.chance(this.isLinkDying ? 0.3 : 0.02)) {
+      desk.controller.disconnected();
+      this.turn();
       this.host.pass(this.pick([0, 2500]));
-      this.controller.tick();
+      this.turn();
       this.connect();
     }
-    if (this.chance(0.1)) {
+    while (this.chance(0.15)) {
       const module = this.pick(this.table.moduleIds);
       if (!this.dead.delete(module)) this.everDead.add(module) && this.dead.add(module);
     }
-    while (this.chance(0.25)) this.send();
+    if (this.chance(0.02)) desk.controller.take({ type: 'table', id: `table-${this.host.wall}`, table: this.table });
+    for (const more = this.chance(0.1) ? 0.85 : 0.2; this.chance(more); ) this.send();
     // After a pause, timers fire before sockets are read, and an old probe is read before the heartbeats behind it.
-    this.controller.tick();
-    for (const probe of this.probes.splice(0)) plain(topics.probe, probe);
-    for (const module of this.table.moduleIds)
-      if (!this.dead.has(module)) plain(topics.module(module, 'heartbeat'), '');
+    this.turn();
+    for (const probe of this.probes.splice(0)) desk.receive('modules/$controller/heartbeat', probe);
+    for (const module of this.table.moduleIds) if (!this.dead.has(module)) desk.receive(`modules/${module}/heartbeat`);
     this.deliver();
-    this.controller.tick();
+    this.turn();
   }
 
   check() {
-    const { flight } = this.controller;
-    const { m, j, n, r, clusters, spares, failed, state } = flight.configuration;
-    const remaining = flight.remainingAt(this.host.monotonic);
+    const { flight } = this.desk;
+    const { health, current } = flight;
+    const { m, j, n, r, clusters, spares, failed, state } = current;
+    const remaining = remainingAt(flight, this.host.monotonic);
     assert.ok(remaining <= (this.leastRemaining ?? remaining), 'remaining time grew');
     const entry = this.table.lookup(this.table.moduleIds.length - failed.length, remaining);
     assert.deepEqual([m, j, state === 'starved'], [entry.m, entry.j, entry.lost === true]);
@@ -165,51 +188,60 @@ class Simulation {
       this.table.moduleIds.toSorted().join(),
       'a module is lost or placed twice',
     );
+    assert.equal(this.lastEpoch, current.epoch, 'a decision was not published');
+    if (!isOver(flight)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
     for (const module of this.table.moduleIds) {
-      const condition = flight.mission.health.conditionOf(module);
-      assert.equal(failed.includes(module), condition !== 'healthy');
-      if (!flight.mission.isOver)
-        assert.equal(condition === 'failed', this.failed.has(module), `an event of ${module} was lost or repeated`);
-      assert.ok(condition !== 'silent' || this.everDead.has(module), `${module} was healthy, and was convicted`);
+      assert.equal(failed.includes(module), isOut(health, module));
+      const isFailed = isOutFor(health, module, 'fault') || isOutFor(health, module, 'operator');
+      if (!isOver(flight))
+        assert.equal(isFailed, this.failed.has(module), `an event of ${module} was lost or repeated`);
+      assert.ok(
+        !isOutFor(health, module, 'silence') || this.everDead.has(module),
+        `${module} was healthy, and was convicted`,
+      );
     }
-    if (this.checkedWrites === this.disk.writes) return;
-    [this.checkedWrites, this.leastRemaining] = [this.disk.writes, flight.mission.remaining];
-    const view = (f) =>
-      JSON.stringify([
-        f.configuration,
-        f.mission.rewardAt(0),
-        f.mission.health.transients,
-        this.table.moduleIds.map((id) => f.assignments.of(id)),
-      ]);
-    assert.equal(
-      view(Flight.recover(sourceOf(this.disk.bytes), this.ports).flight),
-      view(flight),
-      'recovery differs from the run',
-    );
+    if (this.checkedWrites === this.disk.writes.length) return;
+    [this.checkedWrites, this.leastRemaining] = [this.disk.writes.length, flight.remaining];
+    assert.equal(viewOf(recover(this.disk, this.desk.tableOf).flight), viewOf(flight), 'recovery differs from the run');
+  }
+
+  /** With no snapshot but one that a dropped part has left at the start. */
+  checkHistory() {
+    let played;
+    forEachRecord({ disk: this.disk, name: 'journal' }, (record) => {
+      if (played === undefined) this.hasLostItsStart = 'snapshot' in record;
+      played = playRecord(played?.flight, record, this.desk.tableOf);
+      assert.equal(played.difference, undefined);
+    });
+    assert.equal(viewOf(played.flight), viewOf(this.desk.flight), 'the history differs from the run');
+    assert.ok(this.disk.totalBytes <= (this.desk.policy.maxBytes ?? Infinity), 'the folder is over its limit');
   }
 
   fly() {
-    for (let isDown = false; isDown || !this.controller.flight.mission.isOver; ) {
+    for (let isDown = false; isDown || !isOver(this.desk.flight); ) {
       try {
         if (isDown) this.restart();
         isDown = false;
         this.step();
         this.check();
       } catch (error) {
-        if (!(error instanceof PowerCut)) throw error;
+        const cut = [error, error.cause].find((cause) => cause instanceof PowerCut);
+        if (!cut) throw error;
+        this.cuts.push(cut.message);
         isDown = true;
       }
     }
+    this.checkHistory();
     return this;
   }
 }
 
-function fly(seed, crashAtWrite) {
+function fly(seed, cutAtWrite) {
   try {
-    return new Simulation(seed, crashAtWrite).fly();
+    return new Simulation(seed, cutAtWrite).fly();
   } catch (cause) {
     throw new Error(
-      `Repeat this with FIRST_SEED=${seed} MISSIONS=1 (power cut at write ${crashAtWrite ?? 'any'}): ${cause}`,
+      `Repeat this with FIRST_SEED=${seed} MISSIONS=1 (power cut at write ${cutAtWrite ?? 'any'}): ${cause}`,
       { cause },
     );
   }
@@ -219,17 +251,30 @@ const firstSeed = Number(process.env.FIRST_SEED ?? 1);
 const missions = Number(process.env.MISSIONS ?? 200);
 
 test(`${missions} missions under crashes, duplicates, reordering and pauses`, { timeout: 1_800_000 }, () => {
-  const causes = new Set();
+  const met = new Set();
   for (let seed = firstSeed; seed < firstSeed + missions; seed++) {
-    for (const payload of fly(seed).published.values()) causes.add(/"cause":"([^"]+)"/.exec(payload)[1]);
+    const { published, cuts, hasLostItsStart } = fly(seed);
+    for (const { cause, modules } of [...published.values()].map((payload) => JSON.parse(payload))) {
+      met.add(modules?.length > 1 ? `${cause} of several` : cause);
+    }
+    for (const write of cuts) met.add(`cut ${write}`);
+    if (hasLostItsStart) met.add('history dropped');
   }
-  if (missions >= 100)
-    expect([...causes].sort()).toEqual(['end', 'fault', 'rejoin', 'restore', 'silence', 'start', 'switch-time']);
+  if (missions < 100) return;
+  expect([...met]).toEqual(
+    expect.arrayContaining([
+      ...['start', 'switch-time', 'table', 'end', 'fault', 'silence', 'rejoin', 'restore'],
+      ...['fault of several', 'silence of several', 'restore of several', 'history dropped'],
+      ...['append journal', 'replace snapshot', 'duplicate journal', 'replace journal', 'truncate journal'].map(
+        (write) => `cut ${write}`,
+      ),
+    ]),
+  );
 });
 
 test('a power cut at each write in turn', () => {
   for (let seed = firstSeed; seed < firstSeed + Math.min(6, missions); seed++) {
     const { writes } = fly(seed, Infinity).disk;
-    for (let write = 1; write < writes; write++) expect(fly(seed, write).crashes).toBeGreaterThan(0);
+    for (let write = 1; write < writes.length; write++) expect(fly(seed, write).cuts).toContain(writes[write]);
   }
 });

@@ -1,0 +1,132 @@
+/** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
+import { openFlight } from '../../controller/core/flight.js';
+import { livenessSettings } from '../../controller/core/judge.js';
+import { Journal } from '../../controller/journal/journal.js';
+import { recover } from '../../controller/journal/recovery.js';
+import { nowOn } from '../../controller/process/host.js';
+import { Topics } from '../../controller/protocol/topics.js';
+import { Controller } from '../../controller/run/controller.js';
+import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
+import { MemoryDisk } from './memory-disk.js';
+import { paperTable } from './models.js';
+
+export const HOUR_MS = 3_600_000;
+export const topics = new Topics('regroup');
+
+export class FakeHost {
+  boot = 'boot-0';
+  monotonic = 5000;
+  wall = Date.UTC(2031, 4, 4);
+  monotonicMs = () => this.monotonic;
+  wallMs = () => this.wall;
+
+  pass(ms) {
+    this.monotonic += ms;
+    this.wall += ms;
+  }
+
+  reboot(downMs) {
+    this.boot += '+';
+    this.monotonic = 100;
+    this.wall += downMs;
+  }
+}
+
+const tableIds = new WeakMap();
+
+export class Desk {
+  host = new FakeHost();
+  disk = new MemoryDisk();
+  published = [];
+  acknowledged = [];
+  lines = [];
+  starts = 0;
+  link = {
+    publish: (topic, payload, _, onAcknowledged) => {
+      this.published.push({ topic, payload });
+      onAcknowledged?.();
+    },
+    acknowledge: (messageIds) => this.acknowledged.push(...messageIds),
+    flush: () => {},
+  };
+
+  constructor({ table = paperTable, speed = 1, policy = {}, liveness = {} } = {}) {
+    if (!tableIds.has(table)) tableIds.set(table, tableIdOf(encodeTable(table)));
+    Object.assign(this, { table, tableId: tableIds.get(table), speed, policy, liveness: livenessSettings(liveness) });
+  }
+
+  tableOf = () => this.table;
+  log = (event, message, fields) => this.lines.push({ event, message, ...fields });
+
+  get flight() {
+    return this.controller.flight;
+  }
+
+  open() {
+    const { host, speed } = this;
+    const event = { type: 'open', mission: 'test', table: this.tableId, speed, boot: host.boot };
+    const entry = { ...nowOn(host), remaining: this.table.model.missionTime, events: [event] };
+    const flight = openFlight(entry, this.tableOf);
+    const journal = new Journal(this.disk, this.policy);
+    journal.open({ entry, decisions: [flight.current] });
+    return this.#fly(flight, journal, { type: 'open' });
+  }
+
+  restart() {
+    const recovered = recover(this.disk, this.tableOf);
+    const journal = new Journal(this.disk, this.policy);
+    for (const line of journal.resume(recovered, this.tableOf)) this.log(...line);
+    return this.#fly(recovered.flight, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
+  }
+
+  connect() {
+    this.controller.connected(this.link);
+    this.controller.turn();
+    return this;
+  }
+
+  receive(topic, body = '', delivery = {}) {
+    const payload = Buffer.from(typeof body === 'string' ? body : JSON.stringify(body));
+    this.controller.receive({ topic: `regroup/${topic}`, payload, retain: false, dup: false, ...delivery });
+  }
+
+  /** One batch of messages, each a topic and a body. */
+  batch(...messages) {
+    for (const message of messages) this.receive(...message);
+    return this.controller.turn();
+  }
+
+  /** Takes each turn that the controller asks for. */
+  idle(durationMs) {
+    const endMs = this.host.monotonic + durationMs;
+    for (let { wakeMs } = this.controller.turn(); this.host.monotonic < endMs; { wakeMs } = this.controller.turn()) {
+      this.host.pass(Math.min(endMs, Math.ceil(wakeMs)) - this.host.monotonic);
+    }
+  }
+
+  on(topic) {
+    return this.published.flatMap((sent) => (sent.topic === `regroup/${topic}` ? JSON.parse(sent.payload) : []));
+  }
+
+  logged(event) {
+    return this.lines.filter((line) => line.event === event);
+  }
+
+  /** As a state folder on a real disk. */
+  saveAs(folder) {
+    this.disk.files.set(`tables/${this.tableId}.table`, [Buffer.from(encodeTable(this.table))]);
+    return this.disk.saveAs(folder);
+  }
+
+  #fly(flight, journal, first) {
+    const { host, liveness, log } = this;
+    const options = { topics, liveness, confirmTimeoutMs: 5000, run: `run-${++this.starts}`, host, log };
+    this.controller = new Controller(flight, journal, first.type === 'resume', options);
+    this.controller.take(first);
+    this.controller.turn();
+    return this;
+  }
+}
+
+export const fault = (module, body = {}) => [`modules/${module}/fault`, body];
+export const request = (verb, body = {}) => [`request/${verb}`, body];
