@@ -1,29 +1,29 @@
 import { expect, test } from 'vitest';
 import { Confirmations } from '../../controller/core/confirmations.js';
-import { Health } from '../../controller/core/health.js';
-import { Liveness, livenessSettings } from '../../controller/core/judge.js';
+import { learn, startingHealth } from '../../controller/core/health.js';
+import { Judge, livenessSettings } from '../../controller/core/judge.js';
 import { idsUpTo } from '../support/models.js';
 
 const ALL = idsUpTo(6);
 
 /** A timeout of 1000, with a probe and a round of heartbeats every 100. */
 function bench(settings = {}) {
-  const health = new Health();
-  const liveness = new Liveness(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
-  for (const id of ALL) liveness.watch(id, 0);
+  const health = startingHealth();
+  const judge = new Judge(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
+  for (const id of ALL) judge.watch(id, 0);
   let now = 0;
   const pass = (durationMs, beating, isHearing = true) => {
     const found = [];
     for (const end = now + durationMs; now < end; now += 100) {
-      for (const id of beating) liveness.heartbeat(id, now);
-      for (const finding of isHearing ? liveness.probeReturned(now) : []) {
-        if (finding.module) health.apply(finding);
+      for (const id of beating) judge.weigh({ type: 'heartbeat', module: id }, now);
+      for (const finding of isHearing ? judge.weigh({ type: 'probe' }, now) : []) {
+        if (finding.module) learn(health, finding);
         found.push(`${now} ${finding.type} ${finding.module ?? finding.why ?? finding.modules}`);
       }
     }
     return found;
   };
-  return { liveness, pass };
+  return { judge, pass };
 }
 
 const verdicts = (found) => found.filter((line) => !line.includes('suspect'));
@@ -73,9 +73,9 @@ test('half is no majority', () => {
 });
 
 test('a release lets the verdicts through', () => {
-  const { pass, liveness } = bench();
+  const { pass, judge } = bench();
   pass(2000, []);
-  expect(liveness.release()).toEqual([{ type: 'hold-over', why: 'released' }]);
+  expect(judge.weigh({ type: 'release' }, 2000)).toEqual([{ type: 'hold-over', why: 'released' }]);
   expect(pass(100, [])).toEqual(ALL.map((id) => `2000 silence ${id}`));
 });
 
