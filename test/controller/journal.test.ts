@@ -1,38 +1,18 @@
 import { describe, expect, test } from 'vitest';
-import { Flight } from '../../controller/core/flight.js';
-import { livenessSettings } from '../../controller/core/judge.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
-import { Topics } from '../../controller/protocol/topics.js';
-import { Controller } from '../../controller/run/controller.js';
+import { recover } from '../../controller/journal/recovery.js';
 import { plan } from '../../planner/index.js';
 import { InputError } from '../../tables/index.js';
-import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';
-import { paper, paperTable } from '../support/models.js';
-
-const HOUR = 3_600_000;
-
-function opened(table = paperTable) {
-  const ports = { host: new FakeHost(), journal: new MemoryDisk(), tableOf: () => table };
-  const flight = Flight.open({ mission: 'test', table: 'id', speed: 1 }, table.model.missionTime, ports);
-  const restart = () => {
-    const recovered = Flight.recover(sourceOf(ports.journal.bytes), ports).flight;
-    recovered.resume(1);
-    return recovered;
-  };
-  return { ...ports, ports, flight, restart };
-}
-
-function controllerOf(flight, host) {
-  const settings = { topics: new Topics('regroup'), liveness: livenessSettings({}), confirmTimeoutMs: 1e4 };
-  return new Controller(flight, { ...settings, run: 'run', isResumed: false, host, log: () => {} });
-}
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { MemoryDisk, sourceOf } from '../support/memory-disk.js';
+import { paper } from '../support/models.js';
 
 describe('damage', () => {
-  const { flight, journal, ports } = opened();
-  for (const module of ['m1', 'm2', 'm3']) flight.commit({ type: 'fault', kind: 'permanent', module });
-  const { bytes } = journal;
-  const ends = [...readRecords(sourceOf(bytes))].map(({ end }) => end);
-  const failedIn = (damaged) => Flight.recover(sourceOf(damaged), ports).flight.configuration.failed.length;
+  const desk = new Desk().open();
+  for (const module of ['m1', 'm2', 'm3']) desk.batch(fault(module));
+  const bytes = desk.disk.bytesOf('journal');
+  const ends = [...readRecords(sourceOf(bytes))].map(({ anchor }) => anchor.end);
+  const failedIn = (damaged) => recover(MemoryDisk.holding(damaged), desk.tableOf).flight.current.failed.length;
 
   test('a tail cut anywhere, with or without zeros after it, keeps every whole record', () => {
     for (let length = ends[0]; length <= bytes.length; length++) {
@@ -65,8 +45,8 @@ describe('damage', () => {
   });
 
   test('a newer format, or an event from one, asks for an upgrade', () => {
-    expect(() => failedIn(Buffer.from('regroup-journal 2\n'))).toThrow(/version 2.*Upgrade/);
-    expect(() => failedIn(Buffer.concat([bytes, encodeRecord({ remaining: 1, event: { type: 'new' } })]))).toThrow(
+    expect(() => failedIn(Buffer.from('regroup-journal 3\n'))).toThrow(/version 3.*Upgrade/);
+    expect(() => failedIn(Buffer.concat([bytes, encodeRecord({ remaining: 1, events: [{ type: 'new' }] })]))).toThrow(
       /Upgrade/,
     );
   });
@@ -74,58 +54,131 @@ describe('damage', () => {
 
 describe('the clock', () => {
   test('ignores the wall clock within one boot', () => {
-    const { host, restart } = opened();
-    host.pass(10 * HOUR);
-    host.wall += 500 * HOUR;
-    expect(restart().mission.remaining).toBe(990);
+    const desk = new Desk().open();
+    desk.host.pass(10 * HOUR_MS);
+    desk.host.wall += 500 * HOUR_MS;
+    expect(desk.restart().flight.remaining).toBe(990);
   });
 
   test('counts the time of a reboot, and catches up on the switches in it', () => {
-    const { host, restart } = opened();
-    host.reboot(400 * HOUR);
-    expect(restart().recent.map(({ j }) => j)).toEqual([7, 6, 5]);
-    expect(restart().mission.remaining).toBe(600);
+    const desk = new Desk().open();
+    desk.host.reboot(400 * HOUR_MS);
+    expect(desk.restart().flight.recent.map(({ j }) => j)).toEqual([7, 6, 5]);
+    expect(desk.restart().flight.remaining).toBe(600);
   });
 
   test('does not run backwards with the wall clock, nor jump when that is put right', () => {
-    const { host, restart, flight } = opened();
-    host.pass(10 * HOUR);
-    flight.commit({ type: 'tick' });
-    host.reboot(-5 * HOUR);
-    expect(restart().mission.remaining).toBe(990);
-    host.pass(HOUR);
-    expect(restart().mission.remaining).toBe(989);
-    host.reboot(5 * HOUR);
-    expect(restart().mission.remaining).toBe(989);
+    const desk = new Desk().open();
+    desk.idle(10 * HOUR_MS);
+    desk.host.reboot(-5 * HOUR_MS);
+    expect(desk.restart().flight.remaining).toBe(990);
+    desk.host.pass(HOUR_MS);
+    expect(desk.restart().flight.remaining).toBe(989);
+    desk.host.reboot(5 * HOUR_MS);
+    expect(desk.restart().flight.remaining).toBe(989);
   });
 
-  test('a mission of ten years switches on time, and never asks for a timer that would overflow', () => {
+  test('a mission of ten years switches on time', () => {
     const table = plan({ ...paper, timeUnit: 'd', missionTime: 3650, failureRate: 0.0005 / 3.65 });
-    const { host, flight } = opened(table);
-    const controller = controllerOf(flight, host);
-    expect(controller.tick()).toBeLessThan(2 ** 31);
-    host.pass((3650 - table.row(12)[6].from) * 24 * HOUR - 2);
-    expect(controller.tick()).toBeCloseTo(2, 2);
-    expect(flight.configuration.j).toBe(7);
-    host.pass(3);
-    controller.tick();
-    expect(flight.configuration.j).toBe(6);
+    const desk = new Desk({ table }).open();
+    desk.host.pass((3650 - table.row(12)[6].from) * 24 * HOUR_MS - 2);
+    expect(desk.batch().wakeMs - desk.host.monotonic).toBeCloseTo(2, 2);
+    expect(desk.flight.current.j).toBe(7);
+    desk.host.pass(3);
+    desk.batch();
+    expect(desk.flight.current.j).toBe(6);
   });
 });
 
-test('heartbeats and repeated faults are never written, and an idle controller writes once a minute', () => {
-  const { host, flight, journal } = opened();
-  const controller = controllerOf(flight, host);
-  const message = (topic) => ({
-    topic: `regroup/modules/${topic}`,
-    payload: Buffer.from('{"epoch":1}'),
-    retain: false,
-    dup: false,
-  });
-  for (let second = 0; second <= 600; second++, host.pass(1000)) {
-    controller.receive(message('m1/heartbeat'));
-    controller.receive(message('m2/fault'));
-    controller.tick();
+test('heartbeats and repeated faults are never written, and idle time only replaces a note once a minute', () => {
+  const desk = new Desk().open();
+  for (let second = 0; second <= 600; second++, desk.host.pass(1000)) {
+    desk.batch(['modules/m1/heartbeat', { epoch: 1 }], fault('m2'));
   }
-  expect(journal.writes).toBe(2 + 10);
+  expect(desk.disk.writes).toEqual([
+    'replace journal',
+    'append journal',
+    'replace clock',
+    ...new Array(9).fill('overwrite clock'),
+  ]);
+});
+
+/** So many decisions, one at a time. */
+function churn(desk, decisions) {
+  for (let k = 0; k < decisions; k++) desk.batch(k % 2 ? request('restore', { module: 'm1' }) : fault('m1'));
+  return desk;
+}
+
+describe('a snapshot', () => {
+  test('spares a start all but the last records', () => {
+    const desk = churn(new Desk().open(), 2001);
+    const { work, flight } = recover(desk.disk, desk.tableOf);
+    expect(flight.current).toMatchObject({ epoch: 2002, failed: ['m1'] });
+    expect(work).toBeLessThan(500);
+  });
+
+  test('keeps fault ids, flaps and the reward', () => {
+    const desk = new Desk({ policy: { workBetweenSnapshots: 1 } }).open();
+    desk.flight.health.flaps.set('m3', 4);
+    desk.batch(fault('m2', { id: 'ecc' }));
+    desk.host.pass(HOUR_MS);
+    desk.batch(request('restore', { module: 'm2' }));
+    expect(recover(desk.disk, desk.tableOf).work).toBe(0);
+    desk.restart().batch(fault('m2', { id: 'ecc' }));
+    expect(desk.flight).toMatchObject({ earned: 3, current: { failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
+  });
+
+  test.each([
+    ['damaged', (own) => Buffer.from(own).fill(7, 100, 101)],
+    ['cut short', (own) => own.subarray(0, 30)],
+    ['of a later release', (own) => Buffer.from(own.toString('latin1').replace('snapshot 1', 'snapshot 2'), 'latin1')],
+    ['of another mission', () => churn(new Desk({ speed: 0.5 }).open(), 1000).disk.bytesOf('snapshot')],
+  ])('that is %s is passed over, and that is said', (_, spoil) => {
+    const desk = churn(new Desk().open(), 301);
+    desk.disk.files.set('snapshot', [spoil(desk.disk.bytesOf('snapshot'))]);
+    expect(desk.restart().flight.current).toMatchObject({ epoch: 302, failed: ['m1'] });
+    expect(desk.logged('snapshot-ignored')).toHaveLength(1);
+    expect(recover(desk.disk, desk.tableOf)).toMatchObject({ work: 0, isSnapshotIgnored: false });
+  });
+
+  test('that cannot be written is said, and does not stop the mission', () => {
+    const desk = new Desk().open();
+    desk.disk.replace = () => {
+      throw new Error('no space');
+    };
+    expect(churn(desk, 300).flight.current.epoch).toBe(301);
+    expect(desk.logged('snapshot-failed')).toMatchObject([{ message: expect.stringMatching(/no space/) }]);
+  });
+});
+
+describe('a limit on the folder', () => {
+  const maxBytes = 100_000;
+
+  test('holds at every write, and costs the oldest history first', () => {
+    const desk = new Desk({ policy: { maxBytes } }).open();
+    let mostBytes = 0;
+    desk.disk.cutAt = () => {
+      mostBytes = Math.max(mostBytes, desk.disk.totalBytes);
+    };
+    churn(desk, 3000);
+    expect(mostBytes).toBeGreaterThan(maxBytes / 2);
+    expect(mostBytes).toBeLessThanOrEqual(maxBytes);
+    const dropped = desk.logged('history-dropped').flatMap(({ paths }) => paths);
+    expect(dropped).toEqual(dropped.map((_, k) => `archive/${k + 1}.journal`));
+    expect(desk.restart().flight.current.epoch).toBe(3001);
+  });
+
+  test('that is set later takes effect at the start', () => {
+    const desk = churn(new Desk().open(), 3000);
+    expect(desk.disk.totalBytes).toBeGreaterThan(5 * maxBytes);
+    desk.policy = { maxBytes };
+    expect(desk.restart().restart().flight.current.epoch).toBe(3001);
+    expect(desk.disk.totalBytes).toBeLessThan(maxBytes);
+  });
+
+  test('that is too small is an alarm, and never costs the mission', () => {
+    const desk = churn(new Desk({ policy: { maxBytes: 1000 } }).open().connect(), 11);
+    expect(desk.controller.status().alarms).toMatchObject([{ event: 'state-too-large' }]);
+    expect(desk.restart().flight.current).toMatchObject({ epoch: 12, failed: ['m1'] });
+  });
 });

@@ -1,24 +1,26 @@
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Flight } from '../../controller/core/flight.js';
 import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
-import { FakeHost, MemoryDisk, sourceOf } from '../support/memory-disk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { sourceOf } from '../support/memory-disk.js';
 import { paper, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
 /** Figure 4's mission, as the controller would have journaled it. */
 function figure4() {
-  const ports = { host: new FakeHost(), journal: new MemoryDisk(), tableOf: () => paperTable };
-  const flight = Flight.open({ mission: 'test', table: tableIdOf(encodeTable(paperTable)), speed: 1 }, 1000, ports);
-  for (const [hours, module] of [[200, 'm3'], [280, 'm7'], [120, 'm1'], [90, 'm10'], [310]]) {
-    ports.host.pass(hours * 3_600_000);
-    flight.commit(module ? { type: 'fault', kind: 'permanent', module } : { type: 'tick' });
+  const desk = new Desk().open();
+  for (const [hours, ...modules] of [[200, 'm3'], [280, 'm7'], [120, 'm1'], [90, 'm10'], [310]]) {
+    desk.host.pass(hours * HOUR_MS);
+    desk.batch(...modules.map((module) => fault(module)));
   }
-  return ports.journal.bytes;
+  return desk.disk.bytesOf('journal');
 }
+
+/** Flies as the paper's table does, but is another file. */
+const twinTable = plan({ ...paper, name: 'twin' });
 
 test(
   'with its own table a journal verifies, and with another it is a what-if',
@@ -57,5 +59,68 @@ test(
       verified: false,
       firstDifference: { epoch: 4, recorded: { n: [9, 9, 9] }, replayed: { n: [1, 2, 6] } },
     });
+  }),
+);
+
+test(
+  'a batch is one decision, in a what-if too, and each of its failures counts',
+  sandboxed((box) => {
+    const desk = new Desk().open();
+    desk.batch(fault('m1'), fault('m2'), fault('m3'));
+    desk.host.pass(HOUR_MS);
+    desk.batch(request('restore', { module: 'm1' }), request('set-remaining', { remaining: 5 }), fault('m4'));
+    const folder = desk.saveAs(box.path('state'));
+    const { decisions, strategies, verified } = replay(paperTable, folder);
+    expect(verified).toBe(true);
+    expect(decisions.map(({ cause, module, modules }) => `${cause} ${modules ?? module}`)).toEqual([
+      'start undefined',
+      'fault m1,m2,m3',
+      'restore m1',
+      'set-remaining undefined',
+      'fault m4',
+    ]);
+    const [first, , , last] = decisions.map(({ crashProbability }) => 1 - crashProbability);
+    expect(strategies[0].survival).toBeCloseTo(first ** 3 * last, 12);
+    expect(replay(twinTable, folder).decisions).toEqual(decisions);
+    expect(estimate(folder).failures).toBe(4);
+  }),
+);
+
+test(
+  'idle time counts up to the last note',
+  sandboxed((box) => {
+    const desk = new Desk().open();
+    desk.idle(10 * HOUR_MS);
+    expect(replay(paperTable, desk.saveAs(box.path('state'))).reward).toBeCloseTo(32, 9);
+  }),
+);
+
+test(
+  'a journal in parts replays whole, and says what it leaves out once a part is gone',
+  sandboxed((box) => {
+    const desk = new Desk({ policy: { maxBytes: 100_000 }, liveness: { heartbeatTimeoutMs: 1000 } }).open().connect();
+    const beat = (modules, rounds) => {
+      for (let k = 0; k < rounds; k++, desk.host.pass(100)) {
+        const probe = desk.on('modules/$controller/heartbeat').at(-1);
+        desk.batch(...modules.map((id) => [`modules/${id}/heartbeat`]), ['modules/$controller/heartbeat', probe]);
+      }
+    };
+    beat(paperTable.moduleIds.slice(1), 20);
+    for (let k = 0; k < 150; k++, desk.host.pass(HOUR_MS))
+      desk.batch(k % 2 ? request('restore', { module: 'm2' }) : fault('m2'));
+    beat(paperTable.moduleIds, 40);
+    const folder = desk.saveAs(box.path('state'));
+    const whole = replay(paperTable, folder);
+    expect(whole).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(desk.flight.earned, 9) });
+    expect(whole.decisions.map(({ epoch }) => epoch)).toEqual(whole.decisions.map((_, k) => k + 1));
+    expect(whole.decisions.at(-1)).toMatchObject({ cause: 'rejoin', m: 12 });
+
+    rmSync(box.path('state/archive/1.journal'));
+    const rest = replay(paperTable, folder);
+    expect(rest.verified).toBe(true);
+    expect(rest.decisions).toEqual(whole.decisions.slice(rest.decisions[0].epoch - 1));
+    const [, leftOut] = /before epoch \d+ .* reward of ([\d.]+)/.exec(rest.warnings[0]);
+    expect(rest.reward + Number(leftOut)).toBeCloseTo(whole.reward, 4);
+    expect(replay(twinTable, folder).decisions.slice(1)).toEqual(rest.decisions.slice(1));
   }),
 );
