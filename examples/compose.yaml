@@ -4,6 +4,9 @@ services:
     image: eclipse-mosquitto:2
     restart: unless-stopped
     ports: ["1883:1883"]
+    ulimits:
+      # Each client takes an open file, and a container may get only 1,024.
+      nofile: 8192
     volumes:
       - ./mosquitto:/mosquitto/config
       - broker-data:/mosquitto/data
