@@ -16,6 +16,16 @@ groups:
         expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
+      - alert: RegroupImpaired
+        expr: regroup_alarm{alarm=~"falling-behind|message-too-large"} == 1
+        labels: { severity: critical }
+        annotations:
+          { summary: "The controller has raised {{ $labels.alarm }}, so failures are handled late or not told." }
+      - alert: RegroupStateFolder
+        expr: regroup_alarm{alarm=~"disk-slow|state-too-large"} == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupAssignmentUnconfirmed
         expr: regroup_alarm{alarm="assignment-unconfirmed"} == 1
         for: 1m
