@@ -207,9 +207,9 @@ class Simulation {
 
   /** With no snapshot but one that a dropped part has left at the start. */
   checkHistory() {
-    let played;
+    let played = null;
     forEachRecord({ disk: this.disk, name: 'journal' }, (record) => {
-      if (played === undefined) this.hasLostItsStart = 'snapshot' in record;
+      if (played === null) this.hasLostItsStart = 'snapshot' in record;
       played = playRecord(played?.flight, record, this.desk.tableOf);
       assert.equal(played.difference, undefined);
     });

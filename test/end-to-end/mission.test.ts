@@ -74,7 +74,7 @@ describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
         ok: false,
         error: 'the mission is over.',
       });
-      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: 13 });
+      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: rig.count('configuration') });
 
       const { channels } = JSON.parse(readFileSync('docs/asyncapi.json', 'utf8'));
       const sent = { configuration: 'configuration', assignment: 'modules/m1/assignment', response: 'response/status' };

@@ -2,15 +2,13 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { connectAsync } from 'mqtt';
 import { describe, expect, test } from 'vitest';
-import { readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
-import { sourceOf } from '../support/memory-disk.js';
+import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, paperTable } from '../support/models.js';
-import { Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
-const login = (username) => ({ username, password: `secret-of-${username}` });
 const as = (user) => ({ env: { REGROUP_USERNAME: user, REGROUP_PASSWORD: login(user).password } });
 const linesOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8').split('\n').slice(0, -1) : []);
 
@@ -38,8 +36,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
       for (const args of asked) statuses.push((await rig.ctl(...args)).status);
       expect(statuses).toEqual([0, 0, 0, 0, 2, 2, 2]);
       expect((await rig.ctl('status')).stdout).toMatch(/running, epoch 5, m = 11[\s\S]*Failed +m3\n/);
-      const records = [...readRecords(sourceOf(readFileSync(box.path('state/journal'))))];
-      expect(records.flatMap(({ record }) => record.request?.verb ?? [])).toEqual([
+      expect(recordsIn(box).flatMap(({ requests = [] }) => requests.map(({ verb }) => verb))).toEqual([
         ...asked.map(([verb]) => verb),
         'status',
       ]);
@@ -304,11 +301,15 @@ test(
       client.publish('regroup/modules/m2/heartbeat', '');
       client.publish('regroup/request/restore', '{"module":"m1"}', { qos: 1 });
       client.publish('regroup/modules/m3/heartbeat', '', { retain: round % 2 === 0 });
+      if (round % 4 === 0) await client.publishAsync('regroup/modules/m4/heartbeat', '', { qos: 1 });
     }
-    await until(
-      () => epochs.length === 201,
-      () => `${epochs.length} configurations, ${controller.logged('decision').length} decisions`,
-    );
+    const journaled = (records) => records.flatMap(({ events }) => events.filter(({ module }) => module));
+    const records = await until(() => {
+      const soFar = recordsIn(box, 'regroup-state/journal');
+      return journaled(soFar).length === 200 && soFar;
+    });
+    expect(journaled(records).map(({ type }) => type)).toEqual(new Array(100).fill(['fault', 'restore']).flat());
+    await until(() => epochs.at(-1) === records.findLast(({ decisions }) => decisions).decisions.at(-1).epoch);
     expect(epochs).toEqual(epochs.map((_, k) => k + 1));
   }),
 );

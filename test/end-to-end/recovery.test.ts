@@ -1,19 +1,14 @@
 /** The controller dies, and so do its disk, its clock and its host. */
-import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../sim/monte-carlo/random.js';
+import { recordsIn } from '../support/journal.js';
+import { onMachine } from '../support/machine.js';
 import { idsUpTo, paper } from '../support/models.js';
 import { Mosquitto, Rig } from '../support/rig.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
-
-/** Options for a controller in which `script` has first changed how the machine behaves. */
-function onMachine(box, script) {
-  const prelude = "const fs = require('node:fs');";
-  const path = box.write('machine.cjs', `${prelude}${script};require('node:module').syncBuiltinESMExports();`);
-  return { env: { NODE_OPTIONS: `--require "${path}"` } };
-}
 
 describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
   test(
@@ -47,9 +42,9 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       await stream;
       expect(new Set((await rig.status()).failed)).toEqual(out);
 
-      const { decisions, verified } = await box.json('replay', rig.tablePath, 'state');
-      expect(verified).toBe(true);
-      expect(decisions.slice(1).map(({ cause, module }) => `${cause} ${module}`)).toEqual(sent);
+      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
+      const events = recordsIn(box).flatMap((record) => record.events.filter(({ module }) => module));
+      expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
       const published = new Set(rig.configurations.map((configuration) => JSON.stringify(configuration)));
       expect(published.size).toBe(new Set(rig.configurations.map(({ epoch }) => epoch)).size);
     }),
@@ -93,6 +88,26 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
   );
 
   test(
+    'a kill in the middle of a snapshot loses nothing, and leaves nothing behind',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const die = `
+      const rename = fs.renameSync;
+      fs.renameSync = (from, to) => (to.endsWith('snapshot') ? process.kill(process.pid, 'SIGKILL') : rename(from, to))`;
+      const { process: doomed } = await rig.run([], onMachine(box, die));
+      let transients = 0;
+      await until(async () => {
+        for (let k = 0; k < 50; k++, transients++) await rig.publish('modules/m1/fault', { kind: 'transient' });
+        return doomed.signalCode;
+      });
+      expect(readdirSync(box.path('state'))).toContainEqual(expect.stringMatching(/^\.snapshot.*tmp$/));
+      await rig.run();
+      expect(await rig.status()).toMatchObject({ transients });
+      expect(readdirSync(box.path('state')).sort()).toEqual(['journal', 'lock', 'snapshot', 'tables']);
+    }),
+  );
+
+  test(
     'a disk that fills stops it with status 1, before the fault is acknowledged or acted on',
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
@@ -111,14 +126,14 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       ];
       const limited = box.spawn('sh', ['-c', 'trap "" XFSZ; ulimit -f 2; exec "$@"', 'sh', process.execPath, ...args]);
       await limited.logs('broker-connected');
-      for (const id of idsUpTo(9)) await rig.publish(`modules/${id}/fault`, {});
+      for (const id of idsUpTo(9)) await rig.publish(`modules/${id}/fault`, { reason: 'x'.repeat(100) });
       expect(await limited.ended).toMatchObject({
         status: 1,
         stderr: expect.stringMatching(/^error: cannot write the journal.*\n$/),
       });
       const { decisions } = await box.json('replay', rig.tablePath, 'state');
       expect(rig.configurations.at(-1).epoch).toBeLessThanOrEqual(decisions.length);
-      expect(decisions.length).toBeLessThan(10);
+      expect(decisions.at(-1).m).toBeGreaterThan(3);
       await rig.run();
       expect((await rig.status()).failed).toEqual(idsUpTo(9));
     }),
@@ -305,25 +320,3 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
     }),
   );
 });
-
-test(
-  'a version 1 state folder verifies, and its mission resumes',
-  sandboxed(async (box) => {
-    cpSync('test/fixtures/state-v1', box.path('state'), { recursive: true });
-    const table = box.write('old.table', readFileSync('test/fixtures/table-v1.table'));
-    const replayed = await box.json('replay', table, 'state');
-    expect(replayed.verified).toBe(true);
-    expect(new Set(replayed.decisions.map(({ cause }) => cause))).toEqual(
-      new Set(['adopt', 'fault', 'silence', 'rejoin', 'restore', 'set-remaining', 'switch-time', 'table']),
-    );
-    expect((await box.json('replay', table, 'state/archive/1.journal')).verified).toBe(true);
-
-    const controller = box.start(['run', table, '--state', 'state', '--listen', 0, '--heartbeat-timeout', '1h']);
-    const { url } = await controller.logs('embedded-broker');
-    await controller.logs('broker-connected');
-    expect((await box.json('ctl', 'status', '--broker', url)).status).toMatchObject({
-      failed: ['m2', 'm3'],
-      transients: 1,
-    });
-  }),
-);

@@ -7,7 +7,7 @@ import { tools } from '../support/tools.js';
 
 const ALL = idsUpTo(12);
 const convicted = (controller) =>
-  controller.logged('decision').flatMap(({ cause, module }) => (cause === 'silence' ? module : []));
+  controller.logged('decision').flatMap(({ cause, modules }) => (cause === 'silence' ? modules : []));
 
 /** Here the passing of time is the scenario itself. */
 function outageOf(timeouts) {

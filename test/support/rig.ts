@@ -25,8 +25,15 @@ export class Mosquitto {
     );
   }
 
-  async start() {
-    this.child = this.box.spawn(tools.mosquitto, ['-c', this.file]);
+  async start({ openFiles = 1024 } = {}) {
+    this.child = this.box.spawn('sh', [
+      '-c',
+      `ulimit -n ${openFiles} && exec "$@"`,
+      'sh',
+      tools.mosquitto,
+      '-c',
+      this.file,
+    ]);
     await until(
       () => / running/.test(this.child.stderr),
       () => this.child.stderr,
@@ -35,9 +42,11 @@ export class Mosquitto {
   }
 }
 
-/** The shipped configuration, moved into the sandbox. Each user's password is `secret-of-` and its name. */
+export const login = (username) => ({ username, password: `secret-of-${username}` });
+
+/** The shipped configuration, moved into the sandbox. */
 export async function shippedSettings(box, users) {
-  const passwords = box.write('passwords', users.map((user) => `${user}:secret-of-${user}\n`).join(''));
+  const passwords = box.write('passwords', users.map((user) => `${user}:${login(user).password}\n`).join(''));
   await box.spawn('mosquitto_passwd', ['-U', passwords]).ended;
   chmodSync(passwords, 0o644);
   box.write('acl', readFileSync('examples/mosquitto/acl'));
