@@ -28,6 +28,19 @@ export function amdahlModel(modules, classes) {
   };
 }
 
+/** The most modules allowed, each in a cluster of its own, which makes the longest configuration. */
+export function largestModel(idOf = (id) => id, className = 'work') {
+  return {
+    modules: idsUpTo(2048).map(idOf),
+    missionTime: 1000,
+    timeUnit: 'h',
+    failureRate: 1e-7,
+    classes: [{ name: className, minClusters: 1, reward: { formula: 'amdahl', base: 1, serial: 0 }, crash: [0.001] }],
+  };
+}
+
+export const longId = (id) => id.padEnd(128, '-');
+
 /** Tenths make ties and collinear points common, and nothing makes a curve monotone or convex. */
 const tenths = (most, maxLength) =>
   fc.array(

@@ -1,7 +1,7 @@
 /** A test's own folder and processes, all gone when it ends. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -29,6 +29,14 @@ export async function freePort() {
       return port;
     }
   }
+}
+
+/** A file that goes while this looks counts for nothing. */
+export function folderBytes(path) {
+  const stats = readdirSync(path, { recursive: true }).map((name) =>
+    statSync(join(path, name), { throwIfNoEntry: false }),
+  );
+  return stats.reduce((sum, file) => sum + (file?.isFile() ? file.size : 0), 0);
 }
 
 export class Child {
