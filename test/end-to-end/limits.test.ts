@@ -6,7 +6,7 @@ import { plan } from '../../planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { onSlowDisk } from '../support/machine.js';
 import { idsUpTo, largestModel, longId } from '../support/models.js';
-import { login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { login, Mosquitto, Rig, shippedForAnyone, shippedSettings } from '../support/rig.js';
 import { folderBytes, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 import { flyYear, twoYearTable } from '../support/year.js';
@@ -15,10 +15,9 @@ const MIB = 2 ** 20;
 /** JSON writes each of these as two bytes. */
 const escapedId = (id) => id.padEnd(128, '"');
 
-/** Anyone may say anything, so that the test can speak for every module. `later` lines override the file's. */
+/** `later` lines override the file's. */
 async function shippedRig(box, table, later = '') {
-  const settings = (await shippedSettings(box, [])).replace(/^(allow_anonymous|password_file|acl_file).*$/gm, '');
-  return Rig.create(box, { table, settings: `${settings}\nallow_anonymous true\n${later}` });
+  return Rig.create(box, { table, settings: `${await shippedForAnyone(box)}\n${later}` });
 }
 
 describe.skipIf(!tools.mosquitto)('2,048 modules', () => {

@@ -55,6 +55,12 @@ export async function shippedSettings(box, users) {
     .replaceAll('/mosquitto/config', box.folder);
 }
 
+/** The shipped configuration with no passwords and no ACL, so that one client can speak for every module. */
+export async function shippedForAnyone(box) {
+  const settings = await shippedSettings(box, []);
+  return `${settings.replace(/^(allow_anonymous|password_file|acl_file).*$/gm, '')}\nallow_anonymous true`;
+}
+
 export class Rig {
   /** Everything published under the prefix but heartbeats. */
   seen = [];

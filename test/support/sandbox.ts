@@ -105,8 +105,8 @@ export class Sandbox {
     return child;
   }
 
-  start(args, options) {
-    return this.spawn(process.execPath, [CLI, ...args], options);
+  start(args, { node = process.execPath, ...options } = {}) {
+    return this.spawn(node, [CLI, ...args], options);
   }
 
   regroup(...args) {

@@ -1,0 +1,83 @@
+/** How soon the controller answers a fault, and how late it makes a timed switch. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { recordsIn } from '../support/journal.js';
+import { paperTable } from '../support/models.js';
+import { median, quantile, report, round } from './measure.js';
+import { host, withStage } from './stage.js';
+
+const spread = (values) => `p50 ${round(median(values))} ms, p99 ${round(quantile(values, 0.99))} ms`;
+
+/** Takes turns between the controller and the baseline, so that both meet the same noise. The first third warms up. */
+async function inTurns(rounds, measure) {
+  const samples = { regroup: [], bare: [] };
+  for (let k = -rounds / 2; k < rounds; k++) {
+    for (const prefix of Object.keys(samples)) {
+      const values = await measure(prefix);
+      if (k >= 0) samples[prefix].push(...values);
+    }
+  }
+  return samples;
+}
+
+/** `judge` gives the target, and whether it is met. */
+export function benchLatency(table, judge) {
+  return withStage(table, async ({ ask, start, startBare }) => {
+    await Promise.all([start(), startBare()]);
+    const { length } = table.moduleIds;
+    for (const [name, size, rounds] of [
+      ['10 ms apart', 1, 1000],
+      ['in bursts of 8', 8, 400],
+    ]) {
+      const { regroup, bare } = await inTurns(rounds, async (prefix) => {
+        const first = Math.floor(Math.random() * length);
+        const modules = Array.from({ length: size }, (_, k) => `m${1 + ((first + k) % length)}`);
+        // The echo sends back what it was sent.
+        const shows = (module, isOut) => (heard) =>
+          heard.failed ? heard.failed.includes(module) === isOut : heard.module === module;
+        await sleep(10);
+        const sentMs = host.monotonicMs();
+        const heard = await Promise.all(
+          modules.map((module) => ask(`${prefix}/modules/${module}/fault`, { module }, shows(module, true))),
+        );
+        await Promise.all(modules.map((module) => ask(`${prefix}/request/restore`, { module }, shows(module, false))));
+        return heard.map(({ heardMs }) => heardMs - sentMs);
+      });
+      report(
+        `Fault to configuration, ${length} modules, ${name}`,
+        spread(regroup),
+        `bare echo: ${spread(bare)}`,
+        ...judge(median(regroup), median(bare), size),
+      );
+    }
+  });
+}
+
+export function benchLateness() {
+  return withStage(paperTable, async ({ box, ask, start, startBare }) => {
+    await Promise.all([start(['--speed', 3600]), startBare()]);
+    const { regroup: heard, bare } = await inTurns(500, async (prefix) => {
+      const remaining = paperTable.row(12)[6].from + 0.035;
+      const { message, heardMs } = await ask(
+        `${prefix}/request/set-remaining`,
+        { remaining },
+        ({ cause }) => cause !== 'set-remaining',
+      );
+      return [prefix === 'bare' ? heardMs - message.dueMs : heardMs];
+    });
+    // Each switch fell due 35 ms after its request was journaled, on the monotonic clock that all processes share.
+    const records = recordsIn(box);
+    const requests = records.filter((record) => record.requests).slice(-heard.length);
+    const dueMs = requests.map((record) => record.monotonicMs + 35);
+    const regroup = heard.map((heardMs, k) => heardMs - dueMs[k]);
+    const switches = records.filter((record) => record.decisions?.at(-1).cause === 'switch-time').slice(-heard.length);
+    const decided = switches.map((record, k) => record.monotonicMs - dueMs[k]);
+    report('Lateness of a timed switch, as decided', spread(decided), 'before the disk and the broker');
+    report(
+      'Lateness of a timed switch, as received',
+      spread(regroup),
+      `bare timer: ${spread(bare)}`,
+      'p99 under 5 ms',
+      quantile(regroup, 0.99) < 5,
+    );
+  });
+}
