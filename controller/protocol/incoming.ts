@@ -46,7 +46,9 @@ export class Decoder {
 
   decode(message: Message): Heard {
     const heard = this.#contentOf(message);
-    return message.messageId === undefined ? heard : { ...heard, delivery: deliveryOf(message, message.messageId) };
+    if (message.messageId === undefined) return heard;
+    // Not a spread: on Node 20 that leaves a hidden class in the old generation for each message.
+    return Object.assign(heard, { delivery: deliveryOf(message, message.messageId) });
   }
 
   #contentOf(message: Message): Heard {
