@@ -21,6 +21,8 @@ COPY --from=build /build/examples /opt/regroup/examples
 
 USER 1000:1000
 ENV REGROUP_STATE=/var/lib/regroup REGROUP_HTTP=0.0.0.0:9464
+# Under steady traffic, Node's young generation would otherwise grow to 32 MiB.
+ENV NODE_OPTIONS=--max-semi-space-size=1
 VOLUME /var/lib/regroup
 EXPOSE 9464
 HEALTHCHECK --interval=10s --timeout=3s --start-period=15s \
