@@ -1,6 +1,6 @@
 import { plan } from '../../dist/planner/index.js';
 import { amdahlModel, longId, paperTable } from '../support/models.js';
-import { benchCpu, benchMemory, benchStartAndStop } from './footprint.js';
+import { benchCpu, benchStartAndStop } from './footprint.js';
 import { benchLatency, benchLateness } from './latency.js';
 import { benchMassVerdict, benchSlowDisk, benchYear } from './limits.js';
 import { round } from './measure.js';
@@ -12,7 +12,6 @@ export async function benchController() {
   });
   await benchLateness();
   await benchStartAndStop();
-  for (const major of [20, 22]) await benchMemory(major);
   await benchMassVerdict('short ids');
   await benchMassVerdict('ids of 128 bytes', longId);
   await benchSlowDisk();

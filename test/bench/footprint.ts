@@ -59,39 +59,50 @@ async function nodeOf(box, major) {
     '--yes',
     '--quiet',
     '--prefix',
-    box.path('node'),
+    box.path(`${major}`),
     '--channel',
     'conda-forge',
     `nodejs=${major}`,
   ];
   const { status } = await box.spawn('env', ['micromamba', ...create]).ended;
-  return status === 0 ? box.path('node/bin/node') : undefined;
+  return status === 0 ? box.path(`${major}/bin/node`) : undefined;
 }
 
-export function benchMemory(major) {
+const [, UNIT_OPTIONS] = /^Environment=NODE_OPTIONS=(.+)$/m.exec(readFileSync('examples/regroup.service', 'utf8'));
+const LOADS = [
+  { name: 'steady', together: 12, pauseMs: 1 },
+  { name: "steady, with the unit's option", together: 12, pauseMs: 1, options: UNIT_OPTIONS },
+  { name: 'in floods of 200', together: 200, pauseMs: 4 },
+];
+
+function benchMemoryUnder({ name, together, pauseMs, options = '' }, node) {
   return withStage(paperTable, async ({ box, rig, client, start }) => {
-    const node = await nodeOf(box, major);
-    if (node === undefined)
-      return report(`Resident memory on Node ${major}`, 'not measured: micromamba did not give that Node', '');
     const version = (await box.spawn(node, ['--print', 'process.versions.node']).ended).stdout.trim();
     const idle = box.spawn(node, IDLE);
-    await start([], { node });
+    await start([], { node, env: { NODE_OPTIONS: options } });
     const resident = [residentMib(rig.controller)];
     for (let sent = 1; sent <= 1e6; sent++) {
       client.publish(`regroup/modules/m${1 + (sent % 12)}/heartbeat`, '{"epoch":1}');
-      if (sent % 200 === 0) await client.publishAsync('regroup/modules/m1/fault', '', { qos: 1 }).then(() => sleep(2));
+      if (sent % together === 0) await sleep(pauseMs);
       if (sent % 250_000 === 0) await rig.status().then(() => resident.push(residentMib(rig.controller)));
     }
     const most = Math.max(...resident) / residentMib(idle);
-    const measured = `${resident.map(round).join(', ')} MiB; at most ${round(most)} ×`;
     report(
-      `Resident memory on Node ${version}, at the start and after each 250,000 heartbeats`,
-      measured,
+      `Resident memory over a million heartbeats, Node ${version}, ${name}`,
+      `${resident.map(round).join(', ')} MiB; at most ${round(most)} ×`,
       `idle Node: ${round(residentMib(idle))} MiB`,
       '1.75 ×, flat',
       most <= 1.75 && resident[4] - resident[1] < 1,
     );
   });
+}
+
+export async function benchMemory(box) {
+  for (const major of [20, 22]) {
+    const node = await nodeOf(box, major);
+    if (node === undefined) report(`Resident memory, Node ${major}`, 'not measured: micromamba did not give it', '');
+    else for (const load of LOADS) await benchMemoryUnder(load, node);
+  }
 }
 
 export function benchCpu(table) {

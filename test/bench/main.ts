@@ -2,14 +2,21 @@
 import { cpus } from 'node:os';
 import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
+import { benchMemory } from './footprint.js';
 import { benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
 
-const PARTS = { planner: benchPlanner, controller: benchController, simulator: benchSimulator, limit: benchLimit };
+const PARTS = {
+  planner: benchPlanner,
+  controller: benchController,
+  memory: benchMemory,
+  simulator: benchSimulator,
+  limit: benchLimit,
+};
 const asked = process.argv.slice(2);
 
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
-for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'simulator']) {
+for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'memory', 'simulator']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }
