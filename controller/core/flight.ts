@@ -90,7 +90,8 @@ export class OpenEntry {
     for (const { fingerprint, error } of requests ?? [])
       if (fingerprint !== undefined) flight.handled.set(fingerprint, error);
     forgetOldest(flight.handled, REMEMBERED_MESSAGES);
-    return { entry: { ...time, events, requests, handled }, decisions };
+    const { wallMs, monotonicMs, remaining } = time;
+    return { entry: { wallMs, monotonicMs, remaining, events, requests, handled }, decisions };
   }
 }
 

@@ -50,7 +50,9 @@ export function recordedForm(decision: Decision): RecordedDecision {
 }
 
 export function recordOf({ entry, decisions }: Outcome): EntryRecord {
-  return { ...entry, decisions: decisions.length > 0 ? decisions.map(recordedForm) : undefined };
+  const { wallMs, monotonicMs, remaining, events, requests, handled } = entry;
+  const recorded = decisions.length > 0 ? decisions.map(recordedForm) : undefined;
+  return { wallMs, monotonicMs, remaining, events, requests, handled, decisions: recorded };
 }
 
 export function encodeRecord(record: JournalRecord): Buffer {

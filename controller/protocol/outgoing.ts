@@ -81,7 +81,8 @@ export class Encoder {
   /** `run` names this process in its probes. */
   constructor(topics: Topics, run: string, liveness: LivenessSettings) {
     this.#topics = topics;
-    this.#probe = { run, ...liveness };
+    // A copy that adds no key needs no new hidden class.
+    this.#probe = { run, ...liveness, sentMs: 0 };
   }
 
   encode(outgoing: Outgoing, roomBytes = ROOM_BYTES): Publication {
