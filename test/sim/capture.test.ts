@@ -1,0 +1,79 @@
+/** A capture of the real controller replays to the decisions that it made. */
+import { expect, test } from 'vitest';
+import { replay } from '../../sim/index.js';
+import { Desk, fault, request } from '../support/desk.js';
+import { paperTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+/** A desk with `mosquitto_sub -F %j` listening in. */
+class Overheard {
+  desk = new Desk({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
+  lines = [];
+
+  constructor() {
+    const { publish } = this.desk.link;
+    this.desk.link.publish = (topic, payload, ...rest) => {
+      this.hear(topic, payload);
+      publish(topic, payload, ...rest);
+    };
+    this.desk.open().connect();
+  }
+
+  hear(topic, payload, retain = 0) {
+    this.lines.push(JSON.stringify({ tst: this.desk.host.wall / 1000, topic, qos: 0, retain, payload }));
+  }
+
+  send(...messages) {
+    for (const [topic, body = {}] of messages) this.hear(`regroup/${topic}`, JSON.stringify(body));
+    this.desk.batch(...messages);
+  }
+
+  beat(seconds, silent = []) {
+    const beating = paperTable.moduleIds.filter((id) => !silent.includes(id));
+    for (let k = 0; k < 10 * seconds; k++) {
+      this.desk.host.pass(100);
+      this.send(...beating.map((id) => [`modules/${id}/heartbeat`]));
+      this.desk.batch(['modules/$controller/heartbeat', this.desk.on('modules/$controller/heartbeat').at(-1)]);
+    }
+  }
+
+  replayed(box) {
+    const decisionsOf = (path) =>
+      replay(paperTable, path, { baselines: false }).decisions.map(({ until: _, ...rest }) => rest);
+    return [decisionsOf(box.write('capture', this.lines.join('\n'))), decisionsOf(this.desk.saveAs(box.path('state')))];
+  }
+}
+
+test(
+  'what the controller took as one batch is one decision',
+  sandboxed((box) => {
+    const mission = new Overheard();
+    mission.beat(2, ['m1', 'm2']);
+    mission.send(fault('m3'), fault('m4'), request('restore', { module: 'm4' }), fault('m5', { kind: 'transient' }));
+    mission.beat(4);
+    const [captured, journaled] = mission.replayed(box);
+    expect(journaled.slice(1).map(({ cause, modules }) => `${cause} ${modules}`)).toEqual([
+      'silence m1,m2',
+      'fault m3,m4',
+      'rejoin m1,m2',
+    ]);
+    expect(captured).toEqual(journaled);
+  }),
+);
+
+test(
+  'of the modules that are out when the capture begins, those come back that the controller took back',
+  sandboxed((box) => {
+    const mission = new Overheard();
+    mission.send(fault('m2'), fault('m3'));
+    mission.beat(2, ['m1']);
+    mission.lines = [];
+    mission.hear('regroup/configuration', JSON.stringify(mission.desk.on('configuration').at(-1)), 1);
+    mission.beat(4);
+    mission.send(request('restore', { module: 'm2' }));
+    mission.beat(1);
+    const [captured, journaled] = mission.replayed(box);
+    expect(captured.map(({ cause, m }) => `${cause} ${m}`)).toEqual(['adopt 9', 'rejoin 10', 'restore 11']);
+    expect(captured.slice(1)).toEqual(journaled.slice(-2));
+  }),
+);
