@@ -23,6 +23,8 @@ describe.concurrent('commands', () => {
     ['run bad', good.with(700, good[700] ^ 4), /truncated or damaged/],
     ['run bad', yaml, /this is a model, and a table is needed/],
     ['run good --heartbeat-timeout 3', '', /not a duration/],
+    ['run good --max-state-size 64', '', /at least 1 MiB, with its unit/],
+    ['run good --max-state-size 1MB', '', /at least 1 MiB/],
     ['run good --prefix a/#', '', /cannot be a topic prefix/],
     ['lookup good --modules 13 --remaining 5', '', /--modules from 0 to 12/],
     ['replay good bad', 'remaining,module,event\n5,x,fault\n', /bad: line 2: .*--adopt-ids/],
