@@ -4,7 +4,9 @@ import { LOG_EVENTS, type Log, type LogEvent } from '../core/log-events.js';
 
 export const LOG_LEVELS = ['info', 'warn', 'error', 'silent'] as const;
 
-const MAX_BUFFERED_BYTES = 1024 * 1024;
+const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
+/** A batch can hold thousands of these. They get a quarter of the buffer, so that its decision and alarms still fit. */
+const ONE_FOR_EACH_MESSAGE = new Set<LogEvent>(['fault', 'request', 'assignment-confirmed']);
 /** Lines are formatted and written in batches, off the path from a fault to its configuration. */
 const BATCH_MS = 20;
 const WINDOW_MS = 60_000;
@@ -35,8 +37,7 @@ export function createLogger(level: string): Logger {
   let dropped = 0;
   const sink = {
     write(line: string): void {
-      if (text.length + output.writableLength > MAX_BUFFERED_BYTES) dropped++;
-      else text += line;
+      text += line;
     },
   };
   const logger = pino(
@@ -54,17 +55,22 @@ export function createLogger(level: string): Logger {
       batch.push([
         Date.now(),
         'log-suppressed',
-        `Dropped ${dropped} lines that nobody was reading.`,
+        `Dropped ${dropped} lines that were not read in time.`,
         { lines: dropped },
       ]);
       dropped = 0;
     }
     for (const [wallMs, event, message, fields] of batch) {
-      logger[LOG_EVENTS[event]]({ time: new Date(wallMs).toISOString(), event, ...fields }, message);
+      const roomBytes = ONE_FOR_EACH_MESSAGE.has(event) ? MAX_BUFFERED_BYTES / 4 : MAX_BUFFERED_BYTES;
+      if (!logger.isLevelEnabled(LOG_EVENTS[event])) continue;
+      if (text.length + output.writableLength > roomBytes) dropped++;
+      else logger[LOG_EVENTS[event]]({ time: new Date(wallMs).toISOString(), event, ...fields }, message);
     }
     if (text !== '' && output.writable) output.write(text);
     [batch, text] = [[], ''];
   };
+  // So that a loss is reported even if nothing more is logged.
+  output.on('drain', () => dropped > 0 && flush());
 
   const counts = new Map<string, number>();
   const log: Log = (event, message, fields) => {

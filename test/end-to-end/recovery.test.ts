@@ -6,7 +6,7 @@ import { Random } from '../../sim/monte-carlo/random.js';
 import { recordsIn } from '../support/journal.js';
 import { onMachine } from '../support/machine.js';
 import { idsUpTo, paper } from '../support/models.js';
-import { Mosquitto, Rig } from '../support/rig.js';
+import { Mosquitto, Rig, shippedForAnyone } from '../support/rig.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
@@ -304,6 +304,20 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       expect(await controller.kill('SIGTERM')).toMatchObject({ status: 0, stderr: '' });
       expect(controller.jsonLines.at(-1).event).toBe('controller-stopped');
     })(),
+  );
+
+  test(
+    'a flood of faults does not push a decision out of the log, and what is dropped is said',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { settings: await shippedForAnyone(box) });
+      const controller = await rig.run();
+      controller.process.stdout.pause();
+      for (let k = 0; k < 5000; k++) rig.publish('modules/m1/fault', { kind: 'transient', reason: 'x'.repeat(250) });
+      await rig.request('fail', { module: 'm2' });
+      controller.process.stdout.resume();
+      expect((await controller.logs('decision', 2)).module).toBe('m2');
+      expect((await controller.logs('log-suppressed')).lines).toBeGreaterThan(0);
+    }),
   );
 
   test(
