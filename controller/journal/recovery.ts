@@ -8,7 +8,7 @@ import { JOURNAL, SNAPSHOT } from './layout.js';
 import { playRecord } from './playback.js';
 import { type JournalRecord, readRecords, tablesNamedIn } from './records.js';
 import { type Position, readSideFile } from './side-files.js';
-import { flightOf } from './snapshot.js';
+import { flightOf, type Snapshot } from './snapshot.js';
 
 export interface Recovered {
   readonly flight: Flight;
@@ -29,6 +29,15 @@ export function positionAfter(before: Position | undefined, record: JournalRecor
   const { startBytes = anchor.end, tables = [] } = before ?? {};
   const added = tablesNamedIn(record).filter((id) => !tables.includes(id));
   return { anchor, startBytes, tables: added.length > 0 ? [...tables, ...added] : tables };
+}
+
+/** A snapshot is written after its records, so one that is ahead shows that the journal has lost its end. */
+function checkNotBehind({ mission, current }: Flight, snapshot: Snapshot): void {
+  if (snapshot.mission !== mission || snapshot.current.epoch <= current.epoch) return;
+  throw new InputError(
+    `the journal ends at epoch ${current.epoch}, but the snapshot beside it is of epoch ${snapshot.current.epoch}. ` +
+      'If the journal was put back on purpose, delete the snapshot.',
+  );
 }
 
 /** Throws an InputError for a journal that is damaged. */
@@ -52,6 +61,7 @@ export function recover(disk: Disk, tableOf: TableOf): Recovered {
       position = positionAfter(position, record, anchor);
       work += workOf(record);
     }
+    if (stored) checkNotBehind(flight as Flight, stored.snapshot);
     const { end } = (position as Position).anchor;
     return {
       flight: flight as Flight,

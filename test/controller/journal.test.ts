@@ -132,13 +132,22 @@ describe('a snapshot', () => {
     ['damaged', (own) => Buffer.from(own).fill(7, 100, 101)],
     ['cut short', (own) => own.subarray(0, 30)],
     ['of a later release', (own) => Buffer.from(own.toString('latin1').replace('snapshot 1', 'snapshot 2'), 'latin1')],
-    ['of another mission', () => churn(new Desk({ speed: 0.5 }).open(), 1000).disk.bytesOf('snapshot')],
+    ['of another mission', () => churn(new Desk().open('other'), 1000).disk.bytesOf('snapshot')],
   ])('that is %s is passed over, and that is said', (_, spoil) => {
     const desk = churn(new Desk().open(), 301);
     desk.disk.files.set('snapshot', [spoil(desk.disk.bytesOf('snapshot'))]);
     expect(desk.restart().flight.current).toMatchObject({ epoch: 302, failed: ['m1'] });
     expect(desk.logged('snapshot-ignored')).toHaveLength(1);
     expect(recover(desk.disk, desk.tableOf)).toMatchObject({ work: 0, isSnapshotIgnored: false });
+  });
+
+  test('that is ahead of its journal shows that records were lost, and that is refused', () => {
+    const desk = churn(new Desk().open(), 100);
+    const earlier = desk.disk.bytesOf('journal');
+    churn(desk, 200).disk.files.set('journal', [earlier]);
+    expect(() => desk.restart()).toThrow(/ends at epoch 101, but the snapshot/);
+    desk.disk.remove('snapshot');
+    expect(desk.restart().flight.current.epoch).toBe(101);
   });
 
   test('that cannot be written is said, and does not stop the mission', () => {

@@ -62,9 +62,9 @@ export class Desk {
     return this.controller.flight;
   }
 
-  open() {
+  open(mission = 'test') {
     const { host, speed } = this;
-    const event = { type: 'open', mission: 'test', table: this.tableId, speed, boot: host.boot };
+    const event = { type: 'open', mission, table: this.tableId, speed, boot: host.boot };
     const entry = { ...nowOn(host), remaining: this.table.model.missionTime, events: [event] };
     const flight = openFlight(entry, this.tableOf);
     const journal = new Journal(this.disk, this.policy);
