@@ -23,8 +23,9 @@ export function dropHistory(
   const tables = keptTables(disk).sort((a, b) => a.modifiedMs - b.modifiedMs);
   const earlierTables = tables.filter(({ name }) => name !== tableName(tableId));
   const journals = [...disk.list('').filter(({ name }) => name === TORN_TAIL), ...archivedJournals(disk)];
-  // The journal passes its share by a batch. It starts with a snapshot, and two more exist while one is being replaced.
-  const reservedBytes = 2 * JOURNAL_SHARE * maxBytes + 3 * snapshotBytes + totalOf(tables) - totalOf(earlierTables);
+  // At the fullest moment, a part that has passed its share by half is there twice, since it may have to be copied.
+  // Both start with a snapshot, as does the next part, and there is the snapshot's own file.
+  const reservedBytes = 3 * JOURNAL_SHARE * maxBytes + 4 * snapshotBytes + totalOf(tables) - totalOf(earlierTables);
   const dropped: string[] = [];
   while (reservedBytes + totalOf(earlierTables) + totalOf(journals) > maxBytes) {
     const areTablesFirst = journals.length === 0 || totalOf(earlierTables) > EARLIER_TABLES_SHARE * maxBytes;

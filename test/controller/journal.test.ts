@@ -177,6 +177,15 @@ describe('a limit on the folder', () => {
     expect(desk.restart().flight.current.epoch).toBe(3001);
   });
 
+  test('holds while a part is copied to the archive, with batches of up to a sixteenth of it', () => {
+    for (let size = 1; size <= 18; size++) {
+      const desk = new Desk({ policy: { maxBytes } }).open();
+      desk.disk.cutAt = () => void expect(desk.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
+      const batch = new Array(size).fill(fault('m1', { kind: 'transient', reason: 'x'.repeat(250) }));
+      while (desk.logged('history-dropped').length < 3) desk.batch(...batch);
+    }
+  });
+
   test('that is set later takes effect at the start', () => {
     const desk = churn(new Desk().open(), 3000);
     expect(desk.disk.totalBytes).toBeGreaterThan(5 * maxBytes);

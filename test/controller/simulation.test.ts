@@ -17,7 +17,7 @@ import { paperTable, vectorModel } from '../support/models.js';
 
 const TABLES = [paperTable, plan(vectorModel('phases')), plan(vectorModel('one-class-with-spares'))];
 /** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
-const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 16_000 }];
+const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 20_000 }];
 
 /** All that must outlive a process. What has no value may be left out. */
 const viewOf = (flight) =>
