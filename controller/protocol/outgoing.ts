@@ -22,13 +22,7 @@ const OMITTED_BYTES = 128;
 
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
-export function configurationMessage({
-  mission,
-  decision,
-  wallMs,
-  speed,
-  timeUnit,
-}: Configuration): ConfigurationMessage {
+function configurationMessage({ mission, decision, wallMs, speed, timeUnit }: Configuration): ConfigurationMessage {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
