@@ -5,7 +5,7 @@
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import type { Now, Run } from './events.js';
 import { deadlineOf, isOver } from './mission.js';
-import type { Flight } from './state.js';
+import type { Decision, Flight } from './state.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */
 export interface Clock extends Run {
@@ -41,8 +41,13 @@ export function remainingAt(flight: Flight, monotonicMs: number): number {
 }
 
 /** The real time that some mission time takes. */
-export function durationMsOf({ table, clock }: Flight, missionTime: number): number {
+function durationMsOf({ table, clock }: Flight, missionTime: number): number {
   return (missionTime * MS_PER_UNIT[table.model.timeUnit]) / clock.speed;
+}
+
+/** How late a decision is that is made when `remaining` is left. Only a switch has a time of its own. */
+export function latenessMsOf(flight: Flight, decision: Decision, remaining: number): number {
+  return decision.cause === 'switch-time' ? durationMsOf(flight, decision.remaining - remaining) : 0;
 }
 
 /** The monotonic time of the next switch, or of the end. */

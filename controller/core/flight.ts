@@ -1,7 +1,7 @@
 /** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
 import { reassign } from './assignments.js';
-import { clockAt, durationMsOf } from './clock.js';
+import { clockAt, latenessMsOf } from './clock.js';
 import type { Entry, JournalEvent, Now, Opening } from './events.js';
 import { forgetOldest } from './health.js';
 import { Batch, startMission } from './mission.js';
@@ -80,7 +80,7 @@ export class OpenEntry {
       reassign(flight.assignments, decision, reassigned);
       if (flight.recent.push(briefOf(decision)) > RECENT_DECISIONS) flight.recent.shift();
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
-      const lateMs = decision.cause === 'switch-time' ? durationMsOf(flight, decision.remaining - time.remaining) : 0;
+      const lateMs = latenessMsOf(flight, decision, time.remaining);
       flight.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: flight.clock.speed };
     }
     for (const fingerprint of handled ?? []) {

@@ -4,7 +4,7 @@
  * is given, and nothing else: what the world must see comes back as effects.
  */
 import type { Table } from '../../tables/table/table.js';
-import { deadlineMsOf, downtimeMsOf, durationMsOf, remainingAfter, remainingAt } from './clock.js';
+import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
 import type { Effects } from './effects.js';
 import type { AnsweredRequest, FaultEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
@@ -235,7 +235,7 @@ class Turn {
       if (isOver(flight) || nowMs < state.notedMs + NOTE_EVERY_MS) return;
       if (nowMs - flight.clock.monotonicMs < IDLE_ENTRY_EVERY_MS) {
         state.notedMs = nowMs;
-        this.#effects.note = { ...this.#now, remaining: remainingAt(flight, nowMs), events: [] };
+        this.#effects.note = { ...this.#now, remaining: this.#remaining, events: [] };
         return;
       }
     }
@@ -247,7 +247,7 @@ class Turn {
     this.#effects.record = record;
     if (this.#downtimeMs !== undefined) this.#reportResumption(this.#downtimeMs);
     for (const decision of record.decisions) {
-      const lateMs = decision.cause === 'switch-time' ? durationMsOf(flight, decision.remaining - this.#remaining) : 0;
+      const lateMs = latenessMsOf(flight, decision, this.#remaining);
       this.#announce(decision, this.#downtimeMs === undefined ? lateMs : undefined);
     }
   }
