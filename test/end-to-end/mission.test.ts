@@ -60,7 +60,10 @@ describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
       const rig = await Rig.create(box);
       await rig.run();
       await rig.publish('modules/m1/fault', { kind: 'transient' });
-      for (const id of idsUpTo(10)) await rig.publish(`modules/${id}/fault`, pack({ reason: null }));
+      for (const id of idsUpTo(10)) {
+        await rig.publish(`modules/${id}/fault`, pack({ reason: null }));
+        await rig.configuration((c) => c.module === id);
+      }
       expect(await rig.configuration((c) => c.m === 2)).toMatchObject({
         state: 'starved',
         clusters: [],
@@ -74,7 +77,7 @@ describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
         ok: false,
         error: 'the mission is over.',
       });
-      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: rig.count('configuration') });
+      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: 13 });
 
       const { channels } = JSON.parse(readFileSync('docs/asyncapi.json', 'utf8'));
       const sent = { configuration: 'configuration', assignment: 'modules/m1/assignment', response: 'response/status' };
