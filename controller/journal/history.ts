@@ -5,7 +5,7 @@ import type { Table } from '../../tables/table/table.js';
 import { readTable } from '../../tables/table/table-file.js';
 import { type Disk, RealDisk } from './disk.js';
 import { type Anchor, holds, type Source } from './frames.js';
-import { ARCHIVE, archivedJournals, tableName } from './layout.js';
+import { archivedJournals, isArchived, tableName } from './layout.js';
 import { type JournalRecord, readRecords } from './records.js';
 import { noteAfter } from './side-files.js';
 
@@ -17,12 +17,14 @@ export interface JournalAt {
 
 export function journalAt(path: string): JournalAt {
   const parent = dirname(resolve(path));
-  const folder = basename(parent) === ARCHIVE ? dirname(parent) : parent;
+  const folder = isArchived(`${basename(parent)}/${basename(path)}`) ? dirname(parent) : parent;
   return { disk: new RealDisk(folder), name: relative(folder, path) };
 }
 
+/** Also looks one folder up, for a journal that was copied to a folder inside its state folder. */
 export function keptTable({ disk }: JournalAt, id: string): Table | undefined {
-  return disk.has(tableName(id)) ? readTable(disk.pathOf(tableName(id))) : undefined;
+  const name = [tableName(id), `../${tableName(id)}`].find((place) => disk.has(place));
+  return name === undefined ? undefined : readTable(disk.pathOf(name));
 }
 
 function anchorFollowedBy(source: Source): Anchor | undefined {

@@ -17,15 +17,19 @@ export function keptTables(disk: Disk): StoredFile[] {
   return disk.list(TABLES).filter(({ name }) => /\/[0-9a-f]{16}\.table$/.test(name));
 }
 
-function numberOf({ name }: StoredFile): number {
+function numberOf({ name }: Pick<StoredFile, 'name'>): number {
   return Number(/\/(\d+)\.journal$/.exec(name)?.[1]);
+}
+
+export function isArchived(name: string): boolean {
+  return name.startsWith(`${ARCHIVE}/`) && numberOf({ name }) > 0;
 }
 
 /** The oldest first. */
 export function archivedJournals(disk: Disk): StoredFile[] {
   return disk
     .list(ARCHIVE)
-    .filter((file) => numberOf(file) > 0)
+    .filter(({ name }) => isArchived(name))
     .sort((a, b) => numberOf(a) - numberOf(b));
 }
 

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
@@ -92,6 +92,19 @@ test(
     const desk = new Desk().open();
     desk.idle(10 * HOUR_MS);
     expect(replay(paperTable, desk.saveAs(box.path('state'))).reward).toBeCloseTo(32, 9);
+  }),
+);
+
+test(
+  "a state folder may itself be called archive, and a journal's copy in a folder inside one finds its tables",
+  sandboxed((box) => {
+    const desk = new Desk().open();
+    desk.idle(10 * HOUR_MS);
+    const folder = desk.saveAs(box.path('archive'));
+    expect(replay(paperTable, folder).reward).toBeCloseTo(32, 9);
+    expect(estimate(folder)).toMatchObject({ exposure: expect.closeTo(120, 9), timeUnit: 'h' });
+    cpSync(box.path('archive/journal'), box.path('archive/saved/journal'));
+    expect(estimate(box.path('archive/saved'))).toMatchObject({ exposure: expect.closeTo(72, 9), timeUnit: 'h' });
   }),
 );
 
