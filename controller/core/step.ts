@@ -100,6 +100,7 @@ class Turn {
         break;
       case 'disconnected':
         outbox.link = 'down';
+        if (probes.isBehind) lines.push(say.alarmLine('falling-behind', false));
         probes.stop();
         this.#weigh(input);
         break;

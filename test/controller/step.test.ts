@@ -92,4 +92,9 @@ test('probes that keep coming back late are an alarm, and one pause is not', () 
   expect([alarmsAfter(10, 100), alarmsAfter(1, 5000), alarmsAfter(30, 100)]).toEqual(['', '', '']);
   expect([alarmsAfter(3, 700), alarmsAfter(30, 100)]).toEqual(['falling-behind', '']);
   expect(desk.flight.current.failed).toEqual([]);
+
+  expect(alarmsAfter(3, 700)).toBe('falling-behind');
+  desk.controller.disconnected();
+  desk.batch();
+  expect(desk.logged('alarm-over').map(({ alarm }) => alarm)).toEqual(['falling-behind', 'falling-behind']);
 });
