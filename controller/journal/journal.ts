@@ -60,6 +60,7 @@ export class Journal {
   /** Begins a flight's journal, in the place of any other. */
   open(first: Outcome): LogLine[] {
     const path = this.#begin(recordOf(first));
+    this.#isMeasured = false;
     return path === undefined ? [] : [['journal-archived', `Kept the earlier journal as ${path}.`, { path }]];
   }
 

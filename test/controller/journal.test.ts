@@ -194,6 +194,12 @@ describe('a limit on the folder', () => {
     expect(desk.disk.totalBytes).toBeLessThan(maxBytes);
   });
 
+  test('holds when a process that has resumed one mission takes over another', () => {
+    const desk = churn(new Desk({ policy: { maxBytes } }).open(), 1000);
+    for (let k = 0; k < 20; k++) churn(desk.open(`adopted-${k}`, desk.journal), 40);
+    expect(desk.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
+  });
+
   test('that is too small is an alarm, and never costs the mission', () => {
     const desk = churn(new Desk({ policy: { maxBytes: 1000 } }).open().connect(), 11);
     expect(desk.controller.status().alarms).toMatchObject([{ event: 'state-too-large' }]);

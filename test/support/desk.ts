@@ -62,12 +62,11 @@ export class Desk {
     return this.controller.flight;
   }
 
-  open(mission = 'test') {
+  open(mission = 'test', journal = new Journal(this.disk, this.policy)) {
     const { host, speed } = this;
     const event = { type: 'open', mission, table: this.tableId, speed, boot: host.boot };
     const entry = { ...nowOn(host), remaining: this.table.model.missionTime, events: [event] };
     const flight = openFlight(entry, this.tableOf);
-    const journal = new Journal(this.disk, this.policy);
     journal.open({ entry, decisions: [flight.current] });
     return this.#fly(flight, journal, { type: 'open' });
   }
@@ -119,6 +118,7 @@ export class Desk {
   }
 
   #fly(flight, journal, first) {
+    this.journal = journal;
     const { host, liveness, log } = this;
     const options = { topics, liveness, confirmTimeoutMs: 5000, run: `run-${++this.starts}`, host, log };
     this.controller = new Controller(flight, journal, first.type === 'resume', options);
