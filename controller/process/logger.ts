@@ -1,4 +1,5 @@
 /** JSON lines on standard output. The journal is the record, so the log gives way: it never blocks and never piles up. */
+import type { Writable } from 'node:stream';
 import { pino } from 'pino';
 import { LOG_EVENTS, type Log, type LogEvent } from '../core/log-events.js';
 
@@ -9,6 +10,8 @@ const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
 const ONE_FOR_EACH_MESSAGE = new Set<LogEvent>(['fault', 'request', 'assignment-confirmed']);
 /** Lines are formatted and written in batches, off the path from a fault to its configuration. */
 const BATCH_MS = 20;
+/** A large batch goes out in pieces, so that only what the reader has not taken counts against the buffer. */
+const PIECE_BYTES = 64 * 1024;
 const WINDOW_MS = 60_000;
 const LINES_PER_WINDOW = 20;
 /** Events that anyone on the network, or a broker that stays down, can cause without end. */
@@ -31,13 +34,17 @@ export interface Logger {
   close(): Promise<void>;
 }
 
-export function createLogger(level: string): Logger {
-  const output = process.stdout;
+export function createLogger(level: string, output: Writable = process.stdout): Logger {
   let text = '';
   let dropped = 0;
+  const handOver = (): void => {
+    if (text !== '' && output.writable) output.write(text);
+    text = '';
+  };
   const sink = {
     write(line: string): void {
       text += line;
+      if (text.length >= PIECE_BYTES) handOver();
     },
   };
   const logger = pino(
@@ -66,8 +73,8 @@ export function createLogger(level: string): Logger {
       if (text.length + output.writableLength > roomBytes) dropped++;
       else logger[LOG_EVENTS[event]]({ time: new Date(wallMs).toISOString(), event, ...fields }, message);
     }
-    if (text !== '' && output.writable) output.write(text);
-    [batch, text] = [[], ''];
+    handOver();
+    batch = [];
   };
   // So that a loss is reported even if nothing more is logged.
   output.on('drain', () => dropped > 0 && flush());
