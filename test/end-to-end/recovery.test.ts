@@ -312,11 +312,18 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       const rig = await Rig.create(box, { settings: await shippedForAnyone(box) });
       const controller = await rig.run();
       controller.process.stdout.pause();
-      for (let k = 0; k < 5000; k++) rig.publish('modules/m1/fault', { kind: 'transient', reason: 'x'.repeat(250) });
+      const transient = { kind: 'transient', reason: 'x'.repeat(250) };
+      const wave = async () => {
+        await Promise.all(idsUpTo(4000).map(() => rig.publish('modules/m1/fault', transient)));
+        await rig.status();
+      };
+      // The log lags behind the answers, so the flood is more than all its buffers hold, and goes on past the decision.
+      for (let k = 0; k < 3; k++) await wave();
       await rig.request('fail', { module: 'm2' });
+      await wave();
       controller.process.stdout.resume();
       expect((await controller.logs('decision', 2)).module).toBe('m2');
-      expect((await controller.logs('log-suppressed')).lines).toBeGreaterThan(0);
+      expect((await controller.logs('log-suppressed')).lines).toBeGreaterThan(8000);
     }),
   );
 
