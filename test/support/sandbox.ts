@@ -19,10 +19,17 @@ export async function until(condition, context = () => '', patienceMs = 40_000) 
   }
 }
 
-/** Below the range that the kernel hands out, so that nothing takes it while its server is down. */
+const PORTS_PER_WORKER = 300;
+const firstPort = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 64) * PORTS_PER_WORKER;
+let portsTaken = Math.floor(Math.random() * PORTS_PER_WORKER);
+
+/**
+ * Nothing must take a port while its server is down. So each worker goes in turn through a range of its own, below the
+ * one that the kernel hands out.
+ */
 export async function freePort() {
   for (;;) {
-    const port = 10_000 + Math.floor(Math.random() * 20_000);
+    const port = firstPort + (portsTaken++ % PORTS_PER_WORKER);
     const server = createServer().listen(port, '127.0.0.1');
     if (await once(server, 'listening').catch(() => false)) {
       await once(server.close(), 'close');
