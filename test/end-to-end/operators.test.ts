@@ -153,6 +153,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
       const timing = ['--heartbeat-interval', '50ms', '--check-interval', '20ms'];
       const agent = box.start(['agent', '--id', 'm1', '--broker', rig.broker.url, '--check', 'exit 3', ...timing]);
       await until(() => rig.on('modules/m1/fault').length >= 3);
+      await agent.logs('check-failed', 3);
       expect(agent.logged('check-failed')).toHaveLength(3);
       await rig.run();
       await until(() => agent.logged('assignment-applied').some(({ role }) => role === 'failed'));
