@@ -37,8 +37,11 @@ function exitStatusOf(error: unknown): number {
   return error instanceof InputError ? 2 : 1;
 }
 
-// A reader that has seen enough, such as `head`, is no failure. The long-running commands outlive their log's reader.
-if (!['run', 'agent'].includes(process.argv[2])) {
+if (['run', 'agent'].includes(process.argv[2])) {
+  // SIGHUP never ends these, not even while they load. They also outlive their log's reader.
+  process.on('SIGHUP', () => {});
+} else {
+  // A reader that has seen enough, such as `head`, is no failure.
   process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : exitStatusOf(error)));
 }
 
