@@ -4,7 +4,8 @@ import { InputError, messageOf, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Log } from '../core/log-events.js';
 import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
-import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
+import { Connection, randomName } from '../mqtt/connection.js';
+import { keepTrying } from '../mqtt/keep-trying.js';
 import type { Message } from '../protocol/incoming.js';
 import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
@@ -72,10 +73,11 @@ class ModuleAgent implements Agent {
     this.#log = options.log ?? (() => {});
     this.#intervalMs = heartbeatIntervalMs;
     const address = brokerAddress(options);
+    address.secrets.read();
     const { signal } = this.#stopping;
     const timer = setInterval(() => this.#beat(), heartbeatIntervalMs);
     const checking = this.#keepChecking(checkIntervalMs, checkFailures);
-    this.stopped = keepTrying(address, this.#log, signal, async (onConnected) => {
+    this.stopped = keepTrying(address, { log: this.#log, signal }, async (onConnected) => {
       const connection = new Connection(address, { signal, onMessage: (message) => this.#receive(message) });
       try {
         await connection.opened;

@@ -21,6 +21,7 @@ export const LOG_EVENTS = {
   'assignment-confirmed': 'info',
   'broker-connected': 'info',
   'broker-unreachable': 'error',
+  'secret-unreadable': 'warn',
   'probe-lost': 'error',
   'probe-back': 'info',
   'falling-behind': 'error',

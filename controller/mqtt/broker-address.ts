@@ -1,19 +1,11 @@
 /** Where the broker is and how to prove ourselves to it. Secrets are taken out of the URL here, and go no further. */
-import { readLimited } from '../../tables/io/files.js';
 import { InputError } from '../../tables/io/input-error.js';
-import { decodeText } from '../../tables/io/text.js';
+import { type SecretSources, Secrets } from './secrets.js';
 
-export interface BrokerOptions {
+export interface BrokerOptions extends SecretSources {
   /** `mqtt://`, `mqtts://`, `ws://` or `wss://`. Default `mqtt://127.0.0.1:1883`. */
   broker?: string;
   username?: string;
-  password?: string;
-  /** The path of a file that holds the password. */
-  passwordFile?: string;
-  /** Paths of PEM files: the authority to trust, and our own certificate and key. */
-  ca?: string;
-  cert?: string;
-  key?: string;
 }
 
 export interface BrokerAddress {
@@ -24,15 +16,11 @@ export interface BrokerAddress {
   readonly port: number;
   readonly path: string;
   readonly username?: string;
-  readonly password?: string;
-  readonly ca?: Buffer;
-  readonly cert?: Buffer;
-  readonly key?: Buffer;
+  readonly secrets: Secrets;
 }
 
 const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 const OTHER_SPELLINGS: Record<string, string> = { tcp: 'mqtt', ssl: 'mqtts', tls: 'mqtts' };
-const MAX_FILE_BYTES = 1024 * 1024;
 
 function unescaped(text: string): string {
   try {
@@ -42,13 +30,7 @@ function unescaped(text: string): string {
   }
 }
 
-function readPem(path: string | undefined, flag: string): Buffer | undefined {
-  const bytes = path === undefined ? undefined : readLimited(path, MAX_FILE_BYTES, 'a certificate or key');
-  if (bytes?.includes('-----BEGIN ') === false)
-    throw new InputError(`${path}: not in PEM format, which ${flag} needs.`);
-  return bytes;
-}
-
+/** Reads no file. */
 export function brokerAddress(options: BrokerOptions): BrokerAddress {
   // Split at the last @ by hand: a URL parser takes part of a password with a # or a / in it for the host.
   const [, scheme = 'mqtt', user, rest] = /^(?:([a-z]+):\/\/)?(?:(.*)@)?(.*)$/is.exec(
@@ -68,10 +50,10 @@ export function brokerAddress(options: BrokerOptions): BrokerAddress {
 
   const [, userInUrl, passwordInUrl] = /^([^:]*)(?::(.*))?$/s.exec(user ?? '') as (string | undefined)[];
   const username = options.username ?? (userInUrl ? unescaped(userInUrl) : undefined);
-  const password = options.passwordFile
-    ? decodeText(readLimited(options.passwordFile, MAX_FILE_BYTES, 'a password')).replace(/[\r\n]+$/, '')
-    : (options.password ?? (passwordInUrl && unescaped(passwordInUrl)));
-  if (password && username === undefined) throw new InputError('a password needs a user name. Give --username.');
+  const password = options.password ?? (passwordInUrl && unescaped(passwordInUrl));
+  if ((password || options.passwordFile) && username === undefined) {
+    throw new InputError('a password needs a user name. Give --username.');
+  }
   const port = url.port === '' ? DEFAULT_PORTS[protocol] : Number(url.port);
   return {
     url: `${protocol}://${url.hostname}:${port}`,
@@ -80,9 +62,6 @@ export function brokerAddress(options: BrokerOptions): BrokerAddress {
     port,
     path: `${url.pathname || '/'}${url.search}`,
     username,
-    password: password || undefined,
-    ca: readPem(options.ca, '--ca'),
-    cert: readPem(options.cert, '--cert'),
-    key: readPem(options.key, '--key'),
+    secrets: new Secrets({ ...options, password }),
   };
 }

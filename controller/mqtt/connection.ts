@@ -3,17 +3,15 @@
  * message, and gives up on a refusal, so each attempt gets a new client and `keepTrying` makes the attempts.
  */
 import type { Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
-import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../core/log-events.js';
+import { codeOf, messageOf } from '../../tables/io/input-error.js';
 import type { Message } from '../protocol/incoming.js';
 import type { BrokerAddress } from './broker-address.js';
+import { SecretError } from './secrets.js';
 
 const KEEPALIVE_S = 10;
 const ANSWER_TIMEOUT_MS = 5000;
 const FAREWELL_MS = 500;
-const RETRY_MS = { first: 50, longest: 1000 };
 
 const PUBACK = 0x40;
 /** MQTT.js reads on, and sends no acknowledgement, if the callback for a message is given an error. */
@@ -49,12 +47,14 @@ export class Connection {
 
   readonly #client: MqttClient;
 
-  constructor({ url, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
+  constructor({ url, secrets, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
     const { signal, onMessage, acknowledgesLater, ...identity } = options;
     signal?.throwIfAborted();
+    const credentials = secrets.read();
     try {
       this.#client = connect({
         ...address,
+        ...credentials,
         // The library takes a path for a Unix socket unless the protocol is a WebSocket.
         path: address.protocol.startsWith('ws') ? address.path : undefined,
         clientId: `regroup${randomName()}`,
@@ -67,7 +67,7 @@ export class Connection {
         writeCache: false,
       });
     } catch (error) {
-      throw new InputError(`cannot connect to ${url}: ${messageOf(error)}. Check --ca, --cert and --key.`);
+      throw new SecretError(`cannot connect to ${url}: ${messageOf(error)}. Check --ca, --cert and --key.`);
     }
     const client = this.#client;
     (client.stream as Partial<Socket>).setNoDelay?.(true);
@@ -155,37 +155,5 @@ export class Connection {
     if (this.#isOpen) await this.isDoneWithin(FAREWELL_MS, farewell()).catch(() => {});
     client.end(true);
     client.stream.destroy();
-  }
-}
-
-/** Runs one attempt after another until the signal comes, or an attempt fails with anything but a LinkError. */
-export async function keepTrying(
-  { url }: BrokerAddress,
-  log: Log,
-  signal: AbortSignal,
-  attempt: (onConnected: () => void) => Promise<void>,
-): Promise<void> {
-  let waitMs = RETRY_MS.first;
-  let lastReason: string | undefined;
-  let connectedMs = Number.POSITIVE_INFINITY;
-  const onConnected = (): void => {
-    [lastReason, connectedMs] = [undefined, performance.now()];
-    log('broker-connected', `Connected to ${url}.`, { broker: url });
-  };
-  while (!signal.aborted) {
-    try {
-      await attempt(onConnected);
-    } catch (error) {
-      if (!(error instanceof LinkError) && error !== signal.reason) throw error;
-      const reason = messageOf(error);
-      if (reason !== lastReason && !signal.aborted) {
-        log('broker-unreachable', `No connection to ${url}: ${reason}. Trying on.`, { broker: url, reason });
-      }
-      lastReason = reason;
-    }
-    if (performance.now() - connectedMs > RETRY_MS.longest) waitMs = RETRY_MS.first;
-    connectedMs = Number.POSITIVE_INFINITY;
-    await sleep(waitMs, undefined, { signal }).catch(() => {});
-    waitMs = Math.min(RETRY_MS.longest, 2 * waitMs);
   }
 }

@@ -18,16 +18,18 @@ function isSame(given: Buffer | string | undefined, expected: string): boolean {
 
 export async function startEmbeddedBroker(
   endpoint: Endpoint,
-  { username, password }: Pick<BrokerAddress, 'username' | 'password'>,
+  { username, secrets }: Pick<BrokerAddress, 'username' | 'secrets'>,
 ): Promise<EmbeddedBroker> {
-  if (!isLoopback(endpoint.host) && !password) {
+  const isOpenToAll = secrets.read().password === undefined;
+  if (!isLoopback(endpoint.host) && isOpenToAll) {
     throw new InputError(
       'the embedded broker listens beyond loopback only with credentials. Give --username and --password-file.',
     );
   }
   const broker = await Aedes.createBroker({
     authenticate(_client, givenName, givenPassword, done) {
-      done(null, !password || (isSame(givenPassword, password) && givenName === username));
+      const { password } = secrets.read();
+      done(null, isOpenToAll || (password !== undefined && isSame(givenPassword, password) && givenName === username));
     },
   });
   const sockets = new Set<Socket>();

@@ -10,7 +10,8 @@ import { isOver } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
 import type { Metrics } from '../http/metrics.js';
 import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
-import { Connection, keepTrying, randomName } from '../mqtt/connection.js';
+import { Connection, randomName } from '../mqtt/connection.js';
+import { keepTrying } from '../mqtt/keep-trying.js';
 import { scout } from '../mqtt/scout.js';
 import { realHost } from '../process/host.js';
 import { parseEndpoint } from '../process/listen.js';
@@ -85,7 +86,9 @@ export class Service {
       if (!this.#options.broker) servers.push(await this.#startBroker());
       if (this.#options.http !== undefined) servers.push(await this.#startHttp(this.#options.http));
       this.#resume();
-      await keepTrying(this.#address, this.#log, this.#stopping.signal, (onConnected) => this.#connect(onConnected));
+      await keepTrying(this.#address, { log: this.#log, signal: this.#stopping.signal }, (onConnected) =>
+        this.#connect(onConnected),
+      );
       if (this.#failure) throw this.#failure;
       this.#controller?.take({ type: 'stop' });
       this.#controller?.turn();
@@ -114,7 +117,7 @@ export class Service {
   async #startBroker(): Promise<{ close(): Promise<void> }> {
     const { startEmbeddedBroker } = await import('../mqtt/embedded-broker.js');
     const broker = await startEmbeddedBroker(parseEndpoint(this.#options.listen ?? '1883', '--listen'), this.#address);
-    this.#address = brokerAddress({ ...this.#options, broker: broker.url });
+    this.#address = { ...brokerAddress({ ...this.#options, broker: broker.url }), secrets: this.#address.secrets };
     this.#log('embedded-broker', `The embedded broker is at ${broker.url}.`, { url: broker.url });
     return broker;
   }

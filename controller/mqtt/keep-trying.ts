@@ -1,0 +1,59 @@
+/** One connection after another, for as long as it takes. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../tables/io/input-error.js';
+import type { Log } from '../core/log-events.js';
+import type { BrokerAddress } from './broker-address.js';
+import { LinkError } from './connection.js';
+import { SecretError } from './secrets.js';
+
+const RETRY_MS = { first: 50, longest: 1000 };
+
+export interface Trying {
+  readonly log: Log;
+  readonly signal: AbortSignal;
+  /** Secrets that cannot be used are waited for even in the first attempt, where they are most likely a slip. */
+  readonly isPatient?: boolean;
+  onFailure?(): void;
+}
+
+/** Runs attempts until the signal comes, or one fails in a way that another would not mend. */
+export async function keepTrying(
+  { url, secrets }: BrokerAddress,
+  { log, signal, isPatient = false, onFailure }: Trying,
+  attempt: (onConnected: () => void) => Promise<void>,
+): Promise<void> {
+  let waitMs = RETRY_MS.first;
+  let lastReason: string | undefined;
+  let lastProblem: string | undefined;
+  let connectedMs = Number.POSITIVE_INFINITY;
+  const reportSecrets = (): void => {
+    const { problem } = secrets;
+    if (problem && problem !== lastProblem) log('secret-unreadable', `${problem} Using what it held before.`);
+    lastProblem = problem;
+  };
+  const onConnected = (): void => {
+    [lastReason, connectedMs] = [undefined, performance.now()];
+    reportSecrets();
+    log('broker-connected', `Connected to ${url}.`, { broker: url });
+  };
+  for (let waitsForSecrets = isPatient; !signal.aborted; waitsForSecrets = true) {
+    try {
+      await attempt(onConnected);
+    } catch (error) {
+      const mayPass = error instanceof LinkError || (error instanceof SecretError && waitsForSecrets);
+      if (!mayPass && error !== signal.reason) throw error;
+      if (signal.aborted) return;
+      const reason = messageOf(error).replace(/\.$/, '');
+      reportSecrets();
+      if (reason !== lastReason) {
+        log('broker-unreachable', `No connection to ${url}: ${reason}. Trying on.`, { broker: url, reason });
+      }
+      lastReason = reason;
+      onFailure?.();
+    }
+    if (performance.now() - connectedMs > RETRY_MS.longest) waitMs = RETRY_MS.first;
+    connectedMs = Number.POSITIVE_INFINITY;
+    await sleep(waitMs, undefined, { signal }).catch(() => {});
+    waitMs = Math.min(RETRY_MS.longest, 2 * waitMs);
+  }
+}
