@@ -2,7 +2,8 @@
  * One MQTT connection, never reused. The library's own reconnection replays stale publishes, can acknowledge the wrong
  * message, and gives up on a refusal, so each attempt gets a new client and `keepTrying` makes the attempts.
  */
-import type { Socket } from 'node:net';
+import type { ClientRequest } from 'node:http';
+import { isIP, isIPv6, type Socket } from 'node:net';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, messageOf } from '../../tables/io/input-error.js';
 import type { Message } from '../protocol/incoming.js';
@@ -11,6 +12,8 @@ import { SecretError } from './secrets.js';
 
 const KEEPALIVE_S = 10;
 const ANSWER_TIMEOUT_MS = 5000;
+/** A resolver waits 5 s for each of three servers, twice. */
+const LOOKUP_TIMEOUT_MS = 35_000;
 const FAREWELL_MS = 500;
 
 const PUBACK = 0x40;
@@ -41,26 +44,33 @@ export function randomName(): string {
 }
 
 export class Connection {
-  readonly opened: Promise<void>;
+  readonly opened: Promise<{ readonly sessionPresent: boolean }>;
   /** Never resolves: it rejects with what ended the connection. */
   readonly ended: Promise<never>;
 
   readonly #client: MqttClient;
+  #openingTimer: NodeJS.Timeout | undefined;
 
   constructor({ url, secrets, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
     const { signal, onMessage, acknowledgesLater, ...identity } = options;
     signal?.throwIfAborted();
     const credentials = secrets.read();
+    const isWebSocket = address.protocol.startsWith('ws');
     try {
       this.#client = connect({
         ...address,
         ...credentials,
         // The library takes a path for a Unix socket unless the protocol is a WebSocket.
-        path: address.protocol.startsWith('ws') ? address.path : undefined,
+        path: isWebSocket ? address.path : undefined,
+        // It writes a WebSocket's host into a URL as it is.
+        host: isWebSocket && isIPv6(address.host) ? `[${address.host}]` : address.host,
+        wsOptions: {
+          finishRequest: (request: ClientRequest) => request.once('socket', (socket) => this.#follow(socket)).end(),
+        },
         clientId: `regroup${randomName()}`,
         ...identity,
         keepalive: KEEPALIVE_S,
-        connectTimeout: ANSWER_TIMEOUT_MS,
+        connectTimeout: 2 * LOOKUP_TIMEOUT_MS,
         reconnectPeriod: 0,
         queueQoSZero: false,
         // Otherwise the library keeps a buffer for each of the 65,536 message numbers, at several MiB.
@@ -72,11 +82,14 @@ export class Connection {
     const client = this.#client;
     (client.stream as Partial<Socket>).setNoDelay?.(true);
     client.stream.setMaxListeners(0);
+    this.#follow(client.stream);
+    this.#allow(isIP(address.host) ? ANSWER_TIMEOUT_MS : LOOKUP_TIMEOUT_MS);
 
     this.ended = new Promise<never>((_, reject) => {
       let isEnded = false;
       const end = (error: unknown): void => {
         isEnded = true;
+        this.#stopTiming();
         signal?.removeEventListener('abort', abort);
         client.end(true);
         reject(error);
@@ -97,8 +110,29 @@ export class Connection {
       };
     });
     this.ended.catch(() => {});
-    this.opened = this.during(new Promise((resolve) => client.once('connect', () => resolve())));
-    this.opened.catch(() => {});
+    this.opened = this.during(new Promise((resolve) => client.once('connect', resolve)));
+    this.opened.then(
+      () => this.#stopTiming(),
+      () => {},
+    );
+  }
+
+  /** Each stage of opening has its own time, so that a slow name server or link does not use up the broker's. */
+  #follow(socket: NodeJS.EventEmitter): void {
+    for (const stage of ['lookup', 'connect', 'secureConnect']) {
+      socket.once(stage, () => this.#openingTimer && this.#allow(ANSWER_TIMEOUT_MS));
+    }
+  }
+
+  #allow(timeoutMs: number): void {
+    clearTimeout(this.#openingTimer);
+    const problem = `${timeoutMs === LOOKUP_TIMEOUT_MS ? 'the name server' : 'the broker'} does not answer`;
+    this.#openingTimer = setTimeout(() => this.#client.emit('error', new Error(problem)), timeoutMs);
+  }
+
+  #stopTiming(): void {
+    clearTimeout(this.#openingTimer);
+    this.#openingTimer = undefined;
   }
 
   get #isOpen(): boolean {
@@ -153,6 +187,7 @@ export class Connection {
       await client.endAsync();
     };
     if (this.#isOpen) await this.isDoneWithin(FAREWELL_MS, farewell()).catch(() => {});
+    this.#stopTiming();
     client.end(true);
     client.stream.destroy();
   }
