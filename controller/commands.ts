@@ -13,7 +13,7 @@ import type { ServiceOptions } from './run/service.js';
 async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
   const { Service } = await import('./run/service.js');
   await asDaemon(flags.logLevel, async (log) => {
-    const service = new Service({ ...flags, table, onConnected: superviseBySystemd(log) }, log);
+    const service = new Service({ ...flags, table, onReady: superviseBySystemd(log) }, log);
     onStopSignal(() => service.stop());
     process.on('SIGHUP', () => service.reload());
     log('controller-started', `Started with the state folder ${flags.state}.`, { pid: process.pid });

@@ -64,5 +64,10 @@ export type Input =
   | { readonly type: 'congestion'; readonly isCongested: boolean }
   /** Something that was not published may be now. */
   | { readonly type: 'republish' }
-  | { readonly type: 'trouble'; readonly alarm: Alarm; readonly isRaised: boolean }
+  | { readonly type: 'trouble'; readonly alarm: Alarm; readonly isRaised: boolean; readonly reason?: string }
   | { readonly type: 'stop' };
+
+/** Raises an alarm if there is a reason, and otherwise ends it. */
+export function trouble(alarm: Alarm, reason?: string): Input {
+  return { type: 'trouble', alarm, isRaised: reason !== undefined, reason };
+}

@@ -5,6 +5,7 @@ export const LOG_EVENTS = {
   'controller-failed': 'fatal',
   'embedded-broker': 'info',
   'http-listening': 'info',
+  'http-unavailable': 'error',
   'mission-started': 'info',
   'mission-resumed': 'info',
   'mission-adopted': 'warn',
@@ -70,6 +71,8 @@ export const ALARMS = {
   'message-too-large':
     'The broker drops the connection over large messages, so they are held back, and the retained configuration may ' +
     "be out of date. Raise the broker's limit on the size of a packet.",
+  'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
+  'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
   'mass-silence':
     'Most modules fell silent together, so their verdicts are held. ' +
     'Check the network between them and the broker. If they are really dead, run: regroup ctl release',

@@ -46,8 +46,14 @@ export function overdueLine(modules: readonly string[]): LogLine {
   return ['assignment-unconfirmed', `No confirmation from ${someOf(modules)}.`, { modules }];
 }
 
-export function alarmLine(alarm: Alarm, isRaised: boolean): LogLine {
-  return isRaised ? [alarm, ALARMS[alarm]] : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
+export function alarmText(alarm: Alarm, reason?: string): string {
+  return reason === undefined ? ALARMS[alarm] : `${ALARMS[alarm]} ${reason}`;
+}
+
+export function alarmLine(alarm: Alarm, isRaised: boolean, reason?: string): LogLine {
+  return isRaised
+    ? [alarm, alarmText(alarm, reason), { reason }]
+    : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
 }
 
 export function clockBehindLine(behindMs: number): LogLine {

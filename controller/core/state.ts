@@ -84,8 +84,8 @@ export interface ControllerState {
   readonly outbox: Outbox;
   /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
-  /** The alarms that the shell has raised, about the disk and the link. */
-  readonly troubles: Set<Alarm>;
+  /** The alarms that the shell has raised, each with its reason if it has given one. */
+  readonly troubles: Map<Alarm, string | undefined>;
   /** When the time was last written down. */
   notedMs: number;
 }
@@ -105,7 +105,7 @@ export function stateOf(flight: Flight, settings: Settings, isResumed: boolean, 
     confirmations: new Confirmations(settings.confirmTimeoutMs),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
-    troubles: new Set(),
+    troubles: new Map(),
     notedMs: nowMs,
   };
 }

@@ -2,6 +2,7 @@
 import { remainingAt } from './clock.js';
 import { isOnlySilent } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
+import { alarmText } from './log-lines.js';
 import { deadlineOf, isOver, rewardAt } from './mission.js';
 import type { ControllerState, Decision, Flight } from './state.js';
 
@@ -65,6 +66,6 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     overdue,
     alarms: (Object.keys(ALARMS) as Alarm[])
       .filter((event) => raised[event] ?? state.troubles.has(event))
-      .map((event) => ({ event, message: ALARMS[event] })),
+      .map((event) => ({ event, message: alarmText(event, state.troubles.get(event)) })),
   };
 }

@@ -111,9 +111,9 @@ class Turn {
         sayAllAgain(this.#state);
         break;
       case 'trouble':
-        if (input.isRaised) troubles.add(input.alarm);
-        else troubles.delete(input.alarm);
-        lines.push(say.alarmLine(input.alarm, input.isRaised));
+        if (input.isRaised) troubles.set(input.alarm, input.reason);
+        else if (!troubles.delete(input.alarm)) break;
+        lines.push(say.alarmLine(input.alarm, input.isRaised, input.reason));
         break;
       case 'stop':
         if (!isOver(flight)) this.#open();

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import type { Log } from '../core/log-events.js';
 
-/** Returns the function that says "ready". Outside systemd it does nothing. */
+/** Returns the function that says "ready", once. Outside systemd it does nothing. */
 export function superviseBySystemd(log: Log): () => void {
   const { NOTIFY_SOCKET, WATCHDOG_USEC } = process.env;
   if (!NOTIFY_SOCKET) return () => {};
@@ -11,7 +11,11 @@ export function superviseBySystemd(log: Log): () => void {
       if (error) log('notify-failed', `Could not tell systemd ${state}: ${error.message}`);
     });
   };
-  // A timer of the event loop, so a controller that is stuck stops feeding the watchdog.
+  // A timer of the event loop, so a process that is stuck stops feeding the watchdog.
   if (Number(WATCHDOG_USEC) > 0) setInterval(() => notify('WATCHDOG=1'), Number(WATCHDOG_USEC) / 3000).unref();
-  return () => notify('READY=1');
+  let isReady = false;
+  return () => {
+    if (!isReady) notify('READY=1');
+    isReady = true;
+  };
 }

@@ -5,7 +5,7 @@ import { readTableFile, type TableFile } from '../../tables/table/table-file.js'
 import { remainingAt } from '../core/clock.js';
 import type { Entry, Opening } from '../core/events.js';
 import { openFlight, type TableOf } from '../core/flight.js';
-import type { Input } from '../core/inputs.js';
+import { type Input, trouble } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
 import { isOver, mismatchOf } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
@@ -57,12 +57,14 @@ export class Launcher {
     return recovered.flight;
   }
 
-  /** The input that puts a resumed flight on the table file, if it is not. Throws for a table that does not fit. */
-  tableAtStart(flight: Flight): Input | undefined {
-    const given = this.#given;
-    if (given instanceof InputError) this.#refuse(given.message);
-    else if (!isOver(flight)) return this.#admit(given, flight);
-    return undefined;
+  /** The inputs that put a resumed flight on the table file, or say why not. */
+  tableAtStart(flight: Flight): Input[] {
+    try {
+      const given = this.#requireGiven();
+      return isOver(flight) ? [] : this.#admit(given, flight);
+    } catch (error) {
+      return this.#refuse(error, flight);
+    }
   }
 
   adopt(retained: ConfigurationMessage): Flight {
@@ -81,18 +83,17 @@ export class Launcher {
     return flight;
   }
 
-  /** Reads the table file again and validates it. Returns the input that activates it, if it is new and fits. */
-  reload(flight: Flight | undefined): Input | undefined {
+  /** Reads the table file again and validates it. Returns the inputs that activate it, or say why not. */
+  reload(flight: Flight | undefined): Input[] {
     try {
       const given = readTableFile(this.#options.table);
       const isUnchanged = given.id === flight?.tableId;
-      const input = flight && !isUnchanged ? this.#admit(given, flight) : undefined;
+      const inputs = flight && !isUnchanged ? this.#admit(given, flight) : [];
       this.#given = given;
       if (isUnchanged) this.#log('table-unchanged', 'The table file has not changed.', { table: given.id });
-      return input;
+      return [...inputs, trouble('table-refused')];
     } catch (error) {
-      this.#refuse(messageOf(error));
-      return undefined;
+      return this.#refuse(error, flight);
     }
   }
 
@@ -101,7 +102,7 @@ export class Launcher {
   }
 
   /** Keeps a copy of a table that the flight can go on with, and throws for any other. */
-  #admit(given: TableFile, flight: Flight): Input | undefined {
+  #admit(given: TableFile, flight: Flight): Input[] {
     const mismatch = mismatchOf(flight, given.table, remainingAt(flight, this.#host.monotonicMs()));
     if (mismatch) {
       throw new InputError(
@@ -110,11 +111,15 @@ export class Launcher {
       );
     }
     this.#folder.keep(given);
-    return given.id === flight.tableId ? undefined : { type: 'table', id: given.id, table: given.table };
+    return given.id === flight.tableId ? [] : [{ type: 'table', id: given.id, table: given.table }];
   }
 
-  #refuse(reason: string): void {
+  /** It is an alarm only while there is a mission to fly. */
+  #refuse(error: unknown, flight: Flight | undefined): Input[] {
+    const reason = messageOf(error);
+    if (flight && !isOver(flight)) return [trouble('table-refused', reason)];
     this.#log('table-refused', `Keeping the table in use. ${reason}`, { reason });
+    return [];
   }
 
   #readGiven(): TableFile | InputError {

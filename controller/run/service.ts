@@ -2,19 +2,18 @@
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { deadlineMsOf } from '../core/clock.js';
-import type { Input } from '../core/inputs.js';
+import { type Input, trouble } from '../core/inputs.js';
 import { livenessSettings } from '../core/judge.js';
 import { courseOf } from '../core/leadership.js';
 import type { Log } from '../core/log-events.js';
 import { isOver } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
-import type { Metrics } from '../http/metrics.js';
 import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
 import { scout } from '../mqtt/scout.js';
 import { realHost } from '../process/host.js';
-import { parseEndpoint } from '../process/listen.js';
+import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { claimOf } from '../protocol/configuration.js';
 import type { Message } from '../protocol/incoming.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
@@ -22,6 +21,7 @@ import { Topics } from '../protocol/topics.js';
 import { Controller, type ControllerOptions } from './controller.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
+import { Servers } from './servers.js';
 
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
 export interface ServiceOptions extends LaunchOptions, BrokerOptions {
@@ -34,8 +34,8 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly confirmTimeout: number;
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
-  /** Called each time that the controller has taken its place on the broker. */
-  onConnected?(): void;
+  /** Called, perhaps more than once, when a mission is flying or only the broker is missing. */
+  onReady?(): void;
 }
 
 export class Service {
@@ -46,8 +46,9 @@ export class Service {
   readonly #log: Log;
   readonly #launcher: Launcher;
   readonly #scheduler: Scheduler;
+  readonly #servers: Servers;
   #address: BrokerAddress;
-  #metrics: Metrics | undefined;
+  #httpTrouble = trouble('http-unavailable');
   #controller: Controller | undefined;
   #connection: Connection | undefined;
   #hasFlownHere = false;
@@ -76,26 +77,31 @@ export class Service {
       log,
     };
     this.#launcher = new Launcher(options, this.#settings.host, log);
+    this.#servers = new Servers(log, this.#stopping.signal);
     this.#scheduler = new Scheduler(this.#settings.host, () => this.#turn());
   }
 
   /** Resolves after `stop`, and rejects if the controller cannot go on. */
   async run(): Promise<void> {
-    const servers: { close(): Promise<void> }[] = [];
+    const { broker, listen = '1883', http, onReady } = this.#options;
     try {
-      if (!this.#options.broker) servers.push(await this.#startBroker());
-      if (this.#options.http !== undefined) servers.push(await this.#startHttp(this.#options.http));
-      this.#resume();
-      await keepTrying(this.#address, { log: this.#log, signal: this.#stopping.signal }, (onConnected) =>
-        this.#connect(onConnected),
-      );
+      const brokerEndpoint = broker ? undefined : parseEndpoint(listen, '--listen');
+      const httpEndpoint = http === undefined ? undefined : parseEndpoint(http, '--http');
+      // Nothing but a doubt about the mission stops a resume. A new one is refused while its starter looks on.
+      const flight = this.#launcher.resume();
+      const isPatient = flight !== undefined;
+      if (httpEndpoint) await this.#startHttp(httpEndpoint, isPatient);
+      if (flight) this.#resume(flight);
+      if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
+      const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, onFailure: onReady };
+      await keepTrying(this.#address, trying, (onConnected) => this.#connect(onConnected));
       if (this.#failure) throw this.#failure;
       this.#controller?.take({ type: 'stop' });
       this.#controller?.turn();
     } finally {
       this.#stopping.abort();
       this.#scheduler.cancel();
-      await Promise.all(servers.map((server) => server.close()));
+      await this.#servers.close();
       this.#launcher.close();
     }
   }
@@ -111,35 +117,42 @@ export class Service {
     if (this.#stopping.signal.aborted) return;
     // What is waiting comes first, since it may change how much time the table must cover.
     this.#turn();
-    this.#turn(this.#launcher.reload(this.#controller?.flight));
+    this.#turn(...this.#launcher.reload(this.#controller?.flight));
   }
 
-  async #startBroker(): Promise<{ close(): Promise<void> }> {
-    const { startEmbeddedBroker } = await import('../mqtt/embedded-broker.js');
-    const broker = await startEmbeddedBroker(parseEndpoint(this.#options.listen ?? '1883', '--listen'), this.#address);
-    this.#address = { ...brokerAddress({ ...this.#options, broker: broker.url }), secrets: this.#address.secrets };
-    this.#log('embedded-broker', `The embedded broker is at ${broker.url}.`, { url: broker.url });
-    return broker;
+  async #startBroker(endpoint: Endpoint, isPatient: boolean): Promise<void> {
+    const onProblem = (reason: string): void =>
+      this.#log('broker-unreachable', `The embedded broker has not started: ${reason} Trying on.`, { reason });
+    const broker = await this.#servers.startBroker(endpoint, this.#address, isPatient ? onProblem : undefined);
+    if (broker) this.#address = { ...brokerAddress({ ...this.#options, broker }), secrets: this.#address.secrets };
   }
 
-  async #startHttp(endpoint: string): Promise<{ close(): Promise<void> }> {
-    const { startHttp } = await import('../http/server.js');
-    const server = await startHttp(parseEndpoint(endpoint, '--http'), () => this.#controller);
-    this.#metrics = server.metrics;
-    this.#log('http-listening', `The status page is at ${server.url}.`, { url: server.url });
-    return server;
+  /** Resolves after the first try, so that the metrics miss no decision that they could have counted. */
+  #startHttp(endpoint: Endpoint, isPatient: boolean): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const report = (reason?: string): void => {
+        this.#httpTrouble = trouble('http-unavailable', reason);
+        this.#turn(this.#httpTrouble);
+        resolve();
+      };
+      this.#servers
+        .startHttp(endpoint, () => this.#controller, isPatient ? report : undefined)
+        .then(() => report(), reject);
+    });
   }
 
-  #resume(): void {
-    const flight = this.#launcher.resume();
-    if (flight === undefined) return;
+  #resume(flight: Flight): void {
     this.#fly(flight, true, { type: 'resume', speed: this.#options.speed, boot: this.#settings.host.boot });
-    if (!this.#failure) this.#turn(this.#launcher.tableAtStart(flight));
+    if (this.#stopping.signal.aborted) return;
+    this.#turn(...this.#launcher.tableAtStart(flight));
+    this.#options.onReady?.();
   }
 
   #fly(flight: Flight, isResumed: boolean, first: Input): Controller {
     this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#settings);
-    this.#turn(first);
+    // Even if it is stopping: the last turn must not count time by the clock of an earlier boot.
+    this.#controller.take(first);
+    this.#turn(this.#httpTrouble);
     return this.#controller;
   }
 
@@ -185,7 +198,7 @@ export class Service {
       controller.connected(connection);
       this.#turn();
       onConnected();
-      this.#options.onConnected?.();
+      this.#options.onReady?.();
     };
     const onMessage = (message: Message): void => {
       // What the broker has kept for us arrives before the subscription is answered.
@@ -232,13 +245,13 @@ export class Service {
   }
 
   /** A failure drops the connection at once, so nothing more is acknowledged and the broker sends our will. */
-  #turn(input?: Input): void {
+  #turn(...inputs: Input[]): void {
     const controller = this.#controller;
     if (controller === undefined || this.#stopping.signal.aborted) return;
     try {
-      if (input) controller.take(input);
+      for (const input of inputs) controller.take(input);
       const { effects, tookMs, syncMs, wakeMs } = controller.turn();
-      this.#metrics?.observe(effects, tookMs, syncMs);
+      this.#servers.metrics?.observe(effects, tookMs, syncMs);
       this.#scheduler.at(wakeMs, wakeMs === deadlineMsOf(controller.flight));
       if (this.#isDone && controller.hasSaidAll && !this.#isStopping) this.stop();
     } catch (error) {
