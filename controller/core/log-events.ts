@@ -22,6 +22,7 @@ export const LOG_EVENTS = {
   'assignment-confirmed': 'info',
   'broker-connected': 'info',
   'broker-unreachable': 'error',
+  'session-lost': 'warn',
   'secret-unreadable': 'warn',
   'probe-lost': 'error',
   'probe-back': 'info',

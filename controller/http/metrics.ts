@@ -27,6 +27,7 @@ export class Metrics {
   readonly #registry = new Registry();
   readonly #reconfigurations: Counter<'cause'>;
   readonly #rejected: Counter<'reason'>;
+  readonly #lostSessions: Counter;
   readonly #latency: Histogram;
   readonly #sync: Histogram;
 
@@ -42,6 +43,11 @@ export class Metrics {
       name: 'regroup_rejected_messages_total',
       help: 'Messages that were ignored.',
       labelNames: ['reason'],
+      registers,
+    });
+    this.#lostSessions = new Counter({
+      name: 'regroup_lost_sessions_total',
+      help: 'Connections at which the broker had kept nothing for the controller, so that faults may be lost.',
       registers,
     });
     this.#latency = new Histogram({
@@ -74,12 +80,17 @@ export class Metrics {
     if (syncMs !== undefined) this.#sync.observe(syncMs / 1000);
   }
 
+  sessionLost(): void {
+    this.#lostSessions.inc();
+  }
+
   /** Until there is a mission, its gauges are absent: a zero would be a false reading. */
   render(status: Status | undefined): Promise<string> {
     const present = new Registry();
     const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
       new Gauge({ name: `regroup_${name}`, help, labelNames, registers: [present] });
     gauge('listening', '1 while probes come back through the broker.').set(Number(status?.listening ?? false));
+    gauge('uptime_seconds', 'Since this process, and so each counter, started.').set(process.uptime());
     if (status) {
       for (const [name, [help, read]] of Object.entries(GAUGES)) gauge(name, help).set(read(status));
       const states = gauge('state', "1 for the mission's state.", ['state']);

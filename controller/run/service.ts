@@ -52,6 +52,7 @@ export class Service {
   #controller: Controller | undefined;
   #connection: Connection | undefined;
   #hasFlownHere = false;
+  #expectsSession = false;
   #isStopping = false;
   #failure: unknown;
 
@@ -149,6 +150,7 @@ export class Service {
   }
 
   #fly(flight: Flight, isResumed: boolean, first: Input): Controller {
+    this.#expectsSession = isResumed;
     this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#settings);
     // Even if it is stopping: the last turn must not count time by the clock of an earlier boot.
     this.#controller.take(first);
@@ -218,7 +220,9 @@ export class Service {
       acknowledgesLater: true,
     });
     try {
-      await connection.opened;
+      const { sessionPresent } = await connection.opened;
+      if (this.#expectsSession && !sessionPresent) this.#reportLostSession();
+      this.#expectsSession = true;
       // Heartbeats at QoS 0, so that they never fill the broker's queue and push out a fault.
       const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
       await connection.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0 });
@@ -228,6 +232,15 @@ export class Service {
       if (this.#isStopping) this.#stopping.abort();
       await (this.#leave() ?? connection.close());
     }
+  }
+
+  #reportLostSession(): void {
+    this.#servers.metrics?.sessionLost();
+    this.#log(
+      'session-lost',
+      "The broker has lost the controller's session, so faults and requests that were sent meanwhile may be lost. " +
+        'Agents repeat their faults. Check detectors that do not.',
+    );
   }
 
   get #isDone(): boolean {
