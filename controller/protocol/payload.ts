@@ -17,25 +17,34 @@ function isMessagePackMap(first: number): boolean {
   return (first >= 0x80 && first <= 0x8f) || first === 0xde || first === 0xdf;
 }
 
-function decode(payload: Buffer): unknown {
+/** Firmware in C may send its text's closing NUL, or the whole buffer that holds it. */
+function textOf(payload: Buffer): string {
+  const end = payload.indexOf(0);
+  return payload.toString('utf8', 0, end < 0 ? undefined : end).replace(/^\ufeff/, '');
+}
+
+function decode(payload: Buffer, limitBytes: number): unknown {
+  if (payload.length > limitBytes) throw new InputError(`the payload is over the limit of ${formatBytes(limitBytes)}.`);
   try {
-    return isMessagePackMap(payload[0]) ? unpack(payload) : JSON.parse(payload.toString().replace(/^\ufeff/, ''));
+    return isMessagePackMap(payload[0]) ? unpack(payload) : JSON.parse(textOf(payload));
   } catch {
     throw new InputError('the payload is neither JSON nor a MessagePack map.');
   }
 }
 
+function isMap(data: unknown): data is Record<string, unknown> {
+  return typeof data === 'object' && data !== null && !Array.isArray(data);
+}
+
 /** Many encoders write null for a key that is not set, and an id may be a number too long for a double. */
 function tidied(data: unknown): unknown {
-  if (typeof data !== 'object' || data === null || Array.isArray(data)) return data;
+  if (!isMap(data)) return data;
   const entries = Object.entries(data).filter(([, value]) => value !== null);
   return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === 'bigint' ? String(value) : value]));
 }
 
 /** Throws an InputError that says what is wrong. */
-export function readPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T {
-  if (payload.length > limitBytes) throw new InputError(`the payload is over the limit of ${formatBytes(limitBytes)}.`);
-  const decoded = decode(payload);
+function checked<T>(decoded: unknown, validate: Validator<T>): T {
   if (validate(decoded)) return decoded;
   const data = tidied(decoded);
   if (validate(data)) return data;
@@ -47,14 +56,34 @@ export function readPayload<T>(payload: Buffer, validate: Validator<T>, limitByt
 export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T | undefined {
   if (!isMessagePackMap(payload[0]) && !payload.includes(0x7b)) return undefined;
   try {
-    return readPayload(payload, validate, limitBytes);
+    return checked(decode(payload, limitBytes), validate);
   } catch {
     return undefined;
   }
 }
 
+/** A reason is only for people to read, so no fault is refused over its type. */
+function reasonText(reason: unknown): string | undefined {
+  try {
+    return typeof reason === 'object' ? JSON.stringify(reason) : String(reason);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A fault as firmware writes it, with capitals, or a code for its reason. */
+function asMeant(data: unknown): unknown {
+  if (!isMap(data)) return data;
+  const { kind, id, reason } = data;
+  return {
+    kind: typeof kind === 'string' ? kind.trim().toLowerCase() || undefined : kind,
+    id,
+    reason: reason === undefined || reason === null ? undefined : reasonText(reason),
+  };
+}
+
 export function readFault(module: string, payload: Buffer): FaultEvent {
-  const { kind = 'permanent', id, reason } = readPayload(payload, validateFault);
+  const { kind = 'permanent', id, reason } = checked(asMeant(decode(payload, MAX_PAYLOAD_BYTES)), validateFault);
   // The journal holds UTF-8, so an id must be the same after a round trip through it.
   const wellFormed = (text: string): string => Buffer.from(text).toString();
   return {
@@ -87,6 +116,6 @@ function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEv
 }
 
 export function readRequest(verb: string, payload: Buffer): { id: Request['id']; event: OutsideEvent | undefined } {
-  const request = payload.length > 0 ? readPayload(payload, validateRequest) : {};
+  const request = payload.length > 0 ? checked(decode(payload, MAX_PAYLOAD_BYTES), validateRequest) : {};
   return { id: request.id, event: eventOfRequest(verb, request) };
 }

@@ -30,6 +30,17 @@ test("another language's integers and nulls are understood", () => {
   });
 });
 
+test.each([
+  ['{"kind":"transient"}\0', { kind: 'transient' }],
+  ['{"reason":"ecc"}\0\0left over"}', { kind: 'permanent', reason: 'ecc' }],
+  ['{"kind":"PERMANENT"}', { kind: 'permanent' }],
+  ['{"kind":" Transient","id":7,"reason":"ecc"}', { kind: 'transient', id: '7', reason: 'ecc' }],
+  ['{"kind":"","reason":0}', { kind: 'permanent', reason: '0' }],
+  ['{"reason":{"bank":3}}', { kind: 'permanent', reason: '{"bank":3}' }],
+])('firmware that sends %j is understood', (text, fault) => {
+  expect(readFault('m1', Buffer.from(text))).toEqual({ type: 'fault', module: 'm1', ...fault });
+});
+
 test('any bytes give a fault that survives the journal, or an InputError', () => {
   const value = fc.oneof(fc.jsonValue(), fc.string({ unit: 'binary' }), fc.constantFrom('transient', '\ud800'));
   const bodies = fc.dictionary(fc.constantFrom('kind', 'id', 'reason', 'other'), value, { noNullPrototype: true });
