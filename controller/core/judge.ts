@@ -22,8 +22,8 @@ export type Notice =
 
 export type Evidence =
   | { readonly type: 'heartbeat'; readonly module: string }
-  /** A probe has come back. */
-  | { readonly type: 'probe' }
+  /** A probe has come back. It proves that all has been heard up to when it was sent, `ageMs` ago, and no later. */
+  | { readonly type: 'probe'; readonly ageMs?: number }
   /** The connection is known to be lost, however briefly. */
   | { readonly type: 'disconnected' }
   /** The operator has looked, and the silent modules are really dead. The next probe brings their verdicts. */
@@ -116,7 +116,7 @@ export class Judge {
         this.#heartbeat(evidence.module, nowMs);
         return NOTHING;
       case 'probe':
-        return this.#probeReturned(nowMs);
+        return this.#probeReturned(nowMs, nowMs - (evidence.ageMs ?? 0));
       case 'disconnected':
         this.#lastProbeMs = Number.NEGATIVE_INFINITY;
         return NOTHING;
@@ -137,7 +137,7 @@ export class Judge {
     watch.isSuspect = watch.isStraggler = watch.isReleased = false;
   }
 
-  #probeReturned(nowMs: number): Finding[] {
+  #probeReturned(nowMs: number, sentMs: number): Finding[] {
     const wasListening = this.isListening(nowMs);
     this.#lastProbeMs = nowMs;
     if (!wasListening) return this.#startAfresh(nowMs);
@@ -155,7 +155,7 @@ export class Judge {
         continue;
       }
       healthy++;
-      if (nowMs - watch.quietSinceMs < heartbeatTimeoutMs / 2) continue;
+      if (sentMs - watch.quietSinceMs < heartbeatTimeoutMs / 2) continue;
       if (!watch.isSuspect) newSuspects.push(module);
       watch.isSuspect = true;
       suspects.push([module, watch]);
@@ -165,7 +165,7 @@ export class Judge {
     if (this.isHolding) return findings;
 
     for (const [module, watch] of suspects) {
-      if (nowMs - watch.quietSinceMs < heartbeatTimeoutMs || (watch.isStraggler && nowMs < this.#graceUntilMs))
+      if (sentMs - watch.quietSinceMs < heartbeatTimeoutMs || (watch.isStraggler && nowMs < this.#graceUntilMs))
         continue;
       const isForgiven = nowMs - watch.rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(module);
       watch.isStraggler = false;

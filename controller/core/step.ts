@@ -170,7 +170,7 @@ class Turn {
     probes.returned(sentMs, nowMs);
     if (probes.isBehind !== wasBehind) lines.push(say.alarmLine('falling-behind', probes.isBehind));
     if (!judge.isListening(nowMs)) confirmations.startAfresh(nowMs);
-    this.#weigh({ type: 'probe' });
+    this.#weigh({ type: 'probe', ageMs: nowMs - sentMs });
     const overdue = isOver(flight) ? [] : confirmations.review(nowMs);
     if (overdue.length > 0) lines.push(say.overdueLine(overdue));
   }
