@@ -39,6 +39,7 @@ export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, ta
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
     assignments: new Map(),
+    rejoined: new Map(),
     recent: [briefOf(start.current)],
     handled: new Map(),
   };
@@ -76,6 +77,10 @@ export class OpenEntry {
     const decisions = this.#batch.close();
     const run = events.find((event) => event.type === 'resume');
     flight.clock = clockAt(flight.clock, time, run);
+    for (const event of events) {
+      if (event.type === 'rejoin') flight.rejoined.set(event.module, flight.clock.latestWallMs);
+      else if (event.type === 'silence' || event.type === 'restore') flight.rejoined.delete(event.module);
+    }
     for (const decision of decisions) {
       reassign(flight.assignments, decision, reassigned);
       if (flight.recent.push(briefOf(decision)) > RECENT_DECISIONS) flight.recent.shift();

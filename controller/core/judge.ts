@@ -101,6 +101,12 @@ export class Judge {
     if (!this.#watches.has(module)) this.#watches.set(module, new Watch(nowMs));
   }
 
+  /** For a module that rejoined before this process began. */
+  rejoinedAt(module: string, rejoinedMs: number): void {
+    const watch = this.#watches.get(module);
+    if (watch) watch.rejoinedMs = rejoinedMs;
+  }
+
   isSuspect(module: string): boolean {
     return this.#watches.get(module)?.isSuspect === true && !isOut(this.#health, module);
   }

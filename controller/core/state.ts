@@ -61,6 +61,8 @@ export interface Flight extends Mission {
   /** When the current decision was made, and how fast the clock then ran. */
   decided: { readonly wallMs: number; readonly speed: number };
   readonly assignments: Map<string, Assignment>;
+  /** When each module that has flapped and is in last rejoined, by the clock's `latestWallMs`. */
+  readonly rejoined: Map<string, number>;
   /** The latest last. */
   readonly recent: Brief[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */

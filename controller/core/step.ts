@@ -246,16 +246,20 @@ class Turn {
     unrecorded.clear();
     state.notedMs = nowMs;
     this.#effects.record = record;
-    if (this.#downtimeMs !== undefined) this.#reportResumption(this.#downtimeMs);
+    if (this.#downtimeMs !== undefined) this.#resumed(this.#downtimeMs);
     for (const decision of record.decisions) {
       const lateMs = latenessMsOf(flight, decision, this.#remaining);
       this.#announce(decision, this.#downtimeMs === undefined ? lateMs : undefined);
     }
   }
 
-  #reportResumption(downtimeMs: number): void {
-    const { flight } = this.#state;
-    const { mission, current, remaining } = flight;
+  #resumed(downtimeMs: number): void {
+    const { flight, judge } = this.#state;
+    const { mission, current, remaining, clock } = flight;
+    for (const module of flight.health.flaps.keys()) {
+      const inForMs = clock.latestWallMs - (flight.rejoined.get(module) ?? clock.latestWallMs);
+      judge.rejoinedAt(module, this.#now.monotonicMs - inForMs);
+    }
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
     const fields = { mission, epoch: current.epoch, remaining, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
     this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));

@@ -4,11 +4,12 @@ import type { TableOf } from '../core/flight.js';
 import type { OutCause } from '../core/health.js';
 import type { Flight } from '../core/state.js';
 
-export interface Snapshot extends Omit<Flight, 'table' | 'health' | 'assignments' | 'handled'> {
+export interface Snapshot extends Omit<Flight, 'table' | 'health' | 'assignments' | 'rejoined' | 'handled'> {
   readonly causes: [module: string, OutCause[]][];
   readonly flaps: [module: string, number][];
   readonly faultIds: [kindAndModule: string, string[]][];
   readonly transients: number;
+  readonly rejoined?: [module: string, wallMs: number][];
   /** The epoch of each assignment, in the order of the seats of `current`. */
   readonly assignedIn: number[];
   readonly handled: number[];
@@ -23,7 +24,7 @@ function setsOf<Member>(lists: [string, Member[]][]): Map<string, Set<Member>> {
   return new Map(lists.map(([key, list]) => [key, new Set(list)]));
 }
 
-export function snapshotOf({ table: _, health, assignments, handled, ...plain }: Flight): Snapshot {
+export function snapshotOf({ table: _, health, assignments, rejoined, handled, ...plain }: Flight): Snapshot {
   const assignedIn: number[] = [];
   forEachSeat(plain.current, (module) => assignedIn.push((assignments.get(module) as Assignment).epoch));
   const refusals: Snapshot['refusals'] = [];
@@ -36,6 +37,7 @@ export function snapshotOf({ table: _, health, assignments, handled, ...plain }:
     flaps: [...health.flaps],
     faultIds: listsOf(health.faultIds),
     transients: health.transients,
+    rejoined: [...rejoined],
     assignedIn,
     handled: [...handled.keys()],
     refusals,
@@ -43,12 +45,13 @@ export function snapshotOf({ table: _, health, assignments, handled, ...plain }:
 }
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
-  const { causes, flaps, faultIds, transients, assignedIn, handled, refusals, ...plain } = snapshot;
+  const { causes, flaps, faultIds, transients, rejoined, assignedIn, handled, refusals, ...plain } = snapshot;
   const flight: Flight = {
     ...plain,
     table: tableOf(plain.tableId),
     health: { causes: setsOf(causes), flaps: new Map(flaps), faultIds: setsOf(faultIds), transients },
     assignments: new Map(),
+    rejoined: new Map(rejoined),
     handled: new Map(),
   };
   const { assignments } = flight;
