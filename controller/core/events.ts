@@ -41,6 +41,15 @@ export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; reado
 /** What a module or an operator can bring about. Verdicts come from the judge alone. */
 export type OutsideEvent = Exclude<MissionEvent, Verdict>;
 
+export type DoubtKind = 'unreadable' | 'id-reused';
+
+/** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
+export interface Doubt {
+  readonly type: 'doubt';
+  readonly module: string;
+  readonly kind: DoubtKind;
+}
+
 export interface TableEvent {
   readonly type: 'table';
   /** Its id. */
@@ -67,7 +76,7 @@ export interface Resumption extends Run {
   readonly type: 'resume';
 }
 
-export type JournalEvent = MissionEvent | TableEvent | Opening | Resumption;
+export type JournalEvent = MissionEvent | Doubt | TableEvent | Opening | Resumption;
 
 export interface Now {
   readonly wallMs: number;

@@ -40,6 +40,7 @@ export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, ta
     decided: { wallMs, speed },
     assignments: new Map(),
     rejoined: new Map(),
+    doubts: new Map(),
     recent: [briefOf(start.current)],
     handled: new Map(),
   };
@@ -64,9 +65,12 @@ export class OpenEntry {
   /** `table` is the one that a table event names. */
   add(event: JournalEvent, table?: Table): void {
     this.events.push(event);
+    const { doubts } = this.#flight;
+    if (event.type === 'restore' || (event.type === 'fault' && event.kind !== 'transient')) doubts.delete(event.module);
     if (event.type === 'table') {
       if (this.#batch.activate(table as Table)) this.#flight.tableId = event.table;
-    } else if (event.type !== 'open' && event.type !== 'resume') this.#batch.take(event);
+    } else if (event.type === 'doubt') doubts.set(event.module, event.kind);
+    else if (event.type !== 'open' && event.type !== 'resume') this.#batch.take(event);
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */

@@ -9,8 +9,8 @@ export interface Health {
   readonly causes: Map<string, Set<OutCause>>;
   /** How often each module has fallen silent. */
   readonly flaps: Map<string, number>;
-  /** By kind and module, the oldest first. */
-  readonly faultIds: Map<string, Set<string>>;
+  /** By kind and module, the oldest first, each with a digest of its reason, or 0 if that is not known. */
+  readonly faultIds: Map<string, Map<string, number>>;
   transients: number;
 }
 
@@ -36,7 +36,26 @@ export function isOnlySilent(health: Health, module: string): boolean {
   return isOutFor(health, module, 'silence') && health.causes.get(module)?.size === 1;
 }
 
+/** What a module is told of why it is out. Only a `silent` one comes back by itself. */
+export function whyOut(health: Health, module: string): 'silent' | 'fault' | undefined {
+  if (!isOut(health, module)) return undefined;
+  return isOnlySilent(health, module) ? 'silent' : 'fault';
+}
+
 const idsKeyOf = ({ kind, module }: FaultEvent): string => `${kind}/${module}`;
+
+/** FNV-1a, cut to a small integer that is never 0. */
+function digestOf({ reason = '' }: FaultEvent): number {
+  let hash = 0x811c9dc5;
+  for (let k = 0; k < reason.length; k++) hash = Math.imul(hash ^ reason.charCodeAt(k), 0x01000193);
+  return (hash >>> 3) + 1;
+}
+
+/** Whether the fault's id is known, from a fault that gave another reason. */
+export function hasOtherReason(health: Health, event: FaultEvent): boolean {
+  const known = event.id === undefined ? undefined : health.faultIds.get(idsKeyOf(event))?.get(event.id);
+  return Boolean(known) && known !== digestOf(event);
+}
 
 /** Whether the event would change or teach anything. */
 export function isNews(health: Health, event: HealthEvent): boolean {
@@ -62,10 +81,14 @@ export function forgetOldest<Key>(memory: Set<Key> | Map<Key, unknown>, most: nu
   }
 }
 
-function addTo<Member>(sets: Map<string, Set<Member>>, key: string, member: Member): Set<Member> {
-  const set = sets.get(key) ?? new Set();
-  sets.set(key, set.add(member));
-  return set;
+function addTo(causes: Health['causes'], module: string, cause: OutCause): void {
+  causes.set(module, (causes.get(module) ?? new Set()).add(cause));
+}
+
+function rememberId({ faultIds }: Health, event: FaultEvent, id: string): void {
+  const ids = faultIds.get(idsKeyOf(event)) ?? new Map();
+  faultIds.set(idsKeyOf(event), ids.set(id, digestOf(event)));
+  forgetOldest(ids, REMEMBERED_IDS);
 }
 
 /** Returns whether the event calls for a decision: the module has gone out or come back, or the fault is fatal. */
@@ -88,7 +111,7 @@ export function learn(health: Health, event: HealthEvent): boolean {
       flaps.delete(module);
       break;
     case 'fault':
-      if (event.id !== undefined) forgetOldest(addTo(health.faultIds, idsKeyOf(event), event.id), REMEMBERED_IDS);
+      if (event.id !== undefined) rememberId(health, event, event.id);
       if (event.kind === 'transient') health.transients++;
       else addTo(causes, module, event.by ?? 'fault');
   }

@@ -36,6 +36,16 @@ export const REJECTIONS = {
 } as const;
 export type Rejection = keyof typeof REJECTIONS;
 
+export interface Rejected {
+  readonly type: 'rejected';
+  readonly why: Rejection;
+  readonly message: string;
+  readonly fields: Record<string, unknown>;
+  readonly answer?: Answer;
+  /** The module whose fault this was. */
+  readonly faultOf?: string;
+}
+
 /** A message from the broker, decoded. */
 export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'heartbeat'; readonly module: string; readonly confirms?: Confirmation }
@@ -43,13 +53,7 @@ export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'rival-probe' }
   | { readonly type: 'report'; readonly event: FaultEvent }
   | RequestInput
-  | {
-      readonly type: 'rejected';
-      readonly why: Rejection;
-      readonly message: string;
-      readonly fields: Record<string, unknown>;
-      readonly answer?: Answer;
-    }
+  | Rejected
   | { readonly type: 'empty' }
 );
 

@@ -13,6 +13,9 @@ export const LOG_EVENTS = {
   'mission-starved': 'error',
   'mission-crashed': 'error',
   fault: 'warn',
+  'fault-ignored': 'warn',
+  'fault-unreadable': 'error',
+  'fault-id-reused': 'error',
   request: 'info',
   'request-refused': 'warn',
   'module-suspect': 'warn',
@@ -78,6 +81,12 @@ export const ALARMS = {
     'Most modules fell silent together, so their verdicts are held. ' +
     'Check the network between them and the broker. If they are really dead, run: regroup ctl release',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
+  'fault-unreadable':
+    'A fault could not be read, so its module has not been taken out for it. ' +
+    'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'fault-id-reused':
+    'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
+    'Settle it with "regroup ctl fail" or "regroup ctl restore".',
   'mission-starved': 'Too few modules are healthy to run.',
   'mission-crashed': 'A fatal fault has ended the mission.',
 } as const satisfies Partial<Record<LogEvent, string>>;

@@ -11,6 +11,10 @@ function someOf(modules: readonly string[]): string {
   return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
 }
 
+export function naming(modules: readonly string[]): string {
+  return `It concerns ${someOf(modules)}.`;
+}
+
 export function decisionLines(decision: Decision): LogLine[] {
   const { epoch, state, cause, module, modules, remaining, m, j, n, r, rewardRate } = decision;
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
@@ -36,14 +40,14 @@ export function faultLine({ module, kind, id, reason }: FaultEvent): LogLine {
   return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason }];
 }
 
+export function ignoredFaultLine({ module, kind, id, reason }: FaultEvent): LogLine {
+  return ['fault-ignored', `Ignored a ${kind} fault of ${module}, whose id is known.`, { module, kind, id, reason }];
+}
+
 export function requestLine({ verb, id, event }: RequestInput, error: string | undefined): LogLine {
   if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
   const subject = event && ('module' in event ? event.module : event.to);
   return ['request', `Accepted ${verb}.`, { verb, id, subject }];
-}
-
-export function overdueLine(modules: readonly string[]): LogLine {
-  return ['assignment-unconfirmed', `No confirmation from ${someOf(modules)}.`, { modules }];
 }
 
 export function alarmText(alarm: Alarm, reason?: string): string {
@@ -54,6 +58,10 @@ export function alarmLine(alarm: Alarm, isRaised: boolean, reason?: string): Log
   return isRaised
     ? [alarm, alarmText(alarm, reason), { reason }]
     : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
+}
+
+export function moduleAlarmLine(alarm: Alarm, modules: readonly string[]): LogLine {
+  return [alarm, alarmText(alarm, naming(modules)), { modules }];
 }
 
 export function clockBehindLine(behindMs: number): LogLine {

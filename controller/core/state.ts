@@ -6,12 +6,13 @@ import type { Table } from '../../tables/table/table.js';
 import type { Assignment } from './assignments.js';
 import type { Clock } from './clock.js';
 import { Confirmations } from './confirmations.js';
-import type { Cause, State } from './events.js';
+import type { Cause, DoubtKind, State } from './events.js';
 import type { Health } from './health.js';
 import { Judge, type LivenessSettings } from './judge.js';
 import type { Alarm } from './log-events.js';
 import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
+import { Repeats } from './repeats.js';
 
 export interface Decision extends Placement {
   readonly epoch: number;
@@ -63,6 +64,8 @@ export interface Flight extends Mission {
   readonly assignments: Map<string, Assignment>;
   /** When each module that has flapped and is in last rejoined, by the clock's `latestWallMs`. */
   readonly rejoined: Map<string, number>;
+  /** Modules with a fault that could not be counted, until they are out for one or an operator restores them. */
+  readonly doubts: Map<string, DoubtKind>;
   /** The latest last. */
   readonly recent: Brief[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
@@ -83,11 +86,14 @@ export interface ControllerState {
   readonly judge: Judge;
   readonly probes: Probes;
   readonly confirmations: Confirmations;
+  readonly repeats: Repeats;
   readonly outbox: Outbox;
   /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
   /** The alarms that the shell has raised, each with its reason if it has given one. */
   readonly troubles: Map<Alarm, string | undefined>;
+  /** The modules that each alarm named when the log was last told. */
+  logged: Map<Alarm, string[]>;
   /** When the time was last written down. */
   notedMs: number;
 }
@@ -105,9 +111,11 @@ export function stateOf(flight: Flight, settings: Settings, isResumed: boolean, 
     judge,
     probes: new Probes(settings.liveness),
     confirmations: new Confirmations(settings.confirmTimeoutMs),
+    repeats: new Repeats(settings.liveness.heartbeatTimeoutMs),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
     troubles: new Map(),
+    logged: new Map(),
     notedMs: nowMs,
   };
 }

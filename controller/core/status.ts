@@ -2,8 +2,9 @@
 import { remainingAt } from './clock.js';
 import { isOnlySilent } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
-import { alarmText } from './log-lines.js';
+import { alarmText, naming } from './log-lines.js';
 import { deadlineOf, isOver, rewardAt } from './mission.js';
+import { modulesByAlarm } from './module-alarms.js';
 import type { ControllerState, Decision, Flight } from './state.js';
 
 export interface Configuration {
@@ -46,10 +47,11 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     'probe-lost': probes.isLost,
     'falling-behind': probes.isBehind,
     'mass-silence': isFlying && judge.isHolding,
-    'assignment-unconfirmed': overdue.length > 0,
     'mission-starved': flight.current.state === 'starved',
     'mission-crashed': flight.current.state === 'crashed',
   };
+  const reasons = new Map(state.troubles);
+  for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   return {
     configuration: configurationOf(flight),
     remaining,
@@ -65,7 +67,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     unconfirmed: isFlying ? confirmations.pending : [],
     overdue,
     alarms: (Object.keys(ALARMS) as Alarm[])
-      .filter((event) => raised[event] ?? state.troubles.has(event))
-      .map((event) => ({ event, message: alarmText(event, state.troubles.get(event)) })),
+      .filter((event) => raised[event] ?? reasons.has(event))
+      .map((event) => ({ event, message: alarmText(event, reasons.get(event)) })),
   };
 }

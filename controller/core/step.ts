@@ -6,13 +6,14 @@
 import type { Table } from '../../tables/table/table.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
 import type { Effects } from './effects.js';
-import type { AnsweredRequest, FaultEvent, JournalEvent, Now, Resumption } from './events.js';
+import type { AnsweredRequest, DoubtKind, FaultEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
-import { forgetOldest } from './health.js';
+import { forgetOldest, whyOut } from './health.js';
 import { type Answer, type Confirmation, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
 import { type Evidence, isNotice } from './judge.js';
 import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
+import { reviewModuleAlarms } from './module-alarms.js';
 import { drain, sayAllAgain } from './outbox.js';
 import { refusalOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
@@ -44,6 +45,7 @@ class Turn {
   readonly #requests: AnsweredRequest[] = [];
   readonly #answers: Answer[] = [];
   #entry: OpenEntry | undefined;
+  #isReviewDue = false;
 
   constructor(state: ControllerState, now: Now, resumption: Resumption | undefined) {
     const { flight } = state;
@@ -83,6 +85,7 @@ class Turn {
         this.#effects.rejected.push(input.why);
         lines.push([REJECTIONS[input.why], input.message, input.fields]);
         if (input.answer) this.#answers.push(input.answer);
+        if (input.faultOf !== undefined) this.#doubt(input.faultOf, 'unreadable');
         break;
       case 'open':
         this.#announce(flight.current);
@@ -126,6 +129,7 @@ class Turn {
     const nowMs = this.#now.monotonicMs;
     this.#record();
     const hasMore = drain(state, effects.messages, nowMs);
+    if (this.#isReviewDue) effects.lines.push(...reviewModuleAlarms(state));
     this.#answer();
     this.#probe();
     const noteMs = isOver(state.flight) ? Number.POSITIVE_INFINITY : state.notedMs + NOTE_EVERY_MS;
@@ -162,7 +166,7 @@ class Turn {
   }
 
   #probeReturned(sentMs: number): void {
-    const { flight, judge, probes, confirmations } = this.#state;
+    const { judge, probes, confirmations } = this.#state;
     const { lines } = this.#effects;
     const nowMs = this.#now.monotonicMs;
     const wasBehind = probes.isBehind;
@@ -171,8 +175,8 @@ class Turn {
     if (probes.isBehind !== wasBehind) lines.push(say.alarmLine('falling-behind', probes.isBehind));
     if (!judge.isListening(nowMs)) confirmations.startAfresh(nowMs);
     this.#weigh({ type: 'probe', ageMs: nowMs - sentMs });
-    const overdue = isOver(flight) ? [] : confirmations.review(nowMs);
-    if (overdue.length > 0) lines.push(say.overdueLine(overdue));
+    confirmations.review(nowMs);
+    this.#isReviewDue = true;
   }
 
   /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
@@ -191,8 +195,23 @@ class Turn {
     if (this.#earlierOutcomeOf(delivery)) return;
     const isNews = this.#weigh(event);
     if (isNews) this.#effects.lines.push(say.faultLine(event));
+    else this.#repeated(event);
     // An agent's endless repeats are known by their id.
     if (isNews || event.id === undefined) this.#remember(delivery);
+  }
+
+  #repeated(event: FaultEvent): void {
+    const { flight, repeats } = this.#state;
+    const weight = isOver(flight) ? 'usual' : repeats.weigh(flight.health, event, this.#now.monotonicMs);
+    if (weight !== 'usual') this.#effects.lines.push(say.ignoredFaultLine(event));
+    if (weight === 'doubtful') this.#doubt(event.module, 'id-reused');
+  }
+
+  #doubt(module: string, kind: DoubtKind): void {
+    const { flight } = this.#state;
+    if (isOver(flight) || flight.doubts.has(module) || whyOut(flight.health, module) === 'fault') return;
+    this.#add({ type: 'doubt', module, kind });
+    this.#isReviewDue = true;
   }
 
   /** Each request is answered, and journaled whether it is accepted or not. */
@@ -208,8 +227,9 @@ class Turn {
     this.#effects.lines.push(say.requestLine(request, error));
     if (error !== undefined) return;
     if (event?.type === 'set-remaining') this.#add(event);
-    else if (event) this.#weigh(event);
     else if (verb === 'release') this.#weigh({ type: verb });
+    // A module that is in has nothing to be restored from, but a doubt.
+    else if (event && !this.#weigh(event) && this.#state.flight.doubts.has(event.module)) this.#add(event);
   }
 
   #activate(id: string, table: Table): void {

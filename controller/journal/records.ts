@@ -41,6 +41,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   rejoin: true,
   restore: true,
   'set-remaining': true,
+  doubt: true,
 };
 
 export function recordedForm(decision: Decision): RecordedDecision {

@@ -17,6 +17,7 @@ const LINES_PER_WINDOW = 20;
 /** Events that anyone on the network, or a broker that stays down, can cause without end. */
 const RATE_LIMITED = new Set<LogEvent>([
   'message-rejected',
+  'fault-ignored',
   'unknown-module',
   'request-refused',
   'retained-ignored',

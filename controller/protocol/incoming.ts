@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Confirmations } from '../core/confirmations.js';
-import type { Answer, Delivery, Heard, Rejection } from '../core/inputs.js';
+import type { Delivery, Heard, Rejected, Rejection } from '../core/inputs.js';
 import { validateHeartbeat, validateProbe, validateRequest } from '../validators.generated.js';
 import { peekPayload, readFault, readRequest } from './payload.js';
 import type { Request } from './schemas.js';
@@ -70,8 +70,8 @@ export class Decoder {
     const address = addressOf(topic);
     if (address === undefined || address.kind === 'configuration') return { type: 'empty' };
     const { kind, name } = address;
-    const rejected = (why: Rejection, message: string, answer?: Answer): Heard => {
-      return { type: 'rejected', why, message, fields: { kind, topic: topic.slice(0, 300) }, answer };
+    const rejected = (why: Rejection, message: string, more?: Partial<Rejected>): Heard => {
+      return { type: 'rejected', why, message, fields: { kind, topic: topic.slice(0, 300) }, ...more };
     };
     if (retain) return rejected('retained', `Ignored a retained ${kind}: it is old news. Publish without retain.`);
     if (kind !== 'request' && !this.#moduleByHeartbeatTopic.has(this.#topics.module(name, 'heartbeat'))) {
@@ -85,7 +85,8 @@ export class Decoder {
       // A broker may drop the connection over an odd topic, so a verb that is not a plain word gets no answer.
       const isAnswered = kind === 'request' && /^[\w-]{1,64}$/.test(name);
       const answer = isAnswered ? { verb: name, id: peekPayload(payload, hasId)?.id, error: error.message } : undefined;
-      return rejected('malformed', `Rejected a ${kind}: ${error.message}`, answer);
+      const more = kind === 'fault' ? { faultOf: name } : { answer };
+      return rejected('malformed', `Rejected a ${kind}: ${error.message}`, more);
     }
   }
 }

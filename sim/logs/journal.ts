@@ -44,7 +44,8 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     remaining = now;
     batch++;
     for (const event of events) {
-      if (event.type === 'open' || event.type === 'table' || event.type === 'resume') continue;
+      if (event.type === 'open' || event.type === 'table' || event.type === 'resume' || event.type === 'doubt')
+        continue;
       found.push({ time: elapsed, remaining, event, batch });
       if (event.type === 'set-remaining') remaining = event.to;
     }

@@ -1,0 +1,30 @@
+/** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
+import type { DoubtKind } from './events.js';
+import type { Alarm, LogLine } from './log-events.js';
+import { alarmLine, moduleAlarmLine } from './log-lines.js';
+import { isOver } from './mission.js';
+import type { ControllerState } from './state.js';
+
+export function modulesByAlarm({ flight, confirmations }: ControllerState): Map<Alarm, string[]> {
+  const doubted = (kind: DoubtKind): string[] =>
+    [...flight.doubts.keys()].filter((id) => flight.doubts.get(id) === kind);
+  const lists: [Alarm, string[]][] = [
+    ['assignment-unconfirmed', confirmations.overdue],
+    ['fault-unreadable', doubted('unreadable')],
+    ['fault-id-reused', doubted('id-reused')],
+  ];
+  return new Map(lists.filter(([, modules]) => modules.length > 0 && !isOver(flight)));
+}
+
+/** A line for the modules that an alarm has come to name since the last call, and for each alarm that is over. */
+export function reviewModuleAlarms(state: ControllerState): LogLine[] {
+  const [before, now] = [state.logged, modulesByAlarm(state)];
+  state.logged = now;
+  const lines = [...before.keys()].filter((alarm) => !now.has(alarm)).map((alarm) => alarmLine(alarm, false));
+  for (const [alarm, modules] of now) {
+    const known = new Set(before.get(alarm));
+    const added = modules.filter((module) => !known.has(module));
+    if (added.length > 0) lines.push(moduleAlarmLine(alarm, added));
+  }
+  return lines;
+}

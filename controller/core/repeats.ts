@@ -1,0 +1,28 @@
+/**
+ * A fault whose id is known changes nothing, as the protocol promises. But firmware that numbers its faults from boot
+ * uses an id again for a new one. That shows in another reason, or in repeats that go on though the module was restored.
+ */
+import type { FaultEvent } from './events.js';
+import { type Health, hasOtherReason, whyOut } from './health.js';
+
+export class Repeats {
+  readonly #timeoutMs: number;
+  /** By module, the first repeat that came after it was put back. */
+  readonly #first = new Map<string, { readonly id: string | undefined; readonly atMs: number }>();
+
+  constructor(timeoutMs: number) {
+    this.#timeoutMs = timeoutMs;
+  }
+
+  /** For a fault that is no news. A `notable` one is worth a line in the log, and a `doubtful` one an alarm. */
+  weigh(health: Health, event: FaultEvent, nowMs: number): 'usual' | 'notable' | 'doubtful' {
+    const { module, kind, id } = event;
+    if (kind === 'transient') return hasOtherReason(health, event) ? 'notable' : 'usual';
+    if (whyOut(health, module) === 'fault') return 'usual';
+    if (hasOtherReason(health, event)) return 'doubtful';
+    const first = this.#first.get(module);
+    if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'doubtful' : 'usual';
+    this.#first.set(module, { id, atMs: nowMs });
+    return 'notable';
+  }
+}
