@@ -5,6 +5,10 @@ import type { Decision } from './state.js';
 export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;
 export type Role = (typeof ROLES)[number];
 
+/** Why a module has the role `failed`. */
+export const WHYS = ['silent', 'fault', 'removed'] as const;
+export type Why = (typeof WHYS)[number];
+
 export interface Assignment {
   readonly epoch: number;
   readonly role: Role;

@@ -1,5 +1,5 @@
 /** All that can come out of a step. */
-import type { Assignment } from './assignments.js';
+import type { Assignment, Why } from './assignments.js';
 import type { Cause, Entry } from './events.js';
 import type { Outcome } from './flight.js';
 import type { Answer, Rejection } from './inputs.js';
@@ -8,7 +8,13 @@ import type { Configuration, Standing } from './status.js';
 
 export type Outgoing =
   | { readonly type: 'configuration'; readonly configuration: Configuration }
-  | { readonly type: 'assignment'; readonly mission: string; readonly module: string; readonly assignment: Assignment }
+  | {
+      readonly type: 'assignment';
+      readonly mission: string;
+      readonly module: string;
+      readonly assignment: Assignment;
+      readonly why?: Why;
+    }
   | { readonly type: 'online' }
   | { readonly type: 'probe'; readonly sentMs: number }
   | { readonly type: 'answer'; readonly answer: Answer; readonly standing?: Standing };

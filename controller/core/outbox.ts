@@ -1,6 +1,7 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 import type { Assignment } from './assignments.js';
 import type { Outgoing } from './effects.js';
+import { whyOut } from './health.js';
 import type { ControllerState } from './state.js';
 import { configurationOf } from './status.js';
 
@@ -26,7 +27,13 @@ export function drain(
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
     const assignment = flight.assignments.get(module) as Assignment;
-    messages.push({ type: 'assignment', mission: flight.mission, module, assignment });
+    messages.push({
+      type: 'assignment',
+      mission: flight.mission,
+      module,
+      assignment,
+      why: whyOut(flight.health, module),
+    });
     if (assignment.role === 'failed') confirmations.forget(module);
     else confirmations.expect(module, assignment.epoch, nowMs);
     outbox.assignments.delete(module);

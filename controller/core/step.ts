@@ -6,7 +6,7 @@
 import type { Table } from '../../tables/table/table.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
 import type { Effects } from './effects.js';
-import type { AnsweredRequest, DoubtKind, FaultEvent, JournalEvent, Now, Resumption } from './events.js';
+import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
 import { forgetOldest, whyOut } from './health.js';
 import { type Answer, type Confirmation, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
@@ -152,9 +152,17 @@ class Turn {
     if (findings.length === 0 || isOver(this.#state.flight)) return false;
     for (const finding of findings) {
       if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
-      else this.#add(finding);
+      else this.#learn(finding);
     }
     return true;
+  }
+
+  /** A module that stays out for another reason is told so, though no decision is made. */
+  #learn(event: HealthEvent): void {
+    const { flight, outbox } = this.#state;
+    const why = whyOut(flight.health, event.module);
+    this.#add(event);
+    if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
 
   #confirm(module: string, { epoch, mission }: Confirmation): void {

@@ -87,7 +87,7 @@ export class Encoder {
         return { topic: topics.configuration, payload, qos: 1, retain: true };
       }
       case 'assignment': {
-        const { mission, module, assignment } = outgoing;
+        const { mission, module, assignment, why } = outgoing;
         const { epoch, role, cluster } = assignment;
         const peers = cluster?.modules.filter((peer) => peer !== module);
         const message: AssignmentMessage = {
@@ -97,6 +97,8 @@ export class Encoder {
           class: cluster?.class,
           cluster: cluster?.cluster,
           peers,
+          why,
+          heartbeatTimeoutMs: this.#probe.heartbeatTimeoutMs,
         };
         return { topic: topics.module(module, 'assignment'), payload: JSON.stringify(message), qos: 1, retain: true };
       }

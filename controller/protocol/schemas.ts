@@ -1,7 +1,7 @@
 /** The one definition of every message. Types, validators and docs/asyncapi.json all come from here. */
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
-import { ROLES } from '../core/assignments.js';
+import { ROLES, WHYS } from '../core/assignments.js';
 import { CAUSES, FAULT_KINDS, STATES } from '../core/events.js';
 
 const text = (description: string) => Type.String({ description });
@@ -79,11 +79,18 @@ export const ConfigurationSchema = Type.Object({
 
 export const AssignmentSchema = Type.Object({
   mission,
-  epoch: count('The epoch in which this assignment last changed.'),
+  epoch: count('The epoch in which its role or its cluster last changed.'),
   role: choice(ROLES, "functioning is a cluster's first module."),
   class: Type.Optional(text('The task class.')),
   cluster: Type.Optional(count("The cluster's number within its class, from 1.")),
   peers: Type.Optional(modules('The other modules of the cluster, the functioning one first.')),
+  why: Type.Optional(
+    choice(
+      WHYS,
+      'With the role failed. silent: it may rejoin. fault: it waits for an operator. removed: it is not in the mission.',
+    ),
+  ),
+  heartbeatTimeoutMs: Type.Optional(number('The silence after which the module is failed.')),
 });
 
 const StatusSchema = Type.Object({
