@@ -86,7 +86,6 @@ generateValidators('tables', {
 });
 const from = './protocol/schemas.js';
 generateValidators('controller', {
-  Heartbeat: { schema: messages.HeartbeatSchema, from },
   Probe: { schema: messages.ProbeSchema, from },
   Fault: { schema: messages.FaultSchema, from },
   Request: { schema: messages.RequestSchema, from },

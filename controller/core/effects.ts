@@ -5,6 +5,7 @@ import type { Outcome } from './flight.js';
 import type { Answer, Rejection } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import type { Configuration, Standing } from './status.js';
+import type { Waits } from './waits.js';
 
 export type Outgoing =
   | { readonly type: 'configuration'; readonly configuration: Configuration }
@@ -25,6 +26,8 @@ export interface Effects {
   record?: Outcome;
   /** Only notes the time, so each may replace the one before. */
   note?: Entry;
+  /** Need not be synced, and replace those before. */
+  waits?: Waits;
   readonly messages: Outgoing[];
   /** The numbers of messages, in the order in which they came. */
   readonly acknowledgements: number[];

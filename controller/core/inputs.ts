@@ -12,9 +12,13 @@ export interface Delivery {
   readonly isRepeat: boolean;
 }
 
-export interface Confirmation {
-  readonly epoch: number;
+/** What a heartbeat says, if it says anything. */
+export interface Beat {
+  readonly epoch?: number;
   readonly mission?: string;
+  readonly instance?: string;
+  readonly isFenced?: boolean;
+  readonly isLeaving?: boolean;
 }
 
 export interface RequestInput {
@@ -48,7 +52,7 @@ export interface Rejected {
 
 /** A message from the broker, decoded. */
 export type Heard = { readonly delivery?: Delivery } & (
-  | { readonly type: 'heartbeat'; readonly module: string; readonly confirms?: Confirmation }
+  | { readonly type: 'heartbeat'; readonly module: string; readonly beat: Beat }
   | { readonly type: 'probe'; readonly sentMs: number }
   | { readonly type: 'rival-probe' }
   | { readonly type: 'report'; readonly event: FaultEvent }

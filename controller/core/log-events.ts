@@ -22,6 +22,9 @@ export const LOG_EVENTS = {
   'mass-silence': 'error',
   'mass-silence-over': 'info',
   'assignment-unconfirmed': 'warn',
+  'not-stood-down': 'error',
+  'duplicate-id': 'error',
+  'module-unheard': 'error',
   'assignment-confirmed': 'info',
   'broker-connected': 'info',
   'broker-unreachable': 'error',
@@ -81,6 +84,12 @@ export const ALARMS = {
     'Most modules fell silent together, so their verdicts are held. ' +
     'Check the network between them and the broker. If they are really dead, run: regroup ctl release',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
+  'not-stood-down':
+    'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',
+  'duplicate-id': 'More than one agent is using the same id, and each does its work. Stop all but one.',
+  'module-unheard':
+    'Some modules have not been heard for timeouts on end, but the controller has not listened for one without a break, ' +
+    'so they are not failed. Look for what restarts or disconnects it. If they are dead, run: regroup ctl fail',
   'fault-unreadable':
     'A fault could not be read, so its module has not been taken out for it. ' +
     'Settle it with "regroup ctl fail" or "regroup ctl restore".',

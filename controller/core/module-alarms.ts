@@ -1,15 +1,21 @@
 /** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
 import type { DoubtKind } from './events.js';
+import { isOut } from './health.js';
 import type { Alarm, LogLine } from './log-events.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
 import { isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
-export function modulesByAlarm({ flight, confirmations }: ControllerState): Map<Alarm, string[]> {
+export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
+  const { flight, judge, confirmations, instances, vigil } = state;
+  const { overdue } = confirmations;
   const doubted = (kind: DoubtKind): string[] =>
     [...flight.doubts.keys()].filter((id) => flight.doubts.get(id) === kind);
   const lists: [Alarm, string[]][] = [
-    ['assignment-unconfirmed', confirmations.overdue],
+    ['assignment-unconfirmed', overdue.filter((module) => !confirmations.isOut(module))],
+    ['not-stood-down', overdue.filter((module) => confirmations.isOut(module))],
+    ['duplicate-id', instances.shared],
+    ['module-unheard', judge.isHolding ? [] : vigil.overdue.filter((module) => !isOut(flight.health, module))],
     ['fault-unreadable', doubted('unreadable')],
     ['fault-id-reused', doubted('id-reused')],
   ];

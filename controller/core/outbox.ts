@@ -16,7 +16,7 @@ export function sayAllAgain({ outbox, flight }: ControllerState): void {
 
 /** Moves what is waiting to `messages`. Returns whether more is ready to go at once. */
 export function drain(
-  { outbox, flight, confirmations }: ControllerState,
+  { outbox, flight, confirmations, vigil }: ControllerState,
   messages: Outgoing[],
   nowMs: number,
 ): boolean {
@@ -34,8 +34,7 @@ export function drain(
       assignment,
       why: whyOut(flight.health, module),
     });
-    if (assignment.role === 'failed') confirmations.forget(module);
-    else confirmations.expect(module, assignment.epoch, nowMs);
+    confirmations.expect(module, assignment, vigil.clockAt(nowMs));
     outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;
   }

@@ -8,11 +8,14 @@ import type { Clock } from './clock.js';
 import { Confirmations } from './confirmations.js';
 import type { Cause, DoubtKind, State } from './events.js';
 import type { Health } from './health.js';
+import { Instances } from './instances.js';
 import { Judge, type LivenessSettings } from './judge.js';
 import type { Alarm } from './log-events.js';
 import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
 import { Repeats } from './repeats.js';
+import { Vigil } from './vigil.js';
+import { carriedOver, type Waits } from './waits.js';
 
 export interface Decision extends Placement {
   readonly epoch: number;
@@ -86,6 +89,10 @@ export interface ControllerState {
   readonly judge: Judge;
   readonly probes: Probes;
   readonly confirmations: Confirmations;
+  readonly instances: Instances;
+  readonly vigil: Vigil;
+  /** As last written down. */
+  waits: Waits | undefined;
   readonly repeats: Repeats;
   readonly outbox: Outbox;
   /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
@@ -103,15 +110,30 @@ export interface Settings {
   readonly confirmTimeoutMs: number;
 }
 
-export function stateOf(flight: Flight, settings: Settings, isResumed: boolean, nowMs: number): ControllerState {
+/** `waits` are what the state folder holds from an earlier process. */
+export function stateOf(
+  flight: Flight,
+  settings: Settings,
+  isResumed: boolean,
+  nowMs: number,
+  waits?: Waits,
+): ControllerState {
+  const { heartbeatTimeoutMs } = settings.liveness;
   const judge = new Judge(flight.health, settings.liveness, isResumed);
   for (const module of flight.table.moduleIds) judge.watch(module, nowMs);
   return {
     flight,
     judge,
     probes: new Probes(settings.liveness),
-    confirmations: new Confirmations(settings.confirmTimeoutMs),
-    repeats: new Repeats(settings.liveness.heartbeatTimeoutMs),
+    confirmations: new Confirmations(
+      settings.confirmTimeoutMs,
+      heartbeatTimeoutMs,
+      carriedOver(waits, 'unconfirmedMs', flight),
+    ),
+    instances: new Instances(heartbeatTimeoutMs),
+    vigil: new Vigil(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
+    waits,
+    repeats: new Repeats(heartbeatTimeoutMs),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
     troubles: new Map(),

@@ -8,8 +8,9 @@ import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './cloc
 import type { Effects } from './effects.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
-import { forgetOldest, whyOut } from './health.js';
-import { type Answer, type Confirmation, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
+import { forgetOldest, isOut, whyOut } from './health.js';
+import { hearBeat, hearProbe } from './hearing.js';
+import { type Answer, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
 import { type Evidence, isNotice } from './judge.js';
 import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
@@ -18,6 +19,7 @@ import { drain, sayAllAgain } from './outbox.js';
 import { refusalOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
+import { reviewWaits } from './waits.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
 const NOTE_EVERY_MS = 60_000;
@@ -66,8 +68,8 @@ class Turn {
     if ('delivery' in input && input.delivery) this.#effects.acknowledgements.push(input.delivery.messageId);
     switch (input.type) {
       case 'heartbeat':
+        hearBeat(this.#state, input.module, input.beat, this.#now.monotonicMs, lines);
         this.#weigh(input);
-        if (input.confirms) this.#confirm(input.module, input.confirms);
         break;
       case 'probe':
         this.#probeReturned(input.sentMs);
@@ -159,31 +161,19 @@ class Turn {
 
   /** A module that stays out for another reason is told so, though no decision is made. */
   #learn(event: HealthEvent): void {
-    const { flight, outbox } = this.#state;
+    const { flight, outbox, vigil } = this.#state;
     const why = whyOut(flight.health, event.module);
     this.#add(event);
+    if (isOut(flight.health, event.module)) vigil.forget(event.module);
     if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
 
-  #confirm(module: string, { epoch, mission }: Confirmation): void {
-    const { flight, confirmations } = this.#state;
-    if ((mission ?? flight.mission) !== flight.mission) return;
-    if (confirmations.confirm(module, epoch, flight.current.epoch)) {
-      this.#effects.lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
-    }
-  }
-
   #probeReturned(sentMs: number): void {
-    const { judge, probes, confirmations } = this.#state;
-    const { lines } = this.#effects;
+    const state = this.#state;
     const nowMs = this.#now.monotonicMs;
-    const wasBehind = probes.isBehind;
-    if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
-    probes.returned(sentMs, nowMs);
-    if (probes.isBehind !== wasBehind) lines.push(say.alarmLine('falling-behind', probes.isBehind));
-    if (!judge.isListening(nowMs)) confirmations.startAfresh(nowMs);
+    hearProbe(state, sentMs, nowMs, this.#effects.lines);
     this.#weigh({ type: 'probe', ageMs: nowMs - sentMs });
-    confirmations.review(nowMs);
+    this.#effects.waits = reviewWaits(state, state.vigil.clockAt(nowMs)) ?? this.#effects.waits;
     this.#isReviewDue = true;
   }
 

@@ -10,7 +10,7 @@ export interface StoredFile {
   readonly modifiedMs: number;
 }
 
-/** Names are paths within the folder. Each change but `remove` returns only when it is on disk. */
+/** Names are paths within the folder. Each change but `remove` and `jot` returns only when it is on disk. */
 export interface Disk {
   pathOf(name: string): string;
   has(name: string): boolean;
@@ -22,6 +22,8 @@ export interface Disk {
   isLost(name: string): boolean;
   /** Writes over the file's start, in place. */
   overwrite(name: string, bytes: Buffer): void;
+  /** The same, but creates the file if need be, and does not wait for the disk. */
+  jot(name: string, bytes: Buffer): void;
   /** After a crash, the file is either as it was or all new. */
   replace(name: string, bytes: Uint8Array): void;
   truncate(name: string, size: number): void;
@@ -84,6 +86,10 @@ export class RealDisk implements Disk {
 
   overwrite(name: string, bytes: Buffer): void {
     this.#withOpen(name, 'r+', (fd) => writeAndSync(fd, bytes));
+  }
+
+  jot(name: string, bytes: Buffer): void {
+    this.#withOpen(name, fs.constants.O_WRONLY | fs.constants.O_CREAT, (fd) => fs.writeFileSync(fd, bytes));
   }
 
   replace(name: string, bytes: Uint8Array): void {

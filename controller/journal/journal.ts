@@ -9,13 +9,14 @@ import type { Entry } from '../core/events.js';
 import { type Outcome, play, type TableOf } from '../core/flight.js';
 import type { LogLine } from '../core/log-events.js';
 import type { Flight } from '../core/state.js';
+import type { Waits } from '../core/waits.js';
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
-import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL } from './layout.js';
+import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL, WAITS } from './layout.js';
 import { encodeRecord, type JournalRecord, recordOf } from './records.js';
 import { positionAfter, type Recovered, workOf } from './recovery.js';
 import { dropHistory, JOURNAL_SHARE } from './retention.js';
-import { encodeSideFile, noteAfter, type Position } from './side-files.js';
+import { encodeSideFile, noteAfter, type Position, readSideFile } from './side-files.js';
 import { snapshotOf } from './snapshot.js';
 
 /** 250 lone faults, which a start replays in some tens of milliseconds. */
@@ -40,6 +41,7 @@ export class Journal {
   #work = 0;
   #snapshotBytes = 0;
   #isMeasured = false;
+  #areWaitsLost = false;
   #failure: Error | undefined;
 
   /** Call `open` or `resume` next. */
@@ -102,6 +104,24 @@ export class Journal {
     const disk = this.#disk;
     const bytes = encodeSideFile(CLOCK, { anchor: this.#at.anchor, note });
     this.#write(() => (disk.has(CLOCK) ? disk.overwrite(CLOCK, bytes) : disk.replace(CLOCK, bytes)));
+  }
+
+  readWaits(): Waits | undefined {
+    return readSideFile(this.#disk, WAITS);
+  }
+
+  /** They are written often and only hasten alarms, so no decision waits for them and no mission stops over them. */
+  keepWaits(waits: Waits): LogLine[] {
+    const wereLost = this.#areWaitsLost;
+    try {
+      if (waits.unheardMs.length + waits.unconfirmedMs.length === 0) this.#disk.remove(WAITS);
+      else this.#disk.jot(WAITS, encodeSideFile(WAITS, waits));
+      this.#areWaitsLost = false;
+      return [];
+    } catch (error) {
+      this.#areWaitsLost = true;
+      return wereLost ? [] : [['snapshot-failed', `Could not note which modules are awaited: ${messageOf(error)}`]];
+    }
   }
 
   /** Does what can wait until a decision is out. `flight` must be as the last entry left it. */

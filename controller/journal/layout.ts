@@ -5,6 +5,7 @@ export const JOURNAL = 'journal';
 export const TORN_TAIL = 'journal.torn';
 export const SNAPSHOT = 'snapshot';
 export const CLOCK = 'clock';
+export const WAITS = 'waits';
 export const LOCK = 'lock';
 export const TABLES = 'tables';
 export const ARCHIVE = 'archive';

@@ -1,12 +1,13 @@
 /**
- * The two files beside the journal. Each names the journal's end at the time when it was written, and counts only if
- * that is still there. The journal is whole without them, so one that cannot be read is passed over.
+ * The files beside the journal. An anchor names the journal's end at the time when its file was written, which counts
+ * only if that is still there. The journal is whole without them, so one that cannot be read is passed over.
  */
 import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Entry } from '../core/events.js';
+import type { Waits } from '../core/waits.js';
 import type { Disk } from './disk.js';
 import { type Anchor, frameOf, payloadOf } from './frames.js';
-import type { CLOCK, SNAPSHOT } from './layout.js';
+import type { CLOCK, SNAPSHOT, WAITS } from './layout.js';
 import type { Snapshot } from './snapshot.js';
 
 /** What is known of a journal once it has been read to some point. */
@@ -21,6 +22,7 @@ export interface Position {
 interface SideFiles {
   [SNAPSHOT]: Position & { readonly snapshot: Snapshot };
   [CLOCK]: { readonly anchor: Anchor; readonly note: Entry };
+  [WAITS]: Waits;
 }
 
 const VERSION = 1;

@@ -1,10 +1,9 @@
 /** From the broker's messages to the core's inputs. */
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
-import type { Confirmations } from '../core/confirmations.js';
 import type { Delivery, Heard, Rejected, Rejection } from '../core/inputs.js';
-import { validateHeartbeat, validateProbe, validateRequest } from '../validators.generated.js';
-import { peekPayload, readFault, readRequest } from './payload.js';
+import { validateProbe, validateRequest } from '../validators.generated.js';
+import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
 import type { Request } from './schemas.js';
 import { addressOf, type Topics } from './topics.js';
 
@@ -28,19 +27,12 @@ function deliveryOf({ topic, payload, dup }: Message, messageId: number): Delive
 export class Decoder {
   readonly #topics: Topics;
   readonly #run: string;
-  readonly #confirmations: Pick<Confirmations, 'isAwaited'>;
   readonly #moduleByHeartbeatTopic = new Map<string, string>();
 
-  /** `run` names this process in its probes. A heartbeat's payload is read only while a confirmation is awaited. */
-  constructor(
-    topics: Topics,
-    modules: readonly string[],
-    run: string,
-    confirmations: Pick<Confirmations, 'isAwaited'>,
-  ) {
+  /** `run` names this process in its probes. */
+  constructor(topics: Topics, modules: readonly string[], run: string) {
     this.#topics = topics;
     this.#run = run;
-    this.#confirmations = confirmations;
     for (const module of modules) this.#moduleByHeartbeatTopic.set(topics.module(module, 'heartbeat'), module);
   }
 
@@ -54,10 +46,7 @@ export class Decoder {
   #contentOf(message: Message): Heard {
     const { topic, payload, retain } = message;
     const module = this.#moduleByHeartbeatTopic.get(topic);
-    if (module !== undefined && !retain) {
-      const confirms = this.#confirmations.isAwaited(module) ? peekPayload(payload, validateHeartbeat) : undefined;
-      return { type: 'heartbeat', module, confirms };
-    }
+    if (module !== undefined && !retain) return { type: 'heartbeat', module, beat: readBeat(payload) };
     if (topic !== this.#topics.probe) return this.#otherContentOf(message);
     const probe = retain ? undefined : peekPayload(payload, validateProbe);
     if (probe === undefined) return { type: 'empty' };

@@ -4,6 +4,7 @@ import { formatBytes } from '../../tables/io/limits.js';
 import { unpack } from '../../tables/io/message-pack.js';
 import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/io/schema-errors.js';
 import type { FaultEvent, OutsideEvent } from '../core/events.js';
+import type { Beat } from '../core/inputs.js';
 import { validateFault, validateRequest } from '../validators.generated.js';
 import type { Request } from './schemas.js';
 import { VERBS } from './topics.js';
@@ -52,14 +53,39 @@ function checked<T>(decoded: unknown, validate: Validator<T>): T {
   throw new InputError(`${path.length > 0 ? formatPath(path) : 'the payload'}: ${problem}`);
 }
 
-/** For a payload that may be anything, such as a heartbeat. */
-export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T | undefined {
-  if (!isMessagePackMap(payload[0]) && !payload.includes(0x7b)) return undefined;
+/** Empty for a payload that is no map. */
+function peekMap(payload: Buffer, limitBytes = MAX_PAYLOAD_BYTES): Record<string, unknown> {
+  if (!isMessagePackMap(payload[0]) && !payload.includes(0x7b)) return {};
   try {
-    return checked(decode(payload, limitBytes), validate);
+    const data = decode(payload, limitBytes);
+    return isMap(data) ? data : {};
   } catch {
-    return undefined;
+    return {};
   }
+}
+
+/** For a payload that may be anything. `validate` must need some key. */
+export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T | undefined {
+  const decoded = peekMap(payload, limitBytes);
+  if (validate(decoded)) return decoded;
+  const data = tidied(decoded);
+  return validate(data) ? data : undefined;
+}
+
+const MAX_INSTANCE_LENGTH = 64;
+
+/** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
+export function readBeat(payload: Buffer): Beat {
+  const { epoch, mission, instance, fenced, leaving } = peekMap(payload);
+  return {
+    epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
+    mission: typeof mission === 'string' ? mission : undefined,
+    instance: /^(string|number|bigint)$/.test(typeof instance)
+      ? String(instance).slice(0, MAX_INSTANCE_LENGTH)
+      : undefined,
+    isFenced: fenced === true,
+    isLeaving: leaving === true,
+  };
 }
 
 /** A reason is only for people to read, so no fault is refused over its type. */

@@ -14,8 +14,13 @@ const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }),
 const mission = text('Names the mission. Epochs compare only within one.');
 
 export const HeartbeatSchema = Type.Object({
-  epoch: count('Confirms the assignment with this epoch.'),
+  epoch: Type.Optional(count('Confirms the assignment with this epoch.')),
   mission: Type.Optional(mission),
+  instance: Type.Optional(id('New at each start of the sender. A new instance has confirmed nothing.')),
+  fenced: Type.Optional(
+    Type.Boolean({ description: 'It has given up its role unasked, and withdraws its confirmation.' }),
+  ),
+  leaving: Type.Optional(Type.Boolean({ description: 'A goodbye: it has stood down, and is taken out at once.' })),
 });
 
 export const ProbeSchema = Type.Object({
@@ -104,7 +109,7 @@ const StatusSchema = Type.Object({
   listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
   silent: modules('Those of the failed that are out only for silence.'),
   suspects: modules('Silent for half a timeout, and not yet failed.'),
-  unconfirmed: modules('Have not yet confirmed their assignment.'),
+  unconfirmed: modules('Have not confirmed their assignment. Of the failed, only those that beat.'),
   overdue: modules('Those of the unconfirmed that are past the confirm timeout.'),
   alarms: Type.Array(Type.Object({ event: text('The log event that raised it.'), message: Type.String() })),
 });

@@ -53,10 +53,10 @@ export class Controller {
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
   constructor(flight: Flight, journal: Journal, isResumed: boolean, options: ControllerOptions) {
     const { topics, run, host, liveness } = options;
-    this.#state = stateOf(flight, options, isResumed, host.monotonicMs());
+    this.#state = stateOf(flight, options, isResumed, host.monotonicMs(), journal.readWaits());
     this.#journal = journal;
     this.#options = options;
-    this.#decoder = new Decoder(topics, flight.table.moduleIds, run, this.#state.confirmations);
+    this.#decoder = new Decoder(topics, flight.table.moduleIds, run);
     this.#sender = new Sender(new Encoder(topics, run, liveness));
   }
 
@@ -111,6 +111,7 @@ export class Controller {
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
+    if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);
 
     this.#report('disk-slow', this.#slowSyncs >= SLOW_SYNCS);

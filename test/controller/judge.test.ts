@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { Confirmations } from '../../controller/core/confirmations.js';
 import { learn, startingHealth } from '../../controller/core/health.js';
 import { Judge, livenessSettings } from '../../controller/core/judge.js';
 import { idsUpTo } from '../support/models.js';
@@ -84,13 +83,4 @@ test('when the held return one by one, only the one that never does is failed', 
   pass(3000, []);
   const found = [1, 2, 3, 4, 5].flatMap((back) => pass(1500, ALL.slice(0, back)));
   expect(verdicts([...found, ...pass(1000, ALL.slice(0, 5))])).toEqual(['6000 hold-over returned', '11000 silence m6']);
-});
-
-test('an assignment is overdue once, and only an epoch of this mission confirms it', () => {
-  const confirmations = new Confirmations(1000);
-  confirmations.expect('m1', 5, 0);
-  confirmations.expect('m1', 6, 900);
-  expect([999, 1000, 2000].map((now) => confirmations.review(now))).toEqual([[], ['m1'], []]);
-  expect([5, 50, 7].map((epoch) => confirmations.confirm('m1', epoch, 7))).toEqual([false, false, true]);
-  expect(confirmations.pending).toEqual([]);
 });

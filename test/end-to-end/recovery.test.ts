@@ -103,7 +103,8 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       expect(readdirSync(box.path('state'))).toContainEqual(expect.stringMatching(/^\.snapshot.*tmp$/));
       await rig.run();
       expect(await rig.status()).toMatchObject({ transients });
-      expect(readdirSync(box.path('state')).sort()).toEqual(['journal', 'lock', 'snapshot', 'tables']);
+      const names = readdirSync(box.path('state')).filter((name) => name !== 'waits');
+      expect(names.sort()).toEqual(['journal', 'lock', 'snapshot', 'tables']);
     }),
   );
 

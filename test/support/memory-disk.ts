@@ -64,6 +64,11 @@ export class MemoryDisk {
     });
   }
 
+  jot(name, bytes) {
+    if (this.cut) throw this.cut;
+    this.files.set(name, [bytes]);
+  }
+
   replace(name, bytes) {
     this.#write('replace', name, (share) => share === 1 && this.#name(name, [Buffer.from(bytes)]));
   }

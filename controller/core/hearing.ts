@@ -1,0 +1,37 @@
+/** What heartbeats and probes say beside the signs of life, which are the judge's. */
+import { isOut } from './health.js';
+import type { Beat } from './inputs.js';
+import type { LogLine } from './log-events.js';
+import { alarmLine } from './log-lines.js';
+import type { ControllerState } from './state.js';
+
+/** Must come before the judge hears the same heartbeat. */
+export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
+  const { flight, judge, vigil, instances, confirmations } = state;
+  const clockMs = vigil.clockAt(nowMs);
+  vigil.forget(module);
+  if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
+  const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
+  if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
+    lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
+  }
+}
+
+/** Must come before the judge hears the same probe. */
+export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): void {
+  const { flight, judge, probes, vigil, instances, confirmations } = state;
+  const wasBehind = probes.isBehind;
+  if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
+  probes.returned(sentMs, nowMs);
+  if (probes.isBehind !== wasBehind) lines.push(alarmLine('falling-behind', probes.isBehind));
+  if (judge.isListening(nowMs)) vigil.extendStretch(nowMs);
+  else {
+    vigil.beginStretch(
+      flight.table.moduleIds.filter((module) => !isOut(flight.health, module)),
+      nowMs,
+    );
+    confirmations.giveChance(vigil.clockAt(nowMs));
+  }
+  confirmations.review(vigil.clockAt(nowMs));
+  instances.review(vigil.clockAt(nowMs));
+}

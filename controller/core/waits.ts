@@ -1,0 +1,41 @@
+/** How long the controller has listened in vain, for the next process to go on from if this one does not last. */
+import type { ControllerState, Flight } from './state.js';
+
+export interface Waits {
+  readonly mission: string;
+  readonly tableId: string;
+  /** In the order of the table's modules. Empty if no module is waited for. */
+  readonly unheardMs: readonly number[];
+  readonly unconfirmedMs: readonly number[];
+}
+
+/** A wait is written again when it has grown by a tenth, so a long timeout costs few writes. */
+const GROWTH = 1.1;
+
+function hasMoved(before: readonly number[] = [], now: readonly number[]): boolean {
+  return before.length !== now.length || now.some((ms, k) => ms < before[k] || ms > GROWTH * before[k]);
+}
+
+/** The present waits, if they are worth writing down. */
+export function reviewWaits(state: ControllerState, clockMs: number): Waits | undefined {
+  const { flight, vigil, confirmations, waits: before } = state;
+  const listOf = (msOf: (module: string) => number): number[] => {
+    const list = flight.table.moduleIds.map((module) => Math.max(0, Math.round(msOf(module))));
+    return list.some((ms) => ms > 0) ? list : [];
+  };
+  const unheardMs = listOf((module) => vigil.unheardMs(module));
+  const unconfirmedMs = listOf((module) => confirmations.waitedMs(module, clockMs));
+  if (!hasMoved(before?.unheardMs, unheardMs) && !hasMoved(before?.unconfirmedMs, unconfirmedMs)) return undefined;
+  state.waits = { mission: flight.mission, tableId: flight.tableId, unheardMs, unconfirmedMs };
+  return state.waits;
+}
+
+/** By module, one list of an earlier process's waits, if they are this flight's. */
+export function carriedOver(
+  waits: Waits | undefined,
+  list: 'unheardMs' | 'unconfirmedMs',
+  { mission, tableId, table }: Flight,
+): Map<string, number> {
+  if (waits?.mission !== mission || waits.tableId !== tableId) return new Map();
+  return new Map(waits[list].flatMap((ms, k) => (ms > 0 ? [[table.moduleIds[k], ms]] : [])));
+}
