@@ -17,11 +17,13 @@ export interface LivenessSettings {
 }
 
 export type Notice =
-  | { readonly type: 'suspect' | 'hold'; readonly modules: string[] }
+  | { readonly type: 'suspect' | 'hold' | 'goodbye'; readonly modules: string[] }
   | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
 
 export type Evidence =
   | { readonly type: 'heartbeat'; readonly module: string }
+  /** The module has stood down and is leaving. That is no guess, so it is never held. */
+  | { readonly type: 'goodbye'; readonly module: string }
   /** A probe has come back. It proves that all has been heard up to when it was sent, `ageMs` ago, and no later. */
   | { readonly type: 'probe'; readonly ageMs?: number }
   /** The connection is known to be lost, however briefly. */
@@ -121,6 +123,8 @@ export class Judge {
       case 'heartbeat':
         this.#heartbeat(evidence.module, nowMs);
         return NOTHING;
+      case 'goodbye':
+        return this.#goodbye(evidence.module, nowMs);
       case 'probe':
         return this.#probeReturned(nowMs, nowMs - (evidence.ageMs ?? 0));
       case 'disconnected':
@@ -141,6 +145,17 @@ export class Judge {
     if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
     watch.lastBeatMs = watch.quietSinceMs = nowMs;
     watch.isSuspect = watch.isStraggler = watch.isReleased = false;
+  }
+
+  #goodbye(module: string, nowMs: number): readonly Finding[] {
+    const watch = this.#watches.get(module);
+    if (watch === undefined) return NOTHING;
+    watch.lastBeatMs = Number.NEGATIVE_INFINITY;
+    if (isOut(this.#health, module)) return NOTHING;
+    return [
+      { type: 'goodbye', modules: [module] },
+      { type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) },
+    ];
   }
 
   #probeReturned(nowMs: number, sentMs: number): Finding[] {
@@ -173,15 +188,18 @@ export class Judge {
     for (const [module, watch] of suspects) {
       if (sentMs - watch.quietSinceMs < heartbeatTimeoutMs || (watch.isStraggler && nowMs < this.#graceUntilMs))
         continue;
-      const isForgiven = nowMs - watch.rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(module);
       watch.isStraggler = false;
-      findings.push({ type: 'silence', module, flaps: isForgiven ? 1 : this.#flapsOf(module) + 1 });
+      findings.push({ type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) + 1 });
     }
     return findings;
   }
 
   #flapsOf(module: string): number {
     return this.#health.flaps.get(module) ?? 0;
+  }
+
+  #unforgivenFlaps(module: string, { rejoinedMs }: Watch, nowMs: number): number {
+    return nowMs - rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(module) ? 0 : this.#flapsOf(module);
   }
 
   #holdDownMs(module: string): number {

@@ -19,6 +19,7 @@ export const LOG_EVENTS = {
   request: 'info',
   'request-refused': 'warn',
   'module-suspect': 'warn',
+  'module-left': 'info',
   'mass-silence': 'error',
   'mass-silence-over': 'info',
   'assignment-unconfirmed': 'warn',

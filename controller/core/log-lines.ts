@@ -33,6 +33,7 @@ export function noticeLine(notice: Notice): LogLine {
   }
   const { modules } = notice;
   if (notice.type === 'hold') return ['mass-silence', ALARMS['mass-silence'], { modules }];
+  if (notice.type === 'goodbye') return ['module-left', `${modules[0]} has said goodbye.`, { module: modules[0] }];
   return ['module-suspect', `Half a timeout of silence from ${someOf(modules)}.`, { modules }];
 }
 

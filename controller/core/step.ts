@@ -69,7 +69,7 @@ class Turn {
     switch (input.type) {
       case 'heartbeat':
         hearBeat(this.#state, input.module, input.beat, this.#now.monotonicMs, lines);
-        this.#weigh(input);
+        this.#weigh(input.beat.isLeaving ? { type: 'goodbye', module: input.module } : input);
         break;
       case 'probe':
         this.#probeReturned(input.sentMs);

@@ -3,7 +3,7 @@ export { type HealthEvent, isFinal, type OutsideEvent } from '../core/events.js'
 export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
 export { numberedClusters, remainingAfter } from '../protocol/configuration.js';
-export { MAX_STATE_BYTES, peekPayload, readFault, readRequest } from '../protocol/payload.js';
+export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';
 export { type Address, addressOf, PROBE_ID } from '../protocol/topics.js';
 export { validateConfigurationMessage, validateProbe } from '../validators.generated.js';

@@ -9,6 +9,7 @@ import {
   PROBE_ID,
   peekPayload,
   probeIntervalMs,
+  readBeat,
   readFault,
   readRequest,
   validateConfigurationMessage,
@@ -112,6 +113,13 @@ export class CaptureReader {
     return this.#bytesOf(typeof payload === 'string' ? payload : payload == null ? '' : JSON.stringify(payload));
   }
 
+  /** A capture holds millions of heartbeats, so only those with the word in them are read. */
+  #isGoodbye(message: Captured): boolean {
+    const { payload } = message;
+    const mayBe = typeof payload === 'string' ? payload.includes('leaving') : 'leaving' in Object(payload);
+    return mayBe && readBeat(this.#payloadOf(message)).isLeaving === true;
+  }
+
   #skip(reason: string, { topic }: Captured): void {
     const [count, first] = this.#skipped.get(reason) ?? [0, topic];
     this.#skipped.set(reason, [count + 1, first]);
@@ -180,7 +188,7 @@ export class CaptureReader {
     if (module !== undefined) watcher.judge.watch(module, nowMs);
     if (kind === 'heartbeat') {
       if (this.#probe === 'none') [this.#probe, this.#nextStandInMs] = ['stand-in', nowMs];
-      watcher.weigh({ type: kind, module: module as string }, nowMs);
+      watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);
     } else if (event?.type === 'set-remaining') watcher.record(event, nowMs);
     else if (event) watcher.weigh({ ...event, module: module as string }, nowMs);
     else if (name === 'release') watcher.weigh({ type: name }, nowMs);
