@@ -108,6 +108,9 @@ export function addCommands(program: Command): void {
     durationFlag('--hold-down', 'how long it must first beat steadily (default: 2 timeouts)'),
     durationFlag('--mass-silence-hold', 'the longest that verdicts are held (default: 10 timeouts)'),
     durationFlag('--confirm-timeout', 'report an assignment that is not confirmed in this time', '10s'),
+    new Option('--unconfirmed <action>', 'whether such a module is also taken out')
+      .choices(['alarm', 'fail'])
+      .default('alarm'),
     new Option('--speed <n>', 'run the mission clock faster, for rehearsals')
       .argParser(numberIn(1e-6, 1e12))
       .default(1),

@@ -20,12 +20,19 @@ export type Notice =
   | { readonly type: 'suspect' | 'hold' | 'goodbye'; readonly modules: string[] }
   | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
 
+interface ReturnedProbe {
+  readonly type: 'probe';
+  /** It proves that all has been heard up to when it was sent, so long ago, and no later. */
+  readonly ageMs?: number;
+  /** Given if a module that does not confirm is to be failed: the share of its time that it has let pass. */
+  lagOf?(module: string): number;
+}
+
 export type Evidence =
   | { readonly type: 'heartbeat'; readonly module: string }
   /** The module has stood down and is leaving. That is no guess, so it is never held. */
   | { readonly type: 'goodbye'; readonly module: string }
-  /** A probe has come back. It proves that all has been heard up to when it was sent, `ageMs` ago, and no later. */
-  | { readonly type: 'probe'; readonly ageMs?: number }
+  | ReturnedProbe
   /** The connection is known to be lost, however briefly. */
   | { readonly type: 'disconnected' }
   /** The operator has looked, and the silent modules are really dead. The next probe brings their verdicts. */
@@ -38,6 +45,11 @@ export function isNotice(finding: Finding): finding is Notice {
   return !('module' in finding);
 }
 
+export function isReturnFromHold(finding: Finding): boolean {
+  return finding.type === 'hold-over' && finding.why === 'returned';
+}
+
+const UNCONFIRMED = 'it did not confirm its assignment';
 const NOTHING: readonly Finding[] = [];
 
 const FEWEST_FOR_A_HOLD = 3;
@@ -62,6 +74,8 @@ class Watch {
   steadySinceMs = Number.NEGATIVE_INFINITY;
   rejoinedMs = Number.POSITIVE_INFINITY;
   isSuspect = false;
+  /** Half of its time to confirm has passed, and it is to be failed if it does not. */
+  isLagging = false;
   /** Not heard since an outage that hit many. Such modules come back one by one. */
   isStraggler = false;
   /** Its verdict was held once, and is not held again. */
@@ -70,6 +84,14 @@ class Watch {
   constructor(nowMs: number) {
     this.quietSinceMs = nowMs;
   }
+}
+
+/** A module that is at least half way to a verdict. `silence` and `lag` are shares of their timeouts. */
+interface Accused {
+  readonly module: string;
+  readonly watch: Watch;
+  readonly silence: number;
+  readonly lag: number;
 }
 
 export class Judge {
@@ -126,7 +148,7 @@ export class Judge {
       case 'goodbye':
         return this.#goodbye(evidence.module, nowMs);
       case 'probe':
-        return this.#probeReturned(nowMs, nowMs - (evidence.ageMs ?? 0));
+        return this.#probeReturned(evidence, nowMs);
       case 'disconnected':
         this.#lastProbeMs = Number.NEGATIVE_INFINITY;
         return NOTHING;
@@ -144,7 +166,8 @@ export class Judge {
     if (nowMs - watch.lastBeatMs >= this.settings.heartbeatTimeoutMs) watch.steadySinceMs = nowMs;
     if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
     watch.lastBeatMs = watch.quietSinceMs = nowMs;
-    watch.isSuspect = watch.isStraggler = watch.isReleased = false;
+    watch.isSuspect = watch.isStraggler = false;
+    watch.isReleased &&= watch.isLagging;
   }
 
   #goodbye(module: string, nowMs: number): readonly Finding[] {
@@ -158,14 +181,13 @@ export class Judge {
     ];
   }
 
-  #probeReturned(nowMs: number, sentMs: number): Finding[] {
+  #probeReturned({ ageMs = 0, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
     const wasListening = this.isListening(nowMs);
     this.#lastProbeMs = nowMs;
     if (!wasListening) return this.#startAfresh(nowMs);
 
-    const { heartbeatTimeoutMs } = this.settings;
     const findings: Finding[] = [];
-    const suspects: [string, Watch][] = [];
+    const accused: Accused[] = [];
     const newSuspects: string[] = [];
     let healthy = 0;
     for (const [module, watch] of this.#watches) {
@@ -176,22 +198,30 @@ export class Judge {
         continue;
       }
       healthy++;
-      if (sentMs - watch.quietSinceMs < heartbeatTimeoutMs / 2) continue;
-      if (!watch.isSuspect) newSuspects.push(module);
-      watch.isSuspect = true;
-      suspects.push([module, watch]);
+      const silence = (nowMs - ageMs - watch.quietSinceMs) / this.settings.heartbeatTimeoutMs;
+      const lag = lagOf?.(module) ?? 0;
+      if (silence >= 0.5 && !watch.isSuspect) newSuspects.push(module);
+      watch.isSuspect ||= silence >= 0.5;
+      watch.isLagging = lag >= 0.5;
+      if (watch.isSuspect || watch.isLagging) accused.push({ module, watch, silence, lag });
     }
     if (newSuspects.length > 0) findings.push({ type: 'suspect', modules: newSuspects });
-    findings.push(...this.#reviewHold(suspects, healthy, nowMs));
-    if (this.isHolding) return findings;
-
-    for (const [module, watch] of suspects) {
-      if (sentMs - watch.quietSinceMs < heartbeatTimeoutMs || (watch.isStraggler && nowMs < this.#graceUntilMs))
-        continue;
-      watch.isStraggler = false;
-      findings.push({ type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) + 1 });
-    }
+    const notices = this.#reviewHold(accused, healthy, nowMs);
+    findings.push(...notices);
+    // When the rest of a held crowd has come round, those that have yet to confirm get their time afresh.
+    const sparesLag = notices.some(isReturnFromHold);
+    if (!this.isHolding) for (const one of accused) findings.push(...this.#verdictOn(one, sparesLag, nowMs));
     return findings;
+  }
+
+  #verdictOn({ module, watch, silence, lag }: Accused, sparesLag: boolean, nowMs: number): readonly Finding[] {
+    if (!watch.isSuspect) {
+      // A fault, so that it does not rejoin by itself only to fail again.
+      return lag < 1 || sparesLag ? NOTHING : [{ type: 'fault', kind: 'permanent', module, reason: UNCONFIRMED }];
+    }
+    if (silence < 1 || (watch.isStraggler && nowMs < this.#graceUntilMs)) return NOTHING;
+    watch.isStraggler = false;
+    return [{ type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) + 1 }];
   }
 
   #flapsOf(module: string): number {
@@ -216,7 +246,7 @@ export class Judge {
     const findings = this.#endHold('deaf');
     for (const [module, watch] of this.#watches) {
       watch.quietSinceMs = nowMs;
-      watch.isSuspect = watch.isReleased = false;
+      watch.isSuspect = watch.isLagging = watch.isReleased = false;
       watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module);
     }
     this.#graceMs = this.settings.heartbeatTimeoutMs;
@@ -224,28 +254,26 @@ export class Judge {
     return findings;
   }
 
-  /** When most modules fall silent together, the likelier culprit is the network between them and the broker. */
-  #reviewHold(suspects: [string, Watch][], healthy: number, nowMs: number): Finding[] {
+  /** When most modules fail together, the likelier culprit is what they share: their network, or their software. */
+  #reviewHold(accused: Accused[], healthy: number, nowMs: number): Finding[] {
     const { heartbeatTimeoutMs, holdMs } = this.settings;
-    const held = suspects.filter(([, watch]) => !watch.isReleased);
+    const held = accused.filter(({ watch }) => !watch.isReleased);
     const isMass = held.length >= FEWEST_FOR_A_HOLD && held.length > healthy / 2;
-    if (this.#holdSinceMs !== undefined) {
-      if (!isMass) return this.#endHold('returned');
-      for (const [, watch] of held) watch.isStraggler = true;
-      return nowMs - this.#holdSinceMs >= holdMs ? this.#endHold('expired') : [];
-    }
-    if (!isMass || !held.some(([, watch]) => nowMs - watch.quietSinceMs >= heartbeatTimeoutMs)) return [];
+    if (!isMass) return this.#endHold('returned');
+    if (!this.isHolding && !held.some(({ silence, lag }) => Math.max(silence, lag) >= 1)) return [];
+    for (const { watch } of held) watch.isStraggler ||= watch.isSuspect;
+    if (this.#holdSinceMs !== undefined) return nowMs - this.#holdSinceMs >= holdMs ? this.#endHold('expired') : [];
     this.#holdSinceMs = nowMs;
     this.#graceMs = 2 * heartbeatTimeoutMs;
-    for (const [, watch] of held) watch.isStraggler = true;
-    return [{ type: 'hold', modules: held.map(([module]) => module) }];
+    return [{ type: 'hold', modules: held.map(({ module }) => module) }];
   }
 
   #endHold(why: 'returned' | 'released' | 'expired' | 'deaf'): Finding[] {
     if (!this.isHolding) return [];
     this.#holdSinceMs = undefined;
     if (why === 'released' || why === 'expired') {
-      for (const watch of this.#watches.values()) [watch.isReleased, watch.isStraggler] = [watch.isSuspect, false];
+      for (const watch of this.#watches.values())
+        [watch.isReleased, watch.isStraggler] = [watch.isSuspect || watch.isLagging, false];
     }
     return [{ type: 'hold-over', why }];
   }

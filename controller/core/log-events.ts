@@ -82,8 +82,8 @@ export const ALARMS = {
   'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
   'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
   'mass-silence':
-    'Most modules fell silent together, so their verdicts are held. ' +
-    'Check the network between them and the broker. If they are really dead, run: regroup ctl release',
+    'Most modules fell silent together, or did not confirm, so their verdicts are held. ' +
+    'Check their network and their agents. If they have really failed, run: regroup ctl release',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',

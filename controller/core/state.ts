@@ -85,6 +85,7 @@ export interface Outbox {
 }
 
 export interface ControllerState {
+  readonly settings: Settings;
   readonly flight: Flight;
   readonly judge: Judge;
   readonly probes: Probes;
@@ -108,6 +109,8 @@ export interface ControllerState {
 export interface Settings {
   readonly liveness: LivenessSettings;
   readonly confirmTimeoutMs: number;
+  /** What becomes of a module that does not confirm in that time. Default `alarm`. */
+  readonly unconfirmed?: 'alarm' | 'fail';
 }
 
 /** `waits` are what the state folder holds from an earlier process. */
@@ -122,6 +125,7 @@ export function stateOf(
   const judge = new Judge(flight.health, settings.liveness, isResumed);
   for (const module of flight.table.moduleIds) judge.watch(module, nowMs);
   return {
+    settings,
     flight,
     judge,
     probes: new Probes(settings.liveness),

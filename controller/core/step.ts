@@ -11,7 +11,7 @@ import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
 import { forgetOldest, isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe } from './hearing.js';
 import { type Answer, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
-import { type Evidence, isNotice } from './judge.js';
+import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
@@ -148,15 +148,14 @@ class Turn {
     this.#open().add(event, table);
   }
 
-  /** Returns whether anything was found. */
-  #weigh(evidence: Evidence): boolean {
+  #weigh(evidence: Evidence): readonly Finding[] {
     const findings = this.#state.judge.weigh(evidence, this.#now.monotonicMs);
-    if (findings.length === 0 || isOver(this.#state.flight)) return false;
+    if (isOver(this.#state.flight)) return [];
     for (const finding of findings) {
       if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
       else this.#learn(finding);
     }
-    return true;
+    return findings;
   }
 
   /** A module that stays out for another reason is told so, though no decision is made. */
@@ -164,6 +163,7 @@ class Turn {
     const { flight, outbox, vigil } = this.#state;
     const why = whyOut(flight.health, event.module);
     this.#add(event);
+    if (event.type === 'fault' && event.by === undefined) this.#effects.lines.push(say.faultLine(event));
     if (isOut(flight.health, event.module)) vigil.forget(event.module);
     if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
@@ -172,8 +172,14 @@ class Turn {
     const state = this.#state;
     const nowMs = this.#now.monotonicMs;
     hearProbe(state, sentMs, nowMs, this.#effects.lines);
-    this.#weigh({ type: 'probe', ageMs: nowMs - sentMs });
-    this.#effects.waits = reviewWaits(state, state.vigil.clockAt(nowMs)) ?? this.#effects.waits;
+    const clockMs = state.vigil.clockAt(nowMs);
+    const { confirmations, settings } = state;
+    const lagOf =
+      settings.unconfirmed === 'fail' ? (module: string) => confirmations.lagOf(module, clockMs) : undefined;
+    if (this.#weigh({ type: 'probe', ageMs: nowMs - sentMs, lagOf }).some(isReturnFromHold)) {
+      confirmations.giveChance(clockMs);
+    }
+    this.#effects.waits = reviewWaits(state, clockMs) ?? this.#effects.waits;
     this.#isReviewDue = true;
   }
 
@@ -191,9 +197,8 @@ class Turn {
 
   #report(event: FaultEvent, delivery: Delivery | undefined): void {
     if (this.#earlierOutcomeOf(delivery)) return;
-    const isNews = this.#weigh(event);
-    if (isNews) this.#effects.lines.push(say.faultLine(event));
-    else this.#repeated(event);
+    const isNews = this.#weigh(event).length > 0;
+    if (!isNews) this.#repeated(event);
     // An agent's endless repeats are known by their id.
     if (isNews || event.id === undefined) this.#remember(delivery);
   }
@@ -227,7 +232,7 @@ class Turn {
     if (event?.type === 'set-remaining') this.#add(event);
     else if (verb === 'release') this.#weigh({ type: verb });
     // A module that is in has nothing to be restored from, but a doubt.
-    else if (event && !this.#weigh(event) && this.#state.flight.doubts.has(event.module)) this.#add(event);
+    else if (event && this.#weigh(event).length === 0 && this.#state.flight.doubts.has(event.module)) this.#add(event);
   }
 
   #activate(id: string, table: Table): void {

@@ -32,6 +32,7 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly holdDown?: number;
   readonly massSilenceHold?: number;
   readonly confirmTimeout: number;
+  readonly unconfirmed?: 'alarm' | 'fail';
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
   /** Called, perhaps more than once, when a mission is flying or only the broker is missing. */
@@ -73,6 +74,7 @@ export class Service {
         rejoin,
       }),
       confirmTimeoutMs: options.confirmTimeout,
+      unconfirmed: options.unconfirmed,
       run: randomName(),
       host: realHost(),
       log,
