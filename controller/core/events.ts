@@ -69,6 +69,8 @@ export interface Opening extends Run {
   readonly table: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
+  /** The modules of that mission, or of the one in the state folder, that this one leaves out. */
+  readonly removed?: readonly string[];
   readonly inheritance?: Inheritance;
 }
 

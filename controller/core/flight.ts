@@ -28,12 +28,13 @@ function briefOf({ epoch, remaining, cause, module, modules, m, j, n, rewardRate
 
 /** `entry` holds an Opening, and nothing else. */
 export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, tableOf: TableOf): Flight {
-  const { mission, replaces, table, inheritance, speed, boot } = events[0] as Opening;
+  const { mission, replaces, removed, table, inheritance, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance);
   const flight: Flight = {
     ...start,
     mission,
     replaces,
+    removed,
     openedWallMs: wallMs,
     tableId: table,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },

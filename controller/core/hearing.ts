@@ -1,9 +1,13 @@
 /** What heartbeats and probes say beside the signs of life, which are the judge's. */
+import { LIMITS } from '../../tables/io/limits.js';
 import { isOut } from './health.js';
 import type { Beat } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
 import type { ControllerState } from './state.js';
+
+/** Each is left a retained message, and anyone may beat under any number of ids. */
+const MOST_REMOVED = 2 * LIMITS.modules;
 
 /** Must come before the judge hears the same heartbeat. */
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
@@ -14,6 +18,22 @@ export function hearBeat(state: ControllerState, module: string, beat: Beat, now
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
   if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
     lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
+  }
+}
+
+/** One that confirms an assignment has it from another mission, and would keep that role for ever. */
+export function hearStranger(
+  state: ControllerState,
+  module: string,
+  beat: Beat,
+  nowMs: number,
+  lines: LogLine[],
+): void {
+  const { removed, outbox } = state;
+  if (removed.has(module)) hearBeat(state, module, beat, nowMs, lines);
+  else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
+    removed.add(module);
+    outbox.assignments.add(module);
   }
 }
 

@@ -48,6 +48,8 @@ export interface Rejected {
   readonly answer?: Answer;
   /** The module whose fault this was. */
   readonly faultOf?: string;
+  /** A heartbeat under an id that the table does not have. */
+  readonly stranger?: { readonly module: string; readonly beat: Beat };
 }
 
 /** A message from the broker, decoded. */

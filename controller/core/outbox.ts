@@ -8,10 +8,12 @@ import { configurationOf } from './status.js';
 /** Each assignment lists its whole cluster, so those of a large cluster are spread over several steps. */
 const MOST_IDS_IN_A_STEP = 8192;
 
+const REMOVAL: Assignment = { epoch: 1, role: 'failed' };
+
 /** A broker that restarts may have forgotten anything, or gone back to an older save. So all is said again. */
-export function sayAllAgain({ outbox, flight }: ControllerState): void {
+export function sayAllAgain({ outbox, flight, removed }: ControllerState): void {
   outbox.hasConfiguration = outbox.hasOnline = true;
-  for (const module of flight.table.moduleIds) outbox.assignments.add(module);
+  for (const module of [...flight.table.moduleIds, ...removed]) outbox.assignments.add(module);
 }
 
 /** Moves what is waiting to `messages`. Returns whether more is ready to go at once. */
@@ -26,14 +28,9 @@ export function drain(
   let ids = 0;
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
-    const assignment = flight.assignments.get(module) as Assignment;
-    messages.push({
-      type: 'assignment',
-      mission: flight.mission,
-      module,
-      assignment,
-      why: whyOut(flight.health, module),
-    });
+    const assignment = flight.assignments.get(module) ?? REMOVAL;
+    const why = assignment === REMOVAL ? 'removed' : whyOut(flight.health, module);
+    messages.push({ type: 'assignment', mission: flight.mission, module, assignment, why });
     confirmations.expect(module, assignment, vigil.clockAt(nowMs));
     outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;

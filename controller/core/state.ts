@@ -59,6 +59,8 @@ export interface Flight extends Mission {
   readonly mission: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
+  /** The modules of an earlier mission that this one leaves out. */
+  readonly removed?: readonly string[];
   readonly openedWallMs: number;
   tableId: string;
   clock: Clock;
@@ -95,6 +97,8 @@ export interface ControllerState {
   /** As last written down. */
   waits: Waits | undefined;
   readonly repeats: Repeats;
+  /** The flight's, and any other stranger that has been heard to hold a role from another mission. */
+  readonly removed: Set<string>;
   readonly outbox: Outbox;
   /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
@@ -138,6 +142,7 @@ export function stateOf(
     vigil: new Vigil(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
     waits,
     repeats: new Repeats(heartbeatTimeoutMs),
+    removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
     troubles: new Map(),

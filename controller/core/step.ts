@@ -9,8 +9,8 @@ import type { Effects } from './effects.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
 import { forgetOldest, isOut, whyOut } from './health.js';
-import { hearBeat, hearProbe } from './hearing.js';
-import { type Answer, type Delivery, type Input, REJECTIONS, type RequestInput } from './inputs.js';
+import { hearBeat, hearProbe, hearStranger } from './hearing.js';
+import { type Answer, type Delivery, type Input, REJECTIONS, type Rejected, type RequestInput } from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
@@ -84,10 +84,7 @@ class Turn {
         this.#request(input, input.delivery);
         break;
       case 'rejected':
-        this.#effects.rejected.push(input.why);
-        lines.push([REJECTIONS[input.why], input.message, input.fields]);
-        if (input.answer) this.#answers.push(input.answer);
-        if (input.faultOf !== undefined) this.#doubt(input.faultOf, 'unreadable');
+        this.#rejected(input);
         break;
       case 'open':
         this.#announce(flight.current);
@@ -181,6 +178,15 @@ class Turn {
     }
     this.#effects.waits = reviewWaits(state, clockMs) ?? this.#effects.waits;
     this.#isReviewDue = true;
+  }
+
+  #rejected({ why, message, fields, answer, faultOf, stranger }: Rejected): void {
+    const { lines, rejected } = this.#effects;
+    rejected.push(why);
+    lines.push([REJECTIONS[why], message, fields]);
+    if (answer) this.#answers.push(answer);
+    if (faultOf !== undefined) this.#doubt(faultOf, 'unreadable');
+    if (stranger) hearStranger(this.#state, stranger.module, stranger.beat, this.#now.monotonicMs, lines);
   }
 
   /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */

@@ -14,6 +14,10 @@ export function claimOf({ mission, epoch, state, cause, at }: ConfigurationMessa
   return { mission, epoch, state, cause, wallMs: Date.parse(at) };
 }
 
+export function modulesOf({ clusters, spares, failed }: ConfigurationMessage): string[] {
+  return [...clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
+}
+
 export function numberedClusters({ clusters }: ConfigurationMessage): Cluster[] {
   return clusters.map((c, k) => ({ class: c.class, cluster: c.cluster ?? k + 1, modules: c.modules }));
 }
@@ -34,8 +38,8 @@ export function inheritanceOf(
   const refuse = (problem: string): never => {
     throw new InputError(`cannot adopt the mission: ${problem}. Give the table that it was flying.`);
   };
-  const { failed, spares, timeUnit = model.timeUnit } = retained;
-  const listed = [...retained.clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
+  const { failed, timeUnit = model.timeUnit } = retained;
+  const listed = modulesOf(retained);
   const known = new Set(listed);
   if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) refuse('its modules differ');
   if (timeUnit !== model.timeUnit) refuse(`it counts time in ${quote(timeUnit)}`);

@@ -1,6 +1,7 @@
 /** From the broker's messages to the core's inputs. */
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
+import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Delivery, Heard, Rejected, Rejection } from '../core/inputs.js';
 import { validateProbe, validateRequest } from '../validators.generated.js';
 import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
@@ -64,7 +65,11 @@ export class Decoder {
     };
     if (retain) return rejected('retained', `Ignored a retained ${kind}: it is old news. Publish without retain.`);
     if (kind !== 'request' && !this.#moduleByHeartbeatTopic.has(this.#topics.module(name, 'heartbeat'))) {
-      return rejected('unknown-module', `Ignored a ${kind} of ${quote(name)}, which is not in the table.`);
+      const stranger =
+        kind === 'heartbeat' && !moduleIdProblem(name) ? { module: name, beat: readBeat(payload) } : undefined;
+      return rejected('unknown-module', `Ignored a ${kind} of ${quote(name)}, which is not in the table.`, {
+        stranger,
+      });
     }
     try {
       if (kind === 'request') return { type: 'request', verb: name, ...readRequest(name, payload) };

@@ -1,6 +1,7 @@
 /** Gets a flight from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
 import { existsSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
+import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
 import { remainingAt } from '../core/clock.js';
 import type { Entry, Opening } from '../core/events.js';
@@ -15,7 +16,7 @@ import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
-import { inheritanceOf } from '../protocol/configuration.js';
+import { inheritanceOf, modulesOf } from '../protocol/configuration.js';
 import type { ConfigurationMessage } from '../protocol/schemas.js';
 
 export interface LaunchOptions {
@@ -76,10 +77,15 @@ export class Launcher {
     return flight;
   }
 
-  startAfresh(replaces: string | undefined): Flight {
+  /** `retained` is the broker's last word of the mission before. */
+  startAfresh(retained: ConfigurationMessage | undefined): Flight {
+    const { table } = this.#requireGiven();
     const mission = `${new Date(this.#host.wallMs()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomName()}`;
-    const flight = this.#open({ mission, replaces }, this.#requireGiven().table.system.missionTime);
-    this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId });
+    const former = new Set([...this.#formerModules(), ...(retained ? modulesOf(retained) : [])]);
+    for (const module of table.moduleIds) former.delete(module);
+    const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
+    const flight = this.#open({ mission, replaces: retained?.mission, removed }, table.system.missionTime);
+    this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId, removed });
     return flight;
   }
 
@@ -151,7 +157,16 @@ export class Launcher {
     }
   }
 
-  #open(opening: Pick<Opening, 'mission' | 'replaces' | 'inheritance'>, remaining: number): Flight {
+  /** Those of the folder's mission, if it has one that can be read. A broker that keeps nothing cannot name them. */
+  #formerModules(): readonly string[] {
+    try {
+      return recover(this.#folder.disk, this.#tableOf).flight.table.moduleIds;
+    } catch {
+      return [];
+    }
+  }
+
+  #open(opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance'>, remaining: number): Flight {
     const given = this.#requireGiven();
     this.#folder.keep(given);
     const event: Opening = {

@@ -185,7 +185,7 @@ export class Service {
     const wipe = new Connection(this.#address, { clientId: this.#clientId, signal: this.#stopping.signal });
     await wipe.opened.finally(() => wipe.close());
     this.#stopping.signal.throwIfAborted();
-    return this.#fly(this.#launcher.startAfresh(retained?.mission), false, { type: 'open' });
+    return this.#fly(this.#launcher.startAfresh(retained), false, { type: 'open' });
   }
 
   async #connect(onConnected: () => void): Promise<void> {
