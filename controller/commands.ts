@@ -46,7 +46,10 @@ interface CtlFlags extends BrokerOptions {
 }
 
 async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Promise<void> {
-  const { sendRequest, statusText } = await import('./operator/ctl.js');
+  const [{ sendRequest }, { statusText }] = await Promise.all([
+    import('./operator/ctl.js'),
+    import('./operator/status-text.js'),
+  ]);
   const request = requestOf(verb, value);
   const response = await sendRequest(brokerAddress(flags), new Topics(flags.prefix), verb, request, flags.timeout);
   if (flags.json) printJson(response);

@@ -27,10 +27,16 @@ export interface RequestInput {
   readonly id?: string | number;
   /** What it asks of the mission. `status` and `release` ask nothing of it. */
   readonly event?: OutsideEvent;
+  /** It asks only what time it is here, so that the next request can say when it lapses. */
+  readonly isPing?: boolean;
+  /** The monotonic time at which its sender gives up. */
+  readonly lapsesMs?: number;
 }
 
 export interface Answer extends Pick<RequestInput, 'verb' | 'id'> {
   readonly error?: string;
+  /** For a ping. */
+  readonly nowMs?: number;
 }
 
 export const REJECTIONS = {

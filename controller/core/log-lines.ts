@@ -45,9 +45,17 @@ export function ignoredFaultLine({ module, kind, id, reason }: FaultEvent): LogL
   return ['fault-ignored', `Ignored a ${kind} fault of ${module}, whose id is known.`, { module, kind, id, reason }];
 }
 
-export function requestLine({ verb, id, event }: RequestInput, error: string | undefined): LogLine {
+export function requestLine(
+  { verb, id, event, lapsesMs }: RequestInput,
+  error: string | undefined,
+  isEarly: boolean,
+): LogLine {
   if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
   const subject = event && ('module' in event ? event.module : event.to);
+  if (isEarly && lapsesMs === undefined && verb !== 'status') {
+    const message = `Accepted ${verb}, which may have waited at the broker for as long as the controller was away.`;
+    return ['request', message, { verb, id, subject, mayHaveWaited: true }];
+  }
   return ['request', `Accepted ${verb}.`, { verb, id, subject }];
 }
 

@@ -26,6 +26,11 @@ export class Probes {
     return this.#nextMs;
   }
 
+  /** What the broker has kept for the controller comes before its first probe does. */
+  get isAwaitingFirst(): boolean {
+    return this.#returnedMs === undefined;
+  }
+
   start(nowMs: number): void {
     this.#nextMs = nowMs;
   }

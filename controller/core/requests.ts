@@ -4,9 +4,15 @@ import type { RequestInput } from './inputs.js';
 import { isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
-export function refusalOf({ flight, judge }: ControllerState, { verb, event }: RequestInput): string | undefined {
+export function refusalOf(
+  { flight, judge }: ControllerState,
+  { verb, event, lapsesMs }: RequestInput,
+  nowMs: number,
+): string | undefined {
   const { missionTime, timeUnit } = flight.table.model;
   if (verb === 'status') return undefined;
+  if (nowMs > (lapsesMs ?? nowMs))
+    return 'the request has lapsed: it came late, or the controller has restarted since.';
   if (isOver(flight)) return 'the mission is over.';
   if (event === undefined) return judge.isHolding ? undefined : 'no verdicts are being held.';
   if (event.type !== 'set-remaining') {

@@ -223,17 +223,22 @@ class Turn {
     this.#isReviewDue = true;
   }
 
-  /** Each request is answered, and journaled whether it is accepted or not. */
+  /** Each request is answered, and all but a ping are journaled, accepted or not. */
   #request(request: RequestInput, delivery: Delivery | undefined): void {
     const { verb, id, event } = request;
+    const nowMs = this.#now.monotonicMs;
+    if (request.isPing) {
+      this.#answers.push({ verb, id, nowMs });
+      return;
+    }
     const earlier = this.#earlierOutcomeOf(delivery);
-    const error = earlier ? earlier.error : refusalOf(this.#state, request);
+    const error = earlier ? earlier.error : refusalOf(this.#state, request, nowMs);
     this.#answers.push({ verb, id, error });
     if (earlier) return;
     this.#open();
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
     this.#remember(delivery, error);
-    this.#effects.lines.push(say.requestLine(request, error));
+    this.#effects.lines.push(say.requestLine(request, error, this.#state.probes.isAwaitingFirst));
     if (error !== undefined) return;
     if (event?.type === 'set-remaining') this.#add(event);
     else if (verb === 'release') this.#weigh({ type: verb });
@@ -298,7 +303,7 @@ class Turn {
   #answer(): void {
     let standing: Standing | undefined;
     for (const answer of this.#answers) {
-      const wantsStanding = answer.verb === 'status' && answer.error === undefined;
+      const wantsStanding = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
       if (wantsStanding) standing ??= standingOf(this.#state, this.#now.monotonicMs);
       this.#effects.messages.push({ type: 'answer', answer, standing: wantsStanding ? standing : undefined });
     }

@@ -1,12 +1,85 @@
-/** An operator's request, from the command line to its answer. */
-import { columns, figure } from '../../tables/io/format.js';
-import { printable } from '../../tables/io/input-error.js';
+/**
+ * An operator's request, from the command line to its answer. The broker keeps a request for a controller that is away,
+ * however long. So one that changes anything first asks the controller for the time on its own clock, and then says
+ * when by that clock it lapses. No two hosts' clocks are ever compared.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { Connection, LinkError, randomName } from '../mqtt/connection.js';
+import type { Message } from '../protocol/incoming.js';
 import { MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
-import type { Request, Response, Status } from '../protocol/schemas.js';
+import type { Request, Response } from '../protocol/schemas.js';
 import type { Topics, Verb } from '../protocol/topics.js';
 import { validateResponse } from '../validators.generated.js';
+
+/** The rest of the time is for the controller's disk and the answer's way back. */
+const SHARE_BEFORE_LAPSE = 0.75;
+
+class Conversation {
+  readonly #topics: Topics;
+  readonly #url: string;
+  readonly #connection: Connection;
+  readonly #waiting = new Map<Response['id'], (response: Response) => void>();
+  #isOffline = false;
+
+  constructor(address: BrokerAddress, topics: Topics) {
+    this.#topics = topics;
+    this.#url = address.url;
+    this.#connection = new Connection(address, { onMessage: (message) => this.#receive(message) });
+  }
+
+  async request(verb: Verb, request: Request, timeoutMs: number): Promise<Response> {
+    const topics = this.#topics;
+    const place = `on ${this.#url} under the prefix ${topics.prefix}`;
+    await this.#connection.opened;
+    // Two round trips, so that the retained status has come before anything goes.
+    await this.#connection.subscribe({ [topics.status]: 0 });
+    await this.#connection.subscribe({ [topics.response('status')]: 1, [topics.response(verb)]: 1 });
+    if (this.#isOffline) throw new Error(`the controller ${place} is offline. Nothing was sent.`);
+
+    const endMs = performance.now() + timeoutMs;
+    const first = await this.#ask('status', verb === 'status' ? request : { ping: true }, endMs);
+    if (first === undefined) {
+      const fate = verb === 'status' ? '' : ' The request was not sent.';
+      throw new Error(`no answer from a controller ${place}. Check --prefix and the broker's ACL.${fate}`);
+    }
+    if (verb === 'status') return first;
+
+    // The clock was read before now, so this falls before the end.
+    const { clock } = first;
+    const lapses = clock && { run: clock.run, atMs: clock.atMs + SHARE_BEFORE_LAPSE * (endMs - performance.now()) };
+    const response = await this.#ask(verb, { ...request, lapses }, endMs).catch(() =>
+      // The connection is lost, and the request may not be. It must have lapsed before that is said.
+      sleep(Math.max(0, endMs - performance.now()), undefined),
+    );
+    if (response) return response;
+    const fate = lapses
+      ? 'Unless it has been carried out already, it never will be'
+      : 'This controller is of an earlier release, and may yet carry it out';
+    throw new Error(`no answer to the request from the controller ${place}. ${fate}. Check with: regroup ctl status`);
+  }
+
+  close(): Promise<void> {
+    return this.#connection.close();
+  }
+
+  async #ask(verb: Verb, request: Request, endMs: number): Promise<Response | undefined> {
+    const id = randomName();
+    const answered = new Promise<Response>((resolve) => this.#waiting.set(id, resolve));
+    this.#connection.publish(this.#topics.request(verb), JSON.stringify({ id, ...request }), { qos: 1, retain: false });
+    return (await this.#connection.isDoneWithin(Math.max(0, endMs - performance.now()), answered))
+      ? answered
+      : undefined;
+  }
+
+  #receive({ topic, payload }: Message): void {
+    if (topic === this.#topics.status) this.#isOffline = payload.toString() === 'offline';
+    else {
+      const response = peekPayload(payload, validateResponse, MAX_STATE_BYTES);
+      if (response) this.#waiting.get(response.id)?.(response);
+    }
+  }
+}
 
 export async function sendRequest(
   address: BrokerAddress,
@@ -15,64 +88,12 @@ export async function sendRequest(
   request: Request,
   timeoutMs: number,
 ): Promise<Response> {
-  const id = randomName();
-  const place = `on ${address.url} under the prefix ${topics.prefix}`;
-  let isSent = false;
-  let onResponse: (response: Response) => void = () => {};
-  const answered = new Promise<Response>((resolve) => {
-    onResponse = resolve;
-  });
-  const connection = new Connection(address, {
-    onMessage({ topic, payload }) {
-      // The broker would keep the request, and the controller would carry it out whenever it came back.
-      if (topic === topics.status && payload.toString() === 'offline' && !isSent) {
-        throw new Error(`the controller ${place} is offline. Nothing was sent.`);
-      }
-      const response = topic === topics.status ? undefined : peekPayload(payload, validateResponse, MAX_STATE_BYTES);
-      if (response?.id === id) onResponse(response);
-    },
-  });
+  const conversation = new Conversation(address, topics);
   try {
-    await connection.opened;
-    // Two round trips, so that the retained status has come before the request goes.
-    await connection.subscribe({ [topics.status]: 0 });
-    await connection.subscribe({ [topics.response(verb)]: 1 });
-    isSent = true;
-    connection.publish(topics.request(verb), JSON.stringify({ id, ...request }), { qos: 1, retain: false });
-    if (await connection.isDoneWithin(timeoutMs, answered)) return await answered;
-    throw new Error(
-      `no answer from a controller ${place}. Check --prefix and the broker's ACL. The request may yet be carried out.`,
-    );
+    return await conversation.request(verb, request, timeoutMs);
   } catch (error) {
     throw error instanceof LinkError ? new Error(`no connection to ${address.url}: ${error.message}.`) : error;
   } finally {
-    await connection.close();
+    await conversation.close();
   }
-}
-
-export function statusText(status: Status): string {
-  const time = (value: number): string => `${figure(value)} ${status.timeUnit}`;
-  const silent = new Set(status.silent);
-  const lists = {
-    Spares: status.spares,
-    Failed: status.failed.filter((module) => !silent.has(module)),
-    Silent: status.silent,
-    Suspect: status.suspects,
-    Unconfirmed: status.unconfirmed,
-  };
-  const rows = [
-    ['Mission', `${status.mission}${status.name ? ` (${status.name})` : ''}`],
-    ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
-    ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
-    ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
-    ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
-    ...status.clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),
-    ...Object.entries(lists).flatMap(([name, modules]) => (modules.length > 0 ? [[name, modules.join(' ')]] : [])),
-    ...Object.entries(status.omitted ?? {}).map(([list, count]) => [
-      'Left out',
-      `${count} ids of "${list}", to fit the message`,
-    ]),
-    ...status.alarms.map(({ event, message }) => ['ALARM', `${event}: ${message}`]),
-  ];
-  return `${columns(rows, 'll').map(printable).join('\n')}\n`;
 }

@@ -56,6 +56,13 @@ export class Decoder {
       : { type: 'rival-probe' };
   }
 
+  #requestOf(verb: string, payload: Buffer): Heard {
+    const { id, event, ping, lapses } = readRequest(verb, payload);
+    // Another process's clock says nothing about this one's.
+    const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
+    return { type: 'request', verb, id, event, isPing: ping && verb === 'status', lapsesMs };
+  }
+
   #otherContentOf({ topic, payload, retain }: Message): Heard {
     const address = addressOf(topic);
     if (address === undefined || address.kind === 'configuration') return { type: 'empty' };
@@ -63,7 +70,11 @@ export class Decoder {
     const rejected = (why: Rejection, message: string, more?: Partial<Rejected>): Heard => {
       return { type: 'rejected', why, message, fields: { kind, topic: topic.slice(0, 300) }, ...more };
     };
-    if (retain) return rejected('retained', `Ignored a retained ${kind}: it is old news. Publish without retain.`);
+    if (retain) {
+      const original =
+        kind === 'heartbeat' ? '' : ' The one that was published counts, if the broker has passed it on.';
+      return rejected('retained', `Ignored the retained copy of a ${kind}.${original} Publish without retain.`);
+    }
     if (kind !== 'request' && !this.#moduleByHeartbeatTopic.has(this.#topics.module(name, 'heartbeat'))) {
       const stranger =
         kind === 'heartbeat' && !moduleIdProblem(name) ? { module: name, beat: readBeat(payload) } : undefined;
@@ -72,7 +83,7 @@ export class Decoder {
       });
     }
     try {
-      if (kind === 'request') return { type: 'request', verb: name, ...readRequest(name, payload) };
+      if (kind === 'request') return this.#requestOf(name, payload);
       return payload.length > 0 ? { type: 'report', event: readFault(name, payload) } : { type: 'empty' };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

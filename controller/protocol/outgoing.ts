@@ -109,8 +109,9 @@ export class Encoder {
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
-        const { verb, id, error } = outgoing.answer;
-        const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status });
+        const { verb, id, error, nowMs } = outgoing.answer;
+        const clock = nowMs === undefined ? undefined : { run: this.#probe.run, atMs: nowMs };
+        const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status, clock });
         const { standing } = outgoing;
         const payload = standing ? fitted(statusMessage(standing), roomBytes, response) : JSON.stringify(response());
         return { topic: topics.response(verb), payload, qos: 1, retain: false };

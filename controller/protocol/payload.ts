@@ -141,7 +141,10 @@ function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEv
   }
 }
 
-export function readRequest(verb: string, payload: Buffer): { id: Request['id']; event: OutsideEvent | undefined } {
+export function readRequest(
+  verb: string,
+  payload: Buffer,
+): Pick<Request, 'id' | 'ping' | 'lapses'> & { event: OutsideEvent | undefined } {
   const request = payload.length > 0 ? checked(decode(payload, MAX_PAYLOAD_BYTES), validateRequest) : {};
-  return { id: request.id, event: eventOfRequest(verb, request) };
+  return { id: request.id, ping: request.ping, lapses: request.lapses, event: eventOfRequest(verb, request) };
 }

@@ -11,6 +11,12 @@ const counts = (description: string) => Type.Array(Type.Integer({ minimum: 0 }),
 const modules = (description: string) => Type.Array(Type.String(), { description });
 const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }), Type.Number()], { description });
 
+const moment = (description: string) =>
+  Type.Object(
+    { run: text('Names the controller process.'), atMs: Type.Number({ description: 'By its monotonic clock.' }) },
+    { description },
+  );
+
 const mission = text('Names the mission. Epochs compare only within one.');
 
 export const HeartbeatSchema = Type.Object({
@@ -44,6 +50,10 @@ export const RequestSchema = Type.Object({
   id: Type.Optional(id('Echoed in the response.')),
   module: Type.Optional(text('For fail and restore.')),
   remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
+  ping: Type.Optional(Type.Boolean({ description: 'For status: answer with the clock alone, and journal nothing.' })),
+  lapses: Type.Optional(
+    moment('The request is refused after this, and by any other process. Without it, it waits for ever.'),
+  ),
 });
 
 export const ConfigurationSchema = Type.Object({
@@ -119,6 +129,7 @@ export const ResponseSchema = Type.Object({
   ok: Type.Boolean(),
   error: Type.Optional(text('Why the request was refused.')),
   status: Type.Optional(StatusSchema),
+  clock: Type.Optional(moment('When a ping was answered.')),
 });
 
 export type Heartbeat = Static<typeof HeartbeatSchema>;
