@@ -5,5 +5,10 @@ export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } fro
 export { numberedClusters, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';
-export { type Address, addressOf, PROBE_ID } from '../protocol/topics.js';
-export { validateConfigurationMessage, validateProbe } from '../validators.generated.js';
+export { type Address, addressOf, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
+export {
+  validateAssignmentMessage,
+  validateConfigurationMessage,
+  validateProbe,
+  validateResponse,
+} from '../validators.generated.js';

@@ -43,6 +43,11 @@ export type Address =
   | { readonly prefix: string; readonly kind: 'heartbeat' | 'fault' | 'request'; readonly name: string }
   | { readonly prefix: string; readonly kind: 'configuration' };
 
+interface OutcomeAddress {
+  readonly kind: 'assignment' | 'response';
+  readonly name: string;
+}
+
 /** Takes apart a topic that bears on decisions. `name` is a module's id or a verb. */
 export function addressOf(topic: string): Address | undefined {
   const ofModule = /^(.+)\/modules\/([^/]*)\/(heartbeat|fault)$/s.exec(topic);
@@ -51,4 +56,12 @@ export function addressOf(topic: string): Address | undefined {
   if (!other) return undefined;
   const [, prefix, name] = other;
   return name === undefined ? { prefix, kind: 'configuration' } : { prefix, kind: 'request', name };
+}
+
+/** Takes apart a topic on which the controller under `prefix` says what came of something. */
+export function outcomeAddressOf(topic: string, prefix: string): OutcomeAddress | undefined {
+  const rest = topic.startsWith(prefix) ? topic.slice(prefix.length) : '';
+  const [, module, verb] = /^\/(?:modules\/([^/]+)\/assignment|response\/([^/]+))$/s.exec(rest) ?? [];
+  if (module !== undefined) return { kind: 'assignment', name: module };
+  return verb === undefined ? undefined : { kind: 'response', name: verb };
 }

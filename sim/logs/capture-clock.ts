@@ -69,6 +69,12 @@ export class CaptureClock {
     return true;
   }
 
+  /** Whether the configuration of this epoch took the module out, and no event accounts for that. */
+  isUnexplained(module: string, epoch: number): boolean {
+    const decision = this.#decisions.get(module);
+    return decision?.isOut === true && decision.decided.batch === epoch;
+  }
+
   date(timed: TimedEvent): void {
     timed.remaining = this.#remainingAt(timed.time);
   }

@@ -3,11 +3,13 @@ import {
   type ConfigurationMessage,
   type Evidence,
   type Health,
+  type HealthEvent,
   isNotice,
   isOutFor,
   Judge,
   learn,
   livenessSettings,
+  type OutsideEvent,
   startingHealth,
 } from '../../controller/for-sim/capture.js';
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
@@ -22,6 +24,8 @@ export class Watcher {
   readonly clock: CaptureClock | undefined;
 
   readonly #health: Health;
+  readonly #unanswered = new Map<string | number, (timeMs: number) => void>();
+  #hasResponses = false;
 
   constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
     this.firstMs = firstMs;
@@ -35,14 +39,30 @@ export class Watcher {
   }
 
   weigh(evidence: Evidence, timeMs: number): void {
-    for (const finding of this.judge.weigh(evidence, timeMs)) if (!isNotice(finding)) this.record(finding, timeMs);
+    for (const finding of this.judge.weigh(evidence, timeMs)) if (!isNotice(finding)) this.#record(finding, timeMs);
   }
 
-  record(event: MissionEvent, time: number): void {
-    const timed = { time, event };
-    this.events.push(timed);
-    this.clock?.date(timed);
-    if (event.type !== 'set-remaining' && learn(this.#health, event)) this.clock?.match(timed, event, this.#slackMs);
+  /** A request that lapses may have come too late, so it counts when it is answered, if the capture holds answers. */
+  take(asked: OutsideEvent | { type: 'release' }, timeMs: number, lapsingId?: string | number): void {
+    const timed = asked.type === 'set-remaining' ? this.#dated(asked, timeMs) : undefined;
+    const carryOut = (nowMs: number): void => {
+      if (asked.type === 'set-remaining') this.events.push({ ...(timed as TimedEvent), time: nowMs });
+      else this.weigh(asked, nowMs);
+    };
+    if (lapsingId !== undefined && this.#hasResponses) this.#unanswered.set(lapsingId, carryOut);
+    else carryOut(timeMs);
+  }
+
+  sawResponse(response: { id?: string | number; ok: boolean } | undefined, timeMs: number): void {
+    this.#hasResponses = true;
+    if (response?.id === undefined) return;
+    if (response.ok) this.#unanswered.get(response.id)?.(timeMs);
+    this.#unanswered.delete(response.id);
+  }
+
+  /** A module was told that it is out for a fault. With no message to show for it, that was the controller's verdict. */
+  sawFailed(module: string, epoch: number, timeMs: number): void {
+    if (this.clock?.isUnexplained(module, epoch)) this.weigh({ type: 'fault', kind: 'permanent', module }, timeMs);
   }
 
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
@@ -59,8 +79,20 @@ export class Watcher {
       }
       clock.inheritance.silent.push(module);
       this.#health.causes.set(module, new Set(['silence']));
-      this.record({ type: 'rejoin', module }, timeMs);
+      this.#record({ type: 'rejoin', module }, timeMs);
     }
+  }
+
+  #dated(event: MissionEvent, time: number): TimedEvent {
+    const timed = { time, event };
+    this.clock?.date(timed);
+    return timed;
+  }
+
+  #record(event: HealthEvent, time: number): void {
+    const timed = this.#dated(event, time);
+    this.events.push(timed);
+    if (learn(this.#health, event)) this.clock?.match(timed, event, this.#slackMs);
   }
 
   get #slackMs(): number {

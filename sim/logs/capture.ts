@@ -6,14 +6,17 @@ import {
   isFinal,
   MAX_STATE_BYTES,
   type OutsideEvent,
+  outcomeAddressOf,
   PROBE_ID,
   peekPayload,
   probeIntervalMs,
   readBeat,
   readFault,
   readRequest,
+  validateAssignmentMessage,
   validateConfigurationMessage,
   validateProbe,
+  validateResponse,
 } from '../../controller/for-sim/capture.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
@@ -55,8 +58,8 @@ export class CaptureReader {
   take(message: Captured): void {
     const address = this.#addressOf(message.topic);
     this.#passTime(message.timeMs);
-    if (address === null) return;
-    if (address.kind === 'configuration') this.#configuration(message);
+    if (address === null) this.#outcome(message);
+    else if (address.kind === 'configuration') this.#configuration(message);
     else if (this.#isInLaterMission) this.#skip('messages of a later mission', message);
     else if (message.retain) this.#skip('retained messages', message);
     else if (address.name === PROBE_ID) this.#realProbe(message);
@@ -96,7 +99,7 @@ export class CaptureReader {
   #addressOf(topic: string): Address | null {
     let address = this.#addresses.get(topic);
     if (address !== undefined) return address;
-    address = addressOf(decodeText(this.#bytesOf(topic), { encoding: this.#options.encoding })) ?? null;
+    address = addressOf(this.#topicOf(topic)) ?? null;
     if (address && this.#options.prefix !== undefined && address.prefix !== this.#options.prefix) address = null;
     if (address && address.prefix !== (this.#prefix ?? address.prefix)) {
       throw new InputError(
@@ -107,6 +110,10 @@ export class CaptureReader {
     // A copy, since a slice would keep its whole chunk of the file in memory.
     if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(structuredClone(topic), address);
     return address;
+  }
+
+  #topicOf(captured: string): string {
+    return decodeText(this.#bytesOf(captured), { encoding: this.#options.encoding });
   }
 
   #payloadOf({ payload }: Captured): Buffer {
@@ -161,6 +168,22 @@ export class CaptureReader {
     }
   }
 
+  /** What the controller did that nothing else in a capture shows. */
+  #outcome(message: Captured): void {
+    const watcher = this.#watcher;
+    if (!watcher || this.#isInLaterMission || message.retain || !/\/(assignment$|response\/)/.test(message.topic))
+      return;
+    const address = outcomeAddressOf(this.#topicOf(message.topic), this.#prefix as string);
+    if (address?.kind === 'response') {
+      const isAwaited = address.name !== 'status';
+      watcher.sawResponse(isAwaited ? peekPayload(this.#payloadOf(message), validateResponse) : undefined, this.#nowMs);
+    } else if (address) {
+      const assignment = peekPayload(this.#payloadOf(message), validateAssignmentMessage);
+      const module = assignment?.why === 'fault' ? this.#ids.find(address.name) : undefined;
+      if (assignment && module !== undefined) watcher.sawFailed(module, assignment.epoch, this.#nowMs);
+    }
+  }
+
   #realProbe(message: Captured): void {
     const probe = peekPayload(this.#payloadOf(message), validateProbe);
     if (probe === undefined) return;
@@ -173,11 +196,12 @@ export class CaptureReader {
 
   #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
     const nowMs = this.#nowMs;
-    const event = kind === 'heartbeat' ? undefined : eventIn(kind, name, this.#payloadOf(message));
-    if (event === 'malformed') {
+    const content = kind === 'heartbeat' ? NO_CONTENT : contentOf(kind, name, this.#payloadOf(message));
+    if (content === 'malformed') {
       this.#skip('malformed messages', message);
       return;
     }
+    const { event, lapsingId } = content;
     const id = kind === 'request' ? event && 'module' in event && event.module : name;
     const module = id ? this.#ids.find(id) : undefined;
     if (id && module === undefined) {
@@ -189,16 +213,25 @@ export class CaptureReader {
     if (kind === 'heartbeat') {
       if (this.#probe === 'none') [this.#probe, this.#nextStandInMs] = ['stand-in', nowMs];
       watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);
-    } else if (event?.type === 'set-remaining') watcher.record(event, nowMs);
-    else if (event) watcher.weigh({ ...event, module: module as string }, nowMs);
-    else if (name === 'release') watcher.weigh({ type: name }, nowMs);
+    } else if (event?.type === 'set-remaining') watcher.take(event, nowMs, lapsingId);
+    else if (event) watcher.take({ ...event, module: module as string }, nowMs, lapsingId);
+    else if (name === 'release') watcher.take({ type: name }, nowMs, lapsingId);
   }
 }
 
-function eventIn(kind: 'fault' | 'request', name: string, payload: Buffer): OutsideEvent | 'malformed' | undefined {
+interface Content {
+  readonly event?: OutsideEvent;
+  /** The id of a request that lapses. */
+  readonly lapsingId?: string | number;
+}
+
+const NO_CONTENT: Content = {};
+
+function contentOf(kind: 'fault' | 'request', name: string, payload: Buffer): Content | 'malformed' {
   try {
-    if (kind === 'request') return readRequest(name, payload).event;
-    return payload.length > 0 ? readFault(name, payload) : undefined;
+    if (kind === 'fault') return payload.length > 0 ? { event: readFault(name, payload) } : NO_CONTENT;
+    const { event, id, lapses } = readRequest(name, payload);
+    return { event, lapsingId: lapses && id };
   } catch (error) {
     if (error instanceof InputError) return 'malformed';
     throw error;
