@@ -1,5 +1,6 @@
 /** The user's commands. Data reaches them in the environment and on standard input, never in the command's text. */
-import { spawn } from 'node:child_process';
+import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
+import type { Socket } from 'node:net';
 import type { AssignmentMessage } from '../protocol/schemas.js';
 
 export interface Hook {
@@ -8,26 +9,91 @@ export interface Hook {
   readonly module: string;
 }
 
+/**
+ * Stands between the agent and a command, which is its first argument. Descriptor 3 leads to the agent, and 4 is the
+ * agent's standard error.
+ * - If the agent dies before it has heard the command's status, the whole group is killed. Otherwise a slow command could
+ *   end after the next agent's, and win.
+ * - Output goes through the agent, which never blocks, so a stalled reader of the log holds up neither. Work that the
+ *   command has left running keeps a reader when the agent has gone.
+ */
+const GUARD = `
+{ read -r _ <&3 || kill -s KILL 0; } >/dev/null 4>&- &
+{ /bin/sh -c "$1" 2>&1 3>&- 4>&-; echo $? >&3; } | { trap '' PIPE; cat || cat >&4 || cat >/dev/null; } 3>&-
+wait
+`;
+
+const MAX_BUFFERED_BYTES = 1024 * 1024;
+let droppedBytes = 0;
+
+/** To standard error, so that it stays out of the JSON log. */
+function relay(chunk: Buffer): void {
+  const { stderr } = process;
+  if (stderr.listenerCount('error') === 0) stderr.on('error', () => {});
+  if (!stderr.writable || stderr.writableLength > MAX_BUFFERED_BYTES) {
+    droppedBytes += chunk.length;
+    return;
+  }
+  if (droppedBytes > 0)
+    stderr.write(`\nregroup: dropped ${droppedBytes} bytes of output that were not read in time.\n`);
+  droppedBytes = 0;
+  stderr.write(chunk);
+}
+
+function startGuarded(command: string, options: SpawnOptions, onStatus: (status: string) => void): ChildProcess {
+  const child = spawn('/bin/sh', ['-c', GUARD, 'sh', command], {
+    ...options,
+    stdio: ['pipe', 'pipe', 'ignore', 'pipe', 2],
+  });
+  const [, output, , lifeline] = (child.stdio ?? []) as unknown as (Socket | undefined)[];
+  output?.on('data', relay).unref();
+  lifeline
+    ?.on('error', () => {})
+    .once('data', (status) => {
+      lifeline.end('\n').unref();
+      child.unref();
+      onStatus(`status ${String(status).trim()}`);
+    });
+  return child;
+}
+
+function variablesOf(assignment: AssignmentMessage): Record<string, string> {
+  return {
+    REGROUP_MISSION: assignment.mission,
+    REGROUP_EPOCH: String(assignment.epoch),
+    REGROUP_ROLE: assignment.role,
+    REGROUP_WHY: assignment.why ?? '',
+    REGROUP_CLASS: assignment.class ?? '',
+    REGROUP_CLUSTER: String(assignment.cluster ?? ''),
+    // One a line, since an id may hold a space or a comma.
+    REGROUP_PEERS: assignment.peers?.join('\n') ?? '',
+  };
+}
+
 export function runHook(
   { command, timeoutMs, module }: Hook,
   signal: AbortSignal,
   assignment?: AssignmentMessage,
 ): Promise<void> {
   const { REGROUP_PASSWORD: _password, REGROUP_BROKER: _urlWithPassword, ...inherited } = process.env;
-  const data = assignment && {
-    REGROUP_MISSION: assignment.mission,
-    REGROUP_EPOCH: String(assignment.epoch),
-    REGROUP_ROLE: assignment.role,
-    REGROUP_CLASS: assignment.class ?? '',
-    REGROUP_CLUSTER: String(assignment.cluster ?? ''),
-    // One a line, since an id may hold a space or a comma.
-    REGROUP_PEERS: assignment.peers?.join('\n') ?? '',
-  };
+  const env = { ...inherited, ...(assignment && variablesOf(assignment)), REGROUP_MODULE: module };
   return new Promise((resolve, reject) => {
-    // In a process group of its own, so that a timeout ends its children too. Its output stays out of the JSON log.
-    const env = { ...inherited, ...data, REGROUP_MODULE: module };
-    const child = spawn(command, { shell: true, detached: true, env, stdio: ['pipe', 2, 2] });
+    signal.throwIfAborted();
+    const finish = (error: Error | undefined): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', kill);
+      if (error) reject(error);
+      else resolve();
+    };
     let problem: string | undefined;
+    const onStatus = (status: string): void =>
+      finish(status === 'status 0' ? undefined : new Error(problem ?? `it ended with ${status}`));
+    // In a process group of its own, so that a timeout ends its children too.
+    const options = { env, detached: true };
+    const isGuarded = process.platform !== 'win32';
+    const child = isGuarded
+      ? startGuarded(command, options, onStatus)
+      : spawn(command, { ...options, shell: true, stdio: ['pipe', 2, 2] });
     const kill = (): void => {
       problem = `it did not finish within ${timeoutMs / 1000} s`;
       try {
@@ -38,16 +104,9 @@ export function runHook(
     };
     const timer = setTimeout(kill, timeoutMs);
     signal.addEventListener('abort', kill);
-    const finish = (error: Error | undefined): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', kill);
-      if (error) reject(error);
-      else resolve();
-    };
     child.on('error', finish);
-    child.on('exit', (status, killedBy) => {
-      finish(status === 0 ? undefined : new Error(problem ?? `it ended with ${killedBy ?? `status ${status}`}`));
-    });
+    // The guard waits for the agent, so if it ends first the command has not succeeded.
+    child.on('exit', (status, killedBy) => onStatus(killedBy ?? (isGuarded ? 'no status' : `status ${status}`)));
     // A command need not read its input.
     child.stdin?.on('error', () => {}).end(assignment ? `${JSON.stringify(assignment)}\n` : '');
   });
