@@ -1,0 +1,72 @@
+/** Works towards one assignment, by one attempt at a time, skipping any that came and went meanwhile. */
+import type { AssignmentMessage } from '../protocol/schemas.js';
+
+const LONGEST_RETRY_MS = 30_000;
+/** An attempt that takes no notice of its interruption must not keep the module from standing down. */
+const ABANDON_AFTER_MS = 50;
+
+export interface Attempt {
+  readonly assignment: AssignmentMessage;
+  readonly startedMs: number;
+  interruptedMs?: number;
+}
+
+export class Applier {
+  /** What the module is known to be doing. */
+  applied: AssignmentMessage | undefined;
+  running: Attempt | undefined;
+
+  readonly #firstWaitMs: number;
+  #goal: AssignmentMessage | undefined;
+  /** An abandoned attempt has ended, and may have undone what came after it. */
+  #isDisturbed = false;
+  #retryMs = Number.NEGATIVE_INFINITY;
+  #waitMs = 0;
+
+  constructor(firstWaitMs: number) {
+    this.#firstWaitMs = firstWaitMs;
+  }
+
+  get goal(): AssignmentMessage | undefined {
+    return this.#goal;
+  }
+
+  get isAtGoal(): boolean {
+    return this.running === undefined && this.applied === this.#goal && !this.#isDisturbed;
+  }
+
+  get dueMs(): number {
+    if (this.running) return (this.running.interruptedMs ?? Number.POSITIVE_INFINITY) + ABANDON_AFTER_MS;
+    return this.isAtGoal ? Number.POSITIVE_INFINITY : this.#retryMs;
+  }
+
+  /** Even if it is the goal already, it is tried with no further wait. */
+  aimAt(goal: AssignmentMessage): void {
+    [this.#goal, this.#retryMs, this.#waitMs] = [goal, Number.NEGATIVE_INFINITY, this.#firstWaitMs];
+  }
+
+  interrupt(nowMs: number): void {
+    if (this.running) this.running.interruptedMs ??= nowMs;
+  }
+
+  /** Returns the attempt that is to start now, if there is one. */
+  start(nowMs: number): Attempt | undefined {
+    if (nowMs < this.dueMs || this.#goal === undefined) return undefined;
+    [this.applied, this.#isDisturbed] = [undefined, false];
+    this.running = { assignment: this.#goal, startedMs: nowMs };
+    return this.running;
+  }
+
+  /** Returns whether its outcome counts. */
+  ended(attempt: Attempt, hasSucceeded: boolean, nowMs: number): boolean {
+    if (attempt === this.running) this.running = undefined;
+    else this.#isDisturbed = true;
+    if (attempt.interruptedMs !== undefined) return false;
+    if (hasSucceeded) this.applied = attempt.assignment;
+    else if (attempt.assignment === this.#goal) {
+      this.#retryMs = nowMs + this.#waitMs;
+      this.#waitMs = Math.min(LONGEST_RETRY_MS, 2 * this.#waitMs);
+    }
+    return true;
+  }
+}
