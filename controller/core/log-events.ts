@@ -55,8 +55,12 @@ export const LOG_EVENTS = {
   'log-suppressed': 'warn',
   'assignment-applied': 'info',
   'assignment-failed': 'error',
+  'assignment-stale': 'warn',
+  'lease-lost': 'error',
+  'timing-unsafe': 'warn',
   'check-failed': 'warn',
   'fault-reported': 'error',
+  'fault-unsent': 'error',
 } as const;
 
 export type LogEvent = keyof typeof LOG_EVENTS;

@@ -27,6 +27,7 @@ const RATE_LIMITED = new Set<LogEvent>([
   'notify-failed',
   'check-failed',
   'assignment-failed',
+  'assignment-stale',
 ]);
 
 export interface Logger {

@@ -1,0 +1,261 @@
+/**
+ * The agent's decisions, with no clock, socket or process, so that the seeded simulation runs them too. One input goes
+ * in, and what must be done comes out.
+ */
+import type { LogLine } from '../core/log-events.js';
+import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
+import { Applier, type Attempt } from './applier.js';
+import { Lease } from './lease.js';
+import { Orders } from './orders.js';
+import { Reporter } from './reporter.js';
+import { type Timing, timingProblems } from './timing.js';
+
+export type FollowerInput =
+  | { readonly type: 'tick' | 'connected' | 'disconnected' | 'stop' }
+  | { readonly type: 'assignment'; readonly assignment: AssignmentMessage; readonly isRetained: boolean }
+  | { readonly type: 'controller'; readonly status: 'online' | 'offline' }
+  | { readonly type: 'heartbeat-acknowledged'; readonly sentMs: number }
+  | { readonly type: 'fault' | 'fault-acknowledged'; readonly fault: Fault }
+  | { readonly type: 'ended'; readonly attempt: Attempt; readonly error?: string };
+
+export type Action =
+  /** `sentMs` is given if the broker's acknowledgement is wanted. */
+  | { readonly type: 'heartbeat'; readonly heartbeat: Heartbeat; readonly sentMs?: number }
+  | { readonly type: 'fault'; readonly fault: Fault }
+  | { readonly type: 'apply'; readonly attempt: Attempt }
+  /** Signals every attempt at a role but `failed`, running or done. */
+  | { readonly type: 'interrupt' }
+  /** After `hang-up`, nothing more may come in from that connection. */
+  | { readonly type: 'watch-controller' | 'hang-up' }
+  /** A new assignment has the module in. */
+  | { readonly type: 'is-in' }
+  | { readonly type: 'log'; readonly line: LogLine }
+  /** The last of all. `error` says why the module could not stand down. */
+  | { readonly type: 'stopped'; readonly error?: string };
+
+const FROM_THE_BROKER = new Set<FollowerInput['type']>(['assignment', 'controller', 'heartbeat-acknowledged']);
+
+export class Follower {
+  readonly #timing: Timing;
+  readonly #instance: string;
+  readonly #orders = new Orders();
+  readonly #applier: Applier;
+  readonly #reporter: Reporter;
+  readonly #lease: Lease | undefined;
+  #actions: Action[] = [];
+  #life: 'running' | 'stopping' | 'stopped' = 'running';
+  /** What is true of this connection. */
+  #link = { isUp: false, hasOrders: false, watchesController: false };
+  #beatMs = Number.NEGATIVE_INFINITY;
+  #confirmed: AssignmentMessage | undefined;
+  /** The role `failed` that the agent has given itself, until a real assignment has been applied. */
+  #fence: AssignmentMessage | undefined;
+  #standDownMs = 0;
+  #warned = new Set<string>();
+
+  constructor(timing: Timing, instance: string, nowMs: number) {
+    this.#timing = timing;
+    this.#instance = instance;
+    this.#applier = new Applier(timing.heartbeatIntervalMs);
+    this.#reporter = new Reporter(timing.heartbeatIntervalMs);
+    this.#lease = timing.fenceAfterMs === undefined ? undefined : new Lease(timing.fenceAfterMs, nowMs);
+  }
+
+  get hasUnsentFault(): boolean {
+    return this.#reporter.hasUnsent;
+  }
+
+  /** When the next step is due, if no input comes first. */
+  get wakeMs(): number {
+    if (this.#isStopped) return Number.POSITIVE_INFINITY;
+    const sendMs = this.#link.isUp ? Math.min(this.#nextBeatMs, this.#reporter.dueMs) : Number.POSITIVE_INFINITY;
+    return Math.min(sendMs, this.#applier.dueMs, this.#lease?.untilMs ?? sendMs);
+  }
+
+  step(input: FollowerInput, nowMs: number): Action[] {
+    this.#actions = [];
+    if (this.#isStopped) return this.#afterStop(input);
+    // First, so that after a pause nothing that was waiting can revive a lease that has run out.
+    const hasHungUp = this.#lease?.runsOut(nowMs) === true && this.#lapse(nowMs);
+    if (!hasHungUp || !FROM_THE_BROKER.has(input.type)) this.#take(input, nowMs);
+    if (this.#life === 'running') this.#follow(nowMs);
+    if (this.#life === 'stopping' && this.#applier.isAtGoal) this.#finish();
+    if (!this.#isStopped) this.#act(nowMs);
+    return this.#actions;
+  }
+
+  get #isStopped(): boolean {
+    return this.#life === 'stopped';
+  }
+
+  /** One heartbeat goes at the moment when a lease can settle, so that work does not wait for the next. */
+  get #nextBeatMs(): number {
+    const usualMs = this.#beatMs + this.#timing.heartbeatIntervalMs;
+    const settlesMs = this.#lease?.settlesAtMs(this.#orders.latest?.heartbeatTimeoutMs) ?? usualMs;
+    return settlesMs > this.#beatMs ? Math.min(usualMs, settlesMs) : usualMs;
+  }
+
+  /** A fault may still be acknowledged while the connection closes. */
+  #afterStop(input: FollowerInput): Action[] {
+    if (input.type === 'fault-acknowledged') this.#reporter.acknowledged(input.fault);
+    return [];
+  }
+
+  #take(input: FollowerInput, nowMs: number): void {
+    switch (input.type) {
+      case 'connected':
+        this.#link.isUp = true;
+        this.#lease?.connected(nowMs);
+        this.#reporter.connected();
+        this.#beatAtOnce();
+        this.#checkTiming();
+        break;
+      case 'disconnected':
+        this.#disconnected();
+        break;
+      case 'assignment':
+        this.#assigned(input.assignment, input.isRetained);
+        break;
+      case 'controller':
+        this.#reporter.controllerIs(input.status);
+        break;
+      case 'heartbeat-acknowledged':
+        this.#lease?.renew(input.sentMs, nowMs);
+        break;
+      case 'fault':
+        this.#reporter.report(input.fault, this.#orders.latest);
+        break;
+      case 'fault-acknowledged':
+        this.#reporter.acknowledged(input.fault);
+        break;
+      case 'ended':
+        this.#ended(input.attempt, input.error, nowMs);
+        break;
+      case 'stop':
+        if (this.#life !== 'running') break;
+        this.#life = 'stopping';
+        if (this.#lease) this.#standDown(nowMs);
+        else this.#finish();
+    }
+  }
+
+  #assigned(assignment: AssignmentMessage, isRetained: boolean): void {
+    const age = this.#orders.take(assignment, isRetained);
+    if (age === 'stale') {
+      const { mission, epoch } = assignment;
+      this.#log('assignment-stale', `Ignored epoch ${epoch} of ${mission}, which has been left behind.`, {
+        mission,
+        epoch,
+      });
+      return;
+    }
+    this.#link.hasOrders = true;
+    this.#reporter.assigned(assignment);
+    if (age === 'new' && assignment.role !== 'failed') this.#actions.push({ type: 'is-in' });
+    this.#checkTiming();
+  }
+
+  /** Only an assignment that came over this connection is taken up, never one that is remembered. */
+  #follow(nowMs: number): void {
+    const { latest } = this.#orders;
+    if (!this.#link.hasOrders || latest === undefined || latest === this.#applier.goal) return;
+    if (latest.role !== 'failed' && this.#lease?.isSettled(latest.heartbeatTimeoutMs) === false) return;
+    this.#applier.aimAt(latest);
+    if (latest.role === 'failed' && this.#lease) this.#interruptWork(nowMs);
+  }
+
+  /** Returns whether the connection was dropped. A new one holds no stale heartbeats, and reads the assignment afresh. */
+  #lapse(nowMs: number): boolean {
+    if (this.#applier.goal?.role !== 'failed') {
+      this.#log('lease-lost', 'The broker has acknowledged no heartbeat in time, so this module stands down.');
+      this.#standDown(nowMs);
+    }
+    if (!this.#link.isUp) return false;
+    this.#actions.push({ type: 'hang-up' });
+    this.#disconnected();
+    return true;
+  }
+
+  #disconnected(): void {
+    this.#link = { isUp: false, hasOrders: false, watchesController: false };
+  }
+
+  #standDown(nowMs: number): void {
+    let { goal } = this.#applier;
+    if (goal?.role !== 'failed') {
+      const { mission = '', epoch = 0 } = this.#orders.latest ?? {};
+      this.#fence ??= { mission, epoch, role: 'failed', why: 'silent' };
+      goal = this.#fence;
+      this.#confirmed = undefined;
+    }
+    this.#applier.aimAt(goal);
+    this.#interruptWork(nowMs);
+  }
+
+  #interruptWork(nowMs: number): void {
+    if (this.#applier.running?.assignment.role !== 'failed') this.#applier.interrupt(nowMs);
+    this.#actions.push({ type: 'interrupt' });
+  }
+
+  #ended(attempt: Attempt, error: string | undefined, nowMs: number): void {
+    if (!this.#applier.ended(attempt, error === undefined, nowMs)) return;
+    const { assignment } = attempt;
+    const { epoch, role } = assignment;
+    const isFence = assignment === this.#fence;
+    if (error !== undefined) {
+      this.#log('assignment-failed', `Could not ${isFence ? 'stand down' : `apply epoch ${epoch}`}: ${error}`, {
+        epoch,
+      });
+      if (this.#life === 'stopping' && assignment === this.#applier.goal) this.#finish(error);
+      return;
+    }
+    if (role === 'failed') this.#standDownMs = nowMs - attempt.startedMs;
+    this.#log('assignment-applied', isFence ? 'Stood down.' : `Applied epoch ${epoch}: ${role}.`, { ...assignment });
+    this.#checkTiming();
+    if (isFence || this.#fence === this.#applier.goal) return;
+    [this.#confirmed, this.#fence] = [assignment, undefined];
+    this.#beatAtOnce();
+  }
+
+  #act(nowMs: number): void {
+    const attempt = this.#applier.start(nowMs);
+    if (attempt) this.#actions.push({ type: 'apply', attempt });
+    if (!this.#link.isUp) return;
+    const fault = this.#reporter.take(nowMs);
+    if (fault) this.#actions.push({ type: 'fault', fault });
+    if (this.#reporter.isPending && !this.#link.watchesController) {
+      this.#link.watchesController = true;
+      this.#actions.push({ type: 'watch-controller' });
+    }
+    if (nowMs < this.#nextBeatMs) return;
+    this.#beatMs = nowMs;
+    this.#beat();
+  }
+
+  #beat(leaving?: true): void {
+    const { mission, epoch } = this.#confirmed ?? {};
+    const heartbeat = { mission, epoch, instance: this.#instance, fenced: this.#fence && true, leaving };
+    this.#actions.push({ type: 'heartbeat', heartbeat, sentMs: this.#lease && this.#beatMs });
+  }
+
+  #beatAtOnce(): void {
+    this.#beatMs = Number.NEGATIVE_INFINITY;
+  }
+
+  /** A goodbye brings the replacement at once, so only a module that has stood down says it. */
+  #finish(error?: string): void {
+    this.#life = 'stopped';
+    if (this.#lease && this.#link.isUp && error === undefined) this.#beat(true);
+    this.#actions.push({ type: 'stopped', error });
+  }
+
+  #checkTiming(): void {
+    const problems = timingProblems(this.#timing, this.#orders.latest?.heartbeatTimeoutMs, this.#standDownMs);
+    for (const [name, message] of problems) if (!this.#warned.has(name)) this.#log('timing-unsafe', message);
+    this.#warned = new Set(problems.keys());
+  }
+
+  #log(...line: LogLine): void {
+    this.#actions.push({ type: 'log', line });
+  }
+}
