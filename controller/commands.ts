@@ -60,7 +60,8 @@ async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Prom
 interface AgentFlags extends BrokerOptions {
   id: string;
   prefix: string;
-  heartbeatInterval: number;
+  heartbeatInterval?: number;
+  fenceAfter?: number;
   exec?: string;
   execTimeout: number;
   check?: string;
@@ -76,12 +77,15 @@ async function agent({ exec, check, ...flags }: AgentFlags): Promise<void> {
     const running = startAgent({
       ...flags,
       heartbeatIntervalMs: flags.heartbeatInterval,
+      fenceAfterMs: flags.fenceAfter,
       checkIntervalMs: flags.checkInterval,
+      checkTimeoutMs: flags.execTimeout,
       apply: exec ? (assignment, signal) => runHook(hook(exec, flags.execTimeout), signal, assignment) : undefined,
       check: check ? (signal) => runHook(hook(check, flags.execTimeout), signal) : undefined,
       log,
     });
     onStopSignal(() => void running.stop());
+    superviseBySystemd(log)();
     return running.stopped;
   });
 }
@@ -142,7 +146,14 @@ export function addCommands(program: Command): void {
   ]);
   addFlags(agentCommand, 'mqtt://127.0.0.1:1883', [
     new Option('--id <id>', "this module's id in the model").makeOptionMandatory(),
-    durationFlag('--heartbeat-interval', "keep it under half of the controller's timeout", '1s'),
+    durationFlag(
+      '--heartbeat-interval',
+      "keep it under half of the controller's timeout (default: 1s, or a third of the lease if that is less)",
+    ),
+    durationFlag(
+      '--fence-after',
+      'stand down when the broker has acknowledged no heartbeat for so long, and on SIGTERM',
+    ),
     new Option('--exec <command>', 'applies an assignment, given in REGROUP_* variables and as JSON on its input'),
     new Option('--check <command>', 'a health probe, which fails with any status but 0'),
     durationFlag('--exec-timeout', 'how long either command may take', '30s'),

@@ -1,2 +1,3 @@
-export { type Agent, type AgentOptions, startAgent } from './agent/agent.js';
+export { type Agent, startAgent } from './agent/agent.js';
+export type { AgentOptions } from './agent/options.js';
 export type { AssignmentMessage, ConfigurationMessage } from './protocol/schemas.js';

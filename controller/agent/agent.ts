@@ -1,180 +1,190 @@
-/** The module's side of the protocol: heartbeats out, assignments in, and faults repeated until they are acted on. */
-import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf, quote } from '../../tables/io/input-error.js';
-import { moduleIdProblem } from '../../tables/model/names.js';
+/** The module's side of the protocol: the shell that gives the follower a clock, a connection and the user's code. */
+import { messageOf } from '../../tables/io/input-error.js';
 import type { Log } from '../core/log-events.js';
-import { type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
+import { type BrokerAddress, brokerAddress } from '../mqtt/broker-address.js';
 import { Connection, randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
 import type { Message } from '../protocol/incoming.js';
 import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
-import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
-
-export interface AgentOptions extends BrokerOptions {
-  /** The module's id in the model. */
-  id: string;
-  /** Default `regroup`. */
-  prefix?: string;
-  /** Default 1000. Keep it under half of the controller's heartbeat timeout. */
-  heartbeatIntervalMs?: number;
-  /**
-   * Puts an assignment into effect. It is confirmed only if this succeeds, and tried again if not. Calls never overlap,
-   * and the signal fires when the agent stops.
-   */
-  apply?(assignment: AssignmentMessage, signal: AbortSignal): void | Promise<void>;
-  /** A health probe. It fails by throwing or by returning false. */
-  check?(signal: AbortSignal): unknown;
-  /** Default 5000. */
-  checkIntervalMs?: number;
-  /** How many failures in a row make a fault. Default 3. */
-  checkFailures?: number;
-  log?(event: string, message: string, fields?: Record<string, unknown>): void;
-}
+import type { Attempt } from './applier.js';
+import { keepChecking } from './checks.js';
+import { type Action, Follower, type FollowerInput } from './follower.js';
+import { type AgentOptions, numbersOf } from './options.js';
 
 export interface Agent {
-  /** Reports a permanent fault of this module, and repeats it until the controller has acted. */
+  /** Reports a permanent fault of this module, and repeats it until the module is out for it. */
   reportFault(reason?: string): void;
-  /** Settles when the agent has stopped. It rejects only if the TLS files cannot be used. */
+  /**
+   * Settles when the agent has stopped. It rejects only if the TLS files cannot be used at the start, or if an agent
+   * with fencing could not stand down.
+   */
   readonly stopped: Promise<void>;
-  /** Falls silent, which the controller takes for a failure. */
+  /** Falls silent, which the controller takes for a failure. With fencing, it first stands down and says goodbye. */
   stop(): Promise<void>;
 }
-
-const LONGEST_RETRY_MS = 30_000;
 
 class ModuleAgent implements Agent {
   readonly stopped: Promise<void>;
 
   readonly #options: AgentOptions;
   readonly #topics: Topics;
+  readonly #address: BrokerAddress;
   readonly #log: Log;
-  readonly #intervalMs: number;
+  readonly #follower: Follower;
   readonly #stopping = new AbortController();
-  #connection: Connection | undefined;
-  #wanted: AssignmentMessage | undefined;
-  #applied: AssignmentMessage | undefined;
+  readonly #closing = new AbortController();
+  #working = new AbortController();
   #applying: Promise<void> | undefined;
-  #retryWait: AbortController | undefined;
-  #fault: Fault | undefined;
+  #connection: Connection | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #onFinished: (error: string | undefined) => void = () => {};
   /** Why the health probe counts as failed, while it does. */
   #ailment: string | undefined;
 
   constructor(options: AgentOptions) {
-    const { id, heartbeatIntervalMs = 1000, checkIntervalMs = 5000, checkFailures = 3 } = options;
-    const problem = moduleIdProblem(id);
-    if (problem) throw new InputError(`${quote(id)} cannot be a module id: ${problem}.`);
-    for (const [name, value] of Object.entries({ heartbeatIntervalMs, checkIntervalMs, checkFailures })) {
-      if (!(value >= 1 && value < 2 ** 31)) throw new InputError(`${name} must be from 1 to 2³¹, not ${quote(value)}.`);
-    }
+    const numbers = numbersOf(options);
     this.#options = options;
     this.#topics = new Topics(options.prefix ?? DEFAULT_PREFIX);
+    this.#address = brokerAddress(options);
+    this.#address.secrets.read();
     this.#log = options.log ?? (() => {});
-    this.#intervalMs = heartbeatIntervalMs;
-    const address = brokerAddress(options);
-    address.secrets.read();
-    const { signal } = this.#stopping;
-    const timer = setInterval(() => this.#beat(), heartbeatIntervalMs);
-    const checking = this.#keepChecking(checkIntervalMs, checkFailures);
-    this.stopped = keepTrying(address, { log: this.#log, signal }, async (onConnected) => {
-      const connection = new Connection(address, { signal, onMessage: (message) => this.#receive(message) });
-      try {
-        await connection.opened;
-        await connection.subscribe({ [this.#topics.module(id, 'assignment')]: 1 });
-        this.#connection = connection;
-        onConnected();
-        this.#beat();
-        await connection.ended;
-      } finally {
-        this.#connection = undefined;
-        await connection.close();
-      }
-    }).finally(async () => {
-      clearInterval(timer);
-      this.#stopping.abort();
-      this.#retryWait?.abort();
-      await Promise.all([checking, this.#applying]);
-    });
+    this.#follower = new Follower(numbers, randomName(), performance.now());
+    this.#step({ type: 'tick' });
+    const { check } = options;
+    if (check) {
+      void keepChecking({ ...numbers, check }, this.#log, this.#stopping.signal, (ailment) => {
+        this.#ailment = ailment;
+        if (ailment !== undefined) this.reportFault(ailment);
+      });
+    }
+    this.stopped = this.#live();
   }
 
   reportFault(reason?: string): void {
-    this.#fault = { kind: 'permanent', reason: reason?.slice(0, KEPT_REASON_LENGTH), id: randomName() };
-    this.#log('fault-reported', `Reporting a fault${reason ? `: ${reason}` : '.'}`, { id: this.#fault.id });
-    this.#beat();
+    const fault = { kind: 'permanent', reason: reason?.slice(0, KEPT_REASON_LENGTH), id: randomName() } as const;
+    this.#log('fault-reported', `Reporting a fault${reason ? `: ${reason}` : '.'}`, { id: fault.id });
+    this.#step({ type: 'fault', fault });
   }
 
   stop(): Promise<void> {
     this.#stopping.abort();
+    this.#step({ type: 'stop' });
     return this.stopped;
   }
 
-  #beat(): void {
-    if (this.#connection === undefined) return;
-    const { publish } = this.#connection;
-    const { id } = this.#options;
-    if (this.#fault) {
-      publish(this.#topics.module(id, 'fault'), JSON.stringify(this.#fault), { qos: 1, retain: false });
-      // The broker's acknowledgement is not delivery. Only the assignment shows that the controller knows.
-      if (this.#wanted?.role === 'failed') this.#fault = undefined;
-    }
-    const heartbeat: Partial<Heartbeat> = { mission: this.#applied?.mission, epoch: this.#applied?.epoch };
-    publish(this.#topics.module(id, 'heartbeat'), JSON.stringify(heartbeat), { qos: 0, retain: false });
+  async #live(): Promise<void> {
+    const finished = new Promise<string | undefined>((resolve) => {
+      this.#onFinished = resolve;
+    });
+    const trying = { log: this.#log, signal: this.#closing.signal };
+    const linked = keepTrying(this.#address, trying, (onConnected) => this.#connect(onConnected));
+    linked.catch(() => this.stop()).catch(() => {});
+    const error = await finished;
+    // A goodbye or a fault may be on its way.
+    await this.#connection?.drain();
+    this.#closing.abort();
+    if (this.#follower.hasUnsentFault)
+      this.#log('fault-unsent', 'Stopped with a fault that has not reached the broker.');
+    await Promise.all([linked, this.#applying]);
+    if (error !== undefined) throw new Error(`could not stand down, so the work may be running: ${error}`);
   }
 
-  #receive({ payload }: Message): void {
-    const assignment = peekPayload(payload, validateAssignmentMessage, MAX_STATE_BYTES);
-    if (assignment === undefined) {
-      if (payload.length > 0) this.#log('message-rejected', 'Ignored an assignment that is malformed.');
+  async #connect(onConnected: () => void): Promise<void> {
+    const { signal } = this.#closing;
+    const connection = new Connection(this.#address, { signal, onMessage: (message) => this.#receive(message) });
+    try {
+      await connection.opened;
+      await connection.subscribe({ [this.#topics.module(this.#options.id, 'assignment')]: 1 });
+      this.#connection = connection;
+      onConnected();
+      this.#step({ type: 'connected' });
+      await connection.ended;
+    } finally {
+      this.#connection = undefined;
+      this.#step({ type: 'disconnected' });
+      await connection.close();
+    }
+  }
+
+  #receive({ topic, payload, retain }: Message): void {
+    if (topic === this.#topics.status) {
+      this.#step({ type: 'controller', status: payload.toString() === 'offline' ? 'offline' : 'online' });
       return;
     }
-    if (assignment.mission === this.#wanted?.mission && assignment.epoch <= this.#wanted.epoch) return;
-    this.#wanted = assignment;
-    // The controller would take the old id for a repeat, so a module that is put back while still ill reports anew.
-    if (assignment.role !== 'failed' && this.#ailment !== undefined) this.reportFault(this.#ailment);
-    this.#retryWait?.abort();
-    this.#applying ??= this.#keepApplying().finally(() => {
-      this.#applying = undefined;
-    });
+    const assignment = peekPayload(payload, validateAssignmentMessage, MAX_STATE_BYTES);
+    if (assignment) this.#step({ type: 'assignment', assignment, isRetained: retain });
+    else if (payload.length > 0) this.#log('message-rejected', 'Ignored an assignment that is malformed.');
   }
 
-  /** Works towards the latest assignment, skipping any that came and went meanwhile. */
-  async #keepApplying(): Promise<void> {
-    const { signal } = this.#stopping;
-    for (let waitMs = this.#intervalMs; this.#applied !== this.#wanted && !signal.aborted; ) {
-      const assignment = this.#wanted as AssignmentMessage;
-      const { epoch, role } = assignment;
-      try {
-        await this.#options.apply?.(structuredClone(assignment), signal);
-        this.#applied = assignment;
-        this.#log('assignment-applied', `Applied epoch ${epoch}: ${role}.`, { ...assignment });
-        this.#beat();
-      } catch (error) {
-        if (signal.aborted) return;
-        this.#log('assignment-failed', `Could not apply epoch ${epoch}: ${messageOf(error)}`, { epoch });
-        if (assignment !== this.#wanted) continue;
-        this.#retryWait = new AbortController();
-        await sleep(waitMs, undefined, { signal: this.#retryWait.signal }).catch(() => {});
-        waitMs = Math.min(LONGEST_RETRY_MS, 2 * waitMs);
+  #step(input: FollowerInput): void {
+    for (const action of this.#follower.step(input, performance.now())) this.#carryOut(action);
+    clearTimeout(this.#timer);
+    const waitMs = Math.ceil(this.#follower.wakeMs - performance.now());
+    if (waitMs < Number.POSITIVE_INFINITY)
+      this.#timer = setTimeout(() => this.#step({ type: 'tick' }), Math.max(1, waitMs));
+  }
+
+  #carryOut(action: Action): void {
+    switch (action.type) {
+      case 'heartbeat': {
+        const { heartbeat, sentMs } = action;
+        this.#publish(
+          'heartbeat',
+          heartbeat,
+          sentMs === undefined ? undefined : { type: 'heartbeat-acknowledged', sentMs },
+        );
+        break;
       }
+      case 'fault':
+        this.#publish('fault', action.fault, { type: 'fault-acknowledged', fault: action.fault });
+        break;
+      case 'apply':
+        this.#applying = this.#apply(action.attempt);
+        break;
+      case 'interrupt':
+        this.#working.abort();
+        this.#working = new AbortController();
+        break;
+      case 'watch-controller':
+        // An ACL may hide the status. Repeats then only back off.
+        this.#connection?.subscribe({ [this.#topics.status]: 0 }).catch(() => {});
+        break;
+      case 'hang-up':
+        this.#connection?.drop('no heartbeat was acknowledged in time');
+        this.#connection = undefined;
+        break;
+      case 'is-in':
+        // The controller would take the old id for a repeat, so a module that is put back while still ill reports anew.
+        if (this.#ailment !== undefined) this.reportFault(this.#ailment);
+        break;
+      case 'log':
+        this.#log(...action.line);
+        break;
+      case 'stopped':
+        this.#onFinished(action.error);
     }
   }
 
-  async #keepChecking(checkIntervalMs: number, checkFailures: number): Promise<void> {
-    const { check } = this.#options;
-    const { signal } = this.#stopping;
-    for (let failures = 0; check && !signal.aborted; await sleep(checkIntervalMs, 0, { signal }).catch(() => {})) {
-      try {
-        if ((await check(signal)) === false) throw new Error('the health check failed');
-        [failures, this.#ailment] = [0, undefined];
-      } catch (error) {
-        if (signal.aborted || this.#ailment !== undefined) continue;
-        this.#log('check-failed', `Check ${++failures} of ${checkFailures} failed: ${messageOf(error)}`);
-        if (failures < checkFailures) continue;
-        this.#ailment = messageOf(error);
-        this.reportFault(this.#ailment);
-      }
-    }
+  #publish(leaf: 'heartbeat' | 'fault', body: object, acknowledged: FollowerInput | undefined): void {
+    const connection = this.#connection;
+    connection?.publish(
+      this.#topics.module(this.#options.id, leaf),
+      JSON.stringify(body),
+      { qos: acknowledged ? 1 : 0, retain: false },
+      acknowledged && (() => connection === this.#connection && this.#step(acknowledged)),
+    );
+  }
+
+  async #apply(attempt: Attempt): Promise<void> {
+    const withFencing = attempt.assignment.role === 'failed' ? this.#closing : this.#working;
+    const { signal } = this.#options.fenceAfterMs === undefined ? this.#stopping : withFencing;
+    // The user's code may call the agent, so it runs once this step is over.
+    const error = await Promise.resolve()
+      .then(() => this.#options.apply?.(structuredClone(attempt.assignment), signal))
+      .then(() => undefined, messageOf);
+    this.#step({ type: 'ended', attempt, error });
   }
 }
 

@@ -127,7 +127,7 @@ export class Connection {
   #allow(timeoutMs: number): void {
     clearTimeout(this.#openingTimer);
     const problem = `${timeoutMs === LOOKUP_TIMEOUT_MS ? 'the name server' : 'the broker'} does not answer`;
-    this.#openingTimer = setTimeout(() => this.#client.emit('error', new Error(problem)), timeoutMs);
+    this.#openingTimer = setTimeout(() => this.drop(problem), timeoutMs);
   }
 
   #stopTiming(): void {
@@ -177,6 +177,18 @@ export class Connection {
       throw new LinkError(`the broker refused a subscription (${messageOf(error)}). Check its ACL`);
     });
     if (!(await this.isDoneWithin(ANSWER_TIMEOUT_MS, granted))) throw new LinkError('the broker does not answer');
+  }
+
+  /** Waits a moment for the broker to acknowledge what has been published. */
+  async drain(): Promise<void> {
+    if (Object.keys(this.#client.outgoing).length === 0) return;
+    const acknowledged = new Promise<void>((resolve) => this.#client.once('outgoingEmpty', resolve));
+    await this.isDoneWithin(FAREWELL_MS, acknowledged).catch(() => {});
+  }
+
+  /** Ends the connection at once, as if it had failed. */
+  drop(reason: string): void {
+    this.#client.emit('error', new Error(reason));
   }
 
   /** Says goodbye if the broker is there to hear it, and drops the connection in any case. */

@@ -1,0 +1,54 @@
+/** What an agent can be told, and which of it can be used. */
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { moduleIdProblem } from '../../tables/model/names.js';
+import type { BrokerOptions } from '../mqtt/broker-address.js';
+import type { AssignmentMessage } from '../protocol/schemas.js';
+
+export interface AgentOptions extends BrokerOptions {
+  /** The module's id in the model. */
+  id: string;
+  /** Default `regroup`. */
+  prefix?: string;
+  /** Default 1000, or a third of `fenceAfterMs` if that is less. Keep it under half of the controller's timeout. */
+  heartbeatIntervalMs?: number;
+  /**
+   * Applies the role `failed` when the broker has acknowledged no heartbeat for so long, and on `stop`. Together with
+   * the time that takes, keep it under the controller's timeout. By default a module that is cut off works on.
+   */
+  fenceAfterMs?: number;
+  /**
+   * Puts an assignment into effect. It is confirmed only if this succeeds, and tried again if not. The signal fires when
+   * the agent stops, and with fencing when the module must stand down. Calls never overlap, but for one case: the role
+   * `failed` does not wait for a call that ignores that signal, and is applied again when that call has ended.
+   */
+  apply?(assignment: AssignmentMessage, signal: AbortSignal): void | Promise<void>;
+  /** A health probe. It fails by throwing, by returning false, or by outlasting `checkTimeoutMs`. */
+  check?(signal: AbortSignal): unknown;
+  /** Default 5000. */
+  checkIntervalMs?: number;
+  /** Default 30,000. */
+  checkTimeoutMs?: number;
+  /** How many failures in a row make a fault. Default 3. */
+  checkFailures?: number;
+  log?(event: string, message: string, fields?: Record<string, unknown>): void;
+}
+
+/** The options that are numbers, with their defaults. Throws an InputError for any option that cannot be used. */
+export function numbersOf(options: AgentOptions): Required<Pick<AgentOptions, Defaulted>> & { fenceAfterMs?: number } {
+  const { id, fenceAfterMs, checkIntervalMs = 5000, checkTimeoutMs = 30_000, checkFailures = 3 } = options;
+  const { heartbeatIntervalMs = Math.min(1000, (fenceAfterMs ?? Number.POSITIVE_INFINITY) / 3) } = options;
+  const problem = moduleIdProblem(id);
+  if (problem) throw new InputError(`${quote(id)} cannot be a module id: ${problem}.`);
+  const numbers = { fenceAfterMs, heartbeatIntervalMs, checkIntervalMs, checkTimeoutMs, checkFailures };
+  for (const [name, value = 1] of Object.entries(numbers)) {
+    if (!(value >= 1 && value < 2 ** 31)) throw new InputError(`${name} must be from 1 to 2³¹, not ${quote(value)}.`);
+  }
+  if (fenceAfterMs !== undefined && fenceAfterMs <= heartbeatIntervalMs) {
+    throw new InputError(
+      'the lease would run out between heartbeats. Make --fence-after longer than --heartbeat-interval.',
+    );
+  }
+  return numbers;
+}
+
+type Defaulted = 'heartbeatIntervalMs' | 'checkIntervalMs' | 'checkTimeoutMs' | 'checkFailures';
