@@ -30,7 +30,10 @@ interface ReturnedProbe {
 
 export type Evidence =
   | { readonly type: 'heartbeat'; readonly module: string }
-  /** The module has stood down and is leaving. That is no guess, so it is never held. */
+  /**
+   * The module has stood down and is leaving. The next probe brings its verdict, which is never held. It cannot come
+   * sooner: a goodbye that is read late may have the heartbeats of a restarted agent behind it.
+   */
   | { readonly type: 'goodbye'; readonly module: string }
   | ReturnedProbe
   /** The connection is known to be lost, however briefly. */
@@ -73,6 +76,7 @@ class Watch {
   lastBeatMs = Number.NEGATIVE_INFINITY;
   steadySinceMs = Number.NEGATIVE_INFINITY;
   rejoinedMs = Number.POSITIVE_INFINITY;
+  hasLeft = false;
   isSuspect = false;
   /** Half of its time to confirm has passed, and it is to be failed if it does not. */
   isLagging = false;
@@ -146,7 +150,8 @@ export class Judge {
         this.#heartbeat(evidence.module, nowMs);
         return NOTHING;
       case 'goodbye':
-        return this.#goodbye(evidence.module, nowMs);
+        this.#goodbye(evidence.module);
+        return NOTHING;
       case 'probe':
         return this.#probeReturned(evidence, nowMs);
       case 'disconnected':
@@ -166,19 +171,13 @@ export class Judge {
     if (nowMs - watch.lastBeatMs >= this.settings.heartbeatTimeoutMs) watch.steadySinceMs = nowMs;
     if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
     watch.lastBeatMs = watch.quietSinceMs = nowMs;
-    watch.isSuspect = watch.isStraggler = false;
+    watch.hasLeft = watch.isSuspect = watch.isStraggler = false;
     watch.isReleased &&= watch.isLagging;
   }
 
-  #goodbye(module: string, nowMs: number): readonly Finding[] {
+  #goodbye(module: string): void {
     const watch = this.#watches.get(module);
-    if (watch === undefined) return NOTHING;
-    watch.lastBeatMs = Number.NEGATIVE_INFINITY;
-    if (isOut(this.#health, module)) return NOTHING;
-    return [
-      { type: 'goodbye', modules: [module] },
-      { type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) },
-    ];
+    if (watch) [watch.hasLeft, watch.lastBeatMs] = [true, Number.NEGATIVE_INFINITY];
   }
 
   #probeReturned({ ageMs = 0, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
@@ -195,6 +194,11 @@ export class Judge {
         if (!this.#mayRejoin(module, watch, nowMs)) continue;
         watch.rejoinedMs = nowMs;
         findings.push({ type: 'rejoin', module });
+        continue;
+      }
+      if (watch.hasLeft) {
+        const flaps = this.#unforgivenFlaps(module, watch, nowMs);
+        findings.push({ type: 'goodbye', modules: [module] }, { type: 'silence', module, flaps });
         continue;
       }
       healthy++;

@@ -35,6 +35,10 @@ export class Probes {
     this.#nextMs = nowMs;
   }
 
+  hasten(nowMs: number): void {
+    if (Number.isFinite(this.#nextMs)) this.#nextMs = Math.min(this.#nextMs, nowMs);
+  }
+
   stop(): void {
     this.#nextMs = Number.POSITIVE_INFINITY;
     this.#unansweredSinceMs = this.#returnedMs = this.#lateness = undefined;

@@ -70,6 +70,7 @@ class Turn {
       case 'heartbeat':
         hearBeat(this.#state, input.module, input.beat, this.#now.monotonicMs, lines);
         this.#weigh(input.beat.isLeaving ? { type: 'goodbye', module: input.module } : input);
+        if (input.beat.isLeaving) probes.hasten(this.#now.monotonicMs);
         break;
       case 'probe':
         this.#probeReturned(input.sentMs);
