@@ -1,4 +1,4 @@
-/** The real controller, core and journal, with a fake clock, disk and network that fail as a seed dictates. */
+/** The real controller, core, journal and agents, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { remainingAt } from '../../controller/core/clock.js';
@@ -14,10 +14,14 @@ import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
 import { paperTable, vectorModel } from '../support/models.js';
+import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
 const TABLES = [paperTable, plan(vectorModel('phases')), plan(vectorModel('one-class-with-spares'))];
 /** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
 const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 20_000 }];
+
+/** So many modules run an agent with fencing. The rest are firmware that only beats. */
+const AGENTS = 3;
 
 /** All that must outlive a process. What has no value may be left out. */
 const viewOf = (flight) =>
@@ -30,7 +34,14 @@ const viewOf = (flight) =>
 class Simulation {
   /** QoS 1 messages that the broker has not seen acknowledged, oldest first. */
   queue = [];
-  probes = [];
+  /** Heartbeats and probes, in the order in which they passed the broker. */
+  beats = [];
+  retained = new Map();
+  /** Real time, which no reboot disturbs. */
+  worldMs = 0;
+  /** By module that is out for silence: when that was decided, and when the broker first had it. */
+  verdicts = new Map();
+  met = new Set();
   published = new Map();
   dead = new Set();
   everDead = new Set();
@@ -53,6 +64,9 @@ class Simulation {
     desk.log = () => {
       if (this.disk.cut) throw this.disk.cut;
     };
+    this.agents = new Map(
+      table.moduleIds.slice(0, AGENTS).map((id) => [id, new SimulatedAgent(id, this, this.random)]),
+    );
     desk.link = { publish: this.publish, acknowledge: this.acknowledge, flush: () => {} };
     desk.open().connect();
     this.disk.isUnlucky = () => this.chance(0.5);
@@ -67,7 +81,12 @@ class Simulation {
 
   publish = (topic, payload, _, onAcknowledged) => {
     onAcknowledged?.();
-    if (topic === topics.probe) this.probes.push(payload);
+    if (topic === topics.probe) this.beats.push(['modules/$controller/heartbeat', payload]);
+    const agent = topic.endsWith('/assignment') && this.agents.get(topic.split('/')[2]);
+    if (agent) {
+      this.retained.set(agent.id, JSON.parse(payload));
+      agent.tell(this.retained.get(agent.id));
+    }
     if (topic !== topics.configuration) return;
     const { epoch } = JSON.parse(payload);
     assert.equal(payload, this.published.get(epoch) ?? payload, 'one epoch, two configurations');
@@ -76,6 +95,21 @@ class Simulation {
     this.published.set(epoch, payload);
     this.configurationsInTurn++;
   };
+
+  hear(module, heartbeat) {
+    this.beats.push([`modules/${module}/heartbeat`, heartbeat]);
+  }
+
+  pass(ms) {
+    this.host.pass(ms);
+    this.runAgents(ms);
+  }
+
+  runAgents(ms) {
+    this.worldMs += ms;
+    for (const agent of this.agents.values()) agent.runUntil(this.worldMs);
+    this.checkFences();
+  }
 
   /** The broker forgets a message at once, so one that is acknowledged too soon is lost in the next power cut. */
   acknowledge = (messageIds) => {
@@ -88,22 +122,28 @@ class Simulation {
   turn() {
     const before = this.disk.writes.length;
     this.configurationsInTurn = 0;
-    this.desk.controller.turn();
+    try {
+      this.desk.controller.turn();
+    } finally {
+      this.checkFences();
+    }
     assert.ok(this.disk.writes.slice(before).filter((write) => write === 'append journal').length <= 1, 'two syncs');
     assert.ok(this.configurationsInTurn <= 1, 'two configurations for one batch');
   }
 
   connect() {
-    this.probes = [];
+    this.beats = [];
     this.isLinkDying = false;
     for (const message of this.queue) message.isInFlight = false;
     this.desk.connect();
   }
 
   restart() {
+    if (this.chance(0.3)) {
+      this.host.reboot(this.pick([-3_600_000, 0, 700]));
+      this.runAgents(700);
+    } else this.pass(this.pick([0, 50, 1500]));
     this.disk.cut = undefined;
-    if (this.chance(0.3)) this.host.reboot(this.pick([-3_600_000, 0, 700]));
-    else this.host.pass(this.pick([0, 50, 1500]));
     this.desk.restart();
     this.connect();
   }
@@ -144,14 +184,44 @@ class Simulation {
     }
   }
 
+  upset(agent) {
+    if (!this.chance(agent.isCut ? 0.3 : 0.06)) return;
+    this.everDead.add(agent.id);
+    if (agent.isCut) agent.setCut(false, false);
+    else if (this.chance(0.8)) agent.setCut(this.chance(0.8), this.chance(0.8));
+    else if (this.chance(0.5)) agent.terminate();
+    else agent.kill();
+  }
+
+  /**
+   * A module that has been failed for silence has already stood down, and stays down. The one exception is a verdict
+   * that a crash has kept from the broker: the module may come back and read its old role, and has one lease to lose it.
+   */
+  checkFences() {
+    for (const { id, isWorking, startedMs } of this.agents.values()) {
+      const { causes } = this.desk.flight.health;
+      const verdict = this.verdicts.get(id);
+      if (!causes.get(id)?.has('silence')) {
+        // A rejoin that a power cut has kept from the journal never happened.
+        if (!this.disk.cut) this.verdicts.delete(id);
+      } else if (verdict === undefined) {
+        assert.ok(!isWorking, `${id} was failed for silence while it worked`);
+        this.verdicts.set(id, { isTold: this.retained.get(id)?.role === 'failed', atMs: this.worldMs });
+        this.met.add(this.agents.get(id).leasesLost > 0 ? 'fenced' : 'left');
+      } else if (verdict.isTold) assert.ok(!isWorking, `${id} went back to work at ${startedMs}, though it is out`);
+      else if (this.retained.get(id)?.role !== 'failed') verdict.atMs = this.worldMs;
+      else verdict.isTold = this.worldMs - verdict.atMs > LEASE_MS + SLOWEST_HOOK_MS;
+    }
+  }
+
   step() {
     const { desk } = this;
-    this.host.pass(this.chance(0.03) ? 3000 : 100 + 300 * this.random.uniform());
+    this.pass(this.chance(0.03) ? 3000 : 100 + 300 * this.random.uniform());
     if (this.chance(0.03)) throw new PowerCut('between writes');
     if (this.chance(this.isLinkDying ? 0.3 : 0.02)) {
       desk.controller.disconnected();
       this.turn();
-      this.host.pass(this.pick([0, 2500]));
+      this.pass(this.pick([0, 2500]));
       this.turn();
       this.connect();
     }
@@ -159,12 +229,15 @@ class Simulation {
       const module = this.pick(this.table.moduleIds);
       if (!this.dead.delete(module)) this.everDead.add(module) && this.dead.add(module);
     }
+    for (const agent of this.agents.values()) this.upset(agent);
     if (this.chance(0.02)) desk.controller.take({ type: 'table', id: `table-${this.host.wall}`, table: this.table });
     for (const more = this.chance(0.1) ? 0.85 : 0.2; this.chance(more); ) this.send();
     // After a pause, timers fire before sockets are read, and an old probe is read before the heartbeats behind it.
     this.turn();
-    for (const probe of this.probes.splice(0)) desk.receive('modules/$controller/heartbeat', probe);
-    for (const module of this.table.moduleIds) if (!this.dead.has(module)) desk.receive(`modules/${module}/heartbeat`);
+    for (const module of this.table.moduleIds.slice(AGENTS)) if (!this.dead.has(module)) this.hear(module, '');
+    // The way from the broker is held up, and a probe comes back late.
+    if (this.chance(0.15)) this.pass(300 * this.random.uniform());
+    for (const beat of this.beats.splice(0)) desk.receive(...beat);
     this.deliver();
     this.turn();
   }
@@ -250,10 +323,11 @@ function fly(seed, cutAtWrite) {
 const firstSeed = Number(process.env.FIRST_SEED ?? 1);
 const missions = Number(process.env.MISSIONS ?? 200);
 
-test(`${missions} missions under crashes, duplicates, reordering and pauses`, { timeout: 1_800_000 }, () => {
+test(`${missions} missions under crashes, duplicates, reordering, pauses and cut links`, { timeout: 1_800_000 }, () => {
   const met = new Set();
   for (let seed = firstSeed; seed < firstSeed + missions; seed++) {
-    const { published, cuts, hasLostItsStart } = fly(seed);
+    const { published, cuts, hasLostItsStart, met: fences } = fly(seed);
+    for (const way of fences) met.add(way);
     for (const { cause, modules } of [...published.values()].map((payload) => JSON.parse(payload))) {
       met.add(modules?.length > 1 ? `${cause} of several` : cause);
     }
@@ -264,7 +338,7 @@ test(`${missions} missions under crashes, duplicates, reordering and pauses`, { 
   expect([...met]).toEqual(
     expect.arrayContaining([
       ...['start', 'switch-time', 'table', 'end', 'fault', 'silence', 'rejoin', 'restore'],
-      ...['fault of several', 'silence of several', 'restore of several', 'history dropped'],
+      ...['fault of several', 'silence of several', 'restore of several', 'history dropped', 'fenced', 'left'],
       ...['append journal', 'replace snapshot', 'duplicate journal', 'replace journal', 'truncate journal'].map(
         (write) => `cut ${write}`,
       ),

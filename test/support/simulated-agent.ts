@@ -1,0 +1,142 @@
+/** The agent's real decisions, with fencing, on a fake clock and behind a link that can be cut either way. */
+import { Follower } from '../../controller/agent/follower.js';
+
+export const LEASE_MS = 600;
+export const SLOWEST_HOOK_MS = 300;
+const TIMING = { heartbeatIntervalMs: 200, fenceAfterMs: LEASE_MS };
+const SLOWEST_HOP_MS = 60;
+const RECONNECT_MS = 250;
+
+export class SimulatedAgent {
+  /** Whether the work may be running: from the start of a hook that starts it to the end of one that stops it. */
+  isWorking = false;
+  /** When the work last started. */
+  startedMs = 0;
+  leasesLost = 0;
+
+  #now = 0;
+  #due = [];
+  #link;
+  #cut = { up: false, down: false };
+  #hook;
+
+  /** `broker` has `retained`, by module, and takes what is published in `hear`. */
+  constructor(id, broker, random) {
+    Object.assign(this, { id, broker, random });
+    this.#start();
+  }
+
+  get isCut() {
+    return this.#cut.up || this.#cut.down;
+  }
+
+  /** A cut link holds back what was sent, as TCP does, and lets it through in order if it heals in time. */
+  setCut(up, down) {
+    this.#cut = { up, down };
+    for (const way of ['up', 'down']) if (this.#link) this.#flow(this.#link, way);
+  }
+
+  /** Its work is tied to it, as in the shipped unit. */
+  kill() {
+    this.isWorking = false;
+    this.#start();
+  }
+
+  terminate() {
+    this.#step({ type: 'stop' });
+  }
+
+  /** The broker passes on an assignment. */
+  tell(assignment, isRetained = false) {
+    if (this.#link?.isSubscribed) {
+      this.#send('down', () => this.#step({ type: 'assignment', assignment: { ...assignment }, isRetained }));
+    }
+  }
+
+  runUntil(endMs) {
+    for (;;) {
+      const wakeMs = this.follower.wakeMs;
+      const nextMs = Math.min(wakeMs, this.#due[0]?.atMs ?? Infinity);
+      if (nextMs > endMs) break;
+      this.#now = Math.max(this.#now, nextMs);
+      if (nextMs === wakeMs) this.#step({ type: 'tick' });
+      else this.#due.shift().work();
+    }
+    this.#now = endMs;
+  }
+
+  #at(atMs, work) {
+    this.#due.splice(this.#due.findLastIndex((due) => due.atMs <= atMs) + 1, 0, { atMs, work });
+  }
+
+  #start() {
+    this.#due = [];
+    this.follower = new Follower(TIMING, `${this.id}-${this.#now}`, this.#now);
+    this.#reconnect();
+  }
+
+  #reconnect() {
+    this.#link = undefined;
+    this.#at(this.#now + RECONNECT_MS * this.random.uniform(), () => {
+      if (this.isCut) return this.#reconnect();
+      this.#link = { up: [], down: [], upMs: 0, downMs: 0, isSubscribed: false };
+      this.#send('up', () => {
+        this.#link.isSubscribed = true;
+        this.#send('down', () => this.#step({ type: 'connected' }));
+        if (this.broker.retained.has(this.id)) this.tell(this.broker.retained.get(this.id), true);
+      });
+    });
+  }
+
+  #send(way, arrive) {
+    this.#link[way].push(arrive);
+    this.#flow(this.#link, way);
+  }
+
+  #flow(link, way) {
+    if (this.#cut[way]) return;
+    for (const arrive of link[way].splice(0)) {
+      link[`${way}Ms`] = Math.max(link[`${way}Ms`], this.#now + SLOWEST_HOP_MS * this.random.uniform());
+      this.#at(link[`${way}Ms`], () => link === this.#link && arrive());
+    }
+  }
+
+  #step(input) {
+    for (const action of this.follower.step(input, this.#now)) {
+      if (action.type === 'heartbeat') this.#beat(action);
+      else if (action.type === 'apply') this.#apply(action.attempt);
+      else if (action.type === 'interrupt') this.#interrupt();
+      else if (action.type === 'hang-up') this.#reconnect();
+      else if (action.type === 'stopped') this.#at(this.#now + 200, () => this.#start());
+      else if (action.line?.[0] === 'lease-lost') this.leasesLost++;
+    }
+  }
+
+  #beat({ heartbeat, sentMs }) {
+    this.#send('up', () => {
+      this.broker.hear(this.id, heartbeat);
+      this.#send('down', () => this.#step({ type: 'heartbeat-acknowledged', sentMs }));
+    });
+  }
+
+  #apply(attempt) {
+    const stops = attempt.assignment.role === 'failed';
+    if (!stops && !this.isWorking) [this.isWorking, this.startedMs] = [true, this.#now];
+    this.#hook = attempt;
+    // A hook that starts the work may take long, and fail.
+    const error = !stops && this.random.uniform() < 0.1 ? 'it failed' : undefined;
+    this.#at(this.#now + (stops ? SLOWEST_HOOK_MS : 1500) * this.random.uniform() ** 2, () => {
+      if (this.#hook !== attempt) return;
+      this.#hook = undefined;
+      if (stops) this.isWorking = false;
+      this.#step({ type: 'ended', attempt, error });
+    });
+  }
+
+  #interrupt() {
+    const attempt = this.#hook;
+    if (attempt === undefined || attempt.assignment.role === 'failed') return;
+    this.#hook = undefined;
+    this.#at(this.#now + 1, () => this.#step({ type: 'ended', attempt, error: 'killed' }));
+  }
+}
