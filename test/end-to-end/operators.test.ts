@@ -5,12 +5,10 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, paperTable } from '../support/models.js';
-import { login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { linesOf } from '../support/module.js';
+import { as, login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
-
-const as = (user) => ({ env: { REGROUP_USERNAME: user, REGROUP_PASSWORD: login(user).password } });
-const linesOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8').split('\n').slice(0, -1) : []);
 
 async function securedRig(box) {
   const settings = await shippedSettings(box, ['controller', 'operator', ...idsUpTo(12)]);

@@ -75,3 +75,6 @@ export const smallModels = fc
     timeUnit: 'h',
     classes: [...classes, ...(hasTwin ? [classes[0]] : [])].map((taskClass, i) => ({ ...taskClass, name: `c${i}` })),
   }));
+
+/** The fewest modules that the paper's example can fly with, and one to lose. `m1` starts as a functioning module. */
+export const smallTable = plan({ ...paper, modules: 4 });

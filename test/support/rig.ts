@@ -42,6 +42,8 @@ export class Mosquitto {
   }
 }
 
+export const as = (user) => ({ env: { REGROUP_USERNAME: user, REGROUP_PASSWORD: login(user).password } });
+
 export const login = (username) => ({ username, password: `secret-of-${username}` });
 
 /** The shipped configuration, moved into the sandbox. */
@@ -65,6 +67,8 @@ export class Rig {
   /** Everything published under the prefix but heartbeats. */
   seen = [];
   probes = 0;
+  /** By module, how many heartbeats have been seen. */
+  beats = {};
   agents = new Map();
 
   static async create(box, { table = paperTable, settings, login } = {}) {
@@ -73,7 +77,8 @@ export class Rig {
     rig.client = await rig.connect(login);
     rig.client.on('message', (topic, payload) => {
       if (topic.includes('$controller')) rig.probes++;
-      else if (!topic.endsWith('/heartbeat')) rig.seen.push({ topic, text: payload.toString() });
+      else if (topic.endsWith('/heartbeat')) rig.beats[topic.split('/')[2]] = (rig.beats[topic.split('/')[2]] ?? 0) + 1;
+      else rig.seen.push({ topic, text: payload.toString() });
     });
     await rig.client.subscribeAsync('regroup/#');
     return rig;
@@ -143,6 +148,12 @@ export class Rig {
     return until(() => this.probes >= enough);
   }
 
+  /** Waits for so many more heartbeats. */
+  hear(id, count) {
+    const enough = (this.beats[id] ?? 0) + count;
+    return until(() => this.beats[id] >= enough);
+  }
+
   publish(topic, payload, options) {
     const bytes = typeof payload === 'string' || Buffer.isBuffer(payload) ? payload : JSON.stringify(payload);
     return this.client.publishAsync(`regroup/${topic}`, bytes, { qos: 1, ...options });
@@ -157,6 +168,28 @@ export class Rig {
   async status() {
     await until(() => this.client.connected);
     return (await this.request('status')).status;
+  }
+
+  /** Resolves to the status, once it is so. */
+  statusWhen(matches) {
+    let status = null;
+    return until(
+      async () => {
+        status = await this.status();
+        return matches(status) && status;
+      },
+      () => JSON.stringify(status),
+    );
+  }
+
+  /** Resolves to its message, once the status shows it. */
+  async alarm(name) {
+    const find = ({ alarms }) => alarms.find(({ event }) => event === name);
+    return find(await this.statusWhen(find)).message;
+  }
+
+  alarmEnds(name) {
+    return this.statusWhen(({ alarms }) => alarms.every(({ event }) => event !== name));
   }
 
   ctl(...args) {

@@ -112,8 +112,8 @@ export class Sandbox {
     return child;
   }
 
-  start(args, { node = process.execPath, ...options } = {}) {
-    return this.spawn(node, [CLI, ...args], options);
+  start(args, { node = process.execPath, cli = CLI, ...options } = {}) {
+    return this.spawn(node, [cli, ...args], options);
   }
 
   regroup(...args) {

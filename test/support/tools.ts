@@ -1,6 +1,7 @@
 /** The programs that some tests need. Without one, its tests are skipped aloud, and in CI that is a failure. */
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { hasRelease } from './released.js';
 
 function find(name) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
@@ -18,6 +19,7 @@ export const tools = {
 };
 
 export function setup() {
+  if (!hasRelease) console.warn('\nSKIPPED: the tests against the first release, which this clone does not hold.\n');
   const missing = Object.keys(tools).filter((name) => !tools[name]);
   if (missing.length === 0) return;
   if (process.env.CI) throw new Error(`CI allows no skipped tests, and these are not installed: ${missing.join(', ')}`);
