@@ -1,0 +1,170 @@
+/** No fault is lost: it counts, or the operator is told. */
+import { describe, expect, test } from 'vitest';
+import { startAgent } from '../../controller/index.js';
+import { smallTable } from '../support/models.js';
+import { startModule } from '../support/module.js';
+import { Rig } from '../support/rig.js';
+import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+describe.skipIf(!tools.mosquitto).concurrent('faults', () => {
+  test(
+    "while the controller is down, neither an ill agent's repeats nor heartbeats push another's fault out of the queue",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 10' });
+      await (await rig.run()).kill('SIGKILL');
+      await until(() => rig.seen.at(-1).text === 'offline');
+      await rig.beat(['m1'], { heartbeatIntervalMs: 10, fenceAfterMs: 5000 });
+      rig.agents.get('m1').reportFault('ecc');
+      await rig.hear('m1', 20);
+      const repeats = rig.count('modules/m1/fault');
+      for (let k = 0; k < 20; k++) {
+        rig.agents.get('m1').reportFault('ecc');
+        await rig.hear('m1', 5);
+      }
+      expect(rig.count('modules/m1/fault')).toBe(repeats);
+      await rig.publish('modules/m2/fault', {});
+      await rig.run();
+      expect((await rig.configuration((c) => c.m === 10)).failed).toEqual(['m1', 'm2']);
+    }),
+  );
+
+  test.for(['silence', 'an operator'])(
+    'a fault that the broker loses while its module is out for %s still counts',
+    (cause) =>
+      sandboxed(async (box) => {
+        // Mosquitto acknowledges what its ACL denies.
+        const acl = box.write('acl', 'topic readwrite #\ntopic deny regroup/modules/m1/fault\n');
+        const rig = await Rig.create(box, { table: smallTable, settings: `allow_anonymous true\nacl_file ${acl}` });
+        await rig.run(['--rejoin', 'manual']);
+        if (cause === 'silence') await rig.publish('modules/m1/heartbeat', { leaving: true });
+        else await rig.request('fail', { module: 'm1' });
+        await rig.configuration((c) => c.m === 3);
+        const applied = [];
+        await rig.beat(['m1'], { apply: ({ role }) => void applied.push(role) });
+        await until(() => applied.includes('failed'));
+        rig.agents.get('m1').reportFault('ecc');
+        await rig.hear('m1', 5);
+        expect(rig.count('modules/m1/fault')).toBe(0);
+
+        box.write('acl', 'topic readwrite #\n');
+        rig.broker.child.process.kill('SIGHUP');
+        await until(() => rig.broker.child.stderr.includes('Reloading'));
+        if (cause !== 'silence') await rig.request('restore', { module: 'm1' });
+        expect(await rig.controller.logs('fault')).toMatchObject({ module: 'm1', reason: 'ecc' });
+        await until(() => rig.on('modules/m1/assignment').at(-1).why === 'fault');
+        expect(await rig.status()).toMatchObject({ failed: ['m1'], silent: [] });
+      })(),
+  );
+
+  test(
+    'a fault that is reported just before a stop arrives, and one that cannot is said to be unsent',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.beat(['m1']);
+      rig.agents.get('m1').reportFault('last words');
+      await rig.silence(['m1']);
+      expect(await until(() => rig.on('modules/m1/fault')[0])).toMatchObject({ reason: 'last words' });
+      const logged = [];
+      const cutOff = startAgent({
+        id: 'm2',
+        broker: `127.0.0.1:${await freePort()}`,
+        log: (event) => logged.push(event),
+      });
+      cutOff.reportFault();
+      await cutOff.stop();
+      expect(logged).toContain('fault-unsent');
+    }),
+  );
+
+  test(
+    'a broker that has lost the session is a warning, and one that has kept it is not',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const first = await rig.run();
+      await first.kill('SIGKILL');
+      const controller = await rig.run(['--http', 0]);
+      expect([...first.logged('session-lost'), ...controller.logged('session-lost')]).toEqual([]);
+      await rig.broker.child.kill('SIGKILL');
+      await rig.broker.start();
+      expect((await controller.logs('session-lost')).msg).toMatch(/faults .* may be lost/);
+      const metrics = await fetch(`${controller.logged('http-listening')[0].url}metrics`);
+      expect(await metrics.text()).toContain('\nregroup_lost_sessions_total 1\n');
+    }),
+  );
+
+  test(
+    "firmware's faults count, and one that cannot be read is an alarm until an operator has settled it",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      const payloads = {
+        m1: '{"kind":"permanent"}\0',
+        m2: '{"kind":"PERMANENT"}',
+        m3: '{"reason":17}',
+        m4: 'overheat',
+        m5: '{"kind":"hot"}',
+      };
+      for (const [id, payload] of Object.entries(payloads)) await rig.publish(`modules/${id}/fault`, payload);
+      expect((await rig.status()).failed).toEqual(['m1', 'm2', 'm3']);
+      await rig.controller.kill('SIGKILL');
+      await rig.run();
+      expect(await rig.alarm('fault-unreadable')).toMatch(/concerns m4, m5\.$/);
+      await rig.request('restore', { module: 'm4' });
+      expect(await rig.alarm('fault-unreadable')).toMatch(/concerns m5\.$/);
+      await rig.request('fail', { module: 'm5' });
+      await rig.publish('modules/m5/fault', 'overheat');
+      expect((await rig.status()).alarms.map(({ event }) => event)).not.toContain('fault-unreadable');
+      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
+    }),
+  );
+
+  test(
+    'an id that returns after a restore and a restart with another reason is an alarm',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      await rig.publish('modules/m1/fault', { id: 1, reason: 'fan' });
+      await rig.request('restore', { module: 'm1' });
+      await rig.controller.kill('SIGTERM');
+      await rig.run();
+      await rig.publish('modules/m1/fault', { id: 1, reason: 'fan' });
+      expect((await rig.status()).alarms.map(({ event }) => event)).not.toContain('fault-id-reused');
+      await rig.publish('modules/m1/fault', { id: 1, reason: 'ecc' });
+      expect(await rig.alarm('fault-id-reused')).toMatch(/concerns m1\.$/);
+      expect(await rig.controller.logs('fault-ignored', 2)).toMatchObject({ module: 'm1', reason: 'ecc' });
+    }),
+  );
+
+  test(
+    "the library's check fails if it never settles, and is told so",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      await rig.run();
+      const signals = [];
+      const check = (signal) => new Promise(() => signals.push(signal));
+      await rig.beat(['m1'], { check, checkIntervalMs: 10, checkTimeoutMs: 30 });
+      expect(await rig.controller.logs('fault')).toMatchObject({ reason: 'it did not finish within 0.03 s' });
+      expect(signals.slice(0, 3).map(({ aborted }) => aborted)).toEqual([true, true, true]);
+    }),
+  );
+
+  test(
+    "a stalled reader of the agent's log holds up neither heartbeats nor hooks",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      // The log and the hooks' output share one pipe, as under systemd.
+      const cli = box.write('cli', `exec "${process.execPath}" "${CLI}" "$@" 2>&1`);
+      const agent = startModule(rig, 'm1', [], { node: 'sh', cli, before: 'head -c 2000000 /dev/zero' });
+      agent.process.stdout.pause();
+      box.defer(() => agent.process.stdout.resume());
+      for (let epoch = 1; epoch <= 8; epoch++) {
+        const assignment = { mission: 'a', epoch, role: 'spare', peers: new Array(500).fill('x'.repeat(128)) };
+        await rig.publish('modules/m1/assignment', assignment, { retain: true });
+        await until(() => agent.roles().length === epoch);
+        await rig.hear('m1', 3);
+      }
+      expect(agent.stdout).not.toContain('"epoch":8');
+    }),
+  );
+});
