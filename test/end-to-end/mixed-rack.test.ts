@@ -1,0 +1,91 @@
+/** The first release and this one in one rack, under the first release's ACL. */
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { smallTable } from '../support/models.js';
+import { startModule } from '../support/module.js';
+import { buildRelease, hasRelease } from '../support/released.js';
+import { as, login, Rig, shippedSettings } from '../support/rig.js';
+import { CLI, Sandbox, sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () => {
+  const release = new Sandbox();
+  const commands = { new: CLI };
+  beforeAll(async () => {
+    commands.released = await buildRelease(release);
+  });
+  afterAll(() => release.close());
+
+  async function mixedRig(box, controller, flags = []) {
+    const settings = await shippedSettings(box, ['controller', 'operator', ...smallTable.moduleIds]);
+    box.write('acl', readFileSync(release.path('examples/mosquitto/acl')));
+    const rig = await Rig.create(box, { table: smallTable, settings, login: login('operator') });
+    await rig.run(flags, { ...as('controller'), cli: commands[controller] });
+    const ctl = (age, ...args) =>
+      box.start(['ctl', ...args, '--broker', rig.broker.url, '--timeout', '30s'], {
+        ...as('operator'),
+        cli: commands[age],
+      }).ended;
+    return { rig, ctl };
+  }
+
+  test(
+    'the released agent and ctl work with this controller',
+    sandboxed(async (box) => {
+      const { rig, ctl } = await mixedRig(box, 'new', ['--confirm-timeout', '500ms']);
+      const start = () =>
+        startModule(rig, 'm1', ['--check', 'test ! -e ill', '--check-interval', '20ms'], {
+          ...as('m1'),
+          cli: commands.released,
+        });
+      const first = start();
+      await first.becomes('functioning');
+      await rig.hear('m1', 5);
+      expect((await rig.status()).unconfirmed).not.toContain('m1');
+
+      // It has no instance, and its restart shows all the same.
+      await first.kill('SIGKILL');
+      box.write('m1.broken', '');
+      const second = start();
+      await rig.statusWhen(({ overdue }) => overdue.includes('m1'));
+      await box.spawn('rm', ['m1.broken']).ended;
+      box.write('ill', '');
+      await second.becomes('failed');
+      expect((await ctl('released', 'fail', 'm2')).status).toBe(0);
+      expect((await ctl('released', 'status')).stdout).toMatch(/Failed +m1 m2\n[\s\S]*ALARM/);
+    }),
+  );
+
+  test(
+    'this agent, with fencing, and this ctl work with the released controller',
+    sandboxed(async (box) => {
+      const { rig, ctl } = await mixedRig(box, 'released');
+      const agent = startModule(rig, 'm1', ['--fence-after', '700ms'], as('m1'));
+      await agent.becomes('functioning');
+      await rig.statusWhen(({ unconfirmed }) => !unconfirmed.includes('m1'));
+      await rig.beat(['m2'], login('m2'));
+      rig.agents.get('m2').reportFault('ecc');
+      await rig.configuration((c) => c.failed.includes('m2'));
+      expect((await ctl('new', 'restore', 'm2')).status).toBe(0);
+      expect((await ctl('new', 'fail', 'm1')).status).toBe(0);
+      await agent.becomes('failed');
+      await until(() => rig.on('modules/m2/assignment').at(-1).role !== 'failed');
+      await rig.hear('m2', 5);
+      expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
+      expect((await agent.kill('SIGTERM')).status).toBe(0);
+    }),
+  );
+
+  test(
+    'this agent and ctl work with this controller, goodbye included',
+    sandboxed(async (box) => {
+      const { rig, ctl } = await mixedRig(box, 'new');
+      const agent = startModule(rig, 'm1', ['--fence-after', '700ms'], as('m1'));
+      await agent.becomes('functioning');
+      await agent.kill('SIGTERM');
+      await rig.configuration((c) => c.cause === 'silence');
+      expect((await ctl('new', 'fail', 'm2')).status).toBe(0);
+      expect(await rig.status()).toMatchObject({ failed: ['m1', 'm2'], silent: ['m1'] });
+    }),
+  );
+});
