@@ -94,8 +94,9 @@ export interface ControllerState {
   readonly confirmations: Confirmations;
   readonly instances: Instances;
   readonly vigil: Vigil;
-  /** As last written down. */
+  /** As last written down, and when by the vigil's clock. */
   waits: Waits | undefined;
+  waitsWrittenMs: number;
   readonly repeats: Repeats;
   /** The flight's, and any other stranger that has been heard to hold a role from another mission. */
   readonly removed: Set<string>;
@@ -141,6 +142,7 @@ export function stateOf(
     instances: new Instances(heartbeatTimeoutMs),
     vigil: new Vigil(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
     waits,
+    waitsWrittenMs: 0,
     repeats: new Repeats(heartbeatTimeoutMs),
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },

@@ -9,11 +9,11 @@ export interface Waits {
   readonly unconfirmedMs: readonly number[];
 }
 
-/** A wait is written again when it has grown by a tenth, so a long timeout costs few writes. */
+/** Waits that only grow are written again when this process has listened for a tenth longer, which costs few writes. */
 const GROWTH = 1.1;
 
-function hasMoved(before: readonly number[] = [], now: readonly number[]): boolean {
-  return before.length !== now.length || now.some((ms, k) => ms < before[k] || ms > GROWTH * before[k]);
+function hasMoved(before: readonly number[] = [], now: readonly number[], countsGrowth: boolean): boolean {
+  return before.some((ms, k) => (now[k] ?? 0) < ms) || (countsGrowth && now.some((ms, k) => ms > (before[k] ?? 0)));
 }
 
 /** The present waits, if they are worth writing down. */
@@ -25,7 +25,10 @@ export function reviewWaits(state: ControllerState, clockMs: number): Waits | un
   };
   const unheardMs = listOf((module) => vigil.unheardMs(module));
   const unconfirmedMs = listOf((module) => confirmations.waitedMs(module, clockMs));
-  if (!hasMoved(before?.unheardMs, unheardMs) && !hasMoved(before?.unconfirmedMs, unconfirmedMs)) return undefined;
+  const isDue = clockMs >= GROWTH * state.waitsWrittenMs;
+  if (!hasMoved(before?.unheardMs, unheardMs, isDue) && !hasMoved(before?.unconfirmedMs, unconfirmedMs, isDue))
+    return undefined;
+  state.waitsWrittenMs = clockMs;
   state.waits = { mission: flight.mission, tableId: flight.tableId, unheardMs, unconfirmedMs };
   return state.waits;
 }
