@@ -50,9 +50,16 @@ export class Desk {
     flush: () => {},
   };
 
-  constructor({ table = paperTable, speed = 1, policy = {}, liveness = {} } = {}) {
+  constructor({ table = paperTable, speed = 1, policy = {}, liveness = {}, unconfirmed } = {}) {
     if (!tableIds.has(table)) tableIds.set(table, tableIdOf(encodeTable(table)));
-    Object.assign(this, { table, tableId: tableIds.get(table), speed, policy, liveness: livenessSettings(liveness) });
+    Object.assign(this, {
+      table,
+      tableId: tableIds.get(table),
+      speed,
+      policy,
+      unconfirmed,
+      liveness: livenessSettings(liveness),
+    });
   }
 
   tableOf = () => this.table;
@@ -103,6 +110,29 @@ export class Desk {
     }
   }
 
+  /** Each 100 ms, the modules beat and the last probe comes back. `beatOf` gives nothing for one that is silent. */
+  listen(durationMs, beatOf = this.confirming) {
+    for (let passedMs = 0; passedMs < durationMs; passedMs += 100) {
+      this.host.pass(100);
+      this.batch();
+      const beats = this.table.moduleIds.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]);
+      this.batch(...beats.filter(([, beat]) => beat !== undefined), this.lastProbe);
+    }
+    return this;
+  }
+
+  confirming = (id) => ({ epoch: this.flight.assignments.get(id).epoch });
+
+  get lastProbe() {
+    return ['modules/$controller/heartbeat', this.published.findLast(({ topic }) => topic === topics.probe).payload];
+  }
+
+  /** Each alarm, with the modules that it names. */
+  get alarms() {
+    const { alarms } = this.controller.status();
+    return alarms.map(({ event, message }) => `${event} ${/concerns (.*)\.$/.exec(message)?.[1] ?? ''}`.trim());
+  }
+
   on(topic) {
     return this.published.flatMap((sent) => (sent.topic === `regroup/${topic}` ? JSON.parse(sent.payload) : []));
   }
@@ -119,8 +149,8 @@ export class Desk {
 
   #fly(flight, journal, first) {
     this.journal = journal;
-    const { host, liveness, log } = this;
-    const options = { topics, liveness, confirmTimeoutMs: 5000, run: `run-${++this.starts}`, host, log };
+    const { host, liveness, unconfirmed, log } = this;
+    const options = { topics, liveness, confirmTimeoutMs: 5000, unconfirmed, run: `run-${++this.starts}`, host, log };
     this.controller = new Controller(flight, journal, first.type === 'resume', options);
     this.controller.take(first);
     this.controller.turn();
