@@ -3,10 +3,15 @@ groups:
   - name: regroup
     rules:
       - alert: RegroupDown
-        expr: up{job="regroup"} == 0
+        expr: up{job="regroup"} == 0 or absent(up{job="regroup"})
         for: 30s
         labels: { severity: critical }
         annotations: { summary: "The controller does not answer, so failures are not being handled." }
+      - alert: RegroupRestarting
+        expr: max_over_time(regroup_uptime_seconds[2m]) < 120
+        for: 5m
+        labels: { severity: critical }
+        annotations: { summary: "The controller keeps restarting." }
       - alert: RegroupNotListening
         expr: regroup_listening == 0
         for: 30s
@@ -17,12 +22,16 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupImpaired
-        expr: regroup_alarm{alarm=~"falling-behind|message-too-large"} == 1
+        expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard"} == 1
         labels: { severity: critical }
         annotations:
           { summary: "The controller has raised {{ $labels.alarm }}, so failures are handled late or not told." }
+      - alert: RegroupModuleInDoubt
+        expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-unreadable|fault-id-reused"} == 1
+        labels: { severity: critical }
+        annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
       - alert: RegroupStateFolder
-        expr: regroup_alarm{alarm=~"disk-slow|state-too-large"} == 1
+        expr: regroup_alarm{alarm=~"disk-slow|state-too-large|table-refused"} == 1
         for: 1m
         labels: { severity: warning }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
@@ -32,9 +41,17 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Some modules are not doing what they were assigned." }
       - alert: RegroupModuleLost
-        expr: increase(regroup_reconfigurations_total{cause=~"fault|silence"}[10m]) > 0
+        # A counter starts anew with each process, and may rise before it is first scraped or after it is last.
+        expr: |
+          increase(regroup_reconfigurations_total{cause=~"fault|silence"}[10m]) > 0
+          or (regroup_reconfigurations_total{cause=~"fault|silence"} > 0 and ignoring (cause) regroup_uptime_seconds < 600)
+          or ignoring (cause) regroup_failed_modules > min_over_time(regroup_failed_modules[10m])
         labels: { severity: warning }
-        annotations: { summary: "A module was lost to {{ $labels.cause }}." }
+        annotations: { summary: "A module was lost{{ with $labels.cause }} to {{ . }}{{ end }}." }
+      - alert: RegroupSessionLost
+        expr: increase(regroup_lost_sessions_total[10m]) > 0 or (regroup_lost_sessions_total > 0 and regroup_uptime_seconds < 600)
+        labels: { severity: warning }
+        annotations: { summary: "The broker kept nothing for the controller, so faults may have been lost." }
       - alert: RegroupRejectingMessages
         expr: rate(regroup_rejected_messages_total[5m]) > 0
         for: 10m

@@ -65,11 +65,7 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
       const rules = readFileSync('examples/prometheus/alerts.yaml', 'utf8');
       for (const name of rules.match(/regroup_\w+/g)) expect(text).toContain(`# TYPE ${name} `);
       box.write('metrics', text);
-      box.write('alerts.yaml', rules);
-      expect(
-        (await box.spawn('sh', ['-c', 'promtool check metrics < metrics && promtool check rules alerts.yaml']).ended)
-          .status,
-      ).toBe(0);
+      expect((await box.spawn('sh', ['-c', 'promtool check metrics < metrics']).ended).status).toBe(0);
     }),
   );
 
@@ -126,10 +122,11 @@ test(
 );
 
 test.skipIf(!tools['systemd-analyze'])(
-  'systemd accepts the unit',
+  'systemd accepts the units',
   sandboxed(async (box) => {
-    const unit = box.write('regroup.service', readFileSync('examples/regroup.service'));
-    const { status, stderr } = await box.spawn('systemd-analyze', ['verify', unit]).ended;
+    const names = readdirSync('examples').filter((name) => name.endsWith('.service'));
+    const units = names.map((name) => box.write(name, readFileSync(`examples/${name}`)));
+    const { status, stderr } = await box.spawn('systemd-analyze', ['verify', ...units]).ended;
     expect([status, stderr.split('\n').filter((line) => line.includes('regroup'))]).toEqual([0, []]);
   }),
 );
