@@ -122,7 +122,8 @@ test('a probe that was held up does not convict a module whose heartbeat is behi
   desk.batch();
   const heldUp = desk.lastProbe;
   desk.host.pass(400);
-  desk.batch(heldUp, ['modules/m1/heartbeat', '']);
+  const [late, ...others] = idsUpTo(12).map((id) => [`modules/${id}/heartbeat`, '']);
+  desk.batch(...others, heldUp, late);
   expect(failed(desk)).toEqual([]);
 });
 
