@@ -2,6 +2,7 @@
 import { LIMITS } from '../../tables/io/limits.js';
 import { isOut } from './health.js';
 import type { Beat } from './inputs.js';
+import type { Evidence } from './judge.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
 import type { ControllerState } from './state.js';
@@ -37,8 +38,8 @@ export function hearStranger(
   }
 }
 
-/** Must come before the judge hears the same probe. */
-export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): void {
+/** Returns the evidence for the judge. */
+export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
   const { flight, judge, probes, vigil, instances, confirmations } = state;
   const wasBehind = probes.isBehind;
   if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
@@ -52,6 +53,9 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
     );
     confirmations.giveChance(vigil.clockAt(nowMs));
   }
-  confirmations.review(vigil.clockAt(nowMs));
-  instances.review(vigil.clockAt(nowMs));
+  const clockMs = vigil.clockAt(nowMs);
+  confirmations.review(clockMs);
+  instances.review(clockMs);
+  const lagOf = (module: string): number => confirmations.lagOf(module, clockMs);
+  return { type: 'probe', ageMs: nowMs - sentMs, lagOf: state.settings.unconfirmed === 'fail' ? lagOf : undefined };
 }

@@ -5,10 +5,11 @@
  */
 import type { Table } from '../../tables/table/table.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
+import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
-import { OpenEntry, REMEMBERED_MESSAGES } from './flight.js';
-import { forgetOldest, isOut, whyOut } from './health.js';
+import { OpenEntry } from './flight.js';
+import { isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger } from './hearing.js';
 import { type Answer, type Delivery, type Input, REJECTIONS, type Rejected, type RequestInput } from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
@@ -169,14 +170,9 @@ class Turn {
   #probeReturned(sentMs: number): void {
     const state = this.#state;
     const nowMs = this.#now.monotonicMs;
-    hearProbe(state, sentMs, nowMs, this.#effects.lines);
+    const probe = hearProbe(state, sentMs, nowMs, this.#effects.lines);
     const clockMs = state.vigil.clockAt(nowMs);
-    const { confirmations, settings } = state;
-    const lagOf =
-      settings.unconfirmed === 'fail' ? (module: string) => confirmations.lagOf(module, clockMs) : undefined;
-    if (this.#weigh({ type: 'probe', ageMs: nowMs - sentMs, lagOf }).some(isReturnFromHold)) {
-      confirmations.giveChance(clockMs);
-    }
+    if (this.#weigh(probe).some(isReturnFromHold)) state.confirmations.giveChance(clockMs);
     this.#effects.waits = reviewWaits(state, clockMs) ?? this.#effects.waits;
     this.#isReviewDue = true;
   }
@@ -190,24 +186,12 @@ class Turn {
     if (stranger) hearStranger(this.#state, stranger.module, stranger.beat, this.#now.monotonicMs, lines);
   }
 
-  /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
-  #earlierOutcomeOf(delivery: Delivery | undefined): { error?: string } | undefined {
-    if (!delivery?.isRepeat) return undefined;
-    const memory = [this.#state.unrecorded, this.#state.flight.handled].find((seen) => seen.has(delivery.fingerprint));
-    return memory && { error: memory.get(delivery.fingerprint) };
-  }
-
-  #remember(delivery: Delivery | undefined, error?: string): void {
-    if (delivery === undefined) return;
-    forgetOldest(this.#state.unrecorded.set(delivery.fingerprint, error), REMEMBERED_MESSAGES);
-  }
-
   #report(event: FaultEvent, delivery: Delivery | undefined): void {
-    if (this.#earlierOutcomeOf(delivery)) return;
+    if (earlierOutcomeOf(this.#state, delivery)) return;
     const isNews = this.#weigh(event).length > 0;
     if (!isNews) this.#repeated(event);
     // An agent's endless repeats are known by their id.
-    if (isNews || event.id === undefined) this.#remember(delivery);
+    if (isNews || event.id === undefined) remember(this.#state, delivery);
   }
 
   #repeated(event: FaultEvent): void {
@@ -232,13 +216,13 @@ class Turn {
       this.#answers.push({ verb, id, nowMs });
       return;
     }
-    const earlier = this.#earlierOutcomeOf(delivery);
+    const earlier = earlierOutcomeOf(this.#state, delivery);
     const error = earlier ? earlier.error : refusalOf(this.#state, request, nowMs);
     this.#answers.push({ verb, id, error });
     if (earlier) return;
     this.#open();
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
-    this.#remember(delivery, error);
+    remember(this.#state, delivery, error);
     this.#effects.lines.push(say.requestLine(request, error, this.#state.probes.isAwaitingFirst));
     if (error !== undefined) return;
     if (event?.type === 'set-remaining') this.#add(event);

@@ -77,12 +77,11 @@ const MAX_INSTANCE_LENGTH = 64;
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
 export function readBeat(payload: Buffer): Beat {
   const { epoch, mission, instance, fenced, leaving } = peekMap(payload);
+  const isNamed = instance !== undefined && typeof instance !== 'object';
   return {
     epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
     mission: typeof mission === 'string' ? mission : undefined,
-    instance: /^(string|number|bigint)$/.test(typeof instance)
-      ? String(instance).slice(0, MAX_INSTANCE_LENGTH)
-      : undefined,
+    instance: isNamed ? String(instance).slice(0, MAX_INSTANCE_LENGTH) : undefined,
     isFenced: fenced === true,
     isLeaving: leaving === true,
   };

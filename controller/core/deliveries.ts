@@ -1,0 +1,18 @@
+/** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
+import { REMEMBERED_MESSAGES } from './flight.js';
+import { forgetOldest } from './health.js';
+import type { Delivery } from './inputs.js';
+import type { ControllerState } from './state.js';
+
+export function earlierOutcomeOf(
+  state: ControllerState,
+  delivery: Delivery | undefined,
+): { error?: string } | undefined {
+  if (!delivery?.isRepeat) return undefined;
+  const memory = [state.unrecorded, state.flight.handled].find((seen) => seen.has(delivery.fingerprint));
+  return memory && { error: memory.get(delivery.fingerprint) };
+}
+
+export function remember({ unrecorded }: ControllerState, delivery: Delivery | undefined, error?: string): void {
+  if (delivery) forgetOldest(unrecorded.set(delivery.fingerprint, error), REMEMBERED_MESSAGES);
+}
