@@ -161,7 +161,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
   );
 
   test.skipIf(!tools.openssl)(
-    'TLS works with a CA and a client certificate, and not without',
+    'TLS works with a CA and a client certificate, and not without, and reads them for each connection',
     sandboxed(async (box) => {
       const make = (name, ...rest) =>
         box.spawn('openssl', [
@@ -201,7 +201,10 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
       const identity = ['--cert', 'client.pem', '--key', 'client.key'];
       expect((await run('a', ...identity).logs('broker-unreachable')).reason).toMatch(/certificate/);
       await run('b', '--ca', 'ca.pem').logs('broker-unreachable');
-      await run('c', '--ca', 'ca.pem', ...identity).logs('broker-connected');
+      const renewed = run('c', '--ca', box.write('trusted.pem', readFileSync(box.path('client.pem'))), ...identity);
+      await renewed.logs('broker-unreachable');
+      box.write('trusted.pem', readFileSync(box.path('ca.pem')));
+      await renewed.logs('broker-connected');
       expect(await run('d', '--cert', 'client.pem', '--key', 'ca.key').ended).toMatchObject({
         status: 2,
         stderr: expect.stringMatching(/--key/),
