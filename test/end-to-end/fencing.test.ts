@@ -96,6 +96,19 @@ describe.skipIf(!tools.mosquitto).concurrent('with fencing', () => {
   );
 
   test(
+    'on a link with a round trip of 1.2 s it gains its lease, and its goodbye arrives',
+    sandboxed(async (box) => {
+      const rig = await smallRig(box);
+      const cable = Object.assign(await Cable.to(box, rig.broker.port), { delayMs: 600 });
+      const agent = startModule(rig, 'm1', ['--fence-after', '2500ms', '--broker', cable.url]);
+      await rig.run();
+      await agent.becomes('functioning');
+      expect((await agent.kill('SIGTERM')).status).toBe(0);
+      expect(await rig.configuration((c) => c.m === 3)).toMatchObject({ cause: 'silence', module: 'm1' });
+    }),
+  );
+
+  test(
     'one that cannot stand down says no goodbye, and exits with status 1',
     sandboxed(async (box) => {
       const rig = await smallRig(box);

@@ -4,6 +4,8 @@ import { connect, createServer } from 'node:net';
 
 export class Cable {
   isCut = false;
+  /** Each way. */
+  delayMs = 0;
 
   static async to(box, port, host = '127.0.0.1') {
     const cable = new Cable();
@@ -19,10 +21,10 @@ export class Cable {
         sockets.add(from.on('error', () => {}));
         from.on('data', (bytes) => {
           isSpoilt ||= cable.isCut;
-          if (!isSpoilt) to.write(bytes);
+          if (!isSpoilt) setTimeout(() => to.write(bytes), cable.delayMs);
           else if (!cable.isCut) from.destroy();
         });
-        from.on('close', () => cable.isCut || to.end());
+        from.on('close', () => cable.isCut || setTimeout(() => to.end(), cable.delayMs));
       }
     });
     await once(server.listen(0, host), 'listening');
