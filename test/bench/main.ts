@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
+import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
 import { benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
@@ -9,6 +10,7 @@ import { benchSimulator } from './simulator.js';
 const PARTS = {
   planner: benchPlanner,
   controller: benchController,
+  fencing: benchFencing,
   memory: benchMemory,
   simulator: benchSimulator,
   limit: benchLimit,
@@ -16,7 +18,7 @@ const PARTS = {
 const asked = process.argv.slice(2);
 
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
-for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'memory', 'simulator']) {
+for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'fencing', 'memory', 'simulator']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }
