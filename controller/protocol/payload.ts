@@ -44,11 +44,16 @@ function tidied(data: unknown): unknown {
   return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === 'bigint' ? String(value) : value]));
 }
 
-/** Throws an InputError that says what is wrong. */
-function checked<T>(decoded: unknown, validate: Validator<T>): T {
+function ifValid<T>(decoded: unknown, validate: Validator<T>): T | undefined {
   if (validate(decoded)) return decoded;
   const data = tidied(decoded);
-  if (validate(data)) return data;
+  return validate(data) ? data : undefined;
+}
+
+/** Throws an InputError that says what is wrong. */
+function checked<T>(decoded: unknown, validate: Validator<T>): T {
+  const data = ifValid(decoded, validate);
+  if (data !== undefined) return data;
   const { path, problem } = explainSchemaErrors(validate.errors ?? []);
   throw new InputError(`${path.length > 0 ? formatPath(path) : 'the payload'}: ${problem}`);
 }
@@ -66,10 +71,7 @@ function peekMap(payload: Buffer, limitBytes = MAX_PAYLOAD_BYTES): Record<string
 
 /** For a payload that may be anything. `validate` must need some key. */
 export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitBytes = MAX_PAYLOAD_BYTES): T | undefined {
-  const decoded = peekMap(payload, limitBytes);
-  if (validate(decoded)) return decoded;
-  const data = tidied(decoded);
-  return validate(data) ? data : undefined;
+  return ifValid(peekMap(payload, limitBytes), validate);
 }
 
 const MAX_INSTANCE_LENGTH = 64;
