@@ -250,7 +250,8 @@ export class Judge {
     const findings = this.#endHold('deaf');
     for (const [module, watch] of this.#watches) {
       watch.quietSinceMs = nowMs;
-      watch.isSuspect = watch.isLagging = watch.isReleased = false;
+      // A module that said goodbye before the gap may have come back in it.
+      watch.hasLeft = watch.isSuspect = watch.isLagging = watch.isReleased = false;
       watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module);
     }
     this.#graceMs = this.settings.heartbeatTimeoutMs;

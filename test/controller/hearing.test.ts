@@ -151,6 +151,13 @@ test.each(Object.keys(BREAKS).flatMap((name) => [100, 200, 900].map((ms) => [nam
   },
 );
 
+test.each(Object.keys(BREAKS))('%s void a goodbye that awaits its probe, as the agent may be back unheard', (name) => {
+  const desk = flying().listen(200);
+  desk.batch(['modules/m1/heartbeat', { leaving: true }]);
+  BREAKS[name](desk);
+  expect([failed(desk.listen(900, m1(desk))), failed(desk.listen(400, m1(desk)))]).toEqual([[], ['m1']]);
+});
+
 test.each([
   [9000, 2],
   [11_000, 1],
