@@ -4,10 +4,13 @@
  * Each way to split m modules between the earlier classes and one more is a candidate, whose best ρ − β·θ is a convex
  * function of θ. Two known vertices tie at one θ; the best candidate there is either a new vertex between them or
  * proof that there is none (Eisner and Severance's method). A convex function lies under its chord, so a candidate
- * whose chord does not rise above the tie cannot add a vertex in that interval, and most are dropped within a few
- * halvings.
+ * whose chord does not rise above the tie cannot add a vertex in that interval.
+ *
+ * The first vertices come from a grid of θ, where the candidates' values are sums of two numbers that are known
+ * already. Their envelopes are concave in the split, so only a short run of splits around the best needs a look.
  */
 import { exceeds, type Frontier, TIE, vertexAt } from './hull.js';
+import { concatenate, gridFor, type SampledFrontiers, sampleAt } from './sampled-frontiers.js';
 
 /** A candidate: its split, then its best vertices and its value at each end of θ. An enum compiles to literals. */
 enum Field {
@@ -21,20 +24,13 @@ enum Field {
   Count,
 }
 
-/** Many frontiers end to end, so that the inner loop follows no pointers. Number k is from start[k] to start[k + 1]. */
-interface Frontiers extends Frontier {
-  readonly start: Int32Array;
+/** A chord from `low` to `high`, at θ, is its ends' values in these shares. The value at ∞ is a rate of change. */
+function lowShare(low: number, theta: number, high: number): number {
+  return high === Number.POSITIVE_INFINITY ? 1 : (high - theta) / (high - low);
 }
 
-function concatenate(frontiers: readonly (Frontier | undefined)[]): Frontiers {
-  const start = new Int32Array(frontiers.length + 1);
-  for (const [k, frontier] of frontiers.entries()) start[k + 1] = start[k] + (frontier?.rho.length ?? 0);
-  const column = (name: keyof Frontier): Float64Array => {
-    const values = new Float64Array(start[frontiers.length]);
-    for (const [k, frontier] of frontiers.entries()) if (frontier) values.set(frontier[name], start[k]);
-    return values;
-  };
-  return { start, rho: column('rho'), beta: column('beta'), slope: column('slope') };
+function highShare(low: number, theta: number, high: number): number {
+  return high === Number.POSITIVE_INFINITY ? theta - low : (theta - low) / (high - low);
 }
 
 export class HullMerger {
@@ -47,52 +43,116 @@ export class HullMerger {
   readonly ownVertex: number[] = [];
   count = 0;
 
-  readonly #earlier: Frontiers;
-  readonly #own: Frontiers;
+  readonly #grid: readonly number[];
+  readonly #earlier: SampledFrontiers;
+  readonly #own: SampledFrontiers;
+  /** How many frontiers each of the two has. */
+  readonly #width: number;
   #candidates = new Float64Array(64 * Field.Count);
   #m = 0;
 
   /** `earlier` is by the most modules that the earlier classes may use; `own`, by the modules that the new one uses. */
   constructor(earlier: readonly (Frontier | undefined)[], own: readonly (Frontier | undefined)[]) {
-    this.#earlier = concatenate(earlier);
-    this.#own = concatenate(own);
+    const [first, second] = [concatenate(earlier), concatenate(own)];
+    this.#grid = gridFor(first, second);
+    this.#earlier = sampleAt(this.#grid, first);
+    this.#own = sampleAt(this.#grid, second);
+    this.#width = earlier.length;
   }
 
   merge(m: number): void {
-    const earlier = this.#earlier;
-    const own = this.#own;
     this.#m = m;
     this.count = 0;
-    const list = this.#reserve((m + 1) * Field.Count);
+    let possible = 0;
+    while (possible <= m && this.#valueAt(0, possible) === Number.NEGATIVE_INFINITY) possible++;
+    if (possible > m) return;
+    const last = this.#grid.length - 1;
+    const richest = this.#bestSplit(0, possible);
+    this.#emit(richest, this.#earlierAt(0, richest), this.#ownAt(0, richest));
+    this.#refineCells(0, last, this.#bestSplit(last, richest));
+  }
+
+  #valueAt(g: number, u: number): number {
+    return this.#earlier.value[g * this.#width + this.#m - u] + this.#own.value[g * this.#width + u];
+  }
+
+  #boundAt(g: number, u: number): number {
+    return this.#earlier.envelope[g * this.#width + this.#m - u] + this.#own.envelope[g * this.#width + u];
+  }
+
+  #earlierAt(g: number, u: number): number {
+    return this.#earlier.vertex[g * this.#width + this.#m - u];
+  }
+
+  #ownAt(g: number, u: number): number {
+    return this.#own.vertex[g * this.#width + u];
+  }
+
+  /** The least of the splits that are best at the grid's g-th θ. The search spreads from `near`, a possible one. */
+  #bestSplit(g: number, near: number): number {
+    let best = near;
+    let most = this.#valueAt(g, near);
+    for (let step = -1; step <= 1; step += 2) {
+      for (let u = near + step; u >= 0 && u <= this.#m && this.#boundAt(g, u) >= most; u += step) {
+        const value = this.#valueAt(g, u);
+        if (value <= most) continue;
+        best = u;
+        most = value;
+      }
+    }
+    const rho = this.#earlier.rho[this.#earlierAt(g, best)] + this.#own.rho[this.#ownAt(g, best)];
+    const tie = most - TIE * (g < this.#grid.length - 1 ? 2 * rho - most : -most);
+    for (let u = best - 1; u >= 0 && this.#boundAt(g, u) >= tie; u--) if (this.#valueAt(g, u) >= tie) best = u;
+    return best;
+  }
+
+  /** Emits all vertices after the last one emitted, which is best at grid point `low`, up to split u's at `high`. */
+  #refineCells(low: number, high: number, u: number): void {
+    const e = this.#earlierAt(high, u);
+    const o = this.#ownAt(high, u);
+    const rho = this.rho[this.count - 1];
+    const beta = this.beta[this.count - 1];
+    const rhoEnd = this.#earlier.rho[e] + this.#own.rho[o];
+    const betaEnd = this.#earlier.beta[e] + this.#own.beta[o];
+    if (rho === rhoEnd && beta === betaEnd) return;
+    const near = this.split[this.count - 1];
+    if (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      this.#refineCells(low, middle, this.#bestSplit(middle, near));
+      this.#refineCells(middle, high, u);
+      return;
+    }
+    const [from, to] = [this.#grid[low], this.#grid[high]];
+    const theta = (rho - rhoEnd) / (beta - betaEnd);
+    const end = theta > from && theta < to ? this.#gather(low, theta, rho - theta * beta, near) : 0;
+    this.#refine(0, end, from, to, u, e, o);
+  }
+
+  /** Lists the candidates whose chord across cell g passes `tie` at θ, which `near` reaches. Returns their end. */
+  #gather(g: number, theta: number, tie: number, near: number): number {
+    const low = this.#grid[g];
+    const high = this.#grid[g + 1];
+    const lowWeight = lowShare(low, theta, high);
+    const highWeight = highShare(low, theta, high);
+    let u = near;
+    while (u > 0 && lowWeight * this.#boundAt(g, u - 1) + highWeight * this.#boundAt(g + 1, u - 1) >= tie) u--;
+    const list = this.#reserve((this.#m + 1) * Field.Count);
     let end = 0;
-    let richest = 0;
-    let safest = 0;
-    for (let u = 0; u <= m; u++) {
-      const firstEarlier = earlier.start[m - u];
-      const lastEarlier = earlier.start[m - u + 1] - 1;
-      const firstOwn = own.start[u];
-      const lastOwn = own.start[u + 1] - 1;
-      if (lastEarlier < firstEarlier || lastOwn < firstOwn) continue;
+    for (; u <= this.#m; u++) {
+      if (u > near && lowWeight * this.#boundAt(g, u) + highWeight * this.#boundAt(g + 1, u) < tie) break;
+      const lowValue = this.#valueAt(g, u);
+      const highValue = this.#valueAt(g + 1, u);
+      if (lowWeight * lowValue + highWeight * highValue <= tie) continue;
       list[end + Field.Split] = u;
-      list[end + Field.LowEarlier] = firstEarlier;
-      list[end + Field.LowOwn] = firstOwn;
-      list[end + Field.LowValue] = earlier.rho[firstEarlier] + own.rho[firstOwn];
-      list[end + Field.HighEarlier] = lastEarlier;
-      list[end + Field.HighOwn] = lastOwn;
-      // At θ = ∞ the value is kept as its rate of fall, the least β.
-      list[end + Field.HighValue] = earlier.beta[lastEarlier] + own.beta[lastOwn];
-      if (exceeds(list[end + Field.LowValue], list[richest + Field.LowValue])) richest = end;
-      if (exceeds(list[safest + Field.HighValue], list[end + Field.HighValue])) safest = end;
+      list[end + Field.LowEarlier] = this.#earlierAt(g, u);
+      list[end + Field.LowOwn] = this.#ownAt(g, u);
+      list[end + Field.LowValue] = lowValue;
+      list[end + Field.HighEarlier] = this.#earlierAt(g + 1, u);
+      list[end + Field.HighOwn] = this.#ownAt(g + 1, u);
+      list[end + Field.HighValue] = highValue;
       end += Field.Count;
     }
-    if (end === 0) return;
-    this.#emit(list[richest + Field.Split] | 0, list[richest + Field.LowEarlier] | 0, list[richest + Field.LowOwn] | 0);
-    const [u, e, o] = [
-      list[safest + Field.Split] | 0,
-      list[safest + Field.HighEarlier] | 0,
-      list[safest + Field.HighOwn] | 0,
-    ];
-    this.#refine(0, end, 0, Number.POSITIVE_INFINITY, u, e, o);
+    return end;
   }
 
   #reserve(length: number): Float64Array {
@@ -127,9 +187,8 @@ export class HullMerger {
       if (!(theta > low && theta < high)) break;
       const margin = TIE * (rho + theta * beta);
       const tie = rho - theta * beta + margin;
-      const isOpen = high === Number.POSITIVE_INFINITY;
-      const lowWeight = isOpen ? 1 : (high - theta) / (high - low);
-      const highWeight = isOpen ? low - theta : (theta - low) / (high - low);
+      const lowWeight = lowShare(low, theta, high);
+      const highWeight = highShare(low, theta, high);
 
       // Survivors stay in place for the upper half of the interval, and are copied past `end` for the lower half.
       const list = this.#reserve(2 * end - start);

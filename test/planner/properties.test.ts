@@ -6,8 +6,8 @@ import { problemOf } from '../../planner/solve/problem.js';
 import { solve } from '../../planner/solve/solve.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { crashWeight, rewardRate, systemOf } from '../../tables/model/system.js';
-import { allPoints, bestValue, bruteForceValues } from '../support/brute-force.js';
-import { amdahlModel, paper, paperTable, smallModels, vectorModel } from '../support/models.js';
+import { allPoints, bestValue, bruteForceValues, knapsackOf } from '../support/brute-force.js';
+import { amdahlModel, paper, paperTable, roughModels, smallModels, vectorModel } from '../support/models.js';
 
 const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 1984, numRuns });
 const objective = ({ summary, model }) => summary.expectedReward + (model.survivalReward ?? 0) * summary.survival;
@@ -33,6 +33,20 @@ test('the hulls are those of brute force', () =>
         const configuration = hulls[m].configuration(v);
         expect([rewardRate(classes, configuration), crashWeight(classes, configuration)]).toEqual([rho[v], beta[v]]);
         expect([...configuration.n, ...configuration.r].reduce((a, b) => a + b)).toBeLessThanOrEqual(m);
+      }
+    }
+  }));
+
+test('larger hulls miss nothing that a knapsack finds', () =>
+  check(25, roughModels, (model) => {
+    const hulls = exactHulls(systemOf(model).phases[0].classes, model.modules, () => {});
+    const bestAt = knapsackOf(model);
+    for (const m of [13, 30, 47, 48]) {
+      const { rho, beta, slope } = hulls[m] ?? { rho: [] };
+      for (let v = 0; v < rho.length; v++) {
+        const theta = v === 0 ? 0 : slope[v - 1];
+        const error = Math.abs(bestAt(theta)[m] - (rho[v] - beta[v] * theta));
+        expect(error).toBeLessThan(1e-10 * (rho[v] + theta * beta[v]) + 1e-300);
       }
     }
   }));

@@ -1,26 +1,46 @@
 /** The planner's naive twin. It shares no arithmetic with it: every configuration is listed, and time is cut into steps. */
 
+/** Every way to run one class on at most m modules. */
+function optionsOf(model, { minClusters = 0, reward, crash, efficiency }, m) {
+  const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0 }] : [];
+  for (let n = Math.max(1, minClusters); n <= reward.length; n++) {
+    for (let used = n; used <= Math.min(m, n * Math.min(crash.length, efficiency?.length ?? m)); used++) {
+      const sizes = Array.from({ length: n }, (_, k) => Math.floor((used + k) / n));
+      const sum = (term) => sizes.reduce((total, size) => total + term(size), 0);
+      options.push({
+        rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
+        beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
+        used,
+      });
+    }
+  }
+  return options;
+}
+
 /** Every (ρ, β) on at most m modules, for a model with reward lists and no phases. */
 export function allPoints(model, m) {
   let points = [{ rho: 0, beta: 0, used: 0 }];
-  for (const { minClusters = 0, reward, crash, efficiency } of model.classes) {
-    const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0 }] : [];
-    for (let n = Math.max(1, minClusters); n <= reward.length; n++) {
-      for (let used = n; used <= Math.min(m, n * Math.min(crash.length, efficiency?.length ?? m)); used++) {
-        const sizes = Array.from({ length: n }, (_, k) => Math.floor((used + k) / n));
-        const sum = (term) => sizes.reduce((total, size) => total + term(size), 0);
-        options.push({
-          rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
-          beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
-          used,
-        });
-      }
-    }
+  for (const taskClass of model.classes) {
+    const options = optionsOf(model, taskClass, m);
     points = points
       .flatMap((a) => options.map((b) => ({ rho: a.rho + b.rho, beta: a.beta + b.beta, used: a.used + b.used })))
       .filter(({ used }) => used <= m);
   }
   return m === 0 ? [] : points;
+}
+
+/** For a model too large to list: a function from θ to the best ρ − β·θ for every m, which solves a knapsack. */
+export function knapsackOf(model) {
+  const classes = model.classes.map((taskClass) => optionsOf(model, taskClass, model.modules));
+  return (theta) =>
+    classes.reduce(
+      (earlier, options) => {
+        const own = earlier.map(() => -Infinity);
+        for (const { rho, beta, used } of options) own[used] = Math.max(own[used], rho - beta * theta);
+        return earlier.map((_, m) => Math.max(...own.slice(0, m + 1).map((value, u) => value + earlier[m - u])));
+      },
+      new Array(model.modules + 1).fill(0),
+    );
 }
 
 export const bestValue = (points, theta) =>

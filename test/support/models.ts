@@ -78,3 +78,27 @@ export const smallModels = fc
 
 /** The fewest modules that the paper's example can fly with, and one to lose. `m1` starts as a functioning module. */
 export const smallTable = plan({ ...paper, modules: 4 });
+
+/** Enough vertices for a merge to need its grid. Rewards rise by uneven steps, and some clusters are worse than fewer. */
+export const roughModels = fc
+  .array(
+    fc.record({
+      minClusters: fc.integer({ min: 0, max: 3 }),
+      gains: fc.array(fc.integer({ min: 5, max: 12 }), { minLength: 40, maxLength: 40 }),
+      fading: fc.constantFrom(0, 0.02, 0.3),
+      crash: tenths(10, 5).map((list) => list.map((crash, k) => (0.1 + 0.9 * crash) * 0.3 ** k)),
+    }),
+    { minLength: 2, maxLength: 4 },
+  )
+  .map((classes) => ({
+    ...paper,
+    modules: 48,
+    classes: [...classes, classes[0]].map(({ gains, fading, ...rest }, i) => {
+      let total = 0;
+      const reward = gains.map((gain, n) => {
+        total += gain / (1 + fading * n);
+        return total;
+      });
+      return { ...rest, name: `c${i}`, reward };
+    }),
+  }));
