@@ -15,6 +15,7 @@ export class Chain {
   readonly last: number;
   /** The highest rate of leaving any row. */
   readonly fastest: number;
+  readonly hasRepair: boolean;
 
   readonly #failureRate: number;
   readonly #inversePivot: Float64Array;
@@ -25,6 +26,7 @@ export class Chain {
     [this.down, this.up, this.kill, this.rho, this.#inversePivot] = [vector(), vector(), vector(), vector(), vector()];
     this.first = phase.minModules;
     this.last = modules;
+    this.hasRepair = repairRate > 0;
     this.#failureRate = phase.failureRate;
     for (let m = this.first; m <= modules; m++) this.up[m] = (modules - m) * repairRate;
     this.fastest = Math.max(this.leaving(this.first), this.leaving(this.last));
@@ -44,22 +46,33 @@ export class Chain {
 
   /** Factorises I − g·Q with no subtraction, so that a slow loss keeps its digits beside a fast repair. */
   factorise(g: number): void {
-    const { down, up, kill } = this;
+    const { down, up, kill, first, last } = this;
+    const inversePivot = this.#inversePivot;
     this.#g = g;
+    if (!this.hasRepair) {
+      for (let m = first; m <= last; m++) inversePivot[m] = 1 / (1 + g * (kill[m] + down[m]));
+      return;
+    }
     let share = 0;
-    for (let m = this.first; m <= this.last; m++) {
-      const excess = 1 + g * (kill[m] + down[m] * share);
-      this.#inversePivot[m] = 1 / (excess + g * up[m]);
-      share = excess * this.#inversePivot[m];
+    for (let m = first; m <= last; m++) {
+      const excess = 1 + g * kill[m] + g * down[m] * share;
+      const pivot = excess + g * up[m];
+      share = excess / pivot;
+      inversePivot[m] = 1 / pivot;
     }
   }
 
-  /** x ← (I − g·Q)⁻¹·x. */
+  /** x ← (I − g·Q)⁻¹·x. Each row waits for its neighbour, so `carry` meets only one product and one sum. */
   solve(x: Float64Array): void {
     const { down, up, first, last } = this;
-    const [g, inversePivot] = [this.#g, this.#inversePivot];
-    for (let m = first; m <= last; m++) x[m] = (x[m] + g * down[m] * x[m - 1]) * inversePivot[m];
-    for (let m = last - 1; m >= first; m--) x[m] += g * up[m] * inversePivot[m] * x[m + 1];
+    const g = this.#g;
+    const inversePivot = this.#inversePivot;
+    let carry = 0;
+    for (let m = first; m <= last; m++) {
+      x[m] = carry = x[m] * inversePivot[m] + g * down[m] * inversePivot[m] * carry;
+    }
+    if (!this.hasRepair) return;
+    for (let m = last - 1; m >= first; m--) x[m] = carry = x[m] + g * up[m] * inversePivot[m] * carry;
   }
 
   /** x ← (I − g·Qᵀ)⁻¹·x. */

@@ -43,7 +43,7 @@ export class Occupancy {
   isOutOfReach(chain: Chain, m: number, duration: number): boolean {
     const jumps = chain.fastest * duration;
     const distance = Math.max(this.low - m, m - this.high);
-    return (m > this.high && chain.up[chain.first] === 0) || distance > 8 * Math.sqrt(jumps) + 2 * jumps + 12;
+    return (m > this.high && !chain.hasRepair) || distance > 8 * Math.sqrt(jumps) + 2 * jumps + 12;
   }
 
   advance(chain: Chain, duration: number): void {

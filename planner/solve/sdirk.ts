@@ -3,24 +3,32 @@
  * It is implicit because a fast repair or a large m·λ·t makes the chain stiff, and each stage is only a tridiagonal solve.
  */
 import type { Chain } from './chain.js';
+import type { Quartic } from './quartic.js';
 
 const GAMMA = 1 / 4;
+/** Each stage's weights on the increments of the first four. */
 const STAGES = [
-  [],
-  [1 / 2],
-  [17 / 50, -1 / 25],
-  [371 / 1360, -137 / 2720, 15 / 544],
+  [0, 0, 0, 0],
+  [1 / 2, 0, 0, 0],
+  [17 / 50, -1 / 25, 0, 0],
+  [371 / 1360, -137 / 2720, 15 / 544, 0],
   [25 / 24, -49 / 48, 125 / 16, -85 / 12],
-];
+].map((weights) => Float64Array.from(weights));
 const WEIGHTS = [...STAGES[4], GAMMA];
-const ERROR = [-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4];
+const ERROR = Float64Array.of(-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4);
 /** By power of s, from 1, then by stage. */
 const DENSE = [
   [11 / 3, 11 / 2, -125 / 18, 0, -11 / 9],
   [-463 / 72, -385 / 16, 20125 / 432, -85 / 4, 557 / 108],
   [217 / 36, 661 / 24, -8875 / 216, 85 / 6, -359 / 54],
   [-20 / 9, -10, 250 / 27, 0, 80 / 27],
-];
+].map((weights) => Float64Array.from(weights));
+
+/**
+ * The dense output is straight if all increments are equal. Within a step, no stage's weight in it strays from its own
+ * straight line by more than 1.41.
+ */
+const BEND = 1.5;
 
 /** The error allowed in one step, relative to the value. */
 const TOLERANCE = 1e-10;
@@ -47,50 +55,73 @@ export class Sdirk {
 
   /** Takes a step of h from y, and returns its error as a share of the error allowed. */
   attempt(y: Float64Array, h: number): number {
-    const { next } = this;
-    const chain = this.#chain;
-    const { first, last, rho } = chain;
-    const g = GAMMA * h;
-    chain.factorise(g);
+    this.#chain.factorise(GAMMA * h);
     this.earned = 0;
-    for (let i = 0; i < STAGES.length; i++) {
-      const base = this.#increments[i];
-      for (let m = first; m <= last; m++) base[m] = y[m];
-      for (let j = 0; j < i; j++) {
-        const weight = STAGES[i][j];
-        const increment = this.#increments[j];
-        for (let m = first; m <= last; m++) base[m] += weight * increment[m];
-      }
-      if (this.#of === 'values') {
-        for (let m = first; m <= last; m++) next[m] = base[m] + g * rho[m];
-        chain.solve(next);
-      } else {
-        for (let m = first; m <= last; m++) next[m] = base[m];
-        chain.solveTransposed(next);
-        for (let m = first; m <= last; m++) this.earned += h * WEIGHTS[i] * rho[m] * next[m];
-      }
-      for (let m = first; m <= last; m++) base[m] = (next[m] - base[m]) / GAMMA;
-    }
-
-    let peak = 1e-280;
-    for (let m = first; m <= last; m++) peak = Math.max(peak, y[m], next[m]);
-    this.#floor = FLOOR * peak;
-    let worst = 0;
-    for (let m = first; m <= last; m++)
-      worst = Math.max(worst, Math.abs(this.#combine(ERROR, m)) / this.allowedError(m));
-    return worst;
+    for (let i = 0; i < STAGES.length; i++) this.#stage(i, y, h);
+    return this.#error(y);
   }
 
   allowedError(m: number): number {
     return TOLERANCE * Math.max(this.next[m], this.#floor);
   }
 
-  /** The coefficient of sᵖᵒʷᵉʳ in component m across the last attempt, for s from 0 to 1. */
-  coefficient(m: number, power: number): number {
-    return this.#combine(DENSE[power - 1], m);
+  /** Sets `curve` to `scale` × component m across the last attempt, which started from y. */
+  interpolate(y: Float64Array, m: number, scale: number, curve: Quartic): void {
+    curve.c0 = scale * y[m];
+    curve.c1 = scale * this.#combine(DENSE[0], m);
+    curve.c2 = scale * this.#combine(DENSE[1], m);
+    curve.c3 = scale * this.#combine(DENSE[2], m);
+    curve.c4 = scale * this.#combine(DENSE[3], m);
   }
 
-  #combine(weights: number[], m: number): number {
+  /** The most that component m strays, during the last attempt, from the straight line between its ends. */
+  bend(m: number): number {
+    const k = this.#increments;
+    const own = k[4][m];
+    return (
+      BEND * (Math.abs(k[0][m] - own) + Math.abs(k[1][m] - own) + Math.abs(k[2][m] - own) + Math.abs(k[3][m] - own))
+    );
+  }
+
+  #stage(i: number, y: Float64Array, h: number): void {
+    const { next } = this;
+    const chain = this.#chain;
+    const { first, last, rho } = chain;
+    const [k0, k1, k2, k3] = this.#increments;
+    const [w0, w1, w2, w3] = STAGES[i];
+    const increment = this.#increments[i];
+    const paid = this.#of === 'values' ? GAMMA * h : 0;
+    for (let m = first; m <= last; m++) {
+      const base = y[m] + w0 * k0[m] + w1 * k1[m] + w2 * k2[m] + w3 * k3[m];
+      increment[m] = base;
+      next[m] = base + paid * rho[m];
+    }
+    if (this.#of === 'values') chain.solve(next);
+    else {
+      chain.solveTransposed(next);
+      for (let m = first; m <= last; m++) this.earned += h * WEIGHTS[i] * rho[m] * next[m];
+    }
+    for (let m = first; m <= last; m++) increment[m] = (next[m] - increment[m]) * (1 / GAMMA);
+  }
+
+  #error(y: Float64Array): number {
+    const { next } = this;
+    const { first, last } = this.#chain;
+    let peak = 1e-280;
+    for (let m = first; m <= last; m++) {
+      if (y[m] > peak) peak = y[m];
+      if (next[m] > peak) peak = next[m];
+    }
+    this.#floor = FLOOR * peak;
+    let worst = 0;
+    for (let m = first; m <= last; m++) {
+      const error = Math.abs(this.#combine(ERROR, m));
+      if (!(error <= worst * this.allowedError(m))) worst = error / this.allowedError(m);
+    }
+    return worst;
+  }
+
+  #combine(weights: Float64Array, m: number): number {
     const k = this.#increments;
     return (
       weights[0] * k[0][m] + weights[1] * k[1][m] + weights[2] * k[2][m] + weights[3] * k[3][m] + weights[4] * k[4][m]

@@ -31,6 +31,9 @@ class PhaseSolver {
   readonly #values: Float64Array;
   readonly #hulls: Hull[] = [];
   readonly #vertex: Int32Array;
+  /** By m: the range of θ in which the row keeps its vertex. */
+  readonly #leastTheta: Float64Array;
+  readonly #mostTheta: Float64Array;
   readonly #gain: Float64Array;
   readonly #sdirk: Sdirk;
   readonly #theta = new Quartic();
@@ -46,6 +49,8 @@ class PhaseSolver {
     this.#phase = phase;
     this.#values = values.fill(0, 0, phase.minModules);
     this.#vertex = new Int32Array(values.length);
+    this.#leastTheta = new Float64Array(values.length);
+    this.#mostTheta = new Float64Array(values.length);
     this.#gain = new Float64Array(values.length);
     this.#sdirk = new Sdirk(chain, 'values');
 
@@ -66,6 +71,8 @@ class PhaseSolver {
     let error = sdirk.attempt(this.#values, h);
     switches.length = 0;
     for (let m = chain.first + 1; m <= chain.last && error <= 1; m++) {
+      gain[m] = 0;
+      if (this.#keepsVertex(m)) continue;
       gain[m] = h * this.#findSwitches(m);
       // The gain is not passed on to other rows within the step, nor seen by the crossings of the row above.
       const neglected = Math.abs(gain[m]) * Math.min(1, Math.max(0.01, h * chain.leaving(m)));
@@ -80,22 +87,31 @@ class PhaseSolver {
   }
 
   #switchTo(m: number, from: number, vertex: number): void {
-    const { rho, beta } = this.#hulls[m];
+    const { rho, beta, slope } = this.#hulls[m];
     this.#vertex[m] = vertex;
+    this.#leastTheta[m] = vertex > 0 ? slope[vertex - 1] * (1 - HYSTERESIS) : Number.NEGATIVE_INFINITY;
+    this.#mostTheta[m] = slope[vertex] * (1 + HYSTERESIS);
     this.#draft.add(m, this.#phase, from, vertex);
     this.chain.configure(m, rho[vertex], beta[vertex] + this.#draft.problem.system.crashOffset);
+  }
+
+  /** True only if row m has no switch within the step, as is so for nearly all rows. */
+  #keepsVertex(m: number): boolean {
+    const { failureRate } = this.#phase;
+    const start = this.#values[m - 1];
+    const end = this.#sdirk.next[m - 1];
+    const middle = (start + end) / 2;
+    const reach = Math.abs(end - middle) + this.#sdirk.bend(m - 1);
+    return (
+      failureRate * (middle - reach) >= this.#leastTheta[m] && failureRate * (middle + reach) <= this.#mostTheta[m]
+    );
   }
 
   /** Notes row m's switches within the step, and returns their mean gain in dWₘ/dt. */
   #findSwitches(m: number): number {
     const { rho, beta, slope } = this.#hulls[m];
-    const { failureRate } = this.#phase;
     const theta = this.#theta;
-    theta.c0 = failureRate * this.#values[m - 1];
-    theta.c1 = failureRate * this.#sdirk.coefficient(m - 1, 1);
-    theta.c2 = failureRate * this.#sdirk.coefficient(m - 1, 2);
-    theta.c3 = failureRate * this.#sdirk.coefficient(m - 1, 3);
-    theta.c4 = failureRate * this.#sdirk.coefficient(m - 1, 4);
+    this.#sdirk.interpolate(this.#values, m - 1, this.#phase.failureRate, theta);
 
     let gain = 0;
     let vertex = this.#vertex[m];
