@@ -63,7 +63,7 @@ async function generatePage(folder: string): Promise<void> {
 
 async function bundleCommand(): Promise<void> {
   const { metafile } = await build({
-    entryPoints: ['cli.ts'],
+    entryPoints: { cli: 'cli.ts', 'helper-thread': 'planner/hulls/helper-thread.ts' },
     outdir: 'dist/bin',
     bundle: true,
     splitting: true,

@@ -3,38 +3,29 @@
  * u, of the Minkowski sums of the hull of classes 1…i−1 on m − u modules and class i's own hull on u modules.
  * This needs neither concave rewards nor convex crash curves.
  */
-import { type Configuration, classCrashWeight, classRewardRate, type TaskClass } from '../../tables/model/system.js';
-import { type Frontier, frontierOf, type HullMethod, verticesOf } from './hull.js';
-import { HullMerger } from './hull-merge.js';
+import type { Configuration } from '../../tables/model/system.js';
+import { type ClassHulls, classHullsOf } from './class-hulls.js';
+import { Helper } from './helper.js';
+import { type Frontier, frontierOf, type HullMethod } from './hull.js';
+import { concatenate } from './sampled-frontiers.js';
+import { claimRows, type Row, rowMergerOf, type Stage, type Trail } from './stage.js';
 
-interface ClassHull extends Frontier {
-  readonly clusters: number[];
+/** In modules² × classes. Less is done before a thread has started and warmed up. */
+const WORTH_A_THREAD = 4e6;
+
+interface Merged {
+  readonly own: ClassHulls;
+  /** By m. */
+  readonly trails: readonly Trail[];
 }
 
-function classHull(taskClass: TaskClass, used: number): ClassHull | undefined {
-  const fewest = Math.max(taskClass.minClusters, Math.ceil(used / taskClass.maxClusterSize));
-  const most = Math.min(taskClass.maxClusters, used);
-  if (fewest > most) return undefined;
-  const rho: number[] = [];
-  const beta: number[] = [];
-  for (let n = most; n >= fewest; n--) {
-    rho.push(classRewardRate(taskClass, n, used - n));
-    beta.push(classCrashWeight(taskClass, n, used - n));
-  }
-  const vertices = verticesOf(rho, beta);
-  return { ...frontierOf(rho, beta, vertices), clusters: vertices.map((p) => most - p) };
-}
-
-/** Two words a vertex: the class's clusters and modules, and the vertex of the earlier classes that it builds on. */
-type Trail = Uint32Array;
-
-function configurationAt(trails: readonly Trail[][], m: number, vertex: number): Configuration {
-  const n = new Array<number>(trails.length);
-  const r = new Array<number>(trails.length);
-  for (let i = trails.length - 1; i >= 0; i--) {
-    const trail = trails[i][m];
+function configurationAt(classes: readonly Merged[], m: number, vertex: number): Configuration {
+  const n = new Array<number>(classes.length);
+  const r = new Array<number>(classes.length);
+  for (let i = classes.length - 1; i >= 0; i--) {
+    const trail = classes[i].trails[m];
     const used = trail[2 * vertex] & 0xffff;
-    n[i] = trail[2 * vertex] >>> 16;
+    n[i] = classes[i].own.share(used, trail[2 * vertex] >>> 16).n;
     r[i] = used - n[i];
     vertex = trail[2 * vertex + 1];
     m -= used;
@@ -42,28 +33,35 @@ function configurationAt(trails: readonly Trail[][], m: number, vertex: number):
   return { n, r };
 }
 
+function mergeRows(stage: Stage, own: ClassHulls, helper: Helper | undefined, progress: (done: number) => void): Row[] {
+  const rows = new Array<Row | undefined>(stage.unclaimed[0]).fill(undefined);
+  helper?.offer(stage);
+  const merge = rowMergerOf(stage, own);
+  for (let claimed = claimRows(stage); claimed.length > 0; claimed = claimRows(stage)) {
+    progress(1 - (claimed[0] / rows.length) ** 2);
+    for (const m of claimed) rows[m] = merge(m);
+    helper?.collect(stage, rows);
+  }
+  return rows.map((row, m) => row ?? merge(m));
+}
+
 export const exactHulls: HullMethod = (classes, modules, progress) => {
-  const trails: Trail[][] = [];
+  const merged: Merged[] = [];
   let frontiers = new Array<Frontier | undefined>(modules + 1).fill(frontierOf([0], [0], [0]));
-  for (const [i, taskClass] of classes.entries()) {
-    const own = frontiers.map((_, used) => classHull(taskClass, used));
-    const merger = new HullMerger(frontiers, own);
-    trails.push([]);
-    frontiers = frontiers.map((_, m) => {
-      progress((i + (m / modules) ** 2) / classes.length);
-      merger.merge(m);
-      const vertices = verticesOf(merger.rho, merger.beta, merger.count);
-      const trail = new Uint32Array(2 * vertices.length);
-      for (let v = 0; v < vertices.length; v++) {
-        const used = merger.split[vertices[v]];
-        trail[2 * v] = ((own[used] as ClassHull).clusters[merger.ownVertex[vertices[v]]] << 16) | used;
-        trail[2 * v + 1] = merger.earlierVertex[vertices[v]];
-      }
-      trails[i].push(trail);
-      return vertices.length > 0 ? frontierOf(merger.rho, merger.beta, vertices) : undefined;
-    });
+  const helper = modules ** 2 * classes.length >= WORTH_A_THREAD ? Helper.start() : undefined;
+  try {
+    for (const [id, taskClass] of classes.entries()) {
+      const unclaimed = new Int32Array(new SharedArrayBuffer(4)).fill(modules + 1);
+      const stage = { id, taskClass, earlier: concatenate(frontiers), unclaimed };
+      const own = classHullsOf(taskClass);
+      const rows = mergeRows(stage, own, helper, (done) => progress((id + done) / classes.length));
+      merged.push({ own, trails: rows.map((row) => row.trail) });
+      frontiers = rows.map((row) => row.frontier);
+    }
+  } finally {
+    helper?.stop();
   }
   return frontiers.map(
-    (frontier, m) => frontier && { ...frontier, configuration: (vertex) => configurationAt(trails, m, vertex) },
+    (frontier, m) => frontier && { ...frontier, configuration: (vertex) => configurationAt(merged, m, vertex) },
   );
 };

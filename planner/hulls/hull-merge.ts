@@ -9,8 +9,8 @@
  * The first vertices come from a grid of θ, where the candidates' values are sums of two numbers that are known
  * already. Their envelopes are concave in the split, so only a short run of splits around the best needs a look.
  */
-import { exceeds, type Frontier, TIE, vertexAt } from './hull.js';
-import { concatenate, gridFor, type SampledFrontiers, sampleAt } from './sampled-frontiers.js';
+import { exceeds, TIE, vertexAt } from './hull.js';
+import { type Frontiers, gridFor, type SampledFrontiers, sampleAt } from './sampled-frontiers.js';
 
 /** A candidate: its split, then its best vertices and its value at each end of θ. An enum compiles to literals. */
 enum Field {
@@ -52,12 +52,11 @@ export class HullMerger {
   #m = 0;
 
   /** `earlier` is by the most modules that the earlier classes may use; `own`, by the modules that the new one uses. */
-  constructor(earlier: readonly (Frontier | undefined)[], own: readonly (Frontier | undefined)[]) {
-    const [first, second] = [concatenate(earlier), concatenate(own)];
-    this.#grid = gridFor(first, second);
-    this.#earlier = sampleAt(this.#grid, first);
-    this.#own = sampleAt(this.#grid, second);
-    this.#width = earlier.length;
+  constructor(earlier: Frontiers, own: Frontiers) {
+    this.#grid = gridFor(earlier, own);
+    this.#earlier = sampleAt(this.#grid, earlier);
+    this.#own = sampleAt(this.#grid, own);
+    this.#width = earlier.start.length - 1;
   }
 
   merge(m: number): void {
