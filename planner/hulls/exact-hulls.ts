@@ -47,7 +47,8 @@ function mergeRows(stage: Stage, own: ClassHulls, helper: Helper | undefined, pr
 
 export const exactHulls: HullMethod = (classes, modules, progress) => {
   const merged: Merged[] = [];
-  let frontiers = new Array<Frontier | undefined>(modules + 1).fill(frontierOf([0], [0], [0]));
+  const zero = new Float64Array(1);
+  let frontiers = new Array<Frontier | undefined>(modules + 1).fill(frontierOf(zero, zero, [0]));
   const helper = modules ** 2 * classes.length >= WORTH_A_THREAD ? Helper.start() : undefined;
   try {
     for (const [id, taskClass] of classes.entries()) {

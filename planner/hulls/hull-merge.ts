@@ -33,10 +33,16 @@ function highShare(low: number, theta: number, high: number): number {
   return high === Number.POSITIVE_INFINITY ? theta - low : (theta - low) / (high - low);
 }
 
+function enlarged(values: Float64Array, length: number): Float64Array {
+  const larger = new Float64Array(2 * length);
+  larger.set(values);
+  return larger;
+}
+
 export class HullMerger {
   /** The points found by the last `merge`, by falling β. A few may be collinear or dominated. */
-  readonly rho: number[] = [];
-  readonly beta: number[] = [];
+  rho: Float64Array = new Float64Array(0);
+  beta: Float64Array = new Float64Array(0);
   /** For each point: the modules given to the new class, and the two vertices that were added. */
   readonly split: number[] = [];
   readonly earlierVertex: number[] = [];
@@ -48,7 +54,7 @@ export class HullMerger {
   readonly #own: SampledFrontiers;
   /** How many frontiers each of the two has. */
   readonly #width: number;
-  #candidates = new Float64Array(64 * Field.Count);
+  #candidates: Float64Array = new Float64Array(64 * Field.Count);
   #m = 0;
 
   /** `earlier` is by the most modules that the earlier classes may use; `own`, by the modules that the new one uses. */
@@ -75,10 +81,6 @@ export class HullMerger {
     return this.#earlier.value[g * this.#width + this.#m - u] + this.#own.value[g * this.#width + u];
   }
 
-  #boundAt(g: number, u: number): number {
-    return this.#earlier.envelope[g * this.#width + this.#m - u] + this.#own.envelope[g * this.#width + u];
-  }
-
   #earlierAt(g: number, u: number): number {
     return this.#earlier.vertex[g * this.#width + this.#m - u];
   }
@@ -89,11 +91,15 @@ export class HullMerger {
 
   /** The least of the splits that are best at the grid's g-th θ. The search spreads from `near`, a possible one. */
   #bestSplit(g: number, near: number): number {
+    const m = this.#m;
+    const at = g * this.#width;
+    const { value: earlierValue, envelope: earlierBound } = this.#earlier;
+    const { value: ownValue, envelope: ownBound } = this.#own;
     let best = near;
     let most = this.#valueAt(g, near);
     for (let step = -1; step <= 1; step += 2) {
-      for (let u = near + step; u >= 0 && u <= this.#m && this.#boundAt(g, u) >= most; u += step) {
-        const value = this.#valueAt(g, u);
+      for (let u = near + step; u >= 0 && u <= m && earlierBound[at + m - u] + ownBound[at + u] >= most; u += step) {
+        const value = earlierValue[at + m - u] + ownValue[at + u];
         if (value <= most) continue;
         best = u;
         most = value;
@@ -101,7 +107,9 @@ export class HullMerger {
     }
     const rho = this.#earlier.rho[this.#earlierAt(g, best)] + this.#own.rho[this.#ownAt(g, best)];
     const tie = most - TIE * (g < this.#grid.length - 1 ? 2 * rho - most : -most);
-    for (let u = best - 1; u >= 0 && this.#boundAt(g, u) >= tie; u--) if (this.#valueAt(g, u) >= tie) best = u;
+    for (let u = best - 1; u >= 0 && earlierBound[at + m - u] + ownBound[at + u] >= tie; u--) {
+      if (earlierValue[at + m - u] + ownValue[at + u] >= tie) best = u;
+    }
     return best;
   }
 
@@ -133,14 +141,22 @@ export class HullMerger {
     const high = this.#grid[g + 1];
     const lowWeight = lowShare(low, theta, high);
     const highWeight = highShare(low, theta, high);
+    const m = this.#m;
+    const atLow = g * this.#width;
+    const atHigh = atLow + this.#width;
+    const { value: earlierValue, envelope: earlierBound } = this.#earlier;
+    const { value: ownValue, envelope: ownBound } = this.#own;
+    const mayPass = (u: number): boolean =>
+      lowWeight * (earlierBound[atLow + m - u] + ownBound[atLow + u]) +
+        highWeight * (earlierBound[atHigh + m - u] + ownBound[atHigh + u]) >=
+      tie;
     let u = near;
-    while (u > 0 && lowWeight * this.#boundAt(g, u - 1) + highWeight * this.#boundAt(g + 1, u - 1) >= tie) u--;
-    const list = this.#reserve((this.#m + 1) * Field.Count);
+    while (u > 0 && mayPass(u - 1)) u--;
+    const list = this.#reserve((m + 1) * Field.Count);
     let end = 0;
-    for (; u <= this.#m; u++) {
-      if (u > near && lowWeight * this.#boundAt(g, u) + highWeight * this.#boundAt(g + 1, u) < tie) break;
-      const lowValue = this.#valueAt(g, u);
-      const highValue = this.#valueAt(g + 1, u);
+    for (; u <= near || (u <= m && mayPass(u)); u++) {
+      const lowValue = earlierValue[atLow + m - u] + ownValue[atLow + u];
+      const highValue = earlierValue[atHigh + m - u] + ownValue[atHigh + u];
       if (lowWeight * lowValue + highWeight * highValue <= tie) continue;
       list[end + Field.Split] = u;
       list[end + Field.LowEarlier] = this.#earlierAt(g, u);
@@ -155,16 +171,16 @@ export class HullMerger {
   }
 
   #reserve(length: number): Float64Array {
-    if (length > this.#candidates.length) {
-      const larger = new Float64Array(2 * length);
-      larger.set(this.#candidates);
-      this.#candidates = larger;
-    }
+    if (length > this.#candidates.length) this.#candidates = enlarged(this.#candidates, length);
     return this.#candidates;
   }
 
   #emit(u: number, e: number, o: number): void {
     const p = this.count++;
+    if (p === this.rho.length) {
+      this.rho = enlarged(this.rho, p + 1);
+      this.beta = enlarged(this.beta, p + 1);
+    }
     this.rho[p] = this.#earlier.rho[e] + this.#own.rho[o];
     this.beta[p] = this.#earlier.beta[e] + this.#own.beta[o];
     this.split[p] = u;

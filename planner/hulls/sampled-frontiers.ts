@@ -17,8 +17,6 @@ export interface SampledFrontiers extends Frontiers {
   readonly envelope: Float64Array;
 }
 
-/** Cells with a few vertices each cost least: finer ones take longer to sample than they save. */
-const VERTICES_PER_CELL = 4;
 const SLOPES_SAMPLED_PER_CELL = 8;
 
 export function concatenate(frontiers: readonly (Frontier | undefined)[]): Frontiers {
@@ -36,7 +34,9 @@ export function concatenate(frontiers: readonly (Frontier | undefined)[]): Front
 export function gridFor(earlier: Frontiers, own: Frontiers): number[] {
   const total = earlier.slope.length + own.slope.length;
   const stride = SLOPES_SAMPLED_PER_CELL;
-  const sample = new Float64Array(Math.floor((stride * total) / (VERTICES_PER_CELL * earlier.start.length)));
+  // A cell costs a look at a run of splits, which lengthens with the modules. These numbers were the fastest in trials.
+  const verticesPerCell = Math.max(2, Math.sqrt(earlier.start.length) / 8);
+  const sample = new Float64Array(Math.floor((stride * total) / (verticesPerCell * earlier.start.length)));
   for (let k = 0; k < sample.length; k++) {
     const at = Math.floor(((k + 0.5) * total) / sample.length);
     sample[k] = at < earlier.slope.length ? earlier.slope[at] : own.slope[at - earlier.slope.length];
