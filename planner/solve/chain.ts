@@ -49,10 +49,6 @@ export class Chain {
     const { down, up, kill, first, last } = this;
     const inversePivot = this.#inversePivot;
     this.#g = g;
-    if (!this.hasRepair) {
-      for (let m = first; m <= last; m++) inversePivot[m] = 1 / (1 + g * (kill[m] + down[m]));
-      return;
-    }
     let share = 0;
     for (let m = first; m <= last; m++) {
       const excess = 1 + g * kill[m] + g * down[m] * share;
@@ -71,7 +67,6 @@ export class Chain {
     for (let m = first; m <= last; m++) {
       x[m] = carry = x[m] * inversePivot[m] + g * down[m] * inversePivot[m] * carry;
     }
-    if (!this.hasRepair) return;
     for (let m = last - 1; m >= first; m--) x[m] = carry = x[m] + g * up[m] * inversePivot[m] * carry;
   }
 

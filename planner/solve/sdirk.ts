@@ -1,21 +1,27 @@
 /**
  * One step of the L-stable, fourth-order SDIRK method of Hairer and Wanner, with its error estimate and dense output.
  * It is implicit because a fast repair or a large m·λ·t makes the chain stiff, and each stage is only a tridiagonal solve.
+ * Its hot functions unpack lists by index, since V8 takes several times as long to compile them with iterators.
  */
 import type { Chain } from './chain.js';
 import type { Quartic } from './quartic.js';
 
 const GAMMA = 1 / 4;
+const A10 = 1 / 2;
+const [A20, A21] = [17 / 50, -1 / 25];
+const [A30, A31, A32] = [371 / 1360, -137 / 2720, 15 / 544];
+const [A40, A41, A42, A43] = [25 / 24, -49 / 48, 125 / 16, -85 / 12];
 /** Each stage's weights on the increments of the first four. */
 const STAGES = [
   [0, 0, 0, 0],
-  [1 / 2, 0, 0, 0],
-  [17 / 50, -1 / 25, 0, 0],
-  [371 / 1360, -137 / 2720, 15 / 544, 0],
-  [25 / 24, -49 / 48, 125 / 16, -85 / 12],
+  [A10, 0, 0, 0],
+  [A20, A21, 0, 0],
+  [A30, A31, A32, 0],
+  [A40, A41, A42, A43],
 ].map((weights) => Float64Array.from(weights));
 const WEIGHTS = [...STAGES[4], GAMMA];
-const ERROR = Float64Array.of(-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4);
+/** The error's weights on the first three increments, each less the last. */
+const [E0, E1, E2] = [-3 / 16, -27 / 32, 25 / 32];
 /** By power of s, from 1, then by stage. */
 const DENSE = [
   [11 / 3, 11 / 2, -125 / 18, 0, -11 / 9],
@@ -38,8 +44,11 @@ const FLOOR = 1e-6;
 export class Sdirk {
   /** The state after the last `attempt`. */
   readonly next: Float64Array;
-  /** For probabilities: the reward expected during the last `attempt`. */
+  /** By m: the most that the state strayed, during the last `attempt`, from the straight line between its ends. */
+  readonly bend: Float64Array;
+  /** For probabilities: the reward expected during the last `attempt`, and the probability lost in it. */
   earned = 0;
+  lost = 0;
 
   readonly #chain: Chain;
   readonly #of: 'values' | 'probabilities';
@@ -50,15 +59,19 @@ export class Sdirk {
     this.#chain = chain;
     this.#of = of;
     this.next = new Float64Array(chain.last + 2);
+    this.bend = new Float64Array(chain.last + 2);
     this.#increments = STAGES.map(() => new Float64Array(chain.last + 2));
   }
 
   /** Takes a step of h from y, and returns its error as a share of the error allowed. */
   attempt(y: Float64Array, h: number): number {
-    this.#chain.factorise(GAMMA * h);
-    this.earned = 0;
-    for (let i = 0; i < STAGES.length; i++) this.#stage(i, y, h);
-    return this.#error(y);
+    if (this.#of === 'values' && !this.#chain.hasRepair) this.#sweep(y, h);
+    else {
+      this.#chain.factorise(GAMMA * h);
+      this.earned = this.lost = 0;
+      for (let i = 0; i < STAGES.length; i++) this.#stage(i, y, h);
+    }
+    return this.#measure(y);
   }
 
   allowedError(m: number): number {
@@ -74,21 +87,12 @@ export class Sdirk {
     curve.c4 = scale * this.#combine(DENSE[3], m);
   }
 
-  /** The most that component m strays, during the last attempt, from the straight line between its ends. */
-  bend(m: number): number {
-    const k = this.#increments;
-    const own = k[4][m];
-    return (
-      BEND * (Math.abs(k[0][m] - own) + Math.abs(k[1][m] - own) + Math.abs(k[2][m] - own) + Math.abs(k[3][m] - own))
-    );
-  }
-
   #stage(i: number, y: Float64Array, h: number): void {
     const { next } = this;
     const chain = this.#chain;
-    const { first, last, rho } = chain;
-    const [k0, k1, k2, k3] = this.#increments;
-    const [w0, w1, w2, w3] = STAGES[i];
+    const { first, last, rho, kill } = chain;
+    const { 0: k0, 1: k1, 2: k2, 3: k3 } = this.#increments;
+    const { 0: w0, 1: w1, 2: w2, 3: w3 } = STAGES[i];
     const increment = this.#increments[i];
     const paid = this.#of === 'values' ? GAMMA * h : 0;
     for (let m = first; m <= last; m++) {
@@ -99,26 +103,75 @@ export class Sdirk {
     if (this.#of === 'values') chain.solve(next);
     else {
       chain.solveTransposed(next);
-      for (let m = first; m <= last; m++) this.earned += h * WEIGHTS[i] * rho[m] * next[m];
+      for (let m = first; m <= last; m++) {
+        this.earned += h * WEIGHTS[i] * rho[m] * next[m];
+        this.lost += h * WEIGHTS[i] * kill[m] * next[m];
+      }
     }
     for (let m = first; m <= last; m++) increment[m] = (next[m] - increment[m]) * (1 / GAMMA);
   }
 
-  #error(y: Float64Array): number {
+  /** All five stages in one pass, several times as fast. Without repair a row's value needs only the row below. */
+  #sweep(y: Float64Array, h: number): void {
     const { next } = this;
+    const { first, last, rho, down, kill } = this.#chain;
+    const { 0: k0, 1: k1, 2: k2, 3: k3, 4: k4 } = this.#increments;
+    const g = GAMMA * h;
+    const perGamma = 1 / GAMMA;
+    let y0 = 0;
+    let y1 = 0;
+    let y2 = 0;
+    let y3 = 0;
+    let y4 = 0;
+    for (let m = first; m <= last; m++) {
+      const kept = 1 / (1 + g * (kill[m] + down[m]));
+      const passed = g * down[m] * kept;
+      const paid = g * rho[m];
+      const base0 = y[m];
+      y0 = (base0 + paid) * kept + passed * y0;
+      const d0 = (y0 - base0) * perGamma;
+      const base1 = base0 + A10 * d0;
+      y1 = (base1 + paid) * kept + passed * y1;
+      const d1 = (y1 - base1) * perGamma;
+      const base2 = base0 + A20 * d0 + A21 * d1;
+      y2 = (base2 + paid) * kept + passed * y2;
+      const d2 = (y2 - base2) * perGamma;
+      const base3 = base0 + A30 * d0 + A31 * d1 + A32 * d2;
+      y3 = (base3 + paid) * kept + passed * y3;
+      const d3 = (y3 - base3) * perGamma;
+      const base4 = base0 + A40 * d0 + A41 * d1 + A42 * d2 + A43 * d3;
+      y4 = (base4 + paid) * kept + passed * y4;
+      k0[m] = d0;
+      k1[m] = d1;
+      k2[m] = d2;
+      k3[m] = d3;
+      k4[m] = (y4 - base4) * perGamma;
+      next[m] = y4;
+    }
+  }
+
+  /** Sets `bend`, and returns the error of the step. */
+  #measure(y: Float64Array): number {
+    const { next, bend } = this;
     const { first, last } = this.#chain;
+    const { 0: k0, 1: k1, 2: k2, 3: k3, 4: k4 } = this.#increments;
     let peak = 1e-280;
     for (let m = first; m <= last; m++) {
       if (y[m] > peak) peak = y[m];
       if (next[m] > peak) peak = next[m];
     }
-    this.#floor = FLOOR * peak;
+    const floor = FLOOR * peak;
+    this.#floor = floor;
     let worst = 0;
     for (let m = first; m <= last; m++) {
-      const error = Math.abs(this.#combine(ERROR, m));
-      if (!(error <= worst * this.allowedError(m))) worst = error / this.allowedError(m);
+      const d0 = k0[m] - k4[m];
+      const d1 = k1[m] - k4[m];
+      const d2 = k2[m] - k4[m];
+      bend[m] = BEND * (Math.abs(d0) + Math.abs(d1) + Math.abs(d2) + Math.abs(k3[m] - k4[m]));
+      const error = Math.abs(E0 * d0 + E1 * d1 + E2 * d2) / Math.max(next[m], floor);
+      if (!(error <= worst)) worst = error;
     }
-    return worst;
+    return worst / TOLERANCE;
   }
 
   #combine(weights: Float64Array, m: number): number {

@@ -67,19 +67,30 @@ class PhaseSolver {
 
   attempt(done: number, h: number): number {
     const { chain } = this;
-    const [sdirk, switches, gain] = [this.#sdirk, this.#switches, this.#gain];
-    let error = sdirk.attempt(this.#values, h);
+    const { first, last } = chain;
+    const { failureRate } = this.#phase;
+    const sdirk = this.#sdirk;
+    const switches = this.#switches;
+    const gain = this.#gain;
+    const values = this.#values;
+    const leastTheta = this.#leastTheta;
+    const mostTheta = this.#mostTheta;
+    const { next, bend } = sdirk;
+    let error = sdirk.attempt(values, h);
     switches.length = 0;
-    for (let m = chain.first + 1; m <= chain.last && error <= 1; m++) {
-      gain[m] = 0;
-      if (this.#keepsVertex(m)) continue;
+    gain.fill(0);
+    for (let m = first + 1; m <= last && error <= 1; m++) {
+      // Nearly all rows are too far from a switch to need a closer look.
+      const middle = (values[m - 1] + next[m - 1]) / 2;
+      const reach = Math.abs(next[m - 1] - middle) + bend[m - 1];
+      if (failureRate * (middle - reach) >= leastTheta[m] && failureRate * (middle + reach) <= mostTheta[m]) continue;
       gain[m] = h * this.#findSwitches(m);
       // The gain is not passed on to other rows within the step, nor seen by the crossings of the row above.
       const neglected = Math.abs(gain[m]) * Math.min(1, Math.max(0.01, h * chain.leaving(m)));
       error = Math.max(error, neglected / sdirk.allowedError(m));
     }
     if (!(error <= 1)) return error;
-    for (let m = chain.first; m <= chain.last; m++) this.#values[m] = sdirk.next[m] + gain[m];
+    for (let m = first; m <= last; m++) values[m] = next[m] + gain[m];
     for (let k = 0; k < switches.length; k += 3) {
       this.#switchTo(switches[k], this.#phase.from + (done + switches[k + 1] * h), switches[k + 2]);
     }
@@ -93,18 +104,6 @@ class PhaseSolver {
     this.#mostTheta[m] = slope[vertex] * (1 + HYSTERESIS);
     this.#draft.add(m, this.#phase, from, vertex);
     this.chain.configure(m, rho[vertex], beta[vertex] + this.#draft.problem.system.crashOffset);
-  }
-
-  /** True only if row m has no switch within the step, as is so for nearly all rows. */
-  #keepsVertex(m: number): boolean {
-    const { failureRate } = this.#phase;
-    const start = this.#values[m - 1];
-    const end = this.#sdirk.next[m - 1];
-    const middle = (start + end) / 2;
-    const reach = Math.abs(end - middle) + this.#sdirk.bend(m - 1);
-    return (
-      failureRate * (middle - reach) >= this.#leastTheta[m] && failureRate * (middle + reach) <= this.#mostTheta[m]
-    );
   }
 
   /** Notes row m's switches within the step, and returns their mean gain in dWₘ/dt. */
