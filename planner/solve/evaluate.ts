@@ -7,7 +7,7 @@ import type { Progress } from '../../tables/io/progress.js';
 import type { System } from '../../tables/model/system.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import { lastBelow } from '../../tables/table/strategy.js';
-import type { Figures } from '../../tables/table/table.js';
+import type { Evaluation } from '../../tables/table/table.js';
 import { Chain } from './chain.js';
 import { Occupancy } from './occupancy.js';
 
@@ -17,7 +17,7 @@ export interface EvaluateOptions {
   samples?: { times: readonly number[]; observe(index: number, probability: Float64Array): void };
 }
 
-export function evaluateSchedule(system: System, schedule: Schedule, options: EvaluateOptions = {}): Figures {
+export function evaluateSchedule(system: System, schedule: Schedule, options: EvaluateOptions = {}): Evaluation {
   const { progress, samples } = options;
   const occupancy = new Occupancy(system.modules);
   let sample = (samples?.times.length ?? 0) - 1;
@@ -33,10 +33,13 @@ export function evaluateSchedule(system: System, schedule: Schedule, options: Ev
     };
     let now = phase.to;
     const advanceTo = (remaining: number): void => {
-      for (; samples && sample >= 0 && samples.times[sample] >= remaining; sample--) {
-        occupancy.advance(chain, now - samples.times[sample]);
-        now = samples.times[sample];
-        samples.observe(sample, occupancy.probability);
+      // A copy makes these stops, so that looking changes no digit of the figures.
+      let copy: Occupancy | undefined;
+      for (let time = now; samples && sample >= 0 && samples.times[sample] >= remaining; sample--) {
+        copy ??= occupancy.copy();
+        copy.advance(chain, time - samples.times[sample]);
+        time = samples.times[sample];
+        samples.observe(sample, copy.probability);
       }
       if (now > remaining) occupancy.advance(chain, now - remaining);
       now = remaining;
@@ -52,5 +55,8 @@ export function evaluateSchedule(system: System, schedule: Schedule, options: Ev
     }
     advanceTo(phase.from);
   }
-  return { expectedReward: occupancy.reward, survival: Math.min(1, Math.max(0, occupancy.total)) };
+  // The smaller of the two has the digits.
+  const [risk, survival] = [Math.max(0, occupancy.risk), Math.max(0, occupancy.total)];
+  const chances = risk < 0.5 ? { survival: 1 - risk, risk } : { survival, risk: 1 - survival };
+  return { expectedReward: occupancy.reward, ...chances };
 }

@@ -2,8 +2,12 @@
 import type { Chain } from './chain.js';
 import { march, Sdirk } from './sdirk.js';
 
-/** Rows at the edges with less than this share of the probability are dropped. */
-const NEGLIGIBLE = 1e-20;
+/** Rows at the edges are dropped below this share of the survival or of the risk, whichever is less. */
+const NEGLIGIBLE = 1e-18;
+/** A series ends when the weight of its other terms is below this share of the risk. */
+const SERIES_TAIL = 1e-16;
+/** A risk below this is still counted, but with fewer digits. */
+const LEAST_RISK = 1e-15;
 /** Expected jumps in one series. More would underflow its first weight. */
 const JUMPS_PER_SERIES = 32;
 /** Beyond this many expected jumps, implicit steps are cheaper. */
@@ -14,17 +18,25 @@ export class Occupancy {
   readonly probability: Float64Array;
   /** Expected so far. */
   reward = 0;
+  /** The probability lost so far. It is added up by itself, since 1 − total has no digits left near certainty. */
+  risk = 0;
   low: number;
   high: number;
 
-  #term: Float64Array;
-  #nextTerm: Float64Array;
+  readonly #term: Float64Array;
 
   constructor(modules: number) {
-    const vector = (): Float64Array => new Float64Array(modules + 2);
-    [this.probability, this.#term, this.#nextTerm] = [vector(), vector(), vector()];
+    this.probability = new Float64Array(modules + 2);
+    this.#term = new Float64Array(modules + 2);
     this.probability[modules] = 1;
     this.low = this.high = modules;
+  }
+
+  copy(): Occupancy {
+    const { probability, reward, risk, low, high } = this;
+    const copy = Object.assign(new Occupancy(probability.length - 2), { reward, risk, low, high });
+    copy.probability.set(probability);
+    return copy;
   }
 
   get total(): number {
@@ -34,6 +46,7 @@ export class Occupancy {
   }
 
   loseBelow(minModules: number): void {
+    for (let m = this.low; m < minModules; m++) this.risk += this.probability[m];
     this.probability.fill(0, 0, minModules);
     this.low = Math.max(this.low, minModules);
     this.high = Math.max(this.high, minModules);
@@ -63,6 +76,7 @@ export class Occupancy {
       if (error <= 1) {
         this.probability.set(sdirk.next);
         this.reward += sdirk.earned;
+        this.risk += sdirk.lost;
       }
       return error;
     });
@@ -73,39 +87,56 @@ export class Occupancy {
   #uniformise(chain: Chain, duration: number): void {
     const { down, up, kill, rho, first, last } = chain;
     const { probability } = this;
+    const term = this.#term;
     const jumps = chain.fastest * duration;
     const perRate = chain.fastest > 0 ? 1 / chain.fastest : 0;
-    let [term, nextTerm] = [this.#term, this.#nextTerm];
     let { low, high } = this;
     let weight = Math.exp(-jumps);
+    let total = 0;
     let rewardRates = 0;
+    let lossRates = 0;
     for (let m = low; m <= high; m++) {
-      term[m] = probability[m];
-      rewardRates += rho[m] * term[m];
-      probability[m] *= weight;
+      const value = probability[m];
+      term[m] = value;
+      probability[m] = weight * value;
+      total += value;
+      rewardRates += rho[m] * value;
+      lossRates += kill[m] * value;
     }
     // Given k jumps, each of the k + 1 states passed through lasts an equal share of the time on average.
-    let meanRewardRate = weight * rewardRates;
-    for (let k = 1; k <= jumps || weight * jumps > 1e-17 * k; k++) {
+    let reward = duration * weight * rewardRates;
+    let risk = duration * weight * lossRates;
+    for (let k = 1; k <= jumps || weight * jumps > SERIES_TAIL * (this.risk + risk + LEAST_RISK) * k; k++) {
       weight *= jumps / k;
       if (low > first) low--;
-      if (high < last && up[high] > 0) high++;
+      if (high < last && chain.hasRepair) high++;
+      let rising = 0;
+      let here = term[low];
+      let falling = down[low] * here;
       for (let m = low; m <= high; m++) {
-        const inflow = down[m + 1] * term[m + 1] + up[m - 1] * term[m - 1];
-        const value = term[m] + perRate * (inflow - (down[m] + kill[m] + up[m]) * term[m]);
-        nextTerm[m] = value;
+        const above = term[m + 1];
+        const arriving = down[m + 1] * above;
+        const leaving = up[m] * here;
+        const loss = kill[m];
+        const value = here + perRate * (arriving + rising - (falling + leaving + loss * here));
+        term[m] = value;
         probability[m] += weight * value;
         rewardRates += rho[m] * value;
+        lossRates += loss * value;
+        here = above;
+        falling = arriving;
+        rising = leaving;
       }
-      meanRewardRate += (weight * rewardRates) / (k + 1);
-      [term, nextTerm] = [nextTerm, term];
+      reward += (duration * weight * rewardRates) / (k + 1);
+      risk += (duration * weight * lossRates) / (k + 1);
     }
-    this.reward += duration * meanRewardRate;
+    this.reward += reward;
+    this.risk += risk;
     term.fill(0, low, high + 1);
-    nextTerm.fill(0, low, high + 1);
-    [this.low, this.high] = [low, high];
-    const negligible = Math.max(NEGLIGIBLE * this.total, 1e-290);
-    while (this.low < this.high && probability[this.low] < negligible) probability[this.low++] = 0;
-    while (this.high > this.low && probability[this.high] < negligible) probability[this.high--] = 0;
+    const negligible = Math.max(NEGLIGIBLE * Math.min(total, this.risk + LEAST_RISK), 1e-290);
+    while (low < high && probability[low] < negligible) probability[low++] = 0;
+    while (high > low && probability[high] < negligible) probability[high--] = 0;
+    this.low = low;
+    this.high = high;
   }
 }

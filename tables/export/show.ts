@@ -1,5 +1,5 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
-import { columns, figure, percent, plural } from '../io/format.js';
+import { chance, columns, figure, percent, plural } from '../io/format.js';
 import type { Configuration } from '../model/system.js';
 import type { Entry, Table } from '../table/table.js';
 
@@ -41,18 +41,19 @@ export function* showJson(table: Table): Generator<string> {
 
 export function summaryText(table: Table): string {
   const { model, summary, system } = table;
-  const { optimum, minSurvival, maxLoss } = summary;
+  const { optimum, risk, minSurvival, maxRisk, rewardBound, maxLoss } = summary;
   const size = `${plural(system.modules, 'module')}, ${figure(model.missionTime, 12)} ${model.timeUnit}`;
-  const lines = [
-    ['Expected reward', figure(summary.expectedReward, 9)],
-    ['Survival probability', `${figure(summary.survival)} (${percent(summary.survival)})`],
-    ['Model', `${model.name ? `${model.name}: ` : ''}${size}`],
-    ['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`],
-  ];
-  if (minSurvival !== undefined) lines.push(['Survival asked for', `at least ${minSurvival}`]);
+  const lines = [['Expected reward', figure(summary.expectedReward, 9)]];
+  if (rewardBound !== undefined) lines.push(['Reward bound', `${figure(rewardBound, 9)}: no table as safe earns more`]);
+  lines.push(['Survival probability', `${chance(summary.survival)} (${percent(summary.survival)})`]);
+  if (risk !== undefined) lines.push(['Risk', chance(risk)]);
+  lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
+  lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
+  if (maxRisk !== undefined) lines.push(['Risk asked for', `at most ${figure(maxRisk, 15)}`]);
+  else if (minSurvival !== undefined) lines.push(['Survival asked for', `at least ${minSurvival}`]);
   if (optimum) {
     const loss = optimum.expectedReward > 0 ? 1 - summary.expectedReward / optimum.expectedReward : 0;
-    const figures = `reward ${figure(optimum.expectedReward, 9)}, survival ${figure(optimum.survival)}`;
+    const figures = `reward ${figure(optimum.expectedReward, 9)}, survival ${chance(optimum.survival)}`;
     lines.push(['Before thinning', `${optimum.entries} entries, ${figures}`]);
     lines.push(['Reward given up', `${figure(loss, 3)} of it, where ${maxLoss} was allowed`]);
   }

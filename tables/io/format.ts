@@ -6,10 +6,20 @@ export function figure(value: number, digits = 6): string {
   return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 
-/** Never shows 100% for what is less: near certainty, the digits that matter are the last ones. */
-export function percent(probability: number): string {
+/** Near certainty, the digits that matter are those after the nines. */
+function digitsFor(probability: number, least: number): number {
   const nines = probability < 1 ? Math.floor(-Math.log10(1 - probability)) : 0;
-  return `${figure(100 * probability, Math.min(15, Math.max(4, nines + 2)))}%`;
+  return Math.min(15, Math.max(least, nines + 2));
+}
+
+/** Never shows 1 for what is less. */
+export function chance(probability: number): string {
+  return figure(probability, digitsFor(probability, 6));
+}
+
+/** Never shows 100% for what is less. */
+export function percent(probability: number): string {
+  return `${figure(100 * probability, digitsFor(probability, 4))}%`;
 }
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {

@@ -2,7 +2,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { Method } from './table.js';
 
-const figures = { expectedReward: Type.Number(), survival: Type.Number() };
+const figures = { expectedReward: Type.Number(), survival: Type.Number(), risk: Type.Optional(Type.Number()) };
 const numbers = Type.Unsafe<number[]>({ type: 'array' });
 
 export const TableBodySchema = Type.Object({
@@ -11,6 +11,8 @@ export const TableBodySchema = Type.Object({
     method: Type.Unsafe<Method>({ type: 'string', enum: ['exact', 'enumerate', 'greedy'] }),
     ...figures,
     minSurvival: Type.Optional(Type.Number()),
+    maxRisk: Type.Optional(Type.Number()),
+    rewardBound: Type.Optional(Type.Number()),
     maxLoss: Type.Optional(Type.Number()),
     optimum: Type.Optional(Type.Object({ ...figures, entries: Type.Integer() })),
   }),

@@ -11,13 +11,24 @@ export interface Figures {
   readonly survival: number;
 }
 
+export interface Evaluation extends Figures {
+  /** 1 − survival, with digits of its own however small it is. */
+  readonly risk: number;
+}
+
 /** How a table was made, and what it achieves as written. */
 export interface Summary extends Figures {
   readonly method: Method;
+  /** 1 − survival, with digits of its own. Older tables do not have it. */
+  readonly risk?: number;
   readonly minSurvival?: number;
+  /** If the floor was given as a risk. */
+  readonly maxRisk?: number;
+  /** With a floor: no table that holds it earns more. */
+  readonly rewardBound?: number;
   readonly maxLoss?: number;
   /** With maxLoss: the table before entries were dropped. */
-  readonly optimum?: Figures & { readonly entries: number };
+  readonly optimum?: Figures & { readonly risk?: number; readonly entries: number };
 }
 
 export interface RunningEntry extends Configuration {
