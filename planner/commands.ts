@@ -29,6 +29,7 @@ export function addCommands(program: Command): void {
   addCommand(program, 'plan <model>', 'Compile a model (YAML or JSON) into a table', [
     'plan examples/paper.yaml -o paper.table',
     'plan examples/paper.yaml -o safer.table --min-survival 0.6 --max-loss 0.001',
+    'plan rack.yaml -o rack.table --max-risk 1e-9',
   ])
     .requiredOption('-o, --output <table>', 'the table file to write')
     .addOption(
@@ -37,6 +38,11 @@ export function addCommands(program: Command): void {
         .default('exact'),
     )
     .option('--min-survival <p>', 'survive with at least this probability', numberIn(0, 1))
+    .addOption(
+      new Option('--max-risk <r>', 'the same floor as a risk: lose the mission with at most this probability')
+        .argParser(numberIn(0, 1))
+        .conflicts('minSurvival'),
+    )
     .option('--max-loss <f>', 'give up at most this fraction of the reward, for fewer entries', numberIn(0, 1))
     .option('--encoding <name>', "the model file's code page, if it is not UTF-8 or UTF-16")
     .option('--json', 'print one JSON value')

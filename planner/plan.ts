@@ -1,26 +1,29 @@
-import { InputError, quote } from '../tables/io/input-error.js';
+import { figure } from '../tables/io/format.js';
+import { InputError, quote, type Warn } from '../tables/io/input-error.js';
 import { checkModel } from '../tables/model/model.js';
 import type { Model } from '../tables/model/model-schema.js';
 import { systemOf } from '../tables/model/system.js';
 import { scheduleOf } from '../tables/table/schedule.js';
-import { type Figures, type Method, Table } from '../tables/table/table.js';
+import { type Evaluation, type Method, type Summary, Table } from '../tables/table/table.js';
+import { floorOf } from './constraints/floor.js';
 import { thin } from './constraints/max-loss.js';
-import { solveForSurvival } from './constraints/min-survival.js';
+import { FloorSearch } from './constraints/min-survival.js';
+import { Solver } from './constraints/solution.js';
 import { exactHulls } from './hulls/exact-hulls.js';
 import type { HullMethod } from './hulls/hull.js';
 import { checkAssumptions } from './paper/assumptions.js';
 import { enumeratedHulls } from './paper/enumerate.js';
 import { greedyHulls } from './paper/greedy.js';
-import type { Draft } from './solve/draft.js';
 import { evaluateSchedule } from './solve/evaluate.js';
 import { problemOf } from './solve/problem.js';
-import { solve } from './solve/solve.js';
 
 export interface PlanOptions {
   /** Default `exact`. The other two are the paper's own algorithms. */
   method?: Method;
   /** The least probability of surviving the mission. */
   minSurvival?: number;
+  /** The same floor, as the greatest probability of not surviving. It keeps its digits however small it is. */
+  maxRisk?: number;
   /** The fraction of the expected reward that may be given up for fewer entries. */
   maxLoss?: number;
   /** Told what is being done, and how much of that is finished, from 0 to 1. */
@@ -35,34 +38,52 @@ export const HULL_METHODS: Record<Method, HullMethod> = {
   greedy: greedyHulls,
 };
 
-/** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
-export function plan(source: Model, options: PlanOptions = {}): Table {
-  const { method = 'exact', minSurvival, maxLoss, progress = () => {}, warn = () => {} } = options;
+/** The manual promises a reward within this share of its bound. */
+const PROMISED_GAP = 1e-4;
+
+function checkOptions({ method = 'exact', minSurvival, maxRisk, maxLoss }: PlanOptions): void {
   if (!Object.hasOwn(HULL_METHODS, method)) throw new InputError(`${quote(method)} is not a planning method.`);
-  for (const [name, value = 0] of Object.entries({ minSurvival, maxLoss })) {
+  for (const [name, value = 0] of Object.entries({ minSurvival, maxRisk, maxLoss })) {
     if (!(value >= 0 && value <= 1)) throw new InputError(`${name} must be from 0 to 1, not ${quote(value)}.`);
   }
+}
+
+function floorSummary(search: FloorSearch, method: Method, figures: Evaluation, warn: Warn): Partial<Summary> {
+  const { floor, optimum } = search;
+  const asked = { minSurvival: floor.survival, ...(floor.as === 'risk' && { maxRisk: floor.risk }) };
+  // The paper's methods may miss configurations, so their prices prove nothing.
+  if (method !== 'exact') return asked;
+  const [reward, bound] = [optimum.figures.expectedReward, search.rewardBound(optimum.figures)];
+  if (reward < (1 - PROMISED_GAP) * bound) {
+    warn(
+      `The floor holds, but it leaves too few digits to prove this table the best: it earns ${figure(reward)}, ` +
+        `and the bound is ${figure(bound)}.`,
+    );
+  }
+  return { ...asked, rewardBound: search.rewardBound(figures) };
+}
+
+/** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
+export function plan(source: Model, options: PlanOptions = {}): Table {
+  checkOptions(options);
+  const { method = 'exact', maxLoss, progress = () => {}, warn = () => {} } = options;
+  const floor = floorOf(options);
   const model = checkModel(source);
   const system = systemOf(model);
   if (method !== 'exact') checkAssumptions(method, system, warn);
-  const problem = problemOf(system, HULL_METHODS[method], progress);
 
-  const tableOf = (draft: Draft, notes: Partial<Table['summary']>): Table => {
-    const strategy = draft.toStrategy();
-    const figures = evaluateSchedule(system, scheduleOf(system, strategy), { progress });
-    return new Table(model, strategy, { method, ...figures, ...notes });
-  };
-  if (minSurvival === undefined && maxLoss === undefined) {
-    return tableOf(solve(problem, { survivalReward: system.survivalReward, progress }), {});
-  }
-  const bound = minSurvival === undefined ? {} : { minSurvival };
-  const best = solveForSurvival(problem, minSurvival ?? 0, progress);
-  if (maxLoss === undefined) return tableOf(best.draft, bound);
+  const solver = new Solver(problemOf(system, HULL_METHODS[method], progress), { isProfiled: maxLoss !== undefined });
+  const search = floor && new FloorSearch(solver, floor, progress);
+  const best = search?.optimum ?? solver.at(system.survivalReward, progress);
+  const { draft, figures } = maxLoss === undefined ? best : thin(best, maxLoss, search, progress);
+
+  const summary: Summary = { method, ...figures, ...(search && floorSummary(search, method, figures, warn)) };
+  if (maxLoss === undefined) return new Table(model, draft.toStrategy(), summary);
   const optimum = { ...best.figures, entries: best.draft.toStrategy().from.length };
-  return tableOf(thin(best, maxLoss, minSurvival ?? 0, progress), { ...bound, maxLoss, optimum });
+  return new Table(model, draft.toStrategy(), { ...summary, maxLoss, optimum });
 }
 
-/** The true expected reward and survival probability of a table under its model. */
-export function evaluate(table: Table): Figures {
+/** The true expected reward, survival probability and risk of a table under its model. */
+export function evaluate(table: Table): Evaluation {
   return evaluateSchedule(table.system, scheduleOf(table.system, table.strategy));
 }

@@ -2,7 +2,6 @@
 import { InputError } from '../../tables/io/input-error.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import type { Figures } from '../../tables/table/table.js';
-import { safestDraft } from '../constraints/min-survival.js';
 import { Draft } from '../solve/draft.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
 import type { Problem } from '../solve/problem.js';
@@ -35,7 +34,7 @@ export function baselinesOf(problem: Problem): { baselines: Contender[]; omitted
       },
     ],
     ['max-reward', () => evaluated(Draft.fixed(problem, () => 0))],
-    ['max-safety', () => evaluated(safestDraft(problem))],
+    ['max-safety', () => evaluated(Draft.safest(problem))],
   ];
   const baselines: Contender[] = [];
   const omitted: Omission[] = [];

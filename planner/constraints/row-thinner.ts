@@ -7,13 +7,7 @@ import FlatQueue from 'flatqueue';
 import { type Phase, phaseAbove } from '../../tables/model/system.js';
 import { type Hull, vertexAt } from '../hulls/hull.js';
 import type { Draft } from '../solve/draft.js';
-
-/** The mean probability of a row, and its mean θ, between neighbouring times of a grid. */
-export interface RowProfile {
-  readonly times: readonly number[];
-  readonly probability: Float64Array;
-  readonly theta: Float64Array;
-}
+import type { Profile, Solution } from './solution.js';
 
 /** Rows that a mission hardly ever sees still get a sensible configuration. */
 const LEAST_PROBABILITY = 1e-9;
@@ -31,8 +25,11 @@ export class RowThinner {
   /** P and Q, summed over the cells before each one. */
   readonly #p = [0];
   readonly #q = [0];
+  /** The cell that starts at a splice, if any does. */
+  readonly #splice: number = -1;
 
-  constructor({ rows, problem }: Draft, m: number, { times, probability, theta }: RowProfile) {
+  constructor({ draft, splicedAt }: Solution, { times, probability, theta }: Profile, m: number) {
+    const { rows, problem } = draft;
     this.#m = m;
     const row = rows[m];
     for (let from = 0, j = 0, g = 0; g < times.length - 1; ) {
@@ -41,14 +38,17 @@ export class RowThinner {
       const hull = problem.hull(phase, m);
       // The grid is coarse, but the exact row tells between which two slopes θ lies.
       const slopes = hull ? [hull.slope[row.vertex[j] - 1] ?? 0, hull.slope[row.vertex[j]]] : [0, 0];
-      const time = Math.max(probability[g], LEAST_PROBABILITY) * (to - from);
+      const time = Math.max(probability[g][m], LEAST_PROBABILITY) * (to - from);
       const cell = this.#from.length;
+      if (from === splicedAt && from === row.from[j]) this.#splice = cell;
       this.cost.push(cell > 0 && hull === this.#hull[cell - 1] ? 0 : Number.POSITIVE_INFINITY);
       this.#from.push(from);
       this.#phase.push(phase);
       this.#hull.push(hull);
       this.#p.push(this.#p[cell] + time);
-      this.#q.push(this.#q[cell] + time * Math.min(slopes[1] * (1 - 1e-9), Math.max(slopes[0] * (1 + 1e-9), theta[g])));
+      this.#q.push(
+        this.#q[cell] + time * Math.min(slopes[1] * (1 - 1e-9), Math.max(slopes[0] * (1 + 1e-9), theta[g][m])),
+      );
       if (to === row.from[j + 1]) j++;
       if (to === times[g + 1]) g++;
       from = to;
@@ -81,9 +81,18 @@ export class RowThinner {
     return hull.rho[vertex] * (this.#p[end] - this.#p[start]) - hull.beta[vertex] * (this.#q[end] - this.#q[start]);
   }
 
+  #costOfJoining(start: number, cut: number, end: number): number {
+    const lost = Math.max(0, this.#worth(start, cut) + this.#worth(cut, end) - this.#worth(start, end));
+    const hull = this.#hull[cut];
+    if (cut !== this.#splice || hull === undefined) return lost;
+    // A splice is between equals, so it would seem free. It costs the reward that is traded for survival, or back.
+    const step = Math.abs(hull.rho[this.#bestVertex(start, cut)] - hull.rho[this.#bestVertex(cut, end)]);
+    return lost + step * Math.min(this.#p[cut] - this.#p[start], this.#p[end] - this.#p[cut]);
+  }
+
   /** Moves a switch for as long as that gains. */
   #bestCut(start: number, cut: number, end: number): number {
-    if (!Number.isFinite(this.cost[cut])) return cut;
+    if (!Number.isFinite(this.cost[cut]) || cut === this.#splice) return cut;
     const worthWith = (at: number): number => this.#worth(start, at) + this.#worth(at, end);
     while (cut + 1 < end && worthWith(cut + 1) > worthWith(cut)) cut++;
     while (cut - 1 > start && worthWith(cut - 1) > worthWith(cut)) cut--;
@@ -99,8 +108,7 @@ export class RowThinner {
     const queue = new FlatQueue<number>();
     const offer = (cut: number): void => {
       if (!Number.isFinite(cost[cut])) return;
-      const [start, end] = [before[cut], after[cut]];
-      cost[cut] = Math.max(0, this.#worth(start, cut) + this.#worth(cut, end) - this.#worth(start, end));
+      cost[cut] = this.#costOfJoining(before[cut], cut, after[cut]);
       queue.push(cut, cost[cut]);
     };
     for (let cut = 1; cut < cost.length; cut++) offer(cut);

@@ -4,7 +4,7 @@ import { figure } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import { type Configuration, type Phase, phaseAbove } from '../../tables/model/system.js';
 import type { ScheduleRow } from '../../tables/table/schedule.js';
-import { type Strategy, StrategyBuilder } from '../../tables/table/strategy.js';
+import { lastBelow, type Strategy, StrategyBuilder } from '../../tables/table/strategy.js';
 import { exceeds, type Hull } from '../hulls/hull.js';
 import type { Problem } from './problem.js';
 
@@ -29,6 +29,24 @@ export class Draft {
         const hull = problem.hull(phase, m);
         draft.add(m, phase, phase.from, hull ? choose(hull) : 0);
       }
+    }
+    return draft;
+  }
+
+  static safest(problem: Problem): Draft {
+    return Draft.fixed(problem, (hull) => hull.rho.length - 1);
+  }
+
+  /** Flies `first` until the remaining time falls to `at`, and then `second`. */
+  static spliced(first: Draft, at: number, second: Draft): Draft {
+    const draft = new Draft(first.problem);
+    const { system } = first.problem;
+    for (let m = 0; m < draft.rows.length; m++) {
+      const add = (from: number, vertex: number): void => draft.add(m, phaseAbove(system, from), from, vertex);
+      const [early, late] = [first.rows[m], second.rows[m]];
+      for (let j = 0; late.from[j] < at; j++) add(late.from[j], late.vertex[j]);
+      for (let j = lastBelow(early.from, at); j < early.from.length; j++)
+        add(Math.max(at, early.from[j]), early.vertex[j]);
     }
     return draft;
   }
