@@ -75,8 +75,8 @@ describe('maxLoss', () => {
     const exact = plan(vectorModel(name));
     const counts = [0, 1e-4, 1e-2].map((maxLoss) => {
       const table = plan(vectorModel(name), { maxLoss });
-      const { expectedReward, survival, optimum } = table.summary;
-      expect(evaluate(table)).toEqual({ expectedReward, survival });
+      const { expectedReward, survival, risk, optimum } = table.summary;
+      expect(evaluate(table)).toEqual({ expectedReward, survival, risk });
       expect(optimum).toMatchObject({ expectedReward: exact.summary.expectedReward, entries: exact.entryCount });
       expect(expectedReward).toBeGreaterThanOrEqual((1 - maxLoss) * optimum.expectedReward);
       return table.entryCount;

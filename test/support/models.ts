@@ -102,3 +102,41 @@ export const roughModels = fc
       return { ...rest, name: `c${i}`, reward };
     }),
   }));
+
+const roundClass = (fall) =>
+  fc.record({
+    minClusters: fc.constantFrom(0, 0, 1),
+    reward: fc
+      .array(fc.constantFrom(0.5, 1, 1, 2), { minLength: 1, maxLength: 3 })
+      .map((gains) => gains.map((_, n) => gains.slice(0, n + 1).reduce((a, b) => a + b))),
+    crash: fc
+      .array(fc.constantFrom(0.1, 0.2, 0.5, 1), { minLength: 1, maxLength: 4 })
+      .map((list) => list.map((crash, k) => crash * fall ** k)),
+  });
+
+/** Round numbers and repair, so that θ settles on a slope. A third are reliable enough for risks of 10⁻¹². */
+export const tyingModels = fc
+  .constantFrom([1e-3, 0.2], [1e-2, 0.1], [1e-4, 0.5], [1e-3, 1], [1e-6, 1e-3], [1e-7, 1e-3])
+  .chain(([failureRate, fall]) =>
+    fc.record({
+      modules: fc.integer({ min: 4, max: 8 }),
+      failureRate: fc.constant(failureRate),
+      repairRate: fc.constantFrom(0, 0.01, 0.1, 0.1, 1, 100),
+      survivalReward: fc.constantFrom(0, 0, 0, 100),
+      classes: fc.array(roundClass(fall), { minLength: 1, maxLength: 2 }),
+      middle: fc.option(fc.tuple(roundClass(fall), fc.constantFrom(0, 1, 3)), { freq: 2 }),
+    }),
+  )
+  .map(({ classes, middle, ...rest }) => ({
+    ...rest,
+    missionTime: 1000,
+    timeUnit: 'h',
+    classes: classes.map((taskClass, i) => ({ ...taskClass, name: `c${i}` })),
+    ...(middle && {
+      phases: [
+        { name: 'a', duration: 300, failureRate: rest.failureRate * middle[1] },
+        { name: 'b', duration: 500, classes: { c0: middle[0] } },
+        { name: 'c', duration: 200 },
+      ],
+    }),
+  }));
