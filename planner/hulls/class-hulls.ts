@@ -1,10 +1,12 @@
 /** The hulls of one class by itself, for each exact number of modules that it may use. */
 import { classCrashWeight, classRewardRate, type TaskClass } from '../../tables/model/system.js';
+import { AnySizeHulls } from './any-sizes.js';
 import { type Frontier, frontierOf, verticesOf } from './hull.js';
 
 /** One class's part of a configuration. */
 export interface Share {
   readonly n: number;
+  readonly sizes?: readonly number[];
 }
 
 export interface ClassHulls {
@@ -15,7 +17,7 @@ export interface ClassHulls {
 
 function evenHull(taskClass: TaskClass, used: number): { frontier: Frontier; clusters: number[] } | undefined {
   const fewest = Math.max(taskClass.minClusters, Math.ceil(used / taskClass.maxClusterSize));
-  const most = Math.min(taskClass.maxClusters, used);
+  const most = Math.min(taskClass.maxClusters, Math.floor(used / taskClass.minClusterSize));
   if (fewest > most) return undefined;
   const rho = new Float64Array(most - fewest + 1);
   const beta = new Float64Array(rho.length);
@@ -27,7 +29,8 @@ function evenHull(taskClass: TaskClass, used: number): { frontier: Frontier; clu
   return { frontier: frontierOf(rho, beta, vertices), clusters: vertices.map((p) => most - p) };
 }
 
-export function classHullsOf(taskClass: TaskClass): ClassHulls {
+export function classHullsOf(taskClass: TaskClass, modules: number): ClassHulls {
+  if (taskClass.hasAnySizes) return new AnySizeHulls(taskClass, modules);
   // A table needs few of these hulls, so they are worked out again and not all kept.
   const clusters: (number[] | undefined)[] = [];
   return {

@@ -22,19 +22,22 @@ interface Merged {
 function configurationAt(classes: readonly Merged[], m: number, vertex: number): Configuration {
   const n = new Array<number>(classes.length);
   const r = new Array<number>(classes.length);
+  const sizes: (readonly number[])[] = [];
   for (let i = classes.length - 1; i >= 0; i--) {
     const trail = classes[i].trails[m];
     const used = trail[2 * vertex] & 0xffff;
-    n[i] = classes[i].own.share(used, trail[2 * vertex] >>> 16).n;
+    const share = classes[i].own.share(used, trail[2 * vertex] >>> 16);
+    if (share.sizes) sizes.unshift(share.sizes);
+    n[i] = share.n;
     r[i] = used - n[i];
     vertex = trail[2 * vertex + 1];
     m -= used;
   }
-  return { n, r };
+  return sizes.length > 0 ? { n, r, sizes } : { n, r };
 }
 
 function mergeRows(stage: Stage, own: ClassHulls, helper: Helper | undefined, progress: (done: number) => void): Row[] {
-  const rows = new Array<Row | undefined>(stage.unclaimed[0]).fill(undefined);
+  const rows = new Array<Row | undefined>(stage.modules + 1).fill(undefined);
   helper?.offer(stage);
   const merge = rowMergerOf(stage, own);
   for (let claimed = claimRows(stage); claimed.length > 0; claimed = claimRows(stage)) {
@@ -53,8 +56,8 @@ export const exactHulls: HullMethod = (classes, modules, progress) => {
   try {
     for (const [id, taskClass] of classes.entries()) {
       const unclaimed = new Int32Array(new SharedArrayBuffer(4)).fill(modules + 1);
-      const stage = { id, taskClass, earlier: concatenate(frontiers), unclaimed };
-      const own = classHullsOf(taskClass);
+      const stage = { id, taskClass, modules, earlier: concatenate(frontiers), unclaimed };
+      const own = classHullsOf(taskClass, modules);
       const rows = mergeRows(stage, own, helper, (done) => progress((id + done) / classes.length));
       merged.push({ own, trails: rows.map((row) => row.trail) });
       frontiers = rows.map((row) => row.frontier);

@@ -12,7 +12,7 @@ const port: MessagePort = workerData;
 
 port.on('message', (stage: Stage) => {
   if (Atomics.load(stage.unclaimed, 0) <= 0) return;
-  const merge = rowMergerOf(stage, classHullsOf(stage.taskClass));
+  const merge = rowMergerOf(stage, classHullsOf(stage.taskClass, stage.modules));
   for (let claimed = claimRows(stage); claimed.length > 0; claimed = claimRows(stage)) {
     port.postMessage({ stageId: stage.id, rows: claimed.map(merge) } satisfies Delivery);
   }

@@ -39,9 +39,9 @@ export function verticesOf(rho: ArrayLike<number>, beta: ArrayLike<number>, coun
   let isSorted = true;
   for (let p = 0; p < count; p++) {
     order.push(p);
-    if (p > 0 && beta[p] > beta[p - 1]) isSorted = false;
+    if (p > 0 && exceeds(beta[p], beta[p - 1])) isSorted = false;
   }
-  if (!isSorted) order.sort((p, q) => beta[q] - beta[p]);
+  if (!isSorted) order.sort((p, q) => Number(exceeds(beta[q], beta[p])) - Number(exceeds(beta[p], beta[q])));
 
   const kept: number[] = [];
   for (const c of order) {

@@ -9,6 +9,7 @@ import { concatenate, type Frontiers } from './sampled-frontiers.js';
 export interface Stage {
   readonly id: number;
   readonly taskClass: TaskClass;
+  readonly modules: number;
   readonly earlier: Frontiers;
   /** In shared memory: the rows below this one are not yet claimed. */
   readonly unclaimed: Int32Array;
@@ -32,8 +33,8 @@ export function claimRows({ unclaimed }: Stage): number[] {
   return Array.from({ length: Math.max(0, Math.min(end, ROWS_PER_CLAIM)) }, (_, k) => end - 1 - k);
 }
 
-export function rowMergerOf({ earlier }: Stage, own: ClassHulls): (m: number) => Row {
-  const frontiers = Array.from({ length: earlier.start.length - 1 }, (_, used) => own.frontier(used));
+export function rowMergerOf({ modules, earlier }: Stage, own: ClassHulls): (m: number) => Row {
+  const frontiers = Array.from({ length: modules + 1 }, (_, used) => own.frontier(used));
   const merger = new HullMerger(earlier, concatenate(frontiers));
   return (m) => {
     merger.merge(m);

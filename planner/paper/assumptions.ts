@@ -24,6 +24,11 @@ function bends(curve: readonly number[], start: number, sign: number): boolean {
 
 export function checkAssumptions(method: keyof typeof WORK_LIMIT, system: System, warn: Warn): void {
   const classSets = classSetsOf(system);
+  if (classSets.flat().some(({ minClusterSize, hasAnySizes }) => hasAnySizes || minClusterSize > 1)) {
+    throw new InputError(
+      `--method ${method} is the paper's, and knows neither minClusterSize nor clusterSizes: any. Use --method exact.`,
+    );
+  }
   let work = 0;
   for (const classes of classSets) {
     work += workOf(method, classes, system.modules);

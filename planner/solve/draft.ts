@@ -4,7 +4,7 @@ import { figure } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import { type Configuration, type Phase, phaseAbove } from '../../tables/model/system.js';
 import type { ScheduleRow } from '../../tables/table/schedule.js';
-import { lastBelow, type Strategy, StrategyBuilder } from '../../tables/table/strategy.js';
+import { lastBelow, type Strategy, StrategyBuilder, shapeOf } from '../../tables/table/strategy.js';
 import { exceeds, type Hull } from '../hulls/hull.js';
 import type { Problem } from './problem.js';
 
@@ -83,7 +83,7 @@ export class Draft {
 
   toStrategy(): Strategy {
     const { system } = this.problem;
-    const builder = new StrategyBuilder(system.phases[0].classes.length);
+    const builder = new StrategyBuilder(shapeOf(system));
     for (const [m, { from, rho, beta, vertex }] of this.rows.entries()) {
       builder.startRow();
       let previous: Configuration | undefined;

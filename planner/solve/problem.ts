@@ -18,10 +18,12 @@ export function classSetsOf(system: System): (readonly TaskClass[])[] {
 export function problemOf(system: System, method: HullMethod, progress: Progress = () => {}): Problem {
   const classSets = classSetsOf(system);
   const size = system.modules ** 2 * classSets[0].length * classSets.length;
-  if (size > LIMITS.modules ** 2 * LIMITS.classes) {
+  const { hasAnySizes } = classSets[0][0];
+  const { modules, classes } = hasAnySizes ? LIMITS.anySizes : LIMITS;
+  if (size > modules ** 2 * classes) {
     throw new InputError(
       `too large to plan: modules² × classes × phases that change a class is ${size}, and the limit is ` +
-        `${LIMITS.modules}² × ${LIMITS.classes}. Merge phases or classes.`,
+        `${modules}² × ${classes}${hasAnySizes ? ' with clusterSizes: any' : ''}. Merge phases or classes.`,
     );
   }
   const hulls = new Map<readonly TaskClass[], Hulls>();

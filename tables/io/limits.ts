@@ -4,6 +4,8 @@ const MiB = 1024 * 1024;
 export const LIMITS = {
   modules: 2048,
   classes: 64,
+  /** With `clusterSizes: any`: the most modules, and the most classes with so many. */
+  anySizes: { modules: 512, classes: 16 },
   phases: 64,
   nameBytes: 128,
   modelBytes: 8 * MiB,

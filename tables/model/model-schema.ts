@@ -30,6 +30,9 @@ const classKeys = {
   minClusters: Type.Optional(
     Type.Integer({ minimum: 0, description: 'With fewer clusters the mission is lost. Default 0.' }),
   ),
+  minClusterSize: Type.Optional(
+    Type.Integer({ minimum: 1, description: 'No cluster of this class has fewer modules. Default 1.' }),
+  ),
   reward: Type.Union([Type.Array(amount('A reward rate.'), { minItems: 1 }), RewardFormula], {
     description: 'The reward rate with 1, 2, … clusters, as a list or a formula.',
   }),
@@ -82,6 +85,12 @@ export const ModelSchema = Type.Object(
       choice(['module', 'cluster'], 'module (default): a cluster weighs size × crash(size). cluster: crash(size).'),
     ),
     crashOffset: Type.Optional(amount('Added to the crash weight of every configuration. Default 0.')),
+    clusterSizes: Type.Optional(
+      choice(
+        ['even', 'any'],
+        "even (default): the sizes of a class's clusters differ by at most one. any: they are free.",
+      ),
+    ),
     classes: Type.Array(Type.Object({ name: name('The name of the task class.'), ...classKeys }, closed), {
       minItems: 1,
       maxItems: LIMITS.classes,

@@ -1,10 +1,11 @@
 /** Checks a model: first against its schema, then the rules that a schema cannot state. */
 import { InputError, printable, quote } from '../io/input-error.js';
+import { LIMITS } from '../io/limits.js';
 import { explainSchemaErrors, formatPath, type Path, suggest } from '../io/schema-errors.js';
 import { validateModel } from '../validators.generated.js';
 import type { Model, ModelClass } from './model-schema.js';
 import { moduleIdProblem, nameProblem } from './names.js';
-import { type System, systemOf } from './system.js';
+import { classKeysOf, type System, systemOf } from './system.js';
 
 const MODEL_VERSION = 1;
 
@@ -63,17 +64,32 @@ function checkPhases({ phases, classes, missionTime }: Model): void {
 }
 
 function checkFeasible(model: Model, system: System): void {
+  if (model.clusterSizes === 'any' && system.modules > LIMITS.anySizes.modules) {
+    const problem = `any is for at most ${LIMITS.anySizes.modules} modules, and this model has ${system.modules}.`;
+    throw new ModelError(['clusterSizes'], `${problem} Remove the key.`);
+  }
   system.phases.toReversed().forEach((phase, p) => {
     const during = model.phases ? ` in phase ${quote(phase.name)}` : '';
     if (!(phase.to > phase.from)) throw new ModelError(['phases', p, 'duration'], 'is too short to be told from 0.');
     if (phase.minModules > system.modules) {
-      const problem = `${system.modules} are too few: the classes' minClusters sum to ${phase.minModules}${during}.`;
-      throw new ModelError(['modules'], `${problem} Add modules or lower minClusters.`);
+      const [need, cure] = phase.classes.some(({ minClusterSize }) => minClusterSize > 1)
+        ? ['minClusters × minClusterSize', 'those']
+        : ['minClusters', 'minClusters'];
+      const problem = `${system.modules} are too few: the classes' ${need} sum to ${phase.minModules}${during}.`;
+      throw new ModelError(['modules'], `${problem} Add modules or lower ${cure}.`);
     }
-    phase.classes.forEach(({ minClusters, maxClusters }, i) => {
-      if (minClusters <= maxClusters) return;
-      const problem = `minClusters is ${minClusters}${during}, but reward allows at most ${maxClusters} clusters.`;
-      throw new ModelError(['classes', i], `${problem} Lengthen reward or lower minClusters.`);
+    phase.classes.forEach(({ name, minClusters, maxClusters, minClusterSize }, i) => {
+      if (minClusters > maxClusters) {
+        const problem = `minClusters is ${minClusters}${during}, but reward allows at most ${maxClusters} clusters.`;
+        throw new ModelError(['classes', i], `${problem} Lengthen reward or lower minClusters.`);
+      }
+      const lists = { ...model.classes[i], ...new Map(Object.entries(model.phases?.[p].classes ?? {})).get(name) };
+      for (const key of ['crash', 'efficiency'] as const) {
+        const largest = lists[key]?.length ?? minClusterSize;
+        if (minClusterSize <= largest) continue;
+        const problem = `minClusterSize is ${minClusterSize}${during}, but ${key} ends at clusters of ${largest}.`;
+        throw new ModelError(['classes', i], `${problem} Lengthen ${key}: it starts at clusters of 1.`);
+      }
     });
   });
 }
@@ -105,5 +121,11 @@ export function checkModel(data: unknown): Model {
   for (const [i, { reward }] of data.classes.entries()) checkFormula(reward, ['classes', i, 'reward']);
   checkPhases(data);
   checkFeasible(data, systemOf(data));
-  return canonical({ ...data, $schema: undefined, version: undefined }) as Model;
+  const model = canonical({ ...data, $schema: undefined, version: undefined }) as Model;
+  // Older releases do not know these keys, and could fly the table if they only state the defaults.
+  if (model.clusterSizes === 'even') delete model.clusterSizes;
+  const classes = classKeysOf(model);
+  if (classes.every(({ minClusterSize = 1 }) => minClusterSize === 1))
+    for (const keys of classes) delete keys.minClusterSize;
+  return model;
 }

@@ -4,17 +4,21 @@
  */
 import type { Model, ModelClass, RewardFormula } from './model-schema.js';
 
-/** The paper's ω. Class i has n[i] clusters, and r[i] redundant modules spread evenly over them. */
+/** The paper's ω. Class i has n[i] clusters and r[i] redundant modules, spread evenly unless `sizes` is given. */
 export interface Configuration {
   readonly n: readonly number[];
   readonly r: readonly number[];
+  /** With `clusterSizes: any`: by class, the size of each cluster, largest first. */
+  readonly sizes?: readonly (readonly number[])[];
 }
 
 export interface TaskClass {
   readonly name: string;
   readonly minClusters: number;
   readonly maxClusters: number;
+  readonly minClusterSize: number;
   readonly maxClusterSize: number;
+  readonly hasAnySizes: boolean;
   /** By number of clusters, from 0. */
   readonly reward: readonly number[];
   /** What one cluster adds to β, by its size, from 0. */
@@ -47,6 +51,11 @@ export interface System {
   readonly phases: readonly Phase[];
 }
 
+/** The keys of every class, and those that each phase overrides. */
+export function classKeysOf({ classes, phases = [] }: Model): Partial<ModelClass>[] {
+  return [...classes, ...phases.flatMap((phase) => Object.values(phase.classes ?? {}))];
+}
+
 function expandFormula(reward: RewardFormula, modules: number): number[] {
   // Amdahl's law and linear growth are the universal scalability law with terms left out.
   const { base = 1, coherency = 0, maxClusters = modules } = reward;
@@ -64,7 +73,9 @@ function taskClassOf(source: ModelClass, modules: number, model: Model): TaskCla
     name: source.name,
     minClusters: source.minClusters ?? 0,
     maxClusters: Math.min(reward.length, modules),
+    minClusterSize: source.minClusterSize ?? 1,
     maxClusterSize: Math.min(weights.length, source.efficiency?.length ?? modules, modules),
+    hasAnySizes: model.clusterSizes === 'any',
     reward: [0, ...reward.slice(0, modules)],
     clusterWeight: [0, ...weights.slice(0, modules)],
     efficiency: source.efficiency && [0, ...source.efficiency.slice(0, modules)],
@@ -88,7 +99,7 @@ export function systemOf(model: Model): System {
     const start = from;
     // Fifteen digits undo the rounding of sums such as 0.1 + 0.2, so that a boundary is where the user put it.
     from = p === flown.length - 1 ? model.missionTime : Number((from + phase.duration).toPrecision(15));
-    const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters, 0);
+    const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters * taskClass.minClusterSize, 0);
     const failureRate = phase.failureRate ?? model.failureRate;
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };
   });
@@ -101,28 +112,59 @@ export function phaseAbove(system: System, from: number): Phase {
   return system.phases.findLast((phase) => phase.from <= from) ?? system.phases[0];
 }
 
-/** Sums a figure over n clusters that share r redundant modules evenly. */
-function sumOverClusters(bySize: readonly number[], n: number, r: number): number {
+/** So many clusters of one size. */
+export interface Run {
+  readonly size: number;
+  readonly count: number;
+}
+
+/** The clusters of class i, largest first. */
+export function runsOf({ n, r, sizes }: Configuration, i: number): Run[] {
+  if (sizes) {
+    const runs: { size: number; count: number }[] = [];
+    for (const size of sizes[i]) {
+      if (runs.at(-1)?.size === size) runs[runs.length - 1].count++;
+      else runs.push({ size, count: 1 });
+    }
+    return runs;
+  }
+  const [size, larger] = [1 + Math.floor(r[i] / n[i]), r[i] % n[i]];
+  const runs = [
+    { size: size + 1, count: larger },
+    { size, count: n[i] - larger },
+  ];
+  return runs.filter(({ count }) => count > 0);
+}
+
+/** Sums a figure over n clusters, which share r redundant modules evenly unless their sizes are given. */
+function sumOverClusters(bySize: readonly number[], n: number, r: number, sizes?: readonly number[]): number {
+  if (sizes) return sizes.reduce((sum, size) => sum + bySize[size], 0);
   if (n === 0) return 0;
   const size = 1 + Math.floor(r / n);
   const larger = r % n;
   return (n - larger) * bySize[size] + (larger > 0 ? larger * bySize[size + 1] : 0);
 }
 
-export function classRewardRate({ reward, efficiency }: TaskClass, n: number, r: number): number {
-  return efficiency && n > 0 ? (reward[n] * sumOverClusters(efficiency, n, r)) / n : reward[n];
+/** The reward rate of n clusters whose efficiencies add up to `output`. */
+export function rewardOfOutput({ reward, efficiency }: TaskClass, n: number, output: number): number {
+  return efficiency && n > 0 ? (reward[n] * output) / n : reward[n];
 }
 
-export function classCrashWeight(taskClass: TaskClass, n: number, r: number): number {
-  return sumOverClusters(taskClass.clusterWeight, n, r);
+export function classRewardRate(taskClass: TaskClass, n: number, r: number, sizes?: readonly number[]): number {
+  const { efficiency } = taskClass;
+  return rewardOfOutput(taskClass, n, efficiency ? sumOverClusters(efficiency, n, r, sizes) : n);
+}
+
+export function classCrashWeight(taskClass: TaskClass, n: number, r: number, sizes?: readonly number[]): number {
+  return sumOverClusters(taskClass.clusterWeight, n, r, sizes);
 }
 
 /** The paper's ρ. */
-export function rewardRate(classes: readonly TaskClass[], { n, r }: Configuration): number {
-  return classes.reduce((sum, taskClass, i) => sum + classRewardRate(taskClass, n[i], r[i]), 0);
+export function rewardRate(classes: readonly TaskClass[], { n, r, sizes }: Configuration): number {
+  return classes.reduce((sum, taskClass, i) => sum + classRewardRate(taskClass, n[i], r[i], sizes?.[i]), 0);
 }
 
 /** β without the model's crashOffset. A failure among m modules is fatal with probability α = (β + offset) / m. */
-export function crashWeight(classes: readonly TaskClass[], { n, r }: Configuration): number {
-  return classes.reduce((sum, taskClass, i) => sum + classCrashWeight(taskClass, n[i], r[i]), 0);
+export function crashWeight(classes: readonly TaskClass[], { n, r, sizes }: Configuration): number {
+  return classes.reduce((sum, taskClass, i) => sum + classCrashWeight(taskClass, n[i], r[i], sizes?.[i]), 0);
 }

@@ -4,12 +4,15 @@
  * Neighbours in a row differ by a module or two, and the same few differences recur all over a table. So an entry
  * holds only its switch time and the index of a *step*: its difference from the configuration before it in the row.
  */
-import type { Configuration } from '../model/system.js';
+import { type Configuration, runsOf, type System } from '../model/system.js';
 
 /** The step of an entry in which the mission is lost. The next step counts from the entry before it. */
 export const LOST = 0;
 
-/** Triples of class index, change in n and change in r. */
+/**
+ * Triples of class index, change in n and change in r. Where clusters may have any sizes: of class index, cluster size,
+ * and change in the number of such clusters.
+ */
 export type Step = readonly number[];
 
 /** The index of the last of the ascending `values` that is below `limit`, or `first`. In a row: the entry that holds. */
@@ -24,16 +27,33 @@ export function lastBelow(values: ArrayLike<number>, limit: number, first = 0, l
   return low;
 }
 
-export class Strategy {
+/** What a strategy must know of its model. */
+export interface Shape {
   readonly classCount: number;
+  readonly hasAnySizes: boolean;
+}
+
+export function shapeOf({ phases: [{ classes }] }: System): Shape {
+  return { classCount: classes.length, hasAnySizes: classes[0].hasAnySizes };
+}
+
+/** Adds or removes clusters of one size, in a list that has the largest first. */
+function changeSizes(sizes: number[], size: number, change: number): void {
+  const at = sizes.findLastIndex((other) => other > size) + 1;
+  if (change > 0) sizes.splice(at, 0, ...new Array<number>(change).fill(size));
+  else sizes.splice(at, -change);
+}
+
+export class Strategy {
+  readonly shape: Shape;
   /** Row m is the entries from rowStart[m] up to rowStart[m + 1]. */
   readonly rowStart: Int32Array;
   readonly from: Float64Array;
   readonly step: Uint32Array;
   readonly steps: readonly Step[];
 
-  constructor(classCount: number, rowLengths: number[], from: number[], step: number[], steps: readonly Step[]) {
-    this.classCount = classCount;
+  constructor(shape: Shape, rowLengths: number[], from: number[], step: number[], steps: readonly Step[]) {
+    this.shape = shape;
     this.rowStart = new Int32Array(rowLengths.length + 1);
     for (const [m, length] of rowLengths.entries()) this.rowStart[m + 1] = this.rowStart[m] + length;
     this.from = Float64Array.from(from);
@@ -61,16 +81,18 @@ export class Strategy {
     visit: (from: number, configuration: Configuration | undefined, j: number) => void,
     last: number = this.rowLength(m),
   ): void {
-    const configuration = {
-      n: new Array<number>(this.classCount).fill(0),
-      r: new Array<number>(this.classCount).fill(0),
-    };
+    const { classCount, hasAnySizes } = this.shape;
+    const [n, r] = [new Array<number>(classCount).fill(0), new Array<number>(classCount).fill(0)];
+    const sizes = hasAnySizes ? n.map((): number[] => []) : undefined;
+    const configuration = { n, r, sizes };
     for (let j = 1; j <= last; j++) {
       const index = this.rowStart[m] + j - 1;
       const step = this.steps[this.step[index]];
       for (let k = 0; k < step.length; k += 3) {
-        configuration.n[step[k]] += step[k + 1];
-        configuration.r[step[k]] += step[k + 2];
+        const i = step[k];
+        if (sizes) changeSizes(sizes[i], step[k + 1], step[k + 2]);
+        n[i] += sizes ? step[k + 2] : step[k + 1];
+        r[i] += sizes ? step[k + 2] * (step[k + 1] - 1) : step[k + 2];
       }
       visit(this.from[index], this.step[index] === LOST ? undefined : configuration, j);
     }
@@ -86,9 +108,28 @@ export class Strategy {
   }
 }
 
+function stepOfCounts(previous: Configuration | undefined, { n, r }: Configuration): Step {
+  const step: number[] = [];
+  for (let i = 0; i < n.length; i++) {
+    const clusters = n[i] - (previous?.n[i] ?? 0);
+    const redundant = r[i] - (previous?.r[i] ?? 0);
+    if (clusters !== 0 || redundant !== 0) step.push(i, clusters, redundant);
+  }
+  return step;
+}
+
+function stepOfSizes(previous: Configuration | undefined, next: Configuration): Step {
+  return next.n.flatMap((_, i) => {
+    const changes = new Map(runsOf(next, i).map(({ size, count }) => [size, count]));
+    for (const { size, count } of previous ? runsOf(previous, i) : [])
+      changes.set(size, (changes.get(size) ?? 0) - count);
+    return [...changes].sort(([a], [b]) => b - a).flatMap(([size, change]) => (change === 0 ? [] : [i, size, change]));
+  });
+}
+
 /** Builds a strategy row by row, from m = 0 up, each row by ascending switch time. */
 export class StrategyBuilder {
-  readonly #classCount: number;
+  readonly #shape: Shape;
   readonly #rowLengths: number[] = [];
   readonly #from: number[] = [];
   readonly #step: number[] = [];
@@ -96,8 +137,8 @@ export class StrategyBuilder {
   readonly #stepIndex = new Map<string, number>();
   #previous: Configuration | undefined;
 
-  constructor(classCount: number) {
-    this.#classCount = classCount;
+  constructor(shape: Shape) {
+    this.#shape = shape;
   }
 
   startRow(): void {
@@ -113,16 +154,11 @@ export class StrategyBuilder {
   }
 
   build(): Strategy {
-    return new Strategy(this.#classCount, this.#rowLengths, this.#from, this.#step, this.#steps);
+    return new Strategy(this.#shape, this.#rowLengths, this.#from, this.#step, this.#steps);
   }
 
-  #stepTo({ n, r }: Configuration): number {
-    const step: number[] = [];
-    for (let i = 0; i < this.#classCount; i++) {
-      const clusters = n[i] - (this.#previous?.n[i] ?? 0);
-      const redundant = r[i] - (this.#previous?.r[i] ?? 0);
-      if (clusters !== 0 || redundant !== 0) step.push(i, clusters, redundant);
-    }
+  #stepTo(configuration: Configuration): number {
+    const step = (this.#shape.hasAnySizes ? stepOfSizes : stepOfCounts)(this.#previous, configuration);
     const key = step.join();
     let index = this.#stepIndex.get(key);
     if (index === undefined) {

@@ -1,6 +1,7 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
 import { InputError } from '../io/input-error.js';
 import type { Configuration, Phase } from '../model/system.js';
+import type { Shape } from './strategy.js';
 import type { Table } from './table.js';
 import type { TableBody } from './table-schema.js';
 
@@ -8,7 +9,15 @@ export function unsound(problem: string): InputError {
   return new InputError(`the table is not sound: ${problem}. Plan it again from its model.`);
 }
 
-export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, classCount: number): void {
+/** No step can do more than end every cluster and start as many. */
+function isOfSizes(triples: readonly number[], modules: number): boolean {
+  let changed = 0;
+  for (let k = 0; k < triples.length; k += 3) changed += Math.abs(triples[k + 2]);
+  return changed <= 2 * modules;
+}
+
+export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, shape: Shape): void {
+  const { classCount, hasAnySizes } = shape;
   const total = rowLengths.reduce((sum, length) => sum + length, 0);
   if (rowLengths.length !== modules + 1 || from.length !== total || step.length !== total) {
     throw unsound('its rows do not match its model');
@@ -17,7 +26,7 @@ export function checkArrays({ rowLengths, from, step, steps }: TableBody, module
     triples.length % 3 === 0 && triples.every((value, k) => k % 3 !== 0 || (value >= 0 && value < classCount));
   const isSound =
     steps[0]?.length === 0 &&
-    steps.every(isStep) &&
+    steps.every((triples) => isStep(triples) && (!hasAnySizes || isOfSizes(triples, modules))) &&
     step.every((index) => Number.isInteger(index) && index >= 0 && index < steps.length) &&
     from.every(Number.isFinite);
   if (!isSound) throw unsound('an entry is malformed');
@@ -27,10 +36,14 @@ function fits(configuration: Configuration | undefined, m: number, phase: Phase)
   if (configuration === undefined || m < phase.minModules) return configuration === undefined && m < phase.minModules;
   let used = 0;
   for (let i = 0; i < phase.classes.length; i++) {
-    const { minClusters, maxClusters, maxClusterSize } = phase.classes[i];
+    const { minClusters, maxClusters, minClusterSize, maxClusterSize } = phase.classes[i];
     const n = configuration.n[i];
     const r = configuration.r[i];
-    if (n < minClusters || n > maxClusters || r < 0 || n + r > n * maxClusterSize) return false;
+    if (n < minClusters || n > maxClusters || n + r < n * minClusterSize || n + r > n * maxClusterSize) return false;
+    const sizes = configuration.sizes?.[i];
+    if (sizes?.some((size) => size < minClusterSize || size > maxClusterSize)) return false;
+    // A step that ends clusters which are not there leaves the sizes and the counts at odds.
+    if (sizes && (sizes.length !== n || sizes.reduce((sum, size) => sum + size, 0) !== n + r)) return false;
     used += n + r;
   }
   return used <= m;

@@ -8,19 +8,26 @@ import { InputError, within } from '../io/input-error.js';
 import { formatBytes, LIMITS } from '../io/limits.js';
 import { pack, unpack } from '../io/message-pack.js';
 import { checkModel } from '../model/model.js';
+import type { Model } from '../model/model-schema.js';
+import { classKeysOf, systemOf } from '../model/system.js';
 import { validateTableBody } from '../validators.generated.js';
-import { Strategy } from './strategy.js';
+import { Strategy, shapeOf } from './strategy.js';
 import { Table } from './table.js';
 import { checkArrays, checkEntries, unsound } from './table-check.js';
 
 const FORMAT = 'regroup-table';
-const VERSION = 1;
+const VERSION = 2;
 const CHECKSUM_BYTES = 32;
 /** What every version holds after the map's one-byte header, up to the version number. */
 const SIGNATURE = Buffer.concat(['format', FORMAT, 'version'].map(pack));
 
 function checksumOf(file: Uint8Array): Buffer {
   return createHash('sha256').update(file.subarray(0, -CHECKSUM_BYTES)).digest();
+}
+
+/** The lowest that can hold the model, so that older controllers fly all the tables that they can. */
+function versionFor(model: Model): number {
+  return model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys) ? 2 : 1;
 }
 
 export function isTableFile(bytes: Uint8Array): boolean {
@@ -42,7 +49,7 @@ export function encodeTable(table: Table): Uint8Array {
     step: Array.from(strategy.step),
     steps: strategy.steps,
   };
-  const file = pack({ format: FORMAT, version: VERSION, body, sha256: Buffer.alloc(CHECKSUM_BYTES) });
+  const file = pack({ format: FORMAT, version: versionFor(model), body, sha256: Buffer.alloc(CHECKSUM_BYTES) });
   if (file.length > LIMITS.tableBytes) {
     throw new InputError(`the table would pass the limit of ${formatBytes(LIMITS.tableBytes)}. Give --max-loss.`);
   }
@@ -83,8 +90,9 @@ export function decodeTable(file: Uint8Array): Table {
   const body = bodyOf(file);
   if (!validateTableBody(body)) throw unsound('a field is missing or of the wrong type');
   const model = within('its model', () => checkModel(body.model));
-  checkArrays(body, Array.isArray(model.modules) ? model.modules.length : model.modules, model.classes.length);
-  const strategy = new Strategy(model.classes.length, body.rowLengths, body.from, body.step, body.steps);
+  const system = systemOf(model);
+  checkArrays(body, system.modules, shapeOf(system));
+  const strategy = new Strategy(shapeOf(system), body.rowLengths, body.from, body.step, body.steps);
   const table = new Table(model, strategy, body.summary);
   checkEntries(table);
   table.fileId = tableIdOf(file);

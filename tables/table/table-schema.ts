@@ -1,4 +1,4 @@
-/** The body of a table file, version 1. The long arrays are checked by table-check.ts, which is faster. */
+/** The body of a table file. The long arrays are checked by table-check.ts, which is faster. */
 import { type Static, Type } from '@sinclair/typebox';
 import type { Method } from './table.js';
 

@@ -116,6 +116,7 @@ export class Table {
       from,
       n: [...configuration.n],
       r: [...configuration.r],
+      ...(configuration.sizes && { sizes: configuration.sizes.map((sizes) => [...sizes]) }),
       rewardRate: tidy(rewardRate(classes, configuration)),
       crashProbability: tidy((crashWeight(classes, configuration) + this.system.crashOffset) / m),
     };

@@ -3,11 +3,11 @@ import { expect, test } from 'vitest';
 import { evaluate, plan } from '../../planner/index.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { bruteForceValues } from '../support/brute-force.js';
+import { check } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
 import { flyNaively } from '../support/naive-flight.js';
 import { withSandbox } from '../support/sandbox.js';
 
-const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 1984, numRuns });
 const FLOORS = ['floor-idle', 'floor-one-cluster', 'floor-1e-9'].map((name) => `planning/${name}`);
 const idle = vectorModel(FLOORS[0]);
 

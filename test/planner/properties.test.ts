@@ -7,15 +7,26 @@ import { solve } from '../../planner/solve/solve.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { crashWeight, rewardRate, systemOf } from '../../tables/model/system.js';
 import { allPoints, bestValue, bruteForceValues, knapsackOf } from '../support/brute-force.js';
-import { amdahlModel, paper, paperTable, roughModels, smallModels, vectorModel } from '../support/models.js';
+import { check } from '../support/check.js';
+import {
+  amdahlModel,
+  paper,
+  paperTable,
+  roughModels,
+  sizedModels,
+  smallModels,
+  vectorModel,
+} from '../support/models.js';
 
-const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 1984, numRuns });
 const objective = ({ summary, model }) => summary.expectedReward + (model.survivalReward ?? 0) * summary.survival;
 const decisions = (table) =>
   Array.from({ length: table.moduleIds.length + 1 }, (_, m) => table.row(m).map(({ n, r }) => [n, r]));
 
-test('the hulls are those of brute force', () =>
-  check(600, smallModels, (model) => {
+test.each([
+  ['even clusters', smallModels],
+  ['least and uneven sizes', sizedModels],
+])('with %s, the hulls are those of brute force', (_, models) =>
+  check(600, models, (model) => {
     const { classes } = systemOf(model).phases[0];
     const hulls = exactHulls(classes, model.modules, () => {});
     for (let m = 1; m <= model.modules; m++) {
@@ -35,7 +46,8 @@ test('the hulls are those of brute force', () =>
         expect([...configuration.n, ...configuration.r].reduce((a, b) => a + b)).toBeLessThanOrEqual(m);
       }
     }
-  }));
+  }),
+);
 
 test('larger hulls miss nothing that a knapsack finds', () =>
   check(25, roughModels, (model) => {

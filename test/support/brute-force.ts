@@ -1,17 +1,29 @@
 /** The planner's naive twin. It shares no arithmetic with it: every configuration is listed, and time is cut into steps. */
 
+/** Every way to cut `used` modules into n clusters of at most `largest`, largest first. */
+function cuts(used, n, largest) {
+  if (n === 0) return used === 0 ? [[]] : [];
+  return Array.from({ length: Math.min(largest, used) }, (_, k) => k + 1).flatMap((size) =>
+    cuts(used - size, n - 1, size).map((rest) => [size, ...rest]),
+  );
+}
+
 /** Every way to run one class on at most m modules. */
-function optionsOf(model, { minClusters = 0, reward, crash, efficiency }, m) {
+function optionsOf(model, { minClusters = 0, minClusterSize = 1, reward, crash, efficiency }, m) {
   const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0 }] : [];
+  const largest = Math.min(crash.length, efficiency?.length ?? m);
   for (let n = Math.max(1, minClusters); n <= reward.length; n++) {
-    for (let used = n; used <= Math.min(m, n * Math.min(crash.length, efficiency?.length ?? m)); used++) {
-      const sizes = Array.from({ length: n }, (_, k) => Math.floor((used + k) / n));
-      const sum = (term) => sizes.reduce((total, size) => total + term(size), 0);
-      options.push({
-        rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
-        beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
-        used,
-      });
+    for (let used = n; used <= Math.min(m, n * largest); used++) {
+      const even = Array.from({ length: n }, (_, k) => Math.floor((used + k) / n));
+      for (const sizes of model.clusterSizes === 'any' ? cuts(used, n, largest) : [even]) {
+        if (Math.min(...sizes) < minClusterSize) continue;
+        const sum = (term) => sizes.reduce((total, size) => total + term(size), 0);
+        options.push({
+          rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
+          beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
+          used,
+        });
+      }
     }
   }
   return options;

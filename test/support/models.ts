@@ -76,6 +76,23 @@ export const smallModels = fc
     classes: [...classes, ...(hasTwin ? [classes[0]] : [])].map((taskClass, i) => ({ ...taskClass, name: `c${i}` })),
   }));
 
+/** Most have `clusterSizes: any`, and many a `minClusterSize`. */
+export const sizedModels = fc
+  .tuple(
+    smallModels,
+    fc.constantFrom('any', 'any', 'any', 'even'),
+    fc.array(fc.constantFrom(1, 1, 2, 3), { minLength: 4 }),
+  )
+  .map(([model, clusterSizes, leastSizes]) => ({
+    ...model,
+    modules: model.modules + 2,
+    clusterSizes,
+    classes: model.classes.slice(0, 2).map((taskClass, i) => ({
+      ...taskClass,
+      minClusterSize: Math.min(leastSizes[i], taskClass.crash.length, taskClass.efficiency?.length ?? 3),
+    })),
+  }));
+
 /** The fewest modules that the paper's example can fly with, and one to lose. `m1` starts as a functioning module. */
 export const smallTable = plan({ ...paper, modules: 4 });
 

@@ -4,12 +4,12 @@ import { decode, encode } from '@msgpack/msgpack';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { decodeTable, encodeTable, InputError, readModel, readTable } from '../../tables/index.js';
-import { paper, paperTable } from '../support/models.js';
+import { paper, paperTable, vectorModel } from '../support/models.js';
 
 const file = Buffer.from(encodeTable(paperTable));
 
-function rewritten(change) {
-  const content = decode(file);
+function rewritten(change, original = file) {
+  const content = decode(original);
   change(content);
   const bytes = Buffer.from(encode(content));
   createHash('sha256')
@@ -39,7 +39,7 @@ test('every truncation and every flipped bit is refused', () => {
 });
 
 test.each([
-  [/format version 2.*Upgrade/, (content) => Object.assign(content, { version: 2 })],
+  [/format version 3.*Upgrade/, (content) => Object.assign(content, { version: 3 })],
   [/out of order/, ({ body }) => body.from.splice(-1, 1, 5)],
   [/does not fit/, ({ body }) => body.steps[1].splice(1, 1, 7)],
   [/rows do not match/, ({ body }) => body.step.pop()],
@@ -71,4 +71,31 @@ test('a version 1 table and a version 1 model open', () => {
   expect(table.summary.expectedReward).toBeCloseTo(2999.85919, 5);
   const { expectedReward } = JSON.parse(readFileSync('test/fixtures/model-v1.expected.json', 'utf8'));
   expect(plan(readModel('test/fixtures/model-v1.yaml')).summary.expectedReward).toBeCloseTo(expectedReward, 6);
+});
+
+test('a table has version 2 only if its model needs that', () => {
+  const versionOf = (changes, keys) => {
+    const classes = paper.classes.with(0, { ...paper.classes[0], ...keys });
+    return decode(encodeTable(plan({ ...paper, classes, ...changes }))).version;
+  };
+  expect(versionOf({ clusterSizes: 'even' }, { minClusterSize: 1 })).toBe(1);
+  expect(versionOf({ clusterSizes: 'any' })).toBe(2);
+  expect(versionOf({}, { minClusterSize: 2 })).toBe(2);
+  expect(versionOf({ phases: [{ name: 'a', duration: 1000, classes: { 'class-2': { minClusterSize: 2 } } }] })).toBe(2);
+});
+
+test.each([
+  ['clusters that are too large', /does not fit/, [0, 4, 1, 0, 1, 3]],
+  ['clusters that are too small', /does not fit/, [0, 0, 1, 0, 1, 3]],
+  ['the end of clusters that are not there', /does not fit/, [0, 1, 5, 0, 2, -1]],
+  ['more clusters than memory holds', /malformed/, [0, 1, 2 ** 31]],
+])('a step of sizes with %s is refused', (_, message, step) => {
+  const voters = Buffer.from(encodeTable(plan(vectorModel('planning/sizes-voters'))));
+  expect(() => decodeTable(rewritten(({ body }) => body.steps.splice(1, 1, step), voters))).toThrow(message);
+});
+
+test('a version 2 table opens', () => {
+  const table = readTable('test/fixtures/table-v2.table');
+  expect(table.lookup(12, 1000)).toMatchObject({ n: [4, 1], r: [6, 1], sizes: [[3, 3, 3, 1], [2]] });
+  expect(table.model).toMatchObject({ clusterSizes: 'any', classes: [{}, { minClusterSize: 2 }] });
 });
