@@ -7,14 +7,22 @@ export function* exportCsv(table: Table): Generator<string> {
   // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,
   // but a spreadsheet set to semicolons splits inside them, so what follows a separator is disarmed too.
   const heading = (text: string): string => `"${text.replaceAll('"', '""').replace(/([,;][ "]*)([=+\-@])/g, "$1'$2")}"`;
-  const counts = ['n', 'r'].flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`)));
+  const symbols = table.strategy.shape.hasAnySizes ? ['n', 'r', 'sizes'] : ['n', 'r'];
+  const counts = symbols.flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`)));
   const mark = classes.some(({ name }) => /[^ -~]/.test(name)) ? '\ufeff' : '';
   yield `${mark}m,j,from,to,lost,rewardRate,crashProbability,${counts.join()}\r\n`;
   for (const { m, entries } of flownRows(table)) {
     const lines = entries.map((entry, k) => {
       const figures = entry.lost
         ? [1, '', '', ...counts.map(() => '')]
-        : [0, entry.rewardRate, entry.crashProbability, ...entry.n, ...entry.r];
+        : [
+            0,
+            entry.rewardRate,
+            entry.crashProbability,
+            ...entry.n,
+            ...entry.r,
+            ...(entry.sizes ?? []).map((sizes) => sizes.join(' ')),
+          ];
       return `${[m, k + 1, entry.from, entries[k + 1]?.from ?? missionTime, ...figures].join()}\r\n`;
     });
     yield lines.join('');

@@ -1,18 +1,12 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
 import { chance, columns, figure, percent, plural } from '../io/format.js';
-import type { Configuration } from '../model/system.js';
+import { type Configuration, runsOf } from '../model/system.js';
 import type { Entry, Table } from '../table/table.js';
 
 /** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
-export function describeClusters({ n, r }: Configuration): string {
-  return n
-    .map((clusters, i) => {
-      if (clusters === 0) return '-';
-      const size = 1 + Math.floor(r[i] / clusters);
-      const larger = r[i] % clusters;
-      return `${larger > 0 ? `${larger}×${size + 1} ` : ''}${clusters - larger}×${size}`;
-    })
-    .join(' | ');
+export function describeClusters(configuration: Configuration): string {
+  const ofClass = (i: number): string[] => runsOf(configuration, i).map(({ size, count }) => `${count}×${size}`);
+  return configuration.n.map((_, i) => ofClass(i).join(' ') || '-').join(' | ');
 }
 
 /** The rows that are not always lost, by ascending m. */

@@ -41,6 +41,11 @@ int main(void) {
     printf("%d", found);
     if (found >= 0) printf(" %d", (int)entry.j);
     for (int i = 0; found > 0 && i < CLASSES; i++) printf(" %d %d", (int)entry.n[i], (int)entry.r[i]);
+#ifdef REGROUP_LARGEST_CLUSTER
+    for (int i = 0, at = 0; found > 0 && i < CLASSES; i++) {
+      for (int k = 0; k < entry.n[i]; k++) printf(" %d", (int)entry.sizes[at++]);
+    }
+#endif
     printf("\\n");
   }
   return 0;
@@ -50,6 +55,8 @@ test.skipIf(!tools.cc).each([
   ['hostile names', hostile],
   ['phases', vectorModel('phases')],
   ['forty modules', vectorModel('forty-modules')],
+  ['any sizes', { ...vectorModel('forty-modules'), clusterSizes: 'any' }],
+  ['any sizes and phases', { ...vectorModel('phases'), clusterSizes: 'any' }],
 ])('the C header answers as we do, at and around every switch time: %s', (_, model) =>
   withSandbox(async (box) => {
     const table = plan(model);
@@ -59,8 +66,8 @@ test.skipIf(!tools.cc).each([
       for (const remaining of [...times, model.missionTime]) questions.push([m, remaining]);
     }
     const answers = questions.map(([m, remaining]) => {
-      const { j, lost, n, r } = table.lookup(m, remaining);
-      return (lost ? [0, j] : [1, j, ...n.flatMap((count, i) => [count, r[i]])]).join(' ');
+      const { j, lost, n, r, sizes = [] } = table.lookup(m, remaining);
+      return (lost ? [0, j] : [1, j, ...n.flatMap((count, i) => [count, r[i]]), ...sizes.flat()]).join(' ');
     });
     box.write('questions', [...questions, [9999, 1], [3, -1], [3, 'nan']].map((pair) => pair.join(' ')).join('\n'));
     box.write('main.c', PROGRAM);
