@@ -41,6 +41,7 @@ function lookUp(
     j: entry.j,
     n: flown.n,
     r: flown.r,
+    ...('sizes' in flown && { sizes: flown.sizes }),
     rewardRate: flown.rewardRate,
     crashProbability: flown.crashProbability,
     clusters,

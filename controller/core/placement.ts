@@ -2,7 +2,7 @@
  * Gives the paper's counts names. A module stays put only if its cluster lives on and has room for it, so the fewest
  * move when, in each class, the fullest old clusters take the largest new sizes.
  */
-import type { Configuration } from '../../tables/model/system.js';
+import { type Configuration, type Run, runsOf } from '../../tables/model/system.js';
 
 export interface Cluster {
   readonly class: string;
@@ -25,10 +25,8 @@ interface Plan {
   size: number;
 }
 
-/** The n clusters that a class will have, with the members that stay in them. */
-function planClass(old: readonly Cluster[], n: number, r: number, isHealthy: (id: string) => boolean): Plan[] {
-  if (n === 0) return [];
-  const size = 1 + Math.floor(r / n);
+/** The clusters that a class will have, with the members that stay in them. */
+function planClass(old: readonly Cluster[], runs: readonly Run[], isHealthy: (id: string) => boolean): Plan[] {
   const keepsHead = (plan: Plan): number => Number(plan.members[0] === plan.old?.modules[0]);
   const byUseAt = (room: number) => (a: Plan, b: Plan) =>
     Math.min(room, b.members.length) - Math.min(room, a.members.length) ||
@@ -36,17 +34,21 @@ function planClass(old: readonly Cluster[], n: number, r: number, isHealthy: (id
     a.members.length - b.members.length ||
     a.number - b.number;
 
-  const candidates = old.map((c): Plan => ({ number: c.cluster, old: c, members: c.modules.filter(isHealthy), size }));
-  const larger = candidates.sort(byUseAt(size + 1)).splice(0, r % n);
-  const plans = [...larger, ...candidates.sort(byUseAt(size)).slice(0, n - larger.length)];
-  if (plans.length < n) {
-    const taken = new Set(plans.map((plan) => plan.number));
-    for (let number = 1; plans.length < n; number++) if (!taken.has(number)) plans.push({ number, members: [], size });
-  }
-  for (const [rank, plan] of plans.entries()) {
-    if (rank < r % n) plan.size++;
-    if (plan.members.length > plan.size) plan.members.length = plan.size;
-  }
+  const candidates = old.map(
+    (c): Plan => ({ number: c.cluster, old: c, members: c.modules.filter(isHealthy), size: 0 }),
+  );
+  // A cluster is new only once all the old ones live on.
+  const taken = new Set(old.map(({ cluster }) => cluster));
+  let number = 0;
+  const plans = runs.flatMap(({ size, count }) => {
+    const run = candidates.sort(byUseAt(size)).splice(0, count);
+    while (run.length < count) if (!taken.has(++number)) run.push({ number, members: [], size });
+    for (const plan of run) {
+      plan.size = size;
+      if (plan.members.length > size) plan.members.length = size;
+    }
+    return run;
+  });
   return plans.sort((a, b) => a.number - b.number);
 }
 
@@ -54,15 +56,14 @@ export function place(
   previous: readonly Cluster[],
   healthy: readonly string[],
   classNames: readonly string[],
-  { n, r }: Configuration,
+  configuration: Configuration,
 ): Placement {
   const unplaced = new Set(healthy);
   const isHealthy = (id: string): boolean => unplaced.has(id);
   const plans = classNames.map((name, i) =>
     planClass(
       previous.filter((cluster) => cluster.class === name),
-      n[i],
-      r[i],
+      runsOf(configuration, i),
       isHealthy,
     ),
   );

@@ -2,6 +2,7 @@
  * The one state. A `Flight` is plain data, and all that must outlive the process: it changes only by journal entries,
  * and a snapshot writes it down whole. A `ControllerState` adds what a process learns afresh after each start.
  */
+import type { Configuration } from '../../tables/model/system.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Assignment } from './assignments.js';
 import type { Clock } from './clock.js';
@@ -34,6 +35,8 @@ export interface Decision extends Placement {
   readonly j: number;
   readonly n: readonly number[];
   readonly r: readonly number[];
+  /** With `clusterSizes: any`: by class, the size of each cluster, largest first. */
+  readonly sizes?: Configuration['sizes'];
   readonly rewardRate: number;
   readonly crashProbability: number;
   readonly failed: readonly string[];

@@ -60,6 +60,7 @@ export class History {
         j,
         n,
         r,
+        ...(decision.sizes && { sizes: decision.sizes }),
         rewardRate,
         crashProbability,
         epoch,

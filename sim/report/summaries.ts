@@ -1,4 +1,5 @@
 /** Results for people: rows that both the terminal and the report show. */
+import { describeClusters } from '../../tables/export/show.js';
 import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
 import type { Estimate } from '../estimate/estimate.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
@@ -12,15 +13,18 @@ export const DECISION_HEADING = ['remaining', 'cause', 'module', 'm', 'j', 'n', 
 export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbability'>): string[] {
   const [n, r] = [d.n.join(' '), d.r.join(' ')];
   const module = andMore(d.module ?? '', d.modules?.length);
-  return [figure(d.remaining), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
+  const cells = [figure(d.remaining), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
+  return d.sizes ? [...cells, describeClusters(d)] : cells;
 }
 
 /** A long mission shows its beginning and its end. */
 export function decisionRows(decisions: readonly ReplayedDecision[]): string[][] {
   const hidden = decisions.length - MOST_DECISIONS_SHOWN;
-  if (hidden <= 1) return [DECISION_HEADING, ...decisions.map(decisionCells)];
+  // With any sizes, n and r no longer tell the clusters.
+  const heading = decisions.some(({ sizes }) => sizes) ? [...DECISION_HEADING, 'clusters × size'] : DECISION_HEADING;
+  if (hidden <= 1) return [heading, ...decisions.map(decisionCells)];
   const [head, tail] = [decisions.slice(0, MOST_DECISIONS_SHOWN / 2), decisions.slice(-MOST_DECISIONS_SHOWN / 2)];
-  return [DECISION_HEADING, ...head.map(decisionCells), ['…', `${hidden} more (--json)`], ...tail.map(decisionCells)];
+  return [heading, ...head.map(decisionCells), ['…', `${hidden} more (--json)`], ...tail.map(decisionCells)];
 }
 
 export function replayHeadline({ reward, outcome, decisions }: Replay): string {
@@ -47,7 +51,7 @@ export function verificationLines({ verified, firstDifference, decisions }: Repl
 export function replayText(result: Replay): string {
   const parts = [
     [replayHeadline(result), ...verificationLines(result)],
-    columns(decisionRows(result.decisions), 'rllrrllrl'),
+    columns(decisionRows(result.decisions), 'rllrrllrll'),
     columns(replayRows(result), 'lrr'),
     result.notes,
   ];

@@ -6,18 +6,24 @@ import { idsUpTo } from '../support/models.js';
 const NAMES = ['a', 'b'];
 const seatsOf = ({ clusters }) =>
   new Map(clusters.flatMap((c) => c.modules.map((id) => [id, `${c.class}${c.cluster}`])));
-const sizesOf = (n, r) => Array.from({ length: n }, (_, k) => Math.floor((n + r + k) / n));
-const configurations = (most) =>
-  fc
-    .array(fc.tuple(fc.nat(3), fc.nat(4)), { minLength: 2, maxLength: 2 })
-    .map((pairs) => ({ n: pairs.map(([n]) => n), r: pairs.map(([n, r]) => (n > 0 ? r : 0)) }))
-    .filter(({ n, r }) => [...n, ...r].reduce((a, b) => a + b) <= most);
+const sizesOf = ({ n, r, sizes }, i) =>
+  sizes?.[i] ?? Array.from({ length: n[i] }, (_, k) => Math.floor((n[i] + r[i] + k) / n[i])).reverse();
+const evenConfigurations = fc
+  .array(fc.tuple(fc.nat(3), fc.nat(4)), { minLength: 2, maxLength: 2 })
+  .map((pairs) => ({ n: pairs.map(([n]) => n), r: pairs.map(([n, r]) => (n > 0 ? r : 0)) }));
+const anyConfigurations = fc
+  .array(fc.array(fc.integer({ min: 1, max: 4 }), { maxLength: 3 }), { minLength: 2, maxLength: 2 })
+  .map((lists) => ({
+    n: lists.map((sizes) => sizes.length),
+    r: lists.map((sizes) => sizes.reduce((sum, size) => sum + size - 1, 0)),
+    sizes: lists.map((sizes) => sizes.sort().reverse()),
+  }));
 
 /** Tries every way to seat the modules, in old clusters or new ones: the fewest moves, and then the most heads kept. */
-function bruteForce(before, healthy, { n, r }) {
+function bruteForce(before, healthy, configuration) {
   const old = seatsOf(before);
   const heads = new Set(before.clusters.map((cluster) => cluster.modules[0]));
-  const slots = NAMES.flatMap((name, i) => sizesOf(n[i], r[i]).map((size) => ({ name, size })));
+  const slots = NAMES.flatMap((name, i) => sizesOf(configuration, i).map((size) => ({ name, size })));
   let best = { moves: Infinity, heads: 0 };
   const seat = (labels, room, k, moves, kept) => {
     if (moves > best.moves || room.reduce((a, b) => a + b, 0) > healthy.length - k) return;
@@ -51,7 +57,11 @@ function bruteForce(before, healthy, { n, r }) {
   return best;
 }
 
-test('as few modules move as brute force can manage, and as many functioning modules stay', () => {
+test.each([
+  ['even', evenConfigurations],
+  ['any', anyConfigurations],
+])('with %s sizes, as few modules move as brute force can manage, and as many functioning modules stay', (_, all) => {
+  const configurations = (most) => all.filter(({ n, r }) => [...n, ...r].reduce((a, b) => a + b) <= most);
   const ids = idsUpTo(7);
   const cases = fc
     .subarray(ids, { minLength: 4 })
@@ -62,7 +72,7 @@ test('as few modules move as brute force can manage, and as many functioning mod
     expect([...after.clusters.flatMap((cluster) => cluster.modules), ...after.spares].sort()).toEqual(healthy);
     for (const [i, name] of NAMES.entries()) {
       const sizes = after.clusters.filter((cluster) => cluster.class === name).map((cluster) => cluster.modules.length);
-      expect(sizes.sort()).toEqual(sizesOf(second.n[i], second.r[i]));
+      expect(sizes.sort().reverse()).toEqual(sizesOf(second, i));
     }
     const [old, now] = [seatsOf(before), seatsOf(after)];
     const isHead = ({ clusters }, id) => clusters.some((cluster) => cluster.modules[0] === id);
