@@ -5,9 +5,10 @@ import type { Model } from '../tables/model/model-schema.js';
 import { systemOf } from '../tables/model/system.js';
 import { scheduleOf } from '../tables/table/schedule.js';
 import { type Evaluation, type Method, type Summary, Table } from '../tables/table/table.js';
-import { floorOf } from './constraints/floor.js';
+import { adviseOnSizes } from './advice/sizes.js';
+import { BeyondReach, type Floor, floorOf } from './constraints/floor.js';
 import { thin } from './constraints/max-loss.js';
-import { FloorSearch } from './constraints/min-survival.js';
+import { type FloorSearch, type Optimum, optimumOf } from './constraints/min-survival.js';
 import { Solver } from './constraints/solution.js';
 import { exactHulls } from './hulls/exact-hulls.js';
 import type { HullMethod } from './hulls/hull.js';
@@ -28,7 +29,7 @@ export interface PlanOptions {
   maxLoss?: number;
   /** Told what is being done, and how much of that is finished, from 0 to 1. */
   progress?: (stage: string, fraction: number) => void;
-  /** Told where the model breaks an assumption of the method. */
+  /** Told of likely slips in the model, of assumptions that it breaks, and of reward that it leaves behind. */
   warn?: (message: string) => void;
 }
 
@@ -63,6 +64,23 @@ function floorSummary(search: FloorSearch, method: Method, figures: Evaluation, 
   return { ...asked, rewardBound: search.rewardBound(figures) };
 }
 
+/** The advice also comes with a refusal, which it may explain. Some of it plans again, so it needs a listener. */
+function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, options: PlanOptions): Optimum {
+  const { method = 'exact', progress = () => {}, warn } = options;
+  const advise = (figures: Evaluation, holdsFloor: boolean): void => {
+    if (warn === undefined) return;
+    if (method === 'exact') adviseOnSizes(model, floor, holdsFloor ? figures : undefined, warn);
+  };
+  try {
+    const optimum = optimumOf(solver, floor, progress);
+    advise(optimum.best.figures, true);
+    return optimum;
+  } catch (error) {
+    if (error instanceof BeyondReach) advise(error.safest, false);
+    throw error;
+  }
+}
+
 /** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
 export function plan(source: Model, options: PlanOptions = {}): Table {
   checkOptions(options);
@@ -73,8 +91,7 @@ export function plan(source: Model, options: PlanOptions = {}): Table {
   if (method !== 'exact') checkAssumptions(method, system, warn);
 
   const solver = new Solver(problemOf(system, HULL_METHODS[method], progress), { isProfiled: maxLoss !== undefined });
-  const search = floor && new FloorSearch(solver, floor, progress);
-  const best = search?.optimum ?? solver.at(system.survivalReward, progress);
+  const { best, search } = advisedOptimum(model, solver, floor, options);
   const { draft, figures } = maxLoss === undefined ? best : thin(best, maxLoss, search, progress);
 
   const summary: Summary = { method, ...figures, ...(search && floorSummary(search, method, figures, warn)) };

@@ -37,19 +37,27 @@ function roundedToward(value: number, direction: 1 | -1, digits: number): number
   return Number((Number(nearest) + direction * lastDigit).toPrecision(digits));
 }
 
-/** The figure in the message is rounded so that it can itself be asked for. */
-export function beyondReach(floor: Floor, safest: Evaluation): InputError {
+/** The figure is rounded so that it can itself be asked for. */
+function refusalOf(floor: Floor, safest: Evaluation): string {
   const least = roundedToward(safest.risk, 1, 6);
   if (floor.as === 'risk') {
-    return new InputError(
-      `no strategy has a risk of at most ${floor.risk}: the least is ${least}. Raise --max-risk, or add modules.`,
-    );
+    return `no strategy has a risk of at most ${floor.risk}: the least is ${least}. Raise --max-risk, or add modules.`;
   }
   const nines = Math.floor(-Math.log10(safest.risk));
   const most = roundedToward(safest.survival * (1 - Number.EPSILON), -1, Math.min(15, 6 + nines));
   const finer = nines >= 6 ? `, give --max-risk ${least}` : '';
-  return new InputError(
+  return (
     `no strategy survives with probability ${floor.survival}: the most is ${most}. ` +
-      `Lower --min-survival${finer}, or add modules.`,
+    `Lower --min-survival${finer}, or add modules.`
   );
+}
+
+/** No strategy holds the floor. */
+export class BeyondReach extends InputError {
+  readonly safest: Evaluation;
+
+  constructor(floor: Floor, safest: Evaluation) {
+    super(refusalOf(floor, safest));
+    this.safest = safest;
+  }
 }

@@ -11,7 +11,7 @@
  */
 import type { Progress } from '../../tables/io/progress.js';
 import type { Evaluation } from '../../tables/table/table.js';
-import { beyondReach, type Floor, raised, surplusOver } from './floor.js';
+import { BeyondReach, type Floor, raised, surplusOver } from './floor.js';
 import { nextPrice, type Quote, tiePrice } from './prices.js';
 import type { Solution, Solver } from './solution.js';
 import { spliceToFloor } from './splice.js';
@@ -41,7 +41,7 @@ export class FloorSearch {
   #kept: Solution[] = [];
   #safestSolution: Solution | undefined;
 
-  /** Throws an InputError if no strategy holds the floor. */
+  /** Throws BeyondReach if no strategy holds the floor. */
   constructor(solver: Solver, floor: Floor, progress: Progress) {
     this.floor = floor;
     this.#solver = solver;
@@ -50,7 +50,7 @@ export class FloorSearch {
     this.#try(this.#survivalReward);
     if (surplusOver(floor, this.#kept[0].figures) >= 0) this.optimum = this.#kept[0];
     else if (surplusOver(floor, this.#safest.figures) >= 0) this.optimum = this.#search(floor, TOLERANCE);
-    else throw beyondReach(floor, this.#safest.figures);
+    else throw new BeyondReach(floor, this.#safest.figures);
   }
 
   /**
@@ -138,4 +138,16 @@ export class FloorSearch {
     this.#kept = this.#kept.slice(enough < 0 ? -1 : enough - 1);
     return [this.#kept[0], this.#kept[1] ?? this.#safest];
   }
+}
+
+export interface Optimum {
+  readonly best: Solution;
+  readonly search?: FloorSearch;
+}
+
+/** The best strategy, under a floor if there is one. */
+export function optimumOf(solver: Solver, floor: Floor | undefined, progress: Progress): Optimum {
+  if (floor === undefined) return { best: solver.at(solver.problem.system.survivalReward, progress) };
+  const search = new FloorSearch(solver, floor, progress);
+  return { best: search.optimum, search };
 }

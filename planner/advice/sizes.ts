@@ -1,0 +1,49 @@
+/** The paper's even spread is best only where size × crash(size) is convex. For a small model, this finds its cost. */
+import { figure, percent } from '../../tables/io/format.js';
+import { InputError, type Warn } from '../../tables/io/input-error.js';
+import type { Model } from '../../tables/model/model-schema.js';
+import { systemOf } from '../../tables/model/system.js';
+import type { Figures } from '../../tables/table/table.js';
+import type { Floor } from '../constraints/floor.js';
+import { optimumOf } from '../constraints/min-survival.js';
+import { Solver } from '../constraints/solution.js';
+import { exactHulls } from '../hulls/exact-hulls.js';
+import { classSetsOf, problemOf } from '../solve/problem.js';
+
+/** In modules² × classes × phases that change a class. */
+const SMALL = { modules: 64, size: 64 ** 2 * 16 };
+const WORTH_SAYING = 0.01;
+
+/** Undefined if the model is not small or has any sizes already, or if they make no plan. */
+function withAnySizes(model: Model, floor: Floor | undefined): Figures | undefined {
+  if (model.clusterSizes === 'any') return undefined;
+  const system = systemOf({ ...model, clusterSizes: 'any' });
+  if (system.modules > SMALL.modules || system.modules ** 2 * classSetsOf(system).flat().length > SMALL.size) {
+    return undefined;
+  }
+  try {
+    return optimumOf(new Solver(problemOf(system, exactHulls), { isProfiled: false }), floor, () => {}).best.figures;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** `even` is undefined if no even plan holds the floor. */
+export function adviseOnSizes(model: Model, floor: Floor | undefined, even: Figures | undefined, warn: Warn): void {
+  const any = withAnySizes(model, floor);
+  if (any === undefined) return;
+  const cure = 'Add "clusterSizes: any" to the model to allow them.';
+  if (even === undefined) {
+    warn(`Clusters of uneven sizes could hold this floor. ${cure}`);
+    return;
+  }
+  const { survivalReward = 0 } = model;
+  const [flown, possible] = [even, any].map((figures) => figures.expectedReward + survivalReward * figures.survival);
+  if (possible - flown <= WORTH_SAYING * possible) return;
+  const counting = survivalReward > 0 ? ', with the survivalReward' : '';
+  warn(
+    `Even clusters leave ${percent(Number((1 - flown / possible).toPrecision(2)))} behind: they earn ` +
+      `${figure(flown)}, and uneven ones ${figure(possible)}${counting}. ${cure}`,
+  );
+}
