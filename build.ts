@@ -8,10 +8,11 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile } from 'esbuild';
 import * as messages from './controller/protocol/schemas.js';
 import { ModelSchema } from './tables/model/model-schema.js';
+import { WrittenModelSchema } from './tables/model/written-schema.js';
 import { TableBodySchema } from './tables/table/table-schema.js';
 
 /** Compiles validators now, so that no command pays for loading ajv's compiler. */
-function generateValidators(folder: string, types: Record<string, { schema: object; from: string }>): void {
+function generateValidators(file: string, types: Record<string, { schema: object; from: string }>): void {
   const ajv = new Ajv({ allErrors: true, verbose: true, code: { source: true, esm: true } });
   const exported: Record<string, string> = {};
   const lines = [
@@ -31,7 +32,7 @@ function generateValidators(folder: string, types: Record<string, { schema: obje
     .replaceAll('export const untyped', 'const untyped')
     .replaceAll('require("ajv/dist/runtime/ucs2length").default', '((text) => [...text].length)');
   if (code.includes('require(')) throw new Error('a validator needs a part of ajv at run time');
-  fs.writeFileSync(join(folder, 'validators.generated.ts'), `${[...lines, code, ...typed].join('\n')}\n`);
+  fs.writeFileSync(`${file}.generated.ts`, `${[...lines, code, ...typed].join('\n')}\n`);
 }
 
 /** The bundle holds copies of other people's code, so their licences travel with it. */
@@ -80,12 +81,16 @@ async function bundleCommand(): Promise<void> {
   writeLicences(metafile);
 }
 
-generateValidators('tables', {
+generateValidators('tables/validators', {
   Model: { schema: ModelSchema, from: './model/model-schema.js' },
   TableBody: { schema: TableBodySchema, from: './table/table-schema.js' },
 });
+// A file of its own, which the controller does not load.
+generateValidators('tables/written-validator', {
+  WrittenModel: { schema: WrittenModelSchema, from: './model/written-schema.js' },
+});
 const from = './protocol/schemas.js';
-generateValidators('controller', {
+generateValidators('controller/validators', {
   Probe: { schema: messages.ProbeSchema, from },
   Fault: { schema: messages.FaultSchema, from },
   Request: { schema: messages.RequestSchema, from },

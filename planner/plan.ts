@@ -1,8 +1,9 @@
 import { figure } from '../tables/io/format.js';
 import { InputError, quote, type Warn } from '../tables/io/input-error.js';
-import { checkModel } from '../tables/model/model.js';
 import type { Model } from '../tables/model/model-schema.js';
 import { systemOf } from '../tables/model/system.js';
+import { resolveModel } from '../tables/model/written.js';
+import type { WrittenModel } from '../tables/model/written-schema.js';
 import { scheduleOf } from '../tables/table/schedule.js';
 import { type Evaluation, type Method, type Summary, Table } from '../tables/table/table.js';
 import { adviseOnSizes } from './advice/sizes.js';
@@ -82,11 +83,11 @@ function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, 
 }
 
 /** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
-export function plan(source: Model, options: PlanOptions = {}): Table {
+export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   checkOptions(options);
   const { method = 'exact', maxLoss, progress = () => {}, warn = () => {} } = options;
   const floor = floorOf(options);
-  const model = checkModel(source);
+  const model = resolveModel(source);
   const system = systemOf(model);
   if (method !== 'exact') checkAssumptions(method, system, warn);
 

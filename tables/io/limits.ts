@@ -8,6 +8,8 @@ export const LIMITS = {
   anySizes: { modules: 512, classes: 16 },
   phases: 64,
   nameBytes: 128,
+  /** Keeps every product of a reward, a rate and a time finite. */
+  number: 1e50,
   modelBytes: 8 * MiB,
   /** Values in a model once its YAML aliases are expanded. */
   modelValues: 2_000_000,

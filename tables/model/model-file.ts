@@ -6,8 +6,9 @@ import { LIMITS } from '../io/limits.js';
 import type { Path } from '../io/schema-errors.js';
 import { decodeText, type TextOptions } from '../io/text.js';
 import { isTableFile } from '../table/table-file.js';
-import { checkModel, ModelError } from './model.js';
+import { ModelError } from './model.js';
 import type { Model } from './model-schema.js';
+import { resolveModel } from './written.js';
 
 const MAX_DEPTH = 32;
 
@@ -111,7 +112,7 @@ export function parseModel(source: string): Model {
   if (document.contents === null)
     throw new InputError('the file is empty. A model needs at least modules and classes.');
   try {
-    return checkModel(plainData(document, text));
+    return resolveModel(plainData(document, text));
   } catch (problem) {
     const offset = problem instanceof ModelError ? offsetOf(document, problem.path) : undefined;
     if (offset === undefined) throw problem;

@@ -1,15 +1,13 @@
-/** The one definition of the model file. Its type, its validator and docs/model.schema.json all come from here. */
+/** The model as a table stores it: every time a number, every rate a rate. Its type and validator come from here. */
 import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
 import { LIMITS } from '../io/limits.js';
 import { TIME_UNITS, type TimeUnit } from '../io/time.js';
 
 const closed = { additionalProperties: false };
-// Keeps every product of a reward, a rate and a time finite.
-const LARGEST = 1e50;
 
 const name = (description: string) => Type.String({ minLength: 1, description });
-const amount = (description: string) => Type.Number({ minimum: 0, maximum: LARGEST, description });
-const duration = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: LARGEST, description });
+const amount = (description: string) => Type.Number({ minimum: 0, maximum: LIMITS.number, description });
+const duration = (description: string) => Type.Number({ exclusiveMinimum: 0, maximum: LIMITS.number, description });
 const fraction = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
 export const choice = <const T extends string>(values: readonly T[], description: string): TUnsafe<NoInfer<T>> =>
   Type.Unsafe<T>({ type: 'string', enum: values, description });
@@ -48,7 +46,7 @@ const classKeys = {
   ),
 };
 
-const Phase = Type.Object(
+export const PhaseSchema = Type.Object(
   {
     name: name('The name of the phase.'),
     duration: duration('How long the phase lasts.'),
@@ -97,7 +95,7 @@ export const ModelSchema = Type.Object(
       description: 'The task classes.',
     }),
     phases: Type.Optional(
-      Type.Array(Phase, {
+      Type.Array(PhaseSchema, {
         minItems: 1,
         maxItems: LIMITS.phases,
         description: 'In flight order. The durations sum to missionTime.',

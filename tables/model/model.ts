@@ -1,7 +1,7 @@
 /** Checks a model: first against its schema, then the rules that a schema cannot state. */
 import { InputError, printable, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
-import { explainSchemaErrors, formatPath, type Path, suggest } from '../io/schema-errors.js';
+import { explainSchemaErrors, formatPath, type Path, suggest, type Validator } from '../io/schema-errors.js';
 import { validateModel } from '../validators.generated.js';
 import type { Model, ModelClass } from './model-schema.js';
 import { moduleIdProblem, nameProblem } from './names.js';
@@ -43,7 +43,7 @@ function checkFormula(reward: ModelClass['reward'] | undefined, path: Path): voi
   }
 }
 
-function checkPhases({ phases, classes, missionTime }: Model): void {
+function checkPhases({ phases, classes, missionTime, timeUnit }: Model): void {
   if (phases === undefined) return;
   checkNames(
     phases.map((phase) => phase.name),
@@ -51,7 +51,8 @@ function checkPhases({ phases, classes, missionTime }: Model): void {
   );
   const total = phases.reduce((sum, phase) => sum + phase.duration, 0);
   if (Math.abs(total - missionTime) > 1e-9 * missionTime) {
-    throw new ModelError(['phases'], `the durations sum to ${total}. Make that equal missionTime, ${missionTime}.`);
+    const [sum, whole] = [total, missionTime].map((time) => `${Number(time.toPrecision(12))} ${timeUnit}`);
+    throw new ModelError(['phases'], `the durations sum to ${sum}. Make that equal missionTime, ${whole}.`);
   }
   const names = classes.map((taskClass) => taskClass.name);
   phases.forEach((phase, i) => {
@@ -102,16 +103,20 @@ function canonical(value: unknown): unknown {
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, item]) => [key, canonical(item)]));
 }
 
-/** Returns a checked copy of `data`, or throws an InputError that names the key at fault. */
-export function checkModel(data: unknown): Model {
+export function checkShape<T>(data: unknown, validate: Validator<T>): asserts data is T {
   const version = (data as Partial<Model> | null)?.version;
   if (typeof version === 'number' && version > MODEL_VERSION) {
     throw new ModelError(['version'], `this release reads models up to version ${MODEL_VERSION}. Upgrade Regroup.`);
   }
-  if (!validateModel(data)) {
-    const { path, problem } = explainSchemaErrors(validateModel.errors ?? []);
+  if (!validate(data)) {
+    const { path, problem } = explainSchemaErrors(validate.errors ?? []);
     throw new ModelError(path, path.length > 0 || problem.startsWith('add') ? problem : `a model ${problem}`);
   }
+}
+
+/** Returns a checked copy of `data`, or throws an InputError that names the key at fault. */
+export function checkModel(data: unknown): Model {
+  checkShape(data, validateModel);
   if (data.name !== undefined) checkNames([data.name], () => ['name']);
   if (Array.isArray(data.modules)) checkNames(data.modules, (i) => ['modules', i], moduleIdProblem);
   checkNames(

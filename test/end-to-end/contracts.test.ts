@@ -8,7 +8,7 @@ import { asyncApiDocument } from '../../controller/protocol/asyncapi.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { plan } from '../../planner/index.js';
 import { readModel } from '../../tables/index.js';
-import { ModelSchema } from '../../tables/model/model-schema.js';
+import { WrittenModelSchema } from '../../tables/model/written-schema.js';
 
 const text = (document) => `${JSON.stringify(document, null, 2)}\n`;
 
@@ -16,7 +16,7 @@ test('the AsyncAPI document is current', () =>
   expect(text(asyncApiDocument(manifest.version))).toMatchFileSnapshot('../../docs/asyncapi.json'));
 
 test("the model's JSON Schema is current", () =>
-  expect(text({ $schema: 'http://json-schema.org/draft-07/schema#', ...ModelSchema })).toMatchFileSnapshot(
+  expect(text({ $schema: 'http://json-schema.org/draft-07/schema#', ...WrittenModelSchema })).toMatchFileSnapshot(
     '../../docs/model.schema.json',
   ));
 
@@ -25,7 +25,7 @@ test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml') && nam
   (name) => {
     const source = readFileSync(`examples/${name}`, 'utf8');
     expect(source).toMatch(/^# yaml-language-server: \$schema=\.\.\/docs\/model\.schema\.json\n/);
-    expect(new Ajv().validate(JSON.parse(text(ModelSchema)), parse(source))).toBe(true);
+    expect(new Ajv().validate(JSON.parse(text(WrittenModelSchema)), parse(source))).toBe(true);
     expect(plan(readModel(`examples/${name}`)).summary.survival).toBeGreaterThan(0);
   },
 );

@@ -1,0 +1,65 @@
+/** Spells out a model's shorthands. A table stores only the result, so every release can fly it. */
+
+import { InputError, quote } from '../io/input-error.js';
+import { LIMITS } from '../io/limits.js';
+import type { Path } from '../io/schema-errors.js';
+import type { TimeUnit } from '../io/time.js';
+import { validateWrittenModel } from '../written-validator.generated.js';
+import { durationIn } from './durations.js';
+import { expandIds, unexpandedRange } from './id-ranges.js';
+import { checkModel, checkShape, ModelError } from './model.js';
+import type { Model } from './model-schema.js';
+
+const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;
+
+type RateKey = keyof typeof MEAN_TIME_OF;
+type Rates = { [key in RateKey]?: number } & { [key in (typeof MEAN_TIME_OF)[RateKey]]?: number | string };
+
+function at<T>(path: Path, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new ModelError(path, error.message) : error;
+  }
+}
+
+function timeOf(written: number | string, timeUnit: TimeUnit, path: Path): number {
+  return typeof written === 'number' ? written : at(path, () => durationIn(timeUnit, written));
+}
+
+function rateOf(key: RateKey, keys: Rates, timeUnit: TimeUnit, parent: Path): number | undefined {
+  const [written, path] = [keys[MEAN_TIME_OF[key]], [...parent, MEAN_TIME_OF[key]]];
+  if (written === undefined) return keys[key];
+  if (keys[key] !== undefined) throw new ModelError(path, `this and ${key} set the same rate. Remove one.`);
+  const rate = 1 / timeOf(written, timeUnit, path);
+  if (!(rate > 0 && rate <= LIMITS.number)) {
+    throw new ModelError(path, `${quote(written)} is too ${rate > 0 ? 'short' : 'long'} to give a rate.`);
+  }
+  return rate;
+}
+
+/** Returns the checked model that `data` stands for, or throws an InputError that names the key at fault. */
+export function resolveModel(data: unknown): Model {
+  checkShape(data, validateWrittenModel);
+  const { mtbf, mttr, modules, timeUnit, ...rest } = data;
+  const model = {
+    ...rest,
+    timeUnit,
+    modules: typeof modules === 'string' ? at(['modules'], () => expandIds(modules)) : modules,
+    missionTime: timeOf(data.missionTime, timeUnit, ['missionTime']),
+    failureRate: rateOf('failureRate', data, timeUnit, []),
+    repairRate: rateOf('repairRate', data, timeUnit, []),
+    phases: data.phases?.map(({ mtbf, ...phase }, i) => ({
+      ...phase,
+      duration: timeOf(phase.duration, timeUnit, ['phases', i, 'duration']),
+      failureRate: rateOf('failureRate', { ...phase, mtbf }, timeUnit, ['phases', i]),
+    })),
+  };
+  try {
+    return checkModel(model);
+  } catch (error) {
+    const hint = Array.isArray(modules) && unexpandedRange(modules);
+    if (hint && error instanceof ModelError && error.path[0] === 'modules') error.message += ` ${hint}`;
+    throw error;
+  }
+}
