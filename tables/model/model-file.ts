@@ -1,4 +1,5 @@
 /** Reads a model from YAML or JSON text. Kept apart from model.ts so that the controller loads no YAML. */
+import stripJsonComments from 'strip-json-comments';
 import { LineCounter, parseDocument } from 'yaml';
 import { readLimited } from '../io/files.js';
 import { InputError, within } from '../io/input-error.js';
@@ -10,17 +11,22 @@ import type { Model } from './model-schema.js';
 import { resolveModel } from './written.js';
 import { offsetOf, plainData } from './yaml-data.js';
 
-/** Reads a model from YAML or JSON text. Throws an InputError that names the line. */
-export function parseModel(source: string): Model {
-  // Text pasted from a web page or a word processor is spaced with no-break spaces.
-  const text = source.replace(/\r\n?/g, '\n').replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+function modelOf(text: string): Model {
   const lines = new LineCounter();
+  const hintAt = (offset: number): string => {
+    const { line } = lines.linePos(offset);
+    const atFault = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]);
+    const hasSlashes = /\s\/[/*]/.test(atFault) || /^[ \t]*\/[/*]/m.test(text);
+    return hasSlashes ? ' In YAML, a comment starts with #, not with // or /*.' : '';
+  };
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, uniqueKeys: false });
   const [error] = document.errors;
   if (error) {
     const problem = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here' : error.message.split('\n')[0];
     const { line, col } = lines.linePos(error.pos[0]);
-    throw new InputError(`line ${line}, column ${col}: not a YAML or JSON model: ${problem.slice(0, 200)}.`);
+    throw new InputError(
+      `line ${line}, column ${col}: not a YAML or JSON model: ${problem.slice(0, 200)}.${hintAt(error.pos[0])}`,
+    );
   }
   if (document.contents === null)
     throw new InputError('the file is empty. A model needs at least modules and classes.');
@@ -29,7 +35,32 @@ export function parseModel(source: string): Model {
   } catch (problem) {
     const offset = problem instanceof ModelError ? offsetOf(document, problem.path) : undefined;
     if (offset === undefined) throw problem;
-    throw new InputError(`line ${lines.linePos(offset).line}: ${(problem as ModelError).message}`);
+    throw new InputError(`line ${lines.linePos(offset).line}: ${(problem as ModelError).message}${hintAt(offset)}`);
+  }
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(stripJsonComments(text, { trailingCommas: true }));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Reads a model from YAML, or from JSON with or without comments. Throws an InputError that names the line. */
+export function parseModel(source: string): Model {
+  // Text pasted from a web page or a word processor is spaced with no-break spaces.
+  const text = source.replace(/\r\n?/g, '\n').replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+  // Comments become spaces, so every line and column stays where it is.
+  const uncommented = stripJsonComments(text);
+  if (uncommented === text || !uncommented.trimStart().startsWith('{')) return modelOf(text);
+  if (isJson(uncommented)) return modelOf(uncommented);
+  // YAML in braces may hold a bare URL, whose slashes start no comment.
+  try {
+    return modelOf(text);
+  } catch {
+    return modelOf(uncommented);
   }
 }
 

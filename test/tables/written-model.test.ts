@@ -110,3 +110,28 @@ test.each([
 ])('%s as %j is refused', (key, line, message) => {
   expect(() => withLine(key, line)).toThrow(message);
 });
+
+const json = JSON.stringify({ ...paper, name: 'a // b /* c */' }, null, 2);
+
+test.each([
+  ['before and after', `// the bench's "rig\n${json}\n// end`],
+  ['at the end of each line', json.replaceAll('\n', ' // note: 1,5 [\r\n')],
+  ['in a block', `/* two\nlines */${json.replace('"name": ', '"name": /* ours */ ')}`],
+  ['and trailing commas', `// x\n${json.replace(/\n *[\]}]/g, ', // last$&')}`],
+  ['and bare keys', `// x\n${json.replace('"modules": 12,', 'modules: 12, // boards')}`],
+])('JSON with comments %s reads the same', (_, text) => {
+  expect(parseModel(text)).toEqual(JSON.parse(json));
+});
+
+test('an error after a comment keeps its line', () => {
+  expect(() => parseModel('/* a\nb */ {\n// c\n"modulez": 1 }')).toThrow(/^line 4: modulez: unknown key/);
+});
+
+test('slashes in YAML start no comment', () => {
+  const inBraces = JSON.stringify({ ...paper, name: 'x' }).replace('"x"', 'http://rack/*');
+  expect(parseModel(inBraces).name).toBe('http://rack/*');
+  expect(withLine('name', 'name: a // b').name).toBe('a // b');
+  for (const text of [`// rig\n${yaml}`, yaml.replace('0.0005', '0.0005 // per hour')]) {
+    expect(() => parseModel(text)).toThrow(/In YAML, a comment starts with #/);
+  }
+});
