@@ -7,6 +7,7 @@ import type { WrittenModel } from '../tables/model/written-schema.js';
 import { scheduleOf } from '../tables/table/schedule.js';
 import { type Evaluation, type Method, type Summary, Table } from '../tables/table/table.js';
 import { adviseOnSizes } from './advice/sizes.js';
+import { warnOfCertainLoss, warnOfSlips } from './advice/slips.js';
 import { BeyondReach, type Floor, floorOf } from './constraints/floor.js';
 import { thin } from './constraints/max-loss.js';
 import { type FloorSearch, type Optimum, optimumOf } from './constraints/min-survival.js';
@@ -70,6 +71,7 @@ function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, 
   const { method = 'exact', progress = () => {}, warn } = options;
   const advise = (figures: Evaluation, holdsFloor: boolean): void => {
     if (warn === undefined) return;
+    warnOfCertainLoss(model, figures.survival, floor !== undefined, warn);
     if (method === 'exact') adviseOnSizes(model, floor, holdsFloor ? figures : undefined, warn);
   };
   try {
@@ -89,6 +91,7 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   const floor = floorOf(options);
   const model = resolveModel(source);
   const system = systemOf(model);
+  warnOfSlips(model, warn);
   if (method !== 'exact') checkAssumptions(method, system, warn);
 
   const solver = new Solver(problemOf(system, HULL_METHODS[method], progress), { isProfiled: maxLoss !== undefined });
