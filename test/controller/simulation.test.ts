@@ -13,10 +13,17 @@ import { Random } from '../../sim/monte-carlo/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
-import { paperTable, vectorModel } from '../support/models.js';
+import { vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
-const TABLES = [paperTable, plan(vectorModel('phases')), plan(vectorModel('one-class-with-spares'))];
+const sizesIn = ({ model }, clusters) =>
+  model.classes.map(({ name }) =>
+    clusters.flatMap((cluster) => (cluster.class === name ? cluster.modules.length : [])).sort((a, b) => b - a),
+  );
+
+const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper'].map((name) =>
+  plan(vectorModel(name)),
+);
 /** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
 const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 20_000 }];
 
@@ -251,6 +258,7 @@ class Simulation {
     const entry = this.table.lookup(this.table.moduleIds.length - failed.length, remaining);
     assert.deepEqual([m, j, state === 'starved'], [entry.m, entry.j, entry.lost === true]);
     if (!entry.lost) assert.deepEqual([n, r], [entry.n, entry.r]);
+    if (entry.sizes) assert.deepEqual(sizesIn(this.table, clusters), entry.sizes);
     const placed = clusters.flatMap((cluster) => cluster.modules);
     assert.equal(
       placed.length,

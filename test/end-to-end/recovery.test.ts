@@ -5,7 +5,7 @@ import { plan } from '../../planner/index.js';
 import { Random } from '../../sim/monte-carlo/random.js';
 import { recordsIn } from '../support/journal.js';
 import { onMachine } from '../support/machine.js';
-import { idsUpTo, paper } from '../support/models.js';
+import { idsUpTo, paper, vectorModel } from '../support/models.js';
 import { Mosquitto, Rig, shippedForAnyone } from '../support/rig.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
@@ -67,6 +67,26 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
         failed: ['m2', 'm9'],
       });
       expect(rig.configurations.at(-2)).toEqual(before);
+    }),
+  );
+
+  test(
+    'a mission with clusters of any sizes resumes as it stood, and its journal replays',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: plan(vectorModel('planning/sizes-voters')) });
+      const sizesAt = async (epoch) =>
+        (await rig.configuration((c) => c.epoch === epoch)).clusters.map(({ modules }) => modules.length).sort();
+      await rig.run();
+      await rig.request('fail', { module: 'm1' });
+      await rig.controller.kill('SIGKILL');
+      await rig.run();
+      await rig.request('restore', { module: 'm1' });
+      expect([await sizesAt(1), await sizesAt(2), await sizesAt(3)]).toEqual([
+        [1, 3, 3, 3],
+        [1, 1, 3, 3],
+        [1, 3, 3, 3],
+      ]);
+      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
     }),
   );
 
