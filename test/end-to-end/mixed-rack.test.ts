@@ -1,7 +1,8 @@
 /** The first release and this one in one rack, under the first release's ACL. */
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { smallTable } from '../support/models.js';
+import { plan } from '../../planner/index.js';
+import { paper, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { buildRelease, hasRelease } from '../support/released.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
@@ -28,6 +29,36 @@ describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () =
       }).ended;
     return { rig, ctl };
   }
+
+  test(
+    'the released controller flies a table of shorthands, default sizes and a floor on risk',
+    sandboxed(async (box) => {
+      const { failureRate, ...rest } = paper;
+      const written = {
+        ...rest,
+        modules: 'n[01-12]',
+        missionTime: '30d',
+        mtbf: '1y',
+        mttr: '2d',
+        clusterSizes: 'even',
+      };
+      const table = plan(written, { maxRisk: 0.05, maxLoss: 0.001 });
+      const rig = await Rig.create(box, { table });
+      await rig.run([], { cli: commands.released });
+      await rig.publish('modules/n07/fault', {});
+      const { n, r } = table.lookup(11, 720);
+      expect(await rig.configuration((c) => c.epoch === 2)).toMatchObject({ failed: ['n07'], n, r });
+    }),
+  );
+
+  test(
+    'the released controller refuses a table with sizes, and asks for an upgrade',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: plan({ ...paper, clusterSizes: 'any' }) });
+      const { status, stdout, stderr } = await rig.launch([], { cli: commands.released }).ended;
+      expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+    }),
+  );
 
   test(
     'the released agent and ctl work with this controller',
