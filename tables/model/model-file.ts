@@ -50,8 +50,11 @@ function isJson(text: string): boolean {
 
 /** Reads a model from YAML, or from JSON with or without comments. Throws an InputError that names the line. */
 export function parseModel(source: string): Model {
-  // Text pasted from a web page or a word processor is spaced with no-break spaces.
-  const text = source.replace(/\r\n?/g, '\n').replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+  // Pasted text may be spaced with no-break spaces, or still have its Markdown fence.
+  const text = source
+    .replace(/\r\n?/g, '\n')
+    .replace(/^```\w* *$/gm, '')
+    .replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
   // Comments become spaces, so every line and column stays where it is.
   const uncommented = stripJsonComments(text);
   if (uncommented === text || !uncommented.trimStart().startsWith('{')) return modelOf(text);

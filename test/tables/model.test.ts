@@ -62,6 +62,7 @@ test.each([
   ['UTF-16BE with no mark', Buffer.from(named, 'utf16le').swap16()],
   ['Windows-1252 and CRLF', Buffer.from(named.replaceAll('\n', '\r\n'), 'latin1')],
   ['no-break spaces', named.replaceAll(' ', '\u00a0')],
+  ['a Markdown fence', `\`\`\`yaml\n${named}\`\`\`\n`],
   ['JSON indented with tabs', JSON.stringify(parseModel(named), null, '\t')],
 ])('a model saved with %s reads the same', (_, bytes) =>
   withSandbox((box) => expect(readModel(box.write('model', bytes))).toEqual(parseModel(named))),
