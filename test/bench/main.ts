@@ -4,7 +4,7 @@ import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
-import { benchLimit, benchPlanner } from './planner.js';
+import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
 
 const PARTS = {
@@ -14,6 +14,7 @@ const PARTS = {
   memory: benchMemory,
   simulator: benchSimulator,
   limit: benchLimit,
+  release: benchBesideRelease,
 };
 const asked = process.argv.slice(2);
 

@@ -1,9 +1,22 @@
 import { getHeapStatistics } from 'node:v8';
 import { plan } from '../../dist/planner/index.js';
 import { encodeTable, readTable } from '../../dist/tables/index.js';
+import { figure } from '../../tables/io/format.js';
 import { formatBytes } from '../../tables/io/limits.js';
 import { amdahlModel, paper } from '../support/models.js';
-import { report, round, timeCommand, timeMs, timeProcess } from './measure.js';
+import { buildRelease } from '../support/released.js';
+import { CLI } from '../support/sandbox.js';
+import { report, round, timeMs, timeProcess } from './measure.js';
+
+const FLOOR_NAME = '256 × 8 with `repairRate: 0.05` and `--min-survival 0.8`';
+const FLOOR_CASE = [{ ...amdahlModel(256, 8), repairRate: 0.05 }, ['--min-survival', 0.8]];
+
+/** The whole command: its time, its memory, and what it says of the table. */
+async function timePlan(box, cli, model, flags = []) {
+  const path = box.write('model.json', JSON.stringify(model));
+  const run = await timeProcess(box, [cli, 'plan', path, '-o', 'out.table', '--json', ...flags]);
+  return { ...run, ...JSON.parse(run.stdout) };
+}
 
 function benchLookup(table) {
   const count = 1 << 16;
@@ -61,14 +74,17 @@ export async function benchPlanner(box) {
   );
 
   const empty = `empty Node: ${(await timeProcess(box, ['-e', ''])).text}`;
-  const planned = async (modules, classes, ...flags) => {
-    const path = box.write('model.json', JSON.stringify(amdahlModel(modules, classes)));
-    const run = await timeCommand(box, 'plan', path, '-o', 'out.table', '--json', ...flags);
-    return { ...run, ...JSON.parse(run.stdout) };
-  };
+  const planned = (modules, classes, ...flags) => timePlan(box, CLI, amdahlModel(modules, classes), flags);
   const runs = [await planned(256, 16), await planned(256, 16), await planned(256, 16)];
   const medium = runs.sort((a, b) => a.seconds - b.seconds)[1];
   report('256 × 16, whole command', medium.text, empty, '2 s, 300 MiB', medium.seconds <= 2 && medium.mib <= 300);
+  const floored = await timePlan(box, CLI, ...FLOOR_CASE);
+  const gap = `${round(1 - floored.expectedReward / floored.rewardBound)} below its bound`;
+  const unfloored = `with no floor: ${(await timePlan(box, CLI, FLOOR_CASE[0])).text}`;
+  report(FLOOR_NAME, `${floored.text}; ${gap}`, unfloored);
+  const any = await timePlan(box, CLI, { ...amdahlModel(256, 8), clusterSizes: 'any' });
+  const even = `even: ${(await planned(256, 8)).text}`;
+  report('256 × 8 with `clusterSizes: any`', any.text, even, '20 s, 1 GiB', any.seconds <= 20 && any.mib <= 1024);
   const large = await planned(1024, 8);
   report('1024 × 8, whole command', large.text, empty, '15 s, 1 GiB', large.seconds <= 15 && large.mib <= 1024);
   const largeTable = readTable(box.path('out.table'));
@@ -93,18 +109,32 @@ export async function benchPlanner(box) {
 
 /** Takes minutes, so it runs only when asked for. */
 export async function benchLimit(box) {
-  const run = await timeCommand(
-    box,
-    'plan',
-    box.write('model.json', JSON.stringify(amdahlModel(2048, 64))),
-    '-o',
-    'out.table',
-    '--json',
-  );
-  const { entries, bytes } = JSON.parse(run.stdout);
-  report(
-    '2048 × 64, whole command',
-    `${run.text}; ${entries} entries, ${formatBytes(bytes)}`,
-    `empty Node: ${(await timeProcess(box, ['-e', ''])).text}`,
-  );
+  const { text, entries, bytes } = await timePlan(box, CLI, amdahlModel(2048, 64));
+  const empty = `empty Node: ${(await timeProcess(box, ['-e', ''])).text}`;
+  report('2048 × 64, whole command', `${text}; ${entries} entries, ${formatBytes(bytes)}`, empty);
+}
+
+/** This planner and the first release's, in turns. Takes a quarter of an hour, so it runs only when asked for. */
+export async function benchBesideRelease(box) {
+  const released = await buildRelease(box);
+  for (const { name, planned, turns, time, memory = Number.POSITIVE_INFINITY } of [
+    { name: '256 × 16', planned: [amdahlModel(256, 16)], turns: 21, time: 0.6 },
+    { name: FLOOR_NAME, planned: FLOOR_CASE, turns: 7, time: 0.5 },
+    { name: '1024 × 8', planned: [amdahlModel(1024, 8)], turns: 3, time: 0.5, memory: 1.5 },
+    { name: '2048 × 64', planned: [amdahlModel(2048, 64)], turns: 1, time: 0.5, memory: 1.5 },
+  ]) {
+    const runs = [[], []];
+    for (let turn = 0; turn < turns; turn++) {
+      for (const [k, cli] of [CLI, released].entries()) runs[k].push(await timePlan(box, cli, ...planned));
+    }
+    const [ours, theirs] = runs.map((all) => all.sort((a, b) => a.seconds - b.seconds)[turns >> 1]);
+    const ratios = [ours.seconds / theirs.seconds, ours.mib / theirs.mib];
+    report(
+      name,
+      `${ours.text}: ${ratios.map((ratio) => `${round(ratio)} ×`).join(', ')}; earns ${figure(ours.expectedReward, 10)}`,
+      `first release: ${theirs.text}; earns ${figure(theirs.expectedReward, 10)}`,
+      `${time} ×${Number.isFinite(memory) ? `, ${memory} ×` : ''}`,
+      ratios[0] <= time && ratios[1] <= memory,
+    );
+  }
 }
