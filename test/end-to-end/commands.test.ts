@@ -47,7 +47,7 @@ describe.concurrent('commands', () => {
   test(
     'every command has help with an example, and the manual names each of its flags',
     sandboxed(async (box) => {
-      const manual = ['model', 'operating', 'protocol', 'replay']
+      const manual = ['planning', 'operating', 'protocol', 'replay']
         .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
         .join();
       const commands = (await box.regroup('--help')).stdout.match(/(?<=^ {2})[a-z]+(?= \[options\])/gm);

@@ -1,4 +1,7 @@
-/** The evaluator's naive twin: dense matrices, from a table's public entries. No term is negative, so a tiny risk keeps its digits. */
+/**
+ * The evaluator's naive twin: dense matrices, from a table's public entries.
+ * No term is negative, so a tiny risk keeps its digits.
+ */
 
 const product = (a, b) => a.map((row) => b[0].map((_, j) => row.reduce((sum, value, k) => sum + value * b[k][j], 0)));
 
