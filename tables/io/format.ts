@@ -6,6 +6,11 @@ export function figure(value: number, digits = 6): string {
   return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 
+/** Fifteen digits undo the rounding of decimal sums and products, so that 1.8 + 0.8 + 0.6 is 3.2. */
+export function tidy(value: number): number {
+  return Number(value.toPrecision(15));
+}
+
 /** Near certainty, the digits that matter are those after the nines. */
 function digitsFor(probability: number, least: number): number {
   const nines = probability < 1 ? Math.floor(-Math.log10(1 - probability)) : 0;

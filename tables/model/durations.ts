@@ -1,4 +1,5 @@
 /** Durations as a model may give them: `30d`, `1.5 h`, `1h30min`, `1e6 hours`. */
+import { tidy } from '../io/format.js';
 import { InputError, quote } from '../io/input-error.js';
 import { MS_PER_UNIT, type TimeUnit, timeUnitNamed } from '../io/time.js';
 
@@ -24,6 +25,6 @@ export function durationIn(timeUnit: TimeUnit, text: string): number {
         'The units are ms, s, min, h, d, w and y.',
     );
   }
-  // Fifteen digits undo the rounding of a product such as 1.1 × 3,600,000, so that 1.1h is 1.1 hours.
-  return Number(ms.toPrecision(15)) / MS_PER_UNIT[timeUnit];
+  // Tidied, so that 1.1h is exactly 1.1 hours.
+  return tidy(ms) / MS_PER_UNIT[timeUnit];
 }

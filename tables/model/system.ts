@@ -2,6 +2,7 @@
  * A model made ready for arithmetic: defaults filled in, formulas expanded, and each phase with its own classes.
  * Time is the remaining mission lifetime throughout, as in the paper.
  */
+import { tidy } from '../io/format.js';
 import type { Model, ModelClass, RewardFormula } from './model-schema.js';
 
 /** The paper's ω. Class i has n[i] clusters and r[i] redundant modules, spread evenly unless `sizes` is given. */
@@ -97,8 +98,8 @@ export function systemOf(model: Model): System {
       model.classes.map((source) => taskClassOf({ ...source, ...overrides.get(source.name) }, ids.length, model));
     classSets.set(key, classes);
     const start = from;
-    // Fifteen digits undo the rounding of sums such as 0.1 + 0.2, so that a boundary is where the user put it.
-    from = p === flown.length - 1 ? model.missionTime : Number((from + phase.duration).toPrecision(15));
+    // Tidied, so that a boundary is where the user put it.
+    from = p === flown.length - 1 ? model.missionTime : tidy(from + phase.duration);
     const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters * taskClass.minClusterSize, 0);
     const failureRate = phase.failureRate ?? model.failureRate;
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };

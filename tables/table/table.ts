@@ -1,3 +1,4 @@
+import { tidy } from '../io/format.js';
 import type { Model } from '../model/model-schema.js';
 import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from '../model/system.js';
 import type { Strategy } from './strategy.js';
@@ -110,8 +111,6 @@ export class Table {
   #describe(m: number, from: number, configuration: Configuration | undefined): Entry {
     if (configuration === undefined) return { from, lost: true };
     const { classes } = phaseAbove(this.system, from);
-    // Fifteen digits show 1.8 + 0.8 + 0.6 as 3.2.
-    const tidy = (value: number): number => Number(value.toPrecision(15));
     return {
       from,
       n: [...configuration.n],
