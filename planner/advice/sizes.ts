@@ -8,9 +8,9 @@ import type { Floor } from '../constraints/floor.js';
 import { optimumOf } from '../constraints/min-survival.js';
 import { Solver } from '../constraints/solution.js';
 import { exactHulls } from '../hulls/exact-hulls.js';
-import { classSetsOf, problemOf } from '../solve/problem.js';
+import { objectiveOf } from '../solve/evaluate.js';
+import { problemOf, sizeOf } from '../solve/problem.js';
 
-/** In modules² × classes × phases that change a class. */
 const SMALL = { modules: 64, size: 64 ** 2 * 16 };
 const WORTH_SAYING = 0.01;
 
@@ -18,9 +18,7 @@ const WORTH_SAYING = 0.01;
 function withAnySizes(model: Model, floor: Floor | undefined): Figures | undefined {
   if (model.clusterSizes === 'any') return undefined;
   const system = systemOf({ ...model, clusterSizes: 'any' });
-  if (system.modules > SMALL.modules || system.modules ** 2 * classSetsOf(system).flat().length > SMALL.size) {
-    return undefined;
-  }
+  if (system.modules > SMALL.modules || sizeOf(system) > SMALL.size) return undefined;
   try {
     return optimumOf(new Solver(problemOf(system, exactHulls), { isProfiled: false }), floor, () => {}).best.figures;
   } catch (error) {
@@ -39,7 +37,7 @@ export function adviseOnSizes(model: Model, floor: Floor | undefined, even: Figu
     return;
   }
   const { survivalReward = 0 } = model;
-  const [flown, possible] = [even, any].map((figures) => figures.expectedReward + survivalReward * figures.survival);
+  const [flown, possible] = [even, any].map((figures) => objectiveOf(figures, survivalReward));
   if (possible - flown <= WORTH_SAYING * possible) return;
   const counting = survivalReward > 0 ? ', with the survivalReward' : '';
   warn(

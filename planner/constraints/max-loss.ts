@@ -2,7 +2,7 @@
 import type { Progress } from '../../tables/io/progress.js';
 import type { Evaluation, Figures } from '../../tables/table/table.js';
 import { Draft } from '../solve/draft.js';
-import { evaluateSchedule } from '../solve/evaluate.js';
+import { evaluateSchedule, objectiveOf } from '../solve/evaluate.js';
 import { surplusOver } from './floor.js';
 import type { FloorSearch } from './min-survival.js';
 import { RowThinner } from './row-thinner.js';
@@ -48,7 +48,7 @@ export function thin(
 ): Evaluated {
   const { survivalReward } = optimum.draft.problem.system;
   // The second measure keeps a model's survivalReward from being traded away unseen.
-  const measures = [(f: Figures) => f.expectedReward, (f: Figures) => f.expectedReward + survivalReward * f.survival];
+  const measures = [(f: Figures) => f.expectedReward, (f: Figures) => objectiveOf(f, survivalReward)];
   const isAcceptable = (figures: Evaluation): boolean =>
     (search === undefined || surplusOver(search.floor, figures) >= 0) &&
     measures.every((measure) => measure(figures) >= (1 - maxLoss) * measure(optimum.figures));

@@ -7,7 +7,7 @@ import type { Progress } from '../../tables/io/progress.js';
 import type { System } from '../../tables/model/system.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import { lastBelow } from '../../tables/table/strategy.js';
-import type { Evaluation } from '../../tables/table/table.js';
+import type { Evaluation, Figures } from '../../tables/table/table.js';
 import { Chain } from './chain.js';
 import { Occupancy } from './occupancy.js';
 
@@ -59,4 +59,9 @@ export function evaluateSchedule(system: System, schedule: Schedule, options: Ev
   const [risk, survival] = [Math.max(0, occupancy.risk), Math.max(0, occupancy.total)];
   const chances = risk < 0.5 ? { survival: 1 - risk, risk } : { survival, risk: 1 - survival };
   return { expectedReward: occupancy.reward, ...chances };
+}
+
+/** What the planner maximises. */
+export function objectiveOf({ expectedReward, survival }: Figures, survivalReward: number): number {
+  return expectedReward + survivalReward * survival;
 }

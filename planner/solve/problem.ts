@@ -15,9 +15,14 @@ export function classSetsOf(system: System): (readonly TaskClass[])[] {
   return [...new Set(system.phases.map((phase) => phase.classes))];
 }
 
+/** The measure of the limits: modules² × classes × phases that change a class. */
+export function sizeOf(system: System): number {
+  return system.modules ** 2 * classSetsOf(system).flat().length;
+}
+
 export function problemOf(system: System, method: HullMethod, progress: Progress = () => {}): Problem {
   const classSets = classSetsOf(system);
-  const size = system.modules ** 2 * classSets[0].length * classSets.length;
+  const size = sizeOf(system);
   const { hasAnySizes } = classSets[0][0];
   const { modules, classes } = hasAnySizes ? LIMITS.anySizes : LIMITS;
   if (size > modules ** 2 * classes) {
