@@ -4,7 +4,7 @@ import { figure } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import { type Configuration, type Phase, phaseAbove } from '../../tables/model/system.js';
 import type { ScheduleRow } from '../../tables/table/schedule.js';
-import { lastBelow, type Strategy, StrategyBuilder, shapeOf } from '../../tables/table/strategy.js';
+import { type Strategy, StrategyBuilder, shapeOf } from '../../tables/table/strategy.js';
 import { exceeds, type Hull } from '../hulls/hull.js';
 import type { Problem } from './problem.js';
 
@@ -45,8 +45,8 @@ export class Draft {
       const add = (from: number, vertex: number): void => draft.add(m, phaseAbove(system, from), from, vertex);
       const [early, late] = [first.rows[m], second.rows[m]];
       for (let j = 0; late.from[j] < at; j++) add(late.from[j], late.vertex[j]);
-      for (let j = lastBelow(early.from, at); j < early.from.length; j++)
-        add(Math.max(at, early.from[j]), early.vertex[j]);
+      const holding = early.from.findLastIndex((from) => from <= at);
+      for (let j = holding; j < early.from.length; j++) add(Math.max(at, early.from[j]), early.vertex[j]);
     }
     return draft;
   }

@@ -1,7 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { evaluate, plan } from '../../planner/index.js';
+import { Draft } from '../../planner/solve/draft.js';
+import { problemOf } from '../../planner/solve/problem.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
+import { systemOf } from '../../tables/model/system.js';
 import { bruteForceValues } from '../support/brute-force.js';
 import { check } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
@@ -162,4 +166,16 @@ test('each price is solved once and evaluated once, with maxLoss too', () => {
   const work = workFor({ minSurvival: 0.6, maxLoss: 0.01 });
   expect(work.filter((stage) => !stage.startsWith('seeking survival'))).toEqual([]);
   expect(new Set(work).size).toBe(work.length);
+});
+
+test('a splice at the very end of a phase takes no vertex from the next', () => {
+  // Vertex 0 is the safest in the last phase. In the first it would need a crash probability of 1.5.
+  const phases = [
+    { name: 'first', duration: 1, classes: { c: { crash: [1] } } },
+    { name: 'last', duration: 1 },
+  ];
+  const classes = [{ name: 'c', reward: [1], crash: [0] }];
+  const system = systemOf({ modules: 1, missionTime: 2, failureRate: 1, crashOffset: 0.5, classes, phases });
+  const safest = Draft.safest(problemOf(system, exactHulls));
+  expect(Draft.spliced(safest, 1, safest).rows).toEqual(safest.rows);
 });
