@@ -43,6 +43,11 @@ export function expandIds(text: string): string[] {
   if (!text.includes('[')) {
     throw new InputError(`must be a whole number, a list of ids, or a range like node[01-16], not ${quote(text)}.`);
   }
+  if (/[^\s,]\s+\[/.test(text)) {
+    throw new InputError(
+      `${quote(text)} has a space before a range, which would end the id. Remove it, or add a comma.`,
+    );
+  }
   const patterns = [''];
   for (const [k, piece] of text.split(/(\[[^[\]]*\])/).entries()) {
     const isRange = k % 2 === 1;

@@ -61,6 +61,7 @@ test.each([
   ['n[1-2, 7,010]x', 'n1x n2x n7x n010x'],
   ['r[1-2]-n[1-2]', 'r1-n1 r1-n2 r2-n1 r2-n2'],
   ['head,a[1-2], b[5] tail', 'head a1 a2 b5 tail'],
+  ['head, [1-2]', 'head 1 2'],
   ['"[098-101]"', '098 099 100 101'],
   ['["cpu[0-1]", "cpu[2]", b]', 'cpu[0-1] cpu[2] b'],
 ])('modules: %s', (text, ids) => {
@@ -96,6 +97,8 @@ test.each([
   ['modules', 'modules: n[16-01]', /runs backwards/],
   ['modules', 'modules: n[1-016]', /padded differently/],
   ['modules', 'modules: n[a-f]', /"a-f" is not a number, or a range/],
+  ['modules', 'modules: node [01-16]', /a space before a range.*Remove it/],
+  ['modules', 'modules: rack[1-2]  [1-4]', /a space before a range/],
   ['modules', 'modules: n[]', /is not a number, or a range/],
   ['modules', 'modules: n[1-4', /do not pair up/],
   ['modules', 'modules: n[1-[2]]', /do not pair up/],
