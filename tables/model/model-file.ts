@@ -1,6 +1,6 @@
 /** Reads a model from YAML or JSON text. Kept apart from model.ts so that the controller loads no YAML. */
 import stripJsonComments from 'strip-json-comments';
-import { LineCounter, parseDocument } from 'yaml';
+import { LineCounter, parseDocument, visit } from 'yaml';
 import { readLimited } from '../io/files.js';
 import { InputError, within } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
@@ -11,7 +11,27 @@ import type { Model } from './model-schema.js';
 import { resolveModel } from './written.js';
 import { offsetOf, plainData } from './yaml-data.js';
 
-function modelOf(text: string): Model {
+function withPlainSpaces(text: string): string {
+  return text.replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+}
+
+/** Pasted text may be spaced with no-break spaces. One inside a name is part of that name. */
+function respaced(source: string): string {
+  const plain = withPlainSpaces(source);
+  if (plain === source) return source;
+  let text = '';
+  visit(parseDocument(plain, { uniqueKeys: false }), {
+    Scalar(_, { range }) {
+      const [start, end] = range ?? [0, 0];
+      const written = source.slice(start, end);
+      if (start >= text.length && !written.includes('\n')) text += plain.slice(text.length, start) + written;
+    },
+  });
+  return text + plain.slice(text.length);
+}
+
+function modelOf(source: string): Model {
+  const text = respaced(source);
   const lines = new LineCounter();
   const hintAt = (offset: number): string => {
     const { line } = lines.linePos(offset);
@@ -41,7 +61,7 @@ function modelOf(text: string): Model {
 
 function isJson(text: string): boolean {
   try {
-    JSON.parse(stripJsonComments(text, { trailingCommas: true }));
+    JSON.parse(stripJsonComments(withPlainSpaces(text), { trailingCommas: true }));
     return true;
   } catch {
     return false;
@@ -50,11 +70,8 @@ function isJson(text: string): boolean {
 
 /** Reads a model from YAML, or from JSON with or without comments. Throws an InputError that names the line. */
 export function parseModel(source: string): Model {
-  // Pasted text may be spaced with no-break spaces, or still have its Markdown fence.
-  const text = source
-    .replace(/\r\n?/g, '\n')
-    .replace(/^```\w* *$/gm, '')
-    .replace(/(?<=^|[:,-])[ \u00a0]+/gm, (gap) => ' '.repeat(gap.length));
+  // Pasted text may still have its Markdown fence.
+  const text = source.replace(/\r\n?/g, '\n').replace(/^```\w* *$/gm, '');
   // Comments become spaces, so every line and column stays where it is.
   const uncommented = stripJsonComments(text);
   if (uncommented === text || !uncommented.trimStart().startsWith('{')) return modelOf(text);

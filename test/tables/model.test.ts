@@ -55,6 +55,14 @@ test('ids that look like numbers stay as typed', () => {
   ]);
 });
 
+test.each([
+  'modules:_["rack-_1",_\'a:_b\',_"c,_d",_e-_f]\ntimeUnit:_h\nmissionTime:_1\nfailureRate:_1\nclasses:\n__-_{name:_a,_reward:_[1],_crash:_[1]}',
+  '// it\'s "odd\n{"modules":_["rack-_1",_"a:_b",_"c,_d",_"e-_f"],\n__"timeUnit":_"h",_"missionTime":_1,_"failureRate":_1,_"classes":_[{"name":_"a",_"reward":_[1],_"crash":_[1]}]}',
+])('a no-break space stays inside a name, and is a space between values (%#)', (text) => {
+  const noBreak = (spaced) => spaced.replaceAll('_', '\u00a0');
+  expect(parseModel(noBreak(text)).modules).toEqual(['rack-_1', 'a:_b', 'c,_d', 'e-_f'].map(noBreak));
+});
+
 const named = yaml.replace('class-1', 'café');
 test.each([
   ['a byte-order mark', Buffer.from(`\ufeff${named}`)],
