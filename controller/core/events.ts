@@ -114,11 +114,7 @@ export interface Inheritance {
   readonly clusters: readonly Cluster[];
 }
 
-export function isFinal(state: State): boolean {
-  return state === 'crashed' || state === 'complete';
-}
-
 /** Also true of a mission that ran out of time while starved, whose state is not a final one. */
 export function endsMission({ state, cause }: { state: State; cause: Cause }): boolean {
-  return isFinal(state) || cause === 'end';
+  return state === 'crashed' || state === 'complete' || cause === 'end';
 }

@@ -1,5 +1,5 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
-export { type HealthEvent, isFinal, type OutsideEvent } from '../core/events.js';
+export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
 export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
 export { numberedClusters, remainingAfter } from '../protocol/configuration.js';

@@ -3,7 +3,7 @@
 import {
   type Address,
   addressOf,
-  isFinal,
+  endsMission,
   MAX_STATE_BYTES,
   type OutsideEvent,
   outcomeAddressOf,
@@ -161,7 +161,7 @@ export class CaptureReader {
     const watcher = this.#watcher;
     if (watcher?.clock?.mission === configuration.mission) watcher.sawConfiguration(configuration, this.#nowMs);
     else if (this.#hasSeenStart) this.#isInLaterMission = true;
-    else if (!isFinal(configuration.state) && this.#options.start === undefined) {
+    else if (!endsMission(configuration) && this.#options.start === undefined) {
       // What came before is not part of this mission.
       this.#hasSeenStart = configuration.cause === 'start' && !message.retain;
       this.#begin(new CaptureClock(configuration, this.#nowMs, message.retain || configuration.cause !== 'start'));

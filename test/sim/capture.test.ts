@@ -77,3 +77,20 @@ test(
     expect(captured.slice(1)).toEqual(journaled.slice(-2));
   }),
 );
+
+test(
+  'a mission that ended starved before the capture began is not the one that is replayed',
+  sandboxed((box) => {
+    const mission = new Overheard();
+    mission.send(...paperTable.moduleIds.map((id) => fault(id)));
+    mission.desk.idle(1_001_000);
+    const last = mission.desk.on('configuration').at(-1);
+    expect(last).toMatchObject({ state: 'starved', cause: 'end' });
+    mission.lines = [];
+    mission.hear('regroup/configuration', JSON.stringify(last), 1);
+    mission.desk.host.pass(1000);
+    mission.hear('regroup/modules/m3/fault', '{}');
+    const { decisions } = replay(paperTable, box.write('capture', mission.lines.join('\n')), { baselines: false });
+    expect(decisions.slice(0, 2).map(({ cause, m }) => `${cause} ${m}`)).toEqual(['start 12', 'fault 11']);
+  }),
+);
