@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { captureShapeOf, readMessages } from '../../sim/logs/capture-lines.js';
+import { captureShapeOf, readMessages } from '../../sim/logs/capture/lines.js';
 import { Notes } from '../../sim/logs/log.js';
 import { sandboxed } from '../support/sandbox.js';
 

@@ -4,10 +4,10 @@ import {
   type HealthEvent,
   numberedClusters,
   remainingAfter,
-} from '../../controller/for-sim/capture.js';
-import type { Inheritance } from '../../controller/for-sim/mission.js';
-import type { TimeUnit } from '../../tables/io/time.js';
-import type { EventLog, TimedEvent } from './log.js';
+} from '../../../controller/for-sim/capture.js';
+import type { Inheritance } from '../../../controller/for-sim/mission.js';
+import type { TimeUnit } from '../../../tables/io/time.js';
+import type { EventLog, TimedEvent } from '../log.js';
 
 interface Decided {
   readonly remaining: number;

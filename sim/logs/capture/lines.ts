@@ -1,7 +1,7 @@
 /** The output of mosquitto_sub, in each shape that has a time, as a stream of messages. */
-import { InputError, quote } from '../../tables/io/input-error.js';
-import type { Notes } from './log.js';
-import { readStamp } from './times.js';
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import type { Notes } from '../log.js';
+import { readStamp } from '../times.js';
 
 export interface Captured {
   readonly timeMs: number;

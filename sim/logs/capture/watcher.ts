@@ -11,10 +11,10 @@ import {
   livenessSettings,
   type OutsideEvent,
   startingHealth,
-} from '../../controller/for-sim/capture.js';
-import type { MissionEvent } from '../../controller/for-sim/mission.js';
-import type { CaptureClock } from './capture-clock.js';
-import type { ReadOptions, TimedEvent } from './log.js';
+} from '../../../controller/for-sim/capture.js';
+import type { MissionEvent } from '../../../controller/for-sim/mission.js';
+import type { ReadOptions, TimedEvent } from '../log.js';
+import type { CaptureClock } from './clock.js';
 
 /** What is known from the first message of a mission on. */
 export class Watcher {

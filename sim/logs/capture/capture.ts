@@ -17,17 +17,17 @@ import {
   validateConfigurationMessage,
   validateProbe,
   validateResponse,
-} from '../../controller/for-sim/capture.js';
-import { plural } from '../../tables/io/format.js';
-import { InputError, quote } from '../../tables/io/input-error.js';
-import { decodeText } from '../../tables/io/text.js';
-import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { CaptureClock } from './capture-clock.js';
-import type { Captured } from './capture-lines.js';
-import { Watcher } from './capture-watcher.js';
-import type { EventLog, Notes, ReadOptions } from './log.js';
-import type { ModuleIds } from './module-ids.js';
-import { flagReader, readStamp } from './times.js';
+} from '../../../controller/for-sim/capture.js';
+import { plural } from '../../../tables/io/format.js';
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { decodeText } from '../../../tables/io/text.js';
+import { MS_PER_UNIT } from '../../../tables/io/time.js';
+import type { EventLog, Notes, ReadOptions } from '../log.js';
+import type { ModuleIds } from '../module-ids.js';
+import { flagReader, readStamp } from '../times.js';
+import { CaptureClock } from './clock.js';
+import type { Captured } from './lines.js';
+import { Watcher } from './watcher.js';
 
 const MOST_TOPICS_CACHED = 20_000;
 
