@@ -1,13 +1,14 @@
 /** From the ids in a log to the table's. */
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
-import type { Notes } from './log.js';
+import { firstFew, type Notes } from './notes.js';
 
 /** What is left of an id after a spreadsheet or a typist has had it. */
 function fold(id: string): string {
   return id
     .normalize()
     .toLowerCase()
+    .replace(/\s/g, ' ')
     .replace(/^0+(?=\d+$)/, '');
 }
 
@@ -31,6 +32,11 @@ export class ModuleIds {
     this.#free = new Set(known);
     this.listed = adopts ? [] : (known ?? []);
     for (const id of known ?? []) this.#byFold.set(fold(id), this.#byFold.has(fold(id)) ? null : id);
+  }
+
+  /** Whether the table has this id, in any spelling. */
+  isListed(id: string): boolean {
+    return this.listed.length > 0 && this.#byFold.has(fold(id));
   }
 
   /** Keeps the table's ids that the log itself uses from being given to others. */
@@ -59,15 +65,15 @@ export class ModuleIds {
     throw new InputError(`the table has no module ${quote(id)}. Give --adopt-ids to map the log's ids to the table's.`);
   }
 
-  report({ notes }: Notes): void {
-    const some = (items: string[]): string => `${items.slice(0, 3).join(', ')}${items.length > 3 ? ', …' : ''}`;
-    if (this.#respelt.length > 0) notes.push(`Read ids in another spelling: ${some(this.#respelt)}.`);
-    if (this.#adopted.length > 0) notes.push(`Adopted ${plural(this.#adopted.length, 'id')}: ${some(this.#adopted)}.`);
+  report({ notes }: Pick<Notes, 'notes'>): void {
+    if (this.#respelt.length > 0) notes.push(`Read ids in another spelling: ${firstFew(this.#respelt)}.`);
+    if (this.#adopted.length > 0)
+      notes.push(`Adopted ${plural(this.#adopted.length, 'id')}: ${firstFew(this.#adopted)}.`);
   }
 
   /** Without a table, 007 and 7 may well be two modules. */
   #keyOf(id: string): string {
-    return this.#known ? fold(id) : `/${id.toLowerCase()}`;
+    return this.#known ? fold(id) : `/${id.toLowerCase().replace(/\s/g, ' ')}`;
   }
 
   #match(id: string): string | undefined {

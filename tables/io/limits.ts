@@ -1,6 +1,7 @@
 const MiB = 1024 * 1024;
+const GiB = 1024 * MiB;
 
-/** Input past any of these is refused before work starts. docs/model.md lists them for users. */
+/** Input past any of these is refused before work starts. docs/model.md and docs/logs.md list them for users. */
 export const LIMITS = {
   modules: 2048,
   classes: 64,
@@ -14,12 +15,18 @@ export const LIMITS = {
   /** Values in a model once its YAML aliases are expanded. */
   modelValues: 2_000_000,
   tableBytes: 256 * MiB,
-  /** Captures and journals are streamed, and have no limit. */
+  /** Unpacked. Captures and journals have no limit. */
   logTableBytes: 32 * MiB,
+  /** The rows of such a table, and the events or polled states in them. */
+  logEntries: 100_000_000,
+  logModules: 2_000_000,
+  logColumns: 10_000,
+  /** A line, a quoted cell, a JSON record or a captured message. */
+  logLineBytes: 16 * MiB,
 } as const;
 
 export function formatBytes(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;
-  const [value, unit] = bytes < MiB ? [bytes / 1024, 'KiB'] : [bytes / MiB, 'MiB'];
+  const [value, unit] = bytes < MiB ? [bytes / 1024, 'KiB'] : bytes < GiB ? [bytes / MiB, 'MiB'] : [bytes / GiB, 'GiB'];
   return `${Number(value.toFixed(1))} ${unit}`;
 }

@@ -1,0 +1,22 @@
+/** How a file was read, and what in it was passed over. */
+
+const MOST_PLACES_SHOWN = 5;
+
+export class Notes {
+  readonly notes: string[] = [];
+  readonly warnings: string[] = [];
+  readonly #skipped = new Map<string, { places: string[]; count: number; index: number }>();
+
+  /** All the places that are skipped for one reason share a warning. */
+  skip(what: string, place: string): void {
+    const skipped = this.#skipped.get(what) ?? { places: [], count: 0, index: this.warnings.length };
+    this.#skipped.set(what, skipped);
+    if (skipped.count++ <= MOST_PLACES_SHOWN) skipped.places.push(place);
+    const shown = firstFew(skipped.places, MOST_PLACES_SHOWN);
+    this.warnings[skipped.index] = `Skipped ${what} (${skipped.count} in all): ${shown}.`;
+  }
+}
+
+export function firstFew(items: readonly string[], most = 3): string {
+  return `${items.slice(0, most).join(', ')}${items.length > most ? ', …' : ''}`;
+}
