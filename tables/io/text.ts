@@ -8,6 +8,8 @@ export interface TextOptions {
   warn?: Warn;
 }
 
+export const NOT_UTF_8 = 'not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.';
+
 /** The encoding that the file itself shows: by a byte-order mark, or by the zero bytes of UTF-16. */
 export function markedEncoding(head: Uint8Array): string | undefined {
   const [a, b, c, d] = head;
@@ -37,8 +39,7 @@ export function decodeText(bytes: Uint8Array, options: TextOptions = {}): string
   let encoding = markedEncoding(bytes) ?? options.encoding;
   if (encoding === undefined) {
     encoding = isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-    if (encoding !== 'utf-8')
-      options.warn?.('not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.');
+    if (encoding !== 'utf-8') options.warn?.(NOT_UTF_8);
   }
   // Tools that add a mark to a file which has one leave two; DOS editors end a file with Ctrl-Z.
   const text = chunkDecoder(encoding)(bytes).replace(/^\ufeff+/, '');
