@@ -67,7 +67,7 @@ function observe(log: EventLog, options: EstimateOptions, notes: Notes): Observa
   const failedBefore = log.flown?.inheritance?.failed ?? [];
   const named = new Set([
     ...failedBefore,
-    ...log.events.flatMap(({ event }) => ('module' in event ? event.module : [])),
+    ...[...log.events].flatMap(({ event }) => ('module' in event ? event.module : [])),
   ]);
   const modules = options.modules ?? log.modules;
   if (modules === undefined || modules < named.size) {

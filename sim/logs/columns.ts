@@ -5,7 +5,7 @@ import { FIELDS, type Field, type ReadOptions } from './log.js';
 import { wordsOf } from './times.js';
 
 /** For each field, from the surest names to the least sure. Names are compared without case, spaces or a unit. */
-const NAMES: Record<Field, RegExp[]> = {
+const NAMES: Record<string, RegExp[]> = {
   module: [
     /^module(id|name)?$/,
     /^(node|host|server|machine|device|board|unit|component|instance|asset|computer)(id|name)?$/,

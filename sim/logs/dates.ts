@@ -1,7 +1,7 @@
 /** Dates as people write them. `Date.parse` is not used: it guesses, and takes a time with no zone for local. */
 import { InputError, quote } from '../../tables/io/input-error.js';
 
-export type DateOrder = 'dmy' | 'mdy';
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;

@@ -3,18 +3,45 @@
 import type { JournalAt } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../tables/io/time.js';
+import type { Spans } from './events/spans.js';
+import type { ModuleIds } from './module-ids.js';
+import type { Notes as StreamNotes } from './notes.js';
+import type { DateOrder } from './values/dates.js';
+
+export const FIELDS = [
+  ...['module', 'event', 'remaining', 'elapsed', 'time', 'date', 'down', 'up', 'duration', 'start', 'end'],
+  ...['lifetime', 'status', 'count', 'failures', 'exposure'],
+] as const;
+export type Field = (typeof FIELDS)[number];
+
+export const SHAPES = [
+  ...['events', 'states', 'failures', 'wide', 'outages'],
+  ...['periods', 'lifetimes', 'ages', 'cycles', 'fleet'],
+] as const;
+export type ShapeName = (typeof SHAPES)[number];
+
+export const TIME_FORMATS = ['number', 'epoch', 'excel', 'compact'] as const;
+export type TimeFormat = (typeof TIME_FORMATS)[number];
 
 /** How to read a log. Each option is the flag of the same name. */
 export interface ReadOptions {
-  /** By field, the name of its column. */
+  /** The kind of table. */
+  shape?: ShapeName;
+  /** By field, the name of its column, or `none`. A module may have several, as in `system+node`. */
   columns?: Partial<Record<Field, string>>;
-  /** By a word of the event column, what it means: `fault`, `transient`, `fatal`, `restore` or `ignore`. */
+  /** By a word of the event or status column, what it means. `*` stands for all other words. */
   events?: Record<string, string>;
+  /** By column, the values of the rows to keep. With `!` after the column's name, those of the rows to drop. */
+  where?: Record<string, string | readonly string[]>;
   /** The unit of bare numbers. */
   timeUnit?: TimeUnit;
+  /** What a number in a column of times is. */
+  timeFormat?: TimeFormat;
+  /** What stands for the end of something that has not ended. */
+  notEnded?: string;
   /** When the mission or the observation began, written as the log writes its times. */
   start?: string;
-  dateOrder?: 'dmy' | 'mdy';
+  dateOrder?: DateOrder;
   decimal?: 'point' | 'comma';
   encoding?: string;
   /** For an MQTT capture. */
@@ -24,8 +51,70 @@ export interface ReadOptions {
   progress?: (stage: string, fraction: number) => void;
 }
 
-export const FIELDS = ['module', 'event', 'remaining', 'elapsed', 'time', 'down', 'up', 'lifetime', 'status'] as const;
-export type Field = (typeof FIELDS)[number];
+/** Who reads a log, and how. */
+export interface Reader {
+  readonly purpose: 'replay' | 'estimate';
+  readonly options: ReadOptions;
+  readonly ids: ModuleIds;
+  readonly notes: StreamNotes;
+}
+
+export interface TimedEvent {
+  readonly time: number;
+  readonly event: MissionEvent;
+  /** By the controller's own clock, where the log knows it. */
+  remaining?: number;
+  /** The same for events that the controller took together, and answered with one decision. */
+  batch?: number;
+}
+
+export interface Timeline {
+  /** A `stamp` is milliseconds since 1970. The other two are in `unit`. */
+  readonly axis: 'remaining' | 'elapsed' | 'stamp';
+  /** Undefined if the file does not say. */
+  readonly unit: TimeUnit | undefined;
+  /** The times of the first and the last record. */
+  readonly first: number;
+  readonly last: number;
+  /** Reads a time from the command line as the log's own are read. */
+  timeOf(text: string, flag: string): number;
+}
+
+export interface EventLog extends Timeline {
+  readonly kind: 'events';
+  /** In the order in which they happened. They can be gone through more than once. */
+  readonly events: Iterable<TimedEvent>;
+  /** How many modules there were, if the log shows the healthy ones too. */
+  readonly modules?: number;
+  /** Of polled modules: those that were out at their first poll, so that nobody saw them fail. */
+  readonly foundOut?: ReadonlySet<string>;
+  /** Of polled modules: the first and the last poll of each that was not polled throughout. */
+  readonly partlyPolled?: ReadonlyMap<string, readonly [first: number, last: number]>;
+  /** For the log of a controller: where its mission stood at the start and at the end. */
+  readonly flown?: {
+    readonly from: number;
+    readonly to: number;
+    readonly unit?: string;
+    readonly inheritance?: Inheritance;
+  };
+}
+
+/** A table that says how long units were in service, and not when they were out of it. */
+export interface ServiceLog extends Timeline {
+  readonly kind: 'service';
+  readonly spans: Spans;
+  /** What the ends of a span are: moments, the unit's own ages, or nothing but their distance. */
+  readonly ends: 'moments' | 'ages' | 'lengths';
+  /** How many units the table lists, if it shows that. */
+  readonly units?: number;
+  /** If so, each span is a sum over many lifetimes. */
+  readonly isSummary?: boolean;
+  readonly outages?: { readonly repairs: number; readonly downtime: number };
+}
+
+export interface JournalLog extends JournalAt {
+  readonly kind: 'journal';
+}
 
 /** How a file was read, and what in it was passed over. */
 export class Notes {
@@ -38,39 +127,6 @@ export class Notes {
     const shown = `${places.slice(0, 5).join(', ')}${places.length > 5 ? ', …' : ''}`;
     this.warnings.push(`Skipped ${what} (${places.length} in all): ${shown}.`);
   }
-}
-
-export interface TimedEvent {
-  readonly time: number;
-  readonly event: MissionEvent;
-  /** By the controller's own clock, where the log knows it. */
-  remaining?: number;
-  /** The same for events that the controller took together, and answered with one decision. */
-  batch?: number;
-}
-
-export interface EventLog {
-  readonly kind: 'events';
-  /** A `stamp` is milliseconds since 1970. The other two are in `unit`. */
-  readonly axis: 'remaining' | 'elapsed' | 'stamp';
-  /** Undefined if the file does not say. */
-  readonly unit: TimeUnit | undefined;
-  /** In the order in which they happened. */
-  readonly events: readonly TimedEvent[];
-  /** The times of the first and the last record. */
-  readonly first: number;
-  readonly last: number;
-  /** How many modules there were, if the log shows the healthy ones too. */
-  readonly modules?: number;
-  /** Reads a time from the command line as the log's own are read. */
-  timeOf(text: string, flag: string): number;
-  /** For the log of a controller: where its mission stood at the start and at the end. */
-  readonly flown?: {
-    readonly from: number;
-    readonly to: number;
-    readonly unit?: string;
-    readonly inheritance?: Inheritance;
-  };
 }
 
 export interface Lifetime {
@@ -86,6 +142,3 @@ export interface LifetimeLog {
   readonly lifetimes: readonly Lifetime[];
 }
 
-export interface JournalLog extends JournalAt {
-  readonly kind: 'journal';
-}

@@ -42,7 +42,7 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
   let [anchorTime, anchorRemaining] = [origin, missionTime];
-  const dated = log.events.map(({ time, event }): DatedEvent => {
+  const dated = [...log.events].map(({ time, event }): DatedEvent => {
     if (log.axis === 'remaining') return { remaining: convert(time, unit, timeUnit), event };
     const remaining = anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
     if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
