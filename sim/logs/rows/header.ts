@@ -1,0 +1,60 @@
+/** Finds the header of a table in text, and its separator: the line and the one that give the most known names. */
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { LIMITS } from '../../../tables/io/limits.js';
+import type { ReadOptions } from '../log.js';
+import { countKnown, ranksOf } from '../reading/names.js';
+import { isDate } from '../values/dates.js';
+import { byGaps, byWords, isRule } from './aligned.js';
+
+export const SEPARATORS = { ',': 'commas', ';': 'semicolons', '\t': 'tabs', '|': 'bars', ' ': 'spaces' };
+
+export interface Header {
+  readonly index: number;
+  readonly separator: keyof typeof SEPARATORS;
+  readonly known: number;
+  readonly cells: readonly string[];
+}
+
+const MOST_LINES_ABOVE = 100;
+const HOLDS_A_TIME = /\d{9}|\d:\d\d|\d[-/.]\d\d?[-/.]\d/;
+
+const isValue = (cell: string): boolean => /^[+-]?\d[\d.,:/-]*($|[T ]\d)/.test(cell) || isDate(cell);
+
+/** Modules may have numbers for names, in a table that has the time and then a column for each. */
+const looksLikeRow = ({ cells }: Header): boolean => cells.some(isValue) && !ranksOf(cells[0]).has('time');
+
+function candidatesIn(line: string, index: number, { columns }: ReadOptions): Header[] {
+  const bare = line.replace(/^#\s*/, '');
+  const headerOf = (separator: Header['separator'], parts: string[]): Header => {
+    const cells = parts.map((cell) => cell.trim().replace(/^["']|["']$/g, '')).filter(Boolean);
+    return { index, separator, cells, known: countKnown(cells, columns) };
+  };
+  const delimited = ([',', ';', '\t', '|'] as const).map((mark) => headerOf(mark, bare.split(mark, LIMITS.logColumns)));
+  const spaced = [byWords, byGaps].map((split) => headerOf(' ', split(bare).slice(0, LIMITS.logColumns)));
+  return [...delimited, ...spaced].filter(({ cells }) => cells.length > 0);
+}
+
+export function findHeader(lines: readonly string[], options: ReadOptions): Header {
+  const all = lines
+    .slice(0, MOST_LINES_ABOVE)
+    .flatMap((line, index) => (isRule(line) ? [] : candidatesIn(line, index, options)));
+  const score = ({ known, cells }: Header): number => 2 * known + Number(cells.length > 1);
+  const candidates = all.filter((header) => !looksLikeRow(header)).sort((a, b) => score(b) - score(a));
+  // A title is words between spaces too. So spaces count only if every word is a known name, or nothing else will do.
+  const best = candidates.find(
+    ({ separator, known, cells }) => separator !== ' ' || known >= Math.max(2, cells.length),
+  );
+  const spaced = candidates.filter(({ separator, cells }) => separator === ' ' && cells.length > 1);
+  const lowest = spaced.findLast(({ known }) => known === spaced[0].known);
+  const isLone = best === undefined || best.known === 0 || best.cells.length === 1;
+  const header = isLone && lowest && lowest.known > (best?.known ?? 0) ? lowest : best;
+  if (header && (2 * header.known > header.cells.length || ranksOf(header.cells[0]).has('time'))) return header;
+  if (lines.some((line) => /^[^\s,;]+\/[^,;]* /.test(line) && /\/(heartbeat|fault|status) /.test(line)))
+    throw new InputError('this is the output of mosquitto_sub -v, which has no times. Capture with -F %j.');
+  if (header && score(header) > 0 && !HOLDS_A_TIME.test(lines[header.index])) return header;
+  const { index } = all[0] ?? { index: 0 };
+  throw new InputError(
+    `this is not a table with a header: line ${index + 1} is ${quote(lines[index])}. ` +
+      'A table needs a line that names its columns, such as time,module,event.',
+  );
+}
