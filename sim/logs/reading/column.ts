@@ -1,0 +1,92 @@
+/** One column: its name, and what its values are like. */
+import type { Row } from '../rows/row.js';
+import { isAmount } from '../values/amounts.js';
+import { isDate } from '../values/dates.js';
+import { isBlank, truthOf } from '../values/words.js';
+import { plainName, type Role, ranksOf } from './names.js';
+
+const MOST_VALUES = 500;
+const VALUES_TO_JUDGE_BY = 40;
+
+export class Column {
+  readonly index: number;
+  readonly name: string;
+  readonly plain: string;
+  /** How often each of its first distinct values comes. Words go on being added when there are enough numbers. */
+  readonly counts = new Map<string, { count: number }>();
+  /** Whether it has more values than those. */
+  hasMore = false;
+
+  #values: string[] | undefined;
+  readonly #ranks: Map<Role, number>;
+
+  constructor(index: number, name: string) {
+    this.index = index;
+    this.name = name;
+    this.plain = plainName(name);
+    this.#ranks = ranksOf(name);
+  }
+
+  see(cell: string): void {
+    const isFull = this.counts.size >= MOST_VALUES;
+    const isWanted = !isFull || (cell.charCodeAt(0) > 0x39 && this.counts.size < 2 * MOST_VALUES);
+    const known = isWanted || !this.hasMore ? this.counts.get(cell) : undefined;
+    if (known) known.count++;
+    // A copy, since a slice would keep its whole chunk of the file in memory.
+    else if (isWanted) this.counts.set(structuredClone(cell), { count: 1 });
+    else this.hasMore = true;
+  }
+
+  of(row: Row): string {
+    return row.cells[this.index] ?? '';
+  }
+
+  /** 0 if its name is not one for this role, and up to 4 for the surest. */
+  rank(role: Role): number {
+    return this.#ranks.get(role) ?? 0;
+  }
+
+  /** The distinct values, without those that stand for none. */
+  get values(): readonly string[] {
+    this.#values ??= [...this.counts.keys()].filter((cell) => !isBlank(cell));
+    return this.#values;
+  }
+
+  get isEmpty(): boolean {
+    return this.values.length === 0;
+  }
+
+  /** Whether it holds only ones and zeros, or words for them. */
+  get isFlags(): boolean {
+    return !this.isEmpty && this.values.every((cell) => truthOf(cell) !== undefined);
+  }
+
+  get isDates(): boolean {
+    return this.#isMostly(isDate);
+  }
+
+  get isAmounts(): boolean {
+    return this.#isMostly(isAmount);
+  }
+
+  get isClocks(): boolean {
+    return this.#isMostly((cell) => /^\d\d?:\d\d/.test(cell));
+  }
+
+  get isWholeNumbers(): boolean {
+    return this.#isMostly((cell) => /^\d+([., ']\d{3})*([.,]0+)?$/.test(cell));
+  }
+
+  /** Whether it counts the rows: 1, 2, 3 and so on. */
+  get isRowNumbers(): boolean {
+    const isNext = (cell: string, k: number): boolean =>
+      Number(cell) === Number(this.values[0]) + k && this.counts.get(cell)?.count === 1;
+    return this.values.length > 1 && this.values.every(isNext);
+  }
+
+  /** A footer or a slip must not change what a column is. */
+  #isMostly(test: (cell: string) => boolean): boolean {
+    const judged = this.values.slice(0, VALUES_TO_JUDGE_BY).filter((cell, _, all) => /\d/.test(cell) || all.length > 3);
+    return judged.length > 0 && 2 * judged.filter(test).length >= judged.length;
+  }
+}
