@@ -1,0 +1,105 @@
+/** From what is said about each module to the moments at which it went out and came back. */
+import type { MissionEvent } from '../../../controller/for-sim/mission.js';
+import type { TimedEvent } from '../log.js';
+import type { Habit } from './habits.js';
+import { List } from './list.js';
+import type { Chronicle, Instant } from './marks.js';
+
+/** Each row is a change, or a state, or a failure after which the module is back at once. */
+export type Style = 'events' | 'states' | 'failures';
+
+export interface Tally {
+  failures: number;
+  /** Faults that began while the module was out, and those of them that began in an outage that never ends. */
+  merged: number;
+  swallowed: number;
+  strays: number;
+  /** Modules whose ups were taken for the ends of outages that overlap. */
+  paired: number;
+}
+
+/** Within one time, modules come back, then go out, and then outages of no length end, each before its next. */
+type Change = { rank: number; module: number; kind: number };
+
+const KINDS = ['restore', 'permanent', 'transient', 'fatal'] as const;
+const [RESTORE, FAULT] = [0, 1];
+
+class Track {
+  open = 0;
+  mergedSinceFault = 0;
+  hasPaired = false;
+  readonly pairsUps: boolean;
+  /** Two outages that end together leave two rows alike, and neither is a copy. */
+  readonly keepsCopies: boolean;
+
+  constructor(habit: Habit, pairsUps: boolean) {
+    this.pairsUps = pairsUps;
+    this.keepsCopies = habit.opens > habit.closes;
+  }
+
+  pass(instant: Instant, style: Style, tally: Tally, changes: Change[]): void {
+    const { module, opens } = instant;
+    const wasOut = this.open > 0;
+    if (!wasOut && opens > 0) changes.push({ rank: 1, module, kind: FAULT });
+    for (const kind of instant.incidents) changes.push({ rank: 1, module, kind: KINDS.indexOf(kind) });
+    if (style === 'failures') {
+      for (let k = 1; k < 2 * opens; k++) changes.push({ rank: 1 + k, module, kind: k % 2 ? RESTORE : FAULT });
+      tally.failures += opens;
+      tally.strays += instant.closes;
+      return;
+    }
+    const merged = wasOut ? opens : Math.max(0, opens - 1);
+    tally.failures += opens - merged;
+    tally.merged += merged;
+    this.mergedSinceFault = wasOut ? this.mergedSinceFault + merged : 0;
+
+    const ends = instant.ends + (this.pairsUps ? instant.ups : 0);
+    const copies = this.keepsCopies ? instant.copiedEnds + (this.pairsUps ? instant.copiedUps : 0) : 0;
+    const resets = instant.closes - ends;
+    tally.strays += Math.max(0, instant.closes - this.open - opens);
+    this.open = Math.max(0, this.open + opens - ends - copies);
+    this.hasPaired ||= this.pairsUps && instant.ups > 0;
+    if (resets > 0) this.open = wasOut ? opens : 0;
+    if (this.open === 0 && (wasOut || opens > 0)) changes.push({ rank: wasOut ? 0 : 2, module, kind: RESTORE });
+  }
+}
+
+/** The order of rows has no effect. `direction` is −1 if the log's own time runs down. */
+export function changesOf(
+  chronicle: Chronicle,
+  habits: readonly Habit[],
+  how: { style: Style; pairsUps: (habit: Habit) => boolean; direction: number },
+): { events: Iterable<TimedEvent>; tally: Tally } {
+  const { modules } = chronicle;
+  const tracks = habits.map((habit) => new Track(habit, how.pairsUps(habit)));
+  const tally = { failures: 0, merged: 0, swallowed: 0, strays: 0, paired: 0 };
+  const [times, codes] = [new List(Float64Array), new List(Uint32Array)];
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  chronicle.forEachTime((time, instants, count) => {
+    const changes: Change[] = [];
+    for (let k = 0; k < count; k++) tracks[instants[k].module].pass(instants[k], how.style, tally, changes);
+    if (changes.length > 1) changes.sort((a, b) => a.rank - b.rank || compare(modules[a.module], modules[b.module]));
+    for (const { module, kind } of changes) {
+      times.push(how.direction * time);
+      codes.push(module * KINDS.length + kind);
+    }
+  });
+  for (const { open, mergedSinceFault, hasPaired } of tracks) {
+    if (open > 0) tally.swallowed += mergedSinceFault;
+    if (hasPaired) tally.paired++;
+  }
+
+  const eventOf = (code: number): MissionEvent => {
+    const [module, kind] = [modules[Math.floor(code / KINDS.length)], KINDS[code % KINDS.length]];
+    return kind === 'restore' ? { type: kind, module } : { type: 'fault', kind, module };
+  };
+  return { tally, events: { [Symbol.iterator]: () => timed(times.all, codes.all, eventOf) } };
+}
+
+function* timed(
+  times: Float64Array,
+  codes: Uint32Array,
+  eventOf: (code: number) => MissionEvent,
+): Generator<TimedEvent> {
+  for (let k = 0; k < times.length; k++) yield { time: times[k], event: eventOf(codes[k]) };
+}
