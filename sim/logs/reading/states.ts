@@ -1,0 +1,100 @@
+/** What the cells of a column of events or states mean: by `--event`, by common use, and by the column's other values. */
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { isAmount } from '../values/amounts.js';
+import {
+  bringsBack,
+  type GivenWords,
+  isBlank,
+  type Meaning,
+  squeeze,
+  takesOut,
+  truthOf,
+  usualMeaningOf,
+} from '../values/words.js';
+import type { Column } from './column.js';
+import { MEANS_DOWN, MEANS_UP } from './names.js';
+import type { Table } from './shape.js';
+
+export type StateReader = (cell: string) => Meaning | 'ignore' | undefined;
+
+const MOST_WORDS_KEPT = 10_000;
+
+const switchOf = (cell: string): boolean | undefined => truthOf(cell) ?? { on: true, off: false }[cell.toLowerCase()];
+const isUnknown = (cell: string): boolean => isBlank(cell) || /^(unknown|no ?data)$/i.test(cell);
+
+/** Whether it holds only ones and zeros, or words for them, wherever it knows. */
+export function isSwitches({ values }: Column): boolean {
+  return (
+    values.some((cell) => !isUnknown(cell)) &&
+    values.every((cell) => isUnknown(cell) || typeof switchOf(cell) === 'boolean')
+  );
+}
+
+export function holdsWords({ values }: Column, words: GivenWords): boolean {
+  return values.some((cell) => words.of(cell) ?? usualMeaningOf(cell));
+}
+
+export function holdsReturns({ values }: Column, words: GivenWords): boolean {
+  return values.some((cell) => bringsBack(words.of(cell) ?? usualMeaningOf(cell)));
+}
+
+function isOneUp(columns: readonly Column[], { words, notes }: Table, isPolled: boolean): boolean {
+  const cells = columns.flatMap(({ counts }) => [...counts]).filter(([cell]) => !isUnknown(cell));
+  for (const cell of [...cells.map(([text]) => text), '1', '0']) {
+    const meaning = words.of(cell);
+    if (meaning !== undefined && meaning !== 'ignore') return bringsBack(meaning) === switchOf(cell);
+  }
+  const [{ name, plain }] = columns;
+  const isLone = columns.length === 1;
+  const isNamed = isLone && (MEANS_UP.test(plain) || MEANS_DOWN.test(plain));
+  const count = (truth: boolean): number =>
+    cells.reduce((sum, [cell, { count }]) => sum + (switchOf(cell) === truth ? count : 0), 0);
+  const subject = isLone ? `A 1 in ${quote(name)}` : 'A 1';
+  // A monitor writes 1 for up, and most polls find a module so. It takes both to go by.
+  if (!isNamed && (!isPolled || count(true) < 2 * count(false) || (isLone && columns[0].rank('event') > 2)))
+    throw new InputError(`${subject.replace('A', 'a')} could mean up or down. Give --event 1=up or --event 1=down.`);
+  const isUp = !isNamed || MEANS_UP.test(plain);
+  const said = `${subject} means ${isUp ? 'up' : 'down'}`;
+  if (isNamed || !isLone || plain === 'value') notes.notes.push(`${said} (--event).`);
+  else notes.warnings.push(`${said}, since most rows have it. If not, give --event 1=down.`);
+  return isUp;
+}
+
+/** A sensor's history has a word for being out, and otherwise its readings. */
+function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((cell: string) => boolean) | undefined {
+  const meaningOf = (cell: string): string | undefined => words.of(cell) ?? usualMeaningOf(cell);
+  if (words.others || column.rank('event') > 2 || !column.values.some((cell) => takesOut(meaningOf(cell))))
+    return undefined;
+  const isHistory =
+    column.values.some((cell) => squeeze(cell) === 'unavailable') &&
+    !column.values.some((cell) => squeeze(cell) === 'available');
+  if (!isHistory && (holdsReturns(column, words) || !/^(state|value)$/.test(column.plain))) return undefined;
+  const isReading = (cell: string): boolean => !isUnknown(cell) && (isHistory || isAmount(cell));
+  const example = column.values.find((cell) => isReading(cell) && meaningOf(cell) === undefined);
+  if (example)
+    notes.notes.push(
+      `Any reading in ${quote(column.name)}, such as ${quote(example)}, means up (--event '*=MEANING').`,
+    );
+  return isReading;
+}
+
+/** For columns whose cells are written alike. */
+export function stateReader(columns: readonly Column[], table: Table, { isPolled = true } = {}): StateReader {
+  const { words } = table;
+  const oneIsUp =
+    columns.every(isSwitches) && words.others === undefined ? isOneUp(columns, table, isPolled) : undefined;
+  const isReading = oneIsUp === undefined ? readingsAreUp(columns, table) : undefined;
+  const meaningOf: StateReader = (cell) => {
+    const truth = oneIsUp === undefined ? undefined : switchOf(cell);
+    const guessed = typeof truth === 'boolean' ? (truth === oneIsUp ? 'up' : 'down') : usualMeaningOf(cell);
+    return (
+      words.use(cell) ?? guessed ?? (cell === '' ? undefined : (words.others ?? (isReading?.(cell) ? 'up' : undefined)))
+    );
+  };
+  const known = new Map<string, ReturnType<StateReader>>();
+  return (cell) => {
+    const meaning = known.get(cell) ?? meaningOf(cell);
+    if (known.size < MOST_WORDS_KEPT && !known.has(cell)) known.set(structuredClone(cell), meaning);
+    return meaning;
+  };
+}

@@ -1,0 +1,87 @@
+/** The rows of a table of time in service, in which a unit need not have a name. */
+
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { LIMITS } from '../../../tables/io/limits.js';
+import type { TimeUnit } from '../../../tables/io/time.js';
+import type { Spans } from '../events/spans.js';
+import type { ServiceLog } from '../log.js';
+import type { Row } from '../rows/row.js';
+import { amountReader, flagReader } from '../values/times.js';
+import type { Column } from './column.js';
+import { isTotal } from './counts.js';
+import type { Modules } from './modules.js';
+import type { Table } from './shape.js';
+import type { Statuses } from './statuses.js';
+
+export class Units {
+  /** How many the rows so far stand for. */
+  count = 0;
+
+  readonly #modules: Modules | undefined;
+  readonly #table: Table;
+  readonly #seen = new Set<string>();
+
+  constructor(modules: Modules | undefined, table: Table) {
+    this.#modules = modules;
+    this.#table = table;
+  }
+
+  /** Without footers and copies. `main` is the column that each must fill. */
+  *rows(main: Column, statuses?: Statuses): Generator<Row> {
+    const { survey, notes } = this.#table;
+    // Two units may well last equally long, so a row is a copy only if the table names or numbers its units.
+    const label = this.#modules?.columns.at(-1) ?? survey.columns.find((column) => column.rank('index') > 0);
+    const isCopy = survey.copies.finder();
+    this.#modules?.announce();
+    for (const row of survey.rows()) {
+      const hasStatus = statuses?.of(statuses.column.of(row)) !== undefined;
+      if (isTotal(row, hasStatus)) notes.skip('totals', row.place);
+      else if (!hasStatus && !/\d/.test(main.of(row))) notes.skip(`rows with no ${quote(main.name)}`, row.place);
+      else if (label?.of(row) && isCopy(row)) notes.skip('duplicate rows', row.place);
+      else yield row;
+    }
+  }
+
+  add(row: Row, count: number): void {
+    const id = this.#modules?.of(row);
+    if (id && this.#seen.has(id)) return;
+    if (id && this.#seen.size < LIMITS.logModules) this.#seen.add(structuredClone(id));
+    this.count += count;
+  }
+}
+
+/** A column of lengths of time, which must say their unit. */
+export class Lengths {
+  readonly unit: TimeUnit;
+  readonly #column: Column;
+  readonly #read: (text: string) => number | undefined;
+
+  constructor(column: Column, table: Table, bareUnit?: TimeUnit) {
+    const { unit, read } = amountReader(table.survey.timesIn([column]), table, bareUnit);
+    if (unit === undefined)
+      throw new InputError(`${quote(column.name)} holds bare numbers. Give their unit with --time-unit.`);
+    [this.unit, this.#column, this.#read] = [unit, column, read];
+  }
+
+  of(row: Row): number {
+    const length = this.#read(this.#column.of(row));
+    if (length !== undefined && length >= 0) return length;
+    throw new InputError(
+      `${row.place}: ${quote(this.#column.of(row))} in ${quote(this.#column.name)} is not a length of time.`,
+    );
+  }
+
+  log(spans: Spans, rest: Pick<ServiceLog, 'ends' | 'units' | 'isSummary' | 'outages'>): ServiceLog {
+    const last = spans.to.all.reduce((most, to) => Math.max(most, to), 0);
+    return {
+      kind: 'service',
+      axis: 'elapsed',
+      unit: this.unit,
+      first: 0,
+      last,
+      timeOf: flagReader(this.#read),
+      spans,
+      ...rest,
+    };
+  }
+}

@@ -1,0 +1,75 @@
+/** Says what a reading left aside that could change its result: columns, and flags that found nothing to do. */
+import { quote } from '../../../tables/io/input-error.js';
+import type { Field } from '../log.js';
+import { firstFew } from '../notes.js';
+import { bringsBack, takesOut, usualMeaningOf } from '../values/words.js';
+import type { Column } from './column.js';
+import { columnFlag, type Fits, type Picks } from './picks.js';
+import type { Table } from './shape.js';
+import { isStatuses } from './statuses.js';
+
+const MOST_WARNINGS = 5;
+const PLANNED = /\b(maint|planned|scheduled|drain|upgrade)/i;
+
+const isTimes: Fits = (column) => (column.isDates || column.isAmounts) && !column.isFlags;
+const isChanges: Fits = ({ values }) => [takesOut, bringsBack].every((is) => values.map(usualMeaningOf).some(is));
+const isCounts: Fits = (column) => column.isWholeNumbers && !column.isRowNumbers && column.values.join() !== '1';
+
+/** Whether an unused column could hold a field. Some are known by their values alone. */
+function couldHold(field: Field, column: Column, heeds: readonly Field[]): boolean {
+  const isNamed = column.rank(field) > 0;
+  switch (field) {
+    case 'event':
+      return isChanges(column) || (isNamed && column.isFlags && column.values.length > 1);
+    case 'status':
+      return isStatuses(column) && column.values.length > 1;
+    case 'count':
+      return isCounts(column) && (isNamed || (heeds.includes('lifetime') && !column.isFlags && !column.rank('index')));
+    case 'failures':
+      return isNamed && column.isWholeNumbers;
+    case 'date':
+      return isNamed && column.values.length > 1;
+    default:
+      return isNamed && isTimes(column);
+  }
+}
+
+function doubtAbout(
+  column: Column,
+  rival: Field | undefined,
+  heeds: readonly Field[],
+  picks: Picks,
+): string | undefined {
+  const field = rival ?? heeds.find((heeded) => !picks.given.has(heeded) && couldHold(heeded, column, heeds));
+  if (field) return `could hold the ${field}. If it does, give ${columnFlag(field, column)}`;
+  if (column.values.length < 2) return undefined;
+  const planned = column.values.find((cell) => PLANNED.test(cell));
+  if (planned) return `has rows for ${quote(planned)}, which are counted too. --where COLUMN!=VALUE drops rows`;
+  if ((column.rank('subject') > 0 && column.plain !== 'name') || column.name === '__name__')
+    return `tells rows apart as ${firstFew(column.values.map(quote))}. --where COLUMN=VALUE keeps one kind`;
+  return undefined;
+}
+
+export function warnOfUnused(picks: Picks, rivals: [Field, Column][], heeds: readonly Field[], table: Table): void {
+  const { notes, warnings } = table.notes;
+  const unused = picks.free.filter((column) => !column.isEmpty);
+  if (unused.length > 0)
+    notes.push(
+      `Not used: ${firstFew(
+        unused.map(({ name }) => quote(name)),
+        20,
+      )}.`,
+    );
+  const doubts = unused.flatMap((column) => {
+    const doubt = doubtAbout(column, rivals.find(([, rival]) => rival === column)?.[0], heeds, picks);
+    return doubt ? `The column ${quote(column.name)} is not used, and ${doubt}.` : [];
+  });
+  warnings.push(...doubts.slice(0, MOST_WARNINGS));
+  if (doubts.length > MOST_WARNINGS) warnings.push(`So it is with ${doubts.length - MOST_WARNINGS} more columns.`);
+
+  for (const [field, columns] of picks.given)
+    if (columns.some((column) => !picks.taken.some(([, taken]) => taken === column)))
+      warnings.push(`${columnFlag(field, ...columns)} has no effect beside the other columns.`);
+  const { unmet } = table.words;
+  if (unmet.length > 0) warnings.push(`--event has no effect for ${firstFew(unmet.map(quote))}, which no row holds.`);
+}
