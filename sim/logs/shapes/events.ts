@@ -1,0 +1,134 @@
+/** A row says what happened to a module, or what state it was in, and when. */
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import type { Style } from '../events/changes.js';
+import { eventLogOf } from '../events/event-log.js';
+import { Marks } from '../events/marks.js';
+import type { EventLog } from '../log.js';
+import type { Column } from '../reading/column.js';
+import { countIn, pickCount } from '../reading/counts.js';
+import { type EventTime, pickEventTime } from '../reading/event-times.js';
+import { Modules } from '../reading/modules.js';
+import { MEANS_DOWN, MEANS_UP } from '../reading/names.js';
+import type { Picks } from '../reading/picks.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { holdsReturns, holdsWords, isSwitches, stateReader } from '../reading/states.js';
+import type { Row } from '../rows/row.js';
+import { type Meaning, slipFor, squeeze, takesOut } from '../values/words.js';
+
+const MOST_FAILURES_IN_A_ROW = 10_000;
+
+interface Columns {
+  readonly modules: Modules;
+  readonly time: EventTime;
+  /** With none, each row is a failure, or as many as `count` says. */
+  readonly event?: Column;
+  readonly count?: Column;
+  readonly kind?: Column;
+}
+
+function pickEvent(picks: Picks, { words }: Table): Column | undefined {
+  const isSaid = (column: Column): boolean => column.isEmpty || holdsWords(column, words);
+  const named =
+    picks.peek('event', (column) => !column.isEmpty && isSaid(column)) ??
+    picks.peek('event', (column) => isSwitches(column) && column.rank('event') > 1);
+  if (named) return picks.take(named);
+  const flags = picks.given.has('event')
+    ? []
+    : picks.free.filter(
+        (column) =>
+          (MEANS_UP.test(column.plain) || MEANS_DOWN.test(column.plain)) &&
+          (isSwitches(column) || holdsReturns(column, words)),
+      );
+  return flags.length === 1
+    ? picks.use('event', flags[0])
+    : picks.pick('event', (column) => isSwitches(column) || isSaid(column));
+}
+
+/** Whether something but an event column shows that each row is a failure. */
+function listsFailures(picks: Picks, time: EventTime, { options, words }: Table): boolean {
+  const others = picks.free.filter(({ name }) => name !== '');
+  if (options.shape === 'failures' || picks.given.has('event') || others.length === 0) return true;
+  return (
+    (time.field === 'down' || others.some((column) => column.rank('cause') > 0)) &&
+    !others.some((column) => holdsReturns(column, words))
+  );
+}
+
+function read({ modules, time, event, count, kind }: Columns, table: Table): EventLog {
+  const { survey, notes, options, purpose } = table;
+  const stateOf = event && stateReader([event], table);
+  if (event && !event.isEmpty && !event.values.some((word) => stateOf?.(word) ?? slipFor(word))) {
+    throw new InputError(
+      `no event is known, such as ${quote(event.values[0])}. Give --event WORD=fault, --column event=NAME, or --shape failures if each row is one.`,
+    );
+  }
+  if (!event && !count && options.shape !== 'failures')
+    notes.warnings.push('No column holds the event, so every row is read as a fault.');
+  const meaningOf = (row: Row): Meaning | 'ignore' => {
+    const word = event ? event.of(row) : '';
+    const meaning = stateOf ? stateOf(word) : 'fault';
+    const said = meaning === 'fault' ? kind?.of(row).toLowerCase() : undefined;
+    if (meaning) return said === 'transient' || said === 'fatal' ? said : meaning;
+    const slip = slipFor(word);
+    if (slip)
+      throw new InputError(
+        `${row.place}: ${quote(word)} is not an event. Correct it to "${slip}", or give --event WORD=MEANING.`,
+      );
+    notes.skip('rows with an unknown event, which --event WORD=MEANING can explain', `${quote(word)} on ${row.place}`);
+    return 'ignore';
+  };
+
+  const clock = time.open();
+  const marks = new Marks();
+  const isCopy = survey.copies.finder();
+  for (const [row, id] of modules.rows(time.column)) {
+    const meaning = meaningOf(row);
+    if (meaning === 'ignore') {
+      marks.see(clock.find(row) ?? Number.NaN);
+      continue;
+    }
+    const [when, isRepeat] = [clock.read(row), isCopy(row)];
+    if (isRepeat) notes.skip('duplicate rows', row.place);
+    marks.see(when);
+    const times = count && takesOut(meaning) ? countIn(count, row) : 1;
+    if (times > MOST_FAILURES_IN_A_ROW)
+      throw new InputError(`${row.place}: ${times} failures of one module at once. Give --column count=none.`);
+    for (let k = 0; k < times; k++) marks.add(row, id, when, meaning, isRepeat);
+  }
+
+  // On the mission's clock, and in the controller's own word, a fault may be reported again. Replay needs one sign.
+  const signs = [clock.axis.axis === time.field, event?.values.some((word) => squeeze(word) === 'fault') ?? true];
+  const repeatsFaults = purpose === 'replay' ? signs.some(Boolean) : signs.every(Boolean);
+  const isPaired = event?.values.some((word) => stateOf?.(word) === 'start');
+  const style = (options.shape as Style | undefined) ?? (count && 'failures');
+  return eventLogOf(marks, clock.axis, { style, isPaired, repeatsFaults }, table);
+}
+
+export const events: Shape = {
+  names: ['events', 'states', 'failures'],
+  row: 'an event or a state',
+  fields: ['module', 'event', 'remaining', 'elapsed', 'time', 'date', 'count', 'failures'],
+  weigh(picks, table) {
+    const modules = Modules.pick(picks, table);
+    const said = pickEvent(picks, table);
+    const time = pickEventTime(picks, table);
+    const count = picks.given.has('count')
+      ? pickCount(picks)
+      : said && !picks.given.has('failures')
+        ? undefined
+        : picks.pick('failures', (column) => column.isWholeNumbers);
+    const isList = count !== undefined || listsFailures(picks, time, table);
+    const event = said ?? (isList ? undefined : (picks.pick('event') ?? picks.lack('the event', 'event')));
+    const kind = picks.free.find((column) => column.rank('kind') > 0);
+    if (kind) picks.use('kind', kind);
+
+    const hasWords = event !== undefined && holdsWords(event, table.words);
+    const isPolled = !hasWords && modules !== undefined && modules.areHeardTogether(time.column);
+    return {
+      weight: (said || count ? 4 : 2.5) + Number(hasWords || isPolled) - Number(!time.isNamed) - (modules ? 0 : 2),
+      heeds: ['event', 'duration', 'up', 'end', 'count', 'failures', 'date'],
+      read: () =>
+        read({ modules: modules ?? picks.lack("the module's id", 'module'), time, event, count, kind }, table),
+    };
+  },
+};

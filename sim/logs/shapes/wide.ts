@@ -1,0 +1,73 @@
+/** A row is one poll, with a column for each module, as Grafana exports it. */
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { eventLogOf } from '../events/event-log.js';
+import { Marks } from '../events/marks.js';
+import type { EventLog } from '../log.js';
+import type { Column } from '../reading/column.js';
+import { type EventTime, pickEventTime } from '../reading/event-times.js';
+import { isStamps } from '../reading/moments.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { holdsWords, isSwitches, stateReader } from '../reading/states.js';
+import { isBlank } from '../values/words.js';
+
+/** Grafana heads a column with all the labels of its series, where one of them is the module. */
+function idsOf(columns: readonly Column[]): string[] {
+  const names = columns.map(({ name }) => name);
+  const instances = names.map((name) => /\binstance="([^"]+)"/.exec(name)?.[1] ?? name);
+  const twice = names.find((name, c) => name === '' || names.indexOf(name) !== c);
+  if (twice !== undefined)
+    throw new InputError(`each module's column needs a name of its own, and ${quote(twice)} is not one.`);
+  return new Set(instances).size === names.length ? instances : names;
+}
+
+function read(time: EventTime, columns: readonly Column[], table: Table): EventLog {
+  const { survey, notes } = table;
+  const ids = idsOf(columns);
+  const stateOf = stateReader(columns, table);
+  const clock = time.open();
+  const marks = new Marks();
+  for (const row of survey.rows()) {
+    if (!/\d/.test(time.column.of(row))) {
+      notes.skip('rows with no time', row.place);
+      continue;
+    }
+    const when = clock.read(row);
+    marks.see(when);
+    for (const [c, column] of columns.entries()) {
+      const cell = column.of(row);
+      const meaning = stateOf(cell);
+      if (meaning && meaning !== 'ignore') marks.add(row, ids[c], when, meaning);
+      else if (meaning === undefined) {
+        const what = isBlank(cell)
+          ? 'empty cells'
+          : 'cells with an unknown state, which --event WORD=MEANING can explain';
+        notes.skip(what, `${quote(isBlank(cell) ? column.name : cell)} on ${row.place}`);
+      }
+    }
+  }
+  if (columns.length === 1) notes.warnings.push(`No column names a module, so all of ${quote(ids[0])} is about one.`);
+  return eventLogOf(marks, clock.axis, { style: 'states' }, table);
+}
+
+export const wide: Shape = {
+  names: ['wide'],
+  row: 'a poll, with a column for each module',
+  fields: ['remaining', 'elapsed', 'time', 'date'],
+  weigh(picks, table) {
+    const time = pickEventTime(picks, table);
+    const filled = picks.free.filter((column) => !column.isEmpty && !(column.rank('index') > 0 && column.isRowNumbers));
+    const isStates = (column: Column): boolean => isSwitches(column) || holdsWords(column, table.words);
+    const columns = table.options.shape === 'wide' ? filled : filled.filter(isStates);
+    if (columns.length === 0) picks.lack("the module's id", 'module');
+    const hasModules = filled.some((column) => !isStates(column) && column.rank('module') > 0);
+    const hasFields = columns.some((column) => column.rank('event') > 1 || column.rank('status') > 2);
+    const isAll = columns.length === filled.length;
+    const isLikely =
+      columns.length > 1
+        ? !hasFields && !hasModules && 2 * columns.length > filled.length
+        : isAll && isStamps(time.column) && columns[0].rank('event') < 3;
+    if (!isLikely && table.options.shape === undefined) picks.lack("the module's id", 'module');
+    for (const column of columns) picks.use('module', column);
+    return { weight: isAll && columns.length > 1 ? 6 : 4, heeds: ['date'], read: () => read(time, columns, table) };
+  },
+};
