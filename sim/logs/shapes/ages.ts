@@ -1,0 +1,85 @@
+/** A row is a unit's age at one of its failures, or when it was last seen. It is put right at once, and runs on. */
+import { Spans } from '../events/spans.js';
+import type { ServiceLog } from '../log.js';
+import type { Modules } from '../reading/modules.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { Lengths, Units } from '../reading/units.js';
+import { numberIn } from '../values/amounts.js';
+import { parseNumber } from '../values/numbers.js';
+import { announceLives, type Lives, pickLives, weightOfLives } from './lifetimes.js';
+
+const RARELY = 0.05;
+
+function read(lives: Lives, modules: Modules, table: Table): ServiceLog {
+  const { lifetime, statuses } = lives;
+  announceLives(lives, table);
+  const lengths = new Lengths(lifetime, table);
+  const byUnit = new Map<string, { failures: number[]; oldest: number }>();
+  for (const row of new Units(modules, table).rows(lifetime, statuses)) {
+    const [id, age, status] = [modules.of(row), lengths.of(row), statuses?.read(row) ?? true];
+    if (id === '') table.notes.skip('rows with no module', row.place);
+    if (id === '' || status === 'ignore') continue;
+    if (!byUnit.has(id)) byUnit.set(structuredClone(id), { failures: [], oldest: 0 });
+    const unit = byUnit.get(id) as { failures: number[]; oldest: number };
+    unit.oldest = Math.max(unit.oldest, age);
+    if (status) unit.failures.push(age);
+  }
+  const spans = new Spans();
+  for (const { failures, oldest } of byUnit.values()) {
+    for (const [k, age] of failures.sort((a, b) => a - b).entries()) spans.add(failures[k - 1] ?? 0, age, 1);
+    spans.add(failures.at(-1) ?? 0, oldest, 0);
+  }
+  return lengths.log(spans, { ends: 'ages', units: byUnit.size });
+}
+
+/** How often lifetimes that begin anew would fall into the order of ages by luck. Undefined if these are no ages. */
+function luckOf(
+  { lifetime, statuses }: Lives,
+  modules: Modules,
+  { survey }: Table,
+): { luck: number; rises: boolean } | undefined {
+  const numberOf = (cell: string): number =>
+    parseNumber(numberIn(cell), survey.usualMark) ??
+    parseNumber(numberIn(cell), survey.usualMark === '.' ? ',' : '.') ??
+    Number.NaN;
+  const isOrdered = (ages: number[]): boolean =>
+    [1, -1].some((sign) => ages.every((age, k) => !(sign * age < sign * ages[k - 1])));
+  // In a table that is sorted by them, any lengths rise.
+  const isSorted = isOrdered(survey.sample.map((row) => numberOf(lifetime.of(row))));
+  let [luck, rises] = [1, true];
+  for (const rows of modules.sampled().filter(({ length }) => length > 1)) {
+    const ages = rows.map((row) => numberOf(lifetime.of(row)));
+    const lastSeen = ages.filter((_, k) => statuses?.of(statuses.column.of(rows[k])) === false);
+    if (lastSeen.length > 1 || ages.some((age) => age > lastSeen[0])) return undefined;
+    rises &&= isOrdered(ages);
+    if (!isSorted && ages.every((age, k) => !(age < ages[k - 1]))) for (let k = 2; k <= ages.length; k++) luck /= k;
+    else if (lastSeen.length > 0) luck /= ages.length;
+  }
+  return { luck, rises };
+}
+
+export const ages: Shape = {
+  names: ['ages'],
+  row: "a unit's age at one of its failures",
+  fields: ['module', 'lifetime', 'time', 'status'],
+  weigh(picks, table) {
+    const lives = pickLives(picks, table);
+    const { lifetime, statuses } = lives;
+    const modules = lives.modules ?? picks.lack("the unit's id", 'module');
+    const order = modules.sampled().some(({ length }) => length > 1) ? luckOf(lives, modules, table) : undefined;
+    const isNamedAge = /^age|cumul|total|meter/.test(lifetime.plain);
+    // `failed` and then `ok` is how a log of events goes.
+    const hasReturns = statuses?.column.values.some((cell) => /^ok$/i.test(cell));
+    const leadOf = ({ luck, rises }: { luck: number; rises: boolean }): number => {
+      if (hasReturns || (lifetime.rank('lifetime') === 4 && luck > RARELY)) return -1;
+      if (!rises && !statuses?.hasRunning && !isNamedAge) return -1;
+      if (lifetime.rank('lifetime') === 4) return 0;
+      return luck <= RARELY || isNamedAge ? 2 : rises ? 0 : -1;
+    };
+    return {
+      weight: weightOfLives(lives, picks) + (order ? leadOf(order) : -4),
+      heeds: ['lifetime', 'status', 'failures', 'count'],
+      read: () => read(lives, modules, table),
+    };
+  },
+};

@@ -1,0 +1,81 @@
+/** A row is how long a module ran, and how long it was then out. */
+import { Spans } from '../events/spans.js';
+import type { ServiceLog } from '../log.js';
+import type { Column } from '../reading/column.js';
+import { Modules } from '../reading/modules.js';
+import { isStamps } from '../reading/moments.js';
+import type { Fits } from '../reading/picks.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { Lengths, Units } from '../reading/units.js';
+import { convert, parseAmount, unitInName, wordsOf } from '../values/amounts.js';
+import { parseNumber } from '../values/numbers.js';
+import { isBlank } from '../values/words.js';
+
+function read(modules: Modules | undefined, uptime: Column, downtime: Column, table: Table): ServiceLog {
+  const ups = new Lengths(uptime, table);
+  const downs = new Lengths(
+    downtime,
+    table,
+    unitInName(downtime.name)?.[1] ?? table.options.timeUnit ?? unitInName(uptime.name)?.[1],
+  );
+  const units = new Units(modules, table);
+  const spans = new Spans();
+  const outages = { repairs: 0, downtime: 0 };
+  for (const row of units.rows(uptime)) {
+    const out = isBlank(downtime.of(row)) ? 0 : convert(downs.of(row), downs.unit, ups.unit);
+    spans.add(0, ups.of(row), Number(out > 0));
+    units.add(row, 1);
+    outages.repairs += Number(out > 0);
+    outages.downtime += out;
+  }
+  table.notes.warnings.push(
+    'Each row with some downtime is one failure. If a row sums up several, give --column failures=NAME.',
+  );
+  return ups.log(spans, { ends: 'lengths', units: modules && units.count, outages });
+}
+
+/** `up time` and `down time` may be moments. As those, lengths would make outages that fill the whole log. */
+function leadOverMoments(uptime: Column, downtime: Column, { survey }: Table): number {
+  const numberOf = (cell: string): number =>
+    parseNumber(cell, '.') ?? parseNumber(cell, ',') ?? parseAmount(cell, '.')?.[0] ?? Number.NaN;
+  const pairs = survey.sample.slice(0, 1000).map((row) => [downtime, uptime].map((column) => numberOf(column.of(row))));
+  const whole = pairs.filter(([down, up]) => down >= 0 && up >= 0);
+  const isMixed =
+    [uptime, downtime].map(({ name }) => unitInName(name)?.join()).reduce((a, b) => (a === b ? undefined : 'mixed')) ===
+    'mixed';
+  const filled =
+    whole.reduce((sum, [down, up]) => sum + up - down, 0) /
+    whole.length /
+    (Math.max(...whole.flat()) - Math.min(...whole.flat()));
+  const couldBeMoments = !isMixed && whole.every(([down, up]) => down <= up) && !(filled > 0.4 && whole.length > 2);
+  const isOneWord = wordsOf(downtime.name).includes('downtime');
+  return (
+    (couldBeMoments ? -2 : 2) +
+    (uptime.index < downtime.index ? 1 : -1) +
+    (isOneWord ? 1 : downtime.plain === 'down' ? -2 : -1)
+  );
+}
+
+export const cycles: Shape = {
+  names: ['cycles'],
+  row: 'a length of uptime and one of downtime',
+  fields: ['module', 'lifetime', 'duration'],
+  weigh(picks, table) {
+    const modules = Modules.pick(picks, table, { isLabel: true });
+    const isLength: Fits = (column) => column.isAmounts && !isStamps(column) && column.plain !== '';
+    const downtime =
+      picks.pick('duration', (column) => isLength(column) && column.plain !== 'duration') ??
+      picks.lack('the length of an outage', 'duration');
+    const up = picks.free.find((column) => column.plain === 'up' && isLength(column) && !column.isFlags);
+    const uptime =
+      picks.pick('lifetime', (column) => isLength(column) && !/^(time|t|age|duration)$/.test(column.plain)) ??
+      (up ? picks.use('lifetime', up) : picks.lack('the time in service', 'lifetime'));
+    const hasStatus = picks.peek('status') !== undefined || picks.peek('start') !== undefined;
+    const mayBeMoments = uptime.rank('up') > 0 && downtime.rank('down') > 0;
+    return {
+      weight: mayBeMoments ? 7 + leadOverMoments(uptime, downtime, table) : hasStatus ? 3 : 7,
+      heeds: ['status', 'failures', 'count'],
+      read: () => read(modules, uptime, downtime, table),
+    };
+  },
+};

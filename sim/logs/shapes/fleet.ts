@@ -1,0 +1,92 @@
+/** A row sums up a group of units: their time in service, and how many failures they had in it. */
+import { InputError, quote } from '../../../tables/io/input-error.js';
+import { Spans } from '../events/spans.js';
+import type { ServiceLog } from '../log.js';
+import type { Column } from '../reading/column.js';
+import { countIn, pickCount } from '../reading/counts.js';
+import { Modules } from '../reading/modules.js';
+import { isStamps } from '../reading/moments.js';
+import { columnFlag, type Fits } from '../reading/picks.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { Lengths, Units } from '../reading/units.js';
+import { convert, unitInName } from '../values/amounts.js';
+import { isBlank } from '../values/words.js';
+
+interface Columns {
+  readonly modules?: Modules;
+  readonly time: Column;
+  /** Whether `time` is that of each unit, and not their sum. */
+  readonly isEach: boolean;
+  readonly failures: Column;
+  readonly count?: Column;
+  readonly downtime?: Column;
+}
+
+function read({ modules, time, isEach, failures, count, downtime }: Columns, table: Table): ServiceLog {
+  const { notes, survey, options } = table;
+  const lengths = new Lengths(time, table);
+  const downs =
+    downtime && new Lengths(downtime, table, unitInName(downtime.name)?.[1] ?? options.timeUnit ?? lengths.unit);
+  const label = survey.columns.find((column) => !column.isAmounts && !column.isEmpty);
+  const units = new Units(modules, table);
+  const spans = new Spans();
+  const sums = { exposure: 0, failures: 0, downtime: 0 };
+  for (const row of units.rows(time)) {
+    const many = count && !isBlank(count.of(row)) ? countIn(count, row) : 1;
+    const [exposure, failed] = [lengths.of(row) * (isEach ? many : 1), countIn(failures, row)];
+    // A total may go by any name, or none.
+    const isSum = failed === sums.failures && Math.abs(exposure - sums.exposure) <= 1e-4 * exposure;
+    if (isSum && (spans.to.length > 2 || (spans.to.length > 0 && /^(all\b.*)?$/i.test(label?.of(row) ?? '?')))) {
+      notes.skip('totals', row.place);
+      continue;
+    }
+    spans.add(0, exposure, failed);
+    units.add(row, many);
+    sums.exposure += exposure;
+    sums.failures += failed;
+    if (downs && !isBlank(downtime.of(row))) sums.downtime += convert(downs.of(row), downs.unit, lengths.unit);
+  }
+  notes.notes.push(`${quote(time.name)} is the time in service of ${isEach ? 'each unit' : 'all the units'} in a row.`);
+  const outages = downs && { repairs: sums.failures, downtime: sums.downtime };
+  return lengths.log(spans, { ends: 'lengths', isSummary: true, units: (count || modules) && units.count, outages });
+}
+
+export const fleet: Shape = {
+  names: ['fleet'],
+  row: 'a sum of failures and of time in service',
+  fields: ['module', 'exposure', 'lifetime', 'failures', 'status', 'count', 'duration'],
+  weigh(picks, table) {
+    const { given } = picks;
+    const modules = Modules.pick(picks, table, { isLabel: true });
+    // A `failed` of 0 and 1, or of 1 and 2, is a status.
+    const isCodes: Fits = (column) => column.isFlags || column.values.every((cell) => /^[12]$/.test(cell));
+    const counts: Fits = (column) => column.isWholeNumbers && (column.rank('failures') === 4 || !isCodes(column));
+    const [status] = given.get('status') ?? [];
+    const isToldOfStatus =
+      status !== undefined && table.options.shape === undefined && (status.rank('failures') === 0 || status.isFlags);
+    const failures =
+      (isToldOfStatus ? undefined : picks.pick(status ? 'status' : 'failures', counts)) ??
+      picks.lack('the number of failures', 'failures');
+    const isLength: Fits = (column) => column.isAmounts && !isStamps(column);
+    const time = picks.pick(['exposure', 'lifetime'], isLength) ?? picks.lack('the time in service', 'exposure');
+    const count = pickCount(picks);
+    const downtime = picks.pick('duration', (column) => isLength(column) && column.rank('duration') === 4);
+    const isSummed = given.has('exposure') || time.rank('exposure') > 0;
+    const isEach = count !== undefined && !isSummed;
+    const hasStatus = picks.peek('status') !== undefined && !status;
+    const isDated = time.plain === 'time' && modules?.sampled().some(({ length }) => length > 1) === true;
+    return {
+      weight: (isSummed ? 8 : hasStatus || isDated ? 4 : 7) + (downtime ? 6 : 0),
+      heeds: ['failures', 'status'],
+      read() {
+        if (isEach && !given.has('count')) {
+          const flags = `${columnFlag('count', count)} for the first, or ${columnFlag('exposure', time)}`;
+          throw new InputError(
+            `${quote(time.name)} could be the time of each unit, or of all in its row. Give ${flags}.`,
+          );
+        }
+        return read({ modules, time, isEach, failures, count, downtime }, table);
+      },
+    };
+  },
+};

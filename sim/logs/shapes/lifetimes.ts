@@ -1,0 +1,84 @@
+/** A row is a unit, or so many alike: how long it ran, and whether it then failed. */
+import { Spans } from '../events/spans.js';
+import type { ServiceLog } from '../log.js';
+import type { Column } from '../reading/column.js';
+import { countIn, pickCount } from '../reading/counts.js';
+import { Modules } from '../reading/modules.js';
+import { isStamps } from '../reading/moments.js';
+import type { Picks } from '../reading/picks.js';
+import type { Shape, Table } from '../reading/shape.js';
+import { isStatuses, Statuses } from '../reading/statuses.js';
+import { Lengths, Units } from '../reading/units.js';
+
+export interface Lives {
+  readonly modules?: Modules;
+  readonly lifetime: Column;
+  readonly statuses?: Statuses;
+}
+
+export function pickLives(picks: Picks, table: Table): Lives {
+  const modules = Modules.pick(picks, table, { isLabel: true });
+  const isLength = (column: Column): boolean =>
+    column.rank('lifetime') > 2 ? !column.isDates : column.isAmounts && !isStamps(column);
+  const lifetime =
+    picks.pick(['lifetime', ...(picks.given.has('time') ? (['time'] as const) : [])], isLength) ??
+    picks.lack('the lifetime', 'lifetime');
+  const statuses = Statuses.pick(picks, table);
+  const isTold = picks.given.has('lifetime') || picks.given.has('status') || table.options.shape !== undefined;
+  // `time` alone says when, and a column of ones and zeros may well be the status.
+  const isDoubtful =
+    lifetime.rank('lifetime') <= 2 || picks.free.some((column) => isStatuses(column) || column.rank('event') > 0);
+  if (!statuses && !isTold && isDoubtful) picks.lack('the status', 'status');
+  return { modules, lifetime, statuses };
+}
+
+/** What speaks for a row being a unit and not an event: that none comes twice, that some ran on, and that none has a date. */
+export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Picks): number {
+  const has = (...roles: Parameters<Column['rank']>[0][]): boolean =>
+    picks.free.some((column) => roles.some((role) => column.rank(role) > (role === 'down' ? 2 : 0)));
+  const isDated =
+    has('remaining', 'elapsed', 'down') ||
+    picks.given.has('time') ||
+    picks.free.some((column) => column.rank('time') > 0 && (isStamps(column) || column.isClocks));
+  if (!statuses) return 2 - (isDated || has('time', 'start') ? 1 : 0);
+  const isEachOnce = modules?.sampled().every((rows) => rows.length === 1) ?? true;
+  const isClear =
+    isEachOnce && (statuses.hasRunning || statuses.column.isFlags || lifetime.rank('lifetime') > 2) && statuses.isClear;
+  return 4 + (isClear ? (has('start') && statuses.hasRunning ? 4 : 2) : 0) - (isDated ? 2 : 0);
+}
+
+export function announceLives({ statuses }: Lives, { notes }: Table): void {
+  if (statuses) statuses.announce();
+  else notes.warnings.push('No column holds the status, so every lifetime is read as ending in a failure.');
+}
+
+function read(lives: Lives, count: Column | undefined, table: Table): ServiceLog {
+  const { modules, lifetime, statuses } = lives;
+  announceLives(lives, table);
+  const lengths = new Lengths(lifetime, table);
+  const units = new Units(modules, table);
+  const spans = new Spans();
+  for (const row of units.rows(lifetime, statuses)) {
+    const [length, status] = [lengths.of(row), statuses?.read(row) ?? true];
+    if (status === 'ignore') continue;
+    const many = count ? countIn(count, row) : 1;
+    units.add(row, many);
+    spans.add(0, length, Number(status), many);
+  }
+  return lengths.log(spans, { ends: 'ages', units: units.count });
+}
+
+export const lifetimes: Shape = {
+  names: ['lifetimes'],
+  row: 'a lifetime',
+  fields: ['module', 'lifetime', 'time', 'status', 'count'],
+  weigh(picks, table) {
+    const lives = pickLives(picks, table);
+    const count = pickCount(picks);
+    return {
+      weight: weightOfLives(lives, picks),
+      heeds: ['lifetime', 'status', 'failures', 'count'],
+      read: () => read(lives, count, table),
+    };
+  },
+};
