@@ -8,7 +8,8 @@ import { withProgressBar } from '../tables/io/progress.js';
 import { TIME_UNITS, timeUnitNamed } from '../tables/io/time.js';
 import { readTable } from '../tables/table/table-file.js';
 import { type EstimateOptions, estimate } from './estimate/estimate.js';
-import { FIELDS, type ReadOptions } from './logs/log.js';
+import { FIELDS, type ReadOptions, SHAPES, TIME_FORMATS } from './logs/log.js';
+import { DATE_ORDERS } from './logs/values/dates.js';
 import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './monte-carlo/simulate.js';
 import { fly } from './replay/history.js';
 import { type ReplayOptions, replayInField } from './replay/replay.js';
@@ -91,6 +92,19 @@ function pairs(text: string, earlier: Record<string, string> = {}): Record<strin
   return { ...earlier, [key]: value };
 }
 
+/** A module's columns add up, whether they come in one flag or in several. */
+function columnPairs(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const added = pairs(text);
+  const isAnother = added.module && earlier.module && added.module !== earlier.module;
+  return { ...earlier, ...added, ...(isAnother && { module: `${earlier.module}+${added.module}` }) };
+}
+
+function conditions(text: string, earlier: Record<string, string[]> = {}): Record<string, string[]> {
+  const [, column, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (value === undefined) throw new InvalidArgumentError('Give COLUMN=VALUE, or COLUMN!=VALUE.');
+  return { ...earlier, [column]: [...(Object.hasOwn(earlier, column) ? earlier[column] : []), value] };
+}
+
 function timeUnit(word: string): string {
   const unit = timeUnitNamed(word);
   if (unit === undefined) throw new InvalidArgumentError(`Give one of ${TIME_UNITS.join(', ')}.`);
@@ -99,11 +113,15 @@ function timeUnit(word: string): string {
 
 function addReadFlags(command: Command): Command {
   return command
-    .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, pairs)
-    .option('--event <word=meaning>', 'say what a word means: fault, transient, fatal, restore or ignore', pairs)
+    .addOption(new Option('--shape <shape>', 'the kind of table').choices(SHAPES))
+    .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, columnPairs)
+    .option('--event <word=meaning>', 'say what a word, or * for all others, means: such as fault, up or ignore', pairs)
+    .option('--where <column=value>', 'keep only these rows, or with != drop them', conditions)
+    .option('--not-ended <text>', 'what stands for the end of something that has not ended')
+    .addOption(new Option('--time-format <format>', 'what a number in a column of times is').choices(TIME_FORMATS))
     .option('--time-unit <unit>', `the unit of bare numbers: ${TIME_UNITS.join(', ')}`, timeUnit)
     .option('--start <time>', 'when it all began, written as the log writes its times')
-    .addOption(new Option('--date-order <order>', 'day or month first').choices(['dmy', 'mdy']))
+    .addOption(new Option('--date-order <order>', 'day, month or year first').choices(DATE_ORDERS))
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['point', 'comma']))
     .option('--encoding <name>', "the file's code page, if it is not UTF-8 or UTF-16")
     .option('--prefix <topic>', 'for a capture: which controller, if it holds several')
@@ -143,6 +161,7 @@ export function addCommands(program: Command): void {
 
   const estimateCommand = addCommand(program, 'estimate <log>', 'Estimate failure and repair rates from a log', [
     'estimate examples/figure-4.csv --modules 12 --time-unit h --start 1000',
+    'estimate outages.csv.gz --modules 400 --where system=20',
   ]);
   addReadFlags(estimateCommand)
     .option('--modules <n>', 'how many were watched, those that never failed included', integerIn(1))

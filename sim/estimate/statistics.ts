@@ -1,5 +1,5 @@
 /** The little statistics that `estimate` and `simulate` need. */
-import type { Lifetime } from '../logs/log.js';
+import type { Lifetimes } from './observation.js';
 
 /** By Stirling's series, after a shift that makes it good to 1e-13. */
 export function logGamma(x: number): number {
@@ -36,23 +36,33 @@ export function rateInterval(count: number, exposure: number): [low: number, hig
 }
 
 /** The Weibull shape of greatest likelihood, and twice its log-likelihood ratio against a constant rate. */
-export function weibullFit(all: readonly Lifetime[]): { shape: number; chiSquare: number } {
-  const lifetimes = all.filter(({ duration }) => duration > 0);
-  const longest = lifetimes.reduce((most, { duration }) => Math.max(most, duration), 0);
-  const logs = lifetimes.map(({ duration }) => Math.log(duration / longest));
-  const sum = (term: (log: number, hasFailed: boolean) => number): number =>
-    lifetimes.reduce((total, { count, hasFailed }, k) => total + count * term(logs[k], hasFailed), 0);
-  const failures = sum((_, hasFailed) => Number(hasFailed));
-  const failedLogs = sum((log, hasFailed) => (hasFailed ? log : 0));
-  const power = (shape: number): number => sum((log) => Math.exp(shape * log));
-  const score = (shape: number): number =>
-    1 / shape + failedLogs / failures - sum((log) => log * Math.exp(shape * log)) / power(shape);
-  const likelihood = (shape: number): number => failures * Math.log(shape / power(shape)) + (shape - 1) * failedLogs;
-  const shape = rootOf(score, 0.01, 100);
+export function weibullFit(lifetimes: Lifetimes): { shape: number; chiSquare: number } {
+  const { failures, failedLogs, logs, counts } = lifetimes.forFitting();
+  /** The sum of t^shape, and the mean and variance of log t under those weights. */
+  const moments = (shape: number): [power: number, mean: number, variance: number] => {
+    let [power, first, second] = [0, 0, 0];
+    for (let k = 0; k < logs.length; k++) {
+      const weight = counts[k] * Math.exp(shape * logs[k]);
+      power += weight;
+      first += weight * logs[k];
+      second += weight * logs[k] ** 2;
+    }
+    return [power, first / power, second / power - (first / power) ** 2];
+  };
+  // Newton's method on the score, which falls. A step that leaves the bracket halves it instead.
+  let [low, high, shape] = [0.01, 100, 1];
+  for (let step = 1; Math.abs(step) > 1e-7 * shape; shape += step) {
+    const [, mean, variance] = moments(shape);
+    const score = 1 / shape + failedLogs / failures - mean;
+    [low, high] = score > 0 ? [shape, high] : [low, shape];
+    const next = shape + score / (1 / shape ** 2 + variance);
+    step = (next >= low && next <= high ? next : next > high && high === 100 ? high : (low + high) / 2) - shape;
+  }
+  const likelihood = (at: number): number => failures * Math.log(at / moments(at)[0]) + (at - 1) * failedLogs;
   return { shape, chiSquare: 2 * (likelihood(shape) - likelihood(1)) };
 }
 
 /** Laplace's test. Under a constant rate the shares of the exposure at which failures came are uniform, and this is normal. */
-export function trendScore(shares: readonly number[]): number {
-  return (shares.reduce((a, b) => a + b, 0) / shares.length - 0.5) * Math.sqrt(12 * shares.length);
+export function trendScore(meanShare: number, failures: number): number {
+  return (meanShare - 0.5) * Math.sqrt(12 * failures);
 }

@@ -2,10 +2,11 @@
 import { forEachRecord, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import { figure } from '../../tables/io/format.js';
-import type { EventLog, JournalLog, Notes, TimedEvent } from './log.js';
+import type { EventLog, JournalLog, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
-import { parseNumber } from './numbers.js';
-import { flagReader } from './times.js';
+import type { Notes } from './notes.js';
+import { parseNumber } from './values/numbers.js';
+import { flagReader } from './values/times.js';
 
 interface Beginning {
   readonly mission: string;

@@ -5,7 +5,7 @@ import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Spans } from './events/spans.js';
 import type { ModuleIds } from './module-ids.js';
-import type { Notes as StreamNotes } from './notes.js';
+import type { Notes } from './notes.js';
 import type { DateOrder } from './values/dates.js';
 
 export const FIELDS = [
@@ -56,7 +56,7 @@ export interface Reader {
   readonly purpose: 'replay' | 'estimate';
   readonly options: ReadOptions;
   readonly ids: ModuleIds;
-  readonly notes: StreamNotes;
+  readonly notes: Notes;
 }
 
 export interface TimedEvent {
@@ -115,30 +115,3 @@ export interface ServiceLog extends Timeline {
 export interface JournalLog extends JournalAt {
   readonly kind: 'journal';
 }
-
-/** How a file was read, and what in it was passed over. */
-export class Notes {
-  readonly notes: string[] = [];
-  readonly warnings: string[] = [];
-
-  /** One warning for all the places that share a problem. */
-  skipped(what: string, places: readonly string[]): void {
-    if (places.length === 0) return;
-    const shown = `${places.slice(0, 5).join(', ')}${places.length > 5 ? ', …' : ''}`;
-    this.warnings.push(`Skipped ${what} (${places.length} in all): ${shown}.`);
-  }
-}
-
-export interface Lifetime {
-  readonly duration: number;
-  /** If not, it was still running when last seen. */
-  readonly hasFailed: boolean;
-  readonly count: number;
-}
-
-export interface LifetimeLog {
-  readonly kind: 'lifetimes';
-  readonly unit: TimeUnit;
-  readonly lifetimes: readonly Lifetime[];
-}
-

@@ -1,133 +1,122 @@
-/** The one way in for every log. The format is told from the content, never from the name. */
+/**
+ * The one way in for every log. The format is told from the content, never from the name. A table becomes `rows`, which
+ * are given a `reading` as one of the `shapes`, which makes `events` of them.
+ */
 import * as fs from 'node:fs';
 import { isJournal, journalAt, journalPathIn } from '../../controller/for-sim/journal.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
-import { formatBytes, LIMITS } from '../../tables/io/limits.js';
 import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.js';
 import { isTableFile } from '../../tables/table/table-file.js';
 import { CaptureReader } from './capture/capture.js';
 import { captureShapeOf, readMessages } from './capture/lines.js';
-import { Columns } from './columns.js';
-import { readEventTable } from './event-table.js';
-import { readLifetimeTable } from './lifetime-table.js';
-import type { EventLog, JournalLog, LifetimeLog, Notes, ReadOptions } from './log.js';
-import type { ModuleIds } from './module-ids.js';
-import { sheetOf } from './sheet.js';
+import type { EventLog, JournalLog, Reader, ReadOptions, ServiceLog } from './log.js';
+import { readTable } from './reading/choose.js';
+import { Survey } from './reading/survey.js';
+import type { Text } from './rows/row.js';
+import { sheetOf } from './rows/sheet.js';
+import { Source } from './rows/source.js';
+import { textOf } from './rows/text.js';
 
-export type Log = EventLog | LifetimeLog | JournalLog;
+export type Log = EventLog | ServiceLog | JournalLog;
 
-const CHUNK_BYTES = 128 * 1024;
-const PACKED: [signature: string, cure: string][] = [
+const COMPRESSED = 'this is compressed. Unpack it, or pipe it in as /dev/stdin.';
+const PACKED: [signature: string, cure: string, offset?: number][] = [
   ['PK\x03\x04', 'this is a workbook or a zip file. Save the sheet as CSV.'],
   ['\xd0\xcf\x11\xe0', 'this is a workbook. Save the sheet as CSV.'],
-  ['\x1f\x8b', 'this is compressed. Unpack it, or pipe it in as /dev/stdin.'],
+  ['ustar\0', 'this is a tar archive. Unpack it.', 257],
+  ['ustar  \0', 'this is a tar archive. Unpack it.', 257],
+  // gzip inside gzip, xz, bzip2, Zstandard, LZ4 and 7-Zip.
+  ...['\x1f\x8b', '\xfd7zXZ', 'BZh', '\x28\xb5\x2f\xfd', '\x04\x22\x4d\x18', '7z\xbc\xaf'].map(
+    (signature): [string, string] => [signature, COMPRESSED],
+  ),
 ];
 
-/** Full chunks, even from a pipe. */
-function* chunksOf(fd: number): Generator<Buffer> {
-  for (let isAtEnd = false; !isAtEnd; ) {
-    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-    let length = 0;
-    while (length < CHUNK_BYTES && !isAtEnd) {
-      const read = fs.readSync(fd, chunk, length, CHUNK_BYTES - length, null);
-      length += read;
-      isAtEnd = read === 0;
-    }
-    yield chunk.subarray(0, length);
-  }
+const TABLE_FLAGS = {
+  ...{ shape: '--shape', columns: '--column', events: '--event', where: '--where', notEnded: '--not-ended' },
+  ...{ timeFormat: '--time-format', dateOrder: '--date-order', decimal: '--decimal' },
+};
+const CAPTURE_FLAGS = { prefix: '--prefix', heartbeatTimeoutMs: '--heartbeat-timeout' };
+
+function warnOfIdle(flags: Partial<Record<keyof ReadOptions, string>>, kind: string, { options, notes }: Reader): void {
+  for (const [option, flag] of Object.entries(flags))
+    if (options[option as keyof ReadOptions] !== undefined) notes.warnings.push(`${flag} has no effect on ${kind}.`);
 }
 
-function readCapture(
-  shape: 'json' | 'stamped',
-  chunks: Iterable<Buffer>,
-  head: Buffer,
-  ids: ModuleIds,
-  options: ReadOptions,
-  notes: Notes,
-): EventLog {
+function readCapture(shape: 'json' | 'stamped', source: Source, { ids, options, notes }: Reader): EventLog {
   // A payload may be binary, so unless the file is UTF-16 each byte is kept as one character.
-  const encoding = markedEncoding(head);
+  const encoding = markedEncoding(source.head);
   const isWide = encoding?.startsWith('utf-16') === true;
-  const decode = isWide
-    ? chunkDecoder(encoding as string)
-    : (chunk: Buffer) => chunk.toString('latin1', chunk === head && encoding ? 3 : 0);
+  const decodeWide = isWide ? chunkDecoder(encoding as string) : undefined;
   const reader = new CaptureReader(ids, options, (text) =>
     Buffer.from(text, isWide || /[\u0100-\uffff]/.test(text) ? 'utf8' : 'latin1'),
   );
   function* text(): Generator<string> {
-    for (const chunk of chunks) yield decode(chunk);
+    let markBytes = encoding ? 3 : 0;
+    for (const chunk of source.chunks((fraction) => options.progress?.('reading', fraction))) {
+      yield decodeWide ? decodeWide(chunk) : chunk.toString('latin1', markBytes);
+      markBytes = 0;
+    }
   }
   readMessages(shape, text(), (message) => reader.take(message), notes);
   return reader.finish(notes);
 }
 
-function readWhole(chunks: Iterable<Buffer>, size: number): Buffer {
-  const all: Buffer[] = [];
-  for (const chunk of chunks) {
-    if (Math.max(size, all.push(chunk) * CHUNK_BYTES - CHUNK_BYTES) > LIMITS.logTableBytes) {
-      throw new InputError(`larger than ${formatBytes(LIMITS.logTableBytes)}, the limit for a table of events.`);
-    }
-  }
-  return Buffer.concat(all);
-}
-
-function readOpenFile(path: string, fd: number, ids: ModuleIds, options: ReadOptions, notes: Notes): Log {
-  const stats = fs.fstatSync(fd);
-  const rest = chunksOf(fd);
-  const head = rest.next().value as Buffer;
+function readSource(path: string, source: Source, reader: Reader): Log {
+  const { head } = source;
+  const { options, notes } = reader;
   if (isJournal(head)) {
-    if (!stats.isFile()) throw new InputError('a journal cannot be read from a pipe. Give its path.');
+    if (!source.isPlainFile) throw new InputError('a journal cannot be read from a pipe, or packed. Give its path.');
+    warnOfIdle({ ...TABLE_FLAGS, ...CAPTURE_FLAGS }, 'a journal', reader);
     return { kind: 'journal', ...journalAt(path) };
   }
   if (isTableFile(head)) throw new InputError('this is a table, and a log is needed.');
-  const packed = PACKED.find(([signature]) => head.toString('latin1', 0, signature.length) === signature);
+  const packed = PACKED.find(
+    ([signature, , at = 0]) => head.toString('latin1', at, at + signature.length) === signature,
+  );
   if (packed) throw new InputError(packed[1]);
 
-  function* chunks(): Generator<Buffer> {
-    yield head;
-    let done = head.length;
-    for (const chunk of rest) {
-      done += chunk.length;
-      options.progress?.('reading', stats.size > 0 ? done / stats.size : 0);
-      yield chunk;
-    }
-  }
   const sample = decodeText(head, { encoding: options.encoding });
   const shape = captureShapeOf(sample);
-  if (shape) return readCapture(shape, chunks(), head, ids, options, notes);
+  if (shape) {
+    warnOfIdle(TABLE_FLAGS, 'a capture', reader);
+    return readCapture(shape, source, reader);
+  }
   const oddCharacters = sample.replace(/\0+/g, '\0').match(/[^\P{Cc}\s]/gu)?.length ?? 0;
   if (oddCharacters > 2 + sample.length / 20)
     throw new InputError('this is not text, and not a journal with an intact start.');
-
-  const text = decodeText(readWhole(chunks(), stats.size), {
-    ...options,
-    warn: (message) => notes.warnings.push(`The file is ${message}`),
-  });
-  if (text.includes('\0'))
-    notes.warnings.push('Ignored zero bytes, such as a power cut leaves. Rows may be missing there.');
   if (/^\s*"?missionTime"?\s*:/m.test(sample) && /^\s*"?classes"?\s*:/m.test(sample))
     throw new InputError('this is a model, and a log is needed.');
-  const sheet = sheetOf(text.replaceAll('\0', ''), options, notes);
-  if (sheet.names.length === 0)
-    return { kind: 'events', axis: 'elapsed', unit: undefined, events: [], first: 0, last: 0, timeOf: () => 0 };
-  const columns = new Columns(sheet.names, options.columns);
-  return readLifetimeTable(sheet, columns, options, notes) ?? readEventTable(sheet, columns, ids, options, notes);
+
+  warnOfIdle(CAPTURE_FLAGS, 'a table', reader);
+  const encoding = markedEncoding(head) ?? options.encoding;
+  const text: Text = (notesOfPass) => {
+    const stage = notesOfPass === notes ? 'surveying the columns' : 'reading the rows';
+    return textOf(
+      source.tableChunks((fraction) => options.progress?.(stage, fraction)),
+      encoding,
+      notesOfPass,
+    );
+  };
+  return readTable(new Survey(sheetOf(text, options, notes), options, notes), reader);
 }
 
 /** Runs `use` on the log at `path`, and puts the path before the message of any InputError. */
-export function withLog<T>(path: string, ids: ModuleIds, options: ReadOptions, notes: Notes, use: (log: Log) => T): T {
+export function withLog<T>(path: string, reader: Reader, use: (log: Log) => T): T {
   let fd: number | undefined;
+  let source: Source | undefined;
   try {
     const file = fs.statSync(path).isDirectory() ? journalPathIn(path) : path;
     if (file !== path && !fs.existsSync(file))
       throw new InputError('this folder holds no journal. Give a state folder or a file.');
     fd = fs.openSync(file, 'r');
-    return use(readOpenFile(file, fd, ids, options, notes));
+    source = new Source(fd);
+    return use(readSource(file, source, reader));
   } catch (error) {
     if (error instanceof InputError) throw new InputError(`${path}: ${error.message}`);
     throw codeOf(error) ? explainFileError(path, error) : error;
   } finally {
+    source?.close();
     if (fd !== undefined) fs.closeSync(fd);
   }
 }

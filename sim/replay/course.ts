@@ -2,8 +2,9 @@
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import type { EventLog, Notes } from '../logs/log.js';
-import { convert } from '../logs/times.js';
+import type { EventLog } from '../logs/log.js';
+import type { Notes } from '../logs/notes.js';
+import { convert } from '../logs/values/amounts.js';
 import type { Course, DatedEvent } from './history.js';
 
 function recordedCourse({ model }: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
@@ -41,22 +42,27 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
   if (!(from >= 0 && from <= missionTime))
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
-  let [anchorTime, anchorRemaining] = [origin, missionTime];
-  const dated = [...log.events].map(({ time, event }): DatedEvent => {
-    if (log.axis === 'remaining') return { remaining: convert(time, unit, timeUnit), event };
-    const remaining = anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
-    if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
-      [anchorTime, anchorRemaining] = [time, event.to];
-    return { remaining, event };
-  });
-  const early = dated.filter(({ remaining }) => remaining > from).length;
-  if (early > 0)
-    notes.warnings.push(
-      `Ignored ${plural(early, 'event')} outside the mission, before its start. Every module starts healthy.`,
-    );
-  return { from, to: 0, events: dated.filter(({ remaining }) => remaining <= from) };
+  function* events(): Generator<DatedEvent> {
+    let [anchorTime, anchorRemaining, early] = [origin, missionTime, 0];
+    for (const { time, event } of log.events) {
+      const remaining =
+        log.axis === 'remaining'
+          ? convert(time, unit, timeUnit)
+          : anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
+      if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
+        [anchorTime, anchorRemaining] = [time, event.to];
+      if (remaining <= from) yield { remaining, event };
+      else early++;
+    }
+    if (early > 0)
+      notes.warnings.push(
+        `Ignored ${plural(early, 'event')} outside the mission, before its start. Every module starts healthy.`,
+      );
+  }
+  return { from, to: 0, events: events() };
 }
 
+/** Its events can be gone through once, and what was ignored is said at their end. */
 export function courseOf(
   table: Table,
   log: EventLog,
@@ -66,12 +72,14 @@ export function courseOf(
   const course = log.flown
     ? recordedCourse(table, log, log.flown)
     : loggedCourse(table, log, options.start, options.speed ?? 1, notes);
-  const events = [...course.events];
-  const possible = events.filter(({ event }) => event.type !== 'set-remaining' || event.to <= table.model.missionTime);
-  if (possible.length < events.length) {
-    notes.warnings.push(
-      `Ignored ${plural(events.length - possible.length, 'request')} for more time than the table covers.`,
-    );
+  function* possible(): Generator<DatedEvent> {
+    let impossible = 0;
+    for (const dated of course.events) {
+      if (dated.event.type === 'set-remaining' && dated.event.to > table.model.missionTime) impossible++;
+      else yield dated;
+    }
+    if (impossible > 0)
+      notes.warnings.push(`Ignored ${plural(impossible, 'request')} for more time than the table covers.`);
   }
-  return { ...course, events: possible };
+  return { ...course, events: possible() };
 }

@@ -8,8 +8,9 @@ import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { eventsOfJournal } from '../logs/journal.js';
-import { type EventLog, type JournalLog, Notes, type ReadOptions } from '../logs/log.js';
+import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
+import { Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
 import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
 import { Flyer } from '../monte-carlo/flyer.js';
@@ -94,10 +95,10 @@ function scoreOf(contender: Contender, history: History): { reward: number; surv
 export function replayInField(table: Table, path: string, options: ReplayOptions): { result: Replay; field: Field } {
   const notes = new Notes();
   const ids = new ModuleIds(table.moduleIds, options.adoptIds);
-  const { history, ...verification } = withLog(path, ids, options, notes, (log) => {
-    if (log.kind === 'lifetimes') {
+  const { history, ...verification } = withLog(path, { purpose: 'replay', ids, options, notes }, (log) => {
+    if (log.kind === 'service') {
       throw new InputError(
-        'this is a table of lifetimes, which only estimate reads. If not, give --column event=NAME.',
+        'this is a table of lifetimes or of sums, which only estimate reads. If not, give --shape, or --column event=NAME.',
       );
     }
     return log.kind === 'journal' ? flyJournal(table, log, ids, options, notes) : flyLog(table, log, options, notes);

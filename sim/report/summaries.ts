@@ -90,7 +90,8 @@ export function estimateText(result: Estimate): string {
     line('failureRate', result.failureRate, result.interval),
   ];
   if (repairRate !== undefined && repairInterval !== undefined) {
-    const down = `${figure(result.downtime ?? 0, 9)} ${timeUnit} out of service, with at most ${result.mostDown} out at once`;
+    const atOnce = result.mostDown === undefined ? '' : `, with at most ${result.mostDown} out at once`;
+    const down = `${figure(result.downtime ?? 0, 9)} ${timeUnit} out of service${atOnce}`;
     lines.push(
       `# ${plural(result.repairs ?? 0, 'repair')} in ${down}.`,
       line('repairRate', repairRate, repairInterval),

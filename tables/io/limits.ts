@@ -16,7 +16,7 @@ export const LIMITS = {
   modelValues: 2_000_000,
   tableBytes: 256 * MiB,
   /** Unpacked. Captures and journals have no limit. */
-  logTableBytes: 32 * MiB,
+  logTableBytes: 2 * GiB,
   /** The rows of such a table, and the events or polled states in them. */
   logEntries: 100_000_000,
   logModules: 2_000_000,

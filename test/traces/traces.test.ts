@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { captureShapeOf, readMessages } from '../../sim/logs/capture/lines.js';
-import { Notes } from '../../sim/logs/log.js';
+import { Notes } from '../../sim/logs/notes.js';
 import { sandboxed } from '../support/sandbox.js';
 
 const trace = (name) => resolve(process.env.TRACES, name);

@@ -1,7 +1,9 @@
 /** The output of mosquitto_sub, in each shape that has a time, as a stream of messages. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
-import type { Notes } from '../log.js';
-import { readStamp } from '../times.js';
+import { LIMITS } from '../../../tables/io/limits.js';
+import type { Notes } from '../notes.js';
+import { checkLength } from '../rows/text.js';
+import { readStamp } from '../values/stamps.js';
 
 export interface Captured {
   readonly timeMs: number;
@@ -14,7 +16,6 @@ export interface Captured {
 const STAMPED_LINE = /^(\d{9,10}(?:\.\d+)?|\d{4}-\d\d-\d\dT[\d:.]+Z?(?:[+-][\d:]+)?) (.+)$/s;
 /** Topics and payloads may both hold spaces, so a topic is known by how it ends. */
 const OUR_TOPIC = /^([^{"]*?\/(?:heartbeat|fault|configuration|request\/[^\s/]+))(?: |$)/;
-const MOST_MESSAGE_CHARACTERS = 16 * 1024 * 1024;
 
 export function captureShapeOf(head: string): 'json' | 'stamped' | undefined {
   // A capture that was cut out of a longer one starts in the middle of a message.
@@ -34,7 +35,7 @@ function* linesOf(chunks: Iterable<string>): Generator<string> {
     const text = rest + chunk;
     const lines = text.split(text.includes('\n') ? '\n' : '\r');
     rest = lines.pop() as string;
-    if (rest.length > MOST_MESSAGE_CHARACTERS) throw new InputError('a line is longer than 16 MiB, the limit.');
+    checkLength(rest, 'a line');
     for (const line of lines) yield line.endsWith('\r') ? line.slice(0, -1) : line;
   }
   if (rest !== '') yield rest;
@@ -62,7 +63,7 @@ function readJson(lines: Iterable<string>, take: (message: Captured) => void, no
   for (const line of lines) {
     number++;
     // With --pretty a message runs from a lone { to a lone }.
-    if (line === '{' || (pretty !== '' && line !== '}' && pretty.length < MOST_MESSAGE_CHARACTERS)) {
+    if (line === '{' || (pretty !== '' && line !== '}' && pretty.length < LIMITS.logLineBytes)) {
       pretty = line === '{' ? line : pretty + line;
       continue;
     }
@@ -85,7 +86,8 @@ function readJson(lines: Iterable<string>, take: (message: Captured) => void, no
     else if (unreadable.push(`line ${number}`) > 1000)
       throw new InputError(`${unreadable[0]} and 1000 more are not from mosquitto_sub -F %j.`);
   }
-  notes.skipped('lines that are not whole messages', pretty === '' ? unreadable : [...unreadable, `line ${number}`]);
+  if (pretty !== '') unreadable.push(`line ${number}`);
+  for (const place of unreadable) notes.skip('lines that are not whole messages', place);
   if (blanks > 0) {
     notes.warnings.push(
       `${blanks} lines are blank. -F %J writes one for a payload that is not JSON; -F %j loses nothing.`,
@@ -99,8 +101,8 @@ function readStamped(lines: Iterable<string>, take: (message: Captured) => void,
     const [, stamp, rest] = STAMPED_LINE.exec(line) ?? [];
     const timeMs = stamp === undefined ? undefined : readStamp(stamp);
     if (timeMs === undefined) {
-      if (!open && line.trim() !== '') notes.skipped('line before the first message', [quote(line)]);
-      if (open && line !== '' && open.payload.length < MOST_MESSAGE_CHARACTERS) open.payload += `\n${line}`;
+      if (!open && line.trim() !== '') notes.skip('lines before the first message', quote(line));
+      if (open && line !== '' && open.payload.length < LIMITS.logLineBytes) open.payload += `\n${line}`;
       continue;
     }
     if (open) take(open);
