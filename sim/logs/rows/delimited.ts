@@ -40,32 +40,47 @@ function parsed(lines: readonly string[], delimiter: string, firstLine: number):
 /** A spreadsheet keeps leading zeros by writing ="007". */
 const clean = (cell: string): string => (cell.includes('=') ? cell.trim().replace(/^="(.*)"$/s, '$1') : cell.trim());
 
+function heightOf(record: readonly string[]): number {
+  return record.reduce((sum, cell) => sum + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 1);
+}
+
+/** The rows that are whole, and the lines of one whose quote is still open. */
+function rowsOf(lines: readonly string[], delimiter: string, firstLine: number): { rows: Row[]; open: string[] } {
+  const rows: Row[] = [];
+  let done = 0;
+  for (; done < lines.length; done++) {
+    const cells = cut(lines[done], delimiter);
+    if (cells === undefined) break;
+    rows.push(new Row(cells, 'line', firstLine + done));
+  }
+  for (const record of done < lines.length ? parsed(lines.slice(done), delimiter, firstLine + done) : []) {
+    rows.push(new Row(record.map(clean), 'line', firstLine + done));
+    done += heightOf(record);
+  }
+  return { rows, open: lines.slice(done) };
+}
+
 export function* delimitedRows(batches: Iterable<string[]>, delimiter: string, firstLine: number): Generator<Row[]> {
   let line = firstLine;
-  let open: string[] = [];
-  const unclosed = (): InputError => new InputError(`line ${line}: not valid CSV, since a quote is never closed.`);
+  let waiting: string[][] = [];
+  let [length, lengthTried] = [0, 0];
+  const lengthOf = (lines: readonly string[]): number => lines.reduce((sum, text) => sum + text.length + 1, 0);
+  const take = (isLast: boolean): Row[] => {
+    const lines = waiting.length === 1 ? waiting[0] : waiting.flat();
+    const { rows, open } = rowsOf(lines, delimiter, line);
+    line += lines.length - open.length;
+    waiting = open.length > 0 ? [open] : [];
+    length = lengthTried = lengthOf(open);
+    if (length > (isLast ? 0 : LIMITS.logLineBytes)) throw new InputError(`line ${line}: a quote is never closed.`);
+    return rows;
+  };
   for (const batch of batches) {
-    const lines = open.length > 0 ? open.concat(batch) : batch;
-    // Nothing but a quote can close a quote.
-    const isStillOpen = open.length > 0 && !batch.some((text) => text.includes('"'));
-    const rows: Row[] = [];
-    let done = 0;
-    for (; done < lines.length; done++) {
-      const cells = cut(lines[done], delimiter);
-      if (cells === undefined) break;
-      rows.push(new Row(cells, 'line', line++));
-    }
-    for (const record of done === lines.length || isStillOpen ? [] : parsed(lines.slice(done), delimiter, line)) {
-      rows.push(new Row(record.map(clean), 'line', line));
-      const height = record.reduce((sum, cell) => sum + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 1);
-      line += height;
-      done += height;
-    }
-    yield rows;
-    open = lines.slice(done);
-    if (open.reduce((length, text) => length + text.length + 1, 0) > LIMITS.logLineBytes) throw unclosed();
+    waiting.push(batch);
+    length += lengthOf(batch);
+    // An open quote is tried again when there is twice as much, so that the work stays in proportion.
+    if (length >= Math.min(2 * lengthTried, LIMITS.logLineBytes)) yield take(false);
   }
-  if (open.length > 0) throw unclosed();
+  yield take(true);
 }
 
 /** The row that these lines begin with. A quoted cell may take it past the first. */
