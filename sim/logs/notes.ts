@@ -1,11 +1,21 @@
 /** How a file was read, and what in it was passed over. */
 
 const MOST_PLACES_SHOWN = 5;
+const MOST_NOTES = 20;
 
 export class Notes {
   readonly notes: string[] = [];
   readonly warnings: string[] = [];
   readonly #skipped = new Map<string, { places: string[]; count: number; index: number }>();
+
+  /** For what many rows may give cause to say. It is said once. */
+  note(note: string): void {
+    if (this.notes.length < MOST_NOTES && !this.notes.includes(note)) this.notes.push(note);
+  }
+
+  warn(warning: string): void {
+    if (!this.warnings.includes(warning)) this.warnings.push(warning);
+  }
 
   /** All the places that are skipped for one reason share a warning. */
   skip(what: string, place: string): void {

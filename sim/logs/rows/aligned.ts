@@ -20,7 +20,8 @@ function cutAt(cuts: readonly number[], line: string): string[] {
 /** The places that are blank in every line, less those that would leave a part of a cell or a name by itself. */
 function gutters(header: string, lines: readonly string[]): number[] {
   const inked: string[] = [];
-  for (const line of [header, ...lines]) for (let k = 0; k < line.length; k++) if (line[k].trim()) inked[k] = 'x';
+  for (const line of [header, ...lines])
+    for (const { index, 0: word } of line.matchAll(WORD)) for (let k = 0; k < word.length; k++) inked[index + k] = 'x';
   const ink = Array.from(inked, (mark) => mark ?? ' ').join('');
   const gaps = Array.from(ink.matchAll(/(?<=x) +(?=x)/g), ({ index, 0: { length } }) => ({ at: index, length }));
   const isBlank = (line: string, c: number): boolean => line.slice(gaps[c - 1]?.at, gaps[c]?.at).trim() === '';

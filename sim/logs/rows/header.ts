@@ -21,25 +21,29 @@ const HOLDS_A_TIME = /\d{9}|\d:\d\d|\d[-/.]\d\d?[-/.]\d/;
 const isValue = (cell: string): boolean => /^[+-]?\d[\d.,:/-]*($|[T ]\d)/.test(cell) || isDate(cell);
 
 /** Modules may have numbers for names, in a table that has the time and then a column for each. */
-const looksLikeRow = ({ cells }: Header): boolean => cells.some(isValue) && !ranksOf(cells[0]).has('time');
+const looksLikeRow = (cells: readonly string[]): boolean =>
+  cells.some(isValue) && (isValue(cells[0]) || !ranksOf(cells[0]).has('time'));
 
 function candidatesIn(line: string, index: number, { columns }: ReadOptions): Header[] {
   const bare = line.replace(/^#\s*/, '');
-  const headerOf = (separator: Header['separator'], parts: string[]): Header => {
+  const headerOf = (separator: Header['separator'], parts: string[]): Header[] => {
     const cells = parts.map((cell) => cell.trim().replace(/^["']|["']$/g, '')).filter(Boolean);
-    return { index, separator, cells, known: countKnown(cells, columns) };
+    return cells.length === 0 || looksLikeRow(cells)
+      ? []
+      : [{ index, separator, cells, known: countKnown(cells, columns) }];
   };
-  const delimited = ([',', ';', '\t', '|'] as const).map((mark) => headerOf(mark, bare.split(mark, LIMITS.logColumns)));
-  const spaced = [byWords, byGaps].map((split) => headerOf(' ', split(bare).slice(0, LIMITS.logColumns)));
-  return [...delimited, ...spaced].filter(({ cells }) => cells.length > 0);
+  return [
+    ...([',', ';', '\t', '|'] as const).flatMap((mark) => headerOf(mark, bare.split(mark, LIMITS.logColumns))),
+    ...[byWords, byGaps].flatMap((split) => headerOf(' ', split(bare).slice(0, LIMITS.logColumns))),
+  ];
 }
 
 export function findHeader(lines: readonly string[], options: ReadOptions): Header {
-  const all = lines
-    .slice(0, MOST_LINES_ABOVE)
-    .flatMap((line, index) => (isRule(line) ? [] : candidatesIn(line, index, options)));
   const score = ({ known, cells }: Header): number => 2 * known + Number(cells.length > 1);
-  const candidates = all.filter((header) => !looksLikeRow(header)).sort((a, b) => score(b) - score(a));
+  const candidates = lines
+    .slice(0, MOST_LINES_ABOVE)
+    .flatMap((line, index) => (isRule(line) ? [] : candidatesIn(line, index, options)))
+    .sort((a, b) => score(b) - score(a));
   // A title is words between spaces too. So spaces count only if every word is a known name, or nothing else will do.
   const best = candidates.find(
     ({ separator, known, cells }) => separator !== ' ' || known >= Math.max(2, cells.length),
@@ -52,7 +56,7 @@ export function findHeader(lines: readonly string[], options: ReadOptions): Head
   if (lines.some((line) => /^[^\s,;]+\/[^,;]* /.test(line) && /\/(heartbeat|fault|status) /.test(line)))
     throw new InputError('this is the output of mosquitto_sub -v, which has no times. Capture with -F %j.');
   if (header && score(header) > 0 && !HOLDS_A_TIME.test(lines[header.index])) return header;
-  const { index } = all[0] ?? { index: 0 };
+  const index = lines.findIndex((line) => line.trim() !== '');
   throw new InputError(
     `this is not a table with a header: line ${index + 1} is ${quote(lines[index])}. ` +
       'A table needs a line that names its columns, such as time,module,event.',

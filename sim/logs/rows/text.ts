@@ -13,16 +13,12 @@ export function checkLength(text: string, what: string): void {
     throw new InputError(`${what} is longer than ${formatBytes(LIMITS.logLineBytes)}, the limit.`);
 }
 
-function warnOnce({ warnings }: Notes, warning: string): void {
-  if (!warnings.includes(warning)) warnings.push(warning);
-}
-
 /** UTF-8, and Windows-1252 where it is not that. */
 function* guessed(chunks: Iterable<Buffer>, notes: Notes): Generator<string> {
   const decodeLegacy = chunkDecoder('windows-1252');
   const decode = (bytes: Buffer): string => {
     if (isUtf8(bytes)) return bytes.toString();
-    warnOnce(notes, `The file is ${NOT_UTF_8}`);
+    notes.warn(`The file is ${NOT_UTF_8}`);
     return decodeLegacy(bytes);
   };
   let rest: Buffer = Buffer.alloc(0);
@@ -45,12 +41,11 @@ function* decoded(chunks: Iterable<Buffer>, encoding: string): Generator<string>
 export function* textOf(chunks: Iterable<Buffer>, encoding: string | undefined, notes: Notes): Generator<string> {
   let rest = '';
   for (const piece of encoding === undefined ? guessed(chunks, notes) : decoded(chunks, encoding)) {
-    if (piece.includes('\0'))
-      warnOnce(notes, 'Ignored zero bytes, such as a power cut leaves. Rows may be missing there.');
+    if (piece.includes('\0')) notes.warn('Ignored zero bytes, such as a power cut leaves. Rows may be missing there.');
     // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS editors end a file with Ctrl-Z.
     const text = rest + piece.replace(/[\0\x1a\ufeff\u200b]+/g, '');
     rest = text.endsWith('\r') ? '\r' : '';
-    yield text.includes('\r') ? text.slice(0, text.length - rest.length).replace(/\r+\n?/g, '\n') : text;
+    yield text.includes('\r') ? text.replace(/\r+\n?/g, '\n').slice(0, rest ? -1 : undefined) : text;
   }
   if (rest !== '') yield '\n';
 }

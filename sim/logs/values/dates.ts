@@ -85,7 +85,7 @@ export function parseClock(text: string): number | undefined {
 }
 
 export function isDate(text: string): boolean {
-  return DATE_ORDERS.some((order) => parseDate(text, order) !== undefined);
+  return /\d/.test(text) && DATE_ORDERS.some((order) => parseDate(text, order) !== undefined);
 }
 
 /** Whether reading this date takes an order. */
