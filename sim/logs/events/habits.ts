@@ -64,5 +64,7 @@ export function habitsOf(chronicle: Chronicle): Habits {
   const step = stepOf(gaps);
   // Outages that overlap repeat an up too, but never more often than they repeated a down, and not by the clock.
   const isPolled = step !== undefined && (strays > 0 || isInStep) && repeats > 0;
-  return { ofModule, step, longestQuiet, areStates: isPolled || (strays >= 3 && 3 * repeats >= total('closes')) };
+  const isHistory = ofModule.length > 1 && ofModule.every(({ first }) => first === ofModule[0].first);
+  const isRepetitive = (isHistory && strays > total('overlaps')) || (strays >= 3 && 3 * repeats >= total('closes'));
+  return { ofModule, step, longestQuiet, areStates: isPolled || isRepetitive };
 }

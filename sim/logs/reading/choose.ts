@@ -28,7 +28,7 @@ interface Claim {
 }
 
 function claimOf(shape: Shape, table: Table, given: Given): Claim {
-  const picks = new Picks(table.survey, given);
+  const picks = new Picks(table.survey, given, shape.fields);
   const ignored = [...given].filter(([field, columns]) => columns.length > 0 && !shape.fields.includes(field));
   const cost = COST_OF_IGNORING_A_FLAG * ignored.length;
   try {

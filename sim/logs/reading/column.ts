@@ -6,6 +6,7 @@ import { isBlank, truthOf } from '../values/words.js';
 import { plainName, type Role, ranksOf } from './names.js';
 
 const MOST_VALUES = 500;
+const LONGEST_VALUE = 256;
 const VALUES_TO_JUDGE_BY = 40;
 
 export class Column {
@@ -27,7 +28,8 @@ export class Column {
     this.#ranks = ranksOf(name);
   }
 
-  see(cell: string): void {
+  see(text: string): void {
+    const cell = text.length > LONGEST_VALUE ? text.slice(0, LONGEST_VALUE) : text;
     const isFull = this.counts.size >= MOST_VALUES;
     const isWanted = !isFull || (cell.charCodeAt(0) > 0x39 && this.counts.size < 2 * MOST_VALUES);
     const known = isWanted || !this.hasMore ? this.counts.get(cell) : undefined;
@@ -65,6 +67,16 @@ export class Column {
     return this.#isMostly(isDate);
   }
 
+  /** Whether it holds dates, or numbers that can only stand for them. */
+  get isStamps(): boolean {
+    return this.isDates || this.#isMostly((cell) => /^\d{9}/.test(cell));
+  }
+
+  /** Whether it holds lengths of time. */
+  get isLengths(): boolean {
+    return this.isAmounts && !this.isStamps;
+  }
+
   get isAmounts(): boolean {
     return this.#isMostly(isAmount);
   }
@@ -82,6 +94,10 @@ export class Column {
     const isNext = (cell: string, k: number): boolean =>
       Number(cell) === Number(this.values[0]) + k && this.counts.get(cell)?.count === 1;
     return this.values.length > 1 && this.values.every(isNext);
+  }
+
+  isAll(pattern: RegExp): boolean {
+    return !this.isEmpty && this.values.every((cell) => pattern.test(cell));
   }
 
   /** A footer or a slip must not change what a column is. */

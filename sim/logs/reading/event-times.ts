@@ -3,7 +3,8 @@ import type { Field, Timeline } from '../log.js';
 import type { Row } from '../rows/row.js';
 import { amountReader, flagReader } from '../values/times.js';
 import type { Column } from './column.js';
-import { Moments, notATime, peekMoment, takeMoment } from './moments.js';
+import { peekMoment, takeMoment } from './moment-columns.js';
+import { Moments, notATime } from './moments.js';
 import type { Picks } from './picks.js';
 import type { Table } from './shape.js';
 

@@ -2,11 +2,18 @@
 import { InputError } from '../../../tables/io/input-error.js';
 import { Notes } from '../notes.js';
 import type { Row } from '../rows/row.js';
+import { bringsBack, takesOut, usualMeaningOf } from '../values/words.js';
+import type { Column } from './column.js';
 import type { Modules } from './modules.js';
-import { type Moment, Moments } from './moments.js';
+import type { Moment } from './moment-columns.js';
+import { Moments } from './moments.js';
+import { MEANS_UP } from './names.js';
+import type { Fits, Picks } from './picks.js';
 import type { Table } from './shape.js';
+import { isSwitches, stateReader } from './states.js';
 
 const MOST_ROWS_TRIED = 2000;
+const IN_SERVICE = /^(up|online|available|running|ok|healthy)$/i;
 
 /** The share of their modules' time that the first rows fill, or 0 if they cannot be read. Outages fill little. */
 export function coverageOf(table: Table, modules: Modules | undefined, start: Moment, end: Moment): number {
@@ -27,6 +34,46 @@ export function coverageOf(table: Table, modules: Modules | undefined, start: Mo
     if (error instanceof InputError) return 0;
     throw error;
   }
+}
+
+/** Some tables list the times between the outages too. A ticket's state is another matter: it is down until it ends. */
+export function pickIntervalState(
+  picks: Picks,
+  { modules, start, end }: { modules?: Modules; start: Moment; end?: Moment },
+  table: Table,
+): Column | undefined {
+  const isSaid: Fits = ({ values }) => values.some((cell) => table.words.of(cell));
+  const mayBeUp = start.column.rank('down') === 0;
+  const isMixed: Fits = (column) =>
+    mayBeUp &&
+    column.values.some((cell) => IN_SERVICE.test(cell)) &&
+    table.survey.sample.some(
+      (row) => takesOut(usualMeaningOf(column.of(row))) && /\d/.test(end?.column.of(row) ?? '0'),
+    );
+  const isFilled: Fits = (column) =>
+    mayBeUp && end !== undefined && isSwitches(column) && coverageOf(table, modules, start, end) >= 0.5;
+  const named = picks.pick('event', (column) => isSaid(column) || isMixed(column) || isFilled(column));
+  if (named || picks.given.has('event')) return named;
+  const other = picks.free.find((column) => isSaid(column) || (MEANS_UP.test(column.plain) && isFilled(column)));
+  return other && picks.use('event', other);
+}
+
+/** Each row starts an outage, unless its state is one of service, or `--event` says otherwise. */
+export function intervalKinds(
+  state: Column | undefined,
+  table: Table,
+): (row: Row) => 'start' | 'transient' | 'fatal' | 'none' {
+  if (state === undefined) return () => 'start';
+  const stateOf = stateReader([state], table, { isPolled: false });
+  const isFlags = isSwitches(state);
+  return (row) => {
+    const cell = state.of(row);
+    const meaning = stateOf(cell);
+    const isSaid = table.words.of(cell) !== undefined || (table.words.others !== undefined && !usualMeaningOf(cell));
+    if (!isSaid && !isFlags) return IN_SERVICE.test(cell) ? 'none' : 'start';
+    if (meaning === 'transient' || meaning === 'fatal') return meaning;
+    return meaning === 'ignore' || bringsBack(meaning) ? 'none' : 'start';
+  };
 }
 
 /** A few rows that end before they begin are slips, or a clock put back. More show a wrong reading. */

@@ -45,11 +45,14 @@ export function columnFlag(field: Field, ...columns: Column[]): string {
 export class Picks {
   readonly survey: Survey;
   readonly given: Given;
+  /** Those that the shape has. */
+  readonly fields: readonly Field[];
   /** Each column that is used, with what it is used for. */
   readonly taken: [field: string, column: Column][] = [];
   readonly #choices: Candidate[] = [];
 
-  constructor(survey: Survey, given: Given) {
+  constructor(survey: Survey, given: Given, fields: readonly Field[]) {
+    this.fields = fields;
     this.survey = survey;
     this.given = given;
   }

@@ -18,13 +18,16 @@ const isCounts: Fits = (column) => column.isWholeNumbers && !column.isRowNumbers
 /** Whether an unused column could hold a field. Some are known by their values alone. */
 function couldHold(field: Field, column: Column, heeds: readonly Field[]): boolean {
   const isNamed = column.rank(field) > 0;
+  const isOfUnits = heeds.includes('lifetime');
   switch (field) {
     case 'event':
       return isChanges(column) || (isNamed && column.isFlags && column.values.length > 1);
     case 'status':
-      return isStatuses(column) && column.values.length > 1;
+      return isStatuses(column) && column.values.length > 1 && (isNamed || isOfUnits);
     case 'count':
-      return isCounts(column) && (isNamed || (heeds.includes('lifetime') && !column.isFlags && !column.rank('index')));
+      if (isOfUnits) return isCounts(column) && (isNamed || !(column.isFlags || column.rank('index')));
+      // Beside events, a number that is always the same is the size of the system.
+      return isNamed && isCounts(column) && (column.values.length > 1 || column.rank(field) === 4);
     case 'failures':
       return isNamed && column.isWholeNumbers;
     case 'date':
@@ -41,6 +44,7 @@ function doubtAbout(
   picks: Picks,
 ): string | undefined {
   const field = rival ?? heeds.find((heeded) => !picks.given.has(heeded) && couldHold(heeded, column, heeds));
+  if (field === 'count' && !picks.fields.includes(field)) return 'could be a count. Each row is taken for one';
   if (field) return `could hold the ${field}. If it does, give ${columnFlag(field, column)}`;
   if (column.values.length < 2) return undefined;
   const planned = column.values.find((cell) => PLANNED.test(cell));
@@ -53,13 +57,8 @@ function doubtAbout(
 export function warnOfUnused(picks: Picks, rivals: [Field, Column][], heeds: readonly Field[], table: Table): void {
   const { notes, warnings } = table.notes;
   const unused = picks.free.filter((column) => !column.isEmpty);
-  if (unused.length > 0)
-    notes.push(
-      `Not used: ${firstFew(
-        unused.map(({ name }) => quote(name)),
-        20,
-      )}.`,
-    );
+  const names = unused.map(({ name }) => quote(name));
+  if (names.length > 0) notes.push(`Not used: ${firstFew(names, 20)}.`);
   const doubts = unused.flatMap((column) => {
     const doubt = doubtAbout(column, rivals.find(([, rival]) => rival === column)?.[0], heeds, picks);
     return doubt ? `The column ${quote(column.name)} is not used, and ${doubt}.` : [];

@@ -4,8 +4,7 @@ import type { ServiceLog } from '../log.js';
 import type { Modules } from '../reading/modules.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
-import { numberIn } from '../values/amounts.js';
-import { parseNumber } from '../values/numbers.js';
+import { roughSize } from '../values/amounts.js';
 import { announceLives, type Lives, pickLives, weightOfLives } from './lifetimes.js';
 
 const RARELY = 0.05;
@@ -38,10 +37,7 @@ function luckOf(
   modules: Modules,
   { survey }: Table,
 ): { luck: number; rises: boolean } | undefined {
-  const numberOf = (cell: string): number =>
-    parseNumber(numberIn(cell), survey.usualMark) ??
-    parseNumber(numberIn(cell), survey.usualMark === '.' ? ',' : '.') ??
-    Number.NaN;
+  const numberOf = (cell: string): number => roughSize(cell, survey.usualMark);
   const isOrdered = (ages: number[]): boolean =>
     [1, -1].some((sign) => ages.every((age, k) => !(sign * age < sign * ages[k - 1])));
   // In a table that is sorted by them, any lengths rise.

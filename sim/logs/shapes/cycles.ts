@@ -3,13 +3,14 @@ import { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { Modules } from '../reading/modules.js';
-import { isStamps } from '../reading/moments.js';
-import type { Fits } from '../reading/picks.js';
+import { dateFor } from '../reading/moment-columns.js';
+import type { Fits, Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
-import { convert, parseAmount, unitInName, wordsOf } from '../values/amounts.js';
-import { parseNumber } from '../values/numbers.js';
+import { convert, roughSize, unitInName, wordsOf } from '../values/amounts.js';
 import { isBlank } from '../values/words.js';
+
+const MOST_ROWS_TRIED = 1000;
 
 function read(modules: Modules | undefined, uptime: Column, downtime: Column, table: Table): ServiceLog {
   const ups = new Lengths(uptime, table);
@@ -34,26 +35,23 @@ function read(modules: Modules | undefined, uptime: Column, downtime: Column, ta
   return ups.log(spans, { ends: 'lengths', units: modules && units.count, outages });
 }
 
-/** `up time` and `down time` may be moments. As those, lengths would make outages that fill the whole log. */
-function leadOverMoments(uptime: Column, downtime: Column, { survey }: Table): number {
-  const numberOf = (cell: string): number =>
-    parseNumber(cell, '.') ?? parseNumber(cell, ',') ?? parseAmount(cell, '.')?.[0] ?? Number.NaN;
-  const pairs = survey.sample.slice(0, 1000).map((row) => [downtime, uptime].map((column) => numberOf(column.of(row))));
-  const whole = pairs.filter(([down, up]) => down >= 0 && up >= 0);
-  const isMixed =
-    [uptime, downtime].map(({ name }) => unitInName(name)?.join()).reduce((a, b) => (a === b ? undefined : 'mixed')) ===
-    'mixed';
-  const filled =
-    whole.reduce((sum, [down, up]) => sum + up - down, 0) /
-    whole.length /
-    (Math.max(...whole.flat()) - Math.min(...whole.flat()));
-  const couldBeMoments = !isMixed && whole.every(([down, up]) => down <= up) && !(filled > 0.4 && whole.length > 2);
-  const isOneWord = wordsOf(downtime.name).includes('downtime');
-  return (
-    (couldBeMoments ? -2 : 2) +
-    (uptime.index < downtime.index ? 1 : -1) +
-    (isOneWord ? 1 : downtime.plain === 'down' ? -2 : -1)
-  );
+/** As moments, lengths would make outages that end before they begin, or that fill the whole log. */
+function couldBeMoments(uptime: Column, downtime: Column, picks: Picks): boolean {
+  if (dateFor(uptime, picks) && dateFor(downtime, picks)) return true;
+  if (unitInName(uptime.name)?.join() !== unitInName(downtime.name)?.join()) return false;
+  const pairs = picks.survey.sample
+    .slice(0, MOST_ROWS_TRIED)
+    .map((row) => [downtime, uptime].map((column) => roughSize(column.of(row), picks.survey.usualMark)))
+    .filter(([down, up]) => down >= 0 && up >= 0);
+  const meanLength = pairs.reduce((sum, [down, up]) => sum + up - down, 0) / pairs.length;
+  const extent = Math.max(...pairs.flat()) - Math.min(...pairs.flat());
+  return pairs.every(([down, up]) => down <= up) && !(meanLength > 0.4 * extent && pairs.length > 2);
+}
+
+/** `up time` and `down time` may be moments. As lengths, people write each as one word, and the uptime first. */
+function leadOverMoments(uptime: Column, downtime: Column, picks: Picks): number {
+  const byName = wordsOf(downtime.name).includes('downtime') ? 1 : downtime.plain === 'down' ? -2 : -1;
+  return (couldBeMoments(uptime, downtime, picks) ? -2 : 2) + (uptime.index < downtime.index ? 1 : -1) + byName;
 }
 
 export const cycles: Shape = {
@@ -62,7 +60,7 @@ export const cycles: Shape = {
   fields: ['module', 'lifetime', 'duration'],
   weigh(picks, table) {
     const modules = Modules.pick(picks, table, { isLabel: true });
-    const isLength: Fits = (column) => column.isAmounts && !isStamps(column) && column.plain !== '';
+    const isLength: Fits = (column) => column.isLengths && column.plain !== '';
     const downtime =
       picks.pick('duration', (column) => isLength(column) && column.plain !== 'duration') ??
       picks.lack('the length of an outage', 'duration');
@@ -73,7 +71,7 @@ export const cycles: Shape = {
     const hasStatus = picks.peek('status') !== undefined || picks.peek('start') !== undefined;
     const mayBeMoments = uptime.rank('up') > 0 && downtime.rank('down') > 0;
     return {
-      weight: mayBeMoments ? 7 + leadOverMoments(uptime, downtime, table) : hasStatus ? 3 : 7,
+      weight: mayBeMoments ? 7 + leadOverMoments(uptime, downtime, picks) : hasStatus ? 3 : 7,
       heeds: ['status', 'failures', 'count'],
       read: () => read(modules, uptime, downtime, table),
     };

@@ -5,7 +5,6 @@ import type { ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
 import { Modules } from '../reading/modules.js';
-import { isStamps } from '../reading/moments.js';
 import { columnFlag, type Fits } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
@@ -67,7 +66,7 @@ export const fleet: Shape = {
     const failures =
       (isToldOfStatus ? undefined : picks.pick(status ? 'status' : 'failures', counts)) ??
       picks.lack('the number of failures', 'failures');
-    const isLength: Fits = (column) => column.isAmounts && !isStamps(column);
+    const isLength: Fits = (column) => column.isLengths;
     const time = picks.pick(['exposure', 'lifetime'], isLength) ?? picks.lack('the time in service', 'exposure');
     const count = pickCount(picks);
     const downtime = picks.pick('duration', (column) => isLength(column) && column.rank('duration') === 4);

@@ -4,7 +4,6 @@ import type { ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
 import { Modules } from '../reading/modules.js';
-import { isStamps } from '../reading/moments.js';
 import type { Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { isStatuses, Statuses } from '../reading/statuses.js';
@@ -18,8 +17,7 @@ export interface Lives {
 
 export function pickLives(picks: Picks, table: Table): Lives {
   const modules = Modules.pick(picks, table, { isLabel: true });
-  const isLength = (column: Column): boolean =>
-    column.rank('lifetime') > 2 ? !column.isDates : column.isAmounts && !isStamps(column);
+  const isLength = (column: Column): boolean => (column.rank('lifetime') > 2 ? !column.isDates : column.isLengths);
   const lifetime =
     picks.pick(['lifetime', ...(picks.given.has('time') ? (['time'] as const) : [])], isLength) ??
     picks.lack('the lifetime', 'lifetime');
@@ -39,7 +37,7 @@ export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Pic
   const isDated =
     has('remaining', 'elapsed', 'down') ||
     picks.given.has('time') ||
-    picks.free.some((column) => column.rank('time') > 0 && (isStamps(column) || column.isClocks));
+    picks.free.some((column) => column.rank('time') > 0 && (column.isStamps || column.isClocks));
   if (!statuses) return 2 - (isDated || has('time', 'start') ? 1 : 0);
   const isEachOnce = modules?.sampled().every((rows) => rows.length === 1) ?? true;
   const isClear =

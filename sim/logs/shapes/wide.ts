@@ -5,7 +5,6 @@ import { Marks } from '../events/marks.js';
 import type { EventLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { type EventTime, pickEventTime } from '../reading/event-times.js';
-import { isStamps } from '../reading/moments.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { holdsWords, isSwitches, stateReader } from '../reading/states.js';
 import { isBlank } from '../values/words.js';
@@ -65,7 +64,7 @@ export const wide: Shape = {
     const isLikely =
       columns.length > 1
         ? !hasFields && !hasModules && 2 * columns.length > filled.length
-        : isAll && isStamps(time.column) && columns[0].rank('event') < 3;
+        : isAll && time.column.isStamps && columns[0].rank('event') < 3;
     if (!isLikely && table.options.shape === undefined) picks.lack("the module's id", 'module');
     for (const column of columns) picks.use('module', column);
     return { weight: isAll && columns.length > 1 ? 6 : 4, heeds: ['date'], read: () => read(time, columns, table) };

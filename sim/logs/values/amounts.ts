@@ -70,6 +70,16 @@ export function parseAmount(text: string, mark: DecimalMark, leading?: TimeUnit)
   return unit && length === spelt.length ? [size, unit] : undefined;
 }
 
+/** Good enough to compare the cells of a column before it is known how to read them. NaN for what is no amount. */
+export function roughSize(text: string, usual: DecimalMark = '.'): number {
+  for (const mark of [usual, usual === '.' ? ',' : '.'] as const) {
+    const amount = parseAmount(text, mark);
+    const size = amount ? convert(...amount, 'ms') : parseNumber(text, mark);
+    if (size !== undefined) return size;
+  }
+  return Number.NaN;
+}
+
 export function isAmount(text: string): boolean {
-  return (['.', ','] as const).some((mark) => (parseNumber(text, mark) ?? parseAmount(text, mark)) !== undefined);
+  return !Number.isNaN(roughSize(text));
 }
