@@ -1,0 +1,137 @@
+/** The sample files of test/inputs, through the command, with the figures of the facts behind each. */
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { Command } from 'commander';
+import { expect, test, vi } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { addCommands } from '../../sim/commands.js';
+import { replay } from '../../sim/index.js';
+import { readModel } from '../../tables/index.js';
+import { paper } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const input = (name) => resolve('test/inputs', name);
+
+/** In this process, which is ten times as quick as starting one. */
+function estimateLine(line) {
+  const [name, ...flags] = line.split(' ');
+  const program = new Command().exitOverride();
+  addCommands(program);
+  const [stdout, stderr] = [process.stdout, process.stderr].map((to) => vi.spyOn(to, 'write').mockReturnValue(true));
+  try {
+    program.parse(['estimate', input(name), ...flags, '--json'], { from: 'user' });
+    return JSON.parse(stdout.mock.calls.join(''));
+  } finally {
+    for (const spy of [stdout, stderr]) spy.mockRestore();
+  }
+}
+
+const OUTAGES = [0.00119246, 0.16129];
+const ONE_OPEN = [0.00120106, 0.16];
+const POLLS = [0.0769231, 0.333333];
+
+test.each([
+  ['age-beside-time.csv --time-unit d', [0.000540054], /"age" is not used/],
+  ['count-column.csv', [6.13748e-5]],
+  ['excel-serial-dates.csv --modules 6 --time-unit d', [0.0286191, 3.87097]],
+  ['excel-serial-dates.csv --modules 6', OUTAGES, /serial dates.*--time-format/],
+  ['compact-dates.csv --modules 6 --time-unit d', [0.0284091, 0.5]],
+  ['polled-states.csv --modules 2', POLLS],
+  ['failures-without-repairs.csv --modules 4 --start 2032-05-01 --end 2032-05-31', [0.00277778], /back at once/],
+  ['ages-at-each-failure.csv --time-unit d --column status=status', [0.00333333]],
+  ['ages-at-each-failure.csv --time-unit d', [0.00333333]],
+  ['date-and-clock-columns.csv --modules 6', OUTAGES],
+  ['service-periods.csv --modules 5', [5.72738e-5]],
+  ['uptime-and-downtime.csv --modules 3', [0.00161943, 0.133333]],
+  ['cens-means-failed.csv --event 1=fault', [6.55738e-5]],
+  ['cens-means-failed.csv', [0.000163934], /--event 1=fault/],
+  ['running-column.csv --column status=running', [6.55738e-5]],
+  ['running-column.csv', [6.55738e-5]],
+  ['open-end-9999.csv --modules 6', ONE_OPEN],
+  ['two-systems.csv --modules 8', [0.00134771, 0.0172414], /name a module together/],
+  ['two-systems.csv --modules 8 --column module=system+node', [0.00134771, 0.0172414]],
+  ['two-systems.csv --modules 8 --column module=system --column module=node', [0.00134771, 0.0172414]],
+  ['two-systems.csv --modules 8 --column module=node', [0.000793651, 0.0136364], /--column module=system\+node/],
+  ['two-systems.csv --modules 4 --where system=B', [3 / (4 * 460 - 150), 3 / 150]],
+  ['two-systems.csv --modules 4 --where system!=A --where node=1 --where node=3', [2 / (4 * 460 - 140), 2 / 140]],
+  ['ids-that-start-with-sum.csv', [0.00024]],
+  ['fleet-summary.csv --column lifetime=drive_days', [6.02929e-5]],
+  ['fleet-summary.csv --column lifetime=drive_days --column status=failures', [6.02929e-5]],
+  ['fleet-summary.csv', [6.02929e-5]],
+  [
+    'sensor-history.csv --modules 2 --column module=entity_id --column time=last_changed --event unavailable=fault',
+    POLLS,
+  ],
+  ['sensor-history.csv --event *=up', POLLS],
+  ['sensor-history.csv', POLLS],
+  [
+    'slurm-events.txt --modules 6 --column down=TimeStart --column up=TimeEnd',
+    ONE_OPEN,
+    /no module .1 in all.: line 2/,
+  ],
+  ['slurm-events.txt --modules 6', ONE_OPEN, /no module/],
+  ['prometheus-up.json --modules 2', POLLS],
+  ['one-column-per-host.csv --modules 2', POLLS],
+  ['outages-with-duration.csv --modules 6', OUTAGES],
+  ['lifetimes-with-row-names.csv', [0.0117878], /No column holds the status/],
+  ['aligned-columns.txt --modules 6', OUTAGES],
+  ['header-spaced-rows-tabbed.tab --modules 6', OUTAGES],
+  ['ctime-dates.csv --modules 6', OUTAGES],
+])('estimate %s', (line, rates, warning) => {
+  const { failureRate, repairRate, warnings } = estimateLine(line);
+  const rounded = (all) => all.flatMap((rate) => rate?.toPrecision(6) ?? []);
+  expect(rounded([failureRate, repairRate])).toEqual(rounded(rates));
+  if (warning) expect(warnings.join('\n')).toMatch(warning);
+});
+
+test.each([
+  ['no-header.csv --modules 6', /needs a line that names its columns/],
+  ['nagios.log --modules 6', /this is not a table/],
+  ['outages.csv.xz --modules 6', /this is compressed. Unpack it, or pipe it in/],
+  ['two-systems.csv --modules 4 --where system=C', /keeps no row. "system" never holds "c", but "A", "B"/],
+  ['two-systems.csv --modules 4 --where rack=1', /--where names "rack", which is not there/],
+])('estimate %s is refused', (line, message) => expect(() => estimateLine(line)).toThrow(message));
+
+test('a model with a comment plans', () =>
+  expect(plan(readModel(input('commented-model.json'))).summary.expectedReward).toBeCloseTo(63.2121, 4));
+
+test(
+  'the command says what it understood, also of gzip from a pipe',
+  sandboxed(async (box) => {
+    box.write('log.gz', gzipSync(readFileSync(input('ctime-dates.csv'))));
+    const line = `cat log.gz | "$0" "$1" estimate /dev/stdin --modules 6`;
+    const { stdout } = await box.spawn('sh', ['-c', line, process.execPath, resolve('dist/bin/cli.js')]).ended;
+    expect(stdout).toMatch(
+      /Watched 6 modules.*\n.*from 2032-05-01T08:00.* to 2032-05-30T16:00.*\n# 5 failures in 4193 h/,
+    );
+  }),
+);
+
+const POLLED = '2 gw1 fault, 6 gw1 restore, 9 gw1 fault, 11 gw1 restore, 14 gw2 fault, 17 gw2 restore';
+const OUT = '0 r1 fault, 6 r1 restore, 217 r2 fault, 223 r2 restore, 385 r3 fault, 389 r3 restore, 602 r1 fault';
+
+test.each([
+  ...['polled-states.csv', 'prometheus-up.json', 'one-column-per-host.csv', 'sensor-history.csv'].map((name) => [
+    name,
+    POLLED,
+  ]),
+  ...['outages-with-duration.csv', 'excel-serial-dates.csv', 'slurm-events.txt', 'date-and-clock-columns.csv'].map(
+    (name) => [name, OUT],
+  ),
+  [
+    'failures-without-repairs.csv',
+    '0 pump-1 fault, 0 pump-1 restore, 75 pump-1 fault, 75 pump-1 restore, 160 pump-2 fault',
+  ],
+  ['two-systems.csv', '0 A-1 fault, 40 B-1 fault, 100 A-1 restore, 160 B-1 restore'],
+  ['service-periods.csv', '4560 K1 fault, 6600 K4 fault'],
+])('replay reads %s', (name, beginning) => {
+  const modules = [...new Set(`${beginning}, 0 r4, 0 A-2, 0 B-2, 0 B-3`.match(/(?<=\d )\S+?(?= |,|$)/g))];
+  const written = (id) =>
+    ({ 'prometheus-up.json': `${id}:9100`, 'sensor-history.csv': `sensor.${id}_power` })[name] ?? id;
+  const table = plan({ ...paper, missionTime: 10_000, modules: [...modules, 'x', 'y', 'z'].map(written) });
+  const events = replay(table, input(name), { baselines: false }).decisions.flatMap(({ remaining, module, cause }) =>
+    module ? `${Math.round(10_000 - remaining)} ${modules.find((id) => written(id) === module)} ${cause}` : [],
+  );
+  expect(events.join(', ').slice(0, beginning.length)).toBe(beginning);
+});
