@@ -101,6 +101,12 @@ describe('outages', () => {
       undefined,
       { failures: 6, repairs: 6 },
     ],
+    [
+      'as serial dates with a total',
+      `${outages('node,down,up', (o) => `${o.id},${serial(o.from)},${serial(o.to)}`)}Total,241756.5,241757.7\n`,
+      {},
+      /serial dates.*\nSkipped totals/,
+    ],
     ['with bare lengths', lasting('duration', String), { timeUnit: 'h' }],
     [
       'with elapsed hours and lengths in minutes',
@@ -334,6 +340,25 @@ describe('polled states', () => {
     ['wide, under addresses', wide('Time,10.0.0.1,10.0.0.2', Number).replaceAll(',', ';')],
     ['wide, under labels', wide('"Time","up{instance=""gw1"",job=""n""}","up{instance=""gw2"",job=""n""}"', Number)],
     ['wide, under names like a module’s', wide('date,server,host', (up) => (up ? '1.0' : '0.0'))],
+    [
+      'wide, with a stray cell and a total',
+      `${wide('time,a,b', Number).replace('07:00:00,1', '07:00:00,#DIV/0!')}Total,19,22\n`,
+      {},
+      /"#DIV\/0!" on line 9/,
+    ],
+    [
+      'wide, beside a column that holds none',
+      wide('time,a,b,c,d', Number).replace(/(?<=,[01],[01])$/gm, ',1,7'),
+      {},
+      /No states are known in "d"/,
+      { exposure: 63 },
+    ],
+    [
+      'from series with two names',
+      JSON.stringify({ data: { result: [series('gw1', { __name__: 'up' }), series('gw2', { __name__: 'ping' })] } }),
+      {},
+      /"__name__" is not used/,
+    ],
     ['wide, with 1 for down', wide('time,a,b', (up) => +!up), { events: { 1: 'down' } }],
     [
       'wide, with a hole',
@@ -341,7 +366,7 @@ describe('polled states', () => {
       {},
       /empty cells .1 in all.: "a" on line 9/,
     ],
-  ])('%s', (_, content, options, warning) => expectFigures(content, options, OF_POLLS, warning));
+  ])('%s', (_, content, options, warning, more) => expectFigures(content, options, { ...OF_POLLS, ...more }, warning));
 
   const partly = polls('time,host,up', ({ id, hour, up }) =>
     id === 'gw2' && (hour < 10 || hour > 15) ? [] : `${iso(hour)},${id},${+up}`,
@@ -440,6 +465,8 @@ describe('time in service', () => {
       { columns: { status: 'result' }, events: { scrapped: 'fault' } },
     ],
     ['with numbered rows', lives('n,hours,status', (l) => `${l.k + 1},${l.hours},${+l.failed}`)],
+    ['with the status first, and a separator last', lives('running,hours,', (l) => `${+!l.failed},${l.hours},`)],
+    ['in full-width digits', 'node,uptime_h,downtime_h\na,９０００,1\na,3000,２\na,8500,0\n', {}, /Each row with some/],
     ['with a count called n', 'n,hours,status\n2,1000,1\n1,500,0\n9,2000,0\n'],
     ['with a number of units', 'Number of units;Hours;State\n2;1000;F\n1.000;18,5;S\n'],
     [
@@ -542,6 +569,10 @@ test.each([
   [
     /--shape outages.*--shape periods/,
     `node,start,end,status\na,${iso(0)},${iso(90)},running\na,${iso(90)},${iso(99)},failed\n`,
+  ],
+  [
+    /--shape outages.*--shape periods/,
+    `serial,start,end,status\na,${iso(0)},${iso(90)},scrapped\nb,${iso(0)},${iso(99)},in use\nc,${iso(9)},${iso(99)},in use\n`,
   ],
   [/--shape outages.*--shape cycles/, 'node,down_time,up_time\na,6,700\nb,12,520\nc,9,940\n', { timeUnit: 'h' }],
   [/--column count=units.*--column exposure=hours/, 'units,hours,failures\n10,2000,2\n'],

@@ -2,7 +2,7 @@
 import type { Row } from '../rows/row.js';
 import { isAmount } from '../values/amounts.js';
 import { isDate } from '../values/dates.js';
-import { isBlank, truthOf } from '../values/words.js';
+import { hasDigit, isBlank, truthOf } from '../values/words.js';
 import { plainName, type Role, ranksOf } from './names.js';
 
 const MOST_VALUES = 500;
@@ -86,7 +86,7 @@ export class Column {
   }
 
   get isWholeNumbers(): boolean {
-    return this.#isMostly((cell) => /^\d+([., ']\d{3})*([.,]0+)?$/.test(cell));
+    return this.#isMostly((cell) => /^\d+([.,\s'’]\d{3})*([.,]0+)?$|^\d[.,]?\d*e\+\d+$/i.test(cell));
   }
 
   /** Whether it counts the rows: 1, 2, 3 and so on. */
@@ -102,7 +102,7 @@ export class Column {
 
   /** A footer or a slip must not change what a column is. */
   #isMostly(test: (cell: string) => boolean): boolean {
-    const judged = this.values.slice(0, VALUES_TO_JUDGE_BY).filter((cell, _, all) => /\d/.test(cell) || all.length > 3);
+    const judged = this.values.slice(0, VALUES_TO_JUDGE_BY).filter((cell, _, all) => hasDigit(cell) || all.length > 3);
     return judged.length > 0 && 2 * judged.filter(test).length >= judged.length;
   }
 }

@@ -17,18 +17,11 @@ export function pickCount(picks: Picks): Column | undefined {
 }
 
 export function countIn(column: Column, row: Row): number {
-  const cell = column.of(row);
+  const cell = column.of(row).normalize('NFKC');
   if (/^\d{1,3}([.,\s'’]\d{3})+$/.test(cell) && cell[0] !== '0') return Number(cell.replace(/\D/g, ''));
-  if (/^\d{1,15}([.,]0+)?$/.test(cell)) return Number.parseInt(cell, 10);
+  const count = /^\d+([.,]\d+)?(e\+?\d+)?$/i.test(cell) ? Number(cell.replace(',', '.')) : Number.NaN;
+  if (Number.isSafeInteger(count)) return count;
   throw new InputError(
     `${row.place}: ${quote(cell)} in ${quote(column.name)} is not a count. Correct it, or name another column.`,
   );
-}
-
-/** A footer. `SUMP-1` and `total-3` are names, and so is `Total Flow` in a row that `isWhole` otherwise. */
-export function isTotal({ cells }: Row, isWhole: boolean): boolean {
-  const label = /^(?:(?:grand |sub-?)?totals?|sum|summe|summary|overall)(?:\s*[:=].*|( \D+))?$/i.exec(
-    cells.find(Boolean) ?? '',
-  );
-  return label !== null && (label[1] === undefined || !isWhole);
 }

@@ -2,7 +2,7 @@
 import { InputError } from '../../../tables/io/input-error.js';
 import { Notes } from '../notes.js';
 import type { Row } from '../rows/row.js';
-import { bringsBack, takesOut, usualMeaningOf } from '../values/words.js';
+import { bringsBack, hasDigit, takesOut, usualMeaningOf } from '../values/words.js';
 import type { Column } from './column.js';
 import type { Modules } from './modules.js';
 import type { Moment } from './moment-columns.js';
@@ -47,9 +47,7 @@ export function pickIntervalState(
   const isMixed: Fits = (column) =>
     mayBeUp &&
     column.values.some((cell) => IN_SERVICE.test(cell)) &&
-    table.survey.sample.some(
-      (row) => takesOut(usualMeaningOf(column.of(row))) && /\d/.test(end?.column.of(row) ?? '0'),
-    );
+    table.survey.sample.some((row) => takesOut(usualMeaningOf(column.of(row))) && hasDigit(end?.column.of(row) ?? '0'));
   const isFilled: Fits = (column) =>
     mayBeUp && end !== undefined && isSwitches(column) && coverageOf(table, modules, start, end) >= 0.5;
   const named = picks.pick('event', (column) => isSaid(column) || isMixed(column) || isFilled(column));

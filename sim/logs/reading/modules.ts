@@ -1,9 +1,9 @@
 /** Which module a row is about. Its name may be spread over several columns, as a system and a node in it are. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import type { Row } from '../rows/row.js';
-import { isBlank } from '../values/words.js';
+import { isTotal } from '../rows/totals.js';
+import { hasDigit, isBlank } from '../values/words.js';
 import type { Column } from './column.js';
-import { isTotal } from './counts.js';
 import { columnFlag, type Picks } from './picks.js';
 import type { Table } from './shape.js';
 
@@ -86,12 +86,12 @@ export class Modules {
 
   /** Each row that names a module, with its id. `time` is a column that a footer leaves without digits. */
   *rows(time: Column): Generator<[Row, string]> {
-    const { survey, notes } = this.#table;
+    const { survey, notes, ids } = this.#table;
     this.announce();
     let unnamed = 0;
     for (const row of survey.rows()) {
       const id = this.of(row);
-      if ((!/\d/.test(time.of(row)) && isTotal(row, false)) || /^total/i.test(time.of(row)))
+      if (isTotal(row, false) && isTotal(row, hasDigit(time.of(row))) && !ids.isListed(id))
         notes.skip('totals', row.place);
       else if (id !== '') yield [row, id];
       else if (++unnamed < survey.rowCount) notes.skip('rows with no module', row.place);

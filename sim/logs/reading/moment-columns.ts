@@ -1,6 +1,8 @@
 /** Picks the columns that say when. A time of day gets its date from another column. */
+
 import type { Field } from '../log.js';
 import { saysNotEnded } from '../values/not-ended.js';
+import { hasDigit } from '../values/words.js';
 import type { Column } from './column.js';
 import type { Candidate, Fits, Picks } from './picks.js';
 
@@ -40,7 +42,7 @@ export function dateFor(clock: Column, picks: Picks): Column | undefined {
 
 /** Like `Picks.peek`. A date that has a time of day is no candidate by itself, and a time of day alone is the last. */
 export function peekMoment(picks: Picks, fields: readonly Field[], fits: Fits = () => true): Candidate | undefined {
-  const mayBeTimes: Fits = ({ values }) => values.some((cell) => /\d/.test(cell)) || values.every(saysNotEnded);
+  const mayBeTimes: Fits = ({ values }) => values.some((cell) => hasDigit(cell)) || values.every(saysNotEnded);
   const clocks = picks.survey.columns.filter((clock) => isNamedAs(clock, fields) && fits(clock));
   const isWhole: Fits = (column) =>
     column.isClocks ? dateFor(column, picks) !== undefined : !clocks.some((clock) => dateFor(clock, picks) === column);

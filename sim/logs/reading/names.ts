@@ -91,7 +91,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   group: [
     '(system|cluster|rack|site|chassis|cabinet|plant|line|farm|datacenter|dc|region|zone|location|job)(id|name|no|num)?',
   ],
-  index: ['rownames|row|no|number|index|\\?'],
+  index: ['rownames|row|no|number|index|unnamed0'],
   subject: ['metric|name|check|service(name)?|measurement|field|item|attribute'],
   cause: [`(${FAULT}|error)(mode|type|code|cause|reason|description)?|(root)?cause|reason`],
   kind: ['kind'],
@@ -115,6 +115,8 @@ export function plainName(name: string): string {
 /** For each role that a name may stand for, how sure it is of that: from 1 to 4. */
 export function ranksOf(name: string): Map<Role, number> {
   if (name.length > 64) return new Map();
+  // R and pandas number their rows in a column with no name.
+  if (wordsOf(name).length === 0) return new Map([['index', 4]]);
   // A key inside another, as in `labels.instance`, is the least sure of names.
   const inner = /^[^.\s]+\.(\S+)$/.exec(name)?.[1];
   const ranks = new Map<Role, number>([...(inner ? ranksOf(inner).keys() : [])].map((role) => [role, 1]));

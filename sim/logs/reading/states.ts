@@ -19,15 +19,17 @@ export type StateReader = (cell: string) => Meaning | 'ignore' | undefined;
 
 const MOST_WORDS_KEPT = 10_000;
 
-const switchOf = (cell: string): boolean | undefined => truthOf(cell) ?? { on: true, off: false }[cell.toLowerCase()];
+const switchOf = (cell: string): boolean | undefined =>
+  truthOf(cell) ?? (/^(on|off)$/i.test(cell) ? cell.length === 2 : undefined);
 const isUnknown = (cell: string): boolean => isBlank(cell) || /^(unknown|no ?data)$/i.test(cell);
 
-/** Whether it holds only ones and zeros, or words for them, wherever it knows. */
-export function isSwitches({ values }: Column): boolean {
-  return (
-    values.some((cell) => !isUnknown(cell)) &&
-    values.every((cell) => isUnknown(cell) || typeof switchOf(cell) === 'boolean')
-  );
+/** Whether it holds ones and zeros, or words for them, but for a stray cell here and there. */
+export function isSwitches(column: Column): boolean {
+  const known = column.values.filter((cell) => !isUnknown(cell));
+  const others = known.filter((cell) => switchOf(cell) === undefined);
+  const count = (cells: string[]): number =>
+    cells.reduce((sum, cell) => sum + (column.counts.get(cell)?.count ?? 0), 0);
+  return known.length > 0 && 10 * count(others) <= count(known) && !others.some(usualMeaningOf);
 }
 
 export function holdsWords({ values }: Column, words: GivenWords): boolean {
@@ -39,7 +41,7 @@ export function holdsReturns({ values }: Column, words: GivenWords): boolean {
 }
 
 function isOneUp(columns: readonly Column[], { words, notes }: Table, isPolled: boolean): boolean {
-  const cells = columns.flatMap(({ counts }) => [...counts]).filter(([cell]) => !isUnknown(cell));
+  const cells = columns.flatMap(({ counts }) => [...counts]).filter(([cell]) => switchOf(cell) !== undefined);
   for (const cell of [...cells.map(([text]) => text), '1', '0']) {
     const meaning = words.of(cell);
     if (meaning !== undefined && meaning !== 'ignore') return bringsBack(meaning) === switchOf(cell);
@@ -69,7 +71,8 @@ function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((
     column.values.some((cell) => squeeze(cell) === 'unavailable') &&
     !column.values.some((cell) => squeeze(cell) === 'available');
   if (!isHistory && (holdsReturns(column, words) || !/^(state|value)$/.test(column.plain))) return undefined;
-  const isReading = (cell: string): boolean => !isUnknown(cell) && (isHistory || isAmount(cell));
+  const isNumeric = column.isAmounts;
+  const isReading = (cell: string): boolean => !isUnknown(cell) && (isAmount(cell) || (isHistory && !isNumeric));
   const example = column.values.find((cell) => isReading(cell) && meaningOf(cell) === undefined);
   if (example)
     notes.notes.push(
@@ -86,7 +89,7 @@ export function stateReader(columns: readonly Column[], table: Table, { isPolled
   const isReading = oneIsUp === undefined ? readingsAreUp(columns, table) : undefined;
   const meaningOf: StateReader = (cell) => {
     const truth = oneIsUp === undefined ? undefined : switchOf(cell);
-    const guessed = typeof truth === 'boolean' ? (truth === oneIsUp ? 'up' : 'down') : usualMeaningOf(cell);
+    const guessed = truth === undefined ? usualMeaningOf(cell) : truth === oneIsUp ? 'up' : 'down';
     return (
       words.use(cell) ?? guessed ?? (cell === '' ? undefined : (words.others ?? (isReading?.(cell) ? 'up' : undefined)))
     );

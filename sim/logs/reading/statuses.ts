@@ -1,18 +1,23 @@
 /** The status at the end of a time in service: whether the unit failed, or was still running when last seen. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import type { Row } from '../rows/row.js';
-import { bringsBack, type GivenWords, truthOf } from '../values/words.js';
+import { bringsBack, type GivenWords, hasDigit, squeeze, truthOf } from '../values/words.js';
 import type { Column } from './column.js';
 import { MEANS_UP } from './names.js';
 import type { Picks } from './picks.js';
 import type { Table } from './shape.js';
 
-const FAILED = /^(f|fail|failed|failure|dead|died|broken)$/i;
+const FAILED = /^(f|fail|failed|failure|dead|died|broken)$/;
 const RUNNING =
-  /^(s|c|(right.?)?censored|suspended|suspension|(still )?(running|working)|alive|survived|ok|active|operating|in.?service)$/i;
+  /^(s|c|(right)?censored|suspended|suspension|(still)?(running|working)|alive|survived|ok|active|operating|inservice)$/;
 
-export const isStatus = (cell: string): boolean =>
-  truthOf(cell) !== undefined || FAILED.test(cell) || RUNNING.test(cell);
+/** Whether the word says that the unit failed. Undefined if it says neither. */
+function usualStatusOf(cell: string): boolean | undefined {
+  const word = squeeze(cell);
+  return FAILED.test(word) ? true : RUNNING.test(word) ? false : undefined;
+}
+
+const isStatus = (cell: string): boolean => (truthOf(cell) ?? usualStatusOf(cell)) !== undefined;
 
 export function isStatuses({ values }: Column): boolean {
   return values.length > 0 && values.every(isStatus);
@@ -49,7 +54,7 @@ export class Statuses {
 
   /** Whether each word is one that it knows. A footer's may not be. */
   get isClear(): boolean {
-    return this.column.values.every((cell) => this.of(cell) !== undefined || /\d/.test(cell));
+    return this.column.values.every((cell) => this.of(cell) !== undefined || hasDigit(cell));
   }
 
   /** Whether the unit failed. Undefined if the cell is no status. */
@@ -88,7 +93,7 @@ export class Statuses {
 
   #work(cell: string): boolean | 'ignore' | undefined {
     if (this.#words.of(cell) !== undefined) return this.#given(cell) ?? 'ignore';
-    if (FAILED.test(cell) || RUNNING.test(cell)) return FAILED.test(cell);
+    if (usualStatusOf(cell) !== undefined) return usualStatusOf(cell);
     const { others } = this.#words;
     if (others !== undefined && cell !== '') return others === 'ignore' ? others : !bringsBack(others);
     // Of two values, one that is given settles the other.

@@ -2,6 +2,7 @@
 import type { ReadOptions } from '../log.js';
 import { Notes } from '../notes.js';
 import type { Row, Sheet } from '../rows/row.js';
+import { isTotal } from '../rows/totals.js';
 import type { DecimalMark } from '../values/numbers.js';
 import type { TimeColumn } from '../values/times.js';
 import { Column } from './column.js';
@@ -85,13 +86,15 @@ export class Survey {
   #see(rows: readonly Row[]): void {
     const { columns, names, sample } = this;
     while (columns.length < names.length) columns.push(new Column(columns.length, names[columns.length]));
-    for (const column of columns) for (const row of rows) column.see(column.of(row));
+    this.rowCount += rows.length;
     for (const row of rows) {
       this.copies.see(row);
+      // A total is like no other row, and must not change what a column is.
+      if (isTotal(row, true)) continue;
+      for (const column of columns) column.see(column.of(row));
       if (sample.length >= MOST_SAMPLE_ROWS || this.#sampledCharacters > MOST_SAMPLE_CHARACTERS) continue;
       sample.push(row);
       this.#sampledCharacters += row.cells.join().length;
     }
-    this.rowCount += rows.length;
   }
 }

@@ -6,9 +6,10 @@ import type { TimeUnit } from '../../../tables/io/time.js';
 import type { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Row } from '../rows/row.js';
+import { isTotal } from '../rows/totals.js';
 import { amountReader, flagReader } from '../values/times.js';
+import { hasDigit } from '../values/words.js';
 import type { Column } from './column.js';
-import { isTotal } from './counts.js';
 import type { Modules } from './modules.js';
 import type { Table } from './shape.js';
 import type { Statuses } from './statuses.js';
@@ -36,7 +37,7 @@ export class Units {
     for (const row of survey.rows()) {
       const hasStatus = statuses?.of(statuses.column.of(row)) !== undefined;
       if (isTotal(row, hasStatus)) notes.skip('totals', row.place);
-      else if (!hasStatus && !/\d/.test(main.of(row))) notes.skip(`rows with no ${quote(main.name)}`, row.place);
+      else if (!hasStatus && !hasDigit(main.of(row))) notes.skip(`rows with no ${quote(main.name)}`, row.place);
       else if (label?.of(row) && isCopy(row)) notes.skip('duplicate rows', row.place);
       else yield row;
     }

@@ -79,11 +79,11 @@ function documentReader(text: Text): (pieces: Iterable<string>) => Iterable<Foun
 }
 
 /** A series of a Prometheus range query stands for a record for each of its values. Any other record, for itself. */
-function pointsOf(record: Record<string, unknown>): Record<string, unknown>[] {
+function pointsOf(record: Record<string, unknown>, names: readonly string[]): Record<string, unknown>[] {
   const { metric, values } = record;
   if (!isObject(metric) || !Array.isArray(values)) return [record];
-  // The metric `up` says what its 1 means.
-  const name = metric.__name__ === 'up' ? 'up' : 'value';
+  // The metric `up` says what its 1 means. All series share the column that the first one names.
+  const name = (names.length === 0 ? metric.__name__ === 'up' : names.includes('up')) ? 'up' : 'value';
   return values.map((point) => ({ ...metric, time: point?.[0], [name]: point?.[1] }));
 }
 
@@ -129,7 +129,7 @@ export function jsonSheet(text: Text, head: readonly string[], notes: Notes): Sh
           throw new InputError(
             `${noun} ${number}: not a JSON object. Each record needs keys, such as "module" and "event".`,
           );
-        yield pointsOf(record).map((point) => new Row(keys.spread(point), noun, number));
+        yield pointsOf(record, keys.names).map((point) => new Row(keys.spread(point), noun, number));
       }
     },
   };

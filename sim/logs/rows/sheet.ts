@@ -45,7 +45,7 @@ function isHeading(cells: readonly string[], names: readonly string[]): boolean 
 /** False for what stands among the rows and is not one. */
 function isRow(row: Row, names: readonly string[], notes: Notes): boolean {
   const { cells } = row;
-  if (!/^\w/.test(cells[0] ?? '') && cells.every((cell) => cell === '' || isRule(cell))) return false;
+  if (!/^\w/.test(cells[0] ?? '') && (cells.every((cell) => cell === '') || isRule(cells.join('|')))) return false;
   const isComment = cells[0][0] === '#' && (cells.length === 1 || /^#(\s|$)/.test(cells[0]));
   if (isComment || isHeading(cells, names)) {
     notes.skip('comments or repeated headers', row.place);

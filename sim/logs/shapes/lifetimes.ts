@@ -17,7 +17,9 @@ export interface Lives {
 
 export function pickLives(picks: Picks, table: Table): Lives {
   const modules = Modules.pick(picks, table, { isLabel: true });
-  const isLength = (column: Column): boolean => (column.rank('lifetime') > 2 ? !column.isDates : column.isLengths);
+  const isLength = (column: Column): boolean =>
+    !(column.isFlags && column.rank('status') > 0) &&
+    (column.rank('lifetime') > 2 ? !column.isDates : column.isLengths);
   const lifetime =
     picks.pick(['lifetime', ...(picks.given.has('time') ? (['time'] as const) : [])], isLength) ??
     picks.lack('the lifetime', 'lifetime');

@@ -15,7 +15,7 @@ import { holdsReturns } from '../reading/states.js';
 import type { Row } from '../rows/row.js';
 import { convert, unitInName } from '../values/amounts.js';
 import { amountReader } from '../values/times.js';
-import { isBlank } from '../values/words.js';
+import { hasDigit, isBlank } from '../values/words.js';
 
 interface Columns {
   readonly start: Moment;
@@ -34,7 +34,7 @@ function pickEnds(picks: Picks): Columns | undefined {
   if (end === undefined) return undefined;
   // Beside a date, a small number is a length and not a moment.
   const isAlike: Fits = (column) =>
-    !/\d/.test(end.column.values.join()) ||
+    !hasDigit(end.column.values.join()) ||
     column.isEmpty ||
     column.isStamps === end.column.isStamps ||
     column.isClocks ||
@@ -47,7 +47,8 @@ function pickEnds(picks: Picks): Columns | undefined {
 }
 
 function pickDuration(picks: Picks): Columns {
-  const length = picks.peek('duration', (column) => column.isLengths);
+  const length =
+    picks.peek('duration', (column) => column.isLengths) ?? picks.peek('duration', (column) => column.isEmpty);
   // Bare numbers called `time`, beside a length that is not surely an outage's, are more likely lifetimes.
   const isWhen: Fits = (column) =>
     column.plain !== 'time' || !column.isLengths || column.isClocks || (length?.rank ?? 0) > 3;
@@ -83,7 +84,7 @@ function read(columns: Columns, modules: Modules, state: Column | undefined, tab
   const isCopy = survey.copies.finder();
   const marks = new Marks();
   for (const [row, id] of modules.rows(start.column)) {
-    if (isBlank(start.column.of(row)) && !/\d/.test((end?.column ?? columns.duration)?.of(row) ?? '')) {
+    if (isBlank(start.column.of(row)) && !hasDigit((end?.column ?? columns.duration)?.of(row) ?? '')) {
       notes.skip('rows with no times', row.place);
       continue;
     }

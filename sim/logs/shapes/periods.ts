@@ -1,4 +1,5 @@
 /** A row is a time in service, from a start to an end at which the unit failed, or was still running. */
+
 import { InputError } from '../../../tables/io/input-error.js';
 import { eventLogOf } from '../events/event-log.js';
 import { Marks } from '../events/marks.js';
@@ -16,6 +17,7 @@ import type { Shape, Table } from '../reading/shape.js';
 import { Statuses } from '../reading/statuses.js';
 import { Units } from '../reading/units.js';
 import type { Row } from '../rows/row.js';
+import { hasDigit, usualMeaningOf } from '../values/words.js';
 
 interface Columns {
   readonly modules?: Modules;
@@ -85,9 +87,12 @@ function read(
 function weightOf({ modules, start, end, failure, statuses }: Columns, picks: Picks, table: Table): number {
   if (failure || ENTERS_SERVICE.test(start.column.plain) || end.column.rank('end') === 3) return 6;
   const coverage = coverageOf(table, modules, start, end);
-  const ended = (row: Row): boolean => statuses?.of(statuses.column.of(row)) === true && /\d/.test(end.column.of(row));
-  if (!statuses?.isClear || !table.survey.sample.some(ended))
-    return coverage >= 0.5 && table.survey.rowCount > 2 ? 6 : 3;
+  const ended = (row: Row): boolean => statuses?.of(statuses.column.of(row)) === true && hasDigit(end.column.of(row));
+  if (!statuses?.isClear || !table.survey.sample.some(ended)) {
+    const status = statuses?.column ?? picks.peek('status', ({ values }) => values.length > 1)?.column;
+    const hasOddWords = status?.values.some((cell) => statuses?.of(cell) === undefined && !usualMeaningOf(cell));
+    return table.survey.rowCount <= 2 ? 3 : hasOddWords && coverage >= 0.3 ? 7 : coverage >= 0.5 ? 6 : 3;
+  }
   if (!statuses.hasRunning) return coverage >= 0.3 ? 7 : 5;
   if (picks.free.some((column) => column.rank('lifetime') > 2)) return 5;
   // A machine's states follow each other with no gap, and there `failed` is the time that it was out.

@@ -3,11 +3,12 @@ import { InputError, quote } from '../../../tables/io/input-error.js';
 import { eventLogOf } from '../events/event-log.js';
 import { Marks } from '../events/marks.js';
 import type { EventLog } from '../log.js';
+import { firstFew } from '../notes.js';
 import type { Column } from '../reading/column.js';
 import { type EventTime, pickEventTime } from '../reading/event-times.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { holdsWords, isSwitches, stateReader } from '../reading/states.js';
-import { isBlank } from '../values/words.js';
+import { hasDigit, isBlank } from '../values/words.js';
 
 /** Grafana heads a column with all the labels of its series, where one of them is the module. */
 function idsOf(columns: readonly Column[]): string[] {
@@ -19,14 +20,14 @@ function idsOf(columns: readonly Column[]): string[] {
   return new Set(instances).size === names.length ? instances : names;
 }
 
-function read(time: EventTime, columns: readonly Column[], table: Table): EventLog {
+function read(time: EventTime, columns: readonly Column[], others: readonly Column[], table: Table): EventLog {
   const { survey, notes } = table;
   const ids = idsOf(columns);
   const stateOf = stateReader(columns, table);
   const clock = time.open();
   const marks = new Marks();
   for (const row of survey.rows()) {
-    if (!/\d/.test(time.column.of(row))) {
+    if (!hasDigit(time.column.of(row))) {
       notes.skip('rows with no time', row.place);
       continue;
     }
@@ -44,6 +45,11 @@ function read(time: EventTime, columns: readonly Column[], table: Table): EventL
       }
     }
   }
+  const left = others.map(({ name }) => quote(name));
+  if (left.length > 0)
+    notes.warn(
+      `No states are known in ${firstFew(left)}. If such a column is a module, give --shape wide and --event.`,
+    );
   if (columns.length === 1) notes.warnings.push(`No column names a module, so all of ${quote(ids[0])} is about one.`);
   return eventLogOf(marks, clock.axis, { style: 'states' }, table);
 }
@@ -67,6 +73,16 @@ export const wide: Shape = {
         : isAll && time.column.isStamps && columns[0].rank('event') < 3;
     if (!isLikely && table.options.shape === undefined) picks.lack("the module's id", 'module');
     for (const column of columns) picks.use('module', column);
-    return { weight: isAll && columns.length > 1 ? 6 : 4, heeds: ['date'], read: () => read(time, columns, table) };
+    return {
+      weight: isAll && columns.length > 1 ? 6 : 4,
+      heeds: ['date'],
+      read: () =>
+        read(
+          time,
+          columns,
+          picks.free.filter((column) => column.rank('index') === 0),
+          table,
+        ),
+    };
   },
 };

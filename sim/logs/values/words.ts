@@ -29,10 +29,13 @@ export const bringsBack = (meaning: string | undefined): boolean =>
 /** Whether a cell says that there is no value. */
 export const isBlank = (cell: string): boolean => /^(|-+|[–—?]|#?n\/?a|null|none|nil|nan|nat|\\N)$/i.test(cell);
 
+export const hasDigit = (cell: string): boolean => /\p{Nd}/u.test(cell);
+
 /** Undefined for what is not a 1 or a 0, or a word for one. */
 export function truthOf(cell: string): boolean | undefined {
-  if (/^(1([.,]0*)?|true|yes|y|wahr|vrai)$/i.test(cell)) return true;
-  return /^(0([.,]0*)?|false|no|n|falsch|faux)$/i.test(cell) ? false : undefined;
+  const text = cell.normalize('NFKC');
+  if (/^(1([.,]0*)?(e\+?0+)?|true|yes|y|wahr|vrai)$/i.test(text)) return true;
+  return /^(0([.,]0*)?(e\+?0+)?|false|no|n|falsch|faux)$/i.test(text) ? false : undefined;
 }
 
 /** The same for all spellings of a word or a number. */
