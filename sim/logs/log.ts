@@ -54,7 +54,8 @@ export interface ReadOptions {
 /** Who reads a log, and how. */
 export interface Reader {
   readonly purpose: 'replay' | 'estimate';
-  readonly options: ReadOptions;
+  /** `estimate` may know how many modules there are. */
+  readonly options: ReadOptions & { readonly modules?: number };
   readonly ids: ModuleIds;
   readonly notes: Notes;
 }

@@ -107,6 +107,24 @@ describe('outages', () => {
       {},
       /serial dates.*\nSkipped totals/,
     ],
+    [
+      'with the disk that failed',
+      outages('serial,down,up,disk', (o) => `${ends(o)},sd${o.k % 2}`),
+      {},
+      /--column module=disk/,
+    ],
+    [
+      'with a system that is a part of the node',
+      outages('node,down,up,system', (o) => `${ends(o)},s${o.k}`),
+      { modules: 4 },
+      /taken for one module/,
+      { exposure: 4 * 704 - 31 },
+    ],
+    [
+      'as events at bare hours',
+      outages('host,time,state', (o) => `${o.id},${o.from - 8},failed\n${o.id},${o.to - 8},repaired`),
+      { timeUnit: 'h' },
+    ],
     ['with bare lengths', lasting('duration', String), { timeUnit: 'h' }],
     [
       'with elapsed hours and lengths in minutes',
@@ -467,6 +485,22 @@ describe('time in service', () => {
     ['with numbered rows', lives('n,hours,status', (l) => `${l.k + 1},${l.hours},${+l.failed}`)],
     ['with the status first, and a separator last', lives('running,hours,', (l) => `${+!l.failed},${l.hours},`)],
     ['in full-width digits', 'node,uptime_h,downtime_h\na,９０００,1\na,3000,２\na,8500,0\n', {}, /Each row with some/],
+    [
+      'with a weight that is no count',
+      lives('hours,status,weight', (l) => `${l.hours},${+l.failed},${l.hours % 90}`),
+      {},
+      /--column count=weight/,
+    ],
+    [
+      'with a duration and a failed',
+      lives('name,duration,failed', (l) => `${l.k},${l.hours},${+l.failed}`),
+      { timeUnit: 'h' },
+    ],
+    [
+      'with the date of a survey',
+      lives('id,time,state,date', (l) => `${l.k},${l.hours},${l.failed ? 'dead' : 'alive'},2032-05-01`),
+      { timeUnit: 'h' },
+    ],
     ['with a count called n', 'n,hours,status\n2,1000,1\n1,500,0\n9,2000,0\n'],
     ['with a number of units', 'Number of units;Hours;State\n2;1000;F\n1.000;18,5;S\n'],
     [

@@ -18,6 +18,7 @@ const IN_SERVICE = /^(up|online|available|running|ok|healthy)$/i;
 /** The share of their modules' time that the first rows fill, or 0 if they cannot be read. Outages fill little. */
 export function coverageOf(table: Table, modules: Modules | undefined, start: Moment, end: Moment): number {
   const rows = table.survey.sample.slice(0, MOST_ROWS_TRIED);
+  if (rows.length < 2) return 0;
   let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   try {
     const moments = new Moments({ ...table, notes: new Notes() }, start, end);
@@ -36,6 +37,9 @@ export function coverageOf(table: Table, modules: Modules | undefined, start: Mo
   }
 }
 
+/** An outage can be `active` too. */
+const meansInService: Fits = ({ plain }) => MEANS_UP.test(plain) && !plain.endsWith('active');
+
 /** Some tables list the times between the outages too. A ticket's state is another matter: it is down until it ends. */
 export function pickIntervalState(
   picks: Picks,
@@ -52,7 +56,7 @@ export function pickIntervalState(
     mayBeUp && end !== undefined && isSwitches(column) && coverageOf(table, modules, start, end) >= 0.5;
   const named = picks.pick('event', (column) => isSaid(column) || isMixed(column) || isFilled(column));
   if (named || picks.given.has('event')) return named;
-  const other = picks.free.find((column) => isSaid(column) || (MEANS_UP.test(column.plain) && isFilled(column)));
+  const other = picks.free.find((column) => isSaid(column) || (meansInService(column) && isFilled(column)));
   return other && picks.use('event', other);
 }
 

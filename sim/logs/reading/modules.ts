@@ -1,10 +1,9 @@
-/** Which module a row is about. Its name may be spread over several columns, as a system and a node in it are. */
+/** Which module a row is about. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import type { Row } from '../rows/row.js';
 import { isTotal } from '../rows/totals.js';
 import { hasDigit, isBlank } from '../values/words.js';
 import type { Column } from './column.js';
-import { columnFlag, type Picks } from './picks.js';
 import type { Table } from './shape.js';
 
 export class Modules {
@@ -13,64 +12,10 @@ export class Modules {
   readonly #table: Table;
   readonly #warning: string | undefined;
 
-  private constructor(columns: readonly Column[], table: Table, warning?: string) {
+  constructor(columns: readonly Column[], table: Table, warning?: string) {
     this.columns = columns;
     this.#table = table;
     this.#warning = warning;
-  }
-
-  /** Undefined if no column is known to name them. With `isLabel`, a doubt between two columns stops nothing. */
-  static pick(picks: Picks, table: Table, { isLabel = false } = {}): Modules | undefined {
-    const { survey } = table;
-    const given = picks.given.get('module');
-    const best = picks.peek('module');
-    if (given && given.length !== 1)
-      return new Modules(
-        given.map((column) => picks.use('module', column)),
-        table,
-      );
-    if (best === undefined) return undefined;
-    const { column } = best;
-    // A node's id and its name say the same. An id that only numbers the rows says nothing.
-    const stem = ({ plain }: Column): string => plain.replace(/(id|name)$/, '');
-    const isSame = (rival: Column): boolean =>
-      (stem(rival) === stem(column) || rival.rank('module') < best.rank) &&
-      !survey.splits(column, rival) &&
-      !survey.splits(rival, column);
-    const rivals = isLabel
-      ? []
-      : best.rivals.filter(
-          (rival) =>
-            !rival.isEmpty &&
-            (rival.values.length > 1 || rival.rank('module') === best.rank) &&
-            !isSame(rival) &&
-            !(rival.plain === 'id' && rival.rank('module') < best.rank && rival.isRowNumbers),
-        );
-    const twin = best.rivals.find(
-      (rival) => rival.plain === `${stem(column)}name` && rival.plain !== 'name' && isSame(rival),
-    );
-    const own = twin ?? column;
-
-    const groups = picks.free.filter(
-      (group) => group.rank('group') > 0 && group.values.length > 1 && survey.splits(own, group),
-    );
-    const names = groups.map(({ name }) => quote(name)).join(' and ');
-    const isJoined = !given && groups.length > 0 && !own.values.every((id) => table.ids.isListed(id));
-    if (isJoined) for (const group of groups) picks.use('module', group);
-    picks.take({ ...best, column: own, rivals: rivals.filter((rival) => rival !== own) });
-    if (groups.length === 0) return new Modules([own], table);
-    const fact = `The same ${quote(own.name)} comes with more than one ${names}`;
-    return isJoined
-      ? new Modules(
-          [...groups, own],
-          table,
-          `${fact}, so they name a module together. If not, give ${columnFlag('module', own)}.`,
-        )
-      : new Modules(
-          [own],
-          table,
-          `${fact}, and is taken for one module. If it is not, give ${columnFlag('module', ...groups, own)}.`,
-        );
   }
 
   /** Empty if the row names none. */
@@ -91,8 +36,7 @@ export class Modules {
     let unnamed = 0;
     for (const row of survey.rows()) {
       const id = this.of(row);
-      if (isTotal(row, false) && isTotal(row, hasDigit(time.of(row))) && !ids.isListed(id))
-        notes.skip('totals', row.place);
+      if (isTotal(row, () => hasDigit(time.of(row))) && !ids.isListed(id)) notes.skip('totals', row.place);
       else if (id !== '') yield [row, id];
       else if (++unnamed < survey.rowCount) notes.skip('rows with no module', row.place);
       else

@@ -29,8 +29,9 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   module: [
     'module(id|name)?',
     `(${PART})(id|name)?`,
-    `(${PART}|module)(num|number|no|nr|tag)|(${OTHER_PART})(id|name|num|number|no)?`,
-    'id|name|serial(number|no)?|source|sn',
+    `(${PART}|module)(num|number|no|nr|tag)|(${OTHER_PART})(id|name|num|number|no)`,
+    'id|name|serial(number|no)?|source',
+    `${OTHER_PART}|sn`,
   ],
   event: [
     'event',
@@ -64,8 +65,8 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   ],
   duration: [
     `(${FAULT}|repair)(duration|length)|ttr|timetorepair|downtime`,
-    `duration|length|(repair|recovery)(time)?|(time)?down|outage(time)?`,
-    '',
+    `duration|(repair|recovery)(time)?|(time)?down|outage(time)?`,
+    'length|',
   ],
   lifetime: [
     'life(time)?|lifespan|ttf|tbf|timetofailure|timebetweenfailures',
@@ -80,7 +81,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   ],
   count: [
     'count|quantity|qty|freq(uency)?',
-    `n|num|weights?|numberstate|(n|num|number|no)?(of)?(${PART}|${OTHER_PART}|module|item)s|(${PART}|${OTHER_PART})count`,
+    `n|num|numberstate|(n|num|number|no)?(of)?(${PART}|${OTHER_PART}|module|item)s|(${PART}|${OTHER_PART})count`,
     'number',
   ],
   failures: [
@@ -89,14 +90,15 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   ],
   exposure: [SUMMED],
   group: [
-    '(system|cluster|rack|site|chassis|cabinet|plant|line|farm|datacenter|dc|region|zone|location|job)(id|name|no|num)?',
+    '(system|cluster|rack|site|chassis|cabinet|plant|line|farm|datacenter|dc|region|zone|location)(id|name|no|num)?',
   ],
   index: ['rownames|row|no|number|index|unnamed0'],
-  subject: ['metric|name|check|service(name)?|measurement|field|item|attribute'],
+  subject: ['metric(name)?|job|check|service(name)?|measurement|field|item|attribute'],
   cause: [`(${FAULT}|error)(mode|type|code|cause|reason|description)?|(root)?cause|reason`],
   kind: ['kind'],
 };
 
+const LEAST_RANK = 0.5;
 const PATTERNS = new Map(
   Object.entries(NAMES).map(([role, names]) => [
     role as Role,
@@ -112,21 +114,21 @@ export function plainName(name: string): string {
   return kept.length > 0 || words.some((word) => word.length > 1 && isUnit(word)) ? kept.join('') : '?';
 }
 
-/** For each role that a name may stand for, how sure it is of that: from 1 to 4. */
+/** For each role that a name may stand for, how sure it is of that: up to 4. */
 export function ranksOf(name: string): Map<Role, number> {
   if (name.length > 64) return new Map();
   // R and pandas number their rows in a column with no name.
   if (wordsOf(name).length === 0) return new Map([['index', 4]]);
   // A key inside another, as in `labels.instance`, is the least sure of names.
   const inner = /^[^.\s]+\.(\S+)$/.exec(name)?.[1];
-  const ranks = new Map<Role, number>([...(inner ? ranksOf(inner).keys() : [])].map((role) => [role, 1]));
+  const ranks = new Map<Role, number>([...(inner ? ranksOf(inner).keys() : [])].map((role) => [role, LEAST_RANK]));
   const [words, plain] = [wordsOf(name), plainName(name)];
   const hasUnit = words.some((word) => word.length > 1 && unitNamed(word));
   for (const [role, patterns] of PATTERNS) {
     // `drive_days` is a time and not a drive, and `drive` is no time.
     if (hasUnit ? role === 'module' || role === 'count' : role === 'exposure' && !/exposure|time/.test(plain)) continue;
     const tier = patterns.findIndex((pattern) => pattern.test(plain) || pattern.test(words.join('')));
-    if (tier >= 0) ranks.set(role, 4 - tier);
+    if (tier >= 0) ranks.set(role, Math.max(LEAST_RANK, 4 - tier));
   }
   return ranks;
 }

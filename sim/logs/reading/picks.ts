@@ -13,7 +13,7 @@ export type Fits = (column: Column) => boolean;
 export interface Candidate {
   readonly field: Field;
   readonly column: Column;
-  /** From 1 to 4 by its name, and 5 if it is given. */
+  /** Up to 4 by its name, and 5 if it is given. */
   readonly rank: number;
   /** The others that could hold the field, best first. */
   readonly rivals: readonly Column[];

@@ -90,7 +90,7 @@ export class Survey {
     for (const row of rows) {
       this.copies.see(row);
       // A total is like no other row, and must not change what a column is.
-      if (isTotal(row, true)) continue;
+      if (isTotal(row)) continue;
       for (const column of columns) column.see(column.of(row));
       if (sample.length >= MOST_SAMPLE_ROWS || this.#sampledCharacters > MOST_SAMPLE_CHARACTERS) continue;
       sample.push(row);

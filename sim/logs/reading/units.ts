@@ -36,7 +36,7 @@ export class Units {
     this.#modules?.announce();
     for (const row of survey.rows()) {
       const hasStatus = statuses?.of(statuses.column.of(row)) !== undefined;
-      if (isTotal(row, hasStatus)) notes.skip('totals', row.place);
+      if (isTotal(row, () => hasStatus)) notes.skip('totals', row.place);
       else if (!hasStatus && !hasDigit(main.of(row))) notes.skip(`rows with no ${quote(main.name)}`, row.place);
       else if (label?.of(row) && isCopy(row)) notes.skip('duplicate rows', row.place);
       else yield row;

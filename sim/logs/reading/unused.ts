@@ -49,7 +49,7 @@ function doubtAbout(
   if (column.values.length < 2) return undefined;
   const planned = column.values.find((cell) => PLANNED.test(cell));
   if (planned) return `has rows for ${quote(planned)}, which are counted too. --where COLUMN!=VALUE drops rows`;
-  if ((column.rank('subject') > 0 && column.plain !== 'name') || column.name === '__name__')
+  if (column.rank('subject') > 0 || column.name === '__name__')
     return `tells rows apart as ${firstFew(column.values.map(quote))}. --where COLUMN=VALUE keeps one kind`;
   return undefined;
 }

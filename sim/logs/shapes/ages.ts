@@ -64,8 +64,8 @@ export const ages: Shape = {
     const modules = lives.modules ?? picks.lack("the unit's id", 'module');
     const order = modules.sampled().some(({ length }) => length > 1) ? luckOf(lives, modules, table) : undefined;
     const isNamedAge = /^age|cumul|total|meter/.test(lifetime.plain);
-    // `failed` and then `ok` is how a log of events goes.
-    const hasReturns = statuses?.column.values.some((cell) => /^ok$/i.test(cell));
+    // `failed` and then `ok` or `repaired` is how a log of events goes.
+    const hasReturns = statuses && (!statuses.isClear || statuses.column.values.some((cell) => /^ok$/i.test(cell)));
     const leadOf = ({ luck, rises }: { luck: number; rises: boolean }): number => {
       if (hasReturns || (lifetime.rank('lifetime') === 4 && luck > RARELY)) return -1;
       if (!rises && !statuses?.hasRunning && !isNamedAge) return -1;

@@ -2,15 +2,14 @@
 import { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import { dateFor } from '../reading/moment-columns.js';
 import type { Fits, Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
 import { convert, roughSize, unitInName, wordsOf } from '../values/amounts.js';
 import { isBlank } from '../values/words.js';
-
-const MOST_ROWS_TRIED = 1000;
 
 function read(modules: Modules | undefined, uptime: Column, downtime: Column, table: Table): ServiceLog {
   const ups = new Lengths(uptime, table);
@@ -35,23 +34,21 @@ function read(modules: Modules | undefined, uptime: Column, downtime: Column, ta
   return ups.log(spans, { ends: 'lengths', units: modules && units.count, outages });
 }
 
-/** As moments, lengths would make outages that end before they begin, or that fill the whole log. */
-function couldBeMoments(uptime: Column, downtime: Column, picks: Picks): boolean {
-  if (dateFor(uptime, picks) && dateFor(downtime, picks)) return true;
-  if (unitInName(uptime.name)?.join() !== unitInName(downtime.name)?.join()) return false;
+/** As moments, lengths would make outages that end before they begin, or that last longer than all before them. */
+function leadByValues(uptime: Column, downtime: Column, picks: Picks): number {
+  if (dateFor(uptime, picks) && dateFor(downtime, picks)) return -2;
+  if (unitInName(uptime.name)?.join() !== unitInName(downtime.name)?.join()) return 2;
   const pairs = picks.survey.sample
-    .slice(0, MOST_ROWS_TRIED)
     .map((row) => [downtime, uptime].map((column) => roughSize(column.of(row), picks.survey.usualMark)))
     .filter(([down, up]) => down >= 0 && up >= 0);
-  const meanLength = pairs.reduce((sum, [down, up]) => sum + up - down, 0) / pairs.length;
-  const extent = Math.max(...pairs.flat()) - Math.min(...pairs.flat());
-  return pairs.every(([down, up]) => down <= up) && !(meanLength > 0.4 * extent && pairs.length > 2);
+  const odd = pairs.filter(([down, up]) => up < down || up > 2 * down);
+  return odd.length > Math.max(1, 0.6 * pairs.length) ? 2 : pairs.length > 1 ? -3 : -1;
 }
 
 /** `up time` and `down time` may be moments. As lengths, people write each as one word, and the uptime first. */
 function leadOverMoments(uptime: Column, downtime: Column, picks: Picks): number {
   const byName = wordsOf(downtime.name).includes('downtime') ? 1 : downtime.plain === 'down' ? -2 : -1;
-  return (couldBeMoments(uptime, downtime, picks) ? -2 : 2) + (uptime.index < downtime.index ? 1 : -1) + byName;
+  return leadByValues(uptime, downtime, picks) + (uptime.index < downtime.index ? 1 : -1) + byName;
 }
 
 export const cycles: Shape = {
@@ -59,7 +56,7 @@ export const cycles: Shape = {
   row: 'a length of uptime and one of downtime',
   fields: ['module', 'lifetime', 'duration'],
   weigh(picks, table) {
-    const modules = Modules.pick(picks, table, { isLabel: true });
+    const modules = pickModules(picks, table, { isLabel: true });
     const isLength: Fits = (column) => column.isLengths && column.plain !== '';
     const downtime =
       picks.pick('duration', (column) => isLength(column) && column.plain !== 'duration') ??

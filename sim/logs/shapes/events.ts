@@ -7,7 +7,8 @@ import type { EventLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
 import { type EventTime, pickEventTime } from '../reading/event-times.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import { MEANS_DOWN, MEANS_UP } from '../reading/names.js';
 import type { Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
@@ -109,7 +110,7 @@ export const events: Shape = {
   row: 'an event or a state',
   fields: ['module', 'event', 'remaining', 'elapsed', 'time', 'date', 'count', 'failures'],
   weigh(picks, table) {
-    const modules = Modules.pick(picks, table);
+    const modules = pickModules(picks, table);
     const said = pickEvent(picks, table);
     const time = pickEventTime(picks, table);
     const count = picks.given.has('count')

@@ -4,7 +4,8 @@ import { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import { columnFlag, type Fits } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
@@ -35,7 +36,12 @@ function read({ modules, time, isEach, failures, count, downtime }: Columns, tab
     const [exposure, failed] = [lengths.of(row) * (isEach ? many : 1), countIn(failures, row)];
     // A total may go by any name, or none.
     const isSum = failed === sums.failures && Math.abs(exposure - sums.exposure) <= 1e-4 * exposure;
-    if (isSum && (spans.to.length > 2 || (spans.to.length > 0 && /^(all\b.*)?$/i.test(label?.of(row) ?? '?')))) {
+    const isLast = spans.to.length + 1 === survey.rowCount;
+    if (
+      isSum &&
+      spans.to.length > 0 &&
+      (/^(all\b.*)?$/i.test(label?.of(row) ?? '?') || (isLast && spans.to.length > 2 && failed > 0))
+    ) {
       notes.skip('totals', row.place);
       continue;
     }
@@ -56,7 +62,7 @@ export const fleet: Shape = {
   fields: ['module', 'exposure', 'lifetime', 'failures', 'status', 'count', 'duration'],
   weigh(picks, table) {
     const { given } = picks;
-    const modules = Modules.pick(picks, table, { isLabel: true });
+    const modules = pickModules(picks, table, { isLabel: true });
     // A `failed` of 0 and 1, or of 1 and 2, is a status.
     const isCodes: Fits = (column) => column.isFlags || column.values.every((cell) => /^[12]$/.test(cell));
     const counts: Fits = (column) => column.isWholeNumbers && (column.rank('failures') === 4 || !isCodes(column));
@@ -73,7 +79,10 @@ export const fleet: Shape = {
     const isSummed = given.has('exposure') || time.rank('exposure') > 0;
     const isEach = count !== undefined && !isSummed;
     const hasStatus = picks.peek('status') !== undefined && !status;
-    const isDated = time.plain === 'time' && modules?.sampled().some(({ length }) => length > 1) === true;
+    // `time` that goes on for one module, or `failed` beside `restored`, says when.
+    const isDated =
+      (time.plain === 'time' && modules?.sampled().some(({ length }) => length > 1)) ||
+      (failures.rank('down') > 0 && picks.peek('up'));
     return {
       weight: (isSummed ? 8 : hasStatus || isDated ? 4 : 7) + (downtime ? 6 : 0),
       heeds: ['failures', 'status'],

@@ -1,9 +1,10 @@
 /** A row is a unit, or so many alike: how long it ran, and whether it then failed. */
 import { Spans } from '../events/spans.js';
-import type { ServiceLog } from '../log.js';
+import type { Field, ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import type { Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { isStatuses, Statuses } from '../reading/statuses.js';
@@ -16,7 +17,7 @@ export interface Lives {
 }
 
 export function pickLives(picks: Picks, table: Table): Lives {
-  const modules = Modules.pick(picks, table, { isLabel: true });
+  const modules = pickModules(picks, table, { isLabel: true });
   const isLength = (column: Column): boolean =>
     !(column.isFlags && column.rank('status') > 0) &&
     (column.rank('lifetime') > 2 ? !column.isDates : column.isLengths);
@@ -25,22 +26,25 @@ export function pickLives(picks: Picks, table: Table): Lives {
     picks.lack('the lifetime', 'lifetime');
   const statuses = Statuses.pick(picks, table);
   const isTold = picks.given.has('lifetime') || picks.given.has('status') || table.options.shape !== undefined;
-  // `time` alone says when, and a column of ones and zeros may well be the status.
-  const isDoubtful =
-    lifetime.rank('lifetime') <= 2 || picks.free.some((column) => isStatuses(column) || column.rank('event') > 0);
+  // `time` alone says when, a length beside a date may be an outage's, and ones and zeros may well be the status.
+  const raisesDoubt = (column: Column): boolean =>
+    isStatuses(column) ||
+    column.isStamps ||
+    (['event', 'time', 'start'] as const).some((role) => column.rank(role) > 0);
+  const isDoubtful = lifetime.rank('lifetime') <= 2 || picks.free.some(raisesDoubt);
   if (!statuses && !isTold && isDoubtful) picks.lack('the status', 'status');
   return { modules, lifetime, statuses };
 }
 
-/** What speaks for a row being a unit and not an event: that none comes twice, that some ran on, and that none has a date. */
+/** Rows are more likely units than events if no unit comes twice, some ran on, and none has a date. */
 export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Picks): number {
-  const has = (...roles: Parameters<Column['rank']>[0][]): boolean =>
+  const has = (...roles: Field[]): boolean =>
     picks.free.some((column) => roles.some((role) => column.rank(role) > (role === 'down' ? 2 : 0)));
   const isDated =
     has('remaining', 'elapsed', 'down') ||
     picks.given.has('time') ||
-    picks.free.some((column) => column.rank('time') > 0 && (column.isStamps || column.isClocks));
-  if (!statuses) return 2 - (isDated || has('time', 'start') ? 1 : 0);
+    (lifetime.plain !== 'time' && picks.free.some((column) => column.rank('time') > 0 && column.isStamps));
+  if (!statuses) return 2;
   const isEachOnce = modules?.sampled().every((rows) => rows.length === 1) ?? true;
   const isClear =
     isEachOnce && (statuses.hasRunning || statuses.column.isFlags || lifetime.rank('lifetime') > 2) && statuses.isClear;

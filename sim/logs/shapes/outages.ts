@@ -5,7 +5,8 @@ import { Marks } from '../events/marks.js';
 import type { EventLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { backwardsSkipper, intervalKinds, pickIntervalState } from '../reading/intervals.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import { type Moment, peekMoment, takeMoment } from '../reading/moment-columns.js';
 import { Moments, notATime } from '../reading/moments.js';
 import { ENTERS_SERVICE } from '../reading/names.js';
@@ -52,7 +53,7 @@ function pickDuration(picks: Picks): Columns {
   // Bare numbers called `time`, beside a length that is not surely an outage's, are more likely lifetimes.
   const isWhen: Fits = (column) =>
     column.plain !== 'time' || !column.isLengths || column.isClocks || (length?.rank ?? 0) > 3;
-  const isOther: Fits = (column) => column !== length?.column;
+  const isOther: Fits = (column) => column !== length?.column && !column.isFlags;
   const start =
     peekMoment(picks, ['down', 'start'], (column) => isOther(column) && isFailure(column)) ??
     peekMoment(picks, ['time', 'elapsed'], (column) => isOther(column) && isWhen(column));
@@ -66,7 +67,9 @@ function endReader({ start, end, duration }: Columns, moments: Moments, table: T
   const bareUnit = unitInName(duration.name)?.[1] ?? table.options.timeUnit ?? startUnit;
   const { unit, read } = amountReader(table.survey.timesIn([duration]), table, bareUnit);
   if (unit === undefined)
-    throw new InputError(`${quote(duration.name)} holds bare numbers. Give their unit with --time-unit.`);
+    throw new InputError(
+      `${quote(duration.name)} holds bare numbers. Give their unit with --time-unit, or --column duration=none.`,
+    );
   return (row, startTime) => {
     const cell = duration.of(row);
     if (moments.isNoEnd(cell) || cell === '-1') return undefined;
@@ -107,7 +110,7 @@ export const outages: Shape = {
   row: 'an outage',
   fields: ['module', 'down', 'up', 'start', 'end', 'time', 'elapsed', 'duration', 'date', 'event'],
   weigh(picks, table) {
-    const modules = Modules.pick(picks, table);
+    const modules = pickModules(picks, table);
     const columns = pickEnds(picks) ?? pickDuration(picks);
     const { start, end, duration } = columns;
     const state = pickIntervalState(picks, { modules, start, end }, table);
@@ -116,9 +119,9 @@ export const outages: Shape = {
     const hasReturns = table.survey.columns.some(
       (column) => column.rank('event') > 0 && holdsReturns(column, table.words),
     );
-    const isSure = duration?.plain !== '' || picks.given.has('duration');
+    const isSure = duration === undefined || duration.rank('duration') > 2 || picks.given.has('duration');
     return {
-      weight: (isSure ? 7 : 4) - (isEventTime && hasReturns ? 3 : 0),
+      weight: (isSure ? 7 : 4) - (isEventTime && hasReturns ? 3 : 0) - (duration && !modules ? 4 : 0),
       heeds: ['count', 'failures', 'status', 'date', ...(end ? [] : (['up', 'end'] as const))],
       read: () => read(columns, modules ?? picks.lack("the module's id", 'module'), state, table),
     };

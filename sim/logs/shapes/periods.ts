@@ -8,7 +8,8 @@ import type { EventLog, ServiceLog } from '../log.js';
 import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
 import { backwardsSkipper, coverageOf } from '../reading/intervals.js';
-import { Modules } from '../reading/modules.js';
+import { pickModules } from '../reading/module-columns.js';
+import type { Modules } from '../reading/modules.js';
 import { type Moment, peekMoment, takeMoment } from '../reading/moment-columns.js';
 import { Moments } from '../reading/moments.js';
 import { ENTERS_SERVICE } from '../reading/names.js';
@@ -29,21 +30,26 @@ interface Columns {
   readonly count?: Column;
 }
 
-function read(
-  { modules, start, end, failure, statuses, count }: Columns,
+interface Period {
+  readonly row: Row;
+  readonly from: number;
+  /** Undefined if it has not ended. */
+  readonly to: number | undefined;
+  readonly hasFailed: boolean;
+}
+
+const TICKET_STATE = /^(closed|open|new|pending|done|ack(nowledged)?)$/i;
+
+function* periodsIn(
+  { start, end, failure, statuses }: Columns,
+  units: Units,
+  moments: Moments,
   table: Table,
-  picks: Picks,
-): EventLog | ServiceLog {
-  const moments = new Moments(table, start, end);
+): Generator<Period> {
   statuses?.announce();
   if (!statuses && !failure)
-    table.notes.warnings.push('No column holds the status, so every service that ends is read as ending in a failure.');
-  const isReplay = table.purpose === 'replay';
-  if (isReplay && !modules) picks.lack("the module's id", 'module');
+    table.notes.warn('No column holds the status, so every service that ends is read as ending in a failure.');
   const skipBackwards = backwardsSkipper(table, 'service');
-  const units = new Units(modules, table);
-  const [spans, marks] = [new Spans(), new Marks()];
-  const returns = new Map<string, { row: Row; from: number }>();
   for (const row of units.rows(start.column, statuses)) {
     const from = moments.read(start, row);
     const failedAt = failure && moments.readEnd(failure, row, start, from);
@@ -51,57 +57,69 @@ function read(
     const status = statuses?.read(row) ?? (failure ? failedAt : to) !== undefined;
     if (status === true && to === undefined)
       throw new InputError(`${row.place}: the unit failed, and the row does not say when.`);
-    if (status === 'ignore') continue;
-    if (to !== undefined && to < from) {
-      skipBackwards(row);
+    if (to !== undefined && to < from) skipBackwards(row);
+    else if (status !== 'ignore') yield { row, from, to, hasFailed: status };
+  }
+}
+
+function readService(columns: Columns, table: Table): ServiceLog {
+  const [units, moments] = [new Units(columns.modules, table), new Moments(table, columns.start, columns.end)];
+  const spans = new Spans();
+  let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const { row, from, to, hasFailed } of periodsIn(columns, units, moments, table)) {
+    const count = columns.count ? countIn(columns.count, row) : 1;
+    units.add(row, count);
+    spans.add(from, to ?? Number.POSITIVE_INFINITY, Number(hasFailed), count);
+    [first, last] = [Math.min(first, from), Math.max(last, to ?? from)];
+  }
+  return { kind: 'service', ends: 'moments', spans, units: units.count, ...moments.axis, first, last };
+}
+
+/** A period that ends in a failure starts an outage, and each of a module's periods but the first ends one. */
+function readEvents(columns: Columns, modules: Modules, table: Table): EventLog {
+  const moments = new Moments(table, columns.start, columns.end);
+  const marks = new Marks();
+  const earliest = new Map<string, number>();
+  for (const { row, from, to, hasFailed } of periodsIn(columns, new Units(modules, table), moments, table)) {
+    const id = modules.of(row);
+    if (id === '') {
+      table.notes.skip('rows with no module', row.place);
       continue;
     }
     for (const time of [from, to ?? from]) marks.see(time);
-    const many = count ? countIn(count, row) : 1;
-    units.add(row, many);
-    if (!isReplay) spans.add(from, to ?? Number.POSITIVE_INFINITY, Number(status), many);
-    else {
-      // Each start but a module's first is a return.
-      const id = (modules as Modules).of(row);
-      const [earlier, later] = [returns.get(id), { row, from }].sort((a, b) => (a?.from ?? 0) - (b?.from ?? 0));
-      returns.set(id, earlier as { row: Row; from: number });
-      if (later) marks.add(later.row, id, later.from, 'end');
-      if (status) marks.add(row, id, to as number, 'start');
-    }
+    if (hasFailed) marks.add(row, id, to as number, 'start');
+    const other = earliest.get(id);
+    if (other !== undefined) marks.add(row, id, Math.max(other, from), 'end');
+    earliest.set(structuredClone(id), Math.min(other ?? from, from));
   }
-  if (!isReplay)
-    return {
-      kind: 'service',
-      ends: 'moments',
-      spans,
-      units: units.count,
-      ...moments.axis,
-      first: marks.earliest,
-      last: marks.latest,
-    };
-  table.notes.notes.push('Every module is flown from the start of the mission, whenever its service began.');
+  table.notes.note('Every module is flown from the start of the mission, whenever its service began.');
   return eventLogOf(marks, moments.axis, { isPaired: true, style: 'events' }, table);
 }
 
-/** Beside the 7 of outages. Service fills most of a unit's time, and some of it ends with the unit still running. */
+/** Beside the 7 of outages. Service fills much of a unit's time, and some of it ends with the unit still running. */
 function weightOf({ modules, start, end, failure, statuses }: Columns, picks: Picks, table: Table): number {
   if (failure || ENTERS_SERVICE.test(start.column.plain) || end.column.rank('end') === 3) return 6;
   const coverage = coverageOf(table, modules, start, end);
-  const ended = (row: Row): boolean => statuses?.of(statuses.column.of(row)) === true && hasDigit(end.column.of(row));
-  if (!statuses?.isClear || !table.survey.sample.some(ended)) {
+  const [isFilled, isMany] = [coverage >= 0.3, table.survey.rowCount > 2];
+  const hasFailed = (row: Row): boolean => statuses?.of(statuses.column.of(row)) === true;
+  const failed = table.survey.sample.filter(hasFailed);
+  // An outage can be `active` too, or `failed` until it ends.
+  const isOfOutages = statuses?.column.plain.endsWith('active') || failed.some((row) => !hasDigit(end.column.of(row)));
+  if (!statuses?.isClear || isOfOutages) {
     const status = statuses?.column ?? picks.peek('status', ({ values }) => values.length > 1)?.column;
-    const hasOddWords = status?.values.some((cell) => statuses?.of(cell) === undefined && !usualMeaningOf(cell));
-    return table.survey.rowCount <= 2 ? 3 : hasOddWords && coverage >= 0.3 ? 7 : coverage >= 0.5 ? 6 : 3;
+    const isOdd = (cell: string): boolean =>
+      statuses?.of(cell) === undefined && !usualMeaningOf(cell) && !TICKET_STATE.test(cell);
+    return isMany && isFilled && status?.values.some(isOdd) ? 7 : isMany && coverage >= 0.5 ? 6 : 3;
   }
-  if (!statuses.hasRunning) return coverage >= 0.3 ? 7 : 5;
+  if (!statuses.hasRunning || failed.length === 0) return isMany && isFilled ? 7 : 5;
   if (picks.free.some((column) => column.rank('lifetime') > 2)) return 5;
+  if (statuses.column.isFlags) return isFilled ? 8 : coverage >= 0.1 ? 7 : 6;
   // A machine's states follow each other with no gap, and there `failed` is the time that it was out.
-  const meets = (rows: Row[]): boolean => {
-    const ends = new Set(rows.filter((row) => !ended(row)).map((row) => end.column.of(row)));
-    return rows.some((row) => ended(row) && ends.has(start.column.of(row)));
+  const meet = (rows: Row[]): boolean => {
+    const ends = new Set(rows.filter((row) => !hasFailed(row)).map((row) => end.column.of(row)));
+    return rows.some((row) => hasFailed(row) && ends.has(start.column.of(row)));
   };
-  if (statuses.column.isFlags) return coverage >= 0.3 ? 8 : coverage >= 0.1 ? 7 : 6;
-  return coverage >= 0.3 && !modules?.sampled().some(meets) ? 9 : 7;
+  return isFilled && !modules?.sampled().some(meet) ? 9 : 7;
 }
 
 export const periods: Shape = {
@@ -109,7 +127,7 @@ export const periods: Shape = {
   row: 'a period in service',
   fields: ['module', 'start', 'end', 'status', 'count', 'date'],
   weigh(picks, table) {
-    const modules = Modules.pick(picks, table, { isLabel: true });
+    const modules = pickModules(picks, table, { isLabel: true });
     const start = takeMoment(picks, peekMoment(picks, ['start']) ?? picks.lack('the start of a service', 'start'));
     const failed = peekMoment(
       picks,
@@ -123,7 +141,10 @@ export const periods: Shape = {
     return {
       weight: weightOf(columns, picks, table),
       heeds: ['status', 'count', 'failures', 'date', 'up'],
-      read: () => read(columns, table, picks),
+      read: () =>
+        table.purpose === 'replay'
+          ? readEvents(columns, modules ?? picks.lack("the module's id", 'module'), table)
+          : readService(columns, table),
     };
   },
 };
