@@ -238,3 +238,21 @@ describe('a capture with no controller in it', () => {
     expect([events(result), result.warnings.join()]).toEqual([[], expect.stringMatching(/1 gap /)]);
   });
 });
+
+test.each([
+  ['remaining,module,event\n900,m1,failed\n800,m1,failed\n', {}, ['900 fault m1']],
+  ['time,module,event\n100,m1,fault\n200,m1,fault\n', {}, ['900 fault m1']],
+  ['host,down,up\nm1,100,\nm1,200,\n', {}, ['900 fault m1']],
+  ['time,module,event\n100,m1,failed\n200,m1,failed\n', { shape: 'events' }, ['900 fault m1']],
+  [
+    'time,module,event\n100,m1,failed\n200,m1,failed\n',
+    {},
+    ['900 fault m1', '900 restore m1', '800 fault m1', '800 restore m1'],
+  ],
+])(
+  "a second fault is the same one in a mission's log, and another in a list of failures: %j",
+  async (log, options, expected) => {
+    const result = await replayText(log, { timeUnit: 'h', ...options });
+    expect([events(result), result.warnings.join()]).toEqual([expected, expect.stringMatching(/--shape/)]);
+  },
+);

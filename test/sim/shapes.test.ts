@@ -500,6 +500,7 @@ describe('time in service', () => {
       'with the date of a survey',
       lives('id,time,state,date', (l) => `${l.k},${l.hours},${l.failed ? 'dead' : 'alive'},2032-05-01`),
       { timeUnit: 'h' },
+      /could also be an event/,
     ],
     ['with a count called n', 'n,hours,status\n2,1000,1\n1,500,0\n9,2000,0\n'],
     ['with a number of units', 'Number of units;Hours;State\n2;1000;F\n1.000;18,5;S\n'],

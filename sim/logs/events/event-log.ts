@@ -33,9 +33,10 @@ export function eventLogOf(
   const habits = habitsOf(chronicle);
   const { ofModule } = habits;
   const lacksRepairs = ofModule.every(({ closes }) => closes === 0) && ofModule.some(({ opens }) => opens > 1);
+  const staysOut = manner.repeatsFaults || (manner.isPaired && reader.purpose === 'replay');
   const style =
     manner.style ??
-    (lacksRepairs && !manner.repeatsFaults ? 'failures' : habits.areStates && !manner.isPaired ? 'states' : 'events');
+    (lacksRepairs && !staysOut ? 'failures' : habits.areStates && !manner.isPaired ? 'states' : 'events');
   const pairsUps = ({ overlaps }: Habit): boolean => style === 'events' && overlaps > 0;
   const direction = axis.axis === 'remaining' ? -1 : 1;
   const { events, tally } = changesOf(chronicle, ofModule, { style, pairsUps, direction });

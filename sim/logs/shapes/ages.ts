@@ -68,6 +68,8 @@ export const ages: Shape = {
     const hasReturns = statuses && (!statuses.isClear || statuses.column.values.some((cell) => /^ok$/i.test(cell)));
     const leadOf = ({ luck, rises }: { luck: number; rises: boolean }): number => {
       if (hasReturns || (lifetime.rank('lifetime') === 4 && luck > RARELY)) return -1;
+      // So does a list of failures, with the time of each.
+      if (statuses && !statuses.hasRunning && !statuses.column.isFlags && lifetime.rank('time') > 0) return -1;
       if (!rises && !statuses?.hasRunning && !isNamedAge) return -1;
       if (lifetime.rank('lifetime') === 4) return 0;
       return luck <= RARELY || isNamedAge ? 2 : rises ? 0 : -1;

@@ -9,6 +9,7 @@ import type { Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { isStatuses, Statuses } from '../reading/statuses.js';
 import { Lengths, Units } from '../reading/units.js';
+import { usualMeaningOf } from '../values/words.js';
 
 export interface Lives {
   readonly modules?: Modules;
@@ -48,7 +49,8 @@ export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Pic
   const isEachOnce = modules?.sampled().every((rows) => rows.length === 1) ?? true;
   const isClear =
     isEachOnce && (statuses.hasRunning || statuses.column.isFlags || lifetime.rank('lifetime') > 2) && statuses.isClear;
-  return 4 + (isClear ? (has('start') && statuses.hasRunning ? 4 : 2) : 0) - (isDated ? 2 : 0);
+  const hasRepairs = statuses.column.values.some((cell) => usualMeaningOf(cell) === 'restore');
+  return 4 - Number(hasRepairs) + (isClear ? (has('start') && statuses.hasRunning ? 4 : 2) : 0) - (isDated ? 2 : 0);
 }
 
 export function announceLives({ statuses }: Lives, { notes }: Table): void {
