@@ -1,4 +1,4 @@
-/** Lines of CSV as cells. csv-parse gets those whose quotes matter. It takes five times as long as cutting the rest. */
+/** Lines of CSV as cells. Those with plain cells are just cut, which is several times as quick as csv-parse. */
 import { parse } from 'csv-parse/sync';
 import { InputError, messageOf } from '../../../tables/io/input-error.js';
 import { LIMITS } from '../../../tables/io/limits.js';
@@ -9,11 +9,13 @@ function cut(line: string, delimiter: string): string[] | undefined {
   const cells: string[] = [];
   const hasQuotes = line.includes('"');
   for (let from = 0, to = 0; to >= 0; from = to + 1) {
-    to = line.indexOf(delimiter, from);
-    const cell = line.slice(from, to < 0 ? line.length : to);
-    const isQuoted = hasQuotes && cell.includes('"');
-    if (isQuoted && (cell[0] !== '"' || cell.indexOf('"', 1) !== cell.length - 1)) return undefined;
-    cells.push((isQuoted ? cell.slice(1, -1) : cell).trim());
+    const isQuoted = hasQuotes && line[from] === '"';
+    const closing = isQuoted ? line.indexOf('"', from + 1) : from;
+    to = line.indexOf(delimiter, closing);
+    const end = to < 0 ? line.length : to;
+    const cell = isQuoted ? line.slice(from + 1, closing) : line.slice(from, end);
+    if (isQuoted ? closing !== end - 1 || closing < 0 : hasQuotes && cell.includes('"')) return undefined;
+    cells.push(cell.trim());
   }
   return cells;
 }
