@@ -1,6 +1,7 @@
 /** Puts a log's events on the mission's own clock. */
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
+import { LIMITS } from '../../tables/io/limits.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog } from '../logs/log.js';
 import type { Notes } from '../logs/notes.js';
@@ -42,8 +43,8 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
   if (!(from >= 0 && from <= missionTime))
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
-  function* events(): Generator<DatedEvent> {
-    let [anchorTime, anchorRemaining, early] = [origin, missionTime, 0];
+  function* dated(): Generator<DatedEvent> {
+    let [anchorTime, anchorRemaining] = [origin, missionTime];
     for (const { time, event } of log.events) {
       const remaining =
         log.axis === 'remaining'
@@ -51,13 +52,23 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
           : anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
       if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
         [anchorTime, anchorRemaining] = [time, event.to];
-      if (remaining <= from) yield { remaining, event };
-      else early++;
+      yield { remaining, event };
     }
-    if (early > 0)
-      notes.warnings.push(
-        `Ignored ${plural(early, 'event')} outside the mission, before its start. Every module starts healthy.`,
+  }
+  let [early, inside] = [0, 0];
+  for (const { remaining } of dated()) {
+    if (remaining > from) early++;
+    else if (remaining > 0 && ++inside > LIMITS.replayEvents)
+      throw new InputError(
+        `more than ${LIMITS.replayEvents / 1e6} million events in the mission, the limit. Keep fewer with --where.`,
       );
+  }
+  if (early > 0)
+    notes.warnings.push(
+      `Ignored ${plural(early, 'event')} outside the mission, before its start. Every module starts healthy.`,
+    );
+  function* events(): Generator<DatedEvent> {
+    for (const event of dated()) if (event.remaining <= from) yield event;
   }
   return { from, to: 0, events: events() };
 }

@@ -19,6 +19,8 @@ export const LIMITS = {
   logTableBytes: 2 * GiB,
   /** The rows of such a table, and the events or polled states in them. */
   logEntries: 100_000_000,
+  /** Events of a table or a capture within one replayed mission, each of which may leave a decision. */
+  replayEvents: 3_000_000,
   logModules: 2_000_000,
   logColumns: 10_000,
   /** A line, a quoted cell, a JSON record or a captured message. */

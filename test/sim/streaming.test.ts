@@ -12,8 +12,10 @@ import { gunzip } from '../../sim/logs/rows/gzip.js';
 import { ListCutter } from '../../sim/logs/rows/json-lists.js';
 import { linesOf, textOf } from '../../sim/logs/rows/text.js';
 import { parseDate, withKnownDays } from '../../sim/logs/values/dates.js';
+import { courseOf } from '../../sim/replay/course.js';
 import { check } from '../support/check.js';
 import { at, estimateText, iso, lines } from '../support/logs.js';
+import { paperTable } from '../support/models.js';
 import { CLI, sandboxed } from '../support/sandbox.js';
 
 const textFrom = (...parts) =>
@@ -171,6 +173,13 @@ test(
     });
   }),
 );
+
+test('a mission with more events than the limit is refused before it is flown', () => {
+  const event = { time: 1, event: { type: 'restore', module: 'm1' } };
+  const log = (count) => ({ axis: 'elapsed', unit: 'h', events: Array(count).fill(event) });
+  expect(courseOf(paperTable, log(3e6), {}, new Notes()).from).toBe(1000);
+  expect(() => courseOf(paperTable, log(3e6 + 1), {}, new Notes())).toThrow(/more than 3 million events/);
+});
 
 test(
   'past a limit, a table is refused',
