@@ -68,6 +68,7 @@ function readSource(path: string, source: Source, reader: Reader): Log {
   if (isJournal(head)) {
     if (!source.isPlainFile) throw new InputError('a journal cannot be read from a pipe, or packed. Give its path.');
     warnOfIdle({ ...TABLE_FLAGS, ...CAPTURE_FLAGS }, 'a journal', reader);
+    if (reader.purpose === 'replay') warnOfIdle({ start: '--start' }, 'the replay of a journal', reader);
     return { kind: 'journal', ...journalAt(path) };
   }
   if (isTableFile(head)) throw new InputError('this is a table, and a log is needed.');

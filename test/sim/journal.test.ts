@@ -29,6 +29,9 @@ test(
     expect(replay(paperTable, path)).toMatchObject({ verified: true, reward: expect.closeTo(5189.9882, 4) });
     const whatIf = replay(plan({ ...paper, crashBasis: 'cluster', crashOffset: 1 }), path);
     expect([whatIf.verified, whatIf.reward]).toEqual([undefined, expect.closeTo(5107.9645, 4)]);
+    expect(replay(paperTable, path, { start: '5', where: { a: 'b' }, baselines: false }).warnings.join()).toMatch(
+      /--where has no effect.*--start has no effect/,
+    );
     expect(estimate(path, { modules: 12, timeUnit: 'h' })).toMatchObject({ failures: 4, exposure: 9970 });
   }),
 );

@@ -673,6 +673,11 @@ test.each([
   ],
   [/--modules 6 has no effect.*--end/, 'hours,status\n5,1\n6,0\n'],
   [/--start has no effect/, 'hours,status\n5,1\n6,0\n', { start: '2032-05-01' }],
+  [
+    /--time-format has no effect.*\n--not-ended has no effect/,
+    'hours,status\n5,1\n6,0\n',
+    { timeFormat: 'excel', notEnded: '6' },
+  ],
   [/--prefix has no effect on a table/, outages('node,down,up', ends), { prefix: 'a' }],
   [/--where: "node" never holds "r9"/, outages('node,down,up', ends), { where: { node: ['r1', 'r9'] } }],
 ])('warned of %s', async (warning, content, options) =>

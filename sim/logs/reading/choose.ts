@@ -13,7 +13,7 @@ import { GivenWords } from '../values/words.js';
 import { type Given, givenColumns, Lack, Picks } from './picks.js';
 import type { Reading, Shape, Table } from './shape.js';
 import type { Survey } from './survey.js';
-import { warnOfUnused } from './unused.js';
+import { warnOfIdleFlags, warnOfUnused } from './unused.js';
 
 const KNOWN: readonly Shape[] = [events, outages, lifetimes, ages, periods, cycles, fleet, wide];
 
@@ -65,5 +65,6 @@ export function readTable(survey: Survey, reader: Reader): EventLog | ServiceLog
     notes.warnings.push(`Took each row for ${offer(best)}. It could also be ${close.map(offer).join(' or ')}.`);
   const log = reading.read();
   warnOfUnused(picks, rivals, reading.heeds, table);
+  warnOfIdleFlags(picks, table);
   return log;
 }

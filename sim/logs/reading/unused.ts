@@ -65,10 +65,19 @@ export function warnOfUnused(picks: Picks, rivals: [Field, Column][], heeds: rea
   });
   warnings.push(...doubts.slice(0, MOST_WARNINGS));
   if (doubts.length > MOST_WARNINGS) warnings.push(`So it is with ${doubts.length - MOST_WARNINGS} more columns.`);
+}
 
+export function warnOfIdleFlags(picks: Picks, table: Table): void {
+  const { warnings } = table.notes;
   for (const [field, columns] of picks.given)
     if (columns.some((column) => !picks.taken.some(([, taken]) => taken === column)))
       warnings.push(`${columnFlag(field, ...columns)} has no effect beside the other columns.`);
+  const uses = (...fields: Field[]): boolean => picks.taken.some(([field]) => fields.includes(field as Field));
+  const { timeFormat, notEnded } = table.options;
+  if (timeFormat !== undefined && timeFormat !== 'number' && !uses('time', 'down', 'start'))
+    warnings.push('--time-format has no effect, since no column is read as a date.');
+  if (notEnded !== undefined && !(uses('down', 'start', 'time') && uses('up', 'end', 'duration', 'down')))
+    warnings.push('--not-ended has no effect, since no column is read as an end.');
   const { unmet } = table.words;
   if (unmet.length > 0) warnings.push(`--event has no effect for ${firstFew(unmet.map(quote))}, which no row holds.`);
 }
