@@ -4,6 +4,7 @@ import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
+import { benchLogs } from './logs.js';
 import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
 
@@ -13,13 +14,14 @@ const PARTS = {
   fencing: benchFencing,
   memory: benchMemory,
   simulator: benchSimulator,
+  logs: benchLogs,
   limit: benchLimit,
   release: benchBesideRelease,
 };
 const asked = process.argv.slice(2);
 
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
-for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'fencing', 'memory', 'simulator']) {
+for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'fencing', 'memory', 'simulator', 'logs']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }
