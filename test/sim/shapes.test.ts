@@ -125,6 +125,22 @@ describe('outages', () => {
       outages('host,time,state', (o) => `${o.id},${o.from - 8},failed\n${o.id},${o.to - 8},repaired`),
       { timeUnit: 'h' },
     ],
+    ['opened and closed', outages('Asset,Opened,Closed', ends)],
+    [
+      'as sacctmgr lines them up',
+      table(
+        [
+          ['Cluster', 'NodeName', 'TimeStart', 'TimeEnd', 'State', 'Reason'],
+          [10, 15, 19, 19, 6, 30].map((width) => '-'.repeat(width)),
+          ['lab', '', iso(0), 'Unknown', '', 'Cluster Registered TRES'],
+          ...cells().map((row) => ['lab', ...row.toSpliced(3, 0, 'DOWN*')]),
+        ],
+        [10, 15, 19, 19, 6, 30],
+        ' ',
+      ),
+      {},
+      /no module/,
+    ],
     ['with bare lengths', lasting('duration', String), { timeUnit: 'h' }],
     [
       'with elapsed hours and lengths in minutes',
@@ -502,6 +518,20 @@ describe('time in service', () => {
       { timeUnit: 'h' },
       /could also be an event/,
     ],
+    ['as R prints them', lives('   ttf status', (l) => `${l.k + 1} ${l.hours}      ${+l.failed}`), { timeUnit: 'h' }],
+    ['as R writes them', lives('"hours" "status"', (l) => `"${l.k + 1}" ${l.hours} ${+l.failed}`)],
+    [
+      'with a year of make',
+      lives('hours,status,year', (l) => `${l.hours},${+l.failed},${2020 + (l.k % 2)}`),
+      {},
+      /"year" is not used/,
+    ],
+    [
+      'with an age of entry',
+      lives('entry,hours,status', (l) => `${l.k % 3},${l.hours},${+l.failed}`),
+      {},
+      /--column start=entry/,
+    ],
     ['with a count called n', 'n,hours,status\n2,1000,1\n1,500,0\n9,2000,0\n'],
     ['with a number of units', 'Number of units;Hours;State\n2;1000;F\n1.000;18,5;S\n'],
     [
@@ -627,6 +657,7 @@ test.each([
   [/not in one unit/, 'node,down (h),up (min)\na,1,600\nb,20,1300\n', { shape: 'outages' }],
   [/"May 1 08:00" in "down" is not a time/, 'node,down,up\na,May 1 08:00,May 1 09:00\n'],
   [/line 2: "Unknown" is not a time like the others in "up"/, `node,down,up\na,${iso(0)},Unknown\n`, { notEnded: '-' }],
+  [/--column time=NAME/, 'node,year,month,day,event\na,2032,1,13,down\na,2032,2,20,up\n'],
   [/several lists/, '{"a": [{"x": 1}], "b": [{"x": 2}]}'],
 ])('refused with %s', (message, content, options) =>
   expect(estimateText(content, { modules: 6, ...options })).rejects.toThrow(message),

@@ -1,6 +1,6 @@
 import { List } from './list.js';
 
-/** Stretches of service. Each stands for `count` units alike, and ends in so many `failures` of each: 0 if it ran on. */
+/** Stretches of service. Each stands for `count` units alike, with so many `failures` each: 0 if it ran on. */
 export class Spans {
   readonly from = new List(Float64Array);
   readonly to = new List(Float64Array);

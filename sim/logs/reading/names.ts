@@ -31,7 +31,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
     `(${PART})(id|name)?`,
     `(${PART}|module)(num|number|no|nr|tag)|(${OTHER_PART})(id|name|num|number|no)`,
     'id|name|serial(number|no)?|source',
-    `${OTHER_PART}|sn`,
+    `${OTHER_PART}|series|sn`,
   ],
   event: [
     'event',
@@ -45,7 +45,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
     'time',
     '(event)?(timestamp|datetime|time|ts|epoch|unixtime)',
     `eventdate|date|when|at|t|stamp|(occurred|created|logged|reported|opened|recorded|checked)${AT}`,
-    'last(changed|updated)|clock|day',
+    'last(changed|updated)|clock',
   ],
   date: ['(event)?(date|day)'],
   down: [
@@ -109,6 +109,8 @@ const PATTERNS = new Map(
 /** Empty for a name that is only a unit, such as `hours`, and `?` for one with no word at all. */
 export function plainName(name: string): string {
   const words = wordsOf(name.replace(/[([][^)\]]*(yy|hh)[^)\]]*[)\]]/i, ''));
+  // A `year` says when, and `years` how long.
+  if (/^(year|month|week)$/.test(words.join())) return words[0];
   const isUnit = (word: string): boolean => unitNamed(word) !== undefined || /^months?$/.test(word);
   const kept = words.filter((word) => !isUnit(word) && !/^(utc|gmt|local|in|iso|unix|us|ns)$/.test(word));
   return kept.length > 0 || words.some((word) => word.length > 1 && isUnit(word)) ? kept.join('') : '?';

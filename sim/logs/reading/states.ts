@@ -1,4 +1,4 @@
-/** What the cells of a column of events or states mean: by `--event`, by common use, and by the column's other values. */
+/** What the cells of a column of events or states mean: by `--event`, by common use, and by the other cells. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import { isAmount } from '../values/amounts.js';
 import {

@@ -28,6 +28,8 @@ function couldHold(field: Field, column: Column, heeds: readonly Field[]): boole
       if (isOfUnits) return isCounts(column) && (isNamed || !(column.isFlags || column.rank('index')));
       // Beside events, a number that is always the same is the size of the system.
       return isNamed && isCounts(column) && (column.values.length > 1 || column.rank(field) === 4);
+    case 'start':
+      return isNamed && column.isLengths;
     case 'failures':
       return isNamed && column.isWholeNumbers;
     case 'date':

@@ -42,6 +42,11 @@ export function alignedLayout(
   isWordForWord: boolean,
 ): { names: string[]; split: Splitter } {
   const lines = below.filter((line) => /\d/.test(line) && !/^\s*(#|\(\d+ rows?\))/.test(line));
+  // R begins each row with its number, under no name.
+  const isNumbered = (line: string, k: number): boolean =>
+    byWords(line)[0] === String(k + 1) && byWords(line).length === byWords(header).length + 1;
+  if (lines.length > 1 && /^[\s"]/.test(header) && lines.every(isNumbered))
+    return { names: ['', ...byWords(header)], split: byWords };
   const ruled = isRule(below[0] ?? '') ? Array.from(below[0].matchAll(/(?<=\S) /g), ({ index }) => index) : [];
   const cuts = ruled.length > 0 ? ruled.filter((at) => at < below[0].trimEnd().length) : gutters(header, lines);
   const byCuts: Splitter = (line) => cutAt(cuts, line);

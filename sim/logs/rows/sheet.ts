@@ -52,7 +52,9 @@ function isRow(row: Row, names: readonly string[], notes: Notes): boolean {
     return false;
   }
   if (cells.length <= names.length || !cells.slice(names.length).some(Boolean)) return true;
-  throw new InputError(`${row.place}: more cells than the header has. Quote any cell that holds the separator.`);
+  throw new InputError(
+    `${row.place}: more cells than the header has. Quote any cell that holds the separator, or line the columns up.`,
+  );
 }
 
 type Layout = { names: readonly string[]; separator: Header['separator']; height: number; split?: Splitter };

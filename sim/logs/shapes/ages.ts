@@ -72,7 +72,7 @@ export const ages: Shape = {
       if (statuses && !statuses.hasRunning && !statuses.column.isFlags && lifetime.rank('time') > 0) return -1;
       if (!rises && !statuses?.hasRunning && !isNamedAge) return -1;
       if (lifetime.rank('lifetime') === 4) return 0;
-      return luck <= RARELY || isNamedAge ? 2 : rises ? 0 : -1;
+      return luck <= RARELY || isNamedAge ? 2 : luck <= 2 * RARELY ? 1 : rises ? 0 : -1;
     };
     return {
       weight: weightOfLives(lives, picks) + (order ? leadOf(order) : -4),

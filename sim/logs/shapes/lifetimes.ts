@@ -83,7 +83,7 @@ export const lifetimes: Shape = {
     const count = pickCount(picks);
     return {
       weight: weightOfLives(lives, picks),
-      heeds: ['lifetime', 'status', 'failures', 'count'],
+      heeds: ['lifetime', 'status', 'start', 'failures', 'count'],
       read: () => read(lives, count, table),
     };
   },

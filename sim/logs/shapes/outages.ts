@@ -43,7 +43,7 @@ function pickEnds(picks: Picks): Columns | undefined {
   const fits: Fits = (column) => column !== end.column && isFailure(column) && isAlike(column);
   const start =
     peekMoment(picks, ['down', 'start'], fits) ??
-    (end.rank > 2 && !end.column.isFlags ? peekMoment(picks, ['time'], fits) : undefined);
+    ((end.rank > 2 || end.column.isStamps) && !end.column.isFlags ? peekMoment(picks, ['time'], fits) : undefined);
   return start && { start: takeMoment(picks, start), end: takeMoment(picks, end) };
 }
 

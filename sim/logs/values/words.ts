@@ -27,7 +27,8 @@ export const bringsBack = (meaning: string | undefined): boolean =>
   meaning === 'restore' || meaning === 'end' || meaning === 'up';
 
 /** Whether a cell says that there is no value. */
-export const isBlank = (cell: string): boolean => /^(|-+|[–—?]|#?n\/?a|null|none|nil|nan|nat|\\N)$/i.test(cell);
+export const isBlank = (cell: string): boolean =>
+  /^(|-+|[–—?]|#?n\/?a|null|none|nil|undefined|nan|nat|\\N)$/i.test(cell);
 
 export const hasDigit = (cell: string): boolean => /\p{Nd}/u.test(cell);
 
