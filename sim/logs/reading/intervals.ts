@@ -37,9 +37,6 @@ export function coverageOf(table: Table, modules: Modules | undefined, start: Mo
   }
 }
 
-/** An outage can be `active` too. */
-const meansInService: Fits = ({ plain }) => MEANS_UP.test(plain) && !plain.endsWith('active');
-
 /** Some tables list the times between the outages too. A ticket's state is another matter: it is down until it ends. */
 export function pickIntervalState(
   picks: Picks,
@@ -56,7 +53,7 @@ export function pickIntervalState(
     mayBeUp && end !== undefined && isSwitches(column) && coverageOf(table, modules, start, end) >= 0.5;
   const named = picks.pick('event', (column) => isSaid(column) || isMixed(column) || isFilled(column));
   if (named || picks.given.has('event')) return named;
-  const other = picks.free.find((column) => isSaid(column) || (meansInService(column) && isFilled(column)));
+  const other = picks.free.find((column) => isSaid(column) || (MEANS_UP.test(column.plain) && isFilled(column)));
   return other && picks.use('event', other);
 }
 

@@ -15,7 +15,7 @@ const UP = 'up|online|available|availability|alive|healthy|running|working|ok|re
 const DOWN = 'down|offline|unavailable|fail|failed|failure|fault|faulty|dead|broken|outage';
 
 /** Names of a column whose 1 means in service, and of one whose 1 means out of it. */
-export const MEANS_UP = new RegExp(`^(is|still)?(${UP}|active|survived|inservice|(probe)?success)$`);
+export const MEANS_UP = new RegExp(`^(is|still)?(${UP}|survived|inservice|(probe)?success)$`);
 export const MEANS_DOWN = new RegExp(`^(is|has|machine)?(${DOWN}|died|death)$`);
 /** Names for the beginning of a service, which an outage does not have. */
 export const ENTERS_SERVICE = new RegExp(
@@ -98,7 +98,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
   kind: ['kind'],
 };
 
-const LEAST_RANK = 0.5;
+export const LEAST_RANK = 0.5;
 const PATTERNS = new Map(
   Object.entries(NAMES).map(([role, names]) => [
     role as Role,

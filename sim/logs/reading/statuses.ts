@@ -103,7 +103,8 @@ export class Statuses {
     if (other !== undefined) return !other;
     const truth = truthOf(cell);
     const oneFailed =
-      this.#givenOneFailed ?? !((/cens|suspend/.test(plain) && !/uncens/.test(plain)) || MEANS_UP.test(plain));
+      this.#givenOneFailed ??
+      !((/cens|suspend/.test(plain) && !/uncens/.test(plain)) || MEANS_UP.test(plain) || /^(is)?active$/.test(plain));
     return truth === undefined ? undefined : truth === oneFailed;
   }
 }

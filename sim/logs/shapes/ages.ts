@@ -5,7 +5,7 @@ import type { Modules } from '../reading/modules.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
 import { roughSize } from '../values/amounts.js';
-import { announceLives, type Lives, pickLives, weightOfLives } from './lifetimes.js';
+import { announceLives, isUnsure, type Lives, pickLives, weightOfLives } from './lifetimes.js';
 
 const RARELY = 0.05;
 
@@ -67,7 +67,7 @@ export const ages: Shape = {
     // `failed` and then `ok` or `repaired` is how a log of events goes.
     const hasReturns = statuses && (!statuses.isClear || statuses.column.values.some((cell) => /^ok$/i.test(cell)));
     const leadOf = ({ luck, rises }: { luck: number; rises: boolean }): number => {
-      if (hasReturns || (lifetime.rank('lifetime') === 4 && luck > RARELY)) return -1;
+      if (hasReturns || ((lifetime.rank('lifetime') === 4 || isUnsure(modules)) && luck > RARELY)) return -1;
       // So does a list of failures, with the time of each.
       if (statuses && !statuses.hasRunning && !statuses.column.isFlags && lifetime.rank('time') > 0) return -1;
       if (!rises && !statuses?.hasRunning && !isNamedAge) return -1;

@@ -42,7 +42,10 @@ function leadByValues(uptime: Column, downtime: Column, picks: Picks): number {
     .map((row) => [downtime, uptime].map((column) => roughSize(column.of(row), picks.survey.usualMark)))
     .filter(([down, up]) => down >= 0 && up >= 0);
   const odd = pairs.filter(([down, up]) => up < down || up > 2 * down);
-  return odd.length > Math.max(1, 0.6 * pairs.length) ? 2 : pairs.length > 1 ? -3 : -1;
+  if (odd.length <= Math.max(1, 0.6 * pairs.length)) return pairs.length > 1 ? -3 : -1;
+  const firstUp = pairs.reduce((least, [, up]) => Math.min(least, up), Number.POSITIVE_INFINITY);
+  const followOneAnother = pairs.some(([down]) => down > firstUp) && pairs.every(([down, up]) => down <= up);
+  return followOneAnother ? 0 : 2;
 }
 
 /** `up time` and `down time` may be moments. As lengths, people write each as one word, and the uptime first. */

@@ -5,6 +5,7 @@ import type { Column } from '../reading/column.js';
 import { countIn, pickCount } from '../reading/counts.js';
 import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
+import { LEAST_RANK } from '../reading/names.js';
 import type { Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { isStatuses, Statuses } from '../reading/statuses.js';
@@ -37,18 +38,30 @@ export function pickLives(picks: Picks, table: Table): Lives {
   return { modules, lifetime, statuses };
 }
 
+/** A column such as `disk` may hold a kind of unit as well as its id. */
+export const isUnsure = ({ columns }: Modules): boolean =>
+  columns.some((column) => column.rank('module') === LEAST_RANK);
+
 /** Rows are more likely units than events if no unit comes twice, some ran on, and none has a date. */
 export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Picks): number {
   const has = (...roles: Field[]): boolean =>
     picks.free.some((column) => roles.some((role) => column.rank(role) > (role === 'down' ? 2 : 0)));
+  if (!statuses) return 2;
+  const isAllFailures = !statuses.hasRunning && !statuses.column.isFlags;
+  const saysWhen = (column: Column): boolean =>
+    column.rank('time') > 0 && (column.isStamps || (isAllFailures && modules !== undefined));
   const isDated =
     has('remaining', 'elapsed', 'down') ||
     picks.given.has('time') ||
-    (lifetime.plain !== 'time' && picks.free.some((column) => column.rank('time') > 0 && column.isStamps));
-  if (!statuses) return 2;
-  const isEachOnce = modules?.sampled().every((rows) => rows.length === 1) ?? true;
+    (lifetime.plain !== 'time' && picks.free.some(saysWhen));
+  const isEachOnce =
+    !modules ||
+    (isUnsure(modules) && !modules.areHeardTogether(lifetime)) ||
+    modules.sampled().every((rows) => rows.length === 1);
   const isClear =
-    isEachOnce && (statuses.hasRunning || statuses.column.isFlags || lifetime.rank('lifetime') > 2) && statuses.isClear;
+    isEachOnce &&
+    (!isAllFailures || lifetime.rank('lifetime') > 2 || (modules !== undefined && isUnsure(modules))) &&
+    statuses.isClear;
   const hasRepairs = statuses.column.values.some((cell) => usualMeaningOf(cell) === 'restore');
   return 4 - Number(hasRepairs) + (isClear ? (has('start') && statuses.hasRunning ? 4 : 2) : 0) - (isDated ? 2 : 0);
 }

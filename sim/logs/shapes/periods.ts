@@ -103,8 +103,8 @@ function weightOf({ modules, start, end, failure, statuses }: Columns, picks: Pi
   const [isFilled, isMany] = [coverage >= 0.3, table.survey.rowCount > 2];
   const hasFailed = (row: Row): boolean => statuses?.of(statuses.column.of(row)) === true;
   const failed = table.survey.sample.filter(hasFailed);
-  // An outage can be `active` too, or `failed` until it ends.
-  const isOfOutages = statuses?.column.plain.endsWith('active') || failed.some((row) => !hasDigit(end.column.of(row)));
+  // An outage can be `failed` too, until it ends.
+  const isOfOutages = failed.some((row) => !hasDigit(end.column.of(row)));
   if (!statuses?.isClear || isOfOutages) {
     const status = statuses?.column ?? picks.peek('status', ({ values }) => values.length > 1)?.column;
     const isOdd = (cell: string): boolean =>
