@@ -393,6 +393,19 @@ describe('polled states', () => {
       {},
       /"__name__" is not used/,
     ],
+    [
+      'of a meter and of a lock',
+      polls(
+        'entity_id,state,last_changed',
+        (p) => `${p.id},${p.up ? { gw1: p.hour, gw2: 'locked' }[p.id] : 'unavailable'},${iso(p.hour)}`,
+      ),
+    ],
+    [
+      'wide, in numbers and in words',
+      wide('time,a,b', Number).replace(/,([01])$/gm, (_, up) => (+up ? ',up' : ',down')),
+      {},
+      /means up/,
+    ],
     ['wide, with 1 for down', wide('time,a,b', (up) => +!up), { events: { 1: 'down' } }],
     [
       'wide, with a hole',
@@ -532,6 +545,11 @@ describe('time in service', () => {
       {},
       /--column start=entry/,
     ],
+    [
+      'below the date of the export',
+      lives('Date,2032-05-01\nhours,x', (l) => `${l.hours},${+l.failed}`),
+      { columns: { status: 'x' } },
+    ],
     ['with a count called n', 'n,hours,status\n2,1000,1\n1,500,0\n9,2000,0\n'],
     ['with a number of units', 'Number of units;Hours;State\n2;1000;F\n1.000;18,5;S\n'],
     [
@@ -658,6 +676,7 @@ test.each([
   [/"May 1 08:00" in "down" is not a time/, 'node,down,up\na,May 1 08:00,May 1 09:00\n'],
   [/line 2: "Unknown" is not a time like the others in "up"/, `node,down,up\na,${iso(0)},Unknown\n`, { notEnded: '-' }],
   [/--column time=NAME/, 'node,year,month,day,event\na,2032,1,13,down\na,2032,2,20,up\n'],
+  [/--column module=NAME/, outages('date,status', (o) => `${iso(o.from)},failed`)],
   [/several lists/, '{"a": [{"x": 1}], "b": [{"x": 2}]}'],
 ])('refused with %s', (message, content, options) =>
   expect(estimateText(content, { modules: 6, ...options })).rejects.toThrow(message),

@@ -71,8 +71,8 @@ function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((
     column.values.some((cell) => squeeze(cell) === 'unavailable') &&
     !column.values.some((cell) => squeeze(cell) === 'available');
   if (!isHistory && (holdsReturns(column, words) || !/^(state|value)$/.test(column.plain))) return undefined;
-  const isNumeric = column.isAmounts;
-  const isReading = (cell: string): boolean => !isUnknown(cell) && (isAmount(cell) || (isHistory && !isNumeric));
+  const isReading = (cell: string): boolean =>
+    !isUnknown(cell) && (isHistory ? !/unavail/i.test(cell) : isAmount(cell));
   const example = column.values.find((cell) => isReading(cell) && meaningOf(cell) === undefined);
   if (example)
     notes.notes.push(
@@ -84,8 +84,8 @@ function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((
 /** For columns whose cells are written alike. */
 export function stateReader(columns: readonly Column[], table: Table, { isPolled = true } = {}): StateReader {
   const { words } = table;
-  const oneIsUp =
-    columns.every(isSwitches) && words.others === undefined ? isOneUp(columns, table, isPolled) : undefined;
+  const switches = words.others === undefined ? columns.filter(isSwitches) : [];
+  const oneIsUp = switches.length > 0 ? isOneUp(switches, table, isPolled) : undefined;
   const isReading = oneIsUp === undefined ? readingsAreUp(columns, table) : undefined;
   const meaningOf: StateReader = (cell) => {
     const truth = oneIsUp === undefined ? undefined : switchOf(cell);

@@ -20,9 +20,12 @@ const HOLDS_A_TIME = /\d{9}|\d:\d\d|\d[-/.]\d\d?[-/.]\d/;
 
 const isValue = (cell: string): boolean => /^[+-]?\d[\d.,:/-]*($|[T ]\d)/.test(cell) || isDate(cell);
 
-/** Modules may have numbers for names, in a table that has the time and then a column for each. */
+/** Modules may have numbers or addresses for names, in a table that has the time and then a column for each. */
 const looksLikeRow = (cells: readonly string[]): boolean =>
-  cells.some(isValue) && (isValue(cells[0]) || !ranksOf(cells[0]).has('time'));
+  cells.some(isValue) &&
+  (isValue(cells[0]) ||
+    cells.some((cell) => HOLDS_A_TIME.test(cell) && !/^\d+(\.\d+){3}/.test(cell)) ||
+    !ranksOf(cells[0]).has('time'));
 
 function candidatesIn(line: string, index: number, { columns }: ReadOptions): Header[] {
   const bare = line.replace(/^#\s*/, '');

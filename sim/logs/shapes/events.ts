@@ -10,7 +10,7 @@ import { type EventTime, pickEventTime } from '../reading/event-times.js';
 import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
 import { MEANS_DOWN, MEANS_UP } from '../reading/names.js';
-import type { Picks } from '../reading/picks.js';
+import type { Fits, Picks } from '../reading/picks.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { holdsReturns, holdsWords, isSwitches, stateReader } from '../reading/states.js';
 import type { Row } from '../rows/row.js';
@@ -27,22 +27,25 @@ interface Columns {
   readonly kind?: Column;
 }
 
+/** Words come first, then ones and zeros: under a name for events, or else under one that says what a 1 means. */
 function pickEvent(picks: Picks, { words }: Table): Column | undefined {
-  const isSaid = (column: Column): boolean => column.isEmpty || holdsWords(column, words);
   const named =
-    picks.peek('event', (column) => !column.isEmpty && isSaid(column)) ??
-    picks.peek('event', (column) => isSwitches(column) && column.rank('event') > 1);
-  if (named) return picks.take(named);
-  const flags = picks.given.has('event')
-    ? []
-    : picks.free.filter(
-        (column) =>
-          (MEANS_UP.test(column.plain) || MEANS_DOWN.test(column.plain)) &&
-          (isSwitches(column) || holdsReturns(column, words)),
-      );
-  return flags.length === 1
-    ? picks.use('event', flags[0])
-    : picks.pick('event', (column) => isSwitches(column) || isSaid(column));
+    picks.pick('event', (column) => holdsWords(column, words)) ??
+    picks.pick('event', (column) => isSwitches(column) && column.rank('event') > 1);
+  if (named || picks.given.has('event')) return named;
+  const isTelling: Fits = ({ plain }) => MEANS_UP.test(plain) || MEANS_DOWN.test(plain);
+  const [flag, another] = picks.free.filter(
+    (column) => isTelling(column) && (isSwitches(column) || holdsReturns(column, words)),
+  );
+  return flag && !another
+    ? picks.use('event', flag)
+    : picks.pick('event', (column) => isSwitches(column) || column.isEmpty);
+}
+
+/** Beside an event, a count is taken only if it is given. */
+function pickTimes(picks: Picks, event: Column | undefined): Column | undefined {
+  if (picks.given.has('count')) return pickCount(picks);
+  return event && !picks.given.has('failures') ? undefined : picks.pick('failures', (column) => column.isWholeNumbers);
 }
 
 /** Whether something but an event column shows that each row is a failure. */
@@ -113,11 +116,7 @@ export const events: Shape = {
     const modules = pickModules(picks, table);
     const said = pickEvent(picks, table);
     const time = pickEventTime(picks, table);
-    const count = picks.given.has('count')
-      ? pickCount(picks)
-      : said && !picks.given.has('failures')
-        ? undefined
-        : picks.pick('failures', (column) => column.isWholeNumbers);
+    const count = pickTimes(picks, said);
     const isList = count !== undefined || listsFailures(picks, time, table);
     const event = said ?? (isList ? undefined : (picks.pick('event') ?? picks.lack('the event', 'event')));
     const kind = picks.free.find((column) => column.rank('kind') > 0);

@@ -7,7 +7,7 @@ import { firstFew } from '../notes.js';
 import type { Column } from '../reading/column.js';
 import { type EventTime, pickEventTime } from '../reading/event-times.js';
 import type { Shape, Table } from '../reading/shape.js';
-import { holdsWords, isSwitches, stateReader } from '../reading/states.js';
+import { holdsReturns, holdsWords, isSwitches, stateReader } from '../reading/states.js';
 import { hasDigit, isBlank } from '../values/words.js';
 
 /** Grafana heads a column with all the labels of its series, where one of them is the module. */
@@ -54,6 +54,18 @@ function read(time: EventTime, columns: readonly Column[], others: readonly Colu
   return eventLogOf(marks, clock.axis, { style: 'states' }, table);
 }
 
+/** Whether the columns of states, among all that are `filled`, are modules and not the fields of some other table. */
+function areModules(states: readonly Column[], filled: readonly Column[], time: EventTime, { words }: Table): boolean {
+  const [first] = states;
+  if (states.length === 1) {
+    const isUpAtTimes = isSwitches(first) || holdsReturns(first, words);
+    return filled.length === 1 && time.column.isStamps && first.rank('event') < 3 && isUpAtTimes;
+  }
+  const hasIds = filled.some((column) => !states.includes(column) && column.rank('module') > 0);
+  const hasFields = states.some((column) => column.rank('event') > 1 || column.rank('status') > 2);
+  return !hasIds && !hasFields && 2 * states.length > filled.length;
+}
+
 export const wide: Shape = {
   names: ['wide'],
   row: 'a poll, with a column for each module',
@@ -64,25 +76,14 @@ export const wide: Shape = {
     const isStates = (column: Column): boolean => isSwitches(column) || holdsWords(column, table.words);
     const columns = table.options.shape === 'wide' ? filled : filled.filter(isStates);
     if (columns.length === 0) picks.lack("the module's id", 'module');
-    const hasModules = filled.some((column) => !isStates(column) && column.rank('module') > 0);
-    const hasFields = columns.some((column) => column.rank('event') > 1 || column.rank('status') > 2);
-    const isAll = columns.length === filled.length;
-    const isLikely =
-      columns.length > 1
-        ? !hasFields && !hasModules && 2 * columns.length > filled.length
-        : isAll && time.column.isStamps && columns[0].rank('event') < 3;
-    if (!isLikely && table.options.shape === undefined) picks.lack("the module's id", 'module');
+    if (table.options.shape === undefined && !areModules(columns, filled, time, table))
+      picks.lack("the module's id", 'module');
     for (const column of columns) picks.use('module', column);
+    const others = picks.free.filter((column) => column.rank('index') === 0);
     return {
-      weight: isAll && columns.length > 1 ? 6 : 4,
+      weight: columns.length === filled.length && columns.length > 1 ? 6 : 4,
       heeds: ['date'],
-      read: () =>
-        read(
-          time,
-          columns,
-          picks.free.filter((column) => column.rank('index') === 0),
-          table,
-        ),
+      read: () => read(time, columns, others, table),
     };
   },
 };
