@@ -89,6 +89,11 @@ test('a date on a known day is the date that it would be on another', () => {
   );
 });
 
+test('a date with a long run of spaces in it is refused', () =>
+  expect(estimateText(`time,node,event\n2032-01-01,a,down\n2032-01-02${' '.repeat(1e6)}x,a,up\n`)).rejects.toThrow(
+    /line 3: .* is not a time/,
+  ));
+
 test('gzip members are joined wherever a chunk ends, and damage is refused', () => {
   const members = Buffer.concat([gzipSync('one,'), gzipSync('two')]);
   const unpack = (bytes, size = 1000) => Buffer.concat([...gunzip(inPieces(bytes, size))]).toString();

@@ -13,6 +13,8 @@ const NAME_THEN_DAY = /^([a-z]{3})[a-z]*\.?\s+(\d\d?)(?:st|nd|rd|th)?,?\s+(\d{4}
 /** As `ctime` and `date` write it, with the year after the clock. */
 const CTIME = /^([a-z]{3}\s+\d\d?|\d\d?\s+[a-z]{3})\s+(\d\d?:\d\d.*?)\s+(\d{4})$/i;
 const PLAIN_CLOCK = /[T ]([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(\.\d+)?)?(?=$|Z| ?[+-]| [\dA-Z]{3})/;
+/** The patterns would take quadratic time over a long run of spaces. */
+const LONGEST_DATE = 120;
 const MOST_DAYS_KNOWN = 50_000;
 /** Hours ahead of UTC. The American ones are those of RFC 5322. */
 const ZONES: Record<string, number> = {
@@ -51,6 +53,7 @@ function withOffset(text: string): string {
 
 /** Milliseconds since 1970. A time with no zone is UTC. */
 export function parseDate(source: string, order?: DateOrder): number | undefined {
+  if (source.length > LONGEST_DATE) return undefined;
   return (
     parsePlainDate(source, order) ??
     parsePlainDate(withOffset(source.normalize('NFKC').replace(WEEKDAY, '').replace(CTIME, '$1 $3 $2')), order)
