@@ -1,27 +1,14 @@
-import { appendFileSync, rmSync, statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { formatBytes } from '../../tables/io/limits.js';
+import { asCsv, writeEvents } from '../support/logs.js';
 import { CLI } from '../support/sandbox.js';
 import { median, report, round, timeProcess } from './measure.js';
 
 const CSV_PARSE = createRequire(import.meta.url).resolve('csv-parse');
-const asCsv = (event) => Object.values(event).join();
-
-/** 1,000 nodes go down in turn, one a minute, for 30 s each. */
-function writeEvents(path, count, header, write) {
-  appendFileSync(path, header);
-  for (let k = 0; k < count; ) {
-    let text = '';
-    for (; text.length < 1e6 && k < count; k++) {
-      const time = `${new Date(1.9e12 + 30_000 * k).toISOString().slice(0, 19)}Z`;
-      text += `${write({ time, node: `n${(k >> 1) % 1000}`, event: k % 2 ? 'up' : 'down' })}\n`;
-    }
-    appendFileSync(path, text);
-  }
-}
 
 /** `estimate` in turns with a baseline. Times are medians, and memory is the most of any run. */
-async function race(box, { count, header = 'time,node,event\n', write = asCsv, baseline, runs }) {
+async function race(box, { count, header, write, baseline, runs }) {
   writeEvents(box.path('log'), count, header, write);
   const [ours, theirs] = [[], []];
   for (let run = 0; run < runs; run++) {

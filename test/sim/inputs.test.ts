@@ -8,8 +8,9 @@ import { plan } from '../../planner/index.js';
 import { addCommands } from '../../sim/commands.js';
 import { replay } from '../../sim/index.js';
 import { readModel } from '../../tables/index.js';
+import { writeEvents } from '../support/logs.js';
 import { paper } from '../support/models.js';
-import { sandboxed } from '../support/sandbox.js';
+import { CLI, sandboxed } from '../support/sandbox.js';
 
 const input = (name) => resolve('test/inputs', name);
 
@@ -101,10 +102,19 @@ test(
   sandboxed(async (box) => {
     box.write('log.gz', gzipSync(readFileSync(input('ctime-dates.csv'))));
     const line = `cat log.gz | "$0" "$1" estimate /dev/stdin --modules 6`;
-    const { stdout } = await box.spawn('sh', ['-c', line, process.execPath, resolve('dist/bin/cli.js')]).ended;
+    const { stdout } = await box.spawn('sh', ['-c', line, process.execPath, CLI]).ended;
     expect(stdout).toMatch(
       /Watched 6 modules.*\n.*from 2032-05-01T08:00.* to 2032-05-30T16:00.*\n# 5 failures in 4193 h/,
     );
+  }),
+);
+
+test(
+  'a million events are read under a small heap',
+  sandboxed(async (box) => {
+    writeEvents(box.path('log'), 1e6);
+    const args = ['--max-old-space-size=128', CLI, 'estimate', 'log', '--modules', 1000];
+    expect((await box.spawn(process.execPath, args).ended).stdout).toMatch(/^failureRate: 0.0600301 /m);
   }),
 );
 

@@ -1,4 +1,5 @@
 /** A few histories whose figures are known, to be written down in any shape. */
+import { appendFileSync } from 'node:fs';
 import { estimate } from '../../sim/index.js';
 import { withSandbox } from './sandbox.js';
 
@@ -39,3 +40,18 @@ export const LIVES = [
 ];
 export const OF_LIVES = { failures: 2, exposure: 20_500 };
 export const lives = (header, row) => lines(header, ...LIVES.map(([hours, failed], k) => row({ hours, failed, k })));
+
+export const asCsv = (event) => Object.values(event).join();
+
+/** 1,000 nodes go down in turn, one a minute, for 30 s each. */
+export function writeEvents(path, count, header = 'time,node,event\n', write = asCsv) {
+  appendFileSync(path, header);
+  for (let k = 0; k < count; ) {
+    let text = '';
+    for (; text.length < 1e6 && k < count; k++) {
+      const time = `${new Date(1.9e12 + 30_000 * k).toISOString().slice(0, 19)}Z`;
+      text += `${write({ time, node: `n${(k >> 1) % 1000}`, event: k % 2 ? 'up' : 'down' })}\n`;
+    }
+    appendFileSync(path, text);
+  }
+}
