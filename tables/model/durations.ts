@@ -5,11 +5,17 @@ import { MS_PER_UNIT, type TimeUnit, timeUnitNamed } from '../io/time.js';
 
 const TERM = /\s*(\d+(?:\.\d*)?(?:e[+-]?\d+)?|\.\d+)\s*([a-z]+)/giy;
 
+/** For the units that are longer than a day. */
+export function daysIn(word: string): number | undefined {
+  if (/^(w|wks?|weeks?)$/i.test(word)) return 7;
+  // Data sheets count 8,760 hours to the year.
+  return /^(y|yrs?|years?)$/i.test(word) ? 365 : undefined;
+}
+
 function msPer(word: string): number | undefined {
   if (/^(M|mos?|[Mm]onths?)$/.test(word)) throw new InputError('months differ in length. Give days, such as 180d.');
-  if (/^(w|wks?|weeks?)$/i.test(word)) return 7 * MS_PER_UNIT.d;
-  // Data sheets count 8,760 hours to the year.
-  if (/^(y|yrs?|years?)$/i.test(word)) return 365 * MS_PER_UNIT.d;
+  const days = daysIn(word);
+  if (days) return days * MS_PER_UNIT.d;
   const unit = timeUnitNamed(word);
   return unit && MS_PER_UNIT[unit];
 }

@@ -1,6 +1,7 @@
 /** Lengths of time: bare numbers in a column's unit, and `90 min`, `1h 30m`, `1:30:00`, `2-01:30:00` or `PT1H30M`. */
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import { MS_PER_UNIT, type TimeUnit, timeUnitNamed } from '../../../tables/io/time.js';
+import { daysIn } from '../../../tables/model/durations.js';
 import { type DecimalMark, parseNumber } from './numbers.js';
 
 /** So many of a unit. */
@@ -25,10 +26,10 @@ export function wordsOf(name: string): string[] {
   );
 }
 
-/** One of the unit. A year is 365 days, as in a model. */
+/** One of the unit. In a column's name, a lone `w` or `y` is none. */
 export function unitNamed(word: string): Amount | undefined {
-  if (/^(wks?|weeks?)$/i.test(word)) return [7, 'd'];
-  if (/^(yrs?|years?)$/i.test(word)) return [365, 'd'];
+  const days = word.length > 1 ? daysIn(word) : undefined;
+  if (days) return [days, 'd'];
   const unit = timeUnitNamed(word);
   return unit && [1, unit];
 }
