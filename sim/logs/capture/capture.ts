@@ -25,6 +25,7 @@ import { MS_PER_UNIT } from '../../../tables/io/time.js';
 import type { EventLog, ReadOptions } from '../log.js';
 import type { ModuleIds } from '../module-ids.js';
 import type { Notes } from '../notes.js';
+import { detached } from '../rows/text.js';
 import { readStamp } from '../values/stamps.js';
 import { flagReader } from '../values/times.js';
 import { CaptureClock } from './clock.js';
@@ -109,8 +110,7 @@ export class CaptureReader {
       );
     }
     this.#prefix ??= address?.prefix;
-    // A copy, since a slice would keep its whole chunk of the file in memory.
-    if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(structuredClone(topic), address);
+    if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(detached(topic), address);
     return address;
   }
 

@@ -1,8 +1,10 @@
 /** What a table's rows say about its modules, in 13 bytes for each thing said. */
+
 import { InputError, within } from '../../../tables/io/input-error.js';
 import { LIMITS } from '../../../tables/io/limits.js';
 import type { ModuleIds } from '../module-ids.js';
 import type { Row } from '../rows/row.js';
+import { detached } from '../rows/text.js';
 import { MEANINGS, type Meaning } from '../values/words.js';
 import { List } from './list.js';
 import { orderOf } from './order.js';
@@ -113,8 +115,7 @@ export class Marks {
       throw new InputError(
         `more than ${LIMITS.logModules / 1e6} million modules, the limit. Check --column module=NAME.`,
       );
-    // A copy, since a slice would keep its whole chunk of the file in memory.
-    this.#numbers.set(structuredClone(id), this.#numbers.size);
+    this.#numbers.set(detached(id), this.#numbers.size);
     return this.#firstPlaces.push(row.place) - 1;
   }
 }

@@ -1,5 +1,7 @@
 /** One column: its name, and what its values are like. */
+
 import type { Row } from '../rows/row.js';
+import { detached } from '../rows/text.js';
 import { isAmount } from '../values/amounts.js';
 import { isDate } from '../values/dates.js';
 import { hasDigit, isBlank, truthOf } from '../values/words.js';
@@ -34,8 +36,7 @@ export class Column {
     const isWanted = !isFull || (cell.charCodeAt(0) > 0x39 && this.counts.size < 2 * MOST_VALUES);
     const known = isWanted || !this.hasMore ? this.counts.get(cell) : undefined;
     if (known) known.count++;
-    // A copy, since a slice would keep its whole chunk of the file in memory.
-    else if (isWanted) this.counts.set(structuredClone(cell), { count: 1 });
+    else if (isWanted) this.counts.set(detached(cell), { count: 1 });
     else this.hasMore = true;
   }
 

@@ -1,5 +1,7 @@
 /** What the cells of a column of events or states mean: by `--event`, by common use, and by the other cells. */
+
 import { InputError, quote } from '../../../tables/io/input-error.js';
+import { detached } from '../rows/text.js';
 import { isAmount } from '../values/amounts.js';
 import {
   bringsBack,
@@ -97,7 +99,7 @@ export function stateReader(columns: readonly Column[], table: Table, { isPolled
   const known = new Map<string, ReturnType<StateReader>>();
   return (cell) => {
     const meaning = known.get(cell) ?? meaningOf(cell);
-    if (known.size < MOST_WORDS_KEPT && !known.has(cell)) known.set(structuredClone(cell), meaning);
+    if (known.size < MOST_WORDS_KEPT && !known.has(cell)) known.set(detached(cell), meaning);
     return meaning;
   };
 }

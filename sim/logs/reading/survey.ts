@@ -1,7 +1,9 @@
 /** A first pass over all the rows, which keeps only what it takes to choose a reading. */
+
 import type { ReadOptions } from '../log.js';
 import { Notes } from '../notes.js';
 import type { Row, Sheet } from '../rows/row.js';
+import { detached } from '../rows/text.js';
 import { isTotal } from '../rows/totals.js';
 import type { DecimalMark } from '../values/numbers.js';
 import type { TimeColumn } from '../values/times.js';
@@ -20,8 +22,7 @@ function findSplit(column: Column, other: Column, rows: Iterable<Row>): boolean 
     if (id === '' || partner === '') continue;
     const known = partners.get(id);
     if (known !== undefined && known !== partner) return true;
-    if (known === undefined && partners.size < MOST_IDS_COMPARED)
-      partners.set(structuredClone(id), structuredClone(partner));
+    if (known === undefined && partners.size < MOST_IDS_COMPARED) partners.set(detached(id), detached(partner));
   }
   return false;
 }

@@ -6,6 +6,7 @@ import type { TimeUnit } from '../../../tables/io/time.js';
 import type { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Row } from '../rows/row.js';
+import { detached } from '../rows/text.js';
 import { isTotal } from '../rows/totals.js';
 import { amountReader, flagReader } from '../values/times.js';
 import { hasDigit } from '../values/words.js';
@@ -46,7 +47,7 @@ export class Units {
   add(row: Row, count: number): void {
     const id = this.#modules?.of(row);
     if (id && this.#seen.has(id)) return;
-    if (id && this.#seen.size < LIMITS.logModules) this.#seen.add(structuredClone(id));
+    if (id && this.#seen.size < LIMITS.logModules) this.#seen.add(detached(id));
     this.count += count;
   }
 }

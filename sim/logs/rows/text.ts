@@ -64,3 +64,8 @@ export function* linesOf(pieces: Iterable<string>): Generator<string[]> {
   }
   yield [rest];
 }
+
+/** For text that is kept. A slice would keep its whole chunk of the file in memory. */
+export function detached(text: string): string {
+  return structuredClone(text);
+}

@@ -1,9 +1,11 @@
 /** A row is a unit's age at one of its failures, or when it was last seen. It is put right at once, and runs on. */
+
 import { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Modules } from '../reading/modules.js';
 import type { Shape, Table } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
+import { detached } from '../rows/text.js';
 import { roughSize } from '../values/amounts.js';
 import { announceLives, isUnsure, type Lives, pickLives, weightOfLives } from './lifetimes.js';
 
@@ -18,7 +20,7 @@ function read(lives: Lives, modules: Modules, table: Table): ServiceLog {
     const [id, age, status] = [modules.of(row), lengths.of(row), statuses?.read(row) ?? true];
     if (id === '') table.notes.skip('rows with no module', row.place);
     if (id === '' || status === 'ignore') continue;
-    if (!byUnit.has(id)) byUnit.set(structuredClone(id), { failures: [], oldest: 0 });
+    if (!byUnit.has(id)) byUnit.set(detached(id), { failures: [], oldest: 0 });
     const unit = byUnit.get(id) as { failures: number[]; oldest: number };
     unit.oldest = Math.max(unit.oldest, age);
     if (status) unit.failures.push(age);

@@ -18,6 +18,7 @@ import type { Shape, Table } from '../reading/shape.js';
 import { Statuses } from '../reading/statuses.js';
 import { Units } from '../reading/units.js';
 import type { Row } from '../rows/row.js';
+import { detached } from '../rows/text.js';
 import { hasDigit, usualMeaningOf } from '../values/words.js';
 
 interface Columns {
@@ -90,7 +91,7 @@ function readEvents(columns: Columns, modules: Modules, table: Table): EventLog 
     if (hasFailed) marks.add(row, id, to as number, 'start');
     const other = earliest.get(id);
     if (other !== undefined) marks.add(row, id, Math.max(other, from), 'end');
-    earliest.set(structuredClone(id), Math.min(other ?? from, from));
+    earliest.set(detached(id), Math.min(other ?? from, from));
   }
   table.notes.note('Every module is flown from the start of the mission, whenever its service began.');
   return eventLogOf(marks, moments.axis, { isPaired: true, style: 'events' }, table);

@@ -1,5 +1,7 @@
 /** Dates as people write them. `Date.parse` is not used: it guesses, and takes a time with no zone for local. */
+
 import { InputError, quote } from '../../../tables/io/input-error.js';
+import { detached } from '../rows/text.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -67,7 +69,7 @@ export function withKnownDays(parse: (text: string) => number | undefined): (tex
   let midnight: number | undefined;
   const turnTo = (day: string): void => {
     if (midnights.size > MOST_DAYS_KNOWN) midnights.clear();
-    if (!midnights.has(day)) midnights.set(structuredClone(day), parse(day));
+    if (!midnights.has(day)) midnights.set(detached(day), parse(day));
     midnight = midnights.get(day);
   };
   return (text) => {
