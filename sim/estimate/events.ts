@@ -5,8 +5,6 @@ import type { EventLog } from '../logs/log.js';
 import type { Notes } from '../logs/notes.js';
 import { type Bounds, Lifetimes, type Observation, Window } from './observation.js';
 
-type Options = Bounds & { readonly modules?: number };
-
 const FEWEST_EVENTS_FOR_A_GAP = 4;
 const SUSPECT_SHARE = 0.9;
 
@@ -16,7 +14,7 @@ interface Standing {
   since: number;
 }
 
-function countModules(log: EventLog, options: Options, { notes }: Notes): number {
+function countModules(log: EventLog, options: Bounds, { notes }: Notes): number {
   const named = new Set(log.flown?.inheritance?.failed);
   for (const { event } of log.events) if ('module' in event) named.add(event.module);
   const modules = options.modules ?? log.modules;
@@ -31,7 +29,7 @@ function countModules(log: EventLog, options: Options, { notes }: Notes): number
 }
 
 /** With --modules, so many were watched throughout. Without it, each polled module is watched while it is polled. */
-function partlyWatched(log: EventLog, options: Options, window: Window, { warnings }: Notes): Map<string, number[]> {
+function partlyWatched(log: EventLog, options: Bounds, window: Window, { warnings }: Notes): Map<string, number[]> {
   const polled = [...(log.partlyPolled ?? [])];
   const some = `${plural(polled.length, 'module')} had polls for only a part of the time`;
   if (polled.length > 0 && options.modules === undefined)
@@ -42,7 +40,7 @@ function partlyWatched(log: EventLog, options: Options, window: Window, { warnin
 }
 
 /** A date that is far from all the others stretches the observation, as do times that are not counted from its start. */
-function warnOfStretch(log: EventLog, options: Options, window: Window, { warnings }: Notes): void {
+function warnOfStretch(log: EventLog, options: Bounds, window: Window, { warnings }: Notes): void {
   if (log.modules !== undefined || log.axis === 'remaining') return;
   let [count, previous, longest, before] = [0, 0, 0, 0];
   for (const { time } of log.events) {
@@ -63,7 +61,7 @@ function warnOfStretch(log: EventLog, options: Options, window: Window, { warnin
   );
 }
 
-export function observeEvents(log: EventLog, options: Options, notes: Notes): Observation {
+export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Observation {
   const modules = countModules(log, options, notes);
   const window = new Window(log, options, notes);
   const { span, unit } = window;

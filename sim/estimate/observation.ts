@@ -53,7 +53,9 @@ export interface Observation {
   readonly exposureAtFailures?: number;
 }
 
+/** What the flags say of the observation. */
 export interface Bounds {
+  readonly modules?: number;
   readonly start?: string;
   readonly end?: string;
   readonly timeUnit?: TimeUnit;

@@ -6,10 +6,8 @@ import type { Notes } from '../logs/notes.js';
 import { isDate } from '../logs/values/dates.js';
 import { type Bounds, Lifetimes, type Observation, Window } from './observation.js';
 
-type Options = Bounds & { readonly modules?: number };
-
 /** Ages can be bounded by ages, and lengths by nothing. */
-function windowOf(log: ServiceLog, options: Options, notes: Notes): Window | undefined {
+function windowOf(log: ServiceLog, options: Bounds, notes: Notes): Window | undefined {
   if (log.ends === 'moments') return new Window(log, options, notes);
   const [start, end] = (['start', 'end'] as const).map((flag) => {
     const bound = options[flag];
@@ -20,7 +18,7 @@ function windowOf(log: ServiceLog, options: Options, notes: Notes): Window | und
   return (start ?? end) === undefined ? undefined : new Window(log, { start, end }, notes);
 }
 
-export function observeService(log: ServiceLog, options: Options, notes: Notes): Observation {
+export function observeService(log: ServiceLog, options: Bounds, notes: Notes): Observation {
   const { units, outages, isSummary } = log;
   const window = windowOf(log, options, notes);
   const lifetimes = new Lifetimes();

@@ -65,7 +65,7 @@ export class ModuleIds {
     throw new InputError(`the table has no module ${quote(id)}. Give --adopt-ids to map the log's ids to the table's.`);
   }
 
-  report({ notes }: Pick<Notes, 'notes'>): void {
+  report({ notes }: Notes): void {
     if (this.#respelt.length > 0) notes.push(`Read ids in another spelling: ${firstFew(this.#respelt)}.`);
     if (this.#adopted.length > 0)
       notes.push(`Adopted ${plural(this.#adopted.length, 'id')}: ${firstFew(this.#adopted)}.`);

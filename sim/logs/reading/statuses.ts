@@ -52,7 +52,7 @@ export class Statuses {
     return this.column.values.some((cell) => this.of(cell) === false);
   }
 
-  /** Whether each word is one that it knows. A footer's may not be. */
+  /** Whether each word is one that it knows. An odd number is left for `read` to name. */
   get isClear(): boolean {
     return this.column.values.every((cell) => this.of(cell) !== undefined || hasDigit(cell));
   }
