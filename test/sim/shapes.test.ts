@@ -677,6 +677,8 @@ test.each([
   [/line 2: "Unknown" is not a time like the others in "up"/, `node,down,up\na,${iso(0)},Unknown\n`, { notEnded: '-' }],
   [/--column time=NAME/, 'node,year,month,day,event\na,2032,1,13,down\na,2032,2,20,up\n'],
   [/--column module=NAME/, outages('date,status', (o) => `${iso(o.from)},failed`)],
+  [/--date-order dmy or mdy/, 'node,down (yyyy-mm-dd),up\na,5/1/2032,5/3/2032\n'],
+  [/"5\/1\/2032" is not a time/, 'node,down,up\na,5/1/2032,5/3/2032\n', { dateOrder: 'ymd' }],
   [/several lists/, '{"a": [{"x": 1}], "b": [{"x": 2}]}'],
 ])('refused with %s', (message, content, options) =>
   expect(estimateText(content, { modules: 6, ...options })).rejects.toThrow(message),

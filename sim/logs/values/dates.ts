@@ -35,7 +35,8 @@ function dayOf(
   let match = YEAR_FIRST.exec(text);
   if (match) return [match[0], match[1] ?? match[4], Number(match[2] ?? match[5]), match[3] ?? match[6]];
   match = YEAR_LAST.exec(text);
-  if (match && order === 'ymd' && match[4].length === 2) return [match[0], match[1], Number(match[3]), match[4]];
+  if (match && order === 'ymd')
+    return match[4].length === 2 ? [match[0], match[1], Number(match[3]), match[4]] : undefined;
   if (match)
     return order === 'mdy'
       ? [match[0], match[4], Number(match[1]), match[3]]

@@ -30,7 +30,8 @@ const ORDER_NAMES = { dmy: 'day', mdy: 'month', ymd: 'year' };
 function dateReader({ name, some, all }: TimeColumn, { options, notes }: Said): TimeReader['read'] {
   let order: DateOrder | undefined;
   const settle = (): DateOrder => {
-    const headed = /dd[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|yy[-/.]mm[-/.]dd/i.exec(name)?.[0].toLowerCase();
+    // Dates under `yyyy-mm-dd` that need an order are no longer written so.
+    const headed = /dd[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|(?<!y)yy[-/.]mm[-/.]dd/i.exec(name)?.[0].toLowerCase();
     const found = options.dateOrder ?? (headed?.replace(/(.)\1\W?/g, '$1') as DateOrder) ?? dateOrderOf(some, all());
     notes.notes.push(`Read the dates in ${quote(name)} with the ${ORDER_NAMES[found]} first (--date-order).`);
     return found;
