@@ -511,7 +511,12 @@ describe('time in service', () => {
       flagged('hours,result', (failed) => (failed ? 'scrapped' : 'fine')),
       { columns: { status: 'result' }, events: { scrapped: 'fault' } },
     ],
-    ['with numbered rows', lives('n,hours,status', (l) => `${l.k + 1},${l.hours},${+l.failed}`)],
+    [
+      'with numbered rows',
+      lives('n,hours,status', (l) => `${l.k + 1},${l.hours},${+l.failed}`),
+      {},
+      /--column count=n/,
+    ],
     ['with the status first, and a separator last', lives('running,hours,', (l) => `${+!l.failed},${l.hours},`)],
     ['in full-width digits', 'node,uptime_h,downtime_h\na,９０００,1\na,3000,２\na,8500,0\n', {}, /Each row with some/],
     [
@@ -730,6 +735,7 @@ test.each([
     'hours,status\n5,1\n6,0\n',
     { timeFormat: 'excel', notEnded: '6' },
   ],
+  [/--column count=n/, 'n,hours,status\n3,100,1\n4,500,0\n'],
   [/--prefix has no effect on a table/, outages('node,down,up', ends), { prefix: 'a' }],
   [/--where: "node" never holds "r9"/, outages('node,down,up', ends), { where: { node: ['r1', 'r9'] } }],
 ])('warned of %s', async (warning, content, options) =>

@@ -25,6 +25,8 @@ function couldHold(field: Field, column: Column, heeds: readonly Field[]): boole
     case 'status':
       return isStatuses(column) && column.values.length > 1 && (isNamed || isOfUnits);
     case 'count':
+      // Counts may run 1, 2, 3 by chance.
+      if (isOfUnits && isNamed && column.isRowNumbers && !column.rank('index')) return true;
       if (isOfUnits) return isCounts(column) && (isNamed || !(column.isFlags || column.rank('index')));
       // Beside events, a number that is always the same is the size of the system.
       return isNamed && isCounts(column) && (column.values.length > 1 || column.rank(field) === 4);
