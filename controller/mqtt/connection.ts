@@ -14,6 +14,10 @@ const KEEPALIVE_S = 10;
 const ANSWER_TIMEOUT_MS = 5000;
 /** A resolver waits 5 s for each of three servers, twice. */
 const LOOKUP_TIMEOUT_MS = 35_000;
+/** An answer may wait behind large messages on a slow link, for so many timeouts in each of which something arrives. */
+const MOST_BUSY_TIMEOUTS = 60;
+/** So many pings with nothing heard in between end a connection. */
+const PINGS_IN_PATIENCE = 4;
 const FAREWELL_MS = 500;
 
 const PUBACK = 0x40;
@@ -30,13 +34,17 @@ export type Publish = (
 /** The connection failed or ended. Worth another try. */
 export class LinkError extends Error {}
 
-export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'clean' | 'will'> {
+export class RefusedSubscription extends LinkError {}
+
+export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'clean' | 'will' | 'keepalive'> {
   /** Drops the connection. */
   signal?: AbortSignal;
   /** The message is acknowledged when this returns. If it throws, the connection ends with that error instead. */
   onMessage?(message: Message): void;
   /** Leaves each acknowledgement to `acknowledge`, so that many messages can be read before any is. */
   acknowledgesLater?: boolean;
+  /** Ends the connection when the broker has sent nothing for so long. MQTT's own keepalive takes 15 s to tell. */
+  patienceMs?: number;
 }
 
 export function randomName(): string {
@@ -50,9 +58,12 @@ export class Connection {
 
   readonly #client: MqttClient;
   #openingTimer: NodeJS.Timeout | undefined;
+  #pingTimer: NodeJS.Timeout | undefined;
+  /** Counts what arrives, even in the middle of a packet. */
+  #chunks = 0;
 
   constructor({ url, secrets, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
-    const { signal, onMessage, acknowledgesLater, ...identity } = options;
+    const { signal, onMessage, acknowledgesLater, patienceMs, ...identity } = options;
     signal?.throwIfAborted();
     const credentials = secrets.read();
     const isWebSocket = address.protocol.startsWith('ws');
@@ -68,8 +79,8 @@ export class Connection {
           finishRequest: (request: ClientRequest) => request.once('socket', (socket) => this.#follow(socket)).end(),
         },
         clientId: `regroup${randomName()}`,
-        ...identity,
         keepalive: KEEPALIVE_S,
+        ...identity,
         connectTimeout: 2 * LOOKUP_TIMEOUT_MS,
         reconnectPeriod: 0,
         queueQoSZero: false,
@@ -81,7 +92,7 @@ export class Connection {
     }
     const client = this.#client;
     (client.stream as Partial<Socket>).setNoDelay?.(true);
-    client.stream.setMaxListeners(0);
+    client.stream.setMaxListeners(0).on('data', () => this.#chunks++);
     this.#follow(client.stream);
     this.#allow(isIP(address.host) ? ANSWER_TIMEOUT_MS : LOOKUP_TIMEOUT_MS);
 
@@ -112,9 +123,24 @@ export class Connection {
     this.ended.catch(() => {});
     this.opened = this.during(new Promise((resolve) => client.once('connect', resolve)));
     this.opened.then(
-      () => this.#stopTiming(),
+      () => {
+        this.#stopTiming();
+        if (patienceMs !== undefined) this.#keepPinging(patienceMs);
+      },
       () => {},
     );
+  }
+
+  /** Pings are counted, and not time, so that a pause of our own is not taken for the broker's. */
+  #keepPinging(patienceMs: number): void {
+    let [chunks, unanswered] = [this.#chunks, 0];
+    const ping = (): void => {
+      unanswered = chunks === this.#chunks ? unanswered + 1 : 0;
+      chunks = this.#chunks;
+      if (unanswered >= PINGS_IN_PATIENCE) this.drop('the broker has fallen silent');
+      else this.#client.sendPing();
+    };
+    if (this.#isOpen) this.#pingTimer = setInterval(ping, patienceMs / PINGS_IN_PATIENCE);
   }
 
   /** Each stage of opening has its own time, so that a slow name server or link does not use up the broker's. */
@@ -132,6 +158,7 @@ export class Connection {
 
   #stopTiming(): void {
     clearTimeout(this.#openingTimer);
+    clearInterval(this.#pingTimer);
     this.#openingTimer = undefined;
   }
 
@@ -174,9 +201,35 @@ export class Connection {
   async subscribe(filters: Record<string, 0 | 1>): Promise<void> {
     const topics = Object.fromEntries(Object.entries(filters).map(([filter, qos]) => [filter, { qos }]));
     const granted = this.#client.subscribeAsync(topics).catch((error: unknown) => {
-      throw new LinkError(`the broker refused a subscription (${messageOf(error)}). Check its ACL`);
+      if (!this.#isOpen) return this.ended;
+      const names = Object.keys(filters).join(', ');
+      throw new RefusedSubscription(`the broker refused to subscribe to ${names} (${messageOf(error)}). Check its ACL`);
     });
-    if (!(await this.isDoneWithin(ANSWER_TIMEOUT_MS, granted))) throw new LinkError('the broker does not answer');
+    await this.answerTo(granted);
+  }
+
+  /** Resolves at the next answer to any ping. */
+  ping(): Promise<void> {
+    const client = this.#client;
+    const answered = new Promise<void>((resolve) => {
+      const onPacket = ({ cmd }: { cmd: string }): void => {
+        if (cmd !== 'pingresp') return;
+        client.off('packetreceive', onPacket);
+        resolve();
+      };
+      client.on('packetreceive', onPacket);
+    });
+    if (this.#isOpen) client.sendPing();
+    return this.during(answered);
+  }
+
+  /** Waits for the broker's answer, or ends with a LinkError. */
+  async answerTo(work: Promise<unknown>): Promise<void> {
+    for (let timeouts = 0, chunks = -1; timeouts < MOST_BUSY_TIMEOUTS && chunks !== this.#chunks; timeouts++) {
+      chunks = this.#chunks;
+      if (await this.isDoneWithin(ANSWER_TIMEOUT_MS, work)) return;
+    }
+    throw new LinkError('the broker does not answer');
   }
 
   /** Waits a moment for the broker to acknowledge what has been published. */
