@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
 import { addCommand, bytesFrom, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
 import { InputError, messageOf, printable, quote } from '../tables/io/input-error.js';
-import { type BrokerOptions, brokerAddress } from './mqtt/broker-address.js';
+import { type BrokerOptions, brokerNodes } from './mqtt/broker-address.js';
 import { asDaemon, onStopSignal } from './process/daemon.js';
 import { addFlags, durationFlag } from './process/flags.js';
 import { LOG_LEVELS } from './process/logger.js';
@@ -51,7 +51,7 @@ async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Prom
     import('./operator/status-text.js'),
   ]);
   const request = requestOf(verb, value);
-  const response = await sendRequest(brokerAddress(flags), new Topics(flags.prefix), verb, request, flags.timeout);
+  const response = await sendRequest(brokerNodes(flags), new Topics(flags.prefix), verb, request, flags.timeout);
   if (flags.json) printJson(response);
   if (!response.ok) throw new InputError(`the controller refused: ${printable(response.error ?? '')}`);
   if (!flags.json) process.stdout.write(response.status ? statusText(response.status) : 'Done.\n');

@@ -1,7 +1,8 @@
 /** The module's side of the protocol: the shell that gives the follower a clock, a connection and the user's code. */
 import { messageOf } from '../../tables/io/input-error.js';
 import type { Log } from '../core/log-events.js';
-import { type BrokerAddress, brokerAddress } from '../mqtt/broker-address.js';
+import { type BrokerAddress, brokerNodes } from '../mqtt/broker-address.js';
+import { cleanQosOn, patienceWith } from '../mqtt/cluster.js';
 import { Connection, randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
 import type { Message } from '../protocol/incoming.js';
@@ -30,7 +31,7 @@ class ModuleAgent implements Agent {
 
   readonly #options: AgentOptions;
   readonly #topics: Topics;
-  readonly #address: BrokerAddress;
+  readonly #nodes: readonly BrokerAddress[];
   readonly #log: Log;
   readonly #follower: Follower;
   readonly #stopping = new AbortController();
@@ -47,8 +48,8 @@ class ModuleAgent implements Agent {
     const numbers = numbersOf(options);
     this.#options = options;
     this.#topics = new Topics(options.prefix ?? DEFAULT_PREFIX);
-    this.#address = brokerAddress(options);
-    this.#address.secrets.read();
+    this.#nodes = brokerNodes(options);
+    this.#nodes[0].secrets.read();
     this.#log = options.log ?? (() => {});
     this.#follower = new Follower(numbers, randomName(), performance.now());
     this.#step({ type: 'tick' });
@@ -79,7 +80,7 @@ class ModuleAgent implements Agent {
       this.#onFinished = resolve;
     });
     const trying = { log: this.#log, signal: this.#closing.signal };
-    const linked = keepTrying(this.#address, trying, (onConnected) => this.#connect(onConnected));
+    const linked = keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, onConnected));
     linked.catch(() => this.stop()).catch(() => {});
     const error = await finished;
     // A goodbye or a fault may be on its way.
@@ -91,12 +92,13 @@ class ModuleAgent implements Agent {
     if (error !== undefined) throw new Error(`could not stand down, so the work may be running: ${error}`);
   }
 
-  async #connect(onConnected: () => void): Promise<void> {
+  async #connect(node: BrokerAddress, onConnected: () => void): Promise<void> {
     const { signal } = this.#closing;
-    const connection = new Connection(this.#address, { signal, onMessage: (message) => this.#receive(message) });
+    const onMessage = (message: Message): void => this.#receive(message);
+    const connection = new Connection(node, { signal, onMessage, patienceMs: patienceWith(this.#nodes) });
     try {
       await connection.opened;
-      await connection.subscribe({ [this.#topics.module(this.#options.id, 'assignment')]: 1 });
+      await connection.subscribe({ [this.#topics.module(this.#options.id, 'assignment')]: cleanQosOn(this.#nodes) });
       this.#connection = connection;
       onConnected();
       this.#step({ type: 'connected' });

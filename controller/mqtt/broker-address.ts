@@ -3,7 +3,7 @@ import { InputError } from '../../tables/io/input-error.js';
 import { type SecretSources, Secrets } from './secrets.js';
 
 export interface BrokerOptions extends SecretSources {
-  /** `mqtt://`, `mqtts://`, `ws://` or `wss://`. Default `mqtt://127.0.0.1:1883`. */
+  /** `mqtt://`, `mqtts://`, `ws://` or `wss://`, with commas between the nodes of a cluster. Default `mqtt://127.0.0.1:1883`. */
   broker?: string;
   username?: string;
 }
@@ -21,6 +21,8 @@ export interface BrokerAddress {
 
 const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 const OTHER_SPELLINGS: Record<string, string> = { tcp: 'mqtt', ssl: 'mqtts', tls: 'mqtts' };
+/** The controller keeps a connection to each. */
+const MOST_NODES = 16;
 
 function unescaped(text: string): string {
   try {
@@ -30,16 +32,41 @@ function unescaped(text: string): string {
   }
 }
 
-/** Reads no file. */
-export function brokerAddress(options: BrokerOptions): BrokerAddress {
-  // Split at the last @ by hand: a URL parser takes part of a password with a # or a / in it for the host.
-  const [, scheme = 'mqtt', user, rest] = /^(?:([a-z]+):\/\/)?(?:(.*)@)?(.*)$/is.exec(
-    options.broker?.trim() ?? '127.0.0.1',
-  ) as (string | undefined)[];
+interface Written {
+  readonly scheme: string;
+  readonly user?: string;
+  /** The host, the port and the path. */
+  readonly rest: string;
+}
+
+/** A comma may also be part of a password or a path. A node with no scheme or no user has that of the one before. */
+function nodesIn(list: string): Written[] {
+  const nodes: Written[] = [];
+  for (const url of list.split(/,\s*(?=[a-z]+:\/\/)/i)) {
+    // Split at the last @ by hand: a URL parser takes part of a password with a # or a / in it for the host.
+    const [, scheme = 'mqtt', user = nodes.at(-1)?.user, hosts = '', path] =
+      /^(?:([a-z]+):\/\/)?(?:(.*)@)?([^/?]*)(.*)$/is.exec(url.trim()) as (string | undefined)[];
+    for (const host of hosts.split(',')) nodes.push({ scheme, user, rest: `${host.trim()}${path}` });
+  }
+  return nodes;
+}
+
+/** The nodes of one broker, of which there is at least one. Reads no file. */
+export function brokerNodes(options: BrokerOptions): BrokerAddress[] {
+  const written = nodesIn(options.broker ?? '127.0.0.1');
+  if (written.length > MOST_NODES) throw new InputError(`--broker names more than ${MOST_NODES} nodes.`);
+  const nodes = written.map((node) => addressOf(node, options));
+  // A pipe can be read only once, so nodes with one login read their files through one object.
+  return nodes.map((node, k) => (written[k].user === written[0].user ? { ...node, secrets: nodes[0].secrets } : node));
+}
+
+function addressOf({ scheme, user, rest }: Written, options: BrokerOptions): BrokerAddress {
   const protocol = (OTHER_SPELLINGS[scheme.toLowerCase()] ?? scheme.toLowerCase()) as BrokerAddress['protocol'];
   const url = URL.canParse(`mqtt://${rest}`) ? new URL(`mqtt://${rest}`) : undefined;
   if (!Object.hasOwn(DEFAULT_PORTS, protocol) || !url?.hostname) {
-    throw new InputError('--broker is not a broker URL. Write one like mqtt://host:1883, or use mqtts, ws or wss.');
+    throw new InputError(
+      '--broker is not a broker URL. Write one like mqtt://host:1883, or use mqtts, ws or wss. Put commas between nodes.',
+    );
   }
   const isSecure = protocol === 'mqtts' || protocol === 'wss';
   if (!isSecure && (options.ca ?? options.cert ?? options.key) !== undefined) {

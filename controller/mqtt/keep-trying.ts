@@ -1,4 +1,4 @@
-/** One connection after another, for as long as it takes. */
+/** One connection after another, each to the broker's next node, for as long as it takes. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tables/io/input-error.js';
 import type { Log } from '../core/log-events.js';
@@ -18,42 +18,45 @@ export interface Trying {
 
 /** Runs attempts until the signal comes, or one fails in a way that another would not mend. */
 export async function keepTrying(
-  { url, secrets }: BrokerAddress,
+  nodes: readonly BrokerAddress[],
   { log, signal, isPatient = false, onFailure }: Trying,
-  attempt: (onConnected: () => void) => Promise<void>,
+  attempt: (node: BrokerAddress, onConnected: () => void) => Promise<void>,
 ): Promise<void> {
   let waitMs = RETRY_MS.first;
-  let lastReason: string | undefined;
+  let [node] = nodes;
+  const lastReasons = new Map<BrokerAddress, string>();
   let lastProblem: string | undefined;
   let connectedMs = Number.POSITIVE_INFINITY;
   const reportSecrets = (): void => {
-    const { problem } = secrets;
+    const { problem } = node.secrets;
     if (problem && problem !== lastProblem) log('secret-unreadable', `${problem} Using what it held before.`);
     lastProblem = problem;
   };
   const onConnected = (): void => {
-    [lastReason, connectedMs] = [undefined, performance.now()];
+    lastReasons.clear();
+    connectedMs = performance.now();
     reportSecrets();
-    log('broker-connected', `Connected to ${url}.`, { broker: url });
+    log('broker-connected', `Connected to ${node.url}.`, { broker: node.url });
   };
   for (let waitsForSecrets = isPatient; !signal.aborted; waitsForSecrets = true) {
     try {
-      await attempt(onConnected);
+      await attempt(node, onConnected);
     } catch (error) {
       const mayPass = error instanceof LinkError || (error instanceof SecretError && waitsForSecrets);
       if (!mayPass && error !== signal.reason) throw error;
       if (signal.aborted) return;
       const reason = messageOf(error).replace(/\.$/, '');
       reportSecrets();
-      if (reason !== lastReason) {
-        log('broker-unreachable', `No connection to ${url}: ${reason}. Trying on.`, { broker: url, reason });
+      if (reason !== lastReasons.get(node)) {
+        log('broker-unreachable', `No connection to ${node.url}: ${reason}. Trying on.`, { broker: node.url, reason });
       }
-      lastReason = reason;
+      lastReasons.set(node, reason);
+      node = nodes[(nodes.indexOf(node) + 1) % nodes.length];
       onFailure?.();
     }
     if (performance.now() - connectedMs > RETRY_MS.longest) waitMs = RETRY_MS.first;
     connectedMs = Number.POSITIVE_INFINITY;
     await sleep(waitMs, undefined, { signal }).catch(() => {});
-    waitMs = Math.min(RETRY_MS.longest, 2 * waitMs);
+    if (node === nodes[0]) waitMs = Math.min(RETRY_MS.longest, 2 * waitMs);
   }
 }

@@ -5,6 +5,7 @@
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
+import { cleanQosOn, patienceWith } from '../mqtt/cluster.js';
 import { Connection, LinkError, randomName } from '../mqtt/connection.js';
 import type { Message } from '../protocol/incoming.js';
 import { MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
@@ -22,19 +23,20 @@ class Conversation {
   readonly #waiting = new Map<Response['id'], (response: Response) => void>();
   #isOffline = false;
 
-  constructor(address: BrokerAddress, topics: Topics) {
+  constructor(address: BrokerAddress, topics: Topics, patienceMs: number | undefined) {
     this.#topics = topics;
     this.#url = address.url;
-    this.#connection = new Connection(address, { onMessage: (message) => this.#receive(message) });
+    this.#connection = new Connection(address, { patienceMs, onMessage: (message) => this.#receive(message) });
   }
 
-  async request(verb: Verb, request: Request, timeoutMs: number): Promise<Response> {
+  /** A LinkError means that nothing but a `status` was sent. */
+  async request(verb: Verb, request: Request, timeoutMs: number, qos: 0 | 1): Promise<Response> {
     const topics = this.#topics;
     const place = `on ${this.#url} under the prefix ${topics.prefix}`;
     await this.#connection.opened;
     // Two round trips, so that the retained status has come before anything goes.
     await this.#connection.subscribe({ [topics.status]: 0 });
-    await this.#connection.subscribe({ [topics.response('status')]: 1, [topics.response(verb)]: 1 });
+    await this.#connection.subscribe({ [topics.response('status')]: qos, [topics.response(verb)]: qos });
     if (this.#isOffline) throw new Error(`the controller ${place} is offline. Nothing was sent.`);
 
     const endMs = performance.now() + timeoutMs;
@@ -81,19 +83,25 @@ class Conversation {
   }
 }
 
+/** Tries each node once. */
 export async function sendRequest(
-  address: BrokerAddress,
+  nodes: readonly BrokerAddress[],
   topics: Topics,
   verb: Verb,
   request: Request,
   timeoutMs: number,
 ): Promise<Response> {
-  const conversation = new Conversation(address, topics);
-  try {
-    return await conversation.request(verb, request, timeoutMs);
-  } catch (error) {
-    throw error instanceof LinkError ? new Error(`no connection to ${address.url}: ${error.message}.`) : error;
-  } finally {
-    await conversation.close();
+  const failures: string[] = [];
+  for (const node of nodes) {
+    const conversation = new Conversation(node, topics, patienceWith(nodes));
+    try {
+      return await conversation.request(verb, request, timeoutMs, cleanQosOn(nodes));
+    } catch (error) {
+      if (!(error instanceof LinkError)) throw error;
+      failures.push(`${node.url}: ${error.message}`);
+    } finally {
+      await conversation.close();
+    }
   }
+  throw new Error(`no connection to ${failures.join('; nor to ')}.`);
 }

@@ -21,7 +21,10 @@ function tidyVariable(name: string, isSwitch: boolean): void {
 /** Adds a command's own flags and those for reaching the broker. */
 export function addFlags(command: Command, brokerByDefault: string, own: Option[]): Command {
   const shared = [
-    new Option('--broker <url>', `mqtt://, mqtts://, ws:// or wss:// (default: ${brokerByDefault})`),
+    new Option(
+      '--broker <url>',
+      `mqtt://, mqtts://, ws:// or wss://, with commas between the nodes of a cluster (default: ${brokerByDefault})`,
+    ),
     new Option('--prefix <topic>', 'what every topic starts with').default(DEFAULT_PREFIX),
     new Option('--username <name>', 'the user name at the broker'),
     new Option('--password-file <file>', 'holds the password, unless REGROUP_PASSWORD does'),

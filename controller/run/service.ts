@@ -8,7 +8,7 @@ import { courseOf } from '../core/leadership.js';
 import type { Log } from '../core/log-events.js';
 import { isOver } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
-import { type BrokerAddress, type BrokerOptions, brokerAddress } from '../mqtt/broker-address.js';
+import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { Connection, randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
 import { scout } from '../mqtt/scout.js';
@@ -48,7 +48,7 @@ export class Service {
   readonly #launcher: Launcher;
   readonly #scheduler: Scheduler;
   readonly #servers: Servers;
-  #address: BrokerAddress;
+  #nodes: readonly BrokerAddress[];
   #httpTrouble = trouble('http-unavailable');
   #controller: Controller | undefined;
   #connection: Connection | undefined;
@@ -63,7 +63,7 @@ export class Service {
     const { heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
     this.#options = options;
     this.#topics = new Topics(options.prefix);
-    this.#address = brokerAddress(options);
+    this.#nodes = brokerNodes(options);
     this.#log = log;
     this.#settings = {
       topics: this.#topics,
@@ -97,7 +97,7 @@ export class Service {
       if (flight) this.#resume(flight);
       if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
       const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, onFailure: onReady };
-      await keepTrying(this.#address, trying, (onConnected) => this.#connect(onConnected));
+      await keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, onConnected));
       if (this.#failure) throw this.#failure;
       this.#controller?.take({ type: 'stop' });
       this.#controller?.turn();
@@ -126,8 +126,9 @@ export class Service {
   async #startBroker(endpoint: Endpoint, isPatient: boolean): Promise<void> {
     const onProblem = (reason: string): void =>
       this.#log('broker-unreachable', `The embedded broker has not started: ${reason} Trying on.`, { reason });
-    const broker = await this.#servers.startBroker(endpoint, this.#address, isPatient ? onProblem : undefined);
-    if (broker) this.#address = { ...brokerAddress({ ...this.#options, broker }), secrets: this.#address.secrets };
+    const [login] = this.#nodes;
+    const broker = await this.#servers.startBroker(endpoint, login, isPatient ? onProblem : undefined);
+    if (broker) this.#nodes = [{ ...brokerNodes({ ...this.#options, broker })[0], secrets: login.secrets }];
   }
 
   /** Resolves after the first try, so that the metrics miss no decision that they could have counted. */
@@ -165,7 +166,7 @@ export class Service {
     return `regroup${crc32(this.#topics.prefix).toString(16)}`;
   }
 
-  async #controllerFor(retained: ConfigurationMessage | undefined): Promise<Controller> {
+  async #controllerFor(node: BrokerAddress, retained: ConfigurationMessage | undefined): Promise<Controller> {
     const { adopt, newMission, state } = this.#options;
     const mandate = adopt && !this.#hasFlownHere ? 'adopt' : newMission ? 'new-mission' : 'none';
     switch (courseOf(this.#controller?.flight, retained && claimOf(retained), mandate)) {
@@ -182,16 +183,16 @@ export class Service {
         );
     }
     // A clean connection under our id discards the faults that the broker has kept for an earlier mission.
-    const wipe = new Connection(this.#address, { clientId: this.#clientId, signal: this.#stopping.signal });
+    const wipe = new Connection(node, { clientId: this.#clientId, signal: this.#stopping.signal });
     await wipe.opened.finally(() => wipe.close());
     this.#stopping.signal.throwIfAborted();
     return this.#fly(this.#launcher.startAfresh(retained), false, { type: 'open' });
   }
 
-  async #connect(onConnected: () => void): Promise<void> {
+  async #connect(node: BrokerAddress, onConnected: () => void): Promise<void> {
     const topics = this.#topics;
     const { signal } = this.#stopping;
-    const controller = await this.#controllerFor(await scout(this.#address, topics, this.#settings.run, signal));
+    const controller = await this.#controllerFor(node, await scout(node, topics, this.#settings.run, signal));
     this.#hasFlownHere = true;
 
     let isUp = false;
@@ -213,7 +214,7 @@ export class Service {
       else this.#scheduler.soon();
     };
     const will = { topic: topics.status, payload: Buffer.from('offline'), qos: 1, retain: true } as const;
-    const connection = new Connection(this.#address, {
+    const connection = new Connection(node, {
       clientId: this.#clientId,
       clean: false,
       will,
