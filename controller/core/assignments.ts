@@ -15,9 +15,11 @@ export interface Assignment {
   readonly cluster?: Cluster;
 }
 
+type Seating = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
+
 /** Visits every module, always in the same order. */
 export function forEachSeat(
-  { clusters, spares, failed }: Decision,
+  { clusters, spares, failed }: Seating,
   visit: (module: string, role: Role, cluster?: Cluster) => void,
 ): void {
   for (const module of failed) visit(module, 'failed');
@@ -26,6 +28,21 @@ export function forEachSeat(
       visit(module, module === cluster.modules[0] ? 'functioning' : 'redundant', cluster);
   }
   for (const module of spares) visit(module, 'spare');
+}
+
+/** The epoch of each assignment, in the order of the seats. */
+export function epochsOf(assignments: Map<string, Assignment>, seating: Seating): number[] {
+  const epochs: number[] = [];
+  forEachSeat(seating, (module) => epochs.push((assignments.get(module) as Assignment).epoch));
+  return epochs;
+}
+
+export function assignmentsOf(seating: Seating, epochs: readonly number[]): Map<string, Assignment> {
+  const assignments = new Map<string, Assignment>();
+  forEachSeat(seating, (module, role, cluster) =>
+    assignments.set(module, { epoch: epochs[assignments.size], role, cluster }),
+  );
+  return assignments;
 }
 
 /** Adds to `changed` the modules whose assignment the decision changes. */

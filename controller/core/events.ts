@@ -1,5 +1,8 @@
 /** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
+import type { OutCause } from './health.js';
+import type { Memory } from './memory.js';
 import type { Cluster } from './placement.js';
+import type { Place, Term } from './term.js';
 
 export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
@@ -41,7 +44,8 @@ export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; reado
 /** What a module or an operator can bring about. Verdicts come from the judge alone. */
 export type OutsideEvent = Exclude<MissionEvent, Verdict>;
 
-export type DoubtKind = 'unreadable' | 'id-reused';
+export const DOUBT_KINDS = ['unreadable', 'id-reused'] as const;
+export type DoubtKind = (typeof DOUBT_KINDS)[number];
 
 /** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
 export interface Doubt {
@@ -72,13 +76,25 @@ export interface Opening extends Run {
   /** The modules of that mission, or of the one in the state folder, that this one leaves out. */
   readonly removed?: readonly string[];
   readonly inheritance?: Inheritance;
+  readonly term?: Term;
+}
+
+export interface TermEvent {
+  readonly type: 'term';
+  readonly term: Term;
+}
+
+/** A rival has flown beside this controller. Every assignment is made anew in this epoch, which is above the rival's. */
+export interface Overruling {
+  readonly type: 'overrule';
+  readonly epoch: number;
 }
 
 export interface Resumption extends Run {
   readonly type: 'resume';
 }
 
-export type JournalEvent = MissionEvent | Doubt | TableEvent | Opening | Resumption;
+export type JournalEvent = MissionEvent | Doubt | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;
@@ -107,11 +123,41 @@ export interface Entry extends Now {
 export interface Inheritance {
   /** Of the first configuration here. */
   readonly epoch: number;
-  /** They wait for an operator, since the broker does not say which were only silent. */
+  /** They wait for an operator, unless `silent` or the estate says more. */
   readonly failed: readonly string[];
   /** Those of them that may rejoin. Only a replay can know. */
   readonly silent?: readonly string[];
   readonly clusters: readonly Cluster[];
+  /** Where the predecessor's journal stood at its last checkpoint. What it wrote after that never took effect. */
+  readonly follows?: Place;
+  readonly estate?: Estate;
+  readonly timeSetIn?: number;
+  readonly isTimeInDoubt?: boolean;
+}
+
+/** All that is out of the ordinary about one module. */
+export interface Condition {
+  readonly module: string;
+  readonly out?: OutCause[];
+  readonly flaps?: number;
+  /** Since it last rejoined. */
+  readonly inForMs?: number;
+  readonly doubt?: DoubtKind;
+}
+
+/** What a checkpoint holds that a configuration does not. */
+export interface Estate {
+  readonly conditions: readonly Condition[];
+  readonly earned: number;
+  readonly transients: number;
+  /** The oldest first. */
+  readonly memories: readonly Memory[];
+  /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachSeat`. */
+  readonly seats?: { readonly spares: readonly string[]; readonly assignedIn: readonly number[] };
+}
+
+export function isMissionEvent(event: JournalEvent): event is MissionEvent {
+  return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt');
 }
 
 /** Also true of a mission that ran out of time while starved, whose state is not a final one. */

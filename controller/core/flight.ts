@@ -2,16 +2,12 @@
 import type { Table } from '../../tables/table/table.js';
 import { reassign } from './assignments.js';
 import { clockAt, latenessMsOf } from './clock.js';
-import type { Entry, JournalEvent, Now, Opening } from './events.js';
-import { forgetOldest } from './health.js';
+import { inherit } from './estate.js';
+import { type Entry, isMissionEvent, type JournalEvent, type Now, type Opening } from './events.js';
+import { emptyMemory, extend, recall } from './memory.js';
 import { Batch, startMission } from './mission.js';
 import type { Brief, Decision, Flight } from './state.js';
 
-/**
- * More than a broker can send again. Mosquitto 2.0.11 overruns its own window, so this covers the whole queue that the
- * shipped file allows.
- */
-export const REMEMBERED_MESSAGES = 16_384;
 const RECENT_DECISIONS = 20;
 
 export type TableOf = (id: string) => Table;
@@ -28,7 +24,7 @@ function briefOf({ epoch, remaining, cause, module, modules, m, j, n, rewardRate
 
 /** `entry` holds an Opening, and nothing else. */
 export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, tableOf: TableOf): Flight {
-  const { mission, replaces, removed, table, inheritance, speed, boot } = events[0] as Opening;
+  const { mission, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance);
   const flight: Flight = {
     ...start,
@@ -37,6 +33,10 @@ export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, ta
     removed,
     openedWallMs: wallMs,
     tableId: table,
+    term,
+    entries: 0,
+    timeSetIn: inheritance?.timeSetIn ?? start.current.epoch,
+    isTimeInDoubt: inheritance?.isTimeInDoubt,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
     assignments: new Map(),
@@ -45,6 +45,7 @@ export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, ta
     recent: [briefOf(start.current)],
     handled: new Map(),
   };
+  if (inheritance) inherit(flight, inheritance);
   reassign(flight.assignments, flight.current, new Set());
   return flight;
 }
@@ -71,7 +72,9 @@ export class OpenEntry {
     if (event.type === 'table') {
       if (this.#batch.activate(table as Table)) this.#flight.tableId = event.table;
     } else if (event.type === 'doubt') doubts.set(event.module, event.kind);
-    else if (event.type !== 'open' && event.type !== 'resume') this.#batch.take(event);
+    else if (event.type === 'term') this.#flight.term = event.term;
+    else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
+    else if (isMissionEvent(event)) this.#batch.take(event);
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
@@ -82,24 +85,21 @@ export class OpenEntry {
     const decisions = this.#batch.close();
     const run = events.find((event) => event.type === 'resume');
     flight.clock = clockAt(flight.clock, time, run);
+    flight.entries++;
     for (const event of events) {
       if (event.type === 'rejoin') flight.rejoined.set(event.module, flight.clock.latestWallMs);
       else if (event.type === 'silence' || event.type === 'restore') flight.rejoined.delete(event.module);
     }
     for (const decision of decisions) {
+      if (decision.cause === 'adopt') flight.assignments.clear();
+      if (decision.cause === 'set-remaining') [flight.timeSetIn, flight.isTimeInDoubt] = [decision.epoch, undefined];
       reassign(flight.assignments, decision, reassigned);
       if (flight.recent.push(briefOf(decision)) > RECENT_DECISIONS) flight.recent.shift();
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(flight, decision, time.remaining);
       flight.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: flight.clock.speed };
     }
-    for (const fingerprint of handled ?? []) {
-      flight.handled.delete(fingerprint);
-      flight.handled.set(fingerprint, undefined);
-    }
-    for (const { fingerprint, error } of requests ?? [])
-      if (fingerprint !== undefined) flight.handled.set(fingerprint, error);
-    forgetOldest(flight.handled, REMEMBERED_MESSAGES);
+    recall(flight, extend(emptyMemory(), { events: [], requests, handled }));
     const { wallMs, monotonicMs, remaining } = time;
     return { entry: { wallMs, monotonicMs, remaining, events, requests, handled }, decisions };
   }

@@ -2,7 +2,8 @@
 import type { FaultEvent, HealthEvent, Inheritance } from './events.js';
 
 /** `silence` ends when the module beats again. The others wait for an operator. */
-export type OutCause = 'silence' | 'fault' | 'operator' | 'adoption';
+export const OUT_CAUSES = ['silence', 'fault', 'operator', 'adoption'] as const;
+export type OutCause = (typeof OUT_CAUSES)[number];
 
 export interface Health {
   /** No set is empty. */
@@ -42,10 +43,10 @@ export function whyOut(health: Health, module: string): 'silent' | 'fault' | und
   return isOnlySilent(health, module) ? 'silent' : 'fault';
 }
 
-const idsKeyOf = ({ kind, module }: FaultEvent): string => `${kind}/${module}`;
+export const idsKeyOf = ({ kind, module }: FaultEvent): string => `${kind}/${module}`;
 
 /** FNV-1a, cut to a small integer that is never 0. */
-function digestOf({ reason = '' }: FaultEvent): number {
+export function digestOf({ reason = '' }: FaultEvent): number {
   let hash = 0x811c9dc5;
   for (let k = 0; k < reason.length; k++) hash = Math.imul(hash ^ reason.charCodeAt(k), 0x01000193);
   return (hash >>> 3) + 1;
@@ -85,9 +86,9 @@ function addTo(causes: Health['causes'], module: string, cause: OutCause): void 
   causes.set(module, (causes.get(module) ?? new Set()).add(cause));
 }
 
-function rememberId({ faultIds }: Health, event: FaultEvent, id: string): void {
-  const ids = faultIds.get(idsKeyOf(event)) ?? new Map();
-  faultIds.set(idsKeyOf(event), ids.set(id, digestOf(event)));
+export function rememberId({ faultIds }: Health, key: string, id: string, digest: number): void {
+  const ids = faultIds.get(key) ?? new Map();
+  faultIds.set(key, ids.set(id, digest));
   forgetOldest(ids, REMEMBERED_IDS);
 }
 
@@ -111,7 +112,7 @@ export function learn(health: Health, event: HealthEvent): boolean {
       flaps.delete(module);
       break;
     case 'fault':
-      if (event.id !== undefined) rememberId(health, event, event.id);
+      if (event.id !== undefined) rememberId(health, idsKeyOf(event), event.id, digestOf(event));
       if (event.kind === 'transient') health.transients++;
       else addTo(causes, module, event.by ?? 'fault');
   }

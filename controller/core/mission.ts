@@ -126,6 +126,13 @@ export class Batch {
     return true;
   }
 
+  /** Makes the decision in force again, under a later epoch. */
+  overrule(epoch: number): void {
+    if (isOver(this.#mission)) return;
+    this.#settle();
+    this.#decide({ cause: 'adopt' }, this.#mission.remaining, epoch);
+  }
+
   /** The decisions, in order. The last is in force. */
   close(): Decision[] {
     this.#settle();
@@ -154,11 +161,11 @@ export class Batch {
     this.#losses = 0;
   }
 
-  #decide(occasion: Occasion, remaining = this.#mission.remaining): void {
+  #decide(occasion: Occasion, remaining = this.#mission.remaining, epoch = 0): void {
     const mission = this.#mission;
     mission.earned = rewardAt(mission, mission.remaining);
     mission.remaining = remaining;
-    mission.current = lookUp(mission, mission.current.epoch + 1, mission.current.clusters, occasion);
+    mission.current = lookUp(mission, Math.max(epoch, mission.current.epoch + 1), mission.current.clusters, occasion);
     this.#decisions.push(mission.current);
   }
 

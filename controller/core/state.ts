@@ -15,6 +15,7 @@ import type { Alarm } from './log-events.js';
 import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
 import { Repeats } from './repeats.js';
+import type { Term } from './term.js';
 import { Vigil } from './vigil.js';
 import { carriedOver, type Waits } from './waits.js';
 
@@ -66,7 +67,15 @@ export interface Flight extends Mission {
   readonly removed?: readonly string[];
   readonly openedWallMs: number;
   tableId: string;
+  /** The latest that it has been flown in, if it has ever left checkpoints. */
+  term?: Term;
+  /** How many its journal has had since the opening. */
+  entries: number;
   clock: Clock;
+  /** The epoch since which the clock has only run down, so that any later reading of it still holds. */
+  timeSetIn?: number;
+  /** A takeover could not tell how long the mission had been without a controller, and nobody has set the time since. */
+  isTimeInDoubt?: boolean;
   /** When the current decision was made, and how fast the clock then ran. */
   decided: { readonly wallMs: number; readonly speed: number };
   readonly assignments: Map<string, Assignment>;

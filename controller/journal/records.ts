@@ -42,6 +42,8 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   restore: true,
   'set-remaining': true,
   doubt: true,
+  term: true,
+  overrule: true,
 };
 
 export function recordedForm(decision: Decision): RecordedDecision {

@@ -1,6 +1,6 @@
 /** The controller's journal, as a plain list of events. */
 import { forEachRecord, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
-import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
+import { type Inheritance, isMissionEvent, type MissionEvent } from '../../controller/for-sim/mission.js';
 import { figure } from '../../tables/io/format.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
@@ -45,8 +45,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     remaining = now;
     batch++;
     for (const event of events) {
-      if (event.type === 'open' || event.type === 'table' || event.type === 'resume' || event.type === 'doubt')
-        continue;
+      if (!isMissionEvent(event)) continue;
       found.push({ time: elapsed, remaining, event, batch });
       if (event.type === 'set-remaining') remaining = event.to;
     }

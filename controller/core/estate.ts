@@ -1,0 +1,36 @@
+/** How the conditions of a flight's modules pass to a successor. */
+import { assignmentsOf } from './assignments.js';
+import type { Condition, Inheritance } from './events.js';
+import { recall } from './memory.js';
+import type { Flight } from './state.js';
+
+/** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
+export const EPOCH_GAP = 1000;
+
+export function conditionsOf({ health, rejoined, doubts, clock }: Flight, nowMs: number): Condition[] {
+  const wallMs = clock.latestWallMs + nowMs - clock.monotonicMs;
+  return Array.from(new Set([...health.causes.keys(), ...health.flaps.keys(), ...doubts.keys()]), (module) => {
+    const [causes, rejoinedMs] = [health.causes.get(module), rejoined.get(module)];
+    const inForMs = rejoinedMs === undefined ? undefined : Math.max(0, Math.round(wallMs - rejoinedMs));
+    return { module, out: causes && [...causes], flaps: health.flaps.get(module), inForMs, doubt: doubts.get(module) };
+  });
+}
+
+/** For a flight that has just been opened with the inheritance's modules out, and has no assignments yet. */
+export function inherit(flight: Flight, { failed, clusters, estate }: Inheritance): void {
+  if (estate === undefined) return;
+  const { health, assignments } = flight;
+  const { conditions, memories, seats } = estate;
+  [flight.earned, health.transients] = [estate.earned, estate.transients];
+  for (const { module, out, flaps, inForMs, doubt } of conditions) {
+    if (out && health.causes.has(module)) health.causes.set(module, new Set(out));
+    if (flaps !== undefined) health.flaps.set(module, flaps);
+    if (inForMs !== undefined) flight.rejoined.set(module, flight.clock.latestWallMs - inForMs);
+    if (doubt) flight.doubts.set(module, doubt);
+  }
+  for (const memory of memories) recall(flight, memory);
+  if (seats === undefined) return;
+  for (const [module, assignment] of assignmentsOf({ failed, clusters, spares: seats.spares }, seats.assignedIn)) {
+    assignments.set(module, assignment);
+  }
+}

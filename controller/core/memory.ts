@@ -1,0 +1,63 @@
+/** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
+import type { Entry } from './events.js';
+import { digestOf, forgetOldest, idsKeyOf, rememberId } from './health.js';
+import type { Flight } from './state.js';
+
+/**
+ * More than a broker can send again. Mosquitto 2.0.11 overruns its own window, so this covers the whole queue that the
+ * shipped file allows.
+ */
+export const REMEMBERED_MESSAGES = 16_384;
+
+/** Each list has the oldest first. Snapshots, journals and checkpoints store this. */
+export interface Memory {
+  readonly faultIds: [kindAndModule: string, ids: string[], digests?: number[]][];
+  readonly handled: number[];
+  readonly refusals: [fingerprint: number, error: string][];
+}
+
+export function emptyMemory(): Memory {
+  return { faultIds: [], handled: [], refusals: [] };
+}
+
+export function memoryOf({ health, handled }: Pick<Flight, 'health' | 'handled'>): Memory {
+  const refusals: Memory['refusals'] = [];
+  handled.forEach((error, fingerprint) => {
+    if (error !== undefined) refusals.push([fingerprint, error]);
+  });
+  return {
+    faultIds: Array.from(health.faultIds, ([key, ids]) => [key, [...ids.keys()], [...ids.values()]]),
+    handled: [...handled.keys()],
+    refusals,
+  };
+}
+
+/** Adds what an entry has taught. */
+export function extend(
+  memory: Memory,
+  { events, requests, handled }: Pick<Entry, 'events' | 'requests' | 'handled'>,
+): Memory {
+  for (const event of events) {
+    if (event.type === 'fault' && event.id !== undefined) {
+      memory.faultIds.push([idsKeyOf(event), [event.id], [digestOf(event)]]);
+    }
+  }
+  for (const fingerprint of handled ?? []) memory.handled.push(fingerprint);
+  for (const { fingerprint, error } of requests ?? []) {
+    if (fingerprint !== undefined && error !== undefined) memory.refusals.push([fingerprint, error]);
+  }
+  return memory;
+}
+
+/** Learning a memory twice changes nothing. */
+export function recall(flight: Pick<Flight, 'health' | 'handled'>, { faultIds, handled, refusals }: Memory): void {
+  for (const [key, ids, digests] of faultIds) {
+    for (const [k, id] of ids.entries()) rememberId(flight.health, key, id, digests?.[k] ?? 0);
+  }
+  for (const fingerprint of handled) {
+    flight.handled.delete(fingerprint);
+    flight.handled.set(fingerprint, undefined);
+  }
+  for (const [fingerprint, error] of refusals) flight.handled.set(fingerprint, error);
+  forgetOldest(flight.handled, REMEMBERED_MESSAGES);
+}
