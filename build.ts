@@ -6,6 +6,7 @@ import { dirname, join } from 'node:path';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile } from 'esbuild';
+import * as peerMessages from './controller/protocol/peer-schemas.js';
 import * as messages from './controller/protocol/schemas.js';
 import { ModelSchema } from './tables/model/model-schema.js';
 import { WrittenModelSchema } from './tables/model/written-schema.js';
@@ -90,6 +91,7 @@ generateValidators('tables/written-validator', {
   WrittenModel: { schema: WrittenModelSchema, from: './model/written-schema.js' },
 });
 const from = './protocol/schemas.js';
+const ofPeers = (schema: object) => ({ schema, from: './protocol/peer-schemas.js' });
 generateValidators('controller/validators', {
   Probe: { schema: messages.ProbeSchema, from },
   Fault: { schema: messages.FaultSchema, from },
@@ -97,6 +99,12 @@ generateValidators('controller/validators', {
   Response: { schema: messages.ResponseSchema, from },
   ConfigurationMessage: { schema: messages.ConfigurationSchema, from },
   AssignmentMessage: { schema: messages.AssignmentSchema, from },
+  PeerProbe: ofPeers(peerMessages.PeerProbeSchema),
+  SignOfLife: ofPeers(peerMessages.SignOfLifeSchema),
+  AccessCheck: ofPeers(peerMessages.AccessCheckSchema),
+  ClaimMessage: ofPeers(peerMessages.ClaimSchema),
+  CheckpointMessage: ofPeers(peerMessages.CheckpointSchema),
+  RemembranceMessage: ofPeers(peerMessages.RemembranceSchema),
 });
 await generatePage('controller/http/page');
 fs.rmSync('dist', { recursive: true, force: true });

@@ -1,23 +1,29 @@
-/** The one definition of every message. Types, validators and docs/asyncapi.json all come from here. */
+/** The one definition of every message, with peer-schemas.ts. Types, validators and docs/asyncapi.json all come from here. */
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
 import { ROLES, WHYS } from '../core/assignments.js';
-import { CAUSES, FAULT_KINDS, STATES } from '../core/events.js';
+import { FAULT_KINDS } from '../core/events.js';
+import {
+  cause,
+  count,
+  counts,
+  flag,
+  mission,
+  modules,
+  number,
+  run,
+  speed,
+  state,
+  table,
+  term,
+  text,
+  timeSetIn,
+} from './fields.js';
 
-const text = (description: string) => Type.String({ description });
-const number = (description: string) => Type.Number({ minimum: 0, description });
-const count = (description: string) => Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
-const counts = (description: string) => Type.Array(Type.Integer({ minimum: 0 }), { description });
-const modules = (description: string) => Type.Array(Type.String(), { description });
 const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }), Type.Number()], { description });
 
 const moment = (description: string) =>
-  Type.Object(
-    { run: text('Names the controller process.'), atMs: Type.Number({ description: 'By its monotonic clock.' }) },
-    { description },
-  );
-
-const mission = text('Names the mission. Epochs compare only within one.');
+  Type.Object({ run, atMs: Type.Number({ description: 'By its monotonic clock.' }) }, { description });
 
 export const HeartbeatSchema = Type.Object({
   epoch: Type.Optional(count('Confirms the assignment with this epoch.')),
@@ -30,12 +36,23 @@ export const HeartbeatSchema = Type.Object({
 });
 
 export const ProbeSchema = Type.Object({
-  run: text('Names the controller process.'),
+  run,
   sentMs: Type.Optional(Type.Number({ description: "By the controller's monotonic clock." })),
   heartbeatTimeoutMs: Type.Number({ minimum: 1 }),
   holdDownMs: Type.Number({ minimum: 0 }),
   holdMs: Type.Number({ minimum: 0 }),
   rejoin: choice(['auto', 'manual'], 'Whether a silent module rejoins by itself.'),
+  name: Type.Optional(text("The controller's name.")),
+  term: Type.Optional(term),
+  table: Type.Optional(table),
+  reading: Type.Optional(
+    Type.Object(
+      { mission, epoch: count('The epoch in force.'), remaining: number('The mission time left.'), speed, timeSetIn },
+      { description: 'The mission clock, which a standby follows.' },
+    ),
+  ),
+  patienceMs: Type.Optional(number('A standby is asked to wait at least so long before it takes over.')),
+  leaving: flag('It is stopping, and a standby should take over at once.'),
 });
 
 export const FaultSchema = Type.Object({
@@ -59,14 +76,15 @@ export const RequestSchema = Type.Object({
 export const ConfigurationSchema = Type.Object({
   mission,
   epoch: count('Rises with every configuration, at times by more than one. Ignore one lower than the last.'),
-  state: choice(STATES, 'starved: too few healthy modules. crashed and complete are final.'),
-  cause: choice(CAUSES, 'What led to this configuration.'),
+  state,
+  cause,
+  controller: Type.Optional(text('The name of the controller that published it.')),
   module: Type.Optional(text('The module that the cause concerns, or the first of them.')),
   modules: Type.Optional(modules('All that went out or came back in this batch, whatever the cause.')),
   at: text('When it was decided, in ISO 8601.'),
   remaining: number("The mission time left at that moment, in the model's unit."),
   timeUnit: Type.Optional(text("The model's unit.")),
-  speed: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: 'Mission time per real time.' })),
+  speed: Type.Optional(speed),
   nextSwitch: Type.Union([Type.Number(), Type.Null()], {
     description: 'The remaining time of the next timed switch, or null if there is none.',
   }),
@@ -112,15 +130,16 @@ const StatusSchema = Type.Object({
   ...ConfigurationSchema.properties,
   remaining: number('The mission time left now.'),
   name: Type.Optional(text("The model's name.")),
-  table: text("The start of the table's checksum."),
+  table,
   missionTime: number('The length of the mission.'),
-  reward: number('Earned so far, since the mission was started or adopted.'),
+  reward: number('Earned so far, since the mission was started, or adopted without a checkpoint.'),
   transients: count('Transient faults so far.'),
   listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
   silent: modules('Those of the failed that are out only for silence.'),
   suspects: modules('Silent for half a timeout, and not yet failed.'),
   unconfirmed: modules('Have not confirmed their assignment. Of the failed, only those that beat.'),
   overdue: modules('Those of the unconfirmed that are past the confirm timeout.'),
+  standbys: Type.Optional(Type.Array(Type.String(), { description: 'The names of the controllers that stand by.' })),
   alarms: Type.Array(Type.Object({ event: text('The log event that raised it.'), message: Type.String() })),
 });
 

@@ -14,6 +14,9 @@ export class Topics {
   readonly configuration: string;
   readonly status: string;
   readonly probe: string;
+  readonly claim: string;
+  readonly checkpoint: string;
+  readonly memory: string;
 
   constructor(prefix: string) {
     const problem = /[+#]|^[$/]|\/\/|\/$/.test(prefix)
@@ -24,6 +27,14 @@ export class Topics {
     this.configuration = `${prefix}/configuration`;
     this.status = `${prefix}/status`;
     this.probe = this.module(PROBE_ID, 'heartbeat');
+    this.claim = `${prefix}/controllers/claim`;
+    this.checkpoint = `${prefix}/controllers/checkpoint`;
+    this.memory = `${prefix}/controllers/memory`;
+  }
+
+  /** Those that controllers alone use, and that the first release's ACL does not allow. */
+  get ofControllers(): string[] {
+    return [this.claim, this.checkpoint, this.memory];
   }
 
   module(id: string, leaf: 'heartbeat' | 'fault' | 'assignment'): string {

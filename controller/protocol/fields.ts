@@ -1,0 +1,24 @@
+/** The fields that the schemas of several messages share. */
+import { Type } from '@sinclair/typebox';
+import { choice } from '../../tables/model/model-schema.js';
+import { CAUSES, STATES } from '../core/events.js';
+
+export const text = (description: string) => Type.String({ description });
+export const number = (description: string) => Type.Number({ minimum: 0, description });
+export const count = (description: string) =>
+  Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
+export const counts = (description: string) => Type.Array(Type.Integer({ minimum: 0 }), { description });
+export const modules = (description: string) => Type.Array(Type.String(), { description });
+export const flag = (description: string) => Type.Optional(Type.Boolean({ description }));
+
+export const mission = text('Names the mission. Epochs compare only within one.');
+export const run = text('Names the controller process.');
+export const speed = Type.Number({ exclusiveMinimum: 0, description: 'Mission time per real time.' });
+export const table = text("The start of the table's checksum.");
+export const state = choice(STATES, 'starved: too few healthy modules. crashed and complete are final.');
+export const cause = choice(CAUSES, 'What led to this configuration.');
+export const timeSetIn = count('The epoch since which the mission clock has only run down.');
+export const term = Type.Object(
+  { count: count('Rises each time that a controller takes the shared client id.'), run },
+  { description: 'Ordered by count, and then by run.' },
+);

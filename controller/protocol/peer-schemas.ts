@@ -1,0 +1,107 @@
+/** The messages that pass between controllers. The broker stores those that are retained, so they have a version. */
+import { type Static, Type } from '@sinclair/typebox';
+import { choice } from '../../tables/model/model-schema.js';
+import { DOUBT_KINDS } from '../core/events.js';
+import { OUT_CAUSES } from '../core/health.js';
+import {
+  cause,
+  count,
+  counts,
+  flag,
+  mission,
+  modules,
+  number,
+  run,
+  speed,
+  state,
+  table,
+  term,
+  text,
+  timeSetIn,
+} from './fields.js';
+
+const version = Type.Literal(1, { description: 'A controller passes over a version that it does not know.' });
+const place = { term, entries: count("How many entries the publisher's journal has had.") };
+
+const memory = (description: string) =>
+  Type.Object(
+    {
+      faultIds: Type.Array(
+        Type.Tuple([text('KIND/MODULE'), Type.Array(Type.String()), counts("A digest of each fault's reason.")]),
+      ),
+      handled: counts('Fingerprints of messages that the broker may send again.'),
+      refusals: Type.Array(Type.Tuple([count('A fingerprint.'), text('Why its request was refused.')])),
+    },
+    { description },
+  );
+
+export const PeerProbeSchema = Type.Object({
+  peer: run,
+  name: Type.String({ maxLength: 128, description: "The controller's name." }),
+  sentMs: Type.Number({ description: 'By its monotonic clock.' }),
+  takeoverAfterMs: Type.Optional(Type.Number({ minimum: 1, description: 'Given by a standby.' })),
+  table: Type.Optional(table),
+  precedence: Type.Optional(count('The lowest takes over first. Absent if it could not.')),
+  patienceMs: Type.Optional(number('While it is seizing, others are asked to wait at least so long.')),
+  seizing: flag('It is taking the shared client id.'),
+  leaving: flag('It is stopping.'),
+});
+
+export const SignOfLifeSchema = Type.Object({ busy: run });
+
+export const AccessCheckSchema = Type.Object({ check: run });
+
+export const ClaimSchema = Type.Object({ version, term });
+
+export const CheckpointSchema = Type.Object({
+  version,
+  mission,
+  ...place,
+  epoch: count('Of the configuration that follows it.'),
+  state,
+  cause,
+  table,
+  remaining: number('The mission time left when it was written.'),
+  timeUnit: text("The model's unit."),
+  speed,
+  timeSetIn,
+  isTimeInDoubt: flag('The alarm time-in-doubt is raised.'),
+  wallMs: Type.Number({ description: 'When it was written, in milliseconds since 1970.' }),
+  monotonicMs: Type.Number({ description: "The same by the host's monotonic clock." }),
+  boot: Type.Optional(text('Names the boot within which that clock holds.')),
+  reward: number('Earned until then.'),
+  rewardRate: number('Reward per unit of time.'),
+  transients: count('Transient faults so far.'),
+  replaces: Type.Optional(text('The mission that was on the broker before.')),
+  removed: Type.Optional(modules('Modules of an earlier mission that this one leaves out.')),
+  clusters: Type.Array(
+    Type.Object({
+      class: text('The task class.'),
+      cluster: count('Its number.'),
+      modules: modules('As in a configuration.'),
+    }),
+  ),
+  spares: modules('Healthy, and in no cluster.'),
+  failed: modules('Out, for any cause.'),
+  assignedIn: counts("The epoch of each module's assignment: the failed, then the clusters, then the spares."),
+  conditions: Type.Array(
+    Type.Object({
+      module: text('Its id.'),
+      out: Type.Optional(Type.Array(choice(OUT_CAUSES, 'A cause for which it is out.'), { minItems: 1 })),
+      flaps: Type.Optional(count('How often it has fallen silent.')),
+      inForMs: Type.Optional(number('Since it last rejoined.')),
+      doubt: Type.Optional(choice(DOUBT_KINDS, 'It has a fault that could not be counted.')),
+    }),
+  ),
+  news: memory('What has been learnt since the retained memory.'),
+  isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
+});
+
+export const RemembranceSchema = Type.Object({ version, mission, ...place, memory: memory('All that is remembered.') });
+
+export type PeerProbe = Static<typeof PeerProbeSchema>;
+export type SignOfLife = Static<typeof SignOfLifeSchema>;
+export type AccessCheck = Static<typeof AccessCheckSchema>;
+export type ClaimMessage = Static<typeof ClaimSchema>;
+export type CheckpointMessage = Static<typeof CheckpointSchema>;
+export type RemembranceMessage = Static<typeof RemembranceSchema>;
