@@ -1,10 +1,12 @@
 /** All that can come out of a step. */
 import type { Assignment, Why } from './assignments.js';
+import type { Checkpoint, Reading, Remembrance } from './checkpoint.js';
 import type { Cause, Entry } from './events.js';
 import type { Outcome } from './flight.js';
 import type { Answer, Rejection } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import type { Configuration, Standing } from './status.js';
+import type { Term } from './term.js';
 import type { Waits } from './waits.js';
 
 export type Outgoing =
@@ -17,7 +19,16 @@ export type Outgoing =
       readonly why?: Why;
     }
   | { readonly type: 'online' }
-  | { readonly type: 'probe'; readonly sentMs: number }
+  | { readonly type: 'checkpoint'; readonly checkpoint: Checkpoint }
+  | { readonly type: 'remembrance'; readonly remembrance: Remembrance }
+  | {
+      readonly type: 'probe';
+      readonly sentMs: number;
+      readonly reading: Reading;
+      readonly table: string;
+      readonly term?: Term;
+      readonly isLeaving?: true;
+    }
   | { readonly type: 'answer'; readonly answer: Answer; readonly standing?: Standing };
 
 /** To be carried out in this order. If the journal fails, nothing else may be. */
@@ -30,11 +41,13 @@ export interface Effects {
   waits?: Waits;
   readonly messages: Outgoing[];
   /** The numbers of messages, in the order in which they came. */
-  readonly acknowledgements: number[];
+  acknowledgements: number[];
   readonly lines: LogLine[];
   /** For the metrics. `lateMs` is left out for a decision that no running process could have made in time. */
   readonly decided: { readonly cause: Cause; readonly lateMs?: number }[];
   readonly rejected: Rejection[];
+  /** A rival holds a higher term, so the connection must be given up. */
+  isOutranked?: boolean;
   /** The monotonic time at which the next step is due, if no input comes first. */
   wakeMs: number;
 }

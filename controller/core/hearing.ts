@@ -10,6 +10,9 @@ import type { ControllerState } from './state.js';
 /** Each is left a retained message, and anyone may beat under any number of ids. */
 const MOST_REMOVED = 2 * LIMITS.modules;
 
+/** When a cluster takes clients again, one may have two attempts to finish first, each of 5 s with a pause of 1 s. */
+const MOVE_MS = 12_000;
+
 /** Must come before the judge hears the same heartbeat. */
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
   const { flight, judge, vigil, instances, confirmations } = state;
@@ -40,7 +43,7 @@ export function hearStranger(
 
 /** Returns the evidence for the judge. */
 export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
-  const { flight, judge, probes, vigil, instances, confirmations } = state;
+  const { flight, judge, probes, vigil, instances, confirmations, roster, nodes } = state;
   const wasBehind = probes.isBehind;
   if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
   probes.returned(sentMs, nowMs);
@@ -52,10 +55,17 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
       nowMs,
     );
     confirmations.giveChance(vigil.clockAt(nowMs));
+    roster.listenAfresh(nowMs);
   }
   const clockMs = vigil.clockAt(nowMs);
+  const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
+  const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
+  const isNodeInDoubt = sentMs - heardUpToMs > judge.settings.heartbeatTimeoutMs / 2;
+  if (isNodeInDoubt || movingSinceMs !== undefined) confirmations.giveChance(clockMs);
+  roster.review(sentMs, lines);
   confirmations.review(clockMs);
   instances.review(clockMs);
   const lagOf = (module: string): number => confirmations.lagOf(module, clockMs);
-  return { type: 'probe', ageMs: nowMs - sentMs, lagOf: state.settings.unconfirmed === 'fail' ? lagOf : undefined };
+  const isStrict = state.settings.unconfirmed === 'fail';
+  return { type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf: isStrict ? lagOf : undefined };
 }

@@ -2,6 +2,8 @@
 import type { Table } from '../../tables/table/table.js';
 import type { FaultEvent, OutsideEvent, Resumption } from './events.js';
 import type { Alarm } from './log-events.js';
+import type { Peer } from './roster.js';
+import type { Term } from './term.js';
 
 /** How the broker knows a message that it wants acknowledged. */
 export interface Delivery {
@@ -58,11 +60,32 @@ export interface Rejected {
   readonly stranger?: { readonly module: string; readonly beat: Beat };
 }
 
+/** The first release names none of these. */
+export interface RivalProbe {
+  readonly type: 'rival-probe';
+  readonly name?: string;
+  readonly term?: Term;
+  readonly mission?: string;
+  readonly epoch?: number;
+}
+
+/** How the nodes of a clustered broker are heard. */
+export interface NodeReport {
+  readonly type: 'nodes';
+  /** What any node was sent after this may not have been heard. It stands still from a loss until the rest have settled. */
+  readonly heardUpToMs: number;
+  /** When they last came to take clients again after a loss. */
+  readonly settledMs: number;
+}
+
 /** A message from the broker, decoded. */
 export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'heartbeat'; readonly module: string; readonly beat: Beat }
   | { readonly type: 'probe'; readonly sentMs: number }
-  | { readonly type: 'rival-probe' }
+  | RivalProbe
+  | { readonly type: 'peer'; readonly peer: Peer }
+  /** The will of a predecessor can come late. */
+  | { readonly type: 'said-offline' }
   | { readonly type: 'report'; readonly event: FaultEvent }
   | RequestInput
   | Rejected
@@ -75,7 +98,11 @@ export type Input =
   | { readonly type: 'open' }
   | Resumption
   | { readonly type: 'table'; readonly id: string; readonly table: Table }
-  | { readonly type: 'connected' }
+  /** With a term, checkpoints are left at the broker. `hasPeers` says that other controllers have been heard. */
+  | { readonly type: 'connected'; readonly term?: Term; readonly hasPeers?: boolean }
+  /** The last step of a connection, in which a standby is told to take over. */
+  | { readonly type: 'hand-over' }
+  | NodeReport
   | { readonly type: 'disconnected' }
   | { readonly type: 'congestion'; readonly isCongested: boolean }
   /** Something that was not published may be now. */

@@ -24,6 +24,8 @@ interface ReturnedProbe {
   readonly type: 'probe';
   /** It proves that all has been heard up to when it was sent, so long ago, and no later. */
   readonly ageMs?: number;
+  /** A node of the broker was lost. A module that has not been heard since this time may be on its way to another. */
+  readonly movingSinceMs?: number;
   /** Given if a module that does not confirm is to be failed: the share of its time that it has let pass. */
   lagOf?(module: string): number;
 }
@@ -180,7 +182,7 @@ export class Judge {
     if (watch) [watch.hasLeft, watch.lastBeatMs] = [true, Number.NEGATIVE_INFINITY];
   }
 
-  #probeReturned({ ageMs = 0, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
+  #probeReturned({ ageMs = 0, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
     const wasListening = this.isListening(nowMs);
     this.#lastProbeMs = nowMs;
     if (!wasListening) return this.#startAfresh(nowMs);
@@ -202,7 +204,8 @@ export class Judge {
         continue;
       }
       healthy++;
-      const silence = (nowMs - ageMs - watch.quietSinceMs) / this.settings.heartbeatTimeoutMs;
+      const isMoving = movingSinceMs !== undefined && watch.lastBeatMs < movingSinceMs;
+      const silence = isMoving ? 0 : (nowMs - ageMs - watch.quietSinceMs) / this.settings.heartbeatTimeoutMs;
       const lag = lagOf?.(module) ?? 0;
       if (silence >= 0.5 && !watch.isSuspect) newSuspects.push(module);
       watch.isSuspect ||= silence >= 0.5;

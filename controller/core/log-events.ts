@@ -9,6 +9,19 @@ export const LOG_EVENTS = {
   'mission-started': 'info',
   'mission-resumed': 'info',
   'mission-adopted': 'warn',
+  'standing-by': 'info',
+  'taking-over': 'warn',
+  'stepped-down': 'warn',
+  'standby-joined': 'info',
+  'standby-left': 'warn',
+  'standby-lost': 'error',
+  'standby-table-differs': 'error',
+  'standby-unfit': 'error',
+  'checkpoint-refused': 'error',
+  'checkpoint-missing': 'warn',
+  'time-guessed': 'warn',
+  'time-in-doubt': 'error',
+  'node-lost': 'error',
   decision: 'info',
   'mission-starved': 'error',
   'mission-crashed': 'error',
@@ -83,6 +96,16 @@ export const ALARMS = {
   'message-too-large':
     'The broker drops the connection over large messages, so they are held back, and the retained configuration may ' +
     "be out of date. Raise the broker's limit on the size of a packet.",
+  'node-lost':
+    'A node of the broker cannot be reached. Silence is not judged until the rest have had time to take its clients.',
+  'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
+  'standby-table-differs':
+    "A standby's table is not the one being flown, so a takeover would change the strategy. Copy it, and send SIGHUP.",
+  'standby-unfit': 'This standby could not take the mission over.',
+  'checkpoint-refused':
+    'No checkpoint can be left at the broker, so a takeover would lose fault ids, causes and reward.',
+  'time-in-doubt':
+    'The time spent without a controller could not be told, and was not counted. Run: regroup ctl set-remaining',
   'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
   'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
   'mass-silence':

@@ -1,6 +1,7 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 import type { Assignment } from './assignments.js';
 import type { Outgoing } from './effects.js';
+import type { Now } from './events.js';
 import { whyOut } from './health.js';
 import type { ControllerState } from './state.js';
 import { configurationOf } from './status.js';
@@ -13,16 +14,26 @@ const REMOVAL: Assignment = { epoch: 1, role: 'failed' };
 /** A broker that restarts may have forgotten anything, or gone back to an older save. So all is said again. */
 export function sayAllAgain({ outbox, flight, removed }: ControllerState): void {
   outbox.hasConfiguration = outbox.hasOnline = true;
+  outbox.checkpoints?.startOver();
   for (const module of [...flight.table.moduleIds, ...removed]) outbox.assignments.add(module);
 }
 
 /** Moves what is waiting to `messages`. Returns whether more is ready to go at once. */
-export function drain(
+export function drain(state: ControllerState, messages: Outgoing[], now: Now): boolean {
+  const { link, checkpoints } = state.outbox;
+  if (link !== 'up') return false;
+  const { checkpoint, remembrance } = checkpoints?.isDue ? checkpoints.take(state.flight, now) : {};
+  if (checkpoint) messages.push({ type: 'checkpoint', checkpoint });
+  const hasMore = tellModules(state, messages, now.monotonicMs);
+  if (remembrance) messages.push({ type: 'remembrance', remembrance });
+  return hasMore;
+}
+
+function tellModules(
   { outbox, flight, confirmations, vigil }: ControllerState,
   messages: Outgoing[],
   nowMs: number,
 ): boolean {
-  if (outbox.link !== 'up') return false;
   if (outbox.hasConfiguration) messages.push({ type: 'configuration', configuration: configurationOf(flight) });
   outbox.hasConfiguration = false;
   let ids = 0;

@@ -11,7 +11,8 @@ export class Probes {
   isBehind = false;
 
   readonly #timeoutMs: number;
-  readonly #intervalMs: number;
+  readonly #longestIntervalMs: number;
+  #intervalMs: number;
   #nextMs = Number.POSITIVE_INFINITY;
   #unansweredSinceMs: number | undefined;
   #returnedMs: number | undefined;
@@ -19,7 +20,7 @@ export class Probes {
 
   constructor(settings: LivenessSettings) {
     this.#timeoutMs = settings.heartbeatTimeoutMs;
-    this.#intervalMs = probeIntervalMs(settings);
+    this.#intervalMs = this.#longestIntervalMs = probeIntervalMs(settings);
   }
 
   get nextMs(): number {
@@ -29,6 +30,11 @@ export class Probes {
   /** What the broker has kept for the controller comes before its first probe does. */
   get isAwaitingFirst(): boolean {
     return this.#returnedMs === undefined;
+  }
+
+  /** For a listener that needs them more often than the judge does. */
+  pace(intervalMs: number): void {
+    this.#intervalMs = Math.min(this.#longestIntervalMs, Math.max(1, intervalMs));
   }
 
   start(nowMs: number): void {

@@ -5,16 +5,19 @@
 import type { Configuration } from '../../tables/model/system.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Assignment } from './assignments.js';
+import type { Checkpoints } from './checkpoint.js';
 import type { Clock } from './clock.js';
 import { Confirmations } from './confirmations.js';
 import type { Cause, DoubtKind, State } from './events.js';
 import type { Health } from './health.js';
+import type { NodeReport } from './inputs.js';
 import { Instances } from './instances.js';
 import { Judge, type LivenessSettings } from './judge.js';
 import type { Alarm } from './log-events.js';
 import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
 import { Repeats } from './repeats.js';
+import { Roster } from './roster.js';
 import type { Term } from './term.js';
 import { Vigil } from './vigil.js';
 import { carriedOver, type Waits } from './waits.js';
@@ -96,6 +99,8 @@ export interface Outbox {
   hasConfiguration: boolean;
   readonly assignments: Set<string>;
   hasOnline: boolean;
+  /** For as long as the connection lasts, if the broker's ACL allows them. */
+  checkpoints?: Checkpoints;
 }
 
 export interface ControllerState {
@@ -110,6 +115,11 @@ export interface ControllerState {
   waits: Waits | undefined;
   waitsWrittenMs: number;
   readonly repeats: Repeats;
+  readonly roster: Roster;
+  /** The last rival that was answered, and its epoch. */
+  overruled?: string;
+  /** Given if the broker has several nodes. */
+  nodes?: NodeReport;
   /** The flight's, and any other stranger that has been heard to hold a role from another mission. */
   readonly removed: Set<string>;
   readonly outbox: Outbox;
@@ -128,6 +138,8 @@ export interface Settings {
   readonly confirmTimeoutMs: number;
   /** What becomes of a module that does not confirm in that time. Default `alarm`. */
   readonly unconfirmed?: 'alarm' | 'fail';
+  /** Given with `--standby`. */
+  readonly takeoverAfterMs?: number;
 }
 
 /** `waits` are what the state folder holds from an earlier process. */
@@ -156,6 +168,7 @@ export function stateOf(
     waits,
     waitsWrittenMs: 0,
     repeats: new Repeats(heartbeatTimeoutMs),
+    roster: new Roster(),
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),

@@ -1,9 +1,9 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
-import { remainingAt } from './clock.js';
+import { readingOf } from './checkpoint.js';
 import { isOnlySilent } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
-import { deadlineOf, isOver, rewardAt } from './mission.js';
+import { isOver, rewardAt } from './mission.js';
 import { modulesByAlarm } from './module-alarms.js';
 import type { ControllerState, Decision, Flight } from './state.js';
 
@@ -29,7 +29,23 @@ export interface Standing {
   readonly suspects: string[];
   readonly unconfirmed: string[];
   readonly overdue: string[];
-  readonly alarms: { event: Alarm; message: string }[];
+  readonly standbys: string[];
+  readonly alarms: RaisedAlarm[];
+}
+
+export interface RaisedAlarm {
+  readonly event: Alarm;
+  readonly message: string;
+}
+
+/** Those that are `raised`, and the others that have an entry in `reasons`. */
+export function alarmsOf(
+  raised: Partial<Record<Alarm, boolean>>,
+  reasons: Map<Alarm, string | undefined>,
+): RaisedAlarm[] {
+  return (Object.keys(ALARMS) as Alarm[])
+    .filter((event) => raised[event] ?? reasons.has(event))
+    .map((event) => ({ event, message: alarmText(event, reasons.get(event)) }));
 }
 
 export function configurationOf({ mission, current, decided, table }: Flight): Configuration {
@@ -40,13 +56,14 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
   const { flight, judge, probes, confirmations } = state;
   const { model, moduleIds } = flight.table;
   const isFlying = !isOver(flight);
-  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? 0);
+  const { remaining } = readingOf(flight, nowMs);
   const overdue = isFlying ? confirmations.overdue : [];
   const raised: Partial<Record<Alarm, boolean>> = {
     'broker-unreachable': state.outbox.link === 'down',
     'probe-lost': probes.isLost,
     'falling-behind': probes.isBehind,
     'mass-silence': isFlying && judge.isHolding,
+    'time-in-doubt': isFlying && flight.isTimeInDoubt === true,
     'mission-starved': flight.current.state === 'starved',
     'mission-crashed': flight.current.state === 'crashed',
   };
@@ -66,8 +83,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     suspects: isFlying ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
     unconfirmed: isFlying ? confirmations.pending : [],
     overdue,
-    alarms: (Object.keys(ALARMS) as Alarm[])
-      .filter((event) => raised[event] ?? reasons.has(event))
-      .map((event) => ({ event, message: alarmText(event, reasons.get(event)) })),
+    standbys: state.roster.names,
+    alarms: alarmsOf(raised, reasons),
   };
 }

@@ -4,6 +4,7 @@
  * is given, and nothing else: what the world must see comes back as effects.
  */
 import type { Table } from '../../tables/table/table.js';
+import { Checkpoints, readingOf } from './checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
@@ -17,9 +18,11 @@ import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { drain, sayAllAgain } from './outbox.js';
+import { hearPeer, hearRival, paceProbes, standbyTroubles } from './peers.js';
 import { refusalOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
+import { isSameTerm, type Term } from './term.js';
 import { reviewWaits } from './waits.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
@@ -49,6 +52,7 @@ class Turn {
   readonly #answers: Answer[] = [];
   #entry: OpenEntry | undefined;
   #isReviewDue = false;
+  #isLeaving: true | undefined;
 
   constructor(state: ControllerState, now: Now, resumption: Resumption | undefined) {
     const { flight } = state;
@@ -76,8 +80,19 @@ class Turn {
       case 'probe':
         this.#probeReturned(input.sentMs);
         break;
-      case 'rival-probe':
-        lines.push(['other-controller', 'Another controller is using this prefix.']);
+      case 'rival-probe': {
+        const overruling = hearRival(this.#state, input, this.#effects);
+        if (overruling) this.#add(overruling);
+        break;
+      }
+      case 'peer':
+        hearPeer(this.#state, input.peer, this.#now.monotonicMs, this.#effects);
+        break;
+      case 'said-offline':
+        outbox.hasOnline = true;
+        break;
+      case 'nodes':
+        this.#state.nodes = input;
         break;
       case 'report':
         this.#report(input.event, input.delivery);
@@ -90,20 +105,27 @@ class Turn {
         break;
       case 'open':
         this.#announce(flight.current);
+        this.#recallRejoins();
         break;
       case 'resume':
         this.#add(input);
+        // A configuration dates the clock by its own speed, so another speed needs another configuration.
+        if (input.speed !== flight.clock.speed && !isOver(flight)) {
+          this.#add({ type: 'set-remaining', to: this.#remaining });
+        }
         break;
       case 'table':
         this.#activate(input.id, input.table);
         break;
       case 'connected':
-        outbox.link = 'up';
-        probes.start(this.#now.monotonicMs);
-        sayAllAgain(this.#state);
+        this.#connected(input.term, input.hasPeers);
+        break;
+      case 'hand-over':
+        this.#isLeaving = true;
+        probes.hasten(this.#now.monotonicMs);
         break;
       case 'disconnected':
-        outbox.link = 'down';
+        [outbox.link, outbox.checkpoints] = ['down', undefined];
         if (probes.isBehind) lines.push(say.alarmLine('falling-behind', false));
         probes.stop();
         this.#weigh(input);
@@ -129,8 +151,11 @@ class Turn {
     const effects = this.#effects;
     const nowMs = this.#now.monotonicMs;
     this.#record();
-    const hasMore = drain(state, effects.messages, nowMs);
-    if (this.#isReviewDue) effects.lines.push(...reviewModuleAlarms(state));
+    const hasMore = drain(state, effects.messages, this.#now);
+    if (this.#isReviewDue) {
+      effects.lines.push(...reviewModuleAlarms(state));
+      for (const change of standbyTroubles(state)) this.take(change);
+    }
     this.#answer();
     this.#probe();
     const noteMs = isOver(state.flight) ? Number.POSITIVE_INFINITY : state.notedMs + NOTE_EVERY_MS;
@@ -145,6 +170,16 @@ class Turn {
 
   #add(event: JournalEvent, table?: Table): void {
     this.#open().add(event, table);
+  }
+
+  #connected(term: Term | undefined, hasPeers = false): void {
+    const state = this.#state;
+    const { flight, outbox, probes, roster, settings } = state;
+    if (term && !isSameTerm(term, flight.term)) this.#add({ type: 'term', term });
+    if (hasPeers && settings.takeoverAfterMs !== undefined) roster.expectOne(settings.takeoverAfterMs);
+    [outbox.link, outbox.checkpoints] = ['up', term && new Checkpoints(term)];
+    probes.start(this.#now.monotonicMs);
+    sayAllAgain(state);
   }
 
   #weigh(evidence: Evidence): readonly Finding[] {
@@ -255,6 +290,8 @@ class Turn {
       if (isOver(flight) || nowMs < state.notedMs + NOTE_EVERY_MS) return;
       if (nowMs - flight.clock.monotonicMs < IDLE_ENTRY_EVERY_MS) {
         state.notedMs = nowMs;
+        // So that a wall clock that has been put right reaches the checkpoint.
+        if (state.outbox.checkpoints) state.outbox.checkpoints.isDue = true;
         this.#effects.note = { ...this.#now, remaining: this.#remaining, events: [] };
         return;
       }
@@ -265,6 +302,7 @@ class Turn {
     unrecorded.clear();
     state.notedMs = nowMs;
     this.#effects.record = record;
+    state.outbox.checkpoints?.follow(record);
     if (this.#downtimeMs !== undefined) this.#resumed(this.#downtimeMs);
     for (const decision of record.decisions) {
       const lateMs = latenessMsOf(flight, decision, this.#remaining);
@@ -272,35 +310,59 @@ class Turn {
     }
   }
 
-  #resumed(downtimeMs: number): void {
+  #recallRejoins(): void {
     const { flight, judge } = this.#state;
-    const { mission, current, remaining, clock } = flight;
+    const { latestWallMs } = flight.clock;
     for (const module of flight.health.flaps.keys()) {
-      const inForMs = clock.latestWallMs - (flight.rejoined.get(module) ?? clock.latestWallMs);
-      judge.rejoinedAt(module, this.#now.monotonicMs - inForMs);
+      judge.rejoinedAt(module, this.#now.monotonicMs - (latestWallMs - (flight.rejoined.get(module) ?? latestWallMs)));
     }
+  }
+
+  #resumed(downtimeMs: number): void {
+    const { flight } = this.#state;
+    const { mission, current, remaining } = flight;
+    this.#recallRejoins();
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
     const fields = { mission, epoch: current.epoch, remaining, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
     this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));
   }
 
-  /** A status shows the state after the whole batch. */
+  /** A status shows the state after the whole batch. It promises nothing, so it never waits for a checkpoint. */
   #answer(): void {
+    const effects = this.#effects;
+    const { checkpoints } = this.#state.outbox;
+    let answers = this.#answers;
+    if (checkpoints) {
+      const released = checkpoints.release(
+        effects.acknowledgements,
+        answers.filter(({ verb }) => verb !== 'status'),
+      );
+      effects.acknowledgements = released.acknowledgements;
+      answers = released.answers.concat(answers.filter(({ verb }) => verb === 'status'));
+    }
     let standing: Standing | undefined;
-    for (const answer of this.#answers) {
+    for (const answer of answers) {
       const wantsStanding = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
       if (wantsStanding) standing ??= standingOf(this.#state, this.#now.monotonicMs);
-      this.#effects.messages.push({ type: 'answer', answer, standing: wantsStanding ? standing : undefined });
+      effects.messages.push({ type: 'answer', answer, standing: wantsStanding ? standing : undefined });
     }
   }
 
   #probe(): void {
-    const { probes } = this.#state;
+    const { probes, flight, outbox } = this.#state;
     const nowMs = this.#now.monotonicMs;
     if (nowMs < probes.nextMs) return;
+    paceProbes(this.#state);
     const wasLost = probes.isLost;
     probes.sent(nowMs);
-    this.#effects.messages.push({ type: 'probe', sentMs: nowMs });
+    this.#effects.messages.push({
+      type: 'probe',
+      sentMs: nowMs,
+      reading: readingOf(flight, nowMs),
+      table: flight.tableId,
+      term: outbox.checkpoints && flight.term,
+      isLeaving: this.#isLeaving,
+    });
     if (probes.isLost && !wasLost) this.#effects.lines.push(say.alarmLine('probe-lost', true));
   }
 }

@@ -3,8 +3,9 @@ import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Delivery, Heard, Rejected, Rejection } from '../core/inputs.js';
-import { validateProbe, validateRequest } from '../validators.generated.js';
+import { validatePeerProbe, validateProbe, validateRequest } from '../validators.generated.js';
 import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
+import { peerOf } from './peer-messages.js';
 import type { Request } from './schemas.js';
 import { addressOf, type Topics } from './topics.js';
 
@@ -48,12 +49,21 @@ export class Decoder {
     const { topic, payload, retain } = message;
     const module = this.#moduleByHeartbeatTopic.get(topic);
     if (module !== undefined && !retain) return { type: 'heartbeat', module, beat: readBeat(payload) };
-    if (topic !== this.#topics.probe) return this.#otherContentOf(message);
-    const probe = retain ? undefined : peekPayload(payload, validateProbe);
-    if (probe === undefined) return { type: 'empty' };
-    return probe.run === this.#run && probe.sentMs !== undefined
-      ? { type: 'probe', sentMs: probe.sentMs }
-      : { type: 'rival-probe' };
+    if (topic === this.#topics.probe) return retain ? { type: 'empty' } : this.#probeOf(payload);
+    if (topic === this.#topics.status)
+      return { type: !retain && payload.toString() === 'offline' ? 'said-offline' : 'empty' };
+    return this.#otherContentOf(message);
+  }
+
+  #probeOf(payload: Buffer): Heard {
+    const probe = peekPayload(payload, validateProbe);
+    if (probe === undefined) {
+      const other = peekPayload(payload, validatePeerProbe);
+      return other && other.peer !== this.#run ? { type: 'peer', peer: peerOf(other) } : { type: 'empty' };
+    }
+    const { run, sentMs, name, term, reading } = probe;
+    if (run === this.#run && sentMs !== undefined) return { type: 'probe', sentMs };
+    return { type: 'rival-probe', name, term, mission: reading?.mission, epoch: reading?.epoch };
   }
 
   #requestOf(verb: string, payload: Buffer): Heard {

@@ -2,6 +2,8 @@
 import type { Outgoing } from '../core/effects.js';
 import type { LivenessSettings } from '../core/judge.js';
 import type { Configuration, Standing } from '../core/status.js';
+import { checkpointText, remembranceText } from './peer-messages.js';
+import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, ConfigurationMessage, Probe, Response, Status } from './schemas.js';
 import type { Topics } from './topics.js';
 
@@ -22,7 +24,10 @@ const OMITTED_BYTES = 128;
 
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
-function configurationMessage({ mission, decision, wallMs, speed, timeUnit }: Configuration): ConfigurationMessage {
+function configurationMessage(
+  { mission, decision, wallMs, speed, timeUnit }: Configuration,
+  controller: string,
+): ConfigurationMessage {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
@@ -34,6 +39,7 @@ function configurationMessage({ mission, decision, wallMs, speed, timeUnit }: Co
     epoch,
     state,
     cause,
+    controller,
     module,
     modules,
     ...entry,
@@ -44,8 +50,8 @@ function configurationMessage({ mission, decision, wallMs, speed, timeUnit }: Co
   } as ConfigurationMessage;
 }
 
-export function statusMessage({ configuration, ...present }: Standing): Status {
-  return { ...configurationMessage(configuration), ...present };
+export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {
+  return { ...configurationMessage(configuration, controller), ...present };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */
@@ -69,21 +75,37 @@ function fitted<Body extends Lists>(body: Body, roomBytes: number, wrap = (cut: 
 }
 
 export class Encoder {
+  /** What its probes ask of a standby. */
+  patienceMs: number | undefined;
+
   readonly #topics: Topics;
-  readonly #probe: Probe;
+  readonly #run: string;
+  readonly #name: string;
+  readonly #liveness: LivenessSettings;
 
   /** `run` names this process in its probes. */
-  constructor(topics: Topics, run: string, liveness: LivenessSettings) {
+  constructor({
+    topics,
+    run,
+    name,
+    liveness,
+  }: { topics: Topics; run: string; name: string; liveness: LivenessSettings }) {
     this.#topics = topics;
-    // A copy that adds no key needs no new hidden class.
-    this.#probe = { run, ...liveness, sentMs: 0 };
+    this.#run = run;
+    this.#name = name;
+    this.#liveness = liveness;
+  }
+
+  get signOfLife(): Publication {
+    const payload = JSON.stringify({ busy: this.#run } satisfies SignOfLife);
+    return { topic: this.#topics.probe, payload, qos: 0, retain: false };
   }
 
   encode(outgoing: Outgoing, roomBytes = ROOM_BYTES): Publication {
     const topics = this.#topics;
     switch (outgoing.type) {
       case 'configuration': {
-        const payload = fitted(configurationMessage(outgoing.configuration), roomBytes);
+        const payload = fitted(configurationMessage(outgoing.configuration, this.#name), roomBytes);
         return { topic: topics.configuration, payload, qos: 1, retain: true };
       }
       case 'assignment': {
@@ -98,22 +120,43 @@ export class Encoder {
           cluster: cluster?.cluster,
           peers,
           why,
-          heartbeatTimeoutMs: this.#probe.heartbeatTimeoutMs,
+          heartbeatTimeoutMs: this.#liveness.heartbeatTimeoutMs,
         };
         return { topic: topics.module(module, 'assignment'), payload: JSON.stringify(message), qos: 1, retain: true };
       }
       case 'online':
         return { topic: topics.status, payload: 'online', qos: 1, retain: true };
+      case 'checkpoint':
+        return { topic: topics.checkpoint, payload: checkpointText(outgoing.checkpoint), qos: 1, retain: true };
+      case 'remembrance':
+        return { topic: topics.memory, payload: remembranceText(outgoing.remembrance), qos: 1, retain: true };
       case 'probe': {
-        const probe: Probe = { ...this.#probe, sentMs: Math.floor(outgoing.sentMs) };
+        const { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin } = this.#liveness;
+        const { sentMs, term, table, reading, isLeaving } = outgoing;
+        const probe: Probe = {
+          run: this.#run,
+          heartbeatTimeoutMs,
+          holdDownMs,
+          holdMs,
+          rejoin,
+          sentMs: Math.floor(sentMs),
+          name: this.#name,
+          term,
+          table,
+          reading,
+          patienceMs: this.patienceMs,
+          leaving: isLeaving,
+        };
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
         const { verb, id, error, nowMs } = outgoing.answer;
-        const clock = nowMs === undefined ? undefined : { run: this.#probe.run, atMs: nowMs };
+        const clock = nowMs === undefined ? undefined : { run: this.#run, atMs: nowMs };
         const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status, clock });
         const { standing } = outgoing;
-        const payload = standing ? fitted(statusMessage(standing), roomBytes, response) : JSON.stringify(response());
+        const payload = standing
+          ? fitted(statusMessage(standing, this.#name), roomBytes, response)
+          : JSON.stringify(response());
         return { topic: topics.response(verb), payload, qos: 1, retain: false };
       }
     }

@@ -10,6 +10,7 @@ import type { Alarm, Log } from '../core/log-events.js';
 import { type ControllerState, type Flight, type Settings, stateOf } from '../core/state.js';
 import { standingOf } from '../core/status.js';
 import { step } from '../core/step.js';
+import type { Term } from '../core/term.js';
 import type { Journal } from '../journal/journal.js';
 import { type Host, nowOn } from '../process/host.js';
 import { Decoder, type Message } from '../protocol/incoming.js';
@@ -28,6 +29,8 @@ export interface ControllerOptions extends Settings {
   readonly topics: Topics;
   /** Names this process in its probes. */
   readonly run: string;
+  /** Names the controller to people. */
+  readonly name: string;
   readonly host: Host;
   readonly log: Log;
 }
@@ -46,22 +49,28 @@ export class Controller {
   readonly #journal: Journal;
   readonly #options: ControllerOptions;
   readonly #decoder: Decoder;
+  readonly #encoder: Encoder;
   readonly #sender: Sender;
   #inbox: Input[] = [];
   #slowSyncs = 0;
 
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
   constructor(flight: Flight, journal: Journal, isResumed: boolean, options: ControllerOptions) {
-    const { topics, run, host, liveness } = options;
+    const { topics, run, host } = options;
     this.#state = stateOf(flight, options, isResumed, host.monotonicMs(), journal.readWaits());
     this.#journal = journal;
     this.#options = options;
     this.#decoder = new Decoder(topics, flight.table.moduleIds, run);
-    this.#sender = new Sender(new Encoder(topics, run, liveness));
+    this.#encoder = new Encoder(options);
+    this.#sender = new Sender(this.#encoder);
   }
 
   get flight(): Flight {
     return this.#state.flight;
+  }
+
+  get isListening(): boolean {
+    return this.#state.judge.isListening(this.#options.host.monotonicMs());
   }
 
   get isJournalWritable(): boolean {
@@ -80,7 +89,12 @@ export class Controller {
   }
 
   status(): Status {
-    return statusMessage(standingOf(this.#state, this.#options.host.monotonicMs()));
+    return statusMessage(standingOf(this.#state, this.#options.host.monotonicMs()), this.#options.name);
+  }
+
+  /** Its probes ask standbys to wait at least so long. */
+  askFor(patienceMs: number | undefined): void {
+    this.#encoder.patienceMs = patienceMs;
   }
 
   take(input: Input): void {
@@ -91,9 +105,9 @@ export class Controller {
     this.take(this.#decoder.decode(message));
   }
 
-  connected(link: Link): void {
+  connected(link: Link, term?: Term, hasPeers?: boolean): void {
     this.#sender.connected(link);
-    this.take({ type: 'connected' });
+    this.take({ type: 'connected', term, hasPeers });
   }
 
   /** `turn` must come before the next connection, on which the numbers of waiting messages would mean others. */
@@ -107,6 +121,7 @@ export class Controller {
     const now = nowOn(host);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
     const syncMs = this.#store(effects);
+    this.#sender.isWatched = this.#options.takeoverAfterMs !== undefined || !this.#state.roster.isEmpty;
     const unanswered = this.#sender.send(effects.messages, effects.acknowledgements, now.monotonicMs);
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);

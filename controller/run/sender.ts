@@ -13,12 +13,18 @@ const CONGESTED_BYTES = 1024 * 1024;
 const BUSY_BYTES = 8 * 1024 * 1024;
 /** Past this no request is answered. MQTT has only twice as many numbers for messages. */
 const MOST_UNACKNOWLEDGED = 32_768;
+/** A probe would wait behind all that was sent before it. So a standby on a slow link hears from us after so much. */
+const BYTES_BETWEEN_SIGNS = 4096;
 
 export class Sender {
+  /** Whether a standby may be counting our silence. */
+  isWatched = false;
+
   readonly #encoder: Encoder;
   readonly #limit = new PacketLimit();
   readonly #unacknowledged = new Set<{ readonly bytes: number }>();
   #backlogBytes = 0;
+  #bytesSinceSign = 0;
   #link: Link | undefined;
 
   constructor(encoder: Encoder) {
@@ -56,10 +62,17 @@ export class Sender {
       else this.#send(link, message, limitBytes);
       // It must not wait while the assignments are encoded.
       if (message.type === 'configuration') link.flush();
+      if (message.type === 'probe') this.#bytesSinceSign = 0;
+      else if (this.isWatched && this.#bytesSinceSign >= BYTES_BETWEEN_SIGNS) this.#showLife(link);
     }
     link.acknowledge(acknowledgements);
     link.flush();
     return unanswered;
+  }
+
+  #showLife(link: Link): void {
+    this.#publish(link, this.#encoder.signOfLife, 0);
+    this.#bytesSinceSign = 0;
   }
 
   #send(link: Link, message: Outgoing, limitBytes: number): void {
@@ -86,6 +99,7 @@ export class Sender {
     const sent = { bytes };
     this.#unacknowledged.add(sent);
     this.#backlogBytes += bytes;
+    this.#bytesSinceSign += bytes;
     link.publish(topic, payload, { qos, retain }, () => {
       if (this.#unacknowledged.delete(sent)) this.#backlogBytes -= bytes;
       this.#limit.acknowledged(bytes);

@@ -1,4 +1,5 @@
 /** The shell around the controller: the connection, and the order in which things start and stop. */
+import { hostname } from 'node:os';
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { deadlineMsOf } from '../core/clock.js';
@@ -76,6 +77,7 @@ export class Service {
       confirmTimeoutMs: options.confirmTimeout,
       unconfirmed: options.unconfirmed,
       run: randomName(),
+      name: hostname(),
       host: realHost(),
       log,
     };

@@ -150,7 +150,8 @@ export class Desk {
   #fly(flight, journal, first) {
     this.journal = journal;
     const { host, liveness, unconfirmed, log } = this;
-    const options = { topics, liveness, confirmTimeoutMs: 5000, unconfirmed, run: `run-${++this.starts}`, host, log };
+    const names = { run: `run-${++this.starts}`, name: 'desk' };
+    const options = { topics, liveness, confirmTimeoutMs: 5000, unconfirmed, ...names, host, log };
     this.controller = new Controller(flight, journal, first.type === 'resume', options);
     this.controller.take(first);
     this.controller.turn();

@@ -1,0 +1,152 @@
+/**
+ * What the active controller leaves at the broker for a successor. A checkpoint goes before the configuration that it
+ * accounts for, and before any acknowledgement. So wherever the connection breaks, each message is either in the last
+ * checkpoint or still in the broker's queue, and no module has heard of a decision that a successor will not.
+ */
+import { epochsOf } from './assignments.js';
+import { remainingAt } from './clock.js';
+import { conditionsOf } from './estate.js';
+import type { Condition, Entry, Now } from './events.js';
+import type { Outcome } from './flight.js';
+import type { Answer } from './inputs.js';
+import { emptyMemory, extend, type Memory, memoryOf } from './memory.js';
+import { deadlineOf, rewardAt } from './mission.js';
+import type { Decision, Flight } from './state.js';
+import type { Place, Term } from './term.js';
+
+/** The mission clock, read at one moment. */
+export interface Reading {
+  readonly mission: string;
+  readonly epoch: number;
+  readonly remaining: number;
+  readonly speed: number;
+  readonly timeSetIn: number;
+}
+
+export interface Checkpoint
+  extends Place,
+    Reading,
+    Now,
+    Pick<Flight, 'replaces' | 'removed' | 'isTimeInDoubt'>,
+    Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
+  readonly boot?: string;
+  readonly table: string;
+  readonly timeUnit: string;
+  readonly reward: number;
+  readonly transients: number;
+  readonly assignedIn: readonly number[];
+  readonly conditions: readonly Condition[];
+  /** What has been learnt since the last `Remembrance`, or all if `isWhole`. */
+  readonly news: Memory;
+  readonly isWhole: boolean;
+}
+
+/** The bulk of a checkpoint, which changes little and is sent seldom. It must follow the checkpoint of its place. */
+export interface Remembrance extends Place {
+  readonly mission: string;
+  readonly memory: Memory;
+}
+
+/** What must not leave before the checkpoint has. */
+interface Withheld {
+  readonly acknowledgements: number[];
+  readonly answers: Answer[];
+}
+
+const FEWEST_NEWS = 32;
+/** The broker's window bounds the acknowledgements, but not requests at QoS 0. */
+const MOST_WITHHELD_ANSWERS = 16_384;
+
+export function readingOf(flight: Flight, nowMs: number): Reading {
+  const { mission, current, clock, timeSetIn = 1 } = flight;
+  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? 0);
+  return { mission, epoch: current.epoch, remaining, speed: clock.speed, timeSetIn };
+}
+
+function sizeOf({ faultIds, handled }: Memory): number {
+  return faultIds.reduce((sum, [, ids]) => sum + ids.length, handled.length);
+}
+
+function onlyAsks({ events, requests = [] }: Entry): boolean {
+  return events.length === 0 && requests.length > 0 && requests.every(({ verb }) => verb === 'status');
+}
+
+/** The checkpoints of one term. */
+export class Checkpoints {
+  isDue = true;
+
+  readonly #term: Term;
+  /** Undefined if the broker cannot be counted on to hold the rest. */
+  #news: Memory | undefined;
+  #mostNews = FEWEST_NEWS;
+  #withheld: Withheld = { acknowledgements: [], answers: [] };
+
+  constructor(term: Term) {
+    this.#term = term;
+  }
+
+  startOver(): void {
+    [this.isDue, this.#news, this.#mostNews] = [true, undefined, FEWEST_NEWS];
+  }
+
+  follow({ entry, decisions }: Outcome): void {
+    const isFull = this.#news !== undefined && sizeOf(extend(this.#news, entry)) > this.#mostNews;
+    this.isDue ||= isFull || decisions.length > 0 || !onlyAsks(entry);
+  }
+
+  take(flight: Flight, now: Now): { checkpoint: Checkpoint; remembrance?: Remembrance } {
+    const news = this.#news ?? memoryOf(flight);
+    const checkpoint = this.#checkpointOf(flight, now, news);
+    this.isDue = false;
+    if (sizeOf(news) <= this.#mostNews) return { checkpoint };
+    const memory = this.#news ? memoryOf(flight) : news;
+    // News are sent each time and the whole once in so many, so this makes the sum of their bytes least.
+    [this.#news, this.#mostNews] = [emptyMemory(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(memory)))];
+    return { checkpoint, remembrance: { mission: flight.mission, term: this.#term, entries: flight.entries, memory } };
+  }
+
+  /** Takes a step's acknowledgements and answers, and gives those that may go now. */
+  release(acknowledgements: readonly number[], answers: readonly Answer[]): Withheld {
+    const all = this.#withheld;
+    for (const messageId of acknowledgements) all.acknowledgements.push(messageId);
+    for (const answer of answers) if (all.answers.length < MOST_WITHHELD_ANSWERS) all.answers.push(answer);
+    const none: Withheld = { acknowledgements: [], answers: [] };
+    if (this.isDue) return none;
+    this.#withheld = none;
+    return all;
+  }
+
+  #checkpointOf(flight: Flight, { wallMs, monotonicMs }: Now, news: Memory): Checkpoint {
+    const { mission, epoch, remaining, speed, timeSetIn } = readingOf(flight, monotonicMs);
+    const { state, cause, rewardRate, clusters, spares, failed } = flight.current;
+    return {
+      mission,
+      term: this.#term,
+      entries: flight.entries,
+      epoch,
+      state,
+      cause,
+      table: flight.tableId,
+      remaining,
+      timeUnit: flight.table.model.timeUnit,
+      speed,
+      timeSetIn,
+      isTimeInDoubt: flight.isTimeInDoubt,
+      wallMs,
+      monotonicMs,
+      boot: flight.clock.boot,
+      reward: rewardAt(flight, remaining),
+      rewardRate,
+      transients: flight.health.transients,
+      replaces: flight.replaces,
+      removed: flight.removed,
+      clusters,
+      spares,
+      failed,
+      assignedIn: epochsOf(flight.assignments, flight.current),
+      conditions: conditionsOf(flight, monotonicMs),
+      news,
+      isWhole: this.#news === undefined,
+    };
+  }
+}

@@ -1,0 +1,56 @@
+/** What the active controller makes of other controllers: standbys, newcomers and rivals. */
+import type { Effects } from './effects.js';
+import { EPOCH_GAP } from './estate.js';
+import type { Overruling } from './events.js';
+import { type Input, type RivalProbe, trouble } from './inputs.js';
+import { naming } from './log-lines.js';
+import { isOver } from './mission.js';
+import { sayAllAgain } from './outbox.js';
+import type { Peer } from './roster.js';
+import type { ControllerState } from './state.js';
+import { isAbove } from './term.js';
+
+/** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */
+const PROBES_IN_A_TAKEOVER = 5;
+
+export function paceProbes({ probes, roster, settings }: ControllerState): void {
+  probes.pace(
+    Math.min(roster.shortestTakeoverMs, settings.takeoverAfterMs ?? Number.POSITIVE_INFINITY) / PROBES_IN_A_TAKEOVER,
+  );
+}
+
+export function hearPeer(state: ControllerState, peer: Peer, nowMs: number, { lines }: Effects): void {
+  const count = lines.length;
+  state.roster.hear(peer, nowMs, lines);
+  // A newcomer is listening for a sign of life, and need not wait for it.
+  if (lines.length > count || peer.takeoverAfterMs === undefined) state.probes.hasten(nowMs);
+}
+
+/**
+ * The halves of a cluster that was split may each have had an active controller. The lower term gives way. Its
+ * assignments may be later than ours, and modules would ignore ours, so the higher term makes them all anew.
+ */
+export function hearRival(state: ControllerState, rival: RivalProbe, effects: Effects): Overruling | undefined {
+  const { flight, outbox } = state;
+  effects.lines.push(['other-controller', 'Another controller is using this prefix.', { name: rival.name }]);
+  if (outbox.checkpoints === undefined || rival.term === undefined) return undefined;
+  effects.isOutranked ||= isAbove(rival.term, flight.term);
+  const { mission, epoch = 0 } = rival;
+  const spell = `${rival.term.run} ${epoch}`;
+  if (effects.isOutranked || spell === state.overruled) return undefined;
+  state.overruled = spell;
+  sayAllAgain(state);
+  if (mission !== flight.mission || isOver(flight)) return undefined;
+  return { type: 'overrule', epoch: Math.max(epoch, flight.current.epoch) + EPOCH_GAP };
+}
+
+/** The alarms about standbys that have begun, changed or ended. */
+export function standbyTroubles({ roster, flight, troubles }: ControllerState): Input[] {
+  const others = isOver(flight) ? [] : roster.withOtherTable(flight.tableId);
+  const reason = others.length > 0 ? naming(others) : undefined;
+  const isRaised = roster.isMissingAll && !isOver(flight);
+  const changes: Input[] = [];
+  if (reason !== troubles.get('standby-table-differs')) changes.push(trouble('standby-table-differs', reason));
+  if (isRaised !== troubles.has('standby-lost')) changes.push({ type: 'trouble', alarm: 'standby-lost', isRaised });
+  return changes;
+}

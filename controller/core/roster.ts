@@ -1,0 +1,99 @@
+/** The standbys that the active controller hears. Like a module, one is given up only after unbroken listening. */
+import type { LogLine } from './log-events.js';
+
+/** What a controller that is not flying says of itself. */
+export interface Peer {
+  readonly run: string;
+  readonly name: string;
+  /** Given if it stands by. Otherwise it will fly or exit. */
+  readonly takeoverAfterMs?: number;
+  readonly table?: string;
+  /** Of those that could take over, the one with the lowest goes first. Absent if it could not. */
+  readonly precedence?: number;
+  /** How long others should wait for it while it is seizing. */
+  readonly patienceMs?: number;
+  readonly isSeizing?: boolean;
+  readonly isLeaving?: boolean;
+}
+
+const LONGEST_INTERVAL_MS = 500;
+/** A standby is lost after so many of its probes. */
+const PROBES_TO_MISS = 10;
+/** Anyone who may write probes can invent standbys. */
+export const MOST_PEERS = 32;
+
+/** Between the probes of a controller that is not flying. */
+export function peerIntervalMs(takeoverAfterMs: number): number {
+  return Math.min(LONGEST_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
+}
+
+interface Standby extends Peer {
+  readonly takeoverAfterMs: number;
+  heardMs: number;
+}
+
+export class Roster {
+  /** There has been one, and now there is none. */
+  isMissingAll = false;
+
+  readonly #standbys = new Map<string, Standby>();
+  /** How long one that is expected has to show itself. */
+  #patienceMs: number | undefined;
+  #listeningSinceMs = Number.POSITIVE_INFINITY;
+
+  get names(): string[] {
+    return this.#named(() => true);
+  }
+
+  get isEmpty(): boolean {
+    return this.#standbys.size === 0;
+  }
+
+  get shortestTakeoverMs(): number {
+    return Math.min(...Array.from(this.#standbys.values(), ({ takeoverAfterMs }) => takeoverAfterMs));
+  }
+
+  withOtherTable(tableId: string): string[] {
+    return this.#named(({ table }) => table !== tableId);
+  }
+
+  /** This controller has stood by itself, so it is one of several. */
+  expectOne(takeoverAfterMs: number): void {
+    this.#patienceMs ??= PROBES_TO_MISS * peerIntervalMs(takeoverAfterMs);
+  }
+
+  hear(peer: Peer, nowMs: number, lines: LogLine[]): void {
+    const { run, name, takeoverAfterMs, isLeaving } = peer;
+    const isKnown = this.#standbys.has(run);
+    if (takeoverAfterMs === undefined || (!isKnown && (isLeaving || this.#standbys.size >= MOST_PEERS))) return;
+    if (!isKnown) lines.push(['standby-joined', `${name} is standing by.`, { name }]);
+    this.#standbys.set(run, { ...peer, takeoverAfterMs, heardMs: nowMs });
+    [this.#patienceMs, this.isMissingAll] = [0, false];
+    if (isLeaving) this.#drop(peer, 'has stopped', lines);
+  }
+
+  listenAfresh(nowMs: number): void {
+    this.#listeningSinceMs = nowMs;
+  }
+
+  /** All that was sent up to `heardUpToMs` has been heard. */
+  review(heardUpToMs: number, lines: LogLine[]): void {
+    for (const standby of this.#standbys.values()) {
+      const silenceMs = heardUpToMs - Math.max(standby.heardMs, this.#listeningSinceMs);
+      if (silenceMs >= PROBES_TO_MISS * peerIntervalMs(standby.takeoverAfterMs))
+        this.#drop(standby, 'is silent', lines);
+    }
+    const patienceMs = this.#patienceMs ?? Number.POSITIVE_INFINITY;
+    this.isMissingAll ||= this.isEmpty && heardUpToMs - this.#listeningSinceMs >= patienceMs;
+  }
+
+  #drop({ run, name }: Peer, fate: string, lines: LogLine[]): void {
+    this.#standbys.delete(run);
+    lines.push(['standby-left', `The standby ${name} ${fate}.`, { name }]);
+  }
+
+  /** One that has just restarted is there twice. */
+  #named(matches: (standby: Standby) => boolean): string[] {
+    return [...new Set([...this.#standbys.values()].filter(matches).map(({ name }) => name))].sort();
+  }
+}

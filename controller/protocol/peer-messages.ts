@@ -1,0 +1,69 @@
+/** To and from the messages that pass between controllers. */
+import type { Checkpoint, Remembrance } from '../core/checkpoint.js';
+import type { Memory } from '../core/memory.js';
+import type { Peer } from '../core/roster.js';
+import type { Term } from '../core/term.js';
+import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
+
+const VERSION = 1;
+/** With the rest of a checkpoint at the stated limits, this fits the 2 MiB of the shipped broker. */
+const FAULT_ID_BYTES = 384 * 1024;
+const MOST_REFUSALS = 256;
+/** Quotes, commas and a digest. */
+const BYTES_BESIDE_ID = 14;
+
+function bytesOf(texts: readonly string[]): number {
+  return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + BYTES_BESIDE_ID, 0);
+}
+
+/** Each module keeps its latest ids, as many as fit. */
+function fittedIds(all: Memory['faultIds']): Memory['faultIds'] {
+  let kept = all;
+  const isTooLarge = (): boolean => kept.reduce((sum, [key, ids]) => sum + bytesOf([key, ...ids]), 0) > FAULT_ID_BYTES;
+  for (let most = 128; most >= 1 && isTooLarge(); most >>= 1) {
+    kept = kept.map(([key, ids, digests]) => [key, ids.slice(-most), digests?.slice(-most)]);
+  }
+  while (isTooLarge()) kept = kept.slice(Math.ceil(kept.length / 8));
+  return kept;
+}
+
+/** A request whose refusal is forgotten must be forgotten too, or its repeat would be answered as accepted. */
+function fitted({ faultIds, handled, refusals }: Memory): Memory {
+  const forgotten = new Set(refusals.slice(0, -MOST_REFUSALS).map(([fingerprint]) => fingerprint));
+  return {
+    faultIds: fittedIds(faultIds),
+    handled: forgotten.size > 0 ? handled.filter((fingerprint) => !forgotten.has(fingerprint)) : handled,
+    refusals: refusals.slice(-MOST_REFUSALS),
+  };
+}
+
+export function checkpointText(checkpoint: Checkpoint): string {
+  return JSON.stringify({ version: VERSION, ...checkpoint, news: fitted(checkpoint.news) });
+}
+
+export function remembranceText(remembrance: Remembrance): string {
+  return JSON.stringify({ version: VERSION, ...remembrance, memory: fitted(remembrance.memory) });
+}
+
+export function claimText(term: Term): string {
+  return JSON.stringify({ version: VERSION, term } satisfies ClaimMessage);
+}
+
+/** It has no `run`, so the first release does not take it for a rival's. */
+export function peerProbeText({ run, isSeizing, isLeaving, ...rest }: Peer, sentMs: number): string {
+  const probe: PeerProbe = { peer: run, ...rest, sentMs, seizing: isSeizing || undefined, leaving: isLeaving };
+  return JSON.stringify(probe);
+}
+
+export function peerOf({
+  peer,
+  name,
+  takeoverAfterMs,
+  table,
+  precedence,
+  patienceMs,
+  seizing,
+  leaving,
+}: PeerProbe): Peer {
+  return { run: peer, name, takeoverAfterMs, table, precedence, patienceMs, isSeizing: seizing, isLeaving: leaving };
+}
