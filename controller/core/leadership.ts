@@ -1,35 +1,359 @@
-/** Which mission a controller may fly, given its own flight and the configuration that the broker has retained. */
-import { type Cause, endsMission, type State } from './events.js';
-import { isOver } from './mission.js';
-import type { Flight } from './state.js';
+/**
+ * Who may fly. The broker gives out one lock, the controller's client id, and the queue of faults goes with it. But it
+ * gives it to whoever asks last, so a controller asks only when it has proved that the holder is silent.
+ *
+ *     unknown → standing-by → seizing → active → evicted → unknown
+ *
+ * Seizing is: connect under the shared id, then read what the last holder left, then claim a higher term and hear the
+ * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
+ */
+import type { Course } from './course.js';
+import type { LogLine } from './log-events.js';
+import { alarmLine } from './log-lines.js';
+import { MOST_PEERS, type Peer, peerIntervalMs } from './roster.js';
+import { Silence } from './silence.js';
+import { highestOf, isAbove, isSameTerm, type Term } from './term.js';
 
-/** What the broker says is being flown. */
-export interface Claim {
-  readonly mission: string;
-  readonly epoch: number;
-  readonly state: State;
-  readonly cause: Cause;
-  readonly wallMs: number;
+export type Role = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
+
+export interface Candidacy {
+  readonly run: string;
+  readonly name: string;
+  /** Given with `--standby`. */
+  readonly takeoverAfterMs?: number;
+  /** The broker is our own, and has only just begun. */
+  readonly isAlone?: boolean;
 }
 
-/** What the operator has allowed. `adopt` holds only until this process has flown. */
-export type Mandate = 'adopt' | 'new-mission' | 'none';
-
-export type Course = 'fly-on' | 'adopt' | 'start' | 'nothing-to-adopt' | 'not-ours';
-
-function isUnderWay(claim: Claim | undefined): claim is Claim {
-  return claim !== undefined && !endsMission(claim);
+/** What this controller would do if it held the id now. */
+export interface Prospect {
+  readonly course: Course;
+  /** Absent if it would not fly. 0 is for one that flies on from its own journal and knows the time. */
+  readonly precedence?: number;
+  readonly ownTerm?: Term;
+  /** That of the last checkpoint. */
+  readonly retainedTerm?: Term;
 }
 
-/** Whether some other controller has flown on since this flight's. */
-function isSuperseded(flight: Flight, claim: Claim | undefined): boolean {
-  if (claim?.mission === flight.mission) return claim.epoch > flight.current.epoch;
-  if (!isUnderWay(claim) || claim.mission === flight.replaces) return false;
-  return isOver(flight) || claim.wallMs > flight.openedWallMs;
+export interface Holder {
+  readonly type: 'holder';
+  readonly name?: string;
+  readonly term?: Term;
+  /** The least silence that says anything about it. */
+  readonly patienceMs?: number;
+  readonly isLeaving?: boolean;
 }
 
-export function courseOf(own: Flight | undefined, claim: Claim | undefined, mandate: Mandate): Course {
-  if (own && !isSuperseded(own, claim)) return 'fly-on';
-  if (mandate === 'adopt') return isUnderWay(claim) ? 'adopt' : 'nothing-to-adopt';
-  return own || (isUnderWay(claim) && mandate !== 'new-mission') ? 'not-ours' : 'start';
+export type Sign =
+  /** All that the broker has retained has been heard. `isDeaf` says that its ACL hides probes. */
+  | { readonly type: 'watching'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
+  | { readonly type: 'echo'; readonly sentMs: number }
+  | Holder
+  | { readonly type: 'peer'; readonly peer: Peer }
+  | { readonly type: 'status'; readonly isOnline: boolean }
+  | { readonly type: 'claim'; readonly term: Term }
+  /** The id is ours, and what is retained has been heard again since. */
+  | { readonly type: 'read' }
+  | { readonly type: 'disconnected' };
+
+export type Move =
+  | { readonly type: 'probe' | 'stand-by' }
+  /** `wipes` discards the faults that the broker has kept for an earlier mission. */
+  | { readonly type: 'seize'; readonly wipes: boolean }
+  | { readonly type: 'claim'; readonly term: Term }
+  | { readonly type: 'fly'; readonly term?: Term }
+  | { readonly type: 'hang-up'; readonly reason: string }
+  | { readonly type: 'refuse'; readonly why: 'rival' | 'nothing-to-adopt' | 'not-ours' };
+
+export interface Moves {
+  readonly moves: Move[];
+  readonly lines: LogLine[];
+  wakeMs: number;
+}
+
+/** The silence that is needed without `--standby` if the broker says `online`: three of the longest probe intervals. */
+const RIVAL_MS = 1500;
+/** If nothing speaks of a holder: one such interval, since the nodes of a cluster may not share what is retained. */
+const UNHEARD_OF_MS = 600;
+/** If the last holder was this controller: the time for another to answer our first probe. */
+const ROLL_CALL_MS = 30;
+/** Each that goes before us has so long to be heard seizing. */
+const STAGGER_MS = 300;
+const CLAIM_TIMEOUT_MS = 10_000;
+/** The last probe may have left a fifth of the takeover time before the last step did. */
+const LEASE_SHARE = 0.75;
+const MOST_DOUBLINGS = 6;
+
+/** What is known on one connection, and forgotten with it. */
+class Watch {
+  readonly silence: Silence;
+  readonly peers = new Map<string, Peer & { readonly heardMs: number }>();
+  access: Extract<Sign, { type: 'watching' }> | undefined;
+  isOnline = false;
+  /** The last that has shown life, as a holder or on its way to be one. */
+  other: Omit<Holder, 'type'> | undefined;
+  probedMs = Number.NEGATIVE_INFINITY;
+  unansweredSinceMs: number | undefined;
+  isProbeLost = false;
+  hasWiped = false;
+  claim: { readonly term: Term; readonly sentMs: number } | undefined;
+
+  constructor(intervalMs: number) {
+    this.silence = new Silence(5 * intervalMs);
+  }
+}
+
+export class Leadership {
+  role: Role = 'unknown';
+  /** Whether any other controller has been heard. */
+  hasPeers = false;
+
+  readonly #self: Candidacy;
+  readonly #intervalMs: number;
+  #watch: Watch;
+  #highestClaim: Term | undefined;
+  #hasHeardHolder = false;
+  #hasBeenActive = false;
+  #steppedMs = 0;
+  /** Terms in a row that have ended before they were properly under way. */
+  #setbacks = 0;
+
+  constructor(self: Candidacy) {
+    this.#self = self;
+    this.#intervalMs = peerIntervalMs(self.takeoverAfterMs ?? RIVAL_MS);
+    this.#watch = new Watch(this.#intervalMs);
+  }
+
+  get isWatching(): boolean {
+    return this.#watch.access !== undefined;
+  }
+
+  get isProbeLost(): boolean {
+    return this.#watch.isProbeLost;
+  }
+
+  get holderName(): string | undefined {
+    return this.#watch.other?.name;
+  }
+
+  /**
+   * A disk or a link too slow for the takeover time would have controllers evict each other for ever. So one that keeps
+   * losing its terms asks the others to wait longer.
+   */
+  get askedPatienceMs(): number | undefined {
+    const { takeoverAfterMs } = this.#self;
+    if (takeoverAfterMs === undefined || this.#setbacks < 2) return undefined;
+    return takeoverAfterMs * 2 ** Math.min(MOST_DOUBLINGS, this.#setbacks - 1);
+  }
+
+  isListening(nowMs: number): boolean {
+    return this.#watch.silence.isListening(nowMs);
+  }
+
+  /** False after a pause in which a standby may have taken over. Nothing may then be published or acknowledged. */
+  holdsLease(nowMs: number): boolean {
+    const patienceMs = this.askedPatienceMs ?? this.#self.takeoverAfterMs ?? Number.POSITIVE_INFINITY;
+    return this.role === 'active' && nowMs - this.#steppedMs < LEASE_SHARE * patienceMs;
+  }
+
+  /** Its probes come back, and its disk keeps up. */
+  thrives(): void {
+    this.#setbacks = 0;
+  }
+
+  /** The whole of a step while it is active. Returns whether it may go on. */
+  renewLease(nowMs: number): boolean {
+    if (!this.holdsLease(nowMs)) return false;
+    this.#steppedMs = nowMs;
+    return true;
+  }
+
+  step(signs: readonly Sign[], prospect: Prospect, nowMs: number): Moves {
+    const out: Moves = { moves: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
+    for (const sign of signs) this.#take(sign, prospect, nowMs, out);
+    if (!this.isWatching || this.role === 'active' || this.role === 'evicted') return out;
+    const { claim } = this.#watch;
+    if (claim && nowMs - claim.sentMs >= CLAIM_TIMEOUT_MS)
+      return this.#hangUp('the claim of a term did not come back', out);
+    const dueMs = this.role === 'seizing' ? Number.POSITIVE_INFINITY : this.#consider(prospect, nowMs, out);
+    this.#probe(dueMs, nowMs, out);
+    return out;
+  }
+
+  #take(sign: Sign, prospect: Prospect, nowMs: number, out: Moves): void {
+    const watch = this.#watch;
+    switch (sign.type) {
+      case 'watching':
+        [watch.access, this.role] = [sign, 'unknown'];
+        break;
+      case 'echo':
+        if (watch.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
+        [watch.isProbeLost, watch.unansweredSinceMs] = [false, undefined];
+        watch.silence.echo(sign.sentMs, nowMs);
+        break;
+      case 'holder':
+        this.#holder(sign, nowMs, out);
+        break;
+      case 'peer':
+        this.#peer(sign.peer, nowMs);
+        break;
+      case 'status':
+        watch.isOnline = sign.isOnline;
+        break;
+      case 'claim':
+        this.#claimHeard(sign.term, nowMs, out);
+        break;
+      case 'read':
+        if (this.role === 'seizing') this.#claim(prospect, nowMs, out);
+        break;
+      case 'disconnected':
+        if (this.role === 'active') this.#setbacks++;
+        this.role = this.role === 'active' || this.role === 'evicted' ? 'evicted' : 'unknown';
+        this.#watch = new Watch(this.#intervalMs);
+    }
+  }
+
+  #holder(holder: Holder, nowMs: number, out: Moves): void {
+    const watch = this.#watch;
+    this.#highestClaim = highestOf(this.#highestClaim, holder.term);
+    // While we seize, these are the last words of one that we are evicting.
+    if (this.role === 'seizing' || this.role === 'active') return;
+    if (this.#self.takeoverAfterMs === undefined && !holder.isLeaving) out.moves.push({ type: 'refuse', why: 'rival' });
+    else if (this.#hasBeenActive) {
+      out.lines.push(['stepped-down', `${holder.name ?? 'Another controller'} has taken over.`, { name: holder.name }]);
+    }
+    [this.hasPeers, this.#hasHeardHolder, this.#hasBeenActive] = [true, true, false];
+    // A bare sign of life adds nothing to what its probes have said.
+    watch.other = 'name' in holder ? holder : { ...watch.other, isLeaving: false };
+    watch.silence.interrupt(nowMs);
+  }
+
+  #peer(peer: Peer, nowMs: number): void {
+    const watch = this.#watch;
+    const { peers } = watch;
+    this.hasPeers ||= peer.takeoverAfterMs !== undefined;
+    for (const [run, { heardMs, takeoverAfterMs = RIVAL_MS }] of peers) {
+      if (nowMs - heardMs > 3 * peerIntervalMs(takeoverAfterMs)) peers.delete(run);
+    }
+    if (peer.isLeaving) peers.delete(peer.run);
+    else if (peers.size < MOST_PEERS || peers.has(peer.run)) peers.set(peer.run, { ...peer, heardMs: nowMs });
+    if (!peer.isSeizing) return;
+    watch.other = peer;
+    watch.silence.interrupt(nowMs);
+  }
+
+  #claimHeard(term: Term, nowMs: number, out: Moves): void {
+    const { claim } = this.#watch;
+    this.#highestClaim = highestOf(this.#highestClaim, term);
+    if (claim === undefined || this.role !== 'seizing') return;
+    if (isAbove(this.#highestClaim, claim.term)) this.#hangUp('another controller has claimed a higher term', out);
+    else if (isSameTerm(term, claim.term)) this.#fly(term, nowMs, out);
+  }
+
+  /** Returns when a probe would prove that the id may be seized. */
+  #consider(prospect: Prospect, nowMs: number, out: Moves): number {
+    const { silence, access, isOnline } = this.#watch;
+    const { takeoverAfterMs } = this.#self;
+    const { course } = prospect;
+    const neededMs = course === 'wait' ? Number.POSITIVE_INFINITY : this.#neededMs(prospect, nowMs);
+    // Where probes are hidden the broker's word must do. A will is slow to say `offline`, and never says it too soon.
+    const mayGoDeaf = access?.isDeaf && !isOnline && (takeoverAfterMs === undefined || course === 'fly-on');
+    if (this.#self.isAlone || mayGoDeaf || silence.hasLasted(neededMs, nowMs)) this.#seize(course, out);
+    else if (this.role === 'unknown' && takeoverAfterMs !== undefined && this.#isSureToWait(prospect)) {
+      this.role = 'standing-by';
+      out.moves.push({ type: 'stand-by' });
+    }
+    return silence.provableAtMs(neededMs);
+  }
+
+  #isSureToWait(prospect: Prospect): boolean {
+    return prospect.course === 'wait' || this.#mayHaveHolder(prospect);
+  }
+
+  /** Whether anything speaks of a holder other than ourselves. */
+  #mayHaveHolder({ precedence, ownTerm }: Prospect): boolean {
+    const { other, isOnline } = this.#watch;
+    if (other !== undefined) return true;
+    return precedence === 0 && ownTerm ? isAbove(this.#highestClaim, ownTerm) : isOnline || this.#hasHeardHolder;
+  }
+
+  #neededMs(prospect: Prospect, nowMs: number): number {
+    const { name, run, takeoverAfterMs } = this.#self;
+    const { other, isOnline, peers } = this.#watch;
+    const { course, precedence = Number.POSITIVE_INFINITY } = prospect;
+    const able = [...peers.values()].filter(
+      (peer) =>
+        peer.precedence !== undefined && nowMs - peer.heardMs <= 3 * peerIntervalMs(peer.takeoverAfterMs ?? RIVAL_MS),
+    );
+    const betters = able.filter((peer) => (peer.precedence as number) < precedence).length;
+    const elders = able.filter(
+      (peer) => peer.precedence === precedence && `${peer.name} ${peer.run}` < `${name} ${run}`,
+    ).length;
+    const staggerMs = STAGGER_MS * (betters + elders);
+    if (other?.isLeaving) return staggerMs;
+    const askedMs = other?.patienceMs ?? 0;
+    if (takeoverAfterMs === undefined) {
+      return (
+        staggerMs +
+        (isOnline || other ? Math.max(RIVAL_MS, askedMs) : course === 'fly-on' ? ROLL_CALL_MS : UNHEARD_OF_MS)
+      );
+    }
+    if (betters > 0 || this.#mayHaveHolder(prospect)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
+    // The last holder comes back before its standbys have finished counting.
+    return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
+  }
+
+  #seize(course: Course, out: Moves): void {
+    const watch = this.#watch;
+    if (course === 'not-ours' || course === 'nothing-to-adopt') {
+      out.moves.push({ type: 'refuse', why: course });
+      return;
+    }
+    if (this.role === 'standing-by') {
+      const { name = 'The active controller', isLeaving } = watch.other ?? {};
+      out.lines.push(['taking-over', `${name} ${isLeaving ? 'has stopped' : 'is silent'}. Taking over.`]);
+    }
+    [this.role, watch.hasWiped, watch.probedMs] = ['seizing', course === 'start', Number.NEGATIVE_INFINITY];
+    out.moves.push({ type: 'seize', wipes: watch.hasWiped });
+  }
+
+  #claim({ course, precedence, ownTerm, retainedTerm }: Prospect, nowMs: number, out: Moves): void {
+    const watch = this.#watch;
+    if (precedence === undefined || (course === 'start' && !watch.hasWiped)) {
+      this.#hangUp("the broker's mission changed while it was being taken", out);
+    } else if (watch.access?.leavesCheckpoints) {
+      const count = (highestOf(this.#highestClaim, ownTerm, retainedTerm)?.count ?? 0) + 1;
+      watch.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
+      out.moves.push({ type: 'claim', term: watch.claim.term });
+    } else this.#fly(undefined, nowMs, out);
+  }
+
+  #fly(term: Term | undefined, nowMs: number, out: Moves): void {
+    [this.role, this.#hasBeenActive, this.#hasHeardHolder, this.#steppedMs] = ['active', true, false, nowMs];
+    out.moves.push({ type: 'fly', term });
+  }
+
+  #hangUp(reason: string, out: Moves): Moves {
+    this.role = 'evicted';
+    out.moves.push({ type: 'hang-up', reason });
+    return out;
+  }
+
+  #probe(dueMs: number, nowMs: number, out: Moves): void {
+    const watch = this.#watch;
+    const nextMs = (): number =>
+      Math.min(watch.probedMs + this.#intervalMs, dueMs > watch.probedMs ? dueMs : Number.POSITIVE_INFINITY);
+    if (nowMs >= nextMs()) {
+      // After a pause of our own, the answers are waiting unread.
+      if (nowMs - watch.probedMs > 5 * this.#intervalMs) watch.unansweredSinceMs = undefined;
+      watch.probedMs = nowMs;
+      watch.unansweredSinceMs ??= nowMs;
+      out.moves.push({ type: 'probe' });
+      if (!watch.isProbeLost && nowMs - watch.unansweredSinceMs >= 10 * this.#intervalMs) {
+        watch.isProbeLost = true;
+        out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is flying.'));
+      }
+    }
+    out.wakeMs = nextMs();
+  }
 }

@@ -1,0 +1,46 @@
+/** Which mission a controller may fly, given its own flight and what the broker has retained. */
+import { type Cause, endsMission, type State } from './events.js';
+import { isOver } from './mission.js';
+import type { Flight } from './state.js';
+import { isAbove, type Term } from './term.js';
+
+/** What the broker says is being flown. */
+export interface Retained {
+  readonly mission: string;
+  readonly epoch: number;
+  readonly state: State;
+  readonly cause: Cause;
+  readonly wallMs: number;
+  /** Given by a checkpoint. */
+  readonly term?: Term;
+}
+
+/**
+ * What the operator has allowed. `adopt` and `new-mission` hold only until this process has flown. A `standby` may do
+ * either, and a `successor` is a standby that knows of a mission, and so must not start another.
+ */
+export type Mandate = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
+
+export type Course = 'fly-on' | 'adopt' | 'start' | 'wait' | 'nothing-to-adopt' | 'not-ours';
+
+function isUnderWay(retained: Retained | undefined): retained is Retained {
+  return retained !== undefined && !endsMission(retained);
+}
+
+/** Whether some other controller has flown on since this flight's. */
+function isSuperseded(flight: Flight, retained: Retained | undefined): boolean {
+  if (flight.term && isAbove(retained?.term, flight.term)) return true;
+  if (retained?.mission === flight.mission) return retained.epoch > flight.current.epoch;
+  if (!isUnderWay(retained) || retained.mission === flight.replaces) return false;
+  return isOver(flight) || retained.wallMs > flight.openedWallMs;
+}
+
+export function courseOf(own: Flight | undefined, retained: Retained | undefined, mandate: Mandate): Course {
+  if (own && !isSuperseded(own, retained)) return 'fly-on';
+  if (mandate === 'adopt') return isUnderWay(retained) ? 'adopt' : 'nothing-to-adopt';
+  if (mandate === 'standby' || mandate === 'successor') {
+    // Nobody may be looking on, and a new mission would put every failed module back to work.
+    return isUnderWay(retained) ? 'adopt' : retained || mandate === 'successor' ? 'wait' : 'start';
+  }
+  return own || (isUnderWay(retained) && mandate !== 'new-mission') ? 'not-ours' : 'start';
+}
