@@ -56,6 +56,7 @@ export const LOG_EVENTS = {
   'table-unchanged': 'info',
   'table-refused': 'error',
   'journal-repaired': 'warn',
+  'journal-damaged': 'error',
   'journal-archived': 'info',
   'history-dropped': 'info',
   'state-too-large': 'error',
@@ -105,7 +106,8 @@ export const ALARMS = {
   'checkpoint-refused':
     'No checkpoint can be left at the broker, so a takeover would lose fault ids, causes and reward.',
   'time-in-doubt':
-    'The time spent without a controller could not be told, and was not counted. Run: regroup ctl set-remaining',
+    "A takeover had only two hosts' wall clocks to go by, and they were far apart, so the remaining time may be wrong. " +
+    'Check it, and confirm it with: regroup ctl set-remaining',
   'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
   'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
   'mass-silence':

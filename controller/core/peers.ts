@@ -44,13 +44,18 @@ export function hearRival(state: ControllerState, rival: RivalProbe, effects: Ef
   return { type: 'overrule', epoch: Math.max(epoch, flight.current.epoch) + EPOCH_GAP };
 }
 
-/** The alarms about standbys that have begun, changed or ended. */
-export function standbyTroubles({ roster, flight, troubles }: ControllerState): Input[] {
-  const others = isOver(flight) ? [] : roster.withOtherTable(flight.tableId);
+/** The alarms about standbys and takeovers that have begun, changed or ended. */
+export function peerTroubles({ roster, flight, troubles }: ControllerState): Input[] {
+  const isFlying = !isOver(flight);
+  const others = isFlying ? roster.withOtherTable(flight.tableId) : [];
   const reason = others.length > 0 ? naming(others) : undefined;
-  const isRaised = roster.isMissingAll && !isOver(flight);
-  const changes: Input[] = [];
-  if (reason !== troubles.get('standby-table-differs')) changes.push(trouble('standby-table-differs', reason));
-  if (isRaised !== troubles.has('standby-lost')) changes.push({ type: 'trouble', alarm: 'standby-lost', isRaised });
+  const changes = reason === troubles.get('standby-table-differs') ? [] : [trouble('standby-table-differs', reason)];
+  for (const [alarm, holds] of [
+    ['standby-lost', roster.isMissingAll],
+    ['time-in-doubt', flight.isTimeInDoubt],
+  ] as const) {
+    const isRaised = isFlying && holds === true;
+    if (isRaised !== troubles.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised });
+  }
   return changes;
 }

@@ -33,6 +33,17 @@ export interface Standing {
   readonly alarms: RaisedAlarm[];
 }
 
+/** The state of a standby. */
+export interface Onlooking {
+  readonly controller: string;
+  /** The name of the controller that was last heard flying. */
+  readonly active?: string;
+  readonly mission?: string;
+  readonly epoch?: number;
+  readonly listening: boolean;
+  readonly alarms: RaisedAlarm[];
+}
+
 export interface RaisedAlarm {
   readonly event: Alarm;
   readonly message: string;

@@ -18,7 +18,7 @@ import * as say from './log-lines.js';
 import { deadlineOf, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { drain, sayAllAgain } from './outbox.js';
-import { hearPeer, hearRival, paceProbes, standbyTroubles } from './peers.js';
+import { hearPeer, hearRival, paceProbes, peerTroubles } from './peers.js';
 import { refusalOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
@@ -154,7 +154,7 @@ class Turn {
     const hasMore = drain(state, effects.messages, this.#now);
     if (this.#isReviewDue) {
       effects.lines.push(...reviewModuleAlarms(state));
-      for (const change of standbyTroubles(state)) this.take(change);
+      for (const change of peerTroubles(state)) this.take(change);
     }
     this.#answer();
     this.#probe();

@@ -1,0 +1,159 @@
+/** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
+import type { Reading } from '../core/checkpoint.js';
+import type { Retained } from '../core/course.js';
+import { probeIntervalMs } from '../core/judge.js';
+import type { Sign } from '../core/leadership.js';
+import type { Memory } from '../core/memory.js';
+import { isAfter, isSameTerm, type Term } from '../core/term.js';
+import {
+  validateAccessCheck,
+  validateCheckpointMessage,
+  validateClaimMessage,
+  validateConfigurationMessage,
+  validatePeerProbe,
+  validateProbe,
+  validateRemembranceMessage,
+  validateSignOfLife,
+} from '../validators.generated.js';
+import type { Message } from './incoming.js';
+import { Latest } from './latest.js';
+import { peekPayload } from './payload.js';
+import { peerOf } from './peer-messages.js';
+import type { CheckpointMessage } from './peer-schemas.js';
+import type { ConfigurationMessage } from './schemas.js';
+import type { Topics } from './topics.js';
+
+/** The last word on the mission: a checkpoint, or failing that a configuration. */
+export interface Legacy
+  extends Retained,
+    Pick<ConfigurationMessage, 'remaining' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
+  readonly checkpoint?: CheckpointMessage;
+}
+
+/** The mission clock, and our own monotonic time when we heard it. */
+export interface Sample extends Reading {
+  readonly heardMs: number;
+}
+
+/** A probe that was held up makes the clock look slow, so the least of several is taken. */
+const SAMPLES = 16;
+/** No access check is larger, so a checkpoint need not be decoded to tell it from one. */
+const CHECK_BYTES = 64;
+
+export class Overheard {
+  /** Of the last holder that was heard, the oldest first, all since its clock was last set. */
+  samples: Sample[] = [];
+  /** The table that the last holder was flying. */
+  table: string | undefined;
+
+  readonly #topics: Topics;
+  readonly #run: string;
+  readonly #configuration = new Latest(
+    validateConfigurationMessage,
+    (a, b) => a.mission !== b.mission || a.epoch > b.epoch,
+  );
+  readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
+  readonly #remembrance = new Latest(validateRemembranceMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
+  /** Of the last holder that was heard on this connection. */
+  #followedTerm: Term | undefined;
+
+  constructor(topics: Topics, run: string) {
+    this.#topics = topics;
+    this.#run = run;
+  }
+
+  get legacy(): Legacy | undefined {
+    const [configuration, checkpoint] = [this.#configuration.value, this.#checkpoint.value];
+    // A controller that leaves no checkpoints may have flown since the last.
+    const isCurrent =
+      configuration?.mission === checkpoint?.mission
+        ? (checkpoint?.epoch ?? 0) >= (configuration?.epoch ?? 0)
+        : configuration === undefined || configuration.mission === checkpoint?.replaces;
+    if (checkpoint && isCurrent) return { ...checkpoint, checkpoint };
+    if (configuration === undefined) return undefined;
+    const { mission, epoch, state, cause, at, remaining, speed, timeUnit, clusters, spares, failed } = configuration;
+    return {
+      mission,
+      epoch,
+      state,
+      cause,
+      wallMs: Date.parse(at),
+      remaining,
+      speed,
+      timeUnit,
+      clusters,
+      spares,
+      failed,
+    };
+  }
+
+  /** When the last checkpoint came, if it came as it was published. */
+  get checkpointHeardMs(): number | undefined {
+    return this.#checkpoint.heardMs;
+  }
+
+  /** Undefined if a part is missing. */
+  memoriesOf(checkpoint: CheckpointMessage): Memory[] | undefined {
+    if (checkpoint.isWhole) return [checkpoint.news];
+    const bulk = this.#remembrance.value;
+    // One that is ahead knows the ids of faults that the checkpoint has not counted.
+    const fits = bulk?.mission === checkpoint.mission && !isAfter(bulk, checkpoint);
+    return fits ? [bulk.memory, checkpoint.news] : undefined;
+  }
+
+  /** Whether we have been connected without a break since the term was live, so that the broker has lost nothing of it. */
+  hasFollowed(term: Term): boolean {
+    return isSameTerm(term, this.#followedTerm);
+  }
+
+  disconnected(): void {
+    this.#followedTerm = undefined;
+  }
+
+  sample(reading: Reading, heardMs: number): void {
+    const { mission, timeSetIn } = this.samples[0] ?? reading;
+    const kept = mission === reading.mission && timeSetIn === reading.timeSetIn ? this.samples.slice(1 - SAMPLES) : [];
+    this.samples = [...kept, { ...reading, heardMs }];
+  }
+
+  hear({ topic, payload, retain }: Message, nowMs: number): Sign | undefined {
+    const topics = this.#topics;
+    if (topic === topics.status) return { type: 'status', isOnline: payload.toString() === 'online' };
+    if (payload.length <= CHECK_BYTES && peekPayload(payload, validateAccessCheck)) return undefined;
+    if (topic === topics.probe) return retain ? undefined : this.#probe(payload, nowMs);
+    if (topic === topics.claim) {
+      const claim = peekPayload(payload, validateClaimMessage);
+      return claim && { type: 'claim', term: claim.term };
+    }
+    const latest =
+      topic === topics.checkpoint
+        ? this.#checkpoint
+        : topic === topics.memory
+          ? this.#remembrance
+          : this.#configuration;
+    if (retain) latest.read(payload);
+    else latest.hear(payload, nowMs);
+    return undefined;
+  }
+
+  #probe(payload: Buffer, nowMs: number): Sign | undefined {
+    const peer = peekPayload(payload, validatePeerProbe);
+    if (peer)
+      return peer.peer === this.#run ? { type: 'echo', sentMs: peer.sentMs } : { type: 'peer', peer: peerOf(peer) };
+    const probe = peekPayload(payload, validateProbe);
+    const run = probe?.run ?? peekPayload(payload, validateSignOfLife)?.busy;
+    if (run === undefined || run === this.#run) return undefined;
+    if (probe === undefined) return { type: 'holder' };
+    const { name, term, table, reading, patienceMs, leaving } = probe;
+    if (reading) this.sample(reading, nowMs);
+    [this.table, this.#followedTerm] = [table, term];
+    // The first release does not hear standbys, and so does not probe more often for them.
+    return {
+      type: 'holder',
+      name,
+      term,
+      patienceMs: reading ? patienceMs : 3 * probeIntervalMs(probe),
+      isLeaving: leaving,
+    };
+  }
+}

@@ -1,0 +1,127 @@
+/** What a successor makes of a legacy: the time that remains, and what its own flight inherits. */
+import { figure } from '../../tables/io/format.js';
+import { quote } from '../../tables/io/input-error.js';
+import type { TimeUnit } from '../../tables/io/time.js';
+import type { Table } from '../../tables/table/table.js';
+import { EPOCH_GAP } from '../core/estate.js';
+import type { Estate, Now, Opening, Run } from '../core/events.js';
+import type { LogLine } from '../core/log-events.js';
+import { modulesOf, numberedClusters, remainingAfter } from './configuration.js';
+import type { Legacy, Overheard } from './overheard.js';
+import type { CheckpointMessage } from './peer-schemas.js';
+
+export interface Succession {
+  readonly remaining: number;
+  readonly opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance'>;
+  /** What was guessed, or could not be carried over. */
+  readonly lines: LogLine[];
+}
+
+export interface Time {
+  readonly remaining: number;
+  /** Given if there were only two wall clocks to go by: how long they say that it is since the legacy was left. */
+  readonly guessedMs?: number;
+  readonly isCounted?: boolean;
+}
+
+/** Wall clocks that are further apart than this, ahead or behind, need a person's look. */
+const LIKELY_GAP_MS = { least: -60_000, most: 3_600_000 };
+
+export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now: Now & Pick<Run, 'boot'>): Time {
+  const { mission, epoch, checkpoint } = legacy;
+  const followed = overheard.samples
+    .filter(
+      (sample) => sample.mission === mission && (sample.timeSetIn === checkpoint?.timeSetIn || sample.epoch >= epoch),
+    )
+    .map((sample) => remainingAfter(sample, now.monotonicMs - sample.heardMs, unit));
+  const isSameBoot =
+    now.boot !== undefined && now.boot === checkpoint?.boot && now.monotonicMs >= checkpoint.monotonicMs;
+  const leftMs = checkpoint && (overheard.checkpointHeardMs ?? (isSameBoot ? checkpoint.monotonicMs : undefined));
+  if (followed.length > 0) {
+    const isSetSince = overheard.samples.some((sample) => sample.timeSetIn > epoch);
+    return { remaining: Math.min(...followed, isSetSince ? Number.POSITIVE_INFINITY : legacy.remaining) };
+  }
+  if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
+  const guessedMs = now.wallMs - legacy.wallMs;
+  const remaining = remainingAfter(legacy, guessedMs, unit);
+  // The end of a mission cannot be undone, and either clock may be wrong.
+  const isCounted = guessedMs >= 0 && remaining > 0;
+  return { remaining: isCounted ? remaining : legacy.remaining, guessedMs, isCounted };
+}
+
+/** Why the mission cannot go on with `table`, if it cannot. */
+export function misfitOf(legacy: Legacy, { model, moduleIds }: Table, remaining: number): string | undefined {
+  const listed = modulesOf(legacy);
+  const known = new Set(listed);
+  if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) return 'its modules differ';
+  const { timeUnit = model.timeUnit } = legacy;
+  if (timeUnit !== model.timeUnit) return `it counts time in ${quote(timeUnit)}`;
+  return remaining > model.missionTime ? 'more time remains than the table covers' : undefined;
+}
+
+function guessLine({ guessedMs = 0, isCounted }: Time): LogLine {
+  const gap = Number.isNaN(guessedMs) ? 'an unknown time' : `${figure(guessedMs / 1000)} s`;
+  const fate = isCounted
+    ? 'That is counted.'
+    : guessedMs > 0
+      ? 'That would end it, so none is counted.'
+      : 'None is counted.';
+  const message = `By two hosts' wall clocks, the last word on the mission is ${gap} old. ${fate}`;
+  return ['time-guessed', message, { guessedMs, isCounted }];
+}
+
+function estateOf(
+  checkpoint: CheckpointMessage,
+  overheard: Overheard,
+  remaining: number,
+  isLatest: boolean,
+  lines: LogLine[],
+): Estate {
+  const { term, reward, rewardRate, transients, conditions, spares, assignedIn } = checkpoint;
+  const memories = overheard.memoriesOf(checkpoint);
+  if (!memories)
+    lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
+  const keepsSeats = isLatest && overheard.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
+  return {
+    conditions,
+    // The modules have gone on in the last configuration.
+    earned: reward + rewardRate * Math.max(0, checkpoint.remaining - remaining),
+    transients,
+    memories: memories ?? [checkpoint.news],
+    seats: keepsSeats ? { spares, assignedIn } : undefined,
+  };
+}
+
+/** `misfitOf` must have found nothing. */
+export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, speed: number): Succession {
+  const { mission, failed, checkpoint } = legacy;
+  const { remaining, guessedMs } = time;
+  const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time)];
+  const heard = overheard.samples.findLast((sample) => sample.mission === mission);
+  const epoch = Math.max(legacy.epoch, heard?.epoch ?? 0);
+  if (epoch > legacy.epoch) {
+    lines.push([
+      'checkpoint-missing',
+      `Epoch ${epoch} was flown, and the broker has only ${legacy.epoch}. Check: regroup ctl status`,
+    ]);
+  }
+  if (!checkpoint) {
+    const message =
+      'There is no checkpoint, so failed modules wait for restore, and fault ids and reward start afresh.';
+    lines.push(['checkpoint-missing', message]);
+  }
+  const isUnlikely =
+    guessedMs !== undefined &&
+    !(guessedMs >= LIKELY_GAP_MS.least && guessedMs <= (time.isCounted ? LIKELY_GAP_MS.most : 0));
+  const inheritance = {
+    epoch: epoch + EPOCH_GAP,
+    failed,
+    clusters: numberedClusters(legacy),
+    follows: checkpoint && { term: checkpoint.term, entries: checkpoint.entries },
+    estate: checkpoint && estateOf(checkpoint, overheard, remaining, epoch === legacy.epoch, lines),
+    timeSetIn: guessedMs === undefined && speed === legacy.speed ? checkpoint?.timeSetIn : undefined,
+    isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
+  };
+  const opening = { mission, replaces: checkpoint?.replaces, removed: checkpoint?.removed, inheritance };
+  return { remaining, opening, lines };
+}
