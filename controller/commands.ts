@@ -98,7 +98,10 @@ export function addCommands(program: Command): void {
     program,
     'run <table>',
     'Fly a table: follow the modules over MQTT and reconfigure them',
-    ['run paper.table --broker mqtt://localhost --state /var/lib/regroup --http 9464'],
+    [
+      'run paper.table --broker mqtt://localhost --state /var/lib/regroup --http 9464',
+      'run paper.table --broker mqtt://n1,mqtt://n2,mqtt://n3 --standby --name left',
+    ],
   );
   addFlags(runCommand, 'an embedded broker', [
     new Option('--state <folder>', 'where the journal and the tables are kept').default('regroup-state'),
@@ -121,6 +124,12 @@ export function addCommands(program: Command): void {
     new Option('--speed <n>', 'run the mission clock faster, for rehearsals')
       .argParser(numberIn(1e-6, 1e12))
       .default(1),
+    new Option('--standby', 'fly if no other controller does, and otherwise stand by to take over'),
+    new Option('--name <name>', "names this controller in messages and logs (default: the host's name)"),
+    durationFlag(
+      '--takeover-after',
+      "the active controller's silence after which a standby takes over (default: 1 timeout)",
+    ),
     new Option('--adopt', 'take over the mission that the broker holds'),
     new Option('--new-mission', 'start afresh, whatever the state folder and the broker hold'),
     new Option('--exit-on-end', 'exit when the mission is over'),

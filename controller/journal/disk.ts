@@ -121,6 +121,7 @@ export class RealDisk implements Disk {
 
   remove(name: string): void {
     fs.rmSync(this.pathOf(name), { force: true });
+    this.#release(name);
   }
 
   close(): void {

@@ -30,6 +30,10 @@ export interface JournalPolicy {
   readonly workBetweenSnapshots?: number;
 }
 
+function archivedLines(path: string | undefined): LogLine[] {
+  return path === undefined ? [] : [['journal-archived', `Kept the earlier journal as ${path}.`, { path }]];
+}
+
 export class Journal {
   /** False if the folder's limit leaves too little room for what recovery needs. */
   fits = true;
@@ -63,7 +67,17 @@ export class Journal {
   open(first: Outcome): LogLine[] {
     const path = this.#begin(recordOf(first));
     this.#isMeasured = false;
-    return path === undefined ? [] : [['journal-archived', `Kept the earlier journal as ${path}.`, { path }]];
+    return archivedLines(path);
+  }
+
+  /** Puts the journal aside, if there is one, since another controller has flown its mission on. */
+  retire(): LogLine[] {
+    const disk = this.#disk;
+    if (!disk.has(JOURNAL)) return [];
+    const archived = nextArchiveName(disk);
+    disk.duplicate(JOURNAL, archived);
+    for (const name of [SNAPSHOT, CLOCK, WAITS, JOURNAL]) disk.remove(name);
+    return archivedLines(disk.pathOf(archived));
   }
 
   /** Goes on after the last whole record. */

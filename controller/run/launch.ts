@@ -10,14 +10,17 @@ import { type Input, trouble } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
 import { isOver, mismatchOf } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
-import { Journal } from '../journal/journal.js';
+import type { Term } from '../core/term.js';
+import type { Disk } from '../journal/disk.js';
+import { Journal, type JournalPolicy } from '../journal/journal.js';
 import { JOURNAL } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
-import { inheritanceOf, modulesOf } from '../protocol/configuration.js';
-import type { ConfigurationMessage } from '../protocol/schemas.js';
+import { modulesOf } from '../protocol/configuration.js';
+import type { Legacy } from '../protocol/overheard.js';
+import type { Succession } from '../protocol/succession.js';
 
 export interface LaunchOptions {
   readonly table: string;
@@ -27,7 +30,22 @@ export interface LaunchOptions {
   readonly speed: number;
   readonly adopt?: boolean;
   readonly newMission?: boolean;
+  readonly standby?: boolean;
 }
+
+/** The files that a launch needs, behind an interface that the simulation replaces. */
+export interface Files {
+  readTable(path: string): TableFile;
+  hasJournal(folder: string): boolean;
+  open(folder: string): Pick<StateFolder, 'keep' | 'keptTable' | 'close'> & { readonly disk: Disk };
+  readonly policy?: JournalPolicy;
+}
+
+const REAL_FILES: Files = {
+  readTable: readTableFile,
+  hasJournal: (folder) => existsSync(journalPathIn(folder)),
+  open: (folder) => new StateFolder(folder),
+};
 
 export class Launcher {
   readonly journal: Journal;
@@ -35,19 +53,30 @@ export class Launcher {
   readonly #options: LaunchOptions;
   readonly #host: Host;
   readonly #log: Log;
-  readonly #folder: StateFolder;
+  readonly #files: Files;
+  readonly #folder: ReturnType<Files['open']>;
   /** The table file as it was last read, or why it could not be. */
   #given: TableFile | InputError;
 
-  constructor(options: LaunchOptions, host: Host, log: Log) {
+  constructor(options: LaunchOptions, host: Host, log: Log, files = REAL_FILES) {
     this.#options = options;
     this.#host = host;
     this.#log = log;
+    this.#files = files;
     this.#given = this.#readGiven();
     // A mission under way can do without the file, since the folder keeps a copy.
-    if (options.newMission || !existsSync(journalPathIn(options.state))) this.#requireGiven();
-    this.#folder = new StateFolder(options.state);
-    this.journal = new Journal(this.#folder.disk, { maxBytes: options.maxStateSize });
+    if (options.newMission || !files.hasJournal(options.state)) this.#requireGiven();
+    this.#folder = files.open(options.state);
+    this.journal = new Journal(this.#folder.disk, { maxBytes: options.maxStateSize, ...files.policy });
+  }
+
+  /** What a mission that is started or adopted would fly. */
+  get table(): TableFile {
+    return this.#requireGiven();
+  }
+
+  get hasJournal(): boolean {
+    return this.#folder.disk.has(JOURNAL);
   }
 
   /** The folder's own flight, as its last entry left it. */
@@ -68,23 +97,37 @@ export class Launcher {
     }
   }
 
-  adopt(retained: ConfigurationMessage): Flight {
-    const { remaining, inheritance } = inheritanceOf(retained, this.#requireGiven().table, this.#host.wallMs());
-    const { mission } = retained;
-    const flight = this.#open({ mission, inheritance }, remaining);
-    const { failed } = inheritance;
+  /** For a standby whose flight, if it had one, another controller has flown on. */
+  retire(flight: Flight | undefined): void {
+    if (flight && this.#given instanceof InputError) {
+      this.#log('table-refused', `Standing by with the table that was flown here. ${this.#given.message}`);
+      this.#given = this.#folder.keptTable(flight.tableId);
+    }
+    for (const line of this.journal.retire()) this.#log(...line);
+  }
+
+  /** Spares a takeover the wait for the disk. */
+  prepare(): void {
+    if (!(this.#given instanceof InputError)) this.#folder.keep(this.#given);
+  }
+
+  adopt({ remaining, opening, lines }: Succession, term: Term | undefined): Flight {
+    const flight = this.#open({ ...opening, term }, remaining);
+    const { mission } = flight;
+    const { failed } = flight.current;
     this.#log('mission-adopted', `Took over the mission ${mission}.`, { mission, remaining, failed });
+    for (const line of lines) this.#log(...line);
     return flight;
   }
 
   /** `retained` is the broker's last word of the mission before. */
-  startAfresh(retained: ConfigurationMessage | undefined): Flight {
+  startAfresh(retained: Legacy | undefined, term: Term | undefined): Flight {
     const { table } = this.#requireGiven();
     const mission = `${new Date(this.#host.wallMs()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomName()}`;
     const former = new Set([...this.#formerModules(), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
-    const flight = this.#open({ mission, replaces: retained?.mission, removed }, table.system.missionTime);
+    const flight = this.#open({ mission, replaces: retained?.mission, removed, term }, table.system.missionTime);
     this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId, removed });
     return flight;
   }
@@ -92,7 +135,7 @@ export class Launcher {
   /** Reads the table file again and validates it. Returns the inputs that activate it, or say why not. */
   reload(flight: Flight | undefined): Input[] {
     try {
-      const given = readTableFile(this.#options.table);
+      const given = this.#files.readTable(this.#options.table);
       const isUnchanged = given.id === flight?.tableId;
       const inputs = flight && !isUnchanged ? this.#admit(given, flight) : [];
       this.#given = given;
@@ -130,7 +173,7 @@ export class Launcher {
 
   #readGiven(): TableFile | InputError {
     try {
-      return readTableFile(this.#options.table);
+      return this.#files.readTable(this.#options.table);
     } catch (error) {
       return new InputError(messageOf(error));
     }
@@ -150,6 +193,10 @@ export class Launcher {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (this.#options.adopt) return undefined;
+      if (this.#options.standby) {
+        this.#log('journal-damaged', `${error.message} Standing by, to take the mission from the broker.`);
+        return undefined;
+      }
       throw new InputError(
         `${journalPathIn(this.#options.state)}: ${error.message} Nothing was changed. ` +
           'Give --adopt to take the mission over from the broker, or --new-mission to start afresh.',
@@ -166,7 +213,10 @@ export class Launcher {
     }
   }
 
-  #open(opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance'>, remaining: number): Flight {
+  #open(
+    opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance' | 'term'>,
+    remaining: number,
+  ): Flight {
     const given = this.#requireGiven();
     this.#folder.keep(given);
     const event: Opening = {

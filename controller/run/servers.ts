@@ -36,8 +36,8 @@ export class Servers {
     return url;
   }
 
-  async startHttp(endpoint: Endpoint, observe: () => Observed | undefined, onProblem: OnProblem): Promise<void> {
-    const start = async () => (await import('../http/server.js')).startHttp(endpoint, observe);
+  async startHttp(endpoint: Endpoint, observed: Observed, onProblem: OnProblem): Promise<void> {
+    const start = async () => (await import('../http/server.js')).startHttp(endpoint, observed);
     const server = await this.#start(start, onProblem);
     this.metrics = server?.metrics;
     if (server) this.#log('http-listening', `The status page is at ${server.url}.`, { url: server.url });

@@ -1,25 +1,20 @@
-/** The shell around the controller: the connection, and the order in which things start and stop. */
+/** The shell around the candidate: timers, servers and connections, and the order in which they start and stop. */
 import { hostname } from 'node:os';
-import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
+import { nameProblem } from '../../tables/model/names.js';
 import { deadlineMsOf } from '../core/clock.js';
-import { type Input, trouble } from '../core/inputs.js';
-import { livenessSettings } from '../core/judge.js';
-import { courseOf } from '../core/leadership.js';
+import { livenessSettings, probeIntervalMs } from '../core/judge.js';
 import type { Log } from '../core/log-events.js';
-import { isOver } from '../core/mission.js';
-import type { Flight } from '../core/state.js';
 import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
-import { Connection, randomName } from '../mqtt/connection.js';
+import { NODE_PATIENCE_MS, patienceWith } from '../mqtt/cluster.js';
+import { randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
-import { scout } from '../mqtt/scout.js';
+import { ClosedInCheck } from '../mqtt/lookout.js';
 import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
-import { claimOf } from '../protocol/configuration.js';
-import type { Message } from '../protocol/incoming.js';
-import type { ConfigurationMessage } from '../protocol/schemas.js';
 import { Topics } from '../protocol/topics.js';
-import { Controller, type ControllerOptions } from './controller.js';
+import { Attempt } from './attempt.js';
+import { Candidate, type CandidateOptions } from './candidate.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
 import { Servers } from './servers.js';
@@ -27,6 +22,8 @@ import { Servers } from './servers.js';
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
 export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly prefix: string;
+  readonly name?: string;
+  readonly takeoverAfter?: number;
   readonly listen?: string;
   readonly http?: string;
   readonly heartbeatTimeout: number;
@@ -36,51 +33,59 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly unconfirmed?: 'alarm' | 'fail';
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
-  /** Called, perhaps more than once, when a mission is flying or only the broker is missing. */
+  /** Called, perhaps more than once, when it is flying or standing by, or only the broker is missing. */
   onReady?(): void;
+}
+
+const LONGEST_PATIENCE_MS = 15_000;
+
+function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
+  const { broker, standby, takeoverAfter, heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
+  const { state, speed, adopt, newMission, unconfirmed, name = hostname() || 'controller' } = options;
+  if (adopt && newMission) throw new InputError('give --adopt or --new-mission, not both.');
+  if (broker && options.listen) throw new InputError('give --broker or --listen, not both.');
+  if (standby && !broker)
+    throw new InputError('--standby needs --broker: the embedded one would be lost with its host.');
+  if (takeoverAfter !== undefined && !standby) throw new InputError('--takeover-after needs --standby.');
+  const problem = nameProblem(name);
+  if (problem) throw new InputError(`${quote(name)} cannot name a controller: ${problem}. Give another --name.`);
+  return {
+    ...{ state, speed, adopt, newMission, unconfirmed, name, log },
+    topics: new Topics(options.prefix),
+    liveness: livenessSettings({
+      heartbeatTimeoutMs: heartbeatTimeout,
+      holdDownMs: holdDown,
+      holdMs: massSilenceHold,
+      rejoin,
+    }),
+    confirmTimeoutMs: options.confirmTimeout,
+    takeoverAfterMs: standby ? (takeoverAfter ?? heartbeatTimeout) : undefined,
+    isAlone: !broker,
+    run: randomName(),
+    host: realHost(),
+  };
 }
 
 export class Service {
   readonly #options: ServiceOptions;
-  readonly #topics: Topics;
-  readonly #settings: ControllerOptions;
+  readonly #settings: CandidateOptions;
   readonly #stopping = new AbortController();
   readonly #log: Log;
   readonly #launcher: Launcher;
   readonly #scheduler: Scheduler;
   readonly #servers: Servers;
   #nodes: readonly BrokerAddress[];
-  #httpTrouble = trouble('http-unavailable');
-  #controller: Controller | undefined;
-  #connection: Connection | undefined;
-  #hasFlownHere = false;
-  #expectsSession = false;
+  #candidate: Candidate | undefined;
+  #attempt: Attempt | undefined;
+  #wasClosedInCheck = false;
   #isStopping = false;
   #failure: unknown;
 
   constructor(options: ServiceOptions, log: Log) {
-    if (options.adopt && options.newMission) throw new InputError('give --adopt or --new-mission, not both.');
-    if (options.broker && options.listen) throw new InputError('give --broker or --listen, not both.');
-    const { heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
     this.#options = options;
-    this.#topics = new Topics(options.prefix);
+    this.#settings = settingsOf(options, log);
     this.#nodes = brokerNodes(options);
     this.#log = log;
-    this.#settings = {
-      topics: this.#topics,
-      liveness: livenessSettings({
-        heartbeatTimeoutMs: heartbeatTimeout,
-        holdDownMs: holdDown,
-        holdMs: massSilenceHold,
-        rejoin,
-      }),
-      confirmTimeoutMs: options.confirmTimeout,
-      unconfirmed: options.unconfirmed,
-      run: randomName(),
-      name: hostname(),
-      host: realHost(),
-      log,
-    };
     this.#launcher = new Launcher(options, this.#settings.host, log);
     this.#servers = new Servers(log, this.#stopping.signal);
     this.#scheduler = new Scheduler(this.#settings.host, () => this.#turn());
@@ -92,17 +97,19 @@ export class Service {
     try {
       const brokerEndpoint = broker ? undefined : parseEndpoint(listen, '--listen');
       const httpEndpoint = http === undefined ? undefined : parseEndpoint(http, '--http');
+      const candidate = new Candidate(this.#launcher, this.#settings);
+      this.#candidate = candidate;
       // Nothing but a doubt about the mission stops a resume. A new one is refused while its starter looks on.
-      const flight = this.#launcher.resume();
-      const isPatient = flight !== undefined;
-      if (httpEndpoint) await this.#startHttp(httpEndpoint, isPatient);
-      if (flight) this.#resume(flight);
+      const isPatient = candidate.flight !== undefined;
+      if (httpEndpoint) await this.#startHttp(httpEndpoint, candidate, isPatient);
+      if (this.#nodes.length > 1) await this.#watchNodes(candidate);
+      this.#turn();
+      if (candidate.flying) onReady?.();
       if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
       const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, onFailure: onReady };
-      await keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, onConnected));
+      await keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, candidate, onConnected));
       if (this.#failure) throw this.#failure;
-      this.#controller?.take({ type: 'stop' });
-      this.#controller?.turn();
+      candidate.stop();
     } finally {
       this.#stopping.abort();
       this.#scheduler.cancel();
@@ -114,15 +121,17 @@ export class Service {
   stop(): void {
     this.#isStopping = true;
     this.#turn();
-    const farewell = this.#leave() ?? Promise.resolve();
-    void farewell.then(() => this.#stopping.abort());
+    this.#candidate?.leave();
+    this.#turn();
+    void Promise.resolve(this.#attempt?.close()).then(() => this.#stopping.abort());
   }
 
   reload(): void {
     if (this.#stopping.signal.aborted) return;
     // What is waiting comes first, since it may change how much time the table must cover.
     this.#turn();
-    this.#turn(...this.#launcher.reload(this.#controller?.flight));
+    this.#candidate?.reload();
+    this.#turn();
   }
 
   async #startBroker(endpoint: Endpoint, isPatient: boolean): Promise<void> {
@@ -134,108 +143,64 @@ export class Service {
   }
 
   /** Resolves after the first try, so that the metrics miss no decision that they could have counted. */
-  #startHttp(endpoint: Endpoint, isPatient: boolean): Promise<void> {
+  #startHttp(endpoint: Endpoint, candidate: Candidate, isPatient: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       const report = (reason?: string): void => {
-        this.#httpTrouble = trouble('http-unavailable', reason);
-        this.#turn(this.#httpTrouble);
+        candidate.report('http-unavailable', reason);
+        this.#turn();
         resolve();
       };
-      this.#servers
-        .startHttp(endpoint, () => this.#controller, isPatient ? report : undefined)
-        .then(() => report(), reject);
+      this.#servers.startHttp(endpoint, candidate, isPatient ? report : undefined).then(() => report(), reject);
     });
   }
 
-  #resume(flight: Flight): void {
-    this.#fly(flight, true, { type: 'resume', speed: this.#options.speed, boot: this.#settings.host.boot });
-    if (this.#stopping.signal.aborted) return;
-    this.#turn(...this.#launcher.tableAtStart(flight));
-    this.#options.onReady?.();
-  }
-
-  #fly(flight: Flight, isResumed: boolean, first: Input): Controller {
-    this.#expectsSession = isResumed;
-    this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#settings);
-    // Even if it is stopping: the last turn must not count time by the clock of an earlier boot.
-    this.#controller.take(first);
-    this.#turn(this.#httpTrouble);
-    return this.#controller;
-  }
-
-  /** The broker keeps faults for this id while the controller is away, on this host or any other. */
-  get #clientId(): string {
-    return `regroup${crc32(this.#topics.prefix).toString(16)}`;
-  }
-
-  async #controllerFor(node: BrokerAddress, retained: ConfigurationMessage | undefined): Promise<Controller> {
-    const { adopt, newMission, state } = this.#options;
-    const mandate = adopt && !this.#hasFlownHere ? 'adopt' : newMission ? 'new-mission' : 'none';
-    switch (courseOf(this.#controller?.flight, retained && claimOf(retained), mandate)) {
-      case 'fly-on':
-        return this.#controller as Controller;
-      case 'adopt':
-        return this.#fly(this.#launcher.adopt(retained as ConfigurationMessage), true, { type: 'open' });
-      case 'nothing-to-adopt':
-        throw new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
-      case 'not-ours':
-        throw new InputError(
-          `the broker holds the mission ${quote(retained?.mission)} at epoch ${retained?.epoch}, which the state ` +
-            `folder ${state} does not. Give --adopt to take it over, or --new-mission to start afresh.`,
-        );
-    }
-    // A clean connection under our id discards the faults that the broker has kept for an earlier mission.
-    const wipe = new Connection(node, { clientId: this.#clientId, signal: this.#stopping.signal });
-    await wipe.opened.finally(() => wipe.close());
-    this.#stopping.signal.throwIfAborted();
-    return this.#fly(this.#launcher.startAfresh(retained), false, { type: 'open' });
-  }
-
-  async #connect(node: BrokerAddress, onConnected: () => void): Promise<void> {
-    const topics = this.#topics;
-    const { signal } = this.#stopping;
-    const controller = await this.#controllerFor(node, await scout(node, topics, this.#settings.run, signal));
-    this.#hasFlownHere = true;
-
-    let isUp = false;
-    const comeUp = (): void => {
-      if (isUp) return;
-      isUp = true;
-      this.#connection = connection;
-      controller.connected(connection);
-      this.#turn();
-      onConnected();
-      this.#options.onReady?.();
-    };
-    const onMessage = (message: Message): void => {
-      // What the broker has kept for us arrives before the subscription is answered.
-      comeUp();
-      if (this.#connection !== connection) return;
-      controller.receive(message);
-      if (controller.isFull) this.#turn();
-      else this.#scheduler.soon();
-    };
-    const will = { topic: topics.status, payload: Buffer.from('offline'), qos: 1, retain: true } as const;
-    const connection = new Connection(node, {
-      clientId: this.#clientId,
-      clean: false,
-      will,
-      signal,
-      onMessage,
-      acknowledgesLater: true,
+  async #watchNodes(candidate: Candidate): Promise<void> {
+    const { NodeWatch } = await import('../mqtt/node-watch.js');
+    const { host, liveness, topics } = this.#settings;
+    const watch = new NodeWatch(this.#nodes, () => host.monotonicMs(), {
+      intervalMs: probeIntervalMs(liveness),
+      topic: topics.probe,
+      signal: this.#stopping.signal,
+      onReport: (report, lost) => {
+        candidate.hearNodes(report);
+        candidate.report('node-lost', lost.length > 0 ? `It concerns ${lost.join(', ')}.` : undefined);
+        this.#scheduler.soon();
+      },
     });
+    watch.run().catch((error: unknown) => this.#fail(error));
+  }
+
+  get #patienceMs(): number | undefined {
+    const { takeoverAfterMs } = this.#settings;
+    const asStandby = takeoverAfterMs && Math.min(LONGEST_PATIENCE_MS, Math.max(NODE_PATIENCE_MS, takeoverAfterMs));
+    return patienceWith(this.#nodes) ?? asStandby;
+  }
+
+  async #connect(node: BrokerAddress, candidate: Candidate, onConnected: () => void): Promise<void> {
+    const { topics, isAlone } = this.#settings;
+    const attempt = new Attempt(node, candidate, {
+      topics,
+      signal: this.#stopping.signal,
+      patienceMs: this.#patienceMs,
+      // Only a standby needs them so much that it keeps trying an ACL that may forbid them.
+      triesCheckpoints: !isAlone && (this.#options.standby === true || !this.#wasClosedInCheck),
+      wake: (when) => (when === 'now' ? this.#turn() : this.#scheduler.soon()),
+      onConnected: () => {
+        onConnected();
+        this.#options.onReady?.();
+      },
+    });
+    this.#attempt = attempt;
     try {
-      const { sessionPresent } = await connection.opened;
-      if (this.#expectsSession && !sessionPresent) this.#reportLostSession();
-      this.#expectsSession = true;
-      // Heartbeats at QoS 0, so that they never fill the broker's queue and push out a fault.
-      const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
-      await connection.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0 });
-      comeUp();
-      await connection.ended;
+      await attempt.run();
+    } catch (error) {
+      this.#wasClosedInCheck = error instanceof ClosedInCheck;
+      throw error;
     } finally {
+      const closed = attempt.close();
+      this.#attempt = undefined;
+      await closed;
       if (this.#isStopping) this.#stopping.abort();
-      await (this.#leave() ?? connection.close());
     }
   }
 
@@ -248,33 +213,26 @@ export class Service {
     );
   }
 
-  get #isDone(): boolean {
-    return this.#options.exitOnEnd === true && this.#controller !== undefined && isOver(this.#controller.flight);
+  /** It drops the connections at once, so nothing more is acknowledged and the broker sends our will. */
+  #fail(error: unknown): void {
+    this.#failure ??= error;
+    this.#stopping.abort();
   }
 
-  /** Gives up the connection, if there is one. Resolves when it is closed. */
-  #leave(): Promise<void> | undefined {
-    const connection = this.#connection;
-    if (connection === undefined) return undefined;
-    this.#connection = undefined;
-    this.#controller?.disconnected();
-    this.#turn();
-    return connection.close({ topic: this.#topics.status, payload: 'offline' });
-  }
-
-  /** A failure drops the connection at once, so nothing more is acknowledged and the broker sends our will. */
-  #turn(...inputs: Input[]): void {
-    const controller = this.#controller;
-    if (controller === undefined || this.#stopping.signal.aborted) return;
+  #turn(): void {
+    const candidate = this.#candidate;
+    if (candidate === undefined || this.#stopping.signal.aborted) return;
     try {
-      for (const input of inputs) controller.take(input);
-      const { effects, tookMs, syncMs, wakeMs } = controller.turn();
-      this.#servers.metrics?.observe(effects, tookMs, syncMs);
-      this.#scheduler.at(wakeMs, wakeMs === deadlineMsOf(controller.flight));
-      if (this.#isDone && controller.hasSaidAll && !this.#isStopping) this.stop();
+      const { orders, turns, wakeMs } = candidate.turn();
+      for (const { effects, tookMs, syncMs } of turns) this.#servers.metrics?.observe(effects, tookMs, syncMs);
+      this.#scheduler.at(wakeMs, candidate.flying !== undefined && wakeMs === deadlineMsOf(candidate.flying.flight));
+      for (const order of orders) {
+        if (order.type === 'session-lost') this.#reportLostSession();
+        else this.#attempt?.carryOut(order);
+      }
+      if (this.#options.exitOnEnd && !this.#isStopping && candidate.isDone) this.stop();
     } catch (error) {
-      this.#failure ??= error;
-      this.#stopping.abort();
+      this.#fail(error);
     }
   }
 }

@@ -1,0 +1,129 @@
+/**
+ * One stay at one node of the broker: a lookout's connection, and if the candidate so orders, one under the shared id.
+ * The loss of either ends it.
+ */
+import { crc32 } from 'node:zlib';
+import type { BrokerAddress } from '../mqtt/broker-address.js';
+import { Connection, LinkError } from '../mqtt/connection.js';
+import { Lookout } from '../mqtt/lookout.js';
+import type { Message } from '../protocol/incoming.js';
+import type { Topics } from '../protocol/topics.js';
+import type { Candidate, Order } from './candidate.js';
+
+/** As long as MQTT's own keepalive takes. */
+const USUAL_PATIENCE_MS = 15_000;
+
+export interface AttemptOptions {
+  readonly topics: Topics;
+  readonly signal: AbortSignal;
+  /** How long the broker may be silent, if there is another node or another controller to turn to. */
+  readonly patienceMs?: number;
+  readonly triesCheckpoints: boolean;
+  /** The candidate is standing by or flying. */
+  onConnected(): void;
+  /** The candidate needs a turn. */
+  wake(when: 'now' | 'soon'): void;
+}
+
+export class Attempt {
+  readonly #node: BrokerAddress;
+  readonly #candidate: Candidate;
+  readonly #options: AttemptOptions;
+  readonly #lookout: Lookout;
+  #seat: Connection | undefined;
+  #isFlying = false;
+  #closed: Promise<unknown> | undefined;
+  #onSeize: (wipes: boolean) => void = () => {};
+  #onFly = (): void => {};
+
+  constructor(node: BrokerAddress, candidate: Candidate, options: AttemptOptions) {
+    const { topics, signal, patienceMs = USUAL_PATIENCE_MS, wake } = options;
+    this.#node = node;
+    this.#candidate = candidate;
+    this.#options = options;
+    const onMessage = (message: Message): void => {
+      if (!this.#closed && candidate.overhear(message)) wake('soon');
+    };
+    this.#lookout = new Lookout(node, topics, { signal, patienceMs, onMessage });
+  }
+
+  /** Rejects with what has ended it. `close` must follow. */
+  async run(): Promise<never> {
+    const { connection: lookout } = this.#lookout;
+    const { triesCheckpoints, wake } = this.#options;
+    const due = new Promise<boolean>((resolve) => {
+      this.#onSeize = resolve;
+    });
+    const flying = new Promise<void>((resolve) => {
+      this.#onFly = resolve;
+    });
+    const access = await this.#lookout.open(triesCheckpoints);
+    if (this.#closed) return lookout.ended;
+    this.#candidate.watching(lookout, this.#node.url, access);
+    wake('now');
+    if (await lookout.during(due)) await this.#wipe();
+    const seat = this.#seize();
+    await seat.during(lookout.during(this.#read(seat).then(() => flying)));
+    void lookout.close();
+    return seat.ended;
+  }
+
+  carryOut(order: Order): void {
+    if (order.type === 'seize') this.#onSeize(order.wipes);
+    else if (order.type === 'hang-up') {
+      for (const connection of [this.#seat, this.#lookout.connection]) connection?.drop(order.reason);
+      void this.close();
+    } else if (order.type !== 'session-lost') this.#options.onConnected();
+    if (order.type !== 'fly') return;
+    this.#isFlying = true;
+    this.#onFly();
+  }
+
+  /** Resolves when both connections are closed. */
+  close(): Promise<unknown> {
+    if (this.#closed) return this.#closed;
+    const lastWords = this.#isFlying ? { topic: this.#options.topics.status, payload: 'offline' } : undefined;
+    this.#closed = Promise.all([this.#seat?.close(lastWords), this.#lookout.connection.close()]);
+    this.#candidate.disconnected();
+    this.#options.wake('now');
+    return this.#closed;
+  }
+
+  /** The broker keeps faults for this id while no controller holds it, on any host. */
+  get #clientId(): string {
+    return `regroup${crc32(this.#options.topics.prefix).toString(16)}`;
+  }
+
+  /** A clean connection under the id discards what the broker has kept for it. */
+  async #wipe(): Promise<void> {
+    const wipe = new Connection(this.#node, { clientId: this.#clientId, signal: this.#options.signal });
+    await this.#lookout.connection.during(wipe.opened).finally(() => wipe.close());
+  }
+
+  #seize(): Connection {
+    const { topics, signal, patienceMs, wake } = this.#options;
+    if (this.#closed) throw new LinkError('stopped');
+    const onMessage = (message: Message): void => {
+      if (!this.#closed) wake(this.#candidate.receive(message) ? 'now' : 'soon');
+    };
+    const will = { topic: topics.status, payload: Buffer.from('offline'), qos: 1, retain: true } as const;
+    const identity = { clientId: this.#clientId, clean: false, will };
+    this.#seat = new Connection(this.#node, { ...identity, signal, patienceMs, onMessage, acknowledgesLater: true });
+    this.#candidate.seizing(this.#seat);
+    return this.#seat;
+  }
+
+  async #read(seat: Connection): Promise<void> {
+    const { topics, patienceMs, wake } = this.#options;
+    this.#candidate.seated((await seat.opened).sessionPresent);
+    // Heartbeats at QoS 0, so that they never fill the broker's queue and push out a fault.
+    const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
+    // The will of another controller, or of our own connection to another node, may come after our `online`.
+    const wills = patienceMs === undefined ? {} : ({ [topics.status]: 0 } as const);
+    const subscribed = seat.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0, ...wills });
+    await Promise.all([subscribed, this.#lookout.readAgain()]);
+    if (this.#closed) return;
+    this.#candidate.read();
+    wake('now');
+  }
+}

@@ -1,0 +1,28 @@
+/** What is true of the process whether or not it is flying: its alarms, and how it hears the broker's nodes. */
+import { type Input, type NodeReport, trouble } from '../core/inputs.js';
+import type { Alarm, Log } from '../core/log-events.js';
+import { alarmLine } from '../core/log-lines.js';
+
+export class Conditions {
+  /** The alarms that are raised, each with its reason. */
+  readonly reasons = new Map<Alarm, string>();
+  nodes: NodeReport | undefined;
+
+  readonly #everRaised = new Set<Alarm>();
+
+  /** For a controller that has not been told as they changed. */
+  get inputs(): Input[] {
+    const troubles = Array.from(this.#everRaised, (alarm) => trouble(alarm, this.reasons.get(alarm)));
+    return this.nodes ? [this.nodes, ...troubles] : troubles;
+  }
+
+  /** With no reason, the alarm ends. A change is told to the controller that is flying, or else to the log. */
+  set(alarm: Alarm, reason: string | undefined, flying: { take(input: Input): void } | undefined, log: Log): void {
+    if (reason === this.reasons.get(alarm)) return;
+    if (reason === undefined) this.reasons.delete(alarm);
+    else this.reasons.set(alarm, reason);
+    this.#everRaised.add(alarm);
+    if (flying) flying.take(trouble(alarm, reason));
+    else log(...alarmLine(alarm, reason !== undefined, reason));
+  }
+}

@@ -1,0 +1,63 @@
+/** What a controller would do if it held the shared id now, and how well placed it is to. */
+import { InputError, quote } from '../../tables/io/input-error.js';
+import type { TableFile } from '../../tables/table/table-file.js';
+import { courseOf, type Mandate } from '../core/course.js';
+import type { Move, Prospect } from '../core/leadership.js';
+import type { Flight } from '../core/state.js';
+import { type Host, nowOn } from '../process/host.js';
+import type { Legacy, Overheard } from '../protocol/overheard.js';
+import { misfitOf, type Time, timeOf } from '../protocol/succession.js';
+
+export interface Outlook extends Prospect {
+  readonly legacy?: Legacy;
+  /** Given with the course `adopt`. */
+  readonly time?: Time;
+  /** Why the table does not fit the mission that would otherwise be adopted. */
+  readonly misfit?: string;
+}
+
+/** Those that know the time go first, and those that would change the table last. */
+const PRECEDENCE = { fliesOn: 0, hasFollowed: 1, hasRebooted: 2, mustGuess: 3, forOtherTable: 4 };
+
+export function outlookOf(
+  own: Flight | undefined,
+  mandate: Mandate,
+  overheard: Overheard,
+  files: { readonly table: TableFile },
+  host: Host,
+): Outlook {
+  const { legacy } = overheard;
+  const course = courseOf(own, legacy, mandate);
+  const known = { course, legacy, ownTerm: own?.term, retainedTerm: legacy?.term };
+  if (course === 'fly-on') {
+    return { ...known, precedence: own?.clock.boot === host.boot ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
+  }
+  if (course === 'start') return { ...known, precedence: PRECEDENCE.mustGuess };
+  if (course !== 'adopt' || legacy === undefined) return known;
+  const { id, table } = files.table;
+  const time = timeOf(legacy, overheard, table.model.timeUnit, { ...nowOn(host), boot: host.boot });
+  const misfit = misfitOf(legacy, table, time.remaining);
+  if (misfit) return { ...known, course: mandate === 'adopt' ? 'nothing-to-adopt' : 'wait', misfit };
+  const isOtherTable = id !== (legacy.checkpoint?.table ?? id);
+  const byTime = time.guessedMs === undefined ? PRECEDENCE.hasFollowed : PRECEDENCE.mustGuess;
+  return { ...known, time, precedence: byTime + (isOtherTable ? PRECEDENCE.forOtherTable : 0) };
+}
+
+export function refusalOf(
+  { why }: Extract<Move, { type: 'refuse' }>,
+  { legacy, misfit }: Outlook,
+  { url, prefix, state }: Record<'url' | 'prefix' | 'state', string>,
+): InputError {
+  if (why === 'rival') {
+    return new InputError(
+      `another controller is running on ${url} under the prefix ${prefix}. Stop it, or give --standby or another --prefix.`,
+    );
+  }
+  if (misfit) return new InputError(`cannot adopt the mission: ${misfit}. Give the table that it was flying.`);
+  if (why === 'nothing-to-adopt')
+    return new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
+  return new InputError(
+    `the broker holds the mission ${quote(legacy?.mission)} at epoch ${legacy?.epoch}, which the state ` +
+      `folder ${state} does not. Give --adopt to take it over, or --new-mission to start afresh.`,
+  );
+}
