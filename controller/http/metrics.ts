@@ -5,6 +5,7 @@ import type { Effects } from '../core/effects.js';
 import { CAUSES, STATES } from '../core/events.js';
 import { REJECTIONS } from '../core/inputs.js';
 import { ALARMS } from '../core/log-events.js';
+import type { Onlooking } from '../core/status.js';
 import type { Status } from '../protocol/schemas.js';
 
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
@@ -21,6 +22,7 @@ const GAUGES: Record<string, [help: string, read: (status: Status) => number]> =
   transient_faults: ['Transient faults so far in this mission.', (s) => s.transients],
   suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
   unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
+  standbys: ['Controllers that stand by for this one.', (s) => s.standbys?.length ?? 0],
 };
 
 export class Metrics {
@@ -84,20 +86,23 @@ export class Metrics {
     this.#lostSessions.inc();
   }
 
-  /** Until there is a mission, its gauges are absent: a zero would be a false reading. */
-  render(status: Status | undefined): Promise<string> {
+  /** Until it flies a mission, those gauges are absent: a zero would be a false reading. */
+  render(status: Status | undefined, onlooking?: Onlooking): Promise<string> {
     const present = new Registry();
     const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
       new Gauge({ name: `regroup_${name}`, help, labelNames, registers: [present] });
-    gauge('listening', '1 while probes come back through the broker.').set(Number(status?.listening ?? false));
+    const { listening = false, alarms } = status ?? onlooking ?? {};
+    gauge('active', '1 while this controller flies the mission, and 0 on a standby.').set(Number(status !== undefined));
+    gauge('listening', '1 while probes come back through the broker.').set(Number(listening));
     gauge('uptime_seconds', 'Since this process, and so each counter, started.').set(process.uptime());
     if (status) {
       for (const [name, [help, read]] of Object.entries(GAUGES)) gauge(name, help).set(read(status));
       const states = gauge('state', "1 for the mission's state.", ['state']);
       for (const state of STATES) states.set({ state }, Number(state === status.state));
-      const alarms = gauge('alarm', '1 while the alarm is raised.', ['alarm']);
-      for (const alarm of Object.keys(ALARMS))
-        alarms.set({ alarm }, Number(status.alarms.some((a) => a.event === alarm)));
+    }
+    if (alarms) {
+      const raised = gauge('alarm', '1 while the alarm is raised.', ['alarm']);
+      for (const alarm of Object.keys(ALARMS)) raised.set({ alarm }, Number(alarms.some((a) => a.event === alarm)));
     }
     return Registry.merge([present, this.#registry]).metrics();
   }

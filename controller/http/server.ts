@@ -3,17 +3,23 @@ import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
 import type { Flight } from '../core/state.js';
+import type { Onlooking } from '../core/status.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
 import { Metrics } from './metrics.js';
 import type { Snapshot } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
-/** What a controller lets onlookers see. */
-export interface Observed {
+interface Flying {
   readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent'>;
   readonly isJournalWritable: boolean;
   status(): Status;
+}
+
+/** What a process lets onlookers see. It has neither until a mission is under way, or it stands by. */
+export interface Observed {
+  readonly flying?: Flying;
+  readonly onlooking?: Onlooking;
 }
 
 type Reply = [status: number, type: string, body: string];
@@ -26,13 +32,14 @@ const HEADERS = {
   'content-security-policy': "default-src 'self'; img-src data:",
 };
 
-function health(controller: Observed | undefined): Reply {
+function health({ flying: controller, onlooking }: Observed): Reply {
+  if (onlooking?.listening) return [200, TEXT, 'standing by\n'];
   if (!controller?.status().listening) return [503, TEXT, 'cannot hear the broker\n'];
   return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
 }
 
-function snapshot(controller: Observed | undefined): Snapshot {
-  return { status: controller?.status(), recent: controller?.flight.recent ?? [] };
+function snapshot({ flying, onlooking }: Observed): Snapshot {
+  return { status: flying?.status(), onlooking, recent: flying?.flight.recent ?? [] };
 }
 
 /** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
@@ -41,10 +48,9 @@ function isForeignName({ headers }: IncomingMessage): boolean {
   return name.toLowerCase() !== 'localhost' && isIP(name) === 0;
 }
 
-/** `observe` gives nothing until a mission is under way. */
 export async function startHttp(
   endpoint: Endpoint,
-  observe: () => Observed | undefined,
+  observed: Observed,
 ): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
   const metrics = new Metrics();
   let map = { tableId: '', json: '[]' };
@@ -52,15 +58,15 @@ export async function startHttp(
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
     if (isLoopback(endpoint.host) && isForeignName(request)) return [421, TEXT, 'use localhost or an IP address\n'];
-    const controller = observe();
+    const controller = observed.flying;
     const path = (request.url ?? '/').split('?')[0];
     switch (path) {
       case '/healthz':
-        return health(controller);
+        return health(observed);
       case '/metrics':
-        return [200, metrics.contentType, await metrics.render(controller?.status())];
+        return [200, metrics.contentType, await metrics.render(controller?.status(), observed.onlooking)];
       case '/page/snapshot.json':
-        return [200, JSON_TYPE, JSON.stringify(snapshot(controller))];
+        return [200, JSON_TYPE, JSON.stringify(snapshot(observed))];
       case '/page/map.json':
         if (controller && controller.flight.tableId !== map.tableId) {
           const { tableId, table } = controller.flight;

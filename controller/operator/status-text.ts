@@ -16,6 +16,8 @@ export function statusText(status: Status): string {
   const rows = [
     ['Mission', `${status.mission}${status.name ? ` (${status.name})` : ''}`],
     ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
+    ...(status.controller ? [['Controller', status.controller]] : []),
+    ...(status.standbys?.length ? [['Standbys', status.standbys.join(', ')]] : []),
     ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
     ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
     ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],

@@ -96,20 +96,31 @@ function decisions({ recent }: Snapshot): Node[] {
   });
 }
 
+function controllers({ status, onlooking }: Snapshot): string {
+  if (onlooking) return `${onlooking.controller} stands by${onlooking.active ? ` for ${onlooking.active}` : ''}.`;
+  return status ? `Flown by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
+}
+
 let map: { key: string; mark(status: Status): void } | undefined;
 
 async function refresh(): Promise<void> {
   const snapshot = await fetchJson<Snapshot>('snapshot');
-  const { status } = snapshot;
+  const { status, onlooking } = snapshot;
   Object.assign(byId('state'), {
-    textContent: status?.state ?? 'waiting for the broker',
+    textContent: status?.state ?? (onlooking?.listening ? 'standing by' : 'waiting for the broker'),
     className: status?.state ?? '',
   });
+  // What a controller showed before it stepped down is no longer true.
+  document.body.classList.toggle('standby', onlooking !== undefined);
+  const { mission, epoch, alarms = [] } = status ?? onlooking ?? {};
+  byId('mission').textContent = mission === undefined ? '' : `mission ${mission}, epoch ${epoch}`;
+  byId('controllers').textContent = controllers(snapshot);
+  show(
+    'alarms',
+    alarms.map(({ event, message }) => element('li', '', element('b', '', event), ` ${message}`)),
+  );
   if (status === undefined) return;
   byId('name').textContent = status.name ?? 'Regroup';
-  byId('mission').textContent = `mission ${status.mission}, epoch ${status.epoch}`;
-  const alarms = status.alarms.map(({ event, message }) => element('li', '', element('b', '', event), ` ${message}`));
-  show('alarms', alarms);
   show('figures', figures(status));
   show('clusters', modules(status));
   show('decisions', decisions(snapshot));

@@ -1,9 +1,12 @@
 import type { Brief } from '../../core/state.js';
+import type { Onlooking } from '../../core/status.js';
 import type { Status } from '../../protocol/schemas.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
 export interface Snapshot {
   /** Absent until a mission is under way. */
   readonly status?: Status;
+  /** Given in its place by a standby. */
+  readonly onlooking?: Onlooking;
   readonly recent: readonly Brief[];
 }
