@@ -50,16 +50,16 @@ function writeReport(path: string, html: string): void {
 
 async function replayLog(
   tablePath: string,
-  log: string,
+  logs: string[],
   flags: ReplayOptions & ReadFlags & OutputFlags,
 ): Promise<void> {
   const table = readTable(tablePath);
   if (flags.report) {
-    const isFolder = statSync(log, { throwIfNoEntry: false })?.isDirectory();
-    checkOutputPath(flags.report, [tablePath, isFolder ? journalPathIn(log) : log]);
+    const isFolder = (log: string) => statSync(log, { throwIfNoEntry: false })?.isDirectory();
+    checkOutputPath(flags.report, [tablePath, ...logs.map((log) => (isFolder(log) ? journalPathIn(log) : log))]);
   }
   const { result, field } = withProgressBar((progress) =>
-    replayInField(table, log, { ...flags, ...readOptionsOf(flags), progress }),
+    replayInField(table, logs, { ...flags, ...readOptionsOf(flags), progress }),
   );
   if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(field, result));
   print(result, flags, replayText);
@@ -138,9 +138,13 @@ function addComparisonFlags(command: Command): Command {
 export function addCommands(program: Command): void {
   const replayCommand = addCommand(
     program,
-    'replay <table> <log>',
+    'replay <table> <log...>',
     "Run a recorded mission through the controller's own core",
-    ['replay paper.table examples/figure-4.csv --report replay.html', 'replay paper.table regroup-state'],
+    [
+      'replay paper.table examples/figure-4.csv --report replay.html',
+      'replay paper.table regroup-state',
+      'replay paper.table left-state right-state',
+    ],
   );
   addComparisonFlags(addReadFlags(replayCommand))
     .option('--adopt-ids', "map unknown module ids to the table's, in order of appearance")

@@ -1,6 +1,8 @@
-/** What `sim/` needs to read a state folder. */
+/** What `sim/` needs to read state folders. */
+export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
-export { forEachRecord, type JournalAt, journalAt, keptTable } from '../journal/history.js';
+export { journalAt, journalsIn, keptTable } from '../journal/history.js';
 export { type Played, playRecord } from '../journal/playback.js';
 export { type JournalRecord, tablesNamedIn } from '../journal/records.js';
+export { forEachRecordOf, type Leg, relayOf } from '../journal/relay.js';
 export { journalPathIn } from '../journal/state-folder.js';

@@ -1,11 +1,11 @@
 /** All that is kept of a flight, for replay: its archived parts, its journal, and the last note of the time. */
 import { basename, dirname, relative, resolve } from 'node:path';
-import { within } from '../../tables/io/input-error.js';
+import { InputError, within } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { readTable } from '../../tables/table/table-file.js';
 import { type Disk, RealDisk } from './disk.js';
 import { type Anchor, holds, type Source } from './frames.js';
-import { archivedJournals, isArchived, tableName } from './layout.js';
+import { archivedJournals, isArchived, JOURNAL, tableName } from './layout.js';
 import { type JournalRecord, readRecords } from './records.js';
 import { noteAfter } from './side-files.js';
 
@@ -43,6 +43,27 @@ function partsBefore(disk: Disk, source: Source): string[] {
     follows = within(name, () => disk.read(name, anchorFollowedBy));
   }
   return parts;
+}
+
+/** Every journal in a state folder but those that are earlier parts of another, the latest first. */
+export function journalsIn(disk: Disk): JournalAt[] {
+  const names = [
+    ...(disk.has(JOURNAL) ? [JOURNAL] : []),
+    ...archivedJournals(disk)
+      .map(({ name }) => name)
+      .reverse(),
+  ];
+  const parts = new Set<string>();
+  return names.flatMap((name) => {
+    if (parts.has(name)) return [];
+    try {
+      for (const part of disk.read(name, (source) => partsBefore(disk, source))) parts.add(part);
+    } catch (error) {
+      // Whoever reads it will say so.
+      if (!(error instanceof InputError)) throw error;
+    }
+    return { disk, name };
+  });
 }
 
 /**

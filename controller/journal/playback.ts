@@ -29,13 +29,14 @@ function differenceIn(record: EntryRecord, decisions: readonly Decision[]): Diff
   return undefined;
 }
 
-/** `before` is undefined for the first record, which gives the decision then in force. */
+/** `before` is undefined for the first record. That, like a successor's opening, gives the decision then in force. */
 export function playRecord(before: Flight | undefined, record: JournalRecord, tableOf: TableOf): Played {
   if ('snapshot' in record) {
     const flight = flightOf(record.snapshot, tableOf);
     return { flight, decisions: [flight.current] };
   }
-  const flight = before ?? openFlight(record, tableOf);
-  const decisions = before ? play(flight, record, tableOf) : [flight.current];
+  const isOpening = before === undefined || record.events[0]?.type === 'open';
+  const flight = isOpening ? openFlight(record, tableOf) : before;
+  const decisions = isOpening ? [flight.current] : play(flight, record, tableOf);
   return { flight, decisions, difference: differenceIn(record, decisions) };
 }

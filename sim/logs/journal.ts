@@ -1,7 +1,9 @@
 /** The controller's journal, as a plain list of events. */
-import { forEachRecord, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
+
+import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
 import { type Inheritance, isMissionEvent, type MissionEvent } from '../../controller/for-sim/mission.js';
 import { figure } from '../../tables/io/format.js';
+import type { Table } from '../../tables/table/table.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
 import type { Notes } from './notes.js';
@@ -14,10 +16,21 @@ interface Beginning {
   readonly inheritance?: Inheritance;
 }
 
-function beginningOf(first: JournalRecord, { warnings }: Notes): Beginning {
+export function tableBeside({ legs }: JournalLog, id: string): Table | undefined {
+  return legs.reduce<Table | undefined>((found, leg) => found ?? keptTable(leg, id), undefined);
+}
+
+function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginning {
   if (!('snapshot' in first)) {
-    const [opening] = first.events.filter((event) => event.type === 'open');
-    return { mission: opening.mission, from: first.remaining, inheritance: opening.inheritance };
+    const [{ mission, inheritance }] = first.events.filter((event) => event.type === 'open');
+    if (inheritance?.estate === undefined) return { mission, from: first.remaining, inheritance };
+    const { epoch, clusters, failed, estate } = inheritance;
+    notes.push(
+      `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(estate.earned, 8)} that ` +
+        "was earned until then. For the whole mission, give every controller's state folder to replay.",
+    );
+    const silent = estate.conditions.flatMap(({ module, out }) => (out?.join() === 'silence' ? module : []));
+    return { mission, from: first.remaining, inheritance: { epoch, clusters, failed, silent } };
   }
   const { mission, current, causes, earned } = first.snapshot;
   const { epoch, clusters, failed } = current;
@@ -34,7 +47,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   const tables: string[] = [];
   let beginning: Beginning | undefined;
   let [remaining, elapsed, batch] = [0, 0, 0];
-  const torn = forEachRecord(journal, (record) => {
+  const torn = forEachRecordOf(journal.legs, (record) => {
     if (beginning === undefined) {
       beginning = beginningOf(record, notes);
       remaining = beginning.from;
@@ -52,9 +65,10 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
   const { mission, from, inheritance } = beginning as Beginning;
-  notes.notes.push(`The journal of the mission ${mission}.`);
+  const { length } = journal.legs;
+  notes.notes.push(`${length > 1 ? `${length} journals, joined,` : 'The journal'} of the mission ${mission}.`);
 
-  const own = keptTable(journal, tables[0]);
+  const own = tableBeside(journal, tables[0]);
   ids.reserve([
     ...(inheritance?.failed ?? []),
     ...found.flatMap(({ event }) => ('module' in event ? event.module : [])),

@@ -1,6 +1,6 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
-import type { JournalAt } from '../../controller/for-sim/journal.js';
+import type { Leg } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Spans } from './events/spans.js';
@@ -113,6 +113,8 @@ export interface ServiceLog extends Timeline {
   readonly outages?: { readonly repairs: number; readonly downtime: number };
 }
 
-export interface JournalLog extends JournalAt {
+export interface JournalLog {
   readonly kind: 'journal';
+  /** One for each controller that flew, in turn. */
+  readonly legs: readonly Leg[];
 }

@@ -10,6 +10,7 @@ import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.j
 import { isTableFile } from '../../tables/table/table-file.js';
 import { CaptureReader } from './capture/capture.js';
 import { captureShapeOf, readMessages } from './capture/lines.js';
+import { joinJournals } from './joined-journals.js';
 import type { EventLog, JournalLog, Reader, ReadOptions, ServiceLog } from './log.js';
 import { readTable } from './reading/choose.js';
 import { Survey } from './reading/survey.js';
@@ -62,14 +63,18 @@ function readCapture(shape: 'json' | 'stamped', source: Source, { ids, options, 
   return reader.finish(notes);
 }
 
+function warnOfIdleWithJournal(reader: Reader): void {
+  warnOfIdle({ ...TABLE_FLAGS, ...CAPTURE_FLAGS }, 'a journal', reader);
+  if (reader.purpose === 'replay') warnOfIdle({ start: '--start' }, 'the replay of a journal', reader);
+}
+
 function readSource(path: string, source: Source, reader: Reader): Log {
   const { head } = source;
   const { options, notes } = reader;
   if (isJournal(head)) {
     if (!source.isPlainFile) throw new InputError('a journal cannot be read from a pipe, or packed. Give its path.');
-    warnOfIdle({ ...TABLE_FLAGS, ...CAPTURE_FLAGS }, 'a journal', reader);
-    if (reader.purpose === 'replay') warnOfIdle({ start: '--start' }, 'the replay of a journal', reader);
-    return { kind: 'journal', ...journalAt(path) };
+    warnOfIdleWithJournal(reader);
+    return { kind: 'journal', legs: [journalAt(path)] };
   }
   if (isTableFile(head)) throw new InputError('this is a table, and a log is needed.');
   const packed = PACKED.find(
@@ -102,14 +107,20 @@ function readSource(path: string, source: Source, reader: Reader): Log {
   return readTable(new Survey(sheetOf(text, options, notes), options, notes), reader);
 }
 
-/** Runs `use` on the log at `path`, and puts the path before the message of any InputError. */
-export function withLog<T>(path: string, reader: Reader, use: (log: Log) => T): T {
+/** Runs `use` on the log at a path, or on the journals at several, and puts the path before the message of any InputError. */
+export function withLog<T>(given: string | readonly string[], reader: Reader, use: (log: Log) => T): T {
+  const paths = [given].flat();
+  const path = paths.join(', ');
+  const useJoined = (): T => {
+    warnOfIdleWithJournal(reader);
+    return use(joinJournals(paths, reader.notes));
+  };
   let fd: number | undefined;
   let source: Source | undefined;
   try {
+    if (paths.length !== 1) return useJoined();
     const file = fs.statSync(path).isDirectory() ? journalPathIn(path) : path;
-    if (file !== path && !fs.existsSync(file))
-      throw new InputError('this folder holds no journal. Give a state folder or a file.');
+    if (file !== path && !fs.existsSync(file)) return useJoined();
     fd = fs.openSync(file, 'r');
     source = new Source(fd);
     return use(readSource(file, source, reader));

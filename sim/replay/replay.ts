@@ -1,13 +1,13 @@
 /** A recorded mission, flown again through the controller's own core. */
 
-import { forEachRecord, keptTable, type Played, playRecord } from '../../controller/for-sim/journal.js';
+import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
 import type { State } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
-import { eventsOfJournal } from '../logs/journal.js';
+import { eventsOfJournal, tableBeside } from '../logs/journal.js';
 import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { Notes } from '../logs/notes.js';
@@ -44,10 +44,10 @@ type Flown = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>
 
 function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Flown {
   const history = new History();
-  const tableOf = (id: string): Table => (tables.get(id) ?? keptTable(journal, id)) as Table;
+  const tableOf = (id: string): Table => (tables.get(id) ?? tableBeside(journal, id)) as Table;
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
-  forEachRecord(journal, (record) => {
+  forEachRecordOf(journal.legs, (record) => {
     played = playRecord(played?.flight, record, tableOf);
     firstDifference ??= played.difference;
     history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining);
@@ -64,7 +64,7 @@ function flyLog(table: Table, log: EventLog, options: ReplayOptions, notes: Note
 function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: ReplayOptions, notes: Notes): Flown {
   const log = eventsOfJournal(journal, ids, notes);
   const id = table.fileId ?? tableIdOf(encodeTable(table));
-  const tables = new Map(log.tables.map((flown) => [flown, flown === id ? table : keptTable(journal, flown)]));
+  const tables = new Map(log.tables.map((flown) => [flown, flown === id ? table : tableBeside(journal, flown)]));
   if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables);
   if (tables.has(id))
     notes.warnings.push('The mission also flew tables that are not beside the journal, so nothing is verified.');
@@ -92,7 +92,11 @@ function scoreOf(contender: Contender, history: History): { reward: number; surv
 }
 
 /** @internal */
-export function replayInField(table: Table, path: string, options: ReplayOptions): { result: Replay; field: Field } {
+export function replayInField(
+  table: Table,
+  path: string | readonly string[],
+  options: ReplayOptions,
+): { result: Replay; field: Field } {
   const notes = new Notes();
   const ids = new ModuleIds(table.moduleIds, options.adoptIds);
   const { history, ...verification } = withLog(path, { purpose: 'replay', ids, options, notes }, (log) => {
@@ -122,7 +126,10 @@ export function replayInField(table: Table, path: string, options: ReplayOptions
   return { field, result: { reward, outcome, decisions, strategies, ...verification, ...remarks } };
 }
 
-/** Replays the log, journal or state folder at `path`. Throws an InputError for one that cannot be read. */
-export function replay(table: Table, path: string, options: ReplayOptions = {}): Replay {
+/**
+ * Replays the log, journal or state folder at `path`, or as one mission those of several controllers. Throws an
+ * InputError for one that cannot be read.
+ */
+export function replay(table: Table, path: string | readonly string[], options: ReplayOptions = {}): Replay {
   return replayInField(table, path, options).result;
 }
