@@ -1,9 +1,9 @@
 /** Options for a controller on a machine that misbehaves. */
 
 /** `script` runs first, and can change what `fs` does. */
-export function onMachine(box, script) {
+export function onMachine(box, script, name = 'machine') {
   const prelude = "const fs = require('node:fs');";
-  const path = box.write('machine.cjs', `${prelude}${script};require('node:module').syncBuiltinESMExports();`);
+  const path = box.write(`${name}.cjs`, `${prelude}${script};require('node:module').syncBuiltinESMExports();`);
   return { env: { NODE_OPTIONS: `--require "${path}"` } };
 }
 
@@ -19,5 +19,16 @@ export function onSlowDisk(box, syncMs) {
         fs.appendFileSync('syncs', '.');
       };
     }`,
+  );
+}
+
+/** Another boot than this one, with a wall clock that is off by so much, so that no clock compares with ours. */
+export function onOtherHost(box, name, skewMs = 0) {
+  return onMachine(
+    box,
+    `const [read, now] = [fs.readFileSync, Date.now];
+    fs.readFileSync = (path, ...rest) => (String(path).endsWith('boot_id') ? '${name}' : read(path, ...rest));
+    Date.now = () => now() + ${skewMs}`,
+    name,
   );
 }

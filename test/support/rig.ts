@@ -71,9 +71,9 @@ export class Rig {
   beats = {};
   agents = new Map();
 
-  static async create(box, { table = paperTable, settings, login } = {}) {
+  static async create(box, { table = paperTable, settings, login, broker } = {}) {
     const rig = Object.assign(new Rig(), { box, table, tablePath: box.writeTable(table) });
-    rig.broker = await (await Mosquitto.create(box, settings)).start();
+    rig.broker = broker ?? (await (await Mosquitto.create(box, settings)).start());
     rig.client = await rig.connect(login);
     rig.client.on('message', (topic, payload) => {
       if (topic.includes('$controller')) rig.probes++;
