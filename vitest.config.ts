@@ -1,11 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
+// The public traces are not part of the project, so their tests run only when told where they are.
+const folders = process.env.TRACES
+  ? 'traces'
+  : process.env.SOAK
+    ? 'soak'
+    : '{tables,planner,controller,sim,end-to-end}';
+
 export default defineConfig({
   test: {
-    // The public traces are not part of the project, so their tests run only when told where they are.
-    include: process.env.TRACES
-      ? ['test/traces/*.test.ts']
-      : ['test/{tables,planner,controller,sim,end-to-end}/*.test.ts'],
+    include: [`test/${folders}/*.test.ts`],
     globalSetup: 'test/support/tools.ts',
     testTimeout: 90_000,
     hookTimeout: 60_000,

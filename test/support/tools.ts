@@ -10,6 +10,7 @@ function find(name) {
 
 export const tools = {
   mosquitto: find('mosquitto_sub') && find('mosquitto'),
+  'nats-server': find('nats-server'),
   chromium: find('chromium'),
   promtool: find('promtool'),
   cc: find('cc'),

@@ -1,0 +1,73 @@
+/** Standbys on three NATS nodes. A cluster takes many seconds to form and to heal, so `.ci/run` alone runs this. */
+import { describe, expect, test } from 'vitest';
+import { Crew } from '../support/crew.js';
+import { NatsCluster } from '../support/nats.js';
+import { Rig } from '../support/rig.js';
+import { sandboxed, until } from '../support/sandbox.js';
+
+/** The controllers are on the first two nodes, and a third of the modules on each. */
+async function rackOnCluster(box) {
+  const cluster = await NatsCluster.start(box);
+  const rig = await Rig.create(box, { broker: cluster });
+  for (const k of [0, 1, 2]) {
+    await rig.beat(rig.table.moduleIds.slice(4 * k, 4 * k + 4), {
+      broker: cluster.urlsFrom(k),
+      heartbeatIntervalMs: 200,
+    });
+  }
+  const crew = new Crew(rig, ['--heartbeat-timeout', '2s']);
+  await crew.start(['a', 'b'], (name) => ['--broker', cluster.urlsFrom(name === 'a' ? 0 : 1)]);
+  return { cluster, rig, crew };
+}
+
+describe.concurrent('on a NATS cluster', { timeout: 180_000 }, () => {
+  test(
+    'when the active host dies or freezes, a standby flies on: no fault is lost, no module moves, and none is failed',
+    sandboxed(async (box) => {
+      const { cluster, rig, crew } = await rackOnCluster(box);
+      for (const [signal, module] of [
+        ['SIGKILL', 'm1'],
+        ['SIGSTOP', 'm7'],
+      ]) {
+        const before = await rig.statusWhen(({ standbys }) => standbys.length === 1);
+        const old = crew.members[before.controller];
+        old.process.kill(signal);
+        await rig.publish(`modules/${module}/fault`, {});
+        const { clusters, spares, failed } = before;
+        expect(await crew.successorOf(before)).toMatchObject({ cause: 'adopt', clusters, spares, failed });
+        await rig.configuration((c) => c.failed.includes(module));
+        if (signal === 'SIGSTOP') old.process.kill('SIGCONT');
+        else crew.launch(before.controller, ['--broker', cluster.urlsFrom(2)]);
+      }
+      await crew.standingBy(['b']);
+      await rig.listenFor(4);
+      expect((await box.json('ctl', 'status', '--broker', cluster.urlsFrom(1))).status.failed).toEqual(['m1', 'm7']);
+      expect([rig.configurations.filter(({ cause }) => cause === 'silence'), crew.clashes]).toEqual([[], []]);
+    }),
+  );
+
+  test.for([
+    ['SIGKILL', 0],
+    ['SIGKILL', 1],
+    ['SIGSTOP', 0],
+    ['SIGSTOP', 1],
+  ])('after %s of node %i, its clients move, and only a module that is dead is failed', ([signal, node]) =>
+    sandboxed(async (box) => {
+      const { cluster, rig, crew } = await rackOnCluster(box);
+      cluster.nodes[node].child.process.kill(signal);
+      const beats = { ...rig.beats };
+      await until(
+        () => rig.table.moduleIds.every((id) => rig.beats[id] >= beats[id] + 50),
+        () => JSON.stringify(rig.beats),
+        90_000,
+      );
+      await rig.silence(['m12']);
+      await rig.configuration((c) => c.cause === 'silence');
+      expect(rig.configurations.flatMap(({ failed }) => failed).filter((id) => id !== 'm12')).toEqual([]);
+      expect(await rig.alarm('node-lost')).toContain(cluster.nodes[node].url);
+      await rig.statusWhen(({ standbys }) => standbys.length === 1);
+      expect((await box.regroup('ctl', 'fail', 'm2', '--broker', cluster.urlsFrom(node))).status).toBe(0);
+      expect(crew.clashes).toEqual([]);
+    })(),
+  );
+});
