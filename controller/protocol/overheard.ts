@@ -33,6 +33,7 @@ export interface Legacy
 /** The mission clock, and our own monotonic time when we heard it. */
 export interface Sample extends Reading {
   readonly heardMs: number;
+  readonly term?: Term;
 }
 
 /** A probe that was held up makes the clock look slow, so the least of several is taken. */
@@ -52,7 +53,9 @@ export class Overheard {
     validateConfigurationMessage,
     (a, b) => a.mission !== b.mission || a.epoch > b.epoch,
   );
-  readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
+  readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) =>
+    a.mission === b.mission ? isAfter(a, b) : a.mission !== b.replaces,
+  );
   readonly #remembrance = new Latest(validateRemembranceMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
   /** Of the last holder that was heard on this connection. */
   #followedTerm: Term | undefined;
@@ -110,10 +113,10 @@ export class Overheard {
     this.#followedTerm = undefined;
   }
 
-  sample(reading: Reading, heardMs: number): void {
+  sample(reading: Reading, term: Term | undefined, heardMs: number): void {
     const { mission, timeSetIn } = this.samples[0] ?? reading;
     const kept = mission === reading.mission && timeSetIn === reading.timeSetIn ? this.samples.slice(1 - SAMPLES) : [];
-    this.samples = [...kept, { ...reading, heardMs }];
+    this.samples = [...kept, { ...reading, term, heardMs }];
   }
 
   hear({ topic, payload, retain }: Message, nowMs: number): Sign | undefined {
@@ -145,7 +148,7 @@ export class Overheard {
     if (run === undefined || run === this.#run) return undefined;
     if (probe === undefined) return { type: 'holder' };
     const { name, term, table, reading, patienceMs, leaving } = probe;
-    if (reading) this.sample(reading, nowMs);
+    if (reading) this.sample(reading, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];
     // The first release does not hear standbys, and so does not probe more often for them.
     return {

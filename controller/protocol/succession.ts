@@ -6,8 +6,9 @@ import type { Table } from '../../tables/table/table.js';
 import { EPOCH_GAP } from '../core/estate.js';
 import type { Estate, Now, Opening, Run } from '../core/events.js';
 import type { LogLine } from '../core/log-events.js';
+import { isAbove } from '../core/term.js';
 import { modulesOf, numberedClusters, remainingAfter } from './configuration.js';
-import type { Legacy, Overheard } from './overheard.js';
+import type { Legacy, Overheard, Sample } from './overheard.js';
 import type { CheckpointMessage } from './peer-schemas.js';
 
 export interface Succession {
@@ -27,20 +28,23 @@ export interface Time {
 /** Wall clocks that are further apart than this, ahead or behind, need a person's look. */
 const LIKELY_GAP_MS = { least: -60_000, most: 3_600_000 };
 
+/** An earlier term may have reached a higher epoch, in decisions that it never published. */
+function isSince({ mission, term, epoch }: Legacy, sample: Sample): boolean {
+  return sample.mission === mission && sample.epoch >= epoch && !isAbove(term, sample.term);
+}
+
 export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now: Now & Pick<Run, 'boot'>): Time {
   const { mission, epoch, checkpoint } = legacy;
-  const followed = overheard.samples
-    .filter(
-      (sample) => sample.mission === mission && (sample.timeSetIn === checkpoint?.timeSetIn || sample.epoch >= epoch),
-    )
-    .map((sample) => remainingAfter(sample, now.monotonicMs - sample.heardMs, unit));
+  const samples = overheard.samples.filter(
+    (sample) => isSince(legacy, sample) || (sample.mission === mission && sample.timeSetIn === checkpoint?.timeSetIn),
+  );
+  if (samples.length > 0) {
+    const followed = samples.map((sample) => remainingAfter(sample, now.monotonicMs - sample.heardMs, unit));
+    return { remaining: Math.min(...followed, ...(samples[0].timeSetIn > epoch ? [] : [legacy.remaining])) };
+  }
   const isSameBoot =
     now.boot !== undefined && now.boot === checkpoint?.boot && now.monotonicMs >= checkpoint.monotonicMs;
   const leftMs = checkpoint && (overheard.checkpointHeardMs ?? (isSameBoot ? checkpoint.monotonicMs : undefined));
-  if (followed.length > 0) {
-    const isSetSince = overheard.samples.some((sample) => sample.timeSetIn > epoch);
-    return { remaining: Math.min(...followed, isSetSince ? Number.POSITIVE_INFINITY : legacy.remaining) };
-  }
   if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
   const guessedMs = now.wallMs - legacy.wallMs;
   const remaining = remainingAfter(legacy, guessedMs, unit);
@@ -97,8 +101,8 @@ export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, s
   const { mission, failed, checkpoint } = legacy;
   const { remaining, guessedMs } = time;
   const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time)];
-  const heard = overheard.samples.findLast((sample) => sample.mission === mission);
-  const epoch = Math.max(legacy.epoch, heard?.epoch ?? 0);
+  const heard = overheard.samples.findLast((sample) => isSince(legacy, sample));
+  const epoch = heard?.epoch ?? legacy.epoch;
   if (epoch > legacy.epoch) {
     lines.push([
       'checkpoint-missing',

@@ -258,7 +258,7 @@ export class Candidate {
       (flight || (outlook?.legacy && this.#launcher.hasJournal))
     ) {
       if (flight && flight.clock.boot === host.boot && this.#overheard.samples.length === 0) {
-        this.#overheard.sample(readingOf(flight, flight.clock.monotonicMs), flight.clock.monotonicMs);
+        this.#overheard.sample(readingOf(flight, flight.clock.monotonicMs), flight.term, flight.clock.monotonicMs);
       }
       this.#launcher.retire(flight);
       this.#controller = this.#dormant = undefined;
