@@ -1,0 +1,107 @@
+/** A broker as Mosquitto behaves, with connections whose packets move only when the simulation says so. */
+import { topics } from './desk.js';
+
+const WINDOW = 20;
+
+/** Like TCP, it keeps the order and loses only an end. Each packet is a function to run on arrival. */
+export class Wire {
+  toBroker = [];
+  toClient = [];
+  isOpenAtBroker = true;
+
+  /** `sender` has the clock by which a packet leaves. */
+  constructor(broker, sender, onMessage) {
+    Object.assign(this, { broker, sender, onMessage });
+  }
+
+  send(arrive) {
+    this.toBroker.push({ atMs: this.sender.worldMs, arrive });
+  }
+
+  reply(arrive) {
+    if (this.isOpenAtBroker) this.toClient.push(arrive);
+  }
+
+  deliver(topic, payload, more = {}) {
+    this.reply(() => this.onMessage({ topic, payload, retain: false, dup: false, ...more }));
+  }
+
+  publish = (topic, payload, { retain }, onAcknowledged) =>
+    this.send(() => {
+      this.broker.accept(topic, payload, retain, this);
+      if (onAcknowledged) this.reply(onAcknowledged);
+    });
+
+  acknowledge = (messageIds) => {
+    for (const messageId of messageIds) this.send(() => this.broker.acknowledged(messageId));
+  };
+
+  flush() {}
+}
+
+export class SimulatedBroker {
+  retained = new Map();
+  lookouts = new Set();
+  /** The connection that holds the shared id. */
+  seat = undefined;
+  /** What is kept for that id, the oldest first. */
+  queue = [];
+  hasSession = false;
+  #messageId = 0;
+
+  /** `onPublished` sees all that controllers publish, with the connection. */
+  constructor(onPublished) {
+    this.onPublished = onPublished;
+  }
+
+  readTo(wire) {
+    this.lookouts.add(wire);
+    for (const [topic, payload] of this.retained) wire.deliver(topic, payload, { retain: true });
+  }
+
+  /** The holder is evicted with no will. Returns whether there was a session. */
+  seize(wire, wipes) {
+    const { seat, hasSession } = this;
+    seat?.reply(() => seat.onClosed());
+    if (seat) seat.isOpenAtBroker = false;
+    if (wipes) this.queue = [];
+    for (const waiting of this.queue) waiting.isInFlight = false;
+    [this.seat, this.hasSession] = [wire, true];
+    return hasSession && !wipes;
+  }
+
+  closed(wire) {
+    wire.isOpenAtBroker = false;
+    this.lookouts.delete(wire);
+    if (this.seat !== wire) return;
+    this.seat = undefined;
+    this.accept(topics.status, 'offline', true);
+  }
+
+  accept(topic, text, retain, wire) {
+    if (wire) this.onPublished(topic, text, wire);
+    if (topic.endsWith('/assignment') || topic.includes('/response/')) return;
+    const payload = Buffer.from(text);
+    if (retain) this.retained.set(topic, payload);
+    if (topic.endsWith('/heartbeat') || topic === topics.status) this.seat?.deliver(topic, payload);
+    if (wire || retain) for (const lookout of this.lookouts) lookout.deliver(topic, payload);
+  }
+
+  enqueue(topic, body) {
+    this.queue.push({ topic, payload: Buffer.from(JSON.stringify(body)), messageId: ++this.#messageId, dup: false });
+    this.fillWindow();
+  }
+
+  acknowledged(messageId) {
+    this.queue = this.queue.filter((waiting) => waiting.messageId !== messageId);
+    this.fillWindow();
+  }
+
+  fillWindow() {
+    for (const waiting of this.seat ? this.queue.slice(0, WINDOW) : []) {
+      const { topic, payload, messageId, dup, isInFlight } = waiting;
+      if (!isInFlight) this.seat.deliver(topic, payload, { messageId, dup });
+      waiting.dup = waiting.isInFlight = true;
+    }
+  }
+}
