@@ -15,24 +15,34 @@ function cpuSeconds({ process: { pid } }) {
 
 export function benchStartAndStop() {
   return withStage(paperTable, async ({ box, rig, next, start }) => {
-    const [ours, empty] = [[], []];
+    const [fresh, resumed, empty] = [[], [], []];
     for (let k = 0; k < 15; k++) {
       let startMs = performance.now();
       await box.spawn(process.execPath, ['-e', '']).ended;
       empty.push(performance.now() - startMs);
-      startMs = host.monotonicMs();
-      const controller = rig.launch(['--new-mission']);
-      ours.push((await next()).heardMs - startMs);
-      await controller.kill('SIGTERM');
+      for (const [times, flags] of [
+        [fresh, ['--new-mission']],
+        [resumed, []],
+      ]) {
+        startMs = host.monotonicMs();
+        const controller = rig.launch(flags);
+        times.push((await next()).heardMs - startMs);
+        await controller.kill('SIGTERM');
+      }
     }
-    const ratio = median(ours) / median(empty);
-    report(
-      'Process start to first configuration',
-      `${round(median(ours))} ms, ${round(ratio)} ×`,
-      `empty Node: ${round(median(empty))} ms`,
-      '4 ×',
-      ratio <= 4,
-    );
+    for (const [name, times] of [
+      ['resuming', resumed],
+      ['a new mission', fresh],
+    ]) {
+      const ratio = median(times) / median(empty);
+      report(
+        `Process start to first configuration, ${name}`,
+        `${round(median(times))} ms, ${round(ratio)} ×`,
+        `empty Node: ${round(median(empty))} ms`,
+        '4 ×',
+        ratio <= 4,
+      );
+    }
 
     const idle = box.spawn(process.execPath, IDLE);
     await start();

@@ -20,9 +20,11 @@ async function inTurns(rounds, measure) {
 }
 
 /** `judge` gives the target, and whether it is met. */
-export function benchLatency(table, judge) {
+export function benchLatency(table, judge, hasStandby = false) {
   return withStage(table, async ({ ask, start, startBare }) => {
-    await Promise.all([start(), startBare()]);
+    const standby = ['--standby', '--takeover-after', '3s'];
+    await Promise.all([start(hasStandby ? standby : []), startBare()]);
+    if (hasStandby) await start([...standby, '--state', 'spare']);
     const { length } = table.moduleIds;
     for (const [name, size, rounds] of [
       ['10 ms apart', 1, 1000],
@@ -43,7 +45,7 @@ export function benchLatency(table, judge) {
         return heard.map(({ heardMs }) => heardMs - sentMs);
       });
       report(
-        `Fault to configuration, ${length} modules, ${name}`,
+        `Fault to configuration, ${length} modules, ${name}${hasStandby ? ', with a standby' : ''}`,
         spread(regroup),
         `bare echo: ${spread(bare)}`,
         ...judge(median(regroup), median(bare), size),

@@ -7,10 +7,12 @@ import { benchMemory } from './footprint.js';
 import { benchLogs } from './logs.js';
 import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
+import { benchStandby } from './standby.js';
 
 const PARTS = {
   planner: benchPlanner,
   controller: benchController,
+  standby: benchStandby,
   fencing: benchFencing,
   memory: benchMemory,
   simulator: benchSimulator,
@@ -21,7 +23,9 @@ const PARTS = {
 const asked = process.argv.slice(2);
 
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
-for (const name of asked.length > 0 ? asked : ['planner', 'controller', 'fencing', 'memory', 'simulator', 'logs']) {
+for (const name of asked.length > 0
+  ? asked
+  : ['planner', 'controller', 'standby', 'fencing', 'memory', 'simulator', 'logs']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }
