@@ -223,8 +223,8 @@ export class Leadership {
       out.lines.push(['stepped-down', `${holder.name ?? 'Another controller'} has taken over.`, { name: holder.name }]);
     }
     [this.hasPeers, this.#hasHeardHolder, this.#hasBeenActive] = [true, true, false];
-    // A bare sign of life adds nothing to what its probes have said.
-    watch.other = 'name' in holder ? holder : { ...watch.other, isLeaving: false };
+    // A bare sign of life does not withdraw what a probe has asked.
+    watch.other = { patienceMs: watch.other?.patienceMs, ...holder };
     watch.silence.interrupt(nowMs);
   }
 

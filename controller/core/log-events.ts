@@ -102,7 +102,7 @@ export const ALARMS = {
   'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
   'standby-table-differs':
     "A standby's table is not the one being flown, so a takeover would change the strategy. Copy it, and send SIGHUP.",
-  'standby-unfit': 'This standby could not take the mission over.',
+  'standby-unfit': 'A standby could not take the mission over.',
   'checkpoint-refused':
     'No checkpoint can be left at the broker, so a takeover would lose fault ids, causes and reward.',
   'time-in-doubt':

@@ -47,9 +47,14 @@ export function hearRival(state: ControllerState, rival: RivalProbe, effects: Ef
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
 export function peerTroubles({ roster, flight, troubles }: ControllerState): Input[] {
   const isFlying = !isOver(flight);
-  const others = isFlying ? roster.withOtherTable(flight.tableId) : [];
-  const reason = others.length > 0 ? naming(others) : undefined;
-  const changes = reason === troubles.get('standby-table-differs') ? [] : [trouble('standby-table-differs', reason)];
+  const changes: Input[] = [];
+  for (const [alarm, names] of [
+    ['standby-table-differs', roster.withOtherTable(flight.tableId)],
+    ['standby-unfit', roster.unfit],
+  ] as const) {
+    const reason = isFlying && names.length > 0 ? naming(names) : undefined;
+    if (reason !== troubles.get(alarm)) changes.push(trouble(alarm, reason));
+  }
   for (const [alarm, holds] of [
     ['standby-lost', roster.isMissingAll],
     ['time-in-doubt', flight.isTimeInDoubt],

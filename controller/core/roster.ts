@@ -53,6 +53,10 @@ export class Roster {
     return Math.min(...Array.from(this.#standbys.values(), ({ takeoverAfterMs }) => takeoverAfterMs));
   }
 
+  get unfit(): string[] {
+    return this.#named(({ precedence }) => precedence === undefined);
+  }
+
   withOtherTable(tableId: string): string[] {
     return this.#named(({ table }) => table !== tableId);
   }

@@ -97,7 +97,7 @@ export class Encoder {
   }
 
   get signOfLife(): Publication {
-    const payload = JSON.stringify({ busy: this.#run } satisfies SignOfLife);
+    const payload = JSON.stringify({ busy: this.#run, name: this.#name } satisfies SignOfLife);
     return { topic: this.#topics.probe, payload, qos: 0, retain: false };
   }
 

@@ -144,9 +144,9 @@ export class Overheard {
     if (peer)
       return peer.peer === this.#run ? { type: 'echo', sentMs: peer.sentMs } : { type: 'peer', peer: peerOf(peer) };
     const probe = peekPayload(payload, validateProbe);
-    const run = probe?.run ?? peekPayload(payload, validateSignOfLife)?.busy;
-    if (run === undefined || run === this.#run) return undefined;
-    if (probe === undefined) return { type: 'holder' };
+    const sign = probe ? undefined : peekPayload(payload, validateSignOfLife);
+    if (sign && sign.busy !== this.#run) return { type: 'holder', name: sign.name };
+    if (probe === undefined || probe.run === this.#run) return undefined;
     const { name, term, table, reading, patienceMs, leaving } = probe;
     if (reading) this.sample(reading, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];

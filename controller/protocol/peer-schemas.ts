@@ -21,6 +21,7 @@ import {
 } from './fields.js';
 
 const version = Type.Literal(1, { description: 'A controller passes over a version that it does not know.' });
+const name = Type.String({ maxLength: 128, description: "The controller's name." });
 const place = { term, entries: count("How many entries the publisher's journal has had.") };
 
 const memory = (description: string) =>
@@ -37,7 +38,7 @@ const memory = (description: string) =>
 
 export const PeerProbeSchema = Type.Object({
   peer: run,
-  name: Type.String({ maxLength: 128, description: "The controller's name." }),
+  name,
   sentMs: Type.Number({ description: 'By its monotonic clock.' }),
   takeoverAfterMs: Type.Optional(Type.Number({ minimum: 1, description: 'Given by a standby.' })),
   table: Type.Optional(table),
@@ -47,7 +48,7 @@ export const PeerProbeSchema = Type.Object({
   leaving: flag('It is stopping.'),
 });
 
-export const SignOfLifeSchema = Type.Object({ busy: run });
+export const SignOfLifeSchema = Type.Object({ busy: run, name });
 
 export const AccessCheckSchema = Type.Object({ check: run });
 

@@ -21,7 +21,7 @@ import { successionOf, type Time } from '../protocol/succession.js';
 import { Conditions } from './conditions.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
-import { type Outlook, outlookOf, refusalOf } from './prospect.js';
+import { type Outlook, outlookOf, refusalOf, unfitnessOf } from './prospect.js';
 import { Seat } from './seat.js';
 import type { Link } from './sender.js';
 
@@ -267,14 +267,13 @@ export class Candidate {
     const { table = present.legacy?.checkpoint?.table } = this.#overheard;
     const differs = present.course === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
     this.report('standby-table-differs', differs ? `It concerns ${this.#options.name}.` : undefined);
-    this.report('standby-unfit', present.misfit && `Its table does not fit the mission: ${present.misfit}.`);
+    this.report('standby-unfit', unfitnessOf(present));
     return present;
   }
 
-  #standBy({ course, legacy, misfit }: Outlook): void {
+  #standBy({ legacy }: Outlook): void {
     const active = this.#leadership.holderName;
-    const advice =
-      course === 'wait' && !misfit ? ' The broker holds no running mission: give --new-mission to start one.' : '';
+    const advice = legacy && endsMission(legacy) ? ' The mission is over: give --new-mission to start another.' : '';
     this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, {
       active,
       mission: legacy?.mission,

@@ -43,6 +43,13 @@ export function outlookOf(
   return { ...known, time, precedence: byTime + (isOtherTable ? PRECEDENCE.forOtherTable : 0) };
 }
 
+/** Why a standby could not take over a mission that may be under way. */
+export function unfitnessOf({ course, legacy, misfit }: Outlook): string | undefined {
+  if (misfit) return `Its table does not fit the mission: ${misfit}.`;
+  if (course !== 'wait' || legacy !== undefined) return undefined;
+  return 'The broker has retained nothing of the mission. It has lost it, or its nodes do not share what they retain.';
+}
+
 export function refusalOf(
   { why }: Extract<Move, { type: 'refuse' }>,
   { legacy, misfit }: Outlook,

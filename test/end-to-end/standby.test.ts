@@ -190,8 +190,10 @@ describe.skipIf(!tools.mosquitto).concurrent('standbys', () => {
       await until(async () => /^regroup_alarm{alarm="standby-table-differs"} 1$/m.test(await metrics('b')));
       reload('b', plan({ ...paper, modules: 13 }));
       expect((await crew.members.b.logs('standby-unfit')).msg).toMatch(/its modules differ/);
+      expect(await rig.alarm('standby-unfit')).toMatch(/concerns b\.$/);
       reload('b', safer);
       await rig.alarmEnds('standby-table-differs');
+      await rig.alarmEnds('standby-unfit');
 
       await rig.broker.child.kill('SIGKILL');
       await until(async () => (await get('b', '/healthz')).status === 503);

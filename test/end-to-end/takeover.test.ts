@@ -81,6 +81,7 @@ describe.skipIf(!tools.mosquitto).concurrent('taking over', () => {
         await rig.publish(topic, '', { retain: true });
       }
       expect(await rig.launch(['--state', 'other']).ended).toMatchObject(RIVAL);
+      expect((await new Crew(rig).launch('b').logs('standby-unfit')).msg).toMatch(/do not share/);
       expect(first.logged('broker-connected')).toHaveLength(1);
     }),
   );
