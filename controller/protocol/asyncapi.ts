@@ -1,4 +1,5 @@
 /** The protocol as an AsyncAPI document, seen from the controller. `npm run contracts` writes it to docs/. */
+import * as peerSchemas from './peer-schemas.js';
 import * as schemas from './schemas.js';
 import { DEFAULT_PREFIX, PROBE_ID, Topics, VERBS } from './topics.js';
 
@@ -75,9 +76,40 @@ const CHANNELS = [
     address: topics.probe,
     action: 'send',
     qos: 0,
-    description: `The heartbeat of ${PROBE_ID}, by which the controller proves that it can hear. The first is empty.`,
-    payload: schemas.ProbeSchema,
+    description: `The heartbeat of ${PROBE_ID}, by which a controller proves that it can hear, and is heard by others.`,
+    payload: {
+      anyOf: [
+        schemas.ProbeSchema,
+        peerSchemas.PeerProbeSchema,
+        peerSchemas.SignOfLifeSchema,
+        peerSchemas.AccessCheckSchema,
+        {},
+      ],
+    },
   },
+  ...[
+    ['claim', topics.claim, 'The highest term that has been claimed.', peerSchemas.ClaimSchema] as const,
+    [
+      'checkpoint',
+      topics.checkpoint,
+      'All that a successor needs, after each batch.',
+      peerSchemas.CheckpointSchema,
+    ] as const,
+    [
+      'memory',
+      topics.memory,
+      "The bulk of the checkpoint's fault ids and fingerprints.",
+      peerSchemas.RemembranceSchema,
+    ] as const,
+  ].map(([name, address, description, schema]) => ({
+    name,
+    address,
+    action: 'send',
+    qos: 1,
+    retain: true,
+    description: `For other controllers. ${description} An access check on this topic is not retained.`,
+    payload: { anyOf: [schema, peerSchemas.AccessCheckSchema] },
+  })),
 ];
 
 export function asyncApiDocument(version: string): object {
