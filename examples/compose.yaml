@@ -1,4 +1,4 @@
-# The controller beside Mosquitto. docs/deploying.md lists the three files to make first.
+# Two controllers beside Mosquitto, of which one stands by. docs/deploying.md lists the three files to make first.
 services:
   broker:
     image: eclipse-mosquitto:2
@@ -11,12 +11,14 @@ services:
       - ./mosquitto:/mosquitto/config
       - broker-data:/mosquitto/data
 
-  controller:
+  controller: &controller
     build: ..
     restart: unless-stopped
     depends_on: [broker]
+    hostname: controller
     environment:
       REGROUP_BROKER: mqtt://broker
+      REGROUP_STANDBY: "true"
       REGROUP_USERNAME: controller
       REGROUP_PASSWORD_FILE: /run/secrets/password
     secrets: [password]
@@ -29,6 +31,15 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
+  # On one host it covers a crash, a failed volume and an upgrade. To cover the host, run it on another.
+  standby:
+    <<: *controller
+    hostname: standby
+    ports: ["127.0.0.1:9465:9464"]
+    volumes:
+      - ./tables:/etc/regroup:ro
+      - standby-state:/var/lib/regroup
+
 secrets:
   password:
     file: ./password
@@ -36,3 +47,4 @@ secrets:
 volumes:
   broker-data:
   state:
+  standby-state:

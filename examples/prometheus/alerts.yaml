@@ -1,4 +1,5 @@
-# Alert rules for a Prometheus job called "regroup". docs/operating.md says what to do about each alarm.
+# Alert rules for a Prometheus job called "regroup", which scrapes the controllers of one rack.
+# docs/operating.md says what to do about each alarm.
 groups:
   - name: regroup
     rules:
@@ -6,7 +7,13 @@ groups:
         expr: up{job="regroup"} == 0 or absent(up{job="regroup"})
         for: 30s
         labels: { severity: critical }
-        annotations: { summary: "The controller does not answer, so failures are not being handled." }
+        annotations:
+          { summary: "A controller does not answer. Unless a standby has taken over, nothing handles failures." }
+      - alert: RegroupNoneActive
+        expr: max(regroup_active{job="regroup"}) == 0
+        for: 30s
+        labels: { severity: critical }
+        annotations: { summary: "No controller is flying the mission." }
       - alert: RegroupRestarting
         expr: max_over_time(regroup_uptime_seconds[2m]) < 120
         for: 5m
@@ -18,7 +25,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller cannot hear the broker, so no module is being judged." }
       - alert: RegroupMissionInTrouble
-        expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed"} == 1
+        expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed|time-in-doubt"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupImpaired
@@ -30,6 +37,17 @@ groups:
         expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-unreadable|fault-id-reused"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
+      - alert: RegroupUnprotected
+        expr: regroup_alarm{alarm=~"standby-lost|standby-unfit|standby-table-differs|checkpoint-refused|node-lost"} == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations: { summary: "The controller has raised {{ $labels.alarm }}, so the next loss may need a person." }
+      - alert: RegroupTakeover
+        expr: |
+          increase(regroup_reconfigurations_total{cause="adopt"}[10m]) > 0
+          or (regroup_reconfigurations_total{cause="adopt"} > 0 and ignoring (cause) regroup_uptime_seconds < 600)
+        labels: { severity: warning }
+        annotations: { summary: "Another controller has taken the mission over." }
       - alert: RegroupStateFolder
         expr: regroup_alarm{alarm=~"disk-slow|state-too-large|table-refused"} == 1
         for: 1m

@@ -10,10 +10,13 @@ const rules = readFileSync('examples/prometheus/alerts.yaml', 'utf8');
 const NAMES = parse(rules).groups[0].rules.map(({ alert }) => alert);
 
 const FAULTS = 'regroup_reconfigurations_total{cause="fault"}';
+const [ACTIVE, STANDBY] = ['a', 'b'].map((name) => `regroup_active{job="regroup",instance="${name}"}`);
 const QUIET = {
   'up{job="regroup"}': '1x40',
   regroup_uptime_seconds: '9000+60x40',
   regroup_listening: '1x40',
+  [ACTIVE]: '1x40',
+  [STANDBY]: '0x40',
   regroup_failed_modules: '2x40',
   regroup_lost_sessions_total: '1x40',
   'regroup_rejected_messages_total{reason="malformed"}': '3x40',
@@ -24,7 +27,8 @@ const QUIET = {
 const RESTART = { regroup_uptime_seconds: '9000+60x15 20+60x24', regroup_lost_sessions_total: '1x15 0x24' };
 
 const ALERT_OF = {
-  RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed'],
+  RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed', 'time-in-doubt'],
+  RegroupUnprotected: ['standby-lost', 'standby-unfit', 'standby-table-differs', 'checkpoint-refused', 'node-lost'],
   RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard'],
   RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused'],
   RegroupStateFolder: ['disk-slow', 'state-too-large', 'table-refused'],
@@ -43,6 +47,12 @@ const CASES = [
     'a loop of restarts',
     { regroup_uptime_seconds: '2x40', [FAULTS]: '0x40', regroup_lost_sessions_total: '0x40' },
     { 6: 'RegroupRestarting' },
+  ],
+  ['only standbys', { [ACTIVE]: '1x15 0x24' }, { 16: '', 17: 'RegroupNoneActive' }],
+  [
+    'a takeover',
+    { [ACTIVE]: '1x15 0x24', [STANDBY]: '0x15 1x24', 'regroup_reconfigurations_total{cause="adopt"}': '0x15 1x24' },
+    { 15: '', 17: 'RegroupTakeover', 27: '' },
   ],
   ['deafness', { regroup_listening: '1x15 0x24' }, { 16: '', 17: 'RegroupNotListening' }],
   [
