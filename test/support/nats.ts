@@ -1,7 +1,7 @@
 /** A real cluster of three NATS nodes. As a rig's broker, it is its last node. */
 import { connectAsync } from 'mqtt';
 import { freePort, until } from './sandbox.js';
-import { tools } from './tools.js';
+import { find } from './tools.js';
 
 export class NatsCluster {
   nodes = [];
@@ -19,7 +19,10 @@ export class NatsCluster {
         mqtt { listen: 127.0.0.1:${port}, stream_replicas: 3, ack_wait: "2s" }
         cluster { name: rack, listen: 127.0.0.1:${route}, routes: [${routes.map((r) => `nats://127.0.0.1:${r}`)}] }`,
       );
-      cluster.nodes.push({ url: `mqtt://127.0.0.1:${port}`, child: box.spawn(tools['nats-server'], ['-c', file]) });
+      cluster.nodes.push({
+        url: `mqtt://127.0.0.1:${port}`,
+        child: box.spawn(find('nats-server') ?? 'nats-server', ['-c', file]),
+      });
     }
     for (const { url, child } of cluster.nodes) {
       const takesClients = () => connectAsync(url, { reconnectPeriod: 0 }, false).then((client) => client.endAsync());

@@ -3,14 +3,13 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { hasRelease } from './released.js';
 
-function find(name) {
+export function find(name) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   return folders.map((folder) => join(folder, name)).find(existsSync);
 }
 
 export const tools = {
   mosquitto: find('mosquitto_sub') && find('mosquitto'),
-  'nats-server': find('nats-server'),
   chromium: find('chromium'),
   promtool: find('promtool'),
   cc: find('cc'),
