@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
+import { Crew } from '../support/crew.js';
 import { paper, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { buildRelease, hasRelease } from '../support/released.js';
@@ -104,6 +105,30 @@ describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () =
       await rig.hear('m2', 5);
       expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
       expect((await agent.kill('SIGTERM')).status).toBe(0);
+    }),
+  );
+
+  test(
+    'a standby takes over from the released controller without disturbing it, and the release can take the mission back',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const old = await rig.run([], { cli: commands.released });
+      await rig.request('fail', { module: 'm2' });
+      const crew = new Crew(rig, ['--heartbeat-timeout', '1h', '--takeover-after', '200ms']);
+      await crew.launch('b').logs('standing-by');
+      await rig.listenFor(10);
+      const before = await rig.status();
+      await old.kill('SIGKILL');
+      expect(before.epoch).toBe(2);
+      expect(await crew.successorOf(before)).toMatchObject({
+        controller: 'b',
+        clusters: before.clusters,
+        failed: ['m2'],
+      });
+      await crew.members.b.kill('SIGTERM');
+      const back = await rig.run(['--state', 'back', '--adopt'], { cli: commands.released });
+      expect(await rig.status()).toMatchObject({ epoch: 2002, failed: ['m2'] });
+      expect(old.stdout + back.stdout).not.toMatch(/other-controller|rejected|unknown-module|retained-ignored/);
     }),
   );
 

@@ -103,6 +103,22 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
       await page.waitForSelector('#lost', { state: 'hidden' });
     }),
   );
+
+  test(
+    "a standby's page says for whom it stands by, and shows the mission once it has taken over",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box);
+      const active = await rig.run(['--name', MARKUP]);
+      const standby = rig.launch(['--standby', '--name', 'b', '--state', 'b', '--http', 0]);
+      const { page, problems } = await openPage(box, (await standby.logs('http-listening')).url);
+      await page.waitForSelector('#state:has-text("standing by")');
+      await until(async () => (await page.textContent('#controllers')) === `b stands by for ${MARKUP}.`);
+      expect(await page.isVisible('#map')).toBe(false);
+      await active.kill('SIGTERM');
+      await page.waitForSelector('#here[cy]');
+      expect([await page.textContent('#controllers'), problems]).toEqual(['Flown by b. Standing by: none.', []]);
+    }),
+  );
 });
 
 test(

@@ -85,8 +85,9 @@ export class Desk {
     return this.#fly(recovered.flight, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
   }
 
-  connect() {
-    this.controller.connected(this.link);
+  /** With a term, it leaves checkpoints. */
+  connect(term) {
+    this.controller.connected(this.link, term);
     this.controller.turn();
     return this;
   }

@@ -1,0 +1,142 @@
+/** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { openFlight } from '../../controller/core/flight.js';
+import { memoryOf } from '../../controller/core/memory.js';
+import { Overheard } from '../../controller/protocol/overheard.js';
+import { successionOf, timeOf } from '../../controller/protocol/succession.js';
+import { plan } from '../../planner/index.js';
+import { Desk, fault, HOUR_MS, request, topics } from '../support/desk.js';
+import { largestModel, longId, paperTable } from '../support/models.js';
+
+const TERM = { count: 5, run: 'run-1' };
+
+/** The flight of a successor on another host that finds these messages retained. */
+function successorTo(published, table, wallMs) {
+  const overheard = new Overheard(topics, 'successor');
+  for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
+    const last = published.findLast((message) => message.topic === topic);
+    if (last) overheard.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
+  }
+  const now = { wallMs, monotonicMs: 0 };
+  const time = timeOf(overheard.legacy, overheard, table.model.timeUnit, now);
+  const { remaining, opening } = successionOf(overheard.legacy, overheard, time, 1);
+  return openFlight({ ...now, remaining, events: [{ type: 'open', ...opening, table: 'id', speed: 1 }] }, () => table);
+}
+
+test('wherever the connection breaks, a successor knows the ids of just the faults that it has counted', () => {
+  const desk = new Desk().open().connect(TERM);
+  for (let k = 0; k < 120; k++)
+    desk.batch([...fault(`m${1 + (k % 3)}`, { kind: 'transient', id: k }), { messageId: k + 1 }]);
+  expect(desk.on('controllers/memory').length).toBeGreaterThan(2);
+  for (let heard = 1; heard <= desk.published.length; heard++) {
+    const { health, handled } = successorTo(desk.published.slice(0, heard), desk.table, desk.host.wall);
+    const ids = [...health.faultIds.values()].reduce((sum, { size }) => sum + size, 0);
+    expect([ids, handled.size]).toEqual([health.transients, health.transients]);
+  }
+  expect(memoryOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(memoryOf(desk.flight));
+});
+
+test('a checkpoint stays small however much is remembered', () => {
+  const desk = new Desk().open().connect(TERM);
+  for (let k = 0; k < 20; k++) {
+    desk.batch(
+      ...Array.from({ length: 1000 }, (_, n) => [
+        ...fault('m1', { kind: 'transient', id: `${k}-${n}` }),
+        { messageId: n + 1 },
+      ]),
+    );
+  }
+  desk.batch(fault('m2'));
+  expect(JSON.stringify(desk.on('controllers/checkpoint').at(-1)).length).toBeLessThan(1500);
+});
+
+test('at the stated limits it fits the shipped broker, and nothing is acknowledged or answered before it has left', () => {
+  const desk = new Desk({ table: plan(largestModel(longId)) }).open();
+  const { moduleIds } = desk.table;
+  for (let k = 0; k < 8; k++) {
+    desk.batch(...moduleIds.map((id, n) => [...fault(id, { id: `${k}`.repeat(256) }), { messageId: n + 1 }]));
+  }
+  const waiting = [];
+  desk.link.publish = (topic, payload, _, onAcknowledged) => {
+    desk.published.push({ topic, payload });
+    if (onAcknowledged) waiting.push(onAcknowledged);
+  };
+  desk.connect(TERM);
+  expect(Math.max(...desk.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
+
+  desk.batch([...request('restore', { module: moduleIds[0] }), { messageId: 7 }]);
+  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([[], []]);
+  for (const onAcknowledged of waiting) onAcknowledged();
+  desk.batch();
+  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([[7], [{ ok: true }]]);
+  expect(successorTo(desk.published, desk.table, desk.host.wall).current.failed).toEqual(moduleIds.slice(1));
+});
+
+test.each([
+  [HOUR_MS / 2, 999.5, undefined],
+  [5 * HOUR_MS, 995, true],
+  [1001 * HOUR_MS, 1000, true],
+  [-1000, 1000, undefined],
+  [-HOUR_MS, 1000, true],
+])('wall clocks that are %i ms apart leave %d h (in doubt: %s)', (gapMs, remaining, isTimeInDoubt) => {
+  const desk = new Desk().open().connect(TERM);
+  expect(successorTo(desk.published, desk.table, desk.host.wall + gapMs)).toMatchObject({ remaining, isTimeInDoubt });
+});
+
+test('a version 1 checkpoint is read whole', () => {
+  const published = JSON.parse(readFileSync('test/fixtures/checkpoint-v1.json', 'utf8'));
+  const flight = successorTo(published, paperTable, Date.UTC(2031, 4, 4, 0, 0, 30));
+  expect(flight).toMatchObject({
+    mission: 'test',
+    earned: expect.closeTo(0.025, 2),
+    current: { failed: ['m1', 'm3'] },
+  });
+  expect(
+    [...flight.health.causes, ...flight.doubts].map(([id, why]) => `${id} ${typeof why === 'string' ? why : [...why]}`),
+  ).toEqual(['m1 silence', 'm3 operator', 'm4 unreadable']);
+  expect([flight.health.transients, flight.health.faultIds.get('transient/m2').size]).toEqual([40, 40]);
+});
+
+function probeOfRival(desk, count, epoch) {
+  const [topic, own] = desk.lastProbe;
+  const { reading, ...probe } = JSON.parse(own);
+  return [topic, { ...probe, run: 'rival', term: { count, run: 'rival' }, reading: { ...reading, epoch } }];
+}
+
+test('of two that are active, the lower term gives way, and the higher makes every assignment anew, once', () => {
+  const desk = new Desk().open().connect(TERM);
+  expect(desk.batch(probeOfRival(desk, 6, 1)).effects.isOutranked).toBe(true);
+  expect(desk.batch(probeOfRival(desk, 4, 9)).effects.isOutranked).toBe(false);
+  desk.batch(probeOfRival(desk, 4, 9));
+  expect(desk.on('configuration').map(({ epoch }) => epoch)).toEqual([1, 1009]);
+  expect(desk.table.moduleIds.map((id) => desk.on(`modules/${id}/assignment`).at(-1).epoch)).toEqual(
+    new Array(12).fill(1009),
+  );
+  expect(desk.restart().flight.current.epoch).toBe(1009);
+});
+
+test("a predecessor's late will is answered", () => {
+  const desk = new Desk().open().connect(TERM);
+  desk.batch(['status', 'offline']);
+  expect(desk.published.filter(({ topic }) => topic === topics.status).map(({ payload }) => payload)).toEqual([
+    'online',
+    'online',
+  ]);
+});
+
+test("a lost node's modules are spared until they have had time to move, and no longer", () => {
+  const desk = new Desk().open().connect(TERM);
+  const allBut =
+    (...silent) =>
+    (id) =>
+      silent.includes(id) ? undefined : desk.confirming(id);
+  const failedAfter = (ms, ...silent) => desk.listen(ms, allBut(...silent)).flight.current.failed;
+  desk.listen(1000);
+  desk.controller.take({ type: 'nodes', heardUpToMs: desk.host.monotonic, settledMs: -Infinity });
+  expect(failedAfter(20_000, 'm1', 'm2')).toEqual([]);
+  desk.controller.take({ type: 'nodes', heardUpToMs: Infinity, settledMs: desk.host.monotonic });
+  expect(failedAfter(1000, 'm1', 'm2')).toEqual([]);
+  expect(failedAfter(10_500, 'm1', 'm2', 'm3')).toEqual(['m3']);
+  expect(failedAfter(1500, 'm1', 'm3')).toEqual(['m1', 'm3']);
+});
