@@ -14,7 +14,12 @@ export interface Clock extends Run {
   readonly latestWallMs: number;
 }
 
-function isSameBoot(clock: Clock, boot: string | undefined, monotonicMs: number): boolean {
+/** Whether a monotonic time compares with the clock's. */
+export function isSameBoot(
+  clock: Pick<Clock, 'boot' | 'monotonicMs'>,
+  boot: string | undefined,
+  monotonicMs: number,
+): boolean {
   return boot !== undefined && boot === clock.boot && monotonicMs >= clock.monotonicMs;
 }
 

@@ -10,8 +10,10 @@
 import type { Course } from './course.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
-import { MOST_PEERS, type Peer, peerIntervalMs } from './roster.js';
+import { Queue } from './queue.js';
+import { type Peer, peerIntervalMs, RIVAL_MS } from './roster.js';
 import { Silence } from './silence.js';
+import { Tenure } from './tenure.js';
 import { highestOf, isAbove, isSameTerm, type Term } from './term.js';
 
 export type Role = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
@@ -71,35 +73,27 @@ export interface Moves {
   wakeMs: number;
 }
 
-/** The silence that is needed without `--standby` if the broker says `online`: three of the longest probe intervals. */
-const RIVAL_MS = 1500;
-/** If nothing speaks of a holder: one such interval, since the nodes of a cluster may not share what is retained. */
+/** The silence needed if nothing speaks of a holder. Nodes may not share what is retained, so it outlasts any interval. */
 const UNHEARD_OF_MS = 600;
 /** If the last holder was this controller: the time for another to answer our first probe. */
 const ROLL_CALL_MS = 30;
 /** Each that goes before us has so long to be heard seizing. */
 const STAGGER_MS = 300;
 const CLAIM_TIMEOUT_MS = 10_000;
-/** The last probe may have left a fifth of the takeover time before the last step did. */
-const LEASE_SHARE = 0.75;
-const MOST_DOUBLINGS = 6;
 
 /** What is known on one connection, and forgotten with it. */
 class Watch {
   readonly silence: Silence;
-  readonly peers = new Map<string, Peer & { readonly heardMs: number }>();
+  readonly queue = new Queue();
   access: Extract<Sign, { type: 'watching' }> | undefined;
   isOnline = false;
   /** The last that has shown life, as a holder or on its way to be one. */
   other: Omit<Holder, 'type'> | undefined;
-  probedMs = Number.NEGATIVE_INFINITY;
-  unansweredSinceMs: number | undefined;
-  isProbeLost = false;
   hasWiped = false;
   claim: { readonly term: Term; readonly sentMs: number } | undefined;
 
-  constructor(intervalMs: number) {
-    this.silence = new Silence(5 * intervalMs);
+  constructor({ takeoverAfterMs }: Candidacy) {
+    this.silence = new Silence(peerIntervalMs(takeoverAfterMs));
   }
 }
 
@@ -107,21 +101,18 @@ export class Leadership {
   role: Role = 'unknown';
   /** Whether any other controller has been heard. */
   hasPeers = false;
+  readonly tenure: Tenure;
 
   readonly #self: Candidacy;
-  readonly #intervalMs: number;
   #watch: Watch;
   #highestClaim: Term | undefined;
   #hasHeardHolder = false;
   #hasBeenActive = false;
-  #steppedMs = 0;
-  /** Terms in a row that have ended before they were properly under way. */
-  #setbacks = 0;
 
   constructor(self: Candidacy) {
     this.#self = self;
-    this.#intervalMs = peerIntervalMs(self.takeoverAfterMs ?? RIVAL_MS);
-    this.#watch = new Watch(this.#intervalMs);
+    this.tenure = new Tenure(self.takeoverAfterMs);
+    this.#watch = new Watch(self);
   }
 
   get isWatching(): boolean {
@@ -129,54 +120,31 @@ export class Leadership {
   }
 
   get isProbeLost(): boolean {
-    return this.#watch.isProbeLost;
+    return this.#watch.silence.isProbeLost;
   }
 
   get holderName(): string | undefined {
     return this.#watch.other?.name;
   }
 
-  /**
-   * A disk or a link too slow for the takeover time would have controllers evict each other for ever. So one that keeps
-   * losing its terms asks the others to wait longer.
-   */
-  get askedPatienceMs(): number | undefined {
-    const { takeoverAfterMs } = this.#self;
-    if (takeoverAfterMs === undefined || this.#setbacks < 2) return undefined;
-    return takeoverAfterMs * 2 ** Math.min(MOST_DOUBLINGS, this.#setbacks - 1);
-  }
-
   isListening(nowMs: number): boolean {
     return this.#watch.silence.isListening(nowMs);
-  }
-
-  /** False after a pause in which a standby may have taken over. Nothing may then be published or acknowledged. */
-  holdsLease(nowMs: number): boolean {
-    const patienceMs = this.askedPatienceMs ?? this.#self.takeoverAfterMs ?? Number.POSITIVE_INFINITY;
-    return this.role === 'active' && nowMs - this.#steppedMs < LEASE_SHARE * patienceMs;
-  }
-
-  /** Its probes come back, and its disk keeps up. */
-  thrives(): void {
-    this.#setbacks = 0;
-  }
-
-  /** The whole of a step while it is active. Returns whether it may go on. */
-  renewLease(nowMs: number): boolean {
-    if (!this.holdsLease(nowMs)) return false;
-    this.#steppedMs = nowMs;
-    return true;
   }
 
   step(signs: readonly Sign[], prospect: Prospect, nowMs: number): Moves {
     const out: Moves = { moves: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
     for (const sign of signs) this.#take(sign, prospect, nowMs, out);
     if (!this.isWatching || this.role === 'active' || this.role === 'evicted') return out;
-    const { claim } = this.#watch;
+    const { claim, silence } = this.#watch;
     if (claim && nowMs - claim.sentMs >= CLAIM_TIMEOUT_MS)
       return this.#hangUp('the claim of a term did not come back', out);
-    const dueMs = this.role === 'seizing' ? Number.POSITIVE_INFINITY : this.#consider(prospect, nowMs, out);
-    this.#probe(dueMs, nowMs, out);
+    const isWaiting = this.role !== 'seizing';
+    const neededMs = isWaiting ? this.#neededMs(prospect, nowMs) : Number.POSITIVE_INFINITY;
+    if (isWaiting) this.#consider(prospect, neededMs, nowMs, out);
+    // Others must hear at once that we are seizing.
+    if (nowMs >= silence.nextProbeMs(neededMs) || out.moves.some(({ type }) => type === 'seize'))
+      this.#probe(nowMs, out);
+    out.wakeMs = silence.nextProbeMs(neededMs);
     return out;
   }
 
@@ -187,8 +155,7 @@ export class Leadership {
         [watch.access, this.role] = [sign, 'unknown'];
         break;
       case 'echo':
-        if (watch.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
-        [watch.isProbeLost, watch.unansweredSinceMs] = [false, undefined];
+        if (watch.silence.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
         watch.silence.echo(sign.sentMs, nowMs);
         break;
       case 'holder':
@@ -201,15 +168,15 @@ export class Leadership {
         watch.isOnline = sign.isOnline;
         break;
       case 'claim':
-        this.#claimHeard(sign.term, nowMs, out);
+        this.#claimHeard(sign.term, out);
         break;
       case 'read':
         if (this.role === 'seizing') this.#claim(prospect, nowMs, out);
         break;
       case 'disconnected':
-        if (this.role === 'active') this.#setbacks++;
+        if (this.role === 'active') this.tenure.end();
         this.role = this.role === 'active' || this.role === 'evicted' ? 'evicted' : 'unknown';
-        this.#watch = new Watch(this.#intervalMs);
+        this.#watch = new Watch(this.#self);
     }
   }
 
@@ -230,32 +197,25 @@ export class Leadership {
 
   #peer(peer: Peer, nowMs: number): void {
     const watch = this.#watch;
-    const { peers } = watch;
     this.hasPeers ||= peer.takeoverAfterMs !== undefined;
-    for (const [run, { heardMs, takeoverAfterMs = RIVAL_MS }] of peers) {
-      if (nowMs - heardMs > 3 * peerIntervalMs(takeoverAfterMs)) peers.delete(run);
-    }
-    if (peer.isLeaving) peers.delete(peer.run);
-    else if (peers.size < MOST_PEERS || peers.has(peer.run)) peers.set(peer.run, { ...peer, heardMs: nowMs });
+    watch.queue.hear(peer, nowMs);
     if (!peer.isSeizing) return;
     watch.other = peer;
     watch.silence.interrupt(nowMs);
   }
 
-  #claimHeard(term: Term, nowMs: number, out: Moves): void {
+  #claimHeard(term: Term, out: Moves): void {
     const { claim } = this.#watch;
     this.#highestClaim = highestOf(this.#highestClaim, term);
     if (claim === undefined || this.role !== 'seizing') return;
     if (isAbove(this.#highestClaim, claim.term)) this.#hangUp('another controller has claimed a higher term', out);
-    else if (isSameTerm(term, claim.term)) this.#fly(term, nowMs, out);
+    else if (isSameTerm(term, claim.term)) this.#fly(term, claim.sentMs, out);
   }
 
-  /** Returns when a probe would prove that the id may be seized. */
-  #consider(prospect: Prospect, nowMs: number, out: Moves): number {
+  #consider(prospect: Prospect, neededMs: number, nowMs: number, out: Moves): void {
     const { silence, access, isOnline } = this.#watch;
     const { takeoverAfterMs } = this.#self;
     const { course } = prospect;
-    const neededMs = course === 'wait' ? Number.POSITIVE_INFINITY : this.#neededMs(prospect, nowMs);
     // Where probes are hidden the broker's word must do. A will is slow to say `offline`, and never says it too soon.
     const mayGoDeaf = access?.isDeaf && !isOnline && (takeoverAfterMs === undefined || course === 'fly-on');
     if (this.#self.isAlone || mayGoDeaf || silence.hasLasted(neededMs, nowMs)) this.#seize(course, out);
@@ -263,7 +223,6 @@ export class Leadership {
       this.role = 'standing-by';
       out.moves.push({ type: 'stand-by' });
     }
-    return silence.provableAtMs(neededMs);
   }
 
   #isSureToWait(prospect: Prospect): boolean {
@@ -277,26 +236,19 @@ export class Leadership {
     return precedence === 0 && ownTerm ? isAbove(this.#highestClaim, ownTerm) : isOnline || this.#hasHeardHolder;
   }
 
+  /** The silence after which the id may be seized. */
   #neededMs(prospect: Prospect, nowMs: number): number {
-    const { name, run, takeoverAfterMs } = this.#self;
-    const { other, isOnline, peers } = this.#watch;
+    const { takeoverAfterMs } = this.#self;
+    const { other, isOnline, queue } = this.#watch;
     const { course, precedence = Number.POSITIVE_INFINITY } = prospect;
-    const able = [...peers.values()].filter(
-      (peer) =>
-        peer.precedence !== undefined && nowMs - peer.heardMs <= 3 * peerIntervalMs(peer.takeoverAfterMs ?? RIVAL_MS),
-    );
-    const betters = able.filter((peer) => (peer.precedence as number) < precedence).length;
-    const elders = able.filter(
-      (peer) => peer.precedence === precedence && `${peer.name} ${peer.run}` < `${name} ${run}`,
-    ).length;
-    const staggerMs = STAGGER_MS * (betters + elders);
+    if (course === 'wait') return Number.POSITIVE_INFINITY;
+    const { betters, ahead } = queue.placeOf(this.#self, precedence, nowMs);
+    const staggerMs = STAGGER_MS * ahead;
     if (other?.isLeaving) return staggerMs;
     const askedMs = other?.patienceMs ?? 0;
     if (takeoverAfterMs === undefined) {
-      return (
-        staggerMs +
-        (isOnline || other ? Math.max(RIVAL_MS, askedMs) : course === 'fly-on' ? ROLL_CALL_MS : UNHEARD_OF_MS)
-      );
+      if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
+      return staggerMs + (course === 'fly-on' ? ROLL_CALL_MS : UNHEARD_OF_MS);
     }
     if (betters > 0 || this.#mayHaveHolder(prospect)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
     // The last holder comes back before its standbys have finished counting.
@@ -313,7 +265,7 @@ export class Leadership {
       const { name = 'The active controller', isLeaving } = watch.other ?? {};
       out.lines.push(['taking-over', `${name} ${isLeaving ? 'has stopped' : 'is silent'}. Taking over.`]);
     }
-    [this.role, watch.hasWiped, watch.probedMs] = ['seizing', course === 'start', Number.NEGATIVE_INFINITY];
+    [this.role, watch.hasWiped] = ['seizing', course === 'start'];
     out.moves.push({ type: 'seize', wipes: watch.hasWiped });
   }
 
@@ -328,8 +280,9 @@ export class Leadership {
     } else this.#fly(undefined, nowMs, out);
   }
 
-  #fly(term: Term | undefined, nowMs: number, out: Moves): void {
-    [this.role, this.#hasBeenActive, this.#hasHeardHolder, this.#steppedMs] = ['active', true, false, nowMs];
+  #fly(term: Term | undefined, sinceMs: number, out: Moves): void {
+    [this.role, this.#hasBeenActive, this.#hasHeardHolder] = ['active', true, false];
+    this.tenure.begin(sinceMs);
     out.moves.push({ type: 'fly', term });
   }
 
@@ -339,21 +292,12 @@ export class Leadership {
     return out;
   }
 
-  #probe(dueMs: number, nowMs: number, out: Moves): void {
-    const watch = this.#watch;
-    const nextMs = (): number =>
-      Math.min(watch.probedMs + this.#intervalMs, dueMs > watch.probedMs ? dueMs : Number.POSITIVE_INFINITY);
-    if (nowMs >= nextMs()) {
-      // After a pause of our own, the answers are waiting unread.
-      if (nowMs - watch.probedMs > 5 * this.#intervalMs) watch.unansweredSinceMs = undefined;
-      watch.probedMs = nowMs;
-      watch.unansweredSinceMs ??= nowMs;
-      out.moves.push({ type: 'probe' });
-      if (!watch.isProbeLost && nowMs - watch.unansweredSinceMs >= 10 * this.#intervalMs) {
-        watch.isProbeLost = true;
-        out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is flying.'));
-      }
-    }
-    out.wakeMs = nextMs();
+  #probe(nowMs: number, out: Moves): void {
+    const { silence } = this.#watch;
+    const wasLost = silence.isProbeLost;
+    silence.probed(nowMs);
+    out.moves.push({ type: 'probe' });
+    if (silence.isProbeLost === wasLost) return;
+    out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is flying.'));
   }
 }

@@ -17,13 +17,15 @@ export interface Peer {
 }
 
 const LONGEST_INTERVAL_MS = 500;
+/** The silence that shows a controller to be gone, without `--standby`. */
+export const RIVAL_MS = 3 * LONGEST_INTERVAL_MS;
 /** A standby is lost after so many of its probes. */
 const PROBES_TO_MISS = 10;
 /** Anyone who may write probes can invent standbys. */
 export const MOST_PEERS = 32;
 
 /** Between the probes of a controller that is not flying. */
-export function peerIntervalMs(takeoverAfterMs: number): number {
+export function peerIntervalMs(takeoverAfterMs = RIVAL_MS): number {
   return Math.min(LONGEST_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
 }
 

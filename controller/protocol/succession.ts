@@ -3,6 +3,7 @@ import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
+import { isSameBoot } from '../core/clock.js';
 import { EPOCH_GAP } from '../core/estate.js';
 import type { Estate, Now, Opening, Run } from '../core/events.js';
 import type { LogLine } from '../core/log-events.js';
@@ -42,9 +43,8 @@ export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now
     const followed = samples.map((sample) => remainingAfter(sample, now.monotonicMs - sample.heardMs, unit));
     return { remaining: Math.min(...followed, ...(samples[0].timeSetIn > epoch ? [] : [legacy.remaining])) };
   }
-  const isSameBoot =
-    now.boot !== undefined && now.boot === checkpoint?.boot && now.monotonicMs >= checkpoint.monotonicMs;
-  const leftMs = checkpoint && (overheard.checkpointHeardMs ?? (isSameBoot ? checkpoint.monotonicMs : undefined));
+  const isHere = checkpoint && isSameBoot(checkpoint, now.boot, now.monotonicMs);
+  const leftMs = checkpoint && (overheard.checkpointHeardMs ?? (isHere ? checkpoint.monotonicMs : undefined));
   if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
   const guessedMs = now.wallMs - legacy.wallMs;
   const remaining = remainingAfter(legacy, guessedMs, unit);

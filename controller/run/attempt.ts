@@ -11,7 +11,7 @@ import type { Topics } from '../protocol/topics.js';
 import type { Candidate, Order } from './candidate.js';
 
 /** As long as MQTT's own keepalive takes. */
-const USUAL_PATIENCE_MS = 15_000;
+export const USUAL_PATIENCE_MS = 15_000;
 
 export interface AttemptOptions {
   readonly topics: Topics;

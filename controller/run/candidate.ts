@@ -4,11 +4,13 @@
  */
 import { InputError } from '../../tables/io/input-error.js';
 import { readingOf } from '../core/checkpoint.js';
-import type { Mandate } from '../core/course.js';
+import { isSameBoot } from '../core/clock.js';
+import { courseOf, type Mandate } from '../core/course.js';
 import { endsMission } from '../core/events.js';
 import type { Input, NodeReport } from '../core/inputs.js';
 import { Leadership, type Move, type Sign } from '../core/leadership.js';
 import type { Alarm } from '../core/log-events.js';
+import { naming } from '../core/log-lines.js';
 import { isOver } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
 import { alarmsOf, type Onlooking } from '../core/status.js';
@@ -141,7 +143,7 @@ export class Candidate {
   /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */
   seizing(link: Link): void {
     const { host, topics } = this.#options;
-    this.#seat = new Seat(link, topics, () => this.#leadership.holdsLease(host.monotonicMs()));
+    this.#seat = new Seat(link, topics, () => this.#leadership.tenure.holds(host.monotonicMs()));
   }
 
   seated(sessionPresent: boolean): void {
@@ -190,7 +192,7 @@ export class Candidate {
     outcome.wakeMs = Number.POSITIVE_INFINITY;
     if (!this.#standsBy && this.#dormant) this.#resume();
     if (this.#leadership.role !== 'active' && this.#lookout) this.#contend();
-    if (this.#leadership.role === 'active' && !this.#leadership.renewLease(this.#options.host.monotonicMs())) {
+    if (this.#leadership.role === 'active' && !this.#leadership.tenure.renew(this.#options.host.monotonicMs())) {
       outcome.orders.push({
         type: 'hang-up',
         reason: 'this controller was held up for so long that another may have taken over',
@@ -207,13 +209,13 @@ export class Candidate {
   /** Returns when its next turn is due. */
   #turnController(...inputs: Input[]): number {
     const controller = this.#controller as Controller;
-    const { takeoverAfterMs = 0 } = this.#options;
+    const { tenure } = this.#leadership;
     for (const input of inputs) controller.take(input);
-    controller.askFor(this.#leadership.askedPatienceMs);
+    controller.askFor(tenure.askedPatienceMs);
     const turned = controller.turn();
     this.#outcome.turns.push(turned);
     this.#lastSyncMs = turned.syncMs ?? this.#lastSyncMs;
-    if (this.#lastSyncMs < takeoverAfterMs / 2 && controller.isListening) this.#leadership.thrives();
+    if (controller.isListening) tenure.thrive(this.#lastSyncMs);
     if (turned.effects.isOutranked)
       this.#outcome.orders.push({ type: 'hang-up', reason: 'another controller holds a higher term' });
     return turned.wakeMs;
@@ -222,7 +224,10 @@ export class Candidate {
   #contend(): void {
     const { host, log, topics, state } = this.#options;
     const signs = this.#signs.splice(0);
-    const outlook = this.#standsBy ? this.#standbyOutlook(signs) : this.#outlook();
+    if (this.#standsBy)
+      this.#giveWay(this.#leadership.role !== 'seizing' && signs.some(({ type }) => type === 'holder'));
+    const outlook = outlookOf(this.flight, this.#mandate, this.#overheard, this.#launcher, host);
+    if (this.#standsBy) this.#reviewFitness(outlook);
     const { moves, lines, wakeMs } = this.#leadership.step(signs, outlook, host.monotonicMs());
     this.#outcome.wakeMs = wakeMs;
     for (const line of lines) log(...line);
@@ -239,36 +244,29 @@ export class Candidate {
     }
   }
 
-  #outlook(): Outlook {
-    return outlookOf(this.flight, this.#mandate, this.#overheard, this.#launcher, this.#options.host);
+  /** Puts the journal aside if another controller is flying, or has flown the mission on. */
+  #giveWay(isHeld: boolean): void {
+    const { host, log } = this.#options;
+    const { flight } = this;
+    if (isHeld && this.#mandate === 'new-mission') {
+      log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
+    }
+    if (isHeld) this.#mandate = 'successor';
+    else if (!flight || courseOf(flight, this.#overheard.legacy, this.#mandate) === 'fly-on') return;
+    // The successor may die before it is heard, and our own clock may then still be right.
+    if (flight && this.#overheard.samples.length === 0 && isSameBoot(flight.clock, host.boot, host.monotonicMs())) {
+      const { term, clock } = flight;
+      this.#overheard.sample(readingOf(flight, clock.monotonicMs), term, clock.monotonicMs);
+    }
+    this.#launcher.retire(flight);
+    this.#controller = this.#dormant = undefined;
   }
 
-  /** First gives up a flight that another controller has flown on. */
-  #standbyOutlook(signs: readonly Sign[]): Outlook {
-    const { host, log } = this.#options;
-    const isHeld = this.#leadership.role !== 'seizing' && signs.some(({ type }) => type === 'holder');
-    if (isHeld && this.#mandate === 'new-mission')
-      log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
-    if (isHeld) this.#mandate = 'successor';
-    const { flight } = this;
-    const outlook = isHeld && flight ? undefined : this.#outlook();
-    if (
-      outlook?.course !== 'fly-on' &&
-      outlook?.course !== 'start' &&
-      (flight || (outlook?.legacy && this.#launcher.hasJournal))
-    ) {
-      if (flight && flight.clock.boot === host.boot && this.#overheard.samples.length === 0) {
-        this.#overheard.sample(readingOf(flight, flight.clock.monotonicMs), flight.term, flight.clock.monotonicMs);
-      }
-      this.#launcher.retire(flight);
-      this.#controller = this.#dormant = undefined;
-    }
-    const present = flight === this.flight && outlook ? outlook : this.#outlook();
-    const { table = present.legacy?.checkpoint?.table } = this.#overheard;
-    const differs = present.course === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
-    this.report('standby-table-differs', differs ? `It concerns ${this.#options.name}.` : undefined);
-    this.report('standby-unfit', unfitnessOf(present));
-    return present;
+  #reviewFitness(outlook: Outlook): void {
+    const { table = outlook.legacy?.checkpoint?.table } = this.#overheard;
+    const differs = outlook.course === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
+    this.report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
+    this.report('standby-unfit', unfitnessOf(outlook));
   }
 
   #standBy({ legacy }: Outlook): void {
@@ -284,9 +282,17 @@ export class Candidate {
   #probe(more: { precedence?: number; isLeaving?: true }): void {
     if (this.#lookout === undefined) return;
     const { run, name, takeoverAfterMs, topics, host } = this.#options;
-    const { role, askedPatienceMs: patienceMs } = this.#leadership;
+    const { role, tenure } = this.#leadership;
     const table = this.flight?.tableId ?? this.#launcher.table.id;
-    const peer = { run, name, takeoverAfterMs, table, patienceMs, isSeizing: role === 'seizing', ...more };
+    const peer = {
+      run,
+      name,
+      takeoverAfterMs,
+      table,
+      patienceMs: tenure.askedPatienceMs,
+      isSeizing: role === 'seizing',
+      ...more,
+    };
     this.#lookout.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
   }
 
@@ -297,10 +303,8 @@ export class Candidate {
   }
 
   #begin(flight: Flight, isResumed: boolean, first: Input): void {
-    [this.#controller, this.#dormant] = [
-      new Controller(flight, this.#launcher.journal, isResumed, this.#options),
-      undefined,
-    ];
+    this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#options);
+    this.#dormant = undefined;
     this.#turnController(first, ...this.#conditions.inputs);
   }
 

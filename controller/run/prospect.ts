@@ -1,6 +1,7 @@
 /** What a controller would do if it held the shared id now, and how well placed it is to. */
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { TableFile } from '../../tables/table/table-file.js';
+import { isSameBoot } from '../core/clock.js';
 import { courseOf, type Mandate } from '../core/course.js';
 import type { Move, Prospect } from '../core/leadership.js';
 import type { Flight } from '../core/state.js';
@@ -30,7 +31,8 @@ export function outlookOf(
   const course = courseOf(own, legacy, mandate);
   const known = { course, legacy, ownTerm: own?.term, retainedTerm: legacy?.term };
   if (course === 'fly-on') {
-    return { ...known, precedence: own?.clock.boot === host.boot ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
+    const knowsTime = isSameBoot((own as Flight).clock, host.boot, host.monotonicMs());
+    return { ...known, precedence: knowsTime ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
   }
   if (course === 'start') return { ...known, precedence: PRECEDENCE.mustGuess };
   if (course !== 'adopt' || legacy === undefined) return known;

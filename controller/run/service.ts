@@ -5,6 +5,7 @@ import { nameProblem } from '../../tables/model/names.js';
 import { deadlineMsOf } from '../core/clock.js';
 import { livenessSettings, probeIntervalMs } from '../core/judge.js';
 import type { Log } from '../core/log-events.js';
+import { naming } from '../core/log-lines.js';
 import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { NODE_PATIENCE_MS, patienceWith } from '../mqtt/cluster.js';
 import { randomName } from '../mqtt/connection.js';
@@ -13,7 +14,7 @@ import { ClosedInCheck } from '../mqtt/lookout.js';
 import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
-import { Attempt } from './attempt.js';
+import { Attempt, USUAL_PATIENCE_MS } from './attempt.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
@@ -36,8 +37,6 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   /** Called, perhaps more than once, when it is flying or standing by, or only the broker is missing. */
   onReady?(): void;
 }
-
-const LONGEST_PATIENCE_MS = 15_000;
 
 function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
   const { broker, standby, takeoverAfter, heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
@@ -163,7 +162,7 @@ export class Service {
       signal: this.#stopping.signal,
       onReport: (report, lost) => {
         candidate.hearNodes(report);
-        candidate.report('node-lost', lost.length > 0 ? `It concerns ${lost.join(', ')}.` : undefined);
+        candidate.report('node-lost', lost.length > 0 ? naming(lost) : undefined);
         this.#scheduler.soon();
       },
     });
@@ -172,7 +171,7 @@ export class Service {
 
   get #patienceMs(): number | undefined {
     const { takeoverAfterMs } = this.#settings;
-    const asStandby = takeoverAfterMs && Math.min(LONGEST_PATIENCE_MS, Math.max(NODE_PATIENCE_MS, takeoverAfterMs));
+    const asStandby = takeoverAfterMs && Math.min(USUAL_PATIENCE_MS, Math.max(NODE_PATIENCE_MS, takeoverAfterMs));
     return patienceWith(this.#nodes) ?? asStandby;
   }
 

@@ -1,0 +1,31 @@
+/** The other controllers that could take over, and our place among them, so that they do not all seize at once. */
+import { MOST_PEERS, type Peer, peerIntervalMs } from './roster.js';
+
+const PROBES_TO_MISS = 3;
+
+export class Queue {
+  readonly #peers = new Map<string, Peer & { readonly precedence: number; readonly untilMs: number }>();
+
+  hear(peer: Peer, nowMs: number): void {
+    const peers = this.#peers;
+    const { run, precedence, isLeaving, takeoverAfterMs } = peer;
+    for (const other of peers.values()) if (other.untilMs < nowMs || other.run === run) peers.delete(other.run);
+    if (precedence === undefined || isLeaving || peers.size >= MOST_PEERS) return;
+    peers.set(run, { ...peer, precedence, untilMs: nowMs + PROBES_TO_MISS * peerIntervalMs(takeoverAfterMs) });
+  }
+
+  /** How many are better placed than we are, and how many go before us for that or by their name. */
+  placeOf(
+    { name, run }: Pick<Peer, 'name' | 'run'>,
+    precedence: number,
+    nowMs: number,
+  ): { betters: number; ahead: number } {
+    let [betters, elders] = [0, 0];
+    for (const peer of this.#peers.values()) {
+      if (peer.untilMs < nowMs) continue;
+      if (peer.precedence < precedence) betters++;
+      else if (peer.precedence === precedence && `${peer.name} ${peer.run}` < `${name} ${run}`) elders++;
+    }
+    return { betters, ahead: betters + elders };
+  }
+}
