@@ -6,13 +6,14 @@ import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
 
 /** The controllers are on the first two nodes, and a third of the modules on each. */
-async function rackOnCluster(box) {
+async function rackOnCluster(box, isFenced = false) {
   const cluster = await NatsCluster.start(box);
   const rig = await Rig.create(box, { broker: cluster });
   for (const k of [0, 1, 2]) {
     await rig.beat(rig.table.moduleIds.slice(4 * k, 4 * k + 4), {
       broker: cluster.urlsFrom(k),
       heartbeatIntervalMs: 200,
+      fenceAfterMs: isFenced ? 1200 : undefined,
     });
   }
   const crew = new Crew(rig, ['--heartbeat-timeout', '2s']);
@@ -47,27 +48,29 @@ describe.concurrent('on a NATS cluster', { timeout: 180_000 }, () => {
   );
 
   test.for([
-    ['SIGKILL', 0],
-    ['SIGKILL', 1],
-    ['SIGSTOP', 0],
-    ['SIGSTOP', 1],
-  ])('after %s of node %i, its clients move, and only a module that is dead is failed', ([signal, node]) =>
-    sandboxed(async (box) => {
-      const { cluster, rig, crew } = await rackOnCluster(box);
-      cluster.nodes[node].child.process.kill(signal);
-      const beats = { ...rig.beats };
-      await until(
-        () => rig.table.moduleIds.every((id) => rig.beats[id] >= beats[id] + 50),
-        () => JSON.stringify(rig.beats),
-        90_000,
-      );
-      await rig.silence(['m12']);
-      await rig.configuration((c) => c.cause === 'silence');
-      expect(rig.configurations.flatMap(({ failed }) => failed).filter((id) => id !== 'm12')).toEqual([]);
-      expect(await rig.alarm('node-lost')).toContain(cluster.nodes[node].url);
-      await rig.statusWhen(({ standbys }) => standbys.length === 1);
-      expect((await box.regroup('ctl', 'fail', 'm2', '--broker', cluster.urlsFrom(node))).status).toBe(0);
-      expect(crew.clashes).toEqual([]);
-    })(),
+    ['SIGKILL', 0, false],
+    ['SIGKILL', 1, true],
+    ['SIGSTOP', 0, true],
+    ['SIGSTOP', 1, false],
+  ])(
+    'after %s of node %i, its clients move, and only a module that is dead is failed (fencing: %s)',
+    ([signal, node, isFenced]) =>
+      sandboxed(async (box) => {
+        const { cluster, rig, crew } = await rackOnCluster(box, isFenced);
+        cluster.nodes[node].child.process.kill(signal);
+        const beats = { ...rig.beats };
+        await until(
+          () => rig.table.moduleIds.every((id) => rig.beats[id] >= beats[id] + 50),
+          () => JSON.stringify(rig.beats),
+          90_000,
+        );
+        await rig.silence(['m12']);
+        await rig.configuration((c) => c.cause === 'silence');
+        expect(rig.configurations.flatMap(({ failed }) => failed).filter((id) => id !== 'm12')).toEqual([]);
+        expect(await rig.alarm('node-lost')).toContain(cluster.nodes[node].url);
+        await rig.statusWhen(({ standbys }) => standbys.length === 1);
+        expect((await box.regroup('ctl', 'fail', 'm2', '--broker', cluster.urlsFrom(node))).status).toBe(0);
+        expect(crew.clashes).toEqual([]);
+      })(),
   );
 });
