@@ -2,6 +2,7 @@
 export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
 export { journalAt, journalsIn, keptTable } from '../journal/history.js';
+export { isArchived } from '../journal/layout.js';
 export { type Played, playRecord } from '../journal/playback.js';
 export { type JournalRecord, tablesNamedIn } from '../journal/records.js';
 export { forEachRecordOf, type Leg, relayOf } from '../journal/relay.js';

@@ -1,17 +1,39 @@
 /** The journals of several controllers, or the archived ones of a standby, as one log. */
 import * as fs from 'node:fs';
-import { journalAt, journalsIn, RealDisk, relayOf } from '../../controller/for-sim/journal.js';
+import {
+  isArchived,
+  isJournal,
+  journalAt,
+  journalsIn,
+  type Leg,
+  RealDisk,
+  relayOf,
+} from '../../controller/for-sim/journal.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { JournalLog } from './log.js';
 import type { Notes } from './notes.js';
 
+const HEAD_BYTES = 64;
+
+function journalsAt(path: string): Leg[] {
+  const stats = fs.statSync(path);
+  if (stats.isDirectory()) return journalsIn(new RealDisk(path));
+  const journal = journalAt(path);
+  if (
+    stats.isFile() &&
+    journal.disk.read(journal.name, (file) => isJournal(file.read(0, Math.min(HEAD_BYTES, file.size))))
+  )
+    return [journal];
+  throw new InputError(`only journals and state folders can be joined, and ${path} is neither.`);
+}
+
 /** Each path is a state folder or a journal. */
 export function joinJournals(paths: readonly string[], { notes, warnings }: Notes): JournalLog {
   const journals = paths.flatMap((path) => {
     try {
-      const found = fs.statSync(path).isDirectory() ? journalsIn(new RealDisk(path)) : [journalAt(path)];
+      const found = journalsAt(path);
       if (found.length === 0) notes.push(`${path} holds no journal.`);
       return found;
     } catch (error) {
@@ -20,11 +42,12 @@ export function joinJournals(paths: readonly string[], { notes, warnings }: Note
   });
   const { legs, strangers, unreached, damaged } = relayOf(journals);
   if (legs.length === 0) {
-    const problem =
-      damaged.length > 0 ? `Only journals can be joined. ${damaged[0]}` : 'Give a state folder or a file.';
-    throw new InputError(`${paths.length > 1 ? 'none of these holds a' : 'this folder holds no'} journal. ${problem}`);
+    const subject = paths.length > 1 ? 'these folders hold' : 'this folder holds';
+    throw new InputError(damaged[0] ?? `${subject} no journal. Give a state folder or a file.`);
   }
   for (const problem of damaged) warnings.push(`Left out ${problem}`);
+  const { disk, name } = legs[legs.length - 1];
+  if (isArchived(name)) warnings.push(`This ends with ${disk.pathOf(name)}, so another controller may have flown on.`);
   if (strangers > 0) notes.push(`Left out ${plural(strangers, 'journal')} of other missions.`);
   if (unreached > 0) {
     warnings.push(

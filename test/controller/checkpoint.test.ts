@@ -3,26 +3,14 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openFlight } from '../../controller/core/flight.js';
 import { memoryOf } from '../../controller/core/memory.js';
-import { Overheard } from '../../controller/protocol/overheard.js';
-import { successionOf, timeOf } from '../../controller/protocol/succession.js';
 import { plan } from '../../planner/index.js';
-import { Desk, fault, HOUR_MS, request, topics } from '../support/desk.js';
+import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/desk.js';
 import { largestModel, longId, paperTable } from '../support/models.js';
 
 const TERM = { count: 5, run: 'run-1' };
 
-/** The flight of a successor on another host that finds these messages retained. */
-function successorTo(published, table, wallMs) {
-  const overheard = new Overheard(topics, 'successor');
-  for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
-    const last = published.findLast((message) => message.topic === topic);
-    if (last) overheard.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
-  }
-  const now = { wallMs, monotonicMs: 0 };
-  const time = timeOf(overheard.legacy, overheard, table.model.timeUnit, now);
-  const { remaining, opening } = successionOf(overheard.legacy, overheard, time, 1);
-  return openFlight({ ...now, remaining, events: [{ type: 'open', ...opening, table: 'id', speed: 1 }] }, () => table);
-}
+const successorTo = (published, table, wallMs) =>
+  openFlight(adoptionOf(published, table, { wallMs, monotonicMs: 0 }), () => table);
 
 test('wherever the connection breaks, a successor knows the ids of just the faults that it has counted', () => {
   const desk = new Desk().open().connect(TERM);

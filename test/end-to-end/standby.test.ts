@@ -67,6 +67,7 @@ describe.skipIf(!tools.mosquitto).concurrent('standbys', () => {
         await rig.beat(['m4']);
         await rig.configuration((c) => c.cause === 'rejoin');
         expect(rig.configurations.filter((c) => c.epoch > before.epoch && c.controller === 'a')).toEqual([]);
+        expect((await box.json('replay', rig.tablePath, 'a')).warnings.join()).toMatch(/may have flown on/);
         const replayed = await box.json('replay', rig.tablePath, 'a', 'b');
         expect(replayed).toMatchObject({ verified: true, warnings: [] });
         expect(replayed.decisions.map(({ epoch }) => epoch)).toEqual([

@@ -140,3 +140,49 @@ test(
     expect(replay(twinTable, folder).decisions.slice(1)).toEqual(rest.decisions.slice(1));
   }),
 );
+
+/** Each host flies for 100 h, loses a module and leaves a checkpoint. It then journals a fault that it never publishes. */
+function relayOfThree(box) {
+  let before = null;
+  return ['m1', 'm2', 'm3'].map((module, k) => {
+    const desk = new Desk();
+    if (before) desk.succeed(before);
+    else desk.open();
+    desk.connect({ count: k + 1, run: module }).host.pass(100 * HOUR_MS);
+    desk.batch(fault(module));
+    desk.controller.disconnected();
+    if (k < 2) desk.batch(fault('m12'));
+    before = desk;
+    return desk.saveAs(box.path(module));
+  });
+}
+
+test(
+  "several controllers' folders replay as one mission, in any order, and what is missing is said",
+  sandboxed((box) => {
+    const [first, second, third] = relayOfThree(box);
+    const subjects = ({ decisions }) =>
+      decisions.map(({ cause, module }) => module ?? cause).filter((s) => s !== 'switch-time');
+    const whole = replay(paperTable, [third, first, second]);
+    expect([subjects(whole), whole.verified, whole.warnings]).toEqual([
+      ['start', 'm1', 'adopt', 'm2', 'adopt', 'm3'],
+      true,
+      [],
+    ]);
+    expect(subjects(replay(twinTable, [first, second, third]))).toEqual(['start', 'm1', 'm2', 'm3']);
+
+    const gapped = replay(paperTable, [first, third]);
+    expect([subjects(gapped), gapped.warnings]).toEqual([
+      ['adopt', 'm3'],
+      [expect.stringMatching(/follows is missing/)],
+    ]);
+    const [, earned] = /leaves out the reward of ([\d.]+)/.exec(gapped.notes.join());
+    expect(Number(earned) + gapped.reward).toBeCloseTo(whole.reward, 4);
+
+    const log = box.write('log.csv', 'remaining,module\n800,m3\n');
+    expect(() => replay(paperTable, [first, log])).toThrow(/log\.csv is neither/);
+    const cut = box.write('cut', figure4().subarray(0, 40));
+    expect(replay(paperTable, [first, cut]).warnings).toEqual([expect.stringMatching(/Left out .*cut: .*damaged/)]);
+    expect(() => replay(paperTable, [first, box.path('nowhere')])).toThrow(/nowhere/);
+  }),
+);

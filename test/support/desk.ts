@@ -4,6 +4,8 @@ import { livenessSettings } from '../../controller/core/judge.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { nowOn } from '../../controller/process/host.js';
+import { Overheard } from '../../controller/protocol/overheard.js';
+import { successionOf, timeOf } from '../../controller/protocol/succession.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
@@ -30,6 +32,18 @@ export class FakeHost {
     this.monotonic = 100;
     this.wall += downMs;
   }
+}
+
+/** The first entry of a successor on another host that finds the last of these messages retained. */
+export function adoptionOf(published, table, now, tableId = 'table') {
+  const overheard = new Overheard(topics, 'successor');
+  for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
+    const last = published.findLast((message) => message.topic === topic);
+    if (last) overheard.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
+  }
+  const time = timeOf(overheard.legacy, overheard, table.model.timeUnit, now);
+  const { remaining, opening } = successionOf(overheard.legacy, overheard, time, 1);
+  return { ...now, remaining, events: [{ type: 'open', ...opening, table: tableId, speed: 1 }] };
 }
 
 const tableIds = new WeakMap();
@@ -74,6 +88,15 @@ export class Desk {
     const event = { type: 'open', mission, table: this.tableId, speed, boot: host.boot };
     const entry = { ...nowOn(host), remaining: this.table.model.missionTime, events: [event] };
     const flight = openFlight(entry, this.tableOf);
+    journal.open({ entry, decisions: [flight.current] });
+    return this.#fly(flight, journal, { type: 'open' });
+  }
+
+  /** Takes the mission over from what another desk has published, at that desk's time. */
+  succeed(other) {
+    this.host.wall = other.host.wall;
+    const entry = adoptionOf(other.published, this.table, nowOn(this.host), this.tableId);
+    const [flight, journal] = [openFlight(entry, this.tableOf), new Journal(this.disk, this.policy)];
     journal.open({ entry, decisions: [flight.current] });
     return this.#fly(flight, journal, { type: 'open' });
   }
