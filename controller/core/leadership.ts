@@ -245,7 +245,8 @@ export class Leadership {
     const { betters, ahead } = queue.placeOf(this.#self, precedence, nowMs);
     const staggerMs = STAGGER_MS * ahead;
     if (other?.isLeaving) return staggerMs;
-    const askedMs = other?.patienceMs ?? 0;
+    // One that has not been heard yet may be of the first release, which probes at its own pace.
+    const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;
     if (takeoverAfterMs === undefined) {
       if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
       return staggerMs + (course === 'fly-on' ? ROLL_CALL_MS : UNHEARD_OF_MS);
