@@ -14,6 +14,7 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 60_000,
     maxConcurrency: 4,
-    maxWorkers: '100%',
+    // Each soak keeps the machine busy by itself.
+    maxWorkers: process.env.SOAK ? 1 : '100%',
   },
 });

@@ -2,8 +2,6 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { Random } from '../../sim/monte-carlo/random.js';
-import { recordsIn } from '../support/journal.js';
 import { onMachine } from '../support/machine.js';
 import { idsUpTo, paper, vectorModel } from '../support/models.js';
 import { Mosquitto, Rig, shippedForAnyone } from '../support/rig.js';
@@ -11,46 +9,6 @@ import { CLI, sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
 describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
-  test(
-    '50 SIGKILLs under a stream of faults and restores lose no event, repeat none, and reuse no epoch',
-    sandboxed(async (box) => {
-      const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 0' });
-      const random = new Random(1984);
-      await rig.run();
-      const [sent, out] = [[], new Set()];
-      let isStreaming = true;
-      const stream = until(
-        async () => {
-          const module = `m${1 + Math.floor(9 * random.uniform())}`;
-          const isRestore = out.delete(module) || !out.add(module);
-          sent.push(`${isRestore ? 'restore' : 'fault'} ${module}`);
-          await (isRestore ? rig.publish('request/restore', { module }) : rig.publish(`modules/${module}/fault`, {}));
-          return !isStreaming;
-        },
-        undefined,
-        150_000,
-      );
-      for (let kills = 0; kills < 50; kills++) {
-        const enough = rig.count('configuration') + 1 + Math.floor(60 * random.uniform());
-        const sentEnough = sent.length + Math.floor(40 * random.uniform());
-        // Some kills come in the middle of the stream, and others while it is still starting.
-        await until(() => (kills % 3 ? rig.count('configuration') >= enough : sent.length >= sentEnough));
-        await rig.controller.kill('SIGKILL');
-        rig.launch();
-      }
-      isStreaming = false;
-      await stream;
-      expect(new Set((await rig.status()).failed)).toEqual(out);
-
-      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
-      const events = recordsIn(box).flatMap((record) => record.events.filter(({ module }) => module));
-      expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
-      const published = new Set(rig.configurations.map((configuration) => JSON.stringify(configuration)));
-      expect(published.size).toBe(new Set(rig.configurations.map(({ epoch }) => epoch)).size);
-    }),
-    170_000,
-  );
-
   test(
     'a fault sent while the controller is down is counted, and a torn tail is repaired',
     sandboxed(async (box) => {
