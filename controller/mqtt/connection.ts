@@ -61,6 +61,8 @@ export class Connection {
   #pingTimer: NodeJS.Timeout | undefined;
   /** Counts what arrives, even in the middle of a packet. */
   #chunks = 0;
+  /** Rejects each wait that is under way. Undefined once the connection has ended. */
+  #waits: Set<(error: unknown) => void> | undefined = new Set();
 
   constructor({ url, secrets, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
     const { signal, onMessage, acknowledgesLater, patienceMs, ...identity } = options;
@@ -120,7 +122,10 @@ export class Connection {
         readOn(acknowledgesLater && packet.qos === 1 ? NOT_YET : undefined);
       };
     });
-    this.ended.catch(() => {});
+    this.ended.catch((error: unknown) => {
+      for (const reject of this.#waits ?? []) reject(error);
+      this.#waits = undefined;
+    });
     this.opened = this.during(new Promise((resolve) => client.once('connect', resolve)));
     this.opened.then(
       () => {
@@ -185,7 +190,13 @@ export class Connection {
 
   /** Waits for `work`, unless the connection ends first. */
   during<T>(work: Promise<T>): Promise<T> {
-    return Promise.race([work, this.ended]);
+    const waits = this.#waits;
+    // Only now is a race safe: until `ended` settles, it would keep every one that it has been in.
+    if (waits === undefined) return Promise.race([work, this.ended]);
+    return new Promise((resolve, reject) => {
+      waits.add(reject);
+      void work.then(resolve, reject).then(() => waits.delete(reject));
+    });
   }
 
   /** Waits for `work` for at most some time, and resolves to whether it was done. */
