@@ -72,12 +72,9 @@ export class Journal {
 
   /** Puts the journal aside, if there is one, since another controller has flown its mission on. */
   retire(): LogLine[] {
-    const disk = this.#disk;
-    if (!disk.has(JOURNAL)) return [];
-    const archived = nextArchiveName(disk);
-    disk.duplicate(JOURNAL, archived);
-    for (const name of [SNAPSHOT, CLOCK, WAITS, JOURNAL]) disk.remove(name);
-    return archivedLines(disk.pathOf(archived));
+    const path = this.#archive();
+    if (path) for (const name of [SNAPSHOT, CLOCK, WAITS, JOURNAL]) this.#disk.remove(name);
+    return archivedLines(path);
   }
 
   /** Goes on after the last whole record. */
@@ -186,13 +183,21 @@ export class Journal {
   /** The old journal stays in place until the new one replaces it. Returns the path of its copy, if there was one. */
   #begin(first: JournalRecord): string | undefined {
     const disk = this.#disk;
-    const archived = disk.has(JOURNAL) ? nextArchiveName(disk) : undefined;
-    if (archived) disk.duplicate(JOURNAL, archived);
+    const path = this.#archive();
     disk.remove(SNAPSHOT);
     const bytes = Buffer.concat([JOURNAL_HEADING, encodeRecord(first)]);
     disk.replace(JOURNAL, bytes);
     [this.#position, this.#work] = [positionAfter(undefined, first, anchorOf(bytes, bytes.length)), 0];
-    return archived && disk.pathOf(archived);
+    return path;
+  }
+
+  /** Returns the path of the journal's copy, if there is a journal. */
+  #archive(): string | undefined {
+    const disk = this.#disk;
+    if (!disk.has(JOURNAL)) return undefined;
+    const name = nextArchiveName(disk);
+    disk.duplicate(JOURNAL, name);
+    return disk.pathOf(name);
   }
 
   #write(change: () => void): void {
