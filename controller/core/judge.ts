@@ -68,8 +68,10 @@ export function livenessSettings(given: Partial<LivenessSettings>): LivenessSett
   return { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin };
 }
 
+export const LONGEST_PROBE_INTERVAL_MS = 500;
+
 export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): number {
-  return Math.min(500, heartbeatTimeoutMs / 10);
+  return Math.min(LONGEST_PROBE_INTERVAL_MS, heartbeatTimeoutMs / 10);
 }
 
 class Watch {

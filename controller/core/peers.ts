@@ -20,10 +20,9 @@ export function paceProbes({ probes, roster, settings }: ControllerState): void 
 }
 
 export function hearPeer(state: ControllerState, peer: Peer, nowMs: number, { lines }: Effects): void {
-  const count = lines.length;
-  state.roster.hear(peer, nowMs, lines);
+  const isNews = state.roster.hear(peer, nowMs, lines);
   // A newcomer is listening for a sign of life, and need not wait for it.
-  if (lines.length > count || peer.takeoverAfterMs === undefined) state.probes.hasten(nowMs);
+  if (isNews || peer.takeoverAfterMs === undefined) state.probes.hasten(nowMs);
 }
 
 /**

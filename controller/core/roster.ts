@@ -1,4 +1,5 @@
 /** The standbys that the active controller hears. Like a module, one is given up only after unbroken listening. */
+import { LONGEST_PROBE_INTERVAL_MS } from './judge.js';
 import type { LogLine } from './log-events.js';
 
 /** What a controller that is not flying says of itself. */
@@ -16,9 +17,8 @@ export interface Peer {
   readonly isLeaving?: boolean;
 }
 
-const LONGEST_INTERVAL_MS = 500;
 /** The silence that shows a controller to be gone, without `--standby`. */
-export const RIVAL_MS = 3 * LONGEST_INTERVAL_MS;
+export const RIVAL_MS = 3 * LONGEST_PROBE_INTERVAL_MS;
 /** A standby is lost after so many of its probes. */
 const PROBES_TO_MISS = 10;
 /** Anyone who may write probes can invent standbys. */
@@ -26,7 +26,7 @@ export const MOST_PEERS = 32;
 
 /** Between the probes of a controller that is not flying. */
 export function peerIntervalMs(takeoverAfterMs = RIVAL_MS): number {
-  return Math.min(LONGEST_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
+  return Math.min(LONGEST_PROBE_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
 }
 
 interface Standby extends Peer {
@@ -68,14 +68,16 @@ export class Roster {
     this.#patienceMs ??= PROBES_TO_MISS * peerIntervalMs(takeoverAfterMs);
   }
 
-  hear(peer: Peer, nowMs: number, lines: LogLine[]): void {
+  /** Returns whether a standby has joined or left. */
+  hear(peer: Peer, nowMs: number, lines: LogLine[]): boolean {
     const { run, name, takeoverAfterMs, isLeaving } = peer;
     const isKnown = this.#standbys.has(run);
-    if (takeoverAfterMs === undefined || (!isKnown && (isLeaving || this.#standbys.size >= MOST_PEERS))) return;
+    if (takeoverAfterMs === undefined || (!isKnown && (isLeaving || this.#standbys.size >= MOST_PEERS))) return false;
     if (!isKnown) lines.push(['standby-joined', `${name} is standing by.`, { name }]);
     this.#standbys.set(run, { ...peer, takeoverAfterMs, heardMs: nowMs });
     [this.#patienceMs, this.isMissingAll] = [0, false];
     if (isLeaving) this.#drop(peer, 'has stopped', lines);
+    return !isKnown || isLeaving === true;
   }
 
   listenAfresh(nowMs: number): void {

@@ -137,7 +137,7 @@ export class Candidate {
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
     [this.#lookout, this.#hasLooked] = [{ link, url }, true];
-    this.#signs.push({ type: 'watching', leavesCheckpoints: denied === undefined && !this.#options.isAlone, isDeaf });
+    this.#signs.push({ type: 'watching', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
   /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */
