@@ -6,7 +6,7 @@ import type { Table } from '../../tables/table/table.js';
 import type { Course } from '../replay/history.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { Flyer } from './flyer.js';
-import { Random } from './random.js';
+import { Random } from '../../planner/solve/random.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {

@@ -5,7 +5,7 @@
 import FlatQueue from 'flatqueue';
 import type { System } from '../../tables/model/system.js';
 import { logGamma } from '../estimate/statistics.js';
-import type { Random } from './random.js';
+import type { Random } from '../../planner/solve/random.js';
 
 export interface WorldOptions {
   /** Multiplies every failure rate of the model. */

@@ -6,7 +6,7 @@ import { journalsIn } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { forEachRecordOf, relayOf } from '../../controller/journal/relay.js';
 import { plan } from '../../planner/index.js';
-import { Random } from '../../sim/monte-carlo/random.js';
+import { Random } from '../../planner/solve/random.js';
 import { History } from '../../sim/replay/history.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { topics } from '../support/desk.js';

@@ -9,7 +9,7 @@ import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { snapshotOf } from '../../controller/journal/snapshot.js';
 import { plan } from '../../planner/index.js';
-import { Random } from '../../sim/monte-carlo/random.js';
+import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { Random } from '../../planner/solve/random.js';
 import { rateInterval } from '../../sim/estimate/statistics.js';
 import { estimate } from '../../sim/index.js';
-import { Random } from '../../sim/monte-carlo/random.js';
 import { parseModel } from '../../tables/index.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 

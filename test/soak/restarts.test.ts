@@ -1,6 +1,6 @@
 /** One restart after another, with real processes. */
 import { expect, test } from 'vitest';
-import { Random } from '../../sim/monte-carlo/random.js';
+import { Random } from '../../planner/solve/random.js';
 import { recordsIn } from '../support/journal.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';

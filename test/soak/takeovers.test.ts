@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { forEachRecordOf, relayOf } from '../../controller/journal/relay.js';
-import { Random } from '../../sim/monte-carlo/random.js';
+import { Random } from '../../planner/solve/random.js';
 import { Cable } from '../support/cable.js';
 import { Crew } from '../support/crew.js';
 import { Rig } from '../support/rig.js';
