@@ -8,6 +8,8 @@ export const LIMITS = {
   /** With `clusterSizes: any`: the most modules, and the most classes with so many. */
   anySizes: { modules: 512, classes: 16 },
   phases: 64,
+  /** With a goal: the most modules, modules² × missionTime × (8 × failureRate + repairRate), and points. */
+  goal: { modules: 128, size: 400_000, points: 1024 },
   nameBytes: 128,
   /** Keeps every product of a reward, a rate and a time finite. */
   number: 1e50,

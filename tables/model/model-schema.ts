@@ -62,6 +62,24 @@ export const PhaseSchema = Type.Object(
   closed,
 );
 
+const GoalSchema = Type.Object(
+  {
+    atLeast: Type.Optional(amount('Maximise the chance of earning this much.')),
+    payoff: Type.Optional(
+      Type.Array(
+        Type.Array(Type.Number({ minimum: -LIMITS.number, maximum: LIMITS.number }), { minItems: 2, maxItems: 2 }),
+        {
+          minItems: 2,
+          maxItems: LIMITS.goal.points,
+          description: 'Points [reward, payoff], joined by lines. Two at one reward make a jump.',
+        },
+      ),
+    ),
+    mustSurvive: Type.Optional(Type.Boolean({ description: 'A lost mission counts as having earned nothing.' })),
+  },
+  { ...closed, description: 'What to maximise in place of the expected reward. Give atLeast or payoff.' },
+);
+
 export const ModelSchema = Type.Object(
   {
     $schema: Type.Optional(Type.String({ description: 'For editors. Ignored.' })),
@@ -79,6 +97,7 @@ export const ModelSchema = Type.Object(
     failureRate: amount('Failures of one module in a unit of time.'),
     repairRate: Type.Optional(amount('Repairs of one failed module in a unit of time. Default 0.')),
     survivalReward: Type.Optional(amount('Paid if the mission reaches its end. Default 0.')),
+    goal: Type.Optional(GoalSchema),
     crashBasis: Type.Optional(
       choice(['module', 'cluster'], 'module (default): a cluster weighs size × crash(size). cluster: crash(size).'),
     ),
@@ -108,3 +127,4 @@ export const ModelSchema = Type.Object(
 export type Model = Static<typeof ModelSchema>;
 export type ModelClass = Model['classes'][number];
 export type RewardFormula = Static<typeof RewardFormula>;
+export type Goal = Static<typeof GoalSchema>;

@@ -64,6 +64,25 @@ function checkPhases({ phases, classes, missionTime, timeUnit }: Model): void {
   });
 }
 
+function checkGoal({ goal }: Model): void {
+  if (goal === undefined) return;
+  if ((goal.atLeast === undefined) === (goal.payoff === undefined)) {
+    throw new ModelError(['goal'], `give either atLeast or payoff${goal.payoff ? ', not both' : ''}.`);
+  }
+  goal.payoff?.forEach(([reward, payoff], i, points) => {
+    const path = ['goal', 'payoff', i];
+    if (reward < 0) throw new ModelError(path, `the reward is ${reward}, and no mission earns less than 0.`);
+    if (i === 0) return;
+    const [lastReward, lastPayoff] = points[i - 1];
+    if (reward < lastReward) {
+      throw new ModelError(path, `the reward ${reward} follows ${lastReward}. List the points by rising reward.`);
+    }
+    if (payoff < lastPayoff) {
+      throw new ModelError(path, `the payoff falls from ${lastPayoff} to ${payoff}. More reward must never pay less.`);
+    }
+  });
+}
+
 function checkFeasible(model: Model, system: System): void {
   if (model.clusterSizes === 'any' && system.modules > LIMITS.anySizes.modules) {
     const problem = `any is for at most ${LIMITS.anySizes.modules} modules, and this model has ${system.modules}.`;
@@ -125,6 +144,7 @@ export function checkModel(data: unknown): Model {
   );
   for (const [i, { reward }] of data.classes.entries()) checkFormula(reward, ['classes', i, 'reward']);
   checkPhases(data);
+  checkGoal(data);
   checkFeasible(data, systemOf(data));
   const model = canonical({ ...data, $schema: undefined, version: undefined }) as Model;
   // Older releases do not know these keys, and could fly the table if they only state the defaults.

@@ -4,6 +4,7 @@
  */
 import { tidy } from '../io/format.js';
 import type { Model, ModelClass, RewardFormula } from './model-schema.js';
+import { Payoff } from './payoff.js';
 
 /** The paper's ω. Class i has n[i] clusters and r[i] redundant modules, spread evenly unless `sizes` is given. */
 export interface Configuration {
@@ -48,6 +49,8 @@ export interface System {
   readonly repairRate: number;
   readonly survivalReward: number;
   readonly crashOffset: number;
+  /** Given if the model has a goal. */
+  readonly payoff: Payoff | undefined;
   /** By ascending remaining time, so the first is flown last. A model with no phases has one. */
   readonly phases: readonly Phase[];
 }
@@ -105,7 +108,8 @@ export function systemOf(model: Model): System {
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };
   });
   const { missionTime, repairRate = 0, survivalReward = 0, crashOffset = 0 } = model;
-  return { ids, modules: ids.length, missionTime, repairRate, survivalReward, crashOffset, phases };
+  const payoff = model.goal && new Payoff(model.goal, survivalReward);
+  return { ids, modules: ids.length, missionTime, repairRate, survivalReward, crashOffset, payoff, phases };
 }
 
 /** The phase that holds just above `from`, which is the phase of a table entry with that switch time. */
