@@ -3,5 +3,15 @@ export { parseModel, readModel } from './model/model-file.js';
 export type { Model } from './model/model-schema.js';
 export type { Configuration } from './model/system.js';
 export type { WrittenModel } from './model/written-schema.js';
-export type { Entry, Evaluation, Figures, LostEntry, Method, RunningEntry, Summary, Table } from './table/table.js';
+export type {
+  Entry,
+  Evaluation,
+  Figures,
+  GoalFigures,
+  LostEntry,
+  Method,
+  RunningEntry,
+  Summary,
+  Table,
+} from './table/table.js';
 export { decodeTable, encodeTable, readTable, writeTable } from './table/table-file.js';

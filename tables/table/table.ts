@@ -1,6 +1,7 @@
 import { tidy } from '../io/format.js';
 import type { Model } from '../model/model-schema.js';
 import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from '../model/system.js';
+import type { GoalMap } from './goal-map.js';
 import type { Strategy } from './strategy.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';
@@ -17,9 +18,23 @@ export interface Evaluation extends Figures {
   readonly risk: number;
 }
 
+/** What a table with a goal has besides. */
+export interface GoalFigures {
+  /** For `atLeast`, a probability. */
+  readonly expectedPayoff: number;
+  /** Its standard error, since it is integrated numerically. */
+  readonly payoffError: number;
+  /** Timed switches in a mean mission. */
+  readonly switches: number;
+}
+
+export type GoalEvaluation = Evaluation & GoalFigures;
+
 /** How a table was made, and what it achieves as written. */
-export interface Summary extends Figures {
+export interface Summary extends Figures, Partial<GoalFigures> {
   readonly method: Method;
+  /** With a goal: the expected payoff of the table that the model would have without it. */
+  readonly ordinaryPayoff?: number;
   /** 1 − survival, with digits of its own. Older tables do not have it. */
   readonly risk?: number;
   readonly minSurvival?: number;
@@ -48,64 +63,101 @@ export interface LostEntry {
 
 export type Entry = RunningEntry | LostEntry;
 
+function frozen(entry: Entry): Entry {
+  if (!entry.lost) for (const list of [entry.n, entry.r, entry.sizes, ...(entry.sizes ?? [])]) Object.freeze(list);
+  return entry;
+}
+
 /** A model with its strategy. Made by `plan`, `readTable` or `decodeTable`. */
 export class Table {
   readonly model: Model;
   readonly summary: Summary;
   /** @internal */
   readonly system: System;
-  /** @internal */
+  /** @internal With a goal: the ordinary one, which is flown where the goal is settled. */
   readonly strategy: Strategy;
+  /** @internal Given if the model has a goal. */
+  readonly goalMap: GoalMap | undefined;
   /** @internal Set if the table was read from a file. */
   fileId: string | undefined;
 
+  /** A goal's rows are short, so each is described once, and its lookups share the lists. */
+  readonly #goalRows: (Entry[] | undefined)[] = [];
+
   /** @internal */
-  constructor(model: Model, strategy: Strategy, summary: Summary) {
+  constructor(model: Model, strategy: Strategy, summary: Summary, goalMap?: GoalMap) {
     this.model = model;
     this.summary = summary;
     this.system = systemOf(model);
     this.strategy = strategy;
+    this.goalMap = goalMap;
   }
 
   get moduleIds(): readonly string[] {
     return this.system.ids;
   }
 
+  /** @internal All that a j can name. */
+  get entries(): Strategy {
+    return this.goalMap?.entries ?? this.strategy;
+  }
+
   get entryCount(): number {
-    return this.strategy.from.length;
+    return this.entries.from.length;
   }
 
-  /** The entry j, counted from 1, that holds with m healthy modules at this remaining time. Allocates nothing. */
-  indexAt(m: number, remaining: number): number {
-    this.#checkRow(m);
-    if (!(remaining >= 0 && remaining <= this.system.missionTime)) {
-      throw new RangeError(`remaining must be from 0 to ${this.system.missionTime}, not ${remaining}`);
+  /**
+   * The entry j, counted from 1, that holds with m healthy modules at this remaining time. Only a table with a goal
+   * reads `earned`, the reward so far. Allocates nothing.
+   */
+  indexAt(m: number, remaining: number, earned = 0): number {
+    this.#checkPoint(m, remaining, earned);
+    return this.goalMap ? this.goalMap.indexAt(m, remaining, earned) : this.strategy.indexAt(m, remaining);
+  }
+
+  /** The entry's `from` is the remaining time at which it gives way if nothing fails. With a goal its lists are frozen. */
+  lookup(m: number, remaining: number, earned = 0): Entry & { readonly m: number; readonly j: number } {
+    this.#checkPoint(m, remaining, earned);
+    const { strategy, goalMap } = this;
+    if (goalMap === undefined) {
+      const j = strategy.indexAt(m, remaining);
+      return { m, j, ...this.#describe(m, strategy.switchTime(m, j), strategy.configuration(m, j)) };
     }
-    return this.strategy.indexAt(m, remaining);
+    const j = goalMap.follow(m, remaining, earned);
+    const from = goalMap.switchTime;
+    this.#goalRows[m] ??= this.row(m).map(frozen);
+    const entry = this.#goalRows[m][j - 1];
+    if (entry.lost) return { m, j, from, lost: true };
+    const { n, r, sizes, rewardRate, crashProbability } = entry;
+    return sizes
+      ? { m, j, from, n, r, sizes, rewardRate, crashProbability }
+      : { m, j, from, n, r, rewardRate, crashProbability };
   }
 
-  lookup(m: number, remaining: number): Entry & { readonly m: number; readonly j: number } {
-    const j = this.indexAt(m, remaining);
-    return { m, j, ...this.entry(m, j) };
-  }
-
-  /** Row m, by ascending switch time. */
+  /**
+   * Row m, by ascending switch time. With a goal, the ordinary table's entries are followed by the others that its map
+   * names. Those have no switch time of their own, so their `from` is the end of their phase.
+   */
   row(m: number): Entry[] {
     this.#checkRow(m);
     const entries: Entry[] = [];
-    this.strategy.walkRow(m, (from, configuration) => entries.push(this.#describe(m, from, configuration)));
+    this.entries.walkRow(m, (from, configuration) => entries.push(this.#describe(m, from, configuration)));
     return entries;
-  }
-
-  /** @internal */
-  entry(m: number, j: number): Entry {
-    return this.#describe(m, this.strategy.switchTime(m, j), this.strategy.configuration(m, j));
   }
 
   #checkRow(m: number): void {
     if (!Number.isInteger(m) || m < 0 || m > this.system.modules) {
       throw new RangeError(`m must be a whole number from 0 to ${this.system.modules}, not ${m}`);
     }
+  }
+
+  #checkPoint(m: number, remaining: number, earned: number): void {
+    this.#checkRow(m);
+    if (!(remaining >= 0 && remaining <= this.system.missionTime)) {
+      throw new RangeError(`remaining must be from 0 to ${this.system.missionTime}, not ${remaining}`);
+    }
+    if (this.goalMap && !(earned >= 0 && Number.isFinite(earned)))
+      throw new RangeError(`earned must be 0 or more, not ${earned}`);
   }
 
   #describe(m: number, from: number, configuration: Configuration | undefined): Entry {
