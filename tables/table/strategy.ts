@@ -65,6 +65,13 @@ export class Strategy {
     return this.rowStart[m + 1] - this.rowStart[m];
   }
 
+  /** The first `lengths[m]` entries of each row. */
+  heads(lengths: readonly number[]): Strategy {
+    const cut = (column: Float64Array | Uint32Array): number[] =>
+      lengths.flatMap((length, m) => Array.from(column.subarray(this.rowStart[m], this.rowStart[m] + length)));
+    return new Strategy(this.shape, [...lengths], cut(this.from), cut(this.step), this.steps);
+  }
+
   /** The j, counted from 1, with from(j) < remaining ≤ from(j + 1). Allocates nothing. */
   indexAt(m: number, remaining: number): number {
     const first = this.rowStart[m];

@@ -32,7 +32,7 @@ export function checkArrays({ rowLengths, from, step, steps }: TableBody, module
   if (!isSound) throw unsound('an entry is malformed');
 }
 
-function fits(configuration: Configuration | undefined, m: number, phase: Phase): boolean {
+export function fits(configuration: Configuration | undefined, m: number, phase: Phase): boolean {
   if (configuration === undefined || m < phase.minModules) return configuration === undefined && m < phase.minModules;
   let used = 0;
   for (let i = 0; i < phase.classes.length; i++) {

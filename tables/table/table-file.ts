@@ -11,12 +11,13 @@ import { checkModel } from '../model/model.js';
 import type { Model } from '../model/model-schema.js';
 import { classKeysOf, systemOf } from '../model/system.js';
 import { validateTableBody } from '../validators.generated.js';
+import { checkedGoalMap } from './goal-check.js';
 import { Strategy, shapeOf } from './strategy.js';
 import { Table } from './table.js';
 import { checkArrays, checkEntries, unsound } from './table-check.js';
 
 const FORMAT = 'regroup-table';
-const VERSION = 2;
+const VERSION = 3;
 const CHECKSUM_BYTES = 32;
 /** What every version holds after the map's one-byte header, up to the version number. */
 const SIGNATURE = Buffer.concat(['format', FORMAT, 'version'].map(pack));
@@ -27,6 +28,7 @@ function checksumOf(file: Uint8Array): Buffer {
 
 /** The lowest that can hold the model, so that older controllers fly all the tables that they can. */
 function versionFor(model: Model): number {
+  if (model.goal) return 3;
   return model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys) ? 2 : 1;
 }
 
@@ -40,14 +42,15 @@ export function tableIdOf(file: Uint8Array): string {
 }
 
 export function encodeTable(table: Table): Uint8Array {
-  const { model, summary, strategy, system } = table;
+  const { model, summary, entries, system, goalMap } = table;
   const body = {
     model,
     summary,
-    rowLengths: Array.from({ length: system.modules + 1 }, (_, m) => strategy.rowLength(m)),
-    from: Array.from(strategy.from),
-    step: Array.from(strategy.step),
-    steps: strategy.steps,
+    rowLengths: Array.from({ length: system.modules + 1 }, (_, m) => entries.rowLength(m)),
+    from: Array.from(entries.from),
+    step: Array.from(entries.step),
+    steps: entries.steps,
+    map: goalMap?.data,
   };
   const file = pack({ format: FORMAT, version: versionFor(model), body, sha256: Buffer.alloc(CHECKSUM_BYTES) });
   if (file.length > LIMITS.tableBytes) {
@@ -92,8 +95,14 @@ export function decodeTable(file: Uint8Array): Table {
   const model = within('its model', () => checkModel(body.model));
   const system = systemOf(model);
   checkArrays(body, system.modules, shapeOf(system));
-  const strategy = new Strategy(shapeOf(system), body.rowLengths, body.from, body.step, body.steps);
-  const table = new Table(model, strategy, body.summary);
+  const entries = new Strategy(shapeOf(system), body.rowLengths, body.from, body.step, body.steps);
+  const goalMap = model.goal || body.map ? checkedGoalMap(system, entries, body) : undefined;
+  const table = new Table(
+    model,
+    goalMap ? entries.heads(goalMap.data.ordinaryLengths) : entries,
+    body.summary,
+    goalMap,
+  );
   checkEntries(table);
   table.fileId = tableIdOf(file);
   return table;

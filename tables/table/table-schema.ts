@@ -4,6 +4,7 @@ import type { Method } from './table.js';
 
 const figures = { expectedReward: Type.Number(), survival: Type.Number(), risk: Type.Optional(Type.Number()) };
 const numbers = Type.Unsafe<number[]>({ type: 'array' });
+const lengths = Type.Array(Type.Integer({ minimum: 1 }));
 
 export const TableBodySchema = Type.Object({
   model: Type.Unknown(),
@@ -14,12 +15,27 @@ export const TableBodySchema = Type.Object({
     maxRisk: Type.Optional(Type.Number()),
     rewardBound: Type.Optional(Type.Number()),
     maxLoss: Type.Optional(Type.Number()),
+    expectedPayoff: Type.Optional(Type.Number()),
+    payoffError: Type.Optional(Type.Number()),
+    switches: Type.Optional(Type.Number()),
+    ordinaryPayoff: Type.Optional(Type.Number()),
     optimum: Type.Optional(Type.Object({ ...figures, entries: Type.Integer() })),
   }),
-  rowLengths: Type.Array(Type.Integer({ minimum: 1 })),
+  rowLengths: lengths,
   from: numbers,
   step: numbers,
   steps: Type.Array(Type.Array(Type.Integer())),
+  map: Type.Optional(
+    Type.Object({
+      ordinaryLengths: lengths,
+      spans: numbers,
+      topRates: Type.Array(Type.Number({ minimum: 0 })),
+      ruleCounts: lengths,
+      entry: numbers,
+      pace: numbers,
+      level: numbers,
+    }),
+  ),
 });
 
 export type TableBody = Static<typeof TableBodySchema>;
