@@ -12,6 +12,14 @@ export interface DraftRow extends ScheduleRow {
   readonly vertex: number[];
 }
 
+export function checkCrashWeight(beta: number, m: number): void {
+  if (!exceeds(beta, m)) return;
+  throw new InputError(
+    `with ${m} healthy, the plan would need a crash probability of ${figure(beta / m)}, which is above 1. ` +
+      'Lower crashOffset, or raise minClusters.',
+  );
+}
+
 export class Draft {
   readonly problem: Problem;
   readonly rows: readonly DraftRow[];
@@ -69,12 +77,7 @@ export class Draft {
       return;
     }
     const beta = hull ? hull.beta[vertex] + system.crashOffset : 0;
-    if (exceeds(beta, m)) {
-      throw new InputError(
-        `with ${m} healthy, the plan would need a crash probability of ${figure(beta / m)}, which is above 1. ` +
-          'Lower crashOffset, or raise minClusters.',
-      );
-    }
+    checkCrashWeight(beta, m);
     row.from.push(from);
     row.rho.push(hull ? hull.rho[vertex] : 0);
     row.beta.push(beta);
