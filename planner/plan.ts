@@ -5,13 +5,17 @@ import { systemOf } from '../tables/model/system.js';
 import { resolveModel } from '../tables/model/written.js';
 import type { WrittenModel } from '../tables/model/written-schema.js';
 import { scheduleOf } from '../tables/table/schedule.js';
-import { type Evaluation, type Method, type Summary, Table } from '../tables/table/table.js';
+import { type Evaluation, type GoalFigures, type Method, type Summary, Table } from '../tables/table/table.js';
+import { adviseOnGoal } from './advice/goal.js';
 import { adviseOnSizes } from './advice/sizes.js';
 import { warnOfCertainLoss, warnOfSlips } from './advice/slips.js';
 import { BeyondReach, type Floor, floorOf } from './constraints/floor.js';
 import { thin } from './constraints/max-loss.js';
 import { type FloorSearch, type Optimum, optimumOf } from './constraints/min-survival.js';
 import { Solver } from './constraints/solution.js';
+import { evaluateGoal } from './goal/evaluate-goal.js';
+import { checkGoalSize } from './goal/mesh.js';
+import { planGoal } from './goal/plan-goal.js';
 import { exactHulls } from './hulls/exact-hulls.js';
 import type { HullMethod } from './hulls/hull.js';
 import { checkAssumptions } from './paper/assumptions.js';
@@ -48,6 +52,21 @@ function checkOptions({ method = 'exact', minSurvival, maxRisk, maxLoss }: PlanO
   if (!Object.hasOwn(HULL_METHODS, method)) throw new InputError(`${quote(method)} is not a planning method.`);
   for (const [name, value = 0] of Object.entries({ minSurvival, maxRisk, maxLoss })) {
     if (!(value >= 0 && value <= 1)) throw new InputError(`${name} must be from 0 to 1, not ${quote(value)}.`);
+  }
+}
+
+function checkOptionsOfGoal({ method = 'exact', minSurvival, maxRisk, maxLoss }: PlanOptions): void {
+  if (minSurvival !== undefined || maxRisk !== undefined) {
+    throw new InputError(
+      `${maxRisk === undefined ? '--min-survival' : '--max-risk'} trades expected reward for survival, and this model ` +
+        'has a goal in place of that reward. Leave it out, and give the goal mustSurvive or the model a survivalReward.',
+    );
+  }
+  if (maxLoss !== undefined) {
+    throw new InputError('--max-loss thins rows of switch times, and a goal is flown by a map. Leave it out.');
+  }
+  if (method !== 'exact') {
+    throw new InputError(`--method ${method} is the paper's, which cannot solve for a goal. Leave it out.`);
   }
 }
 
@@ -92,6 +111,13 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   const model = resolveModel(source);
   const system = systemOf(model);
   warnOfSlips(model, warn);
+  if (model.goal) {
+    checkOptionsOfGoal(options);
+    checkGoalSize(system);
+    const table = planGoal(model, problemOf(system, exactHulls, progress), progress);
+    adviseOnGoal(table, warn);
+    return table;
+  }
   if (method !== 'exact') checkAssumptions(method, system, warn);
 
   const solver = new Solver(problemOf(system, HULL_METHODS[method], progress), { isProfiled: maxLoss !== undefined });
@@ -104,7 +130,7 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   return new Table(model, draft.toStrategy(), { ...summary, maxLoss, optimum });
 }
 
-/** The true expected reward, survival probability and risk of a table under its model. */
-export function evaluate(table: Table): Evaluation {
-  return evaluateSchedule(table.system, scheduleOf(table.system, table.strategy));
+/** The true expected reward, survival probability and risk of a table under its model, and its payoff if it has a goal. */
+export function evaluate({ system, strategy, goalMap }: Table): Evaluation & Partial<GoalFigures> {
+  return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
 }

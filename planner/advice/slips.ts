@@ -5,7 +5,7 @@ import { unexpandedRange } from '../../tables/model/id-ranges.js';
 import type { Model } from '../../tables/model/model-schema.js';
 import { systemOf } from '../../tables/model/system.js';
 
-const NEAR_ZERO = 0.01;
+export const NEAR_ZERO = 0.01;
 /** A mission of so many mean lifetimes wears out 95% of the modules, unless they are repaired. */
 const MANY_LIFETIMES = 3;
 
