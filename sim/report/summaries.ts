@@ -1,5 +1,5 @@
 /** Results for people: rows that both the terminal and the report show. */
-import { describeClusters } from '../../tables/export/show.js';
+import { describeClusters } from '../../tables/export/clusters.js';
 import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
 import type { Estimate } from '../estimate/estimate.js';
 import type { Simulation } from '../monte-carlo/simulate.js';

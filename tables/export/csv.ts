@@ -1,7 +1,8 @@
-import type { Table } from '../table/table.js';
+import type { Entry, Table } from '../table/table.js';
+import { panelsOf } from './panels.js';
 import { flownRows } from './show.js';
 
-/** One line for each entry. The byte-order mark makes spreadsheets read names as UTF-8. */
+/** One line for each entry, or with a goal for each band. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
   const { classes, missionTime } = table.model;
   // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,
@@ -10,21 +11,27 @@ export function* exportCsv(table: Table): Generator<string> {
   const symbols = table.strategy.shape.hasAnySizes ? ['n', 'r', 'sizes'] : ['n', 'r'];
   const counts = symbols.flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`)));
   const mark = classes.some(({ name }) => /[^ -~]/.test(name)) ? '\ufeff' : '';
-  yield `${mark}m,j,from,to,lost,rewardRate,crashProbability,${counts.join()}\r\n`;
+  const bandColumns = table.goalMap ? 'band,earnedAtFrom,earnedAtTo,settled,' : '';
+  const figuresOf = (entry: Entry): (number | string)[] =>
+    entry.lost
+      ? [1, '', '', ...counts.map(() => '')]
+      : [
+          0,
+          entry.rewardRate,
+          entry.crashProbability,
+          ...entry.n,
+          ...entry.r,
+          ...(entry.sizes ?? []).map((sizes) => sizes.join(' ')),
+        ];
+  yield `${mark}m,j,from,to,${bandColumns}lost,rewardRate,crashProbability,${counts.join()}\r\n`;
   for (const { m, entries } of flownRows(table)) {
-    const lines = entries.map((entry, k) => {
-      const figures = entry.lost
-        ? [1, '', '', ...counts.map(() => '')]
-        : [
-            0,
-            entry.rewardRate,
-            entry.crashProbability,
-            ...entry.n,
-            ...entry.r,
-            ...(entry.sizes ?? []).map((sizes) => sizes.join(' ')),
-          ];
-      return `${[m, k + 1, entry.from, entries[k + 1]?.from ?? missionTime, ...figures].join()}\r\n`;
-    });
-    yield lines.join('');
+    const lines = table.goalMap
+      ? panelsOf(table, m).flatMap(({ from, to, bands }) =>
+          bands.map(({ j, earnedAtFrom, earnedAtTo, settled }, k) => {
+            return [m, j, from, to, k + 1, earnedAtFrom, earnedAtTo, Number(settled), ...figuresOf(entries[j - 1])];
+          }),
+        )
+      : entries.map((entry, k) => [m, k + 1, entry.from, entries[k + 1]?.from ?? missionTime, ...figuresOf(entry)]);
+    yield lines.map((cells) => `${cells.join()}\r\n`).join('');
   }
 }

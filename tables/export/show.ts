@@ -1,13 +1,9 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
 import { chance, columns, figure, percent, plural } from '../io/format.js';
-import { type Configuration, runsOf } from '../model/system.js';
 import type { Entry, Table } from '../table/table.js';
-
-/** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
-export function describeClusters(configuration: Configuration): string {
-  const ofClass = (i: number): string[] => runsOf(configuration, i).map(({ size, count }) => `${count}×${size}`);
-  return configuration.n.map((_, i) => ofClass(i).join(' ') || '-').join(' | ');
-}
+import { describeClusters } from './clusters.js';
+import { goalLines, sketchOf } from './goal-text.js';
+import { panelsOf } from './panels.js';
 
 /** The rows that are not always lost, by ascending m. */
 export function* flownRows(table: Table): Generator<{ m: number; entries: Entry[] }> {
@@ -18,16 +14,16 @@ export function* flownRows(table: Table): Generator<{ m: number; entries: Entry[
 }
 
 export function summaryJson(table: Table): object {
-  const { name = null, missionTime, timeUnit, classes } = table.model;
+  const { name = null, missionTime, timeUnit, goal, classes } = table.model;
   const counts = { modules: table.system.modules, entries: table.entryCount };
-  return { name, missionTime, timeUnit, ...table.summary, ...counts, classes: classes.map((c) => c.name) };
+  return { name, missionTime, timeUnit, goal, ...table.summary, ...counts, classes: classes.map((c) => c.name) };
 }
 
 export function* showJson(table: Table): Generator<string> {
   yield `${JSON.stringify(summaryJson(table)).slice(0, -1)},"rows":[`;
   let separator = '';
   for (const row of flownRows(table)) {
-    yield `${separator}\n${JSON.stringify(row)}`;
+    yield `${separator}\n${JSON.stringify({ ...row, map: table.goalMap && panelsOf(table, row.m) })}`;
     separator = ',';
   }
   yield ']}\n';
@@ -37,10 +33,12 @@ export function summaryText(table: Table): string {
   const { model, summary, system } = table;
   const { optimum, risk, minSurvival, maxRisk, rewardBound, maxLoss } = summary;
   const size = `${plural(system.modules, 'module')}, ${figure(model.missionTime, 12)} ${model.timeUnit}`;
-  const lines = [['Expected reward', figure(summary.expectedReward, 9)]];
+  // A goal's figures are integrated numerically, and have no more digits.
+  const digits = model.goal && 4;
+  const lines = [...goalLines(table), ['Expected reward', figure(summary.expectedReward, digits ?? 9)]];
   if (rewardBound !== undefined) lines.push(['Reward bound', `${figure(rewardBound, 9)}: no table as safe earns more`]);
-  lines.push(['Survival probability', `${chance(summary.survival)} (${percent(summary.survival)})`]);
-  if (risk !== undefined) lines.push(['Risk', chance(risk)]);
+  lines.push(['Survival probability', `${chance(summary.survival, digits)} (${percent(summary.survival)})`]);
+  if (risk !== undefined) lines.push(['Risk', chance(risk, digits)]);
   lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
   lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
   if (maxRisk !== undefined) lines.push(['Risk asked for', `at most ${figure(maxRisk, 15)}`]);
@@ -54,13 +52,14 @@ export function summaryText(table: Table): string {
   return `${columns(lines, 'll').join('\n')}\n`;
 }
 
-/** Entries j of row m, as aligned lines under a heading. */
-export function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1): string {
+/** Entries j of row m, as aligned lines under a heading. `to` is where the last of them begins, if not as in its row. */
+export function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
   const { strategy, model } = table;
   const cells = entries.map((entry, k) => {
     const j = firstJ + k;
-    const to = j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime;
-    const place = [String(m), String(j), figure(entry.from), figure(to)];
+    const start = to ?? (j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime);
+    const isTimed = to !== undefined || j <= strategy.rowLength(m);
+    const place = [String(m), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
     if (entry.lost) return [...place, 'lost'];
     const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
     const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
@@ -78,9 +77,15 @@ export function* showText(table: Table): Generator<string> {
     const phases = system.phases.toReversed().map((phase) => `${phase.name} (${phase.to} to ${phase.from})`);
     yield `Phases: ${phases.join(', ')}\n`;
   }
-  yield 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.\n';
+  yield model.goal
+    ? 'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For a point between, use\n' +
+      'lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.\n'
+    : 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.\n';
   yield 'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
   const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
-  for (let m = system.modules; m >= fewest; m--) yield `\n${entriesText(table, m, table.row(m))}`;
+  for (let m = system.modules; m >= fewest; m--) {
+    yield `\n${entriesText(table, m, table.row(m))}`;
+    if (model.goal) yield `\n${sketchOf(table, m)}`;
+  }
   yield `\nWith ${fewest > 1 ? `fewer than ${fewest} modules` : 'no module left'} the mission is lost.\n`;
 }

@@ -1,7 +1,7 @@
 /** A table as a picture of m against remaining time, with no more patches than a screen can show. */
 
 import type { Table } from '../table/table.js';
-import { describeClusters } from './show.js';
+import { describeClusters } from './clusters.js';
 
 const MOST_ROWS = 64;
 const MOST_COLUMNS = 120;

@@ -18,8 +18,8 @@ function digitsFor(probability: number, least: number): number {
 }
 
 /** Never shows 1 for what is less. */
-export function chance(probability: number): string {
-  return figure(probability, digitsFor(probability, 6));
+export function chance(probability: number, digits = 6): string {
+  return figure(probability, digitsFor(probability, digits));
 }
 
 /** Never shows 100% for what is less. */

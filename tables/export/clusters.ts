@@ -1,0 +1,7 @@
+import { type Configuration, runsOf } from '../model/system.js';
+
+/** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
+export function describeClusters(configuration: Configuration): string {
+  const ofClass = (i: number): string[] => runsOf(configuration, i).map(({ size, count }) => `${count}×${size}`);
+  return configuration.n.map((_, i) => ofClass(i).join(' ') || '-').join(' | ');
+}
