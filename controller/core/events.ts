@@ -123,6 +123,8 @@ export interface Entry extends Now {
 export interface Inheritance {
   /** Of the first configuration here. */
   readonly epoch: number;
+  /** The reward until then, if it is known. */
+  readonly earned?: number;
   /** They wait for an operator, unless `silent` or the estate says more. */
   readonly failed: readonly string[];
   /** Those of them that may rejoin. Only a replay can know. */
@@ -148,7 +150,6 @@ export interface Condition {
 /** What a checkpoint holds that a configuration does not. */
 export interface Estate {
   readonly conditions: readonly Condition[];
-  readonly earned: number;
   readonly transients: number;
   /** The oldest first. */
   readonly memories: readonly Memory[];

@@ -18,8 +18,8 @@ export interface Outcome {
   readonly decisions: readonly Decision[];
 }
 
-function briefOf({ epoch, remaining, cause, module, modules, m, j, n, rewardRate }: Decision): Brief {
-  return { epoch, remaining, cause, module, moduleCount: modules?.length ?? 0, m, j, n, rewardRate };
+function briefOf({ epoch, remaining, earned, cause, module, modules, m, j, n, rewardRate }: Decision): Brief {
+  return { epoch, remaining, earned, cause, module, moduleCount: modules?.length ?? 0, m, j, n, rewardRate };
 }
 
 /** `entry` holds an Opening, and nothing else. */

@@ -25,6 +25,9 @@ export const LOG_EVENTS = {
   decision: 'info',
   'mission-starved': 'error',
   'mission-crashed': 'error',
+  'goal-met': 'info',
+  'goal-out-of-reach': 'error',
+  'reward-assumed': 'warn',
   fault: 'warn',
   'fault-ignored': 'warn',
   'fault-unreadable': 'error',
@@ -103,8 +106,7 @@ export const ALARMS = {
   'standby-table-differs':
     "A standby's table is not the one being flown, so a takeover would change the strategy. Copy it, and send SIGHUP.",
   'standby-unfit': 'A standby could not take the mission over.',
-  'checkpoint-refused':
-    'No checkpoint can be left at the broker, so a takeover would lose fault ids, causes and reward.',
+  'checkpoint-refused': 'No checkpoint can be left at the broker, so a takeover would lose fault ids and causes.',
   'time-in-doubt':
     "A takeover had only two hosts' wall clocks to go by, and they were far apart, so the remaining time may be wrong. " +
     'Check it, and confirm it with: regroup ctl set-remaining',
@@ -126,6 +128,8 @@ export const ALARMS = {
   'fault-id-reused':
     'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
     'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'goal-out-of-reach':
+    'The goal is out of reach: even with no more failures, the mission will earn too little to be paid.',
   'mission-starved': 'Too few modules are healthy to run.',
   'mission-crashed': 'A fatal fault has ended the mission.',
 } as const satisfies Partial<Record<LogEvent, string>>;

@@ -16,11 +16,11 @@ export function naming(modules: readonly string[]): string {
 }
 
 export function decisionLines(decision: Decision): LogLine[] {
-  const { epoch, state, cause, module, modules, remaining, m, j, n, r, rewardRate } = decision;
+  const { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate } = decision;
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
   const message = `Epoch ${epoch}: ${state} with m = ${m}, j = ${j}, after ${cause}${subject}.`;
   const lines: LogLine[] = [
-    ['decision', message, { epoch, state, cause, module, modules, remaining, m, j, n, r, rewardRate }],
+    ['decision', message, { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate }],
   ];
   if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules are too few to run.`]);
   if (state === 'crashed') lines.push(['mission-crashed', `A fatal fault of ${module} has ended the mission.`]);

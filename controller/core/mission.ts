@@ -3,6 +3,7 @@
  * time (active reconfiguration), and changes row when m changes (passive). Time is an argument, in the model's unit.
  * The live controller, recovery and replay all make their decisions here.
  */
+import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import { endsMission, type HealthEvent, type Inheritance, type MissionEvent } from './events.js';
 import { isFatal, isOut, learn, startingHealth } from './health.js';
@@ -16,14 +17,14 @@ const BY_GRAVITY = ['fault', 'silence', 'restore', 'rejoin'] as const;
 
 function lookUp(
   { table, health, remaining }: Pick<Mission, 'table' | 'health' | 'remaining'>,
-  epoch: number,
+  { epoch, earned }: Pick<Decision, 'epoch' | 'earned'>,
   previous: readonly Cluster[],
   { cause, module, modules, losses = 0, isCrash }: Occasion,
 ): Decision {
   const healthy: string[] = [];
   const failed: string[] = [];
   for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
-  const entry = table.lookup(healthy.length, remaining);
+  const entry = table.lookup(healthy.length, remaining, earned);
   const names = table.model.classes.map((taskClass) => taskClass.name);
   const none = names.map(() => 0);
   const flown = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
@@ -36,7 +37,8 @@ function lookUp(
     modules,
     losses,
     remaining,
-    nextSwitch: entry.j > 1 && !isCrash ? entry.from : null,
+    earned,
+    nextSwitch: entry.from > 0 && !isCrash ? entry.from : null,
     m: entry.m,
     j: entry.j,
     n: flown.n,
@@ -53,11 +55,8 @@ function lookUp(
 export function startMission(table: Table, remaining = table.system.missionTime, inheritance?: Inheritance): Mission {
   const start = { table, remaining, health: startingHealth(inheritance) };
   const cause = inheritance ? 'adopt' : 'start';
-  return {
-    ...start,
-    earned: 0,
-    current: lookUp(start, inheritance?.epoch ?? 1, inheritance?.clusters ?? [], { cause }),
-  };
+  const { epoch = 1, earned = 0, clusters = [] } = inheritance ?? {};
+  return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }) };
 }
 
 export function isOver(mission: Mission): boolean {
@@ -71,8 +70,8 @@ export function deadlineOf(mission: Mission): number | undefined {
 
 /** Earned from the start down to `remaining`, which must not be past the deadline. */
 export function rewardAt(mission: Mission, remaining: number): number {
-  const { earned, current } = mission;
-  return earned + (isOver(mission) ? 0 : current.rewardRate * (current.remaining - remaining));
+  const { earned, rewardRate, remaining: since } = mission.current;
+  return isOver(mission) ? earned : tidy(earned + rewardRate * (since - remaining));
 }
 
 /** Why the mission cannot go on with `table`, if it cannot. */
@@ -163,9 +162,9 @@ export class Batch {
 
   #decide(occasion: Occasion, remaining = this.#mission.remaining, epoch = 0): void {
     const mission = this.#mission;
-    mission.earned = rewardAt(mission, mission.remaining);
+    const next = { epoch: Math.max(epoch, mission.current.epoch + 1), earned: rewardAt(mission, mission.remaining) };
     mission.remaining = remaining;
-    mission.current = lookUp(mission, Math.max(epoch, mission.current.epoch + 1), mission.current.clusters, occasion);
+    mission.current = lookUp(mission, next, mission.current.clusters, occasion);
     this.#decisions.push(mission.current);
   }
 
@@ -173,12 +172,12 @@ export class Batch {
   #end(): void {
     const mission = this.#mission;
     const { epoch, state } = mission.current;
-    mission.earned = rewardAt(mission, 0);
     const ending = { cause: 'end', module: undefined, modules: undefined, losses: 0, remaining: 0 } as const;
     mission.current = {
       ...mission.current,
       ...ending,
       epoch: epoch + 1,
+      earned: rewardAt(mission, 0),
       state: state === 'running' ? 'complete' : state,
     };
     this.#decisions.push(mission.current);

@@ -33,6 +33,8 @@ export interface Decision extends Placement {
   /** How many failures it answers. */
   readonly losses: number;
   readonly remaining: number;
+  /** The reward of the whole mission until then. */
+  readonly earned: number;
   /** The remaining time at which this entry gives way, if it does. */
   readonly nextSwitch: number | null;
   readonly m: number;
@@ -50,6 +52,8 @@ export interface Decision extends Placement {
 export interface Brief
   extends Pick<Decision, 'epoch' | 'remaining' | 'cause' | 'module' | 'm' | 'j' | 'n' | 'rewardRate'> {
   readonly moduleCount: number;
+  /** Older snapshots do not have it. */
+  readonly earned?: number;
 }
 
 /** What the paper's rule needs. The replay of a log with no clock has only this much. */
@@ -58,8 +62,6 @@ export interface Mission {
   remaining: number;
   readonly health: Health;
   current: Decision;
-  /** Before the current decision. */
-  earned: number;
 }
 
 export interface Flight extends Mission {
@@ -118,6 +120,8 @@ export interface ControllerState {
   readonly roster: Roster;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
+  /** Whether the log has been told that the goal's target is earned. */
+  isGoalMet?: boolean;
   /** Given if the broker has several nodes. */
   nodes?: NodeReport;
   /** The flight's, and any other stranger that has been heard to hold a role from another mission. */

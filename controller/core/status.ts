@@ -1,5 +1,6 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 import { readingOf } from './checkpoint.js';
+import { type GoalStanding, goalStandingAt } from './goal.js';
 import { isOnlySilent } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
@@ -23,6 +24,7 @@ export interface Standing {
   readonly table: string;
   readonly missionTime: number;
   readonly reward: number;
+  readonly goal?: GoalStanding;
   readonly transients: number;
   readonly listening: boolean;
   readonly silent: string[];
@@ -88,6 +90,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     table: flight.tableId,
     missionTime: model.missionTime,
     reward: rewardAt(flight, remaining),
+    goal: goalStandingAt(flight, remaining),
     transients: flight.health.transients,
     listening: judge.isListening(nowMs),
     silent: flight.current.failed.filter((module) => isOnlySilent(flight.health, module)),

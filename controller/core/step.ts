@@ -10,6 +10,7 @@ import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry } from './flight.js';
+import { assumedRewardLines, reviewGoal } from './goal.js';
 import { isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger } from './hearing.js';
 import { type Answer, type Delivery, type Input, REJECTIONS, type Rejected, type RequestInput } from './inputs.js';
@@ -48,6 +49,8 @@ class Turn {
   readonly #remaining: number;
   /** Defined in the first step of a process that resumes. */
   readonly #downtimeMs: number | undefined;
+  /** The decision that was in force before this step. */
+  readonly #held: Decision;
   readonly #requests: AnsweredRequest[] = [];
   readonly #answers: Answer[] = [];
   #entry: OpenEntry | undefined;
@@ -58,6 +61,7 @@ class Turn {
     const { flight } = state;
     this.#state = state;
     this.#now = now;
+    this.#held = flight.current;
     this.#downtimeMs = resumption && downtimeMsOf(flight.clock, resumption.boot, now);
     this.#remaining = remainingAfter(
       flight,
@@ -155,6 +159,10 @@ class Turn {
     if (this.#isReviewDue) {
       effects.lines.push(...reviewModuleAlarms(state));
       for (const change of peerTroubles(state)) this.take(change);
+    }
+    if (this.#isReviewDue || effects.decided.length > 0) {
+      const { remaining } = readingOf(state.flight, nowMs);
+      for (const change of reviewGoal(state, remaining, effects.lines)) this.take(change);
     }
     this.#answer();
     this.#probe();
@@ -303,7 +311,7 @@ class Turn {
     state.notedMs = nowMs;
     this.#effects.record = record;
     state.outbox.checkpoints?.follow(record);
-    if (this.#downtimeMs !== undefined) this.#resumed(this.#downtimeMs);
+    if (this.#downtimeMs !== undefined) this.#resumed(this.#downtimeMs, record.decisions);
     for (const decision of record.decisions) {
       const lateMs = latenessMsOf(flight, decision, this.#remaining);
       this.#announce(decision, this.#downtimeMs === undefined ? lateMs : undefined);
@@ -318,13 +326,14 @@ class Turn {
     }
   }
 
-  #resumed(downtimeMs: number): void {
+  #resumed(downtimeMs: number, decisions: readonly Decision[]): void {
     const { flight } = this.#state;
     const { mission, current, remaining } = flight;
     this.#recallRejoins();
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
     const fields = { mission, epoch: current.epoch, remaining, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
     this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));
+    this.#effects.lines.push(...assumedRewardLines(flight, this.#held, decisions, this.#remaining));
   }
 
   /** A status shows the state after the whole batch. It promises nothing, so it never waits for a checkpoint. */

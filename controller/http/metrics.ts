@@ -10,7 +10,7 @@ import type { Status } from '../protocol/schemas.js';
 
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
 
-const GAUGES: Record<string, [help: string, read: (status: Status) => number]> = {
+const GAUGES: Record<string, [help: string, read: (status: Status) => number | undefined]> = {
   remaining_seconds: ['Mission time left.', (s) => (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000],
   healthy_modules: ['Healthy modules: the row m of the table.', (s) => s.m],
   failed_modules: ['Modules that are reported faulty, or silent.', (s) => s.failed.length],
@@ -19,6 +19,8 @@ const GAUGES: Record<string, [help: string, read: (status: Status) => number]> =
   reward_rate: ["Reward per unit of the model's time.", (s) => s.rewardRate ?? 0],
   crash_probability: ['The chance that the next failure is fatal.', (s) => s.crashProbability ?? 0],
   reward: ['Reward earned so far in this mission.', (s) => s.reward],
+  goal_target: ['With a goal: the least reward that pays the most.', (s) => s.goal?.target],
+  goal_reach: ['With a goal: the most that can have been earned at the end.', (s) => s.goal?.reach],
   transient_faults: ['Transient faults so far in this mission.', (s) => s.transients],
   suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
   unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
@@ -96,7 +98,10 @@ export class Metrics {
     gauge('listening', '1 while probes come back through the broker.').set(Number(listening));
     gauge('uptime_seconds', 'Since this process, and so each counter, started.').set(process.uptime());
     if (status) {
-      for (const [name, [help, read]] of Object.entries(GAUGES)) gauge(name, help).set(read(status));
+      for (const [name, [help, read]] of Object.entries(GAUGES)) {
+        const value = read(status);
+        if (value !== undefined) gauge(name, help).set(value);
+      }
       const states = gauge('state', "1 for the mission's state.", ['state']);
       for (const state of STATES) states.set({ state }, Number(state === status.state));
     }

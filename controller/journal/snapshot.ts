@@ -10,6 +10,8 @@ type Unlisted = Omit<Flight, 'table' | 'health' | 'assignments' | 'rejoined' | '
 
 export interface Snapshot extends Unlisted, Memory {
   readonly entries?: number;
+  /** Until the current decision, which in older snapshots does not hold it. */
+  readonly earned: number;
   readonly causes: [module: string, OutCause[]][];
   readonly flaps: [module: string, number][];
   readonly transients: number;
@@ -22,6 +24,7 @@ export interface Snapshot extends Unlisted, Memory {
 export function snapshotOf({ table: _, health, assignments, rejoined, doubts, handled, ...plain }: Flight): Snapshot {
   return {
     ...plain,
+    earned: plain.current.earned,
     ...memoryOf({ health, handled }),
     causes: Array.from(health.causes, ([module, causes]) => [module, [...causes]]),
     flaps: [...health.flaps],
@@ -33,10 +36,12 @@ export function snapshotOf({ table: _, health, assignments, rejoined, doubts, ha
 }
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
-  const { causes, flaps, faultIds, transients, rejoined, doubts, assignedIn, handled, refusals, ...plain } = snapshot;
+  const { earned, causes, flaps, faultIds, transients, rejoined, doubts, assignedIn, handled, refusals, ...plain } =
+    snapshot;
   const flight: Flight = {
     entries: 0,
     ...plain,
+    current: { ...plain.current, earned },
     table: tableOf(plain.tableId),
     health: {
       causes: new Map(causes.map(([module, list]) => [module, new Set(list)])),

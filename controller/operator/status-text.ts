@@ -1,6 +1,7 @@
 /** A status, for a terminal. */
 import { columns, figure } from '../../tables/io/format.js';
 import { printable } from '../../tables/io/input-error.js';
+import { wayToTarget } from '../protocol/goal-text.js';
 import type { Status } from '../protocol/schemas.js';
 
 export function statusText(status: Status): string {
@@ -21,6 +22,7 @@ export function statusText(status: Status): string {
     ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
     ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
     ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
+    ...(status.goal ? [['Goal', wayToTarget(status)]] : []),
     ...status.clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),
     ...Object.entries(lists).flatMap(([name, modules]) => (modules.length > 0 ? [[name, modules.join(' ')]] : [])),
     ...Object.entries(status.omitted ?? {}).map(([list, count]) => [

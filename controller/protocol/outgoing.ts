@@ -31,7 +31,7 @@ function configurationMessage(
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
-  const entry = { remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability };
+  const entry = { remaining, earned: decision.earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
   const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
   const at = new Date(wallMs).toISOString();
   return {
@@ -51,7 +51,7 @@ function configurationMessage(
 }
 
 export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {
-  return { ...configurationMessage(configuration, controller), ...present };
+  return { ...configurationMessage(configuration, controller), ...present, earned: present.reward };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */

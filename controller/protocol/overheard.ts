@@ -26,7 +26,9 @@ import type { Topics } from './topics.js';
 /** The last word on the mission: a checkpoint, or failing that a configuration. */
 export interface Legacy
   extends Retained,
-    Pick<ConfigurationMessage, 'remaining' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
+    Pick<ConfigurationMessage, 'remaining' | 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
+  /** Earned until `remaining`. The first release does not say. */
+  readonly reward?: number;
   readonly checkpoint?: CheckpointMessage;
 }
 
@@ -82,6 +84,8 @@ export class Overheard {
       cause,
       wallMs: Date.parse(at),
       remaining,
+      reward: configuration.earned,
+      rewardRate: configuration.rewardRate,
       speed,
       timeUnit,
       clusters,

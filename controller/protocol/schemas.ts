@@ -83,6 +83,7 @@ export const ConfigurationSchema = Type.Object({
   modules: Type.Optional(modules('All that went out or came back in this batch, whatever the cause.')),
   at: text('When it was decided, in ISO 8601.'),
   remaining: number("The mission time left at that moment, in the model's unit."),
+  earned: Type.Optional(number('The reward of the whole mission until that moment.')),
   timeUnit: Type.Optional(text("The model's unit.")),
   speed: Type.Optional(speed),
   nextSwitch: Type.Union([Type.Number(), Type.Null()], {
@@ -132,7 +133,20 @@ const StatusSchema = Type.Object({
   name: Type.Optional(text("The model's name.")),
   table,
   missionTime: number('The length of the mission.'),
-  reward: number('Earned so far, since the mission was started, or adopted without a checkpoint.'),
+  reward: number('Earned so far. It starts afresh if a mission is adopted from the first release.'),
+  earned: Type.Optional(number('The same.')),
+  goal: Type.Optional(
+    Type.Object(
+      {
+        target: number('The least reward that pays the most, less any survival reward.'),
+        needed: number('How much of that is still to be earned.'),
+        reach: number('The most that can have been earned at the end.'),
+        payoff: Type.Number({ description: 'What the reward so far pays, if the mission is not lost.' }),
+        mustSurvive: Type.Boolean(),
+      },
+      { description: 'Given if the table has a goal.' },
+    ),
+  ),
   transients: count('Transient faults so far.'),
   listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
   silent: modules('Those of the failed that are out only for silence.'),

@@ -74,26 +74,23 @@ function guessLine({ guessedMs = 0, isCounted }: Time): LogLine {
   return ['time-guessed', message, { guessedMs, isCounted }];
 }
 
-function estateOf(
-  checkpoint: CheckpointMessage,
-  overheard: Overheard,
-  remaining: number,
-  isLatest: boolean,
-  lines: LogLine[],
-): Estate {
-  const { term, reward, rewardRate, transients, conditions, spares, assignedIn } = checkpoint;
+function estateOf(checkpoint: CheckpointMessage, overheard: Overheard, isLatest: boolean, lines: LogLine[]): Estate {
+  const { term, transients, conditions, spares, assignedIn } = checkpoint;
   const memories = overheard.memoriesOf(checkpoint);
   if (!memories)
     lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
   const keepsSeats = isLatest && overheard.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
   return {
     conditions,
-    // The modules have gone on in the last configuration.
-    earned: reward + rewardRate * Math.max(0, checkpoint.remaining - remaining),
     transients,
     memories: memories ?? [checkpoint.news],
     seats: keepsSeats ? { spares, assignedIn } : undefined,
   };
+}
+
+/** The modules have gone on in the last configuration. */
+function earnedBy({ reward, rewardRate = 0, remaining: since }: Legacy, remaining: number): number | undefined {
+  return reward === undefined ? undefined : Math.max(0, reward + rewardRate * Math.max(0, since - remaining));
 }
 
 /** `misfitOf` must have found nothing. */
@@ -110,19 +107,22 @@ export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, s
     ]);
   }
   if (!checkpoint) {
-    const message =
-      'There is no checkpoint, so failed modules wait for restore, and fault ids and reward start afresh.';
-    lines.push(['checkpoint-missing', message]);
+    const lost = legacy.reward === undefined ? 'fault ids and reward' : 'fault ids';
+    lines.push([
+      'checkpoint-missing',
+      `There is no checkpoint, so failed modules wait for restore, and ${lost} start afresh.`,
+    ]);
   }
   const isUnlikely =
     guessedMs !== undefined &&
     !(guessedMs >= LIKELY_GAP_MS.least && guessedMs <= (time.isCounted ? LIKELY_GAP_MS.most : 0));
   const inheritance = {
     epoch: epoch + EPOCH_GAP,
+    earned: earnedBy(legacy, remaining),
     failed,
     clusters: numberedClusters(legacy),
     follows: checkpoint && { term: checkpoint.term, entries: checkpoint.entries },
-    estate: checkpoint && estateOf(checkpoint, overheard, remaining, epoch === legacy.epoch, lines),
+    estate: checkpoint && estateOf(checkpoint, overheard, epoch === legacy.epoch, lines),
     timeSetIn: guessedMs === undefined && speed === legacy.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
   };

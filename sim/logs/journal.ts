@@ -23,14 +23,14 @@ export function tableBeside({ legs }: JournalLog, id: string): Table | undefined
 function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginning {
   if (!('snapshot' in first)) {
     const [{ mission, inheritance }] = first.events.filter((event) => event.type === 'open');
-    if (inheritance?.estate === undefined) return { mission, from: first.remaining, inheritance };
-    const { epoch, clusters, failed, estate } = inheritance;
+    if (inheritance?.earned === undefined) return { mission, from: first.remaining, inheritance };
+    const { epoch, earned, clusters, failed, estate } = inheritance;
     notes.push(
-      `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(estate.earned, 8)} that ` +
+      `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(earned, 8)} that ` +
         "was earned until then. For the whole mission, give every controller's state folder to replay.",
     );
-    const silent = estate.conditions.flatMap(({ module, out }) => (out?.join() === 'silence' ? module : []));
-    return { mission, from: first.remaining, inheritance: { epoch, clusters, failed, silent } };
+    const silent = estate?.conditions.flatMap(({ module, out }) => (out?.join() === 'silence' ? module : []));
+    return { mission, from: first.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
   }
   const { mission, current, causes, earned } = first.snapshot;
   const { epoch, clusters, failed } = current;
@@ -39,7 +39,7 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
       `It leaves out the reward of ${figure(earned, 8)} that was earned until then.`,
   );
   const silent = causes.flatMap(([module, reasons]) => (reasons.join() === 'silence' ? module : []));
-  return { mission, from: current.remaining, inheritance: { epoch, clusters, failed, silent } };
+  return { mission, from: current.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
 }
 
 export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Notes): EventLog & { tables: string[] } {

@@ -77,8 +77,7 @@ test('a version 1 checkpoint is read whole', () => {
   const flight = successorTo(published, paperTable, Date.UTC(2031, 4, 4, 0, 0, 30));
   expect(flight).toMatchObject({
     mission: 'test',
-    earned: expect.closeTo(0.025, 2),
-    current: { failed: ['m1', 'm3'] },
+    current: { earned: expect.closeTo(0.025, 2), failed: ['m1', 'm3'] },
   });
   expect(
     [...flight.health.causes, ...flight.doubts].map(([id, why]) => `${id} ${typeof why === 'string' ? why : [...why]}`),

@@ -125,7 +125,7 @@ describe('a snapshot', () => {
     desk.batch(request('restore', { module: 'm2' }));
     expect(recover(desk.disk, desk.tableOf).work).toBe(0);
     desk.restart().batch(fault('m2', { id: 'ecc' }));
-    expect(desk.flight).toMatchObject({ earned: 3, current: { failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
+    expect(desk.flight).toMatchObject({ current: { earned: 3, failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
   });
 
   test.each([

@@ -127,7 +127,11 @@ test(
     beat(paperTable.moduleIds, 40);
     const folder = desk.saveAs(box.path('state'));
     const whole = replay(paperTable, folder);
-    expect(whole).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(desk.flight.earned, 9) });
+    expect(whole).toMatchObject({
+      verified: true,
+      warnings: [],
+      reward: expect.closeTo(desk.flight.current.earned, 9),
+    });
     expect(whole.decisions.map(({ epoch }) => epoch)).toEqual(whole.decisions.map((_, k) => k + 1));
     expect(whole.decisions.at(-1)).toMatchObject({ cause: 'rejoin', m: 12 });
 

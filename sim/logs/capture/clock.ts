@@ -30,11 +30,12 @@ export class CaptureClock {
   readonly #decisions = new Map<string, { decided: Decided; isOut: boolean; timeMs: number }>();
 
   constructor(first: ConfigurationMessage, timeMs: number, isRetained: boolean) {
-    const { mission, epoch, failed, cause } = first;
+    const { mission, epoch, earned, failed, cause } = first;
     this.mission = mission;
     this.#first = this.#latest = first;
     this.#latestMs = isRetained ? Date.parse(first.at) : timeMs;
-    this.inheritance = cause === 'start' ? undefined : { epoch, failed, silent: [], clusters: numberedClusters(first) };
+    this.inheritance =
+      cause === 'start' ? undefined : { epoch, earned, failed, silent: [], clusters: numberedClusters(first) };
   }
 
   get flown(): EventLog['flown'] {

@@ -1,0 +1,80 @@
+/** How a mission stands with its table's goal, and what an operator is told of that. */
+import { figure, tidy } from '../../tables/io/format.js';
+import { hasReached } from '../../tables/model/payoff.js';
+import { mostToEarn } from '../../tables/table/reach.js';
+import type { Input } from './inputs.js';
+import type { LogLine } from './log-events.js';
+import { isOver, rewardAt } from './mission.js';
+import type { ControllerState, Decision, Mission } from './state.js';
+
+export interface GoalStanding {
+  readonly target: number;
+  readonly needed: number;
+  readonly reach: number;
+  readonly payoff: number;
+  readonly mustSurvive: boolean;
+}
+
+/** Undefined if the table has no goal. `remaining` must not be past the deadline. */
+function outlookAt(mission: Mission, remaining: number): (GoalStanding & { isOutOfReach: boolean }) | undefined {
+  const { system, goalMap } = mission.table;
+  const { payoff, survivalReward } = system;
+  if (payoff === undefined || goalMap === undefined) return undefined;
+  const { m, state } = mission.current;
+  const earned = rewardAt(mission, remaining);
+  const isLost = isOver(mission) && state !== 'complete';
+  const { reward, canSurvive } = mostToEarn(system, goalMap, m, isOver(mission) ? 0 : remaining);
+  const target = Math.max(0, payoff.target - survivalReward);
+  return {
+    target,
+    needed: hasReached(earned + survivalReward, payoff.target) ? 0 : tidy(target - earned),
+    reach: tidy(earned + reward),
+    payoff: payoff.of(earned, !isLost),
+    mustSurvive: payoff.mustSurvive,
+    // A mission that is starved has an alarm of its own, and may yet be restored.
+    isOutOfReach:
+      state === 'running' && payoff.least < payoff.most && payoff.of(earned + reward, canSurvive) === payoff.least,
+  };
+}
+
+export function goalStandingAt(mission: Mission, remaining: number): GoalStanding | undefined {
+  const outlook = outlookAt(mission, remaining);
+  if (outlook === undefined) return undefined;
+  const { isOutOfReach: _, ...standing } = outlook;
+  return standing;
+}
+
+/** Says when the target is earned, and returns the change in the alarm, if there is one. */
+export function reviewGoal(state: ControllerState, remaining: number, lines: LogLine[]): Input[] {
+  const outlook = outlookAt(state.flight, remaining);
+  const isMet = outlook?.needed === 0;
+  if (isMet && !state.isGoalMet) {
+    const { target, mustSurvive } = outlook;
+    const rest = mustSurvive && !isOver(state.flight) ? ' The mission has yet to be survived.' : '';
+    lines.push(['goal-met', `The target of ${figure(target, 9)} has been earned.${rest}`, { target }]);
+  }
+  state.isGoalMet = isMet;
+  const alarm = 'goal-out-of-reach';
+  const isRaised = outlook?.isOutOfReach === true;
+  return isRaised === state.troubles.has(alarm) ? [] : [{ type: 'trouble', alarm, isRaised }];
+}
+
+/**
+ * Switches that fell due while no controller ran are made at their own times, as a replay makes them. But the modules
+ * went on as they were last told, in `held`, and a goal is flown by what has been earned.
+ */
+export function assumedRewardLines(
+  mission: Mission,
+  held: Decision,
+  made: readonly Decision[],
+  now: number,
+): LogLine[] {
+  const last = made.findLast(({ cause }) => cause === 'switch-time');
+  if (mission.table.goalMap === undefined || last === undefined) return [];
+  const assumed = last.earned + last.rewardRate * (last.remaining - now);
+  const excess = tidy(assumed - held.earned - held.rewardRate * (held.remaining - now));
+  const message =
+    'Switches fell due while the controller was down, and the reward counts them as made. If the modules went on as ' +
+    `they were, they earned ${figure(Math.abs(excess))} ${excess > 0 ? 'less' : 'more'}.`;
+  return [['reward-assumed', message, { excess }]];
+}

@@ -1,0 +1,12 @@
+import { figure } from '../../tables/io/format.js';
+import type { Status } from './schemas.js';
+
+/** The way to a goal's target, as `ctl status` and the status page say it. */
+export function wayToTarget({ goal, reward, state }: Status): string {
+  if (goal === undefined) return '';
+  const { target, needed, reach, mustSurvive } = goal;
+  const [whole, left, most] = [target, needed, reach].map((amount) => figure(amount, 5));
+  if (needed > 0) return `${left} short of ${whole}${reach > reward ? `; the total can still reach ${most}` : ''}`;
+  if (!mustSurvive || state === 'complete') return `${whole} is earned`;
+  return `${whole} is earned, but the mission ${state === 'running' ? 'must also survive' : 'is lost'}`;
+}
