@@ -2,16 +2,17 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
+import type { Table } from '../../tables/table/table.js';
 import type { Flight } from '../core/state.js';
 import type { Onlooking } from '../core/status.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
 import { Metrics } from './metrics.js';
-import type { Snapshot } from './page/snapshot.js';
+import type { Picture, Snapshot } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
 interface Flying {
-  readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent'>;
+  readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent' | 'current'>;
   readonly isJournalWritable: boolean;
   status(): Status;
 }
@@ -42,6 +43,13 @@ function snapshot({ flying, onlooking }: Observed): Snapshot {
   return { status: flying?.status(), onlooking, recent: flying?.flight.recent ?? [] };
 }
 
+/** A goal has a map for each m. */
+async function pictureOf(table: Table, m: number): Promise<Picture> {
+  return table.goalMap
+    ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, m)
+    : strategyMap(table);
+}
+
 /** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
 function isForeignName({ headers }: IncomingMessage): boolean {
   const name = (headers.host ?? 'localhost').replace(/:\d*$/, '').replace(/^\[|\]$/g, '');
@@ -53,7 +61,7 @@ export async function startHttp(
   observed: Observed,
 ): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
   const metrics = new Metrics();
-  let map = { tableId: '', json: '[]' };
+  let map = { key: '', json: '[]' };
 
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
@@ -68,9 +76,10 @@ export async function startHttp(
       case '/page/snapshot.json':
         return [200, JSON_TYPE, JSON.stringify(snapshot(observed))];
       case '/page/map.json':
-        if (controller && controller.flight.tableId !== map.tableId) {
-          const { tableId, table } = controller.flight;
-          map = { tableId, json: JSON.stringify(strategyMap(table)) };
+        if (controller) {
+          const { tableId, table, current } = controller.flight;
+          const key = table.goalMap ? `${tableId} ${current.m}` : tableId;
+          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(table, current.m)) };
         }
         return [200, JSON_TYPE, map.json];
       default:

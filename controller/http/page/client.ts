@@ -1,11 +1,12 @@
 /** The status page's script. Names enter the page only as text nodes. */
 
-import type { Patch } from '../../../tables/export/strategy-map.js';
 import { andMore, figure, percent } from '../../../tables/io/format.js';
 import { MS_PER_UNIT, type TimeUnit } from '../../../tables/io/time.js';
+import { wayToTarget } from '../../protocol/goal-text.js';
 import type { Status } from '../../protocol/schemas.js';
+import { drawGoalMap } from './goal-map.js';
 import { drawMap } from './map.js';
-import type { Snapshot } from './snapshot.js';
+import type { Picture, Snapshot } from './snapshot.js';
 
 const POLL_MS = 500;
 const PATIENCE_MS = 2000;
@@ -101,7 +102,29 @@ function controllers({ status, onlooking }: Snapshot): string {
   return status ? `Flown by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
 }
 
-let map: { key: string; mark(status: Status): void } | undefined;
+function showGoal(status: Status): void {
+  const { goal } = status;
+  document.body.classList.toggle('goal', goal !== undefined);
+  if (goal === undefined) return;
+  byId('way').textContent = wayToTarget(status);
+  byId('progress').setAttribute('value', String(goal.needed > 0 ? 1 - goal.needed / goal.target : 1));
+}
+
+let map: { key: string; mark(status: Status, recent: Snapshot['recent']): void } | undefined;
+
+async function showMap(status: Status, { recent }: Snapshot): Promise<void> {
+  const svg = byId('map');
+  const keyOf = (m: number | undefined): string => `${status.table} ${m} ${svg.clientWidth}`;
+  if (map?.key !== keyOf(status.goal && status.m)) {
+    // By now the controller may be in another row, so the picture says which it shows.
+    const picture = await fetchJson<Picture>('map');
+    map = Array.isArray(picture)
+      ? { key: keyOf(undefined), mark: drawMap(svg, picture, status) }
+      : { key: keyOf(picture.m), mark: drawGoalMap(svg, picture, status) };
+    byId('row').textContent = Array.isArray(picture) ? '' : ` for m = ${picture.m}`;
+  }
+  map.mark(status, recent);
+}
 
 async function refresh(): Promise<void> {
   const snapshot = await fetchJson<Snapshot>('snapshot');
@@ -124,9 +147,8 @@ async function refresh(): Promise<void> {
   show('figures', figures(status));
   show('clusters', modules(status));
   show('decisions', decisions(snapshot));
-  const key = `${status.table} ${byId('map').clientWidth}`;
-  if (map?.key !== key) map = { key, mark: drawMap(byId('map'), await fetchJson<Patch[]>('map'), status) };
-  map.mark(status);
+  showGoal(status);
+  await showMap(status, snapshot);
 }
 
 for (let heardAt = new Date(); ; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {

@@ -1,3 +1,5 @@
+import type { GoalPicture } from '../../../tables/export/goal-picture.js';
+import type { Patch } from '../../../tables/export/strategy-map.js';
 import type { Brief } from '../../core/state.js';
 import type { Onlooking } from '../../core/status.js';
 import type { Status } from '../../protocol/schemas.js';
@@ -10,3 +12,6 @@ export interface Snapshot {
   readonly onlooking?: Onlooking;
   readonly recent: readonly Brief[];
 }
+
+/** The whole table, or with a goal its map for the present m. */
+export type Picture = Patch[] | GoalPicture;
