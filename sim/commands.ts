@@ -62,7 +62,7 @@ async function replayLog(
     replayInField(table, logs, { ...flags, ...readOptionsOf(flags), progress }),
   );
   if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(field, result));
-  print(result, flags, replayText);
+  print(result, flags, () => replayText(result, table.model.goal));
   if (result.firstDifference)
     throw new Error(`the journal differs from its replay at epoch ${result.firstDifference.epoch}.`);
 }
@@ -75,7 +75,7 @@ async function simulateTable(path: string, flags: SimulateOptions & OutputFlags)
     const { decisions } = fly(table, drawCourse(table, flags)).history;
     writeReport(flags.report, (await import('./report/report.js')).simulationReport(field, result, decisions));
   }
-  print(result, flags, simulationText);
+  print(result, flags, () => simulationText(result, table.model.goal));
 }
 
 function estimateRates(log: string, flags: EstimateOptions & ReadFlags & OutputFlags): void {

@@ -1,5 +1,6 @@
 /** What operators do without a table, for comparison. */
 import { InputError } from '../../tables/io/input-error.js';
+import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import type { Figures } from '../../tables/table/table.js';
 import { Draft } from '../solve/draft.js';
@@ -7,14 +8,16 @@ import { evaluateSchedule } from '../solve/evaluate.js';
 import type { Problem } from '../solve/problem.js';
 import { solveOnFailure } from './on-failure.js';
 
-export type StrategyName = 'optimal' | 'on-failure' | 'max-reward' | 'max-safety';
+export type StrategyName = 'optimal' | 'ordinary' | 'on-failure' | 'max-reward' | 'max-safety';
 
 export interface Contender {
   readonly name: StrategyName;
   readonly schedule: Schedule;
   /** If so, an entry is kept until m changes, whatever switch times pass. */
   readonly isPassive: boolean;
-  readonly figures: Figures;
+  /** If given, this is flown, and not the schedule. */
+  readonly goalMap?: GoalMap;
+  readonly figures: Figures & { readonly expectedPayoff?: number };
 }
 
 export interface Omission {

@@ -1,6 +1,7 @@
 /** A table and the baselines that it is measured against. */
 import { baselinesOf, type Contender, type Omission } from '../../planner/baselines/baselines.js';
 import { exactHulls } from '../../planner/hulls/exact-hulls.js';
+import { evaluateSchedule } from '../../planner/solve/evaluate.js';
 import { type Problem, problemOf } from '../../planner/solve/problem.js';
 import type { Progress } from '../../tables/io/progress.js';
 import { scheduleOf } from '../../tables/table/schedule.js';
@@ -16,17 +17,17 @@ export interface Field {
 }
 
 export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Field {
-  const { system, strategy, summary } = table;
-  const optimal: Contender = {
-    name: 'optimal',
-    schedule: scheduleOf(system, strategy),
-    isPassive: false,
-    figures: summary,
-  };
-  if (options.baselines === false) return { table, problem: undefined, contenders: [optimal], omitted: [] };
+  const { system, strategy, summary, goalMap } = table;
+  const schedule = scheduleOf(system, strategy);
+  const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: summary }];
+  if (options.baselines === false) return { table, problem: undefined, contenders, omitted: [] };
+  if (goalMap) {
+    const figures = { ...evaluateSchedule(system, schedule), expectedPayoff: summary.ordinaryPayoff };
+    contenders.push({ name: 'ordinary', schedule, isPassive: false, figures });
+  }
   const problem = problemOf(system, exactHulls, options.progress);
   const { baselines, omitted } = baselinesOf(problem);
-  return { table, problem, contenders: [optimal, ...baselines], omitted };
+  return { table, problem, contenders: [...contenders, ...baselines], omitted };
 }
 
 export function omissionNotes({ omitted }: Field): string[] {

@@ -1,12 +1,13 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import type { StrategyName } from '../../planner/baselines/baselines.js';
+import { Random } from '../../planner/solve/random.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Course } from '../replay/history.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
-import { Flyer } from './flyer.js';
-import { Random } from '../../planner/solve/random.js';
+import { flyerOf } from './flyer.js';
+import { type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {
@@ -20,21 +21,17 @@ export interface SimulateOptions extends WorldOptions {
   progress?: (stage: string, fraction: number) => void;
 }
 
-export interface SimulatedStrategy {
+export interface SimulatedStrategy extends Tallied {
   readonly name: StrategyName;
-  readonly meanReward: number;
-  readonly standardError: number;
-  readonly survival: number;
-  readonly survivalStandardError: number;
-  /** Of the reward, over at most the first million missions. */
-  readonly quantiles: Readonly<Record<'p5' | 'p25' | 'p50' | 'p75' | 'p95', number>>;
-  /** The planner's figures, which hold for the model as written. */
-  readonly exact: { readonly expectedReward: number; readonly survival: number };
+  /** The planner's figures, which hold for the model as written. Of the baselines, only `ordinary` has a payoff. */
+  readonly exact: { readonly expectedReward: number; readonly survival: number; readonly expectedPayoff?: number };
 }
 
 export interface Simulation {
   readonly missions: number;
   readonly seed: number;
+  /** The table's own, if it has a goal. */
+  readonly expectedPayoff?: number;
   readonly strategies: readonly SimulatedStrategy[];
   readonly notes: readonly string[];
 }
@@ -45,53 +42,14 @@ export const RANGES = {
   failureScale: [0, 1e6],
   weibullShape: [0.1, 100],
 } as const;
-const MOST_KEPT_REWARDS = 1_000_000;
 const MOST_FAILURES_A_MISSION = 1e7;
-
-class Tally {
-  readonly flyer: Flyer;
-  isAlive = true;
-
-  readonly #kept: Float64Array;
-  #count = 0;
-  #mean = 0;
-  #squares = 0;
-  #survivors = 0;
-
-  constructor(flyer: Flyer, missions: number) {
-    this.flyer = flyer;
-    this.#kept = new Float64Array(Math.min(missions, MOST_KEPT_REWARDS));
-  }
-
-  record(hasSurvived: boolean): void {
-    const { reward } = this.flyer;
-    if (this.#count < this.#kept.length) this.#kept[this.#count] = reward;
-    const deviation = reward - this.#mean;
-    this.#mean += deviation / ++this.#count;
-    this.#squares += deviation * (reward - this.#mean);
-    if (hasSurvived) this.#survivors++;
-  }
-
-  summary(): Omit<SimulatedStrategy, 'name' | 'exact'> {
-    const count = this.#count;
-    const sorted = this.#kept.sort();
-    const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1];
-    const survival = this.#survivors / count;
-    return {
-      meanReward: this.#mean,
-      standardError: Math.sqrt(this.#squares / (count - 1) / count),
-      survival,
-      survivalStandardError: Math.sqrt((survival * (1 - survival)) / count),
-      quantiles: { p5: at(0.05), p25: at(0.25), p50: at(0.5), p75: at(0.75), p95: at(0.95) },
-    };
-  }
-}
 
 function flyMission(world: World, random: Random, tallies: readonly Tally[]): void {
   world.start();
   for (const tally of tallies) {
     tally.isAlive = true;
-    tally.flyer.start(world.m, world.remaining);
+    tally.flyer.reward = 0;
+    tally.flyer.enter(world.m, world.remaining);
   }
   for (let alive = tallies.length; alive > 0; ) {
     const happening = world.next();
@@ -136,18 +94,23 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
   const field = fieldOf(table, options);
   const random = new Random(seed);
   const world = new World(table.system, random, options);
-  const tallies = field.contenders.map((contender) => new Tally(new Flyer(contender), missions));
+  const tallies = field.contenders.map((contender) => new Tally(flyerOf(contender), missions, table.system.payoff));
   for (let flown = 0; flown < missions; flown++) {
     if (flown % 256 === 0) progress?.('simulating', flown / missions);
     flyMission(world, random, tallies);
   }
-  const strategies = field.contenders.map(({ name, figures: { expectedReward, survival } }, k) => ({
+  const strategies = field.contenders.map(({ name, figures: { expectedReward, survival, expectedPayoff } }, k) => ({
     name,
     ...tallies[k].summary(),
-    exact: { expectedReward, survival },
+    exact: { expectedReward, survival, ...(expectedPayoff !== undefined && { expectedPayoff }) },
   }));
   const notes = omissionNotes(field);
-  if (table.system.survivalReward > 0 || table.summary.minSurvival !== undefined) {
+  const { expectedPayoff } = table.summary;
+  if (expectedPayoff !== undefined) {
+    notes.push(
+      'This table is planned for its payoff, so a baseline may earn more reward. The ordinary table has no goal.',
+    );
+  } else if (table.system.survivalReward > 0 || table.summary.minSurvival !== undefined) {
     notes.push('This table also pays for survival, which these rewards leave out. So a baseline may earn more.');
   }
   if (failureScale !== 1 || weibullShape !== 1) {
@@ -155,7 +118,10 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
       `This world has a failure scale of ${failureScale} and a Weibull shape of ${weibullShape}. The exact figures are the model's.`,
     );
   }
-  return { field, result: { missions, seed, strategies, notes } };
+  return {
+    field,
+    result: { missions, seed, ...(expectedPayoff !== undefined && { expectedPayoff }), strategies, notes },
+  };
 }
 
 export function simulate(table: Table, options: SimulateOptions = {}): Simulation {

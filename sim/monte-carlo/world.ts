@@ -3,9 +3,9 @@
  * the strategy, and all strategies can meet the very same ones.
  */
 import FlatQueue from 'flatqueue';
+import type { Random } from '../../planner/solve/random.js';
 import type { System } from '../../tables/model/system.js';
 import { logGamma } from '../estimate/statistics.js';
-import type { Random } from '../../planner/solve/random.js';
 
 export interface WorldOptions {
   /** Multiplies every failure rate of the model. */

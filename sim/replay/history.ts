@@ -7,6 +7,7 @@ import {
   type MissionEvent,
   startMission,
 } from '../../controller/for-sim/mission.js';
+import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 
 export interface ReplayedDecision
@@ -23,7 +24,9 @@ export class History {
   readonly losses: number[] = [];
 
   get reward(): number {
-    return this.decisions.reduce((sum, { rewardRate, remaining, until }) => sum + rewardRate * (remaining - until), 0);
+    return tidy(
+      this.decisions.reduce((sum, { rewardRate, remaining, until }) => sum + rewardRate * (remaining - until), 0),
+    );
   }
 
   /** Takes the decisions that were made as time ran down to `now`, and at that moment. */
@@ -37,6 +40,7 @@ export class History {
       const {
         epoch,
         remaining,
+        earned,
         state,
         cause,
         module,
@@ -63,6 +67,7 @@ export class History {
         ...(decision.sizes && { sizes: decision.sizes }),
         rewardRate,
         crashProbability,
+        earned,
         epoch,
         state,
         until: remaining,

@@ -1,7 +1,7 @@
 /** A recorded mission, flown again through the controller's own core. */
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
-import type { State } from '../../controller/for-sim/mission.js';
+import { endsMission, type State } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
@@ -13,7 +13,7 @@ import { ModuleIds } from '../logs/module-ids.js';
 import { Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
 import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
-import { Flyer } from '../monte-carlo/flyer.js';
+import { flyerOf } from '../monte-carlo/flyer.js';
 import { courseOf } from './course.js';
 import { fly, History, type ReplayedDecision } from './history.js';
 
@@ -28,10 +28,12 @@ export interface ReplayOptions extends ReadOptions {
 
 export interface Replay {
   readonly reward: number;
+  /** With a goal, if the mission is over: what it pays. This counts any reward from before the replay's start. */
+  readonly payoff?: number;
   readonly outcome: State;
   readonly decisions: readonly ReplayedDecision[];
   /** What each would have earned had it survived these failures, and its chance of that. */
-  readonly strategies: readonly { name: StrategyName; reward: number; survival: number }[];
+  readonly strategies: readonly { name: StrategyName; reward: number; survival: number; payoff?: number }[];
   /** For a journal with its own table: whether every recorded decision is what the core decides now. */
   readonly verified?: boolean;
   readonly firstDifference?: { readonly epoch: number; readonly recorded?: object; readonly replayed?: object };
@@ -82,7 +84,7 @@ function survivalOf({ decisions, losses }: History, crashProbabilities: readonly
 
 function scoreOf(contender: Contender, history: History): { reward: number; survival: number } {
   const { decisions } = history;
-  const flyer = new Flyer(contender);
+  const flyer = flyerOf(contender);
   const crashProbabilities = decisions.map(({ m, cause, remaining, until }, k) => {
     if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
     flyer.flyTo(until);
@@ -117,13 +119,22 @@ export function replayInField(
       decisions.map((decision) => decision.crashProbability),
     ),
   };
-  const strategies = field.contenders.map((c) => ({
-    name: c.name,
-    ...(c.name === 'optimal' ? own : scoreOf(c, history)),
-  }));
-  const outcome = decisions[decisions.length - 1].state;
+  const last = decisions[decisions.length - 1];
+  const outcome = last.state;
+  const payoffOf = (earned: number): { payoff?: number } => {
+    const { payoff } = table.system;
+    return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
+  };
+  const strategies = field.contenders.map((contender) => {
+    if (contender.name === 'optimal') return { name: contender.name, ...own, ...payoffOf(last.earned) };
+    const score = scoreOf(contender, history);
+    return { name: contender.name, ...score, ...payoffOf(decisions[0].earned + score.reward) };
+  });
   const remarks = { notes: [...notes.notes, ...omissionNotes(field)], warnings: notes.warnings };
-  return { field, result: { reward, outcome, decisions, strategies, ...verification, ...remarks } };
+  return {
+    field,
+    result: { reward, ...payoffOf(last.earned), outcome, decisions, strategies, ...verification, ...remarks },
+  };
 }
 
 /**

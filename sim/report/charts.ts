@@ -1,8 +1,9 @@
 /** The report's charts, drawn here as plain SVG, so that the page needs no script. */
 import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/hulls/hull.js';
+import { goalPicture } from '../../tables/export/goal-picture.js';
 import { strategyMap } from '../../tables/export/strategy-map.js';
-import { andMore } from '../../tables/io/format.js';
+import { andMore, figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { ReplayedDecision } from '../replay/history.js';
 
@@ -75,6 +76,51 @@ export class Charts {
     });
   }
 
+  /** The map of row m, with the mission's way to its target. That is bold where the mission was in this row. */
+  goalMap(decisions: readonly ReplayedDecision[], m: number): Element {
+    const { top, targets, regions } = goalPicture(this.#table, m);
+    const legs = decisions.map((d) => ({ ...d, final: d.earned + d.rewardRate * (d.remaining - d.until) }));
+    const leg = { x1: 'remaining', y1: 'earned', x2: 'until', y2: 'final', stroke: COLOURS.path, clip: true };
+    const shapes = regions.map(({ pieces }) => ({
+      type: 'MultiPolygon' as const,
+      coordinates: pieces.map((corners) => [[...corners, corners[0]]]),
+    }));
+    return this.#plot(`The map for m = ${m}, with the way to the target`, {
+      width: HALF,
+      height: 310,
+      marginTop: 38,
+      x: { ...this.#timeAxis, ticks: 5 },
+      y: { label: `reward earned, with m = ${m}`, domain: [0, top] },
+      color: { type: 'linear', domain: [0, 1], range: [COLOURS.light, COLOURS.dark], unknown: COLOURS.lost },
+      marks: [
+        Plot.geo(shapes, {
+          fill: regions.map(({ shade }) => shade ?? Number.NaN),
+          title: regions.map(({ label }) => label),
+          shapeRendering: 'crispEdges',
+        }),
+        Plot.ruleY(targets, { stroke: 'white' }),
+        Plot.ruleY(targets, { strokeDasharray: '6 3' }),
+        Plot.text(targets, {
+          y: (at) => at,
+          text: (at) => `target ${figure(at)}`,
+          frameAnchor: 'left',
+          fill: 'currentColor',
+          stroke: 'white',
+          dx: 4,
+          dy: -8,
+        }),
+        Plot.link(
+          legs.filter((d) => d.m !== m),
+          { ...leg, strokeWidth: 1.2 },
+        ),
+        Plot.link(
+          legs.filter((d) => d.m === m),
+          { ...leg, strokeWidth: 4 },
+        ),
+      ],
+    });
+  }
+
   overTime(decisions: readonly ReplayedDecision[], key: 'rewardRate' | 'crashProbability', label: string): Element {
     return this.#plot(`The ${label} over the mission`, {
       width: HALF,
@@ -99,8 +145,11 @@ export class Charts {
     const vertices = Array.from(hull?.rho ?? [], (rho, v) => [((hull as Hull).beta[v] + crashOffset) / modules, rho]);
     const row = this.#table.row(modules);
     const firstPhase = phases[phases.length - 1];
+    // This one may have its switch time in a later phase, and still be flown in the first.
+    const spanning =
+      row.slice(0, this.#table.strategy.rowLength(modules)).findLastIndex(({ from }) => from <= firstPhase.from) + 1;
     const used = row.flatMap((entry, k) =>
-      entry.lost || (row[k + 1]?.from ?? firstPhase.to) <= firstPhase.from ? [] : { ...entry, j: k + 1 },
+      entry.lost || (entry.from < firstPhase.from && k + 1 !== spanning) ? [] : { ...entry, j: k + 1 },
     );
     const point = { x: 'crashProbability', y: 'rewardRate' };
     return this.#plot('The hull of the configurations', {
@@ -123,13 +172,19 @@ export class Charts {
   }
 
   bars(bars: readonly Bar[], label: string): Element {
-    const most = Math.max(...bars.map((bar) => bar.value)) || 1;
+    const most = Math.max(0, ...bars.map((bar) => bar.value)) || 1;
     return this.#plot(`The ${label} of each strategy`, {
       width: HALF,
       height: 60 + 30 * bars.length,
       marginLeft: 85,
       marginRight: 80,
-      x: { label, domain: [0, most], ticks: 3, labelArrow: false, labelAnchor: 'center' },
+      x: {
+        label,
+        domain: [Math.min(0, ...bars.map((bar) => bar.value)), most],
+        ticks: 3,
+        labelArrow: false,
+        labelAnchor: 'center',
+      },
       y: { label: null, domain: bars.map((bar) => bar.name) },
       marks: [
         Plot.barX(bars, {

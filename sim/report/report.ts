@@ -1,5 +1,6 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
+import { describeGoal, describePayoff } from '../../tables/export/goal-text.js';
 import { figure, percent } from '../../tables/io/format.js';
 import type { Field } from '../monte-carlo/field.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
@@ -21,10 +22,21 @@ interface Content {
   readonly lead: readonly string[];
   readonly pathName: string;
   readonly decisions: readonly ReplayedDecision[];
-  readonly scores: readonly { name: string; reward: number; survival: number }[];
-  readonly scoreLabels: readonly [reward: string, survival: string];
-  readonly scoreRows: string[][];
+  readonly scores: readonly { name: string; reward: number; survival: number; payoff?: number }[];
+  readonly scoreLabels: readonly [reward: string, survival: string, payoff: string];
+  readonly scoreGrids: string[][][];
   readonly notes: readonly string[];
+}
+
+const MOST_GOAL_MAPS = 6;
+
+/** The rows in which the mission spent the most time, and the one that it ended in, from the highest. */
+function rowsFlown(decisions: readonly ReplayedDecision[]): number[] {
+  const times = new Map<number, number>();
+  for (const { m, remaining, until } of decisions) times.set(m, (times.get(m) ?? 0) + remaining - until);
+  times.set(decisions[decisions.length - 1].m, Number.POSITIVE_INFINITY);
+  const longest = [...times].sort(([, a], [, b]) => b - a).slice(0, MOST_GOAL_MAPS);
+  return longest.map(([m]) => m).sort((a, b) => b - a);
 }
 
 function page({ table, problem }: Field, content: Content): string {
@@ -45,17 +57,28 @@ function page({ table, problem }: Field, content: Content): string {
   const { decisions, scores, scoreLabels } = content;
   const classes = model.classes.map((taskClass) => taskClass.name).join(' | ');
 
-  document.body.append(
-    element('h1', `${content.title}${model.name ? `: ${model.name}` : ''}`),
-    ...content.lead.map((line) => element('p', line)),
-    element('h2', 'Strategy map'),
+  const key = (rest: string): Element =>
     element(
       'p',
       `The orange line is ${content.pathName}. Each patch is a configuration: most reward`,
       element('span.ramp'),
-      'safest. Grey is lost.',
-    ),
-    charts.map(decisions),
+      `safest. ${rest}`,
+    );
+  const strategyMap = (): Element[] => [element('h2', 'Strategy map'), key('Grey is lost.'), charts.map(decisions)];
+  const goalMaps = (): Element[] => [
+    element('h2', 'The way to the target'),
+    key('In the grey the ordinary table is flown. Each m has its own map, on which the line is bold while it holds.'),
+    element('div.pair', ...rowsFlown(decisions).map((m) => charts.goalMap(decisions, m))),
+  ];
+  const { goal } = model;
+  const payoffs = scores.flatMap(({ name, payoff }) =>
+    goal && payoff !== undefined ? { name, value: payoff, text: describePayoff(goal, payoff) } : [],
+  );
+
+  document.body.append(
+    element('h1', `${content.title}${model.name ? `: ${model.name}` : ''}`),
+    ...content.lead.map((line) => element('p', line)),
+    ...(model.goal ? goalMaps() : strategyMap()),
     element(
       'div.pair',
       charts.overTime(decisions, 'rewardRate', 'reward rate'),
@@ -64,6 +87,7 @@ function page({ table, problem }: Field, content: Content): string {
     element('h2', 'Strategies side by side'),
     element(
       'div.pair',
+      ...(payoffs.length > 0 ? [charts.bars(payoffs, scoreLabels[2])] : []),
       charts.bars(
         scores.map(({ name, reward }) => ({ name, value: reward, text: figure(reward) })),
         scoreLabels[0],
@@ -73,7 +97,7 @@ function page({ table, problem }: Field, content: Content): string {
         scoreLabels[1],
       ),
     ),
-    grid(content.scoreRows),
+    ...content.scoreGrids.map(grid),
     element('h2', `The hull with all ${system.modules} modules healthy`),
     element(
       'p',
@@ -82,7 +106,7 @@ function page({ table, problem }: Field, content: Content): string {
     charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules)),
     element('h2', 'Decisions'),
     element('p', `n and r are by class: ${classes}`),
-    grid(summaries.decisionRows(decisions)),
+    grid(summaries.decisionRows(decisions, goal !== undefined)),
     ...(content.notes.length > 0 ? [element('h2', 'Notes'), ...content.notes.map((note) => element('p', note))] : []),
   );
   return `<!doctype html>
@@ -96,25 +120,35 @@ ${document.body.outerHTML}</html>
 export function replayReport(field: Field, result: Replay): string {
   return page(field, {
     title: 'Replay',
-    lead: [summaries.replayHeadline(result), ...summaries.verificationLines(result)],
+    lead: [
+      summaries.replayHeadline(result),
+      ...summaries.goalLines(result, field.table.model.goal),
+      ...summaries.verificationLines(result),
+    ],
     pathName: 'the mission',
     decisions: result.decisions,
     scores: result.strategies,
-    scoreLabels: ['reward if it survives', 'chance of surviving these failures'],
-    scoreRows: summaries.replayRows(result),
+    scoreLabels: ['reward if it survives', 'chance of surviving these failures', 'payoff if it survives'],
+    scoreGrids: [summaries.replayRows(result)],
     notes: [...result.warnings, ...result.notes],
   });
 }
 
 export function simulationReport(field: Field, result: Simulation, sample: readonly ReplayedDecision[]): string {
+  const { goal } = field.table.model;
   return page(field, {
     title: 'Simulation',
-    lead: [summaries.simulationHeadline(result)],
+    lead: [summaries.simulationHeadline(result), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
     pathName: 'one drawn mission, with every failure covered',
     decisions: sample,
-    scores: result.strategies.map(({ name, meanReward, survival }) => ({ name, reward: meanReward, survival })),
-    scoreLabels: ['mean reward', 'survival'],
-    scoreRows: summaries.simulationRows(result),
+    scores: result.strategies.map(({ name, meanReward, survival, meanPayoff }) => ({
+      name,
+      reward: meanReward,
+      survival,
+      payoff: meanPayoff,
+    })),
+    scoreLabels: ['mean reward', 'survival', 'mean payoff'],
+    scoreGrids: [...(goal ? [summaries.payoffRows(result)] : []), summaries.simulationRows(result)],
     notes: result.notes,
   });
 }

@@ -1,6 +1,8 @@
 /** Results for people: rows that both the terminal and the report show. */
 import { describeClusters } from '../../tables/export/clusters.js';
+import { describeGoal } from '../../tables/export/goal-text.js';
 import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
+import type { Goal } from '../../tables/model/model-schema.js';
 import type { Estimate } from '../estimate/estimate.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
@@ -10,7 +12,7 @@ const MOST_DECISIONS_SHOWN = 60;
 
 export const DECISION_HEADING = ['remaining', 'cause', 'module', 'm', 'j', 'n', 'r', 'reward rate', 'state'];
 
-export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbability'>): string[] {
+export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbability' | 'earned'>): string[] {
   const [n, r] = [d.n.join(' '), d.r.join(' ')];
   const module = andMore(d.module ?? '', d.modules?.length);
   const cells = [figure(d.remaining), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
@@ -18,22 +20,46 @@ export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbabil
 }
 
 /** A long mission shows its beginning and its end. */
-export function decisionRows(decisions: readonly ReplayedDecision[]): string[][] {
+export function decisionRows(decisions: readonly ReplayedDecision[], hasGoal = false): string[][] {
   const hidden = decisions.length - MOST_DECISIONS_SHOWN;
   // With any sizes, n and r no longer tell the clusters.
   const heading = decisions.some(({ sizes }) => sizes) ? [...DECISION_HEADING, 'clusters × size'] : DECISION_HEADING;
-  if (hidden <= 1) return [heading, ...decisions.map(decisionCells)];
+  const withEarned = ([remaining, ...rest]: string[], earned: string): string[] =>
+    hasGoal ? [remaining, earned, ...rest] : [remaining, ...rest];
+  const rowsOf = (some: readonly ReplayedDecision[]): string[][] =>
+    some.map((d) => withEarned(decisionCells(d), figure(d.earned)));
+  if (hidden <= 1) return [withEarned(heading, 'earned'), ...rowsOf(decisions)];
   const [head, tail] = [decisions.slice(0, MOST_DECISIONS_SHOWN / 2), decisions.slice(-MOST_DECISIONS_SHOWN / 2)];
-  return [heading, ...head.map(decisionCells), ['…', `${hidden} more (--json)`], ...tail.map(decisionCells)];
+  const gap = withEarned(['…', `${hidden} more (--json)`], '');
+  return [withEarned(heading, 'earned'), ...rowsOf(head), gap, ...rowsOf(tail)];
 }
 
 export function replayHeadline({ reward, outcome, decisions }: Replay): string {
   return `Reward ${figure(reward, 8)}, outcome ${outcome}, ${plural(decisions.length, 'decision')}.`;
 }
 
-export function replayRows({ strategies }: Replay): string[][] {
-  const rows = strategies.map(({ name, reward, survival }) => [name, figure(reward, 8), percent(survival)]);
-  return [['strategy', 'reward if it survives', 'chance of surviving these failures'], ...rows];
+/** Nothing if there is no goal. */
+export function goalLines({ payoff, decisions }: Replay, goal: Goal | undefined): string[] {
+  if (goal === undefined) return [];
+  const verdict =
+    payoff === undefined
+      ? 'The mission is not over.'
+      : goal.atLeast === undefined
+        ? `The mission pays ${figure(payoff, 8)}.`
+        : `It is ${payoff === 1 ? 'met' : 'missed'}.`;
+  const before = decisions[0].earned > 0 ? ' What was earned before this replay counts too.' : '';
+  return [`The goal is ${describeGoal(goal)}. ${verdict}${before}`];
+}
+
+export function replayRows({ strategies, payoff }: Replay): string[][] {
+  const rows = strategies.map(({ name, reward, survival, payoff }) => [
+    name,
+    figure(reward, 8),
+    percent(survival),
+    ...(payoff === undefined ? [] : [figure(payoff)]),
+  ]);
+  const heading = ['strategy', 'reward if it survives', 'chance of surviving these failures'];
+  return [payoff === undefined ? heading : [...heading, 'payoff if it survives'], ...rows];
 }
 
 export function verificationLines({ verified, firstDifference, decisions }: Replay): string[] {
@@ -48,11 +74,11 @@ export function verificationLines({ verified, firstDifference, decisions }: Repl
   ];
 }
 
-export function replayText(result: Replay): string {
+export function replayText(result: Replay, goal?: Goal): string {
   const parts = [
-    [replayHeadline(result), ...verificationLines(result)],
-    columns(decisionRows(result.decisions), 'rllrrllrll'),
-    columns(replayRows(result), 'lrr'),
+    [replayHeadline(result), ...goalLines(result, goal), ...verificationLines(result)],
+    columns(decisionRows(result.decisions, goal !== undefined), `${goal ? 'r' : ''}rllrrllrll`),
+    columns(replayRows(result), 'lrrr'),
     result.notes,
   ];
   return paragraphs(parts);
@@ -74,8 +100,19 @@ export function simulationRows({ strategies }: Simulation): string[][] {
   return [['strategy', 'mean reward ± s.e.', 'exact', 'survival', 'exact', '5%', 'median', '95%'], ...rows];
 }
 
-export function simulationText(result: Simulation): string {
-  return paragraphs([[simulationHeadline(result)], columns(simulationRows(result), 'lrrrrrrr'), result.notes]);
+/** For a table with a goal. */
+export function payoffRows({ strategies }: Simulation): string[][] {
+  const rows = strategies.map(({ name, meanPayoff = 0, payoffStandardError = 0, exact: { expectedPayoff } }) => [
+    name,
+    `${figure(meanPayoff)} ± ${figure(payoffStandardError, 2)}`,
+    expectedPayoff === undefined ? '' : figure(expectedPayoff),
+  ]);
+  return [['strategy', 'mean payoff ± s.e.', 'expected payoff'], ...rows];
+}
+
+export function simulationText(result: Simulation, goal?: Goal): string {
+  const payoffs = goal ? [`The goal is ${describeGoal(goal)}.`, ...columns(payoffRows(result), 'lrr')] : [];
+  return paragraphs([[simulationHeadline(result)], payoffs, columns(simulationRows(result), 'lrrrrrrr'), result.notes]);
 }
 
 /** All of it is YAML, so that it can be pasted into a model. */

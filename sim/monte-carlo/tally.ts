@@ -1,0 +1,75 @@
+/** What one strategy makes of many missions. */
+import type { Payoff } from '../../tables/model/payoff.js';
+import type { Flyer } from './flyer.js';
+
+const MOST_KEPT_REWARDS = 1_000_000;
+
+export interface Tallied {
+  readonly meanReward: number;
+  readonly standardError: number;
+  readonly survival: number;
+  readonly survivalStandardError: number;
+  /** Given if the table has a goal. */
+  readonly meanPayoff?: number;
+  readonly payoffStandardError?: number;
+  /** Of the reward, over at most the first million missions. */
+  readonly quantiles: Readonly<Record<'p5' | 'p25' | 'p50' | 'p75' | 'p95', number>>;
+}
+
+/** Welford's running mean and variance. */
+class Mean {
+  count = 0;
+  value = 0;
+  #squares = 0;
+
+  get standardError(): number {
+    return Math.sqrt(this.#squares / (this.count - 1) / this.count);
+  }
+
+  add(sample: number): void {
+    const deviation = sample - this.value;
+    this.value += deviation / ++this.count;
+    this.#squares += deviation * (sample - this.value);
+  }
+}
+
+export class Tally {
+  readonly flyer: Flyer;
+  isAlive = true;
+
+  readonly #payoff: Payoff | undefined;
+  readonly #kept: Float64Array;
+  readonly #rewards = new Mean();
+  readonly #payoffs = new Mean();
+  #survivors = 0;
+
+  constructor(flyer: Flyer, missions: number, payoff: Payoff | undefined) {
+    this.flyer = flyer;
+    this.#payoff = payoff;
+    this.#kept = new Float64Array(Math.min(missions, MOST_KEPT_REWARDS));
+  }
+
+  record(hasSurvived: boolean): void {
+    const { reward } = this.flyer;
+    const { count } = this.#rewards;
+    if (count < this.#kept.length) this.#kept[count] = reward;
+    this.#rewards.add(reward);
+    if (this.#payoff) this.#payoffs.add(this.#payoff.of(reward, hasSurvived));
+    if (hasSurvived) this.#survivors++;
+  }
+
+  summary(): Tallied {
+    const { count, value, standardError } = this.#rewards;
+    const sorted = this.#kept.sort();
+    const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1];
+    const survival = this.#survivors / count;
+    return {
+      ...(this.#payoff && { meanPayoff: this.#payoffs.value, payoffStandardError: this.#payoffs.standardError }),
+      meanReward: value,
+      standardError,
+      survival,
+      survivalStandardError: Math.sqrt((survival * (1 - survival)) / count),
+      quantiles: { p5: at(0.05), p25: at(0.25), p50: at(0.5), p75: at(0.75), p95: at(0.95) },
+    };
+  }
+}
