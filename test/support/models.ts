@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { plan } from '../../planner/index.js';
+import { readTable } from '../../tables/index.js';
 
 const VECTORS = 'test/vectors';
 
@@ -10,6 +11,8 @@ export const vectorAnswer = (name) => JSON.parse(readFileSync(`${VECTORS}/${name
 
 export const paper = vectorModel('paper');
 export const paperTable = plan(paper);
+/** The paper's example with a target of 3,000. It is read, since planning it in every file would take too long. */
+export const goalTable = readTable('test/fixtures/table-v3.table');
 export const idsUpTo = (count) => Array.from({ length: count }, (_, k) => `m${k + 1}`);
 
 /** The benchmarks' family: Amdahl rewards for up to m clusters, clusters of up to 5, and λ × missionTime = 0.5. */
@@ -157,3 +160,52 @@ export const tyingModels = fc
       ],
     }),
   }));
+
+const share = fc.integer({ min: 1, max: 22 }).map((k) => k / 20);
+
+/** Goals of every kind, in shares of the most that could be earned, on models with every other feature. */
+export const goalModels = fc
+  .record({
+    model: fc.oneof(smallModels, sizedModels),
+    failureRate: fc.constantFrom(1e-3, 0.05, 0.2, 0.5, 2),
+    repairRate: fc.constantFrom(0, 0, 0.3, 5),
+    bonus: fc.constantFrom(0, 0, 0.3),
+    middle: fc.option(fc.tuple(roundClass(0.3), fc.constantFrom(0, 1, 3)), { freq: 2 }),
+    shares: fc.array(share, { minLength: 2, maxLength: 2 }).map((shares) => shares.sort()),
+    kind: fc.constantFrom('atLeast', 'atLeast', 'tiers', 'concave', 'convex'),
+    mustSurvive: fc.constantFrom(false, false, true),
+  })
+  .map(({ model, failureRate, repairRate, bonus, middle, shares, kind, mustSurvive }) => {
+    const phases = middle && [
+      { name: 'a', duration: 0.5, failureRate: failureRate * middle[1] },
+      { name: 'b', duration: 1, classes: { c0: { ...middle[0], minClusterSize: 1 } } },
+      { name: 'c', duration: 0.5 },
+    ];
+    const plain = { ...model, failureRate, repairRate, ...(phases && { phases }) };
+    const idle = { ...plain, failureRate: 0, ...(phases && { phases: phases.map((p) => ({ ...p, failureRate: 0 })) }) };
+    const richest = plan(idle).summary.expectedReward || 1;
+    const [low, high] = shares.map((part) => Number((part * richest).toPrecision(12)));
+    const payoff = {
+      tiers: [
+        [low, 0],
+        [low, 40],
+        [high, 40],
+        [high, 100],
+      ],
+      concave: [
+        [0, -20],
+        [low, 60],
+        [high, 80],
+      ],
+      convex: [
+        [0, 0],
+        [low, 10],
+        [high, 100],
+      ],
+    }[kind];
+    return {
+      ...plain,
+      survivalReward: bonus * richest,
+      goal: { ...(payoff ? { payoff } : { atLeast: low }), mustSurvive },
+    };
+  });
