@@ -2,10 +2,10 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { simulate } from '../../sim/index.js';
 import { fieldOf } from '../../sim/monte-carlo/field.js';
-import { Flyer } from '../../sim/monte-carlo/flyer.js';
+import { flyerOf } from '../../sim/monte-carlo/flyer.js';
 import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
-import { paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
+import { goalTable, paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
 
 test.each(vectorNames)('a million missions of %s land within four standard errors of the exact figures', (name) => {
   const { strategies, notes } = simulate(plan(vectorModel(name)), { missions: 1e6 });
@@ -33,21 +33,25 @@ test("the baselines of the paper's example are the reference values", () => {
   ]);
 });
 
-test.each(vectorNames)("the fast simulator and the controller's core agree decision for decision on %s", (name) => {
-  const table = plan(vectorModel(name));
-  const flyer = new Flyer(fieldOf(table, { baselines: false }).contenders[0]);
-  for (let seed = 0; seed < 100; seed++) {
-    const { decisions, reward } = fly(table, drawCourse(table, { seed })).history;
-    for (const { cause, m, j, remaining, crashProbability, state } of decisions) {
-      if (cause === 'start') flyer.start(m, remaining);
-      flyer.flyTo(remaining);
-      if (cause === 'fault' || cause === 'restore') flyer.enter(m, remaining);
-      expect(flyer.j).toBe(j);
-      if (state === 'running') expect(flyer.crashProbability).toBeCloseTo(crashProbability, 12);
+test.each([...vectorNames, 'a goal'])(
+  "the fast simulator and the controller's core agree decision for decision on %s",
+  (name) => {
+    const table = name === 'a goal' ? goalTable : plan(vectorModel(name));
+    const [contender] = fieldOf(table, { baselines: false }).contenders;
+    for (let seed = 0; seed < 100; seed++) {
+      const { decisions, reward } = fly(table, drawCourse(table, { seed })).history;
+      const flyer = flyerOf(contender);
+      for (const { cause, m, remaining, until, earned, crashProbability, state } of decisions) {
+        if (cause !== 'switch-time') flyer.enter(m, remaining);
+        expect(flyer.reward).toBeCloseTo(earned, 6);
+        flyer.flyTo((remaining + until) / 2);
+        if (state === 'running') expect(flyer.crashProbability).toBeCloseTo(crashProbability, 12);
+        flyer.flyTo(until);
+      }
+      expect(flyer.reward / reward).toBeCloseTo(1, 10);
     }
-    expect(flyer.reward / reward).toBeCloseTo(1, 10);
-  }
-});
+  },
+);
 
 test('a seed fixes the result', () => {
   const run = (seed) => simulate(paperTable, { missions: 1000, seed }).strategies;

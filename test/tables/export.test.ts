@@ -1,7 +1,9 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { paper, vectorModel } from '../support/models.js';
+import { goalPicture } from '../../tables/export/goal-picture.js';
+import { pointsOf } from '../support/goals.js';
+import { goalTable, paper, vectorModel } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
@@ -34,12 +36,19 @@ const PROGRAM = `
 int main(void) {
   FILE *questions = fopen("questions", "r");
   int m;
-  double remaining;
-  while (fscanf(questions, "%d %lf", &m, &remaining) == 2) {
+  double remaining, earned;
+  while (fscanf(questions, "%d %lf %lf", &m, &remaining, &earned) == 3) {
     regroup_entry entry;
+#ifdef REGROUP_SPANS
+    int found = regroup_lookup(m, remaining, earned, &entry);
+#else
     int found = regroup_lookup(m, remaining, &entry);
+#endif
     printf("%d", found);
-    if (found >= 0) printf(" %d", (int)entry.j);
+    if (found >= 0) printf(" %d %.17g", (int)entry.j, entry.from);
+#ifdef REGROUP_SPANS
+    if (found > 0) printf(" %.17g", entry.reward_rate);
+#endif
     for (int i = 0; found > 0 && i < CLASSES; i++) printf(" %d %d", (int)entry.n[i], (int)entry.r[i]);
 #ifdef REGROUP_LARGEST_CLUSTER
     for (int i = 0, at = 0; found > 0 && i < CLASSES; i++) {
@@ -50,6 +59,31 @@ int main(void) {
   }
   return 0;
 }`;
+
+async function expectSameInC(box, table, questions, outOfRange) {
+  const answers = questions.map((question) => {
+    const { j, from, lost, rewardRate, n, r, sizes = [] } = table.lookup(...question);
+    if (lost) return [0, j, from];
+    return [
+      1,
+      j,
+      from,
+      ...(table.model.goal ? [rewardRate] : []),
+      ...n.flatMap((count, i) => [count, r[i]]),
+      ...sizes.flat(),
+    ];
+  });
+  box.write('questions', [...questions, ...outOfRange].map((question) => question.join(' ')).join('\n'));
+  box.write('main.c', PROGRAM);
+  await box.regroup('export', box.writeTable(table), '--format', 'c', '-o', 'table.h');
+  const flags = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Werror', `-DCLASSES=${table.model.classes.length}`];
+  expect(await box.spawn(tools.cc, [...flags, 'main.c', '-o', 'main']).ended).toMatchObject({ status: 0, stderr: '' });
+  const lines = (await box.spawn(box.path('main'), []).ended).stdout.trim().split('\n');
+  expect(lines.map((line) => line.split(' ').map(Number).join())).toEqual([
+    ...answers.map(String),
+    ...outOfRange.map(() => '-1'),
+  ]);
+}
 
 test.skipIf(!tools.cc).each([
   ['hostile names', hostile],
@@ -63,25 +97,69 @@ test.skipIf(!tools.cc).each([
     const questions = [];
     for (let m = 0; m <= table.moduleIds.length; m++) {
       const times = table.row(m).flatMap(({ from }) => [from * (1 - 2 ** -52), from, from * (1 + 2 ** -52)]);
-      for (const remaining of [...times, model.missionTime]) questions.push([m, remaining]);
+      for (const remaining of [...times, model.missionTime]) questions.push([m, remaining, 0]);
     }
-    const answers = questions.map(([m, remaining]) => {
-      const { j, lost, n, r, sizes = [] } = table.lookup(m, remaining);
-      return (lost ? [0, j] : [1, j, ...n.flatMap((count, i) => [count, r[i]]), ...sizes.flat()]).join(' ');
-    });
-    box.write('questions', [...questions, [9999, 1], [3, -1], [3, 'nan']].map((pair) => pair.join(' ')).join('\n'));
-    box.write('main.c', PROGRAM);
-    await box.regroup('export', box.writeTable(table), '--format', 'c', '-o', 'table.h');
-    const flags = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Werror', `-DCLASSES=${model.classes.length}`];
-    expect(await box.spawn(tools.cc, [...flags, 'main.c', '-o', 'main']).ended).toMatchObject({
-      status: 0,
-      stderr: '',
-    });
-    expect((await box.spawn(box.path('main'), []).ended).stdout.trim().split('\n')).toEqual([
-      ...answers,
-      '-1',
-      '-1',
-      '-1',
+    await expectSameInC(box, table, questions, [
+      [9999, 1, 0],
+      [3, -1, 0],
+      [3, 'nan', 0],
     ]);
   }),
 );
+
+const goalOfSizes = {
+  ...vectorModel('phases'),
+  modules: 6,
+  clusterSizes: 'any',
+  goal: { atLeast: 2500, mustSurvive: true },
+};
+
+test.skipIf(!tools.cc).each([
+  ['a target', () => goalTable],
+  ['any sizes and phases', () => plan(goalOfSizes)],
+])('the C header of a goal answers as we do, at random points and at their switch times: %s', (_, tableOf) =>
+  withSandbox(async (box) => {
+    const table = tableOf();
+    const questions = pointsOf(table, 3000).flatMap(([m, remaining, earned]) => {
+      const { from, rewardRate = 0 } = table.lookup(m, remaining, earned);
+      return [
+        [m, remaining, earned],
+        [m, from, earned + rewardRate * (remaining - from)],
+      ];
+    });
+    await expectSameInC(box, table, questions, [
+      [9999, 1, 0],
+      [3, 1, -1],
+      [3, 1, 'nan'],
+      [3, 1, 'inf'],
+    ]);
+  }),
+);
+
+test(
+  "a goal's CSV gives the entry of the first band whose line is met, and its picture has that entry there",
+  sandboxed(async (box) => {
+    const { stdout } = await box.regroup('export', box.writeTable(goalTable), '--format', 'csv');
+    const bands = parse(stdout, { columns: true, cast: true });
+    const pictures = Array.from({ length: 13 }, (_, m) => goalPicture(goalTable, m));
+    for (const [m, remaining, earned] of pointsOf(goalTable, 500).filter(([m]) => m >= 3)) {
+      const { j, rewardRate, settled } = bands.find(({ from, to, earnedAtFrom, earnedAtTo, ...band }) => {
+        const line = earnedAtFrom + ((remaining - from) / (to - from)) * (earnedAtTo - earnedAtFrom);
+        return band.m === m && from < remaining && remaining <= to && earned >= line;
+      });
+      expect(goalTable.lookup(m, remaining, earned)).toMatchObject({ j, rewardRate });
+      const shown = pictures[m].regions.filter(({ pieces }) =>
+        pieces.some((corners) => isInside(corners, remaining, earned)),
+      );
+      expect(shown.map(({ label }) => label.split(':')[0])).toEqual([settled ? 'the ordinary table' : `j = ${j}`]);
+    }
+  }),
+);
+
+function isInside(corners, x, y) {
+  const edgesAbove = corners.filter(([x1, y1], k) => {
+    const [x0, y0] = corners.at(k - 1);
+    return x0 < x !== x1 < x && y0 + ((x - x0) / (x1 - x0)) * (y1 - y0) > y;
+  });
+  return edgesAbove.length % 2 === 1;
+}

@@ -4,7 +4,7 @@ import { decode, encode } from '@msgpack/msgpack';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { decodeTable, encodeTable, InputError, readModel, readTable } from '../../tables/index.js';
-import { paper, paperTable, vectorModel } from '../support/models.js';
+import { goalTable, paper, paperTable, vectorModel } from '../support/models.js';
 
 const file = Buffer.from(encodeTable(paperTable));
 
@@ -39,7 +39,7 @@ test('every truncation and every flipped bit is refused', () => {
 });
 
 test.each([
-  [/format version 3.*Upgrade/, (content) => Object.assign(content, { version: 3 })],
+  [/format version 4.*Upgrade/, (content) => Object.assign(content, { version: 4 })],
   [/out of order/, ({ body }) => body.from.splice(-1, 1, 5)],
   [/does not fit/, ({ body }) => body.steps[1].splice(1, 1, 7)],
   [/rows do not match/, ({ body }) => body.step.pop()],
@@ -98,4 +98,31 @@ test('a version 2 table opens', () => {
   const table = readTable('test/fixtures/table-v2.table');
   expect(table.lookup(12, 1000)).toMatchObject({ n: [4, 1], r: [6, 1], sizes: [[3, 3, 3, 1], [2]] });
   expect(table.model).toMatchObject({ clusterSizes: 'any', classes: [{}, { minClusterSize: 2 }] });
+});
+
+const goalFile = readFileSync('test/fixtures/table-v3.table');
+
+test('a version 3 table opens, and is written back as it was', () => {
+  expect(decode(goalFile)).toMatchObject({ version: 3, body: { model: { goal: { atLeast: 3000 } } } });
+  expect(goalTable.summary.expectedPayoff).toBeCloseTo(0.616, 3);
+  expect(goalTable.lookup(11, 700, 1200)).toMatchObject({ j: 5, n: [1, 1, 2], from: expect.closeTo(553.741, 3) });
+  expect(Buffer.from(encodeTable(goalTable)).equals(goalFile)).toBe(true);
+});
+
+test.each([
+  ['no map', /only a part/, (body) => delete body.map],
+  ['no goal', /only a part/, (body) => delete body.model.goal],
+  ['no payoff', /only a part/, (body) => delete body.summary.expectedPayoff],
+  ['a rule too few', /does not match/, ({ map }) => map.level.pop()],
+  ['a level that is no number', /does not match/, ({ map }) => map.level.splice(-2, 1, Number.NaN)],
+  ['spans out of order', /does not match/, ({ map }) => map.spans.splice(1, 1, 900)],
+  ['a last rule that can fail', /cannot be flown/, ({ map }) => map.level.splice(-1, 1, 5)],
+  ['an entry that is not there', /cannot be flown/, ({ map }) => map.entry.splice(-2, 1, 99)],
+  [
+    'an edge that is crossed from both sides',
+    /cannot be flown/,
+    ({ map }) => map.pace.splice(map.pace.lastIndexOf(2.4), 1, 2.5),
+  ],
+])('a goal table with %s is refused', (_, message, change) => {
+  expect(() => decodeTable(rewritten(({ body }) => change(body), goalFile))).toThrow(message);
 });
