@@ -10,13 +10,13 @@ import { Random } from '../../planner/solve/random.js';
 import { History } from '../../sim/replay/history.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { topics } from '../support/desk.js';
-import { vectorModel } from '../support/models.js';
+import { goalTable, vectorModel } from '../support/models.js';
 import { SimulatedBroker } from '../support/simulated-broker.js';
 import { SimulatedHost, TAKEOVER_MS } from '../support/simulated-host.js';
 
-const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper'].map((name) =>
-  plan(vectorModel(name)),
-);
+const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper']
+  .map((name) => plan(vectorModel(name)))
+  .concat(goalTable);
 const DAY_MS = 86_400_000;
 const TROUBLE_MS = 9000;
 /** The first ends while there is still trouble. */

@@ -13,7 +13,7 @@ import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
-import { vectorModel } from '../support/models.js';
+import { goalTable, vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
 const sizesIn = ({ model }, clusters) =>
@@ -21,9 +21,9 @@ const sizesIn = ({ model }, clusters) =>
     clusters.flatMap((cluster) => (cluster.class === name ? cluster.modules.length : [])).sort((a, b) => b - a),
   );
 
-const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper'].map((name) =>
-  plan(vectorModel(name)),
-);
+const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper']
+  .map((name) => plan(vectorModel(name)))
+  .concat(goalTable);
 /** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
 const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 20_000 }];
 

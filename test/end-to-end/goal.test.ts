@@ -1,0 +1,92 @@
+/** A goal from the command line, in the air and on the pages. */
+import { describe, expect, test } from 'vitest';
+import { openPage, overflowsSideways } from '../support/browser.js';
+import { goalTable } from '../support/models.js';
+import { Rig } from '../support/rig.js';
+import { sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const decided = ({ cause, remaining, earned, m, j, n, r }) => ({ cause, remaining, earned, m, j, n, r });
+
+describe.concurrent('a goal', () => {
+  test(
+    'is shown, looked up and simulated beside the ordinary table',
+    sandboxed(async (box) => {
+      const table = box.writeTable(goalTable);
+      const { expectedPayoff } = goalTable.summary;
+      expect(await box.json('show', table)).toMatchObject({ goal: { atLeast: 3000 }, expectedPayoff });
+      expect((await box.regroup('show', table)).stdout).toMatch(
+        /^Goal +to earn at least 3000\nExpected payoff +0\.616/,
+      );
+      const lookup = ['lookup', table, '--modules', 11, '--remaining', 700];
+      expect(await box.json(...lookup, '--earned', 200)).toEqual(goalTable.lookup(11, 700, 200));
+      const simulation = await box.json('simulate', table, '--missions', 5000);
+      expect(simulation.expectedPayoff).toBe(expectedPayoff);
+      expect(simulation.strategies.slice(0, 2)).toMatchObject([
+        { name: 'optimal', meanPayoff: expect.closeTo(0.616, 1), exact: { expectedPayoff } },
+        {
+          name: 'ordinary',
+          meanPayoff: expect.closeTo(0.471, 1),
+          exact: { expectedReward: expect.closeTo(2999.859, 3) },
+        },
+      ]);
+    }),
+  );
+
+  test.skipIf(!tools.mosquitto)(
+    'that is killed and resumed halfway makes the decisions of its replay',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: goalTable });
+      // The clock is set forward in place of a wait, so that no timing can end the mission early.
+      const speed = ['--speed', 3600];
+      await rig.run(speed);
+      for (const module of ['m1', 'm2', 'm3', 'm4']) await rig.request('fail', { module });
+      await rig.statusWhen(({ reward }) => reward > 1);
+      await rig.request('set-remaining', { remaining: 700 });
+      await rig.controller.kill('SIGKILL');
+      await rig.publish('modules/m5/fault', {});
+      await rig.run(speed);
+      await rig.configuration(({ m }) => m === 7);
+      await rig.controller.kill('SIGKILL');
+      await rig.run(['--speed', 3.6e6]);
+      const last = await rig.configuration(({ state }) => state === 'complete');
+      await rig.controller.kill('SIGTERM');
+
+      const { verified, payoff, decisions } = await box.json('replay', rig.tablePath, 'state');
+      expect([verified, payoff, last.earned >= 3000]).toEqual([true, 1, true]);
+      expect(decisions.filter(({ cause }) => cause === 'switch-time').length).toBeGreaterThan(0);
+      for (const heard of rig.configurations) expect(decided(heard)).toEqual(decided(decisions[heard.epoch - 1]));
+    }),
+  );
+
+  test.skipIf(!tools.chromium || !tools.mosquitto)(
+    'shows its way to the target, and the map for the present m, on the status page and in a report',
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: goalTable });
+      const { url } = await (await rig.run(['--http', 0])).logs('http-listening');
+      const { page, problems } = await openPage(box, url, 360);
+      const regions = () => page.locator('#map .region title').allTextContents();
+      await page.waitForSelector('#row:has-text("m = 12")');
+      expect(await page.textContent('#way')).toMatch(
+        /^(3000|2999\.\d) short of 3000; the total can still reach 8[\d.]+$/,
+      );
+      expect(await regions()).toContain('j = 1: 3×1 | 7×1 | 2×1');
+      await rig.request('fail', { module: 'm3' });
+      await page.waitForSelector('#row:has-text("m = 11")');
+      await until(async () => !(await regions()).includes('j = 1: 3×1 | 7×1 | 2×1'));
+      expect(await (await fetch(`${url}metrics`)).text()).toMatch(/^regroup_goal_target 3000$/m);
+      expect([await page.isVisible('#progress'), await overflowsSideways(page)]).toEqual([true, false]);
+
+      box.write('log', 'remaining,module,event\n800,m1,fault\n');
+      await box.json('replay', rig.tablePath, 'log', '--report', 'report.html');
+      await page.goto(`file://${box.path('report.html')}`);
+      expect(await page.textContent('body')).toContain('The goal is to earn at least 3000. It is met.');
+      const maps = page.locator('svg[aria-label^="The map for m"]');
+      expect(await maps.evaluateAll((all) => all.map((svg) => svg.querySelectorAll('path title').length > 5))).toEqual([
+        true,
+        true,
+      ]);
+      expect([await overflowsSideways(page), problems]).toEqual([false, []]);
+    }),
+  );
+});
