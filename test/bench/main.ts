@@ -4,6 +4,7 @@ import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
+import { benchGoal } from './goal.js';
 import { benchLogs } from './logs.js';
 import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchSimulator } from './simulator.js';
@@ -11,6 +12,7 @@ import { benchStandby } from './standby.js';
 
 const PARTS = {
   planner: benchPlanner,
+  goal: benchGoal,
   controller: benchController,
   standby: benchStandby,
   fencing: benchFencing,
@@ -25,7 +27,7 @@ const asked = process.argv.slice(2);
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
 for (const name of asked.length > 0
   ? asked
-  : ['planner', 'controller', 'standby', 'fencing', 'memory', 'simulator', 'logs']) {
+  : ['planner', 'goal', 'controller', 'standby', 'fencing', 'memory', 'simulator', 'logs']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }

@@ -12,7 +12,7 @@ const FLOOR_NAME = '256 × 8 with `repairRate: 0.05` and `--min-survival 0.8`';
 const FLOOR_CASE = [{ ...amdahlModel(256, 8), repairRate: 0.05 }, ['--min-survival', 0.8]];
 
 /** The whole command: its time, its memory, and what it says of the table. */
-async function timePlan(box, cli, model, flags = []) {
+export async function timePlan(box, cli, model, flags = []) {
   const path = box.write('model.json', JSON.stringify(model));
   const run = await timeProcess(box, [cli, 'plan', path, '-o', 'out.table', '--json', ...flags]);
   return { ...run, ...JSON.parse(run.stdout) };
@@ -112,6 +112,8 @@ export async function benchLimit(box) {
   const { text, entries, bytes } = await timePlan(box, CLI, amdahlModel(2048, 64));
   const empty = `empty Node: ${(await timeProcess(box, ['-e', ''])).text}`;
   report('2048 × 64, whole command', `${text}; ${entries} entries, ${formatBytes(bytes)}`, empty);
+  const goal = await timePlan(box, CLI, { ...amdahlModel(128, 8), failureRate: 0.00305, goal: { atLeast: 11_000 } });
+  report('128 × 8 with a target, at the limit', `${goal.text}; ${formatBytes(goal.bytes)}`, empty);
 }
 
 /** This planner and the first release's, in turns. Takes a quarter of an hour, so it runs only when asked for. */
