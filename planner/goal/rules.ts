@@ -41,21 +41,22 @@ export function rulesOf(
 ): DraftRule[] {
   const rules: DraftRule[] = [];
   let next = 0;
-  const takeBandsAbove = (earned: number): void => {
+  const takeBandsAbove = (earned: number, leastLevel: number): void => {
     for (; next < bands.length && bands[next].floor >= earned; next++) {
       const choice = choices[bands[next].choice];
-      rules.push({ choice, pace: choice.rho, level: bands[next].floor + choice.rho * duration });
+      rules.push({ choice, pace: choice.rho, level: Math.max(leastLevel, bands[next].floor + choice.rho * duration) });
     }
   };
   for (const { from, to, needsSurvival } of plateaus) {
     const level = to * (1 - BENEFIT_OF_DOUBT) - reach.beyond;
     if (level <= from) continue;
     if (Number.isFinite(level)) {
-      takeBandsAbove(level - reach.pace * duration);
+      // No band may reach into the plateau, since a lookup takes it that a goal that is settled stays so.
+      takeBandsAbove(level - reach.pace * duration, level);
       rules.push({ choice: choices[bands[next].choice], pace: reach.pace, level });
     }
     rules.push({ choice: needsSurvival ? choices[choices.length - 1] : undefined, pace: 0, level: from });
   }
-  takeBandsAbove(Number.NEGATIVE_INFINITY);
+  takeBandsAbove(Number.NEGATIVE_INFINITY, 0);
   return pruned(rules, duration);
 }

@@ -1,4 +1,4 @@
-/** Goals. With THOROUGH set, as CI does, it takes every reference, a million missions, and many more random models. */
+/** Goals. A thorough run takes every reference, a million missions, and many more random models. */
 import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -11,11 +11,10 @@ import { problemOf } from '../../planner/solve/problem.js';
 import { simulate } from '../../sim/index.js';
 import { decodeTable, encodeTable, InputError, parseModel } from '../../tables/index.js';
 import { systemOf } from '../../tables/model/system.js';
-import { check } from '../support/check.js';
+import { check, IS_THOROUGH } from '../support/check.js';
 import { earnedByLookups, pointsOf } from '../support/goals.js';
 import { amdahlModel, goalModels, paper, paperTable, vectorAnswer, vectorModel } from '../support/models.js';
 
-const IS_THOROUGH = Boolean(process.env.THOROUGH);
 const PATIENCE_MS = 1_200_000;
 const REFERENCES = readdirSync('test/vectors/goals').flatMap((file) => /^(.*)\.model\.json$/.exec(file)?.[1] ?? []);
 
@@ -26,6 +25,20 @@ function tableOf(name) {
 }
 
 const rangeOf = ({ system }) => system.payoff.most - system.payoff.least;
+
+function pointsWithWrongSwitchTime(table) {
+  return pointsOf(table, 5000).filter(([m, remaining, earned]) => {
+    const { j, from, rewardRate = 0 } = table.lookup(m, remaining, earned);
+    const later = (time) => table.lookup(m, time, earned + rewardRate * (remaining - time));
+    const midway = later((from + remaining) / 2);
+    return (
+      !(from < remaining) ||
+      midway.j !== j ||
+      Math.abs(midway.from - from) > 1e-9 * table.model.missionTime ||
+      (from > 0 && later(from).j === j)
+    );
+  });
+}
 
 /** One board earns 0.7 an hour and never crashes. A second earns as much again, at a risk. */
 const pair = {
@@ -50,19 +63,7 @@ describe.each(IS_THOROUGH ? REFERENCES : ['at-least-3000', 'at-least-6000', 'and
   });
 
   test('holds each entry until its switch time, and no longer', () => {
-    const table = tableOf(name);
-    const broken = pointsOf(table, 5000).filter(([m, remaining, earned]) => {
-      const { j, from, rewardRate = 0 } = table.lookup(m, remaining, earned);
-      const later = (time) => table.lookup(m, time, earned + rewardRate * (remaining - time));
-      const midway = later((from + remaining) / 2);
-      return (
-        !(from < remaining) ||
-        midway.j !== j ||
-        Math.abs(midway.from - from) > 1e-6 ||
-        (from > 0 && later(from).j === j)
-      );
-    });
-    expect(broken).toEqual([]);
+    expect(pointsWithWrongSwitchTime(tableOf(name))).toEqual([]);
   });
 });
 
@@ -125,7 +126,7 @@ test(
   'a payoff that is one straight line gives the ordinary optimum',
   () => {
     const lines = fc.tuple(fc.integer({ min: -5, max: 5 }), fc.constantFrom(0.01, 1, 7));
-    check(IS_THOROUGH ? 60 : 4, goalModels, lines, ({ goal: _, ...model }, [base, slope]) => {
+    check(IS_THOROUGH ? 60 : 16, goalModels, lines, ({ goal: _, ...model }, [base, slope]) => {
       const ordinary = plan(model);
       const { expectedReward, survival } = ordinary.summary;
       const optimum = base + slope * (expectedReward + model.survivalReward * survival);
@@ -161,7 +162,7 @@ test('the solver itself, given a straight line, comes within 0.1% of that optimu
 test(
   'no goal table does worse on its goal than the ordinary table, as planned and as flown',
   () => {
-    check(IS_THOROUGH ? 40 : 2, goalModels, (model) => {
+    check(IS_THOROUGH ? 40 : 8, goalModels, (model) => {
       const table = decodeTable(encodeTable(plan(model)));
       const { expectedPayoff, ordinaryPayoff, payoffError } = table.summary;
       const [flown, ...others] = simulate(table, { missions: IS_THOROUGH ? 2e5 : 2e4 }).strategies;
@@ -171,6 +172,7 @@ test(
       expect(Math.abs(flown.meanPayoff - expectedPayoff)).toBeLessThanOrEqual(
         4 * Math.hypot(errorOf(flown), payoffError),
       );
+      expect(pointsWithWrongSwitchTime(table)).toEqual([]);
       expect(others[0].name).toBe('ordinary');
       for (const other of others)
         expect(other.meanPayoff - 4 * errorOf(other)).toBeLessThanOrEqual(expectedPayoff + 4 * payoffError);
