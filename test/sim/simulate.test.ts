@@ -5,14 +5,17 @@ import { fieldOf } from '../../sim/monte-carlo/field.js';
 import { flyerOf } from '../../sim/monte-carlo/flyer.js';
 import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { goalTable, paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
 
-test.each(vectorNames)('a million missions of %s land within four standard errors of the exact figures', (name) => {
-  const { strategies, notes } = simulate(plan(vectorModel(name)), { missions: 1e6 });
+const missions = IS_THOROUGH ? 1e6 : 1e5;
+
+test.each(vectorNames)('missions of %s land within four standard errors of the exact figures', (name) => {
+  const { strategies, notes } = simulate(plan(vectorModel(name)), { missions });
   for (const { meanReward, standardError, survival, exact } of strategies) {
     expect(Math.abs(meanReward - exact.expectedReward)).toBeLessThanOrEqual(4 * standardError);
     expect(Math.abs(survival - exact.survival)).toBeLessThanOrEqual(
-      4 * Math.sqrt((exact.survival * (1 - exact.survival)) / 1e6),
+      4 * Math.sqrt((exact.survival * (1 - exact.survival)) / missions),
     );
   }
   const hasOnFailure = strategies.some((strategy) => strategy.name === 'on-failure');
