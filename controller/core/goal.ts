@@ -31,9 +31,7 @@ function outlookAt(mission: Mission, remaining: number): (GoalStanding & { isOut
     reach: tidy(earned + reward),
     payoff: payoff.of(earned, !isLost),
     mustSurvive: payoff.mustSurvive,
-    // A mission that is starved has an alarm of its own, and may yet be restored.
-    isOutOfReach:
-      state === 'running' && payoff.least < payoff.most && payoff.of(earned + reward, canSurvive) === payoff.least,
+    isOutOfReach: payoff.least < payoff.most && payoff.of(earned + reward, canSurvive && !isLost) === payoff.least,
   };
 }
 

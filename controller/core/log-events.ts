@@ -128,8 +128,7 @@ export const ALARMS = {
   'fault-id-reused':
     'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
     'Settle it with "regroup ctl fail" or "regroup ctl restore".',
-  'goal-out-of-reach':
-    'The goal is out of reach: even with no more failures, the mission will earn too little to be paid.',
+  'goal-out-of-reach': 'The goal is out of reach: even with no more failures, the mission will not be paid.',
   'mission-starved': 'Too few modules are healthy to run.',
   'mission-crashed': 'A fatal fault has ended the mission.',
 } as const satisfies Partial<Record<LogEvent, string>>;

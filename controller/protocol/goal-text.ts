@@ -6,7 +6,8 @@ export function wayToTarget({ goal, reward, state }: Status): string {
   if (goal === undefined) return '';
   const { target, needed, reach, mustSurvive } = goal;
   const [whole, left, most] = [target, needed, reach].map((amount) => figure(amount, 5));
-  if (needed > 0) return `${left} short of ${whole}${reach > reward ? `; the total can still reach ${most}` : ''}`;
+  const outlook = reach > reward ? `; the total can ${reach < target ? 'reach only' : 'still reach'} ${most}` : '';
+  if (needed > 0) return `${left} short of ${whole}${outlook}`;
   if (!mustSurvive || state === 'complete') return `${whole} is earned`;
   return `${whole} is earned, but the mission ${state === 'running' ? 'must also survive' : 'is lost'}`;
 }

@@ -65,11 +65,13 @@ test('a goal that is out of reach is an alarm, until it is within reach again', 
   const desk = underWay();
   desk.batch(request('set-remaining', { remaining: 100 }));
   expect([desk.alarms, desk.logged('goal-out-of-reach').length]).toEqual([['goal-out-of-reach'], 1]);
-  expect(statusText(desk.controller.status())).toMatch(/Goal +2360 short of 3000; the total can still reach 1400/);
+  expect(statusText(desk.controller.status())).toMatch(/Goal +2360 short of 3000; the total can reach only 1400/);
   desk.batch(request('set-remaining', { remaining: 400 }));
   expect(desk.alarms).toEqual([]);
   desk.batch(...['m4', 'm5', 'm6', 'm7'].map((module) => fault(module)));
   expect(desk.alarms).toEqual(['goal-out-of-reach']);
+  desk.idle(4001);
+  expect([desk.flight.current.state, desk.alarms]).toEqual(['complete', ['goal-out-of-reach']]);
 });
 
 test('switches that fell due while it was down are counted as made, and it says what that assumes', () => {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { remainingAt } from '../../controller/core/clock.js';
 import { isOut, isOutFor } from '../../controller/core/health.js';
-import { isOver } from '../../controller/core/mission.js';
+import { isOver, rewardAt } from '../../controller/core/mission.js';
 import { forEachRecord } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
@@ -255,7 +255,11 @@ class Simulation {
     const { m, j, n, r, clusters, spares, failed, state } = current;
     const remaining = remainingAt(flight, this.host.monotonic);
     assert.ok(remaining <= (this.leastRemaining ?? remaining), 'remaining time grew');
-    const entry = this.table.lookup(this.table.moduleIds.length - failed.length, remaining);
+    const entry = this.table.lookup(
+      this.table.moduleIds.length - failed.length,
+      remaining,
+      rewardAt(flight, remaining),
+    );
     assert.deepEqual([m, j, state === 'starved'], [entry.m, entry.j, entry.lost === true]);
     if (!entry.lost) assert.deepEqual([n, r], [entry.n, entry.r]);
     if (entry.sizes) assert.deepEqual(sizesIn(this.table, clusters), entry.sizes);

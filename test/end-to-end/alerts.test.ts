@@ -27,7 +27,7 @@ const QUIET = {
 const RESTART = { regroup_uptime_seconds: '9000+60x15 20+60x24', regroup_lost_sessions_total: '1x15 0x24' };
 
 const ALERT_OF = {
-  RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed', 'time-in-doubt'],
+  RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed', 'time-in-doubt', 'goal-out-of-reach'],
   RegroupUnprotected: ['standby-lost', 'standby-unfit', 'standby-table-differs', 'checkpoint-refused', 'node-lost'],
   RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard'],
   RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused'],
