@@ -5,6 +5,8 @@ import type { Table } from '../table/table.js';
 import { describeClusters } from './clusters.js';
 import { type Panel, panelsOf } from './panels.js';
 
+const MOST_BANDS = 32;
+
 /** A remaining time and a reward. */
 type Corner = [remaining: number, earned: number];
 
@@ -30,6 +32,18 @@ export interface GoalPicture {
 export function topOf({ system, goalMap }: Table): number {
   const { reward } = mostToEarn(system, goalMap as GoalMap, system.modules, system.missionTime);
   return 1.15 * Math.min(system.payoff?.target || reward, reward) || 1;
+}
+
+/** A payoff of many steps has more bands than the controller has time to draw. Thin ones then join the next below. */
+function thinned(panel: Panel, top: number): Panel {
+  if (panel.bands.length <= MOST_BANDS) return panel;
+  let roof = top;
+  const bands = panel.bands.filter(({ earnedAtFrom }, k) => {
+    const isKept = earnedAtFrom <= roof - top / MOST_BANDS || k === panel.bands.length - 1;
+    if (isKept) roof = earnedAtFrom;
+    return isKept;
+  });
+  return { ...panel, bands };
 }
 
 /** The shares of the way through a panel at which two of its lines cross, or one leaves the picture. */
@@ -74,7 +88,7 @@ function targetsOf({ system: { payoff, survivalReward } }: Table): number[] {
 export function goalPicture(table: Table, m: number): GoalPicture {
   const top = topOf(table);
   const pieces = new Map<number, Corner[][]>();
-  for (const panel of panelsOf(table, m)) {
+  for (const panel of panelsOf(table, m).map((whole) => thinned(whole, top))) {
     for (const [k, outline] of outlinesOf(panel, top).entries()) {
       const j = panel.bands[k].settled ? 0 : panel.bands[k].j;
       if (outline) pieces.set(j, [...(pieces.get(j) ?? []), outline]);

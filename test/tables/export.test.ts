@@ -163,3 +163,10 @@ function isInside(corners, x, y) {
   });
   return edgesAbove.length % 2 === 1;
 }
+
+test('the picture of a payoff with many steps stays small, since the controller draws it', () => {
+  const payoff = Array.from({ length: 128 }, (_, k) => [30 * Math.floor(k / 2 + 1), Math.ceil(k / 2)]);
+  const table = plan({ ...paper, modules: 5, goal: { payoff } });
+  expect(Math.max(...table.goalMap.data.ruleCounts)).toBeGreaterThan(100);
+  expect(JSON.stringify(goalPicture(table, 5)).length).toBeLessThan(500_000);
+});
