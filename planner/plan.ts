@@ -58,8 +58,8 @@ function checkOptions({ method = 'exact', minSurvival, maxRisk, maxLoss }: PlanO
 function checkOptionsOfGoal({ method = 'exact', minSurvival, maxRisk, maxLoss }: PlanOptions): void {
   if (minSurvival !== undefined || maxRisk !== undefined) {
     throw new InputError(
-      `${maxRisk === undefined ? '--min-survival' : '--max-risk'} trades expected reward for survival, and this model ` +
-        'has a goal in place of that reward. Leave it out, and give the goal mustSurvive or the model a survivalReward.',
+      `${maxRisk === undefined ? '--min-survival' : '--max-risk'} trades expected reward for survival, and this ` +
+        'model has a goal in place of that reward. Leave it out, and give the goal mustSurvive.',
     );
   }
   if (maxLoss !== undefined) {
@@ -130,7 +130,7 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   return new Table(model, draft.toStrategy(), { ...summary, maxLoss, optimum });
 }
 
-/** The true expected reward, survival probability and risk of a table under its model, and its payoff if it has a goal. */
+/** The true expected reward, survival probability and risk of a table under its model, and any goal's payoff. */
 export function evaluate({ system, strategy, goalMap }: Table): Evaluation & Partial<GoalFigures> {
   return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
 }

@@ -1,4 +1,4 @@
-/** The configurations that a goal chooses among: a row's hull, thinned if it has more vertices than are worth trying. */
+/** The configurations that a goal chooses among: a row's hull, thinned to the vertices that are worth trying. */
 import { tidy } from '../../tables/io/format.js';
 import { type Configuration, crashWeight, type Phase, rewardRate } from '../../tables/model/system.js';
 import { checkCrashWeight } from '../solve/draft.js';

@@ -1,4 +1,4 @@
-/** Points that fill a cube of many dimensions evenly: a Korobov lattice, in an order that can stop at any power of 2. */
+/** Points that fill a cube evenly: a Korobov lattice, in an order that can stop at any power of 2. */
 import type { Random } from '../solve/random.js';
 
 const BITS = 26;

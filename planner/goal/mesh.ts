@@ -42,7 +42,8 @@ export function checkGoalSize(system: System): void {
   const { modules, size: limit } = LIMITS.goal;
   if (system.modules > modules) {
     throw new InputError(
-      `too large to plan: a goal is for at most ${modules} modules, and this model has ${system.modules}. Remove the goal.`,
+      `too large to plan: a goal is for at most ${modules} modules, and this model has ${system.modules}. ` +
+        'Remove the goal.',
     );
   }
   const size = system.modules ** 2 * sumOverPhases(system, (phase) => 8 * phase.failureRate + system.repairRate);

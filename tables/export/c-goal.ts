@@ -78,7 +78,7 @@ function* source({ data, ruleStart, rho, overshoot }: GoalMap, name: string, mac
   yield* cArray(`double ${name}_reward_rate`, rho, cDouble);
   yield* cArray(`${entryType} ${name}_ordinary_length`, data.ordinaryLengths);
   yield* cArray(`double ${name}_span_end`, data.spans, cDouble);
-  yield '/* The first rule of a row and span holds whose level is met by what is earned, and its pace to the span end. */\n';
+  yield '/* The first rule holds whose level is met by what is earned, plus its pace for the rest of the span. */\n';
   yield* cArray(`${unsignedType(data.entry.length)} ${name}_rule_start`, ruleStart);
   yield* cArray(`${entryType} ${name}_rule_entry`, data.entry);
   yield* cArray(`double ${name}_rule_pace`, data.pace, cDouble);

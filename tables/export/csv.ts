@@ -2,7 +2,7 @@ import type { Entry, Table } from '../table/table.js';
 import { panelsOf } from './panels.js';
 import { flownRows } from './show.js';
 
-/** One line for each entry, or with a goal for each band. The byte-order mark makes spreadsheets read names as UTF-8. */
+/** One line for each entry, or each band of a goal. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
   const { classes, missionTime } = table.model;
   // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,

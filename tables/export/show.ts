@@ -52,7 +52,7 @@ export function summaryText(table: Table): string {
   return `${columns(lines, 'll').join('\n')}\n`;
 }
 
-/** Entries j of row m, as aligned lines under a heading. `to` is where the last of them begins, if not as in its row. */
+/** Entries j of row m, as aligned lines under a heading. `to` replaces the times that the row gives. */
 export function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
   const { strategy, model } = table;
   const cells = entries.map((entry, k) => {

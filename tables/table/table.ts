@@ -115,7 +115,7 @@ export class Table {
     return this.goalMap ? this.goalMap.indexAt(m, remaining, earned) : this.strategy.indexAt(m, remaining);
   }
 
-  /** The entry's `from` is the remaining time at which it gives way if nothing fails. With a goal its lists are frozen. */
+  /** `from` is the remaining time at which the entry gives way if nothing fails. With a goal its lists are frozen. */
   lookup(m: number, remaining: number, earned = 0): Entry & { readonly m: number; readonly j: number } {
     this.#checkPoint(m, remaining, earned);
     const { strategy, goalMap } = this;

@@ -74,7 +74,7 @@ test("the ordinary table's chances are the known ones, and the figures are those
   expect(table.summary).toMatchObject(evaluate(table));
 });
 
-test('where the target is met or out of reach the ordinary table is flown, or with mustSurvive the safest entry', () => {
+test('a goal that is settled flies the ordinary table, or with mustSurvive the safest entry', () => {
   for (const [m, remaining] of pointsOf(tableOf('at-least-3000'), 300)) {
     const ordinary = paperTable.lookup(m, remaining);
     expect(tableOf('at-least-3000').lookup(m, remaining, 3000)).toEqual(ordinary);
@@ -100,7 +100,7 @@ test('a target that is within reach is never missed, by rounding or otherwise, u
   expect(missed).toEqual([]);
 });
 
-test('a target that takes all that can be earned is tried for, and one that is met is left for safety only past it', () => {
+test('a target that takes all there is to earn is tried for, and work stops only past a target', () => {
   const utmost = plan({ ...pair, goal: { atLeast: 42, mustSurvive: true } });
   expect(utmost.lookup(2, 30)).toMatchObject({ rewardRate: 1.4, from: 0 });
   expect(utmost.summary.expectedPayoff).toBeCloseTo(Math.exp(-0.06), 12);
