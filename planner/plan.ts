@@ -131,6 +131,7 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
 }
 
 /** The true expected reward, survival probability and risk of a table under its model, and any goal's payoff. */
-export function evaluate({ system, strategy, goalMap }: Table): Evaluation & Partial<GoalFigures> {
+export function evaluate(table: Table): Evaluation & Partial<GoalFigures> {
+  const { system, strategy, goalMap } = table;
   return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
 }

@@ -78,8 +78,8 @@ export function* showText(table: Table): Generator<string> {
     yield `Phases: ${phases.join(', ')}\n`;
   }
   yield model.goal
-    ? 'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For a point between, use\n' +
-      'lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.\n'
+    ? 'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For more detail,\n' +
+      'use lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.\n'
     : 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.\n';
   yield 'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
   const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
