@@ -14,6 +14,8 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 60_000,
     maxConcurrency: 4,
+    // No test leaves state in a module, and loading them all afresh for each file took a tenth of the run.
+    isolate: false,
     // Each soak keeps the machine busy by itself.
     maxWorkers: process.env.SOAK ? 1 : '100%',
   },
