@@ -6,6 +6,7 @@ import type { Payoff } from '../../tables/model/payoff.js';
 import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Lattice } from './lattice.js';
+import { MapFlyer } from './map-flyer.js';
 
 /** A quiet end that is less likely than this is drawn like any other, which spares flying to it. */
 const WORTH_SUMMING = 0.02;
@@ -30,17 +31,13 @@ export class Trial {
 
   readonly #system: System;
   readonly #payoff: Payoff;
-  readonly #map: GoalMap;
+  readonly #flyer: MapFlyer;
   #sums = new Sums();
-  /** Left by `#fly`. */
-  #earned = 0;
-  #switches = 0;
-  #beta = 0;
 
   constructor(system: System, payoff: Payoff, map: GoalMap) {
     this.#system = system;
     this.#payoff = payoff;
-    this.#map = map;
+    this.#flyer = new MapFlyer(map);
   }
 
   /** The lattice's present point decides when each event comes, and which it is. */
@@ -85,11 +82,11 @@ export class Trial {
       now = Math.max(phases[p].from, rate > 0 ? now - wear / rate : 0);
       this.#fly(m, remaining, now, earned, switches);
       remaining = now;
-      earned = this.#earned;
-      switches = this.#switches;
+      earned = this.#flyer.reward;
+      switches = this.#flyer.switches;
       if (repairs > 0 && lattice.coordinate(k++) * rate < repairs) m++;
       else {
-        const fatal = m === phases[p].minModules ? 1 : Math.min(1, this.#beta / m);
+        const fatal = m === phases[p].minModules ? 1 : Math.min(1, this.#flyer.crashWeight / m);
         this.#finish(weight * fatal, false);
         weight *= 1 - fatal;
         m--;
@@ -97,35 +94,25 @@ export class Trial {
     }
   }
 
-  /** As the controller does: one lookup, and a sleep until its deadline. */
-  #fly(m: number, from: number, to: number, earnedBefore: number, switchesBefore: number): void {
-    const map = this.#map;
-    let earned = earnedBefore;
-    let switches = switchesBefore;
-    for (let remaining = from; ; switches++) {
-      const j = map.follow(m, remaining, earned, to);
-      const until = map.switchTime;
-      const at = map.entries.rowStart[m] + j - 1;
-      earned += map.rho[at] * (remaining - until);
-      remaining = until;
-      this.lookups++;
-      if (remaining > to) continue;
-      this.#earned = earned;
-      this.#switches = switches;
-      this.#beta = map.beta[at];
-      return;
-    }
+  /** Leaves the flyer at `to`. */
+  #fly(m: number, from: number, to: number, earned: number, switches: number): void {
+    const flyer = this.#flyer;
+    flyer.reward = earned;
+    flyer.switches = switches;
+    flyer.enter(m, from);
+    flyer.flyTo(to);
+    this.lookups += 1 + flyer.switches - switches;
   }
 
   #finish(weight: number, hasSurvived: boolean): void {
     const sums = this.#sums;
-    const worth = this.#payoff.of(this.#earned, hasSurvived);
+    const worth = this.#payoff.of(this.#flyer.reward, hasSurvived);
     const shortfall = this.#payoff.most - worth;
     sums.gain += weight * (worth - this.#payoff.least);
     sums.shortfall += weight * shortfall;
     sums.shortfallSquared += weight * shortfall * shortfall;
-    sums.reward += weight * this.#earned;
-    sums.switches += weight * this.#switches;
+    sums.reward += weight * this.#flyer.reward;
+    sums.switches += weight * this.#flyer.switches;
     if (hasSurvived) sums.survival += weight;
     else sums.risk += weight;
   }

@@ -1,6 +1,6 @@
 /** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
 import type { Contender } from '../../planner/baselines/baselines.js';
-import type { GoalMap } from '../../tables/table/goal-map.js';
+import { MapFlyer } from '../../planner/goal/map-flyer.js';
 import { lastBelow } from '../../tables/table/strategy.js';
 
 export interface Flyer {
@@ -14,37 +14,6 @@ export interface Flyer {
 
 export function flyerOf(contender: Pick<Contender, 'schedule' | 'isPassive' | 'goalMap'>): Flyer {
   return contender.goalMap ? new MapFlyer(contender.goalMap) : new RowFlyer(contender);
-}
-
-class MapFlyer implements Flyer {
-  reward = 0;
-  crashProbability = 0;
-
-  readonly #map: GoalMap;
-  #m = 0;
-  #remaining = 0;
-
-  constructor(map: GoalMap) {
-    this.#map = map;
-  }
-
-  enter(m: number, remaining: number): void {
-    this.#m = m;
-    this.#remaining = remaining;
-  }
-
-  flyTo(remaining: number): void {
-    const map = this.#map;
-    const m = this.#m;
-    do {
-      const j = map.follow(m, this.#remaining, this.reward, remaining);
-      const until = map.switchTime;
-      const entry = map.entries.rowStart[m] + j - 1;
-      this.reward += map.rho[entry] * (this.#remaining - until);
-      this.crashProbability = map.beta[entry] / m;
-      this.#remaining = until;
-    } while (this.#remaining > remaining);
-  }
 }
 
 class RowFlyer implements Flyer {

@@ -1,0 +1,45 @@
+/** A goal's map flown along a given path of m as the controller does: one lookup, and a sleep until its deadline. */
+import type { GoalMap } from '../../tables/table/goal-map.js';
+
+export class MapFlyer {
+  /** Earned so far, and the timed switches made. */
+  reward = 0;
+  switches = 0;
+  /** The entry that was flown last. */
+  j = 0;
+
+  readonly #map: GoalMap;
+  #m = 0;
+  #remaining = 0;
+
+  constructor(map: GoalMap) {
+    this.#map = map;
+  }
+
+  get crashWeight(): number {
+    return this.#map.beta[this.#at];
+  }
+
+  get crashProbability(): number {
+    return this.crashWeight / this.#m;
+  }
+
+  enter(m: number, remaining: number): void {
+    this.#m = m;
+    this.#remaining = remaining;
+  }
+
+  flyTo(remaining: number): void {
+    const map = this.#map;
+    for (; ; this.switches++) {
+      this.j = map.follow(this.#m, this.#remaining, this.reward, remaining);
+      this.reward += map.rho[this.#at] * (this.#remaining - map.switchTime);
+      this.#remaining = map.switchTime;
+      if (this.#remaining <= remaining) return;
+    }
+  }
+
+  get #at(): number {
+    return this.#map.entries.rowStart[this.#m] + this.j - 1;
+  }
+}
