@@ -8,6 +8,7 @@ import type { Payoff } from '../../tables/model/payoff.js';
 import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { GoalEvaluation } from '../../tables/table/table.js';
+import { chancesOf } from '../solve/evaluate.js';
 import { Random } from '../solve/random.js';
 import { Lattice } from './lattice.js';
 import { Sums, Trial } from './trial.js';
@@ -43,11 +44,11 @@ export function integrate(system: System, map: GoalMap, missions: number, progre
     const isRough = points < FEWEST_POINTS || Math.sqrt(variance) > ROUGH * (payoff.most - payoff.least);
     const canDouble = 2 * trial.lookups <= missions * (isRough ? WORK.rough : WORK.usual);
     if (canDouble && (variance > wanted || points < FEWEST_POINTS)) continue;
-    // Of each pair, the smaller has the digits.
-    const [risk, survival, gain] = [mean('risk'), mean('survival'), mean('gain')];
+    const gain = mean('gain');
     return {
       expectedReward: mean('reward'),
-      ...(risk < 0.5 ? { survival: 1 - risk, risk } : { survival, risk: 1 - survival }),
+      ...chancesOf(mean('risk'), mean('survival')),
+      // Here too the smaller has the digits.
       expectedPayoff: gain < shortfall ? payoff.least + gain : payoff.most - shortfall,
       payoffError: Math.sqrt(variance),
       switches: mean('switches'),

@@ -7,6 +7,7 @@
  */
 import type { Payoff } from '../../tables/model/payoff.js';
 import type { Phase, System } from '../../tables/model/system.js';
+import { fatalWeight } from '../solve/chain.js';
 import type { Choice } from './choices.js';
 import { Curve, Means } from './curve.js';
 import type { Mesh, Span } from './mesh.js';
@@ -100,7 +101,7 @@ export class Sweep {
         const pace = next.choices[0].rho;
         next.means.addTo(held, rate * exposure, pace * after, rho * h - pace * before);
       };
-      const fatal = m === minModules ? m : Math.min(m, beta);
+      const fatal = fatalWeight(m, beta, minModules);
       held.slide(rho * h, 1 - leaving * exposure);
       this.#lostMeans.addTo(held, fatal * failureRate * exposure, 0, rho * h);
       if (fatal < m) follow(this.rows[m - 1], (m - fatal) * failureRate);

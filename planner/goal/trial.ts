@@ -5,6 +5,7 @@
 import type { Payoff } from '../../tables/model/payoff.js';
 import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
+import { fatalWeight } from '../solve/chain.js';
 import type { Lattice } from './lattice.js';
 import { MapFlyer } from './map-flyer.js';
 
@@ -86,7 +87,7 @@ export class Trial {
       switches = this.#flyer.switches;
       if (repairs > 0 && lattice.coordinate(k++) * rate < repairs) m++;
       else {
-        const fatal = m === phases[p].minModules ? 1 : Math.min(1, this.#flyer.crashWeight / m);
+        const fatal = fatalWeight(m, this.#flyer.crashWeight, phases[p].minModules) / m;
         this.#finish(weight * fatal, false);
         weight *= 1 - fatal;
         m--;

@@ -4,6 +4,11 @@
  */
 import type { Phase, System } from '../../tables/model/system.js';
 
+/** Of m modules, how many end the mission if they fail: β, or all of them if none can be spared. */
+export function fatalWeight(m: number, beta: number, minModules: number): number {
+  return m === minModules ? m : Math.min(m, beta);
+}
+
 export class Chain {
   /** By m: the rates of a covered failure, a repair, and the loss of the mission. */
   readonly down: Float64Array;
@@ -33,7 +38,7 @@ export class Chain {
   }
 
   configure(m: number, rho: number, beta: number): void {
-    const fatal = m === this.first ? m : Math.min(m, beta);
+    const fatal = fatalWeight(m, beta, this.first);
     this.rho[m] = rho;
     this.kill[m] = fatal * this.#failureRate;
     this.down[m] = (m - fatal) * this.#failureRate;

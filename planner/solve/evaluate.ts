@@ -55,10 +55,12 @@ export function evaluateSchedule(system: System, schedule: Schedule, options: Ev
     }
     advanceTo(phase.from);
   }
-  // The smaller of the two has the digits.
-  const [risk, survival] = [Math.max(0, occupancy.risk), Math.max(0, occupancy.total)];
-  const chances = risk < 0.5 ? { survival: 1 - risk, risk } : { survival, risk: 1 - survival };
-  return { expectedReward: occupancy.reward, ...chances };
+  return { expectedReward: occupancy.reward, ...chancesOf(Math.max(0, occupancy.risk), Math.max(0, occupancy.total)) };
+}
+
+/** Makes the two sum to 1. The smaller has the digits. */
+export function chancesOf(risk: number, survival: number): Pick<Evaluation, 'survival' | 'risk'> {
+  return risk < 0.5 ? { survival: 1 - risk, risk } : { survival, risk: 1 - survival };
 }
 
 /** What the planner maximises. */
