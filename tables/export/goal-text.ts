@@ -1,9 +1,9 @@
 /** A goal in words, and its map as a sketch for a terminal. */
 import { chance, columns, figure, percent } from '../io/format.js';
 import type { Goal } from '../model/model-schema.js';
+import { type GoalMap, SETTLED } from '../table/goal-map.js';
 import type { Table } from '../table/table.js';
 import { topOf } from './goal-picture.js';
-import { panelsOf } from './panels.js';
 
 const SKETCH = { times: 20, rewards: 12 };
 const MOST_POINTS_NAMED = 6;
@@ -37,16 +37,11 @@ export function goalLines({ model: { goal }, summary }: Table): string[][] {
 
 export function sketchOf(table: Table, m: number): string {
   const { missionTime, timeUnit } = table.model;
-  const panels = panelsOf(table, m);
   const top = topOf(table);
   const times = Array.from({ length: SKETCH.times }, (_, k) => missionTime * (1 - k / SKETCH.times));
   const markAt = (remaining: number, earned: number): string => {
-    const { from, to, bands } = panels.findLast((panel) => panel.from < remaining) ?? panels[0];
-    const share = (remaining - from) / (to - from);
-    const band = bands.find(
-      ({ earnedAtFrom, earnedAtTo }) => earned >= earnedAtFrom + share * (earnedAtTo - earnedAtFrom),
-    );
-    return band?.settled === false ? String(band.j) : '·';
+    const j = (table.goalMap as GoalMap).ruledAt(m, remaining, earned);
+    return j === SETTLED ? '·' : String(j);
   };
   const lines = Array.from({ length: SKETCH.rewards + 1 }, (_, k) => {
     const earned = Number((top * (1 - k / SKETCH.rewards)).toPrecision(3));

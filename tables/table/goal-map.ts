@@ -90,9 +90,14 @@ export class GoalMap {
     });
   }
 
+  /** The entry of the rule that holds here: a j, or SETTLED. */
+  ruledAt(m: number, remaining: number, earned: number): number {
+    return this.#entry[this.#ruleAt(m, this.#spanAt(remaining), remaining, earned)];
+  }
+
   /** The j, counted from 1, that holds here. Allocates nothing. */
   indexAt(m: number, remaining: number, earned: number): number {
-    const j = this.#entry[this.#ruleAt(m, this.#spanAt(remaining), remaining, earned)];
+    const j = this.ruledAt(m, remaining, earned);
     return j === SETTLED ? this.#ordinaryAt(m, remaining) : j;
   }
 
