@@ -6,6 +6,8 @@ import { lastBelow } from '../../tables/table/strategy.js';
 export interface Flyer {
   /** Earned so far. */
   reward: number;
+  /** Of the entry that was flown last. */
+  readonly j: number;
   readonly crashProbability: number;
   /** After a change of m, or of the clock. */
   enter(m: number, remaining: number): void;
@@ -42,6 +44,10 @@ class RowFlyer implements Flyer {
       if (this.#from[e] > 0)
         this.#below[e] = this.#below[e - 1] + this.#rho[e - 1] * (this.#from[e] - this.#from[e - 1]);
     }
+  }
+
+  get j(): number {
+    return this.#entry - this.#rowStart[this.#m] + 1;
   }
 
   get crashProbability(): number {

@@ -7,7 +7,7 @@ import { problemOf } from '../../planner/solve/problem.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { systemOf } from '../../tables/model/system.js';
 import { bruteForceValues } from '../support/brute-force.js';
-import { check, IS_THOROUGH } from '../support/check.js';
+import { check, checkAll } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
 import { flyNaively } from '../support/naive-flight.js';
 import { withSandbox } from '../support/sandbox.js';
@@ -107,7 +107,7 @@ test('the bound is the least that brute force finds over all prices', () => {
 
 test('with maxLoss the floor still holds, and the loss counts from the true best', () => {
   let [before, after] = [0, 0];
-  check(60, tyingModels, fc.constantFrom(0, 1e-3, 0.05), (model, maxLoss) => {
+  checkAll(60, tyingModels, fc.constantFrom(0, 1e-3, 0.05), (model, maxLoss) => {
     const [maxRisk] = risksFor(model, 2);
     const table = plan(model, { maxRisk, maxLoss });
     const { expectedReward, survival, risk, optimum, rewardBound } = table.summary;
@@ -119,8 +119,7 @@ test('with maxLoss the floor still holds, and the loss counts from the true best
     const switches = (entries) => (maxLoss > 0 ? entries - model.modules - 1 : 0);
     [before, after] = [before + switches(optimum.entries), after + switches(table.entryCount)];
   });
-  // Of the first few cases, too few have entries to spare.
-  expect(after).toBeLessThan(IS_THOROUGH ? 0.75 * before : before);
+  expect(after).toBeLessThan(0.75 * before);
 });
 
 test('a floor that does not bind has the reward itself as its bound, and no floor has none', () => {

@@ -44,10 +44,11 @@ test.each([...vectorNames, 'a goal'])(
     for (let seed = 0; seed < 100; seed++) {
       const { decisions, reward } = fly(table, drawCourse(table, { seed })).history;
       const flyer = flyerOf(contender);
-      for (const { cause, m, remaining, until, earned, crashProbability, state } of decisions) {
+      for (const { cause, m, j, remaining, until, earned, crashProbability, state } of decisions) {
         if (cause !== 'switch-time') flyer.enter(m, remaining);
         expect(flyer.reward).toBeCloseTo(earned, 6);
         flyer.flyTo((remaining + until) / 2);
+        expect(flyer.j).toBe(j);
         if (state === 'running') expect(flyer.crashProbability).toBeCloseTo(crashProbability, 12);
         flyer.flyTo(until);
       }
