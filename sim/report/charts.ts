@@ -79,8 +79,12 @@ export class Charts {
   /** The map of row m, with the mission's way to its target. That is bold where the mission was in this row. */
   goalMap(decisions: readonly ReplayedDecision[], m: number): Element {
     const { top, targets, regions } = goalPicture(this.#table, m);
-    const legs = decisions.map((d) => ({ ...d, final: d.earned + d.rewardRate * (d.remaining - d.until) }));
-    const leg = { x1: 'remaining', y1: 'earned', x2: 'until', y2: 'final', stroke: COLOURS.path, clip: true };
+    const way = corners(decisions).map((d) => ({
+      m: d.m,
+      at: d.at,
+      earned: d.earned + d.rewardRate * (d.remaining - d.at),
+    }));
+    const line = { x: 'at', stroke: COLOURS.path, clip: true };
     const shapes = regions.map(({ pieces }) => ({
       type: 'MultiPolygon' as const,
       coordinates: pieces.map((corners) => [[...corners, corners[0]]]),
@@ -109,14 +113,9 @@ export class Charts {
           dx: 4,
           dy: -8,
         }),
-        Plot.link(
-          legs.filter((d) => d.m !== m),
-          { ...leg, strokeWidth: 1.2 },
-        ),
-        Plot.link(
-          legs.filter((d) => d.m === m),
-          { ...leg, strokeWidth: 4 },
-        ),
+        Plot.line(way, { ...line, y: 'earned', strokeWidth: 1.2 }),
+        // A line breaks off where it has no value.
+        Plot.line(way, { ...line, y: (d) => (d.m === m ? d.earned : Number.NaN), strokeWidth: 4 }),
       ],
     });
   }

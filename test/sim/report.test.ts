@@ -1,8 +1,11 @@
 import { statSync } from 'node:fs';
+import { parseHTML } from 'linkedom';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
+import { fly } from '../../sim/replay/history.js';
+import { Charts } from '../../sim/report/charts.js';
 import { openPage, overflowsSideways } from '../support/browser.js';
-import { amdahlModel, paper, paperTable } from '../support/models.js';
+import { amdahlModel, goalTable, paper, paperTable } from '../support/models.js';
 import { withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
@@ -44,3 +47,15 @@ test.skipIf(!tools.chromium).each([
     expect(await page.locator('circle title').first().textContent()).toBe(`fault of ${MARKUP}`);
   }),
 );
+
+test("a goal's report draws the way to the target as lines, however many decisions there are", () => {
+  const events = Array.from({ length: 2000 }, (_, k) => ({
+    remaining: 999 - 0.4 * k,
+    event: k % 2 === 0 ? { type: 'fault', kind: 'permanent', module: 'm1' } : { type: 'restore', module: 'm1' },
+  }));
+  const { decisions } = fly(goalTable, { from: 1000, to: 0, events }).history;
+  const map = new Charts(parseHTML('<html></html>').document, goalTable).goalMap(decisions, 11);
+  expect(map.querySelectorAll('path').length).toBeLessThan(30);
+  const [whole, inRow] = [...map.querySelectorAll('[aria-label="line"] path')].map((path) => path.getAttribute('d'));
+  expect([whole, inRow].map((outline) => outline.match(/M/g).length)).toEqual([1, 1000]);
+});
