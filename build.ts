@@ -83,7 +83,7 @@ async function bundleCommand(): Promise<void> {
 }
 
 generateValidators('tables/validators', {
-  Model: { schema: ModelSchema, from: './model/model-schema.js' },
+  StoredModel: { schema: ModelSchema, from: './model/model-schema.js' },
   TableBody: { schema: TableBodySchema, from: './table/table-schema.js' },
 });
 // A file of its own, which the controller does not load.

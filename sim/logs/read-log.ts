@@ -91,7 +91,7 @@ function readSource(path: string, source: Source, reader: Reader): Log {
   const oddCharacters = sample.replace(/\0+/g, '\0').match(/[^\P{Cc}\s]/gu)?.length ?? 0;
   if (oddCharacters > 2 + sample.length / 20)
     throw new InputError('this is not text, and not a journal with an intact start.');
-  if (/^\s*"?missionTime"?\s*:/m.test(sample) && /^\s*"?classes"?\s*:/m.test(sample))
+  if (/^\s*"?(missionTime|continuous)"?\s*:/m.test(sample) && /^\s*"?classes"?\s*:/m.test(sample))
     throw new InputError('this is a model, and a log is needed.');
 
   warnOfIdle(CAPTURE_FLAGS, 'a table', reader);

@@ -80,6 +80,14 @@ const GoalSchema = Type.Object(
   { ...closed, description: 'What to maximise in place of the expected reward. Give atLeast or payoff.' },
 );
 
+export const ContinuousSchema = Type.Object(
+  {
+    restartTime: amount('How long the service is down after a failure that is not covered.'),
+    crashCost: Type.Optional(amount('What such a failure costs besides, in reward. Default 0.')),
+  },
+  { ...closed, description: 'In place of missionTime: a service without end, which restarts after a crash.' },
+);
+
 export const ModelSchema = Type.Object(
   {
     $schema: Type.Optional(Type.String({ description: 'For editors. Ignored.' })),
@@ -92,7 +100,8 @@ export const ModelSchema = Type.Object(
       ],
       { description: 'A count, giving the ids m1, m2, …, or a list of ids.' },
     ),
-    missionTime: duration('The length of the mission.'),
+    missionTime: Type.Optional(duration('The length of the mission.')),
+    continuous: Type.Optional(ContinuousSchema),
     timeUnit: choice<TimeUnit>(TIME_UNITS, 'The unit of every time and rate in the model.'),
     failureRate: amount('Failures of one module in a unit of time.'),
     repairRate: Type.Optional(amount('Repairs of one failed module in a unit of time. Default 0.')),
@@ -124,7 +133,11 @@ export const ModelSchema = Type.Object(
   { ...closed, title: 'Regroup model' },
 );
 
-export type Model = Static<typeof ModelSchema>;
+export type StoredModel = Static<typeof ModelSchema>;
+export type Model = StoredModel & {
+  /** With `continuous` it reads as Infinity, and is left out of copies and of JSON. */
+  missionTime: number;
+};
 export type ModelClass = Model['classes'][number];
 export type RewardFormula = Static<typeof RewardFormula>;
 export type Goal = Static<typeof GoalSchema>;

@@ -2,8 +2,8 @@
 import { InputError, printable, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { explainSchemaErrors, formatPath, type Path, suggest, type Validator } from '../io/schema-errors.js';
-import { validateModel } from '../validators.generated.js';
-import type { Model, ModelClass } from './model-schema.js';
+import { validateStoredModel } from '../validators.generated.js';
+import type { Model, ModelClass, StoredModel } from './model-schema.js';
 import { moduleIdProblem, nameProblem } from './names.js';
 import { classKeysOf, type System, systemOf } from './system.js';
 
@@ -43,8 +43,25 @@ function checkFormula(reward: ModelClass['reward'] | undefined, path: Path): voi
   }
 }
 
-function checkPhases({ phases, classes, missionTime, timeUnit }: Model): void {
-  if (phases === undefined) return;
+function checkLength({ missionTime, continuous, repairRate, phases, survivalReward, goal }: StoredModel): void {
+  if (continuous === undefined) {
+    if (missionTime !== undefined) return;
+    throw new ModelError([], 'add the key "missionTime". The length of the mission. For no end, give "continuous".');
+  }
+  for (const [key, value] of Object.entries({
+    missionTime,
+    phases,
+    survivalReward: survivalReward || undefined,
+    goal,
+  })) {
+    if (value !== undefined) throw new ModelError([key], 'remove this key: with "continuous" the service has no end.');
+  }
+  if (repairRate) return;
+  throw new ModelError(['continuous'], 'give an mttr, or a repairRate above 0. With no repair, every service ends.');
+}
+
+function checkPhases({ phases, classes, missionTime, timeUnit }: StoredModel): void {
+  if (phases === undefined || missionTime === undefined) return;
   checkNames(
     phases.map((phase) => phase.name),
     (i) => ['phases', i, 'name'],
@@ -64,7 +81,7 @@ function checkPhases({ phases, classes, missionTime, timeUnit }: Model): void {
   });
 }
 
-function checkGoal({ goal }: Model): void {
+function checkGoal({ goal }: StoredModel): void {
   if (goal === undefined) return;
   if ((goal.atLeast === undefined) === (goal.payoff === undefined)) {
     throw new ModelError(['goal'], `give either atLeast or payoff${goal.payoff ? ', not both' : ''}.`);
@@ -83,7 +100,7 @@ function checkGoal({ goal }: Model): void {
   });
 }
 
-function checkFeasible(model: Model, system: System): void {
+function checkFeasible(model: StoredModel, system: System): void {
   if (model.clusterSizes === 'any' && system.modules > LIMITS.anySizes.modules) {
     const problem = `any is for at most ${LIMITS.anySizes.modules} modules, and this model has ${system.modules}.`;
     throw new ModelError(['clusterSizes'], `${problem} Remove the key.`);
@@ -135,7 +152,7 @@ export function checkShape<T>(data: unknown, validate: Validator<T>): asserts da
 
 /** Returns a checked copy of `data`, or throws an InputError that names the key at fault. */
 export function checkModel(data: unknown): Model {
-  checkShape(data, validateModel);
+  checkShape(data, validateStoredModel);
   if (data.name !== undefined) checkNames([data.name], () => ['name']);
   if (Array.isArray(data.modules)) checkNames(data.modules, (i) => ['modules', i], moduleIdProblem);
   checkNames(
@@ -143,6 +160,7 @@ export function checkModel(data: unknown): Model {
     (i) => ['classes', i, 'name'],
   );
   for (const [i, { reward }] of data.classes.entries()) checkFormula(reward, ['classes', i, 'reward']);
+  checkLength(data);
   checkPhases(data);
   checkGoal(data);
   checkFeasible(data, systemOf(data));
@@ -152,5 +170,7 @@ export function checkModel(data: unknown): Model {
   const classes = classKeysOf(model);
   if (classes.every(({ minClusterSize = 1 }) => minClusterSize === 1))
     for (const keys of classes) delete keys.minClusterSize;
+  // Programs count on a number here. It is not enumerable, so the model is still stored and copied as it was written.
+  if (model.continuous) Object.defineProperty(model, 'missionTime', { value: Number.POSITIVE_INFINITY });
   return model;
 }

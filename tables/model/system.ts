@@ -3,7 +3,7 @@
  * Time is the remaining mission lifetime throughout, as in the paper.
  */
 import { tidy } from '../io/format.js';
-import type { Model, ModelClass, RewardFormula } from './model-schema.js';
+import type { ModelClass, RewardFormula, StoredModel } from './model-schema.js';
 import { Payoff } from './payoff.js';
 
 /** The paper's ω. Class i has n[i] clusters and r[i] redundant modules, spread evenly unless `sizes` is given. */
@@ -45,7 +45,10 @@ export interface System {
   readonly ids: readonly string[];
   /** The paper's m₀. */
   readonly modules: number;
+  /** Infinity for a service without end. */
   readonly missionTime: number;
+  /** Given for such a service: D and C, the price of a failure that is not covered. */
+  readonly continuous: { readonly restartTime: number; readonly crashCost: number } | undefined;
   readonly repairRate: number;
   readonly survivalReward: number;
   readonly crashOffset: number;
@@ -56,7 +59,7 @@ export interface System {
 }
 
 /** The keys of every class, and those that each phase overrides. */
-export function classKeysOf({ classes, phases = [] }: Model): Partial<ModelClass>[] {
+export function classKeysOf({ classes, phases = [] }: StoredModel): Partial<ModelClass>[] {
   return [...classes, ...phases.flatMap((phase) => Object.values(phase.classes ?? {}))];
 }
 
@@ -70,7 +73,7 @@ function expandFormula(reward: RewardFormula, modules: number): number[] {
   );
 }
 
-function taskClassOf(source: ModelClass, modules: number, model: Model): TaskClass {
+function taskClassOf(source: ModelClass, modules: number, model: StoredModel): TaskClass {
   const reward = Array.isArray(source.reward) ? source.reward : expandFormula(source.reward, modules);
   const weights = source.crash.map((crash, i) => (model.crashBasis === 'cluster' ? crash : (i + 1) * crash));
   return {
@@ -86,13 +89,14 @@ function taskClassOf(source: ModelClass, modules: number, model: Model): TaskCla
   };
 }
 
-export function systemOf(model: Model): System {
+export function systemOf(model: StoredModel): System {
   const ids = Array.isArray(model.modules)
     ? model.modules
     : Array.from({ length: model.modules }, (_, i) => `m${i + 1}`);
   const classSets = new Map<string, TaskClass[]>();
+  const { missionTime = Number.POSITIVE_INFINITY, repairRate = 0, survivalReward = 0, crashOffset = 0 } = model;
   let from = 0;
-  const flown = model.phases ?? [{ name: 'mission', duration: model.missionTime }];
+  const flown = model.phases ?? [{ name: 'mission', duration: missionTime }];
   const phases = flown.toReversed().map((phase, p): Phase => {
     const overrides = new Map(Object.entries(phase.classes ?? {}));
     const key = JSON.stringify([...overrides]);
@@ -102,14 +106,14 @@ export function systemOf(model: Model): System {
     classSets.set(key, classes);
     const start = from;
     // Tidied, so that a boundary is where the user put it.
-    from = p === flown.length - 1 ? model.missionTime : tidy(from + phase.duration);
+    from = p === flown.length - 1 ? missionTime : tidy(from + phase.duration);
     const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters * taskClass.minClusterSize, 0);
     const failureRate = phase.failureRate ?? model.failureRate;
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };
   });
-  const { missionTime, repairRate = 0, survivalReward = 0, crashOffset = 0 } = model;
+  const continuous = model.continuous && { ...model.continuous, crashCost: model.continuous.crashCost ?? 0 };
   const payoff = model.goal && new Payoff(model.goal, survivalReward);
-  return { ids, modules: ids.length, missionTime, repairRate, survivalReward, crashOffset, payoff, phases };
+  return { ids, modules: ids.length, missionTime, continuous, repairRate, survivalReward, crashOffset, payoff, phases };
 }
 
 /** The phase that holds just above `from`, which is the phase of a table entry with that switch time. */

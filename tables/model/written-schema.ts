@@ -2,12 +2,12 @@
 
 import { type Static, Type } from '@sinclair/typebox';
 import { LIMITS } from '../io/limits.js';
-import { ModelSchema, PhaseSchema } from './model-schema.js';
+import { ContinuousSchema, ModelSchema, PhaseSchema } from './model-schema.js';
 
-const { modules, failureRate, phases } = ModelSchema.properties;
+const { modules, missionTime, failureRate, phases } = ModelSchema.properties;
 
-const time = (meaning: string) =>
-  Type.Union([Type.Number({ exclusiveMinimum: 0, maximum: LIMITS.number }), Type.String({ minLength: 1 })], {
+const time = (meaning: string, least: object = { exclusiveMinimum: 0 }) =>
+  Type.Union([Type.Number({ ...least, maximum: LIMITS.number }), Type.String({ minLength: 1 })], {
     description: `${meaning} A number in timeUnit, or one with a unit, such as 30d.`,
   });
 
@@ -20,13 +20,28 @@ const WrittenPhase = Type.Object(
   { additionalProperties: false },
 );
 
+const WrittenContinuous = Type.Object(
+  {
+    ...ContinuousSchema.properties,
+    restartTime: time(ContinuousSchema.properties.restartTime.description as string, { minimum: 0 }),
+  },
+  { additionalProperties: false, description: ContinuousSchema.description },
+);
+
+/** For a key that has an alternative. */
+const unless = (other: string, key: string, meaning: string | undefined) => ({
+  if: { required: [other] },
+  else: { required: [key], properties: { [key]: { description: `${meaning} Or give ${other}.` } } },
+});
+
 export const WrittenModelSchema = Type.Object(
   {
     ...ModelSchema.properties,
     modules: Type.Union([...modules.anyOf, Type.String({ minLength: 1 })], {
       description: 'A count, giving the ids m1, m2, …, or a list of ids, or a range such as "node[01-16]".',
     }),
-    missionTime: time('The length of the mission.'),
+    missionTime: Type.Optional(time('The length of the mission.')),
+    continuous: Type.Optional(WrittenContinuous),
     failureRate: Type.Optional(failureRate),
     mtbf: Type.Optional(time('In place of failureRate: how long one module runs between failures, on average.')),
     mttr: Type.Optional(time('In place of repairRate: how long the repair of one module takes, on average.')),
@@ -35,11 +50,10 @@ export const WrittenModelSchema = Type.Object(
   {
     additionalProperties: false,
     title: 'Regroup model',
-    if: { required: ['mtbf'] },
-    else: {
-      required: ['failureRate'],
-      properties: { failureRate: { description: `${failureRate.description} Or give mtbf.` } },
-    },
+    allOf: [
+      unless('continuous', 'missionTime', missionTime.description),
+      unless('mtbf', 'failureRate', failureRate.description),
+    ],
   },
 );
 

@@ -38,15 +38,21 @@ function rateOf(key: RateKey, keys: Rates, timeUnit: TimeUnit, parent: Path): nu
   return rate;
 }
 
-/** Returns the checked model that `data` stands for, or throws an InputError that names the key at fault. */
-export function resolveModel(data: unknown): Model {
+/** Returns the checked model that `source` stands for, or throws an InputError that names the key at fault. */
+export function resolveModel(source: unknown): Model {
+  // A copy, which leaves behind the missionTime of a continuous `Model`.
+  const data = (source as Partial<Model> | null)?.continuous ? { ...(source as Model) } : source;
   checkShape(data, validateWrittenModel);
-  const { mtbf, mttr, modules, timeUnit, ...rest } = data;
+  const { mtbf, mttr, modules, timeUnit, missionTime, continuous, ...rest } = data;
   const model = {
     ...rest,
     timeUnit,
     modules: typeof modules === 'string' ? at(['modules'], () => expandIds(modules)) : modules,
-    missionTime: timeOf(data.missionTime, timeUnit, ['missionTime']),
+    missionTime: missionTime === undefined ? undefined : timeOf(missionTime, timeUnit, ['missionTime']),
+    continuous: continuous && {
+      ...continuous,
+      restartTime: timeOf(continuous.restartTime, timeUnit, ['continuous', 'restartTime']),
+    },
     failureRate: rateOf('failureRate', data, timeUnit, []),
     repairRate: rateOf('repairRate', data, timeUnit, []),
     phases: data.phases?.map(({ mtbf, ...phase }, i) => ({
