@@ -11,6 +11,7 @@ export type {
   LostEntry,
   Method,
   RunningEntry,
+  ServiceFigures,
   Summary,
   Table,
 } from './table/table.js';

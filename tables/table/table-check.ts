@@ -1,12 +1,18 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
 import { InputError } from '../io/input-error.js';
-import type { Configuration, Phase } from '../model/system.js';
+import type { Configuration, Phase, System } from '../model/system.js';
 import type { Shape } from './strategy.js';
-import type { Table } from './table.js';
+import { NO_MISSION, type Summary, type Table } from './table.js';
 import type { TableBody } from './table-schema.js';
 
 export function unsound(problem: string): InputError {
   return new InputError(`the table is not sound: ${problem}. Plan it again from its model.`);
+}
+
+export function checkedSummary({ summary }: TableBody, { continuous }: System): Summary {
+  const needed = continuous ? ['averageReward', 'availability', 'crashRate'] : ['expectedReward', 'survival'];
+  if (!needed.every((key) => key in summary)) throw unsound('a field is missing or of the wrong type');
+  return { ...(summary as Summary), ...(continuous && NO_MISSION) };
 }
 
 /** No step can do more than end every cluster and start as many. */
@@ -51,6 +57,7 @@ export function fits(configuration: Configuration | undefined, m: number, phase:
 
 export function checkEntries({ system, strategy }: Table): void {
   for (let m = 0; m <= system.modules; m++) {
+    if (system.continuous && strategy.rowLength(m) > 1) throw unsound(`row ${m} has a switch time, and no end`);
     strategy.walkRow(m, (from, configuration, j) => {
       const to = j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : system.missionTime;
       if (!(from < to) || (j === 1 && from !== 0)) throw unsound(`the switch times of row ${m} are out of order`);

@@ -14,10 +14,10 @@ import { validateTableBody } from '../validators.generated.js';
 import { checkedGoalMap } from './goal-check.js';
 import { Strategy, shapeOf } from './strategy.js';
 import { Table } from './table.js';
-import { checkArrays, checkEntries, unsound } from './table-check.js';
+import { checkArrays, checkEntries, checkedSummary, unsound } from './table-check.js';
 
 const FORMAT = 'regroup-table';
-const VERSION = 3;
+const VERSION = 4;
 const CHECKSUM_BYTES = 32;
 /** What every version holds after the map's one-byte header, up to the version number. */
 const SIGNATURE = Buffer.concat(['format', FORMAT, 'version'].map(pack));
@@ -28,6 +28,7 @@ function checksumOf(file: Uint8Array): Buffer {
 
 /** The lowest that can hold the model, so that older controllers fly all the tables that they can. */
 function versionFor(model: Model): number {
+  if (model.continuous) return 4;
   if (model.goal) return 3;
   return model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys) ? 2 : 1;
 }
@@ -45,7 +46,7 @@ export function encodeTable(table: Table): Uint8Array {
   const { model, summary, entries, system, goalMap } = table;
   const body = {
     model,
-    summary,
+    summary: Object.fromEntries(Object.entries(summary).filter(([, value]) => !Number.isNaN(value))),
     rowLengths: Array.from({ length: system.modules + 1 }, (_, m) => entries.rowLength(m)),
     from: Array.from(entries.from),
     step: Array.from(entries.step),
@@ -64,7 +65,7 @@ function checkEnvelope(file: Uint8Array): void {
   if (!isTableFile(file)) {
     const text = Buffer.from(file.subarray(0, 65_536)).toString('latin1').replaceAll('\0', '');
     throw new InputError(
-      /missionTime["']?\s*:/.test(text)
+      /(missionTime|continuous)["']?\s*:/.test(text)
         ? 'this is a model, and a table is needed. Compile it first: regroup plan MODEL -o TABLE'
         : 'this is not a Regroup table, or its first bytes are damaged. Make one with: regroup plan MODEL -o TABLE',
     );
@@ -100,7 +101,7 @@ export function decodeTable(file: Uint8Array): Table {
   const table = new Table(
     model,
     goalMap ? entries.heads(goalMap.data.ordinaryLengths) : entries,
-    body.summary,
+    checkedSummary(body, system),
     goalMap,
   );
   checkEntries(table);

@@ -3,6 +3,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import type { Method } from './table.js';
 
 const figures = { expectedReward: Type.Number(), survival: Type.Number(), risk: Type.Optional(Type.Number()) };
+const serviceFigures = { averageReward: Type.Number(), availability: Type.Number(), crashRate: Type.Number() };
 const numbers = Type.Unsafe<number[]>({ type: 'array' });
 const lengths = Type.Array(Type.Integer({ minimum: 1 }));
 
@@ -10,7 +11,8 @@ export const TableBodySchema = Type.Object({
   model: Type.Unknown(),
   summary: Type.Object({
     method: Type.Unsafe<Method>({ type: 'string', enum: ['exact', 'enumerate', 'greedy'] }),
-    ...figures,
+    // Which of these it must have depends on the model.
+    ...Type.Partial(Type.Object({ ...figures, ...serviceFigures })).properties,
     minSurvival: Type.Optional(Type.Number()),
     maxRisk: Type.Optional(Type.Number()),
     rewardBound: Type.Optional(Type.Number()),

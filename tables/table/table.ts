@@ -6,6 +6,7 @@ import type { Strategy } from './strategy.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';
 
+/** Both are NaN for a continuous model, which has `ServiceFigures` in their place. */
 export interface Figures {
   /** Earned while running. The model's survivalReward is left out. */
   readonly expectedReward: number;
@@ -30,8 +31,21 @@ export interface GoalFigures {
 
 export type GoalEvaluation = Evaluation & GoalFigures;
 
+/** What a service without end achieves in the long run. */
+export interface ServiceFigures {
+  /** For each unit of time, restarts included, less the cost of crashes. */
+  readonly averageReward: number;
+  /** The share of time in service: not restarting, and not short of modules. */
+  readonly availability: number;
+  /** Failures that are not covered, in a unit of time. */
+  readonly crashRate: number;
+}
+
+/** @internal */
+export const NO_MISSION: Evaluation = { expectedReward: Number.NaN, survival: Number.NaN, risk: Number.NaN };
+
 /** How a table was made, and what it achieves as written. */
-export interface Summary extends Figures, Partial<GoalFigures> {
+export interface Summary extends Figures, Partial<GoalFigures>, Partial<ServiceFigures> {
   readonly method: Method;
   /** With a goal: the expected payoff of the table that the model would have without it. */
   readonly ordinaryPayoff?: number;
@@ -83,6 +97,7 @@ export class Table {
 
   /** A goal's rows are short, so each is described once, and its lookups share the lists. */
   readonly #goalRows: (Entry[] | undefined)[] = [];
+  #ids: Set<string> | undefined;
 
   /** @internal */
   constructor(model: Model, strategy: Strategy, summary: Summary, goalMap?: GoalMap) {
@@ -97,6 +112,12 @@ export class Table {
     return this.system.ids;
   }
 
+  /** @internal */
+  hasModule(id: string): boolean {
+    this.#ids ??= new Set(this.system.ids);
+    return this.#ids.has(id);
+  }
+
   /** @internal All that a j can name. */
   get entries(): Strategy {
     return this.goalMap?.entries ?? this.strategy;
@@ -108,15 +129,19 @@ export class Table {
 
   /**
    * The entry j, counted from 1, that holds with m healthy modules at this remaining time. Only a table with a goal
-   * reads `earned`, the reward so far. Allocates nothing.
+   * reads `earned`, the reward so far, and only a continuous one can do without `remaining`. Allocates nothing.
    */
-  indexAt(m: number, remaining: number, earned = 0): number {
+  indexAt(m: number, remaining = Number.POSITIVE_INFINITY, earned = 0): number {
     this.#checkPoint(m, remaining, earned);
     return this.goalMap ? this.goalMap.indexAt(m, remaining, earned) : this.strategy.indexAt(m, remaining);
   }
 
   /** `from` is the remaining time at which the entry gives way if nothing fails. With a goal its lists are frozen. */
-  lookup(m: number, remaining: number, earned = 0): Entry & { readonly m: number; readonly j: number } {
+  lookup(
+    m: number,
+    remaining = Number.POSITIVE_INFINITY,
+    earned = 0,
+  ): Entry & { readonly m: number; readonly j: number } {
     this.#checkPoint(m, remaining, earned);
     const { strategy, goalMap } = this;
     if (goalMap === undefined) {

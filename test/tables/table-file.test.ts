@@ -39,7 +39,7 @@ test('every truncation and every flipped bit is refused', () => {
 });
 
 test.each([
-  [/format version 4.*Upgrade/, (content) => Object.assign(content, { version: 4 })],
+  [/format version 5.*Upgrade/, (content) => Object.assign(content, { version: 5 })],
   [/out of order/, ({ body }) => body.from.splice(-1, 1, 5)],
   [/does not fit/, ({ body }) => body.steps[1].splice(1, 1, 7)],
   [/rows do not match/, ({ body }) => body.step.pop()],
@@ -125,4 +125,13 @@ test.each([
   ],
 ])('a goal table with %s is refused', (_, message, change) => {
   expect(() => decodeTable(rewritten(({ body }) => change(body), goalFile))).toThrow(message);
+});
+
+test('a version 4 table opens, and is written back as it was', () => {
+  const file = readFileSync('test/fixtures/table-v4.table');
+  const table = decodeTable(file);
+  expect(decode(file)).toMatchObject({ version: 4, body: { model: { continuous: { restartTime: 24 } } } });
+  expect(Object.keys(decode(file).body.summary)).toEqual(['method', 'averageReward', 'availability', 'crashRate']);
+  expect([table.summary.averageReward, table.lookup(6).n]).toEqual([expect.closeTo(2.3343208783, 9), [3]]);
+  expect(file.equals(encodeTable(table))).toBe(true);
 });
