@@ -5,9 +5,18 @@ import { systemOf } from '../tables/model/system.js';
 import { resolveModel } from '../tables/model/written.js';
 import type { WrittenModel } from '../tables/model/written-schema.js';
 import { scheduleOf } from '../tables/table/schedule.js';
-import { type Evaluation, type GoalFigures, type Method, type Summary, Table } from '../tables/table/table.js';
+import {
+  type Evaluation,
+  type GoalFigures,
+  type Method,
+  NO_MISSION,
+  type ServiceFigures,
+  type Summary,
+  Table,
+} from '../tables/table/table.js';
 import { adviseOnGoal } from './advice/goal.js';
-import { adviseOnSizes } from './advice/sizes.js';
+import { adviseOnService } from './advice/service.js';
+import { adviseOnSizes, adviseOnSizesOfService } from './advice/sizes.js';
 import { warnOfCertainLoss, warnOfSlips } from './advice/slips.js';
 import { BeyondReach, type Floor, floorOf } from './constraints/floor.js';
 import { thin } from './constraints/max-loss.js';
@@ -22,7 +31,8 @@ import { checkAssumptions } from './paper/assumptions.js';
 import { enumeratedHulls } from './paper/enumerate.js';
 import { greedyHulls } from './paper/greedy.js';
 import { evaluateSchedule } from './solve/evaluate.js';
-import { problemOf } from './solve/problem.js';
+import { type Problem, problemOf } from './solve/problem.js';
+import { evaluateService, solveService } from './solve/service.js';
 
 export interface PlanOptions {
   /** Default `exact`. The other two are the paper's own algorithms. */
@@ -68,6 +78,27 @@ function checkOptionsOfGoal({ method = 'exact', minSurvival, maxRisk, maxLoss }:
   if (method !== 'exact') {
     throw new InputError(`--method ${method} is the paper's, which cannot solve for a goal. Leave it out.`);
   }
+}
+
+function checkOptionsOfService({ minSurvival, maxRisk, maxLoss }: PlanOptions): void {
+  if (minSurvival !== undefined || maxRisk !== undefined) {
+    throw new InputError(
+      `${maxRisk === undefined ? '--min-survival' : '--max-risk'} is about reaching the end, and this model is ` +
+        'continuous. Leave it out. For fewer crashes, raise crashCost.',
+    );
+  }
+  if (maxLoss !== undefined) {
+    throw new InputError('--max-loss drops switch times, and a continuous model has none. Leave it out.');
+  }
+}
+
+function planService(model: Model, problem: Problem, { method = 'exact', warn }: PlanOptions): Table {
+  const draft = solveService(problem);
+  const figures = evaluateService(problem.system, draft.rows);
+  const table = new Table(model, draft.toStrategy(), { method, ...NO_MISSION, ...figures });
+  if (warn) adviseOnService(table, warn);
+  if (warn && method === 'exact') adviseOnSizesOfService(model, figures.averageReward, warn);
+  return table;
 }
 
 function floorSummary(search: FloorSearch, method: Method, figures: Evaluation, warn: Warn): Partial<Summary> {
@@ -118,9 +149,12 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
     adviseOnGoal(table, warn);
     return table;
   }
+  if (model.continuous) checkOptionsOfService(options);
   if (method !== 'exact') checkAssumptions(method, system, warn);
+  const problem = problemOf(system, HULL_METHODS[method], progress);
+  if (model.continuous) return planService(model, problem, options);
 
-  const solver = new Solver(problemOf(system, HULL_METHODS[method], progress), { isProfiled: maxLoss !== undefined });
+  const solver = new Solver(problem, { isProfiled: maxLoss !== undefined });
   const { best, search } = advisedOptimum(model, solver, floor, options);
   const { draft, figures } = maxLoss === undefined ? best : thin(best, maxLoss, search, progress);
 
@@ -130,8 +164,12 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   return new Table(model, draft.toStrategy(), { ...summary, maxLoss, optimum });
 }
 
-/** The true expected reward, survival probability and risk of a table under its model, and any goal's payoff. */
-export function evaluate(table: Table): Evaluation & Partial<GoalFigures> {
+/**
+ * The true expected reward, survival probability and risk of a table under its model, and any goal's payoff.
+ * For a continuous model, its long-run figures.
+ */
+export function evaluate(table: Table): Evaluation & Partial<GoalFigures & ServiceFigures> {
   const { system, strategy, goalMap } = table;
+  if (system.continuous) return { ...NO_MISSION, ...evaluateService(system, scheduleOf(system, strategy)) };
   return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
 }

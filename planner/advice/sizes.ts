@@ -9,39 +9,51 @@ import { optimumOf } from '../constraints/min-survival.js';
 import { Solver } from '../constraints/solution.js';
 import { exactHulls } from '../hulls/exact-hulls.js';
 import { objectiveOf } from '../solve/evaluate.js';
-import { problemOf, sizeOf } from '../solve/problem.js';
+import { type Problem, problemOf, sizeOf } from '../solve/problem.js';
+import { evaluateService, solveService } from '../solve/service.js';
 
 const SMALL = { modules: 64, size: 64 ** 2 * 16 };
 const WORTH_SAYING = 0.01;
+const CURE = 'Add "clusterSizes: any" to the model to allow them.';
 
 /** Undefined if the model is not small or has any sizes already, or if they make no plan. */
-function withAnySizes(model: Model, floor: Floor | undefined): Figures | undefined {
+function withAnySizes<T>(model: Model, solve: (problem: Problem) => T): T | undefined {
   if (model.clusterSizes === 'any') return undefined;
   const system = systemOf({ ...model, clusterSizes: 'any' });
   if (system.modules > SMALL.modules || sizeOf(system) > SMALL.size) return undefined;
   try {
-    return optimumOf(new Solver(problemOf(system, exactHulls), { isProfiled: false }), floor, () => {}).best.figures;
+    return solve(problemOf(system, exactHulls));
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
   }
 }
 
+function warnOfGap(flown: number, possible: number, counting: string, warn: Warn): void {
+  if (possible <= 0 || possible - flown <= WORTH_SAYING * possible) return;
+  warn(
+    `Even clusters leave ${percent(Number((1 - flown / possible).toPrecision(2)))} behind: they earn ` +
+      `${figure(flown)}, and uneven ones ${figure(possible)}${counting}. ${CURE}`,
+  );
+}
+
 /** `even` is undefined if no even plan holds the floor. */
 export function adviseOnSizes(model: Model, floor: Floor | undefined, even: Figures | undefined, warn: Warn): void {
-  const any = withAnySizes(model, floor);
+  const any = withAnySizes(
+    model,
+    (problem) => optimumOf(new Solver(problem, { isProfiled: false }), floor, () => {}).best.figures,
+  );
   if (any === undefined) return;
-  const cure = 'Add "clusterSizes: any" to the model to allow them.';
   if (even === undefined) {
-    warn(`Clusters of uneven sizes could hold this floor. ${cure}`);
+    warn(`Clusters of uneven sizes could hold this floor. ${CURE}`);
     return;
   }
   const { survivalReward = 0 } = model;
   const [flown, possible] = [even, any].map((figures) => objectiveOf(figures, survivalReward));
-  if (possible - flown <= WORTH_SAYING * possible) return;
-  const counting = survivalReward > 0 ? ', with the survivalReward' : '';
-  warn(
-    `Even clusters leave ${percent(Number((1 - flown / possible).toPrecision(2)))} behind: they earn ` +
-      `${figure(flown)}, and uneven ones ${figure(possible)}${counting}. ${cure}`,
-  );
+  warnOfGap(flown, possible, survivalReward > 0 ? ', with the survivalReward' : '', warn);
+}
+
+export function adviseOnSizesOfService(model: Model, averageReward: number, warn: Warn): void {
+  const any = withAnySizes(model, (problem) => evaluateService(problem.system, solveService(problem).rows));
+  if (any) warnOfGap(averageReward, any.averageReward, `, per ${model.timeUnit}`, warn);
 }

@@ -26,7 +26,8 @@ test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml') && nam
     const source = readFileSync(`examples/${name}`, 'utf8');
     expect(source).toMatch(/^# yaml-language-server: \$schema=\.\.\/docs\/model\.schema\.json\n/);
     expect(new Ajv().validate(JSON.parse(text(WrittenModelSchema)), parse(source))).toBe(true);
-    expect(plan(readModel(`examples/${name}`)).summary.survival).toBeGreaterThan(0);
+    const { model, summary } = plan(readModel(`examples/${name}`));
+    expect(model.continuous ? summary.availability : summary.survival).toBeGreaterThan(0);
   },
 );
 

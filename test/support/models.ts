@@ -13,6 +13,8 @@ export const paper = vectorModel('paper');
 export const paperTable = plan(paper);
 /** The paper's example with a target of 3,000. It is read, since planning it in every file would take too long. */
 export const goalTable = readTable('test/fixtures/table-v3.table');
+export const service = vectorModel('planning/endless-dear-crash');
+export const serviceTable = plan(service);
 export const idsUpTo = (count) => Array.from({ length: count }, (_, k) => `m${k + 1}`);
 
 /** The benchmarks' family: Amdahl rewards for up to m clusters, clusters of up to 5, and λ × missionTime = 0.5. */
