@@ -1,20 +1,22 @@
 import { type Command, Option } from 'commander';
 import { exportC } from './export/c.js';
 import { exportCsv } from './export/csv.js';
-import { entriesText, showJson, showText } from './export/show.js';
+import { entriesText, rowsText, showJson, showText } from './export/show.js';
 import { addCommand, integerIn, numberIn, printAll, printJson } from './io/command-line.js';
 import { checkOutputPath, writeAtomically } from './io/files.js';
 import { InputError } from './io/input-error.js';
 import { readTable } from './table/table-file.js';
 
-function lookup(path: string, options: { modules: number; remaining: number; earned: number; json?: boolean }): void {
+function lookup(path: string, options: { modules: number; remaining?: number; earned: number; json?: boolean }): void {
   const table = readTable(path);
   const { modules, missionTime } = table.system;
+  const { remaining = Number.POSITIVE_INFINITY } = options;
   if (options.modules > modules) throw new InputError(`${path}: give --modules from 0 to ${modules}.`);
-  if (options.remaining > missionTime) throw new InputError(`${path}: give --remaining from 0 to ${missionTime}.`);
-  const entry = table.lookup(options.modules, options.remaining, options.earned);
+  if (remaining > missionTime) throw new InputError(`${path}: give --remaining from 0 to ${missionTime}.`);
+  const entry = table.lookup(options.modules, remaining, options.earned);
   if (options.json) printJson(entry);
-  else process.stdout.write(entriesText(table, entry.m, [entry], entry.j, table.goalMap && options.remaining));
+  else if (table.model.continuous) process.stdout.write(rowsText(table, [entry.m]));
+  else process.stdout.write(entriesText(table, entry.m, [entry], entry.j, table.goalMap && remaining));
 }
 
 async function exportTable(path: string, options: { format: string; name: string; output?: string }): Promise<void> {
@@ -37,7 +39,11 @@ export function addCommands(program: Command): void {
     'lookup goal.table --modules 11 --remaining 700 --earned 1200',
   ])
     .requiredOption('--modules <m>', 'healthy modules', integerIn(0))
-    .requiredOption('--remaining <t>', "remaining mission time, in the model's unit", numberIn(0))
+    .option(
+      '--remaining <t>',
+      "remaining mission time, in the model's unit, unless the model is continuous",
+      numberIn(0),
+    )
     .option('--earned <w>', 'the reward so far, which only a table with a goal reads', numberIn(0), 0)
     .option('--json', 'print one JSON value')
     .action(lookup);

@@ -4,7 +4,8 @@ import { flownRows } from './show.js';
 
 /** One line for each entry, or each band of a goal. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
-  const { classes, missionTime } = table.model;
+  const { classes, continuous, missionTime } = table.model;
+  const start = continuous ? '' : missionTime;
   // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,
   // but a spreadsheet set to semicolons splits inside them, so what follows a separator is disarmed too.
   const heading = (text: string): string => `"${text.replaceAll('"', '""').replace(/([,;][ "]*)([=+\-@])/g, "$1'$2")}"`;
@@ -31,7 +32,7 @@ export function* exportCsv(table: Table): Generator<string> {
             return [m, j, from, to, k + 1, earnedAtFrom, earnedAtTo, Number(settled), ...figuresOf(entries[j - 1])];
           }),
         )
-      : entries.map((entry, k) => [m, k + 1, entry.from, entries[k + 1]?.from ?? missionTime, ...figuresOf(entry)]);
+      : entries.map((entry, k) => [m, k + 1, entry.from, entries[k + 1]?.from ?? start, ...figuresOf(entry)]);
     yield lines.map((cells) => `${cells.join()}\r\n`).join('');
   }
 }

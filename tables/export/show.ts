@@ -1,6 +1,6 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
 import { chance, columns, figure, percent, plural } from '../io/format.js';
-import type { Entry, Table } from '../table/table.js';
+import type { Entry, ServiceFigures, Table } from '../table/table.js';
 import { describeClusters } from './clusters.js';
 import { goalLines, sketchOf } from './goal-text.js';
 import { panelsOf } from './panels.js';
@@ -14,9 +14,10 @@ export function* flownRows(table: Table): Generator<{ m: number; entries: Entry[
 }
 
 export function summaryJson(table: Table): object {
-  const { name = null, missionTime, timeUnit, goal, classes } = table.model;
+  const { name = null, missionTime, timeUnit, continuous, goal, classes } = table.model;
   const counts = { modules: table.system.modules, entries: table.entryCount };
-  return { name, missionTime, timeUnit, goal, ...table.summary, ...counts, classes: classes.map((c) => c.name) };
+  const aim = { missionTime, timeUnit, continuous, goal };
+  return { name, ...aim, ...table.summary, ...counts, classes: classes.map((c) => c.name) };
 }
 
 export function* showJson(table: Table): Generator<string> {
@@ -29,16 +30,32 @@ export function* showJson(table: Table): Generator<string> {
   yield ']}\n';
 }
 
-export function summaryText(table: Table): string {
-  const { model, summary, system } = table;
-  const { optimum, risk, minSurvival, maxRisk, rewardBound, maxLoss } = summary;
-  const size = `${plural(system.modules, 'module')}, ${figure(model.missionTime, 12)} ${model.timeUnit}`;
+function serviceLines({ averageReward, availability, crashRate }: ServiceFigures, unit: string): string[][] {
+  return [
+    ['Average reward', `${figure(averageReward, 9)} per ${unit}`],
+    ['Time in service', percent(availability)],
+    ['Crashes', crashRate > 0 ? `one in ${figure(1 / crashRate, 4)} ${unit}` : 'none'],
+  ];
+}
+
+function missionLines(table: Table): string[][] {
+  const { model, summary } = table;
+  const { risk, rewardBound } = summary;
   // A goal's figures are integrated numerically, and have no more digits.
   const digits = model.goal && 4;
   const lines = [...goalLines(table), ['Expected reward', figure(summary.expectedReward, digits ?? 9)]];
   if (rewardBound !== undefined) lines.push(['Reward bound', `${figure(rewardBound, 9)}: no table as safe earns more`]);
   lines.push(['Survival probability', `${chance(summary.survival, digits)} (${percent(summary.survival)})`]);
   if (risk !== undefined) lines.push(['Risk', chance(risk, digits)]);
+  return lines;
+}
+
+export function summaryText(table: Table): string {
+  const { model, summary, system } = table;
+  const { optimum, minSurvival, maxRisk, maxLoss } = summary;
+  const length = model.continuous ? 'without end' : `${figure(model.missionTime, 12)} ${model.timeUnit}`;
+  const size = `${plural(system.modules, 'module')}, ${length}`;
+  const lines = model.continuous ? serviceLines(summary as ServiceFigures, model.timeUnit) : missionLines(table);
   lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
   lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
   if (maxRisk !== undefined) lines.push(['Risk asked for', `at most ${figure(maxRisk, 15)}`]);
@@ -52,6 +69,21 @@ export function summaryText(table: Table): string {
   return `${columns(lines, 'll').join('\n')}\n`;
 }
 
+const CONFIGURATION_HEADING = ['n', 'r', 'reward rate', 'crash prob.', 'spares', 'clusters × size'];
+
+function configurationCells(entry: Entry, m: number, whenLost: string): string[] {
+  if (entry.lost) return [whenLost];
+  const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
+  const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
+  return [entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), describeClusters(entry)];
+}
+
+/** For a continuous model: the one entry of each of these rows. */
+export function rowsText(table: Table, rows: readonly number[]): string {
+  const cells = rows.map((m) => [String(m), ...configurationCells(table.lookup(m), m, 'starved')]);
+  return `${columns([['m', ...CONFIGURATION_HEADING], ...cells], 'rllllrl').join('\n')}\n`;
+}
+
 /** Entries j of row m, as aligned lines under a heading. `to` replaces the times that the row gives. */
 export function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
   const { strategy, model } = table;
@@ -60,13 +92,10 @@ export function entriesText(table: Table, m: number, entries: readonly Entry[], 
     const start = to ?? (j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime);
     const isTimed = to !== undefined || j <= strategy.rowLength(m);
     const place = [String(m), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
-    if (entry.lost) return [...place, 'lost'];
-    const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
-    const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
-    return [...place, entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), describeClusters(entry)];
+    return [...place, ...configurationCells(entry, m, 'lost')];
   });
-  const heading = ['m', 'j', `from (${model.timeUnit})`, 'to', 'n', 'r', 'reward rate', 'crash prob.', 'spares'];
-  return `${columns([[...heading, 'clusters × size'], ...cells.reverse()], 'rrrrllllrl').join('\n')}\n`;
+  const heading = ['m', 'j', `from (${model.timeUnit})`, 'to', ...CONFIGURATION_HEADING];
+  return `${columns([heading, ...cells.reverse()], 'rrrrllllrl').join('\n')}\n`;
 }
 
 export function* showText(table: Table): Generator<string> {
@@ -77,15 +106,24 @@ export function* showText(table: Table): Generator<string> {
     const phases = system.phases.toReversed().map((phase) => `${phase.name} (${phase.to} to ${phase.from})`);
     yield `Phases: ${phases.join(', ')}\n`;
   }
+  const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
+  const tooFew = fewest > 1 ? `fewer than ${fewest} modules` : 'no module left';
+  const key =
+    'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
+  if (model.continuous) {
+    const rows = Array.from({ length: system.modules - fewest + 1 }, (_, k) => system.modules - k);
+    yield `There is one entry for each number m of healthy modules.\n${key}\n${rowsText(table, rows)}`;
+    yield `\nWith ${tooFew} nothing runs until a repair.\n`;
+    return;
+  }
   yield model.goal
     ? 'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For more detail,\n' +
       'use lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.\n'
     : 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.\n';
-  yield 'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
-  const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
+  yield key;
   for (let m = system.modules; m >= fewest; m--) {
     yield `\n${entriesText(table, m, table.row(m))}`;
     if (model.goal) yield `\n${sketchOf(table, m)}`;
   }
-  yield `\nWith ${fewest > 1 ? `fewer than ${fewest} modules` : 'no module left'} the mission is lost.\n`;
+  yield `\nWith ${tooFew} the mission is lost.\n`;
 }

@@ -27,6 +27,7 @@ describe.concurrent('commands', () => {
     ['run good --max-state-size 1MB', '', /at least 1 MiB/],
     ['run good --prefix a/#', '', /cannot be a topic prefix/],
     ['lookup good --modules 13 --remaining 5', '', /--modules from 0 to 12/],
+    ['lookup good --modules 12', '', /--remaining from 0 to 1000/],
     ['replay good bad', 'remaining,module,event\n5,x,fault\n', /bad: line 2: .*--adopt-ids/],
     ['replay good bad --report good', 'remaining,module,event\n', /also the input/],
     ['ctl fail', '', /needs a module id/],

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
 import { pointsOf } from '../support/goals.js';
-import { goalTable, paper, vectorModel } from '../support/models.js';
+import { goalTable, paper, serviceTable, vectorModel } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
@@ -104,6 +104,32 @@ test.skipIf(!tools.cc).each([
       [3, -1, 0],
       [3, 'nan', 0],
     ]);
+  }),
+);
+
+test.skipIf(!tools.cc)(
+  'the C header of a continuous model serves the same firmware, at any remaining time',
+  sandboxed((box) => {
+    const questions = [0, 1, 4, 6].flatMap((m) => [0, 1e300].map((remaining) => [m, remaining, 0]));
+    return expectSameInC(box, serviceTable, questions, [[7, 0, 0]]);
+  }),
+);
+
+test(
+  'a continuous table is shown, looked up and exported with no times',
+  sandboxed(async (box) => {
+    const table = box.writeTable(serviceTable);
+    const [shown, entry, csv] = await Promise.all([
+      box.regroup('show', table),
+      box.json('lookup', table, '--modules', 6),
+      box.regroup('export', table, '--format', 'csv'),
+    ]);
+    expect(shown.stdout).toMatch(
+      /^Average reward +2\.33432088 per h\nTime in service +99\.19%\n[\s\S]*\n6 +3 +3 +2\.7 /,
+    );
+    expect(entry).toMatchObject({ m: 6, j: 1, n: [3], r: [3] });
+    expect(csv.stdout).toContain('\r\n6,1,0,,0,2.7,0.05,3,3\r\n');
+    expect(shown.stdout + csv.stdout).not.toMatch(/NaN|Infinity/);
   }),
 );
 
