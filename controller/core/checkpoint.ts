@@ -10,7 +10,7 @@ import type { Condition, Entry, Now } from './events.js';
 import type { Outcome } from './flight.js';
 import type { Answer } from './inputs.js';
 import { emptyMemory, extend, type Memory, memoryOf } from './memory.js';
-import { deadlineOf, rewardAt } from './mission.js';
+import { deadlineOf, isEndless, rewardAt } from './mission.js';
 import type { Decision, Flight } from './state.js';
 import type { Place, Term } from './term.js';
 
@@ -19,6 +19,7 @@ export interface Reading {
   readonly mission: string;
   readonly epoch: number;
   readonly remaining: number;
+  readonly isEndless: boolean;
   readonly speed: number;
   readonly timeSetIn: number;
 }
@@ -34,6 +35,7 @@ export interface Checkpoint
   readonly timeUnit: string;
   readonly reward: number;
   readonly transients: number;
+  readonly crashes: number;
   readonly assignedIn: readonly number[];
   readonly conditions: readonly Condition[];
   /** What has been learnt since the last `Remembrance`, or all if `isWhole`. */
@@ -59,8 +61,8 @@ const MOST_WITHHELD_ANSWERS = 16_384;
 
 export function readingOf(flight: Flight, nowMs: number): Reading {
   const { mission, current, clock, timeSetIn = 1 } = flight;
-  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? 0);
-  return { mission, epoch: current.epoch, remaining, speed: clock.speed, timeSetIn };
+  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? Number.NEGATIVE_INFINITY);
+  return { mission, epoch: current.epoch, remaining, isEndless: isEndless(flight), speed: clock.speed, timeSetIn };
 }
 
 function sizeOf({ faultIds, handled }: Memory): number {
@@ -128,6 +130,7 @@ export class Checkpoints {
       cause,
       table: flight.tableId,
       remaining,
+      isEndless: isEndless(flight),
       timeUnit: flight.table.model.timeUnit,
       speed,
       timeSetIn,
@@ -138,6 +141,7 @@ export class Checkpoints {
       reward: rewardAt(flight, remaining),
       rewardRate,
       transients: flight.health.transients,
+      crashes: flight.health.crashes,
       replaces: flight.replaces,
       removed: flight.removed,
       clusters,

@@ -4,7 +4,7 @@
  */
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import type { Now, Run } from './events.js';
-import { deadlineOf, isOver } from './mission.js';
+import { deadlineOf, isEndless, isOver } from './mission.js';
 import type { Decision, Flight } from './state.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */
@@ -38,15 +38,32 @@ export function downtimeMsOf(clock: Clock, boot: string | undefined, { monotonic
 /** What remains so long after the last entry. */
 export function remainingAfter(flight: Flight, passedMs: number): number {
   if (isOver(flight)) return flight.remaining;
-  return Math.max(0, flight.remaining - (passedMs * flight.clock.speed) / MS_PER_UNIT[flight.table.model.timeUnit]);
+  const remaining = flight.remaining - (passedMs * flight.clock.speed) / MS_PER_UNIT[flight.table.model.timeUnit];
+  return isEndless(flight) ? remaining : Math.max(0, remaining);
 }
 
 export function remainingAt(flight: Flight, monotonicMs: number): number {
   return remainingAfter(flight, monotonicMs - flight.clock.monotonicMs);
 }
 
+/** The mission clock as the world is told it. */
+export interface ShownTime {
+  /** Null for a service without end. */
+  readonly remaining: number | null;
+  /** Given in its place. */
+  readonly elapsed?: number;
+}
+
+export function shownTime(remaining: number, hasNoEnd: boolean | undefined): ShownTime {
+  return hasNoEnd ? { remaining: null, elapsed: Math.abs(remaining) } : { remaining };
+}
+
+export function readTime({ remaining, elapsed = 0 }: ShownTime): { remaining: number; isEndless: boolean } {
+  return { remaining: remaining ?? 0 - elapsed, isEndless: remaining === null };
+}
+
 /** The real time that some mission time takes. */
-function durationMsOf({ table, clock }: Flight, missionTime: number): number {
+export function durationMsOf({ table, clock }: Flight, missionTime: number): number {
   return (missionTime * MS_PER_UNIT[table.model.timeUnit]) / clock.speed;
 }
 

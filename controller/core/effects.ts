@@ -46,6 +46,7 @@ export interface Effects {
   /** For the metrics. `lateMs` is left out for a decision that no running process could have made in time. */
   readonly decided: { readonly cause: Cause; readonly lateMs?: number }[];
   readonly rejected: Rejection[];
+  fatalFaults: number;
   /** A rival holds a higher term, so the connection must be given up. */
   isOutranked?: boolean;
   /** The monotonic time at which the next step is due, if no input comes first. */

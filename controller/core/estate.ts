@@ -21,7 +21,7 @@ export function inherit(flight: Flight, { failed, clusters, estate }: Inheritanc
   if (estate === undefined) return;
   const { health, assignments } = flight;
   const { conditions, memories, seats } = estate;
-  health.transients = estate.transients;
+  [health.transients, health.crashes] = [estate.transients, estate.crashes ?? 0];
   for (const { module, out, flaps, inForMs, doubt } of conditions) {
     if (out && health.causes.has(module)) health.causes.set(module, new Set(out));
     if (flaps !== undefined) health.flaps.set(module, flaps);

@@ -151,6 +151,7 @@ export interface Condition {
 export interface Estate {
   readonly conditions: readonly Condition[];
   readonly transients: number;
+  readonly crashes?: number;
   /** The oldest first. */
   readonly memories: readonly Memory[];
   /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachSeat`. */

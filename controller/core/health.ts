@@ -1,8 +1,8 @@
 /** Which modules are out, and why. A module is out while it has any cause, so an event that is repeated changes nothing. */
 import type { FaultEvent, HealthEvent, Inheritance } from './events.js';
 
-/** `silence` ends when the module beats again. The others wait for an operator. */
-export const OUT_CAUSES = ['silence', 'fault', 'operator', 'adoption'] as const;
+/** The gravest first. `silence` ends when the module beats again. The others wait for an operator. */
+export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'silence'] as const;
 export type OutCause = (typeof OUT_CAUSES)[number];
 
 export interface Health {
@@ -13,13 +13,15 @@ export interface Health {
   /** By kind and module, the oldest first, each with a digest of its reason, or 0 if that is not known. */
   readonly faultIds: Map<string, Map<string, number>>;
   transients: number;
+  /** Fatal faults. Only a service without end outlives one. */
+  crashes: number;
 }
 
 /** For each module, and apart for transient faults, so that no flood can push out an id that matters. */
 const REMEMBERED_IDS = 256;
 
 export function startingHealth({ failed, silent }: Pick<Inheritance, 'failed' | 'silent'> = { failed: [] }): Health {
-  const health: Health = { causes: new Map(), flaps: new Map(), faultIds: new Map(), transients: 0 };
+  const health: Health = { causes: new Map(), flaps: new Map(), faultIds: new Map(), transients: 0, crashes: 0 };
   for (const module of failed) health.causes.set(module, new Set(['adoption']));
   for (const module of silent ?? []) health.causes.set(module, new Set(['silence']));
   return health;
@@ -70,7 +72,7 @@ export function isNews(health: Health, event: HealthEvent): boolean {
       return isOut(health, module) || health.flaps.has(module);
     case 'fault':
       if (event.id !== undefined) return !health.faultIds.get(idsKeyOf(event))?.has(event.id);
-      return event.kind !== 'permanent' || !isOutFor(health, module, event.by ?? 'fault');
+      return event.kind === 'transient' || !isOutFor(health, module, isFatal(event) ? 'crash' : (event.by ?? 'fault'));
   }
 }
 
@@ -115,6 +117,9 @@ export function learn(health: Health, event: HealthEvent): boolean {
       if (event.id !== undefined) rememberId(health, idsKeyOf(event), event.id, digestOf(event));
       if (event.kind === 'transient') health.transients++;
       else addTo(causes, module, event.by ?? 'fault');
+      if (!isFatal(event)) break;
+      addTo(causes, module, 'crash');
+      health.crashes++;
   }
   return wasOut !== isOut(health, module) || isFatal(event);
 }

@@ -33,9 +33,11 @@ export interface RequestInput {
   readonly isPing?: boolean;
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
+  /** It comes from the first release's `ctl`. */
+  readonly isFirstRelease?: boolean;
 }
 
-export interface Answer extends Pick<RequestInput, 'verb' | 'id'> {
+export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'isFirstRelease'> {
   readonly error?: string;
   /** For a ping. */
   readonly nowMs?: number;

@@ -25,6 +25,7 @@ export const LOG_EVENTS = {
   decision: 'info',
   'mission-starved': 'error',
   'mission-crashed': 'error',
+  'service-crashed': 'error',
   'goal-met': 'info',
   'goal-out-of-reach': 'error',
   'reward-assumed': 'warn',

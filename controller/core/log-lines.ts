@@ -1,5 +1,6 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
+import { type ShownTime, shownTime } from './clock.js';
 import type { FaultEvent } from './events.js';
 import type { RequestInput } from './inputs.js';
 import type { Notice } from './judge.js';
@@ -15,12 +16,13 @@ export function naming(modules: readonly string[]): string {
   return `It concerns ${someOf(modules)}.`;
 }
 
-export function decisionLines(decision: Decision): LogLine[] {
+export function decisionLines(decision: Decision, isEndless: boolean): LogLine[] {
   const { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate } = decision;
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
   const message = `Epoch ${epoch}: ${state} with m = ${m}, j = ${j}, after ${cause}${subject}.`;
+  const time = shownTime(remaining, isEndless);
   const lines: LogLine[] = [
-    ['decision', message, { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate }],
+    ['decision', message, { epoch, state, cause, module, modules, ...time, earned, m, j, n, r, rewardRate }],
   ];
   if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules are too few to run.`]);
   if (state === 'crashed') lines.push(['mission-crashed', `A fatal fault of ${module} has ended the mission.`]);
@@ -39,6 +41,14 @@ export function noticeLine(notice: Notice): LogLine {
 
 export function faultLine({ module, kind, id, reason }: FaultEvent): LogLine {
   return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason }];
+}
+
+export function crashLine(module: string, crashes: number): LogLine {
+  return [
+    'service-crashed',
+    `A fatal fault of ${module}. It is counted, and the service goes on.`,
+    { module, crashes },
+  ];
 }
 
 export function ignoredFaultLine({ module, kind, id, reason }: FaultEvent): LogLine {
@@ -79,9 +89,9 @@ export function clockBehindLine(behindMs: number): LogLine {
 }
 
 export function resumedLine(
-  fields: { mission: string; epoch: number; remaining: number; downtimeMs: number },
+  fields: ShownTime & { mission: string; epoch: number; downtimeMs: number },
   isOver: boolean,
 ): LogLine {
   const advice = isOver ? ' It is over: give --new-mission to start another.' : '';
-  return ['mission-resumed', `Resumed the mission ${fields.mission}.${advice}`, fields];
+  return ['mission-resumed', `Resumed the mission ${fields.mission}.${advice}`, { ...fields }];
 }

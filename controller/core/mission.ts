@@ -2,6 +2,9 @@
  * The paper's on-line rule. The mission walks along row m of the table as time runs down, switching at each switch
  * time (active reconfiguration), and changes row when m changes (passive). Time is an argument, in the model's unit.
  * The live controller, recovery and replay all make their decisions here.
+ *
+ * A service without end has the same clock, which starts at 0 and runs on below it. So every difference of two times
+ * holds for both, and only what is shown to the world needs to know.
  */
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
@@ -24,7 +27,7 @@ function lookUp(
   const healthy: string[] = [];
   const failed: string[] = [];
   for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
-  const entry = table.lookup(healthy.length, remaining, earned);
+  const entry = table.lookup(healthy.length, isEndless({ table }) ? undefined : remaining, earned);
   const names = table.model.classes.map((taskClass) => taskClass.name);
   const none = names.map(() => 0);
   const flown = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
@@ -52,7 +55,16 @@ function lookUp(
   };
 }
 
-export function startMission(table: Table, remaining = table.system.missionTime, inheritance?: Inheritance): Mission {
+export function isEndless({ table }: Pick<Mission, 'table'>): boolean {
+  return table.system.continuous !== undefined;
+}
+
+/** What the clock reads at the start of a mission. */
+export function startOf(table: Table): number {
+  return isEndless({ table }) ? 0 : table.system.missionTime;
+}
+
+export function startMission(table: Table, remaining = startOf(table), inheritance?: Inheritance): Mission {
   const start = { table, remaining, health: startingHealth(inheritance) };
   const cause = inheritance ? 'adopt' : 'start';
   const { epoch = 1, earned = 0, clusters = [] } = inheritance ?? {};
@@ -65,7 +77,7 @@ export function isOver(mission: Mission): boolean {
 
 /** The remaining time of the next decision that needs no event. */
 export function deadlineOf(mission: Mission): number | undefined {
-  return isOver(mission) ? undefined : (mission.current.nextSwitch ?? 0);
+  return isOver(mission) || isEndless(mission) ? undefined : (mission.current.nextSwitch ?? 0);
 }
 
 /** Earned from the start down to `remaining`, which must not be past the deadline. */
@@ -82,6 +94,11 @@ export function mismatchOf(mission: Mission, { model, moduleIds }: Table, remain
   if (odd !== undefined) return `the module "${odd}" is in only one of the table and the mission`;
   const { timeUnit } = mission.table.model;
   if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
+  if ((model.continuous !== undefined) !== isEndless(mission)) {
+    return isEndless(mission)
+      ? 'the table has an end, and the mission none'
+      : 'the mission has an end, and the table none';
+  }
   if (model.missionTime >= remaining) return undefined;
   return `the table covers ${model.missionTime} ${timeUnit}, and ${remaining} remain`;
 }
@@ -112,7 +129,7 @@ export class Batch {
     } else if (learn(this.#mission.health, event)) {
       this.#changes.set(event.module, event);
       if (isOut(this.#mission.health, event.module)) this.#losses++;
-      if (isFatal(event)) this.#settle(event);
+      if (isFatal(event) && !isEndless(this.#mission)) this.#settle(event);
     }
   }
 

@@ -1,7 +1,7 @@
 /** Which of an operator's requests can be carried out. */
 import { quote } from '../../tables/io/input-error.js';
 import type { RequestInput } from './inputs.js';
-import { isOver } from './mission.js';
+import { isEndless, isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
 export function refusalOf(
@@ -18,5 +18,6 @@ export function refusalOf(
   if (event.type !== 'set-remaining') {
     return flight.assignments.has(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
+  if (isEndless(flight)) return 'this mission has no end.';
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
 }

@@ -4,7 +4,7 @@ import { type GoalStanding, goalStandingAt } from './goal.js';
 import { isOnlySilent } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
-import { isOver, rewardAt } from './mission.js';
+import { isEndless, isOver, rewardAt } from './mission.js';
 import { modulesByAlarm } from './module-alarms.js';
 import type { ControllerState, Decision, Flight } from './state.js';
 
@@ -14,6 +14,7 @@ export interface Configuration {
   readonly wallMs: number;
   readonly speed: number;
   readonly timeUnit: string;
+  readonly isEndless: boolean;
 }
 
 export interface Standing {
@@ -22,10 +23,11 @@ export interface Standing {
   readonly speed: number;
   readonly name?: string;
   readonly table: string;
-  readonly missionTime: number;
+  readonly missionTime: number | null;
   readonly reward: number;
   readonly goal?: GoalStanding;
   readonly transients: number;
+  readonly crashes: number;
   readonly listening: boolean;
   readonly silent: string[];
   readonly suspects: string[];
@@ -62,7 +64,7 @@ export function alarmsOf(
 }
 
 export function configurationOf({ mission, current, decided, table }: Flight): Configuration {
-  return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit };
+  return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit, isEndless: isEndless({ table }) };
 }
 
 export function standingOf(state: ControllerState, nowMs: number): Standing {
@@ -88,10 +90,11 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     speed: flight.clock.speed,
     name: model.name,
     table: flight.tableId,
-    missionTime: model.missionTime,
+    missionTime: isEndless(flight) ? null : model.missionTime,
     reward: rewardAt(flight, remaining),
     goal: goalStandingAt(flight, remaining),
     transients: flight.health.transients,
+    crashes: flight.health.crashes,
     listening: judge.isListening(nowMs),
     silent: flight.current.failed.filter((module) => isOnlySilent(flight.health, module)),
     suspects: isFlying ? moduleIds.filter((module) => judge.isSuspect(module)) : [],

@@ -5,18 +5,18 @@
  */
 import type { Table } from '../../tables/table/table.js';
 import { Checkpoints, readingOf } from './checkpoint.js';
-import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter } from './clock.js';
+import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
-import { isOut, whyOut } from './health.js';
+import { isFatal, isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger } from './hearing.js';
 import { type Answer, type Delivery, type Input, REJECTIONS, type Rejected, type RequestInput } from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
-import { deadlineOf, isOver } from './mission.js';
+import { deadlineOf, isEndless, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { drain, sayAllAgain } from './outbox.js';
 import { hearPeer, hearRival, paceProbes, peerTroubles } from './peers.js';
@@ -45,7 +45,15 @@ export function step(state: ControllerState, inputs: readonly Input[], now: Now)
 class Turn {
   readonly #state: ControllerState;
   readonly #now: Now;
-  readonly #effects: Effects = { messages: [], acknowledgements: [], lines: [], decided: [], rejected: [], wakeMs: 0 };
+  readonly #effects: Effects = {
+    messages: [],
+    acknowledgements: [],
+    lines: [],
+    decided: [],
+    rejected: [],
+    fatalFaults: 0,
+    wakeMs: 0,
+  };
   readonly #remaining: number;
   /** Defined in the first step of a process that resumes. */
   readonly #downtimeMs: number | undefined;
@@ -68,7 +76,7 @@ class Turn {
       Math.max(0, this.#downtimeMs ?? now.monotonicMs - flight.clock.monotonicMs),
     );
     // Time runs down first, so that no input is taken for a mission that has already ended.
-    if (this.#remaining <= (deadlineOf(flight) ?? -1)) this.#open();
+    if (this.#remaining <= (deadlineOf(flight) ?? Number.NEGATIVE_INFINITY)) this.#open();
   }
 
   take(input: Input): void {
@@ -206,6 +214,9 @@ class Turn {
     const why = whyOut(flight.health, event.module);
     this.#add(event);
     if (event.type === 'fault' && event.by === undefined) this.#effects.lines.push(say.faultLine(event));
+    if (isFatal(event)) this.#effects.fatalFaults++;
+    if (isFatal(event) && isEndless(flight))
+      this.#effects.lines.push(say.crashLine(event.module, flight.health.crashes));
     if (isOut(flight.health, event.module)) vigil.forget(event.module);
     if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
@@ -261,7 +272,7 @@ class Turn {
     }
     const earlier = earlierOutcomeOf(this.#state, delivery);
     const error = earlier ? earlier.error : refusalOf(this.#state, request, nowMs);
-    this.#answers.push({ verb, id, error });
+    this.#answers.push({ verb, id, error, isFirstRelease: request.isFirstRelease });
     if (earlier) return;
     this.#open();
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
@@ -287,7 +298,7 @@ class Turn {
   #announce(decision: Decision, lateMs?: number): void {
     this.#state.outbox.hasConfiguration = true;
     this.#effects.decided.push({ cause: decision.cause, lateMs });
-    this.#effects.lines.push(...say.decisionLines(decision));
+    this.#effects.lines.push(...say.decisionLines(decision, isEndless(this.#state.flight)));
   }
 
   #record(): void {
@@ -331,7 +342,8 @@ class Turn {
     const { mission, current, remaining } = flight;
     this.#recallRejoins();
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
-    const fields = { mission, epoch: current.epoch, remaining, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
+    const time = shownTime(remaining, isEndless(flight));
+    const fields = { mission, epoch: current.epoch, ...time, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
     this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));
     this.#effects.lines.push(...assumedRewardLines(flight, this.#held, decisions, this.#remaining));
   }

@@ -1,4 +1,5 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
+export { readTime } from '../core/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
 export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';

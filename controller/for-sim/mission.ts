@@ -1,4 +1,4 @@
 /** What `sim/` needs to fly a mission through the controller's own core. */
 export { endsMission, type Inheritance, isMissionEvent, type MissionEvent, type State } from '../core/events.js';
-export { Batch, isOver, startMission } from '../core/mission.js';
+export { Batch, isOver, startMission, startOf } from '../core/mission.js';
 export type { Decision } from '../core/state.js';

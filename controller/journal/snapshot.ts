@@ -15,6 +15,7 @@ export interface Snapshot extends Unlisted, Memory {
   readonly causes: [module: string, OutCause[]][];
   readonly flaps: [module: string, number][];
   readonly transients: number;
+  readonly crashes?: number;
   readonly rejoined?: [module: string, wallMs: number][];
   readonly doubts?: [module: string, DoubtKind][];
   /** The epoch of each assignment, in the order of the seats of `current`. */
@@ -29,6 +30,7 @@ export function snapshotOf({ table: _, health, assignments, rejoined, doubts, ha
     causes: Array.from(health.causes, ([module, causes]) => [module, [...causes]]),
     flaps: [...health.flaps],
     transients: health.transients,
+    crashes: health.crashes,
     rejoined: [...rejoined],
     doubts: [...doubts],
     assignedIn: epochsOf(assignments, plain.current),
@@ -36,8 +38,20 @@ export function snapshotOf({ table: _, health, assignments, rejoined, doubts, ha
 }
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
-  const { earned, causes, flaps, faultIds, transients, rejoined, doubts, assignedIn, handled, refusals, ...plain } =
-    snapshot;
+  const {
+    earned,
+    causes,
+    flaps,
+    faultIds,
+    transients,
+    crashes = 0,
+    rejoined,
+    doubts,
+    assignedIn,
+    handled,
+    refusals,
+    ...plain
+  } = snapshot;
   const flight: Flight = {
     entries: 0,
     ...plain,
@@ -48,6 +62,7 @@ export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
       flaps: new Map(flaps),
       faultIds: new Map(),
       transients,
+      crashes,
     },
     assignments: assignmentsOf(plain.current, assignedIn),
     rejoined: new Map(rejoined),

@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import { remainingAt } from '../core/clock.js';
+import { remainingAt, shownTime } from '../core/clock.js';
 import type { Entry, Opening } from '../core/events.js';
 import { openFlight, type TableOf } from '../core/flight.js';
 import { type Input, trouble } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
-import { isOver, mismatchOf } from '../core/mission.js';
+import { isEndless, isOver, mismatchOf, startOf } from '../core/mission.js';
 import type { Flight } from '../core/state.js';
 import type { Term } from '../core/term.js';
 import type { Disk } from '../journal/disk.js';
@@ -115,7 +115,11 @@ export class Launcher {
     const flight = this.#open({ ...opening, term }, remaining);
     const { mission } = flight;
     const { failed } = flight.current;
-    this.#log('mission-adopted', `Took over the mission ${mission}.`, { mission, remaining, failed });
+    this.#log('mission-adopted', `Took over the mission ${mission}.`, {
+      mission,
+      ...shownTime(remaining, isEndless(flight)),
+      failed,
+    });
     for (const line of lines) this.#log(...line);
     return flight;
   }
@@ -127,7 +131,7 @@ export class Launcher {
     const former = new Set([...this.#formerModules(), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
-    const flight = this.#open({ mission, replaces: retained?.mission, removed, term }, table.system.missionTime);
+    const flight = this.#open({ mission, replaces: retained?.mission, removed, term }, startOf(table));
     this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId, removed });
     return flight;
   }
