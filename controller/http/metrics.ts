@@ -11,7 +11,10 @@ import type { Status } from '../protocol/schemas.js';
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
 
 const GAUGES: Record<string, [help: string, read: (status: Status) => number | undefined]> = {
-  remaining_seconds: ['Mission time left.', (s) => (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000],
+  remaining_seconds: [
+    'Mission time left. Absent if there is no end.',
+    (s) => (s.remaining === null ? undefined : (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000),
+  ],
   healthy_modules: ['Healthy modules: the row m of the table.', (s) => s.m],
   failed_modules: ['Modules that are reported faulty, or silent.', (s) => s.failed.length],
   entry: ['The entry j of the row.', (s) => s.j],
@@ -32,6 +35,7 @@ export class Metrics {
   readonly #reconfigurations: Counter<'cause'>;
   readonly #rejected: Counter<'reason'>;
   readonly #lostSessions: Counter;
+  readonly #fatalFaults: Counter;
   readonly #latency: Histogram;
   readonly #sync: Histogram;
 
@@ -52,6 +56,11 @@ export class Metrics {
     this.#lostSessions = new Counter({
       name: 'regroup_lost_sessions_total',
       help: 'Connections at which the broker had kept nothing for the controller, so that faults may be lost.',
+      registers,
+    });
+    this.#fatalFaults = new Counter({
+      name: 'regroup_fatal_faults_total',
+      help: 'Failures that were not covered, in any mission of this process.',
       registers,
     });
     this.#latency = new Histogram({
@@ -75,12 +84,13 @@ export class Metrics {
   }
 
   /** `tookMs` runs from the start of the step until its messages were handed over. */
-  observe({ decided, rejected }: Pick<Effects, 'decided' | 'rejected'>, tookMs: number, syncMs?: number): void {
+  observe({ decided, rejected, fatalFaults }: Effects, tookMs: number, syncMs?: number): void {
     for (const { cause, lateMs } of decided) {
       this.#reconfigurations.inc({ cause });
       if (lateMs !== undefined) this.#latency.observe((lateMs + tookMs) / 1000);
     }
     for (const reason of rejected) this.#rejected.inc({ reason });
+    if (fatalFaults > 0) this.#fatalFaults.inc(fatalFaults);
     if (syncMs !== undefined) this.#sync.observe(syncMs / 1000);
   }
 

@@ -13,6 +13,7 @@ import type { Request, Response } from '../protocol/schemas.js';
 import type { Topics, Verb } from '../protocol/topics.js';
 import { validateResponse } from '../validators.generated.js';
 
+const VERSION = 2;
 /** The rest of the time is for the controller's disk and the answer's way back. */
 const SHARE_BEFORE_LAPSE = 0.75;
 
@@ -68,7 +69,10 @@ class Conversation {
   async #ask(verb: Verb, request: Request, endMs: number): Promise<Response | undefined> {
     const id = randomName();
     const answered = new Promise<Response>((resolve) => this.#waiting.set(id, resolve));
-    this.#connection.publish(this.#topics.request(verb), JSON.stringify({ id, ...request }), { qos: 1, retain: false });
+    this.#connection.publish(this.#topics.request(verb), JSON.stringify({ id, ctl: VERSION, ...request }), {
+      qos: 1,
+      retain: false,
+    });
     return (await this.#connection.isDoneWithin(Math.max(0, endMs - performance.now()), answered))
       ? answered
       : undefined;

@@ -19,8 +19,12 @@ export function statusText(status: Status): string {
     ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
     ...(status.controller ? [['Controller', status.controller]] : []),
     ...(status.standbys?.length ? [['Standbys', status.standbys.join(', ')]] : []),
-    ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
-    ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
+    ...(status.remaining === null || status.missionTime === null
+      ? [['In service', `for ${time(status.elapsed ?? 0)}, without end`]]
+      : [
+          ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
+          ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
+        ]),
     ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
     ...(status.goal ? [['Goal', wayToTarget(status)]] : []),
     ...status.clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),

@@ -1,5 +1,6 @@
 /** What a published configuration tells one who picks its mission up: a successor, or the replay of a capture. */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
+import type { Reading } from '../core/checkpoint.js';
 import type { Cluster } from '../core/placement.js';
 import type { ConfigurationMessage } from './schemas.js';
 
@@ -16,9 +17,10 @@ export function numberedClusters({ clusters }: Pick<ConfigurationMessage, 'clust
 }
 
 export function remainingAfter(
-  { remaining, speed = 1 }: Pick<ConfigurationMessage, 'remaining' | 'speed'>,
+  { remaining, isEndless, speed = 1 }: Pick<Reading, 'remaining' | 'isEndless'> & { speed?: number },
   passedMs: number,
   unit: TimeUnit,
 ): number {
-  return Math.max(0, remaining - (Math.max(0, passedMs) * speed) / MS_PER_UNIT[unit]);
+  const later = remaining - (Math.max(0, passedMs) * speed) / MS_PER_UNIT[unit];
+  return isEndless ? later : Math.max(0, later);
 }

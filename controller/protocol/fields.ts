@@ -17,6 +17,14 @@ export const speed = Type.Number({ exclusiveMinimum: 0, description: 'Mission ti
 export const table = text("The start of the table's checksum.");
 export const state = choice(STATES, 'starved: too few healthy modules. crashed and complete are final.');
 export const cause = choice(CAUSES, 'What led to this configuration.');
+/** The mission clock. */
+export const clock = (when: string) => ({
+  remaining: Type.Union([Type.Number({ minimum: 0 }), Type.Null()], {
+    description: `The mission time left ${when}, in the model's unit. Null if the model is continuous.`,
+  }),
+  elapsed: Type.Optional(number('If it is: the time since the start.')),
+});
+export const crashes = Type.Optional(count('Fatal faults so far. Only a continuous mission outlives one.'));
 export const timeSetIn = count('The epoch since which the mission clock has only run down.');
 export const term = Type.Object(
   { count: count('Rises each time that a controller takes the shared client id.'), run },

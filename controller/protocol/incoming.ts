@@ -18,6 +18,9 @@ export interface Message {
   readonly messageId?: number;
 }
 
+/** All that the first release's `ctl status` ever sends. Later ones add their version. */
+const FIRST_RELEASE_REQUEST = /^\{"id":"[0-9a-f]{12}"\}$/;
+
 function hasId(data: unknown): data is Pick<Request, 'id'> {
   return validateRequest({ id: (data as Request | null)?.id ?? null });
 }
@@ -70,7 +73,8 @@ export class Decoder {
     const { id, event, ping, lapses } = readRequest(verb, payload);
     // Another process's clock says nothing about this one's.
     const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
-    return { type: 'request', verb, id, event, isPing: ping && verb === 'status', lapsesMs };
+    const isFirstRelease = FIRST_RELEASE_REQUEST.test(payload.toString('latin1', 0, 32));
+    return { type: 'request', verb, id, event, isPing: ping && verb === 'status', lapsesMs, isFirstRelease };
   }
 
   #otherContentOf({ topic, payload, retain }: Message): Heard {

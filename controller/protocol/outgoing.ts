@@ -1,4 +1,5 @@
 /** From the core's effects to messages for the broker, each of a bounded size. */
+import { shownTime } from '../core/clock.js';
 import type { Outgoing } from '../core/effects.js';
 import type { LivenessSettings } from '../core/judge.js';
 import type { Configuration, Standing } from '../core/status.js';
@@ -25,13 +26,14 @@ const OMITTED_BYTES = 128;
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
 function configurationMessage(
-  { mission, decision, wallMs, speed, timeUnit }: Configuration,
+  { mission, decision, wallMs, speed, timeUnit, isEndless }: Configuration,
   controller: string,
 ): ConfigurationMessage {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
-  const entry = { remaining, earned: decision.earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
+  const time = shownTime(remaining, isEndless);
+  const entry = { ...time, earned: decision.earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
   const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
   const at = new Date(wallMs).toISOString();
   return {
@@ -51,7 +53,14 @@ function configurationMessage(
 }
 
 export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {
-  return { ...configurationMessage(configuration, controller), ...present, earned: present.reward };
+  const time = shownTime(present.remaining, configuration.isEndless);
+  return { ...configurationMessage(configuration, controller), ...present, ...time, earned: present.reward };
+}
+
+/** That `ctl` passes over an answer with no number for the time, and would say that none had come. */
+function forFirstRelease(status: Status): Status {
+  if (status.remaining !== null) return status;
+  return { ...status, remaining: 0, missionTime: 0, name: `${status.name ?? 'a service'}, without end` };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */
@@ -132,7 +141,8 @@ export class Encoder {
         return { topic: topics.memory, payload: remembranceText(outgoing.remembrance), qos: 1, retain: true };
       case 'probe': {
         const { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin } = this.#liveness;
-        const { sentMs, term, table, reading, isLeaving } = outgoing;
+        const { sentMs, term, table, isLeaving } = outgoing;
+        const { isEndless, ...reading } = outgoing.reading;
         const probe: Probe = {
           run: this.#run,
           heartbeatTimeoutMs,
@@ -143,19 +153,19 @@ export class Encoder {
           name: this.#name,
           term,
           table,
-          reading,
+          reading: { ...reading, ...shownTime(reading.remaining, isEndless) },
           patienceMs: this.patienceMs,
           leaving: isLeaving,
         };
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
-        const { verb, id, error, nowMs } = outgoing.answer;
+        const { verb, id, error, nowMs, isFirstRelease } = outgoing.answer;
         const clock = nowMs === undefined ? undefined : { run: this.#run, atMs: nowMs };
         const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status, clock });
-        const { standing } = outgoing;
-        const payload = standing
-          ? fitted(statusMessage(standing, this.#name), roomBytes, response)
+        const status = outgoing.standing && statusMessage(outgoing.standing, this.#name);
+        const payload = status
+          ? fitted(isFirstRelease ? forFirstRelease(status) : status, roomBytes, response)
           : JSON.stringify(response());
         return { topic: topics.response(verb), payload, qos: 1, retain: false };
       }

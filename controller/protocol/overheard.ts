@@ -1,5 +1,6 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 import type { Reading } from '../core/checkpoint.js';
+import { readTime } from '../core/clock.js';
 import type { Retained } from '../core/course.js';
 import { probeIntervalMs } from '../core/judge.js';
 import type { Sign } from '../core/leadership.js';
@@ -26,7 +27,8 @@ import type { Topics } from './topics.js';
 /** The last word on the mission: a checkpoint, or failing that a configuration. */
 export interface Legacy
   extends Retained,
-    Pick<ConfigurationMessage, 'remaining' | 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
+    Pick<Reading, 'remaining' | 'isEndless'>,
+    Pick<ConfigurationMessage, 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
   /** Earned until `remaining`. The first release does not say. */
   readonly reward?: number;
   readonly checkpoint?: CheckpointMessage;
@@ -74,16 +76,16 @@ export class Overheard {
       configuration?.mission === checkpoint?.mission
         ? (checkpoint?.epoch ?? 0) >= (configuration?.epoch ?? 0)
         : configuration === undefined || configuration.mission === checkpoint?.replaces;
-    if (checkpoint && isCurrent) return { ...checkpoint, checkpoint };
+    if (checkpoint && isCurrent) return { ...checkpoint, ...readTime(checkpoint), checkpoint };
     if (configuration === undefined) return undefined;
-    const { mission, epoch, state, cause, at, remaining, speed, timeUnit, clusters, spares, failed } = configuration;
+    const { mission, epoch, state, cause, at, speed, timeUnit, clusters, spares, failed } = configuration;
     return {
       mission,
       epoch,
       state,
       cause,
       wallMs: Date.parse(at),
-      remaining,
+      ...readTime(configuration),
       reward: configuration.earned,
       rewardRate: configuration.rewardRate,
       speed,
@@ -152,7 +154,7 @@ export class Overheard {
     if (sign && sign.busy !== this.#run) return { type: 'holder', name: sign.name };
     if (probe === undefined || probe.run === this.#run) return undefined;
     const { name, term, table, reading, patienceMs, leaving } = probe;
-    if (reading) this.sample(reading, term, nowMs);
+    if (reading) this.sample({ ...reading, ...readTime(reading) }, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];
     // The first release does not hear standbys, and so does not probe more often for them.
     return {

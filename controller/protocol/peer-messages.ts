@@ -1,5 +1,6 @@
 /** To and from the messages that pass between controllers. */
 import type { Checkpoint, Remembrance } from '../core/checkpoint.js';
+import { shownTime } from '../core/clock.js';
 import type { Memory } from '../core/memory.js';
 import type { Peer } from '../core/roster.js';
 import type { Term } from '../core/term.js';
@@ -37,8 +38,9 @@ function fitted({ faultIds, handled, refusals }: Memory): Memory {
   };
 }
 
-export function checkpointText(checkpoint: Checkpoint): string {
-  return JSON.stringify({ version: VERSION, ...checkpoint, news: fitted(checkpoint.news) });
+export function checkpointText({ isEndless, ...checkpoint }: Checkpoint): string {
+  const time = shownTime(checkpoint.remaining, isEndless);
+  return JSON.stringify({ version: VERSION, ...checkpoint, ...time, news: fitted(checkpoint.news) });
 }
 
 export function remembranceText(remembrance: Remembrance): string {

@@ -5,8 +5,10 @@ import { DOUBT_KINDS } from '../core/events.js';
 import { OUT_CAUSES } from '../core/health.js';
 import {
   cause,
+  clock,
   count,
   counts,
+  crashes,
   flag,
   mission,
   modules,
@@ -62,7 +64,7 @@ export const CheckpointSchema = Type.Object({
   state,
   cause,
   table,
-  remaining: number('The mission time left when it was written.'),
+  ...clock('when it was written'),
   timeUnit: text("The model's unit."),
   speed,
   timeSetIn,
@@ -73,6 +75,7 @@ export const CheckpointSchema = Type.Object({
   reward: number('Earned until then.'),
   rewardRate: number('Reward per unit of time.'),
   transients: count('Transient faults so far.'),
+  crashes,
   replaces: Type.Optional(text('The mission that was on the broker before.')),
   removed: Type.Optional(modules('Modules of an earlier mission that this one leaves out.')),
   clusters: Type.Array(

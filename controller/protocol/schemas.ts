@@ -5,8 +5,10 @@ import { ROLES, WHYS } from '../core/assignments.js';
 import { FAULT_KINDS } from '../core/events.js';
 import {
   cause,
+  clock,
   count,
   counts,
+  crashes,
   flag,
   mission,
   modules,
@@ -47,7 +49,7 @@ export const ProbeSchema = Type.Object({
   table: Type.Optional(table),
   reading: Type.Optional(
     Type.Object(
-      { mission, epoch: count('The epoch in force.'), remaining: number('The mission time left.'), speed, timeSetIn },
+      { mission, epoch: count('The epoch in force.'), ...clock('now'), speed, timeSetIn },
       { description: 'The mission clock, which a standby follows.' },
     ),
   ),
@@ -57,7 +59,7 @@ export const ProbeSchema = Type.Object({
 
 export const FaultSchema = Type.Object({
   kind: Type.Optional(
-    choice(FAULT_KINDS, 'permanent (default) removes the module, transient is only counted, fatal ends the mission.'),
+    choice(FAULT_KINDS, 'permanent (default) removes the module, transient is only counted, fatal is a crash.'),
   ),
   reason: Type.Optional(text('For the log and the journal, which keep its first 256 characters.')),
   id: Type.Optional(id('A repeat of a known id changes nothing, even after a restore.')),
@@ -68,6 +70,7 @@ export const RequestSchema = Type.Object({
   module: Type.Optional(text('For fail and restore.')),
   remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
   ping: Type.Optional(Type.Boolean({ description: 'For status: answer with the clock alone, and journal nothing.' })),
+  ctl: Type.Optional(count('The version of regroup ctl. That of the first release does not give one.')),
   lapses: Type.Optional(
     moment('The request is refused after this, and by any other process. Without it, it waits for ever.'),
   ),
@@ -82,7 +85,7 @@ export const ConfigurationSchema = Type.Object({
   module: Type.Optional(text('The module that the cause concerns, or the first of them.')),
   modules: Type.Optional(modules('All that went out or came back in this batch, whatever the cause.')),
   at: text('When it was decided, in ISO 8601.'),
-  remaining: number("The mission time left at that moment, in the model's unit."),
+  ...clock('at that moment'),
   earned: Type.Optional(number('The reward of the whole mission until that moment.')),
   timeUnit: Type.Optional(text("The model's unit.")),
   speed: Type.Optional(speed),
@@ -129,10 +132,10 @@ export const AssignmentSchema = Type.Object({
 
 const StatusSchema = Type.Object({
   ...ConfigurationSchema.properties,
-  remaining: number('The mission time left now.'),
+  ...clock('now'),
   name: Type.Optional(text("The model's name.")),
   table,
-  missionTime: number('The length of the mission.'),
+  missionTime: Type.Union([Type.Number(), Type.Null()], { description: 'The length of the mission, if it has one.' }),
   reward: number('Earned so far. It starts afresh if a mission is adopted from the first release.'),
   earned: Type.Optional(number('The same.')),
   goal: Type.Optional(
@@ -148,6 +151,7 @@ const StatusSchema = Type.Object({
     ),
   ),
   transients: count('Transient faults so far.'),
+  crashes,
   listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
   silent: modules('Those of the failed that are out only for silence.'),
   suspects: modules('Silent for half a timeout, and not yet failed.'),

@@ -49,7 +49,7 @@ export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now
   const guessedMs = now.wallMs - legacy.wallMs;
   const remaining = remainingAfter(legacy, guessedMs, unit);
   // The end of a mission cannot be undone, and either clock may be wrong.
-  const isCounted = guessedMs >= 0 && remaining > 0;
+  const isCounted = guessedMs >= 0 && (legacy.isEndless || remaining > 0);
   return { remaining: isCounted ? remaining : legacy.remaining, guessedMs, isCounted };
 }
 
@@ -60,6 +60,7 @@ export function misfitOf(legacy: Legacy, { model, moduleIds }: Table, remaining:
   if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) return 'its modules differ';
   const { timeUnit = model.timeUnit } = legacy;
   if (timeUnit !== model.timeUnit) return `it counts time in ${quote(timeUnit)}`;
+  if (legacy.isEndless !== (model.continuous !== undefined)) return `it has ${legacy.isEndless ? 'no' : 'an'} end`;
   return remaining > model.missionTime ? 'more time remains than the table covers' : undefined;
 }
 
@@ -75,7 +76,7 @@ function guessLine({ guessedMs = 0, isCounted }: Time): LogLine {
 }
 
 function estateOf(checkpoint: CheckpointMessage, overheard: Overheard, isLatest: boolean, lines: LogLine[]): Estate {
-  const { term, transients, conditions, spares, assignedIn } = checkpoint;
+  const { term, transients, crashes, conditions, spares, assignedIn } = checkpoint;
   const memories = overheard.memoriesOf(checkpoint);
   if (!memories)
     lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
@@ -83,6 +84,7 @@ function estateOf(checkpoint: CheckpointMessage, overheard: Overheard, isLatest:
   return {
     conditions,
     transients,
+    crashes,
     memories: memories ?? [checkpoint.news],
     seats: keepsSeats ? { spares, assignedIn } : undefined,
   };
@@ -113,7 +115,9 @@ export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, s
       `There is no checkpoint, so failed modules wait for restore, and ${lost} start afresh.`,
     ]);
   }
+  // Without an end, no decision depends on the time.
   const isUnlikely =
+    !legacy.isEndless &&
     guessedMs !== undefined &&
     !(guessedMs >= LIKELY_GAP_MS.least && guessedMs <= (time.isCounted ? LIKELY_GAP_MS.most : 0));
   const inheritance = {

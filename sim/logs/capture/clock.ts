@@ -3,6 +3,7 @@ import {
   type ConfigurationMessage,
   type HealthEvent,
   numberedClusters,
+  readTime,
   remainingAfter,
 } from '../../../controller/for-sim/capture.js';
 import type { Inheritance } from '../../../controller/for-sim/mission.js';
@@ -39,8 +40,8 @@ export class CaptureClock {
   }
 
   get flown(): EventLog['flown'] {
-    const to = Math.min(this.#latest.remaining, this.#remainingAt(this.#aliveMs));
-    return { from: this.#first.remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
+    const to = Math.min(readTime(this.#latest).remaining, this.#remainingAt(this.#aliveMs));
+    return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
   }
 
   sawProbe(timeMs: number): void {
@@ -49,12 +50,12 @@ export class CaptureClock {
 
   /** Returns whether it is newer than any before. */
   sawConfiguration(configuration: ConfigurationMessage, timeMs: number, slackMs: number): boolean {
-    const { epoch, module, modules = module === undefined ? [] : [module], remaining } = configuration;
+    const { epoch, module, modules = module === undefined ? [] : [module] } = configuration;
     if (epoch <= this.#latest.epoch) return false;
     // After a gap in the epochs, this one may have been decided long before it could be published.
     this.#latestMs = epoch === this.#latest.epoch + 1 ? timeMs : Date.parse(configuration.at);
     this.#latest = configuration;
-    const decided = { remaining, batch: epoch };
+    const decided = { remaining: readTime(configuration).remaining, batch: epoch };
     const failed = new Set(configuration.failed);
     for (const id of modules) {
       const isOut = failed.has(id);
@@ -93,6 +94,7 @@ export class CaptureClock {
   }
 
   #remainingAt(timeMs: number): number {
-    return remainingAfter(this.#latest, timeMs - this.#latestMs, this.#latest.timeUnit as TimeUnit);
+    const clock = { ...readTime(this.#latest), speed: this.#latest.speed };
+    return remainingAfter(clock, timeMs - this.#latestMs, this.#latest.timeUnit as TimeUnit);
   }
 }
