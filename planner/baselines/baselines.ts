@@ -2,10 +2,11 @@
 import { InputError } from '../../tables/io/input-error.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Schedule } from '../../tables/table/schedule.js';
-import type { Figures } from '../../tables/table/table.js';
+import { type Figures, NO_MISSION, type ServiceFigures } from '../../tables/table/table.js';
 import { Draft } from '../solve/draft.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
 import type { Problem } from '../solve/problem.js';
+import { evaluateService } from '../solve/service.js';
 import { solveOnFailure } from './on-failure.js';
 
 export type StrategyName = 'optimal' | 'ordinary' | 'on-failure' | 'max-reward' | 'max-safety';
@@ -17,7 +18,7 @@ export interface Contender {
   readonly isPassive: boolean;
   /** If given, this is flown, and not the schedule. */
   readonly goalMap?: GoalMap;
-  readonly figures: Figures & { readonly expectedPayoff?: number };
+  readonly figures: Figures & Partial<ServiceFigures> & { readonly expectedPayoff?: number };
 }
 
 export interface Omission {
@@ -25,9 +26,21 @@ export interface Omission {
   readonly reason: string;
 }
 
+/** Those of a table's figures that all strategies have. */
+export function exactOf(figures: Contender['figures']): Contender['figures'] {
+  const { expectedReward, survival, expectedPayoff, averageReward, availability, crashRate } = figures;
+  if (averageReward !== undefined) return { expectedReward, survival, averageReward, availability, crashRate };
+  return { expectedReward, survival, ...(expectedPayoff !== undefined && { expectedPayoff }) };
+}
+
 export function baselinesOf(problem: Problem): { baselines: Contender[]; omitted: Omission[] } {
   const { system } = problem;
-  const evaluated = (draft: Draft) => ({ draft, figures: evaluateSchedule(system, draft.rows) });
+  const evaluated = (draft: Draft) => ({
+    draft,
+    figures: system.continuous
+      ? { ...NO_MISSION, ...evaluateService(system, draft.rows) }
+      : evaluateSchedule(system, draft.rows),
+  });
   const makers: [StrategyName, () => { draft: Draft; figures: Figures }][] = [
     [
       'on-failure',
@@ -41,10 +54,11 @@ export function baselinesOf(problem: Problem): { baselines: Contender[]; omitted
   ];
   const baselines: Contender[] = [];
   const omitted: Omission[] = [];
-  for (const [name, make] of makers) {
+  // The table of a service has no switch times, and so is `on-failure` itself.
+  for (const [name, make] of makers.slice(system.continuous ? 1 : 0)) {
     try {
       const { draft, figures } = make();
-      baselines.push({ name, schedule: draft.rows, isPassive: name === 'on-failure', figures });
+      baselines.push({ name, schedule: draft.rows, isPassive: name === 'on-failure', figures: exactOf(figures) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       omitted.push({ name, reason: error.message });

@@ -1,5 +1,5 @@
 /** A table and the baselines that it is measured against. */
-import { baselinesOf, type Contender, type Omission } from '../../planner/baselines/baselines.js';
+import { baselinesOf, type Contender, exactOf, type Omission } from '../../planner/baselines/baselines.js';
 import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { evaluateSchedule } from '../../planner/solve/evaluate.js';
 import { type Problem, problemOf } from '../../planner/solve/problem.js';
@@ -19,10 +19,10 @@ export interface Field {
 export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Field {
   const { system, strategy, summary, goalMap } = table;
   const schedule = scheduleOf(system, strategy);
-  const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: summary }];
+  const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: exactOf(summary) }];
   if (options.baselines === false) return { table, problem: undefined, contenders, omitted: [] };
   if (goalMap) {
-    const figures = { ...evaluateSchedule(system, schedule), expectedPayoff: summary.ordinaryPayoff };
+    const figures = exactOf({ ...evaluateSchedule(system, schedule), expectedPayoff: summary.ordinaryPayoff });
     contenders.push({ name: 'ordinary', schedule, isPassive: false, figures });
   }
   const problem = problemOf(system, exactHulls, options.progress);

@@ -1,17 +1,18 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
-import type { StrategyName } from '../../planner/baselines/baselines.js';
+import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { Random } from '../../planner/solve/random.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Course } from '../replay/history.js';
 import { type Field, fieldOf, omissionNotes } from './field.js';
 import { flyerOf } from './flyer.js';
-import { type Tallied, Tally } from './tally.js';
+import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
+import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {
-  /** Default 100,000. */
+  /** Default 100,000. For a continuous model, so many stretches of about ten failures are flown in a row. */
   missions?: number;
   /** Default 1. */
   seed?: number;
@@ -21,10 +22,11 @@ export interface SimulateOptions extends WorldOptions {
   progress?: (stage: string, fraction: number) => void;
 }
 
-export interface SimulatedStrategy extends Tallied {
+/** For a continuous model the figures of a mission are NaN, and `standardError` is that of `averageReward`. */
+export interface SimulatedStrategy extends Tallied, Partial<Omit<ServiceTally, 'standardError'>> {
   readonly name: StrategyName;
   /** The planner's figures, which hold for the model as written. Of the baselines, only `ordinary` has a payoff. */
-  readonly exact: { readonly expectedReward: number; readonly survival: number; readonly expectedPayoff?: number };
+  readonly exact: Contender['figures'];
 }
 
 export interface Simulation {
@@ -32,6 +34,10 @@ export interface Simulation {
   readonly seed: number;
   /** The table's own, if it has a goal. */
   readonly expectedPayoff?: number;
+  /** For a continuous model: the time flown, apart from restarts, and what the table made of it. */
+  readonly time?: number;
+  readonly averageReward?: number;
+  readonly availability?: number;
   readonly strategies: readonly SimulatedStrategy[];
   readonly notes: readonly string[];
 }
@@ -43,6 +49,7 @@ export const RANGES = {
   weibullShape: [0.1, 100],
 } as const;
 const MOST_FAILURES_A_MISSION = 1e7;
+const STRETCHES_DRAWN = 2;
 
 function flyMission(world: World, random: Random, tallies: readonly Tally[]): void {
   world.start();
@@ -67,6 +74,21 @@ function flyMission(world: World, random: Random, tallies: readonly Tally[]): vo
   }
 }
 
+function simulateMissions(
+  { table, contenders }: Field,
+  random: Random,
+  options: SimulateOptions & { missions: number },
+): Tallied[] {
+  const { missions, progress } = options;
+  const world = new World(table.system, random, options);
+  const tallies = contenders.map((contender) => new Tally(flyerOf(contender), missions, table.system.payoff));
+  for (let flown = 0; flown < missions; flown++) {
+    if (flown % 256 === 0) progress?.('simulating', flown / missions);
+    flyMission(world, random, tallies);
+  }
+  return tallies.map((tally) => tally.summary());
+}
+
 function checkOptions({ system }: Table, options: SimulateOptions): void {
   for (const [name, [low, high]] of Object.entries(RANGES)) {
     const value = options[name as keyof typeof RANGES] ?? low;
@@ -77,6 +99,7 @@ function checkOptions({ system }: Table, options: SimulateOptions): void {
       );
     }
   }
+  if (system.continuous) return;
   const { modules, phases, repairRate, missionTime } = system;
   const wear =
     phases.reduce((sum, { failureRate, from, to }) => sum + failureRate * (to - from), 0) * (options.failureScale ?? 1);
@@ -90,20 +113,21 @@ function checkOptions({ system }: Table, options: SimulateOptions): void {
 /** @internal */
 export function simulateInField(table: Table, options: SimulateOptions): { result: Simulation; field: Field } {
   checkOptions(table, options);
-  const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1, progress } = options;
+  const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1 } = options;
   const field = fieldOf(table, options);
+  const { system } = table;
   const random = new Random(seed);
-  const world = new World(table.system, random, options);
-  const tallies = field.contenders.map((contender) => new Tally(flyerOf(contender), missions, table.system.payoff));
-  for (let flown = 0; flown < missions; flown++) {
-    if (flown % 256 === 0) progress?.('simulating', flown / missions);
-    flyMission(world, random, tallies);
-  }
-  const strategies = field.contenders.map(({ name, figures: { expectedReward, survival, expectedPayoff } }, k) => ({
-    name,
-    ...tallies[k].summary(),
-    exact: { expectedReward, survival, ...(expectedPayoff !== undefined && { expectedPayoff }) },
-  }));
+  const tallies = system.continuous
+    ? simulateService(system, field.contenders, random, { ...options, stretches: missions }).map((tally) => ({
+        ...NO_TALLY,
+        ...tally,
+      }))
+    : simulateMissions(field, random, { ...options, missions });
+  const strategies = field.contenders.map(
+    ({ name, figures }, k): SimulatedStrategy => ({ name, ...tallies[k], exact: figures }),
+  );
+  const [{ averageReward, availability }] = strategies;
+  const ofService = system.continuous && { time: missions * stretchOf(system, options), averageReward, availability };
   const notes = omissionNotes(field);
   const { expectedPayoff } = table.summary;
   if (expectedPayoff !== undefined) {
@@ -120,7 +144,14 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
   }
   return {
     field,
-    result: { missions, seed, ...(expectedPayoff !== undefined && { expectedPayoff }), strategies, notes },
+    result: {
+      missions,
+      seed,
+      ...(expectedPayoff !== undefined && { expectedPayoff }),
+      ...ofService,
+      strategies,
+      notes,
+    },
   };
 }
 
@@ -131,7 +162,10 @@ export function simulate(table: Table, options: SimulateOptions = {}): Simulatio
 /** @internal One drawn mission with named modules, as if every failure were covered. */
 export function drawCourse(table: Table, options: SimulateOptions): Course {
   const random = new Random(options.seed ?? 1);
-  const world = new World(table.system, random, options);
+  const { continuous } = table.system;
+  const system = continuous ? cutTo(table.system, STRETCHES_DRAWN * stretchOf(table.system, options)) : table.system;
+  const world = new World(system, random, options);
+  const end = continuous ? system.missionTime : 0;
   const [healthy, out] = [[...table.moduleIds], [] as string[]];
   const move = (from: string[], to: string[]): string =>
     to[to.push(...from.splice(Math.floor(random.uniform() * from.length), 1)) - 1];
@@ -147,7 +181,7 @@ export function drawCourse(table: Table, options: SimulateOptions): Course {
       happening === 'failure'
         ? { type: 'fault', kind: 'permanent', module: move(healthy, out) }
         : { type: 'restore', module: move(out, healthy) };
-    events.push({ remaining: world.remaining, event });
+    events.push({ remaining: world.remaining - end, event });
   }
-  return { from: table.system.missionTime, to: world.remaining, events };
+  return { from: system.missionTime - end, to: world.remaining - end, events };
 }

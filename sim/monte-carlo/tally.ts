@@ -16,6 +16,15 @@ export interface Tallied {
   readonly quantiles: Readonly<Record<'p5' | 'p25' | 'p50' | 'p75' | 'p95', number>>;
 }
 
+/** For a service, which has no missions. */
+export const NO_TALLY: Tallied = {
+  meanReward: Number.NaN,
+  standardError: Number.NaN,
+  survival: Number.NaN,
+  survivalStandardError: Number.NaN,
+  quantiles: { p5: Number.NaN, p25: Number.NaN, p50: Number.NaN, p75: Number.NaN, p95: Number.NaN },
+};
+
 /** Welford's running mean and variance. */
 class Mean {
   count = 0;

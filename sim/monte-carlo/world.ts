@@ -58,7 +58,7 @@ export class World {
       if (this.m < phase.minModules) return 'lost';
       const rate = phase.failureRate * this.#failureScale;
       const wearLeft = isWeibull
-        ? (this.#lives.peekValue() as number) - this.#wear
+        ? (this.#lives.peekValue() ?? Number.POSITIVE_INFINITY) - this.#wear
         : this.#random.exponential() / this.m;
       const toFailure = rate > 0 ? wearLeft / rate : Number.POSITIVE_INFINITY;
       const repairs = (modules - this.m) * repairRate;
