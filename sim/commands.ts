@@ -11,7 +11,7 @@ import { type EstimateOptions, estimate } from './estimate/estimate.js';
 import { FIELDS, type ReadOptions, SHAPES, TIME_FORMATS } from './logs/log.js';
 import { DATE_ORDERS } from './logs/values/dates.js';
 import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './monte-carlo/simulate.js';
-import { fly } from './replay/history.js';
+import { countedUp, fly } from './replay/history.js';
 import { type ReplayOptions, replayInField } from './replay/replay.js';
 import { estimateText, replayText, simulationText } from './report/summaries.js';
 
@@ -62,7 +62,7 @@ async function replayLog(
     replayInField(table, logs, { ...flags, ...readOptionsOf(flags), progress }),
   );
   if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(field, result));
-  print(result, flags, () => replayText(result, table.model.goal));
+  print(result, flags, () => replayText(result, table));
   if (result.firstDifference)
     throw new Error(`the journal differs from its replay at epoch ${result.firstDifference.epoch}.`);
 }
@@ -73,9 +73,10 @@ async function simulateTable(path: string, flags: SimulateOptions & OutputFlags)
   const { result, field } = withProgressBar((progress) => simulateInField(table, { ...flags, progress }));
   if (flags.report) {
     const { decisions } = fly(table, drawCourse(table, flags)).history;
-    writeReport(flags.report, (await import('./report/report.js')).simulationReport(field, result, decisions));
+    const sample = table.model.continuous ? decisions.map(countedUp) : decisions;
+    writeReport(flags.report, (await import('./report/report.js')).simulationReport(field, result, sample));
   }
-  print(result, flags, () => simulationText(result, table.model.goal));
+  print(result, flags, () => simulationText(result, table.model));
 }
 
 function estimateRates(log: string, flags: EstimateOptions & ReadFlags & OutputFlags): void {

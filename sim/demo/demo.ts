@@ -11,7 +11,14 @@ import { readModel, type Table, writeTable } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { replay } from '../replay/replay.js';
-import { DECISION_HEADING, decisionCells, replayHeadline, replayRows, verificationLines } from '../report/summaries.js';
+import {
+  DECISION_HEADING,
+  decisionCells,
+  luckLines,
+  replayHeadline,
+  replayRows,
+  verificationLines,
+} from '../report/summaries.js';
 
 // Two folders up from here and from the bundled command alike.
 const EXAMPLES = fileURLToPath(new URL('../../examples/', import.meta.url));
@@ -99,6 +106,7 @@ export async function demo(durationMs: number): Promise<void> {
   say(`\nReplayed the journal. ${[replayHeadline(result), ...verificationLines(result)].join(' ')}`);
   const ideal = replay(table, join(EXAMPLES, 'figure-4.csv'), { baselines: false });
   say(`With the failures at exactly the paper's times, the reward is ${figure(ideal.reward, 8)}.\n`);
-  for (const line of columns(replayRows(result), 'lrr')) say(`  ${line}`);
+  for (const line of columns(replayRows(result, table), 'lrrr')) say(`  ${line}`);
+  say(`\n${luckLines(result).join('\n')}`);
   sayWhatNext();
 }

@@ -1,4 +1,5 @@
 /** Puts a log's events on the mission's own clock. */
+import { startOf } from '../../controller/for-sim/mission.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import { LIMITS } from '../../tables/io/limits.js';
@@ -8,8 +9,23 @@ import type { Notes } from '../logs/notes.js';
 import { convert } from '../logs/values/amounts.js';
 import type { Course, DatedEvent } from './history.js';
 
-function recordedCourse({ model }: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
-  const { missionTime, timeUnit } = model;
+function isPossible({ to }: { to: number }, { model }: Table): boolean {
+  return !model.continuous && to <= model.missionTime;
+}
+
+/** For a mission that had an end and a table that has none, or the reverse. Only the time between events carries over. */
+function transposed({ from, to, inheritance, events }: Course, table: Table): Course {
+  let shift = startOf(table) - from;
+  const moved: DatedEvent[] = [];
+  for (const dated of events) {
+    if (dated.event.type === 'set-remaining') shift += dated.remaining - dated.event.to;
+    else moved.push({ ...dated, remaining: dated.remaining + shift });
+  }
+  return { from: startOf(table), to: to + shift, inheritance, events: moved };
+}
+
+function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
+  const { missionTime, continuous, timeUnit } = table.model;
   if ((flown.unit ?? timeUnit) !== timeUnit) {
     throw new InputError(
       `the mission counted time in ${flown.unit}, and the table counts it in ${timeUnit}. Plan one in ${flown.unit}.`,
@@ -25,32 +41,35 @@ function recordedCourse({ model }: Table, log: EventLog, flown: NonNullable<Even
     else stretches[stretches.length - 1].push(dated);
   }
   const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
-  return { ...flown, events };
+  const hadNoEnd = flown.to < 0;
+  return hadNoEnd === (continuous !== undefined) ? { ...flown, events } : transposed({ ...flown, events }, table);
 }
 
-function loggedCourse({ model }: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Course {
-  const { missionTime, timeUnit } = model;
+function loggedCourse(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Course {
+  const { missionTime, continuous, timeUnit } = table.model;
   const unit = log.axis === 'stamp' ? 'ms' : (log.unit ?? timeUnit);
   if (log.axis !== 'stamp' && log.unit === undefined)
     notes.notes.push(`Times are read in the model's unit, ${timeUnit}.`);
-  const origin = start !== undefined ? log.timeOf(start, '--start') : log.axis === 'stamp' ? log.first : 0;
-  if (log.axis === 'stamp' && start === undefined) {
-    notes.warnings.push(
-      `The mission starts at the first record, ${new Date(origin).toISOString()}. Give --start to change that.`,
-    );
+  const hasOwnStart = log.axis === 'elapsed' || (log.axis === 'remaining' && !continuous);
+  const origin = start !== undefined ? log.timeOf(start, '--start') : hasOwnStart ? 0 : log.first;
+  if (!hasOwnStart && start === undefined) {
+    const when = log.axis === 'stamp' ? new Date(origin).toISOString() : `at ${origin}`;
+    notes.warnings.push(`The mission starts at the first record, ${when}. Give --start to change that.`);
   }
-  const from = log.axis === 'remaining' && start !== undefined ? convert(origin, unit, timeUnit) : missionTime;
+  const countsDown = log.axis === 'remaining' && !continuous;
+  const from = countsDown && start !== undefined ? convert(origin, unit, timeUnit) : startOf(table);
+  const between = (earlier: number, later: number): number =>
+    log.axis === 'remaining'
+      ? convert(earlier - later, unit, timeUnit)
+      : speed * convert(later - earlier, unit, timeUnit);
   if (!(from >= 0 && from <= missionTime))
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
   function* dated(): Generator<DatedEvent> {
-    let [anchorTime, anchorRemaining] = [origin, missionTime];
+    let [anchorTime, anchorRemaining] = [origin, startOf(table)];
     for (const { time, event } of log.events) {
-      const remaining =
-        log.axis === 'remaining'
-          ? convert(time, unit, timeUnit)
-          : anchorRemaining - speed * convert(time - anchorTime, unit, timeUnit);
-      if (event.type === 'set-remaining' && event.to <= missionTime && remaining <= missionTime)
+      const remaining = countsDown ? convert(time, unit, timeUnit) : anchorRemaining - between(anchorTime, time);
+      if (event.type === 'set-remaining' && isPossible(event, table) && remaining <= missionTime)
         [anchorTime, anchorRemaining] = [time, event.to];
       yield { remaining, event };
     }
@@ -58,7 +77,7 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
   let [early, inside] = [0, 0];
   for (const { remaining } of dated()) {
     if (remaining > from) early++;
-    else if (remaining > 0 && ++inside > LIMITS.replayEvents)
+    else if ((continuous || remaining > 0) && ++inside > LIMITS.replayEvents)
       throw new InputError(
         `more than ${LIMITS.replayEvents / 1e6} million events in the mission, the limit. Keep fewer with --where.`,
       );
@@ -70,7 +89,7 @@ function loggedCourse({ model }: Table, log: EventLog, start: string | undefined
   function* events(): Generator<DatedEvent> {
     for (const event of dated()) if (event.remaining <= from) yield event;
   }
-  return { from, to: 0, events: events() };
+  return { from, to: continuous ? Math.min(0, -between(origin, log.last)) : 0, events: events() };
 }
 
 /** Its events can be gone through once, and what was ignored is said at their end. */
@@ -86,11 +105,11 @@ export function courseOf(
   function* possible(): Generator<DatedEvent> {
     let impossible = 0;
     for (const dated of course.events) {
-      if (dated.event.type === 'set-remaining' && dated.event.to > table.model.missionTime) impossible++;
+      if (dated.event.type === 'set-remaining' && !isPossible(dated.event, table)) impossible++;
       else yield dated;
     }
-    if (impossible > 0)
-      notes.warnings.push(`Ignored ${plural(impossible, 'request')} for more time than the table covers.`);
+    const asked = table.model.continuous ? 'to set the time, which has no end' : 'for more time than the table covers';
+    if (impossible > 0) notes.warnings.push(`Ignored ${plural(impossible, 'request')} ${asked}.`);
   }
   return { ...course, events: possible() };
 }

@@ -16,12 +16,26 @@ export interface ReplayedDecision
   readonly modules?: readonly string[];
   /** The remaining time down to which it held. */
   until: number;
+  /** With a continuous model, `remaining` is NaN, and this and `until` count from the start. */
+  readonly elapsed?: number;
+}
+
+/** For a continuous model, whose clock in the core runs below 0. */
+export function countedUp(decision: ReplayedDecision): ReplayedDecision {
+  return { ...decision, remaining: Number.NaN, elapsed: Math.abs(decision.remaining), until: Math.abs(decision.until) };
+}
+
+/** When it was made, on the same axis as `until`. */
+export function timeOf({ remaining, elapsed }: Pick<ReplayedDecision, 'remaining' | 'elapsed'>): number {
+  return elapsed ?? remaining;
 }
 
 export class History {
   readonly decisions: ReplayedDecision[] = [];
   /** For each decision, how many failures it answered. */
   readonly losses: number[] = [];
+  /** Fatal faults. */
+  crashes = 0;
 
   get reward(): number {
     return tidy(
@@ -109,5 +123,6 @@ export function fly(table: Table, { from, to, inheritance, events }: Course): { 
   }
   openAt(to);
   history.add(open.batch.close(), open.now);
+  history.crashes = mission.health.crashes;
   return { history, late };
 }

@@ -2,7 +2,6 @@
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
 import { endsMission, type State } from '../../controller/for-sim/mission.js';
-import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
@@ -13,9 +12,9 @@ import { ModuleIds } from '../logs/module-ids.js';
 import { Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
 import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
-import { flyerOf } from '../monte-carlo/flyer.js';
 import { courseOf } from './course.js';
-import { fly, History, type ReplayedDecision } from './history.js';
+import { countedUp, fly, History, type ReplayedDecision } from './history.js';
+import { averageOver, type Score, scoreOf } from './scores.js';
 
 export interface ReplayOptions extends ReadOptions {
   /** Gives the log's unknown ids the table's, in order of appearance. */
@@ -30,10 +29,13 @@ export interface Replay {
   readonly reward: number;
   /** With a goal, if the mission is over: what it pays. This counts any reward from before the replay's start. */
   readonly payoff?: number;
+  /** For a continuous model: its fatal faults, and the reward in a unit of time once those are paid for. */
+  readonly crashes?: number;
+  readonly averageReward?: number;
   readonly outcome: State;
   readonly decisions: readonly ReplayedDecision[];
   /** What each would have earned had it survived these failures, and its chance of that. */
-  readonly strategies: readonly { name: StrategyName; reward: number; survival: number; payoff?: number }[];
+  readonly strategies: readonly Score[];
   /** For a journal with its own table: whether every recorded decision is what the core decides now. */
   readonly verified?: boolean;
   readonly firstDifference?: { readonly epoch: number; readonly recorded?: object; readonly replayed?: object };
@@ -50,7 +52,10 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Fl
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
   forEachRecordOf(journal.legs, (record) => {
+    const before = played?.flight.health.crashes;
     played = playRecord(played?.flight, record, tableOf);
+    const { crashes } = played.flight.health;
+    history.crashes += Math.max(0, crashes - (before ?? crashes));
     firstDifference ??= played.difference;
     history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining);
   });
@@ -74,25 +79,6 @@ function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: 
   return flyLog(table, log, options, notes);
 }
 
-/** The chance of having come through each failure, given each decision's crash probability at its end. */
-function survivalOf({ decisions, losses }: History, crashProbabilities: readonly number[]): number {
-  return decisions.reduce(
-    (chance, { state }, k) => (state === 'starved' ? 0 : chance * (1 - crashProbabilities[k]) ** (losses[k + 1] ?? 0)),
-    1,
-  );
-}
-
-function scoreOf(contender: Contender, history: History): { reward: number; survival: number } {
-  const { decisions } = history;
-  const flyer = flyerOf(contender);
-  const crashProbabilities = decisions.map(({ m, cause, remaining, until }, k) => {
-    if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
-    flyer.flyTo(until);
-    return flyer.crashProbability;
-  });
-  return { reward: flyer.reward, survival: survivalOf(history, crashProbabilities) };
-}
-
 /** @internal */
 export function replayInField(
   table: Table,
@@ -112,13 +98,6 @@ export function replayInField(
   ids.report(notes);
   const { decisions, reward } = history;
   const field = fieldOf(table, options);
-  const own = {
-    reward,
-    survival: survivalOf(
-      history,
-      decisions.map((decision) => decision.crashProbability),
-    ),
-  };
   const last = decisions[decisions.length - 1];
   const outcome = last.state;
   const payoffOf = (earned: number): { payoff?: number } => {
@@ -126,14 +105,28 @@ export function replayInField(
     return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
   };
   const strategies = field.contenders.map((contender) => {
-    if (contender.name === 'optimal') return { name: contender.name, ...own, ...payoffOf(last.earned) };
-    const score = scoreOf(contender, history);
-    return { name: contender.name, ...score, ...payoffOf(decisions[0].earned + score.reward) };
+    const score = scoreOf(contender, history, table);
+    return { ...score, ...payoffOf(contender.name === 'optimal' ? last.earned : decisions[0].earned + score.reward) };
   });
+  const { crashes } = history;
+  const ofService = table.model.continuous && {
+    crashes,
+    averageReward: averageOver(history, table, reward, crashes),
+    decisions: decisions.map(countedUp),
+  };
   const remarks = { notes: [...notes.notes, ...omissionNotes(field)], warnings: notes.warnings };
   return {
     field,
-    result: { reward, ...payoffOf(last.earned), outcome, decisions, strategies, ...verification, ...remarks },
+    result: {
+      reward,
+      ...payoffOf(last.earned),
+      outcome,
+      decisions,
+      ...ofService,
+      strategies,
+      ...verification,
+      ...remarks,
+    },
   };
 }
 

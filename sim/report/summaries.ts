@@ -2,10 +2,11 @@
 import { describeClusters } from '../../tables/export/clusters.js';
 import { describeGoal } from '../../tables/export/goal-text.js';
 import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
-import type { Goal } from '../../tables/model/model-schema.js';
+import type { Goal, Model } from '../../tables/model/model-schema.js';
+import type { Table } from '../../tables/table/table.js';
 import type { Estimate } from '../estimate/estimate.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
-import type { ReplayedDecision } from '../replay/history.js';
+import { type ReplayedDecision, timeOf } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';
 
 const MOST_DECISIONS_SHOWN = 60;
@@ -15,7 +16,7 @@ export const DECISION_HEADING = ['remaining', 'cause', 'module', 'm', 'j', 'n', 
 export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbability' | 'earned'>): string[] {
   const [n, r] = [d.n.join(' '), d.r.join(' ')];
   const module = andMore(d.module ?? '', d.modules?.length);
-  const cells = [figure(d.remaining), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
+  const cells = [figure(timeOf(d)), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
   return d.sizes ? [...cells, describeClusters(d)] : cells;
 }
 
@@ -23,7 +24,8 @@ export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbabil
 export function decisionRows(decisions: readonly ReplayedDecision[], hasGoal = false): string[][] {
   const hidden = decisions.length - MOST_DECISIONS_SHOWN;
   // With any sizes, n and r no longer tell the clusters.
-  const heading = decisions.some(({ sizes }) => sizes) ? [...DECISION_HEADING, 'clusters × size'] : DECISION_HEADING;
+  const heading = [...DECISION_HEADING, ...(decisions.some(({ sizes }) => sizes) ? ['clusters × size'] : [])];
+  if (decisions[0].elapsed !== undefined) heading[0] = 'elapsed';
   const withEarned = ([remaining, ...rest]: string[], earned: string): string[] =>
     hasGoal ? [remaining, earned, ...rest] : [remaining, ...rest];
   const rowsOf = (some: readonly ReplayedDecision[]): string[][] =>
@@ -34,8 +36,10 @@ export function decisionRows(decisions: readonly ReplayedDecision[], hasGoal = f
   return [withEarned(heading, 'earned'), ...rowsOf(head), gap, ...rowsOf(tail)];
 }
 
-export function replayHeadline({ reward, outcome, decisions }: Replay): string {
-  return `Reward ${figure(reward, 8)}, outcome ${outcome}, ${plural(decisions.length, 'decision')}.`;
+export function replayHeadline({ reward, outcome, decisions, crashes, averageReward }: Replay): string {
+  const headline = `Reward ${figure(reward, 8)}, outcome ${outcome}, ${plural(decisions.length, 'decision')}.`;
+  if (crashes === undefined || averageReward === undefined) return headline;
+  return `${headline} With ${plural(crashes, 'crash', 'crashes')} paid for, the average reward is ${figure(averageReward)}.`;
 }
 
 /** Nothing if there is no goal. */
@@ -51,15 +55,41 @@ export function goalLines({ payoff, decisions }: Replay, goal: Goal | undefined)
   return [`The goal is ${describeGoal(goal)}. ${verdict}${before}`];
 }
 
-export function replayRows({ strategies, payoff }: Replay): string[][] {
-  const rows = strategies.map(({ name, reward, survival, payoff }) => [
-    name,
-    figure(reward, 8),
-    percent(survival),
-    ...(payoff === undefined ? [] : [figure(payoff)]),
-  ]);
-  const heading = ['strategy', 'reward if it survives', 'chance of surviving these failures'];
-  return [payoff === undefined ? heading : [...heading, 'payoff if it survives'], ...rows];
+type Column = [heading: string, cell: (score: Replay['strategies'][number]) => string];
+
+const figureIfAny = (value: number | undefined): string => (value === undefined ? '' : figure(value));
+
+/** The last columns are what the table was planned for. */
+export function replayRows({ strategies, payoff }: Replay, { model, summary }: Table): string[][] {
+  const ofMission: Column[] = [
+    ['reward if it survives', ({ reward }) => figure(reward, 8)],
+    ['chance of surviving these failures', ({ survival }) => percent(survival)],
+    ['expected reward', ({ exact }) => figure(exact.expectedReward)],
+  ];
+  const ofService: Column[] = [
+    ['reward with no crash', ({ reward }) => figure(reward, 8)],
+    ['chance of no crash', ({ survival }) => percent(survival)],
+    ['average reward here', ({ averageReward }) => figureIfAny(averageReward)],
+    ['in the long run', ({ exact }) => figureIfAny(exact.averageReward)],
+  ];
+  const shown = model.continuous ? ofService : ofMission;
+  if (payoff !== undefined) shown.splice(2, 0, ['payoff if it survives', (score) => figureIfAny(score.payoff)]);
+  if (model.goal) shown.push(['expected payoff', ({ exact }) => figureIfAny(exact.expectedPayoff)]);
+  else if (model.survivalReward || summary.minSurvival)
+    shown.push(['expected survival', ({ exact }) => percent(exact.survival)]);
+  const rows = strategies.map((score) => [score.name, ...shown.map(([, cell]) => cell(score))]);
+  return [['strategy', ...shown.map(([heading]) => heading)], ...rows];
+}
+
+/** Why the table may lose to a baseline. Nothing if there is none. */
+export function luckLines({ strategies, crashes }: Replay): string[] {
+  if (strategies.length < 2) return [];
+  const [one, aim] =
+    crashes === undefined ? ['mission', 'what is expected over all missions'] : ['stretch of time', 'the long run'];
+  return [
+    `One ${one} is luck: on these very failures, another strategy may beat the table.`,
+    `The table is planned for ${aim}.`,
+  ];
 }
 
 export function verificationLines({ verified, firstDifference, decisions }: Replay): string[] {
@@ -74,22 +104,40 @@ export function verificationLines({ verified, firstDifference, decisions }: Repl
   ];
 }
 
-export function replayText(result: Replay, goal?: Goal): string {
+export function replayText(result: Replay, table: Table): string {
+  const { goal } = table.model;
   const parts = [
     [replayHeadline(result), ...goalLines(result, goal), ...verificationLines(result)],
     columns(decisionRows(result.decisions, goal !== undefined), `${goal ? 'r' : ''}rllrrllrll`),
-    columns(replayRows(result), 'lrrr'),
+    columns(replayRows(result, table), 'lrrrrr'),
+    luckLines(result),
     result.notes,
   ];
   return paragraphs(parts);
 }
 
-export function simulationHeadline({ missions, seed }: Simulation): string {
-  return `${missions.toLocaleString('en')} missions, seed ${seed}. Every strategy meets the same failures.`;
+export function simulationHeadline({ missions, time, seed }: Simulation, { timeUnit }: Model): string {
+  const flown =
+    time === undefined
+      ? `${missions.toLocaleString('en')} missions`
+      : `${time.toLocaleString('en', { maximumSignificantDigits: 4 })} ${timeUnit} of service`;
+  return `${flown}, seed ${seed}. Every strategy meets the same failures.`;
 }
 
-export function simulationRows({ strategies }: Simulation): string[][] {
-  const rows = strategies.map(({ name, meanReward, standardError, survival, exact, quantiles }) => [
+function serviceRows({ strategies }: Simulation): string[][] {
+  const rows = strategies.map(({ name, averageReward = 0, standardError, availability = 0, exact }) => [
+    name,
+    `${figure(averageReward)} ± ${figure(standardError, 2)}`,
+    figureIfAny(exact.averageReward),
+    percent(availability),
+    percent(exact.availability ?? 0),
+  ]);
+  return [['strategy', 'average reward ± s.e.', 'exact', 'time in service', 'exact'], ...rows];
+}
+
+export function simulationRows(result: Simulation): string[][] {
+  if (result.time !== undefined) return serviceRows(result);
+  const rows = result.strategies.map(({ name, meanReward, standardError, survival, exact, quantiles }) => [
     name,
     `${figure(meanReward)} ± ${figure(standardError, 2)}`,
     figure(exact.expectedReward),
@@ -110,9 +158,15 @@ export function payoffRows({ strategies }: Simulation): string[][] {
   return [['strategy', 'mean payoff ± s.e.', 'expected payoff'], ...rows];
 }
 
-export function simulationText(result: Simulation, goal?: Goal): string {
+export function simulationText(result: Simulation, model: Model): string {
+  const { goal } = model;
   const payoffs = goal ? [`The goal is ${describeGoal(goal)}.`, ...columns(payoffRows(result), 'lrr')] : [];
-  return paragraphs([[simulationHeadline(result)], payoffs, columns(simulationRows(result), 'lrrrrrrr'), result.notes]);
+  return paragraphs([
+    [simulationHeadline(result, model)],
+    payoffs,
+    columns(simulationRows(result), 'lrrrrrrr'),
+    result.notes,
+  ]);
 }
 
 /** All of it is YAML, so that it can be pasted into a model. */

@@ -1,0 +1,53 @@
+/** What a strategy would have made of the failures of one history. */
+import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
+import { serviceFiguresOf } from '../../planner/solve/service.js';
+import type { Table } from '../../tables/table/table.js';
+import { flyerOf } from '../monte-carlo/flyer.js';
+import type { History } from './history.js';
+
+export interface Score {
+  readonly name: StrategyName;
+  /** Had it survived these failures. */
+  readonly reward: number;
+  /** Its chance of that. */
+  readonly survival: number;
+  readonly payoff?: number;
+  /** For a continuous model: over this time, with the crashes that it could expect of these failures. */
+  readonly averageReward?: number;
+  /** The planner's figures, over all missions and not this one. */
+  readonly exact: Contender['figures'];
+}
+
+/** Of a continuous model's history, if it covers any time. */
+export function averageOver({ decisions }: History, table: Table, reward: number, crashes: number): number | undefined {
+  const { continuous } = table.system;
+  const time = decisions[0].remaining - decisions[decisions.length - 1].until;
+  if (continuous === undefined || !(time > 0)) return undefined;
+  return serviceFiguresOf(continuous, { time, starvedTime: 0, reward, crashes }).averageReward;
+}
+
+/** The reward, and each decision's crash probability at its end. */
+function flown(contender: Contender, history: History): { reward: number; risks: number[] } {
+  const { decisions, reward } = history;
+  if (contender.name === 'optimal') return { reward, risks: decisions.map((decision) => decision.crashProbability) };
+  const flyer = flyerOf(contender);
+  const risks = decisions.map(({ m, cause, remaining, until }, k) => {
+    if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
+    flyer.flyTo(until);
+    return m > 0 ? flyer.crashProbability : 0;
+  });
+  return { reward: flyer.reward, risks };
+}
+
+export function scoreOf(contender: Contender, history: History, table: Table): Score {
+  const { reward, risks } = flown(contender, history);
+  let [survival, crashes] = [1, 0];
+  for (const [k, { state }] of history.decisions.entries()) {
+    const losses = history.losses[k + 1] ?? 0;
+    survival *= state === 'starved' && !table.model.continuous ? 0 : (1 - risks[k]) ** losses;
+    crashes += risks[k] * losses;
+  }
+  const averageReward = averageOver(history, table, reward, crashes);
+  const { name, figures } = contender;
+  return { name, reward, survival, ...(averageReward !== undefined && { averageReward }), exact: figures };
+}
