@@ -2,7 +2,6 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
-import type { Table } from '../../tables/table/table.js';
 import type { Flight } from '../core/state.js';
 import type { Onlooking } from '../core/status.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
@@ -44,10 +43,11 @@ function snapshot({ flying, onlooking }: Observed): Snapshot {
 }
 
 /** A goal has a map for each m. */
-async function pictureOf(table: Table, m: number): Promise<Picture> {
-  return table.goalMap
-    ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, m)
+async function pictureOf({ table, tableId, current }: Flying['flight']): Promise<Picture> {
+  const picture = table.goalMap
+    ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, current.m)
     : strategyMap(table);
+  return { ...picture, table: tableId };
 }
 
 /** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
@@ -61,7 +61,7 @@ export async function startHttp(
   observed: Observed,
 ): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
   const metrics = new Metrics();
-  let map = { key: '', json: '[]' };
+  let map = { key: '', json: '{}' };
 
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
@@ -79,7 +79,7 @@ export async function startHttp(
         if (controller) {
           const { tableId, table, current } = controller.flight;
           const key = table.goalMap ? `${tableId} ${current.m}` : tableId;
-          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(table, current.m)) };
+          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(controller.flight)) };
         }
         return [200, JSON_TYPE, map.json];
       default:

@@ -1,7 +1,15 @@
+import { figure, percent } from '../io/format.js';
 import { type Configuration, runsOf } from '../model/system.js';
+import type { RunningEntry } from '../table/table.js';
 
 /** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
 export function describeClusters(configuration: Configuration): string {
   const ofClass = (i: number): string[] => runsOf(configuration, i).map(({ size, count }) => `${count}×${size}`);
   return configuration.n.map((_, i) => ofClass(i).join(' ') || '-').join(' | ');
+}
+
+/** For a patch of a picture. */
+export function describeEntry(entry: RunningEntry): string {
+  const figures = `reward rate ${figure(entry.rewardRate)}, crash probability ${percent(entry.crashProbability)}`;
+  return `${describeClusters(entry)}; ${figures}`;
 }

@@ -2,8 +2,9 @@
 import type { GoalMap } from '../table/goal-map.js';
 import { mostToEarn } from '../table/reach.js';
 import type { Table } from '../table/table.js';
-import { describeClusters } from './clusters.js';
+import { describeEntry } from './clusters.js';
 import { type Panel, panelsOf } from './panels.js';
+import { type RiskScale, riskScaleOf } from './shades.js';
 
 const MOST_BANDS = 32;
 
@@ -14,8 +15,8 @@ type Corner = [remaining: number, earned: number];
 export interface Region {
   /** Polygons. */
   readonly pieces: Corner[][];
-  /** From 0 for the row's highest crash probability to 1 for its lowest. Null for the ordinary table. */
-  readonly shade: number | null;
+  /** Null for the ordinary table. */
+  readonly crashProbability: number | null;
   readonly label: string;
 }
 
@@ -26,6 +27,8 @@ export interface GoalPicture {
   /** The rewards at which the payoff jumps, or else the one at which it stops rising, less any survival reward. */
   readonly targets: number[];
   readonly regions: Region[];
+  /** The same for every m. */
+  readonly scale: RiskScale;
 }
 
 /** A little above the target, or above all that can be earned if that is less. */
@@ -85,6 +88,11 @@ function targetsOf({ system: { payoff, survivalReward } }: Table): number[] {
   return [...new Set([...(jumps ?? []), payoff?.target ?? 0])].map((reward) => reward - survivalReward);
 }
 
+export function goalScaleOf(table: Table): RiskScale {
+  const entries = table.moduleIds.flatMap((_, k) => table.row(k + 1));
+  return riskScaleOf(entries.map((entry) => (entry.lost ? null : entry.crashProbability)));
+}
+
 export function goalPicture(table: Table, m: number): GoalPicture {
   const top = topOf(table);
   const pieces = new Map<number, Corner[][]>();
@@ -95,14 +103,12 @@ export function goalPicture(table: Table, m: number): GoalPicture {
     }
   }
   const entries = table.row(m);
-  const risks = [...new Set(entries.flatMap((entry) => (entry.lost ? [] : entry.crashProbability)))].sort(
-    (a, b) => b - a,
-  );
   const regions = Array.from(pieces, ([j, outlines]): Region => {
     const entry = entries[j - 1];
-    if (entry === undefined || entry.lost) return { pieces: outlines, shade: null, label: 'the ordinary table' };
-    const shade = risks.indexOf(entry.crashProbability) / Math.max(1, risks.length - 1);
-    return { pieces: outlines, shade, label: `j = ${j}: ${describeClusters(entry)}` };
+    if (entry === undefined || entry.lost)
+      return { pieces: outlines, crashProbability: null, label: 'the ordinary table' };
+    return { pieces: outlines, crashProbability: entry.crashProbability, label: `j = ${j}: ${describeEntry(entry)}` };
   });
-  return { m, top, targets: targetsOf(table).filter((target) => target > 0 && target <= top), regions };
+  const targets = targetsOf(table).filter((target) => target > 0 && target <= top);
+  return { m, top, targets, regions, scale: goalScaleOf(table) };
 }

@@ -1,32 +1,14 @@
-/** The status page's script. Names enter the page only as text nodes. */
-
+/** The status page's script. */
 import { andMore, figure, percent } from '../../../tables/io/format.js';
 import { MS_PER_UNIT, type TimeUnit } from '../../../tables/io/time.js';
 import { wayToTarget } from '../../protocol/goal-text.js';
 import type { Status } from '../../protocol/schemas.js';
-import { drawGoalMap } from './goal-map.js';
-import { drawMap } from './map.js';
+import { byId, element, show } from './dom.js';
+import { showPicture } from './picture.js';
 import type { Picture, Snapshot } from './snapshot.js';
 
 const POLL_MS = 500;
 const PATIENCE_MS = 2000;
-
-const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
-
-function element(name: string, className: string, ...children: (Node | string)[]): HTMLElement {
-  const node = document.createElement(name);
-  node.className = className;
-  node.append(...children);
-  return node;
-}
-
-/** Leaves the page alone if nothing differs, so that a selection or a tooltip survives. */
-function show(id: string, children: Node[]): void {
-  const { childNodes } = byId(id);
-  const isSame =
-    childNodes.length === children.length && children.every((child, k) => child.isEqualNode(childNodes[k]));
-  if (!isSame) byId(id).replaceChildren(...children);
-}
 
 async function fetchJson<T>(name: string): Promise<T> {
   const response = await fetch(`page/${name}.json`, { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -34,21 +16,31 @@ async function fetchJson<T>(name: string): Promise<T> {
 }
 
 function countdown({ remaining, nextSwitch, timeUnit, speed = 1 }: Status): string {
-  if (nextSwitch === null) return 'none';
+  if (nextSwitch === null || remaining === null) return 'none';
   const seconds = Math.ceil(((remaining - nextSwitch) * MS_PER_UNIT[timeUnit as TimeUnit]) / speed / 1000);
   const days = Math.floor(seconds / 86_400);
   return `${days > 0 ? `${days} d ` : ''}${new Date(1000 * (seconds % 86_400)).toISOString().slice(11, 19)}`;
 }
 
-function figures(status: Status): Node[] {
-  const { timeUnit, nextSwitch, m, j, speed } = status;
+function clockFigures(status: Status): string[][] {
+  const { remaining, elapsed = 0, missionTime, nextSwitch, timeUnit, speed } = status;
+  const pace = speed === 1 ? '' : `, at ${speed}×`;
+  if (remaining === null) {
+    return [
+      ['In service for', `${figure(elapsed, 5)} ${timeUnit}`, `without end${pace}`],
+      ['Crashes', String(status.crashes), 'failures that were not covered'],
+    ];
+  }
   return [
-    [
-      'Remaining',
-      `${figure(status.remaining, 5)} ${timeUnit}`,
-      `of ${status.missionTime}${speed === 1 ? '' : `, at ${speed}×`}`,
-    ],
+    ['Remaining', `${figure(remaining, 5)} ${timeUnit}`, `of ${missionTime}${pace}`],
     ['Next switch in', countdown(status), nextSwitch === null ? '' : `at ${figure(nextSwitch)} ${timeUnit}`],
+  ];
+}
+
+function figures(status: Status): Node[] {
+  const { timeUnit, m, j } = status;
+  return [
+    ...clockFigures(status),
     ['Healthy modules', `${m} of ${m + status.failed.length}`, `entry j = ${j}`],
     ['Reward so far', figure(status.reward, 5), `${figure(status.rewardRate ?? 0)} per ${timeUnit}`],
     ['Crash probability', percent(status.crashProbability ?? 0), 'at the next failure'],
@@ -104,26 +96,9 @@ function controllers({ status, onlooking }: Snapshot): string {
 
 function showGoal(status: Status): void {
   const { goal } = status;
-  document.body.classList.toggle('goal', goal !== undefined);
   if (goal === undefined) return;
   byId('way').textContent = wayToTarget(status);
   byId('progress').setAttribute('value', String(goal.needed > 0 ? 1 - goal.needed / goal.target : 1));
-}
-
-let map: { key: string; mark(status: Status, recent: Snapshot['recent']): void } | undefined;
-
-async function showMap(status: Status, { recent }: Snapshot): Promise<void> {
-  const svg = byId('map');
-  const keyOf = (m: number | undefined): string => `${status.table} ${m} ${svg.clientWidth}`;
-  if (map?.key !== keyOf(status.goal && status.m)) {
-    // By now the controller may be in another row, so the picture says which it shows.
-    const picture = await fetchJson<Picture>('map');
-    map = Array.isArray(picture)
-      ? { key: keyOf(undefined), mark: drawMap(svg, picture, status) }
-      : { key: keyOf(picture.m), mark: drawGoalMap(svg, picture, status) };
-    byId('row').textContent = Array.isArray(picture) ? '' : ` for m = ${picture.m}`;
-  }
-  map.mark(status, recent);
 }
 
 async function refresh(): Promise<void> {
@@ -143,12 +118,13 @@ async function refresh(): Promise<void> {
     alarms.map(({ event, message }) => element('li', '', element('b', '', event), ` ${message}`)),
   );
   if (status === undefined) return;
+  document.body.dataset.kind = status.goal ? 'goal' : status.remaining === null ? 'service' : 'mission';
   byId('name').textContent = status.name ?? 'Regroup';
   show('figures', figures(status));
   show('clusters', modules(status));
   show('decisions', decisions(snapshot));
   showGoal(status);
-  await showMap(status, snapshot);
+  await showPicture(status, snapshot, () => fetchJson<Picture>('map'));
 }
 
 for (let heardAt = new Date(); ; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {

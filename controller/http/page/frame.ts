@@ -2,7 +2,10 @@
 import { figure } from '../../../tables/io/format.js';
 import type { Status } from '../../protocol/schemas.js';
 
-const MARGIN = { left: 52, right: 12, top: 8, bottom: 36 };
+const MARGIN = { left: 58, right: 18, top: 10, bottom: 40 };
+
+/** Of a mission that has an end. */
+export type TimedStatus = Status & { remaining: number; missionTime: number };
 
 export const QUARTERS = [0, 0.25, 0.5, 0.75, 1];
 
@@ -17,36 +20,58 @@ export function shape(
   return node;
 }
 
-export function fillOf(shade: number | null): string {
-  return shade === null ? '#eceff1' : `hsl(210 60% ${86 - 66 * shade}%)`;
-}
-
 export function label(text: string, x: number, y: number, anchor: string): Element {
   return shape('text', { x, y, 'text-anchor': anchor }, text);
 }
 
-/** The remaining time runs from left to right, and some other figure from `low` up to `high`. */
+/** One figure runs from left to right. */
+export interface Across {
+  readonly name: string;
+  readonly left: number;
+  readonly right: number;
+  readonly ticks: readonly number[];
+}
+
+export function remainingTime({ missionTime, timeUnit }: TimedStatus): Across {
+  return { name: `remaining (${timeUnit})`, left: missionTime, right: 0, ticks: QUARTERS.map((q) => q * missionTime) };
+}
+
+/** Round numbers from 0 up to `top`. */
+export function ticksUpTo(top: number): number[] {
+  const power = 10 ** Math.floor(Math.log10(top / 3));
+  const step = power * ([5, 2].find((factor) => factor * power <= top / 3) ?? 1);
+  return Array.from({ length: Math.floor(top / step) + 1 }, (_, k) => k * step);
+}
+
+/** The other figure runs from `low` up to `high`. */
 export class Frame {
   readonly marker = shape('circle', { id: 'here', r: 7 });
-  readonly x: (remaining: number) => number;
+  readonly x: (value: number) => number;
   readonly y: (value: number) => number;
-  readonly timeLabels: Element[];
+  readonly labelsAcross: Element[];
 
-  constructor({ clientWidth, clientHeight }: Element, { missionTime, timeUnit }: Status, low: number, high: number) {
-    this.x = (remaining) => MARGIN.left + (1 - remaining / missionTime) * (clientWidth - MARGIN.left - MARGIN.right);
+  constructor({ clientWidth, clientHeight }: Element, { name, left, right, ticks }: Across, low: number, high: number) {
+    this.x = (value) => MARGIN.left + ((value - left) / (right - left)) * (clientWidth - MARGIN.left - MARGIN.right);
     this.y = (value) => MARGIN.top + ((high - value) / (high - low)) * (clientHeight - MARGIN.top - MARGIN.bottom);
-    this.timeLabels = [
-      ...QUARTERS.map((q) => label(figure(q * missionTime, 4), this.x(q * missionTime), clientHeight - 22, 'middle')),
-      label(`remaining (${timeUnit})`, this.x(missionTime / 2), clientHeight - 4, 'middle'),
+    this.labelsAcross = [
+      ...ticks.map((tick) => label(figure(tick, 4), this.x(tick), clientHeight - 24, 'middle')),
+      label(name, this.x((left + right) / 2), clientHeight - 5, 'middle'),
     ];
   }
 
   tick(text: string, value: number): Element {
-    return label(text, MARGIN.left - 10, this.y(value) + 4, 'end');
+    return label(text, MARGIN.left - 8, this.y(value) + 4, 'end');
   }
 
-  mark(remaining: number, value: number): void {
-    this.marker.setAttribute('cx', String(this.x(remaining)));
-    this.marker.setAttribute('cy', String(this.y(value)));
+  mark(across: number, up: number): void {
+    this.marker.setAttribute('cx', String(this.x(across)));
+    this.marker.setAttribute('cy', String(this.y(up)));
+  }
+
+  /** `title` shows under the pointer. */
+  patch([left, right]: number[], [low, high]: number[], fill: string, title: string): Element {
+    const { x, y } = this;
+    const box = { x: x(left), y: y(high), width: x(right) - x(left), height: y(low) - y(high) };
+    return shape('rect', { ...box, fill }, shape('title', {}, title));
   }
 }

@@ -1,19 +1,39 @@
-/** The strategy map with the mission's place on it. */
-
-import type { Patch } from '../../../tables/export/strategy-map.js';
+/** The strategy map with the mission's place on it. Each function draws, and returns one that moves the marker. */
+import { fillOf } from '../../../tables/export/shades.js';
+import type { StrategyMap } from '../../../tables/export/strategy-map.js';
+import { figure } from '../../../tables/io/format.js';
 import type { Status } from '../../protocol/schemas.js';
-import { Frame, fillOf, QUARTERS, shape } from './frame.js';
+import { Frame, QUARTERS, remainingTime, type TimedStatus, ticksUpTo } from './frame.js';
 
-/** Draws the map, and returns the function that moves the marker. */
-export function drawMap(svg: Element, patches: Patch[], status: Status): (status: Status) => void {
+function rowsToLabel(modules: number): number[] {
+  return [...new Set(QUARTERS.map((q) => Math.max(1, Math.round(q * modules))))];
+}
+
+export function drawMap(
+  svg: Element,
+  { patches, scale }: StrategyMap,
+  status: TimedStatus,
+): (status: TimedStatus) => void {
   const modules = patches[0].m;
-  const frame = new Frame(svg, status, 0.5, modules + 0.5);
-  const { x, y } = frame;
-  const rectangles = patches.map(({ m, mLow, j, from, to, shade, label }) => {
-    const box = { x: x(to), y: y(m + 0.5), width: x(from) - x(to), height: y(mLow - 0.5) - y(m + 0.5) };
-    return shape('rect', { ...box, fill: fillOf(shade) }, shape('title', {}, `m = ${m}, j = ${j}: ${label}`));
-  });
-  const ticks = QUARTERS.map((q) => Math.max(1, Math.round(q * modules))).map((m) => frame.tick(`m ${m}`, m));
-  svg.replaceChildren(...rectangles, ...frame.timeLabels, ...ticks, frame.marker);
+  const frame = new Frame(svg, remainingTime(status), 0.5, modules + 0.5);
+  const rectangles = patches.map(({ m, mLow, from, to, crashProbability, label }) =>
+    frame.patch([to, from], [mLow - 0.5, m + 0.5], fillOf(scale, crashProbability), label),
+  );
+  const ticks = rowsToLabel(modules).map((m) => frame.tick(`m ${m}`, m));
+  svg.replaceChildren(...rectangles, ...frame.labelsAcross, ...ticks, frame.marker);
   return ({ remaining, m }) => frame.mark(remaining, Math.max(0.5, m));
+}
+
+/** With no time to show, each row is a bar as high as its reward rate. */
+export function drawServiceMap(svg: Element, { patches, scale }: StrategyMap): (status: Status) => void {
+  const modules = patches[0].m;
+  const top = Math.max(...patches.map(({ rewardRate }) => rewardRate)) || 1;
+  const across = { name: 'healthy modules m', left: modules + 0.5, right: 0.5, ticks: rowsToLabel(modules) };
+  const frame = new Frame(svg, across, 0, top);
+  const bars = patches.map(({ m, mLow, rewardRate, crashProbability, label }) =>
+    frame.patch([m + 0.5, mLow - 0.5], [0, rewardRate || top / 50], fillOf(scale, crashProbability), label),
+  );
+  const ticks = ticksUpTo(top).map((rate) => frame.tick(figure(rate), rate));
+  svg.replaceChildren(...bars, ...frame.labelsAcross, ...ticks, frame.marker);
+  return ({ m, rewardRate = 0 }) => frame.mark(Math.max(0.5, m), Math.min(top, rewardRate));
 }

@@ -1,5 +1,5 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
-import type { Patch } from '../../../tables/export/strategy-map.js';
+import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Brief } from '../../core/state.js';
 import type { Onlooking } from '../../core/status.js';
 import type { Status } from '../../protocol/schemas.js';
@@ -14,4 +14,4 @@ export interface Snapshot {
 }
 
 /** The whole table, or with a goal its map for the present m. */
-export type Picture = Patch[] | GoalPicture;
+export type Picture = (StrategyMap | GoalPicture) & { readonly table: string };
