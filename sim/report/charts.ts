@@ -2,21 +2,15 @@
 import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/hulls/hull.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
-import { strategyMap } from '../../tables/export/strategy-map.js';
+import { fillOf } from '../../tables/export/shades.js';
+import { type StrategyMap, strategyMap } from '../../tables/export/strategy-map.js';
 import { andMore, figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
-import type { ReplayedDecision } from '../replay/history.js';
+import { type ReplayedDecision, timeOf } from '../replay/history.js';
 
-export const COLOURS = {
-  light: '#dcebf8',
-  dark: '#123f6b',
-  line: '#1f5f9e',
-  path: '#e8590c',
-  lost: '#e3e3e3',
-  other: '#8c99a6',
-};
-const WIDE = 940;
-const HALF = 460;
+const COLOURS = { line: '#1f5f9e', path: '#e8590c', other: '#8c99a6' };
+/** A picture's labels shrink with it. So none is drawn much wider than a phone, unless it is also drawn narrow. */
+export const WIDTHS = { wide: 940, narrow: 380 };
 
 export interface Bar {
   readonly name: string;
@@ -24,48 +18,63 @@ export interface Bar {
   readonly text: string;
 }
 
+function rowsFlownBy({ system }: Table, decisions: readonly ReplayedDecision[]): { fewest: number; most: number } {
+  const fewest = decisions.reduce((least, { m }) => Math.min(least, m), system.modules);
+  return { fewest, most: decisions.reduce((highest, { m }) => Math.max(highest, m), system.modules) };
+}
+
+/** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was flown. */
+export function mapAround(table: Table, decisions: readonly ReplayedDecision[]): StrategyMap {
+  const { modules } = table.system;
+  const { fewest } = rowsFlownBy(table, decisions);
+  const lowest = modules <= 48 ? 1 : Math.max(1, Math.min(modules - 23, fewest - Math.ceil((modules - fewest) / 5)));
+  return strategyMap(table, lowest);
+}
+
 export class Charts {
   readonly #document: Document;
   readonly #table: Table;
+  readonly #decisions: readonly ReplayedDecision[];
 
-  constructor(document: Document, table: Table) {
+  constructor(document: Document, table: Table, decisions: readonly ReplayedDecision[]) {
     this.#document = document;
     this.#table = table;
+    this.#decisions = decisions;
   }
 
-  /** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was flown. */
-  map(decisions: readonly ReplayedDecision[]): Element {
-    const { modules } = this.#table.system;
-    const fewest = decisions.reduce((least, { m }) => Math.min(least, m), modules);
-    const lowest = modules <= 48 ? 1 : Math.max(1, Math.min(modules - 23, fewest - Math.ceil((modules - fewest) / 5)));
-    const patches = strategyMap(this.#table, lowest);
+  map({ patches, scale }: StrategyMap, width: number): Element {
+    const decisions = this.#decisions;
+    const { fewest, most } = rowsFlownBy(this.#table, decisions);
+    const [start, end] = this.#span;
+    const isEndless = this.#table.model.continuous !== undefined;
+    const lowest = Math.min(fewest, patches[patches.length - 1].mLow);
     const failures = decisions.filter((decision, k) => decision.m < decisions[k - 1]?.m);
     const isSparse = decisions.length <= 100;
     return this.#plot('The strategy map, with the path of the mission', {
-      width: WIDE,
+      width,
       height: 400,
-      x: this.#timeAxis,
+      x: this.#timeAxis(width),
       y: {
         label: 'healthy modules m',
-        domain: [Math.min(lowest, fewest) - 0.5, modules + 0.5],
+        domain: [lowest - 0.5, most + 0.5],
         tickFormat: 'd',
-        ticks: Math.min(12, modules),
+        ticks: Math.min(12, most),
       },
-      color: { type: 'linear', domain: [0, 1], range: [COLOURS.light, COLOURS.dark], unknown: COLOURS.lost },
+      color: { type: 'identity' },
       marks: [
         Plot.rect(patches, {
-          x1: 'from',
-          x2: 'to',
+          x1: (patch) => (isEndless ? start : patch.from),
+          x2: (patch) => (isEndless ? end : patch.to),
           y1: (patch) => patch.mLow - 0.5,
           y2: (patch) => patch.m + 0.5,
-          fill: (patch) => patch.shade ?? Number.NaN,
+          fill: (patch) => fillOf(scale, patch.crashProbability),
           stroke: 'white',
           strokeWidth: patches.length > 600 ? 0.15 : 0.7,
-          title: (patch) => `m = ${patch.m}, j = ${patch.j}: ${patch.label}`,
+          title: 'label',
         }),
         Plot.line(corners(decisions), { x: 'at', y: 'm', stroke: COLOURS.path, strokeWidth: isSparse ? 3 : 1.2 }),
         Plot.dot(isSparse ? failures : [], {
-          x: 'remaining',
+          x: timeOf,
           y: 'm',
           r: 5,
           fill: COLOURS.path,
@@ -77,9 +86,9 @@ export class Charts {
   }
 
   /** The map of row m, with the mission's way to its target. That is bold where the mission was in this row. */
-  goalMap(decisions: readonly ReplayedDecision[], m: number): Element {
-    const { top, targets, regions } = goalPicture(this.#table, m);
-    const way = corners(decisions).map((d) => ({
+  goalMap(m: number): Element {
+    const { top, targets, regions, scale } = goalPicture(this.#table, m);
+    const way = corners(this.#decisions).map((d) => ({
       m: d.m,
       at: d.at,
       earned: d.earned + d.rewardRate * (d.remaining - d.at),
@@ -90,15 +99,15 @@ export class Charts {
       coordinates: pieces.map((corners) => [[...corners, corners[0]]]),
     }));
     return this.#plot(`The map for m = ${m}, with the way to the target`, {
-      width: HALF,
-      height: 310,
+      width: WIDTHS.narrow,
+      height: 280,
       marginTop: 38,
-      x: { ...this.#timeAxis, ticks: 5 },
+      x: this.#timeAxis(WIDTHS.narrow),
       y: { label: `reward earned, with m = ${m}`, domain: [0, top] },
-      color: { type: 'linear', domain: [0, 1], range: [COLOURS.light, COLOURS.dark], unknown: COLOURS.lost },
+      color: { type: 'identity' },
       marks: [
         Plot.geo(shapes, {
-          fill: regions.map(({ shade }) => shade ?? Number.NaN),
+          fill: regions.map(({ crashProbability }) => fillOf(scale, crashProbability)),
           title: regions.map(({ label }) => label),
           shapeRendering: 'crispEdges',
         }),
@@ -120,11 +129,12 @@ export class Charts {
     });
   }
 
-  overTime(decisions: readonly ReplayedDecision[], key: 'rewardRate' | 'crashProbability', label: string): Element {
+  overTime(key: 'rewardRate' | 'crashProbability', label: string): Element {
+    const decisions = this.#decisions;
     return this.#plot(`The ${label} over the mission`, {
-      width: HALF,
-      height: 240,
-      x: { ...this.#timeAxis, ticks: 5 },
+      width: WIDTHS.narrow,
+      height: 210,
+      x: this.#timeAxis(WIDTHS.narrow),
       y: { label, grid: true, zero: true, nice: true },
       marks: [
         Plot.ruleY([0]),
@@ -139,7 +149,7 @@ export class Charts {
   }
 
   /** `hull` is undefined if the baselines were not planned. The table's own entries are shown in any case. */
-  hull(hull: Hull | undefined): Element {
+  hull(hull: Hull | undefined, width: number): Element {
     const { modules, crashOffset, phases } = this.#table.system;
     const vertices = Array.from(hull?.rho ?? [], (rho, v) => [((hull as Hull).beta[v] + crashOffset) / modules, rho]);
     const row = this.#table.row(modules);
@@ -152,10 +162,10 @@ export class Charts {
     );
     const point = { x: 'crashProbability', y: 'rewardRate' };
     return this.#plot('The hull of the configurations', {
-      width: WIDE,
+      width,
       height: 280,
       inset: 12,
-      x: { label: 'crash probability α', grid: true, labelArrow: false },
+      x: { label: 'crash probability α', grid: true, labelArrow: false, ticks: width / 95 },
       y: { label: 'reward rate ρ', grid: true },
       marks: [
         Plot.line(vertices, { stroke: COLOURS.other, marker: vertices.length > 60 ? undefined : 'circle-stroke' }),
@@ -173,9 +183,9 @@ export class Charts {
   bars(bars: readonly Bar[], label: string): Element {
     const most = Math.max(0, ...bars.map((bar) => bar.value)) || 1;
     return this.#plot(`The ${label} of each strategy`, {
-      width: HALF,
+      width: WIDTHS.narrow,
       height: 60 + 30 * bars.length,
-      marginLeft: 85,
+      marginLeft: 92,
       marginRight: 80,
       x: {
         label,
@@ -196,23 +206,26 @@ export class Charts {
     });
   }
 
-  get #timeAxis(): Plot.ScaleOptions {
-    const { missionTime, timeUnit } = this.#table.model;
-    return {
-      label: `remaining time (${timeUnit})`,
-      domain: [missionTime, 0],
-      labelArrow: false,
-      labelAnchor: 'center',
-    };
+  get #span(): [start: number, end: number] {
+    const { missionTime, continuous } = this.#table.model;
+    if (continuous === undefined) return [missionTime, 0];
+    const [start, end] = [timeOf(this.#decisions[0]), this.#decisions[this.#decisions.length - 1].until];
+    return [start, end > start ? end : start + 1];
+  }
+
+  #timeAxis(width: number): Plot.ScaleOptions {
+    const { continuous, timeUnit } = this.#table.model;
+    const label = `${continuous ? 'elapsed' : 'remaining'} time (${timeUnit})`;
+    return { label, domain: this.#span, ticks: width / 95, labelArrow: false, labelAnchor: 'center' };
   }
 
   #plot(ariaLabel: string, options: Plot.PlotOptions): Element {
-    const frame = { marginLeft: 52, marginTop: 28, marginBottom: 38 };
+    const frame = { marginLeft: 52, marginRight: 24, marginTop: 28, marginBottom: 42 };
     return Plot.plot({ document: this.#document, ariaLabel, ...frame, ...options });
   }
 }
 
 /** Both ends of each decision, which a line joins into steps. */
 function corners(decisions: readonly ReplayedDecision[]): (ReplayedDecision & { at: number })[] {
-  return decisions.flatMap((decision) => [decision.remaining, decision.until].map((at) => ({ ...decision, at })));
+  return decisions.flatMap((decision) => [timeOf(decision), decision.until].map((at) => ({ ...decision, at })));
 }

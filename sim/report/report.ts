@@ -1,41 +1,68 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
+import { goalScaleOf } from '../../tables/export/goal-picture.js';
 import { describeGoal, describePayoff } from '../../tables/export/goal-text.js';
+import { type RiskScale, swatchesOf } from '../../tables/export/shades.js';
 import { figure, percent } from '../../tables/io/format.js';
+import type { Goal } from '../../tables/model/model-schema.js';
 import type { Field } from '../monte-carlo/field.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';
-import { Charts, COLOURS } from './charts.js';
+import { type Bar, Charts, mapAround, WIDTHS } from './charts.js';
 import * as summaries from './summaries.js';
 
 const STYLE = `
 body { max-width: 940px; margin: 2rem auto; padding: 0 1rem; font: 15px/1.45 system-ui, sans-serif; color: #1b2733; background: white; overflow-wrap: anywhere; }
 h1 { margin-bottom: 0; font-size: 1.5rem; } h2 { margin: 1.8rem 0 0.2rem; font-size: 1.1rem; } p { margin: 0.3rem 0; color: #48535f; }
-svg { font-size: 12px; } .pair { display: flex; flex-wrap: wrap; gap: 0 20px; margin: 1rem 0; } .scroll { overflow-x: auto; }
-.ramp { display: inline-block; width: 7rem; height: 0.8rem; margin: 0 0.4rem; background: linear-gradient(90deg, ${COLOURS.light}, ${COLOURS.dark}); }
+svg { font-size: 13px; } .pair { display: flex; flex-wrap: wrap; gap: 0 20px; margin: 1rem 0; } .scroll { overflow-x: auto; }
+.wide { display: none; } @media (min-width: 840px) { .wide { display: block; } .narrow { display: none; } }
+@media (min-width: 520px) { .pair svg, .narrow svg { width: 460px; font-size: 11px; } }
+.scale span { display: inline-block; margin-right: 0.7rem; } .scale i { display: inline-block; width: 1.4rem; height: 0.8rem; margin-right: 0.3rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #d5dbe1; text-align: left; }`;
+
+interface Comparison {
+  readonly label: string;
+  readonly bars: readonly Bar[];
+}
+
+/** Strategies that have no such figure are left out. */
+function comparison<S extends { name: string }>(
+  label: string,
+  strategies: readonly S[],
+  read: (strategy: S) => number | undefined,
+  textOf: (value: number) => string = figure,
+): Comparison {
+  const bars = strategies.flatMap((strategy) => {
+    const value = read(strategy);
+    return value === undefined || Number.isNaN(value) ? [] : { name: strategy.name, value, text: textOf(value) };
+  });
+  return { label, bars };
+}
 
 interface Content {
   readonly title: string;
   readonly lead: readonly string[];
   readonly pathName: string;
   readonly decisions: readonly ReplayedDecision[];
-  readonly scores: readonly { name: string; reward: number; survival: number; payoff?: number }[];
-  readonly scoreLabels: readonly [reward: string, survival: string, payoff: string];
+  readonly comparisons: readonly Comparison[];
   readonly scoreGrids: string[][][];
+  readonly caveat?: string;
   readonly notes: readonly string[];
 }
 
 const MOST_GOAL_MAPS = 6;
 
 /** The rows in which the mission spent the most time, and the one that it ended in, from the highest. */
-function rowsFlown(decisions: readonly ReplayedDecision[]): number[] {
+function rowsFlown(decisions: readonly ReplayedDecision[], modules: number): number[] {
   const times = new Map<number, number>();
   for (const { m, remaining, until } of decisions) times.set(m, (times.get(m) ?? 0) + remaining - until);
   times.set(decisions[decisions.length - 1].m, Number.POSITIVE_INFINITY);
-  const longest = [...times].sort(([, a], [, b]) => b - a).slice(0, MOST_GOAL_MAPS);
+  const longest = [...times]
+    .filter(([m]) => m <= modules)
+    .sort(([, a], [, b]) => b - a)
+    .slice(0, MOST_GOAL_MAPS);
   return longest.map(([m]) => m).sort((a, b) => b - a);
 }
 
@@ -52,28 +79,38 @@ function page({ table, problem }: Field, content: Content): string {
     const row = (cells: string[], tag: string): Element => element('tr', ...cells.map((cell) => element(tag, cell)));
     return element('div.scroll', element('table', row(heading, 'th'), ...rows.map((cells) => row(cells, 'td'))));
   };
-  const charts = new Charts(document, table);
   const { model, system } = table;
-  const { decisions, scores, scoreLabels } = content;
+  const { decisions, comparisons, caveat } = content;
+  const charts = new Charts(document, table, decisions);
   const classes = model.classes.map((taskClass) => taskClass.name).join(' | ');
+  const inBothWidths = (draw: (width: number) => Element): Element[] =>
+    Object.entries(WIDTHS).map(([name, width]) => element(`div.${name}`, draw(width)));
 
-  const key = (rest: string): Element =>
-    element(
-      'p',
-      `The orange line is ${content.pathName}. Each patch is a configuration: most reward`,
-      element('span.ramp'),
-      `safest. ${rest}`,
-    );
-  const strategyMap = (): Element[] => [element('h2', 'Strategy map'), key('Grey is lost.'), charts.map(decisions)];
+  const key = (scale: RiskScale, rest: string): Element[] => {
+    const swatches = swatchesOf(scale).map(({ fill, text }) => {
+      const patch = element('i');
+      patch.setAttribute('style', `background: ${fill}`);
+      return element('span', patch, text);
+    });
+    return [
+      element('p', `The orange line is ${content.pathName}. Each patch is a configuration. ${rest}`),
+      element('p.scale', element('span', 'Crash probability:'), ...swatches),
+    ];
+  };
+  const strategyMap = (map = mapAround(table, decisions)): Element[] => [
+    element('h2', 'Strategy map'),
+    ...key(map.scale, 'In the grey there are too few modules.'),
+    ...inBothWidths((width) => charts.map(map, width)),
+  ];
   const goalMaps = (): Element[] => [
     element('h2', 'The way to the target'),
-    key('In the grey the ordinary table is flown. Each m has its own map, on which the line is bold while it holds.'),
-    element('div.pair', ...rowsFlown(decisions).map((m) => charts.goalMap(decisions, m))),
+    ...key(
+      goalScaleOf(table),
+      'In the grey the ordinary table is flown. Each m has its own map, on which the line is bold while it holds.',
+    ),
+    element('div.pair', ...rowsFlown(decisions, system.modules).map((m) => charts.goalMap(m))),
   ];
   const { goal } = model;
-  const payoffs = scores.flatMap(({ name, payoff }) =>
-    goal && payoff !== undefined ? { name, value: payoff, text: describePayoff(goal, payoff) } : [],
-  );
 
   document.body.append(
     element('h1', `${content.title}${model.name ? `: ${model.name}` : ''}`),
@@ -81,29 +118,21 @@ function page({ table, problem }: Field, content: Content): string {
     ...(model.goal ? goalMaps() : strategyMap()),
     element(
       'div.pair',
-      charts.overTime(decisions, 'rewardRate', 'reward rate'),
-      charts.overTime(decisions, 'crashProbability', 'crash probability'),
+      charts.overTime('rewardRate', 'reward rate'),
+      charts.overTime('crashProbability', 'crash probability'),
     ),
     element('h2', 'Strategies side by side'),
-    element(
-      'div.pair',
-      ...(payoffs.length > 0 ? [charts.bars(payoffs, scoreLabels[2])] : []),
-      charts.bars(
-        scores.map(({ name, reward }) => ({ name, value: reward, text: figure(reward) })),
-        scoreLabels[0],
-      ),
-      charts.bars(
-        scores.map(({ name, survival }) => ({ name, value: survival, text: percent(survival) })),
-        scoreLabels[1],
-      ),
-    ),
+    element('div.pair', ...comparisons.flatMap(({ label, bars }) => (bars.length > 0 ? charts.bars(bars, label) : []))),
     ...content.scoreGrids.map(grid),
+    ...(caveat ? [element('p', caveat)] : []),
     element('h2', `The hull with all ${system.modules} modules healthy`),
     element(
       'p',
       `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones.`,
     ),
-    charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules)),
+    ...inBothWidths((width) =>
+      charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules), width),
+    ),
     element('h2', 'Decisions'),
     element('p', `n and r are by class: ${classes}`),
     grid(summaries.decisionRows(decisions, goal !== undefined)),
@@ -117,37 +146,55 @@ ${document.body.outerHTML}</html>
 `;
 }
 
+const payoffText =
+  (goal: Goal | undefined) =>
+  (payoff: number): string =>
+    describePayoff(goal as Goal, payoff);
+
 export function replayReport(field: Field, result: Replay): string {
+  const { goal, continuous } = field.table.model;
+  const { strategies } = result;
   return page(field, {
     title: 'Replay',
     lead: [
       summaries.replayHeadline(result),
-      ...summaries.goalLines(result, field.table.model.goal),
+      ...summaries.goalLines(result, goal),
       ...summaries.verificationLines(result),
     ],
     pathName: 'the mission',
     decisions: result.decisions,
-    scores: result.strategies,
-    scoreLabels: ['reward if it survives', 'chance of surviving these failures', 'payoff if it survives'],
-    scoreGrids: [summaries.replayRows(result)],
+    comparisons: continuous
+      ? [
+          comparison('average reward here', strategies, (s) => s.averageReward),
+          comparison('average reward in the long run', strategies, (s) => s.exact.averageReward),
+        ]
+      : [
+          comparison('payoff if it survives', strategies, (s) => s.payoff, payoffText(goal)),
+          comparison('reward if it survives', strategies, (s) => s.reward),
+          comparison('chance of surviving these failures', strategies, (s) => s.survival, percent),
+        ],
+    scoreGrids: [summaries.replayRows(result, field.table)],
+    caveat: summaries.luckLines(result).join(' '),
     notes: [...result.warnings, ...result.notes],
   });
 }
 
 export function simulationReport(field: Field, result: Simulation, sample: readonly ReplayedDecision[]): string {
-  const { goal } = field.table.model;
+  const { model } = field.table;
+  const { goal } = model;
+  const { strategies } = result;
   return page(field, {
     title: 'Simulation',
-    lead: [summaries.simulationHeadline(result), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
-    pathName: 'one drawn mission, with every failure covered',
+    lead: [summaries.simulationHeadline(result, model), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
+    pathName: `one drawn ${model.continuous ? 'stretch of time' : 'mission'}, with every failure covered`,
     decisions: sample,
-    scores: result.strategies.map(({ name, meanReward, survival, meanPayoff }) => ({
-      name,
-      reward: meanReward,
-      survival,
-      payoff: meanPayoff,
-    })),
-    scoreLabels: ['mean reward', 'survival', 'mean payoff'],
+    comparisons: [
+      comparison('mean payoff', strategies, (s) => s.meanPayoff, payoffText(goal)),
+      comparison('mean reward', strategies, (s) => s.meanReward),
+      comparison('survival', strategies, (s) => s.survival, percent),
+      comparison('average reward', strategies, (s) => s.averageReward),
+      comparison('time in service', strategies, (s) => s.availability, percent),
+    ],
     scoreGrids: [...(goal ? [summaries.payoffRows(result)] : []), summaries.simulationRows(result)],
     notes: result.notes,
   });
