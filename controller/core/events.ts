@@ -54,7 +54,15 @@ export interface Doubt {
   readonly kind: DoubtKind;
 }
 
-export interface TableEvent {
+/** A list that would be empty is left out. */
+export interface RackChange {
+  readonly added?: readonly string[];
+  readonly removed?: readonly string[];
+  /** Those of the added that were beating already, and so are in at once. */
+  readonly heard?: readonly string[];
+}
+
+export interface TableEvent extends RackChange {
   readonly type: 'table';
   /** Its id. */
   readonly table: string;
@@ -119,7 +127,7 @@ export interface Entry extends Now {
   readonly handled?: readonly number[];
 }
 
-/** What a mission that is taken over brings with it. */
+/** What a mission that is taken over brings with it, or one that follows another. That starts at epoch 1. */
 export interface Inheritance {
   /** Of the first configuration here. */
   readonly epoch: number;
@@ -141,6 +149,9 @@ export interface Inheritance {
 export interface Condition {
   readonly module: string;
   readonly out?: OutCause[];
+  /** Since when it has been out, by the wall clock. */
+  readonly sinceMs?: number;
+  readonly reason?: string;
   readonly flaps?: number;
   /** Since it last rejoined. */
   readonly inForMs?: number;

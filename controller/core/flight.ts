@@ -3,9 +3,21 @@ import type { Table } from '../../tables/table/table.js';
 import { reassign } from './assignments.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { inherit } from './estate.js';
-import { type Entry, isMissionEvent, type JournalEvent, type Now, type Opening } from './events.js';
+import {
+  type Doubt,
+  type Entry,
+  type FaultEvent,
+  type HealthEvent,
+  isMissionEvent,
+  type JournalEvent,
+  type Now,
+  type Opening,
+  type TableEvent,
+} from './events.js';
+import { isOut } from './health.js';
 import { emptyMemory, extend, recall } from './memory.js';
 import { Batch, startMission } from './mission.js';
+import { awaitedBy, removedAfter } from './rack.js';
 import type { Brief, Decision, Flight } from './state.js';
 
 const RECENT_DECISIONS = 20;
@@ -18,12 +30,18 @@ export interface Outcome {
   readonly decisions: readonly Decision[];
 }
 
-function briefOf({ epoch, remaining, earned, cause, module, modules, m, j, n, rewardRate }: Decision): Brief {
-  return { epoch, remaining, earned, cause, module, moduleCount: modules?.length ?? 0, m, j, n, rewardRate };
+function briefOf(decision: Decision, wallMs: number, events: readonly JournalEvent[] = []): Brief {
+  const { epoch, remaining, earned, cause, module, modules, m, j, n, rewardRate } = decision;
+  const fault = events.findLast(
+    (event): event is FaultEvent => event.type === 'fault' && event.module === module && event.kind !== 'transient',
+  );
+  const [moduleCount, reason] = [modules?.length ?? 0, cause === 'fault' ? fault?.reason : undefined];
+  return { epoch, remaining, earned, wallMs, cause, module, moduleCount, reason, m, j, n, rewardRate };
 }
 
-/** `entry` holds an Opening, and nothing else. */
-export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, tableOf: TableOf): Flight {
+/** `entry` holds an Opening, and no other event. */
+export function openFlight(entry: Entry, tableOf: TableOf): Flight {
+  const { events, remaining, wallMs, monotonicMs } = entry;
   const { mission, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance);
   const flight: Flight = {
@@ -42,10 +60,12 @@ export function openFlight({ events, remaining, wallMs, monotonicMs }: Entry, ta
     assignments: new Map(),
     rejoined: new Map(),
     doubts: new Map(),
-    recent: [briefOf(start.current)],
+    absences: new Map(),
+    recent: [briefOf(start.current, wallMs)],
     handled: new Map(),
   };
   if (inheritance) inherit(flight, inheritance);
+  recall(flight, extend(emptyMemory(), entry));
   reassign(flight.assignments, flight.current, new Set());
   return flight;
 }
@@ -67,14 +87,31 @@ export class OpenEntry {
   /** `table` is the one that a table event names. */
   add(event: JournalEvent, table?: Table): void {
     this.events.push(event);
-    const { doubts } = this.#flight;
+    const { doubts, health } = this.#flight;
+    const wasOut = 'module' in event && isOut(health, event.module);
     if (event.type === 'restore' || (event.type === 'fault' && event.kind !== 'transient')) doubts.delete(event.module);
-    if (event.type === 'table') {
-      if (this.#batch.activate(table as Table)) this.#flight.tableId = event.table;
-    } else if (event.type === 'doubt') doubts.set(event.module, event.kind);
+    if (event.type === 'table') this.#activate(event, table as Table);
+    else if (event.type === 'doubt') doubts.set(event.module, event.kind);
     else if (event.type === 'term') this.#flight.term = event.term;
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (isMissionEvent(event)) this.#batch.take(event);
+    if ('module' in event) this.#noteAbsence(event, wasOut);
+  }
+
+  #activate(event: TableEvent, table: Table): void {
+    const flight = this.#flight;
+    if (!this.#batch.activate(table, event)) return;
+    [flight.tableId, flight.removed] = [event.table, removedAfter(flight.removed, event)];
+    for (const module of awaitedBy(event)) flight.absences.set(module, { sinceMs: this.#time.wallMs });
+  }
+
+  #noteAbsence(event: HealthEvent | Doubt, wasOut: boolean): void {
+    const { health, absences } = this.#flight;
+    const { module } = event;
+    const reason = event.type === 'fault' && event.kind !== 'transient' ? event.reason : undefined;
+    const sinceMs = wasOut ? absences.get(module)?.sinceMs : this.#time.wallMs;
+    if (!isOut(health, module)) absences.delete(module);
+    else if (sinceMs !== undefined && (!wasOut || reason !== undefined)) absences.set(module, { sinceMs, reason });
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
@@ -94,10 +131,16 @@ export class OpenEntry {
       if (decision.cause === 'adopt') flight.assignments.clear();
       if (decision.cause === 'set-remaining') [flight.timeSetIn, flight.isTimeInDoubt] = [decision.epoch, undefined];
       reassign(flight.assignments, decision, reassigned);
-      if (flight.recent.push(briefOf(decision)) > RECENT_DECISIONS) flight.recent.shift();
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(flight, decision, time.remaining);
       flight.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: flight.clock.speed };
+      if (flight.recent.push(briefOf(decision, flight.decided.wallMs, events)) > RECENT_DECISIONS)
+        flight.recent.shift();
+    }
+    for (const module of events.flatMap((event) => (event.type === 'table' && event.removed) || [])) {
+      if (flight.table.hasModule(module)) continue;
+      for (const known of [flight.assignments, flight.rejoined, flight.doubts, flight.absences]) known.delete(module);
+      reassigned.add(module);
     }
     recall(flight, extend(emptyMemory(), { events: [], requests, handled }));
     const { wallMs, monotonicMs, remaining } = time;

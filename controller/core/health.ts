@@ -1,8 +1,8 @@
 /** Which modules are out, and why. A module is out while it has any cause, so an event that is repeated changes nothing. */
-import type { FaultEvent, HealthEvent, Inheritance } from './events.js';
+import { FAULT_KINDS, type FaultEvent, type HealthEvent, type Inheritance } from './events.js';
 
-/** The gravest first. `silence` ends when the module beats again. The others wait for an operator. */
-export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'silence'] as const;
+/** The gravest first. The last two end when the module beats. The others wait for an operator. */
+export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'silence', 'added'] as const;
 export type OutCause = (typeof OUT_CAUSES)[number];
 
 export interface Health {
@@ -36,7 +36,15 @@ export function isOutFor(health: Health, module: string, cause: OutCause): boole
 }
 
 export function isOnlySilent(health: Health, module: string): boolean {
-  return isOutFor(health, module, 'silence') && health.causes.get(module)?.size === 1;
+  return isUnheard(health, module) && health.causes.get(module)?.size === 1;
+}
+
+function isUnheard(health: Health, module: string): boolean {
+  return isOutFor(health, module, 'silence') || isOutFor(health, module, 'added');
+}
+
+export function gravestCause(health: Health, module: string): OutCause | undefined {
+  return OUT_CAUSES.find((cause) => isOutFor(health, module, cause));
 }
 
 /** What a module is told of why it is out. Only a `silent` one comes back by itself. */
@@ -45,7 +53,7 @@ export function whyOut(health: Health, module: string): 'silent' | 'fault' | und
   return isOnlySilent(health, module) ? 'silent' : 'fault';
 }
 
-export const idsKeyOf = ({ kind, module }: FaultEvent): string => `${kind}/${module}`;
+export const idsKeyOf = ({ kind, module }: Pick<FaultEvent, 'kind' | 'module'>): string => `${kind}/${module}`;
 
 /** FNV-1a, cut to a small integer that is never 0. */
 export function digestOf({ reason = '' }: FaultEvent): number {
@@ -67,7 +75,7 @@ export function isNews(health: Health, event: HealthEvent): boolean {
     case 'silence':
       return !isOutFor(health, module, 'silence');
     case 'rejoin':
-      return isOutFor(health, module, 'silence');
+      return isUnheard(health, module);
     case 'restore':
       return isOut(health, module) || health.flaps.has(module);
     case 'fault':
@@ -86,6 +94,17 @@ export function forgetOldest<Key>(memory: Set<Key> | Map<Key, unknown>, most: nu
 
 function addTo(causes: Health['causes'], module: string, cause: OutCause): void {
   causes.set(module, (causes.get(module) ?? new Set()).add(cause));
+}
+
+export function awaitModule({ causes }: Health, module: string): void {
+  causes.set(module, new Set(['added']));
+}
+
+/** A board that comes under the same id later is another. */
+export function forgetModule({ causes, flaps, faultIds }: Health, module: string): void {
+  causes.delete(module);
+  flaps.delete(module);
+  for (const kind of FAULT_KINDS) faultIds.delete(idsKeyOf({ kind, module }));
 }
 
 export function rememberId({ faultIds }: Health, key: string, id: string, digest: number): void {
@@ -107,6 +126,7 @@ export function learn(health: Health, event: HealthEvent): boolean {
       break;
     case 'rejoin':
       causes.get(module)?.delete('silence');
+      causes.get(module)?.delete('added');
       if (causes.get(module)?.size === 0) causes.delete(module);
       break;
     case 'restore':

@@ -1,6 +1,7 @@
 /** What heartbeats and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
-import { isOut } from './health.js';
+import type { RackChange } from './events.js';
+import { forgetOldest, isOut } from './health.js';
 import type { Beat } from './inputs.js';
 import type { Evidence } from './judge.js';
 import type { LogLine } from './log-events.js';
@@ -33,7 +34,9 @@ export function hearStranger(
   nowMs: number,
   lines: LogLine[],
 ): void {
-  const { removed, outbox } = state;
+  const { removed, outbox, strangers, flight } = state;
+  if (flight.table.hasModule(module)) return;
+  strangers.hear(module, beat, nowMs);
   if (removed.has(module)) hearBeat(state, module, beat, nowMs, lines);
   else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
     removed.add(module);
@@ -65,7 +68,23 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
   roster.review(sentMs, lines);
   confirmations.review(clockMs);
   instances.review(clockMs);
+  state.strangers.review(nowMs);
   const lagOf = (module: string): number => confirmations.lagOf(module, clockMs);
   const isStrict = state.settings.unconfirmed === 'fail';
   return { type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf: isStrict ? lagOf : undefined };
+}
+
+/** After a change of table or of mission: watches the modules that it has, and has the others told that they are out. */
+export function followRack(state: ControllerState, { added = [], removed = [] }: RackChange, nowMs: number): void {
+  const { flight, judge, vigil, strangers } = state;
+  judge.follow(flight.health, flight.table.moduleIds, nowMs);
+  for (const module of added) {
+    state.removed.delete(module);
+    strangers.forget(module);
+  }
+  for (const module of removed) {
+    state.removed.add(module);
+    vigil.forget(module);
+  }
+  forgetOldest(state.removed, MOST_REMOVED);
 }

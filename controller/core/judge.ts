@@ -5,7 +5,7 @@
  * cause, starts every timeout afresh.
  */
 import type { HealthEvent, Verdict } from './events.js';
-import { type Health, isNews, isOnlySilent, isOut } from './health.js';
+import { type Health, isNews, isOnlySilent, isOut, isOutFor } from './health.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;
@@ -89,8 +89,9 @@ class Watch {
   /** Its verdict was held once, and is not held again. */
   isReleased = false;
 
-  constructor(nowMs: number) {
+  constructor(nowMs: number, earlier?: Watch) {
     this.quietSinceMs = nowMs;
+    if (earlier) [this.lastBeatMs, this.steadySinceMs] = [earlier.lastBeatMs, earlier.steadySinceMs];
   }
 }
 
@@ -105,7 +106,7 @@ interface Accused {
 export class Judge {
   settings: LivenessSettings;
 
-  readonly #health: Health;
+  #health: Health;
   readonly #watches = new Map<string, Watch>();
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
@@ -131,6 +132,21 @@ export class Judge {
   /** Starts a module's timeout, unless it is watched already. */
   watch(module: string, nowMs: number): void {
     if (!this.#watches.has(module)) this.#watches.set(module, new Watch(nowMs));
+  }
+
+  /** For a new table or mission. What has been heard of a module that stays still counts. */
+  follow(health: Health, modules: readonly string[], nowMs: number): void {
+    const kept = new Set(modules);
+    this.#health = health;
+    for (const module of this.#watches.keys()) if (!kept.has(module)) this.#watches.delete(module);
+    for (const module of modules) this.watch(module, nowMs);
+  }
+
+  /** Whether a heartbeat has come within a timeout, and no goodbye since. */
+  isBeating(module: string, nowMs: number): boolean {
+    return (
+      nowMs - (this.#watches.get(module)?.lastBeatMs ?? Number.NEGATIVE_INFINITY) < this.settings.heartbeatTimeoutMs
+    );
   }
 
   /** For a module that rejoined before this process began. */
@@ -164,7 +180,7 @@ export class Judge {
       case 'release':
         return this.#endHold('released');
       case 'restore':
-        this.#watches.set(evidence.module, new Watch(nowMs));
+        this.#watches.set(evidence.module, new Watch(nowMs, this.#watches.get(evidence.module)));
     }
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
@@ -247,6 +263,8 @@ export class Judge {
 
   #mayRejoin(module: string, watch: Watch, nowMs: number): boolean {
     const isBeating = nowMs - watch.lastBeatMs < this.settings.heartbeatTimeoutMs / 2;
+    // It has never failed, and an operator has asked for it.
+    if (isOutFor(this.#health, module, 'added')) return isBeating;
     const isSteady = watch.lastBeatMs - watch.steadySinceMs >= this.#holdDownMs(module);
     return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isBeating && isSteady;
   }

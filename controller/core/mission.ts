@@ -8,9 +8,10 @@
  */
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
-import { endsMission, type HealthEvent, type Inheritance, type MissionEvent } from './events.js';
-import { isFatal, isOut, learn, startingHealth } from './health.js';
+import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from './events.js';
+import { awaitModule, forgetModule, isFatal, isOut, learn, startingHealth } from './health.js';
 import { type Cluster, place } from './placement.js';
+import { awaitedBy } from './rack.js';
 import type { Decision, Mission } from './state.js';
 
 type Occasion = Pick<Decision, 'cause' | 'module' | 'modules'> & { losses?: number; isCrash?: boolean };
@@ -66,8 +67,8 @@ export function startOf(table: Table): number {
 
 export function startMission(table: Table, remaining = startOf(table), inheritance?: Inheritance): Mission {
   const start = { table, remaining, health: startingHealth(inheritance) };
-  const cause = inheritance ? 'adopt' : 'start';
   const { epoch = 1, earned = 0, clusters = [] } = inheritance ?? {};
+  const cause = epoch > 1 ? 'adopt' : 'start';
   return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }) };
 }
 
@@ -87,11 +88,8 @@ export function rewardAt(mission: Mission, remaining: number): number {
 }
 
 /** Why the mission cannot go on with `table`, if it cannot. */
-export function mismatchOf(mission: Mission, { model, moduleIds }: Table, remaining: number): string | undefined {
+export function mismatchOf(mission: Mission, { model }: Table, remaining: number): string | undefined {
   if (isOver(mission)) return 'the mission is over';
-  const [ours, theirs] = [new Set(mission.table.moduleIds), new Set(moduleIds)];
-  const odd = [...ours, ...theirs].find((id) => ours.has(id) !== theirs.has(id));
-  if (odd !== undefined) return `the module "${odd}" is in only one of the table and the mission`;
   const { timeUnit } = mission.table.model;
   if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
   if ((model.continuous !== undefined) !== isEndless(mission)) {
@@ -121,8 +119,10 @@ export class Batch {
   }
 
   take(event: MissionEvent): void {
-    if (isOver(this.#mission)) return;
-    if (event.type === 'set-remaining') {
+    if (isOver(this.#mission)) {
+      // Nothing is decided any more, but the next mission must know.
+      if (event.type === 'fault') learn(this.#mission.health, event);
+    } else if (event.type === 'set-remaining') {
       this.#settle();
       this.#decide({ cause: event.type }, event.to);
       this.#advance(event.to);
@@ -134,12 +134,19 @@ export class Batch {
   }
 
   /** Flies on with another table, in which `mismatchOf` must have found nothing. Returns false if it is too late. */
-  activate(table: Table): boolean {
+  activate(table: Table, change: RackChange): boolean {
     if (isOver(this.#mission)) return false;
     this.#settle();
+    for (const module of change.removed ?? []) forgetModule(this.#mission.health, module);
+    for (const module of awaitedBy(change)) awaitModule(this.#mission.health, module);
     this.#mission.table = table;
     this.#decide({ cause: 'table' });
     return true;
+  }
+
+  /** For a replay, whose one table still has a module that the mission has removed. That is no failure. */
+  withdraw(module: string): void {
+    this.activate(this.#mission.table, { removed: [module], added: [module] });
   }
 
   /** Makes the decision in force again, under a later epoch. */

@@ -1,5 +1,4 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
-import type { Assignment } from './assignments.js';
 import type { Outgoing } from './effects.js';
 import type { Now } from './events.js';
 import { whyOut } from './health.js';
@@ -8,8 +7,6 @@ import { configurationOf } from './status.js';
 
 /** Each assignment lists its whole cluster, so those of a large cluster are spread over several steps. */
 const MOST_IDS_IN_A_STEP = 8192;
-
-const REMOVAL: Assignment = { epoch: 1, role: 'failed' };
 
 /** A broker that restarts may have forgotten anything, or gone back to an older save. So all is said again. */
 export function sayAllAgain({ outbox, flight, removed }: ControllerState): void {
@@ -39,8 +36,10 @@ function tellModules(
   let ids = 0;
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
-    const assignment = flight.assignments.get(module) ?? REMOVAL;
-    const why = assignment === REMOVAL ? 'removed' : whyOut(flight.health, module);
+    const own = flight.assignments.get(module);
+    // One that is not in the table may have had a role in any epoch before this.
+    const assignment = own ?? { epoch: flight.current.epoch, role: 'failed' };
+    const why = own ? (own.role === 'failed' ? whyOut(flight.health, module) : undefined) : 'removed';
     messages.push({ type: 'assignment', mission: flight.mission, module, assignment, why });
     confirmations.expect(module, assignment, vigil.clockAt(nowMs));
     outbox.assignments.delete(module);

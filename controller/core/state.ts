@@ -18,6 +18,7 @@ import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
 import { Repeats } from './repeats.js';
 import { Roster } from './roster.js';
+import { Strangers } from './strangers.js';
 import type { Term } from './term.js';
 import { Vigil } from './vigil.js';
 import { carriedOver, type Waits } from './waits.js';
@@ -52,8 +53,19 @@ export interface Decision extends Placement {
 export interface Brief
   extends Pick<Decision, 'epoch' | 'remaining' | 'cause' | 'module' | 'm' | 'j' | 'n' | 'rewardRate'> {
   readonly moduleCount: number;
-  /** Older snapshots do not have it. */
+  /** Older snapshots have none of the rest. */
   readonly earned?: number;
+  readonly wallMs?: number;
+  /** That of the fault of `module`. */
+  readonly reason?: string;
+}
+
+/** What people are told of a module that is out, beside its causes. */
+export interface Absence {
+  /** By the wall clock. */
+  readonly sinceMs: number;
+  /** The latest that a fault or an operator has given. */
+  readonly reason?: string;
 }
 
 /** What the paper's rule needs. The replay of a log with no clock has only this much. */
@@ -68,8 +80,8 @@ export interface Flight extends Mission {
   readonly mission: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
-  /** The modules of an earlier mission that this one leaves out. */
-  readonly removed?: readonly string[];
+  /** The modules of an earlier mission or table that this one leaves out. */
+  removed?: readonly string[];
   readonly openedWallMs: number;
   tableId: string;
   /** The latest that it has been flown in, if it has ever left checkpoints. */
@@ -88,6 +100,8 @@ export interface Flight extends Mission {
   readonly rejoined: Map<string, number>;
   /** Modules with a fault that could not be counted, until they are out for one or an operator restores them. */
   readonly doubts: Map<string, DoubtKind>;
+  /** Has no module that was already out when an earlier release handed over. */
+  readonly absences: Map<string, Absence>;
   /** The latest last. */
   readonly recent: Brief[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
@@ -107,10 +121,11 @@ export interface Outbox {
 
 export interface ControllerState {
   readonly settings: Settings;
-  readonly flight: Flight;
+  /** This and `confirmations` are replaced for the next mission. */
+  flight: Flight;
   readonly judge: Judge;
   readonly probes: Probes;
-  readonly confirmations: Confirmations;
+  confirmations: Confirmations;
   readonly instances: Instances;
   readonly vigil: Vigil;
   /** As last written down, and when by the vigil's clock. */
@@ -118,6 +133,7 @@ export interface ControllerState {
   waitsWrittenMs: number;
   readonly repeats: Repeats;
   readonly roster: Roster;
+  readonly strangers: Strangers;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
   /** Whether the log has been told that the goal's target is earned. */
@@ -144,6 +160,10 @@ export interface Settings {
   readonly unconfirmed?: 'alarm' | 'fail';
   /** Given with `--standby`. */
   readonly takeoverAfterMs?: number;
+  /** Each mission that ends is followed by the next. */
+  readonly repeats?: boolean;
+  /** How long before the end an alarm is raised, if not the usual time. */
+  readonly endWarningMs?: number;
 }
 
 /** `waits` are what the state folder holds from an earlier process. */
@@ -173,6 +193,7 @@ export function stateOf(
     waitsWrittenMs: 0,
     repeats: new Repeats(heartbeatTimeoutMs),
     roster: new Roster(),
+    strangers: new Strangers(heartbeatTimeoutMs),
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),

@@ -4,9 +4,12 @@ import type { DoubtKind } from '../core/events.js';
 import type { TableOf } from '../core/flight.js';
 import type { OutCause } from '../core/health.js';
 import { type Memory, memoryOf, recall } from '../core/memory.js';
-import type { Flight } from '../core/state.js';
+import type { Absence, Flight } from '../core/state.js';
 
-type Unlisted = Omit<Flight, 'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'handled' | 'entries'>;
+type Unlisted = Omit<
+  Flight,
+  'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'absences' | 'handled' | 'entries'
+>;
 
 export interface Snapshot extends Unlisted, Memory {
   readonly entries?: number;
@@ -18,11 +21,13 @@ export interface Snapshot extends Unlisted, Memory {
   readonly crashes?: number;
   readonly rejoined?: [module: string, wallMs: number][];
   readonly doubts?: [module: string, DoubtKind][];
+  readonly absences?: [module: string, Absence][];
   /** The epoch of each assignment, in the order of the seats of `current`. */
   readonly assignedIn: number[];
 }
 
-export function snapshotOf({ table: _, health, assignments, rejoined, doubts, handled, ...plain }: Flight): Snapshot {
+export function snapshotOf(flight: Flight): Snapshot {
+  const { table: _, health, assignments, rejoined, doubts, absences, handled, ...plain } = flight;
   return {
     ...plain,
     earned: plain.current.earned,
@@ -33,25 +38,14 @@ export function snapshotOf({ table: _, health, assignments, rejoined, doubts, ha
     crashes: health.crashes,
     rejoined: [...rejoined],
     doubts: [...doubts],
+    absences: [...absences],
     assignedIn: epochsOf(assignments, plain.current),
   };
 }
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
-  const {
-    earned,
-    causes,
-    flaps,
-    faultIds,
-    transients,
-    crashes = 0,
-    rejoined,
-    doubts,
-    assignedIn,
-    handled,
-    refusals,
-    ...plain
-  } = snapshot;
+  const { causes, flaps, transients, crashes = 0, faultIds, handled, refusals, ...rest } = snapshot;
+  const { earned, rejoined, doubts, absences, assignedIn, ...plain } = rest;
   const flight: Flight = {
     entries: 0,
     ...plain,
@@ -67,6 +61,7 @@ export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
     assignments: assignmentsOf(plain.current, assignedIn),
     rejoined: new Map(rejoined),
     doubts: new Map(doubts),
+    absences: new Map(absences),
     handled: new Map(),
   };
   recall(flight, { faultIds, handled, refusals });
