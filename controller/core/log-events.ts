@@ -23,6 +23,10 @@ export const LOG_EVENTS = {
   'time-in-doubt': 'error',
   'node-lost': 'error',
   decision: 'info',
+  'mission-ending': 'warn',
+  'mission-over': 'error',
+  'mission-abandoned': 'warn',
+  'failures-forgotten': 'warn',
   'mission-starved': 'error',
   'mission-crashed': 'error',
   'service-crashed': 'error',
@@ -74,6 +78,7 @@ export const LOG_EVENTS = {
   'assignment-applied': 'info',
   'assignment-failed': 'error',
   'assignment-stale': 'warn',
+  'no-assignment': 'warn',
   'lease-lost': 'error',
   'timing-unsafe': 'warn',
   'check-failed': 'warn',
@@ -105,7 +110,7 @@ export const ALARMS = {
     'A node of the broker cannot be reached. Silence is not judged until the rest have had time to take its clients.',
   'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
   'standby-table-differs':
-    "A standby's table is not the one being flown, so a takeover would change the strategy. Copy it, and send SIGHUP.",
+    "A standby's table is not the one being flown, so a takeover would change the strategy. Copy that one to it.",
   'standby-unfit': 'A standby could not take the mission over.',
   'checkpoint-refused': 'No checkpoint can be left at the broker, so a takeover would lose fault ids and causes.',
   'time-in-doubt':
@@ -132,6 +137,11 @@ export const ALARMS = {
   'goal-out-of-reach': 'The goal is out of reach: even with no more failures, the mission will not be paid.',
   'mission-starved': 'Too few modules are healthy to run.',
   'mission-crashed': 'A fatal fault has ended the mission.',
+  'mission-ending':
+    "The mission's time is running out, and after that no failure is handled. " +
+    'To go on, run: regroup ctl new-mission --force',
+  'mission-over':
+    "The mission's time has run out, so no failure is handled. To start the next, run: regroup ctl new-mission",
 } as const satisfies Partial<Record<LogEvent, string>>;
 
 export type Alarm = keyof typeof ALARMS;

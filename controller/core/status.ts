@@ -1,12 +1,13 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 import { readingOf } from './checkpoint.js';
+import { endAlarmsOf } from './ending.js';
 import { type GoalStanding, goalStandingAt } from './goal.js';
-import { isOnlySilent } from './health.js';
+import { gravestCause, isOnlySilent, isOut, type OutCause } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
 import { isEndless, isOver, rewardAt } from './mission.js';
 import { modulesByAlarm } from './module-alarms.js';
-import type { ControllerState, Decision, Flight } from './state.js';
+import type { Absence, ControllerState, Decision, Flight } from './state.js';
 
 export interface Configuration {
   readonly mission: string;
@@ -33,8 +34,15 @@ export interface Standing {
   readonly suspects: string[];
   readonly unconfirmed: string[];
   readonly overdue: string[];
+  readonly out: Outage[];
+  readonly strangers: string[];
   readonly standbys: string[];
   readonly alarms: RaisedAlarm[];
+}
+
+export interface Outage extends Partial<Absence> {
+  readonly module: string;
+  readonly why: OutCause;
 }
 
 /** The state of a standby. */
@@ -67,6 +75,13 @@ export function configurationOf({ mission, current, decided, table }: Flight): C
   return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit, isEndless: isEndless({ table }) };
 }
 
+/** The latest first. */
+function outagesOf({ table, health, absences }: Flight): Outage[] {
+  const sinceOf = (module: string): number => absences.get(module)?.sinceMs ?? 0;
+  const modules = table.moduleIds.filter((module) => isOut(health, module)).sort((a, b) => sinceOf(b) - sinceOf(a));
+  return modules.map((module) => ({ module, why: gravestCause(health, module) as OutCause, ...absences.get(module) }));
+}
+
 export function standingOf(state: ControllerState, nowMs: number): Standing {
   const { flight, judge, probes, confirmations } = state;
   const { model, moduleIds } = flight.table;
@@ -81,6 +96,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     'time-in-doubt': isFlying && flight.isTimeInDoubt === true,
     'mission-starved': flight.current.state === 'starved',
     'mission-crashed': flight.current.state === 'crashed',
+    ...endAlarmsOf(state, remaining),
   };
   const reasons = new Map(state.troubles);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
@@ -100,6 +116,8 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     suspects: isFlying ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
     unconfirmed: isFlying ? confirmations.pending : [],
     overdue,
+    out: outagesOf(flight),
+    strangers: state.strangers.beatingAt(nowMs),
     standbys: state.roster.names,
     alarms: alarmsOf(raised, reasons),
   };

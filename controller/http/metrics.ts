@@ -27,6 +27,7 @@ const GAUGES: Record<string, [help: string, read: (status: Status) => number | u
   transient_faults: ['Transient faults so far in this mission.', (s) => s.transients],
   suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
   unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
+  strangers: ['Ids that beat, and are not in the table.', (s) => s.strangers?.length ?? 0],
   standbys: ['Controllers that stand by for this one.', (s) => s.standbys?.length ?? 0],
 };
 

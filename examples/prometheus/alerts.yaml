@@ -28,6 +28,19 @@ groups:
         expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
+      - alert: RegroupMissionEnding
+        expr: regroup_alarm{alarm="mission-ending"} == 1
+        labels: { severity: warning }
+        annotations: { summary: "The mission's time is running out. After that, no failure is handled." }
+      - alert: RegroupMissionOver
+        expr: regroup_alarm{alarm="mission-over"} == 1
+        labels: { severity: critical }
+        annotations: { summary: "The mission's time has run out, so no failure is handled. Start the next." }
+      - alert: RegroupCrash
+        # A continuous mission, or --repeat, goes on after one, so no alarm lasts.
+        expr: increase(regroup_fatal_faults_total[10m]) > 0 or (regroup_fatal_faults_total > 0 and regroup_uptime_seconds < 600)
+        labels: { severity: critical }
+        annotations: { summary: "A failure was not covered." }
       - alert: RegroupImpaired
         expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard"} == 1
         labels: { severity: critical }

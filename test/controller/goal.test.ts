@@ -56,7 +56,7 @@ test('a new time keeps the reward', () => {
 
 test('a goal that comes with a new table counts what the ordinary one has earned', () => {
   const desk = underWay(undefined, paperTable);
-  desk.controller.take({ type: 'table', id: 'goal', table: goalTable });
+  desk.reload(goalTable);
   desk.batch();
   expectEntryOf(desk, 640);
 });
@@ -64,7 +64,7 @@ test('a goal that comes with a new table counts what the ordinary one has earned
 test('a goal that is out of reach is an alarm, until it is within reach again', () => {
   const desk = underWay();
   desk.batch(request('set-remaining', { remaining: 100 }));
-  expect([desk.alarms, desk.logged('goal-out-of-reach').length]).toEqual([['goal-out-of-reach'], 1]);
+  expect([desk.alarms, desk.logged('goal-out-of-reach').length]).toEqual([['goal-out-of-reach', 'mission-ending'], 1]);
   expect(statusText(desk.controller.status())).toMatch(/Goal +2360 short of 3000; the total can reach only 1400/);
   desk.batch(request('set-remaining', { remaining: 400 }));
   expect(desk.alarms).toEqual([]);

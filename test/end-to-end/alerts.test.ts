@@ -19,6 +19,7 @@ const QUIET = {
   [STANDBY]: '0x40',
   regroup_failed_modules: '2x40',
   regroup_lost_sessions_total: '1x40',
+  regroup_fatal_faults_total: '0x40',
   'regroup_rejected_messages_total{reason="malformed"}': '3x40',
   'regroup_alarm{alarm="mass-silence"}': '0x40',
   [FAULTS]: '1x40',
@@ -28,6 +29,8 @@ const RESTART = { regroup_uptime_seconds: '9000+60x15 20+60x24', regroup_lost_se
 
 const ALERT_OF = {
   RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed', 'time-in-doubt', 'goal-out-of-reach'],
+  RegroupMissionEnding: ['mission-ending'],
+  RegroupMissionOver: ['mission-over'],
   RegroupUnprotected: ['standby-lost', 'standby-unfit', 'standby-table-differs', 'checkpoint-refused', 'node-lost'],
   RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard'],
   RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused'],
@@ -67,6 +70,7 @@ const CASES = [
     { ...RESTART, [FAULTS]: '0x40', regroup_failed_modules: '2x15 3x24' },
     { 16: 'RegroupModuleLost', 27: '' },
   ],
+  ['a crash that is outlived', { regroup_fatal_faults_total: '0x15 1x24' }, { 15: '', 16: 'RegroupCrash', 27: '' }],
   ['a lost session', { regroup_lost_sessions_total: '1x15 2x24' }, { 16: 'RegroupSessionLost', 27: '' }],
   [
     'a session that is lost at a restart',
