@@ -21,7 +21,8 @@ export interface Retained {
  */
 export type Mandate = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
 
-export type Course = 'fly-on' | 'adopt' | 'start' | 'wait' | 'nothing-to-adopt' | 'not-ours';
+/** `follow` starts the mission after one that is over, and keeps its health. */
+export type Course = 'fly-on' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
 
 function isUnderWay(retained: Retained | undefined): retained is Retained {
   return retained !== undefined && !endsMission(retained);

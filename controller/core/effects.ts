@@ -35,6 +35,8 @@ export type Outgoing =
 export interface Effects {
   /** For the journal, to be synced. */
   record?: Outcome;
+  /** The first entry of the next mission's journal, to be written after `record`. */
+  opening?: Outcome;
   /** Only notes the time, so each may replace the one before. */
   note?: Entry;
   /** Need not be synced, and replace those before. */

@@ -27,8 +27,10 @@ export interface RequestInput {
   readonly type: 'request';
   readonly verb: string;
   readonly id?: string | number;
-  /** What it asks of the mission. `status` and `release` ask nothing of it. */
+  /** That of `fail`, `restore` or `set-remaining`. */
   readonly event?: OutsideEvent;
+  /** A `new-mission` may abandon one that is running. */
+  readonly isForced?: boolean;
   /** It asks only what time it is here, so that the next request can say when it lapses. */
   readonly isPing?: boolean;
   /** The monotonic time at which its sender gives up. */
@@ -39,9 +41,14 @@ export interface RequestInput {
 
 export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'isFirstRelease'> {
   readonly error?: string;
+  /** What came of it, if there is more to say than that it was done. */
+  readonly outcome?: string;
+  readonly warning?: string;
   /** For a ping. */
   readonly nowMs?: number;
 }
+
+export type Result = Pick<Answer, 'error' | 'outcome' | 'warning'>;
 
 export const REJECTIONS = {
   malformed: 'message-rejected',
@@ -94,12 +101,36 @@ export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'empty' }
 );
 
+export interface NamedTable {
+  readonly id: string;
+  readonly table: Table;
+}
+
+/** The table file, as it was read for a batch. It comes before all else in any batch that has an input which needs it. */
+export interface Offer {
+  readonly type: 'offer';
+  readonly path: string;
+  /** Or why it cannot be used. */
+  readonly file: NamedTable | string;
+  /** A new name, for a mission that starts with it. */
+  readonly mission: string;
+}
+
+export function needsOffer(input: Input): boolean {
+  if (input.type === 'request') return input.verb === 'reload' || input.verb === 'new-mission';
+  return input.type === 'reload' || input.type === 'repeat';
+}
+
 /** The first input of a process is `open` or `resume`. */
 export type Input =
   | Heard
   | { readonly type: 'open' }
   | Resumption
-  | { readonly type: 'table'; readonly id: string; readonly table: Table }
+  | Offer
+  /** One that `isRoutine` comes with a start, and was not asked for. */
+  | { readonly type: 'reload'; readonly isRoutine?: boolean }
+  /** The mission is over, the world has been told, and the next is due. */
+  | { readonly type: 'repeat' }
   /** With a term, checkpoints are left at the broker. `hasPeers` says that other controllers have been heard. */
   | { readonly type: 'connected'; readonly term?: Term; readonly hasPeers?: boolean }
   /** The last step of a connection, in which a standby is told to take over. */

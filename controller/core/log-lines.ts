@@ -1,14 +1,15 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
 import { type ShownTime, shownTime } from './clock.js';
-import type { FaultEvent } from './events.js';
-import type { RequestInput } from './inputs.js';
+import type { FaultEvent, RackChange } from './events.js';
+import type { Answer, RequestInput } from './inputs.js';
 import type { Notice } from './judge.js';
 import { ALARMS, type Alarm, type LogLine } from './log-events.js';
-import type { Decision } from './state.js';
+import { awaitedBy } from './rack.js';
+import type { Decision, Flight } from './state.js';
 
 /** A list for a sentence. The line's fields hold all of it. */
-function someOf(modules: readonly string[]): string {
+export function someOf(modules: readonly string[]): string {
   return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
 }
 
@@ -57,7 +58,7 @@ export function ignoredFaultLine({ module, kind, id, reason }: FaultEvent): LogL
 
 export function requestLine(
   { verb, id, event, lapsesMs }: RequestInput,
-  error: string | undefined,
+  { error, warning }: Pick<Answer, 'error' | 'warning'>,
   isEarly: boolean,
 ): LogLine {
   if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
@@ -66,7 +67,46 @@ export function requestLine(
     const message = `Accepted ${verb}, which may have waited at the broker for as long as the controller was away.`;
     return ['request', message, { verb, id, subject, mayHaveWaited: true }];
   }
-  return ['request', `Accepted ${verb}.`, { verb, id, subject }];
+  return ['request', `Accepted ${verb}.${warning ? ` ${warning}` : ''}`, { verb, id, subject }];
+}
+
+function changeText(change: RackChange): string {
+  const lists = {
+    'Added, and in': change.heard,
+    'Added, and out until heard': awaitedBy(change),
+    Removed: change.removed,
+  };
+  return Object.entries(lists)
+    .map(([name, modules]) => (modules?.length ? ` ${name}: ${someOf(modules)}.` : ''))
+    .join('');
+}
+
+export function tableLine(table: string, change: RackChange): LogLine {
+  const { added, removed } = change;
+  return ['table-activated', `Now flying the table ${table}.${changeText(change)}`, { table, added, removed }];
+}
+
+export function unchangedLine(table: string): LogLine {
+  return ['table-unchanged', `The table file has not changed. Still flying ${table}.`, { table }];
+}
+
+/** For a mission that keeps the health of the one before. */
+export function sequelLine({ mission, replaces, tableId: table, current }: Flight, change: RackChange): LogLine {
+  const { failed } = current;
+  const out = failed.length > 0 ? ` Out: ${someOf(failed)}.` : '';
+  const message = `Started the mission ${mission}, with the table ${table}.${changeText(change)}${out}`;
+  return [
+    'mission-started',
+    message,
+    { mission, replaces, table, failed, added: change.added, removed: change.removed },
+  ];
+}
+
+export function forgottenLine(modules: readonly string[]): LogLine {
+  const message =
+    `Starting afresh puts back to work what was out in the last mission: ${someOf(modules)}. Take out what must ` +
+    'stay out with "regroup ctl fail". "regroup ctl new-mission" would have kept them out.';
+  return ['failures-forgotten', message, { modules }];
 }
 
 export function alarmText(alarm: Alarm, reason?: string): string {
@@ -92,6 +132,6 @@ export function resumedLine(
   fields: ShownTime & { mission: string; epoch: number; downtimeMs: number },
   isOver: boolean,
 ): LogLine {
-  const advice = isOver ? ' It is over: give --new-mission to start another.' : '';
+  const advice = isOver ? ' It is over: to start the next, run: regroup ctl new-mission' : '';
   return ['mission-resumed', `Resumed the mission ${fields.mission}.${advice}`, { ...fields }];
 }

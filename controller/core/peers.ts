@@ -3,10 +3,10 @@ import type { Effects } from './effects.js';
 import { EPOCH_GAP } from './estate.js';
 import type { Overruling } from './events.js';
 import { type Input, type RivalProbe, trouble } from './inputs.js';
-import { naming } from './log-lines.js';
+import { naming, someOf } from './log-lines.js';
 import { isOver } from './mission.js';
 import { sayAllAgain } from './outbox.js';
-import type { Peer } from './roster.js';
+import type { Peer, Roster } from './roster.js';
 import type { ControllerState } from './state.js';
 import { isAbove } from './term.js';
 
@@ -62,4 +62,11 @@ export function peerTroubles({ roster, flight, troubles }: ControllerState): Inp
     if (isRaised !== troubles.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised });
   }
   return changes;
+}
+
+/** For an operator who has just changed the table. */
+export function standbyWarning(roster: Roster, tableId: string): string | undefined {
+  const names = roster.withOtherTable(tableId);
+  if (names.length === 0) return undefined;
+  return `A standby takes this table up once its own file is the same. Copy it to ${someOf(names)}, if you have not.`;
 }

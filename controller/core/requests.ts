@@ -1,23 +1,35 @@
-/** Which of an operator's requests can be carried out. */
+/** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
+import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { RequestInput } from './inputs.js';
 import { isEndless, isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
+/** The table file is judged apart from this. */
 export function refusalOf(
   { flight, judge }: ControllerState,
-  { verb, event, lapsesMs }: RequestInput,
+  { verb, event, lapsesMs, isForced }: RequestInput,
   nowMs: number,
 ): string | undefined {
   const { missionTime, timeUnit } = flight.table.model;
   if (verb === 'status') return undefined;
   if (nowMs > (lapsesMs ?? nowMs))
     return 'the request has lapsed: it came late, or the controller has restarted since.';
+  if (verb === 'new-mission') {
+    return isForced || isOver(flight) ? undefined : 'a mission is running. To abandon it, give --force.';
+  }
   if (isOver(flight)) return 'the mission is over.';
-  if (event === undefined) return judge.isHolding ? undefined : 'no verdicts are being held.';
+  if (verb === 'release' && !judge.isHolding) return 'no verdicts are being held.';
+  if (event === undefined) return undefined;
   if (event.type !== 'set-remaining') {
-    return flight.assignments.has(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
+    return flight.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
   if (isEndless(flight)) return 'this mission has no end.';
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
+}
+
+export function warningOf({ judge }: ControllerState, { event }: RequestInput, nowMs: number): string | undefined {
+  if (event?.type !== 'restore' || judge.isBeating(event.module, nowMs)) return undefined;
+  const timeout = `${figure(judge.settings.heartbeatTimeoutMs / 1000)} s`;
+  return `${event.module} is not beating. It is in now, and will be out for silence in ${timeout} unless it starts.`;
 }

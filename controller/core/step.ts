@@ -8,19 +8,30 @@ import { Checkpoints, readingOf } from './checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
+import { endTroubles } from './ending.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
 import { isFatal, isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger } from './hearing.js';
-import { type Answer, type Delivery, type Input, REJECTIONS, type Rejected, type RequestInput } from './inputs.js';
+import {
+  type Answer,
+  type Delivery,
+  type Input,
+  REJECTIONS,
+  type Rejected,
+  type RequestInput,
+  type Result,
+} from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
 import { deadlineOf, isEndless, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
+import { beginSequel, type Sequel } from './next-mission.js';
+import { Offered } from './offered.js';
 import { drain, sayAllAgain } from './outbox.js';
-import { hearPeer, hearRival, paceProbes, peerTroubles } from './peers.js';
-import { refusalOf } from './requests.js';
+import { hearPeer, hearRival, paceProbes, peerTroubles, standbyWarning } from './peers.js';
+import { refusalOf, warningOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
 import { isSameTerm, type Term } from './term.js';
@@ -62,6 +73,7 @@ class Turn {
   readonly #requests: AnsweredRequest[] = [];
   readonly #answers: Answer[] = [];
   #entry: OpenEntry | undefined;
+  #offered: Offered | undefined;
   #isReviewDue = false;
   #isLeaving: true | undefined;
 
@@ -126,8 +138,18 @@ class Turn {
           this.#add({ type: 'set-remaining', to: this.#remaining });
         }
         break;
-      case 'table':
-        this.#activate(input.id, input.table);
+      case 'offer':
+        this.#offered = new Offered(input, this.#state, this.#now.monotonicMs, {
+          lines,
+          add: (event, table) => this.#add(event, table),
+          take: (change) => this.take(change),
+        });
+        break;
+      case 'reload':
+        if (!input.isRoutine || !isOver(flight)) this.#reload(input.isRoutine);
+        break;
+      case 'repeat':
+        if (isOver(flight)) this.#tables.repeat();
         break;
       case 'connected':
         this.#connected(input.term, input.hasPeers);
@@ -163,6 +185,7 @@ class Turn {
     const effects = this.#effects;
     const nowMs = this.#now.monotonicMs;
     this.#record();
+    if (this.#offered?.sequel) this.#beginSequel(this.#offered.sequel);
     const hasMore = drain(state, effects.messages, this.#now);
     if (this.#isReviewDue) {
       effects.lines.push(...reviewModuleAlarms(state));
@@ -171,6 +194,7 @@ class Turn {
     if (this.#isReviewDue || effects.decided.length > 0) {
       const { remaining } = readingOf(state.flight, nowMs);
       for (const change of reviewGoal(state, remaining, effects.lines)) this.take(change);
+      for (const change of endTroubles(state, remaining)) this.take(change);
     }
     this.#answer();
     this.#probe();
@@ -200,7 +224,8 @@ class Turn {
 
   #weigh(evidence: Evidence): readonly Finding[] {
     const findings = this.#state.judge.weigh(evidence, this.#now.monotonicMs);
-    if (isOver(this.#state.flight)) return [];
+    // After the end nobody is judged, but a fault that is reported still counts for the next mission.
+    if (isOver(this.#state.flight) && (evidence.type !== 'fault' || evidence.kind === 'transient')) return [];
     for (const finding of findings) {
       if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
       else this.#learn(finding);
@@ -241,7 +266,8 @@ class Turn {
   }
 
   #report(event: FaultEvent, delivery: Delivery | undefined): void {
-    if (earlierOutcomeOf(this.#state, delivery)) return;
+    // A table in this batch may have removed the module.
+    if (earlierOutcomeOf(this.#state, delivery) || !this.#state.flight.table.hasModule(event.module)) return;
     const isNews = this.#weigh(event).length > 0;
     if (!isNews) this.#repeated(event);
     // An agent's endless repeats are known by their id.
@@ -264,35 +290,56 @@ class Turn {
 
   /** Each request is answered, and all but a ping are journaled, accepted or not. */
   #request(request: RequestInput, delivery: Delivery | undefined): void {
-    const { verb, id, event } = request;
+    const { verb, id, isFirstRelease } = request;
     const nowMs = this.#now.monotonicMs;
-    if (request.isPing) {
-      this.#answers.push({ verb, id, nowMs });
+    const earlier = request.isPing ? { nowMs } : earlierOutcomeOf(this.#state, delivery);
+    if (earlier) {
+      this.#answers.push({ verb, id, isFirstRelease, ...earlier });
       return;
     }
-    const earlier = earlierOutcomeOf(this.#state, delivery);
-    const error = earlier ? earlier.error : refusalOf(this.#state, request, nowMs);
-    this.#answers.push({ verb, id, error, isFirstRelease: request.isFirstRelease });
-    if (earlier) return;
+    const { lines } = this.#effects;
+    const place = lines.length;
+    const refusal = refusalOf(this.#state, request, nowMs);
     this.#open();
+    const result = refusal === undefined ? this.#carryOut(request, delivery) : { error: refusal };
+    lines.splice(place, 0, say.requestLine(request, result, this.#state.probes.isAwaitingFirst));
+    if (this.#offered?.sequel?.request === request) return;
+    const { error } = result;
+    this.#answers.push({ verb, id, isFirstRelease, ...result });
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
     remember(this.#state, delivery, error);
-    this.#effects.lines.push(say.requestLine(request, error, this.#state.probes.isAwaitingFirst));
-    if (error !== undefined) return;
+  }
+
+  #carryOut(request: RequestInput, delivery: Delivery | undefined): Result {
+    const { verb, event } = request;
+    if (verb === 'reload') return this.#reload();
+    if (verb === 'new-mission') return this.#tables.planSequel({ request, delivery });
+    const warning = warningOf(this.#state, request, this.#now.monotonicMs);
     if (event?.type === 'set-remaining') this.#add(event);
     else if (verb === 'release') this.#weigh({ type: verb });
     // A module that is in has nothing to be restored from, but a doubt.
     else if (event && this.#weigh(event).length === 0 && this.#state.flight.doubts.has(event.module)) this.#add(event);
+    return { warning };
   }
 
-  #activate(id: string, table: Table): void {
-    if (isOver(this.#state.flight)) {
-      const reason = 'the mission is over.';
-      this.#effects.lines.push(['table-refused', `Keeping the table in use: ${reason}`, { reason }]);
-      return;
-    }
-    this.#add({ type: 'table', table: id }, table);
-    this.#effects.lines.push(['table-activated', `Now flying the table ${id}.`, { table: id }]);
+  /** Only a batch that needs the table file has it. */
+  get #tables(): Offered {
+    return this.#offered as Offered;
+  }
+
+  #reload(isRoutine?: boolean): Result {
+    const remaining = this.#entry ? this.#state.flight.remaining : this.#remaining;
+    return this.#tables.reload(remaining, isRoutine);
+  }
+
+  #beginSequel(sequel: Sequel): void {
+    const state = this.#state;
+    const { opening, outcome } = beginSequel(state, sequel, this.#now, this.#effects.lines);
+    const { request } = sequel;
+    const warning = standbyWarning(state.roster, sequel.id);
+    if (request) this.#answers.push({ verb: request.verb, id: request.id, outcome, warning });
+    [this.#effects.opening, this.#isReviewDue] = [opening, true];
+    this.#announce(state.flight.current);
   }
 
   #announce(decision: Decision, lateMs?: number): void {

@@ -70,11 +70,20 @@ export class Decoder {
   }
 
   #requestOf(verb: string, payload: Buffer): Heard {
-    const { id, event, ping, lapses } = readRequest(verb, payload);
+    const { id, event, ping, lapses, force } = readRequest(verb, payload);
     // Another process's clock says nothing about this one's.
     const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
     const isFirstRelease = FIRST_RELEASE_REQUEST.test(payload.toString('latin1', 0, 32));
-    return { type: 'request', verb, id, event, isPing: ping && verb === 'status', lapsesMs, isFirstRelease };
+    return {
+      type: 'request',
+      verb,
+      id,
+      event,
+      isForced: force,
+      isPing: ping && verb === 'status',
+      lapsesMs,
+      isFirstRelease,
+    };
   }
 
   #otherContentOf({ topic, payload, retain }: Message): Heard {

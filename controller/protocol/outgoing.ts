@@ -19,9 +19,9 @@ export interface Publication {
 export const ROOM_BYTES = 1023 * 1024;
 
 /** The lists that may be cut, the most needed first. Where each module sits is never cut. */
-const CUTTABLE = ['silent', 'suspects', 'overdue', 'unconfirmed', 'modules'] as const;
+const CUTTABLE = ['silent', 'suspects', 'overdue', 'unconfirmed', 'modules', 'out', 'strangers'] as const;
 /** Enough for `omitted` itself. */
-const OMITTED_BYTES = 128;
+const OMITTED_BYTES = 160;
 
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
@@ -54,7 +54,10 @@ function configurationMessage(
 
 export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {
   const time = shownTime(present.remaining, configuration.isEndless);
-  return { ...configurationMessage(configuration, controller), ...present, ...time, earned: present.reward };
+  const out = present.out.map(({ module, why, sinceMs, reason }) => {
+    return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
+  });
+  return { ...configurationMessage(configuration, controller), ...present, ...time, out, earned: present.reward };
 }
 
 /** That `ctl` passes over an answer with no number for the time, and would say that none had come. */
@@ -72,13 +75,13 @@ function fitted<Body extends Lists>(body: Body, roomBytes: number, wrap = (cut: 
   for (const name of names) cut[name] = [];
   let freeBytes = roomBytes - OMITTED_BYTES - Buffer.byteLength(JSON.stringify(wrap(cut)));
   for (const name of names) {
-    const ids = body[name] as string[];
-    const kept = ids.filter((id) => {
-      freeBytes -= Buffer.byteLength(JSON.stringify(id)) + 1;
+    const items = body[name] as unknown[];
+    const kept = items.filter((item) => {
+      freeBytes -= Buffer.byteLength(JSON.stringify(item)) + 1;
       return freeBytes >= 0;
     });
-    cut[name] = kept;
-    if (kept.length < ids.length) cut.omitted = { ...cut.omitted, [name]: ids.length - kept.length };
+    Object.assign(cut, { [name]: kept });
+    if (kept.length < items.length) cut.omitted = { ...cut.omitted, [name]: items.length - kept.length };
   }
   return JSON.stringify(wrap(cut));
 }
@@ -160,9 +163,17 @@ export class Encoder {
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
-        const { verb, id, error, nowMs, isFirstRelease } = outgoing.answer;
+        const { verb, id, error, outcome, warning, nowMs, isFirstRelease } = outgoing.answer;
         const clock = nowMs === undefined ? undefined : { run: this.#run, atMs: nowMs };
-        const response = (status?: Status): Response => ({ id, ok: error === undefined, error, status, clock });
+        const response = (status?: Status): Response => ({
+          id,
+          ok: error === undefined,
+          error,
+          outcome,
+          warning,
+          status,
+          clock,
+        });
         const status = outgoing.standing && statusMessage(outgoing.standing, this.#name);
         const payload = status
           ? fitted(isFirstRelease ? forFirstRelease(status) : status, roomBytes, response)

@@ -109,24 +109,32 @@ function asMeant(data: unknown): unknown {
   };
 }
 
+/** The journal holds UTF-8, so a text must be the same after a round trip through it. */
+function wellFormed(text: string): string {
+  return Buffer.from(text).toString();
+}
+
+function keptReason(reason: string | undefined): string | undefined {
+  return reason === undefined ? undefined : wellFormed(reason.slice(0, KEPT_REASON_LENGTH));
+}
+
 export function readFault(module: string, payload: Buffer): FaultEvent {
   const { kind = 'permanent', id, reason } = checked(asMeant(decode(payload, MAX_PAYLOAD_BYTES)), validateFault);
-  // The journal holds UTF-8, so an id must be the same after a round trip through it.
-  const wellFormed = (text: string): string => Buffer.from(text).toString();
   return {
     type: 'fault',
     module,
     kind,
     id: id === undefined || id === '' ? undefined : wellFormed(String(id)),
-    reason: reason === undefined ? undefined : wellFormed(reason.slice(0, KEPT_REASON_LENGTH)),
+    reason: keptReason(reason),
   };
 }
 
-/** What a request asks of the mission. `status` and `release` ask nothing of it. */
-function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEvent | undefined {
+function eventOfRequest(verb: string, { module, remaining, reason }: Request): OutsideEvent | undefined {
   switch (verb) {
     case 'status':
     case 'release':
+    case 'reload':
+    case 'new-mission':
       return undefined;
     case 'set-remaining':
       if (remaining === undefined) throw new InputError('add the key "remaining".');
@@ -135,7 +143,7 @@ function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEv
     case 'restore':
       if (module === undefined) throw new InputError('add the key "module".');
       return verb === 'fail'
-        ? { type: 'fault', kind: 'permanent', module, by: 'operator' }
+        ? { type: 'fault', kind: 'permanent', module, by: 'operator', reason: keptReason(reason) }
         : { type: 'restore', module };
     default:
       throw new InputError(`${quote(verb)} is not a verb. ${suggest(verb, VERBS)}`);
@@ -145,7 +153,8 @@ function eventOfRequest(verb: string, { module, remaining }: Request): OutsideEv
 export function readRequest(
   verb: string,
   payload: Buffer,
-): Pick<Request, 'id' | 'ping' | 'lapses'> & { event: OutsideEvent | undefined } {
+): Pick<Request, 'id' | 'ping' | 'lapses' | 'force'> & { event: OutsideEvent | undefined } {
   const request = payload.length > 0 ? checked(decode(payload, MAX_PAYLOAD_BYTES), validateRequest) : {};
-  return { id: request.id, ping: request.ping, lapses: request.lapses, event: eventOfRequest(verb, request) };
+  const { id, ping, lapses, force } = request;
+  return { id, ping, lapses, force, event: eventOfRequest(verb, request) };
 }

@@ -1,6 +1,7 @@
 /** To and from the messages that pass between controllers. */
 import type { Checkpoint, Remembrance } from '../core/checkpoint.js';
 import { shownTime } from '../core/clock.js';
+import type { Condition } from '../core/events.js';
 import type { Memory } from '../core/memory.js';
 import type { Peer } from '../core/roster.js';
 import type { Term } from '../core/term.js';
@@ -9,6 +10,7 @@ import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 const VERSION = 1;
 /** With the rest of a checkpoint at the stated limits, this fits the 2 MiB of the shipped broker. */
 const FAULT_ID_BYTES = 384 * 1024;
+const REASON_BYTES = 64 * 1024;
 const MOST_REFUSALS = 256;
 /** Quotes, commas and a digest. */
 const BYTES_BESIDE_ID = 14;
@@ -38,9 +40,28 @@ function fitted({ faultIds, handled, refusals }: Memory): Memory {
   };
 }
 
+/** Each reason keeps its beginning, as much as fits. */
+function fittedReasons(all: readonly Condition[]): readonly Condition[] {
+  let kept = all;
+  const isTooLarge = (): boolean => bytesOf(kept.flatMap(({ reason }) => JSON.stringify(reason) ?? [])) > REASON_BYTES;
+  for (let most = 128; isTooLarge(); most >>= 1) {
+    kept = all.map((condition) => {
+      const characters = [...(condition.reason ?? '')];
+      return characters.length > most ? { ...condition, reason: `${characters.slice(0, most).join('')}…` } : condition;
+    });
+  }
+  return kept;
+}
+
 export function checkpointText({ isEndless, ...checkpoint }: Checkpoint): string {
   const time = shownTime(checkpoint.remaining, isEndless);
-  return JSON.stringify({ version: VERSION, ...checkpoint, ...time, news: fitted(checkpoint.news) });
+  return JSON.stringify({
+    version: VERSION,
+    ...checkpoint,
+    ...time,
+    conditions: fittedReasons(checkpoint.conditions),
+    news: fitted(checkpoint.news),
+  });
 }
 
 export function remembranceText(remembrance: Remembrance): string {

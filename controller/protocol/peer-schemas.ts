@@ -22,6 +22,8 @@ import {
   timeSetIn,
 } from './fields.js';
 
+const LATEST_DATE_MS = 8.64e15;
+
 const version = Type.Literal(1, { description: 'A controller passes over a version that it does not know.' });
 const name = Type.String({ maxLength: 128, description: "The controller's name." });
 const place = { term, entries: count("How many entries the publisher's journal has had.") };
@@ -77,7 +79,7 @@ export const CheckpointSchema = Type.Object({
   transients: count('Transient faults so far.'),
   crashes,
   replaces: Type.Optional(text('The mission that was on the broker before.')),
-  removed: Type.Optional(modules('Modules of an earlier mission that this one leaves out.')),
+  removed: Type.Optional(modules('Modules of an earlier mission or table that this one leaves out.')),
   clusters: Type.Array(
     Type.Object({
       class: text('The task class.'),
@@ -92,6 +94,10 @@ export const CheckpointSchema = Type.Object({
     Type.Object({
       module: text('Its id.'),
       out: Type.Optional(Type.Array(choice(OUT_CAUSES, 'A cause for which it is out.'), { minItems: 1 })),
+      sinceMs: Type.Optional(
+        Type.Number({ minimum: 0, maximum: LATEST_DATE_MS, description: 'Since when, in milliseconds since 1970.' }),
+      ),
+      reason: Type.Optional(text('Cut short if all of them together are long.')),
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(DOUBT_KINDS, 'It has a fault that could not be counted.')),

@@ -3,6 +3,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
 import { ROLES, WHYS } from '../core/assignments.js';
 import { FAULT_KINDS } from '../core/events.js';
+import { OUT_CAUSES } from '../core/health.js';
 import {
   cause,
   clock,
@@ -68,6 +69,8 @@ export const FaultSchema = Type.Object({
 export const RequestSchema = Type.Object({
   id: Type.Optional(id('Echoed in the response.')),
   module: Type.Optional(text('For fail and restore.')),
+  reason: Type.Optional(text('For fail: shown with the module for as long as it is out.')),
+  force: flag('For new-mission: abandon one that is running.'),
   remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
   ping: Type.Optional(Type.Boolean({ description: 'For status: answer with the clock alone, and journal nothing.' })),
   ctl: Type.Optional(count('The version of regroup ctl. That of the first release does not give one.')),
@@ -109,7 +112,7 @@ export const ConfigurationSchema = Type.Object({
   failed: modules('Reported faulty, or silent.'),
   omitted: Type.Optional(
     Type.Record(Type.String(), Type.Integer({ minimum: 1 }), {
-      description: 'By the name of a list, how many ids were cut from its end to make the message fit.',
+      description: 'By the name of a list, how many items were cut from its end to make the message fit.',
     }),
   ),
 });
@@ -124,7 +127,7 @@ export const AssignmentSchema = Type.Object({
   why: Type.Optional(
     choice(
       WHYS,
-      'With the role failed. silent: it may rejoin. fault: it waits for an operator. removed: it is not in the mission.',
+      'With the role failed. silent: it may rejoin. fault: it waits for an operator. removed: it is not in the table.',
     ),
   ),
   heartbeatTimeoutMs: Type.Optional(number('The silence after which the module is failed.')),
@@ -153,10 +156,22 @@ const StatusSchema = Type.Object({
   transients: count('Transient faults so far.'),
   crashes,
   listening: Type.Boolean({ description: 'Whether probes are coming back through the broker.' }),
-  silent: modules('Those of the failed that are out only for silence.'),
+  silent: modules('Those of the failed that are out only until they are heard.'),
   suspects: modules('Silent for half a timeout, and not yet failed.'),
   unconfirmed: modules('Have not confirmed their assignment. Of the failed, only those that beat.'),
   overdue: modules('Those of the unconfirmed that are past the confirm timeout.'),
+  out: Type.Optional(
+    Type.Array(
+      Type.Object({
+        module: text('Its id.'),
+        why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}.`),
+        since: Type.Optional(text('In ISO 8601.')),
+        reason: Type.Optional(text('The latest that a fault or an operator has given.')),
+      }),
+      { description: 'The modules that are out, the latest first.' },
+    ),
+  ),
+  strangers: Type.Optional(modules('Ids that beat, and are not in the table.')),
   standbys: Type.Optional(Type.Array(Type.String(), { description: 'The names of the controllers that stand by.' })),
   alarms: Type.Array(Type.Object({ event: text('The log event that raised it.'), message: Type.String() })),
 });
@@ -165,6 +180,8 @@ export const ResponseSchema = Type.Object({
   id: Type.Optional(id("The request's id.")),
   ok: Type.Boolean(),
   error: Type.Optional(text('Why the request was refused.')),
+  outcome: Type.Optional(text('What came of a reload or a new-mission.')),
+  warning: Type.Optional(text('What its sender should know of a request that was carried out.')),
   status: Type.Optional(StatusSchema),
   clock: Type.Optional(moment('When a ping was answered.')),
 });

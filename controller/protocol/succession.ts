@@ -7,6 +7,7 @@ import { isSameBoot } from '../core/clock.js';
 import { EPOCH_GAP } from '../core/estate.js';
 import type { Estate, Now, Opening, Run } from '../core/events.js';
 import type { LogLine } from '../core/log-events.js';
+import type { Remains } from '../core/next-mission.js';
 import { isAbove } from '../core/term.js';
 import { modulesOf, numberedClusters, remainingAfter } from './configuration.js';
 import type { Legacy, Overheard, Sample } from './overheard.js';
@@ -48,27 +49,47 @@ export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now
   if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
   const guessedMs = now.wallMs - legacy.wallMs;
   const remaining = remainingAfter(legacy, guessedMs, unit);
-  // The end of a mission cannot be undone, and either clock may be wrong.
-  const isCounted = guessedMs >= 0 && (legacy.isEndless || remaining > 0);
+  // Either clock may be wrong. The end of a mission cannot be undone, and the time of a service cannot be set.
+  const isCounted = guessedMs >= 0 && (legacy.isEndless ? guessedMs <= LIKELY_GAP_MS.most : remaining > 0);
   return { remaining: isCounted ? remaining : legacy.remaining, guessedMs, isCounted };
 }
 
-/** Why the mission cannot go on with `table`, if it cannot. */
-export function misfitOf(legacy: Legacy, { model, moduleIds }: Table, remaining: number): string | undefined {
+export const OTHER_MODULES = 'its modules differ';
+
+/** A successor's file may be out of date, and must not stand down the modules that have been added since. */
+export function hasSameModules(legacy: Legacy, { moduleIds }: Table): boolean {
   const listed = modulesOf(legacy);
   const known = new Set(listed);
-  if (listed.length !== moduleIds.length || !moduleIds.every((id) => known.has(id))) return 'its modules differ';
+  return listed.length === moduleIds.length && moduleIds.every((id) => known.has(id));
+}
+
+/** What a mission that is over has left to the next. */
+export function remainsOf(legacy: Legacy, overheard: Overheard): Remains {
+  const { mission, failed, checkpoint } = legacy;
+  return {
+    mission,
+    removed: checkpoint?.removed,
+    clusters: numberedClusters(legacy),
+    conditions: checkpoint?.conditions ?? failed.map((module) => ({ module, out: ['adoption'] })),
+    memories: checkpoint ? (overheard.memoriesOf(checkpoint) ?? [checkpoint.news]) : [],
+  };
+}
+
+/** Why the mission cannot go on with `table`, if it cannot. */
+export function misfitOf(legacy: Legacy, table: Table, remaining: number): string | undefined {
+  const { model } = table;
+  if (!hasSameModules(legacy, table)) return OTHER_MODULES;
   const { timeUnit = model.timeUnit } = legacy;
   if (timeUnit !== model.timeUnit) return `it counts time in ${quote(timeUnit)}`;
   if (legacy.isEndless !== (model.continuous !== undefined)) return `it has ${legacy.isEndless ? 'no' : 'an'} end`;
   return remaining > model.missionTime ? 'more time remains than the table covers' : undefined;
 }
 
-function guessLine({ guessedMs = 0, isCounted }: Time): LogLine {
+function guessLine({ guessedMs = 0, isCounted }: Time, { isEndless }: Legacy): LogLine {
   const gap = Number.isNaN(guessedMs) ? 'an unknown time' : `${figure(guessedMs / 1000)} s`;
   const fate = isCounted
     ? 'That is counted.'
-    : guessedMs > 0
+    : guessedMs > 0 && !isEndless
       ? 'That would end it, so none is counted.'
       : 'None is counted.';
   const message = `By two hosts' wall clocks, the last word on the mission is ${gap} old. ${fate}`;
@@ -99,7 +120,7 @@ function earnedBy({ reward, rewardRate = 0, remaining: since }: Legacy, remainin
 export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, speed: number): Succession {
   const { mission, failed, checkpoint } = legacy;
   const { remaining, guessedMs } = time;
-  const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time)];
+  const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time, legacy)];
   const heard = overheard.samples.findLast((sample) => isSince(legacy, sample));
   const epoch = heard?.epoch ?? legacy.epoch;
   if (epoch > legacy.epoch) {

@@ -6,7 +6,7 @@ export const DEFAULT_PREFIX = 'regroup';
 /** Probes travel as this module's heartbeats, so that an ACL which hides heartbeats hides probes too. */
 export const PROBE_ID = '$controller';
 
-export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release'] as const;
+export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release', 'reload', 'new-mission'] as const;
 export type Verb = (typeof VERBS)[number];
 
 export class Topics {

@@ -1,0 +1,96 @@
+/** The mission that follows another. Only the clock, the reward and the counts start afresh. */
+import type { Table } from '../../tables/table/table.js';
+import { Confirmations } from './confirmations.js';
+import { conditionsOf } from './estate.js';
+import type { Condition, Entry, Now, Opening, RackChange } from './events.js';
+import { type Outcome, openFlight } from './flight.js';
+import { followRack } from './hearing.js';
+import type { Delivery, NamedTable, RequestInput } from './inputs.js';
+import type { LogLine } from './log-events.js';
+import { alarmLine, sequelLine } from './log-lines.js';
+import { type Memory, memoryOf } from './memory.js';
+import { isOver, startOf } from './mission.js';
+import { sayAllAgain } from './outbox.js';
+import type { Cluster } from './placement.js';
+import { awaitedBy, removedAfter } from './rack.js';
+import type { ControllerState, Flight } from './state.js';
+
+/** What a mission leaves to the next. */
+export interface Remains extends Pick<Flight, 'mission' | 'removed'> {
+  readonly clusters: readonly Cluster[];
+  /** Has every module that is out. */
+  readonly conditions: readonly Condition[];
+  readonly memories: readonly Memory[];
+}
+
+function remainsOf(flight: Flight, nowMs: number): Remains {
+  const { mission, removed, current } = flight;
+  const conditions = conditionsOf(flight, nowMs);
+  return { mission, removed, clusters: current.clusters, conditions, memories: [memoryOf(flight)] };
+}
+
+export function sequelOf(
+  remains: Remains,
+  table: Table,
+  change: RackChange,
+  { wallMs }: Now,
+): Pick<Opening, 'replaces' | 'removed' | 'inheritance'> {
+  const conditions = [
+    ...remains.conditions.filter(({ module }) => table.hasModule(module)),
+    ...awaitedBy(change).map((module): Condition => ({ module, out: ['added'], sinceMs: wallMs })),
+  ];
+  const memories = remains.memories.map((memory) => ({
+    ...memory,
+    faultIds: memory.faultIds.filter(([kindAndModule]) => table.hasModule(kindAndModule.split('/')[1])),
+  }));
+  const failed = conditions.flatMap(({ module, out }) => (out ? module : []));
+  return {
+    replaces: remains.mission,
+    removed: removedAfter(remains.removed, change),
+    inheritance: { epoch: 1, failed, clusters: remains.clusters, estate: { conditions, memories, transients: 0 } },
+  };
+}
+
+export interface Sequel extends NamedTable {
+  readonly mission: string;
+  readonly change: RackChange;
+  /** Given if an operator has asked for it. */
+  readonly request?: RequestInput;
+  readonly delivery?: Delivery;
+}
+
+/**
+ * Puts the next mission in the place of the flight, whose last entry must be closed. The request is journaled with the
+ * opening, so that no crash can leave it counted as done with nothing begun.
+ */
+export function beginSequel(
+  state: ControllerState,
+  { mission, id, table, change, request, delivery }: Sequel,
+  now: Now,
+  lines: LogLine[],
+): { opening: Outcome; outcome: string } {
+  const { flight: old, settings, judge, probes } = state;
+  const { speed, boot } = old.clock;
+  const sequel = sequelOf(remainsOf(old, now.monotonicMs), table, change, now);
+  const entry: Entry = {
+    ...now,
+    remaining: startOf(table),
+    events: [{ type: 'open', mission, table: id, term: old.term, speed, boot, ...sequel }],
+    requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
+    handled: delivery && [delivery.fingerprint],
+  };
+  state.flight = openFlight(entry, () => table);
+  state.confirmations = new Confirmations(settings.confirmTimeoutMs, settings.liveness.heartbeatTimeoutMs);
+  [state.notedMs, state.isGoalMet] = [now.monotonicMs, false];
+  followRack(state, change, now.monotonicMs);
+  sayAllAgain(state);
+  // A module that has died since the last mission's end is found at once.
+  probes.hasten(now.monotonicMs);
+
+  const started = sequelLine(state.flight, change);
+  if (!isOver(old))
+    lines.push(['mission-abandoned', `Abandoned the mission ${old.mission}.`, { mission: old.mission }]);
+  lines.push(started);
+  if (isOver(old) && judge.isHolding) lines.push(alarmLine('mass-silence', true));
+  return { opening: { entry, decisions: [state.flight.current] }, outcome: started[1] };
+}

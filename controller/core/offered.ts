@@ -1,0 +1,100 @@
+/** What one batch makes of the table file: the mission flies on with it, or the next one starts with it. */
+import type { Table } from '../../tables/table/table.js';
+import type { RackChange, TableEvent } from './events.js';
+import { followRack } from './hearing.js';
+import { type Input, type NamedTable, type Offer, type Result, trouble } from './inputs.js';
+import type { LogLine } from './log-events.js';
+import { tableLine, unchangedLine } from './log-lines.js';
+import { isOver, mismatchOf } from './mission.js';
+import type { Sequel } from './next-mission.js';
+import { standbyWarning } from './peers.js';
+import { changeOf, strangenessOf } from './rack.js';
+import type { ControllerState } from './state.js';
+
+type Accepted = NamedTable & { readonly change: RackChange };
+
+/** The step that this is a part of. */
+interface Stepping {
+  readonly lines: LogLine[];
+  add(event: TableEvent, table: Table): void;
+  take(input: Input): void;
+}
+
+export class Offered {
+  /** It begins once all else in the batch has been taken, so that it inherits that too. */
+  sequel: Sequel | undefined;
+
+  readonly #offer: Offer;
+  readonly #state: ControllerState;
+  readonly #nowMs: number;
+  readonly #step: Stepping;
+
+  constructor(offer: Offer, state: ControllerState, nowMs: number, step: Stepping) {
+    this.#offer = offer;
+    this.#state = state;
+    this.#nowMs = nowMs;
+    this.#step = step;
+  }
+
+  reload(remaining: number, isRoutine = false): Result {
+    const { flight, roster } = this.#state;
+    const step = this.#step;
+    const verdict = this.#judge(remaining);
+    if (typeof verdict === 'string') {
+      // It is an alarm only while there is a mission to fly.
+      if (isOver(flight))
+        step.lines.push(['table-refused', `Keeping the table in use. ${verdict}`, { reason: verdict }]);
+      else step.take(trouble('table-refused', verdict));
+      return { error: verdict };
+    }
+    const { id, table, change } = verdict;
+    const isNew = id !== flight.tableId;
+    if (isNew) {
+      step.add({ type: 'table', table: id, ...change }, table);
+      followRack(this.#state, change, this.#nowMs);
+    }
+    const line = isNew ? tableLine(id, change) : unchangedLine(id);
+    if (isNew || !isRoutine) step.lines.push(line);
+    step.take(trouble('table-refused'));
+    return { outcome: line[1], warning: standbyWarning(roster, id) };
+  }
+
+  planSequel(asked?: Pick<Sequel, 'request' | 'delivery'>): Result {
+    if (this.sequel) return { error: 'a new mission is starting already.' };
+    const verdict = this.#judge();
+    if (typeof verdict === 'string') return { error: verdict };
+    this.sequel = { ...verdict, ...asked, mission: this.#offer.mission };
+    this.#step.take(trouble('table-refused'));
+    return {};
+  }
+
+  /** Nobody is there to mend a table file, so the one in use must do. */
+  repeat(): void {
+    const { error } = this.planSequel();
+    if (this.sequel) return;
+    this.sequel = { ...this.#inUse, mission: this.#offer.mission };
+    this.#step.take(trouble('table-refused', error));
+  }
+
+  get #inUse(): Accepted {
+    const { tableId, table } = this.#state.flight;
+    return { id: tableId, table, change: {} };
+  }
+
+  /** Returns why not, if the file cannot be flown. `remaining` is given if the same mission is to go on with it. */
+  #judge(remaining?: number): Accepted | string {
+    const { flight, strangers } = this.#state;
+    const { path, file } = this.#offer;
+    if (typeof file === 'string') return file;
+    if (file.id === flight.tableId) return this.#inUse;
+    const { id, table } = file;
+    const beating = new Set(strangers.beatingAt(this.#nowMs));
+    const change = changeOf(flight.table.moduleIds, table, (module) => beating.has(module));
+    const strangeness = strangenessOf(table, change);
+    if (strangeness)
+      return `${path} does not fit the rack: ${strangeness}. If it is the right one, start their agents first.`;
+    const mismatch = remaining === undefined ? undefined : mismatchOf(flight, table, remaining);
+    if (mismatch === undefined) return { id, table, change };
+    return `${path} does not fit the mission: ${mismatch}. The next one can fly it: regroup ctl new-mission`;
+  }
+}
