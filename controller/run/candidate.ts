@@ -19,7 +19,7 @@ import type { Access } from '../mqtt/lookout.js';
 import type { Message } from '../protocol/incoming.js';
 import { type Legacy, Overheard } from '../protocol/overheard.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
-import { successionOf, type Time } from '../protocol/succession.js';
+import { remainsOf, successionOf, type Time } from '../protocol/succession.js';
 import { Conditions } from './conditions.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
@@ -43,6 +43,8 @@ export interface Outcome {
   readonly turns: Turned[];
   wakeMs: number;
 }
+
+const TABLE_AT_START: Input = { type: 'reload', isRoutine: true };
 
 export class Candidate {
   readonly #options: CandidateOptions;
@@ -95,11 +97,12 @@ export class Candidate {
   get onlooking(): Onlooking | undefined {
     if (!this.#standsBy || this.flying) return undefined;
     const { isWatching, isProbeLost, holderName } = this.#leadership;
-    const { mission, epoch, state } = this.#overheard.legacy ?? {};
+    const { mission, epoch, state, cause } = this.#overheard.legacy ?? {};
     const raised = {
       'broker-unreachable': !isWatching,
       'probe-lost': isProbeLost,
       'mission-crashed': state === 'crashed',
+      'mission-over': cause === 'end' && !this.#options.repeats,
     };
     const listening = this.#leadership.isListening(this.#options.host.monotonicMs());
     const alarms = alarmsOf(raised, this.#conditions.reasons);
@@ -118,7 +121,8 @@ export class Candidate {
 
   /** The table file is read again. */
   reload(): void {
-    for (const input of this.#launcher.reload(this.flying?.flight)) this.flying?.take(input);
+    if (this.flying) this.flying.take({ type: 'reload' });
+    else this.#launcher.reload();
   }
 
   /** A message on the lookout's connection. Returns whether it calls for a turn. */
@@ -206,6 +210,13 @@ export class Candidate {
     return this.#options.takeoverAfterMs !== undefined;
   }
 
+  /** By another controller. A checkpoint names a new one before any probe does. */
+  get #flownTable(): string | undefined {
+    if (this.flight) return undefined;
+    const { legacy, table } = this.#overheard;
+    return legacy?.checkpoint?.table ?? table;
+  }
+
   /** Returns when its next turn is due. */
   #turnController(...inputs: Input[]): number {
     const controller = this.#controller as Controller;
@@ -226,7 +237,8 @@ export class Candidate {
     const signs = this.#signs.splice(0);
     if (this.#standsBy)
       this.#giveWay(this.#leadership.role !== 'seizing' && signs.some(({ type }) => type === 'holder'));
-    const outlook = outlookOf(this.flight, this.#mandate, this.#overheard, this.#launcher, host);
+    if (this.#standsBy && this.#flownTable !== undefined) this.#launcher.catchUp(this.#flownTable);
+    const outlook = outlookOf(this.flight, this.#mandate, this.#overheard, this.#launcher, this.#options);
     if (this.#standsBy) this.#reviewFitness(outlook);
     const { moves, lines, wakeMs } = this.#leadership.step(signs, outlook, host.monotonicMs());
     this.#outcome.wakeMs = wakeMs;
@@ -263,7 +275,7 @@ export class Candidate {
   }
 
   #reviewFitness(outlook: Outlook): void {
-    const { table = outlook.legacy?.checkpoint?.table } = this.#overheard;
+    const table = this.#flownTable;
     const differs = outlook.course === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
     this.report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
     this.report('standby-unfit', unfitnessOf(outlook));
@@ -271,7 +283,10 @@ export class Candidate {
 
   #standBy({ legacy }: Outlook): void {
     const active = this.#leadership.holderName;
-    const advice = legacy && endsMission(legacy) ? ' The mission is over: give --new-mission to start another.' : '';
+    const advice =
+      legacy && endsMission(legacy)
+        ? ' The mission is over: the active controller, or --new-mission, starts the next.'
+        : '';
     this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, {
       active,
       mission: legacy?.mission,
@@ -299,11 +314,11 @@ export class Candidate {
   #resume(): void {
     const flight = this.#dormant as Flight;
     this.#begin(flight, true, { type: 'resume', speed: this.#options.speed, boot: this.#options.host.boot });
-    this.#turnController(...this.#launcher.tableAtStart(flight));
+    this.#turnController(TABLE_AT_START);
   }
 
   #begin(flight: Flight, isResumed: boolean, first: Input): void {
-    this.#controller = new Controller(flight, this.#launcher.journal, isResumed, this.#options);
+    this.#controller = new Controller(flight, this.#launcher, isResumed, this.#options);
     this.#dormant = undefined;
     this.#turnController(first, ...this.#conditions.inputs);
   }
@@ -316,9 +331,10 @@ export class Candidate {
       const succession = successionOf(legacy as Legacy, this.#overheard, time as Time, speed);
       this.#begin(launcher.adopt(succession, term), true, { type: 'open' });
     } else if (course === 'start') this.#begin(launcher.startAfresh(legacy, term), false, { type: 'open' });
-    else if (this.#dormant) this.#resume();
-    else if (this.#standsBy)
-      this.#turnController(...this.#conditions.inputs, ...launcher.tableAtStart(this.flight as Flight));
+    else if (course === 'follow') {
+      this.#begin(launcher.follow(remainsOf(legacy as Legacy, this.#overheard), term), true, { type: 'open' });
+    } else if (this.#dormant) this.#resume();
+    else if (this.#standsBy) this.#turnController(...this.#conditions.inputs, TABLE_AT_START);
     [this.#overheard, this.#mandate] = [new Overheard(topics, run), this.#standsBy ? 'successor' : 'none'];
     this.#outcome.orders.push({ type: 'fly' });
 

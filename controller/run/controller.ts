@@ -4,9 +4,10 @@
  */
 import { plural } from '../../tables/io/format.js';
 import type { Effects } from '../core/effects.js';
-import type { Input } from '../core/inputs.js';
+import { type Input, needsOffer, type Offer } from '../core/inputs.js';
 import { probeIntervalMs } from '../core/judge.js';
 import type { Alarm, Log } from '../core/log-events.js';
+import { isOver } from '../core/mission.js';
 import { type ControllerState, type Flight, type Settings, stateOf } from '../core/state.js';
 import { standingOf } from '../core/status.js';
 import { step } from '../core/step.js';
@@ -35,6 +36,15 @@ export interface ControllerOptions extends Settings {
   readonly log: Log;
 }
 
+/** Where a controller keeps its flight, and gets its tables. */
+export interface Store {
+  readonly journal: Journal;
+  /** Keeps a copy of the file, which is read again unless this `isRoutine`. */
+  offer(isRoutine: boolean): Offer;
+  /** Follows each offer, and says which table is flown now. */
+  settle(tableId: string): void;
+}
+
 export interface Turned {
   readonly effects: Effects;
   /** Until the messages were handed over. */
@@ -48,17 +58,21 @@ export class Controller {
   readonly #state: ControllerState;
   readonly #journal: Journal;
   readonly #options: ControllerOptions;
-  readonly #decoder: Decoder;
+  readonly #store: Store;
   readonly #encoder: Encoder;
   readonly #sender: Sender;
+  #decoder: Decoder;
   #inbox: Input[] = [];
+  #awaitsOffer = false;
   #slowSyncs = 0;
 
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
-  constructor(flight: Flight, journal: Journal, isResumed: boolean, options: ControllerOptions) {
+  constructor(flight: Flight, store: Store, isResumed: boolean, options: ControllerOptions) {
+    const { journal } = store;
     const { topics, run, host } = options;
     this.#state = stateOf(flight, options, isResumed, host.monotonicMs(), journal.readWaits());
     this.#journal = journal;
+    this.#store = store;
     this.#options = options;
     this.#decoder = new Decoder(topics, flight.table.moduleIds, run);
     this.#encoder = new Encoder(options);
@@ -77,9 +91,9 @@ export class Controller {
     return this.#journal.isWritable;
   }
 
-  /** If so, `turn` must come before any more input. */
+  /** If so, `turn` must come before any more input. A new table changes what the next message means. */
   get isFull(): boolean {
-    return this.#inbox.length >= MOST_INPUTS;
+    return this.#inbox.length >= MOST_INPUTS || this.#awaitsOffer;
   }
 
   /** Whether all that has been decided has been handed to a connection. */
@@ -99,6 +113,7 @@ export class Controller {
 
   take(input: Input): void {
     this.#inbox.push(input);
+    this.#awaitsOffer ||= needsOffer(input);
   }
 
   receive(message: Message): void {
@@ -117,23 +132,38 @@ export class Controller {
   }
 
   turn(): Turned {
-    const { host, log } = this.#options;
+    const { host, log, topics, run, repeats } = this.#options;
+    const { table } = this.flight;
+    const hasOffer = this.#addOffer();
     const now = nowOn(host);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
-    const syncMs = this.#store(effects);
+    const syncMs = this.#write(effects);
+    if (this.flight.table !== table) this.#decoder = new Decoder(topics, this.flight.table.moduleIds, run);
     this.#sender.isWatched = this.#options.takeoverAfterMs !== undefined || !this.#state.roster.isEmpty;
     const unanswered = this.#sender.send(effects.messages, effects.acknowledgements, now.monotonicMs);
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
+    if (hasOffer) this.#store.settle(this.flight.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);
 
     this.#report('disk-slow', this.#slowSyncs >= SLOW_SYNCS);
     this.#report('state-too-large', !this.#journal.fits);
+    // Not before the end is out, so that it is seen, and no controller begins a mission while it is cut off.
+    if (repeats && isOver(this.flight) && this.hasSaidAll) this.take({ type: 'repeat' });
     const pollMs = this.#state.outbox.link === 'congested' ? CONGESTION_POLL_MS : Number.POSITIVE_INFINITY;
     const wakeMs = Math.min(effects.wakeMs, now.monotonicMs + (this.#inbox.length > 0 ? 0 : pollMs));
     return { effects, tookMs, syncMs, wakeMs };
+  }
+
+  /** Returns whether the batch needed one. */
+  #addOffer(): boolean {
+    if (!this.#awaitsOffer) return false;
+    const isRoutine = this.#inbox.filter(needsOffer).every((input) => input.type === 'reload' && input.isRoutine);
+    this.#inbox.unshift(this.#store.offer(isRoutine));
+    this.#awaitsOffer = false;
+    return true;
   }
 
   /** The inputs that have come, after what has changed about the link. */
@@ -149,12 +179,13 @@ export class Controller {
   }
 
   /** Returns how long the disk took, if anything was written. */
-  #store({ record, note }: Effects): number | undefined {
+  #write({ record, note, opening, lines }: Effects): number | undefined {
     const { host, liveness } = this.#options;
-    if (!record && !note) return undefined;
+    if (!record && !note && !opening) return undefined;
     const startMs = host.monotonicMs();
     if (record) this.#journal.append(record);
     if (note) this.#journal.note(note);
+    if (opening) lines.push(...this.#journal.open(opening));
     const syncMs = host.monotonicMs() - startMs;
     this.#slowSyncs = syncMs > probeIntervalMs(liveness) ? this.#slowSyncs + 1 : 0;
     return syncMs;

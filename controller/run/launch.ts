@@ -1,19 +1,21 @@
 /** Gets a flight from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import { remainingAt, shownTime } from '../core/clock.js';
+import { shownTime } from '../core/clock.js';
 import type { Entry, Opening } from '../core/events.js';
 import { openFlight, type TableOf } from '../core/flight.js';
-import { type Input, trouble } from '../core/inputs.js';
+import type { Offer } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
-import { isEndless, isOver, mismatchOf, startOf } from '../core/mission.js';
+import { forgottenLine, sequelLine } from '../core/log-lines.js';
+import { isEndless, startOf } from '../core/mission.js';
+import { type Remains, sequelOf } from '../core/next-mission.js';
 import type { Flight } from '../core/state.js';
 import type { Term } from '../core/term.js';
 import type { Disk } from '../journal/disk.js';
 import { Journal, type JournalPolicy } from '../journal/journal.js';
-import { JOURNAL } from '../journal/layout.js';
+import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import { randomName } from '../mqtt/connection.js';
@@ -21,6 +23,7 @@ import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/overheard.js';
 import type { Succession } from '../protocol/succession.js';
+import type { Store } from './controller.js';
 
 export interface LaunchOptions {
   readonly table: string;
@@ -36,6 +39,8 @@ export interface LaunchOptions {
 /** The files that a launch needs, behind an interface that the simulation replaces. */
 export interface Files {
   readTable(path: string): TableFile;
+  /** Changes when the file does. Undefined if it is not there. */
+  stampOf(path: string): string | undefined;
   hasJournal(folder: string): boolean;
   open(folder: string): Pick<StateFolder, 'keep' | 'keptTable' | 'close'> & { readonly disk: Disk };
   readonly policy?: JournalPolicy;
@@ -43,11 +48,19 @@ export interface Files {
 
 const REAL_FILES: Files = {
   readTable: readTableFile,
+  stampOf(path) {
+    try {
+      const { ino, size, ctimeMs } = statSync(path);
+      return `${ino} ${size} ${ctimeMs}`;
+    } catch {
+      return undefined;
+    }
+  },
   hasJournal: (folder) => existsSync(journalPathIn(folder)),
   open: (folder) => new StateFolder(folder),
 };
 
-export class Launcher {
+export class Launcher implements Store {
   readonly journal: Journal;
 
   readonly #options: LaunchOptions;
@@ -57,6 +70,8 @@ export class Launcher {
   readonly #folder: ReturnType<Files['open']>;
   /** The table file as it was last read, or why it could not be. */
   #given: TableFile | InputError;
+  #offered: { readonly file: TableFile; readonly wasKept: boolean } | undefined;
+  #lastLook: string | undefined;
 
   constructor(options: LaunchOptions, host: Host, log: Log, files = REAL_FILES) {
     this.#options = options;
@@ -85,16 +100,6 @@ export class Launcher {
     if (recovered === undefined) return undefined;
     for (const line of this.journal.resume(recovered, this.#tableOf)) this.#log(...line);
     return recovered.flight;
-  }
-
-  /** The inputs that put a resumed flight on the table file, or say why not. */
-  tableAtStart(flight: Flight): Input[] {
-    try {
-      const given = this.#requireGiven();
-      return isOver(flight) ? [] : this.#admit(given, flight);
-    } catch (error) {
-      return this.#refuse(error, flight);
-    }
   }
 
   /** For a standby whose flight, if it had one, another controller has flown on. */
@@ -127,52 +132,76 @@ export class Launcher {
   /** `retained` is the broker's last word of the mission before. */
   startAfresh(retained: Legacy | undefined, term: Term | undefined): Flight {
     const { table } = this.#requireGiven();
-    const mission = `${new Date(this.#host.wallMs()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomName()}`;
-    const former = new Set([...this.#formerModules(), ...(retained ? modulesOf(retained) : [])]);
+    const mission = this.#newName();
+    const own = this.#formerFlight();
+    const former = new Set([...(own?.table.moduleIds ?? []), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
     const flight = this.#open({ mission, replaces: retained?.mission, removed, term }, startOf(table));
     this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId, removed });
+    const wereOut = new Set([...(own?.health.causes.keys() ?? []), ...(retained?.failed ?? [])]);
+    const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
+    if (forgotten.length > 0) this.#log(...forgottenLine(forgotten));
     return flight;
   }
 
-  /** Reads the table file again and validates it. Returns the inputs that activate it, or say why not. */
-  reload(flight: Flight | undefined): Input[] {
+  /** Starts the mission after another controller's, which has the same modules. */
+  follow(remains: Remains, term: Term | undefined): Flight {
+    const { table } = this.#requireGiven();
+    const sequel = sequelOf(remains, table, {}, nowOn(this.#host));
+    const flight = this.#open({ mission: this.#newName(), term, ...sequel }, startOf(table));
+    this.#log(...sequelLine(flight, {}));
+    return flight;
+  }
+
+  offer(isRoutine: boolean): Offer {
+    const file = isRoutine ? this.#given : this.#readGiven();
+    const offer = { type: 'offer', path: this.#options.table, mission: this.#newName() } as const;
+    if (file instanceof InputError) return { ...offer, file: file.message };
     try {
-      const given = this.#files.readTable(this.#options.table);
-      const isUnchanged = given.id === flight?.tableId;
-      const inputs = flight && !isUnchanged ? this.#admit(given, flight) : [];
-      this.#given = given;
-      if (isUnchanged) this.#log('table-unchanged', 'The table file has not changed.', { table: given.id });
-      return [...inputs, trouble('table-refused')];
+      const wasKept = this.#folder.disk.has(tableName(file.id));
+      this.#folder.keep(file);
+      this.#offered = { file, wasKept };
+      return { ...offer, file };
     } catch (error) {
-      return this.#refuse(error, flight);
+      return { ...offer, file: messageOf(error) };
     }
+  }
+
+  settle(tableId: string): void {
+    if (this.#offered === undefined) return;
+    const { file, wasKept } = this.#offered;
+    this.#offered = undefined;
+    if (file.id === tableId) this.#given = file;
+    else if (!wasKept) this.#folder.disk.remove(tableName(file.id));
+  }
+
+  /** For a controller that is not flying: reads the table file again. */
+  reload(): void {
+    const file = this.#readGiven();
+    if (file instanceof InputError) {
+      this.#log('table-refused', `Keeping the table in use. ${file.message}`, { reason: file.message });
+    } else this.#given = file;
+  }
+
+  /** For a standby: takes the file up if it has become the table that is being flown. It is read only after a change. */
+  catchUp(tableId: string): void {
+    const isHeld = !(this.#given instanceof InputError) && this.#given.id === tableId;
+    const stamp = isHeld ? undefined : this.#files.stampOf(this.#options.table);
+    if (stamp === undefined || `${tableId} ${stamp}` === this.#lastLook) return;
+    this.#lastLook = `${tableId} ${stamp}`;
+    const file = this.#readGiven();
+    if (file instanceof InputError || file.id !== tableId) return;
+    this.#given = file;
+    this.#log('table-activated', `Standing by with the table ${tableId}, which is being flown.`, { table: tableId });
   }
 
   close(): void {
     this.#folder.close();
   }
 
-  /** Keeps a copy of a table that the flight can go on with, and throws for any other. */
-  #admit(given: TableFile, flight: Flight): Input[] {
-    const mismatch = mismatchOf(flight, given.table, remainingAt(flight, this.#host.monotonicMs()));
-    if (mismatch) {
-      throw new InputError(
-        `${this.#options.table} does not fit the mission in ${this.#options.state}: ${mismatch}. ` +
-          'Give a table that does, or start with --new-mission.',
-      );
-    }
-    this.#folder.keep(given);
-    return given.id === flight.tableId ? [] : [{ type: 'table', id: given.id, table: given.table }];
-  }
-
-  /** It is an alarm only while there is a mission to fly. */
-  #refuse(error: unknown, flight: Flight | undefined): Input[] {
-    const reason = messageOf(error);
-    if (flight && !isOver(flight)) return [trouble('table-refused', reason)];
-    this.#log('table-refused', `Keeping the table in use. ${reason}`, { reason });
-    return [];
+  #newName(): string {
+    return `${new Date(this.#host.wallMs()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomName()}`;
   }
 
   #readGiven(): TableFile | InputError {
@@ -208,12 +237,12 @@ export class Launcher {
     }
   }
 
-  /** Those of the folder's mission, if it has one that can be read. A broker that keeps nothing cannot name them. */
-  #formerModules(): readonly string[] {
+  /** The folder's, if it has one that can be read. A broker that keeps nothing cannot name its modules. */
+  #formerFlight(): Flight | undefined {
     try {
-      return recover(this.#folder.disk, this.#tableOf).flight.table.moduleIds;
+      return recover(this.#folder.disk, this.#tableOf).flight;
     } catch {
-      return [];
+      return undefined;
     }
   }
 

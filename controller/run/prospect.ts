@@ -7,7 +7,7 @@ import type { Move, Prospect } from '../core/leadership.js';
 import type { Flight } from '../core/state.js';
 import { type Host, nowOn } from '../process/host.js';
 import type { Legacy, Overheard } from '../protocol/overheard.js';
-import { misfitOf, type Time, timeOf } from '../protocol/succession.js';
+import { hasSameModules, misfitOf, OTHER_MODULES, type Time, timeOf } from '../protocol/succession.js';
 
 export interface Outlook extends Prospect {
   readonly legacy?: Legacy;
@@ -25,7 +25,7 @@ export function outlookOf(
   mandate: Mandate,
   overheard: Overheard,
   files: { readonly table: TableFile },
-  host: Host,
+  { host, repeats }: { readonly host: Host; readonly repeats?: boolean },
 ): Outlook {
   const { legacy } = overheard;
   const course = courseOf(own, legacy, mandate);
@@ -33,6 +33,11 @@ export function outlookOf(
   if (course === 'fly-on') {
     const knowsTime = isSameBoot((own as Flight).clock, host.boot, host.monotonicMs());
     return { ...known, precedence: knowsTime ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
+  }
+  if (repeats && legacy && mandate !== 'new-mission' && (course === 'start' || course === 'wait')) {
+    if (hasSameModules(legacy, files.table.table))
+      return { ...known, course: 'follow', precedence: PRECEDENCE.hasFollowed };
+    if (course === 'wait') return { ...known, misfit: OTHER_MODULES };
   }
   if (course === 'start') return { ...known, precedence: PRECEDENCE.mustGuess };
   if (course !== 'adopt' || legacy === undefined) return known;

@@ -34,6 +34,8 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions {
   readonly unconfirmed?: 'alarm' | 'fail';
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
+  readonly repeat?: boolean;
+  readonly endWarning?: number;
   /** Called, perhaps more than once, when it is flying or standing by, or only the broker is missing. */
   onReady?(): void;
 }
@@ -42,6 +44,7 @@ function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
   const { broker, standby, takeoverAfter, heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
   const { state, speed, adopt, newMission, unconfirmed, name = hostname() || 'controller' } = options;
   if (adopt && newMission) throw new InputError('give --adopt or --new-mission, not both.');
+  if (options.repeat && options.exitOnEnd) throw new InputError('give --repeat or --exit-on-end, not both.');
   if (broker && options.listen) throw new InputError('give --broker or --listen, not both.');
   if (standby && !broker)
     throw new InputError('--standby needs --broker: the embedded one would be lost with its host.');
@@ -58,6 +61,8 @@ function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
       rejoin,
     }),
     confirmTimeoutMs: options.confirmTimeout,
+    repeats: options.repeat,
+    endWarningMs: options.endWarning,
     takeoverAfterMs: standby ? (takeoverAfter ?? heartbeatTimeout) : undefined,
     isAlone: !broker,
     run: randomName(),
@@ -127,8 +132,6 @@ export class Service {
 
   reload(): void {
     if (this.#stopping.signal.aborted) return;
-    // What is waiting comes first, since it may change how much time the table must cover.
-    this.#turn();
     this.#candidate?.reload();
     this.#turn();
   }

@@ -57,7 +57,10 @@ test('at the stated limits it fits the shipped broker, and nothing is acknowledg
   expect([desk.acknowledged, desk.on('response/restore')]).toEqual([[], []]);
   for (const onAcknowledged of waiting) onAcknowledged();
   desk.batch();
-  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([[7], [{ ok: true }]]);
+  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([
+    [7],
+    [{ ok: true, warning: expect.stringContaining('not beating') }],
+  ]);
   expect(successorTo(desk.published, desk.table, desk.host.wall).current.failed).toEqual(moduleIds.slice(1));
 });
 

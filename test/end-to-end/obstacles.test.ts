@@ -94,14 +94,14 @@ describe.skipIf(!tools.mosquitto).concurrent('the controller keeps its word', ()
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
       await rig.run();
-      box.writeTable(plan({ ...paper, modules: 13 }));
+      box.writeTable(plan({ ...paper, timeUnit: 'd' }));
       rig.controller.process.kill('SIGHUP');
       await rig.alarm('table-refused');
       await rig.controller.kill('SIGKILL');
       const port = await freePort();
       const squatter = await occupy(box, port);
       await rig.run(['--http', port]);
-      expect(await rig.alarm('table-refused')).toMatch(/"m13" is in only one/);
+      expect(await rig.alarm('table-refused')).toMatch(/the table counts time in d/);
       expect(await rig.alarm('http-unavailable')).toMatch(/the port is in use/);
       expect(await rig.request('fail', { module: 'm2' })).toMatchObject({ ok: true });
 

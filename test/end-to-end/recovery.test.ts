@@ -246,7 +246,7 @@ describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
       await rig.request('fail', { module: 'm2' });
       const refused = [
         () => box.write('flown.table', 'junk'),
-        () => box.writeTable(plan({ ...paper, modules: 13 })),
+        () => box.writeTable(plan({ ...paper, modules: 'other[1-12]' })),
         () => box.writeTable(plan({ ...paper, missionTime: 100 })),
       ];
       for (const [k, write] of refused.entries()) {

@@ -170,7 +170,7 @@ describe.skipIf(!tools.mosquitto).concurrent('standbys', () => {
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
       const ports = { a: await freePort(), b: await freePort() };
-      const crew = await new Crew(rig, BRISK).start(['a', 'b'], (name) => ['--http', ports[name]]);
+      const crew = await new Crew(rig, BRISK).withOwnTables().start(['a', 'b'], (name) => ['--http', ports[name]]);
       const get = (name, path) => fetch(`http://127.0.0.1:${ports[name]}${path}`);
       const metrics = async (name) => (await get(name, '/metrics')).text();
       await until(async () => (await get('b', '/healthz')).ok);
@@ -182,7 +182,7 @@ describe.skipIf(!tools.mosquitto).concurrent('standbys', () => {
       });
 
       const reload = (name, table) => {
-        box.writeTable(table);
+        box.writeTable(table, `${name}.table`);
         crew.members[name].process.kill('SIGHUP');
       };
       const safer = plan(paper, { minSurvival: 0.7 });

@@ -10,7 +10,13 @@ export class Crew {
     Object.assign(this, { rig, flags });
   }
 
+  /** Each reads NAME.table, as on hosts that share no folder. */
+  withOwnTables() {
+    return Object.assign(this, { hasOwnTables: true });
+  }
+
   launch(name, flags = [], options = {}) {
+    if (this.hasOwnTables) this.rig.tablePath = this.rig.box.writeTable(this.rig.table, `${name}.table`);
     this.members[name] = this.rig.launch(
       ['--standby', '--name', name, '--state', name, ...this.flags, ...flags],
       options,

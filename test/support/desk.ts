@@ -1,6 +1,7 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
 import { openFlight } from '../../controller/core/flight.js';
 import { livenessSettings } from '../../controller/core/judge.js';
+import { startOf } from '../../controller/core/mission.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { nowOn } from '../../controller/process/host.js';
@@ -55,6 +56,10 @@ export class Desk {
   acknowledged = [];
   lines = [];
   starts = 0;
+  missions = 0;
+  tables = new Map();
+  /** Why the table file cannot be read, if it cannot. */
+  problem = undefined;
   link = {
     publish: (topic, payload, _, onAcknowledged) => {
       this.published.push({ topic, payload });
@@ -64,19 +69,25 @@ export class Desk {
     flush: () => {},
   };
 
-  constructor({ table = paperTable, speed = 1, policy = {}, liveness = {}, unconfirmed } = {}) {
-    if (!tableIds.has(table)) tableIds.set(table, tableIdOf(encodeTable(table)));
-    Object.assign(this, {
-      table,
-      tableId: tableIds.get(table),
-      speed,
-      policy,
-      unconfirmed,
-      liveness: livenessSettings(liveness),
-    });
+  constructor({ table = paperTable, speed = 1, policy = {}, liveness = {}, ...settings } = {}) {
+    Object.assign(this, { speed, policy, settings, liveness: livenessSettings(liveness) });
+    this.put(table);
   }
 
-  tableOf = () => this.table;
+  /** Makes it the table file. */
+  put(table, id = tableIds.get(table)) {
+    if (id === undefined) tableIds.set(table, tableIdOf(encodeTable(table)));
+    [this.table, this.tableId] = [table, id ?? tableIds.get(table)];
+    this.tables.set(this.tableId, table);
+    return this;
+  }
+
+  /** As SIGHUP, at the next turn. */
+  reload(table, id) {
+    this.put(table, id).controller.take({ type: 'reload' });
+  }
+
+  tableOf = (id) => this.tables.get(id) ?? this.table;
   log = (event, message, fields) => this.lines.push({ event, message, ...fields });
 
   get flight() {
@@ -86,7 +97,7 @@ export class Desk {
   open(mission = 'test', journal = new Journal(this.disk, this.policy)) {
     const { host, speed } = this;
     const event = { type: 'open', mission, table: this.tableId, speed, boot: host.boot };
-    const entry = { ...nowOn(host), remaining: this.table.model.missionTime, events: [event] };
+    const entry = { ...nowOn(host), remaining: startOf(this.table), events: [event] };
     const flight = openFlight(entry, this.tableOf);
     journal.open({ entry, decisions: [flight.current] });
     return this.#fly(flight, journal, { type: 'open' });
@@ -139,7 +150,7 @@ export class Desk {
     for (let passedMs = 0; passedMs < durationMs; passedMs += 100) {
       this.host.pass(100);
       this.batch();
-      const beats = this.table.moduleIds.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]);
+      const beats = this.flight.table.moduleIds.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]);
       this.batch(...beats.filter(([, beat]) => beat !== undefined), this.lastProbe);
     }
     return this;
@@ -167,16 +178,20 @@ export class Desk {
 
   /** As a state folder on a real disk. */
   saveAs(folder) {
-    this.disk.files.set(`tables/${this.tableId}.table`, [Buffer.from(encodeTable(this.table))]);
+    for (const [id, table] of this.tables) this.disk.files.set(`tables/${id}.table`, [Buffer.from(encodeTable(table))]);
     return this.disk.saveAs(folder);
   }
 
   #fly(flight, journal, first) {
     this.journal = journal;
-    const { host, liveness, unconfirmed, log } = this;
+    const { host, liveness, settings, log } = this;
     const names = { run: `run-${++this.starts}`, name: 'desk' };
-    const options = { topics, liveness, confirmTimeoutMs: 5000, unconfirmed, ...names, host, log };
-    this.controller = new Controller(flight, journal, first.type === 'resume', options);
+    const options = { topics, liveness, confirmTimeoutMs: 5000, ...settings, ...names, host, log };
+    const offer = () => {
+      const file = this.problem ?? { id: this.tableId, table: this.table };
+      return { type: 'offer', path: 'file', file, mission: `mission-${++this.missions}` };
+    };
+    this.controller = new Controller(flight, { journal, offer, settle() {} }, first.type === 'resume', options);
     this.controller.take(first);
     this.controller.turn();
     return this;

@@ -100,15 +100,21 @@ export class SimulatedHost {
   }
 
   #start() {
-    const { file, speed, policy } = this.world;
+    const { file, speed, policy, repeats } = this.world;
     const { disk, name } = this;
     disk.cut = undefined;
     const log = (event, message) => this.world.log(this, event, message);
     const options = { table: 'table', state: name, speed, standby: true };
     const folder = { disk, keep() {}, keptTable: () => file, close() {} };
-    const files = { readTable: () => file, hasJournal: () => disk.has('journal'), open: () => folder, policy };
+    const files = {
+      readTable: () => file,
+      stampOf: () => 'same',
+      hasJournal: () => disk.has('journal'),
+      open: () => folder,
+      policy,
+    };
     this.candidate = new Candidate(new Launcher(options, this, log, files), {
-      ...{ topics, name, speed, log, state: name, host: this, run: `${name}${++this.starts}` },
+      ...{ topics, name, speed, repeats, log, state: name, host: this, run: `${name}${++this.starts}` },
       liveness: livenessSettings({ heartbeatTimeoutMs: 1500, holdDownMs: 500 }),
       confirmTimeoutMs: 3_600_000,
       takeoverAfterMs: TAKEOVER_MS,

@@ -1,0 +1,170 @@
+/** The end of a mission, and the start of the next. */
+import { expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { replay } from '../../sim/index.js';
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { PowerCut } from '../support/memory-disk.js';
+import { idsUpTo, paper, paperTable, serviceTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const flying = (settings) =>
+  new Desk({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect().listen(200);
+const setRemaining = (remaining) => request('set-remaining', { remaining });
+const forced = [...request('new-mission', { force: true }), { messageId: 5 }];
+
+test.each([
+  ['a day before a long one', {}, 24],
+  ['a tenth before a short one', { speed: 1000 }, 100],
+  ['when it is told to', { endWarningMs: 168 * HOUR_MS }, 168],
+])('the end is an alarm, and so is its approach: %s', (_, settings, hours) => {
+  const desk = flying(settings);
+  const alarmsAt = (remaining) => desk.batch(setRemaining(remaining)) && desk.alarms;
+  expect([hours + 0.01, hours - 0.01, 500, 1, 0].map(alarmsAt)).toEqual([
+    [],
+    ['mission-ending'],
+    [],
+    ['mission-ending'],
+    ['mission-over'],
+  ]);
+  expect(['mission-ending', 'mission-over'].map((event) => desk.logged(event).length)).toEqual([2, 1]);
+  expect(desk.restart().connect().alarms).toEqual(['mission-over']);
+});
+
+test('the next mission keeps health, fault ids and placement, and starts all else afresh', () => {
+  const desk = flying();
+  desk.batch(fault('m1', { id: 'a' }), request('restore', { module: 'm1' }), fault('m2', { kind: 'transient' }));
+  desk.batch(request('fail', { module: 'm3', reason: 'new fan' }));
+  desk.listen(1200, (id) => (id === 'm4' ? undefined : desk.confirming(id)));
+  desk.batch(request('new-mission'));
+  const before = desk.controller.status();
+  desk.batch(forced);
+  expect(desk.on('response/new-mission')).toEqual([
+    { ok: false, error: 'a mission is running. To abandon it, give --force.' },
+    { ok: true, outcome: expect.stringMatching(/^Started the mission mission-2, .* Out: m3, m4\.$/) },
+  ]);
+  const { clusters, out, silent } = before;
+  const next = {
+    mission: 'mission-2',
+    epoch: 1,
+    cause: 'start',
+    remaining: 1000,
+    reward: 0,
+    transients: 0,
+    clusters,
+    out,
+    silent,
+  };
+  expect([desk.controller.status(), desk.logged('mission-abandoned').length]).toMatchObject([next, 1]);
+  expect(idsUpTo(12).map((id) => desk.on(`modules/${id}/assignment`).at(-1))).toMatchObject(
+    idsUpTo(12).map(() => ({ mission: 'mission-2', epoch: 1 })),
+  );
+  expect(desk.restart().connect().controller.status()).toMatchObject(next);
+
+  desk.batch(fault('m1', { id: 'a' }), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
+  desk.listen(2500);
+  expect(desk.controller.status()).toMatchObject({ mission: 'mission-2', failed: ['m3'], unconfirmed: [], alarms: [] });
+});
+
+test('what fails between two missions is out in the next', () => {
+  const desk = flying();
+  desk.batch(setRemaining(0));
+  const sent = desk.published.length;
+  desk.batch(fault('m1', { reason: 'smoke' }));
+  const beatOf = (id) => (id === 'm2' ? undefined : {});
+  desk.restart().connect().listen(1500, beatOf);
+  expect(
+    desk.published
+      .slice(sent)
+      .filter(({ payload }) => payload.includes('"failed"') && !payload.includes('"failed":[]')),
+  ).toEqual([]);
+  expect(desk.controller.status().out).toMatchObject([{ module: 'm1', reason: 'smoke' }]);
+  desk.batch(request('new-mission'));
+  expect([desk.flight.current.failed, desk.alarms]).toEqual([['m1'], []]);
+  expect(desk.listen(100, beatOf).flight.current.failed).toEqual(['m1', 'm2']);
+});
+
+test('the next mission flies the table file as it is now, or is refused', () => {
+  const desk = flying();
+  desk.problem = 'file: damaged';
+  desk.batch(forced);
+  expect([desk.on('response/new-mission'), desk.flight.mission]).toEqual([
+    [{ ok: false, error: 'file: damaged' }],
+    'test',
+  ]);
+  desk.problem = undefined;
+  desk
+    .put(serviceTable)
+    .batch(fault('m12'), fault('m6'), request('new-mission', { force: true }), request('new-mission', { force: true }));
+  expect(desk.on('configuration').at(-1)).toMatchObject({ epoch: 1, remaining: null, m: 5, failed: ['m6'] });
+  expect(desk.on('modules/m7/assignment').at(-1)).toMatchObject({ mission: desk.flight.mission, why: 'removed' });
+  expect(desk.on('response/new-mission').map(({ ok }) => ok)).toEqual([false, false, true]);
+  desk.put(paperTable).batch(request('new-mission', { force: true }));
+  expect(desk.controller.status()).toMatchObject({ remaining: 1000, m: 5, silent: idsUpTo(12).slice(6) });
+});
+
+test.each([1, 2, 3])('a power cut at write %d of a new mission leaves it begun once', (write) => {
+  const desk = flying();
+  const last = desk.disk.writes.length + write - 1;
+  desk.disk.cutAt = () => (desk.disk.writes.length === last ? 0.5 : undefined);
+  expect(() => desk.batch(fault('m1'), forced)).toThrow();
+  expect(desk.disk.cut).toBeInstanceOf(PowerCut);
+  desk.disk.cut = undefined;
+  desk.disk.cutAt = () => undefined;
+  desk
+    .restart()
+    .connect()
+    .batch(fault('m1'), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
+  expect(desk.flight).toMatchObject({ replaces: 'test', current: { epoch: 1, failed: ['m1'] } });
+});
+
+test('--repeat shows each end, a crash too, and goes on though the table file is damaged', () => {
+  const desk = flying({ repeats: true });
+  desk.batch(fault('m1', { kind: 'fatal' }));
+  desk.idle(1);
+  desk.problem = 'file: damaged';
+  desk.batch(setRemaining(1e-6));
+  desk.idle(10);
+  expect(desk.on('configuration').map(({ mission, state, failed }) => `${mission} ${state} ${failed}`)).toEqual([
+    'test running ',
+    'test crashed m1',
+    'mission-1 running m1',
+    'mission-1 running m1',
+    'mission-1 complete m1',
+    'mission-2 running m1',
+  ]);
+  expect([desk.alarms, desk.logged('mission-over'), desk.logged('mission-ending')]).toEqual([
+    ['table-refused'],
+    [],
+    [],
+  ]);
+});
+
+test('--repeat waits for the broker, since another controller may be flying', () => {
+  const desk = flying({ repeats: true, speed: 3_600_000 });
+  desk.controller.disconnected();
+  desk.idle(5000);
+  expect([desk.flight.mission, desk.flight.current.state]).toEqual(['test', 'complete']);
+  desk.connect().batch();
+  expect(desk.flight.mission).toBe('mission-1');
+});
+
+test(
+  'each mission replays by itself, with the modules that it began without',
+  sandboxed((box) => {
+    const desk = flying();
+    desk.batch(fault('m1'));
+    desk.listen(1200, (id) => (id === 'm2' ? undefined : {}));
+    desk.batch(forced);
+    desk.listen(2500);
+    const state = desk.saveAs(box.path('state'));
+    const story = ({ verified, decisions }) => [verified, ...decisions.map(({ cause, m }) => `${cause} ${m}`)];
+    expect(story(replay(paperTable, state))).toEqual([true, 'start 10', 'rejoin 11']);
+    expect(story(replay(plan(paper, { maxLoss: 0.1 }), state))).toEqual([undefined, 'start 10', 'rejoin 11']);
+    expect(story(replay(paperTable, `${state}/archive/1.journal`))).toEqual([
+      true,
+      'start 12',
+      'fault 11',
+      'silence 10',
+    ]);
+  }),
+);
