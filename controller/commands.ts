@@ -1,13 +1,13 @@
 import { Argument, type Command, Option } from 'commander';
-import { addCommand, bytesFrom, integerIn, numberIn, printJson } from '../tables/io/command-line.js';
-import { InputError, messageOf, printable, quote } from '../tables/io/input-error.js';
-import { type BrokerOptions, brokerNodes } from './mqtt/broker-address.js';
+import { addCommand, bytesFrom, integerIn, longDurationMs, numberIn } from '../tables/io/command-line.js';
+import { messageOf } from '../tables/io/input-error.js';
+import type { AgentFlags } from './agent/command.js';
+import type { CtlFlags } from './operator/command.js';
 import { asDaemon, onStopSignal } from './process/daemon.js';
 import { addFlags, durationFlag } from './process/flags.js';
 import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
-import type { Request } from './protocol/schemas.js';
-import { Topics, VERBS, type Verb } from './protocol/topics.js';
+import { VERBS, type Verb } from './protocol/topics.js';
 import type { ServiceOptions } from './run/service.js';
 
 async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
@@ -27,67 +27,12 @@ async function run(table: string, flags: ServiceOptions & { logLevel: string }):
   });
 }
 
-function requestOf(verb: Verb, value: string | undefined): Request {
-  const needs = { fail: 'a module id', restore: 'a module id', 'set-remaining': 'a time' }[verb as string];
-  if (needs === undefined && value !== undefined) throw new InputError(`${verb} takes no value.`);
-  if (needs !== undefined && value === undefined) throw new InputError(`${verb} needs ${needs}.`);
-  if (verb !== 'set-remaining') return { module: value };
-  try {
-    return { remaining: numberIn(0)(value as string) };
-  } catch {
-    throw new InputError(`${quote(value)} is not a time. Give a number of at least 0, in the model's unit.`);
-  }
-}
-
-interface CtlFlags extends BrokerOptions {
-  prefix: string;
-  timeout: number;
-  json?: boolean;
-}
-
 async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Promise<void> {
-  const [{ sendRequest }, { statusText }] = await Promise.all([
-    import('./operator/ctl.js'),
-    import('./operator/status-text.js'),
-  ]);
-  const request = requestOf(verb, value);
-  const response = await sendRequest(brokerNodes(flags), new Topics(flags.prefix), verb, request, flags.timeout);
-  if (flags.json) printJson(response);
-  if (!response.ok) throw new InputError(`the controller refused: ${printable(response.error ?? '')}`);
-  if (!flags.json) process.stdout.write(response.status ? statusText(response.status) : 'Done.\n');
+  return (await import('./operator/command.js')).ctl(verb, value, flags);
 }
 
-interface AgentFlags extends BrokerOptions {
-  id: string;
-  prefix: string;
-  heartbeatInterval?: number;
-  fenceAfter?: number;
-  exec?: string;
-  execTimeout: number;
-  check?: string;
-  checkInterval: number;
-  checkFailures: number;
-  logLevel: string;
-}
-
-async function agent({ exec, check, ...flags }: AgentFlags): Promise<void> {
-  const [{ startAgent }, { runHook }] = await Promise.all([import('./agent/agent.js'), import('./agent/hooks.js')]);
-  const hook = (command: string, timeoutMs: number) => ({ command, timeoutMs, module: flags.id });
-  await asDaemon(flags.logLevel, (log) => {
-    const running = startAgent({
-      ...flags,
-      heartbeatIntervalMs: flags.heartbeatInterval,
-      fenceAfterMs: flags.fenceAfter,
-      checkIntervalMs: flags.checkInterval,
-      checkTimeoutMs: flags.execTimeout,
-      apply: exec ? (assignment, signal) => runHook(hook(exec, flags.execTimeout), signal, assignment) : undefined,
-      check: check ? (signal) => runHook(hook(check, flags.execTimeout), signal) : undefined,
-      log,
-    });
-    onStopSignal(() => void running.stop());
-    superviseBySystemd(log)();
-    return running.stopped;
-  });
+async function agent(flags: AgentFlags): Promise<void> {
+  return (await import('./agent/command.js')).runAgents(flags);
 }
 
 export function addCommands(program: Command): void {
@@ -131,20 +76,32 @@ export function addCommands(program: Command): void {
       "the active controller's silence after which a standby takes over (default: 1 timeout)",
     ),
     new Option('--adopt', 'take over the mission that the broker holds'),
-    new Option('--new-mission', 'start afresh, whatever the state folder and the broker hold'),
+    new Option('--new-mission', 'start afresh with every module in, whatever the state folder and the broker hold'),
+    new Option('--repeat', 'start the next mission at each end, keeping health and placement'),
+    new Option(
+      '--end-warning <duration>',
+      'raise an alarm so long before the end (default: a tenth of the mission, at most 1d)',
+    ).argParser(longDurationMs),
     new Option('--exit-on-end', 'exit when the mission is over'),
     logLevel(),
   ]).action(run);
 
   const ctlCommand = addCommand(program, 'ctl', "Send an operator's request to a running controller", [
     'ctl status',
-    'ctl fail m3',
+    'ctl status m3',
+    'ctl fail m3 --reason "new fan"',
     'ctl restore m3',
     'ctl set-remaining 250',
     'ctl release',
+    'ctl reload',
+    'ctl new-mission',
   ])
     .addArgument(new Argument('<verb>', 'what to ask').choices(VERBS))
-    .argument('[value]', "a module's id, or a time in the model's unit");
+    .argument('[value]', "a module's id, or a time in the model's unit")
+    // No variable stands for these, since one that was left set would apply to every request.
+    .option('--reason <text>', 'for fail: shown with the module for as long as it is out')
+    .option('--force', 'for new-mission: abandon one that is running')
+    .option('--all', 'for status: list every module and cluster, however many');
   addFlags(ctlCommand, 'mqtt://127.0.0.1:1883', [
     durationFlag('--timeout', 'how long to wait for the answer', '5s'),
     new Option('--json', 'print one JSON value'),
@@ -152,9 +109,11 @@ export function addCommands(program: Command): void {
 
   const agentCommand = addCommand(program, 'agent', "The module's side: send heartbeats and apply assignments", [
     'agent --id m3 --broker mqtt://rack.local --exec ./apply-role.sh --check ./self-test.sh',
+    'agent --ids "m[1-12]"',
   ]);
   addFlags(agentCommand, 'mqtt://127.0.0.1:1883', [
-    new Option('--id <id>', "this module's id in the model").makeOptionMandatory(),
+    new Option('--id <id>', "this module's id in the model"),
+    new Option('--ids <range>', 'for rehearsals: stand for several modules, such as "m[1-12]"').conflicts('id'),
     durationFlag(
       '--heartbeat-interval',
       "keep it under half of the controller's timeout (default: 1s, or a third of the lease if that is less)",

@@ -1,39 +1,121 @@
-/** A status, for a terminal. */
-import { columns, figure } from '../../tables/io/format.js';
-import { printable } from '../../tables/io/input-error.js';
+/** A status, for a terminal. Trouble comes first, and what is well takes little room. */
+import { columns, figure, plural } from '../../tables/io/format.js';
+import { InputError, printable, quote } from '../../tables/io/input-error.js';
 import { wayToTarget } from '../protocol/goal-text.js';
+import {
+  classSummaries,
+  findModules,
+  localTime,
+  MOST_LISTED,
+  type Outage,
+  outagesOf,
+  whyText,
+} from '../protocol/module-text.js';
 import type { Status } from '../protocol/schemas.js';
 
-export function statusText(status: Status): string {
-  const time = (value: number): string => `${figure(value)} ${status.timeUnit}`;
+type Rows = string[][];
+
+const MOST_EXPLAINED = 10;
+const MOST_DOUBTFUL = 16;
+
+function listRows(name: string, ids: readonly string[], most: number): Rows {
+  const more = ids.length > most ? ` and ${ids.length - most} more (--all)` : '';
+  return ids.length > 0 ? [[name, `${ids.slice(0, most).join(' ')}${more}`]] : [];
+}
+
+function outageRows(name: string, ids: readonly string[], outages: readonly Outage[], isWhole: boolean): Rows {
+  const members = new Set(ids);
+  const known = outages.filter(({ module, why }) => members.has(module) && why !== 'failed');
+  const shown = isWhole ? known : known.slice(0, MOST_EXPLAINED);
+  const cells = shown.map((outage) => [
+    outage.module,
+    outage.since ? `since ${localTime(outage.since)}` : '',
+    whyText(outage),
+  ]);
+  const rest = known.length > shown.length ? [`and ${known.length - shown.length} more (--all)`] : [];
+  return [
+    ...listRows(name, ids, isWhole ? ids.length : MOST_LISTED),
+    ...[...columns(cells, 'lll'), ...rest].map((line) => ['', `  ${line}`]),
+  ];
+}
+
+function troubleRows(status: Status, isWhole: boolean): Rows {
+  const outages = outagesOf(status);
   const silent = new Set(status.silent);
-  const lists = {
-    Spares: status.spares,
-    Failed: status.failed.filter((module) => !silent.has(module)),
-    Silent: status.silent,
-    Suspect: status.suspects,
-    Unconfirmed: status.unconfirmed,
-  };
-  const rows = [
-    ['Mission', `${status.mission}${status.name ? ` (${status.name})` : ''}`],
-    ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
-    ...(status.controller ? [['Controller', status.controller]] : []),
-    ...(status.standbys?.length ? [['Standbys', status.standbys.join(', ')]] : []),
-    ...(status.remaining === null || status.missionTime === null
-      ? [['In service', `for ${time(status.elapsed ?? 0)}, without end`]]
-      : [
-          ['Remaining', `${time(status.remaining)} of ${time(status.missionTime)}`],
-          ['Next switch', status.nextSwitch === null ? 'none' : `at ${time(status.nextSwitch)}`],
-        ]),
-    ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
-    ...(status.goal ? [['Goal', wayToTarget(status)]] : []),
-    ...status.clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),
-    ...Object.entries(lists).flatMap(([name, modules]) => (modules.length > 0 ? [[name, modules.join(' ')]] : [])),
+  // A fault that came after the mission's end is in no configuration.
+  const failed = [...new Set([...status.failed, ...outages.map(({ module }) => module)])].filter(
+    (id) => !silent.has(id),
+  );
+  const most = isWhole ? Number.POSITIVE_INFINITY : MOST_DOUBTFUL;
+  return [
+    ...status.alarms.map(({ event, message }) => ['ALARM', `${event}: ${message}`]),
+    ...outageRows('Failed', failed, outages, isWhole),
+    ...outageRows('Silent', status.silent, outages, isWhole),
+    ...listRows('Suspect', status.suspects, most),
+    ...listRows('Unconfirmed', status.unconfirmed, most),
+    ...listRows('Not in table', status.strangers ?? [], most),
     ...Object.entries(status.omitted ?? {}).map(([list, count]) => [
       'Left out',
-      `${count} ids of "${list}", to fit the message`,
+      `${count} of "${list}", to fit the message`,
     ]),
-    ...status.alarms.map(({ event, message }) => ['ALARM', `${event}: ${message}`]),
   ];
+}
+
+function missionRows(status: Status): Rows {
+  const { remaining, elapsed = 0, missionTime, nextSwitch, crashes = 0 } = status;
+  const time = (value: number): string => `${figure(value)} ${status.timeUnit}`;
+  const clock =
+    remaining === null || missionTime === null
+      ? [['In service', `for ${time(elapsed)}, without end, with ${plural(crashes, 'crash', 'crashes')}`]]
+      : [
+          ['Remaining', `${time(remaining)} of ${time(missionTime)}`],
+          ['Next switch', nextSwitch === null ? 'none' : `at ${time(nextSwitch)}`],
+        ];
+  return [
+    ['Mission', `${status.mission}${status.name ? ` (${status.name})` : ''}`],
+    ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
+    ['Last decision', `${localTime(status.at)}, ${[status.cause, status.module].filter(Boolean).join(' of ')}`],
+    ...(status.controller ? [['Controller', status.controller]] : []),
+    ...(status.standbys?.length ? [['Standbys', status.standbys.join(', ')]] : []),
+    ...clock,
+    ['Reward', `${figure(status.reward)} so far, at a rate of ${figure(status.rewardRate ?? 0)}`],
+    ...(status.goal ? [['Goal', wayToTarget(status)]] : []),
+  ];
+}
+
+function placementRows(status: Status, isWhole: boolean): Rows {
+  const { clusters, spares, m, failed } = status;
+  if (isWhole || m <= MOST_LISTED) {
+    return [
+      ...clusters.map((cluster) => [`${cluster.class} #${cluster.cluster}`, cluster.modules.join(' ')]),
+      ...listRows('Spares', spares, spares.length),
+    ];
+  }
+  return [
+    ['Healthy', `${m} of ${m + failed.length}. To find one: regroup ctl status ID`],
+    ...classSummaries(status),
+    ...(spares.length > 0 ? [['Spares', plural(spares.length, 'module')]] : []),
+  ];
+}
+
+function textOf(rows: Rows): string {
   return `${columns(rows, 'll').map(printable).join('\n')}\n`;
+}
+
+export function statusText(status: Status, isWhole = false): string {
+  const trouble = troubleRows(status, isWhole);
+  return textOf([
+    ...trouble,
+    ...(trouble.length > 0 ? [[]] : []),
+    ...missionRows(status),
+    ...placementRows(status, isWhole),
+  ]);
+}
+
+/** The module with this id, or failing that all whose ids hold it. */
+export function moduleText(status: Status, text: string): string {
+  const found = findModules(status, text);
+  if (found.length === 0) throw new InputError(`no module's id holds ${quote(text)}, in the table or beating.`);
+  const exact = found.filter(([id]) => id === text);
+  return textOf(exact.length > 0 ? exact : found);
 }

@@ -31,15 +31,20 @@ export function integerIn(low: number, high = Number.MAX_SAFE_INTEGER): (text: s
   };
 }
 
-/** Reads `3s` or `500ms` as milliseconds, from 10 ms to a day. */
-export function durationMs(text: string): number {
+/** Reads `3s` or `7d` as milliseconds. */
+export function longDurationMs(text: string): number {
   try {
-    const value = parseDurationMs(text);
-    if (value < 10 || value > 86_400_000) throw new Error('Give a duration from 10ms to 1d.');
-    return value;
+    return parseDurationMs(text);
   } catch (error) {
     throw new InvalidArgumentError(messageOf(error));
   }
+}
+
+/** The same for a timer, from 10 ms to a day. */
+export function durationMs(text: string): number {
+  const value = longDurationMs(text);
+  if (value < 10 || value > 86_400_000) throw new InvalidArgumentError('Give a duration from 10ms to 1d.');
+  return value;
 }
 
 const BYTES_PER_UNIT: Record<string, number> = {

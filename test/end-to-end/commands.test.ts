@@ -31,6 +31,10 @@ describe.concurrent('commands', () => {
     ['replay good bad', 'remaining,module,event\n5,x,fault\n', /bad: line 2: .*--adopt-ids/],
     ['replay good bad --report good', 'remaining,module,event\n', /also the input/],
     ['ctl fail', '', /needs a module id/],
+    ['ctl reload --force', '', /--force is for new-mission/],
+    ['run good --repeat --exit-on-end', '', /not both/],
+    ['agent', '', /give this module's --id/],
+    ['agent --ids m[3-1]', '', /--ids: /],
   ])('%s is refused with one message and status 2 (%#)', (line, content, message) =>
     withSandbox(async (box) => {
       box.write('bad', content);

@@ -33,7 +33,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
       const statuses = [];
       for (const args of asked) statuses.push((await rig.ctl(...args)).status);
       expect(statuses).toEqual([0, 0, 0, 0, 2, 2, 2]);
-      expect((await rig.ctl('status')).stdout).toMatch(/running, epoch 5, m = 11[\s\S]*Failed +m3\n/);
+      expect((await rig.ctl('status')).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch 5, m = 11/);
       expect(recordsIn(box).flatMap(({ requests = [] }) => requests.map(({ verb }) => verb))).toEqual([
         ...asked.map(([verb]) => verb),
         'status',
