@@ -35,6 +35,9 @@ export type Action =
 
 const FROM_THE_BROKER = new Set<FollowerInput['type']>(['assignment', 'controller', 'heartbeat-acknowledged']);
 
+/** A retained assignment comes with the subscription, so this is generous. */
+const ASSIGNMENT_PATIENCE_MS = 2000;
+
 export class Follower {
   readonly #timing: Timing;
   readonly #instance: string;
@@ -47,6 +50,8 @@ export class Follower {
   /** What is true of this connection. */
   #link = { isUp: false, hasOrders: false, watchesController: false };
   #beatMs = Number.NEGATIVE_INFINITY;
+  /** When to say that no assignment has ever come. */
+  #unassignedMs = Number.POSITIVE_INFINITY;
   #confirmed: AssignmentMessage | undefined;
   /** The role `failed` that the agent has given itself, until a real assignment has been applied. */
   #fence: AssignmentMessage | undefined;
@@ -68,7 +73,9 @@ export class Follower {
   /** When the next step is due, if no input comes first. */
   get wakeMs(): number {
     if (this.#isStopped) return Number.POSITIVE_INFINITY;
-    const sendMs = this.#link.isUp ? Math.min(this.#nextBeatMs, this.#reporter.dueMs) : Number.POSITIVE_INFINITY;
+    const sendMs = this.#link.isUp
+      ? Math.min(this.#nextBeatMs, this.#reporter.dueMs, this.#unassignedMs)
+      : Number.POSITIVE_INFINITY;
     return Math.min(sendMs, this.#applier.dueMs, this.#lease?.untilMs ?? sendMs);
   }
 
@@ -105,6 +112,7 @@ export class Follower {
     switch (input.type) {
       case 'connected':
         this.#link.isUp = true;
+        if (this.#orders.latest === undefined) this.#unassignedMs = nowMs + ASSIGNMENT_PATIENCE_MS;
         this.#lease?.connected(nowMs);
         this.#reporter.connected();
         this.#beatAtOnce();
@@ -149,7 +157,12 @@ export class Follower {
       });
       return;
     }
-    this.#link.hasOrders = true;
+    [this.#link.hasOrders, this.#unassignedMs] = [true, Number.POSITIVE_INFINITY];
+    if (age === 'new' && assignment.why === 'removed')
+      this.#log(
+        'no-assignment',
+        "This module has no assignment, and stands down: it is not in the controller's table.",
+      );
     this.#reporter.assigned(assignment);
     if (age === 'new' && assignment.role !== 'failed') this.#actions.push({ type: 'is-in' });
     this.#checkTiming();
@@ -221,6 +234,11 @@ export class Follower {
     const attempt = this.#applier.start(nowMs);
     if (attempt) this.#actions.push({ type: 'apply', attempt });
     if (!this.#link.isUp) return;
+    if (nowMs >= this.#unassignedMs) {
+      this.#unassignedMs = Number.POSITIVE_INFINITY;
+      const causes = 'Its id is not in the table, or no controller has flown under this prefix.';
+      this.#log('no-assignment', `This module has no assignment. ${causes} See: regroup ctl status`);
+    }
     const fault = this.#reporter.take(nowMs);
     if (fault) this.#actions.push({ type: 'fault', fault });
     if (this.#reporter.isPending && !this.#link.watchesController) {
