@@ -70,10 +70,11 @@ describe.concurrent('a goal', () => {
       expect(await page.textContent('#way')).toMatch(
         /^(3000|2999\.\d) short of 3000; the total can still reach 8[\d.]+$/,
       );
-      expect(await regions()).toContain('j = 1: 3×1 | 7×1 | 2×1');
+      const richest = 'j = 1: 3×1 | 7×1 | 2×1; reward rate 8.2, crash probability 49.17%';
+      expect(await regions()).toContain(richest);
       await rig.request('fail', { module: 'm3' });
       await page.waitForSelector('#row:has-text("m = 11")');
-      await until(async () => !(await regions()).includes('j = 1: 3×1 | 7×1 | 2×1'));
+      await until(async () => !(await regions()).includes(richest));
       expect(await (await fetch(`${url}metrics`)).text()).toMatch(/^regroup_goal_target 3000$/m);
       expect([await page.isVisible('#progress'), await overflowsSideways(page)]).toEqual([true, false]);
 

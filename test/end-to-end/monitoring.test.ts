@@ -84,8 +84,8 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
       expect(await page.locator('.cluster').count()).toBe(4);
 
       await rig.request('fail', { module: MARKUP });
-      await page.waitForSelector('#clusters .failed');
-      expect([await texts('h1'), await texts('#clusters .failed'), await page.locator('img').count()]).toEqual([
+      await page.waitForSelector('#out .failed');
+      expect([await texts('h1'), await texts('#out .failed'), await page.locator('img').count()]).toEqual([
         [MARKUP],
         [MARKUP],
         0,

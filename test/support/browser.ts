@@ -30,3 +30,11 @@ export async function openPage(box, url, width = 1100) {
 
 export const overflowsSideways = (page) =>
   page.evaluate(() => document.documentElement.scrollWidth > window.innerWidth);
+
+/** The least size on the screen of any text in a picture that is shown. */
+export const smallestLabelPx = (page) =>
+  page
+    .locator('svg text:visible')
+    .evaluateAll((all) =>
+      Math.min(...all.map((text) => Number.parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a)),
+    );

@@ -2,13 +2,18 @@
 import { andMore, figure, percent } from '../../../tables/io/format.js';
 import { MS_PER_UNIT, type TimeUnit } from '../../../tables/io/time.js';
 import { wayToTarget } from '../../protocol/goal-text.js';
+import { localTime } from '../../protocol/module-text.js';
 import type { Status } from '../../protocol/schemas.js';
-import { byId, element, show } from './dom.js';
+import { byId, element, row, show } from './dom.js';
+import { showModules } from './modules.js';
 import { showPicture } from './picture.js';
 import type { Picture, Snapshot } from './snapshot.js';
 
 const POLL_MS = 500;
 const PATIENCE_MS = 2000;
+
+/** A time that counts up from 0 would begin with a row of zeros. */
+const roughly = (elapsed: number): number => Number(elapsed.toFixed(3));
 
 async function fetchJson<T>(name: string): Promise<T> {
   const response = await fetch(`page/${name}.json`, { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -27,7 +32,7 @@ function clockFigures(status: Status): string[][] {
   const pace = speed === 1 ? '' : `, at ${speed}×`;
   if (remaining === null) {
     return [
-      ['In service for', `${figure(elapsed, 5)} ${timeUnit}`, `without end${pace}`],
+      ['In service for', `${figure(roughly(elapsed), 5)} ${timeUnit}`, `without end${pace}`],
       ['Crashes', String(status.crashes), 'failures that were not covered'],
     ];
   }
@@ -49,44 +54,24 @@ function figures(status: Status): Node[] {
   );
 }
 
-function modules(status: Status): Node[] {
-  const marks = { suspect: new Set(status.suspects), unconfirmed: new Set(status.unconfirmed) };
-  const chip = (id: string, role: string): HTMLElement => {
-    const words = [role, ...Object.entries(marks).flatMap(([word, ids]) => (ids.has(id) ? word : []))];
-    return Object.assign(element('span', `module ${words.join(' ')}`, id), { title: words.join(', ') });
-  };
-  const group = (title: string, members: Node[]): Node[] =>
-    members.length > 0 ? [element('h3', '', title), element('div', 'group', ...members)] : [];
-  const clustersOf = (name: string): Node[] =>
-    status.clusters
-      .filter((cluster) => cluster.class === name)
-      .map((cluster) =>
-        element('div', 'cluster', ...cluster.modules.map((id, k) => chip(id, k ? 'redundant' : 'functioning'))),
-      );
-  const loose = (ids: string[], role: string): Node[] => ids.map((id) => chip(id, role));
-  const silent = new Set(status.silent);
-  const reported = status.failed.filter((id) => !silent.has(id));
-  return [
-    ...[...new Set(status.clusters.map((cluster) => cluster.class))].flatMap((name) => group(name, clustersOf(name))),
-    ...group('Spares', loose(status.spares, 'spare')),
-    ...group('Failed', loose(reported, 'failed')),
-    ...group('Silent', loose(status.silent, 'silent')),
-  ];
-}
-
-function decisions({ recent }: Snapshot): Node[] {
-  return recent.toReversed().map(({ epoch, remaining, cause, module = '', moduleCount, m, j, n, rewardRate }) => {
-    const cells = [
-      epoch,
-      figure(remaining),
-      `${cause} ${andMore(module, moduleCount)}`,
-      m,
-      j,
-      n.join('\u00a0'),
-      figure(rewardRate),
-    ];
-    return element('tr', '', ...cells.map((cell) => element('td', '', String(cell))));
-  });
+function decisions({ recent }: Snapshot, status: Status): Node[] {
+  byId('clock').textContent = status.remaining === null ? 'Elapsed' : 'Remaining';
+  return recent
+    .toReversed()
+    .map(({ wallMs, cause, module = '', moduleCount, reason, epoch, remaining, m, j, n, rewardRate }) => {
+      const why = `${cause} ${andMore(reason ? `${module} (${reason})` : module, moduleCount)}`;
+      const time = wallMs === undefined ? '' : localTime(wallMs);
+      return row([
+        time,
+        why,
+        m,
+        figure(rewardRate),
+        epoch,
+        figure(status.remaining === null ? roughly(-remaining) : remaining),
+        j,
+        n.join(' '),
+      ]);
+    });
 }
 
 function controllers({ status, onlooking }: Snapshot): string {
@@ -104,6 +89,7 @@ function showGoal(status: Status): void {
 async function refresh(): Promise<void> {
   const snapshot = await fetchJson<Snapshot>('snapshot');
   const { status, onlooking } = snapshot;
+  document.body.oninput = () => status && showModules(status);
   Object.assign(byId('state'), {
     textContent: status?.state ?? (onlooking?.listening ? 'standing by' : 'waiting for the broker'),
     className: status?.state ?? '',
@@ -121,8 +107,8 @@ async function refresh(): Promise<void> {
   document.body.dataset.kind = status.goal ? 'goal' : status.remaining === null ? 'service' : 'mission';
   byId('name').textContent = status.name ?? 'Regroup';
   show('figures', figures(status));
-  show('clusters', modules(status));
-  show('decisions', decisions(snapshot));
+  showModules(status);
+  show('decisions', decisions(snapshot, status));
   showGoal(status);
   await showPicture(status, snapshot, () => fetchJson<Picture>('map'));
 }
@@ -137,5 +123,6 @@ for (let heardAt = new Date(); ; await new Promise((resolve) => setTimeout(resol
     const text = `Lost the controller. Nothing below has been updated since ${heardAt.toLocaleTimeString()}.`;
     if (lost.hidden) Object.assign(lost, { hidden: false, textContent: text });
   }
-  document.title = `${lost.hidden ? byId('state').textContent : 'LOST'} · Regroup`;
+  const alarm = byId('alarms').hasChildNodes() ? 'ALARM · ' : '';
+  document.title = `${lost.hidden ? `${alarm}${byId('state').textContent}` : 'LOST'} · Regroup`;
 }

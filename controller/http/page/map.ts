@@ -5,7 +5,10 @@ import { figure } from '../../../tables/io/format.js';
 import type { Status } from '../../protocol/schemas.js';
 import { Frame, QUARTERS, remainingTime, type TimedStatus, ticksUpTo } from './frame.js';
 
+const FEW_ROWS = 10;
+
 function rowsToLabel(modules: number): number[] {
+  if (modules <= FEW_ROWS) return Array.from({ length: modules }, (_, k) => k + 1);
   return [...new Set(QUARTERS.map((q) => Math.max(1, Math.round(q * modules))))];
 }
 

@@ -7,6 +7,8 @@ import { drawGoalMap } from './goal-map.js';
 import { drawMap, drawServiceMap } from './map.js';
 import type { Picture, Snapshot } from './snapshot.js';
 
+const MOST_OUTLINED_ROWS = 24;
+
 let drawn: { key: string; mark(status: TimedStatus, recent: Snapshot['recent']): void } | undefined;
 
 function showScale(scale: RiskScale): void {
@@ -35,6 +37,8 @@ export async function showPicture(
       drawn = { key: keyOf(picture.table, undefined), mark: draw(svg, picture, timed) };
     }
     byId('row').textContent = 'regions' in picture ? ` for m = ${picture.m}` : '';
+    // Lines between thin patches would make them look lighter than they are.
+    svg.classList.toggle('dense', 'patches' in picture && picture.patches[0].m > MOST_OUTLINED_ROWS);
     showScale(picture.scale);
   }
   drawn.mark(timed, recent);

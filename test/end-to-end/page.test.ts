@@ -1,0 +1,63 @@
+/** The status page at both ends of the range of sizes, and of screens. */
+import { describe, expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
+import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
+import { Rig } from '../support/rig.js';
+import { sandboxed, until } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const lightnessOf = (fill) => Number(/([\d.]+)%\)/.exec(fill)[1]);
+
+describe.skipIf(!tools.mosquitto || !tools.chromium)('the status page', () => {
+  test.for([
+    ['12 modules', () => paperTable],
+    ['2,048 modules with long ids', () => plan({ ...largestModel(longId), crashOffset: 0.5 })],
+    ['a service', () => serviceTable],
+  ])('leads with trouble, finds a module, and shades by risk: %s', ([, tableOf]) =>
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: tableOf() });
+      const ids = rig.table.moduleIds;
+      const { url } = await (await rig.run(['--http', 0, '--confirm-timeout', '1h'])).logs('http-listening');
+      await rig.publish(`modules/${ids.at(-1)}/fault`, { reason: '<b>dimm 4</b>' });
+      await rig.publish('modules/typo/heartbeat', '');
+      const { page, problems } = await openPage(box, url);
+      await page.waitForSelector('#here[cy]');
+      await page.waitForSelector('#doubts :text("typo")');
+      const time = /\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/.source;
+      expect(await page.textContent('#out')).toMatch(new RegExp(`^${ids.at(-1)}fault: <b>dimm 4</b>${time}$`));
+      expect(await page.textContent('#decisions')).toMatch(
+        new RegExp(`^${time}fault ${ids.at(-1)} \\(<b>dimm 4</b>\\)`),
+      );
+
+      const patches = await page
+        .locator('#map rect')
+        .evaluateAll((all) => all.map((rect) => [rect.textContent, rect.getAttribute('fill')]));
+      const byRisk = patches
+        .filter(([title]) => title.includes('crash'))
+        .map(([title, fill]) => [Number(/probability (.*)%/.exec(title)[1]), lightnessOf(fill)])
+        .sort(([a, x], [b, y]) => a - b || x - y);
+      const shades = byRisk.map(([, lightness]) => lightness);
+      expect([shades, shades[0], shades.at(-1)]).toEqual([shades.toSorted((a, b) => a - b), 20, 86]);
+      const scale = (await page.locator('#scale span').allTextContents()).map(Number.parseFloat);
+      expect([scale[0], scale.at(-1)]).toEqual(
+        [byRisk.at(-1)[0], byRisk[0][0]].map((risk) => Number(risk.toPrecision(2))),
+      );
+
+      for (const width of [1280, 360]) {
+        await page.setViewportSize({ width, height: 700 });
+        await until(async () => !(await overflowsSideways(page)) && (await smallestLabelPx(page)) >= 12);
+        const { y, height } = await page.locator('#out').boundingBox();
+        expect(y + height, `at ${width}`).toBeLessThan(700);
+      }
+      expect(await page.locator('main *').count()).toBeLessThan(1000);
+      await page.fill('#find', ids[1].toUpperCase());
+      expect(await page.textContent('#found tr')).toMatch(new RegExp(`^${ids[1]}(functioning|redundant|spare)`));
+      await page.fill('#find', 'nobody');
+      expect([await page.textContent('#found'), problems]).toEqual(['No module has that in its id.', []]);
+
+      const lines = (await rig.ctl('status')).stdout.split('\n');
+      expect([lines[0].split(/ +/), lines.length < 20]).toEqual([['Failed', ids.at(-1)], true]);
+    })(),
+  );
+});
