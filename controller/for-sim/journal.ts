@@ -1,4 +1,6 @@
 /** What `sim/` needs to read state folders. */
+export type { JournalEvent } from '../core/events.js';
+export { awaitedBy } from '../core/rack.js';
 export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
 export { journalAt, journalsIn, keptTable } from '../journal/history.js';

@@ -12,6 +12,8 @@ const SUSPECT_SHARE = 0.9;
 interface Standing {
   isOut: boolean;
   since: number;
+  /** It is not in the table, and so is neither. */
+  isAway?: boolean;
 }
 
 function countModules(log: EventLog, options: Bounds, { notes }: Notes): number {
@@ -74,12 +76,14 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   const partly = partlyWatched(log, options, window, notes);
   const standings = new Map<string, Standing>();
   for (const [id, [first]] of partly) standings.set(id, { isOut: false, since: first });
-  for (const id of log.flown?.inheritance?.failed ?? []) standings.set(id, { isOut: true, since: 0 });
+  const wereOut = log.flown?.inheritance?.failed ?? [];
+  for (const id of wereOut) standings.set(id, { isOut: true, since: 0, isAway: log.latecomers?.has(id) });
   const unseen = new Set(log.foundOut);
   const lifetimes = new Lifetimes();
   const outages = { repairs: 0, downtime: 0, mostDown: 0 };
-  let [out, now, outside, exposureAtFailures] = [log.flown?.inheritance?.failed.length ?? 0, 0, 0, 0];
-  for (const { time, event } of log.events) {
+  let [out, now, outside, exposureAtFailures] = [wereOut.length - (log.latecomers?.size ?? 0), 0, 0, 0];
+  let isSteady = partly.size === 0 && !log.latecomers?.size;
+  for (const { time, event, isRackChange } of log.events) {
     if (event.type === 'set-remaining' || (event.type === 'fault' && event.kind === 'transient')) continue;
     const at = window.since(time);
     if (at < 0 || at > span) outside++;
@@ -87,9 +91,16 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     if (!standings.has(event.module)) standings.set(event.module, { isOut: false, since: 0 });
     const standing = standings.get(event.module) as Standing;
     const isReturn = event.type === 'restore' || event.type === 'rejoin';
-    if (isReturn !== standing.isOut) continue;
+    if (!isRackChange && (standing.isAway || isReturn !== standing.isOut)) continue;
     outages.downtime += out * (Math.max(0, at) - now);
     now = Math.max(0, at);
+    if (isRackChange) {
+      if (!standing.isOut) lifetimes.add(now - standing.since, 0);
+      else if (!standing.isAway) out--;
+      standings.set(event.module, { isOut: !isReturn, since: now, isAway: !isReturn });
+      isSteady = false;
+      continue;
+    }
     out += isReturn ? -1 : 1;
     if (isReturn) outages.repairs += Number(at >= 0);
     else {
@@ -109,5 +120,5 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     else lifetimes.add(until - since, 0);
   }
   lifetimes.add(span, 0, modules - standings.size);
-  return { unit, lifetimes, outages, exposureAtFailures: partly.size > 0 ? undefined : exposureAtFailures };
+  return { unit, lifetimes, outages, exposureAtFailures: isSteady ? exposureAtFailures : undefined };
 }

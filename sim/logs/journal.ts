@@ -1,12 +1,13 @@
 /** The controller's journal, as a plain list of events. */
 
 import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
-import { type Inheritance, isMissionEvent, type MissionEvent } from '../../controller/for-sim/mission.js';
+import type { Inheritance } from '../../controller/for-sim/mission.js';
 import { figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
 import type { Notes } from './notes.js';
+import { RackChanges } from './rack-changes.js';
 import { parseNumber } from './values/numbers.js';
 import { flagReader } from './values/times.js';
 
@@ -20,16 +21,20 @@ export function tableBeside({ legs }: JournalLog, id: string): Table | undefined
   return legs.reduce<Table | undefined>((found, leg) => found ?? keptTable(leg, id), undefined);
 }
 
+const mayReturn = (causes: readonly string[]): boolean => ['silence', 'added'].includes(causes.join());
+
 function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginning {
   if (!('snapshot' in first)) {
     const [{ mission, inheritance }] = first.events.filter((event) => event.type === 'open');
-    if (inheritance?.earned === undefined) return { mission, from: first.remaining, inheritance };
+    if (inheritance === undefined) return { mission, from: first.remaining };
     const { epoch, earned, clusters, failed, estate } = inheritance;
-    notes.push(
-      `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(earned, 8)} that ` +
-        "was earned until then. For the whole mission, give every controller's state folder to replay.",
-    );
-    const silent = estate?.conditions.flatMap(({ module, out }) => (out?.join() === 'silence' ? module : []));
+    if (earned !== undefined) {
+      notes.push(
+        `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(earned, 8)} that ` +
+          "was earned until then. For the whole mission, give every controller's state folder to replay.",
+      );
+    }
+    const silent = estate?.conditions.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
     return { mission, from: first.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
   }
   const { mission, current, causes, earned } = first.snapshot;
@@ -38,13 +43,20 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
     `The history before epoch ${epoch} is not beside the journal, so this starts there. ` +
       `It leaves out the reward of ${figure(earned, 8)} that was earned until then.`,
   );
-  const silent = causes.flatMap(([module, reasons]) => (reasons.join() === 'silence' ? module : []));
+  const silent = causes.flatMap(([module, reasons]) => (mayReturn(reasons) ? module : []));
   return { mission, from: current.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
 }
 
-export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Notes): EventLog & { tables: string[] } {
+export interface JournalEvents extends EventLog {
+  readonly tables: string[];
+  /** Modules that were added or removed in flight, and are left out since the reader's table does not have them. */
+  readonly unknown: string[];
+}
+
+export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Notes): JournalEvents {
   const found: TimedEvent[] = [];
   const tables: string[] = [];
+  const rack = new RackChanges();
   let beginning: Beginning | undefined;
   let [remaining, elapsed, batch] = [0, 0, 0];
   const torn = forEachRecordOf(journal.legs, (record) => {
@@ -57,10 +69,9 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     elapsed += Math.max(0, remaining - now);
     remaining = now;
     batch++;
-    for (const event of events) {
-      if (!isMissionEvent(event)) continue;
-      found.push({ time: elapsed, remaining, event, batch });
-      if (event.type === 'set-remaining') remaining = event.to;
+    for (const change of events.flatMap((event) => rack.read(event))) {
+      found.push({ time: elapsed, remaining, ...change, batch });
+      if (change.event.type === 'set-remaining') remaining = change.event.to;
     }
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
@@ -73,28 +84,38 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     ...(inheritance?.failed ?? []),
     ...found.flatMap(({ event }) => ('module' in event ? event.module : [])),
   ]);
-  const idOf = (module: string): string => ids.require(module);
-  const renamed = (event: MissionEvent): MissionEvent =>
-    'module' in event ? { ...event, module: idOf(event.module) } : event;
+  const unknown = [...rack.changed].filter((module) => ids.find(module) === undefined);
+  const leftOut = new Set(unknown);
+  const idsOf = (modules: Iterable<string>): string[] =>
+    [...modules].flatMap((module) => (leftOut.has(module) ? [] : ids.require(module)));
+  const renamed = ({ event, ...timed }: TimedEvent): TimedEvent[] =>
+    'module' in event
+      ? idsOf([event.module]).map((module) => ({ ...timed, event: { ...event, module } }))
+      : [{ ...timed, event }];
+  const latecomers = idsOf(rack.latecomers);
+  const start: Inheritance | undefined =
+    inheritance ?? (latecomers.length > 0 ? { epoch: 1, failed: [], clusters: [] } : undefined);
   return {
     kind: 'events',
     axis: 'elapsed',
     unit: own?.model.timeUnit,
-    modules: own?.system.modules,
+    modules: own && own.system.modules + latecomers.length,
+    latecomers: new Set(latecomers),
     flown: {
       from,
       to: remaining,
       unit: own?.model.timeUnit,
-      inheritance: inheritance && {
-        ...inheritance,
-        failed: inheritance.failed.map(idOf),
-        silent: inheritance.silent?.map(idOf),
+      inheritance: start && {
+        ...start,
+        failed: [...idsOf(start.failed), ...latecomers],
+        silent: [...idsOf(start.silent ?? []), ...latecomers],
       },
     },
-    events: found.map((timed) => ({ ...timed, event: renamed(timed.event) })),
+    events: found.flatMap(renamed),
     first: 0,
     last: elapsed,
     timeOf: flagReader((text) => parseNumber(text, '.')),
     tables,
+    unknown,
   };
 }

@@ -67,6 +67,8 @@ export interface TimedEvent {
   remaining?: number;
   /** The same for events that the controller took together, and answered with one decision. */
   batch?: number;
+  /** The module leaves the table, or is first heard in it. That is no failure, and no repair. */
+  readonly isRackChange?: boolean;
 }
 
 export interface Timeline {
@@ -91,6 +93,8 @@ export interface EventLog extends Timeline {
   readonly foundOut?: ReadonlySet<string>;
   /** Of polled modules: the first and the last poll of each that was not polled throughout. */
   readonly partlyPolled?: ReadonlyMap<string, readonly [first: number, last: number]>;
+  /** Those of `modules` that a later table has added. */
+  readonly latecomers?: ReadonlySet<string>;
   /** For the log of a controller: where its mission stood at the start and at the end. */
   readonly flown?: {
     readonly from: number;

@@ -35,8 +35,8 @@ function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog
     throw new InputError(`the mission began with ${flown.from} ${timeUnit} left, and the table covers ${missionTime}.`);
   // Events that the controller saw in another order than the log did are put right, between changes of the clock.
   const stretches: DatedEvent[][] = [[]];
-  for (const { remaining, event, batch } of log.events) {
-    const dated = { remaining: remaining as number, event, batch };
+  for (const { remaining, event, batch, isRackChange } of log.events) {
+    const dated = { remaining: remaining as number, event, batch, isRackChange };
     if (event.type === 'set-remaining') stretches.push([dated], []);
     else stretches[stretches.length - 1].push(dated);
   }

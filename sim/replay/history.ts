@@ -96,6 +96,7 @@ export interface DatedEvent {
   readonly event: MissionEvent;
   /** Neighbours that share one are answered with one decision. */
   readonly batch?: number;
+  readonly isRackChange?: boolean;
 }
 
 export interface Course {
@@ -116,9 +117,10 @@ export function fly(table: Table, { from, to, inheritance, events }: Course): { 
     open = { batch: new Batch(mission, remaining), now: mission.remaining, name };
   };
   let late = 0;
-  for (const { remaining, event, batch } of events) {
+  for (const { remaining, event, batch, isRackChange } of events) {
     if (batch === undefined || batch !== open.name) openAt(remaining, batch);
     if (isOver(mission)) late++;
+    else if (isRackChange && event.type === 'silence') open.batch.withdraw(event.module);
     else open.batch.take(event);
   }
   openAt(to);

@@ -9,7 +9,7 @@ import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { eventsOfJournal, tableBeside } from '../logs/journal.js';
 import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
-import { Notes } from '../logs/notes.js';
+import { firstFew, Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
 import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
 import { courseOf } from './course.js';
@@ -76,6 +76,10 @@ function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: 
   if (tables.has(id))
     notes.warnings.push('The mission also flew tables that are not beside the journal, so nothing is verified.');
   else notes.notes.push('This is not a table that the mission flew, so the replay is a what-if.');
+  if (log.unknown.length > 0)
+    notes.warnings.push(
+      `Left out the added or removed modules that this table does not have: ${firstFew(log.unknown)}.`,
+    );
   return flyLog(table, log, options, notes);
 }
 
@@ -97,7 +101,10 @@ export function replayInField(
   });
   ids.report(notes);
   const { decisions, reward } = history;
-  const field = fieldOf(table, options);
+  const isOutgrown = decisions.some(({ m }) => m > table.system.modules);
+  if (isOutgrown && options.baselines !== false)
+    notes.notes.push('Left out the baselines: the mission had more modules than this table. Give its largest table.');
+  const field = fieldOf(table, isOutgrown ? { baselines: false } : options);
   const last = decisions[decisions.length - 1];
   const outcome = last.state;
   const payoffOf = (earned: number): { payoff?: number } => {

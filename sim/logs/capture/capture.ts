@@ -50,6 +50,7 @@ export class CaptureReader {
   #gaps = 0;
   #isInLaterMission = false;
   #hasSeenStart = false;
+  #hasRackChanged = false;
 
   /** `bytesOf` gives back the bytes that were published, from the capture's text. */
   constructor(ids: ModuleIds, options: ReadOptions, bytesOf: (text: string) => Buffer) {
@@ -91,6 +92,8 @@ export class CaptureReader {
       warnings.push(
         `Took ${plural(this.#gaps, 'gap')} with no message at all for outages of the broker, not of the modules.`,
       );
+    if (this.#hasRackChanged)
+      warnings.push('A new table added or removed modules, which a capture does not follow. The journal does.');
     for (const [reason, [count, topic]] of this.#skipped)
       warnings.push(`Skipped ${reason} (${count} in all), such as on ${quote(topic)}.`);
     const { events, firstMs: first, clock, judge } = watcher;
@@ -161,8 +164,10 @@ export class CaptureReader {
     const configuration = peekPayload(this.#payloadOf(message), validateConfigurationMessage, MAX_STATE_BYTES);
     if (configuration === undefined || !Object.hasOwn(MS_PER_UNIT, configuration.timeUnit ?? '')) return;
     const watcher = this.#watcher;
-    if (watcher?.clock?.mission === configuration.mission) watcher.sawConfiguration(configuration, this.#nowMs);
-    else if (this.#hasSeenStart) this.#isInLaterMission = true;
+    if (watcher?.clock?.mission === configuration.mission) {
+      watcher.sawConfiguration(configuration, this.#nowMs);
+      if (configuration.cause === 'table') this.#hasRackChanged ||= !watcher.clock.hasSameModules(configuration);
+    } else if (this.#hasSeenStart) this.#isInLaterMission = true;
     else if (!endsMission(configuration) && this.#options.start === undefined) {
       // What came before is not part of this mission.
       this.#hasSeenStart = configuration.cause === 'start' && !message.retain;

@@ -2,6 +2,7 @@
 import {
   type ConfigurationMessage,
   type HealthEvent,
+  modulesOf,
   numberedClusters,
   readTime,
   remainingAfter,
@@ -36,12 +37,19 @@ export class CaptureClock {
     this.#first = this.#latest = first;
     this.#latestMs = isRetained ? Date.parse(first.at) : timeMs;
     this.inheritance =
-      cause === 'start' ? undefined : { epoch, earned, failed, silent: [], clusters: numberedClusters(first) };
+      cause === 'start' && failed.length === 0
+        ? undefined
+        : { epoch, earned, failed, silent: [], clusters: numberedClusters(first) };
   }
 
   get flown(): EventLog['flown'] {
     const to = Math.min(readTime(this.#latest).remaining, this.#remainingAt(this.#aliveMs));
     return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
+  }
+
+  hasSameModules(configuration: ConfigurationMessage): boolean {
+    const [first, now] = [this.#first, configuration].map((placed) => modulesOf(placed).sort().join('/'));
+    return first === now;
   }
 
   sawProbe(timeMs: number): void {

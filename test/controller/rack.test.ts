@@ -1,0 +1,185 @@
+/** Tables that add, remove and rename modules, and what is said of a module that is out. */
+import { expect, test } from 'vitest';
+import { statusText } from '../../controller/operator/status-text.js';
+import { plan } from '../../planner/index.js';
+import { estimate, replay } from '../../sim/index.js';
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { idsUpTo, largestModel, longId, paper, paperTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const TERM = { count: 1, run: 'run-1' };
+const withModules = (modules) => plan({ ...paper, modules });
+const renamed = withModules(idsUpTo(12).with(2, 'n3'));
+const larger = withModules(idsUpTo(14));
+const beat = (id, body = {}) => [`modules/${id}/heartbeat`, body];
+
+const flying = () => new Desk({ liveness: { heartbeatTimeoutMs: 1000 } }).open().connect(TERM).listen(200);
+
+function reload(desk, table) {
+  desk.put(table).batch(request('reload'));
+  return desk.on('response/reload').at(-1);
+}
+
+test('a dead board is replaced under another name, and nothing else moves until that one is heard', () => {
+  const desk = flying();
+  desk.batch(fault('m3', { id: 'a' }), request('fail', { module: 'm5' }));
+  const { clusters } = desk.flight.current;
+  expect(reload(desk, renamed).outcome).toMatch(/Added, and out until heard: n3\. Removed: m3\.$/);
+  expect(desk.on('configuration').at(-1)).toMatchObject({ cause: 'table', m: 10, clusters, failed: ['n3', 'm5'] });
+  expect(desk.on('modules/m3/assignment').at(-1)).toMatchObject({ epoch: 3, role: 'failed', why: 'removed' });
+  expect(desk.on('modules/n3/assignment')).toMatchObject([{ epoch: 3, role: 'failed', why: 'silent' }]);
+
+  desk.listen(5000, (id) => (id === 'n3' ? undefined : desk.confirming(id)));
+  expect([desk.flight.current.epoch, desk.alarms]).toEqual([3, []]);
+  desk.listen(100);
+  expect(desk.flight.current).toMatchObject({ cause: 'rejoin', module: 'n3', failed: ['m5'] });
+  expect(desk.flight.health.faultIds.size).toBe(0);
+});
+
+test('an id that beats is shown, and is in at once when a table names it', () => {
+  const desk = flying();
+  desk.batch(beat('m13'), beat('typo'), beat('gone'), beat('gone', { leaving: true }));
+  expect(statusText(desk.controller.status())).toMatch(/^Not in table +m13 typo\n/);
+  expect(reload(desk, larger).outcome).toMatch(/Added, and in: m13\. Added, and out until heard: m14\.$/);
+  expect(desk.controller.status()).toMatchObject({ m: 13, strangers: ['typo'], silent: ['m14'] });
+  expect(desk.listen(1000).controller.status()).toMatchObject({ m: 14, strangers: [] });
+});
+
+test('a working module that is removed is told so by every later controller, and is watched until it stands down', () => {
+  const desk = flying();
+  reload(desk, withModules(11));
+  for (let k = 0; k < 60; k++) desk.listen(100).batch(beat('m12', { epoch: 1 }));
+  expect(desk.alarms).toEqual(['not-stood-down m12']);
+  desk.batch(fault('m12'), request('restore', { module: 'm12' }));
+  expect([desk.flight.current.epoch, desk.on('response/restore')[0].error]).toEqual([
+    2,
+    'the table has no module "m12".',
+  ]);
+
+  const successor = new Desk({ table: desk.table }).succeed(desk).connect();
+  desk.published = [];
+  for (const later of [desk.restart().connect(), successor]) {
+    expect(later.on('modules/m12/assignment')).toMatchObject([{ epoch: later.flight.current.epoch, why: 'removed' }]);
+  }
+});
+
+test('a module that is removed and added again is a new board', () => {
+  const desk = flying();
+  desk.batch(fault('m12', { id: 'a' }));
+  reload(desk, withModules(11));
+  reload(desk, paperTable);
+  expect(desk.listen(100).flight).toMatchObject({ current: { failed: [] }, removed: undefined });
+  desk.batch(fault('m12', { id: 'a' }));
+  expect(desk.flight.current.failed).toEqual(['m12']);
+});
+
+test('a fault that was read before a table removed its module leaves no trace', () => {
+  const desk = flying().put(withModules(11));
+  desk.batch(request('reload'), fault('m12'), beat('m12'));
+  expect([desk.flight.current.epoch, desk.flight.health.causes.size]).toEqual([2, 0]);
+});
+
+test("another rack's table is refused, unless its modules are there", () => {
+  const desk = flying();
+  const others = withModules('n[1-12]');
+  expect([reload(desk, others).error, desk.alarms]).toEqual([
+    expect.stringMatching(/none of its modules/),
+    ['table-refused'],
+  ]);
+  desk.batch(...others.moduleIds.map((id) => beat(id)));
+  expect([reload(desk, others).ok, desk.flight.current.m, desk.alarms]).toEqual([true, 12, []]);
+  expect(reload(desk, others).outcome).toMatch(/has not changed/);
+});
+
+test('why and since when outlive a restart and a takeover', () => {
+  const desk = flying();
+  const times = [];
+  const at = (...messages) => {
+    desk.host.pass(300);
+    times.push(new Date(desk.host.wall).toISOString());
+    desk.batch(...messages);
+  };
+  at(fault('m1', { reason: 'ecc' }));
+  at(request('fail', { module: 'm2', reason: 'new fan' }), fault('m1', { kind: 'transient', reason: 'blip' }));
+  at(fault('m3'), fault('m1', { id: 'x', reason: 'dimm 4' }), fault('m4'), request('restore', { module: 'm4' }));
+  const out = [
+    { module: 'm3', why: 'fault', since: times[2] },
+    { module: 'm2', why: 'operator', since: times[1], reason: 'new fan' },
+    { module: 'm1', why: 'fault', since: times[0], reason: 'dimm 4' },
+  ];
+  expect(desk.flight.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
+  for (const later of [desk, new Desk().succeed(desk), desk.restart()])
+    expect(later.controller.status().out).toEqual(out);
+});
+
+test('a restore says if its module is not beating', () => {
+  const desk = flying();
+  desk.batch(fault('m1'), fault('m2'));
+  desk.listen(1100, (id) => (id === 'm2' ? undefined : {}));
+  desk.batch(...['m1', 'm1', 'm2'].map((module) => request('restore', { module })));
+  expect(desk.on('response/restore').map(({ ok, warning }) => [ok, warning])).toEqual([
+    [true, undefined],
+    [true, undefined],
+    [true, 'm2 is not beating. It is in now, and will be out for silence in 1 s unless it starts.'],
+  ]);
+});
+
+test('with every module out for a long reason, and as many strangers, each message still fits', () => {
+  const table = plan(largestModel(longId));
+  const desk = new Desk({ table }).open().connect(TERM);
+  desk.batch(...table.moduleIds.map((id) => fault(id, { reason: '\u0001'.repeat(256) })));
+  desk.batch(...idsUpTo(3000).map((id) => beat(longId(`x${id}`))));
+  desk.batch(request('status'));
+  expect(Math.max(...desk.published.map(({ payload }) => Buffer.byteLength(payload)))).toBeLessThan(2 ** 20);
+  const [{ status }] = desk.on('response/status');
+  expect([status.out.length + status.omitted.out, status.omitted.strangers]).toEqual([2048, 2048]);
+  expect(statusText(status).split('\n').length).toBeLessThan(30);
+  const { out } = new Desk({ table }).succeed(desk).controller.status();
+  expect(out.filter(({ since, reason }) => since && reason.endsWith('…'))).toHaveLength(2048);
+});
+
+test(
+  'the journal of a rack that changes is verified with any of its tables, and gives true rates',
+  sandboxed(async (box) => {
+    const desk = new Desk().open().connect();
+    const after = (hours, ...messages) => {
+      desk.host.pass(hours * HOUR_MS);
+      desk.batch(...messages);
+    };
+    const last = withModules([...renamed.moduleIds.slice(1), 'm13', 'm14']);
+    after(100, fault('m3'));
+    desk.put(renamed);
+    after(10, request('reload'));
+    after(5, request('restore', { module: 'n3' }));
+    desk.put(last);
+    after(85, beat('m13'), beat('m14'), request('reload'));
+    after(50, fault('m14'));
+    after(20, request('restore', { module: 'm14' }));
+    after(30, request('status'));
+    const state = desk.saveAs(box.path('state'));
+
+    const results = [paperTable, renamed, last].map((table) => replay(table, state));
+    const { reward } = desk.controller.status();
+    for (const result of results)
+      expect(result).toMatchObject({ verified: true, reward: expect.closeTo(reward, 6), warnings: [] });
+    expect(results.map(({ strategies }) => strategies.length)).toEqual([1, 1, 4]);
+    const { status } = await box.regroup('replay', box.writeTable(paperTable), state, '--report', 'report.html');
+    expect(status).toBe(0);
+
+    const whatIf = replay(withModules([...idsUpTo(14), 'n3']), state);
+    const path = ({ decisions }) => decisions.map(({ m }) => m).filter((m, k, all) => m !== all[k - 1]);
+    expect([path(results[0]), path(whatIf)]).toEqual([
+      [12, 11, 12, 13, 12, 13],
+      [12, 11, 12, 11, 13, 12, 13],
+    ]);
+    expect(replay(plan(paper, { maxLoss: 0.1 }), state).warnings).toEqual([expect.stringMatching(/Left out .*n3/)]);
+
+    const exposure = 10 * 300 + 200 + 100 + (300 - 115) + 100 + 80;
+    expect(estimate(state)).toMatchObject({
+      failures: 2,
+      repairs: 1,
+      exposure: expect.closeTo(exposure, 6),
+      downtime: expect.closeTo(30, 6),
+    });
+  }),
+);
