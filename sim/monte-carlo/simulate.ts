@@ -49,6 +49,7 @@ export const RANGES = {
   weibullShape: [0.1, 100],
 } as const;
 const MOST_FAILURES_A_MISSION = 1e7;
+const FEWEST_CRASHES = 30;
 const STRETCHES_DRAWN = 2;
 
 function flyMission(world: World, random: Random, tallies: readonly Tally[]): void {
@@ -136,6 +137,10 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
     );
   } else if (table.system.survivalReward > 0 || table.summary.minSurvival !== undefined) {
     notes.push('This table also pays for survival, which these rewards leave out. So a baseline may earn more.');
+  }
+  const { crashRate = 0, exact } = strategies[0];
+  if (ofService && exact.crashRate && crashRate * ofService.time < FEWEST_CRASHES) {
+    notes.push('The table crashed too seldom in this run for its standard error to hold. Give more --missions.');
   }
   if (failureScale !== 1 || weibullShape !== 1) {
     notes.push(

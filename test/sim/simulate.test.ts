@@ -6,7 +6,7 @@ import { flyerOf } from '../../sim/monte-carlo/flyer.js';
 import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
 import { IS_THOROUGH } from '../support/check.js';
-import { goalTable, paper, paperTable, vectorModel, vectorNames } from '../support/models.js';
+import { goalTable, paper, paperTable, service, vectorModel, vectorNames } from '../support/models.js';
 
 const missions = IS_THOROUGH ? 1e6 : 1e5;
 
@@ -80,4 +80,50 @@ test('Weibull lifetimes follow their distribution', () => {
   const [{ survival, survivalStandardError }] = simulate(plan(model), { missions: 2e5, weibullShape: 2 }).strategies;
   // With shape 2 and mean 1 / λ, a module is dead by t with probability 1 − exp(−π (λt)² / 4).
   expect(Math.abs(survival - (1 - (1 - Math.exp(-Math.PI / 16)) ** 3))).toBeLessThan(4 * survivalStandardError);
+});
+
+const starving = { ...service, failureRate: 0.03, classes: [{ ...service.classes[0], minClusters: 3 }] };
+
+test.each([
+  ...['paper', 'cheap-crash', 'dear-crash'].map((name) => [`endless-${name}`, vectorModel(`planning/endless-${name}`)]),
+  ['a service that is often short of modules', starving],
+  [
+    'a service of 400 modules',
+    { ...service, modules: 400, classes: [{ name: 'a', reward: { formula: 'linear' }, crash: [0.5, 0.05] }] },
+  ],
+])('%s is simulated as it was planned, within errors that are neither too wide nor too narrow', (_, model) => {
+  const table = plan(model);
+  const runs = Array.from({ length: 40 }, (_, seed) =>
+    simulate(table, { seed, missions: IS_THOROUGH ? 20_000 : 1000 }),
+  );
+  for (const [key, error] of [
+    ['averageReward', 'standardError'],
+    ['availability', 'availabilityStandardError'],
+  ]) {
+    const scores = runs.map(({ strategies: [own] }) => (own[key] - table.summary[key]) / own[error]);
+    expect(Math.abs(scores.reduce((sum, score) => sum + score) / Math.sqrt(runs.length))).toBeLessThan(3.5);
+    expect(Math.abs(Math.hypot(...scores) / Math.sqrt(runs.length) - 1)).toBeLessThan(0.4);
+  }
+  const [{ strategies, averageReward }] = runs;
+  expect([averageReward, ...strategies.map(({ name }) => name)]).toEqual([
+    strategies[0].averageReward,
+    'optimal',
+    'max-reward',
+    'max-safety',
+  ]);
+  for (const other of strategies) {
+    expect(other.exact.averageReward).toBeLessThanOrEqual(table.summary.averageReward);
+    expect(Math.abs(other.averageReward - other.exact.averageReward)).toBeLessThanOrEqual(5 * other.standardError);
+  }
+});
+
+test('in the long run a service cares only for the mean lifetime, also when every module is out', () => {
+  const table = plan({ ...starving, failureRate: 0.1 });
+  const [{ averageReward, standardError }] = simulate(table, { missions: 5000, weibullShape: 3 }).strategies;
+  expect(Math.abs(averageReward - table.summary.averageReward)).toBeLessThan(4 * standardError);
+});
+
+test('a run with too few crashes says so', () => {
+  const table = plan({ ...service, modules: 400 });
+  expect([1000, 100_000].map((missions) => simulate(table, { missions }).notes.length)).toEqual([1, 0]);
 });

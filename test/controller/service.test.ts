@@ -1,0 +1,113 @@
+/** A service without end, in flight and in replay. */
+import { expect, test } from 'vitest';
+import { statusText } from '../../controller/operator/status-text.js';
+import { plan } from '../../planner/index.js';
+import { estimate, replay } from '../../sim/index.js';
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { paper, paperTable, service, serviceTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const YEAR = 8760;
+
+/** A year with six modules, a crash, and a year with five. Both rows earn 2.7. */
+function twoYears(table = serviceTable) {
+  const desk = new Desk({ table }).open().connect({ count: 1, run: 'run-1' });
+  desk.host.pass(YEAR * HOUR_MS);
+  desk.batch(fault('m1', { kind: 'fatal', reason: 'split vote' }), fault('m1', { kind: 'fatal' }));
+  desk.host.pass(YEAR * HOUR_MS);
+  desk.batch(request('set-remaining', { remaining: 5 }));
+  return desk;
+}
+
+test('a fatal fault is counted once, and the service goes on, through a restart and a takeover too', () => {
+  const desk = twoYears();
+  expect(desk.on('configuration')).toMatchObject([
+    { state: 'running', remaining: null, nextSwitch: null, elapsed: 0 },
+    { state: 'running', cause: 'fault', remaining: null, nextSwitch: null, elapsed: YEAR, failed: ['m1'] },
+  ]);
+  expect([desk.logged('service-crashed').length, desk.on('response/set-remaining')[0].error]).toEqual([
+    1,
+    'this mission has no end.',
+  ]);
+  expect(statusText(desk.controller.status())).toMatch(
+    /fatal fault: split vote[\s\S]*for 17520 h, without end, with 1 crash\n/,
+  );
+  for (const later of [new Desk({ table: serviceTable }).succeed(desk), desk.restart()]) {
+    expect(later.connect().controller.status()).toMatchObject({
+      ...{ remaining: null, missionTime: null, elapsed: 2 * YEAR, crashes: 1, alarms: [] },
+      reward: expect.closeTo(2.7 * 2 * YEAR, 6),
+    });
+  }
+  expect(desk.published.filter(({ payload }) => /"remaining":[^n]/.test(payload))).toEqual([]);
+});
+
+test('with too few modules it earns nothing until a repair', () => {
+  const desk = new Desk({ table: serviceTable }).open().connect();
+  desk.batch(...serviceTable.moduleIds.map((id) => fault(id)));
+  desk.host.pass(100 * HOUR_MS);
+  expect(desk.alarms).toEqual(['mission-starved']);
+  desk.batch(request('restore', { module: 'm2' }));
+  expect(desk.controller.status()).toMatchObject({ state: 'running', m: 1, reward: 0, alarms: [] });
+});
+
+test.each([
+  [serviceTable, paperTable, /the table has an end/],
+  [paperTable, serviceTable, /the mission has an end/],
+])('a reload cannot give a mission an end, or take it away (%#)', (table, other, message) => {
+  const desk = new Desk({ table }).open().connect().put(other);
+  desk.batch(request('reload'));
+  expect(desk.on('response/reload')[0].error).toMatch(message);
+});
+
+test(
+  'its journal and its capture replay alike, and pay for the crash',
+  sandboxed((box) => {
+    const desk = twoYears();
+    const state = desk.saveAs(box.path('state'));
+    const averageReward = expect.closeTo((2.7 * 2 * YEAR - 1000) / (2 * YEAR + 24), 9);
+    const result = replay(serviceTable, state);
+    expect(result).toMatchObject({ verified: true, outcome: 'running', crashes: 1, averageReward });
+    expect(JSON.parse(JSON.stringify(result.decisions))).toMatchObject([
+      { remaining: null, elapsed: 0, until: YEAR },
+      { remaining: null, elapsed: YEAR, until: 2 * YEAR },
+    ]);
+    expect(result.strategies[0]).toMatchObject({
+      survival: 0.95,
+      averageReward: expect.closeTo((2.7 * 2 * YEAR - 50) / (2 * YEAR + 1.2), 9),
+    });
+    expect(estimate(state)).toMatchObject({ failures: 1, exposure: 11 * YEAR });
+
+    const [first, second] = desk.on('configuration');
+    const line = ({ at }, topic, payload) => JSON.stringify({ tst: at, topic: `regroup/${topic}`, payload });
+    const lines = [
+      line(first, 'configuration', first),
+      line(second, 'modules/m1/fault', { kind: 'fatal' }),
+      line(second, 'configuration', second),
+    ];
+    const captured = replay(serviceTable, box.write('capture', lines.join('\n')));
+    expect(captured).toMatchObject({ crashes: 1, decisions: [{ elapsed: 0 }, { elapsed: YEAR, m: 5 }] });
+  }),
+);
+
+test(
+  'a log is flown to its last record, and either kind of journal with either kind of table',
+  sandboxed((box) => {
+    const log = box.write('log', 'elapsed,module,event\n10,m1,fault\n20,m2,fatal\n50,m2,restore\n');
+    expect(replay(serviceTable, log)).toMatchObject({ reward: 20 * 2.7 + 30 * 1.9, crashes: 1, outcome: 'running' });
+    expect(replay(paperTable, twoYears().saveAs(box.path('service')))).toMatchObject({
+      outcome: 'complete',
+      warnings: [expect.stringMatching(/1 event .* after its end/)],
+    });
+
+    const desk = new Desk().open().connect();
+    for (const message of [request('set-remaining', { remaining: 500 }), fault('m1'), request('status')]) {
+      desk.host.pass(10 * HOUR_MS);
+      desk.batch(message);
+    }
+    const { decisions } = replay(
+      plan({ ...service, classes: paper.classes, modules: 12 }),
+      desk.saveAs(box.path('mission')),
+    );
+    expect(decisions).toMatchObject([{ elapsed: 0 }, { elapsed: 20, until: 30, m: 11 }]);
+  }),
+);
