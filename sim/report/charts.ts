@@ -69,7 +69,8 @@ export class Charts {
           y2: (patch) => patch.m + 0.5,
           fill: (patch) => fillOf(scale, patch.crashProbability),
           stroke: 'white',
-          strokeWidth: patches.length > 600 ? 0.15 : 0.7,
+          // Wider lines between thin patches would make them look lighter than they are.
+          strokeWidth: patches.length > 600 || most - lowest > 24 ? 0.15 : 0.7,
           title: 'label',
         }),
         Plot.line(corners(decisions), { x: 'at', y: 'm', stroke: COLOURS.path, strokeWidth: isSparse ? 3 : 1.2 }),
@@ -160,13 +161,15 @@ export class Charts {
     const used = row.flatMap((entry, k) =>
       entry.lost || (entry.from < firstPhase.from && k + 1 !== spanning) ? [] : { ...entry, j: k + 1 },
     );
+    // A lone point would get all its digits, and lose the first ones to the margin.
+    const tickFormat = (value: number): string => figure(value, 5);
     const point = { x: 'crashProbability', y: 'rewardRate' };
     return this.#plot('The hull of the configurations', {
       width,
       height: 280,
       inset: 12,
-      x: { label: 'crash probability α', grid: true, labelArrow: false, ticks: width / 95 },
-      y: { label: 'reward rate ρ', grid: true },
+      x: { label: 'crash probability α', grid: true, labelArrow: false, ticks: width / 95, tickFormat },
+      y: { label: 'reward rate ρ', grid: true, tickFormat },
       marks: [
         Plot.line(vertices, { stroke: COLOURS.other, marker: vertices.length > 60 ? undefined : 'circle-stroke' }),
         Plot.dot(used, {
@@ -175,7 +178,11 @@ export class Charts {
           r: used.length > 60 ? 1.5 : 4.5,
           title: (entry) => `j = ${entry.j}: n = ${entry.n.join(' ')}`,
         }),
-        Plot.text(used.length > 12 ? [] : used, { ...point, text: (entry) => `j = ${entry.j}`, dy: -12 }),
+        Plot.text(used.length > 12 ? [] : used, {
+          ...point,
+          text: ({ j }) => (width > WIDTHS.narrow ? `j = ${j}` : String(j)),
+          dy: -12,
+        }),
       ],
     });
   }

@@ -20,7 +20,8 @@ svg { font-size: 13px; } .pair { display: flex; flex-wrap: wrap; gap: 0 20px; ma
 @media (min-width: 520px) { .pair svg, .narrow svg { width: 460px; font-size: 11px; } }
 .scale span { display: inline-block; margin-right: 0.7rem; } .scale i { display: inline-block; width: 1.4rem; height: 0.8rem; margin-right: 0.3rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
-th, td { padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #d5dbe1; text-align: left; }`;
+@media (max-width: 519px) { table { font-size: 13px; } th { white-space: normal; overflow-wrap: normal; } }
+th, td { padding: 0.2rem min(1.2rem, 3.5vw) 0.2rem 0; border-bottom: 1px solid #d5dbe1; text-align: left; }`;
 
 interface Comparison {
   readonly label: string;
@@ -128,7 +129,7 @@ function page({ table, problem }: Field, content: Content): string {
     element('h2', `The hull with all ${system.modules} modules healthy`),
     element(
       'p',
-      `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones.`,
+      `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones, as its entries j.`,
     ),
     ...inBothWidths((width) =>
       charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules), width),

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { fly } from '../../sim/replay/history.js';
 import { Charts } from '../../sim/report/charts.js';
-import { openPage, overflowsSideways } from '../support/browser.js';
-import { amdahlModel, goalTable, paper, paperTable } from '../support/models.js';
+import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
+import { amdahlModel, goalTable, paper, paperTable, service } from '../support/models.js';
 import { withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
@@ -25,15 +25,16 @@ test.skipIf(!tools.chromium).each([
     { ...amdahlModel(400, 2), repairRate: 0.005 },
     ['simulate', 'flown.table', '--missions', 200],
   ],
+  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
 ])('the report of %s stands alone', (_, model, args) =>
   withSandbox(async (box) => {
     box.writeTable(plan(model));
     box.write('log', `remaining,module,event\n800,${MARKUP},fault\n`);
     await box.json(...args, '--report', 'report.html');
     expect(statSync(box.path('report.html')).size).toBeLessThan(2e6);
-    const { page, problems } = await openPage(box, `file://${box.path('report.html')}`, 400);
+    const { page, problems } = await openPage(box, `file://${box.path('report.html')}`, 360);
     const charts = await page
-      .locator('svg')
+      .locator('svg:visible')
       .evaluateAll((all) => all.map((svg) => svg.querySelectorAll('rect, path, circle').length));
     expect(charts).toHaveLength(6);
     expect(Math.min(...charts)).toBeGreaterThan(3);
@@ -42,6 +43,12 @@ test.skipIf(!tools.chromium).each([
       false,
       [],
     ]);
+    expect(await page.textContent('body')).not.toMatch(/NaN|Infinity|undefined/);
+    for (const width of [360, 600, 850, 1400]) {
+      await page.setViewportSize({ width, height: 800 });
+      expect([await page.locator('svg:visible').count(), await overflowsSideways(page)]).toEqual([6, false]);
+      expect(await smallestLabelPx(page), `at ${width}`).toBeGreaterThanOrEqual(11);
+    }
     if (model !== hostile) return;
     expect(await page.textContent('h1')).toBe(`Replay: ${TITLE}`);
     expect(await page.locator('circle title').first().textContent()).toBe(`fault of ${MARKUP}`);
@@ -54,7 +61,7 @@ test("a goal's report draws the way to the target as lines, however many decisio
     event: k % 2 === 0 ? { type: 'fault', kind: 'permanent', module: 'm1' } : { type: 'restore', module: 'm1' },
   }));
   const { decisions } = fly(goalTable, { from: 1000, to: 0, events }).history;
-  const map = new Charts(parseHTML('<html></html>').document, goalTable).goalMap(decisions, 11);
+  const map = new Charts(parseHTML('<html></html>').document, goalTable, decisions).goalMap(11);
   expect(map.querySelectorAll('path').length).toBeLessThan(30);
   const [whole, inRow] = [...map.querySelectorAll('[aria-label="line"] path')].map((path) => path.getAttribute('d'));
   expect([whole, inRow].map((outline) => outline.match(/M/g).length)).toEqual([1, 1000]);
