@@ -1,7 +1,8 @@
 /** Two or three real candidates on one fake broker, with pauses, cuts, crashes and wrong wall clocks as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { rewardAt } from '../../controller/core/mission.js';
+import { isOutFor } from '../../controller/core/health.js';
+import { isOver, rewardAt } from '../../controller/core/mission.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { forEachRecordOf, relayOf } from '../../controller/journal/relay.js';
@@ -10,13 +11,13 @@ import { Random } from '../../planner/solve/random.js';
 import { History } from '../../sim/replay/history.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { topics } from '../support/desk.js';
-import { goalTable, vectorModel } from '../support/models.js';
+import { goalTable, serviceTable, vectorModel } from '../support/models.js';
 import { SimulatedBroker } from '../support/simulated-broker.js';
 import { SimulatedHost, TAKEOVER_MS } from '../support/simulated-host.js';
 
 const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper']
   .map((name) => plan(vectorModel(name)))
-  .concat(goalTable);
+  .concat(goalTable, serviceTable);
 const DAY_MS = 86_400_000;
 const TROUBLE_MS = 9000;
 /** The first ends while there is still trouble. */
@@ -34,6 +35,7 @@ class World {
   lastTerm = 0;
   configurations = new Map();
   assignedIn = new Map();
+  leftMissions = new Set();
   /** The oracle: what has been sent and must count, in order. */
   sent = [];
   out = new Set();
@@ -46,7 +48,10 @@ class World {
     this.table = TABLES[seed % TABLES.length];
     this.file = { id: 'table', table: this.table };
     this.missionMs = this.pick(MISSION_MS);
-    this.speed = (this.table.model.missionTime * MS_PER_UNIT[this.table.model.timeUnit]) / this.missionMs;
+    this.repeats = this.missionMs < TROUBLE_MS && !this.table.model.continuous && this.chance(0.5);
+    if (this.repeats) this.missionMs /= 3;
+    this.length = this.table.model.continuous ? 1000 : this.table.model.missionTime;
+    this.speed = (this.length * MS_PER_UNIT[this.table.model.timeUnit]) / this.missionMs;
     this.hosts = ['a', 'b', 'c']
       .slice(0, this.pick([2, 3]))
       .map((name) => new SimulatedHost(this, name, this.pick([0, 0, 60 * DAY_MS, -60 * DAY_MS])));
@@ -93,8 +98,19 @@ class World {
     this.assignedIn.set(topic, epoch);
   }
 
+  leave(next) {
+    assert.ok(!this.leftMissions.has(next.mission), 'a mission has come back');
+    this.leftMissions.add(this.latest.mission);
+    assert.ok(this.nowMs - this.firstWriteMs >= this.leftMissions.size * this.missionMs - 1, 'a mission was cut short');
+    this.met.add(next.controller === this.latest.controller ? 'repeated' : 'repeated by another');
+    for (const known of [this.configurations, this.assignedIn]) known.clear();
+    this.latest = undefined;
+  }
+
   checkConfiguration(text) {
     const next = JSON.parse(text);
+    next.remaining ??= this.length - next.elapsed;
+    if (this.repeats && this.latest && next.mission !== this.latest.mission) this.leave(next);
     const last = this.latest ?? next;
     assert.equal(this.configurations.get(next.epoch) ?? text, text, 'one epoch, two configurations');
     assert.equal(next.mission, last.mission, 'a second mission');
@@ -107,7 +123,7 @@ class World {
     if (next.epoch === last.epoch + 1000 && [next.m, next.j].join() === [last.m, last.j].join()) {
       assert.deepEqual(next.clusters, last.clusters, 'a takeover moved a module');
     }
-    const leastMs = this.missionMs * (1 - next.remaining / this.table.model.missionTime);
+    const leastMs = this.missionMs * (1 - next.remaining / this.length);
     assert.ok(this.nowMs - this.firstWriteMs >= leastMs - 1, 'the mission clock ran ahead');
   }
 
@@ -117,7 +133,8 @@ class World {
     const fault = topics.module(module, 'fault');
     const known = this.pick(this.sent.filter(({ id }) => id));
     if (known && this.chance(0.2)) this.broker.enqueue(topics.module(known.module, 'fault'), known);
-    else if (this.out.delete(module)) {
+    // A restore between two missions is refused.
+    else if (!this.repeats && this.out.delete(module)) {
       this.sent.push({ type: 'restore', module });
       this.broker.enqueue(topics.request('restore'), { module });
     } else {
@@ -161,7 +178,7 @@ class World {
   }
 
   get isOver() {
-    return this.latest?.remaining === 0;
+    return this.latest?.remaining === 0 && !this.repeats;
   }
 
   get isSettled() {
@@ -179,17 +196,28 @@ class World {
   checkJournals() {
     const { legs, unreached, damaged } = relayOf(this.hosts.flatMap(({ disk }) => journalsIn(disk)));
     assert.deepEqual([unreached, damaged], [0, []]);
-    const [history, events] = [new History(), []];
+    const [history, events, late] = [new History(), [], []];
     let played = null;
     forEachRecordOf(legs, (record) => {
       played = playRecord(played?.flight, record, () => this.table);
       assert.equal(played.difference, undefined);
       history.add(played.decisions, record.remaining);
-      events.push(...record.events.filter(({ type }) => type === 'fault' || type === 'restore'));
+      (isOver(played.flight) ? late : events).push(
+        ...record.events.filter(({ type }) => type === 'fault' || type === 'restore'),
+      );
     });
     const textOf = ({ type, module, kind, id }) => [type, module, kind, id].join();
     const expected = this.isOver ? this.sent.slice(0, events.length) : this.sent;
-    assert.deepEqual(events.map(textOf), expected.map(textOf), 'an event was lost or repeated');
+    if (this.repeats) {
+      const faulty = this.table.moduleIds.filter((module) => isOutFor(played.flight.health, module, 'fault'));
+      assert.deepEqual(new Set(faulty), this.out, 'a fault was lost between missions');
+    } else assert.deepEqual(events.map(textOf), expected.map(textOf), 'an event was lost or repeated');
+    const rest = this.sent
+      .slice(this.repeats ? 0 : events.length)
+      .filter(({ kind }) => kind === 'permanent')
+      .map(textOf);
+    for (const event of late)
+      assert.ok(rest.splice(0, rest.indexOf(textOf(event)) + 1).length, 'a late fault was repeated');
     const epochs = new Set(history.decisions.map(({ epoch }) => epoch));
     for (const epoch of this.configurations.keys()) assert.ok(epochs.has(epoch), `no journal has the epoch ${epoch}`);
     const reward = rewardAt(played.flight, played.flight.remaining);
@@ -228,7 +256,14 @@ test(`${missions} missions of two and three controllers, of which at most one pu
   expect([...met]).toEqual(
     expect.arrayContaining([
       ...['mission-adopted', 'mission-resumed', 'stepped-down', 'journal-archived', 'time-guessed', 'standby-lost'],
-      ...['power cut', 'silence', 'assignment kept', expect.stringMatching(/held up/)],
+      ...[
+        'power cut',
+        'silence',
+        'assignment kept',
+        'repeated',
+        'repeated by another',
+        expect.stringMatching(/held up/),
+      ],
     ]),
   );
   expect([...met].filter((event) => /checkpoint-missing|other-controller|journal-damaged/.test(event))).toEqual([]);

@@ -13,7 +13,7 @@ import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
-import { goalTable, vectorModel } from '../support/models.js';
+import { goalTable, serviceTable, vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
 const sizesIn = ({ model }, clusters) =>
@@ -23,7 +23,16 @@ const sizesIn = ({ model }, clusters) =>
 
 const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper']
   .map((name) => plan(vectorModel(name)))
-  .concat(goalTable);
+  .concat(goalTable, serviceTable);
+const MISSION_MS = 20_000;
+/** By table, the same with one module more, which only beats. */
+const EXTRA = 'extra';
+const LARGER = new Map(
+  TABLES.map((table) => [
+    table,
+    table.model.goal ? table : plan({ ...table.model, modules: [...table.moduleIds, EXTRA] }),
+  ]),
+);
 /** Snapshots come every few decisions. Under the second policy the journal is also archived in parts, and some dropped. */
 const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxBytes: 20_000 }];
 
@@ -50,6 +59,8 @@ class Simulation {
   verdicts = new Map();
   met = new Set();
   published = new Map();
+  mission = 'test';
+  hasAskedForNext = false;
   dead = new Set();
   everDead = new Set();
   /** The oracle: what the messages say, each taken exactly once, in the order of their first delivery. */
@@ -63,8 +74,9 @@ class Simulation {
   constructor(seed, cutAtWrite) {
     this.random = new Random(seed);
     const table = TABLES[seed % TABLES.length];
-    const speed = (table.model.missionTime * MS_PER_UNIT[table.model.timeUnit]) / 20_000;
-    const policy = POLICIES[seed % POLICIES.length];
+    const length = table.model.continuous ? 1000 : table.model.missionTime;
+    const speed = (length * MS_PER_UNIT[table.model.timeUnit]) / MISSION_MS;
+    const policy = POLICIES[Math.floor(seed / TABLES.length) % POLICIES.length];
     const desk = new Desk({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 } });
     Object.assign(this, { desk, table, host: desk.host, disk: desk.disk });
     // The controller outlives a snapshot that fails, and says so. It does not outlive a power cut.
@@ -95,7 +107,14 @@ class Simulation {
       agent.tell(this.retained.get(agent.id));
     }
     if (topic !== topics.configuration) return;
-    const { epoch } = JSON.parse(payload);
+    const { epoch, mission, cause, modules } = JSON.parse(payload);
+    this.met.add(modules?.length > 1 ? `${cause} of several` : cause);
+    if (mission !== this.mission) {
+      assert.equal(this.mission, 'test', 'a mission has started twice');
+      [this.mission, this.lastEpoch, this.leastRemaining] = [mission, 0, undefined];
+      this.published.clear();
+      this.met.add('next mission');
+    }
     assert.equal(payload, this.published.get(epoch) ?? payload, 'one epoch, two configurations');
     assert.ok(epoch >= (this.lastEpoch ?? 0), 'an epoch went back');
     this.lastEpoch = epoch;
@@ -167,14 +186,19 @@ class Simulation {
       this.pick(this.sent) ?? fault(module),
     ]);
     this.sent.push(message);
+    this.enqueue(message);
+  }
+
+  enqueue(message) {
     // Messages from different senders may overtake one another on their way to the broker.
     const undelivered = this.queue.filter(({ dup }) => !dup).length;
     const place = this.queue.length - Math.floor(this.random.uniform() * (undelivered + 1));
-    this.queue.splice(place, 0, { message, messageId: this.sent.length, dup: false });
+    this.queue.splice(place, 0, { message, messageId: this.sent.length + Number(this.hasAskedForNext), dup: false });
   }
 
   foresee([topic, { id, kind, module = topic.split('/')[1] }]) {
     if (topic === 'request/restore') this.failed.delete(module);
+    else if (topic === 'request/new-mission') this.transients = 0;
     else if (kind === 'transient') this.transients++;
     else if (topic !== 'request/status' && !this.faultIds.has(id)) this.failed.add(module);
     if (id) this.faultIds.add(id);
@@ -187,7 +211,7 @@ class Simulation {
       if (!dup) this.foresee(message);
       this.desk.receive(...message, { dup, messageId });
       // A batch is whatever one read of the socket brings.
-      if (this.chance(0.2)) this.turn();
+      if (this.desk.controller.isFull || this.chance(0.2)) this.turn();
     }
   }
 
@@ -237,11 +261,16 @@ class Simulation {
       if (!this.dead.delete(module)) this.everDead.add(module) && this.dead.add(module);
     }
     for (const agent of this.agents.values()) this.upset(agent);
-    if (this.chance(0.02)) desk.controller.take({ type: 'table', id: `table-${this.host.wall}`, table: this.table });
+    if (this.chance(0.04)) desk.reload(this.pick([this.table, LARGER.get(this.table)]), `table-${this.worldMs}`);
+    if (!this.hasAskedForNext && this.worldMs < MISSION_MS / 5 && this.chance(0.02)) {
+      this.hasAskedForNext = true;
+      this.enqueue(request('new-mission', { force: true }));
+    }
     for (const more = this.chance(0.1) ? 0.85 : 0.2; this.chance(more); ) this.send();
     // After a pause, timers fire before sockets are read, and an old probe is read before the heartbeats behind it.
     this.turn();
-    for (const module of this.table.moduleIds.slice(AGENTS)) if (!this.dead.has(module)) this.hear(module, '');
+    for (const module of [...this.table.moduleIds.slice(AGENTS), EXTRA])
+      if (!this.dead.has(module)) this.hear(module, '');
     // The way from the broker is held up, and a probe comes back late.
     if (this.chance(0.15)) this.pass(300 * this.random.uniform());
     for (const beat of this.beats.splice(0)) desk.receive(...beat);
@@ -251,13 +280,14 @@ class Simulation {
 
   check() {
     const { flight } = this.desk;
-    const { health, current } = flight;
+    const { health, current, table } = flight;
+    assert.equal(flight.mission !== 'test', this.hasAskedForNext, 'the next mission was lost');
     const { m, j, n, r, clusters, spares, failed, state } = current;
     const remaining = remainingAt(flight, this.host.monotonic);
     assert.ok(remaining <= (this.leastRemaining ?? remaining), 'remaining time grew');
-    const entry = this.table.lookup(
-      this.table.moduleIds.length - failed.length,
-      remaining,
+    const entry = table.lookup(
+      table.moduleIds.length - failed.length,
+      table.model.continuous ? undefined : remaining,
       rewardAt(flight, remaining),
     );
     assert.deepEqual([m, j, state === 'starved'], [entry.m, entry.j, entry.lost === true]);
@@ -270,13 +300,16 @@ class Simulation {
     );
     assert.equal(
       [...placed, ...spares, ...failed].sort().join(),
-      this.table.moduleIds.toSorted().join(),
+      table.moduleIds.toSorted().join(),
       'a module is lost or placed twice',
     );
     assert.equal(this.lastEpoch, current.epoch, 'a decision was not published');
     if (!isOver(flight)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
-    for (const module of this.table.moduleIds) {
-      assert.equal(failed.includes(module), isOut(health, module));
+    if (table.hasModule(EXTRA)) this.met.add(failed.includes(EXTRA) ? 'awaited' : 'joined');
+    else assert.ok(!isOut(health, EXTRA) && !flight.assignments.has(EXTRA), 'a removed module has left a trace');
+    for (const module of table.moduleIds) {
+      const isLate = isOver(flight) && isOutFor(health, module, 'fault');
+      assert.equal(failed.includes(module) || isLate, isOut(health, module));
       const isFailed = isOutFor(health, module, 'fault') || isOutFor(health, module, 'operator');
       if (!isOver(flight))
         assert.equal(isFailed, this.failed.has(module), `an event of ${module} was lost or repeated`);
@@ -302,8 +335,12 @@ class Simulation {
     assert.ok(this.disk.totalBytes <= (this.desk.policy.maxBytes ?? Infinity), 'the folder is over its limit');
   }
 
+  get isDone() {
+    return this.table.model.continuous ? this.worldMs > MISSION_MS : isOver(this.desk.flight);
+  }
+
   fly() {
-    for (let isDown = false; isDown || !isOver(this.desk.flight); ) {
+    for (let isDown = false; isDown || !this.isDone; ) {
       try {
         if (isDown) this.restart();
         isDown = false;
@@ -338,11 +375,8 @@ const missions = Number(process.env.MISSIONS ?? 100);
 test(`${missions} missions under crashes, duplicates, reordering, pauses and cut links`, { timeout: 1_800_000 }, () => {
   const met = new Set();
   for (let seed = firstSeed; seed < firstSeed + missions; seed++) {
-    const { published, cuts, hasLostItsStart, met: fences } = fly(seed);
-    for (const way of fences) met.add(way);
-    for (const { cause, modules } of [...published.values()].map((payload) => JSON.parse(payload))) {
-      met.add(modules?.length > 1 ? `${cause} of several` : cause);
-    }
+    const { cuts, hasLostItsStart, met: ways } = fly(seed);
+    for (const way of ways) met.add(way);
     for (const write of cuts) met.add(`cut ${write}`);
     if (hasLostItsStart) met.add('history dropped');
   }
@@ -351,6 +385,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
     expect.arrayContaining([
       ...['start', 'switch-time', 'table', 'end', 'fault', 'silence', 'rejoin', 'restore'],
       ...['fault of several', 'silence of several', 'restore of several', 'history dropped', 'fenced', 'left'],
+      ...['next mission', 'awaited', 'joined'],
       ...['append journal', 'replace snapshot', 'duplicate journal', 'replace journal', 'truncate journal'].map(
         (write) => `cut ${write}`,
       ),
