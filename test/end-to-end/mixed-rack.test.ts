@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { Crew } from '../support/crew.js';
-import { paper, smallTable } from '../support/models.js';
+import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { buildRelease, hasRelease } from '../support/released.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
@@ -89,6 +89,24 @@ describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () =
   );
 
   test(
+    'the released agent and ctl follow a service, a table that removes a module, and a new mission',
+    sandboxed(async (box) => {
+      const { rig, ctl } = await mixedRig(box, 'new');
+      const [kept, removed] = ['m1', 'm4'].map((id) => startModule(rig, id, [], { ...as(id), cli: commands.released }));
+      await until(() => kept.roles().length > 0 && removed.roles().length > 0);
+      await rig.request('fail', { module: 'm2' });
+      box.writeTable(plan({ ...paper, modules: 3 }));
+      await rig.request('reload');
+      await removed.becomes('failed');
+      box.writeTable(plan({ ...service, modules: 3 }));
+      await rig.request('new-mission', { force: true });
+      await rig.statusWhen(({ remaining, unconfirmed }) => remaining === null && !unconfirmed.includes('m1'));
+      expect((await ctl('released', 'status')).stdout).toMatch(/without end\)\nState +running[\s\S]*Failed +m2\n/);
+      expect(JSON.parse((await ctl('new', 'status', '--json')).stdout).status.remaining).toBeNull();
+    }),
+  );
+
+  test(
     'this agent, with fencing, and this ctl work with the released controller',
     sandboxed(async (box) => {
       const { rig, ctl } = await mixedRig(box, 'released');
@@ -104,6 +122,7 @@ describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () =
       await until(() => rig.on('modules/m2/assignment').at(-1).role !== 'failed');
       await rig.hear('m2', 5);
       expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
+      expect(await ctl('new', 'reload')).toMatchObject({ status: 2, stderr: expect.stringMatching(/not a verb/) });
       expect((await agent.kill('SIGTERM')).status).toBe(0);
     }),
   );
