@@ -53,3 +53,22 @@ test.each([
     expect(await resume(box, table)).toMatchObject({ failed: ['m1', 'm2', 'm3'], silent: ['m1'], transients: 1 });
   }),
 );
+
+test.each([
+  ['as it is', []],
+  ['from its journal alone', ['snapshot', 'archive']],
+])('that of a service, which followed another mission and has changed its modules, resumes %s', (_, lost) =>
+  withSandbox(async (box) => {
+    unpack(box, 'state-v2-service');
+    const table = box.write('old.table', readFileSync('test/fixtures/table-v4.table'));
+    expect(await box.json('replay', table, 'state')).toMatchObject({ verified: true, crashes: 1, reward: 69 });
+    for (const name of lost) rmSync(box.path(`state/${name}`), { recursive: true });
+    // With no file to read, it flies on with the table that it had.
+    rmSync(table);
+    expect((await resume(box, table)).out).toMatchObject([
+      { module: 'm3', why: 'fault', reason: 'ecc' },
+      { module: 'm8', why: 'added' },
+      { module: 'm2', why: 'operator', reason: 'new fan', since: '2031-05-04T01:00:00.000Z' },
+    ]);
+  }),
+);
