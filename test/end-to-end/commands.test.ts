@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { encodeTable } from '../../tables/index.js';
 import { amdahlModel, paperTable } from '../support/models.js';
-import { CLI, sandboxed, until, withSandbox } from '../support/sandbox.js';
+import { CLI, freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
 const yaml = readFileSync('examples/paper.yaml', 'utf8');
@@ -80,17 +80,25 @@ describe.concurrent('commands', () => {
       const demo = box.spawn('npm', ['start', '--', '--duration', '4s'], { cwd: '.' });
 
       symlinkSync(resolve('examples'), box.path('examples'));
-      const env = { REGROUP_LISTEN: '0' };
-      for (const args of lines.filter((line) => line.startsWith('npx')).map((line) => line.split(' ').slice(2))) {
+      const [brokerPort, httpPort] = [await freePort(), await freePort()];
+      const outputs = [];
+      for (const line of lines.filter((line) => line.startsWith('npx'))) {
+        const args = line.replace('9464', httpPort).replaceAll("'", '').split(' ').slice(2);
+        const env = args[0] === 'run' ? { REGROUP_LISTEN: brokerPort } : { REGROUP_BROKER: `127.0.0.1:${brokerPort}` };
         const child = box.start(args, { env });
-        if (args[0] === 'run' || args[0] === 'agent') await child.logs('broker-connected');
-        else expect(await child.ended, args.join(' ')).toMatchObject({ status: 0 });
-        if (args[0] === 'run') Object.assign(env, { REGROUP_BROKER: child.logged('embedded-broker')[0].url });
+        if (args[0] === 'agent') await child.logs('broker-unreachable', 12);
+        else if (args[0] === 'run') {
+          await child.logs('broker-connected');
+          const metrics = async () => (await fetch(`http://127.0.0.1:${httpPort}/metrics`)).text();
+          await until(async () => (await metrics()).includes('regroup_unconfirmed_assignments 0'));
+        } else expect(await child.ended, line).toMatchObject({ status: 0 });
+        outputs.push(child);
       }
+      expect(outputs.at(-2).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch \d+, m = 11/m);
       const { status, stdout } = await demo.ended;
       expect(status).toBe(0);
       expect(stdout).toMatch(
-        /status page is at http:[\s\S]* fault +m3[\s\S]*outcome complete.*Verified[\s\S]*5189\.9882[\s\S]*Try next/,
+        /status page is at http:[\s\S]* fault +m3[\s\S]*outcome complete.*Verified[\s\S]*5189\.9882[\s\S]*optimal .* 2999\.86\n[\s\S]*is luck[\s\S]*Try next/,
       );
     }),
   );
