@@ -44,6 +44,14 @@ test('the library exports these values and no others', async () => {
   ]);
 });
 
+test('the package depends on what the library and its types load, and on nothing else', () => {
+  const files = readdirSync('dist', { recursive: true }).filter((name) => /^(?!bin).*\.js$/.test(name));
+  const imported = files.flatMap(
+    (name) => readFileSync(`dist/${name}`, 'utf8').match(/(?<=from ')(@[\w-]+\/)?[\w-]+(?=['/])/g) ?? [],
+  );
+  expect(new Set([...imported, '@types/node'])).toEqual(new Set(Object.keys(manifest.dependencies)));
+});
+
 test('the manual explains every log event', () => {
   const manual = readFileSync('docs/operating.md', 'utf8');
   expect(Object.keys(LOG_EVENTS).filter((event) => !manual.includes(`\`${event}\``))).toEqual([]);

@@ -1,6 +1,6 @@
 /** A program written against the released library. .ci/check-install compiles and runs it outside the checkout. */
 import assert from 'node:assert/strict';
-import { type AssignmentMessage, startAgent } from 'regroup-controller/controller';
+import { type AssignmentMessage, type ConfigurationMessage, startAgent } from 'regroup-controller/controller';
 import { evaluate, plan } from 'regroup-controller/planner';
 import { estimate, replay, simulate } from 'regroup-controller/sim';
 import { InputError, readModel, readTable, type Table, writeTable } from 'regroup-controller/tables';
@@ -9,6 +9,8 @@ const examples = 'node_modules/regroup-controller/examples';
 writeTable('paper.table', plan(readModel(`${examples}/paper.yaml`)));
 const table: Table = readTable('paper.table');
 
+const elapsed = ({ remaining }: Pick<ConfigurationMessage, 'remaining'>): number => table.model.missionTime - remaining;
+assert.equal(elapsed({ remaining: 700 }), 300);
 assert.equal(table.lookup(11, 700).j, 4);
 assert.equal(evaluate(table).expectedReward.toFixed(3), '2999.859');
 assert.equal(replay(table, `${examples}/figure-4.csv`).reward.toFixed(4), '5189.9882');
