@@ -5,7 +5,7 @@ import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
 import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { paper, paperTable, service, serviceTable } from '../support/models.js';
-import { sandboxed } from '../support/sandbox.js';
+import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 const YEAR = 8760;
 
@@ -93,7 +93,12 @@ test(
   'a log is flown to its last record, and either kind of journal with either kind of table',
   sandboxed((box) => {
     const log = box.write('log', 'elapsed,module,event\n10,m1,fault\n20,m2,fatal\n50,m2,restore\n');
-    expect(replay(serviceTable, log)).toMatchObject({ reward: 20 * 2.7 + 30 * 1.9, crashes: 1, outcome: 'running' });
+    expect(replay(serviceTable, log)).toMatchObject({
+      reward: 20 * 2.7 + 30 * 1.9,
+      crashes: 1,
+      outcome: 'running',
+      warnings: [],
+    });
     expect(replay(paperTable, twoYears().saveAs(box.path('service')))).toMatchObject({
       outcome: 'complete',
       warnings: [expect.stringMatching(/1 event .* after its end/)],
@@ -109,5 +114,18 @@ test(
       desk.saveAs(box.path('mission')),
     );
     expect(decisions).toMatchObject([{ elapsed: 0 }, { elapsed: 20, until: 30, m: 11 }]);
+  }),
+);
+
+test.each([
+  ['events', 'elapsed,module,event\n10,m1,fatal\n30,m1,restore\n50,m1,fatal\n60,m1,restore\n'],
+  ['outages', 'module,down,up,event\nm1,10,30,fatal\nm1,50,60,fatal\n'],
+])('in a log of %s, a module comes back from a fatal fault', (_, text) =>
+  withSandbox((box) => {
+    const log = box.write('log', text);
+    const options = { timeUnit: 'h', events: { fatal: 'fatal' } };
+    const { crashes, decisions, warnings } = replay(serviceTable, log, options);
+    expect([crashes, decisions.map(({ m }) => m), warnings]).toEqual([2, [6, 5, 6, 5, 6], []]);
+    expect(estimate(log, { modules: 6, ...options })).toMatchObject({ failures: 2, repairs: 2, downtime: 30 });
   }),
 );

@@ -40,7 +40,8 @@ class Track {
   pass(instant: Instant, style: Style, tally: Tally, changes: Change[]): void {
     const { module, opens } = instant;
     const wasOut = this.open > 0;
-    if (!wasOut && opens > 0) changes.push({ rank: 1, module, kind: FAULT });
+    // A fatal fault takes the module out by itself.
+    if (!wasOut && opens > 0 && !instant.incidents.includes('fatal')) changes.push({ rank: 1, module, kind: FAULT });
     for (const kind of instant.incidents) changes.push({ rank: 1, module, kind: KINDS.indexOf(kind) });
     if (style === 'failures') {
       for (let k = 1; k < 2 * opens; k++) changes.push({ rank: 1 + k, module, kind: k % 2 ? RESTORE : FAULT });

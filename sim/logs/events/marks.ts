@@ -37,8 +37,10 @@ export class Instant {
     else if (meaning === 'end') isCopy ? this.copiedEnds++ : this.ends++;
     else if (isCopy) return;
     else if (meaning === 'restore') this.restores++;
-    else if (meaning === 'transient' || meaning === 'fatal') this.incidents.push(meaning);
-    else this.opens++;
+    else {
+      if (meaning === 'transient' || meaning === 'fatal') this.incidents.push(meaning);
+      if (meaning !== 'transient') this.opens++;
+    }
   }
 }
 

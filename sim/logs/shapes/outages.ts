@@ -99,7 +99,7 @@ function read(columns: Columns, modules: Modules, state: Column | undefined, tab
     else if (kind === 'none') for (const time of [from, to ?? from]) marks.see(time);
     else {
       marks.add(row, id, from, kind);
-      if (kind === 'start' && to !== undefined) marks.add(row, id, to, 'end');
+      if (kind !== 'transient' && to !== undefined) marks.add(row, id, to, 'end');
     }
   }
   return eventLogOf(marks, moments.axis, { isPaired: true, style: table.options.shape && 'events' }, table);
