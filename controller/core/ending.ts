@@ -24,7 +24,9 @@ export function endAlarmsOf(
 /** Those that have begun or ended. */
 export function endTroubles(state: ControllerState, remaining: number): Input[] {
   const due = endAlarmsOf(state, remaining);
-  return (['mission-ending', 'mission-over'] as const)
-    .filter((alarm) => due[alarm] !== state.troubles.has(alarm))
-    .map((alarm) => ({ type: 'trouble', alarm, isRaised: due[alarm] }));
+  const changes: Input[] = [];
+  for (const alarm of ['mission-ending', 'mission-over'] as const) {
+    if (due[alarm] !== state.troubles.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised: due[alarm] });
+  }
+  return changes;
 }

@@ -77,6 +77,7 @@ export class OpenEntry {
   readonly #flight: Flight;
   readonly #time: Now & { readonly remaining: number };
   readonly #batch: Batch;
+  readonly #removed: string[] = [];
 
   constructor(flight: Flight, { wallMs, monotonicMs }: Now, remaining: number) {
     this.#flight = flight;
@@ -102,6 +103,7 @@ export class OpenEntry {
     const flight = this.#flight;
     if (!this.#batch.activate(table, event)) return;
     [flight.tableId, flight.removed] = [event.table, removedAfter(flight.removed, event)];
+    this.#removed.push(...(event.removed ?? []));
     for (const module of awaitedBy(event)) flight.absences.set(module, { sinceMs: this.#time.wallMs });
   }
 
@@ -137,7 +139,7 @@ export class OpenEntry {
       if (flight.recent.push(briefOf(decision, flight.decided.wallMs, events)) > RECENT_DECISIONS)
         flight.recent.shift();
     }
-    for (const module of events.flatMap((event) => (event.type === 'table' && event.removed) || [])) {
+    for (const module of this.#removed) {
       if (flight.table.hasModule(module)) continue;
       for (const known of [flight.assignments, flight.rejoined, flight.doubts, flight.absences]) known.delete(module);
       reassigned.add(module);

@@ -30,10 +30,10 @@ function configurationMessage(
   controller: string,
 ): ConfigurationMessage {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
-  const { epoch, state, cause, module, modules, remaining, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
+  const { epoch, state, cause, module, modules, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
-  const time = shownTime(remaining, isEndless);
-  const entry = { ...time, earned: decision.earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
+  const { remaining, elapsed } = shownTime(decision.remaining, isEndless);
+  const entry = { remaining, elapsed, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
   const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
   const at = new Date(wallMs).toISOString();
   return {
@@ -145,7 +145,8 @@ export class Encoder {
       case 'probe': {
         const { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin } = this.#liveness;
         const { sentMs, term, table, isLeaving } = outgoing;
-        const { isEndless, ...reading } = outgoing.reading;
+        const { mission, epoch, speed, timeSetIn } = outgoing.reading;
+        const { remaining, elapsed } = shownTime(outgoing.reading.remaining, outgoing.reading.isEndless);
         const probe: Probe = {
           run: this.#run,
           heartbeatTimeoutMs,
@@ -156,7 +157,7 @@ export class Encoder {
           name: this.#name,
           term,
           table,
-          reading: { ...reading, ...shownTime(reading.remaining, isEndless) },
+          reading: { mission, epoch, remaining, elapsed, speed, timeSetIn },
           patienceMs: this.patienceMs,
           leaving: isLeaving,
         };

@@ -42,6 +42,7 @@ function fitted({ faultIds, handled, refusals }: Memory): Memory {
 
 /** Each reason keeps its beginning, as much as fits. */
 function fittedReasons(all: readonly Condition[]): readonly Condition[] {
+  if (all.every(({ reason }) => reason === undefined)) return all;
   let kept = all;
   const isTooLarge = (): boolean => bytesOf(kept.flatMap(({ reason }) => JSON.stringify(reason) ?? [])) > REASON_BYTES;
   for (let most = 128; isTooLarge(); most >>= 1) {
@@ -53,14 +54,17 @@ function fittedReasons(all: readonly Condition[]): readonly Condition[] {
   return kept;
 }
 
-export function checkpointText({ isEndless, ...checkpoint }: Checkpoint): string {
-  const time = shownTime(checkpoint.remaining, isEndless);
+export function checkpointText(checkpoint: Checkpoint): string {
+  const { remaining, elapsed } = shownTime(checkpoint.remaining, checkpoint.isEndless);
+  const [conditions, news] = [fittedReasons(checkpoint.conditions), fitted(checkpoint.news)];
   return JSON.stringify({
     version: VERSION,
     ...checkpoint,
-    ...time,
-    conditions: fittedReasons(checkpoint.conditions),
-    news: fitted(checkpoint.news),
+    isEndless: undefined,
+    remaining,
+    elapsed,
+    conditions,
+    news,
   });
 }
 
