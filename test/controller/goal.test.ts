@@ -71,7 +71,7 @@ test('a goal that is out of reach is an alarm, until it is within reach again', 
   desk.batch(...['m4', 'm5', 'm6', 'm7'].map((module) => fault(module)));
   expect(desk.alarms).toEqual(['goal-out-of-reach']);
   desk.idle(4001);
-  expect([desk.flight.current.state, desk.alarms]).toEqual(['complete', ['goal-out-of-reach']]);
+  expect([desk.flight.current.state, desk.alarms]).toEqual(['complete', ['goal-out-of-reach', 'mission-over']]);
 });
 
 test('switches that fell due while it was down are counted as made, and it says what that assumes', () => {
