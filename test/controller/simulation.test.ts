@@ -394,7 +394,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
 });
 
 test('a power cut at each write in turn', () => {
-  for (let seed = firstSeed; seed < firstSeed + Math.min(6, missions); seed++) {
+  for (let seed = firstSeed; seed < firstSeed + Math.min(process.env.MISSIONS ? 6 : 1, missions); seed++) {
     const { writes } = fly(seed, Infinity).disk;
     for (let write = 1; write < writes.length; write++) expect(fly(seed, write).cuts).toContain(writes[write]);
   }

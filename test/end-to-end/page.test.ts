@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
@@ -11,9 +12,13 @@ const lightnessOf = (fill) => Number(/([\d.]+)%\)/.exec(fill)[1]);
 
 describe.skipIf(!tools.mosquitto || !tools.chromium)('the status page', () => {
   test.for([
-    ['12 modules', () => paperTable],
     ['2,048 modules with long ids', () => plan({ ...largestModel(longId), crashOffset: 0.5 })],
-    ['a service', () => serviceTable],
+    ...(IS_THOROUGH
+      ? [
+          ['12 modules', () => paperTable],
+          ['a service', () => serviceTable],
+        ]
+      : []),
   ])('leads with trouble, finds a module, and shades by risk: %s', ([, tableOf]) =>
     sandboxed(async (box) => {
       const rig = await Rig.create(box, { table: tableOf() });

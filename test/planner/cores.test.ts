@@ -5,6 +5,7 @@ import { dirname, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { encodeTable } from '../../tables/index.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { amdahlModel } from '../support/models.js';
 import { CLI, withSandbox } from '../support/sandbox.js';
 
@@ -19,8 +20,12 @@ port.postMessage = (delivery) => { writeFileSync('helped', ''); ${then} };`;
 
 test.skipIf(availableParallelism() < 2).each([
   ['helps', 'post(delivery);'],
-  ['dies with rows in hand', "throw new Error('out of memory');"],
-  ['hangs', 'for (;;);'],
+  ...(IS_THOROUGH
+    ? [
+        ['dies with rows in hand', "throw new Error('out of memory');"],
+        ['hangs', 'for (;;);'],
+      ]
+    : []),
 ])('the table has the same bytes if the second thread %s', (_, then) =>
   withSandbox(async (box) => {
     cpSync(dirname(CLI), box.path('bin'), { recursive: true });

@@ -7,7 +7,7 @@ import { problemOf } from '../../planner/solve/problem.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { systemOf } from '../../tables/model/system.js';
 import { bruteForceValues } from '../support/brute-force.js';
-import { check, checkAll } from '../support/check.js';
+import { check, checkAll, IS_THOROUGH } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
 import { flyNaively } from '../support/naive-flight.js';
 import { withSandbox } from '../support/sandbox.js';
@@ -105,7 +105,7 @@ test('the bound is the least that brute force finds over all prices', () => {
   });
 });
 
-test('with maxLoss the floor still holds, and the loss counts from the true best', () => {
+test.runIf(IS_THOROUGH)('with maxLoss the floor still holds, and the loss counts from the true best', () => {
   let [before, after] = [0, 0];
   checkAll(60, tyingModels, fc.constantFrom(0, 1e-3, 0.05), (model, maxLoss) => {
     const [maxRisk] = risksFor(model, 2);

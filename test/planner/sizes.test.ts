@@ -5,7 +5,7 @@ import { evaluate, plan } from '../../planner/index.js';
 import { simulate } from '../../sim/index.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { bruteForceValues } from '../support/brute-force.js';
-import { check } from '../support/check.js';
+import { check, IS_THOROUGH } from '../support/check.js';
 import { amdahlModel, paper, sizedModels, vectorAnswer, vectorModel } from '../support/models.js';
 import { flyNaively } from '../support/naive-flight.js';
 import { sandboxed } from '../support/sandbox.js';
@@ -78,7 +78,7 @@ test('a floor and maxLoss work with any sizes', () => {
   expect(table.entryCount).toBeLessThan(table.summary.optimum.entries);
 });
 
-test('at the limit of 512 modules, any sizes earn at least what even ones do', () => {
+test.runIf(IS_THOROUGH)('at the limit of 512 modules, any sizes earn at least what even ones do', () => {
   const model = amdahlModel(512, 2);
   const [even, any] = ['even', 'any'].map((clusterSizes) => decodeTable(encodeTable(plan({ ...model, clusterSizes }))));
   expect(any.summary.expectedReward).toBeGreaterThan(even.summary.expectedReward);

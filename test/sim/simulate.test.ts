@@ -93,9 +93,7 @@ test.each([
   ],
 ])('%s is simulated as it was planned, within errors that are neither too wide nor too narrow', (_, model) => {
   const table = plan(model);
-  const runs = Array.from({ length: 40 }, (_, seed) =>
-    simulate(table, { seed, missions: IS_THOROUGH ? 20_000 : 1000 }),
-  );
+  const runs = Array.from({ length: 40 }, (_, seed) => simulate(table, { seed, missions: IS_THOROUGH ? 20_000 : 500 }));
   for (const [key, error] of [
     ['averageReward', 'standardError'],
     ['availability', 'availabilityStandardError'],

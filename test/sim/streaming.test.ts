@@ -13,7 +13,7 @@ import { ListCutter } from '../../sim/logs/rows/json-lists.js';
 import { linesOf, textOf } from '../../sim/logs/rows/text.js';
 import { parseDate, withKnownDays } from '../../sim/logs/values/dates.js';
 import { courseOf } from '../../sim/replay/course.js';
-import { check } from '../support/check.js';
+import { check, IS_THOROUGH } from '../support/check.js';
 import { at, estimateText, iso, lines } from '../support/logs.js';
 import { paperTable } from '../support/models.js';
 import { CLI, sandboxed } from '../support/sandbox.js';
@@ -159,7 +159,7 @@ test('a few rows that end before they begin are skipped, with a warning', async 
   expect([failures, warnings[0]]).toEqual([199, 'Skipped rows that end before they begin (1 in all): line 9.']);
 });
 
-test(
+test.runIf(IS_THOROUGH)(
   'a pipe longer than what is held in memory is read whole, under a small heap',
   sandboxed(async (box) => {
     box.write(
@@ -186,7 +186,7 @@ test('a mission with more events than the limit is refused before it is flown', 
   expect(() => courseOf(paperTable, log(3e6 + 1), {}, new Notes())).toThrow(/more than 3 million events/);
 });
 
-test(
+test.runIf(IS_THOROUGH)(
   'past a limit, a table is refused',
   sandboxed((box) => {
     const path = box.write(
