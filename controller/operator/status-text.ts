@@ -56,7 +56,7 @@ function troubleRows(status: Status, isWhole: boolean): Rows {
     ...listRows('Not in table', status.strangers ?? [], most),
     ...Object.entries(status.omitted ?? {}).map(([list, count]) => [
       'Left out',
-      `${count} of "${list}", to fit the message`,
+      `${count} ids of "${list}", to fit the message`,
     ]),
   ];
 }
