@@ -1,6 +1,5 @@
 /** The end of a mission is the end of all protection, so it is an alarm, and so is its approach. */
 import { durationMsOf } from './clock.js';
-import type { Input } from './inputs.js';
 import { isEndless, isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
@@ -19,14 +18,4 @@ export function endAlarmsOf(
     'mission-ending': willStop && isNear && !isOver(flight),
     'mission-over': willStop && flight.current.cause === 'end',
   };
-}
-
-/** Those that have begun or ended. */
-export function endTroubles(state: ControllerState, remaining: number): Input[] {
-  const due = endAlarmsOf(state, remaining);
-  const changes: Input[] = [];
-  for (const alarm of ['mission-ending', 'mission-over'] as const) {
-    if (due[alarm] !== state.troubles.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised: due[alarm] });
-  }
-  return changes;
 }

@@ -2,7 +2,7 @@
 import { figure, tidy } from '../../tables/io/format.js';
 import { hasReached } from '../../tables/model/payoff.js';
 import { mostToEarn } from '../../tables/table/reach.js';
-import type { Input } from './inputs.js';
+import { type Input, troubleChanges } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import { isOver, rewardAt } from './mission.js';
 import type { ControllerState, Decision, Mission } from './state.js';
@@ -52,9 +52,7 @@ export function reviewGoal(state: ControllerState, remaining: number, lines: Log
     lines.push(['goal-met', `The target of ${figure(target, 9)} has been earned.${rest}`, { target }]);
   }
   state.isGoalMet = isMet;
-  const alarm = 'goal-out-of-reach';
-  const isRaised = outlook?.isOutOfReach === true;
-  return isRaised === state.troubles.has(alarm) ? [] : [{ type: 'trouble', alarm, isRaised }];
+  return troubleChanges(state.troubles, { 'goal-out-of-reach': outlook?.isOutOfReach });
 }
 
 /**

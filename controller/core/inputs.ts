@@ -147,3 +147,13 @@ export type Input =
 export function trouble(alarm: Alarm, reason?: string): Input {
   return { type: 'trouble', alarm, isRaised: reason !== undefined, reason };
 }
+
+/** Raises each alarm that is due and not yet `raised`, and ends each that is the reverse. */
+export function troubleChanges(raised: ReadonlyMap<Alarm, unknown>, due: Partial<Record<Alarm, boolean>>): Input[] {
+  const changes: Input[] = [];
+  for (const alarm of Object.keys(due) as Alarm[]) {
+    const isRaised = due[alarm] === true;
+    if (isRaised !== raised.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised });
+  }
+  return changes;
+}

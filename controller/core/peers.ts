@@ -2,7 +2,7 @@
 import type { Effects } from './effects.js';
 import { EPOCH_GAP } from './estate.js';
 import type { Overruling } from './events.js';
-import { type Input, type RivalProbe, trouble } from './inputs.js';
+import { type Input, type RivalProbe, trouble, troubleChanges } from './inputs.js';
 import { naming, someOf } from './log-lines.js';
 import { isOver } from './mission.js';
 import { sayAllAgain } from './outbox.js';
@@ -54,14 +54,8 @@ export function peerTroubles({ roster, flight, troubles }: ControllerState): Inp
     const reason = isFlying && names.length > 0 ? naming(names) : undefined;
     if (reason !== troubles.get(alarm)) changes.push(trouble(alarm, reason));
   }
-  for (const [alarm, holds] of [
-    ['standby-lost', roster.isMissingAll],
-    ['time-in-doubt', flight.isTimeInDoubt],
-  ] as const) {
-    const isRaised = isFlying && holds === true;
-    if (isRaised !== troubles.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised });
-  }
-  return changes;
+  const due = { 'standby-lost': isFlying && roster.isMissingAll, 'time-in-doubt': isFlying && flight.isTimeInDoubt };
+  return [...changes, ...troubleChanges(troubles, due)];
 }
 
 /** For an operator who has just changed the table. */

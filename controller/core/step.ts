@@ -8,7 +8,7 @@ import { Checkpoints, readingOf } from './checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
-import { endTroubles } from './ending.js';
+import { endAlarmsOf } from './ending.js';
 import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
@@ -22,6 +22,7 @@ import {
   type Rejected,
   type RequestInput,
   type Result,
+  troubleChanges,
 } from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
@@ -194,7 +195,7 @@ class Turn {
     if (this.#isReviewDue || effects.decided.length > 0) {
       const { remaining } = readingOf(state.flight, nowMs);
       for (const change of reviewGoal(state, remaining, effects.lines)) this.take(change);
-      for (const change of endTroubles(state, remaining)) this.take(change);
+      for (const change of troubleChanges(state.troubles, endAlarmsOf(state, remaining))) this.take(change);
     }
     this.#answer();
     this.#probe();
