@@ -9,7 +9,6 @@ import {
   type Evaluation,
   type GoalFigures,
   type Method,
-  NO_MISSION,
   type ServiceFigures,
   type Summary,
   Table,
@@ -95,7 +94,7 @@ function checkOptionsOfService({ minSurvival, maxRisk, maxLoss }: PlanOptions): 
 function planService(model: Model, problem: Problem, { method = 'exact', warn }: PlanOptions): Table {
   const draft = solveService(problem);
   const figures = evaluateService(problem.system, draft.rows);
-  const table = new Table(model, draft.toStrategy(), { method, ...NO_MISSION, ...figures });
+  const table = new Table(model, draft.toStrategy(), { method, ...figures });
   if (warn) adviseOnService(table, warn);
   if (warn && method === 'exact') adviseOnSizesOfService(model, figures.averageReward, warn);
   return table;
@@ -170,6 +169,6 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
  */
 export function evaluate(table: Table): Evaluation & Partial<GoalFigures & ServiceFigures> {
   const { system, strategy, goalMap } = table;
-  if (system.continuous) return { ...NO_MISSION, ...evaluateService(system, scheduleOf(system, strategy)) };
+  if (system.continuous) return evaluateService(system, scheduleOf(system, strategy));
   return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
 }

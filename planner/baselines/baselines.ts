@@ -2,7 +2,7 @@
 import { InputError } from '../../tables/io/input-error.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Schedule } from '../../tables/table/schedule.js';
-import { type Figures, NO_MISSION, type ServiceFigures } from '../../tables/table/table.js';
+import type { Figures, ServiceFigures } from '../../tables/table/table.js';
 import { Draft } from '../solve/draft.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
 import type { Problem } from '../solve/problem.js';
@@ -35,12 +35,8 @@ export function exactOf(figures: Contender['figures']): Contender['figures'] {
 
 export function baselinesOf(problem: Problem): { baselines: Contender[]; omitted: Omission[] } {
   const { system } = problem;
-  const evaluated = (draft: Draft) => ({
-    draft,
-    figures: system.continuous
-      ? { ...NO_MISSION, ...evaluateService(system, draft.rows) }
-      : evaluateSchedule(system, draft.rows),
-  });
+  const evaluate = system.continuous ? evaluateService : evaluateSchedule;
+  const evaluated = (draft: Draft) => ({ draft, figures: evaluate(system, draft.rows) });
   const makers: [StrategyName, () => { draft: Draft; figures: Figures }][] = [
     [
       'on-failure',

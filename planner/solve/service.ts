@@ -8,7 +8,7 @@
  */
 import type { System } from '../../tables/model/system.js';
 import type { Schedule } from '../../tables/table/schedule.js';
-import type { ServiceFigures } from '../../tables/table/table.js';
+import { type Evaluation, NO_MISSION, type ServiceFigures } from '../../tables/table/table.js';
 import { type Hull, vertexAt } from '../hulls/hull.js';
 import { Draft } from './draft.js';
 import type { Problem } from './problem.js';
@@ -16,7 +16,7 @@ import type { Problem } from './problem.js';
 type Prices = NonNullable<System['continuous']>;
 
 /** By m, from 0: the share of the time outside restarts. */
-export function sharesOfTime({ modules, repairRate, phases: [{ failureRate }] }: System): Float64Array {
+function sharesOfTime({ modules, repairRate, phases: [{ failureRate }] }: System): Float64Array {
   const shares = new Float64Array(modules + 1);
   // Outwards from the likeliest m, so that nothing overflows.
   const mode = Math.min(modules, Math.floor(((modules + 1) * repairRate) / (repairRate + failureRate)));
@@ -55,8 +55,8 @@ function figuresOf(system: System, rowOf: (m: number) => { rho: number; beta: nu
   return serviceFiguresOf(system.continuous as Prices, sums);
 }
 
-export function evaluateService(system: System, schedule: Schedule): ServiceFigures {
-  return figuresOf(system, (m) => ({ rho: schedule[m].rho[0], beta: schedule[m].beta[0] }));
+export function evaluateService(system: System, schedule: Schedule): Evaluation & ServiceFigures {
+  return { ...NO_MISSION, ...figuresOf(system, (m) => ({ rho: schedule[m].rho[0], beta: schedule[m].beta[0] })) };
 }
 
 export function solveService(problem: Problem): Draft {
