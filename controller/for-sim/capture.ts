@@ -3,7 +3,7 @@ export { readTime } from '../core/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
 export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
-export { modulesOf, numberedClusters, remainingAfter } from '../protocol/configuration.js';
+export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';
 export { type Address, addressOf, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';

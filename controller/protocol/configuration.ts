@@ -12,6 +12,13 @@ export function modulesOf({
   return [...clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
 }
 
+/** Whether it has these modules, and no others. */
+export function placesJust(configuration: Parameters<typeof modulesOf>[0], ids: readonly string[]): boolean {
+  const listed = modulesOf(configuration);
+  const known = new Set(listed);
+  return listed.length === ids.length && ids.every((id) => known.has(id));
+}
+
 export function numberedClusters({ clusters }: Pick<ConfigurationMessage, 'clusters'>): Cluster[] {
   return clusters.map((c, k) => ({ class: c.class, cluster: c.cluster ?? k + 1, modules: c.modules }));
 }

@@ -9,7 +9,7 @@ import type { Estate, Now, Opening, Run } from '../core/events.js';
 import type { LogLine } from '../core/log-events.js';
 import type { Remains } from '../core/next-mission.js';
 import { isAbove } from '../core/term.js';
-import { modulesOf, numberedClusters, remainingAfter } from './configuration.js';
+import { modulesOf, numberedClusters, placesJust, remainingAfter } from './configuration.js';
 import type { Legacy, Overheard, Sample } from './overheard.js';
 import type { CheckpointMessage } from './peer-schemas.js';
 
@@ -54,14 +54,8 @@ export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now
   return { remaining: isCounted ? remaining : legacy.remaining, guessedMs, isCounted };
 }
 
-export const OTHER_MODULES = 'its modules differ';
-
 /** A successor's file may be out of date, and must not stand down the modules that have been added since. */
-export function hasSameModules(legacy: Legacy, { moduleIds }: Table): boolean {
-  const listed = modulesOf(legacy);
-  const known = new Set(listed);
-  return listed.length === moduleIds.length && moduleIds.every((id) => known.has(id));
-}
+export const OTHER_MODULES = 'its modules differ';
 
 /** What a mission that is over has left to the next. */
 export function remainsOf(legacy: Legacy, overheard: Overheard): Remains {
@@ -78,7 +72,7 @@ export function remainsOf(legacy: Legacy, overheard: Overheard): Remains {
 /** Why the mission cannot go on with `table`, if it cannot. */
 export function misfitOf(legacy: Legacy, table: Table, remaining: number): string | undefined {
   const { model } = table;
-  if (!hasSameModules(legacy, table)) return OTHER_MODULES;
+  if (!placesJust(legacy, table.moduleIds)) return OTHER_MODULES;
   const { timeUnit = model.timeUnit } = legacy;
   if (timeUnit !== model.timeUnit) return `it counts time in ${quote(timeUnit)}`;
   if (legacy.isEndless !== (model.continuous !== undefined)) return `it has ${legacy.isEndless ? 'no' : 'an'} end`;

@@ -6,8 +6,9 @@ import { courseOf, type Mandate } from '../core/course.js';
 import type { Move, Prospect } from '../core/leadership.js';
 import type { Flight } from '../core/state.js';
 import { type Host, nowOn } from '../process/host.js';
+import { placesJust } from '../protocol/configuration.js';
 import type { Legacy, Overheard } from '../protocol/overheard.js';
-import { hasSameModules, misfitOf, OTHER_MODULES, type Time, timeOf } from '../protocol/succession.js';
+import { misfitOf, OTHER_MODULES, type Time, timeOf } from '../protocol/succession.js';
 
 export interface Outlook extends Prospect {
   readonly legacy?: Legacy;
@@ -35,7 +36,7 @@ export function outlookOf(
     return { ...known, precedence: knowsTime ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
   }
   if (repeats && legacy && mandate !== 'new-mission' && (course === 'start' || course === 'wait')) {
-    if (hasSameModules(legacy, files.table.table))
+    if (placesJust(legacy, files.table.table.moduleIds))
       return { ...known, course: 'follow', precedence: PRECEDENCE.hasFollowed };
     if (course === 'wait') return { ...known, misfit: OTHER_MODULES };
   }

@@ -4,6 +4,7 @@ import {
   type HealthEvent,
   modulesOf,
   numberedClusters,
+  placesJust,
   readTime,
   remainingAfter,
 } from '../../../controller/for-sim/capture.js';
@@ -48,8 +49,7 @@ export class CaptureClock {
   }
 
   hasSameModules(configuration: ConfigurationMessage): boolean {
-    const [first, now] = [this.#first, configuration].map((placed) => modulesOf(placed).sort().join('/'));
-    return first === now;
+    return placesJust(configuration, modulesOf(this.#first));
   }
 
   sawProbe(timeMs: number): void {
