@@ -88,9 +88,15 @@ function targetsOf({ system: { payoff, survivalReward } }: Table): number[] {
   return [...new Set([...(jumps ?? []), payoff?.target ?? 0])].map((reward) => reward - survivalReward);
 }
 
+/** It takes every row, and is wanted again with each m. */
+const scales = new WeakMap<Table, RiskScale>();
+
 export function goalScaleOf(table: Table): RiskScale {
-  const entries = table.moduleIds.flatMap((_, k) => table.row(k + 1));
-  return riskScaleOf(entries.map((entry) => (entry.lost ? null : entry.crashProbability)));
+  if (!scales.has(table)) {
+    const entries = table.moduleIds.flatMap((_, k) => table.row(k + 1));
+    scales.set(table, riskScaleOf(entries.map((entry) => (entry.lost ? null : entry.crashProbability))));
+  }
+  return scales.get(table) as RiskScale;
 }
 
 export function goalPicture(table: Table, m: number): GoalPicture {
