@@ -15,6 +15,8 @@ interface Beginning {
   readonly mission: string;
   readonly from: number;
   readonly inheritance?: Inheritance;
+  /** Those of its failed that have been added, and not yet heard. */
+  readonly awaited?: string[];
 }
 
 export function tableBeside({ legs }: JournalLog, id: string): Table | undefined {
@@ -35,7 +37,8 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
       );
     }
     const silent = estate?.conditions.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
-    return { mission, from: first.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
+    const awaited = estate?.conditions.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
+    return { mission, from: first.remaining, awaited, inheritance: { epoch, earned, clusters, failed, silent } };
   }
   const { mission, current, causes, earned } = first.snapshot;
   const { epoch, clusters, failed } = current;
@@ -44,7 +47,8 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
       `It leaves out the reward of ${figure(earned, 8)} that was earned until then.`,
   );
   const silent = causes.flatMap(([module, reasons]) => (mayReturn(reasons) ? module : []));
-  return { mission, from: current.remaining, inheritance: { epoch, earned, clusters, failed, silent } };
+  const awaited = causes.flatMap(([module, reasons]) => (reasons.includes('added') ? module : []));
+  return { mission, from: current.remaining, awaited, inheritance: { epoch, earned, clusters, failed, silent } };
 }
 
 export interface JournalEvents extends EventLog {
@@ -63,6 +67,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     if (beginning === undefined) {
       beginning = beginningOf(record, notes);
       remaining = beginning.from;
+      rack.expect(beginning.awaited ?? []);
     }
     tables.push(...tablesNamedIn(record));
     const { remaining: now, events } = 'snapshot' in record ? { ...record.snapshot, events: [] } : record;
@@ -75,7 +80,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     }
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
-  const { mission, from, inheritance } = beginning as Beginning;
+  const { mission, from, inheritance, awaited = [] } = beginning as Beginning;
   const { length } = journal.legs;
   notes.notes.push(`${length > 1 ? `${length} journals, joined,` : 'The journal'} of the mission ${mission}.`);
 
@@ -100,7 +105,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     axis: 'elapsed',
     unit: own?.model.timeUnit,
     modules: own && own.system.modules + latecomers.length,
-    latecomers: new Set(latecomers),
+    latecomers: new Set([...latecomers, ...idsOf(awaited)]),
     flown: {
       from,
       to: remaining,

@@ -93,7 +93,7 @@ export interface EventLog extends Timeline {
   readonly foundOut?: ReadonlySet<string>;
   /** Of polled modules: the first and the last poll of each that was not polled throughout. */
   readonly partlyPolled?: ReadonlyMap<string, readonly [first: number, last: number]>;
-  /** Those of `modules` that a later table has added. */
+  /** Those of `modules` that are added, or first heard, after the start. */
   readonly latecomers?: ReadonlySet<string>;
   /** For the log of a controller: where its mission stood at the start and at the end. */
   readonly flown?: {

@@ -13,6 +13,11 @@ export class RackChanges {
 
   readonly #awaited = new Set<string>();
 
+  /** For those of the first table that have yet to be heard in it. */
+  expect(modules: readonly string[]): void {
+    for (const module of modules) this.#awaited.add(module);
+  }
+
   /** What one event of the journal means for health. */
   read(event: JournalEvent): Change[] {
     if (event.type === 'rejoin' || event.type === 'restore')
@@ -21,7 +26,8 @@ export class RackChanges {
     const { added = [], removed = [], heard = [] } = event;
     for (const module of added) if (!this.changed.has(module)) this.latecomers.add(module);
     for (const module of [...added, ...removed]) this.changed.add(module);
-    for (const module of awaitedBy(event)) this.#awaited.add(module);
+    for (const module of removed) this.#awaited.delete(module);
+    this.expect(awaitedBy(event));
     return [
       ...removed.map((module): Change => ({ event: { type: 'silence', module }, isRackChange: true })),
       ...heard.map((module): Change => ({ event: { type: 'rejoin', module }, isRackChange: true })),

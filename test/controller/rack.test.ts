@@ -5,7 +5,7 @@ import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
 import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { idsUpTo, largestModel, longId, paper, paperTable } from '../support/models.js';
-import { sandboxed } from '../support/sandbox.js';
+import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 const TERM = { count: 1, run: 'run-1' };
 const withModules = (modules) => plan({ ...paper, modules });
@@ -181,5 +181,29 @@ test(
       exposure: expect.closeTo(exposure, 6),
       downtime: expect.closeTo(30, 6),
     });
+  }),
+);
+
+test.each([
+  ['by a new mission', [[larger, request('new-mission', { force: true })]]],
+  [
+    'twice',
+    [
+      [larger, request('reload')],
+      [paperTable, request('reload')],
+      [larger, beat('m13'), request('reload')],
+    ],
+  ],
+])('a module that is added %s is first repaired after its first failure', (_, changes) =>
+  withSandbox((box) => {
+    const desk = new Desk().open().connect();
+    for (const [table, ...messages] of changes) desk.put(table).batch(...messages);
+    const restore = request('restore', { module: 'm13' });
+    for (const message of [restore, fault('m13'), restore]) {
+      desk.host.pass(10 * HOUR_MS);
+      desk.batch(message);
+    }
+    const { failures, repairs, downtime } = estimate(desk.saveAs(box.path('state')));
+    expect([failures, repairs, downtime]).toEqual([1, 1, expect.closeTo(10, 6)]);
   }),
 );
