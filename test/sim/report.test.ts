@@ -5,6 +5,7 @@ import { plan } from '../../planner/index.js';
 import { fly } from '../../sim/replay/history.js';
 import { Charts } from '../../sim/report/charts.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { amdahlModel, goalTable, paper, paperTable, service } from '../support/models.js';
 import { withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
@@ -18,15 +19,26 @@ const hostile = {
   classes: paper.classes.with(0, { ...paper.classes[0], name: TITLE }),
 };
 
-test.skipIf(!tools.chromium).each([
-  ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
-  [
-    'a simulation of 400 modules',
-    { ...amdahlModel(400, 2), repairRate: 0.005 },
-    ['simulate', 'flown.table', '--missions', 200],
-  ],
-  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
-])('the report of %s stands alone', (_, model, args) =>
+test
+  .skipIf(!tools.chromium)
+  .each([
+    ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
+    [
+      'a simulation of 400 modules',
+      { ...amdahlModel(400, 2), repairRate: 0.005 },
+      ['simulate', 'flown.table', '--missions', 200],
+    ],
+    ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
+    ...(IS_THOROUGH
+      ? [
+          [
+            '2,048 modules',
+            { ...paper, modules: 2048, repairRate: 0.005 },
+            ['simulate', 'flown.table', '--missions', 200],
+          ],
+        ]
+      : []),
+  ])('the report of %s stands alone', (_, model, args) =>
   withSandbox(async (box) => {
     box.writeTable(plan(model));
     box.write('log', `remaining,module,event\n800,${MARKUP},fault\n`);
