@@ -20,7 +20,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
     'every verb of ctl is answered and journaled',
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
-      await rig.run();
+      await rig.run(['--confirm-timeout', '1h']);
       const asked = [
         ['fail', 'm3'],
         ['fail', 'm4'],
