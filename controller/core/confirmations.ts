@@ -4,6 +4,7 @@
  */
 import type { Assignment } from './assignments.js';
 import type { Beat } from './inputs.js';
+import type { Judge } from './judge.js';
 import type { Flight } from './state.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
@@ -30,13 +31,15 @@ class Seat {
 export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
+  readonly #judge: Judge;
   readonly #seats = new Map<string, Seat>();
   readonly #carriedMs: Map<string, number>;
 
   /** `carriedMs` says how long earlier processes had waited. */
-  constructor(timeoutMs: number, heartbeatTimeoutMs: number, carriedMs = new Map<string, number>()) {
+  constructor(timeoutMs: number, judge: Judge, carriedMs = new Map<string, number>()) {
     this.#timeoutMs = timeoutMs;
-    this.#heartbeatTimeoutMs = heartbeatTimeoutMs;
+    this.#heartbeatTimeoutMs = judge.settings.heartbeatTimeoutMs;
+    this.#judge = judge;
     this.#carriedMs = carriedMs;
   }
 
@@ -103,7 +106,8 @@ export class Confirmations {
   }
 
   review(nowMs: number): void {
-    for (const seat of this.#seats.values()) {
+    for (const [module, seat] of this.#seats) {
+      if (seat.wait && this.#cannotConfirm(module)) seat.wait = undefined;
       const { wait, isOut } = seat;
       if (wait === undefined) continue;
       const aliveMs = isOut ? wait.heardMs : nowMs;
@@ -120,9 +124,14 @@ export class Confirmations {
     run.isHabit = run.length >= FEWEST_REPEATS && hasLasted;
   }
 
+  /** A level says nothing of an assignment. */
+  #cannotConfirm(module: string): boolean {
+    return this.#judge.signsOf(module)?.hasOnlyLevel === true;
+  }
+
   #modules(matches: (seat: Seat) => boolean): string[] {
     const modules: string[] = [];
-    for (const [module, seat] of this.#seats) if (matches(seat)) modules.push(module);
+    for (const [module, seat] of this.#seats) if (matches(seat) && !this.#cannotConfirm(module)) modules.push(module);
     return modules;
   }
 }

@@ -7,9 +7,11 @@ import type { Flight } from './state.js';
 /** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
 export const EPOCH_GAP = 1000;
 
-export function conditionsOf({ health, rejoined, doubts, absences, clock }: Flight, nowMs: number): Condition[] {
+export function conditionsOf(flight: Flight, nowMs: number): Condition[] {
+  const { health, rejoined, doubts, needingBoth, absences, clock } = flight;
   const wallMs = clock.latestWallMs + nowMs - clock.monotonicMs;
-  return Array.from(new Set([...health.causes.keys(), ...health.flaps.keys(), ...doubts.keys()]), (module) => {
+  const modules = new Set([...health.causes.keys(), ...health.flaps.keys(), ...doubts.keys(), ...needingBoth]);
+  return Array.from(modules, (module) => {
     const [causes, rejoinedMs] = [health.causes.get(module), rejoined.get(module)];
     const inForMs = rejoinedMs === undefined ? undefined : Math.max(0, Math.round(wallMs - rejoinedMs));
     const { sinceMs, reason } = absences.get(module) ?? {};
@@ -21,6 +23,7 @@ export function conditionsOf({ health, rejoined, doubts, absences, clock }: Flig
       flaps: health.flaps.get(module),
       inForMs,
       doubt: doubts.get(module),
+      needsBoth: needingBoth.has(module) || undefined,
     };
   });
 }
@@ -31,12 +34,13 @@ export function inherit(flight: Flight, { failed, clusters, estate }: Inheritanc
   const { health, assignments } = flight;
   const { conditions, memories, seats } = estate;
   [health.transients, health.crashes] = [estate.transients, estate.crashes ?? 0];
-  for (const { module, out, sinceMs, reason, flaps, inForMs, doubt } of conditions) {
+  for (const { module, out, sinceMs, reason, flaps, inForMs, doubt, needsBoth } of conditions) {
     if (sinceMs !== undefined && health.causes.has(module)) flight.absences.set(module, { sinceMs, reason });
     if (out && health.causes.has(module)) health.causes.set(module, new Set(out));
     if (flaps !== undefined) health.flaps.set(module, flaps);
     if (inForMs !== undefined) flight.rejoined.set(module, flight.clock.latestWallMs - inForMs);
     if (doubt) flight.doubts.set(module, doubt);
+    if (needsBoth) flight.needingBoth.add(module);
   }
   for (const memory of memories) recall(flight, memory);
   if (seats === undefined) return;

@@ -34,7 +34,7 @@ export interface FaultEvent {
 }
 
 export type Verdict =
-  | { readonly type: 'silence'; readonly module: string; readonly flaps?: number }
+  | { readonly type: 'silence'; readonly module: string; readonly flaps?: number; readonly reason?: string }
   | { readonly type: 'rejoin'; readonly module: string };
 
 export type HealthEvent = FaultEvent | Verdict | { readonly type: 'restore'; readonly module: string };
@@ -52,6 +52,12 @@ export interface Doubt {
   readonly type: 'doubt';
   readonly module: string;
   readonly kind: DoubtKind;
+}
+
+/** The module has shown both heartbeats and a level. Journaled, so that a restart does not settle for one of them. */
+export interface BothSigns {
+  readonly type: 'both-signs';
+  readonly module: string;
 }
 
 /** A list that would be empty is left out. */
@@ -102,7 +108,8 @@ export interface Resumption extends Run {
   readonly type: 'resume';
 }
 
-export type JournalEvent = MissionEvent | Doubt | TableEvent | Opening | Resumption | TermEvent | Overruling;
+export type JournalEvent =
+  MissionEvent | Doubt | BothSigns | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;
@@ -156,6 +163,7 @@ export interface Condition {
   /** Since it last rejoined. */
   readonly inForMs?: number;
   readonly doubt?: DoubtKind;
+  readonly needsBoth?: boolean;
 }
 
 /** What a checkpoint holds that a configuration does not. */
@@ -170,7 +178,7 @@ export interface Estate {
 }
 
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {
-  return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt');
+  return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt' && event.type !== 'both-signs');
 }
 
 /** Also true of a mission that ran out of time while starved, whose state is not a final one. */

@@ -4,7 +4,6 @@ import { reassign } from './assignments.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { inherit } from './estate.js';
 import {
-  type Doubt,
   type Entry,
   type FaultEvent,
   type HealthEvent,
@@ -60,6 +59,7 @@ export function openFlight(entry: Entry, tableOf: TableOf): Flight {
     assignments: new Map(),
     rejoined: new Map(),
     doubts: new Map(),
+    needingBoth: new Set(),
     absences: new Map(),
     recent: [briefOf(start.current, wallMs)],
     handled: new Map(),
@@ -88,15 +88,17 @@ export class OpenEntry {
   /** `table` is the one that a table event names. */
   add(event: JournalEvent, table?: Table): void {
     this.events.push(event);
-    const { doubts, health } = this.#flight;
+    const { doubts, needingBoth, health } = this.#flight;
     const wasOut = 'module' in event && isOut(health, event.module);
     if (event.type === 'restore' || (event.type === 'fault' && event.kind !== 'transient')) doubts.delete(event.module);
+    if (event.type === 'restore') needingBoth.delete(event.module);
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'doubt') doubts.set(event.module, event.kind);
+    else if (event.type === 'both-signs') needingBoth.add(event.module);
     else if (event.type === 'term') this.#flight.term = event.term;
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (isMissionEvent(event)) this.#batch.take(event);
-    if ('module' in event) this.#noteAbsence(event, wasOut);
+    if ('module' in event && isMissionEvent(event)) this.#noteAbsence(event, wasOut);
   }
 
   #activate(event: TableEvent, table: Table): void {
@@ -107,10 +109,11 @@ export class OpenEntry {
     for (const module of awaitedBy(event)) flight.absences.set(module, { sinceMs: this.#time.wallMs });
   }
 
-  #noteAbsence(event: HealthEvent | Doubt, wasOut: boolean): void {
+  #noteAbsence(event: HealthEvent, wasOut: boolean): void {
     const { health, absences } = this.#flight;
     const { module } = event;
-    const reason = event.type === 'fault' && event.kind !== 'transient' ? event.reason : undefined;
+    const isCause = event.type === 'silence' || (event.type === 'fault' && event.kind !== 'transient');
+    const reason = isCause ? event.reason : undefined;
     const sinceMs = wasOut ? absences.get(module)?.sinceMs : this.#time.wallMs;
     if (!isOut(health, module)) absences.delete(module);
     else if (sinceMs !== undefined && (!wasOut || reason !== undefined)) absences.set(module, { sinceMs, reason });
@@ -141,7 +144,8 @@ export class OpenEntry {
     }
     for (const module of this.#removed) {
       if (flight.table.hasModule(module)) continue;
-      for (const known of [flight.assignments, flight.rejoined, flight.doubts, flight.absences]) known.delete(module);
+      const { assignments, rejoined, doubts, needingBoth, absences } = flight;
+      for (const known of [assignments, rejoined, doubts, needingBoth, absences]) known.delete(module);
       reassigned.add(module);
     }
     recall(flight, extend(emptyMemory(), { events: [], requests, handled }));

@@ -1,11 +1,12 @@
-/** What heartbeats and probes say beside the signs of life, which are the judge's. */
+/** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
-import type { RackChange } from './events.js';
+import type { BothSigns, RackChange } from './events.js';
 import { forgetOldest, isOut } from './health.js';
 import type { Beat } from './inputs.js';
 import type { Evidence } from './judge.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
+import { isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */
@@ -18,12 +19,20 @@ const MOVE_MS = 12_000;
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
   const { flight, judge, vigil, instances, confirmations } = state;
   const clockMs = vigil.clockAt(nowMs);
-  vigil.forget(module);
+  if (!judge.signsOf(module)?.lacksLevel) vigil.forget(module);
   if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
   if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
     lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
   }
+}
+
+/** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
+export function reviewSigns({ flight, judge, vigil }: ControllerState, module: string): BothSigns | undefined {
+  const signs = judge.signsOf(module);
+  if (signs?.level === undefined) return undefined;
+  if (signs.restsOnLevel) vigil.forget(module);
+  return signs.beats && !flight.needingBoth.has(module) && !isOver(flight) ? { type: 'both-signs', module } : undefined;
 }
 
 /** One that confirms an assignment has it from another mission, and would keep that role for ever. */
@@ -54,7 +63,7 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
   if (judge.isListening(nowMs)) vigil.extendStretch(nowMs);
   else {
     vigil.beginStretch(
-      flight.table.moduleIds.filter((module) => !isOut(flight.health, module)),
+      flight.table.moduleIds.filter((module) => !isOut(flight.health, module) && !judge.signsOf(module)?.restsOnLevel),
       nowMs,
     );
     confirmations.giveChance(vigil.clockAt(nowMs));

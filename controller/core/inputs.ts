@@ -4,6 +4,7 @@ import type { FaultEvent, OutsideEvent, Resumption } from './events.js';
 import type { Alarm } from './log-events.js';
 import type { Peer } from './roster.js';
 import type { Term } from './term.js';
+import type { LevelReading } from './watch.js';
 
 /** How the broker knows a message that it wants acknowledged. */
 export interface Delivery {
@@ -90,6 +91,7 @@ export interface NodeReport {
 /** A message from the broker, decoded. */
 export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'heartbeat'; readonly module: string; readonly beat: Beat }
+  | LevelReading
   | { readonly type: 'probe'; readonly sentMs: number }
   | RivalProbe
   | { readonly type: 'peer'; readonly peer: Peer }

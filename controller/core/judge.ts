@@ -6,6 +6,7 @@
  */
 import type { HealthEvent, Verdict } from './events.js';
 import { type Health, isNews, isOnlySilent, isOut, isOutFor } from './health.js';
+import { type LevelReading, Watch } from './watch.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;
@@ -37,12 +38,20 @@ export type Evidence =
    * sooner: a goodbye that is read late may have the heartbeats of a restarted agent behind it.
    */
   | { readonly type: 'goodbye'; readonly module: string }
+  | LevelReading
   | ReturnedProbe
   /** The connection is known to be lost, however briefly. */
   | { readonly type: 'disconnected' }
   /** The operator has looked, and the silent modules are really dead. The next probe brings their verdicts. */
   | { readonly type: 'release' }
   | Exclude<HealthEvent, Verdict>;
+
+export type Signs = Readonly<
+  Pick<
+    Watch,
+    'beats' | 'level' | 'hasOnlyLevel' | 'lacksLevel' | 'restsOnLevel' | 'whySilent' | 'hasBeaten' | 'isAlive'
+  >
+>;
 
 export type Finding = HealthEvent | Notice;
 
@@ -58,6 +67,8 @@ const UNCONFIRMED = 'it did not confirm its assignment';
 const NOTHING: readonly Finding[] = [];
 
 const FEWEST_FOR_A_HOLD = 3;
+/** A level that goes down is a verdict after so many intervals between probes. */
+const PROBES_TO_SETTLE = 2;
 const MOST_DOUBLINGS = 6;
 /** A module that stays in for this many of its hold-downs has its flaps forgotten. */
 const HOLD_DOWNS_TO_FORGIVE = 10;
@@ -72,27 +83,6 @@ export const LONGEST_PROBE_INTERVAL_MS = 500;
 
 export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): number {
   return Math.min(LONGEST_PROBE_INTERVAL_MS, heartbeatTimeoutMs / 10);
-}
-
-class Watch {
-  /** The last heartbeat, or the last fresh start. */
-  quietSinceMs: number;
-  lastBeatMs = Number.NEGATIVE_INFINITY;
-  steadySinceMs = Number.NEGATIVE_INFINITY;
-  rejoinedMs = Number.POSITIVE_INFINITY;
-  hasLeft = false;
-  isSuspect = false;
-  /** Half of its time to confirm has passed, and it is to be failed if it does not. */
-  isLagging = false;
-  /** Not heard since an outage that hit many. Such modules come back one by one. */
-  isStraggler = false;
-  /** Its verdict was held once, and is not held again. */
-  isReleased = false;
-
-  constructor(nowMs: number, earlier?: Watch) {
-    this.quietSinceMs = nowMs;
-    if (earlier) [this.lastBeatMs, this.steadySinceMs] = [earlier.lastBeatMs, earlier.steadySinceMs];
-  }
 }
 
 /** A module that is at least half way to a verdict. `silence` and `lag` are shares of their timeouts. */
@@ -142,11 +132,14 @@ export class Judge {
     for (const module of modules) this.watch(module, nowMs);
   }
 
-  /** Whether a heartbeat has come within a timeout, and no goodbye since. */
-  isBeating(module: string, nowMs: number): boolean {
-    return (
-      nowMs - (this.#watches.get(module)?.lastBeatMs ?? Number.NEGATIVE_INFINITY) < this.settings.heartbeatTimeoutMs
-    );
+  signsOf(module: string): Signs | undefined {
+    return this.#watches.get(module);
+  }
+
+  /** For a module that showed an earlier process both heartbeats and a level. */
+  expectBoth(module: string): void {
+    const watch = this.#watches.get(module);
+    if (watch) [watch.beats, watch.level] = [true, 'unknown'];
   }
 
   /** For a module that rejoined before this process began. */
@@ -172,15 +165,19 @@ export class Judge {
       case 'goodbye':
         this.#goodbye(evidence.module);
         return NOTHING;
+      case 'level':
+        this.#level(evidence, nowMs);
+        return NOTHING;
       case 'probe':
         return this.#probeReturned(evidence, nowMs);
       case 'disconnected':
         this.#lastProbeMs = Number.NEGATIVE_INFINITY;
+        for (const watch of this.#watches.values()) watch.interrupt();
         return NOTHING;
       case 'release':
         return this.#endHold('released');
       case 'restore':
-        this.#watches.set(evidence.module, new Watch(nowMs, this.#watches.get(evidence.module)));
+        this.#watches.get(evidence.module)?.restore(nowMs, this.settings);
     }
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
@@ -189,15 +186,32 @@ export class Judge {
     const watch = this.#watches.get(module);
     if (watch === undefined) return;
     if (nowMs - watch.lastBeatMs >= this.settings.heartbeatTimeoutMs) watch.steadySinceMs = nowMs;
-    if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
     watch.lastBeatMs = watch.quietSinceMs = nowMs;
-    watch.hasLeft = watch.isSuspect = watch.isStraggler = false;
+    watch.beats = true;
+    watch.hasLeft = false;
+    if (!watch.lacksLevel) this.#clear(watch, nowMs);
+  }
+
+  #level(reading: LevelReading, nowMs: number): void {
+    const watch = this.#watches.get(reading.module);
+    watch?.takeLevel(reading, nowMs, this.settings.heartbeatTimeoutMs, this.#settleMs);
+    if (watch?.restsOnLevel) this.#clear(watch, nowMs);
+  }
+
+  get #settleMs(): number {
+    return PROBES_TO_SETTLE * probeIntervalMs(this.settings);
+  }
+
+  /** The module has shown all the life that is asked of it. */
+  #clear(watch: Watch, nowMs: number): void {
+    if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
+    watch.isSuspect = watch.isStraggler = false;
     watch.isReleased &&= watch.isLagging;
   }
 
   #goodbye(module: string): void {
     const watch = this.#watches.get(module);
-    if (watch) [watch.hasLeft, watch.lastBeatMs] = [true, Number.NEGATIVE_INFINITY];
+    if (watch) [watch.hasLeft, watch.beats, watch.lastBeatMs] = [true, true, Number.NEGATIVE_INFINITY];
   }
 
   #probeReturned({ ageMs = 0, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
@@ -223,7 +237,7 @@ export class Judge {
       }
       healthy++;
       const isMoving = movingSinceMs !== undefined && watch.lastBeatMs < movingSinceMs;
-      const silence = isMoving ? 0 : (nowMs - ageMs - watch.quietSinceMs) / this.settings.heartbeatTimeoutMs;
+      const silence = isMoving ? 0 : watch.silenceAt(nowMs - ageMs, this.settings.heartbeatTimeoutMs);
       const lag = lagOf?.(module) ?? 0;
       if (silence >= 0.5 && !watch.isSuspect) newSuspects.push(module);
       watch.isSuspect ||= silence >= 0.5;
@@ -246,7 +260,8 @@ export class Judge {
     }
     if (silence < 1 || (watch.isStraggler && nowMs < this.#graceUntilMs)) return NOTHING;
     watch.isStraggler = false;
-    return [{ type: 'silence', module, flaps: this.#unforgivenFlaps(module, watch, nowMs) + 1 }];
+    const flaps = this.#unforgivenFlaps(module, watch, nowMs) + 1;
+    return [{ type: 'silence', module, flaps, reason: watch.whySilent }];
   }
 
   #flapsOf(module: string): number {
@@ -262,22 +277,23 @@ export class Judge {
   }
 
   #mayRejoin(module: string, watch: Watch, nowMs: number): boolean {
-    const isBeating = nowMs - watch.lastBeatMs < this.settings.heartbeatTimeoutMs / 2;
+    const isAlive = watch.isAlive(nowMs, this.settings.heartbeatTimeoutMs / 2);
     // It has never failed, and an operator has asked for it.
-    if (isOutFor(this.#health, module, 'added')) return isBeating;
-    const isSteady = watch.lastBeatMs - watch.steadySinceMs >= this.#holdDownMs(module);
-    return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isBeating && isSteady;
+    if (isOutFor(this.#health, module, 'added')) return isAlive;
+    const isSteady = watch.hasBeenSteady(nowMs, this.#holdDownMs(module));
+    return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isAlive && isSteady;
   }
 
   #startAfresh(nowMs: number): Finding[] {
     const findings = this.#endHold('deaf');
+    const { heartbeatTimeoutMs } = this.settings;
+    // After an outage, a level that is down may be the will that the broker sent as it stopped.
+    const downMs = this.#expectsStragglers ? heartbeatTimeoutMs : this.#settleMs;
     for (const [module, watch] of this.#watches) {
-      watch.quietSinceMs = nowMs;
-      // A module that said goodbye before the gap may have come back in it.
-      watch.hasLeft = watch.isSuspect = watch.isLagging = watch.isReleased = false;
-      watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module);
+      watch.startAfresh(nowMs, heartbeatTimeoutMs, downMs);
+      watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module) && !watch.restsOnLevel;
     }
-    this.#graceMs = this.settings.heartbeatTimeoutMs;
+    this.#graceMs = heartbeatTimeoutMs;
     this.#expectsStragglers = true;
     return findings;
   }

@@ -80,7 +80,7 @@ export function beginSequel(
     handled: delivery && [delivery.fingerprint],
   };
   state.flight = openFlight(entry, () => table);
-  state.confirmations = new Confirmations(settings.confirmTimeoutMs, settings.liveness.heartbeatTimeoutMs);
+  state.confirmations = new Confirmations(settings.confirmTimeoutMs, judge);
   [state.notedMs, state.isGoalMet] = [now.monotonicMs, false];
   followRack(state, change, now.monotonicMs);
   sayAllAgain(state);

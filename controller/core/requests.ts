@@ -29,7 +29,13 @@ export function refusalOf(
 }
 
 export function warningOf({ judge }: ControllerState, { event }: RequestInput, nowMs: number): string | undefined {
-  if (event?.type !== 'restore' || judge.isBeating(event.module, nowMs)) return undefined;
-  const timeout = `${figure(judge.settings.heartbeatTimeoutMs / 1000)} s`;
-  return `${event.module} is not beating. It is in now, and will be out for silence in ${timeout} unless it starts.`;
+  if (event?.type !== 'restore') return undefined;
+  const { heartbeatTimeoutMs } = judge.settings;
+  const signs = judge.signsOf(event.module);
+  const fate = `It is in now, and will be out for silence in ${figure(heartbeatTimeoutMs / 1000)} s unless it starts.`;
+  if (signs?.level === 'down') return `${event.module} is down: ${signs.whySilent}. ${fate}`;
+  const isHeard = signs?.level === 'up' || signs?.hasBeaten(nowMs, heartbeatTimeoutMs);
+  if (!isHeard) return `${event.module} is not beating. ${fate}`;
+  if (signs?.isAlive(nowMs, heartbeatTimeoutMs)) return undefined;
+  return `${event.module} ${signs?.level === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
 }

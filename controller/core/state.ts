@@ -64,7 +64,7 @@ export interface Brief
 export interface Absence {
   /** By the wall clock. */
   readonly sinceMs: number;
-  /** The latest that a fault or an operator has given. */
+  /** The latest that a fault or an operator has given, or else what a watched topic says. */
   readonly reason?: string;
 }
 
@@ -100,6 +100,8 @@ export interface Flight extends Mission {
   readonly rejoined: Map<string, number>;
   /** Modules with a fault that could not be counted, until they are out for one or an operator restores them. */
   readonly doubts: Map<string, DoubtKind>;
+  /** Modules that have shown both heartbeats and a level, until an operator restores them. */
+  readonly needingBoth: Set<string>;
   /** Has no module that was already out when an earlier release handed over. */
   readonly absences: Map<string, Absence>;
   /** The latest last. */
@@ -160,6 +162,8 @@ export interface Settings {
   readonly unconfirmed?: 'alarm' | 'fail';
   /** Given with `--standby`. */
   readonly takeoverAfterMs?: number;
+  /** Given with `--watch`. It is the same for controllers that read the same topics in the same way. */
+  readonly watchId?: string;
   /** Each mission that ends is followed by the next. */
   readonly repeats?: boolean;
   /** How long before the end an alarm is raised, if not the usual time. */
@@ -177,16 +181,13 @@ export function stateOf(
   const { heartbeatTimeoutMs } = settings.liveness;
   const judge = new Judge(flight.health, settings.liveness, isResumed);
   for (const module of flight.table.moduleIds) judge.watch(module, nowMs);
+  if (settings.watchId !== undefined) for (const module of flight.needingBoth) judge.expectBoth(module);
   return {
     settings,
     flight,
     judge,
     probes: new Probes(settings.liveness),
-    confirmations: new Confirmations(
-      settings.confirmTimeoutMs,
-      heartbeatTimeoutMs,
-      carriedOver(waits, 'unconfirmedMs', flight),
-    ),
+    confirmations: new Confirmations(settings.confirmTimeoutMs, judge, carriedOver(waits, 'unconfirmedMs', flight)),
     instances: new Instances(heartbeatTimeoutMs),
     vigil: new Vigil(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
     waits,

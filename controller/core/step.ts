@@ -13,7 +13,7 @@ import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent,
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
 import { isFatal, isOut, whyOut } from './health.js';
-import { hearBeat, hearProbe, hearStranger } from './hearing.js';
+import { hearBeat, hearProbe, hearStranger, reviewSigns } from './hearing.js';
 import {
   type Answer,
   type Delivery,
@@ -101,6 +101,11 @@ class Turn {
         hearBeat(this.#state, input.module, input.beat, this.#now.monotonicMs, lines);
         this.#weigh(input.beat.isLeaving ? { type: 'goodbye', module: input.module } : input);
         if (input.beat.isLeaving) probes.hasten(this.#now.monotonicMs);
+        this.#reviewSigns(input.module);
+        break;
+      case 'level':
+        this.#weigh(input);
+        this.#reviewSigns(input.module);
         break;
       case 'probe':
         this.#probeReturned(input.sentMs);
@@ -247,6 +252,11 @@ class Turn {
     if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
 
+  #reviewSigns(module: string): void {
+    const event = reviewSigns(this.#state, module);
+    if (event) this.#add(event);
+  }
+
   #probeReturned(sentMs: number): void {
     const state = this.#state;
     const nowMs = this.#now.monotonicMs;
@@ -318,8 +328,12 @@ class Turn {
     const warning = warningOf(this.#state, request, this.#now.monotonicMs);
     if (event?.type === 'set-remaining') this.#add(event);
     else if (verb === 'release') this.#weigh({ type: verb });
-    // A module that is in has nothing to be restored from, but a doubt.
-    else if (event && this.#weigh(event).length === 0 && this.#state.flight.doubts.has(event.module)) this.#add(event);
+    else if (event && this.#weigh(event).length === 0 && event.type === 'restore') {
+      // A module that is in has nothing to be restored from, but these.
+      const { doubts, needingBoth } = this.#state.flight;
+      if (doubts.has(event.module) || needingBoth.has(event.module)) this.#add(event);
+    }
+    if (event?.type === 'restore') this.#reviewSigns(event.module);
     return { warning };
   }
 

@@ -42,6 +42,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   restore: true,
   'set-remaining': true,
   doubt: true,
+  'both-signs': true,
   term: true,
   overrule: true,
 };

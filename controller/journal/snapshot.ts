@@ -8,7 +8,7 @@ import type { Absence, Flight } from '../core/state.js';
 
 type Unlisted = Omit<
   Flight,
-  'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'absences' | 'handled' | 'entries'
+  'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'needingBoth' | 'absences' | 'handled' | 'entries'
 >;
 
 export interface Snapshot extends Unlisted, Memory {
@@ -21,13 +21,14 @@ export interface Snapshot extends Unlisted, Memory {
   readonly crashes?: number;
   readonly rejoined?: [module: string, wallMs: number][];
   readonly doubts?: [module: string, DoubtKind][];
+  readonly needingBoth?: string[];
   readonly absences?: [module: string, Absence][];
   /** The epoch of each assignment, in the order of the seats of `current`. */
   readonly assignedIn: number[];
 }
 
 export function snapshotOf(flight: Flight): Snapshot {
-  const { table: _, health, assignments, rejoined, doubts, absences, handled, ...plain } = flight;
+  const { table: _, health, assignments, rejoined, doubts, needingBoth, absences, handled, ...plain } = flight;
   return {
     ...plain,
     earned: plain.current.earned,
@@ -38,6 +39,7 @@ export function snapshotOf(flight: Flight): Snapshot {
     crashes: health.crashes,
     rejoined: [...rejoined],
     doubts: [...doubts],
+    needingBoth: [...needingBoth],
     absences: [...absences],
     assignedIn: epochsOf(assignments, plain.current),
   };
@@ -45,7 +47,7 @@ export function snapshotOf(flight: Flight): Snapshot {
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
   const { causes, flaps, transients, crashes = 0, faultIds, handled, refusals, ...rest } = snapshot;
-  const { earned, rejoined, doubts, absences, assignedIn, ...plain } = rest;
+  const { earned, rejoined, doubts, needingBoth, absences, assignedIn, ...plain } = rest;
   const flight: Flight = {
     entries: 0,
     ...plain,
@@ -61,6 +63,7 @@ export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
     assignments: assignmentsOf(plain.current, assignedIn),
     rejoined: new Map(rejoined),
     doubts: new Map(doubts),
+    needingBoth: new Set(needingBoth),
     absences: new Map(absences),
     handled: new Map(),
   };

@@ -101,6 +101,7 @@ export const CheckpointSchema = Type.Object({
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(DOUBT_KINDS, 'It has a fault that could not be counted.')),
+      needsBoth: flag('It has shown both heartbeats and a watched level, and either one takes it out.'),
     }),
   ),
   news: memory('What has been learnt since the retained memory.'),
