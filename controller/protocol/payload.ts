@@ -74,6 +74,18 @@ export function peekPayload<T>(payload: Buffer, validate: Validator<T>, limitByt
   return ifValid(peekMap(payload, limitBytes), validate);
 }
 
+/** For a payload that is either data or plain text. Too large a one is an empty map. */
+export function readValue(payload: Buffer): unknown {
+  if (payload.length > MAX_PAYLOAD_BYTES) return {};
+  const text = textOf(payload);
+  try {
+    // A bare word stays as it is written, though it may look like a number.
+    return isMessagePackMap(payload[0]) || /^\s*["{[]/.test(text) ? decode(payload, MAX_PAYLOAD_BYTES) : text;
+  } catch {
+    return text;
+  }
+}
+
 const MAX_INSTANCE_LENGTH = 64;
 
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
@@ -114,7 +126,7 @@ function wellFormed(text: string): string {
   return Buffer.from(text).toString();
 }
 
-function keptReason(reason: string | undefined): string | undefined {
+export function keptReason(reason: string | undefined): string | undefined {
   return reason === undefined ? undefined : wellFormed(reason.slice(0, KEPT_REASON_LENGTH));
 }
 

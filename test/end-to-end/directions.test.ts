@@ -21,7 +21,9 @@ const MAY_IMPORT = {
   'controller/http': inController('core protocol process'),
   'controller/agent': inController('core protocol process mqtt'),
   'controller/operator': inController('core protocol process mqtt'),
-  'controller/run': inController('core protocol process mqtt journal http'),
+  'controller/levels': inController('core protocol process mqtt'),
+  'controller/webhook': inController('core protocol process mqtt'),
+  'controller/run': inController('core protocol process mqtt journal http levels'),
   'controller/for-sim': ROOMS,
 };
 

@@ -1,0 +1,56 @@
+/** What all the sources together say of each module, for the live controller and the replay of a capture alike. */
+import type { LevelReading } from '../core/watch.js';
+import { keptReason } from '../protocol/payload.js';
+import { type Ignored, idIn, type Sighting, type Source, topicOf, type Value } from './source.js';
+
+export class Levels {
+  readonly sources: readonly Source[];
+
+  readonly #values = new Map<string, Map<Source, Value>>();
+
+  constructor(sources: readonly Source[]) {
+    this.sources = sources;
+  }
+
+  /** Those with a value. */
+  get modules(): string[] {
+    return [...this.#values.keys()];
+  }
+
+  /** Patterns may overlap, so a topic can be read in several ways. `moduleOf` picks the one that names a module. */
+  find(topic: string, moduleOf: (id: string) => string | undefined): { source: Source; module: string } | undefined {
+    for (const source of this.sources) {
+      for (const pattern of source.patterns) {
+        const id = idIn(pattern, topic);
+        const module = id === undefined ? undefined : moduleOf(id);
+        if (module !== undefined) return { source, module };
+      }
+    }
+    return undefined;
+  }
+
+  hear(source: Source, module: string, message: Sighting): Value | Ignored {
+    const values = this.#values.get(module) ?? new Map<Source, Value>();
+    const value = source.read(message, values.get(source));
+    if ('isUp' in value) this.#values.set(module, values.set(source, value));
+    return value;
+  }
+
+  /** Any source that says down takes the module out. */
+  readingOf(module: string): LevelReading {
+    const all = [...(this.#values.get(module)?.values() ?? [])];
+    const held = all.filter(({ isCleared }) => !isCleared);
+    const down = (held.length > 0 ? held : all).find(({ isUp }) => !isUp);
+    if (down) return { type: 'level', module, level: 'down', reason: keptReason(down.reason) };
+    if (all.length > 0) return { type: 'level', module, level: 'up' };
+    const topics = this.sources.map(({ patterns }) => topicOf(patterns[0], module));
+    return { type: 'level', module, level: 'unknown', reason: keptReason(`no value on ${topics.join(' or ')}`) };
+  }
+
+  /** What one source has said of the module, or all. Returns whether there was anything. */
+  forget(module: string, source?: Source): boolean {
+    const values = this.#values.get(module);
+    if (source && !values?.delete(source)) return false;
+    return source && values?.size ? true : this.#values.delete(module);
+  }
+}
