@@ -88,7 +88,8 @@ export class Decoder {
 
   #otherContentOf({ topic, payload, retain }: Message): Heard {
     const address = addressOf(topic);
-    if (address === undefined || address.kind === 'configuration') return { type: 'empty' };
+    // A watched topic may look like one of ours, and the broker goes on sending it when it is no longer watched.
+    if (address?.prefix !== this.#topics.prefix || address.kind === 'configuration') return { type: 'empty' };
     const { kind, name } = address;
     const rejected = (why: Rejection, message: string, more?: Partial<Rejected>): Heard => {
       return { type: 'rejected', why, message, fields: { kind, topic: topic.slice(0, 300) }, ...more };
