@@ -7,6 +7,7 @@ import { asDaemon, onStopSignal } from './process/daemon.js';
 import { addFlags, durationFlag } from './process/flags.js';
 import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
+import { watchFlags } from './process/watch-flags.js';
 import { VERBS, type Verb } from './protocol/topics.js';
 import type { ServiceOptions } from './run/service.js';
 
@@ -46,6 +47,7 @@ export function addCommands(program: Command): void {
     [
       'run paper.table --broker mqtt://localhost --state /var/lib/regroup --http 9464',
       'run paper.table --broker mqtt://n1,mqtt://n2,mqtt://n3 --standby --name left',
+      'run paper.table --broker mqtt://localhost --watch "tele/{id}/LWT" --watch homie',
     ],
   );
   addFlags(runCommand, 'an embedded broker', [
@@ -62,6 +64,7 @@ export function addCommands(program: Command): void {
       .default('auto'),
     durationFlag('--hold-down', 'how long it must first beat steadily (default: 2 timeouts)'),
     durationFlag('--mass-silence-hold', 'the longest that verdicts are held (default: 10 timeouts)'),
+    ...watchFlags(),
     durationFlag('--confirm-timeout', 'report an assignment that is not confirmed in this time', '10s'),
     new Option('--unconfirmed <action>', 'whether such a module is also taken out')
       .choices(['alarm', 'fail'])

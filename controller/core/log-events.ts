@@ -16,6 +16,7 @@ export const LOG_EVENTS = {
   'standby-left': 'warn',
   'standby-lost': 'error',
   'standby-table-differs': 'error',
+  'standby-watch-differs': 'error',
   'standby-unfit': 'error',
   'checkpoint-refused': 'error',
   'checkpoint-missing': 'warn',
@@ -41,6 +42,9 @@ export const LOG_EVENTS = {
   'request-refused': 'warn',
   'module-suspect': 'warn',
   'module-left': 'info',
+  'module-down': 'warn',
+  'level-ignored': 'warn',
+  'watch-unheard': 'error',
   'mass-silence': 'error',
   'mass-silence-over': 'info',
   'assignment-unconfirmed': 'warn',
@@ -111,6 +115,8 @@ export const ALARMS = {
   'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
   'standby-table-differs':
     "A standby's table is not the one being flown, so a takeover would change the strategy. Copy that one to it.",
+  'standby-watch-differs':
+    'A standby does not watch the same topics, so after a takeover it would misjudge modules. Give it the same --watch.',
   'standby-unfit': 'A standby could not take the mission over.',
   'checkpoint-refused': 'No checkpoint can be left at the broker, so a takeover would lose fault ids and causes.',
   'time-in-doubt':
@@ -121,6 +127,9 @@ export const ALARMS = {
   'mass-silence':
     'Most modules fell silent together, or did not confirm, so their verdicts are held. ' +
     'Check their network and their agents. If they have really failed, run: regroup ctl release',
+  'watch-unheard':
+    "A watched source has given no value for any module. Check --watch against the devices' topics and the table's ids, " +
+    "and the broker's ACL.",
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',

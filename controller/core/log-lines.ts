@@ -44,6 +44,10 @@ export function faultLine({ module, kind, id, reason }: FaultEvent): LogLine {
   return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason }];
 }
 
+export function downLine(module: string, reason: string): LogLine {
+  return ['module-down', `${module} is out: ${reason}.`, { module, reason }];
+}
+
 export function crashLine(module: string, crashes: number): LogLine {
   return [
     'service-crashed',

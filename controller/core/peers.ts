@@ -44,11 +44,12 @@ export function hearRival(state: ControllerState, rival: RivalProbe, effects: Ef
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
-export function peerTroubles({ roster, flight, troubles }: ControllerState): Input[] {
+export function peerTroubles({ roster, flight, troubles, settings }: ControllerState): Input[] {
   const isFlying = !isOver(flight);
   const changes: Input[] = [];
   for (const [alarm, names] of [
     ['standby-table-differs', roster.withOtherTable(flight.tableId)],
+    ['standby-watch-differs', roster.withOtherWatch(settings.watchId)],
     ['standby-unfit', roster.unfit],
   ] as const) {
     const reason = isFlying && names.length > 0 ? naming(names) : undefined;

@@ -9,6 +9,7 @@ export interface Peer {
   /** Given if it stands by. Otherwise it will fly or exit. */
   readonly takeoverAfterMs?: number;
   readonly table?: string;
+  readonly watch?: string;
   /** Of those that could take over, the one with the lowest goes first. Absent if it could not. */
   readonly precedence?: number;
   /** How long others should wait for it while it is seizing. */
@@ -61,6 +62,10 @@ export class Roster {
 
   withOtherTable(tableId: string): string[] {
     return this.#named(({ table }) => table !== tableId);
+  }
+
+  withOtherWatch(watchId: string | undefined): string[] {
+    return this.#named(({ watch }) => watch !== watchId);
   }
 
   /** This controller has stood by itself, so it is one of several. */

@@ -245,6 +245,7 @@ class Turn {
     const why = whyOut(flight.health, event.module);
     this.#add(event);
     if (event.type === 'fault' && event.by === undefined) this.#effects.lines.push(say.faultLine(event));
+    if (event.type === 'silence' && event.reason) this.#effects.lines.push(say.downLine(event.module, event.reason));
     if (isFatal(event)) this.#effects.fatalFaults++;
     if (isFatal(event) && isEndless(flight))
       this.#effects.lines.push(say.crashLine(event.module, flight.health.crashes));

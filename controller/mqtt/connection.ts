@@ -26,7 +26,7 @@ const NOT_YET = new Error('to be acknowledged later');
 
 export type Publish = (
   topic: string,
-  payload: string,
+  payload: string | Buffer,
   options: { qos: 0 | 1; retain: boolean },
   onAcknowledged?: () => void,
 ) => void;

@@ -7,7 +7,13 @@ export const LOG_LEVELS = ['info', 'warn', 'error', 'silent'] as const;
 
 const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
 /** A batch can hold thousands of these. They get a quarter of the buffer, so that its decision and alarms still fit. */
-const ONE_FOR_EACH_MESSAGE = new Set<LogEvent>(['fault', 'request', 'assignment-confirmed', 'module-left']);
+const ONE_FOR_EACH_MESSAGE = new Set<LogEvent>([
+  'fault',
+  'request',
+  'assignment-confirmed',
+  'module-left',
+  'module-down',
+]);
 /** Lines are formatted and written in batches, off the path from a fault to its configuration. */
 const BATCH_MS = 20;
 /** A large batch goes out in pieces, so that only what the reader has not taken counts against the buffer. */
@@ -18,6 +24,7 @@ const LINES_PER_WINDOW = 20;
 const RATE_LIMITED = new Set<LogEvent>([
   'message-rejected',
   'fault-ignored',
+  'level-ignored',
   'unknown-module',
   'request-refused',
   'retained-ignored',

@@ -15,6 +15,7 @@ export const mission = text('Names the mission. Epochs compare only within one.'
 export const run = text('Names the controller process.');
 export const speed = Type.Number({ exclusiveMinimum: 0, description: 'Mission time per real time.' });
 export const table = text("The start of the table's checksum.");
+export const watch = Type.Optional(text('Given with --watch: a checksum of the topics and the words.'));
 export const state = choice(STATES, 'starved: too few healthy modules. crashed and complete are final.');
 export const cause = choice(CAUSES, 'What led to this configuration.');
 /** The mission clock. */

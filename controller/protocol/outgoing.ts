@@ -86,6 +86,15 @@ function fitted<Body extends Lists>(body: Body, roomBytes: number, wrap = (cut: 
   return JSON.stringify(wrap(cut));
 }
 
+interface Speaker {
+  readonly topics: Topics;
+  /** Names this process in its probes. */
+  readonly run: string;
+  readonly name: string;
+  readonly liveness: LivenessSettings;
+  readonly watchId?: string;
+}
+
 export class Encoder {
   /** What its probes ask of a standby. */
   patienceMs: number | undefined;
@@ -94,18 +103,14 @@ export class Encoder {
   readonly #run: string;
   readonly #name: string;
   readonly #liveness: LivenessSettings;
+  readonly #watchId: string | undefined;
 
-  /** `run` names this process in its probes. */
-  constructor({
-    topics,
-    run,
-    name,
-    liveness,
-  }: { topics: Topics; run: string; name: string; liveness: LivenessSettings }) {
+  constructor({ topics, run, name, liveness, watchId }: Speaker) {
     this.#topics = topics;
     this.#run = run;
     this.#name = name;
     this.#liveness = liveness;
+    this.#watchId = watchId;
   }
 
   get signOfLife(): Publication {
@@ -157,6 +162,7 @@ export class Encoder {
           name: this.#name,
           term,
           table,
+          watch: this.#watchId,
           reading: { mission, epoch, remaining, elapsed, speed, timeSetIn },
           patienceMs: this.patienceMs,
           leaving: isLeaving,

@@ -87,10 +87,21 @@ export function peerOf({
   name,
   takeoverAfterMs,
   table,
+  watch,
   precedence,
   patienceMs,
   seizing,
   leaving,
 }: PeerProbe): Peer {
-  return { run: peer, name, takeoverAfterMs, table, precedence, patienceMs, isSeizing: seizing, isLeaving: leaving };
+  return {
+    run: peer,
+    name,
+    takeoverAfterMs,
+    table,
+    watch,
+    precedence,
+    patienceMs,
+    isSeizing: seizing,
+    isLeaving: leaving,
+  };
 }

@@ -20,6 +20,7 @@ import {
   term,
   text,
   timeSetIn,
+  watch,
 } from './fields.js';
 
 const LATEST_DATE_MS = 8.64e15;
@@ -46,6 +47,7 @@ export const PeerProbeSchema = Type.Object({
   sentMs: Type.Number({ description: 'By its monotonic clock.' }),
   takeoverAfterMs: Type.Optional(Type.Number({ minimum: 1, description: 'Given by a standby.' })),
   table: Type.Optional(table),
+  watch,
   precedence: Type.Optional(count('The lowest takes over first. Absent if it could not.')),
   patienceMs: Type.Optional(number('While it is seizing, others are asked to wait at least so long.')),
   seizing: flag('It is taking the shared client id.'),

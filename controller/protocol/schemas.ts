@@ -21,6 +21,7 @@ import {
   term,
   text,
   timeSetIn,
+  watch,
 } from './fields.js';
 
 const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }), Type.Number()], { description });
@@ -48,6 +49,7 @@ export const ProbeSchema = Type.Object({
   name: Type.Optional(text("The controller's name.")),
   term: Type.Optional(term),
   table: Type.Optional(table),
+  watch,
   reading: Type.Optional(
     Type.Object(
       { mission, epoch: count('The epoch in force.'), ...clock('now'), speed, timeSetIn },
@@ -166,7 +168,9 @@ const StatusSchema = Type.Object({
         module: text('Its id.'),
         why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}.`),
         since: Type.Optional(text('In ISO 8601.')),
-        reason: Type.Optional(text('The latest that a fault or an operator has given.')),
+        reason: Type.Optional(
+          text('The latest that a fault or an operator has given, or else what a watched topic says.'),
+        ),
       }),
       { description: 'The modules that are out, the latest first.' },
     ),

@@ -304,6 +304,7 @@ export class Candidate {
       name,
       takeoverAfterMs,
       table,
+      watch: this.#options.watchId,
       patienceMs: tenure.askedPatienceMs,
       isSeizing: role === 'seizing',
       ...more,

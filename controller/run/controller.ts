@@ -13,6 +13,8 @@ import { standingOf } from '../core/status.js';
 import { step } from '../core/step.js';
 import type { Term } from '../core/term.js';
 import type { Journal } from '../journal/journal.js';
+import type { Survey } from '../levels/survey.js';
+import type { Watching } from '../levels/watching.js';
 import { type Host, nowOn } from '../process/host.js';
 import { Decoder, type Message } from '../protocol/incoming.js';
 import { Encoder, statusMessage } from '../protocol/outgoing.js';
@@ -26,7 +28,7 @@ const CONGESTION_POLL_MS = 10;
 /** So many syncs in a row that outlast the interval between probes make an alarm. */
 const SLOW_SYNCS = 3;
 
-export interface ControllerOptions extends Settings {
+export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'newSurvey'>> {
   readonly topics: Topics;
   /** Names this process in its probes. */
   readonly run: string;
@@ -61,6 +63,7 @@ export class Controller {
   readonly #store: Store;
   readonly #encoder: Encoder;
   readonly #sender: Sender;
+  readonly #survey: Survey | undefined;
   #decoder: Decoder;
   #inbox: Input[] = [];
   #awaitsOffer = false;
@@ -69,7 +72,7 @@ export class Controller {
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
   constructor(flight: Flight, store: Store, isResumed: boolean, options: ControllerOptions) {
     const { journal } = store;
-    const { topics, run, host } = options;
+    const { topics, run, host, log, liveness } = options;
     this.#state = stateOf(flight, options, isResumed, host.monotonicMs(), journal.readWaits());
     this.#journal = journal;
     this.#store = store;
@@ -77,6 +80,9 @@ export class Controller {
     this.#decoder = new Decoder(topics, flight.table.moduleIds, run);
     this.#encoder = new Encoder(options);
     this.#sender = new Sender(this.#encoder);
+    const { heartbeatTimeoutMs } = liveness;
+    this.#survey = options.newSurvey?.({ host, log, heartbeatTimeoutMs, take: (input) => this.take(input) });
+    this.#survey?.follow(flight.table.moduleIds);
   }
 
   get flight(): Flight {
@@ -117,17 +123,21 @@ export class Controller {
   }
 
   receive(message: Message): void {
-    this.take(this.#decoder.decode(message));
+    const heard = this.#decoder.decode(message);
+    this.take(heard);
+    if (heard.type === 'empty') this.#survey?.hear(message);
   }
 
   connected(link: Link, term?: Term, hasPeers?: boolean): void {
     this.#sender.connected(link);
     this.take({ type: 'connected', term, hasPeers });
+    this.#survey?.connected(link);
   }
 
   /** `turn` must come before the next connection, on which the numbers of waiting messages would mean others. */
   disconnected(): void {
     this.#sender.disconnected(this.#options.host.monotonicMs());
+    this.#survey?.disconnected();
     this.take({ type: 'disconnected' });
   }
 
@@ -136,6 +146,7 @@ export class Controller {
     const { table } = this.flight;
     const hasOffer = this.#addOffer();
     const now = nowOn(host);
+    this.#survey?.turn(now.monotonicMs, this.isListening);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
     const syncMs = this.#write(effects);
     if (this.flight.table !== table) this.#decoder = new Decoder(topics, this.flight.table.moduleIds, run);
@@ -144,6 +155,7 @@ export class Controller {
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
+    if (this.flight.table !== table) this.#survey?.follow(this.flight.table.moduleIds);
     if (hasOffer) this.#store.settle(this.flight.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);

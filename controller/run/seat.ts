@@ -35,6 +35,10 @@ export class Seat implements Link {
     if (this.#holdsLease()) this.link.publish(...message);
   };
 
+  subscribe(filters: Record<string, 0 | 1>): Promise<void> {
+    return this.link.subscribe(filters);
+  }
+
   acknowledge(messageIds: readonly number[]): void {
     if (this.#holdsLease()) this.link.acknowledge(messageIds);
   }

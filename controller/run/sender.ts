@@ -5,7 +5,7 @@ import type { Connection } from '../mqtt/connection.js';
 import { PacketLimit } from '../mqtt/packet-limit.js';
 import { type Encoder, type Publication, ROOM_BYTES } from '../protocol/outgoing.js';
 
-export type Link = Pick<Connection, 'publish' | 'acknowledge' | 'flush'>;
+export type Link = Pick<Connection, 'publish' | 'subscribe' | 'acknowledge' | 'flush'>;
 
 /** With so much unacknowledged, configurations and assignments wait, and only the latest of each is sent. */
 const CONGESTED_BYTES = 1024 * 1024;

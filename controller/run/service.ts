@@ -6,6 +6,8 @@ import { deadlineMsOf } from '../core/clock.js';
 import { livenessSettings, probeIntervalMs } from '../core/judge.js';
 import type { Log } from '../core/log-events.js';
 import { naming } from '../core/log-lines.js';
+import type { WatchOptions } from '../levels/options.js';
+import type { Watching } from '../levels/watching.js';
 import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { NODE_PATIENCE_MS, patienceWith } from '../mqtt/cluster.js';
 import { randomName } from '../mqtt/connection.js';
@@ -21,7 +23,7 @@ import { Scheduler } from './scheduler.js';
 import { Servers } from './servers.js';
 
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
-export interface ServiceOptions extends LaunchOptions, BrokerOptions {
+export interface ServiceOptions extends LaunchOptions, BrokerOptions, WatchOptions {
   readonly prefix: string;
   readonly name?: string;
   readonly takeoverAfter?: number;
@@ -101,7 +103,7 @@ export class Service {
     try {
       const brokerEndpoint = broker ? undefined : parseEndpoint(listen, '--listen');
       const httpEndpoint = http === undefined ? undefined : parseEndpoint(http, '--http');
-      const candidate = new Candidate(this.#launcher, this.#settings);
+      const candidate = new Candidate(this.#launcher, { ...this.#settings, ...(await this.#loadWatching()) });
       this.#candidate = candidate;
       // Nothing but a doubt about the mission stops a resume. A new one is refused while its starter looks on.
       const isPatient = candidate.flight !== undefined;
@@ -134,6 +136,12 @@ export class Service {
     if (this.#stopping.signal.aborted) return;
     this.#candidate?.reload();
     this.#turn();
+  }
+
+  async #loadWatching(): Promise<Watching | undefined> {
+    const { watch, watchUp, watchDown, watchField } = this.#options;
+    if ((watch ?? watchUp ?? watchDown ?? watchField) === undefined) return undefined;
+    return (await import('../levels/watching.js')).watchingOf(this.#options, this.#settings.topics);
   }
 
   async #startBroker(endpoint: Endpoint, isPatient: boolean): Promise<void> {

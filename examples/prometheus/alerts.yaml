@@ -42,7 +42,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "A failure was not covered." }
       - alert: RegroupImpaired
-        expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard"} == 1
+        expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard|watch-unheard"} == 1
         labels: { severity: critical }
         annotations:
           { summary: "The controller has raised {{ $labels.alarm }}, so failures are handled late or not told." }
@@ -51,7 +51,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
       - alert: RegroupUnprotected
-        expr: regroup_alarm{alarm=~"standby-lost|standby-unfit|standby-table-differs|checkpoint-refused|node-lost"} == 1
+        expr: regroup_alarm{alarm=~"standby-lost|standby-unfit|standby-(table|watch)-differs|checkpoint-refused|node-lost"} == 1
         for: 1m
         labels: { severity: warning }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}, so the next loss may need a person." }

@@ -1,0 +1,166 @@
+/**
+ * Keeps a flying controller told of every module's level: it subscribes, asks, and asks again. It has no timer or socket
+ * of its own. Each module's topics are subscribed to by name. A wildcard would bring every other device on the broker,
+ * and Mosquitto drops the retained messages of one subscription that overfill its queue.
+ */
+import { type Input, trouble } from '../core/inputs.js';
+import type { Log } from '../core/log-events.js';
+import { naming } from '../core/log-lines.js';
+import { type Connection, RefusedSubscription } from '../mqtt/connection.js';
+import type { Host } from '../process/host.js';
+import { Levels } from './levels.js';
+import { type Sighting, type Source, topicOf } from './source.js';
+
+type Link = Pick<Connection, 'publish' | 'subscribe'>;
+
+const MODULES_IN_A_SUBSCRIPTION = 128;
+/** A module with no value is asked again so often, first after half a timeout and then twice as long each time. */
+const MOST_REPEATS = 5;
+/** The answers can themselves make a gap. */
+const LEAST_BETWEEN_REVIEWS_MS = 60_000;
+
+export interface Surveying {
+  readonly host: Host;
+  readonly log: Log;
+  readonly heartbeatTimeoutMs: number;
+  take(input: Input): void;
+}
+
+export class Survey {
+  readonly #levels: Levels;
+  readonly #controller: Surveying;
+  /** The names of the sources that have given no value on this connection, and of those that the broker refused. */
+  readonly #unheard = new Set<string>();
+  readonly #refused = new Set<string>();
+  #modules = new Set<string>();
+  #link: Link | undefined;
+  #repeats = { left: 0, waitMs: 0, dueMs: 0 };
+  #listeningSinceMs: number | undefined;
+  #hasHadGap = false;
+  #reviewedMs = Number.NEGATIVE_INFINITY;
+  #alarm: string | undefined;
+
+  constructor(sources: readonly Source[], controller: Surveying) {
+    this.#levels = new Levels(sources);
+    this.#controller = controller;
+  }
+
+  /** For the first table, and each one after it. */
+  follow(modules: readonly string[]): void {
+    const before = this.#modules;
+    this.#modules = new Set(modules);
+    for (const module of before) if (!this.#modules.has(module)) this.#levels.forget(module);
+    this.#begin(modules.filter((module) => !before.has(module)));
+  }
+
+  /** Nothing that was known counts any more, since a broker that has restarted may have lost a will. */
+  connected(link: Link): void {
+    [this.#link, this.#listeningSinceMs, this.#hasHadGap] = [link, undefined, false];
+    this.#refused.clear();
+    for (const { name } of this.#levels.sources) this.#unheard.add(name);
+    for (const module of this.#modules) this.#levels.forget(module);
+    this.#begin([...this.#modules]);
+  }
+
+  disconnected(): void {
+    this.#link = undefined;
+  }
+
+  /** For any message that is not the controller's own. */
+  hear(message: Sighting): void {
+    const { log, take } = this.#controller;
+    const found = this.#levels.find(message.topic, (id) => (this.#modules.has(id) ? id : undefined));
+    if (found === undefined) return;
+    const { source, module } = found;
+    const value = this.#levels.hear(source, module, message);
+    if ('isUp' in value) {
+      this.#unheard.delete(source.name);
+      take(this.#levels.readingOf(module));
+      // Some clients give every session the same number. If this death was an earlier one's, a birth will say so in time.
+      if (!value.isUp) this.#question(source, module);
+    } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
+    else {
+      const fields = { kind: 'level', topic: message.topic };
+      take({ type: 'rejected', why: 'malformed', message: `Rejected a level: ${value.why}.`, fields });
+    }
+  }
+
+  /** Comes before each step. */
+  turn(nowMs: number, isListening: boolean): void {
+    if (this.#link === undefined) return;
+    if (!isListening) {
+      this.#hasHadGap ||= this.#listeningSinceMs !== undefined;
+      return;
+    }
+    this.#listeningSinceMs ??= nowMs;
+    if (this.#hasHadGap && nowMs >= this.#reviewedMs + LEAST_BETWEEN_REVIEWS_MS) this.#review(nowMs);
+    else if (this.#repeats.left > 0 && nowMs >= this.#repeats.dueMs) this.#repeat(nowMs);
+    this.#reportUnheard(nowMs - this.#listeningSinceMs >= this.#controller.heartbeatTimeoutMs);
+  }
+
+  #begin(modules: readonly string[]): void {
+    if (this.#link === undefined || modules.length === 0) return;
+    for (const module of modules) this.#controller.take(this.#levels.readingOf(module));
+    this.#askFirst(modules);
+  }
+
+  /** A broker drops messages for a client that falls behind, and a level is never sent again unasked. */
+  #review(nowMs: number): void {
+    [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
+    const levels = this.#levels;
+    // Where nothing is retained, only the lack of an answer can show a death that was dropped.
+    for (const source of levels.sources.filter(({ question }) => question)) {
+      for (const module of levels.modules)
+        if (levels.forget(module, source)) this.#controller.take(levels.readingOf(module));
+    }
+    this.#askFirst([...this.#modules]);
+  }
+
+  #askFirst(modules: readonly string[]): void {
+    const { host, heartbeatTimeoutMs } = this.#controller;
+    const waitMs = heartbeatTimeoutMs / 2;
+    this.#repeats = { left: MOST_REPEATS, waitMs, dueMs: host.monotonicMs() + waitMs };
+    this.#ask(modules);
+  }
+
+  #repeat(nowMs: number): void {
+    const { left, waitMs } = this.#repeats;
+    this.#repeats = { left: left - 1, waitMs: 2 * waitMs, dueMs: nowMs + 2 * waitMs };
+    const known = new Set(this.#levels.modules);
+    this.#ask([...this.#modules].filter((module) => !known.has(module)));
+  }
+
+  /** A broker sends what is retained for each subscription anew. At QoS 0, no level takes a fault's place in its queue. */
+  #ask(modules: readonly string[]): void {
+    const link = this.#link as Link;
+    for (const source of this.#levels.sources) {
+      for (let k = 0; k < modules.length; k += MODULES_IN_A_SUBSCRIPTION) {
+        const some = modules.slice(k, k + MODULES_IN_A_SUBSCRIPTION);
+        const topics = some.flatMap((module) => source.patterns.map((pattern) => topicOf(pattern, module)));
+        const onGranted = (): void => {
+          if (link === this.#link) for (const module of some) this.#question(source, module);
+        };
+        // Any other failure is the connection's, and ends it.
+        link.subscribe(Object.fromEntries(topics.map((topic) => [topic, 0]))).then(onGranted, (error: unknown) => {
+          if (error instanceof RefusedSubscription && link === this.#link) this.#refused.add(source.name);
+        });
+      }
+    }
+  }
+
+  #question(source: Source, module: string): void {
+    const question = source.question?.(module, this.#controller.host.wallMs());
+    if (question) this.#link?.publish(question.topic, question.payload, { qos: 0, retain: false });
+  }
+
+  /** An ACL may grant a subscription and pass nothing on, which looks like the death of every module. */
+  #reportUnheard(hasWaited: boolean): void {
+    const isWell = this.#unheard.size + this.#refused.size === 0;
+    if (isWell ? this.#alarm === undefined : !hasWaited) return;
+    const refused = Array.from(this.#refused, (name) => `${name}, which the broker refused`);
+    const names = [...refused, ...[...this.#unheard].filter((name) => !this.#refused.has(name))];
+    const reason = isWell ? undefined : naming(names);
+    if (reason !== this.#alarm) this.#controller.take(trouble('watch-unheard', reason));
+    this.#alarm = reason;
+  }
+}
