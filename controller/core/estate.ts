@@ -14,6 +14,7 @@ export function conditionsOf(flight: Flight, nowMs: number): Condition[] {
   return Array.from(modules, (module) => {
     const [causes, rejoinedMs] = [health.causes.get(module), rejoined.get(module)];
     const inForMs = rejoinedMs === undefined ? undefined : Math.max(0, Math.round(wallMs - rejoinedMs));
+    const alerts = health.alerts.get(module);
     const { sinceMs, reason } = absences.get(module) ?? {};
     return {
       module,
@@ -24,6 +25,7 @@ export function conditionsOf(flight: Flight, nowMs: number): Condition[] {
       inForMs,
       doubt: doubts.get(module),
       needsBoth: needingBoth.has(module) || undefined,
+      alerts: alerts && [...alerts],
     };
   });
 }
@@ -34,9 +36,10 @@ export function inherit(flight: Flight, { failed, clusters, estate }: Inheritanc
   const { health, assignments } = flight;
   const { conditions, memories, seats } = estate;
   [health.transients, health.crashes] = [estate.transients, estate.crashes ?? 0];
-  for (const { module, out, sinceMs, reason, flaps, inForMs, doubt, needsBoth } of conditions) {
+  for (const { module, out, sinceMs, reason, flaps, inForMs, doubt, needsBoth, alerts } of conditions) {
     if (sinceMs !== undefined && health.causes.has(module)) flight.absences.set(module, { sinceMs, reason });
     if (out && health.causes.has(module)) health.causes.set(module, new Set(out));
+    if (alerts?.length && health.causes.has(module)) health.alerts.set(module, new Map(alerts));
     if (flaps !== undefined) health.flaps.set(module, flaps);
     if (inForMs !== undefined) flight.rejoined.set(module, flight.clock.latestWallMs - inForMs);
     if (doubt) flight.doubts.set(module, doubt);

@@ -1,4 +1,5 @@
 /** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
+import type { Alert, AlertList } from './alerts.js';
 import type { OutCause } from './health.js';
 import type { Memory } from './memory.js';
 import type { Cluster } from './placement.js';
@@ -30,14 +31,31 @@ export interface FaultEvent {
   readonly kind: FaultKind;
   readonly id?: string;
   readonly reason?: string;
-  readonly by?: 'operator';
+  readonly by?: 'operator' | 'alert';
+  /** Given if it is by one. */
+  readonly alert?: Alert;
+}
+
+/** An alert has ended. It puts no module back by itself: the judge follows it with a restore or a silence. */
+export interface Resolution {
+  readonly type: 'resolve';
+  readonly module: string;
+  readonly id: string;
+  readonly alert: Alert;
+}
+
+export interface Restoration {
+  readonly type: 'restore';
+  readonly module: string;
+  /** Such a one vouches for nothing but the alert, so flaps and doubts stay. */
+  readonly by?: 'alert';
 }
 
 export type Verdict =
   | { readonly type: 'silence'; readonly module: string; readonly flaps?: number; readonly reason?: string }
   | { readonly type: 'rejoin'; readonly module: string };
 
-export type HealthEvent = FaultEvent | Verdict | { readonly type: 'restore'; readonly module: string };
+export type HealthEvent = FaultEvent | Verdict | Resolution | Restoration;
 
 export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; readonly to: number };
 
@@ -164,6 +182,7 @@ export interface Condition {
   readonly inForMs?: number;
   readonly doubt?: DoubtKind;
   readonly needsBoth?: boolean;
+  readonly alerts?: AlertList;
 }
 
 /** What a checkpoint holds that a configuration does not. */
@@ -179,6 +198,10 @@ export interface Estate {
 
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {
   return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt' && event.type !== 'both-signs');
+}
+
+export function isAlertEvent(event: OutsideEvent | undefined): event is (FaultEvent & { by: 'alert' }) | Resolution {
+  return event?.type === 'resolve' || (event?.type === 'fault' && event.by === 'alert');
 }
 
 /** Also true of a mission that ran out of time while starved, whose state is not a final one. */

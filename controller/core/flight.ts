@@ -1,12 +1,12 @@
 /** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
+import { noteAbsence } from './absences.js';
 import { reassign } from './assignments.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { inherit } from './estate.js';
 import {
   type Entry,
   type FaultEvent,
-  type HealthEvent,
   isMissionEvent,
   type JournalEvent,
   type Now,
@@ -90,15 +90,17 @@ export class OpenEntry {
     this.events.push(event);
     const { doubts, needingBoth, health } = this.#flight;
     const wasOut = 'module' in event && isOut(health, event.module);
-    if (event.type === 'restore' || (event.type === 'fault' && event.kind !== 'transient')) doubts.delete(event.module);
-    if (event.type === 'restore') needingBoth.delete(event.module);
+    const isByOperator = event.type === 'restore' && event.by === undefined;
+    const isForGood = event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert';
+    if (isByOperator || isForGood) doubts.delete(event.module);
+    if (isByOperator) needingBoth.delete(event.module);
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'doubt') doubts.set(event.module, event.kind);
     else if (event.type === 'both-signs') needingBoth.add(event.module);
     else if (event.type === 'term') this.#flight.term = event.term;
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (isMissionEvent(event)) this.#batch.take(event);
-    if ('module' in event && isMissionEvent(event)) this.#noteAbsence(event, wasOut);
+    if ('module' in event && isMissionEvent(event)) noteAbsence(this.#flight, event, wasOut, this.#time.wallMs);
   }
 
   #activate(event: TableEvent, table: Table): void {
@@ -107,16 +109,6 @@ export class OpenEntry {
     [flight.tableId, flight.removed] = [event.table, removedAfter(flight.removed, event)];
     this.#removed.push(...(event.removed ?? []));
     for (const module of awaitedBy(event)) flight.absences.set(module, { sinceMs: this.#time.wallMs });
-  }
-
-  #noteAbsence(event: HealthEvent, wasOut: boolean): void {
-    const { health, absences } = this.#flight;
-    const { module } = event;
-    const isCause = event.type === 'silence' || (event.type === 'fault' && event.kind !== 'transient');
-    const reason = isCause ? event.reason : undefined;
-    const sinceMs = wasOut ? absences.get(module)?.sinceMs : this.#time.wallMs;
-    if (!isOut(health, module)) absences.delete(module);
-    else if (sinceMs !== undefined && (!wasOut || reason !== undefined)) absences.set(module, { sinceMs, reason });
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
@@ -130,7 +122,8 @@ export class OpenEntry {
     flight.entries++;
     for (const event of events) {
       if (event.type === 'rejoin') flight.rejoined.set(event.module, flight.clock.latestWallMs);
-      else if (event.type === 'silence' || event.type === 'restore') flight.rejoined.delete(event.module);
+      else if (event.type === 'silence' || (event.type === 'restore' && !event.by))
+        flight.rejoined.delete(event.module);
     }
     for (const decision of decisions) {
       if (decision.cause === 'adopt') flight.assignments.clear();

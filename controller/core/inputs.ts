@@ -28,7 +28,7 @@ export interface RequestInput {
   readonly type: 'request';
   readonly verb: string;
   readonly id?: string | number;
-  /** That of `fail`, `restore` or `set-remaining`. */
+  /** That of `fail`, `restore`, `set-remaining`, `alert` or `resolve`. */
   readonly event?: OutsideEvent;
   /** A `new-mission` may abandon one that is running. */
   readonly isForced?: boolean;

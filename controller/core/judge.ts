@@ -4,7 +4,8 @@
  * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
  * cause, starts every timeout afresh.
  */
-import type { HealthEvent, Verdict } from './events.js';
+import { endsAlert } from './alerts.js';
+import type { HealthEvent, Resolution, Verdict } from './events.js';
 import { type Health, isNews, isOnlySilent, isOut, isOutFor } from './health.js';
 import { type LevelReading, Watch } from './watch.js';
 
@@ -176,6 +177,8 @@ export class Judge {
         return NOTHING;
       case 'release':
         return this.#endHold('released');
+      case 'resolve':
+        return isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING;
       case 'restore':
         this.#watches.get(evidence.module)?.restore(nowMs, this.settings);
     }
@@ -212,6 +215,19 @@ export class Judge {
   #goodbye(module: string): void {
     const watch = this.#watches.get(module);
     if (watch) [watch.hasLeft, watch.beats, watch.lastBeatMs] = [true, true, Number.NEGATIVE_INFINITY];
+  }
+
+  /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */
+  #resolved(resolution: Resolution, nowMs: number): Finding[] {
+    const { module, alert } = resolution;
+    const { alerts, causes } = this.#health;
+    const isLast = endsAlert(alerts, module, alert) && alerts.get(module)?.size === 1;
+    if (!isLast || causes.get(module)?.size !== 1) return [resolution];
+    const watch = this.#watches.get(module);
+    const silence = this.isListening(nowMs) ? watch?.silenceAt(this.#lastProbeMs, this.settings.heartbeatTimeoutMs) : 0;
+    if (watch && (watch.hasLeft || watch.level === 'down' || Number(silence) >= 1))
+      return [resolution, { type: 'silence', module, flaps: this.#flapsOf(module), reason: watch.whySilent }];
+    return [resolution, { type: 'restore', module, by: 'alert' }];
   }
 
   #probeReturned({ ageMs = 0, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {

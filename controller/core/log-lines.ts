@@ -2,7 +2,7 @@
 import { andMore, figure } from '../../tables/io/format.js';
 import { type ShownTime, shownTime } from './clock.js';
 import type { FaultEvent, RackChange } from './events.js';
-import type { Answer, RequestInput } from './inputs.js';
+import type { RequestInput, Result } from './inputs.js';
 import type { Notice } from './judge.js';
 import { ALARMS, type Alarm, type LogLine } from './log-events.js';
 import { awaitedBy } from './rack.js';
@@ -62,7 +62,7 @@ export function ignoredFaultLine({ module, kind, id, reason }: FaultEvent): LogL
 
 export function requestLine(
   { verb, id, event, lapsesMs }: RequestInput,
-  { error, warning }: Pick<Answer, 'error' | 'warning'>,
+  { error, warning, outcome }: Result,
   isEarly: boolean,
 ): LogLine {
   if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
@@ -71,7 +71,8 @@ export function requestLine(
     const message = `Accepted ${verb}, which may have waited at the broker for as long as the controller was away.`;
     return ['request', message, { verb, id, subject, mayHaveWaited: true }];
   }
-  return ['request', `Accepted ${verb}.${warning ? ` ${warning}` : ''}`, { verb, id, subject }];
+  const remark = warning ?? (verb === 'resolve' ? outcome : undefined);
+  return ['request', `Accepted ${verb}.${remark ? ` ${remark}` : ''}`, { verb, id, subject }];
 }
 
 function changeText(change: RackChange): string {

@@ -38,7 +38,7 @@ export function extend(
   { events, requests, handled }: Pick<Entry, 'events' | 'requests' | 'handled'>,
 ): Memory {
   for (const event of events) {
-    if (event.type === 'fault' && event.id !== undefined) {
+    if ((event.type === 'fault' || event.type === 'resolve') && event.id !== undefined) {
       memory.faultIds.push([idsKeyOf(event), [event.id], [digestOf(event)]]);
     }
   }

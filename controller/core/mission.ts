@@ -9,10 +9,12 @@
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from './events.js';
-import { awaitModule, forgetModule, isFatal, isOut, learn, startingHealth } from './health.js';
+import { awaitModule, forgetModule, isFatal, isOut, isOutFor, learn, startingHealth } from './health.js';
 import { type Cluster, place } from './placement.js';
 import { awaitedBy } from './rack.js';
 import type { Decision, Mission } from './state.js';
+
+type Change = Exclude<HealthEvent, { type: 'resolve' }>;
 
 type Occasion = Pick<Decision, 'cause' | 'module' | 'modules'> & { losses?: number; isCrash?: boolean };
 
@@ -109,7 +111,7 @@ export class Batch {
   readonly #mission: Mission;
   readonly #decisions: Decision[] = [];
   /** By module, its latest change that awaits a decision. */
-  readonly #changes = new Map<string, HealthEvent>();
+  readonly #changes = new Map<string, Change>();
   #losses = 0;
 
   /** First lets time run down to `remaining`. */
@@ -121,12 +123,15 @@ export class Batch {
   take(event: MissionEvent): void {
     if (isOver(this.#mission)) {
       // Nothing is decided any more, but the next mission must know.
-      if (event.type === 'fault') learn(this.#mission.health, event);
+      const { health } = this.#mission;
+      if (event.type === 'set-remaining') return;
+      if (event.type === 'fault' || event.type === 'resolve' || isOutFor(health, event.module, 'alert'))
+        learn(health, event);
     } else if (event.type === 'set-remaining') {
       this.#settle();
       this.#decide({ cause: event.type }, event.to);
       this.#advance(event.to);
-    } else if (learn(this.#mission.health, event)) {
+    } else if (learn(this.#mission.health, event) && event.type !== 'resolve') {
       this.#changes.set(event.module, event);
       if (isOut(this.#mission.health, event.module)) this.#losses++;
       if (isFatal(event) && !isEndless(this.#mission)) this.#settle(event);
@@ -173,10 +178,9 @@ export class Batch {
     if (!isOver(mission)) mission.remaining = Math.min(mission.remaining, remaining);
   }
 
-  #settle(fatal?: HealthEvent): void {
+  #settle(fatal?: Change): void {
     if (this.#changes.size === 0) return;
-    const gravest = (a: HealthEvent, b: HealthEvent): HealthEvent =>
-      BY_GRAVITY.indexOf(b.type) < BY_GRAVITY.indexOf(a.type) ? b : a;
+    const gravest = (a: Change, b: Change): Change => (BY_GRAVITY.indexOf(b.type) < BY_GRAVITY.indexOf(a.type) ? b : a);
     const { type: cause, module } = fatal ?? [...this.#changes.values()].reduce(gravest);
     const modules = [...this.#changes.keys()];
     this.#decide({ cause, module, modules, losses: this.#losses, isCrash: fatal !== undefined });

@@ -3,7 +3,7 @@
  * uses an id again for a new one. That shows in another reason, or in repeats that go on though the module was restored.
  */
 import type { FaultEvent } from './events.js';
-import { type Health, hasOtherReason, whyOut } from './health.js';
+import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from './health.js';
 
 export class Repeats {
   readonly #timeoutMs: number;
@@ -17,9 +17,13 @@ export class Repeats {
   /** For a fault that is no news. A `notable` one is worth a line in the log, and a `doubtful` one an alarm. */
   weigh(health: Health, event: FaultEvent, nowMs: number): 'usual' | 'notable' | 'doubtful' {
     const { module, kind, id } = event;
-    if (kind === 'transient') return hasOtherReason(health, event) ? 'notable' : 'usual';
-    if (whyOut(health, module) === 'fault') return 'usual';
-    if (hasOtherReason(health, event)) return 'doubtful';
+    // An alert's text may hold a value that changes.
+    const isOther = event.by !== 'alert' && hasOtherReason(health, event);
+    if (kind === 'transient') return isOther ? 'notable' : 'usual';
+    if (awaitsOperator(health, module)) return 'usual';
+    // An alert is notified for as long as it fires, whatever an operator does. Only one that was said to be over is odd.
+    if (event.by === 'alert' && !isResolved(health, event)) return isOut(health, module) ? 'usual' : 'notable';
+    if (isOther) return 'doubtful';
     const first = this.#first.get(module);
     if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'doubtful' : 'usual';
     this.#first.set(module, { id, atMs: nowMs });

@@ -1,6 +1,7 @@
 /** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
+import { isAlertEvent } from './events.js';
 import type { RequestInput } from './inputs.js';
 import { isEndless, isOver } from './mission.js';
 import type { ControllerState } from './state.js';
@@ -18,6 +19,7 @@ export function refusalOf(
   if (verb === 'new-mission') {
     return isForced || isOver(flight) ? undefined : 'a mission is running. To abandon it, give --force.';
   }
+  if (isAlertEvent(event)) return undefined;
   if (isOver(flight)) return 'the mission is over.';
   if (verb === 'release' && !judge.isHolding) return 'no verdicts are being held.';
   if (event === undefined) return undefined;

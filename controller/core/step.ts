@@ -3,16 +3,27 @@
  * entry and one configuration. A lone fault is a batch of one, and waits for nothing. A step changes the state that it
  * is given, and nothing else: what the world must see comes back as effects.
  */
+import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { Checkpoints, readingOf } from './checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
-import type { AnsweredRequest, DoubtKind, FaultEvent, HealthEvent, JournalEvent, Now, Resumption } from './events.js';
+import {
+  type AnsweredRequest,
+  type DoubtKind,
+  type FaultEvent,
+  type HealthEvent,
+  isAlertEvent,
+  type JournalEvent,
+  type Now,
+  type Resolution,
+  type Resumption,
+} from './events.js';
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
-import { isFatal, isOut, whyOut } from './health.js';
+import { awaitsOperator, isFatal, isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger, reviewSigns } from './hearing.js';
 import {
   type Answer,
@@ -230,8 +241,9 @@ class Turn {
 
   #weigh(evidence: Evidence): readonly Finding[] {
     const findings = this.#state.judge.weigh(evidence, this.#now.monotonicMs);
-    // After the end nobody is judged, but a fault that is reported still counts for the next mission.
-    if (isOver(this.#state.flight) && (evidence.type !== 'fault' || evidence.kind === 'transient')) return [];
+    // After the end nobody is judged, but what is reported still counts for the next mission.
+    const isReported = evidence.type === 'resolve' || (evidence.type === 'fault' && evidence.kind !== 'transient');
+    if (!isReported && isOver(this.#state.flight)) return [];
     for (const finding of findings) {
       if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
       else this.#learn(finding);
@@ -244,7 +256,7 @@ class Turn {
     const { flight, outbox, vigil } = this.#state;
     const why = whyOut(flight.health, event.module);
     this.#add(event);
-    if (event.type === 'fault' && event.by === undefined) this.#effects.lines.push(say.faultLine(event));
+    if (event.type === 'fault' && event.by !== 'operator') this.#effects.lines.push(say.faultLine(event));
     if (event.type === 'silence' && event.reason) this.#effects.lines.push(say.downLine(event.module, event.reason));
     if (isFatal(event)) this.#effects.fatalFaults++;
     if (isFatal(event) && isEndless(flight))
@@ -295,7 +307,7 @@ class Turn {
 
   #doubt(module: string, kind: DoubtKind): void {
     const { flight } = this.#state;
-    if (isOver(flight) || flight.doubts.has(module) || whyOut(flight.health, module) === 'fault') return;
+    if (isOver(flight) || flight.doubts.has(module) || awaitsOperator(flight.health, module)) return;
     this.#add({ type: 'doubt', module, kind });
     this.#isReviewDue = true;
   }
@@ -326,6 +338,7 @@ class Turn {
     const { verb, event } = request;
     if (verb === 'reload') return this.#reload();
     if (verb === 'new-mission') return this.#tables.planSequel({ request, delivery });
+    if (isAlertEvent(event)) return this.#alert(event);
     const warning = warningOf(this.#state, request, this.#now.monotonicMs);
     if (event?.type === 'set-remaining') this.#add(event);
     else if (verb === 'release') this.#weigh({ type: verb });
@@ -336,6 +349,23 @@ class Turn {
     }
     if (event?.type === 'restore') this.#reviewSigns(event.module);
     return { warning };
+  }
+
+  /** One that names no module is not refused, since its sender would only try again. */
+  #alert(event: FaultEvent | Resolution): Result {
+    const { flight } = this.#state;
+    if (!flight.table.hasModule(event.module)) {
+      const warning = `The table has no module ${quote(event.module)}.`;
+      this.#rejected({
+        type: 'rejected',
+        why: 'unknown-module',
+        message: `Ignored an alert. ${warning}`,
+        fields: { kind: 'alert' },
+      });
+      return { warning };
+    }
+    if (this.#weigh(event).length === 0 && event.type === 'fault') this.#repeated(event);
+    return { outcome: `${event.module} is ${isOut(flight.health, event.module) ? 'out' : 'in'}.` };
   }
 
   /** Only a batch that needs the table file has it. */

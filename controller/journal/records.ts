@@ -40,6 +40,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   silence: true,
   rejoin: true,
   restore: true,
+  resolve: true,
   'set-remaining': true,
   doubt: true,
   'both-signs': true,

@@ -1,4 +1,5 @@
 /** A flight, written down. This is a stored format: journals can begin with it. */
+import type { AlertList } from '../core/alerts.js';
 import { assignmentsOf, epochsOf } from '../core/assignments.js';
 import type { DoubtKind } from '../core/events.js';
 import type { TableOf } from '../core/flight.js';
@@ -17,6 +18,7 @@ export interface Snapshot extends Unlisted, Memory {
   readonly earned: number;
   readonly causes: [module: string, OutCause[]][];
   readonly flaps: [module: string, number][];
+  readonly alerts?: [module: string, AlertList][];
   readonly transients: number;
   readonly crashes?: number;
   readonly rejoined?: [module: string, wallMs: number][];
@@ -35,6 +37,7 @@ export function snapshotOf(flight: Flight): Snapshot {
     ...memoryOf({ health, handled }),
     causes: Array.from(health.causes, ([module, causes]) => [module, [...causes]]),
     flaps: [...health.flaps],
+    alerts: Array.from(health.alerts, ([module, open]) => [module, [...open]]),
     transients: health.transients,
     crashes: health.crashes,
     rejoined: [...rejoined],
@@ -46,7 +49,7 @@ export function snapshotOf(flight: Flight): Snapshot {
 }
 
 export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
-  const { causes, flaps, transients, crashes = 0, faultIds, handled, refusals, ...rest } = snapshot;
+  const { causes, flaps, alerts = [], transients, crashes = 0, faultIds, handled, refusals, ...rest } = snapshot;
   const { earned, rejoined, doubts, needingBoth, absences, assignedIn, ...plain } = rest;
   const flight: Flight = {
     entries: 0,
@@ -56,6 +59,7 @@ export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
     health: {
       causes: new Map(causes.map(([module, list]) => [module, new Set(list)])),
       flaps: new Map(flaps),
+      alerts: new Map(alerts.map(([module, open]) => [module, new Map(open)])),
       faultIds: new Map(),
       transients,
       crashes,

@@ -30,7 +30,7 @@ function readCertificate(field: number, certificate: Certificate, reader: PbfRea
   if (field === PAYLOAD.uuid) certificate.uuid = reader.readString();
   else if (field === PAYLOAD.body) certificate.body = reader.readBytes();
   else if (field === PAYLOAD.metric) {
-    const { name, value } = reader.readMessage(readMetric, {});
+    const { name, value } = reader.readMessage<Metric>(readMetric, {});
     if (name === 'bdSeq') certificate.bdSeq = value;
   }
 }

@@ -1,14 +1,14 @@
 /** The protocol as an AsyncAPI document, seen from the controller. `npm run contracts` writes it to docs/. */
 import * as peerSchemas from './peer-schemas.js';
 import * as schemas from './schemas.js';
-import { DEFAULT_PREFIX, PROBE_ID, Topics, VERBS } from './topics.js';
+import { ALERT_VERBS, DEFAULT_PREFIX, PROBE_ID, Topics, VERBS } from './topics.js';
 
 const topics = new Topics('{prefix}');
 
 const PARAMETERS = {
   prefix: { default: DEFAULT_PREFIX, description: 'Set by --prefix.' },
   id: { description: "A module's id in the model." },
-  verb: { enum: [...VERBS] },
+  verb: { enum: [...VERBS, ...ALERT_VERBS] },
 };
 
 const CHANNELS = [
@@ -33,7 +33,7 @@ const CHANNELS = [
     address: topics.request('{verb}'),
     action: 'receive',
     qos: 1,
-    description: 'From an operator.',
+    description: 'From an operator, or from regroup webhook.',
     payload: schemas.RequestSchema,
   },
   {

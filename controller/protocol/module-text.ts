@@ -13,6 +13,7 @@ const WHY: Record<OutCause, string> = {
   fault: 'fault',
   operator: 'failed by an operator',
   adoption: 'already out at a takeover',
+  alert: 'alert',
   silence: 'silent',
   added: 'added, and not yet heard',
 };

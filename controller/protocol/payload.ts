@@ -3,11 +3,12 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import { formatBytes } from '../../tables/io/limits.js';
 import { unpack } from '../../tables/io/message-pack.js';
 import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/io/schema-errors.js';
+import { faultIdOf } from '../core/alerts.js';
 import type { FaultEvent, OutsideEvent } from '../core/events.js';
 import type { Beat } from '../core/inputs.js';
 import { validateFault, validateRequest } from '../validators.generated.js';
 import type { Request } from './schemas.js';
-import { VERBS } from './topics.js';
+import { type AlertVerb, VERBS } from './topics.js';
 
 const MAX_PAYLOAD_BYTES = 16 * 1024;
 /** For what the controller itself publishes, which lists every module. */
@@ -141,7 +142,17 @@ export function readFault(module: string, payload: Buffer): FaultEvent {
   };
 }
 
-function eventOfRequest(verb: string, { module, remaining, reason }: Request): OutsideEvent | undefined {
+function eventOfAlert(verb: AlertVerb, { module, kind: given, reason, alert: named }: Request): OutsideEvent {
+  if (module === undefined || named === undefined) throw new InputError('add the keys "module" and "alert".');
+  const alert = { fingerprint: wellFormed(named.fingerprint), startsMs: named.startsMs };
+  const id = faultIdOf(alert);
+  if (verb === 'resolve') return { type: 'resolve', module, id, alert: { ...alert, endsMs: named.endsMs } };
+  const { kind = 'permanent' } = checked(asMeant({ kind: given }), validateFault);
+  return { type: 'fault', kind, module, id, reason: keptReason(reason), by: 'alert', alert };
+}
+
+function eventOfRequest(verb: string, request: Request): OutsideEvent | undefined {
+  const { module, remaining, reason } = request;
   switch (verb) {
     case 'status':
     case 'release':
@@ -157,6 +168,9 @@ function eventOfRequest(verb: string, { module, remaining, reason }: Request): O
       return verb === 'fail'
         ? { type: 'fault', kind: 'permanent', module, by: 'operator', reason: keptReason(reason) }
         : { type: 'restore', module };
+    case 'alert':
+    case 'resolve':
+      return eventOfAlert(verb, request);
     default:
       throw new InputError(`${quote(verb)} is not a verb. ${suggest(verb, VERBS)}`);
   }

@@ -11,6 +11,7 @@ const VERSION = 1;
 /** With the rest of a checkpoint at the stated limits, this fits the 2 MiB of the shipped broker. */
 const FAULT_ID_BYTES = 384 * 1024;
 const REASON_BYTES = 64 * 1024;
+const ALERT_BYTES = 128 * 1024;
 const MOST_REFUSALS = 256;
 /** Quotes, commas and a digest. */
 const BYTES_BESIDE_ID = 14;
@@ -54,9 +55,20 @@ function fittedReasons(all: readonly Condition[]): readonly Condition[] {
   return kept;
 }
 
+/** A module whose alerts do not fit waits for an operator, since a successor could not tell when all have ended. */
+function fittedAlerts(all: readonly Condition[]): readonly Condition[] {
+  let freeBytes = ALERT_BYTES;
+  return all.map((condition) => {
+    if (condition.alerts === undefined) return condition;
+    freeBytes -= Buffer.byteLength(JSON.stringify(condition.alerts));
+    if (freeBytes >= 0) return condition;
+    return { ...condition, alerts: undefined, out: [...new Set([...(condition.out ?? []), 'fault' as const])] };
+  });
+}
+
 export function checkpointText(checkpoint: Checkpoint): string {
   const { remaining, elapsed } = shownTime(checkpoint.remaining, checkpoint.isEndless);
-  const [conditions, news] = [fittedReasons(checkpoint.conditions), fitted(checkpoint.news)];
+  const [conditions, news] = [fittedAlerts(fittedReasons(checkpoint.conditions)), fitted(checkpoint.news)];
   return JSON.stringify({
     version: VERSION,
     ...checkpoint,

@@ -104,6 +104,11 @@ export const CheckpointSchema = Type.Object({
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(DOUBT_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a watched level, and either one takes it out.'),
+      alerts: Type.Optional(
+        Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {
+          description: 'The alerts that keep it out, each with its start.',
+        }),
+      ),
     }),
   ),
   news: memory('What has been learnt since the retained memory.'),

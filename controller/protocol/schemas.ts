@@ -70,8 +70,19 @@ export const FaultSchema = Type.Object({
 
 export const RequestSchema = Type.Object({
   id: Type.Optional(id('Echoed in the response.')),
-  module: Type.Optional(text('For fail and restore.')),
-  reason: Type.Optional(text('For fail: shown with the module for as long as it is out.')),
+  module: Type.Optional(text('For fail, restore, alert and resolve.')),
+  reason: Type.Optional(text('For fail and alert: shown with the module for as long as it is out.')),
+  kind: Type.Optional(Type.Unknown({ description: 'For alert: as that of a fault.' })),
+  alert: Type.Optional(
+    Type.Object(
+      {
+        fingerprint: Type.String({ minLength: 1, maxLength: 64, description: 'The same each time that it fires.' }),
+        startsMs: Type.Number({ description: 'In milliseconds since 1970.' }),
+        endsMs: Type.Optional(Type.Number({ description: 'For resolve: the same.' })),
+      },
+      { description: 'For alert and resolve.' },
+    ),
+  ),
   force: flag('For new-mission: abandon one that is running.'),
   remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
   ping: Type.Optional(Type.Boolean({ description: 'For status: answer with the clock alone, and journal nothing.' })),
@@ -184,7 +195,7 @@ export const ResponseSchema = Type.Object({
   id: Type.Optional(id("The request's id.")),
   ok: Type.Boolean(),
   error: Type.Optional(text('Why the request was refused.')),
-  outcome: Type.Optional(text('What came of a reload or a new-mission.')),
+  outcome: Type.Optional(text('What came of a reload, a new-mission, an alert or a resolve.')),
   warning: Type.Optional(text('What its sender should know of a request that was carried out.')),
   status: Type.Optional(StatusSchema),
   clock: Type.Optional(moment('When a ping was answered.')),

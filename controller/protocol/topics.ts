@@ -8,6 +8,9 @@ export const PROBE_ID = '$controller';
 
 export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release', 'reload', 'new-mission'] as const;
 export type Verb = (typeof VERBS)[number];
+/** Those of `regroup webhook`, which an ACL can allow without the operator's. */
+export const ALERT_VERBS = ['alert', 'resolve'] as const;
+export type AlertVerb = (typeof ALERT_VERBS)[number];
 
 export class Topics {
   readonly prefix: string;

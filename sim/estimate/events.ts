@@ -84,7 +84,8 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   let [out, now, outside, exposureAtFailures] = [wereOut.length - (log.latecomers?.size ?? 0), 0, 0, 0];
   let isSteady = partly.size === 0 && !log.latecomers?.size;
   for (const { time, event, isRackChange } of log.events) {
-    if (event.type === 'set-remaining' || (event.type === 'fault' && event.kind === 'transient')) continue;
+    if (event.type === 'set-remaining' || event.type === 'resolve') continue;
+    if (event.type === 'fault' && event.kind === 'transient') continue;
     const at = window.since(time);
     if (at < 0 || at > span) outside++;
     if (at > span) continue;

@@ -1,7 +1,7 @@
 /** The controller's journal, as a plain list of events. */
 
 import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
-import type { Inheritance } from '../../controller/for-sim/mission.js';
+import { type Inheritance, isLasting, type OutCause } from '../../controller/for-sim/mission.js';
 import { figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
@@ -23,7 +23,7 @@ export function tableBeside({ legs }: JournalLog, id: string): Table | undefined
   return legs.reduce<Table | undefined>((found, leg) => found ?? keptTable(leg, id), undefined);
 }
 
-const mayReturn = (causes: readonly string[]): boolean => ['silence', 'added'].includes(causes.join());
+const mayReturn = (causes: readonly OutCause[]): boolean => causes.length > 0 && !causes.some(isLasting);
 
 function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginning {
   if (!('snapshot' in first)) {
