@@ -1,19 +1,14 @@
 /** A broker inside the controller's process, for when there is no other. It keeps nothing across a restart. */
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
 import { InputError } from '../../tables/io/input-error.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
+import { isSameSecret } from '../process/same-secret.js';
 import type { BrokerAddress } from './broker-address.js';
 
 export interface EmbeddedBroker {
   readonly url: string;
   close(): Promise<void>;
-}
-
-function isSame(given: Buffer | string | undefined, expected: string): boolean {
-  const digest = (secret: Buffer | string): Buffer => createHash('sha256').update(secret).digest();
-  return timingSafeEqual(digest(given ?? ''), digest(expected));
 }
 
 export async function startEmbeddedBroker(
@@ -29,7 +24,10 @@ export async function startEmbeddedBroker(
   const broker = await Aedes.createBroker({
     authenticate(_client, givenName, givenPassword, done) {
       const { password } = secrets.read();
-      done(null, isOpenToAll || (password !== undefined && isSame(givenPassword, password) && givenName === username));
+      done(
+        null,
+        isOpenToAll || (password !== undefined && isSameSecret(givenPassword, password) && givenName === username),
+      );
     },
   });
   const sockets = new Set<Socket>();
