@@ -8,13 +8,18 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile } from 'esbuild';
 import * as peerMessages from './controller/protocol/peer-schemas.js';
 import * as messages from './controller/protocol/schemas.js';
+import { NotificationSchema } from './controller/webhook/notification-schema.js';
 import { ModelSchema } from './tables/model/model-schema.js';
 import { WrittenModelSchema } from './tables/model/written-schema.js';
 import { TableBodySchema } from './tables/table/table-schema.js';
 
 /** Compiles validators now, so that no command pays for loading ajv's compiler. */
-function generateValidators(file: string, types: Record<string, { schema: object; from: string }>): void {
-  const ajv = new Ajv({ allErrors: true, verbose: true, code: { source: true, esm: true } });
+function generateValidators(
+  file: string,
+  types: Record<string, { schema: object; from: string }>,
+  allErrors = true,
+): void {
+  const ajv = new Ajv({ allErrors, verbose: true, code: { source: true, esm: true } });
   const exported: Record<string, string> = {};
   const lines = [
     '// @ts-nocheck',
@@ -106,6 +111,9 @@ generateValidators('controller/validators', {
   CheckpointMessage: ofPeers(peerMessages.CheckpointSchema),
   RemembranceMessage: ofPeers(peerMessages.RemembranceSchema),
 });
+// It stops at the first error, since a body of some megabytes can hold millions.
+const notification = { schema: NotificationSchema, from: './webhook/notification-schema.js' };
+generateValidators('controller/webhook-validator', { Notification: notification }, false);
 await generatePage('controller/http/page');
 fs.rmSync('dist', { recursive: true, force: true });
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));

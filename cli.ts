@@ -11,7 +11,7 @@ interface Folder {
 const FOLDERS: Folder[] = [
   { commands: ['plan'], load: () => import('./planner/commands.js') },
   { commands: ['show', 'lookup', 'export'], load: () => import('./tables/commands.js') },
-  { commands: ['run', 'ctl', 'agent'], load: () => import('./controller/commands.js') },
+  { commands: ['run', 'ctl', 'agent', 'webhook'], load: () => import('./controller/commands.js') },
   { commands: ['replay', 'simulate', 'estimate', 'demo'], load: () => import('./sim/commands.js') },
 ];
 
@@ -37,7 +37,7 @@ function exitStatusOf(error: unknown): number {
   return error instanceof InputError ? 2 : 1;
 }
 
-if (['run', 'agent'].includes(process.argv[2])) {
+if (['run', 'agent', 'webhook'].includes(process.argv[2])) {
   // SIGHUP never ends these, not even while they load. They also outlive their log's reader.
   process.on('SIGHUP', () => {});
 } else {

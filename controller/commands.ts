@@ -10,6 +10,7 @@ import { superviseBySystemd } from './process/systemd.js';
 import { watchFlags } from './process/watch-flags.js';
 import { VERBS, type Verb } from './protocol/topics.js';
 import type { ServiceOptions } from './run/service.js';
+import type { WebhookFlags } from './webhook/command.js';
 
 async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
   const { Service } = await import('./run/service.js');
@@ -34,6 +35,10 @@ async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Prom
 
 async function agent(flags: AgentFlags): Promise<void> {
   return (await import('./agent/command.js')).runAgents(flags);
+}
+
+async function webhook(flags: WebhookFlags): Promise<void> {
+  return (await import('./webhook/command.js')).runWebhook(flags);
 }
 
 export function addCommands(program: Command): void {
@@ -132,4 +137,17 @@ export function addCommands(program: Command): void {
     new Option('--check-failures <n>', 'failures in a row that make a fault').argParser(integerIn(1, 1e6)).default(3),
     logLevel(),
   ]).action(agent);
+
+  const webhookCommand = addCommand(program, 'webhook', "Take Alertmanager's alerts as faults of modules", [
+    'webhook --listen 9465 --restore-on-resolve',
+    'webhook --listen 0.0.0.0:9465 --token-file /etc/regroup/token --label node',
+  ]);
+  addFlags(webhookCommand, 'mqtt://127.0.0.1:1883', [
+    new Option('--listen <[host:]port>', 'where to take POST /alertmanager, on loopback by default'),
+    new Option('--token-file <file>', 'holds the bearer token, which is needed beyond loopback'),
+    new Option('--label <name>', 'the label that names the module. Failing that, instance does.').default('module'),
+    new Option('--restore-on-resolve', 'put a module back when its alerts are over, if nothing else keeps it out'),
+    durationFlag('--timeout', "how long to wait for each of the controller's answers", '5s'),
+    logLevel(),
+  ]).action(webhook);
 }

@@ -88,6 +88,11 @@ export const LOG_EVENTS = {
   'check-failed': 'warn',
   'fault-reported': 'error',
   'fault-unsent': 'error',
+  'alert-delivered': 'info',
+  'alert-ignored': 'warn',
+  'alert-guessed': 'warn',
+  'alert-undelivered': 'error',
+  'notification-refused': 'error',
 } as const;
 
 export type LogEvent = keyof typeof LOG_EVENTS;

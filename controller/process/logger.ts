@@ -13,6 +13,7 @@ const ONE_FOR_EACH_MESSAGE = new Set<LogEvent>([
   'assignment-confirmed',
   'module-left',
   'module-down',
+  'alert-delivered',
 ]);
 /** Lines are formatted and written in batches, off the path from a fault to its configuration. */
 const BATCH_MS = 20;
@@ -35,6 +36,10 @@ const RATE_LIMITED = new Set<LogEvent>([
   'check-failed',
   'assignment-failed',
   'assignment-stale',
+  'alert-ignored',
+  'alert-guessed',
+  'alert-undelivered',
+  'notification-refused',
 ]);
 
 export interface Logger {

@@ -52,11 +52,11 @@ describe.concurrent('commands', () => {
   test(
     'every command has help with an example, and the manual names each of its flags',
     sandboxed(async (box) => {
-      const manual = ['planning', 'operating', 'protocol', 'replay']
+      const manual = ['planning', 'operating', 'protocol', 'replay', 'detectors']
         .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
         .join();
       const commands = (await box.regroup('--help')).stdout.match(/(?<=^ {2})[a-z]+(?= \[options\])/gm);
-      expect(commands).toHaveLength(11);
+      expect(commands).toHaveLength(12);
       for (const command of commands) {
         const { stdout } = await box.regroup(command, '--help');
         expect(stdout).toMatch(new RegExp(`Examples?:\n  regroup ${command}`));

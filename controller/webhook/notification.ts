@@ -1,0 +1,107 @@
+/** From the body of a notification to requests for the controller. A label goes into a payload, and never into a topic. */
+import { isIPv6 } from 'node:net';
+import { plural } from '../../tables/io/format.js';
+import { InputError, quote } from '../../tables/io/input-error.js';
+import { explainSchemaErrors, formatPath } from '../../tables/io/schema-errors.js';
+import { decodeText } from '../../tables/io/text.js';
+import { moduleIdProblem } from '../../tables/model/names.js';
+import { FAULT_KINDS } from '../core/events.js';
+import type { LogLine } from '../core/log-events.js';
+import { keptReason } from '../protocol/payload.js';
+import type { Request } from '../protocol/schemas.js';
+import type { AlertVerb } from '../protocol/topics.js';
+import { validateNotification } from '../webhook-validator.generated.js';
+import type { Notification } from './notification-schema.js';
+
+export interface Policy {
+  readonly label: string;
+  readonly restoreOnResolve?: boolean;
+}
+
+export interface Errand {
+  readonly verb: AlertVerb;
+  /** The alert, for people. */
+  readonly name: string;
+  readonly request: Request;
+}
+
+type Alert = Notification['alerts'][number];
+
+const KIND_LABEL = 'regroup_kind';
+
+function parse(body: Buffer): Notification {
+  let data: unknown;
+  try {
+    data = JSON.parse(decodeText(body));
+  } catch {
+    throw new InputError('it is not JSON.');
+  }
+  if (validateNotification(data)) return data;
+  const { path, problem } = explainSchemaErrors(validateNotification.errors ?? []);
+  throw new InputError(`${path.length > 0 ? `${quote(formatPath(path))}: ` : ''}${problem}`);
+}
+
+/** To Prometheus, an empty label is no label. */
+function labelOf({ labels }: Alert, name: string): string | undefined {
+  return (Object.hasOwn(labels, name) && labels[name]) || undefined;
+}
+
+function withoutPort(instance: string): string {
+  return isIPv6(instance) ? instance : instance.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
+}
+
+function moduleOf(alert: Alert, label: string): string | undefined {
+  const instance = labelOf(alert, 'instance');
+  return (label !== 'instance' && labelOf(alert, label)) || (instance && withoutPort(instance));
+}
+
+function timeOf(text: string, place: string): number {
+  const ms = /^\d{4}-\d\d-\d\dT/i.test(text) ? Date.parse(text) : Number.NaN;
+  if (Number.isNaN(ms)) throw new InputError(`${place}: ${quote(text)} is not a time in RFC 3339.`);
+  return ms;
+}
+
+function reasonOf(alert: Alert): string | undefined {
+  const { summary, description } = Object(alert.annotations) as Record<string, unknown>;
+  const text = [summary, description].find((annotation) => typeof annotation === 'string' && annotation !== '');
+  return keptReason([labelOf(alert, 'alertname'), text].filter(Boolean).join(': ') || undefined);
+}
+
+/** A slip in the kind must not keep a faulty module at work. */
+function kindOf(alert: Alert, name: string, lines: LogLine[]): string {
+  const given = labelOf(alert, KIND_LABEL) ?? 'permanent';
+  const kind = FAULT_KINDS.find((known) => known === given.trim().toLowerCase());
+  if (kind === undefined)
+    lines.push(['alert-guessed', `Took ${name} as permanent: its ${KIND_LABEL} is ${quote(given)}, which is no kind.`]);
+  return kind ?? 'permanent';
+}
+
+/** `lines` say what is passed over or guessed. Throws an InputError for a body that is not Alertmanager's. */
+export function readNotification(body: Buffer, policy: Policy): { errands: Errand[]; lines: LogLine[] } {
+  const { alerts, truncatedAlerts = 0 } = parse(body);
+  const lines: LogLine[] = [];
+  if (truncatedAlerts > 0)
+    lines.push(['alert-ignored', `Alertmanager left out ${plural(truncatedAlerts, 'alert')}. Raise its max_alerts.`]);
+  const errands = alerts.flatMap((alert, k): Errand[] => {
+    const { status, fingerprint, startsAt, endsAt = startsAt } = alert;
+    const startsMs = timeOf(startsAt, `alerts[${k}].startsAt`);
+    if (status === 'resolved' && !policy.restoreOnResolve) return [];
+    const name = quote(labelOf(alert, 'alertname') ?? fingerprint);
+    const module = moduleOf(alert, policy.label);
+    const problem = module === undefined ? undefined : moduleIdProblem(module);
+    if (module === undefined || problem) {
+      const why = problem
+        ? `${quote(module)} cannot be a module's id, since ${problem}`
+        : `it has no label ${[...new Set([policy.label, 'instance'])].map(quote).join(' or ')}`;
+      lines.push(['alert-ignored', `Ignored ${name}: ${why}.`]);
+      return [];
+    }
+    if (status === 'resolved') {
+      const endsMs = timeOf(endsAt, `alerts[${k}].endsAt`);
+      return [{ verb: 'resolve', name, request: { module, alert: { fingerprint, startsMs, endsMs } } }];
+    }
+    const [kind, reason] = [kindOf(alert, name, lines), reasonOf(alert)];
+    return [{ verb: 'alert', name, request: { module, kind, reason, alert: { fingerprint, startsMs } } }];
+  });
+  return { errands, lines };
+}
