@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { watchFlags } from '../controller/for-sim/flags.js';
 import { journalPathIn } from '../controller/for-sim/journal.js';
 import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/io/command-line.js';
 import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
@@ -113,7 +114,7 @@ function timeUnit(word: string): string {
 }
 
 function addReadFlags(command: Command): Command {
-  return command
+  command
     .addOption(new Option('--shape <shape>', 'the kind of table').choices(SHAPES))
     .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, columnPairs)
     .option('--event <word=meaning>', 'say what a word, or * for all others, means: such as fault, up or ignore', pairs)
@@ -126,8 +127,9 @@ function addReadFlags(command: Command): Command {
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['point', 'comma']))
     .option('--encoding <name>', "the file's code page, if it is not UTF-8 or UTF-16")
     .option('--prefix <topic>', 'for a capture: which controller, if it holds several')
-    .option('--heartbeat-timeout <duration>', "for a capture (default: the controller's own, or 3s)", durationMs)
-    .option('--json', 'print one JSON value');
+    .option('--heartbeat-timeout <duration>', "for a capture (default: the controller's own, or 3s)", durationMs);
+  for (const option of watchFlags()) command.addOption(option);
+  return command.option('--json', 'print one JSON value');
 }
 
 function addComparisonFlags(command: Command): Command {

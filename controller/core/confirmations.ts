@@ -126,7 +126,7 @@ export class Confirmations {
 
   /** A level says nothing of an assignment. */
   #cannotConfirm(module: string): boolean {
-    return this.#judge.signsOf(module)?.hasOnlyLevel === true;
+    return this.#judge.signs.get(module)?.hasOnlyLevel === true;
   }
 
   #modules(matches: (seat: Seat) => boolean): string[] {

@@ -19,7 +19,7 @@ const MOVE_MS = 12_000;
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
   const { flight, judge, vigil, instances, confirmations } = state;
   const clockMs = vigil.clockAt(nowMs);
-  if (!judge.signsOf(module)?.lacksLevel) vigil.forget(module);
+  if (!judge.signs.get(module)?.lacksLevel) vigil.forget(module);
   if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
   if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
@@ -29,7 +29,7 @@ export function hearBeat(state: ControllerState, module: string, beat: Beat, now
 
 /** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
 export function reviewSigns({ flight, judge, vigil }: ControllerState, module: string): BothSigns | undefined {
-  const signs = judge.signsOf(module);
+  const signs = judge.signs.get(module);
   if (signs?.level === undefined) return undefined;
   if (signs.restsOnLevel) vigil.forget(module);
   return signs.beats && !flight.needingBoth.has(module) && !isOver(flight) ? { type: 'both-signs', module } : undefined;
@@ -63,7 +63,9 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
   if (judge.isListening(nowMs)) vigil.extendStretch(nowMs);
   else {
     vigil.beginStretch(
-      flight.table.moduleIds.filter((module) => !isOut(flight.health, module) && !judge.signsOf(module)?.restsOnLevel),
+      flight.table.moduleIds.filter(
+        (module) => !isOut(flight.health, module) && !judge.signs.get(module)?.restsOnLevel,
+      ),
       nowMs,
     );
     confirmations.giveChance(vigil.clockAt(nowMs));

@@ -26,6 +26,8 @@ interface ReturnedProbe {
   readonly type: 'probe';
   /** It proves that all has been heard up to when it was sent, so long ago, and no later. */
   readonly ageMs?: number;
+  /** For a capture that skips a time in which nothing could happen: the wait since the last probe was no gap. */
+  readonly isUnbroken?: boolean;
   /** A node of the broker was lost. A module that has not been heard since this time may be on its way to another. */
   readonly movingSinceMs?: number;
   /** Given if a module that does not confirm is to be failed: the share of its time that it has let pass. */
@@ -116,8 +118,9 @@ export class Judge {
     return this.#holdSinceMs !== undefined;
   }
 
-  get watchedCount(): number {
-    return this.#watches.size;
+  /** By module, for all that are watched. */
+  get signs(): ReadonlyMap<string, Signs> {
+    return this.#watches;
   }
 
   /** Starts a module's timeout, unless it is watched already. */
@@ -131,10 +134,6 @@ export class Judge {
     this.#health = health;
     for (const module of this.#watches.keys()) if (!kept.has(module)) this.#watches.delete(module);
     for (const module of modules) this.watch(module, nowMs);
-  }
-
-  signsOf(module: string): Signs | undefined {
-    return this.#watches.get(module);
   }
 
   /** For a module that showed an earlier process both heartbeats and a level. */
@@ -230,8 +229,8 @@ export class Judge {
     return [resolution, { type: 'restore', module, by: 'alert' }];
   }
 
-  #probeReturned({ ageMs = 0, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
-    const wasListening = this.isListening(nowMs);
+  #probeReturned({ ageMs = 0, isUnbroken, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
+    const wasListening = isUnbroken || this.isListening(nowMs);
     this.#lastProbeMs = nowMs;
     if (!wasListening) return this.#startAfresh(nowMs);
 

@@ -33,7 +33,7 @@ export function refusalOf(
 export function warningOf({ judge }: ControllerState, { event }: RequestInput, nowMs: number): string | undefined {
   if (event?.type !== 'restore') return undefined;
   const { heartbeatTimeoutMs } = judge.settings;
-  const signs = judge.signsOf(event.module);
+  const signs = judge.signs.get(event.module);
   const fate = `It is in now, and will be out for silence in ${figure(heartbeatTimeoutMs / 1000)} s unless it starts.`;
   if (signs?.level === 'down') return `${event.module} is down: ${signs.whySilent}. ${fate}`;
   const isHeard = signs?.level === 'up' || signs?.hasBeaten(nowMs, heartbeatTimeoutMs);

@@ -1,12 +1,16 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
 export { readTime } from '../core/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
-export { type Health, isOutFor, learn, startingHealth } from '../core/health.js';
+export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
+export { Levels } from '../levels/levels.js';
+export { sourcesOf, type WatchOptions } from '../levels/options.js';
+export type { Sighting, Source } from '../levels/source.js';
+export { sparkplugSource } from '../levels/sparkplug.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';
-export { type Address, addressOf, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
+export { type Address, addressOf, DEFAULT_PREFIX, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
 export {
   validateAssignmentMessage,
   validateConfigurationMessage,

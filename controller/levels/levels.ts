@@ -17,6 +17,10 @@ export class Levels {
     return [...this.#values.keys()];
   }
 
+  has(module: string): boolean {
+    return this.#values.has(module);
+  }
+
   /** Patterns may overlap, so a topic can be read in several ways. `moduleOf` picks the one that names a module. */
   find(topic: string, moduleOf: (id: string) => string | undefined): { source: Source; module: string } | undefined {
     for (const source of this.sources) {
@@ -29,9 +33,10 @@ export class Levels {
     return undefined;
   }
 
-  hear(source: Source, module: string, message: Sighting): Value | Ignored {
+  /** `presumed` stands for an earlier value, if there is none. */
+  hear(source: Source, module: string, message: Sighting, presumed?: Value): Value | Ignored {
     const values = this.#values.get(module) ?? new Map<Source, Value>();
-    const value = source.read(message, values.get(source));
+    const value = source.read(message, values.get(source) ?? presumed);
     if ('isUp' in value) this.#values.set(module, values.set(source, value));
     return value;
   }

@@ -126,8 +126,7 @@ export class Survey {
   #repeat(nowMs: number): void {
     const { left, waitMs } = this.#repeats;
     this.#repeats = { left: left - 1, waitMs: 2 * waitMs, dueMs: nowMs + 2 * waitMs };
-    const known = new Set(this.#levels.modules);
-    this.#ask([...this.#modules].filter((module) => !known.has(module)));
+    this.#ask([...this.#modules].filter((module) => !this.#levels.has(module)));
   }
 
   /** A broker sends what is retained for each subscription anew. At QoS 0, no level takes a fault's place in its queue. */

@@ -1,5 +1,6 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
+import type { WatchOptions } from '../../controller/for-sim/capture.js';
 import type { Leg } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../tables/io/time.js';
@@ -24,7 +25,7 @@ export const TIME_FORMATS = ['number', 'epoch', 'excel', 'compact'] as const;
 export type TimeFormat = (typeof TIME_FORMATS)[number];
 
 /** How to read a log. Each option is the flag of the same name. */
-export interface ReadOptions {
+export interface ReadOptions extends WatchOptions {
   /** The kind of table. */
   shape?: ShapeName;
   /** By field, the name of its column, or `none`. A module may have several, as in `system+node`. */

@@ -37,7 +37,10 @@ const TABLE_FLAGS = {
   ...{ shape: '--shape', columns: '--column', events: '--event', where: '--where', notEnded: '--not-ended' },
   ...{ timeFormat: '--time-format', dateOrder: '--date-order', decimal: '--decimal' },
 };
-const CAPTURE_FLAGS = { prefix: '--prefix', heartbeatTimeoutMs: '--heartbeat-timeout' };
+const CAPTURE_FLAGS = {
+  ...{ prefix: '--prefix', heartbeatTimeoutMs: '--heartbeat-timeout' },
+  ...{ watch: '--watch', watchUp: '--watch-up', watchDown: '--watch-down', watchField: '--watch-field' },
+};
 
 function warnOfIdle(flags: Partial<Record<keyof ReadOptions, string>>, kind: string, { options, notes }: Reader): void {
   for (const [option, flag] of Object.entries(flags))
@@ -59,7 +62,8 @@ function readCapture(shape: 'json' | 'stamped', source: Source, { ids, options, 
       markBytes = 0;
     }
   }
-  readMessages(shape, text(), (message) => reader.take(message), notes);
+  const topicAtStartOf = (line: string): string | undefined => reader.availability?.topicAtStartOf(line);
+  readMessages(shape, text(), { take: (message) => reader.take(message), topicAtStartOf }, notes);
   return reader.finish(notes);
 }
 

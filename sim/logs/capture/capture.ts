@@ -3,16 +3,18 @@
 import {
   type Address,
   addressOf,
+  DEFAULT_PREFIX,
   endsMission,
   MAX_STATE_BYTES,
   type OutsideEvent,
   outcomeAddressOf,
   PROBE_ID,
   peekPayload,
-  probeIntervalMs,
   readBeat,
   readFault,
   readRequest,
+  sourcesOf,
+  sparkplugSource,
   validateAssignmentMessage,
   validateConfigurationMessage,
   validateProbe,
@@ -28,26 +30,32 @@ import type { Notes } from '../notes.js';
 import { detached } from '../rows/text.js';
 import { readStamp } from '../values/stamps.js';
 import { flagReader } from '../values/times.js';
+import { Availability, type LevelAddress } from './availability.js';
 import { CaptureClock } from './clock.js';
 import type { Captured } from './lines.js';
+import { StandIns } from './stand-ins.js';
 import { Watcher } from './watcher.js';
 
 const MOST_TOPICS_CACHED = 20_000;
+const STRANGERS = 'messages of modules that are not in the table (see --adopt-ids)';
 
 export class CaptureReader {
+  /** Given with `--watch`. */
+  readonly availability: Availability | undefined;
+
   readonly #ids: ModuleIds;
   readonly #options: ReadOptions;
   readonly #bytesOf: (text: string) => Buffer;
-  readonly #addresses = new Map<string, Address | null>();
+  readonly #addresses = new Map<string, Address | LevelAddress | null>();
   /** By reason: how many messages were passed over, and the first one's topic. */
   readonly #skipped = new Map<string, [count: number, topic: string]>();
   #watcher: Watcher | undefined;
   #prefix: string | undefined;
   #nowMs = Number.NEGATIVE_INFINITY;
-  /** Without the controller's own probes, stand-ins are made from the first heartbeat on. */
-  #nextStandInMs = Number.POSITIVE_INFINITY;
+  /** Without the controller's own probes, stand-ins are made from the first sign of life on. */
+  #standIns: StandIns | undefined;
   #probe: 'none' | 'stand-in' | 'real' = 'none';
-  #gaps = 0;
+  #wasWatching = false;
   #isInLaterMission = false;
   #hasSeenStart = false;
   #hasRackChanged = false;
@@ -57,6 +65,8 @@ export class CaptureReader {
     this.#ids = ids;
     this.#options = options;
     this.#bytesOf = bytesOf;
+    const sources = sourcesOf(options, sparkplugSource);
+    this.availability = sources.length > 0 ? new Availability(sources) : undefined;
   }
 
   take(message: Captured): void {
@@ -65,12 +75,14 @@ export class CaptureReader {
     if (address === null) this.#outcome(message);
     else if (address.kind === 'configuration') this.#configuration(message);
     else if (this.#isInLaterMission) this.#skip('messages of a later mission', message);
+    else if (address.kind === 'level') this.#level(address, message);
     else if (message.retain) this.#skip('retained messages', message);
     else if (address.name === PROBE_ID) this.#realProbe(message);
     else this.#fromOutside(address.kind, address.name, message);
   }
 
-  finish({ notes, warnings }: Notes): EventLog {
+  finish(said: Notes): EventLog {
+    const { notes, warnings } = said;
     const watcher = this.#watcher;
     if (watcher === undefined) {
       const [reason, [, topic]] = [...this.#skipped][0] ?? ['', [0, '']];
@@ -78,34 +90,53 @@ export class CaptureReader {
       throw new InputError(
         reason
           ? `the capture holds only ${reason}, such as on ${quote(topic)}.`
-          : `no topic in the capture is like ${prefix}/modules/ID/heartbeat or …/fault. Check --prefix and what was subscribed to.`,
+          : `no topic in the capture is like ${prefix}/modules/ID/heartbeat or …/fault. Check --prefix, --watch and what was subscribed to.`,
       );
     }
+    if (this.#probe === 'stand-in') this.#nowMs = this.#standIns?.finish(watcher, this.#nowMs) ?? this.#nowMs;
     const timeout = `${watcher.judge.settings.heartbeatTimeoutMs / 1000} s`;
     const liveness = {
       none: 'It holds no heartbeats, so no silence is judged.',
       'stand-in': `Silence is judged with a timeout of ${timeout} (--heartbeat-timeout).`,
       real: `Silence is judged by the controller's own probes, with a timeout of ${timeout}.`,
     }[this.#probe];
-    notes.push(`An MQTT capture under the prefix ${quote(this.#prefix)}. ${liveness}`);
-    if (this.#gaps > 0)
+    notes.push(`An MQTT capture${this.#prefix ? ` under the prefix ${quote(this.#prefix)}` : ''}. ${liveness}`);
+    const gaps = this.#standIns?.gaps;
+    if (gaps)
       warnings.push(
-        `Took ${plural(this.#gaps, 'gap')} with no message at all for outages of the broker, not of the modules.`,
+        `Took ${plural(gaps, 'gap')} with no message at all for outages of the broker, not of the modules.`,
       );
+    this.availability?.report(said);
+    if (this.#wasWatching && !this.availability)
+      warnings.push('The controller ran with --watch. Give the same, or modules that do not beat are silent here.');
     if (this.#hasRackChanged)
       warnings.push('A new table added or removed modules, which a capture does not follow. The journal does.');
     for (const [reason, [count, topic]] of this.#skipped)
       warnings.push(`Skipped ${reason} (${count} in all), such as on ${quote(topic)}.`);
     const { events, firstMs: first, clock, judge } = watcher;
-    const modules = this.#probe === 'none' ? undefined : judge.watchedCount;
+    const modules = this.#probe === 'none' ? undefined : judge.signs.size;
     const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;
-    return { kind: 'events', events, modules, flown: clock?.flown, ...times };
+    return { kind: 'events', events, modules, foundOut: this.availability?.foundDown, flown: clock?.flown, ...times };
   }
 
-  #addressOf(topic: string): Address | null {
-    let address = this.#addresses.get(topic);
+  #addressOf(captured: string): Address | LevelAddress | null {
+    let address = this.#addresses.get(captured);
     if (address !== undefined) return address;
-    address = addressOf(this.#topicOf(topic)) ?? null;
+    const topic = this.#topicOf(captured);
+    address = this.#levelAddressOf(topic) ?? this.#ownAddressOf(topic);
+    if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(detached(captured), address);
+    return address;
+  }
+
+  /** The controller's own status looks like that of an ESPHome device. */
+  #levelAddressOf(topic: string): LevelAddress | undefined {
+    const prefix = this.#options.prefix ?? this.#prefix ?? DEFAULT_PREFIX;
+    const isOwn = topic === `${prefix}/status` || addressOf(topic)?.prefix === prefix;
+    return isOwn ? undefined : this.availability?.addressOf(topic);
+  }
+
+  #ownAddressOf(topic: string): Address | null {
+    let address = addressOf(topic) ?? null;
     if (address && this.#options.prefix !== undefined && address.prefix !== this.#options.prefix) address = null;
     if (address && address.prefix !== (this.#prefix ?? address.prefix)) {
       throw new InputError(
@@ -113,7 +144,6 @@ export class CaptureReader {
       );
     }
     this.#prefix ??= address?.prefix;
-    if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(detached(topic), address);
     return address;
   }
 
@@ -122,13 +152,17 @@ export class CaptureReader {
   }
 
   #payloadOf({ payload }: Captured): Buffer {
+    if (Buffer.isBuffer(payload)) return payload;
     return this.#bytesOf(typeof payload === 'string' ? payload : payload == null ? '' : JSON.stringify(payload));
   }
 
   /** A capture holds millions of heartbeats, so only those with the word in them are read. */
   #isGoodbye(message: Captured): boolean {
     const { payload } = message;
-    const mayBe = typeof payload === 'string' ? payload.includes('leaving') : 'leaving' in Object(payload);
+    const mayBe =
+      typeof payload === 'string' || Buffer.isBuffer(payload)
+        ? payload.includes('leaving')
+        : 'leaving' in Object(payload);
     return mayBe && readBeat(this.#payloadOf(message)).isLeaving === true;
   }
 
@@ -140,23 +174,14 @@ export class CaptureReader {
   #begin(clock?: CaptureClock): Watcher {
     const watcher = new Watcher(this.#nowMs, this.#options, clock);
     for (const module of this.#ids.listed) watcher.judge.watch(module, this.#nowMs);
+    this.availability?.begin(watcher, !this.#hasSeenStart, this.#nowMs);
     this.#watcher = watcher;
     return watcher;
   }
 
   #passTime(timeMs: number): void {
     if (this.#isInLaterMission) return;
-    const watcher = this.#watcher;
-    if (watcher && timeMs >= this.#nextStandInMs) {
-      const { settings } = watcher.judge;
-      const isOutage = timeMs - this.#nowMs >= settings.heartbeatTimeoutMs && watcher.healthyCount >= 3;
-      if (isOutage) this.#gaps++;
-      const untilMs = isOutage ? this.#nowMs : Math.min(timeMs, this.#nowMs + 2 * settings.holdMs);
-      for (; this.#nextStandInMs <= untilMs; this.#nextStandInMs += probeIntervalMs(settings)) {
-        watcher.weigh({ type: 'probe' }, this.#nextStandInMs);
-      }
-      this.#nextStandInMs = Math.max(this.#nextStandInMs, timeMs);
-    }
+    if (this.#probe === 'stand-in') this.#standIns?.pass(this.#watcher as Watcher, this.#nowMs, timeMs);
     this.#nowMs = Math.max(this.#nowMs, timeMs);
   }
 
@@ -196,9 +221,27 @@ export class CaptureReader {
     if (probe === undefined) return;
     const watcher = this.#watcher ?? this.#begin();
     if (this.#options.heartbeatTimeoutMs === undefined) watcher.judge.settings = probe;
-    [this.#probe, this.#nextStandInMs] = ['real', Number.POSITIVE_INFINITY];
+    this.#probe = 'real';
+    this.#wasWatching ||= probe.watch !== undefined;
     watcher.clock?.sawProbe(this.#nowMs);
     watcher.weigh({ type: 'probe' }, this.#nowMs);
+  }
+
+  #listen(): void {
+    if (this.#probe !== 'none') return;
+    [this.#probe, this.#standIns] = ['stand-in', new StandIns(this.#nowMs, this.availability !== undefined)];
+  }
+
+  #level({ source, name }: LevelAddress, message: Captured): void {
+    const module = this.#ids.find(name);
+    if (module === undefined) {
+      this.#skip(STRANGERS, message);
+      return;
+    }
+    const sighting = { topic: this.#topicOf(message.topic), payload: this.#payloadOf(message), retain: message.retain };
+    const isRead = this.availability?.hear(this.#watcher ?? this.#begin(), source, module, sighting, this.#nowMs);
+    if (isRead) this.#listen();
+    else this.#skip('words that are neither up nor down (see --watch-up)', message);
   }
 
   #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
@@ -212,13 +255,13 @@ export class CaptureReader {
     const id = kind === 'request' ? event && 'module' in event && event.module : name;
     const module = id ? this.#ids.find(id) : undefined;
     if (id && module === undefined) {
-      this.#skip('messages of modules that are not in the table (see --adopt-ids)', message);
+      this.#skip(STRANGERS, message);
       return;
     }
     const watcher = this.#watcher ?? this.#begin();
     if (module !== undefined) watcher.judge.watch(module, nowMs);
     if (kind === 'heartbeat') {
-      if (this.#probe === 'none') [this.#probe, this.#nextStandInMs] = ['stand-in', nowMs];
+      this.#listen();
       watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);
     } else if (event?.type === 'set-remaining') watcher.take(event, nowMs, lapsingId);
     else if (event) watcher.take({ ...event, module: module as string }, nowMs, lapsingId);

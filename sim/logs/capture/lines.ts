@@ -8,9 +8,15 @@ import { readStamp } from '../values/stamps.js';
 export interface Captured {
   readonly timeMs: number;
   readonly topic: string;
-  /** Text, or the value itself where `%J` has embedded JSON. */
+  /** Text, bytes from a capture in hex, or the value itself where `%J` has embedded JSON. */
   readonly payload: unknown;
   readonly retain: boolean;
+}
+
+interface Taker {
+  take(message: Captured): void;
+  /** For topics that are not the controller's. */
+  topicAtStartOf(text: string): string | undefined;
 }
 
 const STAMPED_LINE = /^(\d{9,10}(?:\.\d+)?|\d{4}-\d\d-\d\dT[\d:.]+Z?(?:[+-][\d:]+)?) (.+)$/s;
@@ -56,7 +62,7 @@ function stampReader(): (stamp: string) => number | undefined {
   };
 }
 
-function readJson(lines: Iterable<string>, take: (message: Captured) => void, notes: Notes): void {
+function readJson(lines: Iterable<string>, { take }: Taker, notes: Notes): void {
   const stampOf = stampReader();
   const unreadable: string[] = [];
   let [number, blanks, pretty] = [0, 0, ''];
@@ -75,7 +81,7 @@ function readJson(lines: Iterable<string>, take: (message: Captured) => void, no
     }
     let message: Captured | undefined;
     try {
-      const { tst, topic, payload, retain } = JSON.parse(text);
+      const { tst, topic, hex, payload = hex && Buffer.from(hex, 'hex'), retain } = JSON.parse(text);
       const timeMs = stampOf(String(tst));
       if (timeMs && typeof topic === 'string')
         message = { timeMs, topic, payload, retain: retain === 'true' || Number(retain) === 1 };
@@ -95,7 +101,7 @@ function readJson(lines: Iterable<string>, take: (message: Captured) => void, no
   }
 }
 
-function readStamped(lines: Iterable<string>, take: (message: Captured) => void, notes: Notes): void {
+function readStamped(lines: Iterable<string>, { take, topicAtStartOf }: Taker, notes: Notes): void {
   let open: { timeMs: number; topic: string; payload: string; retain: boolean } | undefined;
   for (const line of lines) {
     const [, stamp, rest] = STAMPED_LINE.exec(line) ?? [];
@@ -106,18 +112,13 @@ function readStamped(lines: Iterable<string>, take: (message: Captured) => void,
       continue;
     }
     if (open) take(open);
-    const topic = OUR_TOPIC.exec(rest)?.[1] ?? rest.split(' ', 1)[0];
+    const topic = OUR_TOPIC.exec(rest)?.[1] ?? topicAtStartOf(rest) ?? rest.split(' ', 1)[0];
     open = { timeMs, topic, payload: rest.slice(topic.length + 1), retain: false };
   }
   if (open) take(open);
   notes.notes.push('This shape does not mark retained messages, so each is taken as fresh.');
 }
 
-export function readMessages(
-  shape: 'json' | 'stamped',
-  chunks: Iterable<string>,
-  take: (message: Captured) => void,
-  notes: Notes,
-): void {
-  (shape === 'json' ? readJson : readStamped)(linesOf(chunks), take, notes);
+export function readMessages(shape: 'json' | 'stamped', chunks: Iterable<string>, taker: Taker, notes: Notes): void {
+  (shape === 'json' ? readJson : readStamped)(linesOf(chunks), taker, notes);
 }

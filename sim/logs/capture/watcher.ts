@@ -5,6 +5,8 @@ import {
   type Health,
   type HealthEvent,
   isNotice,
+  isOnlySilent,
+  isOut,
   isOutFor,
   Judge,
   learn,
@@ -35,7 +37,30 @@ export class Watcher {
   }
 
   get healthyCount(): number {
-    return this.judge.watchedCount - this.#health.causes.size;
+    return this.judge.signs.size - this.#health.causes.size;
+  }
+
+  get healthy(): string[] {
+    return [...this.judge.signs.keys()].filter((module) => !isOut(this.#health, module));
+  }
+
+  /** Of the healthy. */
+  get beatingCount(): number {
+    return this.healthy.filter((module) => this.judge.signs.get(module)?.beats).length;
+  }
+
+  get hasWillPending(): boolean {
+    return this.healthy.some((module) => this.judge.signs.get(module)?.level === 'down');
+  }
+
+  /** Whether no verdict can come without another message. */
+  isAtRest(nowMs: number): boolean {
+    const { signs, settings } = this.judge;
+    for (const [module, heard] of signs) {
+      const mayRejoin = isOnlySilent(this.#health, module) && heard.isAlive(nowMs, settings.heartbeatTimeoutMs);
+      if (isOut(this.#health, module) ? mayRejoin : !heard.restsOnLevel) return false;
+    }
+    return true;
   }
 
   weigh(evidence: Evidence, timeMs: number): void {

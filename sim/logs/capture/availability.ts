@@ -1,0 +1,88 @@
+/** The availability topics of a capture, read by the controller's own sources. */
+import { Levels, type Sighting, type Source } from '../../../controller/for-sim/capture.js';
+import { plural } from '../../../tables/io/format.js';
+import type { Notes } from '../notes.js';
+import type { Watcher } from './watcher.js';
+
+export interface LevelAddress {
+  readonly kind: 'level';
+  readonly source: Source;
+  /** The id, as the topic has it. */
+  readonly name: string;
+}
+
+export class Availability {
+  /** Those that were down before the capture began, so that nobody saw them fail. */
+  readonly foundDown = new Set<string>();
+
+  readonly #levels: Levels;
+  readonly #unheard: Set<string>;
+  /** Only births that are not retained can have come before the capture. */
+  readonly #missesBirths: boolean;
+  #presumed = new Set<string>();
+  #presumes = false;
+  #guesses = 0;
+
+  constructor(sources: readonly Source[]) {
+    this.#levels = new Levels(sources);
+    this.#unheard = new Set(sources.map(({ name }) => name));
+    this.#missesBirths = sources.some(({ question }) => question);
+  }
+
+  addressOf(topic: string): LevelAddress | undefined {
+    const found = this.#levels.find(topic, (id) => id);
+    return found && { kind: 'level', source: found.source, name: found.module };
+  }
+
+  /** A text capture does not mark where a topic ends, and an id may hold spaces. */
+  topicAtStartOf(text: string): string | undefined {
+    for (const [before, after] of this.#levels.sources.flatMap(({ patterns }) => patterns)) {
+      const at = after === '' ? -1 : `${text} `.indexOf(`${after} `, before.length);
+      const topic = text.slice(0, at + after.length);
+      if (at > 0 && this.addressOf(topic)) return topic;
+    }
+    return undefined;
+  }
+
+  /** A watcher starts from what is known. If the mission began earlier, its healthy modules had been born by then. */
+  begin(watcher: Watcher, isUnderWay: boolean, nowMs: number): void {
+    const levels = this.#levels;
+    this.#presumes = isUnderWay && this.#missesBirths;
+    this.#presumed = new Set(this.#presumes ? watcher.healthy.filter((module) => !levels.has(module)) : []);
+    for (const module of this.#presumed) watcher.weigh({ type: 'level', module, level: 'up' }, nowMs);
+    for (const module of levels.modules) this.#tell(watcher, module, nowMs);
+  }
+
+  /** Returns whether the message could be read. */
+  hear(watcher: Watcher, source: Source, module: string, message: Sighting, nowMs: number): boolean {
+    const levels = this.#levels;
+    const isFirst = !levels.has(module);
+    const value = levels.hear(source, module, message, this.#presumes && source.question ? { isUp: true } : undefined);
+    if (!('isUp' in value)) return value.ignored === 'stale';
+    this.#unheard.delete(source.name);
+    if (value.isUp || !source.question) this.#presumed.delete(module);
+    if (value.isGuess) this.#guesses++;
+    if (isFirst && message.retain && !value.isUp) this.foundDown.add(module);
+    this.#tell(watcher, module, nowMs);
+    return true;
+  }
+
+  report({ warnings }: Notes): void {
+    for (const name of this.#unheard) warnings.push(`The capture holds no value of any module for --watch ${name}.`);
+    if (this.#presumed.size > 0)
+      warnings.push(
+        `Took ${plural(this.#presumed.size, 'module')} with no birth in the capture to be up at its start.`,
+      );
+    if (this.#guesses > 0) {
+      warnings.push(
+        `Counted ${plural(this.#guesses, 'death')} with no bdSeq to compare. ` +
+          'mosquitto_sub -F %j cuts a binary payload short, and a capture in hex does not.',
+      );
+    }
+  }
+
+  #tell(watcher: Watcher, module: string, nowMs: number): void {
+    watcher.judge.watch(module, nowMs);
+    watcher.weigh(this.#levels.readingOf(module), nowMs);
+  }
+}
