@@ -1,0 +1,72 @@
+/** A desk whose controller runs with `--watch`, and a broker that retains what devices say. */
+import sparkplug from 'sparkplug-payload';
+import { watchingOf } from '../../controller/levels/watching.js';
+import { Desk, topics } from './desk.js';
+
+export const protobuf = sparkplug.get('spBv1.0');
+
+/** A birth or a death, by the reference encoder. */
+export const certificate = (bdSeq, type = 'UInt64') =>
+  Buffer.from(
+    protobuf.encodePayload({
+      timestamp: Date.UTC(2031, 4, 4),
+      seq: 0,
+      metrics: [
+        { name: 'Temperature', type: 'Double', value: 0 },
+        { name: 'bdSeq', type, value: bdSeq },
+        { name: 'Count', type: 'Int32', value: 99 },
+      ],
+    }),
+  );
+
+export class Fleet extends Desk {
+  retained = new Map();
+  subscribed = new Set();
+  /** Those that send heartbeats. */
+  beating = new Set();
+
+  static async watching(watch = 'site/{id}/status', settings = {}) {
+    const watching = await watchingOf({ watch }, topics);
+    const fleet = new Fleet({ liveness: { heartbeatTimeoutMs: 1000 }, ...watching, ...settings });
+    fleet.link.subscribe = async (filters) => {
+      for (const topic of Object.keys(filters)) {
+        fleet.subscribed.add(topic);
+        if (fleet.retained.has(topic)) fleet.deliver(topic, fleet.retained.get(topic), true);
+      }
+    };
+    return fleet;
+  }
+
+  deliver(topic, payload, retain = false) {
+    if (this.subscribed.has(topic)) this.controller.receive({ topic, payload: Buffer.from(payload), retain });
+  }
+
+  publish(topic, payload) {
+    this.retained.set(topic, payload);
+    this.deliver(topic, payload);
+    return this;
+  }
+
+  say(word, ids = this.table.moduleIds) {
+    for (const id of [ids].flat()) this.publish(`site/${id}/status`, word);
+    return this;
+  }
+
+  pass(durationMs) {
+    return this.listen(durationMs, (id) => (this.beating.has(id) ? this.confirming(id) : undefined));
+  }
+
+  reconnect() {
+    this.controller.disconnected();
+    this.controller.turn();
+    return this.connect();
+  }
+
+  get out() {
+    return this.flight.current.failed.join();
+  }
+
+  reasonOf(id) {
+    return this.controller.status().out.find(({ module }) => module === id).reason;
+  }
+}
