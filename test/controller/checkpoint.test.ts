@@ -130,3 +130,15 @@ test("a lost node's modules are spared until they have had time to move, and no 
   expect(failedAfter(10_500, 'm1', 'm2', 'm3')).toEqual(['m3']);
   expect(failedAfter(1500, 'm1', 'm3')).toEqual(['m1', 'm3']);
 });
+
+test('so it does with every module out for alerts, each with the longest reason', () => {
+  const desk = new Desk({ table: plan(largestModel(longId)) }).open();
+  for (let k = 0; k < 8; k++) {
+    const [reason, alert] = ['r'.repeat(256), { fingerprint: `${k}`.repeat(64), startsMs: Date.UTC(2031, 4) }];
+    const requestOf = (module, n) => [...request('alert', { module, reason, alert }), { messageId: n + 1 }];
+    desk.batch(...desk.table.moduleIds.map(requestOf));
+  }
+  desk.connect(TERM);
+  expect(desk.on('controllers/checkpoint')[0].conditions).toHaveLength(2048);
+  expect(Math.max(...desk.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
+});

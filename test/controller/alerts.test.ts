@@ -1,0 +1,164 @@
+/** Alerts before the judge, as `regroup webhook` sends them. */
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { checkpointText } from '../../controller/protocol/peer-messages.js';
+import { estimate, replay } from '../../sim/index.js';
+import { check } from '../support/check.js';
+import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { goalTable, idsUpTo, paperTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const TERM = { count: 1, run: 'run-1' };
+const fires = (fingerprint, startsMs = 0, more = {}) =>
+  request('alert', { module: 'm3', reason: fingerprint, alert: { fingerprint, startsMs }, ...more });
+const resolves = (fingerprint, startsMs = 0, endsMs = startsMs + 1) =>
+  request('resolve', { module: 'm3', alert: { fingerprint, startsMs, endsMs } });
+const [FAIL, RESTORE] = ['fail', 'restore'].map((verb) => request(verb, { module: 'm3', reason: 'fan' }));
+
+const flying = (settings) => new Desk({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect(TERM);
+const outage = (desk) =>
+  desk.controller.status().out.map(({ why, reason }) => `${why} ${reason ?? ''}`.trim())[0] ?? 'in';
+
+/** Why m3 is out after each message. */
+const after = (...messages) => {
+  const desk = flying();
+  return messages.map((message) => desk.batch(message) && outage(desk));
+};
+
+test('an alert that is notified three times is one fault, and its resolution one restore', () => {
+  const desk = flying();
+  for (const message of [fires('a'), fires('a'), fires('a'), resolves('a'), resolves('a'), fires('a')])
+    desk.batch(message);
+  expect(desk.on('configuration').map(({ cause, m }) => `${cause} ${m}`)).toEqual([
+    'start 12',
+    'fault 11',
+    'restore 12',
+  ]);
+  expect([desk.logged('fault').length, desk.on('response/resolve')[0].outcome, desk.alarms]).toEqual([
+    1,
+    'm3 is in.',
+    [],
+  ]);
+});
+
+test.each([
+  ['a fault before it', [fault('m3', { reason: 'ECC' }), fires('a'), resolves('a')], 'fault ECC'],
+  ['a fault after it', [fires('a'), fault('m3', { reason: 'ECC' }), resolves('a')], 'fault ECC'],
+  ['an operator', [FAIL, fires('a'), resolves('a')], 'operator fan'],
+  ['another alert', [fires('a'), fires('b'), resolves('a')], 'alert b'],
+  ['its own later firing', [fires('a', 0), fires('a', 50), resolves('a', 0, 10)], 'alert a'],
+  ['a crash', [fires('a', 0, { kind: 'fatal' }), resolves('a')], 'crash a'],
+])('%s keeps the module out', (_, messages, why) => expect(after(...messages).at(-1)).toBe(why));
+
+test.each([
+  ['Prometheus has restarted', [fires('a', 0), fires('a', 50), resolves('a', 50)]],
+  ['it fired again between notifications', [fires('a', 0), resolves('a', 50)]],
+  ['an earlier start was merged in', [fires('a', 50), resolves('a', 0, 90)]],
+])('an alert whose start has changed ends all the same: %s', (_, messages) =>
+  expect(after(...messages).slice(-2)).toEqual(['alert a', 'in']),
+);
+
+test('a firing that comes after its own resolution changes nothing, and one that keeps coming is an alarm', () => {
+  const desk = flying();
+  desk.batch(resolves('a'), fires('a'));
+  expect([outage(desk.listen(1500)), desk.alarms]).toEqual(['in', []]);
+  desk.batch(fires('a'));
+  expect([outage(desk), desk.alarms]).toEqual(['in', ['fault-id-reused m3']]);
+});
+
+test("an operator's restore outlasts an alert that goes on, whatever its text, and raises nothing", () => {
+  const desk = flying();
+  desk.batch(fires('a'), RESTORE);
+  for (const reason of ['81 °C', '84 °C']) desk.listen(1500).batch(fires('a', 0, { reason }));
+  expect([outage(desk), desk.alarms, desk.logged('fault-ignored').length]).toEqual(['in', [], 2]);
+});
+
+test('a module that died behind its alert is silent when that ends, and rejoins when it beats', () => {
+  const desk = flying().listen(300);
+  desk.batch(fires('a'));
+  desk.listen(1500, (id) => (id === 'm3' ? undefined : desk.confirming(id))).batch(resolves('a'));
+  expect([outage(desk), desk.flight.current.epoch, desk.on('modules/m3/assignment').at(-1).why]).toEqual([
+    'silence',
+    2,
+    'silent',
+  ]);
+  expect(outage(desk.listen(2500))).toBe('in');
+});
+
+test('a fault that cannot be read is still an alarm when the alert has put the module back', () => {
+  const desk = flying();
+  desk.batch(fires('a'), fault('m3', 'broken'), resolves('a'));
+  expect([outage(desk), desk.alarms]).toEqual(['in', ['fault-unreadable m3']]);
+});
+
+test('a transient alert is counted once, and an unknown module is answered with a warning', () => {
+  const desk = flying();
+  desk.batch(
+    fires('a', 0, { kind: 'transient' }),
+    fires('a', 0, { kind: 'transient' }),
+    fires('b', 0, { module: 'x' }),
+  );
+  expect(desk.controller.status()).toMatchObject({ epoch: 1, transients: 1 });
+  expect(desk.on('response/alert').at(-1)).toEqual({ ok: true, warning: 'The table has no module "x".' });
+});
+
+test('what fires and resolves between two missions counts in the next', () => {
+  const desk = flying();
+  desk.batch(fires('a'));
+  desk.idle(1001 * HOUR_MS);
+  desk.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
+  desk.restart().connect().batch(request('new-mission'));
+  expect(desk.flight.current).toMatchObject({ epoch: 1, failed: ['m4'] });
+});
+
+test('a module with more alerts than are kept, in the flight or in a checkpoint, waits for an operator', () => {
+  const names = idsUpTo(17);
+  expect(after(...names.map((name) => fires(name)), ...names.map((name) => resolves(name))).at(-1)).toMatch(/^fault/);
+  const alerts = names.slice(1).map((name) => [name.padEnd(16, '0'), Date.UTC(2031, 4)]);
+  const conditions = idsUpTo(2048).map((module) => ({ module, out: ['alert'], alerts }));
+  const text = checkpointText({ remaining: 1, conditions, news: { faultIds: [], handled: [], refusals: [] } });
+  const kept = JSON.parse(text).conditions.map(({ out, alerts }) => `${out} ${alerts?.length}`);
+  expect([text.length < 256 * 1024, [...new Set(kept)]]).toEqual([true, ['alert 16', 'alert,fault undefined']]);
+});
+
+test('through restarts, takeovers and new missions, a module is out just while it has a cause', () => {
+  const verbs = ['fire', 'fire', 'resolve', 'resolve', 'fail', 'restore', 'restart', 'takeover', 'new-mission'];
+  check(120, fc.array(fc.tuple(fc.constantFrom(...verbs), fc.constantFrom(...'abcd')), { size: 'medium' }), (steps) => {
+    const settings = { policy: { workBetweenSnapshots: 4 } };
+    let desk = flying(settings);
+    const [open, known] = [new Set(), new Set()];
+    for (const [k, [verb, name]] of steps.slice(0, 24).entries()) {
+      const term = { count: k + 2, run: 'next' };
+      if (verb === 'restart') desk.restart().connect(term);
+      else if (verb === 'takeover') desk = new Desk(settings).succeed(desk).connect(term);
+      else if (verb === 'new-mission') desk.batch(request(verb, { force: true }));
+      else desk.batch({ fire: fires(name), resolve: resolves(name), fail: FAIL, restore: RESTORE }[verb]);
+      if (verb === 'fail') open.add('operator');
+      if (verb === 'restore') open.clear();
+      if (verb === 'fire' && !known.has(name)) open.add(name);
+      if (verb === 'resolve') open.delete(name);
+      if (verb === 'fire' || verb === 'resolve') known.add(name);
+      expect(desk.flight.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
+    }
+  });
+});
+
+test(
+  'the journal replays, with its own table or another, and estimate counts one failure and one repair',
+  sandboxed((box) => {
+    const desk = flying({ liveness: { heartbeatTimeoutMs: 24 * HOUR_MS } });
+    for (const message of [resolves('x'), fires('a'), fires('b'), resolves('a'), resolves('b'), resolves('y')]) {
+      desk.host.pass(HOUR_MS);
+      desk.batch(message);
+    }
+    const folder = desk.saveAs(box.path('state'));
+    for (const table of [paperTable, goalTable]) {
+      const { decisions } = replay(table, folder, { baselines: false });
+      expect(decisions.flatMap(({ cause, module, remaining }) => (module ? `${cause} ${remaining}` : []))).toEqual([
+        'fault 998',
+        'restore 995',
+      ]);
+    }
+    expect(estimate(folder)).toMatchObject({ failures: 1, repairs: 1 });
+  }),
+);

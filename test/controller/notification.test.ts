@@ -1,0 +1,62 @@
+/** What the webhook makes of a body. */
+import { expect, test } from 'vitest';
+import { readNotification } from '../../controller/webhook/notification.js';
+
+const ALERT = { status: 'firing', fingerprint: 'f', startsAt: '2031-05-04T12:00:00.123456789+02:00', labels: {} };
+const read = (alert, policy = {}, more = {}) =>
+  readNotification(Buffer.from(JSON.stringify({ alerts: [{ ...ALERT, ...alert }], ...more })), {
+    label: 'module',
+    ...policy,
+  });
+
+test.each([
+  [{ module: 'm3', instance: 'm4:9100' }, 'module', 'm3'],
+  [{ module: '', instance: 'm4.rack:9100' }, 'module', 'm4.rack'],
+  [{ module: 'a:1' }, 'module', 'a:1'],
+  [{ instance: '[fe80::1]:9100' }, 'module', 'fe80::1'],
+  [{ instance: 'fe80::1' }, 'module', 'fe80::1'],
+  [{ module: 'http_2xx', instance: 'm4:80' }, 'instance', 'm4'],
+  [{ module: 'm3', node: 'm5' }, 'node', 'm5'],
+  [{ instance: 'm4' }, 'constructor', 'm4'],
+])('%j with --label %s names %s', (labels, label, module) =>
+  expect(read({ labels }, { label }).errands.map(({ request }) => request.module)).toEqual([module]),
+);
+
+test.each([{}, ...['a/b', '+', '#', '$controller', 'm\0', 'm'.repeat(129)].map((module) => ({ module }))])(
+  '%j names no module, which is said',
+  (labels) => expect(read({ labels })).toEqual({ errands: [], lines: [['alert-ignored', expect.any(String)]] }),
+);
+
+test('a firing has its kind, a short reason and its start, whatever the zone', () => {
+  const labels = { module: 'm3', alertname: 'BadMemory', regroup_kind: 'Fatal' };
+  const { request } = read({ labels, annotations: { summary: 'x'.repeat(999) } }).errands[0];
+  expect(request).toEqual({
+    module: 'm3',
+    kind: 'fatal',
+    reason: 'BadMemory: '.padEnd(256, 'x'),
+    alert: { fingerprint: 'f', startsMs: Date.UTC(2031, 4, 4, 10, 0, 0, 123) },
+  });
+});
+
+test('a kind that is none is permanent, and that is said, as are alerts that were left out', () => {
+  const { errands, lines } = read({ labels: { module: 'm3', regroup_kind: 'yes' } }, {}, { truncatedAlerts: 2 });
+  expect([errands[0].request.kind, lines.map(([event]) => event)]).toEqual([
+    'permanent',
+    ['alert-ignored', 'alert-guessed'],
+  ]);
+});
+
+test('a resolution is sent only with --restore-on-resolve', () => {
+  const resolved = { status: 'resolved', labels: { module: 'm3' } };
+  expect([{}, { restoreOnResolve: true }].map((policy) => read(resolved, policy).errands[0]?.verb)).toEqual([
+    undefined,
+    'resolve',
+  ]);
+});
+
+test.each([
+  [{ startsAt: '1' }, /startsAt: "1" is not a time/],
+  [{ fingerprint: undefined }, /alerts\[0\].*add the key "fingerprint"/],
+  [{ status: 'pending' }, /"pending" is not known/],
+  [{ labels: { module: 3 } }, /must be text/],
+])('an alert with %j is refused', (alert, message) => expect(() => read(alert)).toThrow(message));
