@@ -94,3 +94,21 @@ test(
     expect(decisions.slice(0, 2).map(({ cause, m }) => `${cause} ${m}`)).toEqual(['start 12', 'fault 11']);
   }),
 );
+
+test(
+  "an alert counts when it is answered, and is not taken for a verdict of the controller's",
+  sandboxed((box) => {
+    const mission = new Overheard();
+    const [alert, lapses] = [
+      { fingerprint: 'f', startsMs: 0 },
+      { run: 'run-1', atMs: 1e9 },
+    ];
+    for (const [id, verb] of ['status', 'alert', 'alert', 'resolve', 'alert'].entries()) {
+      mission.beat(1);
+      mission.send(request(verb, { id, module: 'm3', alert, lapses }));
+    }
+    const [captured, journaled] = mission.replayed(box);
+    expect(journaled.map(({ cause }) => cause)).toEqual(['start', 'fault', 'restore']);
+    expect(captured).toEqual(journaled);
+  }),
+);

@@ -26,7 +26,7 @@ export class Watcher {
   readonly clock: CaptureClock | undefined;
 
   readonly #health: Health;
-  readonly #unanswered = new Map<string | number, (timeMs: number) => void>();
+  readonly #unanswered = new Map<string | number, { module?: string; carryOut(timeMs: number): void }>();
   #hasResponses = false;
 
   constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
@@ -70,24 +70,28 @@ export class Watcher {
   /** A request that lapses may have come too late, so it counts when it is answered, if the capture holds answers. */
   take(asked: OutsideEvent | { type: 'release' }, timeMs: number, lapsingId?: string | number): void {
     const timed = asked.type === 'set-remaining' ? this.#dated(asked, timeMs) : undefined;
+    const module = asked.type === 'fault' ? asked.module : undefined;
     const carryOut = (nowMs: number): void => {
       if (asked.type === 'set-remaining') this.events.push({ ...(timed as TimedEvent), time: nowMs });
       else this.weigh(asked, nowMs);
     };
-    if (lapsingId !== undefined && this.#hasResponses) this.#unanswered.set(lapsingId, carryOut);
+    if (lapsingId !== undefined && this.#hasResponses) this.#unanswered.set(lapsingId, { module, carryOut });
     else carryOut(timeMs);
   }
 
   sawResponse(response: { id?: string | number; ok: boolean } | undefined, timeMs: number): void {
     this.#hasResponses = true;
     if (response?.id === undefined) return;
-    if (response.ok) this.#unanswered.get(response.id)?.(timeMs);
+    if (response.ok) this.#unanswered.get(response.id)?.carryOut(timeMs);
     this.#unanswered.delete(response.id);
   }
 
   /** A module was told that it is out for a fault. With no message to show for it, that was the controller's verdict. */
   sawFailed(module: string, epoch: number, timeMs: number): void {
-    if (this.clock?.isUnexplained(module, epoch)) this.weigh({ type: 'fault', kind: 'permanent', module }, timeMs);
+    if (!this.clock?.isUnexplained(module, epoch)) return;
+    // The answer to a request comes after the assignments.
+    const isAsked = [...this.#unanswered.values()].some((request) => request.module === module);
+    if (!isAsked) this.weigh({ type: 'fault', kind: 'permanent', module }, timeMs);
   }
 
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */

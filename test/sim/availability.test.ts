@@ -1,0 +1,78 @@
+/** Captures of availability topics with no controller in them. */
+import { expect, test } from 'vitest';
+import { estimate, replay } from '../../sim/index.js';
+import { certificate } from '../support/fleet.js';
+import { paperTable } from '../support/models.js';
+import { sandboxed } from '../support/sandbox.js';
+
+const START_S = Date.UTC(2031, 4, 4) / 1000;
+const line = (hours, topic, more) => JSON.stringify({ tst: START_S + 3600 * hours, topic, retain: 0, ...more });
+
+function replayed(box, lines, options) {
+  const { decisions, warnings } = replay(paperTable, box.write('capture', lines.join('\n')), {
+    baselines: false,
+    start: '2031-05-04T00:00:00Z',
+    ...options,
+  });
+  const seconds = ({ remaining }) => Math.round(3600 * (1000 - remaining));
+  return {
+    warnings,
+    events: decisions.flatMap((one) => (one.module ? `${one.cause} ${one.module} ${seconds(one)}` : [])),
+  };
+}
+
+test(
+  'hours between levels are no outage, a retained down was not seen to fail, and a last will counts',
+  sandboxed((box) => {
+    const lines = [
+      ...paperTable.moduleIds.map((id) =>
+        line(0, `${id}/status`, { retain: 1, payload: id === 'm1' ? 'offline' : 'online' }),
+      ),
+      line(0, 'regroup/status', { retain: 1, payload: 'offline' }),
+      line(1, 'm2/status', { payload: 'offline' }),
+      line(2, 'm2/status', { payload: 'online' }),
+      line(2.5, 'm2/status', { payload: 'busy' }),
+      line(3, 'm3/status', { payload: { state: 'offline' } }),
+    ];
+    const watch = '{id}/status';
+    expect(replayed(box, lines, { watch })).toEqual({
+      events: ['silence m1 1', 'silence m2 3601', 'rejoin m2 7206', 'silence m3 10801'],
+      warnings: [expect.stringMatching(/^Skipped words that are neither up nor down.*m2\/status/)],
+    });
+    expect(estimate(box.path('capture'), { watch })).toMatchObject({ failures: 2, repairs: 1 });
+    expect(() => estimate(box.path('capture'))).toThrow(/--watch/);
+  }),
+);
+
+test(
+  'a text capture may have spaces in its ids',
+  sandboxed((box) => {
+    const says = (seconds, id, state) => `${START_S + seconds} zigbee2mqtt/${id}/availability {"state": "${state}"}`;
+    const lines = [says(0, 'left fan', 'online'), says(0, 'right fan', 'online'), says(60, 'left fan', 'offline')];
+    const watch = 'zigbee2mqtt/{id}/availability';
+    const { failures, notes } = estimate(box.write('capture', lines.join('\n')), { watch });
+    expect([failures, notes]).toEqual([1, expect.arrayContaining([expect.stringMatching(/^Watched 2 modules/)])]);
+  }),
+);
+
+test(
+  'Sparkplug nodes that were born before the capture are up, and each guess is said',
+  sandboxed((box) => {
+    const says = (hours, type, id, bdSeq) =>
+      line(hours, `spBv1.0/rack/${type}/${id}`, { hex: certificate(bdSeq).toString('hex') });
+    const lines = [
+      says(0, 'NBIRTH', 'm1', 3),
+      says(1, 'NDEATH', 'm1', 2),
+      says(2, 'NDEATH', 'm2', 0),
+      says(3, 'NDEATH', 'm1', 3),
+    ];
+    expect(replayed(box, lines, { watch: ['sparkplug=rack', 'homie'] })).toEqual({
+      events: ['silence m2 7201', 'silence m1 10801'],
+      warnings: [
+        'The capture holds no value of any module for --watch homie.',
+        'Took 11 modules with no birth in the capture to be up at its start.',
+        expect.stringMatching(/^Counted 1 death with no bdSeq to compare/),
+      ],
+    });
+  }),
+);
