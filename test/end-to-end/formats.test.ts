@@ -1,6 +1,9 @@
 /** What each release has stored opens in this one. The fixtures never change. */
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { RealDisk } from '../../controller/journal/disk.js';
+import { recover } from '../../controller/journal/recovery.js';
+import { readTable } from '../../tables/index.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 function unpack(box, fixture) {
@@ -69,6 +72,23 @@ test.each([
       { module: 'm3', why: 'fault', reason: 'ecc' },
       { module: 'm8', why: 'added' },
       { module: 'm2', why: 'operator', reason: 'new fan', since: '2031-05-04T01:00:00.000Z' },
+    ]);
+  }),
+);
+
+test.each([
+  ['as it is', []],
+  ['from its journal alone', ['snapshot']],
+])('that of a mission with levels and alerts opens %s', (_, lost) =>
+  withSandbox((box) => {
+    const table = readTable(unpack(box, 'state-v2-detectors'));
+    for (const name of lost) rmSync(box.path(`state/${name}`));
+    const { current, needingBoth, health, absences } = recover(new RealDisk(box.path('state')), () => table).flight;
+    expect([current.failed, [...needingBoth], [...health.alerts.get('m3')], absences.get('m2').reason]).toEqual([
+      ['m1', 'm2', 'm3'],
+      ['m1'],
+      [['Disk', 1000]],
+      'site/m2/status says "offline"',
     ]);
   }),
 );
