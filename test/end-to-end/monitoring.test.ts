@@ -5,7 +5,7 @@ import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways } from '../support/browser.js';
 import { paper, paperTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
-import { freePort, sandboxed, until } from '../support/sandbox.js';
+import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -147,35 +147,50 @@ test.skipIf(!tools['systemd-analyze'])(
   }),
 );
 
-test(
-  'with a broker given and no --http, run loads no planner, broker, parser, chart or metrics',
-  sandboxed(async (box) => {
-    // Node lists every script that it has compiled when asked for coverage.
-    const controller = box.start(['run', box.writeTable(paperTable), '--broker', `127.0.0.1:${await freePort()}`], {
-      env: { NODE_V8_COVERAGE: 'coverage' },
-    });
-    await controller.logs('broker-unreachable');
-    await controller.kill('SIGTERM');
-    const [report] = readdirSync(box.path('coverage'));
-    const scripts = JSON.parse(readFileSync(box.path(`coverage/${report}`), 'utf8')).result.filter(({ url }) =>
-      url.includes('/dist/bin/'),
-    );
-    const code = scripts.map(({ url }) => readFileSync(new URL(url), 'utf8')).join();
-    const everything = readdirSync('dist/bin')
-      .map((name) => readFileSync(`dist/bin/${name}`, 'utf8'))
-      .join();
-    const marks = [
-      'probe-lost',
-      'finding switch times',
-      'authorizeForward',
-      'MULTIPLE_DOCS',
-      'relax_quotes',
-      'textAnchor',
-      'regroup_rejected',
-    ];
-    expect([everything, code].map((text) => marks.filter((mark) => text.includes(mark)))).toEqual([
-      marks,
-      ['probe-lost'],
-    ]);
-  }),
+test.concurrent.each([
+  [[], ['probe-lost']],
+  [
+    ['--watch', 'homie'],
+    ['probe-lost', 'homie/5/'],
+  ],
+  [
+    ['--watch', 'sparkplug=rack'],
+    ['probe-lost', 'homie/5/', 'Node Control/Rebirth', 'Expected varint'],
+  ],
+])(
+  'with a broker given and %j, run loads no planner, broker, parser, chart, metrics or other source',
+  (flags, loaded) =>
+    withSandbox(async (box) => {
+      // Node lists every script that it has compiled when asked for coverage.
+      const controller = box.start(
+        ['run', box.writeTable(paperTable), '--broker', `127.0.0.1:${await freePort()}`, ...flags],
+        {
+          env: { NODE_V8_COVERAGE: 'coverage' },
+        },
+      );
+      await controller.logs('broker-unreachable');
+      await controller.kill('SIGTERM');
+      const [report] = readdirSync(box.path('coverage'));
+      const scripts = JSON.parse(readFileSync(box.path(`coverage/${report}`), 'utf8')).result.filter(({ url }) =>
+        url.includes('/dist/bin/'),
+      );
+      const code = scripts.map(({ url }) => readFileSync(new URL(url), 'utf8')).join();
+      const everything = readdirSync('dist/bin')
+        .map((name) => readFileSync(`dist/bin/${name}`, 'utf8'))
+        .join();
+      const marks = [
+        'probe-lost',
+        'finding switch times',
+        'authorizeForward',
+        'MULTIPLE_DOCS',
+        'relax_quotes',
+        'textAnchor',
+        'regroup_rejected',
+        'homie/5/',
+        'Node Control/Rebirth',
+        'Expected varint',
+        'truncatedAlerts',
+      ];
+      expect([everything, code].map((text) => marks.filter((mark) => text.includes(mark)))).toEqual([marks, loaded]);
+    }),
 );
