@@ -33,6 +33,9 @@ describe.concurrent('commands', () => {
     ['ctl fail', '', /needs a module id/],
     ['ctl reload --force', '', /--force is for new-mission/],
     ['run good --repeat --exit-on-end', '', /not both/],
+    ['webhook', '', /give the port to --listen on/],
+    ['webhook --listen 0.0.0.0:9465', '', /beyond loopback only with a token/],
+    ['webhook --listen 0 --token-file bad', ' \n', /bad: the file is empty/],
     ['agent', '', /give this module's --id/],
     ['agent --ids m[3-1]', '', /--ids: /],
   ])('%s is refused with one message and status 2 (%#)', (line, content, message) =>

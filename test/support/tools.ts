@@ -12,6 +12,7 @@ export const tools = {
   mosquitto: find('mosquitto_sub') && find('mosquitto'),
   chromium: find('chromium'),
   promtool: find('promtool'),
+  alertmanager: find('prometheus-alertmanager') ?? find('alertmanager'),
   cc: find('cc'),
   openssl: find('openssl'),
   script: find('script'),
