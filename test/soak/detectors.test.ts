@@ -1,0 +1,91 @@
+/** Availability topics and alerts at the stated limits, and on slow links. */
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { describe, expect, test } from 'vitest';
+import { plan } from '../../planner/index.js';
+import { notification, rigForAlerts, startWebhook, TOKEN } from '../support/alertmanager.js';
+import { Cable } from '../support/cable.js';
+import { certificate } from '../support/fleet.js';
+import { idsUpTo, paperTable } from '../support/models.js';
+import { as, Rig } from '../support/rig.js';
+import { sandboxed } from '../support/sandbox.js';
+import { tools } from '../support/tools.js';
+
+const IDS = idsUpTo(2048).map((id) => id.padEnd(128, '-'));
+const largest = () => plan({ ...paperTable.model, modules: IDS });
+
+describe.skipIf(!tools.mosquitto)('detectors', () => {
+  test(
+    "2,048 devices are all heard over a slow link, though Mosquitto's own queue holds 1,000 messages",
+    sandboxed(async (box) => {
+      const rig = await Rig.create(box, { table: largest() });
+      const [plain, nodes] = [IDS.slice(0, 1536), new Set(IDS.slice(1536))];
+      const devices = await rig.connect();
+      const say = (word, ids) =>
+        Promise.all(ids.map((id) => devices.publishAsync(`${id}/status`, word, { qos: 1, retain: true })));
+      await say('online', plain);
+      devices.on(
+        'message',
+        (topic) => nodes.has(topic.split('/')[3]) && devices.publish(topic.replace('NCMD', 'NBIRTH'), certificate(1)),
+      );
+      await devices.subscribeAsync('spBv1.0/rack/NCMD/+');
+      const cable = Object.assign(await Cable.to(box, rig.broker.port), { delayMs: 100, bytesPerSecond: 1_000_000 });
+      const flags = ['--broker', cable.url, '--heartbeat-timeout', '3s', '--watch', '{id}/status,sparkplug=rack'];
+      await rig.run(flags);
+      await rig.listenFor(4);
+      expect(await rig.status()).toMatchObject({ epoch: 1, suspects: [], unconfirmed: [], alarms: [] });
+      await say('offline', plain.slice(0, 500));
+      expect((await rig.statusWhen(({ m }) => m <= 1548)).failed).toEqual(plain.slice(0, 500));
+    }),
+  );
+
+  test(
+    'one notification fails 2,048 modules and the next restores them, and so do as many at once',
+    sandboxed(async (box) => {
+      const rig = await rigForAlerts(box, { table: largest() });
+      const [, webhook] = await Promise.all([
+        rig.run([], as('controller')),
+        startWebhook(rig, ['--restore-on-resolve', '--timeout', '30s']),
+      ]);
+      expect(await webhook.post(notification('firing', IDS))).toMatch(/^200 [\s\S]*And 2028 more\.$/);
+      expect(await rig.status()).toMatchObject({ m: 0 });
+      const { alerts } = notification('resolved', IDS);
+      for (let k = 0; k < alerts.length; k += 128 * 8) {
+        const parts = Array.from({ length: 128 }, (_, part) => alerts.slice(k + 8 * part, k + 8 * part + 8));
+        const answers = await Promise.all(parts.map((some) => webhook.post({ alerts: some })));
+        expect(answers.filter((answer) => !answer.startsWith('200'))).toEqual([]);
+      }
+      expect(await rig.status()).toMatchObject({ m: 2048 });
+    }),
+  );
+
+  test(
+    'slow clients are cut off, and neither keep another out nor hold more than their share of memory',
+    sandboxed(async (box) => {
+      const rig = await rigForAlerts(box);
+      const [, webhook] = await Promise.all([rig.run([], as('controller')), startWebhook(rig)]);
+      const head = `POST /alertmanager HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${TOKEN}\r\nContent-Length: 4000000\r\n\r\n`;
+      const dawdle = (start) => {
+        const socket = connect(new URL(webhook.url).port, '127.0.0.1')
+          .setEncoding('utf8')
+          .on('error', () => {});
+        socket.write(start);
+        const drip = setInterval(() => start && socket.write('x'), 700);
+        return once(socket, 'data')
+          .then(([text]) => text.split(' ')[1])
+          .finally(() => {
+            clearInterval(drip);
+            socket.destroy();
+          });
+      };
+      const slow = ['', 'POST /alertmanager HTTP/1.1\r\nX-', head].map(dawdle);
+      const heavy = Array.from({ length: 5 }, () => dawdle(head + ' '.repeat(3_900_000)));
+      expect(await Promise.race(heavy)).toBe('503');
+      expect(await webhook.post(notification('firing', ['m3']))).toMatch(/^200/);
+      expect(await Promise.all(slow)).toEqual(['408', '408', '408']);
+      await Promise.all(heavy);
+      expect((await webhook.logs('notification-refused')).msg).toMatch(/did not come whole within 10 s/);
+      expect(await webhook.post(JSON.stringify({ alerts: [] }).padEnd(4 * 2 ** 20))).toMatch(/^200/);
+    }),
+  );
+});
