@@ -52,10 +52,10 @@ export class Levels {
     return { type: 'level', module, level: 'unknown', reason: keptReason(`no value on ${topics.join(' or ')}`) };
   }
 
-  /** What one source has said of the module, or all. Returns whether there was anything. */
-  forget(module: string, source?: Source): boolean {
+  /** What one source has said of the module, or all. */
+  forget(module: string, source?: Source): void {
     const values = this.#values.get(module);
-    if (source && !values?.delete(source)) return false;
-    return source && values?.size ? true : this.#values.delete(module);
+    if (source) values?.delete(source);
+    if (!source || values?.size === 0) this.#values.delete(module);
   }
 }

@@ -109,9 +109,10 @@ export class Survey {
     [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
     const levels = this.#levels;
     // Where nothing is retained, only the lack of an answer can show a death that was dropped.
-    for (const source of levels.sources.filter(({ question }) => question)) {
-      for (const module of levels.modules)
-        if (levels.forget(module, source)) this.#controller.take(levels.readingOf(module));
+    const unretained = levels.sources.filter(({ question }) => question);
+    for (const module of unretained.length > 0 ? levels.modules : []) {
+      for (const source of unretained) levels.forget(module, source);
+      this.#controller.take(levels.readingOf(module));
     }
     this.#askFirst([...this.#modules]);
   }

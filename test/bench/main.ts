@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
+import { benchDetectors } from './detectors.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
 import { benchGoal } from './goal.js';
@@ -16,6 +17,7 @@ const PARTS = {
   controller: benchController,
   standby: benchStandby,
   fencing: benchFencing,
+  detectors: benchDetectors,
   memory: benchMemory,
   simulator: benchSimulator,
   logs: benchLogs,
@@ -27,7 +29,7 @@ const asked = process.argv.slice(2);
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
 for (const name of asked.length > 0
   ? asked
-  : ['planner', 'goal', 'controller', 'standby', 'fencing', 'memory', 'simulator', 'logs']) {
+  : ['planner', 'goal', 'controller', 'standby', 'fencing', 'detectors', 'memory', 'simulator', 'logs']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }

@@ -105,7 +105,7 @@ test('a transient alert is counted once, and an unknown module is answered with 
 test('what fires and resolves between two missions counts in the next', () => {
   const desk = flying();
   desk.batch(fires('a'));
-  desk.idle(1001 * HOUR_MS);
+  desk.host.pass(1001 * HOUR_MS);
   desk.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
   desk.restart().connect().batch(request('new-mission'));
   expect(desk.flight.current).toMatchObject({ epoch: 1, failed: ['m4'] });
