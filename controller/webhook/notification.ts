@@ -56,7 +56,7 @@ function moduleOf(alert: Alert, label: string): string | undefined {
 }
 
 function timeOf(text: string, place: string): number {
-  const ms = /^\d{4}-\d\d-\d\dT/i.test(text) ? Date.parse(text) : Number.NaN;
+  const ms = /^\d{4}-\d\d-\d\d[T ]/i.test(text) ? Date.parse(text) : Number.NaN;
   if (Number.isNaN(ms)) throw new InputError(`${place}: ${quote(text)} is not a time in RFC 3339.`);
   return ms;
 }

@@ -5,12 +5,14 @@ import { Secrets } from '../mqtt/secrets.js';
 import { isSameSecret } from '../process/same-secret.js';
 
 export class Token {
+  readonly #path: string;
   readonly #secrets: Secrets;
   readonly #log: Log;
   #problem: string | undefined;
 
   /** Throws an InputError if the file holds none. */
   constructor(path: string, log: Log) {
+    this.#path = path;
     this.#secrets = new Secrets({ passwordFile: path });
     this.#log = log;
     if (!this.#read()) throw new InputError(`${path}: the file is empty, and --token-file needs a token in it.`);
@@ -18,16 +20,16 @@ export class Token {
 
   /** `header` is a request's Authorization. */
   admits(header = ''): boolean {
-    const [token, given] = [this.#read(), /^Bearer +(.+)$/i.exec(header)?.[1]];
+    const token = this.#read();
+    const unreadable = this.#secrets.problem && `${this.#secrets.problem} Using what it held before.`;
+    const problem = token ? unreadable : `${this.#path}: the file is empty, so nobody may post.`;
+    if (problem && problem !== this.#problem) this.#log('secret-unreadable', problem);
+    this.#problem = problem;
     // Node gives a header's bytes as Latin-1.
-    return Boolean(token) && isSameSecret(Buffer.from(given ?? '', 'latin1'), token as string);
+    return token !== '' && isSameSecret(Buffer.from(/^Bearer +(.+)$/i.exec(header)?.[1] ?? '', 'latin1'), token);
   }
 
-  #read(): string | undefined {
-    const { password } = this.#secrets.read();
-    const { problem } = this.#secrets;
-    if (problem && problem !== this.#problem) this.#log('secret-unreadable', `${problem} Using what it held before.`);
-    this.#problem = problem;
-    return password?.trim();
+  #read(): string {
+    return this.#secrets.read().password?.trim() ?? '';
   }
 }

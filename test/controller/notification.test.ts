@@ -46,6 +46,13 @@ test('a kind that is none is permanent, and that is said, as are alerts that wer
   ]);
 });
 
+test('a start is the same however it is written', () => {
+  const starts = [ALERT.startsAt, '2031-05-04 10:00:00.123Z'].map((startsAt) =>
+    read({ startsAt, labels: { module: 'm3' } }),
+  );
+  expect(starts[1]).toEqual(starts[0]);
+});
+
 test('a resolution is sent only with --restore-on-resolve', () => {
   const resolved = { status: 'resolved', labels: { module: 'm3' } };
   expect([{}, { restoreOnResolve: true }].map((policy) => read(resolved, policy).errands[0]?.verb)).toEqual([

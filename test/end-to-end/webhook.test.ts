@@ -93,6 +93,9 @@ describe.skipIf(!tools.mosquitto).concurrent('the webhook', () => {
       expect(await rig.status()).toMatchObject({ epoch: 1, m: 12, alarms: [] });
       expect(rig.seen.filter(({ topic }) => topic.includes('fault'))).toEqual([]);
 
+      box.write('token', '');
+      expect(await post(good, { token: '' })).toMatch(/^401/);
+      await webhook.logs('secret-unreadable');
       box.write('token', 'renewed');
       expect([await post(good), await post('{"alerts":[]}', { token: 'renewed' })]).toEqual([
         expect.stringMatching(/^401/),
