@@ -72,6 +72,7 @@ test(
         'The capture holds no value of any module for --watch homie.',
         'Took 11 modules with no birth in the capture to be up at its start.',
         expect.stringMatching(/^Counted 1 death with no bdSeq to compare/),
+        expect.stringMatching(/^Skipped .* of earlier sessions \(1 in all\)/),
       ],
     });
   }),

@@ -11,6 +11,11 @@ export interface LevelAddress {
   readonly name: string;
 }
 
+const IGNORED = {
+  unreadable: 'words that are neither up nor down (see --watch-up)',
+  stale: 'cleared topics, and Sparkplug messages of earlier sessions',
+};
+
 export class Availability {
   /** Those that were down before the capture began, so that nobody saw them fail. */
   readonly foundDown = new Set<string>();
@@ -53,18 +58,18 @@ export class Availability {
     for (const module of levels.modules) this.#tell(watcher, module, nowMs);
   }
 
-  /** Returns whether the message could be read. */
-  hear(watcher: Watcher, source: Source, module: string, message: Sighting, nowMs: number): boolean {
+  /** Returns what kind of message it is, if it changes nothing. */
+  hear(watcher: Watcher, source: Source, module: string, message: Sighting, nowMs: number): string | undefined {
     const levels = this.#levels;
     const isFirst = !levels.has(module);
     const value = levels.hear(source, module, message, this.#presumes && source.question ? { isUp: true } : undefined);
-    if (!('isUp' in value)) return value.ignored === 'stale';
+    if (!('isUp' in value)) return IGNORED[value.ignored];
     this.#unheard.delete(source.name);
     if (value.isUp || !source.question) this.#presumed.delete(module);
     if (value.isGuess) this.#guesses++;
     if (isFirst && message.retain && !value.isUp) this.foundDown.add(module);
     this.#tell(watcher, module, nowMs);
-    return true;
+    return undefined;
   }
 
   report({ warnings }: Notes): void {

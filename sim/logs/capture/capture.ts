@@ -239,9 +239,9 @@ export class CaptureReader {
       return;
     }
     const sighting = { topic: this.#topicOf(message.topic), payload: this.#payloadOf(message), retain: message.retain };
-    const isRead = this.availability?.hear(this.#watcher ?? this.#begin(), source, module, sighting, this.#nowMs);
-    if (isRead) this.#listen();
-    else this.#skip('words that are neither up nor down (see --watch-up)', message);
+    const ignored = this.availability?.hear(this.#watcher ?? this.#begin(), source, module, sighting, this.#nowMs);
+    if (ignored) this.#skip(ignored, message);
+    else this.#listen();
   }
 
   #fromOutside(kind: 'heartbeat' | 'fault' | 'request', name: string, message: Captured): void {
