@@ -94,26 +94,7 @@ export function peerProbeText({ run, isSeizing, isLeaving, ...rest }: Peer, sent
   return JSON.stringify(probe);
 }
 
-export function peerOf({
-  peer,
-  name,
-  takeoverAfterMs,
-  table,
-  watch,
-  precedence,
-  patienceMs,
-  seizing,
-  leaving,
-}: PeerProbe): Peer {
-  return {
-    run: peer,
-    name,
-    takeoverAfterMs,
-    table,
-    watch,
-    precedence,
-    patienceMs,
-    isSeizing: seizing,
-    isLeaving: leaving,
-  };
+export function peerOf(probe: PeerProbe): Peer {
+  const { peer: run, name, takeoverAfterMs, table, watch, precedence, patienceMs, seizing, leaving } = probe;
+  return { run, name, takeoverAfterMs, table, watch, precedence, patienceMs, isSeizing: seizing, isLeaving: leaving };
 }
