@@ -4,7 +4,7 @@ export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events
 export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
 export { Levels } from '../levels/levels.js';
-export { sourcesOf, type WatchOptions } from '../levels/options.js';
+export { sourcesOf } from '../levels/options.js';
 export type { Sighting, Source } from '../levels/source.js';
 export { sparkplugSource } from '../levels/sparkplug.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';

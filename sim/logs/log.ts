@@ -1,8 +1,8 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
-import type { WatchOptions } from '../../controller/for-sim/capture.js';
 import type { Leg } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
+import type { WatchOptions } from '../../controller/for-sim/options.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Spans } from './events/spans.js';
 import type { ModuleIds } from './module-ids.js';

@@ -1,0 +1,2 @@
+/** Apart from the rest, since the library's public types load this one. */
+export type { WatchOptions } from '../levels/options.js';
