@@ -55,20 +55,20 @@ function benchWills() {
       `to the will: p50 ${round(median(willMs))} ms`,
     );
 
-    // Each is cut at another point between two pings.
+    // The broker looks for silent clients every few seconds, so each is cut at another point between two looks.
     const cut = async (k) => {
+      await sleep(1000 * k);
       const [cable, topic] = [await Cable.to(box, rig.broker.port), `cut${k}/status`];
       const will = { topic, payload: 'offline' };
       const device = await connectAsync(cable.url, { keepalive: 10, reconnectPeriod: 0, will });
-      box.defer(() => device.on('error', () => {}).end(true));
-      await sleep(10_100 + (9800 * k) / (CUTS - 1));
-      cable.isCut = true;
       device.on('error', () => {});
+      box.defer(() => device.end(true));
+      cable.isCut = true;
       const cutMs = host.monotonicMs();
       return ((await nextWill(topic)) - cutMs) / 1000;
     };
     const seconds = await Promise.all(Array.from({ length: CUTS }, (_, k) => cut(k)));
-    report('Cut cable to the will, at a keepalive of 10 s', spread(seconds, 's'), '');
+    report('Last packet to the will, over a cut cable, at a keepalive of 10 s', spread(seconds, 's'), '');
   });
 }
 
