@@ -1,5 +1,6 @@
 /** No healthy module is convicted, and no dead one is missed. */
 import { describe, expect, test } from 'vitest';
+import { IS_THOROUGH } from '../support/check.js';
 import { idsUpTo } from '../support/models.js';
 import { Rig, TIMEOUT_MS } from '../support/rig.js';
 import { sandboxed, until, withSandbox } from '../support/sandbox.js';
@@ -18,10 +19,9 @@ function outageOf(timeouts) {
 describe.skipIf(!tools.mosquitto).concurrent('silence', () => {
   test.each([
     ['SIGTERM', []],
-    ['SIGKILL', []],
-    ['SIGSTOP', []],
     ['SIGKILL', ['m5']],
     ['SIGSTOP', ['m5']],
+    ...(IS_THOROUGH ? ['SIGKILL', 'SIGSTOP'].map((signal) => [signal, []]) : []),
   ])('the broker gets %s for ten timeouts, and all but %j come back one by one', (signal, dead) =>
     withSandbox(async (box) => {
       const rig = await Rig.create(box);

@@ -8,6 +8,7 @@ import { plan } from '../../planner/index.js';
 import { addCommands } from '../../sim/commands.js';
 import { replay } from '../../sim/index.js';
 import { readModel } from '../../tables/index.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { writeEvents } from '../support/logs.js';
 import { paper } from '../support/models.js';
 import { CLI, sandboxed } from '../support/sandbox.js';
@@ -109,7 +110,7 @@ test(
   }),
 );
 
-test(
+test.runIf(IS_THOROUGH)(
   'a million events are read under a small heap',
   sandboxed(async (box) => {
     writeEvents(box.path('log'), 1e6);
