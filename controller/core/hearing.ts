@@ -3,7 +3,7 @@ import { LIMITS } from '../../tables/io/limits.js';
 import type { BothSigns, RackChange } from './events.js';
 import { forgetOldest, isOut } from './health.js';
 import type { Beat } from './inputs.js';
-import type { Evidence } from './judge.js';
+import type { Evidence, Signs } from './judge.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
 import { isOver } from './mission.js';
@@ -15,11 +15,16 @@ const MOST_REMOVED = 2 * LIMITS.modules;
 /** When a cluster takes clients again, one may have two attempts to finish first, each of 5 s with a pause of 1 s. */
 const MOVE_MS = 12_000;
 
+/** Without `--watch` there are no levels, and a heartbeat need not pay for the look. */
+function watchedSignsOf({ settings, judge }: ControllerState, module: string): Signs | undefined {
+  return settings.watchId === undefined ? undefined : judge.signs.get(module);
+}
+
 /** Must come before the judge hears the same heartbeat. */
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
   const { flight, judge, vigil, instances, confirmations } = state;
   const clockMs = vigil.clockAt(nowMs);
-  if (!judge.signs.get(module)?.lacksLevel) vigil.forget(module);
+  if (!watchedSignsOf(state, module)?.lacksLevel) vigil.forget(module);
   if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
   if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
@@ -28,8 +33,9 @@ export function hearBeat(state: ControllerState, module: string, beat: Beat, now
 }
 
 /** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
-export function reviewSigns({ flight, judge, vigil }: ControllerState, module: string): BothSigns | undefined {
-  const signs = judge.signs.get(module);
+export function reviewSigns(state: ControllerState, module: string): BothSigns | undefined {
+  const { flight, vigil } = state;
+  const signs = watchedSignsOf(state, module);
   if (signs?.level === undefined) return undefined;
   if (signs.restsOnLevel) vigil.forget(module);
   return signs.beats && !flight.needingBoth.has(module) && !isOver(flight) ? { type: 'both-signs', module } : undefined;
