@@ -6,7 +6,7 @@ import { formatBytes } from '../../tables/io/limits.js';
 import { amdahlModel, paper } from '../support/models.js';
 import { buildRelease } from '../support/released.js';
 import { CLI } from '../support/sandbox.js';
-import { report, round, timeMs, timeProcess } from './measure.js';
+import { median, report, round, timeMs, timeProcess } from './measure.js';
 
 const FLOOR_NAME = '256 × 8 with `repairRate: 0.05` and `--min-survival 0.8`';
 const FLOOR_CASE = [{ ...amdahlModel(256, 8), repairRate: 0.05 }, ['--min-survival', 0.8]];
@@ -38,9 +38,13 @@ function benchLookup(table) {
   };
   const [ns, scanNs] = [search, scan].map((work) => (1e6 * timeMs(work, 30)) / count);
   if (sums[0] !== sums[1]) throw new Error('the search and the scan disagree');
-  const before = getHeapStatistics().used_heap_size;
-  search();
-  const bytes = Math.round(Math.abs(getHeapStatistics().used_heap_size - before) / count);
+  const heapChange = () => {
+    const before = getHeapStatistics().used_heap_size;
+    search();
+    return Math.abs(getHeapStatistics().used_heap_size - before);
+  };
+  // A collection of earlier garbage may end during one turn. Lookups that allocate would change the heap in all.
+  const bytes = Math.round(median(Array.from({ length: 9 }, heapChange)) / count);
   const name = `Lookup (\`indexAt\`), ${table.entryCount} entries`;
   report(
     name,
