@@ -72,6 +72,8 @@ describe.skipIf(!tools.mosquitto).concurrent('availability topics', () => {
         },
         [],
       ]);
+      // The capture's judge may be a probe behind.
+      await rig.listenFor(0.2);
       startAll();
       await plainDevice(rig, 'm4');
       const { epoch } = await rig.configuration(({ cause, m }) => cause === 'rejoin' && m === 12);

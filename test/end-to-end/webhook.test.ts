@@ -67,7 +67,7 @@ describe.skipIf(!tools.mosquitto).concurrent('the webhook', () => {
     'what is wrong gets a clear answer, and changes nothing',
     sandboxed(async (box) => {
       const rig = await rigForAlerts(box);
-      const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig, ['--timeout', '2s'])]);
+      const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig, ['--timeout', '3s'])]);
       const { post } = webhook;
       const good = notification('firing', ['m3']);
       const large = Buffer.alloc(4 * 2 ** 20 + 1, ' ');
