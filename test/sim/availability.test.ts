@@ -1,7 +1,7 @@
-/** Captures of availability topics with no controller in them. */
+/** Captures of availability topics, with and without the controller. */
 import { expect, test } from 'vitest';
 import { estimate, replay } from '../../sim/index.js';
-import { certificate } from '../support/fleet.js';
+import { certificate, Fleet } from '../support/fleet.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
@@ -75,5 +75,43 @@ test(
         expect.stringMatching(/^Skipped .* of earlier sessions \(1 in all\)/),
       ],
     });
+  }),
+);
+
+test(
+  'a level that was lost with the broker shows in the assignments, and the module is out until it has one again',
+  sandboxed(async (box) => {
+    const fleet = await Fleet.watching(undefined, { speed: 3600 });
+    const lines = [];
+    const hear = (topic, payload) => lines.push(JSON.stringify({ tst: fleet.host.wall / 1000, topic, payload }));
+    for (const publisher of [fleet, fleet.link]) {
+      const publish = publisher.publish.bind(publisher);
+      publisher.publish = (...message) => hear(...message) && publish(...message);
+    }
+    fleet.say('online').open().connect().pass(2000).retained.delete('site/m2/status');
+    fleet.reconnect().pass(5000).say('online', 'm2').pass(3000);
+    const [captured, journaled] = [
+      replayed(box, lines, { watch: 'site/{id}/status', start: undefined }),
+      replay(paperTable, fleet.saveAs(box.path('state')), { baselines: false }).decisions.slice(1),
+    ];
+    expect(journaled.map(({ cause }) => cause)).toEqual(['silence', 'rejoin']);
+    expect(captured.events).toEqual(
+      journaled.map((one) => `${one.cause} m2 ${Math.round(3600 * (1000 - one.remaining))}`),
+    );
+  }),
+);
+
+test(
+  "a controller's status that was taken for a level is said",
+  sandboxed((box) => {
+    const lines = ['rack/status', 'm1/status', 'rack/modules/m1/heartbeat'].map((topic, k) =>
+      line(k, topic, { payload: 'online' }),
+    );
+    const warningsWith = (prefix) =>
+      estimate(box.write('capture', lines.join('\n')), { watch: '{id}/status', prefix }).warnings.join();
+    expect([undefined, 'rack'].map((prefix) => warningsWith(prefix).includes('Give --prefix rack'))).toEqual([
+      true,
+      false,
+    ]);
   }),
 );

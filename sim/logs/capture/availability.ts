@@ -24,6 +24,8 @@ export class Availability {
   readonly #unheard: Set<string>;
   /** Only births that are not retained can have come before the capture. */
   readonly #missesBirths: boolean;
+  /** By module, when a value last said down. */
+  readonly #downMs = new Map<string, number>();
   #presumed = new Set<string>();
   #presumes = false;
   #guesses = 0;
@@ -67,9 +69,25 @@ export class Availability {
     this.#unheard.delete(source.name);
     if (value.isUp || !source.question) this.#presumed.delete(module);
     if (value.isGuess) this.#guesses++;
+    if (!value.isUp) this.#downMs.set(module, nowMs);
     if (isFirst && message.retain && !value.isUp) this.foundDown.add(module);
     this.#tell(watcher, module, nowMs);
     return undefined;
+  }
+
+  /**
+   * The controller has told a module that it is silent. If the capture has it up, then either it was down for only a
+   * moment, or the controller asked for its level again and got none, which no message shows.
+   */
+  sawSilent(watcher: Watcher, module: string, epoch: number, nowMs: number): void {
+    const { signs, settings } = watcher.judge;
+    const heard = signs.get(module);
+    const isUp = heard?.level === 'up' && heard.isAlive(nowMs, settings.heartbeatTimeoutMs / 2);
+    if (!isUp || !watcher.clock?.isUnexplained(module, epoch)) return;
+    watcher.takeSilence(module, nowMs);
+    if (nowMs - (this.#downMs.get(module) ?? 0) < settings.heartbeatTimeoutMs) return;
+    this.#levels.forget(module);
+    watcher.weigh({ type: 'level', module, level: 'down' }, nowMs);
   }
 
   report({ warnings }: Notes): void {

@@ -109,6 +109,8 @@ export class CaptureReader {
     this.availability?.report(said);
     if (this.#wasWatching && !this.availability)
       warnings.push('The controller ran with --watch. Give the same, or modules that do not beat are silent here.');
+    if (this.#addresses.get(`${this.#prefix}/status`)?.kind === 'level')
+      warnings.push(`Took the controller's status for a module's level. Give --prefix ${this.#prefix}.`);
     if (this.#hasRackChanged)
       warnings.push('A new table added or removed modules, which a capture does not follow. The journal does.');
     for (const [reason, [count, topic]] of this.#skipped)
@@ -211,8 +213,11 @@ export class CaptureReader {
       watcher.sawResponse(isAwaited ? peekPayload(this.#payloadOf(message), validateResponse) : undefined, this.#nowMs);
     } else if (address) {
       const assignment = peekPayload(this.#payloadOf(message), validateAssignmentMessage);
-      const module = assignment?.why === 'fault' ? this.#ids.find(address.name) : undefined;
-      if (assignment && module !== undefined) watcher.sawFailed(module, assignment.epoch, this.#nowMs);
+      const isOfUse = assignment?.why === 'fault' || (assignment?.why === 'silent' && this.availability);
+      const module = isOfUse ? this.#ids.find(address.name) : undefined;
+      if (!assignment || module === undefined) return;
+      if (assignment.why === 'fault') watcher.sawFailed(module, assignment.epoch, this.#nowMs);
+      else this.availability?.sawSilent(watcher, module, assignment.epoch, this.#nowMs);
     }
   }
 

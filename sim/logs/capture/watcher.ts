@@ -94,6 +94,11 @@ export class Watcher {
     if (!isAsked) this.weigh({ type: 'fault', kind: 'permanent', module }, timeMs);
   }
 
+  /** For a verdict of the controller's that the capture's own evidence cannot give. */
+  takeSilence(module: string, timeMs: number): void {
+    this.#record({ type: 'silence', module, flaps: (this.#health.flaps.get(module) ?? 0) + 1 }, timeMs);
+  }
+
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
   sawConfiguration(configuration: ConfigurationMessage, timeMs: number): void {
     const { clock } = this;
