@@ -62,8 +62,8 @@ function readCapture(shape: 'json' | 'stamped', source: Source, { ids, options, 
       markBytes = 0;
     }
   }
-  const topicAtStartOf = (line: string): string | undefined => reader.availability?.topicAtStartOf(line);
-  readMessages(shape, text(), { take: (message) => reader.take(message), topicAtStartOf }, notes);
+  const findTopic = (line: string): string | undefined => reader.availability?.topicAtStartOf(line);
+  readMessages(shape, text(), (message) => reader.take(message), notes, findTopic);
   return reader.finish(notes);
 }
 

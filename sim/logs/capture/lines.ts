@@ -13,11 +13,10 @@ export interface Captured {
   readonly retain: boolean;
 }
 
-interface Taker {
-  take(message: Captured): void;
-  /** For topics that are not the controller's. */
-  topicAtStartOf(text: string): string | undefined;
-}
+type Take = (message: Captured) => void;
+
+/** Finds a topic that is not the controller's at the start of a line. */
+type TopicFinder = (text: string) => string | undefined;
 
 const STAMPED_LINE = /^(\d{9,10}(?:\.\d+)?|\d{4}-\d\d-\d\dT[\d:.]+Z?(?:[+-][\d:]+)?) (.+)$/s;
 /** Topics and payloads may both hold spaces, so a topic is known by how it ends. */
@@ -62,7 +61,7 @@ function stampReader(): (stamp: string) => number | undefined {
   };
 }
 
-function readJson(lines: Iterable<string>, { take }: Taker, notes: Notes): void {
+function readJson(lines: Iterable<string>, take: Take, notes: Notes): void {
   const stampOf = stampReader();
   const unreadable: string[] = [];
   let [number, blanks, pretty] = [0, 0, ''];
@@ -101,7 +100,7 @@ function readJson(lines: Iterable<string>, { take }: Taker, notes: Notes): void 
   }
 }
 
-function readStamped(lines: Iterable<string>, { take, topicAtStartOf }: Taker, notes: Notes): void {
+function readStamped(lines: Iterable<string>, take: Take, notes: Notes, findTopic?: TopicFinder): void {
   let open: { timeMs: number; topic: string; payload: string; retain: boolean } | undefined;
   for (const line of lines) {
     const [, stamp, rest] = STAMPED_LINE.exec(line) ?? [];
@@ -112,13 +111,20 @@ function readStamped(lines: Iterable<string>, { take, topicAtStartOf }: Taker, n
       continue;
     }
     if (open) take(open);
-    const topic = OUR_TOPIC.exec(rest)?.[1] ?? topicAtStartOf(rest) ?? rest.split(' ', 1)[0];
+    const topic = OUR_TOPIC.exec(rest)?.[1] ?? findTopic?.(rest) ?? rest.split(' ', 1)[0];
     open = { timeMs, topic, payload: rest.slice(topic.length + 1), retain: false };
   }
   if (open) take(open);
   notes.notes.push('This shape does not mark retained messages, so each is taken as fresh.');
 }
 
-export function readMessages(shape: 'json' | 'stamped', chunks: Iterable<string>, taker: Taker, notes: Notes): void {
-  (shape === 'json' ? readJson : readStamped)(linesOf(chunks), taker, notes);
+export function readMessages(
+  shape: 'json' | 'stamped',
+  chunks: Iterable<string>,
+  take: Take,
+  notes: Notes,
+  findTopic?: TopicFinder,
+): void {
+  if (shape === 'json') readJson(linesOf(chunks), take, notes);
+  else readStamped(linesOf(chunks), take, notes, findTopic);
 }
