@@ -6,7 +6,7 @@
 import { type Input, trouble } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
 import { naming } from '../core/log-lines.js';
-import { type Connection, RefusedSubscription } from '../mqtt/connection.js';
+import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
 import { Levels } from './levels.js';
 import { type Sighting, type Source, topicOf } from './source.js';
@@ -141,7 +141,7 @@ export class Survey {
           if (link === this.#link) for (const module of some) this.#question(source, module);
         };
         // Any other failure is the connection's, and ends it.
-        link.subscribe(Object.fromEntries(topics.map((topic) => [topic, 0]))).then(onGranted, (error: unknown) => {
+        link.subscribe(atQos0(topics)).then(onGranted, (error: unknown) => {
           if (error instanceof RefusedSubscription && link === this.#link) this.#refused.add(source.name);
         });
       }

@@ -51,6 +51,10 @@ export function randomName(): string {
   return Array.from({ length: 3 }, () => Math.random().toString(16).slice(2, 6).padEnd(4, '0')).join('');
 }
 
+export function atQos0(topics: readonly string[]): Record<string, 0> {
+  return Object.fromEntries(topics.map((topic) => [topic, 0]));
+}
+
 export class Connection {
   readonly opened: Promise<{ readonly sessionPresent: boolean }>;
   /** Never resolves: it rejects with what ended the connection. */

@@ -3,7 +3,14 @@ import type { Message } from '../protocol/incoming.js';
 import type { AccessCheck } from '../protocol/peer-schemas.js';
 import type { Topics } from '../protocol/topics.js';
 import type { BrokerAddress } from './broker-address.js';
-import { Connection, type ConnectionOptions, LinkError, RefusedSubscription, randomName } from './connection.js';
+import {
+  atQos0,
+  Connection,
+  type ConnectionOptions,
+  LinkError,
+  RefusedSubscription,
+  randomName,
+} from './connection.js';
 
 /** For a broker that passes a message on later than it answers what was sent after it. */
 const STRAGGLER_MS = 500;
@@ -19,10 +26,6 @@ export interface Access {
 
 /** Some brokers answer a message that their ACL forbids by closing the connection. */
 export class ClosedInCheck extends LinkError {}
-
-function atQos0(topics: readonly string[]): Record<string, 0> {
-  return Object.fromEntries(topics.map((topic) => [topic, 0]));
-}
 
 export class Lookout {
   readonly connection: Connection;
