@@ -29,7 +29,7 @@ export async function keepTrying(
   let connectedMs = Number.POSITIVE_INFINITY;
   const reportSecrets = (): void => {
     const { problem } = node.secrets;
-    if (problem && problem !== lastProblem) log('secret-unreadable', `${problem} Using what it held before.`);
+    if (problem && problem !== lastProblem) log('secret-unreadable', problem);
     lastProblem = problem;
   };
   const onConnected = (): void => {

@@ -37,7 +37,7 @@ function readPem(path: string, name: string): Buffer {
 }
 
 export class Secrets {
-  /** Why the last `read` gave what a file held earlier, if it did. */
+  /** For the log, if the last `read` gave what a file held earlier. */
   problem: string | undefined;
 
   readonly #sources: SecretSources;
@@ -68,7 +68,7 @@ export class Secrets {
       if (!isSpent) this.#lastRead.set(name, read(path, name));
     } catch (error) {
       if (!this.#lastRead.has(name)) throw new SecretError(messageOf(error));
-      this.problem = messageOf(error);
+      this.problem = `${messageOf(error)} Using what it held before.`;
     }
     return this.#lastRead.get(name) as T;
   }

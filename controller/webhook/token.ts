@@ -21,8 +21,7 @@ export class Token {
   /** `header` is a request's Authorization. */
   admits(header = ''): boolean {
     const token = this.#read();
-    const unreadable = this.#secrets.problem && `${this.#secrets.problem} Using what it held before.`;
-    const problem = token ? unreadable : `${this.#path}: the file is empty, so nobody may post.`;
+    const problem = token ? this.#secrets.problem : `${this.#path}: the file is empty, so nobody may post.`;
     if (problem && problem !== this.#problem) this.#log('secret-unreadable', problem);
     this.#problem = problem;
     // Node gives a header's bytes as Latin-1.
