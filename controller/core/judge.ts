@@ -179,7 +179,7 @@ export class Judge {
       case 'resolve':
         return isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING;
       case 'restore':
-        this.#watches.get(evidence.module)?.restore(nowMs, this.settings);
+        this.#watches.get(evidence.module)?.restore(nowMs, this.settings.heartbeatTimeoutMs);
     }
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
@@ -187,7 +187,7 @@ export class Judge {
   #heartbeat(module: string, nowMs: number): void {
     const watch = this.#watches.get(module);
     if (watch === undefined) return;
-    if (nowMs - watch.lastBeatMs >= this.settings.heartbeatTimeoutMs) watch.steadySinceMs = nowMs;
+    if (!watch.hasBeaten(nowMs, this.settings.heartbeatTimeoutMs)) watch.steadySinceMs = nowMs;
     watch.lastBeatMs = watch.quietSinceMs = nowMs;
     watch.beats = true;
     watch.hasLeft = false;

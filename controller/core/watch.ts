@@ -2,7 +2,6 @@
  * What the judge has heard of one module. Heartbeats time out. A level, which is what an availability topic holds, stays
  * as it is until the next. A module that has shown both needs both.
  */
-import type { LivenessSettings } from './judge.js';
 
 export interface LevelReading {
   readonly type: 'level';
@@ -113,10 +112,10 @@ export class Watch {
   }
 
   /** An operator has put it back. A sign that it no longer gives is no longer asked of it. */
-  restore(nowMs: number, { heartbeatTimeoutMs }: LivenessSettings): void {
-    this.beats = this.hasBeaten(nowMs, heartbeatTimeoutMs);
+  restore(nowMs: number, timeoutMs: number): void {
+    this.beats = this.hasBeaten(nowMs, timeoutMs);
     if (this.level === 'unknown') this.level = undefined;
     [this.rejoinedMs, this.isStraggler] = [Number.POSITIVE_INFINITY, false];
-    this.startAfresh(nowMs, heartbeatTimeoutMs, heartbeatTimeoutMs);
+    this.startAfresh(nowMs, timeoutMs, timeoutMs);
   }
 }
