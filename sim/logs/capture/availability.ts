@@ -22,8 +22,6 @@ export class Availability {
 
   readonly #levels: Levels;
   readonly #unheard: Set<string>;
-  /** Only births that are not retained can have come before the capture. */
-  readonly #missesBirths: boolean;
   /** By module, when a value last said down. */
   readonly #downMs = new Map<string, number>();
   #presumed = new Set<string>();
@@ -33,7 +31,6 @@ export class Availability {
   constructor(sources: readonly Source[]) {
     this.#levels = new Levels(sources);
     this.#unheard = new Set(sources.map(({ name }) => name));
-    this.#missesBirths = sources.some(({ question }) => question);
   }
 
   addressOf(topic: string): LevelAddress | undefined {
@@ -54,7 +51,8 @@ export class Availability {
   /** A watcher starts from what is known. If the mission began earlier, its healthy modules had been born by then. */
   begin(watcher: Watcher, isUnderWay: boolean, nowMs: number): void {
     const levels = this.#levels;
-    this.#presumes = isUnderWay && this.#missesBirths;
+    // What is retained comes at the capture's start, and so cannot have been missed.
+    this.#presumes = isUnderWay && levels.sources.some(({ question }) => question);
     this.#presumed = new Set(this.#presumes ? watcher.healthy.filter((module) => !levels.has(module)) : []);
     for (const module of this.#presumed) watcher.weigh({ type: 'level', module, level: 'up' }, nowMs);
     for (const module of levels.modules) this.#tell(watcher, module, nowMs);
