@@ -2,12 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
+import { notification, startWebhook } from '../support/alertmanager.js';
 import { Crew } from '../support/crew.js';
 import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { buildRelease, hasRelease } from '../support/released.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
-import { CLI, Sandbox, sandboxed, until } from '../support/sandbox.js';
+import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
 describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () => {
@@ -148,6 +149,21 @@ describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () =
       const back = await rig.run(['--state', 'back', '--adopt'], { cli: commands.released });
       expect(await rig.status()).toMatchObject({ epoch: 2002, failed: ['m2'] });
       expect(old.stdout + back.stdout).not.toMatch(/other-controller|rejected|unknown-module|retained-ignored/);
+    }),
+  );
+
+  test.each([
+    ['released', '503 the controller is of an earlier release, which takes no alerts.', []],
+    ['new', '200 "BadMemory" is firing. m2 is out.', ['m2']],
+  ])('the webhook, as the operator, gives the %s controller an alert or says why not', (controller, answer, failed) =>
+    withSandbox(async (box) => {
+      const { rig } = await mixedRig(box, controller);
+      const webhook = await startWebhook(rig, ['--timeout', '30s'], 'operator');
+      await rig.status();
+      expect([await webhook.post(notification('firing', ['m2'])), (await rig.status()).failed]).toEqual([
+        answer,
+        failed,
+      ]);
     }),
   );
 

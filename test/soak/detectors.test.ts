@@ -8,7 +8,7 @@ import { Cable } from '../support/cable.js';
 import { certificate } from '../support/fleet.js';
 import { idsUpTo, paperTable } from '../support/models.js';
 import { as, Rig } from '../support/rig.js';
-import { sandboxed } from '../support/sandbox.js';
+import { sandboxed, until } from '../support/sandbox.js';
 import { tools } from '../support/tools.js';
 
 const IDS = idsUpTo(2048).map((id) => id.padEnd(128, '-'));
@@ -56,6 +56,27 @@ describe.skipIf(!tools.mosquitto)('detectors', () => {
         expect(answers.filter((answer) => !answer.startsWith('200'))).toEqual([]);
       }
       expect(await rig.status()).toMatchObject({ m: 2048 });
+    }),
+  );
+
+  test(
+    'a connection past the 256th is dropped, which is logged, and there is room again when one closes',
+    sandboxed(async (box) => {
+      const webhook = await startWebhook(await rigForAlerts(box));
+      const sockets = [];
+      while (sockets.length <= 256) {
+        sockets.push(
+          connect(new URL(webhook.url).port, '127.0.0.1')
+            .on('error', () => {})
+            .resume(),
+        );
+        await once(sockets.at(-1), 'connect');
+      }
+      expect((await webhook.logs('notification-refused')).msg).toBe('Dropped a connection: 256 are open.');
+      await until(() => sockets[256].destroyed);
+      expect(sockets.filter(({ destroyed }) => destroyed)).toHaveLength(1);
+      sockets[0].destroy();
+      expect(await until(() => webhook.post({ alerts: [] }).catch(() => false))).toBe('200 Nothing to do.');
     }),
   );
 

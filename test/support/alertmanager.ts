@@ -11,9 +11,9 @@ export async function rigForAlerts(box, options) {
   return Rig.create(box, { settings, login: login('operator'), ...options });
 }
 
-export async function startWebhook({ box, broker }, flags = []) {
+export async function startWebhook({ box, broker }, flags = [], user = 'webhook') {
   const common = ['--broker', broker.url, '--listen', 0, '--token-file', box.write('token', `${TOKEN}\r\n`)];
-  const webhook = box.start(['webhook', ...common, ...flags], as('webhook'));
+  const webhook = box.start(['webhook', ...common, ...flags], as(user));
   const { url } = await webhook.logs('http-listening');
   await webhook.logs('broker-connected');
   /** Resolves to the status and the text. */
