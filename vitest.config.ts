@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { TOOLS } from './test/support/tools.js';
 
 // The public traces are not part of the project, so their tests run only when told where they are.
 const folders = process.env.TRACES
@@ -10,7 +11,9 @@ const folders = process.env.TRACES
 export default defineConfig({
   test: {
     include: [`test/${folders}/*.test.ts`],
-    globalSetup: 'test/support/tools.ts',
+    globalSetup: 'test/support/setup-run.ts',
+    setupFiles: 'test/support/setup-file.ts',
+    tags: Object.keys(TOOLS).map((name) => ({ name })),
     testTimeout: 90_000,
     hookTimeout: 60_000,
     maxConcurrency: 4,

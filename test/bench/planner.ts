@@ -120,9 +120,9 @@ export async function benchLimit(box) {
   report('128 × 8 with a target, at the limit', `${goal.text}; ${formatBytes(goal.bytes)}`, empty);
 }
 
-/** This planner and the first release's, in turns. Takes a quarter of an hour, so it runs only when asked for. */
+/** This planner and version 0.1's, in turns. Takes a quarter of an hour, so it runs only when asked for. */
 export async function benchBesideRelease(box) {
-  const released = await buildRelease(box);
+  const released = await buildRelease(box, 0.1);
   for (const { name, planned, turns, time, memory = Number.POSITIVE_INFINITY } of [
     { name: '256 × 16', planned: [amdahlModel(256, 16)], turns: 21, time: 0.6 },
     { name: FLOOR_NAME, planned: FLOOR_CASE, turns: 7, time: 0.5 },
@@ -138,7 +138,7 @@ export async function benchBesideRelease(box) {
     report(
       name,
       `${ours.text}: ${ratios.map((ratio) => `${round(ratio)} ×`).join(', ')}; earns ${figure(ours.expectedReward, 10)}`,
-      `first release: ${theirs.text}; earns ${figure(theirs.expectedReward, 10)}`,
+      `version 0.1: ${theirs.text}; earns ${figure(theirs.expectedReward, 10)}`,
       `${time} ×${Number.isFinite(memory) ? `, ${memory} ×` : ''}`,
       ratios[0] <= time && ratios[1] <= memory,
     );

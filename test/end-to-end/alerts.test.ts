@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { ALARMS } from '../../controller/core/log-events.js';
 import { sandboxed } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const rules = readFileSync('examples/prometheus/alerts.yaml', 'utf8');
 const NAMES = parse(rules).groups[0].rules.map(({ alert }) => alert);
@@ -103,8 +103,9 @@ test('each alarm has a rule, and each rule a case in which it fires', () => {
   expect(new Set(CASES.flatMap(([, , firing]) => Object.values(firing)))).toEqual(new Set(['', ...NAMES]));
 });
 
-test.skipIf(!tools.promtool)(
+test(
   'each rule fires when it should, and no other does',
+  needs('promtool'),
   sandboxed(async (box) => {
     const tests = CASES.map(([name, series, firing]) => ({
       name,

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { encodeTable } from '../../tables/index.js';
 import { amdahlModel, paperTable } from '../support/models.js';
 import { CLI, freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const yaml = readFileSync('examples/paper.yaml', 'utf8');
 const good = Buffer.from(encodeTable(paperTable));
@@ -122,8 +122,9 @@ describe.concurrent('commands', () => {
     }),
   );
 
-  test.skipIf(!tools.script)(
+  test(
     'a long plan shows progress on a terminal',
+    needs('script'),
     sandboxed(async (box) => {
       box.write('large.json', JSON.stringify(amdahlModel(2048, 32)));
       const terminal = box.spawn(

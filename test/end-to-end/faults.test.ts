@@ -5,9 +5,9 @@ import { smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { Rig } from '../support/rig.js';
 import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
-describe.skipIf(!tools.mosquitto).concurrent('faults', () => {
+describe.concurrent('faults', needs('mosquitto'), () => {
   test(
     "while the controller is down, neither an ill agent's repeats nor heartbeats push another's fault out of the queue",
     sandboxed(async (box) => {

@@ -9,7 +9,7 @@ import { idsUpTo, paper, smallTable } from '../support/models.js';
 import { linesOf, startModule } from '../support/module.js';
 import { Rig } from '../support/rig.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const OTHERS = ['m2', 'm3', 'm4'];
 const FENCE = ['--fence-after', '700ms'];
@@ -26,7 +26,7 @@ function isAlive(pid) {
   }
 }
 
-describe.skipIf(!tools.mosquitto).concurrent('with fencing', () => {
+describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'a module whose cable is cut stands down before it is replaced, and does not resume its old role',
     sandboxed(async (box) => {
@@ -162,7 +162,7 @@ describe.skipIf(!tools.mosquitto).concurrent('with fencing', () => {
   );
 });
 
-describe.skipIf(!tools.mosquitto).concurrent('with or without it', () => {
+describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'by default a stopping agent leaves the work alone; restarted with a hook that fails, it is unconfirmed',
     sandboxed(async (box) => {

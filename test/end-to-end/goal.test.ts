@@ -4,7 +4,7 @@ import { openPage, overflowsSideways } from '../support/browser.js';
 import { goalTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const decided = ({ cause, remaining, earned, m, j, n, r }) => ({ cause, remaining, earned, m, j, n, r });
 
@@ -33,8 +33,9 @@ describe.concurrent('a goal', () => {
     }),
   );
 
-  test.skipIf(!tools.mosquitto)(
+  test(
     'that is killed and resumed halfway makes the decisions of its replay',
+    needs('mosquitto'),
     sandboxed(async (box) => {
       const rig = await Rig.create(box, { table: goalTable });
       // The clock is set forward in place of a wait, so that no timing can end the mission early.
@@ -59,8 +60,9 @@ describe.concurrent('a goal', () => {
     }),
   );
 
-  test.skipIf(!tools.chromium || !tools.mosquitto)(
+  test(
     'shows its way to the target, and the map for the present m, on the status page and in a report',
+    needs('chromium', 'mosquitto'),
     sandboxed(async (box) => {
       const rig = await Rig.create(box, { table: goalTable });
       const { url } = await (await rig.run(['--http', 0])).logs('http-listening');

@@ -6,13 +6,13 @@ import { paper, paperTable, service, serviceTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const FIRST = ['a', 'b', 'c', 'd'];
 const REPLACED = ['a', 'b', 'c2', 'd'];
 const GROWN = [...REPLACED, 'e', 'f'];
 
-describe.skipIf(!tools.mosquitto)('with real agents under the shipped ACL', () => {
+describe('with real agents under the shipped ACL', needs('mosquitto'), () => {
   test(
     'a board dies and is replaced, two are added, one is maintained, the mission ends, and the next begins',
     sandboxed(async (box) => {
@@ -89,7 +89,7 @@ describe.skipIf(!tools.mosquitto)('with real agents under the shipped ACL', () =
   );
 });
 
-describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
+describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   const BRISK = ['--heartbeat-timeout', '1h', '--takeover-after', '600ms'];
 
   test(

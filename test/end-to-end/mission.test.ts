@@ -6,11 +6,11 @@ import { pack } from '../../tables/io/message-pack.js';
 import { idsUpTo, paperTable } from '../support/models.js';
 import { Mosquitto, Rig } from '../support/rig.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const brief = ({ cause, module, m, j, n }) => `${cause} ${module ?? '-'} m=${m} j=${j} n=${n}`;
 
-describe.skipIf(!tools.mosquitto).concurrent('a live mission', () => {
+describe.concurrent('a live mission', needs('mosquitto'), () => {
   test.each(['Mosquitto', 'the embedded broker'])(
     'switches actively and passively on %s, and its journal replays',
     (kind) =>

@@ -1,21 +1,23 @@
 /** The first release and this one in one rack, under the first release's ACL. */
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, startWebhook } from '../support/alertmanager.js';
 import { Crew } from '../support/crew.js';
 import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { buildRelease, hasRelease } from '../support/released.js';
+import { buildRelease } from '../support/released.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
 import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
-describe.skipIf(!tools.mosquitto || !hasRelease).concurrent('a mixed rack', () => {
+describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   const release = new Sandbox();
   const commands = { new: CLI };
-  beforeAll(async () => {
-    commands.released = await buildRelease(release);
+  let built = null;
+  beforeEach(async () => {
+    built ??= buildRelease(release, 0.1);
+    commands.released = await built;
   });
   afterAll(() => release.close());
 

@@ -6,11 +6,11 @@ import { openPage, overflowsSideways } from '../support/browser.js';
 import { paper, paperTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs, tool } from '../support/tools.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
-describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
+describe.concurrent('--http', needs('mosquitto'), () => {
   test(
     '/healthz follows the broker and the journal, and nothing can be written',
     sandboxed(async (box) => {
@@ -43,8 +43,9 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
     }),
   );
 
-  test.skipIf(!tools.promtool)(
+  test(
     '/metrics passes promtool, and holds what the alert rules use',
+    needs('promtool'),
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
       const { url } = await (await rig.run(['--http', 0])).logs('http-listening');
@@ -65,12 +66,13 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
       const rules = readFileSync('examples/prometheus/alerts.yaml', 'utf8');
       for (const name of rules.match(/regroup_\w+/g)) expect(text).toContain(`# TYPE ${name} `);
       box.write('metrics', text);
-      expect((await box.spawn('sh', ['-c', 'promtool check metrics < metrics']).ended).status).toBe(0);
+      expect((await box.spawn('sh', ['-c', '"$0" check metrics < metrics', tool('promtool')]).ended).status).toBe(0);
     }),
   );
 
-  test.skipIf(!tools.chromium)(
+  test(
     'the status page follows a live mission, and says when it has lost the controller',
+    needs('chromium'),
     sandboxed(async (box) => {
       const classes = paper.classes.with(0, { ...paper.classes[0], name: MARKUP });
       const rig = await Rig.create(box, {
@@ -106,6 +108,7 @@ describe.skipIf(!tools.mosquitto).concurrent('--http', () => {
 
   test(
     "a standby's page says for whom it stands by, and shows the mission once it has taken over",
+    needs('chromium'),
     sandboxed(async (box) => {
       const rig = await Rig.create(box);
       const active = await rig.run(['--name', MARKUP]);
@@ -137,8 +140,9 @@ test(
   }),
 );
 
-test.skipIf(!tools['systemd-analyze'])(
+test(
   'systemd accepts the units',
+  needs('systemd-analyze'),
   sandboxed(async (box) => {
     const names = readdirSync('examples').filter((name) => name.endsWith('.service'));
     const units = names.map((name) => box.write(name, readFileSync(`examples/${name}`)));

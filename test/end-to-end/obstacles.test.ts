@@ -12,7 +12,7 @@ import { paper, paperTable, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const hasIpv6 = Object.values(networkInterfaces()).some((list) => list.some(({ address }) => address === '::1'));
 const webSocketOn = (port) =>
@@ -25,7 +25,7 @@ async function occupy(box, port) {
   return server;
 }
 
-describe.skipIf(!tools.mosquitto).concurrent('the controller keeps its word', () => {
+describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
   test(
     'restarts that come faster than the timeout do not hide a dead module',
     sandboxed(async (box) => {

@@ -8,14 +8,14 @@ import { idsUpTo, paper, paperTable } from '../support/models.js';
 import { linesOf } from '../support/module.js';
 import { as, login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 async function securedRig(box) {
   const settings = await shippedSettings(box, ['controller', 'operator', ...idsUpTo(12)]);
   return Rig.create(box, { settings, login: login('operator') });
 }
 
-describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
+describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'every verb of ctl is answered and journaled',
     sandboxed(async (box) => {
@@ -160,8 +160,9 @@ describe.skipIf(!tools.mosquitto).concurrent('with Mosquitto', () => {
     }),
   );
 
-  test.skipIf(!tools.openssl)(
+  test(
     'TLS works with a CA and a client certificate, and not without, and reads them for each connection',
+    needs('openssl'),
     sandboxed(async (box) => {
       const make = (name, ...rest) =>
         box.spawn('openssl', [

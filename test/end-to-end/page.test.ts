@@ -6,11 +6,11 @@ import { IS_THOROUGH } from '../support/check.js';
 import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const lightnessOf = (fill) => Number(/([\d.]+)%\)/.exec(fill)[1]);
 
-describe.skipIf(!tools.mosquitto || !tools.chromium)('the status page', () => {
+describe('the status page', needs('mosquitto', 'chromium'), () => {
   test.for([
     ['2,048 modules with long ids', () => plan({ ...largestModel(longId), crashOffset: 0.5 })],
     ...(IS_THOROUGH

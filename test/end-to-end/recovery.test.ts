@@ -6,9 +6,9 @@ import { onMachine } from '../support/machine.js';
 import { idsUpTo, paper, vectorModel } from '../support/models.js';
 import { Mosquitto, Rig, shippedForAnyone } from '../support/rig.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
-describe.skipIf(!tools.mosquitto).concurrent('recovery', () => {
+describe.concurrent('recovery', needs('mosquitto'), () => {
   test(
     'a fault sent while the controller is down is counted, and a torn tail is repaired',
     sandboxed(async (box) => {

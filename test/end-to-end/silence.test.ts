@@ -4,7 +4,7 @@ import { IS_THOROUGH } from '../support/check.js';
 import { idsUpTo } from '../support/models.js';
 import { Rig, TIMEOUT_MS } from '../support/rig.js';
 import { sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const ALL = idsUpTo(12);
 const convicted = (controller) =>
@@ -16,7 +16,7 @@ function outageOf(timeouts) {
   return until(() => performance.now() > end);
 }
 
-describe.skipIf(!tools.mosquitto).concurrent('silence', () => {
+describe.concurrent('silence', needs('mosquitto'), () => {
   test.each([
     ['SIGTERM', []],
     ['SIGKILL', ['m5']],

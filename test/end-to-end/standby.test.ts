@@ -7,13 +7,13 @@ import { Crew } from '../support/crew.js';
 import { paper } from '../support/models.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 /** Only a handover can come within a test. */
 const PATIENT = ['--heartbeat-timeout', '1h'];
 const BRISK = [...PATIENT, '--takeover-after', '1s'];
 
-describe.skipIf(!tools.mosquitto).concurrent('standbys', () => {
+describe.concurrent('standbys', needs('mosquitto'), () => {
   test.for(['SIGKILL', 'SIGSTOP'])(
     'after %s a standby flies on with all that was known, and the old host stands by',
     (signal) =>

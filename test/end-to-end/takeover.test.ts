@@ -8,7 +8,7 @@ import { onOtherHost, onSlowDisk } from '../support/machine.js';
 import { paper } from '../support/models.js';
 import { as, login, Rig, shippedSettings } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const DAY_MS = 86_400_000;
 const RIVAL = { status: 2, stderr: expect.stringMatching(/another controller is running/) };
@@ -27,7 +27,7 @@ async function rigWithAcl(box, isReleased) {
 
 const withLogin = ({ env }) => ({ env: { ...env, ...as('controller').env } });
 
-describe.skipIf(!tools.mosquitto).concurrent('taking over', () => {
+describe.concurrent('taking over', needs('mosquitto'), () => {
   test(
     'a newcomer behind 256 kbit/s waits for what is retained, and leaves a live mission of 400 modules alone',
     sandboxed(async (box) => {

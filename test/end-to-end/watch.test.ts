@@ -8,7 +8,7 @@ import { certificate } from '../support/fleet.js';
 import { paperTable } from '../support/models.js';
 import { as, login, Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const ALL = paperTable.moduleIds;
 const WATCH = ['{id}/status', 'homie', 'sparkplug=rack'];
@@ -26,7 +26,7 @@ async function overhear(rig) {
   return heard;
 }
 
-describe.skipIf(!tools.mosquitto).concurrent('availability topics', () => {
+describe.concurrent('availability topics', needs('mosquitto'), () => {
   test(
     'a device whose connection is killed is out on its will, and rejoins after the hold-down; a capture replays that',
     sandboxed(async (box) => {

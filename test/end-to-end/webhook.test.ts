@@ -3,16 +3,17 @@ import { describe, expect, test } from 'vitest';
 import { notification, rigForAlerts, startAlertmanager, startWebhook } from '../support/alertmanager.js';
 import { as } from '../support/rig.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const run = (rig) => rig.run(['--confirm-timeout', '1h'], as('controller'));
 const decisionsOf = (rig) => [
   ...new Set(rig.configurations.map(({ cause, module = '' }) => `${cause} ${module}`.trim())),
 ];
 
-describe.skipIf(!tools.mosquitto).concurrent('the webhook', () => {
-  test.skipIf(!tools.alertmanager)(
+describe.concurrent('the webhook', needs('mosquitto'), () => {
+  test(
     'an alert that is notified three times is one fault, and one restore unless another cause keeps the module out',
+    needs('alertmanager'),
     sandboxed(async (box) => {
       const rig = await rigForAlerts(box);
       const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig, ['--restore-on-resolve'])]);
@@ -41,8 +42,9 @@ describe.skipIf(!tools.mosquitto).concurrent('the webhook', () => {
     }),
   );
 
-  test.skipIf(!tools.alertmanager)(
+  test(
     'an alert that fires while the controller is down counts when it is back',
+    needs('alertmanager'),
     sandboxed(async (box) => {
       const rig = await rigForAlerts(box);
       const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig)]);

@@ -8,7 +8,7 @@ import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser
 import { IS_THOROUGH } from '../support/check.js';
 import { amdahlModel, goalTable, paper, paperTable, service } from '../support/models.js';
 import { withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>&amp;';
 const TITLE = `</title></svg></h1><script>alert(1)</script>${MARKUP}`;
@@ -19,26 +19,24 @@ const hostile = {
   classes: paper.classes.with(0, { ...paper.classes[0], name: TITLE }),
 };
 
-test
-  .skipIf(!tools.chromium)
-  .each([
-    ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
-    [
-      'a simulation of 400 modules',
-      { ...amdahlModel(400, 2), repairRate: 0.005 },
-      ['simulate', 'flown.table', '--missions', 200],
-    ],
-    ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
-    ...(IS_THOROUGH
-      ? [
-          [
-            '2,048 modules',
-            { ...paper, modules: 2048, repairRate: 0.005 },
-            ['simulate', 'flown.table', '--missions', 200],
-          ],
-        ]
-      : []),
-  ])('the report of %s stands alone', (_, model, args) =>
+test.each([
+  ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
+  [
+    'a simulation of 400 modules',
+    { ...amdahlModel(400, 2), repairRate: 0.005 },
+    ['simulate', 'flown.table', '--missions', 200],
+  ],
+  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
+  ...(IS_THOROUGH
+    ? [
+        [
+          '2,048 modules',
+          { ...paper, modules: 2048, repairRate: 0.005 },
+          ['simulate', 'flown.table', '--missions', 200],
+        ],
+      ]
+    : []),
+])('the report of %s stands alone', needs('chromium'), (_, model, args) =>
   withSandbox(async (box) => {
     box.writeTable(plan(model));
     box.write('log', `remaining,module,event\n800,${MARKUP},fault\n`);

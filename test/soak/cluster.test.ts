@@ -4,6 +4,7 @@ import { Crew } from '../support/crew.js';
 import { NatsCluster } from '../support/nats.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
+import { needs } from '../support/tools.js';
 
 /** The controllers are on the first two nodes, and a third of the modules on each. */
 async function rackOnCluster(box, isFenced = false) {
@@ -21,7 +22,7 @@ async function rackOnCluster(box, isFenced = false) {
   return { cluster, rig, crew };
 }
 
-describe.concurrent('on a NATS cluster', { timeout: 180_000 }, () => {
+describe.concurrent('on a NATS cluster', { ...needs('nats'), timeout: 180_000 }, () => {
   test(
     'when the active host dies or freezes, a standby flies on: no fault is lost, no module moves, and none is failed',
     sandboxed(async (box) => {

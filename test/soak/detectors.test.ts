@@ -9,12 +9,12 @@ import { certificate } from '../support/fleet.js';
 import { idsUpTo, paperTable } from '../support/models.js';
 import { as, Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const IDS = idsUpTo(2048).map((id) => id.padEnd(128, '-'));
 const largest = () => plan({ ...paperTable.model, modules: IDS });
 
-describe.skipIf(!tools.mosquitto)('detectors', () => {
+describe('detectors', needs('mosquitto'), () => {
   test(
     "2,048 devices are all heard over a slow link, though Mosquitto's own queue holds 1,000 messages",
     sandboxed(async (box) => {

@@ -8,7 +8,7 @@ import { onSlowDisk } from '../support/machine.js';
 import { idsUpTo, largestModel, longId } from '../support/models.js';
 import { login, Mosquitto, Rig, shippedForAnyone, shippedSettings } from '../support/rig.js';
 import { folderBytes, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 import { flyYear, twoYearTable } from '../support/year.js';
 
 const MIB = 2 ** 20;
@@ -20,7 +20,7 @@ async function shippedRig(box, table, later = '') {
   return Rig.create(box, { table, settings: `${await shippedForAnyone(box)}\n${later}` });
 }
 
-describe.skipIf(!tools.mosquitto)('2,048 modules', () => {
+describe('2,048 modules', needs('mosquitto'), () => {
   test.each([
     ['short', undefined],
     ['128-byte', longId],
@@ -113,7 +113,7 @@ describe.skipIf(!tools.mosquitto)('2,048 modules', () => {
   );
 });
 
-describe.skipIf(!tools.mosquitto)('a disk that takes 100 ms to sync', () => {
+describe('a disk that takes 100 ms to sync', needs('mosquitto'), () => {
   test(
     'a permanent fault behind 200 transient ones waits for at most 10 syncs',
     sandboxed(async (box) => {
@@ -144,7 +144,7 @@ describe.skipIf(!tools.mosquitto)('a disk that takes 100 ms to sync', () => {
   );
 });
 
-describe.skipIf(!tools.mosquitto)('a long mission', () => {
+describe('a long mission', needs('mosquitto'), () => {
   test(
     'an idle year takes under 1 MiB, and resumes where it stood',
     sandboxed(async (box) => {

@@ -4,9 +4,11 @@ import { Random } from '../../planner/solve/random.js';
 import { recordsIn } from '../support/journal.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
+import { needs } from '../support/tools.js';
 
 test(
   '50 SIGKILLs under a stream of faults and restores lose no event, repeat none, and reuse no epoch',
+  needs('mosquitto'),
   sandboxed(async (box) => {
     const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 0' });
     const random = new Random(1984);

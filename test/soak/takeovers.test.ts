@@ -8,11 +8,13 @@ import { Cable } from '../support/cable.js';
 import { Crew } from '../support/crew.js';
 import { Rig } from '../support/rig.js';
 import { sandboxed, until } from '../support/sandbox.js';
+import { needs } from '../support/tools.js';
 
 const NAMES = ['a', 'b', 'c'];
 
 test(
   '50 takeovers under a stream of faults and restores lose none, repeat none, reuse no epoch and fail no healthy module',
+  needs('mosquitto'),
   sandboxed(async (box) => {
     const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 0' });
     const random = new Random(1984);

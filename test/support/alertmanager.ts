@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { as, login, Rig, shippedSettings } from './rig.js';
 import { freePort, until } from './sandbox.js';
-import { tools } from './tools.js';
 
 export const TOKEN = 'tökén+/=';
 
@@ -55,7 +54,7 @@ export async function startAlertmanager(box, webhook) {
     'web.listen-address': address,
   };
   const args = Object.entries({ ...flags, 'cluster.listen-address': '' }).map(([name, value]) => `--${name}=${value}`);
-  const child = box.spawn(tools.alertmanager, args);
+  const child = box.spawn('alertmanager', args);
   await until(
     () =>
       fetch(`http://${address}/-/ready`).then(

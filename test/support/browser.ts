@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core';
-import { tools } from './tools.js';
+import { fullPath, tool } from './tools.js';
 
 /** A page that records every error, and every request that would leave the machine, in `problems`. */
 export async function openPage(box, url, width = 1100) {
@@ -11,7 +11,8 @@ export async function openPage(box, url, width = 1100) {
     '--disable-component-update',
     '--disable-sync',
   ];
-  const browser = await chromium.launch({ executablePath: tools.chromium, args });
+  const env = { ...process.env, PATH: fullPath() };
+  const browser = await chromium.launch({ executablePath: tool('chromium'), args, env });
   box.defer(() => browser.close());
   const page = await browser.newPage({ viewport: { width, height: 800 } });
   const problems = [];

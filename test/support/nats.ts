@@ -1,7 +1,6 @@
 /** A real cluster of three NATS nodes. As a rig's broker, it is its last node. */
 import { connectAsync } from 'mqtt';
 import { freePort, until } from './sandbox.js';
-import { find } from './tools.js';
 
 export class NatsCluster {
   nodes = [];
@@ -21,7 +20,7 @@ export class NatsCluster {
       );
       cluster.nodes.push({
         url: `mqtt://127.0.0.1:${port}`,
-        child: box.spawn(find('nats-server') ?? 'nats-server', ['-c', file]),
+        child: box.spawn('nats-server', ['-c', file]),
       });
     }
     for (const { url, child } of cluster.nodes) {

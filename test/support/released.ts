@@ -1,20 +1,18 @@
-/** The first release, built from the repository's history. A rack is upgraded a part at a time. */
-import { execFileSync, spawnSync } from 'node:child_process';
+/** Earlier releases, built from the repository's history. A rack is upgraded a part at a time. */
 import { symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { RELEASES } from './tools.js';
 
-const RELEASE = 'a507bc6';
-
-/** False in a shallow clone. */
-export const hasRelease = spawnSync('git', ['cat-file', '-e', `${RELEASE}^{commit}`]).status === 0;
-
-/** Resolves to the path of its command. */
-export async function buildRelease(box) {
-  execFileSync('tar', ['-x', '-C', box.folder], {
-    input: execFileSync('git', ['archive', RELEASE], { maxBuffer: 2 ** 26 }),
-  });
+/** Builds a version in the sandbox, and resolves to the path of its command. Needs the tool `history`. */
+export async function buildRelease(box, version) {
   symlinkSync(resolve('node_modules'), box.path('node_modules'));
-  const { status, stdout, stderr } = await box.spawn(resolve('node_modules/.bin/tsx'), ['build.ts']).ended;
-  if (status !== 0) throw new Error(`${RELEASE} does not build: ${stdout}${stderr}`);
+  for (const [program, args, options] of [
+    ['git', ['archive', '--output', box.path('release.tar'), RELEASES[version]], { cwd: '.' }],
+    ['tar', ['-xf', 'release.tar']],
+    [resolve('node_modules/.bin/tsx'), ['build.ts']],
+  ]) {
+    const { status, stdout, stderr } = await box.spawn(program, args, options).ended;
+    if (status !== 0) throw new Error(`version ${version} does not build: ${stdout}${stderr}`);
+  }
   return box.path('dist/bin/cli.js');
 }

@@ -4,7 +4,7 @@ import { connectAsync } from 'mqtt';
 import { startAgent } from '../../controller/index.js';
 import { paperTable } from './models.js';
 import { freePort, until } from './sandbox.js';
-import { tools } from './tools.js';
+import { tool } from './tools.js';
 
 export const TIMEOUT_MS = 600;
 
@@ -30,7 +30,7 @@ export class Mosquitto {
       '-c',
       `ulimit -n ${openFiles} && exec "$@"`,
       'sh',
-      tools.mosquitto,
+      tool('mosquitto'),
       '-c',
       this.file,
     ]);

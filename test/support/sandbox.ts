@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeTable } from '../../tables/index.js';
+import { fullPath, tool, toolOf } from './tools.js';
 
 export const CLI = resolve('dist/bin/cli.js');
 
@@ -106,8 +107,11 @@ export class Sandbox {
     this.#cleanups.push(cleanup);
   }
 
+  /** A tool's program is given by its name, and the test must have declared the tool. */
   spawn(command, args, options = {}) {
-    const child = new Child(command, args, { cwd: this.folder, ...options, env: { ...process.env, ...options.env } });
+    const [program, PATH] = toolOf(command) ? [tool(command), fullPath()] : [command, process.env.PATH];
+    const env = { ...process.env, PATH, ...options.env };
+    const child = new Child(program, args, { cwd: this.folder, ...options, env });
     this.defer(() => child.kill('SIGKILL'));
     return child;
   }

@@ -5,7 +5,7 @@ import { goalPicture } from '../../tables/export/goal-picture.js';
 import { pointsOf } from '../support/goals.js';
 import { goalTable, paper, serviceTable, vectorModel } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
-import { tools } from '../support/tools.js';
+import { needs } from '../support/tools.js';
 
 const NAMES = ['=HYPERLINK("x"),1', '*/ #error ??/ \\', '@é"\u2028+1'];
 const hostile = {
@@ -77,7 +77,7 @@ async function expectSameInC(box, table, questions, outOfRange) {
   box.write('main.c', PROGRAM);
   await box.regroup('export', box.writeTable(table), '--format', 'c', '-o', 'table.h');
   const flags = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Werror', `-DCLASSES=${table.model.classes.length}`];
-  expect(await box.spawn(tools.cc, [...flags, 'main.c', '-o', 'main']).ended).toMatchObject({ status: 0, stderr: '' });
+  expect(await box.spawn('cc', [...flags, 'main.c', '-o', 'main']).ended).toMatchObject({ status: 0, stderr: '' });
   const lines = (await box.spawn(box.path('main'), []).ended).stdout.trim().split('\n');
   expect(lines.map((line) => line.split(' ').map(Number).join())).toEqual([
     ...answers.map(String),
@@ -85,13 +85,13 @@ async function expectSameInC(box, table, questions, outOfRange) {
   ]);
 }
 
-test.skipIf(!tools.cc).each([
+test.each([
   ['hostile names', hostile],
   ['phases', vectorModel('phases')],
   ['forty modules', vectorModel('forty-modules')],
   ['any sizes', { ...vectorModel('forty-modules'), clusterSizes: 'any' }],
   ['any sizes and phases', { ...vectorModel('phases'), clusterSizes: 'any' }],
-])('the C header answers as we do, at and around every switch time: %s', (_, model) =>
+])('the C header answers as we do, at and around every switch time: %s', needs('cc'), (_, model) =>
   withSandbox(async (box) => {
     const table = plan(model);
     const questions = [];
@@ -107,8 +107,9 @@ test.skipIf(!tools.cc).each([
   }),
 );
 
-test.skipIf(!tools.cc)(
+test(
   'the C header of a continuous model serves the same firmware, at any remaining time',
+  needs('cc'),
   sandboxed((box) => {
     const questions = [0, 1, 4, 6].flatMap((m) => [0, 1e300].map((remaining) => [m, remaining, 0]));
     return expectSameInC(box, serviceTable, questions, [[7, 0, 0]]);
@@ -140,26 +141,29 @@ const goalOfSizes = {
   goal: { atLeast: 2500, mustSurvive: true },
 };
 
-test.skipIf(!tools.cc).each([
+test.each([
   ['a target', () => goalTable],
   ['any sizes and phases', () => plan(goalOfSizes)],
-])('the C header of a goal answers as we do, at random points and at their switch times: %s', (_, tableOf) =>
-  withSandbox(async (box) => {
-    const table = tableOf();
-    const questions = pointsOf(table, 3000).flatMap(([m, remaining, earned]) => {
-      const { from, rewardRate = 0 } = table.lookup(m, remaining, earned);
-      return [
-        [m, remaining, earned],
-        [m, from, earned + rewardRate * (remaining - from)],
-      ];
-    });
-    await expectSameInC(box, table, questions, [
-      [9999, 1, 0],
-      [3, 1, -1],
-      [3, 1, 'nan'],
-      [3, 1, 'inf'],
-    ]);
-  }),
+])(
+  'the C header of a goal answers as we do, at random points and at their switch times: %s',
+  needs('cc'),
+  (_, tableOf) =>
+    withSandbox(async (box) => {
+      const table = tableOf();
+      const questions = pointsOf(table, 3000).flatMap(([m, remaining, earned]) => {
+        const { from, rewardRate = 0 } = table.lookup(m, remaining, earned);
+        return [
+          [m, remaining, earned],
+          [m, from, earned + rewardRate * (remaining - from)],
+        ];
+      });
+      await expectSameInC(box, table, questions, [
+        [9999, 1, 0],
+        [3, 1, -1],
+        [3, 1, 'nan'],
+        [3, 1, 'inf'],
+      ]);
+    }),
 );
 
 test(
