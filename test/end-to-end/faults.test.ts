@@ -37,6 +37,8 @@ describe.concurrent('faults', needs('mosquitto'), () => {
         const acl = box.write('acl', 'topic readwrite #\ntopic deny regroup/modules/m1/fault\n');
         const rig = await Rig.create(box, { table: smallTable, settings: `allow_anonymous true\nacl_file ${acl}` });
         await rig.run(['--rejoin', 'manual']);
+        // A goodbye that overtakes the controller's first probe is no evidence.
+        await rig.statusWhen(({ listening }) => listening);
         if (cause === 'silence') await rig.publish('modules/m1/heartbeat', { leaving: true });
         else await rig.request('fail', { module: 'm1' });
         await rig.configuration((c) => c.m === 3);
