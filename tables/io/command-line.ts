@@ -1,9 +1,9 @@
 /** What the commands of all four folders share: reading option values, and writing results. */
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
+import { parseDurationMs } from './duration.js';
 import { messageOf } from './input-error.js';
 import { formatBytes } from './limits.js';
-import { parseDurationMs } from './time.js';
 
 /** Adds a command whose help ends with examples. */
 export function addCommand(program: Command, usage: string, description: string, examples: string[]): Command {
@@ -34,7 +34,7 @@ export function integerIn(low: number, high = Number.MAX_SAFE_INTEGER): (text: s
 /** Reads `3s` or `7d` as milliseconds. */
 export function longDurationMs(text: string): number {
   try {
-    return parseDurationMs(text);
+    return parseDurationMs(text, 'Write one like 500ms, 3s or 1h30min.');
   } catch (error) {
     throw new InvalidArgumentError(messageOf(error));
   }

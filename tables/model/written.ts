@@ -1,11 +1,11 @@
 /** Spells out a model's shorthands. A table stores only the result, so every release can fly it. */
 
+import { type Amount, amountNamed, parseDurationMs } from '../io/duration.js';
 import { InputError, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import type { Path } from '../io/schema-errors.js';
-import type { TimeUnit } from '../io/time.js';
+import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
 import { validateWrittenModel } from '../written-validator.generated.js';
-import { durationIn } from './durations.js';
 import { expandIds, unexpandedRange } from './id-ranges.js';
 import { checkModel, checkShape, ModelError } from './model.js';
 import type { Model } from './model-schema.js';
@@ -23,8 +23,16 @@ function at<T>(path: Path, work: () => T): T {
   }
 }
 
+/** A data sheet's `6M` means months, where a flag's or a log's means minutes. */
+function unitInModel(word: string): Amount | undefined {
+  if (/^(M|mos?|[Mm]onths?)$/.test(word)) throw new InputError('months differ in length. Give days, such as 180d.');
+  return amountNamed(word);
+}
+
 function timeOf(written: number | string, timeUnit: TimeUnit, path: Path): number {
-  return typeof written === 'number' ? written : at(path, () => durationIn(timeUnit, written));
+  if (typeof written === 'number') return written;
+  const advice = `Write a plain number, in ${timeUnit}, or one like 30d, 1.5h or 1h30min.`;
+  return at(path, () => parseDurationMs(written, advice, unitInModel)) / MS_PER_UNIT[timeUnit];
 }
 
 function rateOf(key: RateKey, keys: Rates, timeUnit: TimeUnit, parent: Path): number | undefined {
