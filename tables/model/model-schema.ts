@@ -135,7 +135,7 @@ export const ModelSchema = Type.Object(
 
 export type StoredModel = Static<typeof ModelSchema>;
 export type Model = StoredModel & {
-  /** With `continuous` it reads as Infinity, and is left out of copies and of JSON. */
+  /** With `continuous` it is Infinity, which JSON.stringify leaves out of this object. */
   missionTime: number;
 };
 export type ModelClass = Model['classes'][number];

@@ -170,7 +170,15 @@ export function checkModel(data: unknown): Model {
   const classes = classKeysOf(model);
   if (classes.every(({ minClusterSize = 1 }) => minClusterSize === 1))
     for (const keys of classes) delete keys.minClusterSize;
-  // Programs count on a number here. It is not enumerable, so the model is still stored and copied as it was written.
-  if (model.continuous) Object.defineProperty(model, 'missionTime', { value: Number.POSITIVE_INFINITY });
-  return model;
+  if (model.continuous === undefined) return model;
+  // Programs count on a number here. JSON would make it null, which version 0.2 refuses in a model.
+  model.missionTime = Number.POSITIVE_INFINITY;
+  return Object.defineProperty(model, 'toJSON', { value: () => storedForm(model) });
+}
+
+/** Leaves out the endless `missionTime` of a continuous model, which is null in a copy that has been through JSON. */
+export function storedForm<T>(model: T): T {
+  const { missionTime, ...rest } = Object(model);
+  const isEndless = rest.continuous !== undefined && (missionTime === Number.POSITIVE_INFINITY || missionTime === null);
+  return isEndless ? rest : model;
 }

@@ -7,7 +7,7 @@ import type { Path } from '../io/schema-errors.js';
 import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
 import { validateWrittenModel } from '../written-validator.generated.js';
 import { expandIds, unexpandedRange } from './id-ranges.js';
-import { checkModel, checkShape, ModelError } from './model.js';
+import { checkModel, checkShape, ModelError, storedForm } from './model.js';
 import type { Model } from './model-schema.js';
 
 const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;
@@ -48,8 +48,7 @@ function rateOf(key: RateKey, keys: Rates, timeUnit: TimeUnit, parent: Path): nu
 
 /** Returns the checked model that `source` stands for, or throws an InputError that names the key at fault. */
 export function resolveModel(source: unknown): Model {
-  // A copy, which leaves behind the missionTime of a continuous `Model`.
-  const data = (source as Partial<Model> | null)?.continuous ? { ...(source as Model) } : source;
+  const data = storedForm(source);
   checkShape(data, validateWrittenModel);
   const { mtbf, mttr, modules, timeUnit, missionTime, continuous, ...rest } = data;
   const model = {

@@ -7,7 +7,7 @@ import { readLimited, writeAtomically } from '../io/files.js';
 import { InputError, within } from '../io/input-error.js';
 import { formatBytes, LIMITS } from '../io/limits.js';
 import { pack, unpack } from '../io/message-pack.js';
-import { checkModel } from '../model/model.js';
+import { checkModel, storedForm } from '../model/model.js';
 import type { Model } from '../model/model-schema.js';
 import { classKeysOf, systemOf } from '../model/system.js';
 import { validateTableBody } from '../validators.generated.js';
@@ -45,7 +45,7 @@ export function tableIdOf(file: Uint8Array): string {
 export function encodeTable(table: Table): Uint8Array {
   const { model, summary, entries, system, goalMap } = table;
   const body = {
-    model,
+    model: storedForm(model),
     summary: Object.fromEntries(Object.entries(summary).filter(([, value]) => !Number.isNaN(value))),
     rowLengths: Array.from({ length: system.modules + 1 }, (_, m) => entries.rowLength(m)),
     from: Array.from(entries.from),

@@ -1,8 +1,9 @@
+import { readFileSync } from 'node:fs';
 /** Service without end. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluate, plan } from '../../planner/index.js';
-import { parseModel } from '../../tables/index.js';
+import { encodeTable, parseModel, readTable } from '../../tables/index.js';
 import { allPoints } from '../support/brute-force.js';
 import { check } from '../support/check.js';
 import { service, sizedModels, vectorAnswer, vectorModel } from '../support/models.js';
@@ -107,4 +108,14 @@ test.each([
   const warnings = [];
   plan({ ...service, ...changes }, { warn: (warning) => warnings.push(warning) });
   expect(warnings).toContainEqual(expect.stringMatching(message));
+});
+
+test('a copy of such a model keeps its length, and gives the same table as the stored one', () => {
+  const table = readTable('test/fixtures/table-v4.table');
+  const copies = [{ ...table.model }, structuredClone(table.model)];
+  expect(copies.map(({ missionTime }) => missionTime)).toEqual([Infinity, Infinity]);
+  expect(JSON.stringify(table.model)).not.toContain('missionTime');
+  for (const copy of [...copies, parseModel(JSON.stringify(copies[0]))]) {
+    expect(Buffer.from(encodeTable(plan(copy)))).toEqual(readFileSync('test/fixtures/table-v4.table'));
+  }
 });
