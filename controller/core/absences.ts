@@ -1,6 +1,7 @@
 /** What people are told of a module that is out: since when, and the reason that was given. */
+
+import { awaitsOperator, type Health, isOnlySilent, isOut } from '../mission/health.js';
 import type { HealthEvent } from './events.js';
-import { awaitsOperator, type Health, isOnlySilent, isOut } from './health.js';
 import type { Flight } from './state.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */

@@ -2,7 +2,7 @@
  * Which modules have yet to say that they applied their assignment, or have taken that back. Times here are on the
  * vigil's clock, so time in which nothing could have been heard does not count.
  */
-import type { Assignment } from './assignments.js';
+import type { Assignment } from '../mission/assignments.js';
 import type { Beat } from './inputs.js';
 import type { Judge } from './judge.js';
 import type { Flight } from './state.js';

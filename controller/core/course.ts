@@ -1,6 +1,7 @@
 /** Which mission a controller may fly, given its own flight and what the broker has retained. */
+
+import { isOver } from '../mission/mission.js';
 import { type Cause, endsMission, type State } from './events.js';
-import { isOver } from './mission.js';
 import type { Flight } from './state.js';
 import { isAbove, type Term } from './term.js';
 

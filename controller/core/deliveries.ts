@@ -1,6 +1,6 @@
 /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
 
-import { forgetOldest } from './health.js';
+import { forgetOldest } from '../mission/health.js';
 import type { Delivery } from './inputs.js';
 import { REMEMBERED_MESSAGES } from './memory.js';
 import type { ControllerState } from './state.js';

@@ -1,5 +1,5 @@
 /** All that can come out of a step. */
-import type { Assignment, Why } from './assignments.js';
+import type { Assignment, Why } from '../mission/assignments.js';
 import type { Checkpoint, Reading, Remembrance } from './checkpoint.js';
 import type { Cause, Entry } from './events.js';
 import type { Outcome } from './flight.js';

@@ -1,5 +1,5 @@
 /** How the conditions of a flight's modules pass to a successor. */
-import { assignmentsOf } from './assignments.js';
+import { assignmentsOf } from '../mission/assignments.js';
 import type { Condition, Inheritance } from './events.js';
 import { recall } from './memory.js';
 import type { Flight } from './state.js';

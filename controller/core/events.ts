@@ -1,8 +1,8 @@
 /** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
-import type { Alert, AlertList } from './alerts.js';
-import type { OutCause } from './health.js';
+import type { Alert, AlertList } from '../mission/alerts.js';
+import type { OutCause } from '../mission/health.js';
+import type { Cluster } from '../mission/placement.js';
 import type { Memory } from './memory.js';
-import type { Cluster } from './placement.js';
 import type { Place, Term } from './term.js';
 
 export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;

@@ -1,7 +1,10 @@
 /** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
+import { reassign } from '../mission/assignments.js';
+import { isOut } from '../mission/health.js';
+import { Batch, startMission } from '../mission/mission.js';
+import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { noteAbsence } from './absences.js';
-import { reassign } from './assignments.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { inherit } from './estate.js';
 import {
@@ -13,10 +16,7 @@ import {
   type Opening,
   type TableEvent,
 } from './events.js';
-import { isOut } from './health.js';
 import { emptyMemory, extend, recall } from './memory.js';
-import { Batch, startMission } from './mission.js';
-import { awaitedBy, removedAfter } from './rack.js';
 import type { Brief, Decision, Flight } from './state.js';
 
 const RECENT_DECISIONS = 20;

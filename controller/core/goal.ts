@@ -2,9 +2,9 @@
 import { figure, tidy } from '../../tables/io/format.js';
 import { hasReached } from '../../tables/model/payoff.js';
 import { mostToEarn } from '../../tables/table/reach.js';
+import { isOver, rewardAt } from '../mission/mission.js';
 import { type Input, troubleChanges } from './inputs.js';
 import type { LogLine } from './log-events.js';
-import { isOver, rewardAt } from './mission.js';
 import type { ControllerState, Decision, Mission } from './state.js';
 
 export interface GoalStanding {

@@ -1,12 +1,12 @@
 /** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
+import { forgetOldest, isOut } from '../mission/health.js';
+import { isOver } from '../mission/mission.js';
 import type { BothSigns, RackChange } from './events.js';
-import { forgetOldest, isOut } from './health.js';
 import type { Beat } from './inputs.js';
 import type { Evidence, Signs } from './judge.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
-import { isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */

@@ -4,9 +4,9 @@
  * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
  * cause, starts every timeout afresh.
  */
-import { endsAlert } from './alerts.js';
+import { endsAlert } from '../mission/alerts.js';
+import { type Health, isNews, isOnlySilent, isOut, isOutFor } from '../mission/health.js';
 import type { HealthEvent, Resolution, Verdict } from './events.js';
-import { type Health, isNews, isOnlySilent, isOut, isOutFor } from './health.js';
 import { type LevelReading, Watch } from './watch.js';
 
 export interface LivenessSettings {

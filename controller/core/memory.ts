@@ -1,6 +1,7 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
+
+import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
 import type { Entry } from './events.js';
-import { digestOf, forgetOldest, idsKeyOf, rememberId } from './health.js';
 import type { Flight } from './state.js';
 
 /**

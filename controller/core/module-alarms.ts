@@ -1,9 +1,10 @@
 /** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
+
+import { isOut } from '../mission/health.js';
+import { isOver } from '../mission/mission.js';
 import type { DoubtKind } from './events.js';
-import { isOut } from './health.js';
 import type { Alarm, LogLine } from './log-events.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
-import { isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {

@@ -1,5 +1,8 @@
 /** The mission that follows another. Only the clock, the reward and the counts start afresh. */
 import type { Table } from '../../tables/table/table.js';
+import { isOver, startOf } from '../mission/mission.js';
+import type { Cluster } from '../mission/placement.js';
+import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { Confirmations } from './confirmations.js';
 import { conditionsOf } from './estate.js';
 import type { Condition, Entry, Now, Opening, RackChange } from './events.js';
@@ -9,10 +12,7 @@ import type { Delivery, NamedTable, RequestInput } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine, sequelLine } from './log-lines.js';
 import { type Memory, memoryOf } from './memory.js';
-import { isOver, startOf } from './mission.js';
 import { sayAllAgain } from './outbox.js';
-import type { Cluster } from './placement.js';
-import { awaitedBy, removedAfter } from './rack.js';
 import type { ControllerState, Flight } from './state.js';
 
 /** What a mission leaves to the next. */

@@ -1,10 +1,11 @@
 /** What the active controller makes of other controllers: standbys, newcomers and rivals. */
+
+import { isOver } from '../mission/mission.js';
 import type { Effects } from './effects.js';
 import { EPOCH_GAP } from './estate.js';
 import type { Overruling } from './events.js';
 import { type Input, type RivalProbe, trouble, troubleChanges } from './inputs.js';
 import { naming, someOf } from './log-lines.js';
-import { isOver } from './mission.js';
 import { sayAllAgain } from './outbox.js';
 import type { Peer, Roster } from './roster.js';
 import type { ControllerState } from './state.js';

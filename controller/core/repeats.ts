@@ -2,8 +2,9 @@
  * A fault whose id is known changes nothing, as the protocol promises. But firmware that numbers its faults from boot
  * uses an id again for a new one. That shows in another reason, or in repeats that go on though the module was restored.
  */
+
+import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from '../mission/health.js';
 import type { FaultEvent } from './events.js';
-import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from './health.js';
 
 export class Repeats {
   readonly #timeoutMs: number;

@@ -1,9 +1,9 @@
 /** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
+import { isEndless, isOver } from '../mission/mission.js';
 import { isAlertEvent } from './events.js';
 import type { RequestInput } from './inputs.js';
-import { isEndless, isOver } from './mission.js';
 import type { ControllerState } from './state.js';
 
 /** The table file is judged apart from this. */

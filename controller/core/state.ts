@@ -4,17 +4,17 @@
  */
 import type { Configuration } from '../../tables/model/system.js';
 import type { Table } from '../../tables/table/table.js';
-import type { Assignment } from './assignments.js';
+import type { Assignment } from '../mission/assignments.js';
+import type { Health } from '../mission/health.js';
+import type { Placement } from '../mission/placement.js';
 import type { Checkpoints } from './checkpoint.js';
 import type { Clock } from './clock.js';
 import { Confirmations } from './confirmations.js';
 import type { Cause, DoubtKind, State } from './events.js';
-import type { Health } from './health.js';
 import type { NodeReport } from './inputs.js';
 import { Instances } from './instances.js';
 import { Judge, type LivenessSettings } from './judge.js';
 import type { Alarm } from './log-events.js';
-import type { Placement } from './placement.js';
 import { Probes } from './probes.js';
 import { Repeats } from './repeats.js';
 import { Roster } from './roster.js';

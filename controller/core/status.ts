@@ -1,11 +1,12 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
+
+import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
+import { isEndless, isOver, rewardAt } from '../mission/mission.js';
 import { readingOf } from './checkpoint.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStanding, goalStandingAt } from './goal.js';
-import { gravestCause, isOnlySilent, isOut, type OutCause } from './health.js';
 import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
-import { isEndless, isOver, rewardAt } from './mission.js';
 import { modulesByAlarm } from './module-alarms.js';
 import type { Absence, ControllerState, Decision, Flight } from './state.js';
 

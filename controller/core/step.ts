@@ -5,6 +5,8 @@
  */
 import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
+import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
+import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
 import { Checkpoints, readingOf } from './checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
@@ -23,7 +25,6 @@ import {
 } from './events.js';
 import { OpenEntry } from './flight.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
-import { awaitsOperator, isFatal, isOut, whyOut } from './health.js';
 import { hearBeat, hearProbe, hearStranger, reviewSigns } from './hearing.js';
 import {
   type Answer,
@@ -37,7 +38,6 @@ import {
 } from './inputs.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
-import { deadlineOf, isEndless, isOver } from './mission.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginSequel, type Sequel } from './next-mission.js';
 import { Offered } from './offered.js';

@@ -1,12 +1,12 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
 export { readTime } from '../core/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
-export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../core/health.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
 export { Levels } from '../levels/levels.js';
 export { sourcesOf } from '../levels/options.js';
 export type { Sighting, Source } from '../levels/source.js';
 export { sparkplugSource } from '../levels/sparkplug.js';
+export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../mission/health.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';

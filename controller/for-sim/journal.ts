@@ -1,6 +1,5 @@
 /** What `sim/` needs to read state folders. */
 export type { JournalEvent } from '../core/events.js';
-export { awaitedBy } from '../core/rack.js';
 export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
 export { journalAt, journalsIn, keptTable } from '../journal/history.js';
@@ -9,3 +8,4 @@ export { type Played, playRecord } from '../journal/playback.js';
 export { type JournalRecord, tablesNamedIn } from '../journal/records.js';
 export { forEachRecordOf, type Leg, relayOf } from '../journal/relay.js';
 export { journalPathIn } from '../journal/state-folder.js';
+export { awaitedBy } from '../mission/rack.js';

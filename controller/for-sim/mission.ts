@@ -1,5 +1,5 @@
 /** What `sim/` needs to fly a mission through the controller's own core. */
 export { endsMission, type Inheritance, isMissionEvent, type MissionEvent, type State } from '../core/events.js';
-export { isLasting, type OutCause } from '../core/health.js';
-export { Batch, isOver, startMission, startOf } from '../core/mission.js';
 export type { Decision } from '../core/state.js';
+export { isLasting, type OutCause } from '../mission/health.js';
+export { Batch, isOver, startMission, startOf } from '../mission/mission.js';

@@ -1,11 +1,12 @@
 /** A flight, written down. This is a stored format: journals can begin with it. */
-import type { AlertList } from '../core/alerts.js';
-import { assignmentsOf, epochsOf } from '../core/assignments.js';
+
 import type { DoubtKind } from '../core/events.js';
 import type { TableOf } from '../core/flight.js';
-import type { OutCause } from '../core/health.js';
 import { type Memory, memoryOf, recall } from '../core/memory.js';
 import type { Absence, Flight } from '../core/state.js';
+import type { AlertList } from '../mission/alerts.js';
+import { assignmentsOf, epochsOf } from '../mission/assignments.js';
+import type { OutCause } from '../mission/health.js';
 
 type Unlisted = Omit<
   Flight,

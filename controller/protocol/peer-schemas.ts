@@ -2,7 +2,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
 import { DOUBT_KINDS } from '../core/events.js';
-import { OUT_CAUSES } from '../core/health.js';
+import { OUT_CAUSES } from '../mission/health.js';
 import {
   cause,
   clock,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { learn, startingHealth } from '../../controller/core/health.js';
 import { Judge, livenessSettings } from '../../controller/core/judge.js';
+import { learn, startingHealth } from '../../controller/mission/health.js';
 import { idsUpTo } from '../support/models.js';
 
 const ALL = idsUpTo(6);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { place } from '../../controller/core/placement.js';
+import { place } from '../../controller/mission/placement.js';
 import { idsUpTo } from '../support/models.js';
 
 const NAMES = ['a', 'b'];

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Batch, isOver, rewardAt, startMission } from '../../controller/core/mission.js';
+import { Batch, isOver, rewardAt, startMission } from '../../controller/mission/mission.js';
 import { andMore, figure } from '../../tables/io/format.js';
 import { paperTable } from '../support/models.js';
 

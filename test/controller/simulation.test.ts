@@ -2,12 +2,12 @@
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { remainingAt } from '../../controller/core/clock.js';
-import { isOut, isOutFor } from '../../controller/core/health.js';
-import { isOver, rewardAt } from '../../controller/core/mission.js';
 import { forEachRecord } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { snapshotOf } from '../../controller/journal/snapshot.js';
+import { isOut, isOutFor } from '../../controller/mission/health.js';
+import { isOver, rewardAt } from '../../controller/mission/mission.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';

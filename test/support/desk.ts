@@ -1,9 +1,9 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
 import { openFlight } from '../../controller/core/flight.js';
 import { livenessSettings } from '../../controller/core/judge.js';
-import { startOf } from '../../controller/core/mission.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
+import { startOf } from '../../controller/mission/mission.js';
 import { nowOn } from '../../controller/process/host.js';
 import { Overheard } from '../../controller/protocol/overheard.js';
 import { successionOf, timeOf } from '../../controller/protocol/succession.js';

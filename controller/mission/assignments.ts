@@ -1,6 +1,7 @@
 /** Each module's share of the configuration, with the epoch in which it last changed. */
+
+import type { Decision } from '../core/state.js';
 import type { Cluster } from './placement.js';
-import type { Decision } from './state.js';
 
 export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;
 export type Role = (typeof ROLES)[number];

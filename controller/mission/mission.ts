@@ -8,11 +8,11 @@
  */
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
-import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from './events.js';
+import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from '../core/events.js';
+import type { Decision, Mission } from '../core/state.js';
 import { awaitModule, forgetModule, isFatal, isOut, isOutFor, learn, startingHealth } from './health.js';
 import { type Cluster, place } from './placement.js';
 import { awaitedBy } from './rack.js';
-import type { Decision, Mission } from './state.js';
 
 type Change = Exclude<HealthEvent, { type: 'resolve' }>;
 
