@@ -1,8 +1,8 @@
 /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
 
 import { forgetOldest } from '../mission/health.js';
+import { REMEMBERED_MESSAGES } from '../state/duplicate-cache.js';
 import type { Delivery } from './inputs.js';
-import { REMEMBERED_MESSAGES } from './memory.js';
 import type { ControllerState } from './state.js';
 
 export function earlierOutcomeOf(

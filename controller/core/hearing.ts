@@ -2,7 +2,7 @@
 import { LIMITS } from '../../tables/io/limits.js';
 import { forgetOldest, isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
-import type { BothSigns, RackChange } from './events.js';
+import type { BothSigns, RackChange } from '../state/entry.js';
 import type { Beat } from './inputs.js';
 import type { Evidence, Signs } from './judge.js';
 import type { LogLine } from './log-events.js';

@@ -1,9 +1,9 @@
 /** All that can come into a step. */
 import type { Table } from '../../tables/table/table.js';
-import type { FaultEvent, OutsideEvent, Resumption } from './events.js';
+import type { FaultEvent, OutsideEvent, Resumption } from '../state/entry.js';
+import type { Term } from '../state/term.js';
 import type { Alarm } from './log-events.js';
 import type { Peer } from './roster.js';
-import type { Term } from './term.js';
 import type { LevelReading } from './watch.js';
 
 /** How the broker knows a message that it wants acknowledged. */

@@ -7,6 +7,8 @@
  * Seizing is: connect under the shared id, then read what the last holder left, then claim a higher term and hear the
  * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
  */
+
+import { highestOf, isAbove, isSameTerm, type Term } from '../state/term.js';
 import type { Course } from './course.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine } from './log-lines.js';
@@ -14,7 +16,6 @@ import { Queue } from './queue.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './roster.js';
 import { Silence } from './silence.js';
 import { Tenure } from './tenure.js';
-import { highestOf, isAbove, isSameTerm, type Term } from './term.js';
 
 export type Role = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
 

@@ -2,7 +2,7 @@
 
 import { isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
-import type { DoubtKind } from './events.js';
+import type { DoubtKind } from '../state/entry.js';
 import type { Alarm, LogLine } from './log-events.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
 import type { ControllerState } from './state.js';

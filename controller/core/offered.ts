@@ -2,7 +2,7 @@
 import type { Table } from '../../tables/table/table.js';
 import { isOver, mismatchOf } from '../mission/mission.js';
 import { changeOf, strangenessOf } from '../mission/rack.js';
-import type { RackChange, TableEvent } from './events.js';
+import type { RackChange, TableEvent } from '../state/entry.js';
 import { followRack } from './hearing.js';
 import { type Input, type NamedTable, type Offer, type Result, trouble } from './inputs.js';
 import type { LogLine } from './log-events.js';

@@ -1,8 +1,8 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 
 import { whyOut } from '../mission/health.js';
+import type { Now } from '../state/entry.js';
 import type { Outgoing } from './effects.js';
-import type { Now } from './events.js';
 import type { ControllerState } from './state.js';
 import { configurationOf } from './status.js';
 

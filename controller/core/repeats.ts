@@ -4,7 +4,7 @@
  */
 
 import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from '../mission/health.js';
-import type { FaultEvent } from './events.js';
+import type { FaultEvent } from '../state/entry.js';
 
 export class Repeats {
   readonly #timeoutMs: number;

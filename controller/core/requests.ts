@@ -2,7 +2,7 @@
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import { isEndless, isOver } from '../mission/mission.js';
-import { isAlertEvent } from './events.js';
+import { isAlertEvent } from '../state/entry.js';
 import type { RequestInput } from './inputs.js';
 import type { ControllerState } from './state.js';
 

@@ -2,7 +2,7 @@
 
 import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
 import { isEndless, isOver, rewardAt } from '../mission/mission.js';
-import { readingOf } from './checkpoint.js';
+import { readingOf } from '../state/checkpoint.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStanding, goalStandingAt } from './goal.js';
 import { ALARMS, type Alarm } from './log-events.js';

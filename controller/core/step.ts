@@ -7,11 +7,8 @@ import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
 import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
-import { Checkpoints, readingOf } from './checkpoint.js';
-import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from './clock.js';
-import { earlierOutcomeOf, remember } from './deliveries.js';
-import type { Effects } from './effects.js';
-import { endAlarmsOf } from './ending.js';
+import { Checkpoints, readingOf } from '../state/checkpoint.js';
+import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from '../state/clock.js';
 import {
   type AnsweredRequest,
   type DoubtKind,
@@ -22,8 +19,12 @@ import {
   type Now,
   type Resolution,
   type Resumption,
-} from './events.js';
-import { OpenEntry } from './flight.js';
+} from '../state/entry.js';
+import { OpenEntry } from '../state/mission-state.js';
+import { isSameTerm, type Term } from '../state/term.js';
+import { earlierOutcomeOf, remember } from './deliveries.js';
+import type { Effects } from './effects.js';
+import { endAlarmsOf } from './ending.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
 import { hearBeat, hearProbe, hearStranger, reviewSigns } from './hearing.js';
 import {
@@ -46,7 +47,6 @@ import { hearPeer, hearRival, paceProbes, peerTroubles, standbyWarning } from '.
 import { refusalOf, warningOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
-import { isSameTerm, type Term } from './term.js';
 import { reviewWaits } from './waits.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */

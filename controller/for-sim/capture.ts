@@ -1,6 +1,5 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
-export { readTime } from '../core/clock.js';
-export { endsMission, type HealthEvent, type OutsideEvent } from '../core/events.js';
+
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
 export { Levels } from '../levels/levels.js';
 export { sourcesOf } from '../levels/options.js';
@@ -11,6 +10,8 @@ export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../prot
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { ConfigurationMessage } from '../protocol/schemas.js';
 export { type Address, addressOf, DEFAULT_PREFIX, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
+export { readTime } from '../state/clock.js';
+export { endsMission, type HealthEvent, type OutsideEvent } from '../state/entry.js';
 export {
   validateAssignmentMessage,
   validateConfigurationMessage,

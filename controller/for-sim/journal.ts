@@ -1,5 +1,5 @@
 /** What `sim/` needs to read state folders. */
-export type { JournalEvent } from '../core/events.js';
+
 export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
 export { journalAt, journalsIn, keptTable } from '../journal/history.js';
@@ -9,3 +9,4 @@ export { type JournalRecord, tablesNamedIn } from '../journal/records.js';
 export { forEachRecordOf, type Leg, relayOf } from '../journal/relay.js';
 export { journalPathIn } from '../journal/state-folder.js';
 export { awaitedBy } from '../mission/rack.js';
+export type { JournalEvent } from '../state/entry.js';

@@ -1,6 +1,6 @@
 /** Which modules are out, and why. A module is out while it has any cause, so an event that is repeated changes nothing. */
 
-import { FAULT_KINDS, type FaultEvent, type FaultKind, type HealthEvent, type Inheritance } from '../core/events.js';
+import { FAULT_KINDS, type FaultEvent, type FaultKind, type HealthEvent, type Inheritance } from '../state/entry.js';
 import { closeAlert, endsAlert, type OpenAlerts, openAlert } from './alerts.js';
 
 /** The gravest first. The last two end when the module is heard, and `alert` may end with its alerts. */

@@ -1,7 +1,7 @@
 /** Which modules a mission has. A new table may add and remove some, and a renamed one is one of each. */
 import { LIMITS } from '../../tables/io/limits.js';
 import type { Table } from '../../tables/table/table.js';
-import type { RackChange } from '../core/events.js';
+import type { RackChange } from '../state/entry.js';
 
 const orNothing = (modules: string[]): string[] | undefined => (modules.length > 0 ? modules : undefined);
 

@@ -1,7 +1,7 @@
 /** What a published configuration tells one who picks its mission up: a successor, or the replay of a capture. */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
-import type { Reading } from '../core/checkpoint.js';
 import type { Cluster } from '../mission/placement.js';
+import type { Reading } from '../state/checkpoint.js';
 import type { ConfigurationMessage } from './schemas.js';
 
 export function modulesOf({

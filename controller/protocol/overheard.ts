@@ -1,11 +1,12 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
-import type { Reading } from '../core/checkpoint.js';
-import { readTime } from '../core/clock.js';
+
 import type { Retained } from '../core/course.js';
 import { probeIntervalMs } from '../core/judge.js';
 import type { Sign } from '../core/leadership.js';
-import type { Memory } from '../core/memory.js';
-import { isAfter, isSameTerm, type Term } from '../core/term.js';
+import type { Reading } from '../state/checkpoint.js';
+import { readTime } from '../state/clock.js';
+import type { Memory } from '../state/duplicate-cache.js';
+import { isAfter, isSameTerm, type Term } from '../state/term.js';
 import {
   validateAccessCheck,
   validateCheckpointMessage,

@@ -1,10 +1,11 @@
 /** To and from the messages that pass between controllers. */
-import type { Checkpoint, Remembrance } from '../core/checkpoint.js';
-import { shownTime } from '../core/clock.js';
-import type { Condition } from '../core/events.js';
-import type { Memory } from '../core/memory.js';
+
 import type { Peer } from '../core/roster.js';
-import type { Term } from '../core/term.js';
+import type { Checkpoint, Remembrance } from '../state/checkpoint.js';
+import { shownTime } from '../state/clock.js';
+import type { Memory } from '../state/duplicate-cache.js';
+import type { Condition } from '../state/entry.js';
+import type { Term } from '../state/term.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
 const VERSION = 1;

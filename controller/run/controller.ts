@@ -10,7 +10,6 @@ import type { Alarm, Log } from '../core/log-events.js';
 import { type ControllerState, type Flight, type Settings, stateOf } from '../core/state.js';
 import { standingOf } from '../core/status.js';
 import { step } from '../core/step.js';
-import type { Term } from '../core/term.js';
 import type { Journal } from '../journal/journal.js';
 import type { Survey } from '../levels/survey.js';
 import type { Watching } from '../levels/watching.js';
@@ -20,6 +19,7 @@ import { Decoder, type Message } from '../protocol/incoming.js';
 import { Encoder, statusMessage } from '../protocol/outgoing.js';
 import type { Status } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';
+import type { Term } from '../state/term.js';
 import { type Link, Sender } from './sender.js';
 
 /** Enough for one message from each module of the largest model, and its heartbeat. */

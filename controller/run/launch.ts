@@ -3,15 +3,11 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import { shownTime } from '../core/clock.js';
-import type { Entry, Opening } from '../core/events.js';
-import { openFlight, type TableOf } from '../core/flight.js';
 import type { Offer } from '../core/inputs.js';
 import type { Log } from '../core/log-events.js';
 import { forgottenLine, sequelLine } from '../core/log-lines.js';
 import { type Remains, sequelOf } from '../core/next-mission.js';
 import type { Flight } from '../core/state.js';
-import type { Term } from '../core/term.js';
 import type { Disk } from '../journal/disk.js';
 import { Journal, type JournalPolicy } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
@@ -23,6 +19,10 @@ import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/overheard.js';
 import type { Succession } from '../protocol/succession.js';
+import { shownTime } from '../state/clock.js';
+import type { Entry, Opening } from '../state/entry.js';
+import { openFlight, type TableOf } from '../state/mission-state.js';
+import type { Term } from '../state/term.js';
 import type { Store } from './controller.js';
 
 export interface LaunchOptions {

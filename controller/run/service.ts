@@ -2,7 +2,6 @@
 import { hostname } from 'node:os';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { nameProblem } from '../../tables/model/names.js';
-import { deadlineMsOf } from '../core/clock.js';
 import { livenessSettings, probeIntervalMs } from '../core/judge.js';
 import type { Log } from '../core/log-events.js';
 import { naming } from '../core/log-lines.js';
@@ -16,6 +15,7 @@ import { ClosedInCheck } from '../mqtt/lookout.js';
 import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
+import { deadlineMsOf } from '../state/clock.js';
 import { Attempt, USUAL_PATIENCE_MS } from './attempt.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
 import { Launcher, type LaunchOptions } from './launch.js';

@@ -1,8 +1,8 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { openFlight } from '../../controller/core/flight.js';
-import { memoryOf } from '../../controller/core/memory.js';
+import { memoryOf } from '../../controller/state/duplicate-cache.js';
+import { openFlight } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
 import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/desk.js';
 import { largestModel, longId, paperTable } from '../support/models.js';

@@ -1,13 +1,13 @@
 /** The real controller, core, journal and agents, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { remainingAt } from '../../controller/core/clock.js';
 import { forEachRecord } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { snapshotOf } from '../../controller/journal/snapshot.js';
 import { isOut, isOutFor } from '../../controller/mission/health.js';
 import { isOver, rewardAt } from '../../controller/mission/mission.js';
+import { remainingAt } from '../../controller/state/clock.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';

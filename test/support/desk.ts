@@ -1,5 +1,5 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
-import { openFlight } from '../../controller/core/flight.js';
+
 import { livenessSettings } from '../../controller/core/judge.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
@@ -9,6 +9,7 @@ import { Overheard } from '../../controller/protocol/overheard.js';
 import { successionOf, timeOf } from '../../controller/protocol/succession.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
+import { openFlight } from '../../controller/state/mission-state.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { MemoryDisk } from './memory-disk.js';
 import { paperTable } from './models.js';

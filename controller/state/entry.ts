@@ -2,7 +2,7 @@
 import type { Alert, AlertList } from '../mission/alerts.js';
 import type { OutCause } from '../mission/health.js';
 import type { Cluster } from '../mission/placement.js';
-import type { Memory } from './memory.js';
+import type { Memory } from './duplicate-cache.js';
 import type { Place, Term } from './term.js';
 
 export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;

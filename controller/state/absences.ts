@@ -1,8 +1,8 @@
 /** What people are told of a module that is out: since when, and the reason that was given. */
 
+import type { Flight } from '../core/state.js';
 import { awaitsOperator, type Health, isOnlySilent, isOut } from '../mission/health.js';
-import type { HealthEvent } from './events.js';
-import type { Flight } from './state.js';
+import type { HealthEvent } from './entry.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */
 function reasonAfter(event: HealthEvent, health: Health, before: string | undefined): string | undefined {

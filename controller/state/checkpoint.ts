@@ -3,15 +3,16 @@
  * accounts for, and before any acknowledgement. So wherever the connection breaks, each message is either in the last
  * checkpoint or still in the broker's queue, and no module has heard of a decision that a successor will not.
  */
+
+import type { Answer } from '../core/inputs.js';
+import type { Decision, Flight } from '../core/state.js';
 import { epochsOf } from '../mission/assignments.js';
 import { deadlineOf, isEndless, rewardAt } from '../mission/mission.js';
+import { conditionsOf } from './checkpoint-state.js';
 import { remainingAt } from './clock.js';
-import { conditionsOf } from './estate.js';
-import type { Condition, Entry, Now } from './events.js';
-import type { Outcome } from './flight.js';
-import type { Answer } from './inputs.js';
-import { emptyMemory, extend, type Memory, memoryOf } from './memory.js';
-import type { Decision, Flight } from './state.js';
+import { emptyMemory, extend, type Memory, memoryOf } from './duplicate-cache.js';
+import type { Condition, Entry, Now } from './entry.js';
+import type { Outcome } from './mission-state.js';
 import type { Place, Term } from './term.js';
 
 /** The mission clock, read at one moment. */

@@ -1,8 +1,9 @@
 /** How the conditions of a flight's modules pass to a successor. */
+
+import type { Flight } from '../core/state.js';
 import { assignmentsOf } from '../mission/assignments.js';
-import type { Condition, Inheritance } from './events.js';
-import { recall } from './memory.js';
-import type { Flight } from './state.js';
+import { recall } from './duplicate-cache.js';
+import type { Condition, Inheritance } from './entry.js';
 
 /** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
 export const EPOCH_GAP = 1000;

@@ -1,8 +1,8 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
 
+import type { Flight } from '../core/state.js';
 import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
-import type { Entry } from './events.js';
-import type { Flight } from './state.js';
+import type { Entry } from './entry.js';
 
 /**
  * More than a broker can send again. Mosquitto 2.0.11 overruns its own window, so this covers the whole queue that the

@@ -1,12 +1,14 @@
 /** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
+import type { Brief, Decision, Flight } from '../core/state.js';
 import { reassign } from '../mission/assignments.js';
 import { isOut } from '../mission/health.js';
 import { Batch, startMission } from '../mission/mission.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { noteAbsence } from './absences.js';
+import { inherit } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';
-import { inherit } from './estate.js';
+import { emptyMemory, extend, recall } from './duplicate-cache.js';
 import {
   type Entry,
   type FaultEvent,
@@ -15,9 +17,7 @@ import {
   type Now,
   type Opening,
   type TableEvent,
-} from './events.js';
-import { emptyMemory, extend, recall } from './memory.js';
-import type { Brief, Decision, Flight } from './state.js';
+} from './entry.js';
 
 const RECENT_DECISIONS = 20;
 
