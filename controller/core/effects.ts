@@ -1,4 +1,6 @@
 /** All that can come out of a step. */
+
+import type { Waits } from '../detector/waits.js';
 import type { Assignment, Why } from '../mission/assignments.js';
 import type { Checkpoint, Reading, Remembrance } from '../state/checkpoint.js';
 import type { Cause, Entry } from '../state/entry.js';
@@ -7,7 +9,6 @@ import type { Term } from '../state/term.js';
 import type { Answer, Rejection } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import type { Configuration, Standing } from './status.js';
-import type { Waits } from './waits.js';
 
 export type Outgoing =
   | { readonly type: 'configuration'; readonly configuration: Configuration }

@@ -1,10 +1,10 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
+import type { Notice } from '../detector/verdicts.js';
 import { awaitedBy } from '../mission/rack.js';
 import { type ShownTime, shownTime } from '../state/clock.js';
 import type { FaultEvent, RackChange } from '../state/entry.js';
 import type { RequestInput, Result } from './inputs.js';
-import type { Notice } from './judge.js';
 import { ALARMS, type Alarm, type LogLine } from './log-events.js';
 import type { Decision, Flight } from './state.js';
 

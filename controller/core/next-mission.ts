@@ -1,5 +1,7 @@
 /** The mission that follows another. Only the clock, the reward and the counts start afresh. */
 import type { Table } from '../../tables/table/table.js';
+import { Confirmations } from '../detector/confirmations.js';
+import { followRack } from '../detector/failure-detector.js';
 import { isOver, startOf } from '../mission/mission.js';
 import type { Cluster } from '../mission/placement.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
@@ -7,8 +9,6 @@ import { conditionsOf } from '../state/checkpoint-state.js';
 import { type Memory, memoryOf } from '../state/duplicate-cache.js';
 import type { Condition, Entry, Now, Opening, RackChange } from '../state/entry.js';
 import { type Outcome, openFlight } from '../state/mission-state.js';
-import { Confirmations } from './confirmations.js';
-import { followRack } from './hearing.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
 import type { LogLine } from './log-events.js';
 import { alarmLine, sequelLine } from './log-lines.js';

@@ -4,6 +4,14 @@
  */
 import type { Configuration } from '../../tables/model/system.js';
 import type { Table } from '../../tables/table/table.js';
+import { Confirmations } from '../detector/confirmations.js';
+import { Instances } from '../detector/instances.js';
+import { Vigil } from '../detector/listening-clock.js';
+import { Probes } from '../detector/probes.js';
+import { Repeats } from '../detector/repeated-faults.js';
+import { Strangers } from '../detector/unknown-modules.js';
+import { Judge, type LivenessSettings } from '../detector/verdicts.js';
+import { carriedOver, type Waits } from '../detector/waits.js';
 import type { Assignment } from '../mission/assignments.js';
 import type { Health } from '../mission/health.js';
 import type { Placement } from '../mission/placement.js';
@@ -11,17 +19,9 @@ import type { Checkpoints } from '../state/checkpoint.js';
 import type { Clock } from '../state/clock.js';
 import type { Cause, DoubtKind, State } from '../state/entry.js';
 import type { Term } from '../state/term.js';
-import { Confirmations } from './confirmations.js';
 import type { NodeReport } from './inputs.js';
-import { Instances } from './instances.js';
-import { Judge, type LivenessSettings } from './judge.js';
 import type { Alarm } from './log-events.js';
-import { Probes } from './probes.js';
-import { Repeats } from './repeats.js';
 import { Roster } from './roster.js';
-import { Strangers } from './strangers.js';
-import { Vigil } from './vigil.js';
-import { carriedOver, type Waits } from './waits.js';
 
 export interface Decision extends Placement {
   readonly epoch: number;

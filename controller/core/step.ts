@@ -5,6 +5,9 @@
  */
 import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
+import { hearBeat, hearProbe, hearStranger, reviewSigns } from '../detector/failure-detector.js';
+import { type Evidence, type Finding, isNotice, isReturnFromHold } from '../detector/verdicts.js';
+import { reviewWaits } from '../detector/waits.js';
 import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
 import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
 import { Checkpoints, readingOf } from '../state/checkpoint.js';
@@ -26,7 +29,6 @@ import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
-import { hearBeat, hearProbe, hearStranger, reviewSigns } from './hearing.js';
 import {
   type Answer,
   type Delivery,
@@ -37,7 +39,6 @@ import {
   type Result,
   troubleChanges,
 } from './inputs.js';
-import { type Evidence, type Finding, isNotice, isReturnFromHold } from './judge.js';
 import * as say from './log-lines.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginSequel, type Sequel } from './next-mission.js';
@@ -47,7 +48,6 @@ import { hearPeer, hearRival, paceProbes, peerTroubles, standbyWarning } from '.
 import { refusalOf, warningOf } from './requests.js';
 import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
-import { reviewWaits } from './waits.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
 const NOTE_EVERY_MS = 60_000;

@@ -1,6 +1,6 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
 
-export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../core/judge.js';
+export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
 export { Levels } from '../levels/levels.js';
 export { sourcesOf } from '../levels/options.js';
 export type { Sighting, Source } from '../levels/source.js';

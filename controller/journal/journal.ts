@@ -7,7 +7,7 @@ import { plural } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import type { LogLine } from '../core/log-events.js';
 import type { Flight } from '../core/state.js';
-import type { Waits } from '../core/waits.js';
+import type { Waits } from '../detector/waits.js';
 import type { Entry } from '../state/entry.js';
 import { type Outcome, play, type TableOf } from '../state/mission-state.js';
 import type { Disk } from './disk.js';

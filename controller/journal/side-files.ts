@@ -3,7 +3,7 @@
  * only if that is still there. The journal is whole without them, so one that cannot be read is passed over.
  */
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { Waits } from '../core/waits.js';
+import type { Waits } from '../detector/waits.js';
 import type { Entry } from '../state/entry.js';
 import type { Disk } from './disk.js';
 import { type Anchor, frameOf, payloadOf } from './frames.js';

@@ -1,5 +1,5 @@
 /** What all the sources together say of each module, for the live controller and the replay of a capture alike. */
-import type { LevelReading } from '../core/watch.js';
+import type { LevelReading } from '../detector/liveness.js';
 import { keptReason } from '../protocol/payload.js';
 import { type Ignored, idIn, type Sighting, type Source, topicOf, type Value } from './source.js';
 

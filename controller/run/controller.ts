@@ -5,11 +5,11 @@
 import { plural } from '../../tables/io/format.js';
 import type { Effects } from '../core/effects.js';
 import { type Input, needsOffer, type Offer } from '../core/inputs.js';
-import { probeIntervalMs } from '../core/judge.js';
 import type { Alarm, Log } from '../core/log-events.js';
 import { type ControllerState, type Flight, type Settings, stateOf } from '../core/state.js';
 import { standingOf } from '../core/status.js';
 import { step } from '../core/step.js';
+import { probeIntervalMs } from '../detector/verdicts.js';
 import type { Journal } from '../journal/journal.js';
 import type { Survey } from '../levels/survey.js';
 import type { Watching } from '../levels/watching.js';

@@ -2,9 +2,9 @@
 import { hostname } from 'node:os';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { nameProblem } from '../../tables/model/names.js';
-import { livenessSettings, probeIntervalMs } from '../core/judge.js';
 import type { Log } from '../core/log-events.js';
 import { naming } from '../core/log-lines.js';
+import { livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
 import type { WatchOptions } from '../levels/options.js';
 import type { Watching } from '../levels/watching.js';
 import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Judge, livenessSettings } from '../../controller/core/judge.js';
+import { Judge, livenessSettings } from '../../controller/detector/verdicts.js';
 import { learn, startingHealth } from '../../controller/mission/health.js';
 import { idsUpTo } from '../support/models.js';
 

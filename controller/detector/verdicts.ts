@@ -7,7 +7,7 @@
 import { endsAlert } from '../mission/alerts.js';
 import { type Health, isNews, isOnlySilent, isOut, isOutFor } from '../mission/health.js';
 import type { HealthEvent, Resolution, Verdict } from '../state/entry.js';
-import { type LevelReading, Watch } from './watch.js';
+import { type LevelReading, Watch } from './liveness.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;

@@ -1,13 +1,13 @@
 /** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
+import type { Beat } from '../core/inputs.js';
+import type { LogLine } from '../core/log-events.js';
+import { alarmLine } from '../core/log-lines.js';
+import type { ControllerState } from '../core/state.js';
 import { forgetOldest, isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
 import type { BothSigns, RackChange } from '../state/entry.js';
-import type { Beat } from './inputs.js';
-import type { Evidence, Signs } from './judge.js';
-import type { LogLine } from './log-events.js';
-import { alarmLine } from './log-lines.js';
-import type { ControllerState } from './state.js';
+import type { Evidence, Signs } from './verdicts.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */
 const MOST_REMOVED = 2 * LIMITS.modules;

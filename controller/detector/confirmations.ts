@@ -2,10 +2,11 @@
  * Which modules have yet to say that they applied their assignment, or have taken that back. Times here are on the
  * vigil's clock, so time in which nothing could have been heard does not count.
  */
+
+import type { Beat } from '../core/inputs.js';
+import type { Flight } from '../core/state.js';
 import type { Assignment } from '../mission/assignments.js';
-import type { Beat } from './inputs.js';
-import type { Judge } from './judge.js';
-import type { Flight } from './state.js';
+import type { Judge } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
 const FEWEST_REPEATS = 3;
