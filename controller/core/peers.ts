@@ -1,5 +1,6 @@
 /** What the active controller makes of other controllers: standbys, newcomers and rivals. */
 
+import type { Peer, Roster } from '../election/known-standbys.js';
 import { isOver } from '../mission/mission.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import type { Overruling } from '../state/entry.js';
@@ -8,7 +9,6 @@ import type { Effects } from './effects.js';
 import { type Input, type RivalProbe, trouble, troubleChanges } from './inputs.js';
 import { naming, someOf } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
-import type { Peer, Roster } from './roster.js';
 import type { ControllerState } from './state.js';
 
 /** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */

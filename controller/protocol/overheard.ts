@@ -1,8 +1,8 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 
-import type { Retained } from '../core/course.js';
-import type { Sign } from '../core/leadership.js';
 import { probeIntervalMs } from '../detector/verdicts.js';
+import type { Sign } from '../election/election.js';
+import type { Retained } from '../election/startup-action.js';
 import type { Reading } from '../state/checkpoint.js';
 import { readTime } from '../state/clock.js';
 import type { Memory } from '../state/duplicate-cache.js';

@@ -1,6 +1,6 @@
 /** To and from the messages that pass between controllers. */
 
-import type { Peer } from '../core/roster.js';
+import type { Peer } from '../election/known-standbys.js';
 import type { Checkpoint, Remembrance } from '../state/checkpoint.js';
 import { shownTime } from '../state/clock.js';
 import type { Memory } from '../state/duplicate-cache.js';

@@ -3,19 +3,20 @@
  * timer, socket or file of its own, so the simulation runs it. What it needs of connections comes back as orders.
  */
 import { InputError } from '../../tables/io/input-error.js';
-import { courseOf, type Mandate } from '../core/course.js';
 import type { Input, NodeReport } from '../core/inputs.js';
-import { Leadership, type Move, type Sign } from '../core/leadership.js';
 import type { Alarm } from '../core/log-events.js';
 import { naming } from '../core/log-lines.js';
 import type { Flight } from '../core/state.js';
 import { alarmsOf, type Onlooking } from '../core/status.js';
+import { Leadership, type Move, type Sign } from '../election/election.js';
+import { courseOf, type Mandate } from '../election/startup-action.js';
+import { remainsOf, successionOf, type Time } from '../election/takeover.js';
+import { type Outlook, outlookOf, refusalOf, unfitnessOf } from '../election/takeover-plan.js';
 import { isOver } from '../mission/mission.js';
 import type { Access } from '../mqtt/lookout.js';
 import type { Message } from '../protocol/incoming.js';
 import { type Legacy, Overheard } from '../protocol/overheard.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
-import { remainsOf, successionOf, type Time } from '../protocol/succession.js';
 import { readingOf } from '../state/checkpoint.js';
 import { isSameBoot } from '../state/clock.js';
 import { endsMission } from '../state/entry.js';
@@ -23,7 +24,6 @@ import type { Term } from '../state/term.js';
 import { Conditions } from './conditions.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
-import { type Outlook, outlookOf, refusalOf, unfitnessOf } from './prospect.js';
 import { Seat } from './seat.js';
 import type { Link } from './sender.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { courseOf } from '../../controller/core/course.js';
+import { courseOf } from '../../controller/election/startup-action.js';
 
 const flying = { mission: 'ours', replaces: 'earlier', openedWallMs: 100, current: { epoch: 5, state: 'running' } };
 const FLIGHTS = { none: undefined, flying, over: { ...flying, current: { epoch: 5, state: 'complete' } } };

@@ -1,12 +1,12 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
 
 import { livenessSettings } from '../../controller/detector/verdicts.js';
+import { successionOf, timeOf } from '../../controller/election/takeover.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { startOf } from '../../controller/mission/mission.js';
 import { nowOn } from '../../controller/process/host.js';
 import { Overheard } from '../../controller/protocol/overheard.js';
-import { successionOf, timeOf } from '../../controller/protocol/succession.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { openFlight } from '../../controller/state/mission-state.js';

@@ -8,14 +8,14 @@
  * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
  */
 
+import type { LogLine } from '../core/log-events.js';
+import { alarmLine } from '../core/log-lines.js';
 import { highestOf, isAbove, isSameTerm, type Term } from '../state/term.js';
-import type { Course } from './course.js';
-import type { LogLine } from './log-events.js';
-import { alarmLine } from './log-lines.js';
-import { Queue } from './queue.js';
-import { type Peer, peerIntervalMs, RIVAL_MS } from './roster.js';
-import { Silence } from './silence.js';
-import { Tenure } from './tenure.js';
+import { Silence } from './election-timer.js';
+import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
+import { Tenure } from './leader-lease.js';
+import { Queue } from './standby-ranking.js';
+import type { Course } from './startup-action.js';
 
 export type Role = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
 

@@ -5,13 +5,13 @@ import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import type { LogLine } from '../core/log-events.js';
 import type { Remains } from '../core/next-mission.js';
+import { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
+import type { Legacy, Overheard, Sample } from '../protocol/overheard.js';
+import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import { isSameBoot } from '../state/clock.js';
 import type { Estate, Now, Opening, Run } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
-import { modulesOf, numberedClusters, placesJust, remainingAfter } from './configuration.js';
-import type { Legacy, Overheard, Sample } from './overheard.js';
-import type { CheckpointMessage } from './peer-schemas.js';
 
 export interface Succession {
   readonly remaining: number;

@@ -1,5 +1,5 @@
 /** The other controllers that could take over, and our place among them, so that they do not all seize at once. */
-import { MOST_PEERS, type Peer, peerIntervalMs } from './roster.js';
+import { MOST_PEERS, type Peer, peerIntervalMs } from './known-standbys.js';
 
 const PROBES_TO_MISS = 3;
 
