@@ -3,9 +3,9 @@
  * vigil's clock, so time in which nothing could have been heard does not count.
  */
 
-import type { Beat } from '../core/inputs.js';
-import type { Flight } from '../core/state.js';
 import type { Assignment } from '../mission/assignments.js';
+import type { Flight } from '../step/controller-state.js';
+import type { Beat } from '../step/inputs.js';
 import type { Judge } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */

@@ -1,12 +1,12 @@
 /** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
-import type { Beat } from '../core/inputs.js';
-import type { LogLine } from '../core/log-events.js';
-import { alarmLine } from '../core/log-lines.js';
-import type { ControllerState } from '../core/state.js';
+import type { LogLine } from '../log/events.js';
 import { forgetOldest, isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
 import type { BothSigns, RackChange } from '../state/entry.js';
+import type { ControllerState } from '../step/controller-state.js';
+import type { Beat } from '../step/inputs.js';
+import { alarmLine } from '../step/log-lines.js';
 import type { Evidence, Signs } from './verdicts.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */

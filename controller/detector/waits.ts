@@ -1,5 +1,5 @@
 /** How long the controller has listened in vain, for the next process to go on from if this one does not last. */
-import type { ControllerState, Flight } from '../core/state.js';
+import type { ControllerState, Flight } from '../step/controller-state.js';
 
 export interface Waits {
   readonly mission: string;

@@ -8,9 +8,9 @@
  * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
  */
 
-import type { LogLine } from '../core/log-events.js';
-import { alarmLine } from '../core/log-lines.js';
+import type { LogLine } from '../log/events.js';
 import { highestOf, isAbove, isSameTerm, type Term } from '../state/term.js';
+import { alarmLine } from '../step/log-lines.js';
 import { Silence } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { Tenure } from './leader-lease.js';

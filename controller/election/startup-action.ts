@@ -1,9 +1,9 @@
 /** Which mission a controller may fly, given its own flight and what the broker has retained. */
 
-import type { Flight } from '../core/state.js';
 import { isOver } from '../mission/mission.js';
 import { type Cause, endsMission, type State } from '../state/entry.js';
 import { isAbove, type Term } from '../state/term.js';
+import type { Flight } from '../step/controller-state.js';
 
 /** What the broker says is being flown. */
 export interface Retained {

@@ -1,11 +1,11 @@
 /** What a controller would do if it held the shared id now, and how well placed it is to. */
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { TableFile } from '../../tables/table/table-file.js';
-import type { Flight } from '../core/state.js';
 import { type Host, nowOn } from '../process/host.js';
 import { placesJust } from '../protocol/configuration.js';
 import type { Legacy, Overheard } from '../protocol/overheard.js';
 import { isSameBoot } from '../state/clock.js';
+import type { Flight } from '../step/controller-state.js';
 import type { Move, Prospect } from './election.js';
 import { courseOf, type Mandate } from './startup-action.js';
 import { misfitOf, OTHER_MODULES, type Time, timeOf } from './takeover.js';

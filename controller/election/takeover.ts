@@ -3,8 +3,7 @@ import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
-import type { LogLine } from '../core/log-events.js';
-import type { Remains } from '../core/next-mission.js';
+import type { LogLine } from '../log/events.js';
 import { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 import type { Legacy, Overheard, Sample } from '../protocol/overheard.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
@@ -12,6 +11,7 @@ import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import { isSameBoot } from '../state/clock.js';
 import type { Estate, Now, Opening, Run } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
+import type { Remains } from '../step/next-mission.js';
 
 export interface Succession {
   readonly remaining: number;

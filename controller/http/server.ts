@@ -2,10 +2,10 @@
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
-import type { Flight } from '../core/state.js';
-import type { Onlooking } from '../core/status.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
+import type { Flight } from '../step/controller-state.js';
+import type { Onlooking } from '../step/status.js';
 import { Metrics } from './metrics.js';
 import type { Picture, Snapshot } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';

@@ -5,11 +5,11 @@
  */
 import { plural } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
-import type { LogLine } from '../core/log-events.js';
-import type { Flight } from '../core/state.js';
 import type { Waits } from '../detector/waits.js';
+import type { LogLine } from '../log/events.js';
 import type { Entry } from '../state/entry.js';
 import { type Outcome, play, type TableOf } from '../state/mission-state.js';
+import type { Flight } from '../step/controller-state.js';
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
 import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL, WAITS } from './layout.js';

@@ -1,7 +1,7 @@
 /** Feeds a journal's records to the core, and checks that it decides what was recorded. */
 
-import type { Decision, Flight } from '../core/state.js';
 import { openFlight, play, type TableOf } from '../state/mission-state.js';
+import type { Decision, Flight } from '../step/controller-state.js';
 import { type EntryRecord, type JournalRecord, type RecordedDecision, recordedForm } from './records.js';
 import { flightOf } from './snapshot.js';
 

@@ -2,9 +2,9 @@
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { Decision } from '../core/state.js';
 import type { AnsweredRequest, Entry, JournalEvent } from '../state/entry.js';
 import type { Outcome } from '../state/mission-state.js';
+import type { Decision } from '../step/controller-state.js';
 import { type Anchor, frameOf, readFrames, type Source } from './frames.js';
 import type { Snapshot } from './snapshot.js';
 

@@ -1,7 +1,7 @@
 /** Rebuilds a flight from the last snapshot and the records after it. Nothing here changes a file. */
 import { InputError } from '../../tables/io/input-error.js';
-import type { Flight } from '../core/state.js';
 import type { TableOf } from '../state/mission-state.js';
+import type { Flight } from '../step/controller-state.js';
 import type { Disk } from './disk.js';
 import { type Anchor, holds } from './frames.js';
 import { JOURNAL, SNAPSHOT } from './layout.js';

@@ -1,12 +1,12 @@
 /** A flight, written down. This is a stored format: journals can begin with it. */
 
-import type { Absence, Flight } from '../core/state.js';
 import type { AlertList } from '../mission/alerts.js';
 import { assignmentsOf, epochsOf } from '../mission/assignments.js';
 import type { OutCause } from '../mission/health.js';
 import { type Memory, memoryOf, recall } from '../state/duplicate-cache.js';
 import type { DoubtKind } from '../state/entry.js';
 import type { TableOf } from '../state/mission-state.js';
+import type { Absence, Flight } from '../step/controller-state.js';
 
 type Unlisted = Omit<
   Flight,

@@ -3,11 +3,12 @@
  * of its own. Each module's topics are subscribed to by name. A wildcard would bring every other device on the broker,
  * and Mosquitto drops the retained messages of one subscription that overfill its queue.
  */
-import { type Input, trouble } from '../core/inputs.js';
-import type { Log } from '../core/log-events.js';
-import { naming } from '../core/log-lines.js';
+
+import type { Log } from '../log/events.js';
 import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
+import { type Input, trouble } from '../step/inputs.js';
+import { naming } from '../step/log-lines.js';
 import { Levels } from './levels.js';
 import { type Sighting, type Source, topicOf } from './source.js';
 

@@ -8,8 +8,8 @@
  */
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
-import type { Decision, Mission } from '../core/state.js';
 import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from '../state/entry.js';
+import type { Decision, Mission } from '../step/controller-state.js';
 import { awaitModule, forgetModule, isFatal, isOut, isOutFor, learn, startingHealth } from './health.js';
 import { type Cluster, place } from './placement.js';
 import { awaitedBy } from './rack.js';

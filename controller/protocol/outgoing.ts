@@ -1,9 +1,9 @@
 /** From the core's effects to messages for the broker, each of a bounded size. */
 
-import type { Outgoing } from '../core/effects.js';
-import type { Configuration, Standing } from '../core/status.js';
 import type { LivenessSettings } from '../detector/verdicts.js';
 import { shownTime } from '../state/clock.js';
+import type { Outgoing } from '../step/effects.js';
+import type { Configuration, Standing } from '../step/status.js';
 import { checkpointText, remembranceText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, ConfigurationMessage, Probe, Response, Status } from './schemas.js';

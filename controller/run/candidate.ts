@@ -3,15 +3,11 @@
  * timer, socket or file of its own, so the simulation runs it. What it needs of connections comes back as orders.
  */
 import { InputError } from '../../tables/io/input-error.js';
-import type { Input, NodeReport } from '../core/inputs.js';
-import type { Alarm } from '../core/log-events.js';
-import { naming } from '../core/log-lines.js';
-import type { Flight } from '../core/state.js';
-import { alarmsOf, type Onlooking } from '../core/status.js';
 import { Leadership, type Move, type Sign } from '../election/election.js';
 import { courseOf, type Mandate } from '../election/startup-action.js';
 import { remainsOf, successionOf, type Time } from '../election/takeover.js';
 import { type Outlook, outlookOf, refusalOf, unfitnessOf } from '../election/takeover-plan.js';
+import type { Alarm } from '../log/events.js';
 import { isOver } from '../mission/mission.js';
 import type { Access } from '../mqtt/lookout.js';
 import type { Message } from '../protocol/incoming.js';
@@ -21,6 +17,10 @@ import { readingOf } from '../state/checkpoint.js';
 import { isSameBoot } from '../state/clock.js';
 import { endsMission } from '../state/entry.js';
 import type { Term } from '../state/term.js';
+import type { Flight } from '../step/controller-state.js';
+import type { Input, NodeReport } from '../step/inputs.js';
+import { naming } from '../step/log-lines.js';
+import { alarmsOf, type Onlooking } from '../step/status.js';
 import { Conditions } from './conditions.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';

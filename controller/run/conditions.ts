@@ -1,7 +1,8 @@
 /** What is true of the process whether or not it is flying: its alarms, and how it hears the broker's nodes. */
-import { type Input, type NodeReport, trouble } from '../core/inputs.js';
-import type { Alarm, Log } from '../core/log-events.js';
-import { alarmLine } from '../core/log-lines.js';
+
+import type { Alarm, Log } from '../log/events.js';
+import { type Input, type NodeReport, trouble } from '../step/inputs.js';
+import { alarmLine } from '../step/log-lines.js';
 
 export class Conditions {
   /** The alarms that are raised, each with its reason. */

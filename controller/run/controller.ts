@@ -3,16 +3,11 @@
  * file of its own, so the simulation runs it under a fake clock, disk and network. `turn` throws if the journal fails.
  */
 import { plural } from '../../tables/io/format.js';
-import type { Effects } from '../core/effects.js';
-import { type Input, needsOffer, type Offer } from '../core/inputs.js';
-import type { Alarm, Log } from '../core/log-events.js';
-import { type ControllerState, type Flight, type Settings, stateOf } from '../core/state.js';
-import { standingOf } from '../core/status.js';
-import { step } from '../core/step.js';
 import { probeIntervalMs } from '../detector/verdicts.js';
 import type { Journal } from '../journal/journal.js';
 import type { Survey } from '../levels/survey.js';
 import type { Watching } from '../levels/watching.js';
+import type { Alarm, Log } from '../log/events.js';
 import { isOver } from '../mission/mission.js';
 import { type Host, nowOn } from '../process/host.js';
 import { Decoder, type Message } from '../protocol/incoming.js';
@@ -20,6 +15,11 @@ import { Encoder, statusMessage } from '../protocol/outgoing.js';
 import type { Status } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Term } from '../state/term.js';
+import { type ControllerState, type Flight, type Settings, stateOf } from '../step/controller-state.js';
+import type { Effects } from '../step/effects.js';
+import { type Input, needsOffer, type Offer } from '../step/inputs.js';
+import { standingOf } from '../step/status.js';
+import { step } from '../step/step.js';
 import { type Link, Sender } from './sender.js';
 
 /** Enough for one message from each module of the largest model, and its heartbeat. */

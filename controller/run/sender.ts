@@ -1,9 +1,9 @@
 /** Hands the core's messages to one connection after another, and none that the broker or the link cannot take. */
 import { formatBytes } from '../../tables/io/limits.js';
-import type { Outgoing } from '../core/effects.js';
 import type { Connection } from '../mqtt/connection.js';
 import { PacketLimit } from '../mqtt/packet-limit.js';
 import { type Encoder, type Publication, ROOM_BYTES } from '../protocol/outgoing.js';
+import type { Outgoing } from '../step/effects.js';
 
 export type Link = Pick<Connection, 'publish' | 'subscribe' | 'acknowledge' | 'flush'>;
 

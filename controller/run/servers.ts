@@ -1,9 +1,9 @@
 /** The servers inside the controller's process. Each loads only if it is asked for, and none may stop a resume. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../core/log-events.js';
 import type { Metrics } from '../http/metrics.js';
 import type { Observed } from '../http/server.js';
+import type { Log } from '../log/events.js';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import type { Endpoint } from '../process/listen.js';
 

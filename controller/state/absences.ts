@@ -1,7 +1,7 @@
 /** What people are told of a module that is out: since when, and the reason that was given. */
 
-import type { Flight } from '../core/state.js';
 import { awaitsOperator, type Health, isOnlySilent, isOut } from '../mission/health.js';
+import type { Flight } from '../step/controller-state.js';
 import type { HealthEvent } from './entry.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */

@@ -1,7 +1,7 @@
 /** How the conditions of a flight's modules pass to a successor. */
 
-import type { Flight } from '../core/state.js';
 import { assignmentsOf } from '../mission/assignments.js';
+import type { Flight } from '../step/controller-state.js';
 import { recall } from './duplicate-cache.js';
 import type { Condition, Inheritance } from './entry.js';
 

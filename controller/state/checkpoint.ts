@@ -4,10 +4,10 @@
  * checkpoint or still in the broker's queue, and no module has heard of a decision that a successor will not.
  */
 
-import type { Answer } from '../core/inputs.js';
-import type { Decision, Flight } from '../core/state.js';
 import { epochsOf } from '../mission/assignments.js';
 import { deadlineOf, isEndless, rewardAt } from '../mission/mission.js';
+import type { Decision, Flight } from '../step/controller-state.js';
+import type { Answer } from '../step/inputs.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { remainingAt } from './clock.js';
 import { emptyMemory, extend, type Memory, memoryOf } from './duplicate-cache.js';

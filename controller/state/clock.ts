@@ -3,8 +3,8 @@
  * time spent in a reboot is taken from the wall clock, and then only if that is ahead of the latest time ever seen.
  */
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import type { Decision, Flight } from '../core/state.js';
 import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
+import type { Decision, Flight } from '../step/controller-state.js';
 import type { Now, Run } from './entry.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */

@@ -1,7 +1,7 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
 
-import type { Flight } from '../core/state.js';
 import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
+import type { Flight } from '../step/controller-state.js';
 import type { Entry } from './entry.js';
 
 /**

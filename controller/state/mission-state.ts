@@ -1,10 +1,10 @@
 /** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
-import type { Brief, Decision, Flight } from '../core/state.js';
 import { reassign } from '../mission/assignments.js';
 import { isOut } from '../mission/health.js';
 import { Batch, startMission } from '../mission/mission.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
+import type { Brief, Decision, Flight } from '../step/controller-state.js';
 import { noteAbsence } from './absences.js';
 import { inherit } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';

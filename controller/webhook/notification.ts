@@ -5,7 +5,7 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import { explainSchemaErrors, formatPath } from '../../tables/io/schema-errors.js';
 import { decodeText } from '../../tables/io/text.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
-import type { LogLine } from '../core/log-events.js';
+import type { LogLine } from '../log/events.js';
 import { keptReason } from '../protocol/payload.js';
 import type { Request } from '../protocol/schemas.js';
 import type { AlertVerb } from '../protocol/topics.js';

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { LOG_EVENTS } from '../../controller/core/log-events.js';
+import { LOG_EVENTS } from '../../controller/log/events.js';
 import { asyncApiDocument } from '../../controller/protocol/asyncapi.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { plan } from '../../planner/index.js';

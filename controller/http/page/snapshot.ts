@@ -1,8 +1,8 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
-import type { Brief } from '../../core/state.js';
-import type { Onlooking } from '../../core/status.js';
 import type { Status } from '../../protocol/schemas.js';
+import type { Brief } from '../../step/controller-state.js';
+import type { Onlooking } from '../../step/status.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
 export interface Snapshot {

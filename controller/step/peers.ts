@@ -5,11 +5,11 @@ import { isOver } from '../mission/mission.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import type { Overruling } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
+import type { ControllerState } from './controller-state.js';
 import type { Effects } from './effects.js';
 import { type Input, type RivalProbe, trouble, troubleChanges } from './inputs.js';
 import { naming, someOf } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
-import type { ControllerState } from './state.js';
 
 /** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */
 const PROBES_IN_A_TAKEOVER = 5;

@@ -2,8 +2,8 @@
 
 import { forgetOldest } from '../mission/health.js';
 import { REMEMBERED_MESSAGES } from '../state/duplicate-cache.js';
+import type { ControllerState } from './controller-state.js';
 import type { Delivery } from './inputs.js';
-import type { ControllerState } from './state.js';
 
 export function earlierOutcomeOf(
   state: ControllerState,

@@ -13,6 +13,7 @@ import { Strangers } from '../detector/unknown-modules.js';
 import { Judge, type LivenessSettings } from '../detector/verdicts.js';
 import { carriedOver, type Waits } from '../detector/waits.js';
 import { Roster } from '../election/known-standbys.js';
+import type { Alarm } from '../log/events.js';
 import type { Assignment } from '../mission/assignments.js';
 import type { Health } from '../mission/health.js';
 import type { Placement } from '../mission/placement.js';
@@ -21,7 +22,6 @@ import type { Clock } from '../state/clock.js';
 import type { Cause, DoubtKind, State } from '../state/entry.js';
 import type { Term } from '../state/term.js';
 import type { NodeReport } from './inputs.js';
-import type { Alarm } from './log-events.js';
 
 export interface Decision extends Placement {
   readonly epoch: number;

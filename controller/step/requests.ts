@@ -3,8 +3,8 @@ import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import { isEndless, isOver } from '../mission/mission.js';
 import { isAlertEvent } from '../state/entry.js';
+import type { ControllerState } from './controller-state.js';
 import type { RequestInput } from './inputs.js';
-import type { ControllerState } from './state.js';
 
 /** The table file is judged apart from this. */
 export function refusalOf(

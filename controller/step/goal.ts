@@ -2,10 +2,10 @@
 import { figure, tidy } from '../../tables/io/format.js';
 import { hasReached } from '../../tables/model/payoff.js';
 import { mostToEarn } from '../../tables/table/reach.js';
+import type { LogLine } from '../log/events.js';
 import { isOver, rewardAt } from '../mission/mission.js';
+import type { ControllerState, Decision, Mission } from './controller-state.js';
 import { type Input, troubleChanges } from './inputs.js';
-import type { LogLine } from './log-events.js';
-import type { ControllerState, Decision, Mission } from './state.js';
 
 export interface GoalStanding {
   readonly target: number;

@@ -1,11 +1,11 @@
 /** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
 
+import type { Alarm, LogLine } from '../log/events.js';
 import { isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
 import type { DoubtKind } from '../state/entry.js';
-import type { Alarm, LogLine } from './log-events.js';
+import type { ControllerState } from './controller-state.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
-import type { ControllerState } from './state.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
   const { flight, judge, confirmations, instances, vigil } = state;

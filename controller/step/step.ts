@@ -25,6 +25,7 @@ import {
 } from '../state/entry.js';
 import { OpenEntry } from '../state/mission-state.js';
 import { isSameTerm, type Term } from '../state/term.js';
+import type { ControllerState, Decision } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
@@ -42,12 +43,11 @@ import {
 import * as say from './log-lines.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginSequel, type Sequel } from './next-mission.js';
-import { Offered } from './offered.js';
 import { drain, sayAllAgain } from './outbox.js';
 import { hearPeer, hearRival, paceProbes, peerTroubles, standbyWarning } from './peers.js';
 import { refusalOf, warningOf } from './requests.js';
-import type { ControllerState, Decision } from './state.js';
 import { type Standing, standingOf } from './status.js';
+import { Offered } from './table-reload.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
 const NOTE_EVERY_MS = 60_000;

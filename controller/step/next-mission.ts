@@ -2,6 +2,7 @@
 import type { Table } from '../../tables/table/table.js';
 import { Confirmations } from '../detector/confirmations.js';
 import { followRack } from '../detector/failure-detector.js';
+import type { LogLine } from '../log/events.js';
 import { isOver, startOf } from '../mission/mission.js';
 import type { Cluster } from '../mission/placement.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
@@ -9,11 +10,10 @@ import { conditionsOf } from '../state/checkpoint-state.js';
 import { type Memory, memoryOf } from '../state/duplicate-cache.js';
 import type { Condition, Entry, Now, Opening, RackChange } from '../state/entry.js';
 import { type Outcome, openFlight } from '../state/mission-state.js';
+import type { ControllerState, Flight } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
-import type { LogLine } from './log-events.js';
 import { alarmLine, sequelLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
-import type { ControllerState, Flight } from './state.js';
 
 /** What a mission leaves to the next. */
 export interface Remains extends Pick<Flight, 'mission' | 'removed'> {

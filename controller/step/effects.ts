@@ -1,13 +1,13 @@
 /** All that can come out of a step. */
 
 import type { Waits } from '../detector/waits.js';
+import type { LogLine } from '../log/events.js';
 import type { Assignment, Why } from '../mission/assignments.js';
 import type { Checkpoint, Reading, Remembrance } from '../state/checkpoint.js';
 import type { Cause, Entry } from '../state/entry.js';
 import type { Outcome } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
 import type { Answer, Rejection } from './inputs.js';
-import type { LogLine } from './log-events.js';
 import type { Configuration, Standing } from './status.js';
 
 export type Outgoing =

@@ -2,7 +2,7 @@
 
 import { isEndless, isOver } from '../mission/mission.js';
 import { durationMsOf } from '../state/clock.js';
-import type { ControllerState } from './state.js';
+import type { ControllerState } from './controller-state.js';
 
 /** The usual warning is a share of the mission, and no longer than a day. */
 const WARNING = { share: 0.1, longestMs: 86_400_000 };

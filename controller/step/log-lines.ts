@@ -1,12 +1,12 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
 import type { Notice } from '../detector/verdicts.js';
+import { ALARMS, type Alarm, type LogLine } from '../log/events.js';
 import { awaitedBy } from '../mission/rack.js';
 import { type ShownTime, shownTime } from '../state/clock.js';
 import type { FaultEvent, RackChange } from '../state/entry.js';
+import type { Decision, Flight } from './controller-state.js';
 import type { RequestInput, Result } from './inputs.js';
-import { ALARMS, type Alarm, type LogLine } from './log-events.js';
-import type { Decision, Flight } from './state.js';
 
 /** A list for a sentence. The line's fields hold all of it. */
 export function someOf(modules: readonly string[]): string {

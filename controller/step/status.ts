@@ -1,14 +1,14 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 
+import { ALARMS, type Alarm } from '../log/events.js';
 import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
 import { isEndless, isOver, rewardAt } from '../mission/mission.js';
 import { readingOf } from '../state/checkpoint.js';
+import type { Absence, ControllerState, Decision, Flight } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStanding, goalStandingAt } from './goal.js';
-import { ALARMS, type Alarm } from './log-events.js';
 import { alarmText, naming } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
-import type { Absence, ControllerState, Decision, Flight } from './state.js';
 
 export interface Configuration {
   readonly mission: string;

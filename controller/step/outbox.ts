@@ -2,8 +2,8 @@
 
 import { whyOut } from '../mission/health.js';
 import type { Now } from '../state/entry.js';
+import type { ControllerState } from './controller-state.js';
 import type { Outgoing } from './effects.js';
-import type { ControllerState } from './state.js';
 import { configurationOf } from './status.js';
 
 /** Each assignment lists its whole cluster, so those of a large cluster are spread over several steps. */

@@ -2,9 +2,9 @@
 import type { Table } from '../../tables/table/table.js';
 import type { LevelReading } from '../detector/liveness.js';
 import type { Peer } from '../election/known-standbys.js';
+import type { Alarm } from '../log/events.js';
 import type { FaultEvent, OutsideEvent, Resumption } from '../state/entry.js';
 import type { Term } from '../state/term.js';
-import type { Alarm } from './log-events.js';
 
 /** How the broker knows a message that it wants acknowledged. */
 export interface Delivery {

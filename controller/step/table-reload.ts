@@ -1,15 +1,15 @@
 /** What one batch makes of the table file: the mission flies on with it, or the next one starts with it. */
 import type { Table } from '../../tables/table/table.js';
 import { followRack } from '../detector/failure-detector.js';
+import type { LogLine } from '../log/events.js';
 import { isOver, mismatchOf } from '../mission/mission.js';
 import { changeOf, strangenessOf } from '../mission/rack.js';
 import type { RackChange, TableEvent } from '../state/entry.js';
+import type { ControllerState } from './controller-state.js';
 import { type Input, type NamedTable, type Offer, type Result, trouble } from './inputs.js';
-import type { LogLine } from './log-events.js';
 import { tableLine, unchangedLine } from './log-lines.js';
 import type { Sequel } from './next-mission.js';
 import { standbyWarning } from './peers.js';
-import type { ControllerState } from './state.js';
 
 type Accepted = NamedTable & { readonly change: RackChange };
 
