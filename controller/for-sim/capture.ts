@@ -1,10 +1,10 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
 
+export { Levels } from '../availability/combined.js';
+export { sourcesOf } from '../availability/options.js';
+export type { Sighting, Source } from '../availability/source.js';
+export { sparkplugSource } from '../availability/sparkplug.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
-export { Levels } from '../levels/levels.js';
-export { sourcesOf } from '../levels/options.js';
-export type { Sighting, Source } from '../levels/source.js';
-export { sparkplugSource } from '../levels/sparkplug.js';
 export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../mission/health.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';

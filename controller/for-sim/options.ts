@@ -1,2 +1,2 @@
 /** Apart from the rest, since the library's public types load this one. */
-export type { WatchOptions } from '../levels/options.js';
+export type { WatchOptions } from '../availability/options.js';

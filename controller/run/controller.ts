@@ -3,10 +3,10 @@
  * file of its own, so the simulation runs it under a fake clock, disk and network. `turn` throws if the journal fails.
  */
 import { plural } from '../../tables/io/format.js';
+import type { Survey } from '../availability/monitor.js';
+import type { Watching } from '../availability/watching.js';
 import { probeIntervalMs } from '../detector/verdicts.js';
 import type { Journal } from '../journal/journal.js';
-import type { Survey } from '../levels/survey.js';
-import type { Watching } from '../levels/watching.js';
 import type { Alarm, Log } from '../log/events.js';
 import { isOver } from '../mission/mission.js';
 import { type Host, nowOn } from '../process/host.js';

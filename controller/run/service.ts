@@ -2,9 +2,9 @@
 import { hostname } from 'node:os';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { nameProblem } from '../../tables/model/names.js';
+import type { WatchOptions } from '../availability/options.js';
+import type { Watching } from '../availability/watching.js';
 import { livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
-import type { WatchOptions } from '../levels/options.js';
-import type { Watching } from '../levels/watching.js';
 import type { Log } from '../log/events.js';
 import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { NODE_PATIENCE_MS, patienceWith } from '../mqtt/cluster.js';
@@ -141,7 +141,7 @@ export class Service {
   async #loadWatching(): Promise<Watching | undefined> {
     const { watch, watchUp, watchDown, watchField } = this.#options;
     if ((watch ?? watchUp ?? watchDown ?? watchField) === undefined) return undefined;
-    return (await import('../levels/watching.js')).watchingOf(this.#options, this.#settings.topics);
+    return (await import('../availability/watching.js')).watchingOf(this.#options, this.#settings.topics);
   }
 
   async #startBroker(endpoint: Endpoint, isPatient: boolean): Promise<void> {

@@ -2,10 +2,10 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Levels } from '../../controller/levels/levels.js';
-import { sourcesOf } from '../../controller/levels/options.js';
-import { sparkplugSource } from '../../controller/levels/sparkplug.js';
-import { watchingOf } from '../../controller/levels/watching.js';
+import { Levels } from '../../controller/availability/combined.js';
+import { sourcesOf } from '../../controller/availability/options.js';
+import { sparkplugSource } from '../../controller/availability/sparkplug.js';
+import { watchingOf } from '../../controller/availability/watching.js';
 import { pack } from '../../tables/io/message-pack.js';
 import { check } from '../support/check.js';
 import { topics } from '../support/desk.js';

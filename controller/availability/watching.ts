@@ -2,9 +2,9 @@
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { addressOf, outcomeAddressOf, type Topics } from '../protocol/topics.js';
+import { Survey, type Surveying } from './monitor.js';
 import { sourcesOf, type WatchOptions, watchesSparkplug } from './options.js';
 import { topicOf } from './source.js';
-import { Survey, type Surveying } from './survey.js';
 
 export interface Watching {
   readonly watchId: string;

@@ -9,7 +9,7 @@ import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection
 import type { Host } from '../process/host.js';
 import { type Input, trouble } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
-import { Levels } from './levels.js';
+import { Levels } from './combined.js';
 import { type Sighting, type Source, topicOf } from './source.js';
 
 type Link = Pick<Connection, 'publish' | 'subscribe'>;
