@@ -9,11 +9,11 @@ import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import { watchFlags } from './process/watch-flags.js';
 import { VERBS, type Verb } from './protocol/topics.js';
-import type { ServiceOptions } from './run/service.js';
+import type { ServiceOptions } from './run/runtime.js';
 import type { WebhookFlags } from './webhook/command.js';
 
 async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
-  const { Service } = await import('./run/service.js');
+  const { Service } = await import('./run/runtime.js');
   await asDaemon(flags.logLevel, async (log) => {
     const service = new Service({ ...flags, table, onReady: superviseBySystemd(log) }, log);
     onStopSignal(() => service.stop());

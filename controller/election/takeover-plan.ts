@@ -3,7 +3,7 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import type { TableFile } from '../../tables/table/table-file.js';
 import { type Host, nowOn } from '../process/host.js';
 import { placesJust } from '../protocol/configuration.js';
-import type { Legacy, Overheard } from '../protocol/overheard.js';
+import type { Legacy, Overheard } from '../protocol/observer.js';
 import { isSameBoot } from '../state/clock.js';
 import type { Flight } from '../step/controller-state.js';
 import type { Move, Prospect } from './election.js';

@@ -5,7 +5,7 @@ import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import type { LogLine } from '../log/events.js';
 import { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
-import type { Legacy, Overheard, Sample } from '../protocol/overheard.js';
+import type { Legacy, Overheard, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import { isSameBoot } from '../state/clock.js';

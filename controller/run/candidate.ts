@@ -9,9 +9,9 @@ import { remainsOf, successionOf, type Time } from '../election/takeover.js';
 import { type Outlook, outlookOf, refusalOf, unfitnessOf } from '../election/takeover-plan.js';
 import type { Alarm } from '../log/events.js';
 import { isOver } from '../mission/mission.js';
-import type { Access } from '../mqtt/lookout.js';
+import type { Access } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
-import { type Legacy, Overheard } from '../protocol/overheard.js';
+import { type Legacy, Overheard } from '../protocol/observer.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
 import { readingOf } from '../state/checkpoint.js';
 import { isSameBoot } from '../state/clock.js';
@@ -21,10 +21,10 @@ import type { Flight } from '../step/controller-state.js';
 import type { Input, NodeReport } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
 import { alarmsOf, type Onlooking } from '../step/status.js';
-import { Conditions } from './conditions.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
-import { Seat } from './seat.js';
+import { Seat } from './leader-connection.js';
+import { Conditions } from './process-alarms.js';
 import type { Link } from './sender.js';
 
 export interface CandidateOptions

@@ -14,7 +14,7 @@ import { isEndless, startOf } from '../mission/mission.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
-import type { Legacy } from '../protocol/overheard.js';
+import type { Legacy } from '../protocol/observer.js';
 import { shownTime } from '../state/clock.js';
 import type { Entry, Opening } from '../state/entry.js';
 import { openFlight, type TableOf } from '../state/mission-state.js';

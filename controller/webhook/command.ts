@@ -8,7 +8,7 @@ import { asDaemon, onStopSignal } from '../process/daemon.js';
 import { isLoopback, listen, parseEndpoint } from '../process/listen.js';
 import { superviseBySystemd } from '../process/systemd.js';
 import { ALERT_VERBS, Topics } from '../protocol/topics.js';
-import { Courier } from './courier.js';
+import { Courier } from './alert-sender.js';
 import { type Policy, readNotification } from './notification.js';
 import { PATH, Refusal, webhookServer } from './server.js';
 import { Token } from './token.js';

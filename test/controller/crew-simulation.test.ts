@@ -1,9 +1,9 @@
 /** Two or three real candidates on one fake broker, with pauses, cuts, crashes and wrong wall clocks as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
+import { forEachRecordOf, relayOf } from '../../controller/journal/chain.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
-import { forEachRecordOf, relayOf } from '../../controller/journal/relay.js';
 import { isOutFor } from '../../controller/mission/health.js';
 import { isOver, rewardAt } from '../../controller/mission/mission.js';
 import { plan } from '../../planner/index.js';

@@ -1,8 +1,8 @@
 /** One takeover after another, with real processes. Too long for `npm test`, so `.ci/run` gives `SOAK`. */
 import { expect, test } from 'vitest';
+import { forEachRecordOf, relayOf } from '../../controller/journal/chain.js';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { journalsIn } from '../../controller/journal/history.js';
-import { forEachRecordOf, relayOf } from '../../controller/journal/relay.js';
 import { Random } from '../../planner/solve/random.js';
 import { Cable } from '../support/cable.js';
 import { Crew } from '../support/crew.js';

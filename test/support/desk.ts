@@ -6,7 +6,7 @@ import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { startOf } from '../../controller/mission/mission.js';
 import { nowOn } from '../../controller/process/host.js';
-import { Overheard } from '../../controller/protocol/overheard.js';
+import { Overheard } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { openFlight } from '../../controller/state/mission-state.js';

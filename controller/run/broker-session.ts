@@ -5,7 +5,7 @@
 import { crc32 } from 'node:zlib';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { Connection, LinkError } from '../mqtt/connection.js';
-import { Lookout } from '../mqtt/lookout.js';
+import { Lookout } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Candidate, Order } from './candidate.js';

@@ -10,13 +10,13 @@ import { type BrokerAddress, type BrokerOptions, brokerNodes } from '../mqtt/bro
 import { NODE_PATIENCE_MS, patienceWith } from '../mqtt/cluster.js';
 import { randomName } from '../mqtt/connection.js';
 import { keepTrying } from '../mqtt/keep-trying.js';
-import { ClosedInCheck } from '../mqtt/lookout.js';
+import { ClosedInCheck } from '../mqtt/observer-connection.js';
 import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
 import { deadlineMsOf } from '../state/clock.js';
 import { naming } from '../step/log-lines.js';
-import { Attempt, USUAL_PATIENCE_MS } from './attempt.js';
+import { Attempt, USUAL_PATIENCE_MS } from './broker-session.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
