@@ -7,7 +7,7 @@ import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import { fatalWeight } from '../solve/chain.js';
 import type { Lattice } from './lattice.js';
-import { MapFlyer } from './map-flyer.js';
+import { MapFlyer } from './map-runner.js';
 
 /** A quiet end that is less likely than this is drawn like any other, which spares flying to it. */
 const WORTH_SUMMING = 0.02;

@@ -1,12 +1,12 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
+import { type Field, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { flyerOf } from '../../planner/baselines/runner.js';
 import { Random } from '../../planner/solve/random.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Course } from '../replay/history.js';
-import { type Field, fieldOf, omissionNotes } from './field.js';
-import { flyerOf } from './flyer.js';
 import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';

@@ -1,6 +1,7 @@
 /** What one strategy makes of many missions. */
+
+import type { Flyer } from '../../planner/baselines/runner.js';
 import type { Payoff } from '../../tables/model/payoff.js';
-import type { Flyer } from './flyer.js';
 
 const MOST_KEPT_REWARDS = 1_000_000;
 

@@ -2,6 +2,7 @@
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
 import { endsMission, type State } from '../../controller/for-sim/mission.js';
+import { type Field, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
@@ -11,9 +12,8 @@ import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { firstFew, Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
-import { type Field, fieldOf, omissionNotes } from '../monte-carlo/field.js';
-import { courseOf } from './course.js';
 import { countedUp, fly, History, type ReplayedDecision } from './history.js';
+import { courseOf } from './scenario.js';
 import { averageOver, type Score, scoreOf } from './scores.js';
 
 export interface ReplayOptions extends ReadOptions {

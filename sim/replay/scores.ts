@@ -1,8 +1,8 @@
 /** What a strategy would have made of the failures of one history. */
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
+import { flyerOf } from '../../planner/baselines/runner.js';
 import { serviceFiguresOf } from '../../planner/solve/service.js';
 import type { Table } from '../../tables/table/table.js';
-import { flyerOf } from '../monte-carlo/flyer.js';
 import type { History } from './history.js';
 
 export interface Score {

@@ -1,11 +1,11 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
+import type { Field } from '../../planner/baselines/comparison.js';
 import { goalScaleOf } from '../../tables/export/goal-picture.js';
 import { describeGoal, describePayoff } from '../../tables/export/goal-text.js';
 import { type RiskScale, swatchesOf } from '../../tables/export/shades.js';
 import { figure, percent } from '../../tables/io/format.js';
 import type { Goal } from '../../tables/model/model-schema.js';
-import type { Field } from '../monte-carlo/field.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { fieldOf } from '../../planner/baselines/comparison.js';
+import { flyerOf } from '../../planner/baselines/runner.js';
 import { plan } from '../../planner/index.js';
 import { simulate } from '../../sim/index.js';
-import { fieldOf } from '../../sim/monte-carlo/field.js';
-import { flyerOf } from '../../sim/monte-carlo/flyer.js';
 import { drawCourse } from '../../sim/monte-carlo/simulate.js';
 import { fly } from '../../sim/replay/history.js';
 import { IS_THOROUGH } from '../support/check.js';

@@ -12,7 +12,7 @@ import { gunzip } from '../../sim/logs/rows/gzip.js';
 import { ListCutter } from '../../sim/logs/rows/json-lists.js';
 import { linesOf, textOf } from '../../sim/logs/rows/text.js';
 import { parseDate, withKnownDays } from '../../sim/logs/values/dates.js';
-import { courseOf } from '../../sim/replay/course.js';
+import { courseOf } from '../../sim/replay/scenario.js';
 import { check, IS_THOROUGH } from '../support/check.js';
 import { at, estimateText, iso, lines } from '../support/logs.js';
 import { paperTable } from '../support/models.js';

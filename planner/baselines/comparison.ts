@@ -1,11 +1,12 @@
 /** A table and the baselines that it is measured against. */
-import { baselinesOf, type Contender, exactOf, type Omission } from '../../planner/baselines/baselines.js';
-import { exactHulls } from '../../planner/hulls/exact-hulls.js';
-import { evaluateSchedule } from '../../planner/solve/evaluate.js';
-import { type Problem, problemOf } from '../../planner/solve/problem.js';
+
 import type { Progress } from '../../tables/io/progress.js';
 import { scheduleOf } from '../../tables/table/schedule.js';
 import type { Table } from '../../tables/table/table.js';
+import { exactHulls } from '../hulls/exact-hulls.js';
+import { evaluateSchedule } from '../solve/evaluate.js';
+import { type Problem, problemOf } from '../solve/problem.js';
+import { baselinesOf, type Contender, exactOf, type Omission } from './baselines.js';
 
 export interface Field {
   readonly table: Table;

@@ -1,7 +1,8 @@
 /** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
-import type { Contender } from '../../planner/baselines/baselines.js';
-import { MapFlyer } from '../../planner/goal/map-flyer.js';
+
 import { lastBelow } from '../../tables/table/strategy.js';
+import { MapFlyer } from '../goal/map-runner.js';
+import type { Contender } from './baselines.js';
 
 export interface Flyer {
   /** Earned so far. */
