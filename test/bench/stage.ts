@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { realHost } from '../../controller/process/host.js';
-import { Rig, shippedForAnyone } from '../support/rig.js';
+import { Rig, shippedForAnyone } from '../support/process-harness.js';
 import { withSandbox } from '../support/sandbox.js';
 
 /** Its monotonic clock is the same in every process. */

@@ -1,7 +1,7 @@
 /** How soon a standby flies on, and what it costs the active controller. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { plan } from '../../dist/planner/index.js';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { amdahlModel, paperTable } from '../support/models.js';
 import { benchLatency } from './latency.js';
 import { median, report, round } from './measure.js';

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { checkpointText } from '../../controller/protocol/peer-messages.js';
 import { estimate, replay } from '../../sim/index.js';
 import { check } from '../support/check.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { goalTable, idsUpTo, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { memoryOf } from '../../controller/state/duplicate-cache.js';
 import { openFlight } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
-import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/desk.js';
+import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/memory-harness.js';
 import { largestModel, longId, paperTable } from '../support/models.js';
 
 const TERM = { count: 5, run: 'run-1' };

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { goalTable, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 

@@ -3,8 +3,8 @@ import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { plan } from '../../planner/index.js';
 import { InputError } from '../../tables/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { MemoryDisk, sourceOf } from '../support/memory-disk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { paper } from '../support/models.js';
 
 describe('damage', () => {

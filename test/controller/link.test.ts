@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { PacketLimit } from '../../controller/mqtt/packet-limit.js';
 import { plan } from '../../planner/index.js';
-import { Desk, fault, request } from '../support/desk.js';
+import { Desk, fault, request } from '../support/memory-harness.js';
 import { largestModel, longId } from '../support/models.js';
 
 const table = plan(largestModel(longId));

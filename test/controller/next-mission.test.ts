@@ -2,8 +2,8 @@
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { idsUpTo, paper, paperTable, serviceTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 

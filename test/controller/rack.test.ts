@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { idsUpTo, largestModel, longId, paper, paperTable } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 

@@ -11,8 +11,8 @@ import { remainingAt } from '../../controller/state/clock.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { Desk, fault, request, topics } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
+import { Desk, fault, request, topics } from '../support/memory-harness.js';
 import { goalTable, serviceTable, vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 

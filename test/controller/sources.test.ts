@@ -8,8 +8,8 @@ import { sparkplugSource } from '../../controller/availability/sparkplug.js';
 import { watchingOf } from '../../controller/availability/watching.js';
 import { pack } from '../../tables/io/message-pack.js';
 import { check } from '../support/check.js';
-import { topics } from '../support/desk.js';
-import { certificate, protobuf } from '../support/fleet.js';
+import { topics } from '../support/memory-harness.js';
+import { certificate, protobuf } from '../support/watch-harness.js';
 
 /** The level of m1 after each message. */
 function read(options, ...messages) {

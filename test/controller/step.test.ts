@@ -1,7 +1,7 @@
 /** What one step makes of a batch, and in what order its effects are carried out. */
 import { expect, test } from 'vitest';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { PowerCut } from '../support/memory-disk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
 
 const numbered = (...messages) => messages.map((message, k) => [...message, { messageId: k + 1 }]);

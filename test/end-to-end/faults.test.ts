@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { startAgent } from '../../controller/index.js';
 import { smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

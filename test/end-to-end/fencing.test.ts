@@ -7,7 +7,7 @@ import { Cable } from '../support/cable.js';
 import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, smallTable } from '../support/models.js';
 import { linesOf, startModule } from '../support/module.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { openPage, overflowsSideways } from '../support/browser.js';
 import { goalTable } from '../support/models.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

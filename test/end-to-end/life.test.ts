@@ -1,10 +1,10 @@
 /** The later days of a rack: boards come and go, missions end and begin, and nothing is restarted. */
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { paper, paperTable, service, serviceTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { as, login, Rig, shippedSettings } from '../support/rig.js';
+import { as, login, Rig, shippedSettings } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

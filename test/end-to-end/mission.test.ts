@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { pack } from '../../tables/io/message-pack.js';
 import { idsUpTo, paperTable } from '../support/models.js';
-import { Mosquitto, Rig } from '../support/rig.js';
+import { Mosquitto, Rig } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, startWebhook } from '../support/alertmanager.js';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
+import { as, login, Rig, shippedSettings } from '../support/process-harness.js';
 import { buildRelease } from '../support/released.js';
-import { as, login, Rig, shippedSettings } from '../support/rig.js';
 import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

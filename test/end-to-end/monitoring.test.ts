@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways } from '../support/browser.js';
 import { paper, paperTable } from '../support/models.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs, tool } from '../support/tools.js';
 

@@ -10,7 +10,7 @@ import { recordsIn } from '../support/journal.js';
 import { onMachine } from '../support/machine.js';
 import { paper, paperTable, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { login, Mosquitto, Rig, shippedSettings } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

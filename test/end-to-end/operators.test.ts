@@ -6,7 +6,7 @@ import { plan } from '../../planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, paperTable } from '../support/models.js';
 import { linesOf } from '../support/module.js';
-import { as, login, Mosquitto, Rig, shippedSettings } from '../support/rig.js';
+import { as, login, Mosquitto, Rig, shippedSettings } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

@@ -4,7 +4,7 @@ import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
 import { IS_THOROUGH } from '../support/check.js';
 import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { onMachine } from '../support/machine.js';
 import { idsUpTo, paper, vectorModel } from '../support/models.js';
-import { Mosquitto, Rig, shippedForAnyone } from '../support/rig.js';
+import { Mosquitto, Rig, shippedForAnyone } from '../support/process-harness.js';
 import { CLI, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

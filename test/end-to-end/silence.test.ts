@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { IS_THOROUGH } from '../support/check.js';
 import { idsUpTo } from '../support/models.js';
-import { Rig, TIMEOUT_MS } from '../support/rig.js';
+import { Rig, TIMEOUT_MS } from '../support/process-harness.js';
 import { sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

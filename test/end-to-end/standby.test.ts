@@ -3,9 +3,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { Cable } from '../support/cable.js';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { paper } from '../support/models.js';
-import { as, login, Rig, shippedSettings } from '../support/rig.js';
+import { as, login, Rig, shippedSettings } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

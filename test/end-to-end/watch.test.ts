@@ -2,13 +2,13 @@
 import { mkdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { replay } from '../../sim/index.js';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { plainDevice, plainDevices, settingsForDevices, startDevice } from '../support/devices.js';
-import { certificate } from '../support/fleet.js';
 import { paperTable } from '../support/models.js';
-import { as, login, Rig } from '../support/rig.js';
+import { as, login, Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
+import { certificate } from '../support/watch-harness.js';
 
 const ALL = paperTable.moduleIds;
 const WATCH = ['{id}/status', 'homie', 'sparkplug=rack'];

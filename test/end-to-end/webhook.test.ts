@@ -1,7 +1,7 @@
 /** `regroup webhook` between a real Alertmanager and a real controller. */
 import { describe, expect, test } from 'vitest';
 import { notification, rigForAlerts, startAlertmanager, startWebhook } from '../support/alertmanager.js';
-import { as } from '../support/rig.js';
+import { as } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

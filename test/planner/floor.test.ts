@@ -9,7 +9,7 @@ import { systemOf } from '../../tables/model/system.js';
 import { bruteForceValues } from '../support/brute-force.js';
 import { check, checkAll, IS_THOROUGH } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
-import { flyNaively } from '../support/naive-flight.js';
+import { flyNaively } from '../support/naive-run.js';
 import { withSandbox } from '../support/sandbox.js';
 
 const FLOORS = ['floor-idle', 'floor-one-cluster', 'floor-1e-9'].map((name) => `planning/${name}`);

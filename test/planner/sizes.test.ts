@@ -7,7 +7,7 @@ import { decodeTable, encodeTable } from '../../tables/index.js';
 import { bruteForceValues } from '../support/brute-force.js';
 import { check, IS_THOROUGH } from '../support/check.js';
 import { amdahlModel, paper, sizedModels, vectorAnswer, vectorModel } from '../support/models.js';
-import { flyNaively } from '../support/naive-flight.js';
+import { flyNaively } from '../support/naive-run.js';
 import { sandboxed } from '../support/sandbox.js';
 
 const voters = vectorModel('planning/sizes-voters');

@@ -1,9 +1,9 @@
 /** Captures of availability topics, with and without the controller. */
 import { expect, test } from 'vitest';
 import { estimate, replay } from '../../sim/index.js';
-import { certificate, Fleet } from '../support/fleet.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
+import { certificate, Fleet } from '../support/watch-harness.js';
 
 const START_S = Date.UTC(2031, 4, 4) / 1000;
 const line = (hours, topic, more) => JSON.stringify({ tst: START_S + 3600 * hours, topic, retain: 0, ...more });

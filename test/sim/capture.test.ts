@@ -1,7 +1,7 @@
 /** A capture of the real controller replays to the decisions that it made. */
 import { expect, test } from 'vitest';
 import { replay } from '../../sim/index.js';
-import { Desk, fault, request } from '../support/desk.js';
+import { Desk, fault, request } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 

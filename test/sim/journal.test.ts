@@ -4,8 +4,8 @@ import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/desk.js';
 import { sourceOf } from '../support/memory-disk.js';
+import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
 import { paper, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 

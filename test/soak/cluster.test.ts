@@ -1,8 +1,8 @@
 /** Standbys on three NATS nodes. A cluster takes many seconds to form and to heal, so `.ci/run` alone runs this. */
 import { describe, expect, test } from 'vitest';
-import { Crew } from '../support/crew.js';
+import { Crew } from '../support/controller-group.js';
 import { NatsCluster } from '../support/nats.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

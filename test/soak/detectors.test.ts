@@ -5,11 +5,11 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, rigForAlerts, startWebhook, TOKEN } from '../support/alertmanager.js';
 import { Cable } from '../support/cable.js';
-import { certificate } from '../support/fleet.js';
 import { idsUpTo, paperTable } from '../support/models.js';
-import { as, Rig } from '../support/rig.js';
+import { as, Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
+import { certificate } from '../support/watch-harness.js';
 
 const IDS = idsUpTo(2048).map((id) => id.padEnd(128, '-'));
 const largest = () => plan({ ...paperTable.model, modules: IDS });

@@ -6,7 +6,7 @@ import { plan } from '../../planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { onSlowDisk } from '../support/machine.js';
 import { idsUpTo, largestModel, longId } from '../support/models.js';
-import { login, Mosquitto, Rig, shippedForAnyone, shippedSettings } from '../support/rig.js';
+import { login, Mosquitto, Rig, shippedForAnyone, shippedSettings } from '../support/process-harness.js';
 import { folderBytes, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 import { flyYear, twoYearTable } from '../support/year.js';

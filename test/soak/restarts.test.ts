@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../planner/solve/random.js';
 import { recordsIn } from '../support/journal.js';
-import { Rig } from '../support/rig.js';
+import { Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

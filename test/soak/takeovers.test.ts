@@ -5,8 +5,8 @@ import { RealDisk } from '../../controller/journal/disk.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { Random } from '../../planner/solve/random.js';
 import { Cable } from '../support/cable.js';
-import { Crew } from '../support/crew.js';
-import { Rig } from '../support/rig.js';
+import { Crew } from '../support/controller-group.js';
+import { Rig } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

@@ -1,6 +1,6 @@
 /** `regroup webhook` and a real Alertmanager, on a rig with the shipped ACL and the shipped route. */
 import { readFileSync } from 'node:fs';
-import { as, login, Rig, shippedSettings } from './rig.js';
+import { as, login, Rig, shippedSettings } from './process-harness.js';
 import { freePort, until } from './sandbox.js';
 
 export const TOKEN = 'tökén+/=';

@@ -1,7 +1,7 @@
 /** Devices that announce themselves with a last will, and know nothing of Regroup. */
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { login, shippedSettings } from './rig.js';
+import { login, shippedSettings } from './process-harness.js';
 
 /** The shipped configuration, with the ACL's lines for `--watch` in force, and a user for the devices. */
 export async function settingsForDevices(box) {

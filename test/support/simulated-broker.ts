@@ -1,5 +1,5 @@
 /** A broker as Mosquitto behaves, with connections whose packets move only when the simulation says so. */
-import { topics } from './desk.js';
+import { topics } from './memory-harness.js';
 
 const WINDOW = 20;
 

@@ -2,8 +2,8 @@
 import { livenessSettings } from '../../controller/detector/verdicts.js';
 import { Candidate } from '../../controller/run/candidate.js';
 import { Launcher } from '../../controller/run/launch.js';
-import { topics } from './desk.js';
 import { MemoryDisk, PowerCut } from './memory-disk.js';
+import { topics } from './memory-harness.js';
 import { Wire } from './simulated-broker.js';
 
 export const TAKEOVER_MS = 1000;

@@ -1,6 +1,6 @@
 /** A mission that began a year ago, flown minute by minute on a fake clock. */
 import { plan } from '../../planner/index.js';
-import { Desk, fault, HOUR_MS, request } from './desk.js';
+import { Desk, fault, HOUR_MS, request } from './memory-harness.js';
 import { paper } from './models.js';
 
 const YEAR_MS = 365 * 24 * HOUR_MS;

@@ -1,6 +1,6 @@
 /** What the controller makes of heartbeats over time: confirmations, instances, goodbyes, and gaps in its own hearing. */
 import { describe, expect, test } from 'vitest';
-import { Desk, fault, request } from '../support/desk.js';
+import { Desk, fault, request } from '../support/memory-harness.js';
 import { idsUpTo } from '../support/models.js';
 
 /** A timeout of 1 s, and 5 s to confirm. */

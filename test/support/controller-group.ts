@@ -1,5 +1,5 @@
 /** Several controllers with `--standby` on one rig, each with a name and a state folder of its own. */
-import { TIMEOUT_MS } from './rig.js';
+import { TIMEOUT_MS } from './process-harness.js';
 import { until } from './sandbox.js';
 
 export class Crew {

@@ -1,7 +1,7 @@
 /** A desk whose controller runs with `--watch`, and a broker that retains what devices say. */
 import sparkplug from 'sparkplug-payload';
 import { watchingOf } from '../../controller/availability/watching.js';
-import { Desk, topics } from './desk.js';
+import { Desk, topics } from './memory-harness.js';
 
 export const protobuf = sparkplug.get('spBv1.0');
 

@@ -3,9 +3,9 @@ import { setImmediate as granted } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { RefusedSubscription } from '../../controller/mqtt/connection.js';
 import { plan } from '../../planner/index.js';
-import { Desk, request } from '../support/desk.js';
-import { certificate, Fleet } from '../support/fleet.js';
+import { Desk, request } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
+import { certificate, Fleet } from '../support/watch-harness.js';
 
 const ALL = paperTable.moduleIds;
 const TERM = { count: 1, run: 'run-1' };

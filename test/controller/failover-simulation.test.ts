@@ -10,7 +10,7 @@ import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { History } from '../../sim/replay/history.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { topics } from '../support/desk.js';
+import { topics } from '../support/memory-harness.js';
 import { goalTable, serviceTable, vectorModel } from '../support/models.js';
 import { SimulatedBroker } from '../support/simulated-broker.js';
 import { SimulatedHost, TAKEOVER_MS } from '../support/simulated-host.js';
