@@ -102,7 +102,7 @@ generateValidators('controller/validators', {
   Fault: { schema: messages.FaultSchema, from },
   Request: { schema: messages.RequestSchema, from },
   Response: { schema: messages.ResponseSchema, from },
-  ConfigurationMessage: { schema: messages.ConfigurationSchema, from },
+  PublishedConfiguration: { schema: messages.ConfigurationSchema, from },
   AssignmentMessage: { schema: messages.AssignmentSchema, from },
   PeerProbe: ofPeers(peerMessages.PeerProbeSchema),
   SignOfLife: ofPeers(peerMessages.SignOfLifeSchema),

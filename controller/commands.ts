@@ -13,9 +13,9 @@ import type { ServiceOptions } from './run/runtime.js';
 import type { WebhookFlags } from './webhook/command.js';
 
 async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
-  const { Service } = await import('./run/runtime.js');
+  const { Runtime } = await import('./run/runtime.js');
   await asDaemon(flags.logLevel, async (log) => {
-    const service = new Service({ ...flags, table, onReady: superviseBySystemd(log) }, log);
+    const service = new Runtime({ ...flags, table, onReady: superviseBySystemd(log) }, log);
     onStopSignal(() => service.stop());
     process.on('SIGHUP', () => service.reload());
     log('controller-started', `Started with the state folder ${flags.state}.`, { pid: process.pid });

@@ -1,10 +1,13 @@
-import type { ConfigurationMessage as AnyConfiguration } from './protocol/schemas.js';
+import type { PublishedConfiguration } from './protocol/schemas.js';
 
 export { type Agent, startAgent } from './agent/agent.js';
 export type { AgentOptions } from './agent/options.js';
 export type { AssignmentMessage } from './protocol/schemas.js';
 
 /** That of a continuous model is a `ConfigurationMessage<null>`. */
-export type ConfigurationMessage<Remaining extends number | null = number> = Omit<AnyConfiguration, 'remaining'> & {
+export type ConfigurationMessage<Remaining extends number | null = number> = Omit<
+  PublishedConfiguration,
+  'remaining'
+> & {
   remaining: Remaining;
 };

@@ -9,7 +9,7 @@ import type { Message } from '../protocol/incoming.js';
 import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/payload.js';
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
-import type { Attempt } from './applier.js';
+import type { HookRun } from './applier.js';
 import { keepChecking } from './checks.js';
 import { type Action, Follower, type FollowerInput } from './follower.js';
 import { type AgentOptions, numbersOf } from './options.js';
@@ -179,7 +179,7 @@ class ModuleAgent implements Agent {
     );
   }
 
-  async #apply(attempt: Attempt): Promise<void> {
+  async #apply(attempt: HookRun): Promise<void> {
     const withFencing = attempt.assignment.role === 'failed' ? this.#closing : this.#working;
     const { signal } = this.#options.fenceAfterMs === undefined ? this.#stopping : withFencing;
     // The user's code may call the agent, so it runs once this step is over.

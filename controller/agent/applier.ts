@@ -5,7 +5,7 @@ const LONGEST_RETRY_MS = 30_000;
 /** An attempt that takes no notice of its interruption must not keep the module from standing down. */
 const ABANDON_AFTER_MS = 50;
 
-export interface Attempt {
+export interface HookRun {
   readonly assignment: AssignmentMessage;
   readonly startedMs: number;
   interruptedMs?: number;
@@ -14,7 +14,7 @@ export interface Attempt {
 export class Applier {
   /** What the module is known to be doing. */
   applied: AssignmentMessage | undefined;
-  running: Attempt | undefined;
+  running: HookRun | undefined;
 
   readonly #firstWaitMs: number;
   #goal: AssignmentMessage | undefined;
@@ -50,7 +50,7 @@ export class Applier {
   }
 
   /** Returns the attempt that is to start now, if there is one. */
-  start(nowMs: number): Attempt | undefined {
+  start(nowMs: number): HookRun | undefined {
     if (nowMs < this.dueMs || this.#goal === undefined) return undefined;
     [this.applied, this.#isDisturbed] = [undefined, false];
     this.running = { assignment: this.#goal, startedMs: nowMs };
@@ -58,7 +58,7 @@ export class Applier {
   }
 
   /** Returns whether its outcome counts. */
-  ended(attempt: Attempt, hasSucceeded: boolean, nowMs: number): boolean {
+  ended(attempt: HookRun, hasSucceeded: boolean, nowMs: number): boolean {
     if (attempt === this.running) this.running = undefined;
     else this.#isDisturbed = true;
     if (attempt.interruptedMs !== undefined) return false;

@@ -4,7 +4,7 @@
  */
 import type { LogLine } from '../log/events.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
-import { Applier, type Attempt } from './applier.js';
+import { Applier, type HookRun } from './applier.js';
 import { Lease } from './lease.js';
 import { Orders } from './orders.js';
 import { Reporter } from './reporter.js';
@@ -16,13 +16,13 @@ export type FollowerInput =
   | { readonly type: 'controller'; readonly status: 'online' | 'offline' }
   | { readonly type: 'heartbeat-acknowledged'; readonly sentMs: number }
   | { readonly type: 'fault' | 'fault-acknowledged'; readonly fault: Fault }
-  | { readonly type: 'ended'; readonly attempt: Attempt; readonly error?: string };
+  | { readonly type: 'ended'; readonly attempt: HookRun; readonly error?: string };
 
 export type Action =
   /** `sentMs` is given if the broker's acknowledgement is wanted. */
   | { readonly type: 'heartbeat'; readonly heartbeat: Heartbeat; readonly sentMs?: number }
   | { readonly type: 'fault'; readonly fault: Fault }
-  | { readonly type: 'apply'; readonly attempt: Attempt }
+  | { readonly type: 'apply'; readonly attempt: HookRun }
   /** Signals every attempt at a role but `failed`, running or done. */
   | { readonly type: 'interrupt' }
   /** After `hang-up`, nothing more may come in from that connection. */
@@ -210,7 +210,7 @@ export class Follower {
     this.#actions.push({ type: 'interrupt' });
   }
 
-  #ended(attempt: Attempt, error: string | undefined, nowMs: number): void {
+  #ended(attempt: HookRun, error: string | undefined, nowMs: number): void {
     if (!this.#applier.ended(attempt, error === undefined, nowMs)) return;
     const { assignment } = attempt;
     const { epoch, role } = assignment;

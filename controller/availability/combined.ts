@@ -1,14 +1,14 @@
 /** What all the sources together say of each module, for the live controller and the replay of a capture alike. */
 import type { LevelReading } from '../detector/liveness.js';
 import { keptReason } from '../protocol/payload.js';
-import { type Ignored, idIn, type Sighting, type Source, topicOf, type Value } from './source.js';
+import { type AvailabilitySource, type Ignored, idIn, type Sighting, topicOf, type Value } from './source.js';
 
 export class Levels {
-  readonly sources: readonly Source[];
+  readonly sources: readonly AvailabilitySource[];
 
-  readonly #values = new Map<string, Map<Source, Value>>();
+  readonly #values = new Map<string, Map<AvailabilitySource, Value>>();
 
-  constructor(sources: readonly Source[]) {
+  constructor(sources: readonly AvailabilitySource[]) {
     this.sources = sources;
   }
 
@@ -22,7 +22,10 @@ export class Levels {
   }
 
   /** Patterns may overlap, so a topic can be read in several ways. `moduleOf` picks the one that names a module. */
-  find(topic: string, moduleOf: (id: string) => string | undefined): { source: Source; module: string } | undefined {
+  find(
+    topic: string,
+    moduleOf: (id: string) => string | undefined,
+  ): { source: AvailabilitySource; module: string } | undefined {
     for (const source of this.sources) {
       for (const pattern of source.patterns) {
         const id = idIn(pattern, topic);
@@ -34,8 +37,8 @@ export class Levels {
   }
 
   /** `presumed` stands for an earlier value, if there is none. */
-  hear(source: Source, module: string, message: Sighting, presumed?: Value): Value | Ignored {
-    const values = this.#values.get(module) ?? new Map<Source, Value>();
+  hear(source: AvailabilitySource, module: string, message: Sighting, presumed?: Value): Value | Ignored {
+    const values = this.#values.get(module) ?? new Map<AvailabilitySource, Value>();
     const value = source.read(message, values.get(source) ?? presumed);
     if ('isUp' in value) this.#values.set(module, values.set(source, value));
     return value;
@@ -53,7 +56,7 @@ export class Levels {
   }
 
   /** What one source has said of the module, or all. */
-  forget(module: string, source?: Source): void {
+  forget(module: string, source?: AvailabilitySource): void {
     const values = this.#values.get(module);
     if (source) values?.delete(source);
     if (!source || values?.size === 0) this.#values.delete(module);

@@ -10,9 +10,9 @@ import type { Host } from '../process/host.js';
 import { type Input, trouble } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
 import { Levels } from './combined.js';
-import { type Sighting, type Source, topicOf } from './source.js';
+import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
 
-type Link = Pick<Connection, 'publish' | 'subscribe'>;
+type MonitorLink = Pick<Connection, 'publish' | 'subscribe'>;
 
 const MODULES_IN_A_SUBSCRIPTION = 128;
 /** A module with no value is asked again so often, first after half a timeout and then twice as long each time. */
@@ -27,21 +27,21 @@ export interface Surveying {
   take(input: Input): void;
 }
 
-export class Survey {
+export class AvailabilityMonitor {
   readonly #levels: Levels;
   readonly #controller: Surveying;
   /** The names of the sources that have given no value on this connection, and of those that the broker refused. */
   readonly #unheard = new Set<string>();
   readonly #refused = new Set<string>();
   #modules = new Set<string>();
-  #link: Link | undefined;
+  #link: MonitorLink | undefined;
   #repeats = { left: 0, waitMs: 0, dueMs: 0 };
   #listeningSinceMs: number | undefined;
   #hasHadGap = false;
   #reviewedMs = Number.NEGATIVE_INFINITY;
   #alarm: string | undefined;
 
-  constructor(sources: readonly Source[], controller: Surveying) {
+  constructor(sources: readonly AvailabilitySource[], controller: Surveying) {
     this.#levels = new Levels(sources);
     this.#controller = controller;
   }
@@ -55,7 +55,7 @@ export class Survey {
   }
 
   /** Nothing that was known counts any more, since a broker that has restarted may have lost a will. */
-  connected(link: Link): void {
+  connected(link: MonitorLink): void {
     [this.#link, this.#listeningSinceMs, this.#hasHadGap] = [link, undefined, false];
     this.#refused.clear();
     for (const { name } of this.#levels.sources) this.#unheard.add(name);
@@ -133,7 +133,7 @@ export class Survey {
 
   /** A broker sends what is retained for each subscription anew. At QoS 0, no level takes a fault's place in its queue. */
   #ask(modules: readonly string[]): void {
-    const link = this.#link as Link;
+    const link = this.#link as MonitorLink;
     for (const source of this.#levels.sources) {
       for (let k = 0; k < modules.length; k += MODULES_IN_A_SUBSCRIPTION) {
         const some = modules.slice(k, k + MODULES_IN_A_SUBSCRIPTION);
@@ -149,7 +149,7 @@ export class Survey {
     }
   }
 
-  #question(source: Source, module: string): void {
+  #question(source: AvailabilitySource, module: string): void {
     const question = source.question?.(module, this.#controller.host.wallMs());
     if (question) this.#link?.publish(question.topic, question.payload, { qos: 0, retain: false });
   }

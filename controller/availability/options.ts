@@ -1,7 +1,7 @@
 /** From `--watch` and its companions to sources. */
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem, nameProblem } from '../../tables/model/names.js';
-import type { Pattern, Source } from './source.js';
+import type { AvailabilitySource, Pattern } from './source.js';
 import { HOMIE_WORDS, USUAL_WORDS, type Words, wordSource } from './words.js';
 
 /** Each is the flag of the same name. In a list, commas also part the items. */
@@ -67,7 +67,10 @@ function wordsOf(options: WatchOptions, defaults: Words): Words {
 }
 
 /** `sparkplug` is needed only if `watchesSparkplug`. Throws an InputError for options that cannot be used. */
-export function sourcesOf(options: WatchOptions, sparkplug?: (name: string, group: string) => Source): Source[] {
+export function sourcesOf(
+  options: WatchOptions,
+  sparkplug?: (name: string, group: string) => AvailabilitySource,
+): AvailabilitySource[] {
   const names = namesOf(options).sort();
   if (names.length > MOST_SOURCES) throw new InputError(`--watch names more than ${MOST_SOURCES} sources.`);
   const worded = names.filter((name) => !SPARKPLUG.test(name));

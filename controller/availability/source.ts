@@ -25,7 +25,7 @@ export interface Ignored {
 
 export type Sighting = Pick<Message, 'topic' | 'payload' | 'retain'>;
 
-export interface Source {
+export interface AvailabilitySource {
   /** As `--watch` gives it. */
   readonly name: string;
   /** All else that decides how it reads. */

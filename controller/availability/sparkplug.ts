@@ -1,7 +1,7 @@
 /** The births and deaths of Sparkplug B edge nodes. Loaded only for that source. */
 import { unzipSync } from 'node:zlib';
 import { PbfReader, PbfWriter } from 'pbf';
-import type { Source } from './source.js';
+import type { AvailabilitySource } from './source.js';
 
 /** The numbers of the fields that are used, from the specification's schema. */
 const PAYLOAD = { timestamp: 1, metric: 2, uuid: 4, body: 5 };
@@ -55,7 +55,7 @@ function writeRebirth(timestamp: number, writer: PbfWriter): void {
   writer.writeBooleanField(METRIC.boolean, true);
 }
 
-export function sparkplugSource(name: string, group: string): Source {
+export function sparkplugSource(name: string, group: string): AvailabilitySource {
   const [birth, death, command] = ['NBIRTH', 'NDEATH', 'NCMD'].map((type) => `spBv1.0/${group}/${type}/`);
   return {
     name,

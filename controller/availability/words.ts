@@ -1,7 +1,7 @@
 /** The one rule for every topic that holds a word: ESPHome, Tasmota, Shelly, zigbee2mqtt, Homie and their like. */
 import { quote } from '../../tables/io/input-error.js';
 import { readValue } from '../protocol/payload.js';
-import type { Pattern, Source } from './source.js';
+import type { AvailabilitySource, Pattern } from './source.js';
 
 export interface Words {
   /** Both in lower case. */
@@ -38,7 +38,7 @@ function wordIn(payload: Buffer, field: string): string | undefined {
   return word === undefined || typeof word === 'object' ? undefined : String(word).trim();
 }
 
-export function wordSource(name: string, pattern: Pattern, words: Words): Source {
+export function wordSource(name: string, pattern: Pattern, words: Words): AvailabilitySource {
   const { up, down, field, isDownIfCleared } = words;
   return {
     name,

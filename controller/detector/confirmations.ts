@@ -19,7 +19,7 @@ interface Wait {
   isOverdue: boolean;
 }
 
-class Seat {
+class Confirmation {
   epoch = 0;
   isOut = false;
   isConfirmed = false;
@@ -33,7 +33,7 @@ export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
   readonly #judge: Judge;
-  readonly #seats = new Map<string, Seat>();
+  readonly #seats = new Map<string, Confirmation>();
   readonly #carriedMs: Map<string, number>;
 
   /** `carriedMs` says how long earlier processes had waited. */
@@ -70,7 +70,7 @@ export class Confirmations {
 
   /** A module that is already behind keeps its old clock, or frequent changes would hide it for ever. */
   expect(module: string, { epoch, role }: Assignment, nowMs: number): void {
-    const seat = this.#seats.get(module) ?? new Seat();
+    const seat = this.#seats.get(module) ?? new Confirmation();
     const isOut = role === 'failed';
     if (isOut && seat.epoch === epoch) return;
     if (isOut !== seat.isOut) seat.wait = undefined;
@@ -117,7 +117,7 @@ export class Confirmations {
     }
   }
 
-  #extend(run: Seat['run'], { epoch, mission }: Beat, nowMs: number): void {
+  #extend(run: Confirmation['run'], { epoch, mission }: Beat, nowMs: number): void {
     if (run.length === 0) run.sinceMs = nowMs;
     run.length = epoch === undefined ? 0 : run.length + 1;
     // Every release of the agent names the mission, and repeats itself.
@@ -130,7 +130,7 @@ export class Confirmations {
     return this.#judge.signs.get(module)?.hasOnlyLevel === true;
   }
 
-  #modules(matches: (seat: Seat) => boolean): string[] {
+  #modules(matches: (seat: Confirmation) => boolean): string[] {
     const modules: string[] = [];
     for (const [module, seat] of this.#seats) if (matches(seat) && !this.#cannotConfirm(module)) modules.push(module);
     return modules;

@@ -14,7 +14,7 @@ export interface LevelReading {
 
 const NEVER = Number.NEGATIVE_INFINITY;
 
-export class Watch {
+export class Liveness {
   /** The last heartbeat, or the last fresh start. */
   quietSinceMs: number;
   lastBeatMs = NEVER;

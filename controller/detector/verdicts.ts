@@ -7,7 +7,7 @@
 import { endsAlert } from '../mission/alerts.js';
 import { type Health, isNews, isOnlySilent, isOut, isOutFor } from '../mission/health.js';
 import type { HealthEvent, Resolution, Verdict } from '../state/entry.js';
-import { type LevelReading, Watch } from './liveness.js';
+import { type LevelReading, Liveness } from './liveness.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;
@@ -51,7 +51,7 @@ export type Evidence =
 
 export type Signs = Readonly<
   Pick<
-    Watch,
+    Liveness,
     'beats' | 'level' | 'hasOnlyLevel' | 'lacksLevel' | 'restsOnLevel' | 'whySilent' | 'hasBeaten' | 'isAlive'
   >
 >;
@@ -91,7 +91,7 @@ export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): numbe
 /** A module that is at least half way to a verdict. `silence` and `lag` are shares of their timeouts. */
 interface Accused {
   readonly module: string;
-  readonly watch: Watch;
+  readonly watch: Liveness;
   readonly silence: number;
   readonly lag: number;
 }
@@ -100,7 +100,7 @@ export class Judge {
   settings: LivenessSettings;
 
   #health: Health;
-  readonly #watches = new Map<string, Watch>();
+  readonly #watches = new Map<string, Liveness>();
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
   #expectsStragglers: boolean;
@@ -125,7 +125,7 @@ export class Judge {
 
   /** Starts a module's timeout, unless it is watched already. */
   watch(module: string, nowMs: number): void {
-    if (!this.#watches.has(module)) this.#watches.set(module, new Watch(nowMs));
+    if (!this.#watches.has(module)) this.#watches.set(module, new Liveness(nowMs));
   }
 
   /** For a new table or mission. What has been heard of a module that stays still counts. */
@@ -205,7 +205,7 @@ export class Judge {
   }
 
   /** The module has shown all the life that is asked of it. */
-  #clear(watch: Watch, nowMs: number): void {
+  #clear(watch: Liveness, nowMs: number): void {
     if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
     watch.isSuspect = watch.isStraggler = false;
     watch.isReleased &&= watch.isLagging;
@@ -283,7 +283,7 @@ export class Judge {
     return this.#health.flaps.get(module) ?? 0;
   }
 
-  #unforgivenFlaps(module: string, { rejoinedMs }: Watch, nowMs: number): number {
+  #unforgivenFlaps(module: string, { rejoinedMs }: Liveness, nowMs: number): number {
     return nowMs - rejoinedMs > HOLD_DOWNS_TO_FORGIVE * this.#holdDownMs(module) ? 0 : this.#flapsOf(module);
   }
 
@@ -291,7 +291,7 @@ export class Judge {
     return this.settings.holdDownMs * 2 ** Math.min(MOST_DOUBLINGS, Math.max(0, this.#flapsOf(module) - 1));
   }
 
-  #mayRejoin(module: string, watch: Watch, nowMs: number): boolean {
+  #mayRejoin(module: string, watch: Liveness, nowMs: number): boolean {
     const isAlive = watch.isAlive(nowMs, this.settings.heartbeatTimeoutMs / 2);
     // It has never failed, and an operator has asked for it.
     if (isOutFor(this.#health, module, 'added')) return isAlive;

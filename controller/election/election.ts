@@ -15,9 +15,9 @@ import { Silence } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { Tenure } from './leader-lease.js';
 import { Queue } from './standby-ranking.js';
-import type { Course } from './startup-action.js';
+import type { StartupAction } from './startup-action.js';
 
-export type Role = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
+export type ElectionRole = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
 
 export interface Candidacy {
   readonly run: string;
@@ -30,7 +30,7 @@ export interface Candidacy {
 
 /** What this controller would do if it held the id now. */
 export interface Prospect {
-  readonly course: Course;
+  readonly course: StartupAction;
   /** Absent if it would not fly. 0 is for one that flies on from its own journal and knows the time. */
   readonly precedence?: number;
   readonly ownTerm?: Term;
@@ -83,7 +83,7 @@ const STAGGER_MS = 300;
 const CLAIM_TIMEOUT_MS = 10_000;
 
 /** What is known on one connection, and forgotten with it. */
-class Watch {
+class SessionView {
   readonly silence: Silence;
   readonly queue = new Queue();
   access: Extract<Sign, { type: 'watching' }> | undefined;
@@ -99,13 +99,13 @@ class Watch {
 }
 
 export class Leadership {
-  role: Role = 'unknown';
+  role: ElectionRole = 'unknown';
   /** Whether any other controller has been heard. */
   hasPeers = false;
   readonly tenure: Tenure;
 
   readonly #self: Candidacy;
-  #watch: Watch;
+  #watch: SessionView;
   #highestClaim: Term | undefined;
   #hasHeardHolder = false;
   #hasBeenActive = false;
@@ -113,7 +113,7 @@ export class Leadership {
   constructor(self: Candidacy) {
     this.#self = self;
     this.tenure = new Tenure(self.takeoverAfterMs);
-    this.#watch = new Watch(self);
+    this.#watch = new SessionView(self);
   }
 
   get isWatching(): boolean {
@@ -177,7 +177,7 @@ export class Leadership {
       case 'disconnected':
         if (this.role === 'active') this.tenure.end();
         this.role = this.role === 'active' || this.role === 'evicted' ? 'evicted' : 'unknown';
-        this.#watch = new Watch(this.#self);
+        this.#watch = new SessionView(this.#self);
     }
   }
 
@@ -257,7 +257,7 @@ export class Leadership {
     return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
   }
 
-  #seize(course: Course, out: Moves): void {
+  #seize(course: StartupAction, out: Moves): void {
     const watch = this.#watch;
     if (course === 'not-ours' || course === 'nothing-to-adopt') {
       out.moves.push({ type: 'refuse', why: course });

@@ -23,7 +23,7 @@ export interface Retained {
 export type Mandate = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
 
 /** `follow` starts the mission after one that is over, and keeps its health. */
-export type Course = 'fly-on' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
+export type StartupAction = 'fly-on' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
 
 function isUnderWay(retained: Retained | undefined): retained is Retained {
   return retained !== undefined && !endsMission(retained);
@@ -37,7 +37,7 @@ function isSuperseded(flight: Flight, retained: Retained | undefined): boolean {
   return isOver(flight) || retained.wallMs > flight.openedWallMs;
 }
 
-export function courseOf(own: Flight | undefined, retained: Retained | undefined, mandate: Mandate): Course {
+export function courseOf(own: Flight | undefined, retained: Retained | undefined, mandate: Mandate): StartupAction {
   if (own && !isSuperseded(own, retained)) return 'fly-on';
   if (mandate === 'adopt') return isUnderWay(retained) ? 'adopt' : 'nothing-to-adopt';
   if (mandate === 'standby' || mandate === 'successor') {

@@ -9,7 +9,7 @@ import type { Legacy, Overheard, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import { isSameBoot } from '../state/clock.js';
-import type { Estate, Now, Opening, Run } from '../state/entry.js';
+import type { Estate, Now, Opening, ProcessStart } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
 import type { Remains } from '../step/next-mission.js';
 
@@ -35,7 +35,12 @@ function isSince({ mission, term, epoch }: Legacy, sample: Sample): boolean {
   return sample.mission === mission && sample.epoch >= epoch && !isAbove(term, sample.term);
 }
 
-export function timeOf(legacy: Legacy, overheard: Overheard, unit: TimeUnit, now: Now & Pick<Run, 'boot'>): Time {
+export function timeOf(
+  legacy: Legacy,
+  overheard: Overheard,
+  unit: TimeUnit,
+  now: Now & Pick<ProcessStart, 'boot'>,
+): Time {
   const { mission, epoch, checkpoint } = legacy;
   const samples = overheard.samples.filter(
     (sample) => isSince(legacy, sample) || (sample.mission === mission && sample.timeSetIn === checkpoint?.timeSetIn),

@@ -2,19 +2,19 @@
 
 export { Levels } from '../availability/combined.js';
 export { sourcesOf } from '../availability/options.js';
-export type { Sighting, Source } from '../availability/source.js';
+export type { AvailabilitySource, Sighting } from '../availability/source.js';
 export { sparkplugSource } from '../availability/sparkplug.js';
 export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
 export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../mission/health.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
-export type { ConfigurationMessage } from '../protocol/schemas.js';
+export type { PublishedConfiguration } from '../protocol/schemas.js';
 export { type Address, addressOf, DEFAULT_PREFIX, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
 export { readTime } from '../state/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../state/entry.js';
 export {
   validateAssignmentMessage,
-  validateConfigurationMessage,
   validateProbe,
+  validatePublishedConfiguration,
   validateResponse,
 } from '../validators.generated.js';

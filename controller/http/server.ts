@@ -7,7 +7,7 @@ import type { Status } from '../protocol/schemas.js';
 import type { Flight } from '../step/controller-state.js';
 import type { Onlooking } from '../step/status.js';
 import { Metrics } from './metrics.js';
-import type { Picture, Snapshot } from './page/snapshot.js';
+import type { PageData, Picture } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
 interface Flying {
@@ -38,7 +38,7 @@ function health({ flying: controller, onlooking }: Observed): Reply {
   return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
 }
 
-function snapshot({ flying, onlooking }: Observed): Snapshot {
+function snapshot({ flying, onlooking }: Observed): PageData {
   return { status: flying?.status(), onlooking, recent: flying?.flight.recent ?? [] };
 }
 

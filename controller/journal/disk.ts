@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { explainFileError, makeFolder, syncFolder, writeAtomically } from '../../tables/io/files.js';
-import type { Source } from './frames.js';
+import type { ByteSource } from './frames.js';
 
 export interface StoredFile {
   readonly name: string;
@@ -16,7 +16,7 @@ export interface Disk {
   has(name: string): boolean;
   list(folder: string): StoredFile[];
   /** Sees the file as long as it was on opening, so it may be read while a controller appends. */
-  read<T>(name: string, work: (source: Source) => T): T;
+  read<T>(name: string, work: (source: ByteSource) => T): T;
   append(name: string, bytes: Buffer): void;
   /** Whether the file that is being appended to has been deleted. Writes to it succeed, and are lost all the same. */
   isLost(name: string): boolean;
@@ -61,7 +61,7 @@ export class RealDisk implements Disk {
     });
   }
 
-  read<T>(name: string, work: (source: Source) => T): T {
+  read<T>(name: string, work: (source: ByteSource) => T): T {
     return this.#withOpen(name, 'r', (fd) => {
       const { size } = fs.fstatSync(fd);
       const read = (offset: number, length: number): Buffer => {

@@ -18,7 +18,7 @@ const FOOT_BYTES = 5;
 const END_MARK = 0xa5;
 const CHUNK_BYTES = 65_536;
 
-export interface Source {
+export interface ByteSource {
   readonly size: number;
   /** Fewer bytes than asked for only at the end. */
   read(offset: number, length: number): Buffer;
@@ -36,7 +36,7 @@ export function anchorOf(bytes: Buffer, end: number): Anchor {
   return { end, crc: bytes.readUInt32BE(bytes.length - FOOT_BYTES) };
 }
 
-export function holds(source: Source, { end, crc }: Anchor): boolean {
+export function holds(source: ByteSource, { end, crc }: Anchor): boolean {
   return end <= source.size && source.read(end - FOOT_BYTES, FOOT_BYTES).readUInt32BE(0) === crc;
 }
 
@@ -69,7 +69,7 @@ export function payloadOf(bytes: Buffer): Buffer | undefined {
   return bytes.readUInt32BE(size - FOOT_BYTES) === crc32(payload) ? payload : undefined;
 }
 
-function endWithoutZeros(source: Source, start: number): number {
+function endWithoutZeros(source: ByteSource, start: number): number {
   for (let end = source.size; end > start; end -= CHUNK_BYTES) {
     const from = Math.max(start, end - CHUNK_BYTES);
     const last = source.read(from, end - from).findLastIndex((byte) => byte !== 0);
@@ -79,7 +79,7 @@ function endWithoutZeros(source: Source, start: number): number {
 }
 
 /** Whether all from `offset` on can be one record that was never finished. */
-function isTornTail(source: Source, offset: number): boolean {
+function isTornTail(source: ByteSource, offset: number): boolean {
   const length = endWithoutZeros(source, offset) - offset;
   const tail = source.read(offset, Math.min(length, CHUNK_BYTES));
   const size = frameSize(tail);
@@ -88,7 +88,7 @@ function isTornTail(source: Source, offset: number): boolean {
   return length < CHUNK_BYTES && tail.at(-1) !== END_MARK && !tail.some((_, at) => frameSize(tail, at) !== undefined);
 }
 
-function checkHeading(source: Source): void {
+function checkHeading(source: ByteSource): void {
   const head = source.read(0, 32);
   const version = isJournal(head) ? Number(/^(\d+)\n/.exec(head.toString('latin1', NAME.length))?.[1]) : Number.NaN;
   if (version >= 1 && version <= VERSION) return;
@@ -100,7 +100,7 @@ function checkHeading(source: Source): void {
 }
 
 /** Yields each payload, from the start or after an anchor. Stops at a torn tail, and throws at other damage. */
-export function* readFrames(source: Source, after?: Anchor): Generator<{ payload: Buffer; anchor: Anchor }> {
+export function* readFrames(source: ByteSource, after?: Anchor): Generator<{ payload: Buffer; anchor: Anchor }> {
   checkHeading(source);
   let offset = after?.end ?? JOURNAL_HEADING.length;
   let ahead: Buffer = Buffer.alloc(0);

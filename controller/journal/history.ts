@@ -4,7 +4,7 @@ import { InputError, within } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { readTable } from '../../tables/table/table-file.js';
 import { type Disk, RealDisk } from './disk.js';
-import { type Anchor, holds, type Source } from './frames.js';
+import { type Anchor, type ByteSource, holds } from './frames.js';
 import { archivedJournals, isArchived, JOURNAL, tableName } from './layout.js';
 import { type JournalRecord, readRecords } from './records.js';
 import { noteAfter } from './side-files.js';
@@ -27,13 +27,13 @@ export function keptTable({ disk }: JournalAt, id: string): Table | undefined {
   return name === undefined ? undefined : readTable(disk.pathOf(name));
 }
 
-function anchorFollowedBy(source: Source): Anchor | undefined {
+function anchorFollowedBy(source: ByteSource): Anchor | undefined {
   const [{ record }] = readRecords(source);
   return 'follows' in record ? record.follows : undefined;
 }
 
 /** The archived parts that lead up to a journal with no gap, the oldest first. */
-function partsBefore(disk: Disk, source: Source): string[] {
+function partsBefore(disk: Disk, source: ByteSource): string[] {
   const parts: string[] = [];
   let follows = anchorFollowedBy(source);
   for (const { name, bytes } of follows ? archivedJournals(disk).reverse() : []) {
@@ -72,7 +72,7 @@ export function journalsIn(disk: Disk): JournalAt[] {
  */
 export function forEachRecord({ disk, name }: JournalAt, visit: (record: JournalRecord) => void): number {
   let last: Anchor | undefined;
-  const visitAll = (source: Source): void => {
+  const visitAll = (source: ByteSource): void => {
     for (const { record, anchor } of readRecords(source)) {
       if (last === undefined || !('snapshot' in record)) visit(record);
       last = anchor;

@@ -7,8 +7,8 @@ import { plural } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import type { Waits } from '../detector/waits.js';
 import type { LogLine } from '../log/events.js';
-import type { Entry } from '../state/entry.js';
-import { type Outcome, play, type TableOf } from '../state/mission-state.js';
+import type { JournalEntry } from '../state/entry.js';
+import { type AppliedEntry, play, type TableOf } from '../state/mission-state.js';
 import type { Flight } from '../step/controller-state.js';
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
@@ -64,7 +64,7 @@ export class Journal {
   }
 
   /** Begins a flight's journal, in the place of any other. */
-  open(first: Outcome): LogLine[] {
+  open(first: AppliedEntry): LogLine[] {
     const path = this.#begin(recordOf(first));
     this.#isMeasured = false;
     return archivedLines(path);
@@ -102,7 +102,7 @@ export class Journal {
   }
 
   /** Returns once the entry is on disk. After a throw, nothing more may be acknowledged. */
-  append(outcome: Outcome): void {
+  append(outcome: AppliedEntry): void {
     const record = recordOf(outcome);
     const frame = encodeRecord(record);
     this.#write(() => this.#disk.append(JOURNAL, frame));
@@ -111,7 +111,7 @@ export class Journal {
   }
 
   /** Keeps only the latest, so an idle mission's folder does not grow. */
-  note(note: Entry): void {
+  note(note: JournalEntry): void {
     const disk = this.#disk;
     const bytes = encodeSideFile(CLOCK, { anchor: this.#at.anchor, note });
     this.#write(() => (disk.has(CLOCK) ? disk.overwrite(CLOCK, bytes) : disk.replace(CLOCK, bytes)));

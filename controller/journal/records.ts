@@ -2,10 +2,10 @@
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { AnsweredRequest, Entry, JournalEvent } from '../state/entry.js';
-import type { Outcome } from '../state/mission-state.js';
+import type { AnsweredRequest, JournalEntry, JournalEvent } from '../state/entry.js';
+import type { AppliedEntry } from '../state/mission-state.js';
 import type { Decision } from '../step/controller-state.js';
-import { type Anchor, frameOf, readFrames, type Source } from './frames.js';
+import { type Anchor, type ByteSource, frameOf, readFrames } from './frames.js';
 import type { Snapshot } from './snapshot.js';
 
 export interface RecordedDecision
@@ -14,7 +14,7 @@ export interface RecordedDecision
   readonly placement: number;
 }
 
-export interface EntryRecord extends Entry {
+export interface EntryRecord extends JournalEntry {
   readonly decisions?: readonly RecordedDecision[];
 }
 
@@ -54,7 +54,7 @@ export function recordedForm(decision: Decision): RecordedDecision {
   return { epoch, state, cause, module, remaining, m, j, n, r, placement: crc32(seats) };
 }
 
-export function recordOf({ entry, decisions }: Outcome): EntryRecord {
+export function recordOf({ entry, decisions }: AppliedEntry): EntryRecord {
   const { wallMs, monotonicMs, remaining, events, requests, handled } = entry;
   const recorded = decisions.length > 0 ? decisions.map(recordedForm) : undefined;
   return { wallMs, monotonicMs, remaining, events, requests, handled, decisions: recorded };
@@ -82,7 +82,7 @@ function isInPlace(record: JournalRecord, isFirst: boolean): boolean {
   return typeof remaining === 'number' && Array.isArray(events) && isFirst === (events[0]?.type === 'open');
 }
 
-export function* readRecords(source: Source, after?: Anchor): Generator<{ record: JournalRecord; anchor: Anchor }> {
+export function* readRecords(source: ByteSource, after?: Anchor): Generator<{ record: JournalRecord; anchor: Anchor }> {
   let isFirst = after === undefined;
   for (const { payload, anchor } of readFrames(source, after)) {
     const stored = Object(unpack(payload)) as JournalRecord | Version1Record;

@@ -4,7 +4,7 @@
  */
 import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Waits } from '../detector/waits.js';
-import type { Entry } from '../state/entry.js';
+import type { JournalEntry } from '../state/entry.js';
 import type { Disk } from './disk.js';
 import { type Anchor, frameOf, payloadOf } from './frames.js';
 import type { CLOCK, SNAPSHOT, WAITS } from './layout.js';
@@ -21,7 +21,7 @@ export interface Position {
 
 interface SideFiles {
   [SNAPSHOT]: Position & { readonly snapshot: Snapshot };
-  [CLOCK]: { readonly anchor: Anchor; readonly note: Entry };
+  [CLOCK]: { readonly anchor: Anchor; readonly note: JournalEntry };
   [WAITS]: Waits;
 }
 
@@ -47,7 +47,7 @@ export function readSideFile<Name extends keyof SideFiles>(disk: Disk, name: Nam
 }
 
 /** The last note of the time, if it was made after the journal's last record. */
-export function noteAfter(disk: Disk, { end, crc }: Anchor): Entry | undefined {
+export function noteAfter(disk: Disk, { end, crc }: Anchor): JournalEntry | undefined {
   const clock = readSideFile(disk, 'clock');
   return clock?.anchor.end === end && clock.anchor.crc === crc ? clock.note : undefined;
 }

@@ -7,7 +7,7 @@ import {
   findModules,
   localTime,
   MOST_LISTED,
-  type Outage,
+  type OutageMessage,
   outagesOf,
   whyText,
 } from '../protocol/module-text.js';
@@ -23,7 +23,7 @@ function listRows(name: string, ids: readonly string[], most: number): Rows {
   return ids.length > 0 ? [[name, `${ids.slice(0, most).join(' ')}${more}`]] : [];
 }
 
-function outageRows(name: string, ids: readonly string[], outages: readonly Outage[], isWhole: boolean): Rows {
+function outageRows(name: string, ids: readonly string[], outages: readonly OutageMessage[], isWhole: boolean): Rows {
   const members = new Set(ids);
   const known = outages.filter(({ module, why }) => members.has(module) && why !== 'failed');
   const shown = isWhole ? known : known.slice(0, MOST_EXPLAINED);

@@ -1,14 +1,14 @@
 /** What a published configuration tells one who picks its mission up: a successor, or the replay of a capture. */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Cluster } from '../mission/placement.js';
-import type { Reading } from '../state/checkpoint.js';
-import type { ConfigurationMessage } from './schemas.js';
+import type { ClockReading } from '../state/checkpoint.js';
+import type { PublishedConfiguration } from './schemas.js';
 
 export function modulesOf({
   clusters,
   spares,
   failed,
-}: Pick<ConfigurationMessage, 'clusters' | 'spares' | 'failed'>): string[] {
+}: Pick<PublishedConfiguration, 'clusters' | 'spares' | 'failed'>): string[] {
   return [...clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
 }
 
@@ -19,12 +19,12 @@ export function placesJust(configuration: Parameters<typeof modulesOf>[0], ids: 
   return listed.length === ids.length && ids.every((id) => known.has(id));
 }
 
-export function numberedClusters({ clusters }: Pick<ConfigurationMessage, 'clusters'>): Cluster[] {
+export function numberedClusters({ clusters }: Pick<PublishedConfiguration, 'clusters'>): Cluster[] {
   return clusters.map((c, k) => ({ class: c.class, cluster: c.cluster ?? k + 1, modules: c.modules }));
 }
 
 export function remainingAfter(
-  { remaining, isEndless, speed = 1 }: Pick<Reading, 'remaining' | 'isEndless'> & { speed?: number },
+  { remaining, isEndless, speed = 1 }: Pick<ClockReading, 'remaining' | 'isEndless'> & { speed?: number },
   passedMs: number,
   unit: TimeUnit,
 ): number {

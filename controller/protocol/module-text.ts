@@ -3,7 +3,7 @@ import { plural } from '../../tables/io/format.js';
 import type { OutCause } from '../mission/health.js';
 import type { Status } from './schemas.js';
 
-export type Outage = NonNullable<Status['out']>[number];
+export type OutageMessage = NonNullable<Status['out']>[number];
 
 /** With more modules, the healthy ones are summed up and not listed. */
 export const MOST_LISTED = 64;
@@ -19,13 +19,13 @@ const WHY: Record<OutCause, string> = {
 };
 
 /** All that are out, the latest first, also if the controller is older or has cut the list. */
-export function outagesOf({ out = [], failed, silent }: Status): Outage[] {
+export function outagesOf({ out = [], failed, silent }: Status): OutageMessage[] {
   const [known, quiet] = [new Set(out.map(({ module }) => module)), new Set(silent)];
   const rest = failed.filter((module) => !known.has(module));
   return [...out, ...rest.map((module) => ({ module, why: quiet.has(module) ? 'silence' : 'failed' }))];
 }
 
-export function whyText({ why, reason }: Outage): string {
+export function whyText({ why, reason }: OutageMessage): string {
   return `${Object.hasOwn(WHY, why) ? WHY[why as OutCause] : why}${reason ? `: ${reason}` : ''}`;
 }
 

@@ -3,7 +3,7 @@
 import { probeIntervalMs } from '../detector/verdicts.js';
 import type { Sign } from '../election/election.js';
 import type { Retained } from '../election/startup-action.js';
-import type { Reading } from '../state/checkpoint.js';
+import type { ClockReading } from '../state/checkpoint.js';
 import { readTime } from '../state/clock.js';
 import type { Memory } from '../state/duplicate-cache.js';
 import { isAfter, isSameTerm, type Term } from '../state/term.js';
@@ -11,9 +11,9 @@ import {
   validateAccessCheck,
   validateCheckpointMessage,
   validateClaimMessage,
-  validateConfigurationMessage,
   validatePeerProbe,
   validateProbe,
+  validatePublishedConfiguration,
   validateRemembranceMessage,
   validateSignOfLife,
 } from '../validators.generated.js';
@@ -22,21 +22,21 @@ import { Latest } from './latest.js';
 import { peekPayload } from './payload.js';
 import { peerOf } from './peer-messages.js';
 import type { CheckpointMessage } from './peer-schemas.js';
-import type { ConfigurationMessage } from './schemas.js';
+import type { PublishedConfiguration } from './schemas.js';
 import type { Topics } from './topics.js';
 
 /** The last word on the mission: a checkpoint, or failing that a configuration. */
 export interface Legacy
   extends Retained,
-    Pick<Reading, 'remaining' | 'isEndless'>,
-    Pick<ConfigurationMessage, 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
+    Pick<ClockReading, 'remaining' | 'isEndless'>,
+    Pick<PublishedConfiguration, 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
   /** Earned until `remaining`. The first release does not say. */
   readonly reward?: number;
   readonly checkpoint?: CheckpointMessage;
 }
 
 /** The mission clock, and our own monotonic time when we heard it. */
-export interface Sample extends Reading {
+export interface Sample extends ClockReading {
   readonly heardMs: number;
   readonly term?: Term;
 }
@@ -55,7 +55,7 @@ export class Overheard {
   readonly #topics: Topics;
   readonly #run: string;
   readonly #configuration = new Latest(
-    validateConfigurationMessage,
+    validatePublishedConfiguration,
     (a, b) => a.mission !== b.mission || a.epoch > b.epoch,
   );
   readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) =>
@@ -120,7 +120,7 @@ export class Overheard {
     this.#followedTerm = undefined;
   }
 
-  sample(reading: Reading, term: Term | undefined, heardMs: number): void {
+  sample(reading: ClockReading, term: Term | undefined, heardMs: number): void {
     const { mission, timeSetIn } = this.samples[0] ?? reading;
     const kept = mission === reading.mission && timeSetIn === reading.timeSetIn ? this.samples.slice(1 - SAMPLES) : [];
     this.samples = [...kept, { ...reading, term, heardMs }];

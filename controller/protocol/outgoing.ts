@@ -3,10 +3,10 @@
 import type { LivenessSettings } from '../detector/verdicts.js';
 import { shownTime } from '../state/clock.js';
 import type { Outgoing } from '../step/effects.js';
-import type { Configuration, Standing } from '../step/status.js';
+import type { DatedDecision, Standing } from '../step/status.js';
 import { checkpointText, remembranceText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
-import type { AssignmentMessage, ConfigurationMessage, Probe, Response, Status } from './schemas.js';
+import type { AssignmentMessage, Probe, PublishedConfiguration, Response, Status } from './schemas.js';
 import type { Topics } from './topics.js';
 
 export interface Publication {
@@ -27,9 +27,9 @@ const OMITTED_BYTES = 160;
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
 function configurationMessage(
-  { mission, decision, wallMs, speed, timeUnit, isEndless }: Configuration,
+  { mission, decision, wallMs, speed, timeUnit, isEndless }: DatedDecision,
   controller: string,
-): ConfigurationMessage {
+): PublishedConfiguration {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
@@ -50,7 +50,7 @@ function configurationMessage(
     at,
     timeUnit,
     speed,
-  } as ConfigurationMessage;
+  } as PublishedConfiguration;
 }
 
 export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {

@@ -207,5 +207,5 @@ export type Fault = Static<typeof FaultSchema>;
 export type Request = Static<typeof RequestSchema>;
 export type Response = Static<typeof ResponseSchema>;
 export type Status = Static<typeof StatusSchema>;
-export type ConfigurationMessage = Static<typeof ConfigurationSchema>;
+export type PublishedConfiguration = Static<typeof ConfigurationSchema>;
 export type AssignmentMessage = Static<typeof AssignmentSchema>;

@@ -25,7 +25,7 @@ export interface AttemptOptions {
   wake(when: 'now' | 'soon'): void;
 }
 
-export class Attempt {
+export class BrokerSession {
   readonly #node: BrokerAddress;
   readonly #candidate: Candidate;
   readonly #options: AttemptOptions;

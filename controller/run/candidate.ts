@@ -23,7 +23,7 @@ import { naming } from '../step/log-lines.js';
 import { alarmsOf, type Onlooking } from '../step/status.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
-import { Seat } from './leader-connection.js';
+import { LeaderConnection } from './leader-connection.js';
 import { Conditions } from './process-alarms.js';
 import type { Link } from './sender.js';
 
@@ -38,7 +38,7 @@ export interface CandidateOptions
 export type Order =
   Extract<Move, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'fly' | 'session-lost' };
 
-export interface Outcome {
+export interface CandidateEffects {
   readonly orders: Order[];
   readonly turns: Turned[];
   wakeMs: number;
@@ -57,9 +57,9 @@ export class Candidate {
   #dormant: Flight | undefined;
   #controller: Controller | undefined;
   #lookout: { readonly link: Link; readonly url: string } | undefined;
-  #seat: Seat | undefined;
+  #seat: LeaderConnection | undefined;
   #signs: Sign[] = [];
-  #outcome: Outcome = { orders: [], turns: [], wakeMs: 0 };
+  #outcome: CandidateEffects = { orders: [], turns: [], wakeMs: 0 };
   #hasLooked = false;
   #expectsSession = false;
   #lastSyncMs = 0;
@@ -147,7 +147,7 @@ export class Candidate {
   /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */
   seizing(link: Link): void {
     const { host, topics } = this.#options;
-    this.#seat = new Seat(link, topics, () => this.#leadership.tenure.holds(host.monotonicMs()));
+    this.#seat = new LeaderConnection(link, topics, () => this.#leadership.tenure.holds(host.monotonicMs()));
   }
 
   seated(sessionPresent: boolean): void {
@@ -191,7 +191,7 @@ export class Candidate {
   }
 
   /** Throws if the journal fails, or the mission is not this controller's to fly. */
-  turn(): Outcome {
+  turn(): CandidateEffects {
     const outcome = this.#outcome;
     outcome.wakeMs = Number.POSITIVE_INFINITY;
     if (!this.#standsBy && this.#dormant) this.#resume();
@@ -339,7 +339,7 @@ export class Candidate {
     [this.#overheard, this.#mandate] = [new Overheard(topics, run), this.#standsBy ? 'successor' : 'none'];
     this.#outcome.orders.push({ type: 'fly' });
 
-    const [controller, seat] = [this.#controller as Controller, this.#seat as Seat];
+    const [controller, seat] = [this.#controller as Controller, this.#seat as LeaderConnection];
     controller.connected(seat, term, this.#leadership.hasPeers);
     this.#turnController();
     for (const message of seat.takeHeld()) if (this.receive(message)) this.#turnController();

@@ -3,7 +3,7 @@
  * file of its own, so the simulation runs it under a fake clock, disk and network. `turn` throws if the journal fails.
  */
 import { plural } from '../../tables/io/format.js';
-import type { Survey } from '../availability/monitor.js';
+import type { AvailabilityMonitor } from '../availability/monitor.js';
 import type { Watching } from '../availability/watching.js';
 import { probeIntervalMs } from '../detector/verdicts.js';
 import type { Journal } from '../journal/journal.js';
@@ -63,7 +63,7 @@ export class Controller {
   readonly #store: Store;
   readonly #encoder: Encoder;
   readonly #sender: Sender;
-  readonly #survey: Survey | undefined;
+  readonly #survey: AvailabilityMonitor | undefined;
   #decoder: Decoder;
   #inbox: Input[] = [];
   #awaitsOffer = false;

@@ -16,7 +16,7 @@ import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/observer.js';
 import { shownTime } from '../state/clock.js';
-import type { Entry, Opening } from '../state/entry.js';
+import type { JournalEntry, Opening } from '../state/entry.js';
 import { openFlight, type TableOf } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
 import type { Flight } from '../step/controller-state.js';
@@ -259,7 +259,7 @@ export class Launcher implements Store {
       speed: this.#options.speed,
       boot: this.#host.boot,
     };
-    const entry: Entry = { ...nowOn(this.#host), remaining, events: [event] };
+    const entry: JournalEntry = { ...nowOn(this.#host), remaining, events: [event] };
     const flight = openFlight(entry, this.#tableOf);
     for (const line of this.journal.open({ entry, decisions: [flight.current] })) this.#log(...line);
     return flight;

@@ -6,7 +6,7 @@ import type { Link } from './sender.js';
 /** The broker's window bounds those that it wants acknowledged, and this the rest. */
 const MOST_HELD = 16_384;
 
-export class Seat implements Link {
+export class LeaderConnection implements Link {
   readonly link: Link;
 
   readonly #topics: Topics;

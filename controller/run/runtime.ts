@@ -16,7 +16,7 @@ import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
 import { deadlineMsOf } from '../state/clock.js';
 import { naming } from '../step/log-lines.js';
-import { Attempt, USUAL_PATIENCE_MS } from './broker-session.js';
+import { BrokerSession, USUAL_PATIENCE_MS } from './broker-session.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
@@ -72,7 +72,7 @@ function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
   };
 }
 
-export class Service {
+export class Runtime {
   readonly #options: ServiceOptions;
   readonly #settings: CandidateOptions;
   readonly #stopping = new AbortController();
@@ -82,7 +82,7 @@ export class Service {
   readonly #servers: Servers;
   #nodes: readonly BrokerAddress[];
   #candidate: Candidate | undefined;
-  #attempt: Attempt | undefined;
+  #attempt: BrokerSession | undefined;
   #wasClosedInCheck = false;
   #isStopping = false;
   #failure: unknown;
@@ -188,7 +188,7 @@ export class Service {
 
   async #connect(node: BrokerAddress, candidate: Candidate, onConnected: () => void): Promise<void> {
     const { topics, isAlone } = this.#settings;
-    const attempt = new Attempt(node, candidate, {
+    const attempt = new BrokerSession(node, candidate, {
       topics,
       signal: this.#stopping.signal,
       patienceMs: this.#patienceMs,

@@ -11,12 +11,12 @@ import type { Answer } from '../step/inputs.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { remainingAt } from './clock.js';
 import { emptyMemory, extend, type Memory, memoryOf } from './duplicate-cache.js';
-import type { Condition, Entry, Now } from './entry.js';
-import type { Outcome } from './mission-state.js';
-import type { Place, Term } from './term.js';
+import type { Condition, JournalEntry, Now } from './entry.js';
+import type { AppliedEntry } from './mission-state.js';
+import type { JournalPlace, Term } from './term.js';
 
 /** The mission clock, read at one moment. */
-export interface Reading {
+export interface ClockReading {
   readonly mission: string;
   readonly epoch: number;
   readonly remaining: number;
@@ -26,8 +26,8 @@ export interface Reading {
 }
 
 export interface Checkpoint
-  extends Place,
-    Reading,
+  extends JournalPlace,
+    ClockReading,
     Now,
     Pick<Flight, 'replaces' | 'removed' | 'isTimeInDoubt'>,
     Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
@@ -45,7 +45,7 @@ export interface Checkpoint
 }
 
 /** The bulk of a checkpoint, which changes little and is sent seldom. It must follow the checkpoint of its place. */
-export interface Remembrance extends Place {
+export interface Remembrance extends JournalPlace {
   readonly mission: string;
   readonly memory: Memory;
 }
@@ -60,7 +60,7 @@ const FEWEST_NEWS = 32;
 /** The broker's window bounds the acknowledgements, but not requests at QoS 0. */
 const MOST_WITHHELD_ANSWERS = 16_384;
 
-export function readingOf(flight: Flight, nowMs: number): Reading {
+export function readingOf(flight: Flight, nowMs: number): ClockReading {
   const { mission, current, clock, timeSetIn = 1 } = flight;
   const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? Number.NEGATIVE_INFINITY);
   return { mission, epoch: current.epoch, remaining, isEndless: isEndless(flight), speed: clock.speed, timeSetIn };
@@ -70,7 +70,7 @@ function sizeOf({ faultIds, handled }: Memory): number {
   return faultIds.reduce((sum, [, ids]) => sum + ids.length, handled.length);
 }
 
-function onlyAsks({ events, requests = [] }: Entry): boolean {
+function onlyAsks({ events, requests = [] }: JournalEntry): boolean {
   return events.length === 0 && requests.length > 0 && requests.every(({ verb }) => verb === 'status');
 }
 
@@ -92,7 +92,7 @@ export class Checkpoints {
     [this.isDue, this.#news, this.#mostNews] = [true, undefined, FEWEST_NEWS];
   }
 
-  follow({ entry, decisions }: Outcome): void {
+  follow({ entry, decisions }: AppliedEntry): void {
     const isFull = this.#news !== undefined && sizeOf(extend(this.#news, entry)) > this.#mostNews;
     this.isDue ||= isFull || decisions.length > 0 || !onlyAsks(entry);
   }

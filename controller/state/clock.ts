@@ -5,10 +5,10 @@
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
 import type { Decision, Flight } from '../step/controller-state.js';
-import type { Now, Run } from './entry.js';
+import type { Now, ProcessStart } from './entry.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */
-export interface Clock extends Run {
+export interface MissionClock extends ProcessStart {
   readonly monotonicMs: number;
   /** Never steps back, so a wall clock that was behind and is then put right does not look like time passing. */
   readonly latestWallMs: number;
@@ -16,7 +16,7 @@ export interface Clock extends Run {
 
 /** Whether a monotonic time compares with the clock's. */
 export function isSameBoot(
-  clock: Pick<Clock, 'boot' | 'monotonicMs'>,
+  clock: Pick<MissionClock, 'boot' | 'monotonicMs'>,
   boot: string | undefined,
   monotonicMs: number,
 ): boolean {
@@ -24,14 +24,14 @@ export function isSameBoot(
 }
 
 /** The clock after an entry. `run` is given if that is the first of a process. */
-export function clockAt(clock: Clock, { monotonicMs, wallMs }: Now, run?: Run): Clock {
+export function clockAt(clock: MissionClock, { monotonicMs, wallMs }: Now, run?: ProcessStart): MissionClock {
   const passedMs = run === undefined || isSameBoot(clock, run.boot, monotonicMs) ? monotonicMs - clock.monotonicMs : 0;
   const { speed, boot } = run ?? clock;
   return { speed, boot, monotonicMs, latestWallMs: Math.max(wallMs, clock.latestWallMs + passedMs) };
 }
 
 /** The time since the last entry, for a process that has just started. Negative if the wall clock is behind. */
-export function downtimeMsOf(clock: Clock, boot: string | undefined, { monotonicMs, wallMs }: Now): number {
+export function downtimeMsOf(clock: MissionClock, boot: string | undefined, { monotonicMs, wallMs }: Now): number {
   return isSameBoot(clock, boot, monotonicMs) ? monotonicMs - clock.monotonicMs : wallMs - clock.latestWallMs;
 }
 

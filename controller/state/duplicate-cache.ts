@@ -2,7 +2,7 @@
 
 import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
 import type { Flight } from '../step/controller-state.js';
-import type { Entry } from './entry.js';
+import type { JournalEntry } from './entry.js';
 
 /**
  * More than a broker can send again. Mosquitto 2.0.11 overruns its own window, so this covers the whole queue that the
@@ -36,7 +36,7 @@ export function memoryOf({ health, handled }: Pick<Flight, 'health' | 'handled'>
 /** Adds what an entry has taught. */
 export function extend(
   memory: Memory,
-  { events, requests, handled }: Pick<Entry, 'events' | 'requests' | 'handled'>,
+  { events, requests, handled }: Pick<JournalEntry, 'events' | 'requests' | 'handled'>,
 ): Memory {
   for (const event of events) {
     if ((event.type === 'fault' || event.type === 'resolve') && event.id !== undefined) {

@@ -3,7 +3,7 @@ import type { Alert, AlertList } from '../mission/alerts.js';
 import type { OutCause } from '../mission/health.js';
 import type { Cluster } from '../mission/placement.js';
 import type { Memory } from './duplicate-cache.js';
-import type { Place, Term } from './term.js';
+import type { JournalPlace, Term } from './term.js';
 
 export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
@@ -93,13 +93,13 @@ export interface TableEvent extends RackChange {
 }
 
 /** What a process needs to carry the clock on from an earlier one. */
-export interface Run {
+export interface ProcessStart {
   readonly speed: number;
   /** Names the host's boot, within which monotonic times compare. */
   readonly boot?: string;
 }
 
-export interface Opening extends Run {
+export interface Opening extends ProcessStart {
   readonly type: 'open';
   readonly mission: string;
   readonly table: string;
@@ -122,7 +122,7 @@ export interface Overruling {
   readonly epoch: number;
 }
 
-export interface Resumption extends Run {
+export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
 
@@ -144,7 +144,7 @@ export interface AnsweredRequest {
 }
 
 /** One batch: all that the journal needs to make the same decisions again. With no events, it only notes the time. */
-export interface Entry extends Now {
+export interface JournalEntry extends Now {
   readonly remaining: number;
   readonly events: readonly JournalEvent[];
   readonly requests?: readonly AnsweredRequest[];
@@ -164,7 +164,7 @@ export interface Inheritance {
   readonly silent?: readonly string[];
   readonly clusters: readonly Cluster[];
   /** Where the predecessor's journal stood at its last checkpoint. What it wrote after that never took effect. */
-  readonly follows?: Place;
+  readonly follows?: JournalPlace;
   readonly estate?: Estate;
   readonly timeSetIn?: number;
   readonly isTimeInDoubt?: boolean;

@@ -10,9 +10,9 @@ import { inherit } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { emptyMemory, extend, recall } from './duplicate-cache.js';
 import {
-  type Entry,
   type FaultEvent,
   isMissionEvent,
+  type JournalEntry,
   type JournalEvent,
   type Now,
   type Opening,
@@ -24,8 +24,8 @@ const RECENT_DECISIONS = 20;
 export type TableOf = (id: string) => Table;
 
 /** An entry with what followed from it. */
-export interface Outcome {
-  readonly entry: Entry;
+export interface AppliedEntry {
+  readonly entry: JournalEntry;
   readonly decisions: readonly Decision[];
 }
 
@@ -39,7 +39,7 @@ function briefOf(decision: Decision, wallMs: number, events: readonly JournalEve
 }
 
 /** `entry` holds an Opening, and no other event. */
-export function openFlight(entry: Entry, tableOf: TableOf): Flight {
+export function openFlight(entry: JournalEntry, tableOf: TableOf): Flight {
   const { events, remaining, wallMs, monotonicMs } = entry;
   const { mission, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance);
@@ -112,7 +112,10 @@ export class OpenEntry {
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
-  close({ requests, handled }: Pick<Entry, 'requests' | 'handled'>, reassigned = new Set<string>()): Outcome {
+  close(
+    { requests, handled }: Pick<JournalEntry, 'requests' | 'handled'>,
+    reassigned = new Set<string>(),
+  ): AppliedEntry {
     const flight = this.#flight;
     const { events } = this;
     const time = this.#time;
@@ -148,7 +151,7 @@ export class OpenEntry {
 }
 
 /** The decisions that follow from any entry but the first. */
-export function play(flight: Flight, entry: Entry, tableOf: TableOf): readonly Decision[] {
+export function play(flight: Flight, entry: JournalEntry, tableOf: TableOf): readonly Decision[] {
   const open = new OpenEntry(flight, entry, entry.remaining);
   for (const event of entry.events) open.add(event, event.type === 'table' ? tableOf(event.table) : undefined);
   return open.close(entry).decisions;

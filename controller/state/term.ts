@@ -20,11 +20,11 @@ export function highestOf(...terms: (Term | undefined)[]): Term | undefined {
 }
 
 /** A place in a mission's history: so many entries into the journal that holds the term. */
-export interface Place {
+export interface JournalPlace {
   readonly term: Term;
   readonly entries: number;
 }
 
-export function isAfter(a: Place, b: Place): boolean {
+export function isAfter(a: JournalPlace, b: JournalPlace): boolean {
   return isSameTerm(a.term, b.term) ? a.entries > b.entries : isAbove(a.term, b.term);
 }

@@ -18,7 +18,7 @@ import type { Assignment } from '../mission/assignments.js';
 import type { Health } from '../mission/health.js';
 import type { Placement } from '../mission/placement.js';
 import type { Checkpoints } from '../state/checkpoint.js';
-import type { Clock } from '../state/clock.js';
+import type { MissionClock } from '../state/clock.js';
 import type { Cause, DoubtKind, State } from '../state/entry.js';
 import type { Term } from '../state/term.js';
 import type { NodeReport } from './inputs.js';
@@ -88,7 +88,7 @@ export interface Flight extends Mission {
   term?: Term;
   /** How many its journal has had since the opening. */
   entries: number;
-  clock: Clock;
+  clock: MissionClock;
   /** The epoch since which the clock has only run down, so that any later reading of it still holds. */
   timeSetIn?: number;
   /** A takeover could not tell how long the mission had been without a controller, and nobody has set the time since. */

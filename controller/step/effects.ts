@@ -3,15 +3,15 @@
 import type { Waits } from '../detector/waits.js';
 import type { LogLine } from '../log/events.js';
 import type { Assignment, Why } from '../mission/assignments.js';
-import type { Checkpoint, Reading, Remembrance } from '../state/checkpoint.js';
-import type { Cause, Entry } from '../state/entry.js';
-import type { Outcome } from '../state/mission-state.js';
+import type { Checkpoint, ClockReading, Remembrance } from '../state/checkpoint.js';
+import type { Cause, JournalEntry } from '../state/entry.js';
+import type { AppliedEntry } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
 import type { Answer, Rejection } from './inputs.js';
-import type { Configuration, Standing } from './status.js';
+import type { DatedDecision, Standing } from './status.js';
 
 export type Outgoing =
-  | { readonly type: 'configuration'; readonly configuration: Configuration }
+  | { readonly type: 'configuration'; readonly configuration: DatedDecision }
   | {
       readonly type: 'assignment';
       readonly mission: string;
@@ -25,7 +25,7 @@ export type Outgoing =
   | {
       readonly type: 'probe';
       readonly sentMs: number;
-      readonly reading: Reading;
+      readonly reading: ClockReading;
       readonly table: string;
       readonly term?: Term;
       readonly isLeaving?: true;
@@ -35,11 +35,11 @@ export type Outgoing =
 /** To be carried out in this order. If the journal fails, nothing else may be. */
 export interface Effects {
   /** For the journal, to be synced. */
-  record?: Outcome;
+  record?: AppliedEntry;
   /** The first entry of the next mission's journal, to be written after `record`. */
-  opening?: Outcome;
+  opening?: AppliedEntry;
   /** Only notes the time, so each may replace the one before. */
-  note?: Entry;
+  note?: JournalEntry;
   /** Need not be synced, and replace those before. */
   waits?: Waits;
   readonly messages: Outgoing[];

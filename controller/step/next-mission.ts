@@ -8,8 +8,8 @@ import type { Cluster } from '../mission/placement.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { conditionsOf } from '../state/checkpoint-state.js';
 import { type Memory, memoryOf } from '../state/duplicate-cache.js';
-import type { Condition, Entry, Now, Opening, RackChange } from '../state/entry.js';
-import { type Outcome, openFlight } from '../state/mission-state.js';
+import type { Condition, JournalEntry, Now, Opening, RackChange } from '../state/entry.js';
+import { type AppliedEntry, openFlight } from '../state/mission-state.js';
 import type { ControllerState, Flight } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
 import { alarmLine, sequelLine } from './log-lines.js';
@@ -68,11 +68,11 @@ export function beginSequel(
   { mission, id, table, change, request, delivery }: Sequel,
   now: Now,
   lines: LogLine[],
-): { opening: Outcome; outcome: string } {
+): { opening: AppliedEntry; outcome: string } {
   const { flight: old, settings, judge, probes } = state;
   const { speed, boot } = old.clock;
   const sequel = sequelOf(remainsOf(old, now.monotonicMs), table, change, now);
-  const entry: Entry = {
+  const entry: JournalEntry = {
     ...now,
     remaining: startOf(table),
     events: [{ type: 'open', mission, table: id, term: old.term, speed, boot, ...sequel }],

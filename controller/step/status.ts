@@ -10,7 +10,7 @@ import { type GoalStanding, goalStandingAt } from './goal.js';
 import { alarmText, naming } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
 
-export interface Configuration {
+export interface DatedDecision {
   readonly mission: string;
   readonly decision: Decision;
   readonly wallMs: number;
@@ -20,7 +20,7 @@ export interface Configuration {
 }
 
 export interface Standing {
-  readonly configuration: Configuration;
+  readonly configuration: DatedDecision;
   readonly remaining: number;
   readonly speed: number;
   readonly name?: string;
@@ -72,7 +72,7 @@ export function alarmsOf(
     .map((event) => ({ event, message: alarmText(event, reasons.get(event)) }));
 }
 
-export function configurationOf({ mission, current, decided, table }: Flight): Configuration {
+export function configurationOf({ mission, current, decided, table }: Flight): DatedDecision {
   return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit, isEndless: isEndless({ table }) };
 }
 

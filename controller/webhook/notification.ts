@@ -25,7 +25,7 @@ export interface Errand {
   readonly request: Request;
 }
 
-type Alert = Notification['alerts'][number];
+type NotifiedAlert = Notification['alerts'][number];
 
 const KIND_LABEL = 'regroup_kind';
 
@@ -42,7 +42,7 @@ function parse(body: Buffer): Notification {
 }
 
 /** To Prometheus, an empty label is no label. */
-function labelOf({ labels }: Alert, name: string): string | undefined {
+function labelOf({ labels }: NotifiedAlert, name: string): string | undefined {
   return (Object.hasOwn(labels, name) && labels[name]) || undefined;
 }
 
@@ -50,7 +50,7 @@ function withoutPort(instance: string): string {
   return isIPv6(instance) ? instance : instance.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
 }
 
-function moduleOf(alert: Alert, label: string): string | undefined {
+function moduleOf(alert: NotifiedAlert, label: string): string | undefined {
   const instance = labelOf(alert, 'instance');
   return (label !== 'instance' && labelOf(alert, label)) || (instance && withoutPort(instance));
 }
@@ -61,14 +61,14 @@ function timeOf(text: string, place: string): number {
   return ms;
 }
 
-function reasonOf(alert: Alert): string | undefined {
+function reasonOf(alert: NotifiedAlert): string | undefined {
   const { summary, description } = Object(alert.annotations) as Record<string, unknown>;
   const text = [summary, description].find((annotation) => typeof annotation === 'string' && annotation !== '');
   return keptReason([labelOf(alert, 'alertname'), text].filter(Boolean).join(': ') || undefined);
 }
 
 /** A slip in the kind must not keep a faulty module at work. */
-function kindOf(alert: Alert, name: string, lines: LogLine[]): string {
+function kindOf(alert: NotifiedAlert, name: string, lines: LogLine[]): string {
   const given = labelOf(alert, KIND_LABEL) ?? 'permanent';
   const kind = FAULT_KINDS.find((known) => known === given.trim().toLowerCase());
   if (kind === undefined)

@@ -8,7 +8,7 @@ import { evaluateSchedule } from '../solve/evaluate.js';
 import { type Problem, problemOf } from '../solve/problem.js';
 import { baselinesOf, type Contender, exactOf, type Omission } from './baselines.js';
 
-export interface Field {
+export interface Comparison {
   readonly table: Table;
   /** Undefined without the baselines. */
   readonly problem: Problem | undefined;
@@ -17,7 +17,7 @@ export interface Field {
   readonly omitted: readonly Omission[];
 }
 
-export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Field {
+export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Comparison {
   const { system, strategy, summary, goalMap } = table;
   const schedule = scheduleOf(system, strategy);
   const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: exactOf(summary) }];
@@ -31,6 +31,6 @@ export function fieldOf(table: Table, options: { baselines?: boolean; progress?:
   return { table, problem, contenders: [...contenders, ...baselines], omitted };
 }
 
-export function omissionNotes({ omitted }: Field): string[] {
+export function omissionNotes({ omitted }: Comparison): string[] {
   return omitted.map(({ name, reason }) => `Left out ${name}: ${reason}`);
 }

@@ -1,5 +1,5 @@
 /** From a row's best choice at every node to bands, whose edges a mission seldom has to cross. */
-import type { Row } from './sweep.js';
+import type { SweptRow } from './sweep.js';
 
 /** The share of what is at stake that a span may give up, to spare a pair of switches. */
 const INDULGENCE = 3e-4;
@@ -11,7 +11,7 @@ interface Stakes {
 }
 
 /** A choice, and the least reward at the span's start with which it is flown. */
-export interface Band {
+export interface ChoiceBand {
   readonly choice: number;
   readonly floor: number;
 }
@@ -20,7 +20,7 @@ export interface Band {
  * Whether it loses next to nothing, at the nodes from `first` to `last`, to fly `richer` up to the edge of `band`. A
  * mission that gets there within the span flies each for a part of it, and its shortfall lies between theirs.
  */
-function isAsGood(row: Row, span: Stakes, richer: number, band: Band, first: number, last: number): boolean {
+function isAsGood(row: SweptRow, span: Stakes, richer: number, band: ChoiceBand, first: number, last: number): boolean {
   const { best, held, choices } = row;
   // An edge above the last node is hidden by another band, so no mission gets there.
   const lead = band.floor > best.earnedAt(last) ? 0 : (choices[richer].rho - choices[band.choice].rho) * span.duration;
@@ -40,14 +40,14 @@ function isAsGood(row: Row, span: Stakes, richer: number, band: Band, first: num
  * Where the optimum hovers between two choices, a mission would hurry up to the safer band's edge in every span, and
  * find it moved in the next. So that edge is kept where the later span has it, for as long as that costs little.
  */
-export function bandsOf(row: Row, span: Stakes, later: readonly Band[]): Band[] {
+export function bandsOf(row: SweptRow, span: Stakes, later: readonly ChoiceBand[]): ChoiceBand[] {
   const { best, chosen } = row;
   const { nodes } = best.grid;
   const drawnBack = later.map(({ choice, floor }) => ({
     choice,
     floor: floor - row.choices[choice].rho * span.duration,
   }));
-  const bands: Band[] = [];
+  const bands: ChoiceBand[] = [];
   let top = nodes - 1;
   for (let node = nodes - 2; node >= 0; node--) {
     const [choice, below] = [chosen[node + 1], chosen[node]];

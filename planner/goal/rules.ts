@@ -1,5 +1,5 @@
 /** The rules of one row and span: its bands, with the plateaus of the payoff cut into them. */
-import type { Band } from './bands.js';
+import type { ChoiceBand } from './bands.js';
 import type { Choice } from './choices.js';
 import type { Plateau } from './settled.js';
 
@@ -33,7 +33,7 @@ function pruned(rules: readonly DraftRule[], duration: number): DraftRule[] {
 }
 
 export function rulesOf(
-  bands: readonly Band[],
+  bands: readonly ChoiceBand[],
   choices: readonly Choice[],
   plateaus: readonly Plateau[],
   reach: Reach,

@@ -4,7 +4,7 @@ import type { Payoff } from '../../tables/model/payoff.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Strategy } from '../../tables/table/strategy.js';
 import type { Problem } from '../solve/problem.js';
-import { type Band, bandsOf } from './bands.js';
+import { bandsOf, type ChoiceBand } from './bands.js';
 import { type Choice, choicesOf } from './choices.js';
 import { mapOf } from './map-builder.js';
 import type { Mesh } from './mesh.js';
@@ -24,7 +24,7 @@ export function solveGoal(
   const sweep = new Sweep(system, payoff, mesh);
   const plateaus = plateausOf(payoff, system.survivalReward, mesh.ceiling);
   const rules = sweep.rows.map((): (readonly DraftRule[])[] => []);
-  const bands = sweep.rows.map((): Band[] => []);
+  const bands = sweep.rows.map((): ChoiceBand[] => []);
   /** By m: the most that can be earned after the span, if nothing fails and nothing is repaired. */
   const beyond = sweep.rows.map(() => 0);
   const steps = spans.reduce((sum, span) => sum + 2 * span.steps + 1, 0);

@@ -8,7 +8,7 @@ import { type ClassHulls, classHullsOf } from './class-hulls.js';
 import { Helper } from './helper.js';
 import { type Frontier, frontierOf, type HullMethod } from './hull.js';
 import { concatenate } from './sampled-frontiers.js';
-import { claimRows, type Row, rowMergerOf, type Stage, type Trail } from './stage.js';
+import { claimRows, type MergedRow, rowMergerOf, type Stage, type Trail } from './stage.js';
 
 /** In modules² × classes. Less is done before a thread has started and warmed up. */
 const WORTH_A_THREAD = 4e6;
@@ -36,8 +36,13 @@ function configurationAt(classes: readonly Merged[], m: number, vertex: number):
   return sizes.length > 0 ? { n, r, sizes } : { n, r };
 }
 
-function mergeRows(stage: Stage, own: ClassHulls, helper: Helper | undefined, progress: (done: number) => void): Row[] {
-  const rows = new Array<Row | undefined>(stage.modules + 1).fill(undefined);
+function mergeRows(
+  stage: Stage,
+  own: ClassHulls,
+  helper: Helper | undefined,
+  progress: (done: number) => void,
+): MergedRow[] {
+  const rows = new Array<MergedRow | undefined>(stage.modules + 1).fill(undefined);
   helper?.offer(stage);
   const merge = rowMergerOf(stage, own);
   for (let claimed = claimRows(stage); claimed.length > 0; claimed = claimRows(stage)) {

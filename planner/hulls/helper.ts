@@ -5,8 +5,8 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { Delivery } from './helper-thread.js';
-import type { Row, Stage } from './stage.js';
+import type { MergedRows } from './helper-thread.js';
+import type { MergedRow, Stage } from './stage.js';
 
 export class Helper {
   readonly #worker: Worker;
@@ -35,9 +35,9 @@ export class Helper {
   }
 
   /** Puts the rows of this stage that have come back in their places. */
-  collect(stage: Stage, rows: (Row | undefined)[]): void {
+  collect(stage: Stage, rows: (MergedRow | undefined)[]): void {
     for (let mail = receiveMessageOnPort(this.#port); mail; mail = receiveMessageOnPort(this.#port)) {
-      const delivery: Delivery = mail.message;
+      const delivery: MergedRows = mail.message;
       if (delivery.stageId === stage.id) for (const row of delivery.rows) rows[row.m] = row;
     }
   }

@@ -18,7 +18,7 @@ export interface Stage {
 /** Two words a vertex: the class's own vertex and its modules, and the vertex of the earlier classes that it builds on. */
 export type Trail = Uint32Array;
 
-export interface Row {
+export interface MergedRow {
   readonly m: number;
   /** Undefined where m is too few. */
   readonly frontier: Frontier | undefined;
@@ -33,7 +33,7 @@ export function claimRows({ unclaimed }: Stage): number[] {
   return Array.from({ length: Math.max(0, Math.min(end, ROWS_PER_CLAIM)) }, (_, k) => end - 1 - k);
 }
 
-export function rowMergerOf({ modules, earlier }: Stage, own: ClassHulls): (m: number) => Row {
+export function rowMergerOf({ modules, earlier }: Stage, own: ClassHulls): (m: number) => MergedRow {
   const frontiers = Array.from({ length: modules + 1 }, (_, used) => own.frontier(used));
   const merger = new HullMerger(earlier, concatenate(frontiers));
   return (m) => {

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DEFAULT_PREFIX, type Log, Service } from '../../controller/for-sim/demo.js';
+import { DEFAULT_PREFIX, type Log, Runtime } from '../../controller/for-sim/demo.js';
 import { type Agent, startAgent } from '../../controller/index.js';
 import { plan } from '../../planner/index.js';
 import { summaryText } from '../../tables/export/show.js';
@@ -65,7 +65,7 @@ async function flyMission(table: Table, paths: { table: string; state: string },
   };
   const speed = (missionTime * MS_PER_UNIT[timeUnit]) / durationMs;
   const timing = { speed, heartbeatTimeout: TIMEOUT_MS, confirmTimeout: 2 * TIMEOUT_MS };
-  const service = new Service(
+  const service = new Runtime(
     { ...paths, ...timing, prefix: DEFAULT_PREFIX, listen: '0', http: '0', exitOnEnd: true },
     log,
   );

@@ -9,7 +9,7 @@ const FEWEST_EVENTS_FOR_A_GAP = 4;
 const SUSPECT_SHARE = 0.9;
 
 /** Since when a module has been in service, or out of it. */
-interface Standing {
+interface ServiceSpell {
   isOut: boolean;
   since: number;
   /** It is not in the table, and so is neither. */
@@ -74,7 +74,7 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   warnOfStretch(log, options, window, notes);
 
   const partly = partlyWatched(log, options, window, notes);
-  const standings = new Map<string, Standing>();
+  const standings = new Map<string, ServiceSpell>();
   for (const [id, [first]] of partly) standings.set(id, { isOut: false, since: first });
   const wereOut = log.flown?.inheritance?.failed ?? [];
   for (const id of wereOut) standings.set(id, { isOut: true, since: 0, isAway: log.latecomers?.has(id) });
@@ -90,7 +90,7 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     if (at < 0 || at > span) outside++;
     if (at > span) continue;
     if (!standings.has(event.module)) standings.set(event.module, { isOut: false, since: 0 });
-    const standing = standings.get(event.module) as Standing;
+    const standing = standings.get(event.module) as ServiceSpell;
     const isReturn = event.type === 'restore' || event.type === 'rejoin';
     if (!isRackChange && (standing.isAway || isReturn !== standing.isOut)) continue;
     outages.downtime += out * (Math.max(0, at) - now);

@@ -19,7 +19,7 @@ import { sheetOf } from './rows/sheet.js';
 import { Source } from './rows/source.js';
 import { textOf } from './rows/text.js';
 
-export type Log = EventLog | ServiceLog | JournalLog;
+export type AnyLog = EventLog | ServiceLog | JournalLog;
 
 const COMPRESSED = 'this is compressed. Unpack it, or pipe it in as /dev/stdin.';
 const PACKED: [signature: string, cure: string, offset?: number][] = [
@@ -72,7 +72,7 @@ function warnOfIdleWithJournal(reader: Reader): void {
   if (reader.purpose === 'replay') warnOfIdle({ start: '--start' }, 'the replay of a journal', reader);
 }
 
-function readSource(path: string, source: Source, reader: Reader): Log {
+function readSource(path: string, source: Source, reader: Reader): AnyLog {
   const { head } = source;
   const { options, notes } = reader;
   if (isJournal(head)) {
@@ -112,7 +112,7 @@ function readSource(path: string, source: Source, reader: Reader): Log {
 }
 
 /** Runs `use` on the log at a path, or on the journals at several, and puts the path before the message of any InputError. */
-export function withLog<T>(given: string | readonly string[], reader: Reader, use: (log: Log) => T): T {
+export function withLog<T>(given: string | readonly string[], reader: Reader, use: (log: AnyLog) => T): T {
   const paths = [given].flat();
   const path = paths.join(', ');
   const useJoined = (): T => {

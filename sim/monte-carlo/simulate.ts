@@ -1,12 +1,12 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
-import { type Field, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { type Comparison, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
 import { flyerOf } from '../../planner/baselines/runner.js';
 import { Random } from '../../planner/solve/random.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import type { Course } from '../replay/history.js';
+import type { Scenario } from '../replay/history.js';
 import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
@@ -76,7 +76,7 @@ function flyMission(world: World, random: Random, tallies: readonly Tally[]): vo
 }
 
 function simulateMissions(
-  { table, contenders }: Field,
+  { table, contenders }: Comparison,
   random: Random,
   options: SimulateOptions & { missions: number },
 ): Tallied[] {
@@ -112,7 +112,7 @@ function checkOptions({ system }: Table, options: SimulateOptions): void {
 }
 
 /** @internal */
-export function simulateInField(table: Table, options: SimulateOptions): { result: Simulation; field: Field } {
+export function simulateInField(table: Table, options: SimulateOptions): { result: Simulation; field: Comparison } {
   checkOptions(table, options);
   const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1 } = options;
   const field = fieldOf(table, options);
@@ -165,7 +165,7 @@ export function simulate(table: Table, options: SimulateOptions = {}): Simulatio
 }
 
 /** @internal One drawn mission with named modules, as if every failure were covered. */
-export function drawCourse(table: Table, options: SimulateOptions): Course {
+export function drawCourse(table: Table, options: SimulateOptions): Scenario {
   const random = new Random(options.seed ?? 1);
   const { continuous } = table.system;
   const system = continuous ? cutTo(table.system, STRETCHES_DRAWN * stretchOf(table.system, options)) : table.system;

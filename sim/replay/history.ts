@@ -99,7 +99,7 @@ export interface DatedEvent {
   readonly isRackChange?: boolean;
 }
 
-export interface Course {
+export interface Scenario {
   readonly from: number;
   readonly to: number;
   readonly inheritance?: Inheritance;
@@ -107,7 +107,7 @@ export interface Course {
 }
 
 /** Also counts the events that came when the mission was already over. */
-export function fly(table: Table, { from, to, inheritance, events }: Course): { history: History; late: number } {
+export function fly(table: Table, { from, to, inheritance, events }: Scenario): { history: History; late: number } {
   const mission = startMission(table, from, inheritance);
   const history = new History();
   history.add([mission.current], from);

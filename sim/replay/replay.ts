@@ -2,7 +2,7 @@
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
 import { endsMission, type State } from '../../controller/for-sim/mission.js';
-import { type Field, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { type Comparison, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
@@ -88,7 +88,7 @@ export function replayInField(
   table: Table,
   path: string | readonly string[],
   options: ReplayOptions,
-): { result: Replay; field: Field } {
+): { result: Replay; field: Comparison } {
   const notes = new Notes();
   const ids = new ModuleIds(table.moduleIds, options.adoptIds);
   const { history, ...verification } = withLog(path, { purpose: 'replay', ids, options, notes }, (log) => {

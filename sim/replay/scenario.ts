@@ -7,14 +7,14 @@ import type { Table } from '../../tables/table/table.js';
 import type { EventLog } from '../logs/log.js';
 import type { Notes } from '../logs/notes.js';
 import { convert } from '../logs/values/amounts.js';
-import type { Course, DatedEvent } from './history.js';
+import type { DatedEvent, Scenario } from './history.js';
 
 function isPossible({ to }: { to: number }, { model }: Table): boolean {
   return !model.continuous && to <= model.missionTime;
 }
 
 /** For a mission that had an end and a table that has none, or the reverse. Only the time between events carries over. */
-function transposed({ from, to, inheritance, events }: Course, table: Table): Course {
+function transposed({ from, to, inheritance, events }: Scenario, table: Table): Scenario {
   let shift = startOf(table) - from;
   const moved: DatedEvent[] = [];
   for (const dated of events) {
@@ -24,7 +24,7 @@ function transposed({ from, to, inheritance, events }: Course, table: Table): Co
   return { from: startOf(table), to: to + shift, inheritance, events: moved };
 }
 
-function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Course {
+function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Scenario {
   const { missionTime, continuous, timeUnit } = table.model;
   if ((flown.unit ?? timeUnit) !== timeUnit) {
     throw new InputError(
@@ -45,7 +45,7 @@ function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog
   return hadNoEnd === (continuous !== undefined) ? { ...flown, events } : transposed({ ...flown, events }, table);
 }
 
-function loggedCourse(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Course {
+function loggedCourse(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Scenario {
   const { missionTime, continuous, timeUnit } = table.model;
   const unit = log.axis === 'stamp' ? 'ms' : (log.unit ?? timeUnit);
   if (log.axis !== 'stamp' && log.unit === undefined)
@@ -98,7 +98,7 @@ export function courseOf(
   log: EventLog,
   options: { start?: string; speed?: number },
   notes: Notes,
-): Course {
+): Scenario {
   const course = log.flown
     ? recordedCourse(table, log, log.flown)
     : loggedCourse(table, log, options.start, options.speed ?? 1, notes);

@@ -1,6 +1,6 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
-import type { Field } from '../../planner/baselines/comparison.js';
+import type { Comparison } from '../../planner/baselines/comparison.js';
 import { goalScaleOf } from '../../tables/export/goal-picture.js';
 import { describeGoal, describePayoff } from '../../tables/export/goal-text.js';
 import { type RiskScale, swatchesOf } from '../../tables/export/shades.js';
@@ -23,18 +23,18 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-spa
 @media (max-width: 519px) { table { font-size: 13px; } th { white-space: normal; overflow-wrap: normal; } }
 th, td { padding: 0.2rem min(1.2rem, 3.5vw) 0.2rem 0; border-bottom: 1px solid #d5dbe1; text-align: left; }`;
 
-interface Comparison {
+interface BarChart {
   readonly label: string;
   readonly bars: readonly Bar[];
 }
 
 /** Strategies that have no such figure are left out. */
-function comparison<S extends { name: string }>(
+function barChart<S extends { name: string }>(
   label: string,
   strategies: readonly S[],
   read: (strategy: S) => number | undefined,
   textOf: (value: number) => string = figure,
-): Comparison {
+): BarChart {
   const bars = strategies.flatMap((strategy) => {
     const value = read(strategy);
     return value === undefined || Number.isNaN(value) ? [] : { name: strategy.name, value, text: textOf(value) };
@@ -47,7 +47,7 @@ interface Content {
   readonly lead: readonly string[];
   readonly pathName: string;
   readonly decisions: readonly ReplayedDecision[];
-  readonly comparisons: readonly Comparison[];
+  readonly barCharts: readonly BarChart[];
   readonly scoreGrids: string[][][];
   readonly caveat?: string;
   readonly notes: readonly string[];
@@ -67,7 +67,7 @@ function rowsFlown(decisions: readonly ReplayedDecision[], modules: number): num
   return longest.map(([m]) => m).sort((a, b) => b - a);
 }
 
-function page({ table, problem }: Field, content: Content): string {
+function page({ table, problem }: Comparison, content: Content): string {
   const { document } = parseHTML('<html><body></body></html>');
   const element = (tag: string, ...children: (Node | string)[]): Element => {
     const [name, className] = tag.split('.');
@@ -81,7 +81,7 @@ function page({ table, problem }: Field, content: Content): string {
     return element('div.scroll', element('table', row(heading, 'th'), ...rows.map((cells) => row(cells, 'td'))));
   };
   const { model, system } = table;
-  const { decisions, comparisons, caveat } = content;
+  const { decisions, barCharts, caveat } = content;
   const charts = new Charts(document, table, decisions);
   const classes = model.classes.map((taskClass) => taskClass.name).join(' | ');
   const inBothWidths = (draw: (width: number) => Element): Element[] =>
@@ -123,7 +123,7 @@ function page({ table, problem }: Field, content: Content): string {
       charts.overTime('crashProbability', 'crash probability'),
     ),
     element('h2', 'Strategies side by side'),
-    element('div.pair', ...comparisons.flatMap(({ label, bars }) => (bars.length > 0 ? charts.bars(bars, label) : []))),
+    element('div.pair', ...barCharts.flatMap(({ label, bars }) => (bars.length > 0 ? charts.bars(bars, label) : []))),
     ...content.scoreGrids.map(grid),
     ...(caveat ? [element('p', caveat)] : []),
     element('h2', `The hull with all ${system.modules} modules healthy`),
@@ -152,7 +152,7 @@ const payoffText =
   (payoff: number): string =>
     describePayoff(goal as Goal, payoff);
 
-export function replayReport(field: Field, result: Replay): string {
+export function replayReport(field: Comparison, result: Replay): string {
   const { goal, continuous } = field.table.model;
   const { strategies } = result;
   return page(field, {
@@ -164,15 +164,15 @@ export function replayReport(field: Field, result: Replay): string {
     ],
     pathName: 'the mission',
     decisions: result.decisions,
-    comparisons: continuous
+    barCharts: continuous
       ? [
-          comparison('average reward here', strategies, (s) => s.averageReward),
-          comparison('average reward in the long run', strategies, (s) => s.exact.averageReward),
+          barChart('average reward here', strategies, (s) => s.averageReward),
+          barChart('average reward in the long run', strategies, (s) => s.exact.averageReward),
         ]
       : [
-          comparison('payoff if it survives', strategies, (s) => s.payoff, payoffText(goal)),
-          comparison('reward if it survives', strategies, (s) => s.reward),
-          comparison('chance of surviving these failures', strategies, (s) => s.survival, percent),
+          barChart('payoff if it survives', strategies, (s) => s.payoff, payoffText(goal)),
+          barChart('reward if it survives', strategies, (s) => s.reward),
+          barChart('chance of surviving these failures', strategies, (s) => s.survival, percent),
         ],
     scoreGrids: [summaries.replayRows(result, field.table)],
     caveat: summaries.luckLines(result).join(' '),
@@ -180,7 +180,7 @@ export function replayReport(field: Field, result: Replay): string {
   });
 }
 
-export function simulationReport(field: Field, result: Simulation, sample: readonly ReplayedDecision[]): string {
+export function simulationReport(field: Comparison, result: Simulation, sample: readonly ReplayedDecision[]): string {
   const { model } = field.table;
   const { goal } = model;
   const { strategies } = result;
@@ -189,12 +189,12 @@ export function simulationReport(field: Field, result: Simulation, sample: reado
     lead: [summaries.simulationHeadline(result, model), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
     pathName: `one drawn ${model.continuous ? 'stretch of time' : 'mission'}, with every failure covered`,
     decisions: sample,
-    comparisons: [
-      comparison('mean payoff', strategies, (s) => s.meanPayoff, payoffText(goal)),
-      comparison('mean reward', strategies, (s) => s.meanReward),
-      comparison('survival', strategies, (s) => s.survival, percent),
-      comparison('average reward', strategies, (s) => s.averageReward),
-      comparison('time in service', strategies, (s) => s.availability, percent),
+    barCharts: [
+      barChart('mean payoff', strategies, (s) => s.meanPayoff, payoffText(goal)),
+      barChart('mean reward', strategies, (s) => s.meanReward),
+      barChart('survival', strategies, (s) => s.survival, percent),
+      barChart('average reward', strategies, (s) => s.averageReward),
+      barChart('time in service', strategies, (s) => s.availability, percent),
     ],
     scoreGrids: [...(goal ? [summaries.payoffRows(result)] : []), summaries.simulationRows(result)],
     notes: result.notes,

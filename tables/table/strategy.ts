@@ -28,12 +28,12 @@ export function lastBelow(values: ArrayLike<number>, limit: number, first = 0, l
 }
 
 /** What a strategy must know of its model. */
-export interface Shape {
+export interface StrategyShape {
   readonly classCount: number;
   readonly hasAnySizes: boolean;
 }
 
-export function shapeOf({ phases: [{ classes }] }: System): Shape {
+export function shapeOf({ phases: [{ classes }] }: System): StrategyShape {
   return { classCount: classes.length, hasAnySizes: classes[0].hasAnySizes };
 }
 
@@ -45,14 +45,14 @@ function changeSizes(sizes: number[], size: number, change: number): void {
 }
 
 export class Strategy {
-  readonly shape: Shape;
+  readonly shape: StrategyShape;
   /** Row m is the entries from rowStart[m] up to rowStart[m + 1]. */
   readonly rowStart: Int32Array;
   readonly from: Float64Array;
   readonly step: Uint32Array;
   readonly steps: readonly Step[];
 
-  constructor(shape: Shape, rowLengths: number[], from: number[], step: number[], steps: readonly Step[]) {
+  constructor(shape: StrategyShape, rowLengths: number[], from: number[], step: number[], steps: readonly Step[]) {
     this.shape = shape;
     this.rowStart = new Int32Array(rowLengths.length + 1);
     for (const [m, length] of rowLengths.entries()) this.rowStart[m + 1] = this.rowStart[m] + length;
@@ -136,7 +136,7 @@ function stepOfSizes(previous: Configuration | undefined, next: Configuration): 
 
 /** Builds a strategy row by row, from m = 0 up, each row by ascending switch time. */
 export class StrategyBuilder {
-  readonly #shape: Shape;
+  readonly #shape: StrategyShape;
   readonly #rowLengths: number[] = [];
   readonly #from: number[] = [];
   readonly #step: number[] = [];
@@ -144,7 +144,7 @@ export class StrategyBuilder {
   readonly #stepIndex = new Map<string, number>();
   #previous: Configuration | undefined;
 
-  constructor(shape: Shape) {
+  constructor(shape: StrategyShape) {
     this.#shape = shape;
   }
 

@@ -1,7 +1,7 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
 import { InputError } from '../io/input-error.js';
 import type { Configuration, Phase, System } from '../model/system.js';
-import type { Shape } from './strategy.js';
+import type { StrategyShape } from './strategy.js';
 import { NO_MISSION, type Summary, type Table } from './table.js';
 import type { TableBody } from './table-schema.js';
 
@@ -22,7 +22,7 @@ function isOfSizes(triples: readonly number[], modules: number): boolean {
   return changed <= 2 * modules;
 }
 
-export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, shape: Shape): void {
+export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, shape: StrategyShape): void {
   const { classCount, hasAnySizes } = shape;
   const total = rowLengths.reduce((sum, length) => sum + length, 0);
   if (rowLengths.length !== modules + 1 || from.length !== total || step.length !== total) {

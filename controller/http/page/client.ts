@@ -7,7 +7,7 @@ import type { Status } from '../../protocol/schemas.js';
 import { byId, element, row, show } from './dom.js';
 import { showModules } from './modules.js';
 import { showPicture } from './picture.js';
-import type { Picture, Snapshot } from './snapshot.js';
+import type { PageData, Picture } from './snapshot.js';
 
 const POLL_MS = 500;
 const PATIENCE_MS = 2000;
@@ -54,7 +54,7 @@ function figures(status: Status): Node[] {
   );
 }
 
-function decisions({ recent }: Snapshot, status: Status): Node[] {
+function decisions({ recent }: PageData, status: Status): Node[] {
   byId('clock').textContent = status.remaining === null ? 'Elapsed' : 'Remaining';
   return recent
     .toReversed()
@@ -74,7 +74,7 @@ function decisions({ recent }: Snapshot, status: Status): Node[] {
     });
 }
 
-function controllers({ status, onlooking }: Snapshot): string {
+function controllers({ status, onlooking }: PageData): string {
   if (onlooking) return `${onlooking.controller} stands by${onlooking.active ? ` for ${onlooking.active}` : ''}.`;
   return status ? `Flown by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
 }
@@ -87,7 +87,7 @@ function showGoal(status: Status): void {
 }
 
 async function refresh(): Promise<void> {
-  const snapshot = await fetchJson<Snapshot>('snapshot');
+  const snapshot = await fetchJson<PageData>('snapshot');
   const { status, onlooking } = snapshot;
   document.body.oninput = () => status && showModules(status);
   Object.assign(byId('state'), {

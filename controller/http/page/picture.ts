@@ -5,11 +5,11 @@ import { byId, element, show } from './dom.js';
 import type { TimedStatus } from './frame.js';
 import { drawGoalMap } from './goal-map.js';
 import { drawMap, drawServiceMap } from './map.js';
-import type { Picture, Snapshot } from './snapshot.js';
+import type { PageData, Picture } from './snapshot.js';
 
 const MOST_OUTLINED_ROWS = 24;
 
-let drawn: { key: string; mark(status: TimedStatus, recent: Snapshot['recent']): void } | undefined;
+let drawn: { key: string; mark(status: TimedStatus, recent: PageData['recent']): void } | undefined;
 
 function showScale(scale: RiskScale): void {
   const swatches = swatchesOf(scale).map(({ fill, text }) => {
@@ -22,7 +22,7 @@ function showScale(scale: RiskScale): void {
 
 export async function showPicture(
   status: Status,
-  { recent }: Snapshot,
+  { recent }: PageData,
   fetchPicture: () => Promise<Picture>,
 ): Promise<void> {
   const [svg, timed] = [byId('map'), status as TimedStatus];

@@ -5,7 +5,7 @@ import type { Brief } from '../../step/controller-state.js';
 import type { Onlooking } from '../../step/status.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
-export interface Snapshot {
+export interface PageData {
   /** Absent until a mission is under way. */
   readonly status?: Status;
   /** Given in its place by a standby. */

@@ -1,12 +1,12 @@
 /** The availability topics of a capture, read by the controller's own sources. */
-import { Levels, type Sighting, type Source } from '../../../controller/for-sim/capture.js';
+import { type AvailabilitySource, Levels, type Sighting } from '../../../controller/for-sim/capture.js';
 import { plural } from '../../../tables/io/format.js';
 import type { Notes } from '../notes.js';
 import type { Watcher } from './watcher.js';
 
 export interface LevelAddress {
   readonly kind: 'level';
-  readonly source: Source;
+  readonly source: AvailabilitySource;
   /** The id, as the topic has it. */
   readonly name: string;
 }
@@ -28,7 +28,7 @@ export class Availability {
   #presumes = false;
   #guesses = 0;
 
-  constructor(sources: readonly Source[]) {
+  constructor(sources: readonly AvailabilitySource[]) {
     this.#levels = new Levels(sources);
     this.#unheard = new Set(sources.map(({ name }) => name));
   }
@@ -59,7 +59,13 @@ export class Availability {
   }
 
   /** Returns what kind of message it is, if it changes nothing. */
-  hear(watcher: Watcher, source: Source, module: string, message: Sighting, nowMs: number): string | undefined {
+  hear(
+    watcher: Watcher,
+    source: AvailabilitySource,
+    module: string,
+    message: Sighting,
+    nowMs: number,
+  ): string | undefined {
     const levels = this.#levels;
     const isFirst = !levels.has(module);
     const value = levels.hear(source, module, message, this.#presumes && source.question ? { isUp: true } : undefined);

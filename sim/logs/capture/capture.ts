@@ -16,8 +16,8 @@ import {
   sourcesOf,
   sparkplugSource,
   validateAssignmentMessage,
-  validateConfigurationMessage,
   validateProbe,
+  validatePublishedConfiguration,
   validateResponse,
 } from '../../../controller/for-sim/capture.js';
 import { plural } from '../../../tables/io/format.js';
@@ -188,7 +188,7 @@ export class CaptureReader {
   }
 
   #configuration(message: Captured): void {
-    const configuration = peekPayload(this.#payloadOf(message), validateConfigurationMessage, MAX_STATE_BYTES);
+    const configuration = peekPayload(this.#payloadOf(message), validatePublishedConfiguration, MAX_STATE_BYTES);
     if (configuration === undefined || !Object.hasOwn(MS_PER_UNIT, configuration.timeUnit ?? '')) return;
     const watcher = this.#watcher;
     if (watcher?.clock?.mission === configuration.mission) {

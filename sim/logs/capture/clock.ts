@@ -1,9 +1,9 @@
 /** Mission time in a capture that holds the controller's own configurations, each of which says what time it was. */
 import {
-  type ConfigurationMessage,
   type HealthEvent,
   modulesOf,
   numberedClusters,
+  type PublishedConfiguration,
   placesJust,
   readTime,
   remainingAfter,
@@ -23,8 +23,8 @@ export class CaptureClock {
   readonly mission: string;
   readonly inheritance: (Inheritance & { readonly silent: string[] }) | undefined;
 
-  readonly #first: ConfigurationMessage;
-  #latest: ConfigurationMessage;
+  readonly #first: PublishedConfiguration;
+  #latest: PublishedConfiguration;
   #latestMs: number;
   /** When the controller was last known to be alive. */
   #aliveMs = 0;
@@ -32,7 +32,7 @@ export class CaptureClock {
   readonly #events = new Map<string, TimedEvent[]>();
   readonly #decisions = new Map<string, { decided: Decided; isOut: boolean; timeMs: number }>();
 
-  constructor(first: ConfigurationMessage, timeMs: number, isRetained: boolean) {
+  constructor(first: PublishedConfiguration, timeMs: number, isRetained: boolean) {
     const { mission, epoch, earned, failed, cause } = first;
     this.mission = mission;
     this.#first = this.#latest = first;
@@ -48,7 +48,7 @@ export class CaptureClock {
     return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
   }
 
-  hasSameModules(configuration: ConfigurationMessage): boolean {
+  hasSameModules(configuration: PublishedConfiguration): boolean {
     return placesJust(configuration, modulesOf(this.#first));
   }
 
@@ -57,7 +57,7 @@ export class CaptureClock {
   }
 
   /** Returns whether it is newer than any before. */
-  sawConfiguration(configuration: ConfigurationMessage, timeMs: number, slackMs: number): boolean {
+  sawConfiguration(configuration: PublishedConfiguration, timeMs: number, slackMs: number): boolean {
     const { epoch, module, modules = module === undefined ? [] : [module] } = configuration;
     if (epoch <= this.#latest.epoch) return false;
     // After a gap in the epochs, this one may have been decided long before it could be published.

@@ -1,6 +1,5 @@
 /** Puts a capture's evidence before the controller's own judge, and keeps the events that come of it. */
 import {
-  type ConfigurationMessage,
   type Evidence,
   type Health,
   type HealthEvent,
@@ -12,6 +11,7 @@ import {
   learn,
   livenessSettings,
   type OutsideEvent,
+  type PublishedConfiguration,
   startingHealth,
 } from '../../../controller/for-sim/capture.js';
 import type { MissionEvent } from '../../../controller/for-sim/mission.js';
@@ -100,7 +100,7 @@ export class Watcher {
   }
 
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
-  sawConfiguration(configuration: ConfigurationMessage, timeMs: number): void {
+  sawConfiguration(configuration: PublishedConfiguration, timeMs: number): void {
     const { clock } = this;
     if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs) || clock.inheritance === undefined) return;
     const failed = new Set(configuration.failed);

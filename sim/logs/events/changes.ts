@@ -8,7 +8,7 @@ import type { Chronicle, Instant } from './marks.js';
 /** Each row is a change, or a state, or a failure after which the module is back at once. */
 export type Style = 'events' | 'states' | 'failures';
 
-export interface Tally {
+export interface ChangeCounts {
   failures: number;
   /** Faults that began while the module was out, and those of them that began in an outage that never ends. */
   merged: number;
@@ -37,7 +37,7 @@ class Track {
     this.keepsCopies = habit.opens > habit.closes;
   }
 
-  pass(instant: Instant, style: Style, tally: Tally, changes: Change[]): void {
+  pass(instant: Instant, style: Style, tally: ChangeCounts, changes: Change[]): void {
     const { module, opens } = instant;
     const wasOut = this.open > 0;
     // A fatal fault takes the module out by itself.
@@ -70,7 +70,7 @@ export function changesOf(
   chronicle: Chronicle,
   habits: readonly Habit[],
   how: { style: Style; pairsUps: (habit: Habit) => boolean; direction: number },
-): { events: Iterable<TimedEvent>; tally: Tally } {
+): { events: Iterable<TimedEvent>; tally: ChangeCounts } {
   const { modules } = chronicle;
   const tracks = habits.map((habit) => new Track(habit, how.pairsUps(habit)));
   const tally = { failures: 0, merged: 0, swallowed: 0, strays: 0, paired: 0 };

@@ -11,7 +11,7 @@ import { periods } from '../shapes/periods.js';
 import { wide } from '../shapes/wide.js';
 import { GivenWords } from '../values/words.js';
 import { type Given, givenColumns, Lack, Picks } from './picks.js';
-import type { Reading, Shape, Table } from './shape.js';
+import type { Reading, Shape, SurveyedSheet } from './shape.js';
 import type { Survey } from './survey.js';
 import { warnOfIdleFlags, warnOfUnused } from './unused.js';
 
@@ -27,7 +27,7 @@ interface Claim {
   readonly reading: Reading | Lack;
 }
 
-function claimOf(shape: Shape, table: Table, given: Given): Claim {
+function claimOf(shape: Shape, table: SurveyedSheet, given: Given): Claim {
   const picks = new Picks(table.survey, given, shape.fields);
   const ignored = [...given].filter(([field, columns]) => columns.length > 0 && !shape.fields.includes(field));
   const cost = COST_OF_IGNORING_A_FLAG * ignored.length;

@@ -5,7 +5,7 @@ import { detached } from '../rows/text.js';
 import { isAmount } from '../values/amounts.js';
 import { isDate } from '../values/dates.js';
 import { hasDigit, isBlank, truthOf } from '../values/words.js';
-import { plainName, type Role, ranksOf } from './names.js';
+import { type ColumnRole, plainName, ranksOf } from './names.js';
 
 const MOST_VALUES = 500;
 const LONGEST_VALUE = 256;
@@ -21,7 +21,7 @@ export class Column {
   hasMore = false;
 
   #values: string[] | undefined;
-  readonly #ranks: Map<Role, number>;
+  readonly #ranks: Map<ColumnRole, number>;
 
   constructor(index: number, name: string) {
     this.index = index;
@@ -45,7 +45,7 @@ export class Column {
   }
 
   /** 0 if its name is not one for this role, and up to 4 for the surest. */
-  rank(role: Role): number {
+  rank(role: ColumnRole): number {
     return this.#ranks.get(role) ?? 0;
   }
 

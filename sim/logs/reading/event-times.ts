@@ -6,9 +6,9 @@ import type { Column } from './column.js';
 import { peekMoment, takeMoment } from './moment-columns.js';
 import { Moments, notATime } from './moments.js';
 import type { Picks } from './picks.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 
-export interface Clock {
+export interface TimeReader {
   readonly axis: Pick<Timeline, 'axis' | 'unit' | 'timeOf'>;
   /** Negated if it runs down. Undefined if the row holds none. */
   find(row: Row): number | undefined;
@@ -20,10 +20,10 @@ export interface EventTime {
   readonly field: Field;
   /** Whether its name says what it is, and not only its values. */
   readonly isNamed: boolean;
-  open(): Clock;
+  open(): TimeReader;
 }
 
-function missionClock(field: 'remaining' | 'elapsed', column: Column, table: Table): Clock {
+function missionClock(field: 'remaining' | 'elapsed', column: Column, table: SurveyedSheet): TimeReader {
   const { unit, read } = amountReader(table.survey.timesIn([column]), table);
   const find = (row: Row): number | undefined => {
     const time = read(column.of(row));
@@ -36,7 +36,7 @@ function missionClock(field: 'remaining' | 'elapsed', column: Column, table: Tab
   };
 }
 
-export function pickEventTime(picks: Picks, table: Table): EventTime {
+export function pickEventTime(picks: Picks, table: SurveyedSheet): EventTime {
   const axes = ['remaining', 'elapsed', 'time'] as const;
   const field = axes.find((axis) => picks.given.get(axis)?.length) ?? axes.find((axis) => picks.peek(axis)) ?? 'time';
   if (field !== 'time') {
@@ -51,7 +51,7 @@ export function pickEventTime(picks: Picks, table: Table): EventTime {
   const candidate = named ?? (column && { field, column, rank: 0, rivals });
   if (!candidate) return picks.lack('the time of an event', ...axes, 'down');
   const moment = takeMoment(picks, { ...candidate, field: candidate.rank === 5 ? candidate.field : field });
-  const open = (): Clock => {
+  const open = (): TimeReader => {
     const moments = new Moments(table, moment);
     return { axis: moments.axis, find: (row) => moments.find(moment, row), read: (row) => moments.read(moment, row) };
   };

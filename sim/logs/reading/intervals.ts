@@ -9,14 +9,14 @@ import type { Moment } from './moment-columns.js';
 import { Moments } from './moments.js';
 import { MEANS_UP } from './names.js';
 import type { Fits, Picks } from './picks.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 import { isSwitches, stateReader } from './states.js';
 
 const MOST_ROWS_TRIED = 2000;
 const IN_SERVICE = /^(up|online|available|running|ok|healthy)$/i;
 
 /** The share of their modules' time that the first rows fill, or 0 if they cannot be read. Outages fill little. */
-export function coverageOf(table: Table, modules: Modules | undefined, start: Moment, end: Moment): number {
+export function coverageOf(table: SurveyedSheet, modules: Modules | undefined, start: Moment, end: Moment): number {
   const rows = table.survey.sample.slice(0, MOST_ROWS_TRIED);
   if (rows.length < 2) return 0;
   let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
@@ -41,7 +41,7 @@ export function coverageOf(table: Table, modules: Modules | undefined, start: Mo
 export function pickIntervalState(
   picks: Picks,
   { modules, start, end }: { modules?: Modules; start: Moment; end?: Moment },
-  table: Table,
+  table: SurveyedSheet,
 ): Column | undefined {
   const isSaid: Fits = ({ values }) => values.some((cell) => table.words.of(cell));
   const mayBeUp = start.column.rank('down') === 0;
@@ -60,7 +60,7 @@ export function pickIntervalState(
 /** Each row starts an outage, unless its state is one of service, or `--event` says otherwise. */
 export function intervalKinds(
   state: Column | undefined,
-  table: Table,
+  table: SurveyedSheet,
 ): (row: Row) => 'start' | 'transient' | 'fatal' | 'none' {
   if (state === undefined) return () => 'start';
   const stateOf = stateReader([state], table, { isPolled: false });
@@ -76,7 +76,7 @@ export function intervalKinds(
 }
 
 /** A few rows that end before they begin are slips, or a clock put back. More show a wrong reading. */
-export function backwardsSkipper({ survey, notes }: Table, what: string): (row: Row) => void {
+export function backwardsSkipper({ survey, notes }: SurveyedSheet, what: string): (row: Row) => void {
   let first: string | undefined;
   let count = 0;
   return (row) => {

@@ -2,8 +2,8 @@
 import { quote } from '../../../tables/io/input-error.js';
 import type { Column } from './column.js';
 import { Modules } from './modules.js';
-import { type Candidate, columnFlag, type Picks } from './picks.js';
-import type { Table } from './shape.js';
+import { type ColumnMatch, columnFlag, type Picks } from './picks.js';
+import type { SurveyedSheet } from './shape.js';
 import type { Survey } from './survey.js';
 
 const stemOf = ({ plain }: Column): string => plain.replace(/(id|name)$/, '');
@@ -13,7 +13,7 @@ function countIds(columns: readonly Column[], { sample }: Survey): number {
 }
 
 /** Leaves out the rivals that say the same, as a node's id and its name do, or that say nothing. */
-function withTrueRivals(best: Candidate, survey: Survey): Candidate {
+function withTrueRivals(best: ColumnMatch, survey: Survey): ColumnMatch {
   const { column, rank } = best;
   const isSame = (rival: Column): boolean =>
     [column, rival].every((one) => countIds([one], survey) === countIds([column, rival], survey));
@@ -29,7 +29,7 @@ function withTrueRivals(best: Candidate, survey: Survey): Candidate {
 }
 
 /** Undefined if no column is known to name them. With `isLabel`, a doubt between two columns stops nothing. */
-export function pickModules(picks: Picks, table: Table, { isLabel = false } = {}): Modules | undefined {
+export function pickModules(picks: Picks, table: SurveyedSheet, { isLabel = false } = {}): Modules | undefined {
   const { survey, ids, options } = table;
   const given = picks.given.get('module');
   if (given && given.length !== 1) {

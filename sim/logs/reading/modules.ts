@@ -4,15 +4,15 @@ import type { Row } from '../rows/row.js';
 import { isTotal } from '../rows/totals.js';
 import { hasDigit, isBlank } from '../values/words.js';
 import type { Column } from './column.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 
 export class Modules {
   /** The one that names the module itself comes last. With none, all rows are about one module. */
   readonly columns: readonly Column[];
-  readonly #table: Table;
+  readonly #table: SurveyedSheet;
   readonly #warning: string | undefined;
 
-  constructor(columns: readonly Column[], table: Table, warning?: string) {
+  constructor(columns: readonly Column[], table: SurveyedSheet, warning?: string) {
     this.columns = columns;
     this.#table = table;
     this.#warning = warning;

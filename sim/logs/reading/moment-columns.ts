@@ -4,7 +4,7 @@ import type { Field } from '../log.js';
 import { saysNotEnded } from '../values/not-ended.js';
 import { hasDigit } from '../values/words.js';
 import type { Column } from './column.js';
-import type { Candidate, Fits, Picks } from './picks.js';
+import type { ColumnMatch, Fits, Picks } from './picks.js';
 
 export interface Moment {
   readonly column: Column;
@@ -41,7 +41,7 @@ export function dateFor(clock: Column, picks: Picks): Column | undefined {
 }
 
 /** Like `Picks.peek`. A date that has a time of day is no candidate by itself, and a time of day alone is the last. */
-export function peekMoment(picks: Picks, fields: readonly Field[], fits: Fits = () => true): Candidate | undefined {
+export function peekMoment(picks: Picks, fields: readonly Field[], fits: Fits = () => true): ColumnMatch | undefined {
   const mayBeTimes: Fits = ({ values }) => values.some((cell) => hasDigit(cell)) || values.every(saysNotEnded);
   const clocks = picks.survey.columns.filter((clock) => isNamedAs(clock, fields) && fits(clock));
   const isWhole: Fits = (column) =>
@@ -52,7 +52,7 @@ export function peekMoment(picks: Picks, fields: readonly Field[], fits: Fits = 
   );
 }
 
-export function takeMoment(picks: Picks, candidate: Candidate): Moment {
+export function takeMoment(picks: Picks, candidate: ColumnMatch): Moment {
   // A flag that names the date of a pair means its time of day too.
   const isItsClock: Fits = (other) =>
     isNamedAs(other, MOMENTS) &&

@@ -10,7 +10,7 @@ import { flagReader, momentReader, type TimeReader } from '../values/times.js';
 import { isBlank } from '../values/words.js';
 import type { Column } from './column.js';
 import type { Moment } from './moment-columns.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 
 const YEAR_MS = 365 * MS_PER_UNIT.d;
 
@@ -20,7 +20,7 @@ export function notATime(column: Column, row: Row): never {
 }
 
 /** For times that are amounts, and not dates. */
-function checkAmounts(first: Moment, to: Column | undefined, { unit }: TimeReader, { notes }: Table): void {
+function checkAmounts(first: Moment, to: Column | undefined, { unit }: TimeReader, { notes }: SurveyedSheet): void {
   const from = first.date ?? first.column;
   const [name, [example]] = [quote(from.name), from.values];
   if (first.date) throw new InputError(`${name} holds no dates. Give --time-format, or --column date=none.`);
@@ -39,9 +39,9 @@ function checkAmounts(first: Moment, to: Column | undefined, { unit }: TimeReade
 
 export class Moments {
   readonly reader: TimeReader;
-  readonly #table: Table;
+  readonly #table: SurveyedSheet;
 
-  constructor(table: Table, first: Moment, end?: Moment) {
+  constructor(table: SurveyedSheet, first: Moment, end?: Moment) {
     this.#table = table;
     const [from, to] = [first.date ?? first.column, end?.date ?? end?.column];
     const isTime = (cell: string): boolean => from.counts.has(cell) || !(this.isNoEnd(cell) || isBoundOfTime(cell));

@@ -3,7 +3,7 @@ import { FIELDS, type Field, type ReadOptions } from '../log.js';
 import { unitNamed, wordsOf } from '../values/amounts.js';
 
 /** Beside the fields: what a module is part of, a row's number, what a row is about, and why something failed. */
-export type Role = Field | 'group' | 'index' | 'subject' | 'cause' | 'kind';
+export type ColumnRole = Field | 'group' | 'index' | 'subject' | 'cause' | 'kind';
 
 const PART = 'node|host|server|machine|device|board|unit|component|instance|asset|computer';
 const OTHER_PART = 'entity|equipment|disk|drive|gpu|sensor|monitor|target|resource|engine|vehicle|pump|turbine';
@@ -25,7 +25,7 @@ export const ENTERS_SERVICE = new RegExp(
 const SUMMED = `exposure|(${PART}|${OTHER_PART}|fleet|total|cumulative)(operating|service|run)?(time)?`;
 
 /** For each role, from the surest names to the least sure. */
-const NAMES: Record<Role, (string | RegExp)[]> = {
+const NAMES: Record<ColumnRole, (string | RegExp)[]> = {
   module: [
     'module(id|name)?',
     `(${PART})(id|name)?`,
@@ -101,7 +101,7 @@ const NAMES: Record<Role, (string | RegExp)[]> = {
 export const LEAST_RANK = 0.5;
 const PATTERNS = new Map(
   Object.entries(NAMES).map(([role, names]) => [
-    role as Role,
+    role as ColumnRole,
     names.map((name) => (typeof name === 'string' ? new RegExp(`^(${name})$`) : name)),
   ]),
 );
@@ -117,13 +117,15 @@ export function plainName(name: string): string {
 }
 
 /** For each role that a name may stand for, how sure it is of that: up to 4. */
-export function ranksOf(name: string): Map<Role, number> {
+export function ranksOf(name: string): Map<ColumnRole, number> {
   if (name.length > 64) return new Map();
   // R and pandas number their rows in a column with no name.
   if (wordsOf(name).length === 0) return new Map([['index', 4]]);
   // A key inside another, as in `labels.instance`, is the least sure of names.
   const inner = /^[^.\s]+\.(\S+)$/.exec(name)?.[1];
-  const ranks = new Map<Role, number>([...(inner ? ranksOf(inner).keys() : [])].map((role) => [role, LEAST_RANK]));
+  const ranks = new Map<ColumnRole, number>(
+    [...(inner ? ranksOf(inner).keys() : [])].map((role) => [role, LEAST_RANK]),
+  );
   const [words, plain] = [wordsOf(name), plainName(name)];
   const hasUnit = words.some((word) => word.length > 1 && unitNamed(word));
   for (const [role, patterns] of PATTERNS) {
@@ -143,6 +145,6 @@ export function foldName(name: string): string {
 /** How many fields a row would name if it were the header. */
 export function countKnown(cells: readonly string[], given: ReadOptions['columns'] = {}): number {
   const wanted = Object.values(given).flatMap((names) => [names, ...names.split(/[+,]/)].map(foldName));
-  const isField = (role: Role): boolean => role === 'kind' || FIELDS.includes(role as Field);
+  const isField = (role: ColumnRole): boolean => role === 'kind' || FIELDS.includes(role as Field);
   return cells.filter((cell) => wanted.includes(foldName(cell)) || [...ranksOf(cell).keys()].some(isField)).length;
 }

@@ -10,7 +10,7 @@ import { indexOfName, listing } from './where.js';
 export type Given = ReadonlyMap<Field, readonly Column[]>;
 export type Fits = (column: Column) => boolean;
 
-export interface Candidate {
+export interface ColumnMatch {
   readonly field: Field;
   readonly column: Column;
   /** Up to 4 by its name, and 5 if it is given. */
@@ -49,7 +49,7 @@ export class Picks {
   readonly fields: readonly Field[];
   /** Each column that is used, with what it is used for. */
   readonly taken: [field: string, column: Column][] = [];
-  readonly #choices: Candidate[] = [];
+  readonly #choices: ColumnMatch[] = [];
 
   constructor(survey: Survey, given: Given, fields: readonly Field[]) {
     this.fields = fields;
@@ -64,12 +64,12 @@ export class Picks {
   }
 
   /** The column that is given for one of `fields`, or else the free one with the surest name whose values fit. */
-  peek(fields: Field | readonly Field[], fits: Fits = () => true): Candidate | undefined {
+  peek(fields: Field | readonly Field[], fits: Fits = () => true): ColumnMatch | undefined {
     const all = [fields].flat();
     const given = all.find((field) => this.given.get(field)?.length);
     if (given) return { field: given, column: (this.given.get(given) as Column[])[0], rank: 5, rivals: [] };
     const { free } = this;
-    const found = all.flatMap((field): Candidate[] => {
+    const found = all.flatMap((field): ColumnMatch[] => {
       if (this.given.has(field)) return [];
       const named = free.filter((column) => column.rank(field) > 0 && fits(column));
       const [column, ...rivals] = named.sort((a, b) => b.rank(field) - a.rank(field));
@@ -78,7 +78,7 @@ export class Picks {
     return found.sort((a, b) => b.rank - a.rank)[0];
   }
 
-  take(candidate: Candidate): Column {
+  take(candidate: ColumnMatch): Column {
     this.#choices.push(candidate);
     return this.use(candidate.field, candidate.column);
   }

@@ -4,7 +4,7 @@ import type { GivenWords } from '../values/words.js';
 import type { Picks } from './picks.js';
 import type { Survey } from './survey.js';
 
-export interface Table extends Reader {
+export interface SurveyedSheet extends Reader {
   readonly survey: Survey;
   readonly words: GivenWords;
 }
@@ -27,5 +27,5 @@ export interface Shape {
   readonly row: string;
   readonly fields: readonly Field[];
   /** Picks its columns, or throws a `Lack`. It says nothing until it is chosen and `read`. */
-  weigh(picks: Picks, table: Table): Reading;
+  weigh(picks: Picks, table: SurveyedSheet): Reading;
 }

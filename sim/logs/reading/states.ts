@@ -15,7 +15,7 @@ import {
 } from '../values/words.js';
 import type { Column } from './column.js';
 import { MEANS_DOWN, MEANS_UP } from './names.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 
 export type StateReader = (cell: string) => Meaning | 'ignore' | undefined;
 
@@ -42,7 +42,7 @@ export function holdsReturns({ values }: Column, words: GivenWords): boolean {
   return values.some((cell) => bringsBack(words.of(cell) ?? usualMeaningOf(cell)));
 }
 
-function isOneUp(columns: readonly Column[], { words, notes }: Table, isPolled: boolean): boolean {
+function isOneUp(columns: readonly Column[], { words, notes }: SurveyedSheet, isPolled: boolean): boolean {
   const cells = columns.flatMap(({ counts }) => [...counts]).filter(([cell]) => switchOf(cell) !== undefined);
   for (const cell of [...cells.map(([text]) => text), '1', '0']) {
     const meaning = words.of(cell);
@@ -65,7 +65,10 @@ function isOneUp(columns: readonly Column[], { words, notes }: Table, isPolled: 
 }
 
 /** A sensor's history has a word for being out, and otherwise its readings. */
-function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((cell: string) => boolean) | undefined {
+function readingsAreUp(
+  [column]: readonly Column[],
+  { words, notes }: SurveyedSheet,
+): ((cell: string) => boolean) | undefined {
   const meaningOf = (cell: string): string | undefined => words.of(cell) ?? usualMeaningOf(cell);
   if (words.others || column.rank('event') > 2 || !column.values.some((cell) => takesOut(meaningOf(cell))))
     return undefined;
@@ -84,7 +87,7 @@ function readingsAreUp([column]: readonly Column[], { words, notes }: Table): ((
 }
 
 /** For columns whose cells are written alike. */
-export function stateReader(columns: readonly Column[], table: Table, { isPolled = true } = {}): StateReader {
+export function stateReader(columns: readonly Column[], table: SurveyedSheet, { isPolled = true } = {}): StateReader {
   const { words } = table;
   const switches = words.others === undefined ? columns.filter(isSwitches) : [];
   const oneIsUp = switches.length > 0 ? isOneUp(switches, table, isPolled) : undefined;

@@ -5,7 +5,7 @@ import { bringsBack, type GivenWords, hasDigit, squeeze, truthOf } from '../valu
 import type { Column } from './column.js';
 import { MEANS_UP } from './names.js';
 import type { Picks } from './picks.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 
 const FAILED = /^(f|fail|failed|failure|dead|died|broken)$/;
 const RUNNING =
@@ -26,12 +26,12 @@ export function isStatuses({ values }: Column): boolean {
 export class Statuses {
   readonly column: Column;
   readonly #words: GivenWords;
-  readonly #table: Table;
+  readonly #table: SurveyedSheet;
   /** Undefined where `--event` does not say. */
   readonly #givenOneFailed: boolean | undefined;
   readonly #known = new Map<string, boolean | 'ignore' | undefined>();
 
-  private constructor(column: Column, table: Table) {
+  private constructor(column: Column, table: SurveyedSheet) {
     this.column = column;
     this.#words = table.words;
     this.#table = table;
@@ -41,7 +41,7 @@ export class Statuses {
     this.#givenOneFailed = said === undefined ? undefined : this.#given(said) === truthOf(said);
   }
 
-  static pick(picks: Picks, table: Table): Statuses | undefined {
+  static pick(picks: Picks, table: SurveyedSheet): Statuses | undefined {
     const fits = ({ values }: Column): boolean => values.some((cell) => isStatus(cell) || table.words.of(cell));
     const column = picks.pick('status', fits);
     return column && new Statuses(column, table);

@@ -12,7 +12,7 @@ import { amountReader, flagReader } from '../values/times.js';
 import { hasDigit } from '../values/words.js';
 import type { Column } from './column.js';
 import type { Modules } from './modules.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 import type { Statuses } from './statuses.js';
 
 export class Units {
@@ -20,10 +20,10 @@ export class Units {
   count = 0;
 
   readonly #modules: Modules | undefined;
-  readonly #table: Table;
+  readonly #table: SurveyedSheet;
   readonly #seen = new Set<string>();
 
-  constructor(modules: Modules | undefined, table: Table) {
+  constructor(modules: Modules | undefined, table: SurveyedSheet) {
     this.#modules = modules;
     this.#table = table;
   }
@@ -58,7 +58,7 @@ export class Lengths {
   readonly #column: Column;
   readonly #read: (text: string) => number | undefined;
 
-  constructor(column: Column, table: Table, bareUnit?: TimeUnit) {
+  constructor(column: Column, table: SurveyedSheet, bareUnit?: TimeUnit) {
     const { unit, read } = amountReader(table.survey.timesIn([column]), table, bareUnit);
     if (unit === undefined)
       throw new InputError(`${quote(column.name)} holds bare numbers. Give their unit with --time-unit.`);

@@ -5,7 +5,7 @@ import { firstFew } from '../notes.js';
 import { bringsBack, takesOut, usualMeaningOf } from '../values/words.js';
 import type { Column } from './column.js';
 import { columnFlag, type Fits, type Picks } from './picks.js';
-import type { Table } from './shape.js';
+import type { SurveyedSheet } from './shape.js';
 import { isStatuses } from './statuses.js';
 
 const MOST_WARNINGS = 5;
@@ -58,7 +58,12 @@ function doubtAbout(
   return undefined;
 }
 
-export function warnOfUnused(picks: Picks, rivals: [Field, Column][], heeds: readonly Field[], table: Table): void {
+export function warnOfUnused(
+  picks: Picks,
+  rivals: [Field, Column][],
+  heeds: readonly Field[],
+  table: SurveyedSheet,
+): void {
   const { notes, warnings } = table.notes;
   const unused = picks.free.filter((column) => !column.isEmpty);
   const names = unused.map(({ name }) => quote(name));
@@ -71,7 +76,7 @@ export function warnOfUnused(picks: Picks, rivals: [Field, Column][], heeds: rea
   if (doubts.length > MOST_WARNINGS) warnings.push(`So it is with ${doubts.length - MOST_WARNINGS} more columns.`);
 }
 
-export function warnOfIdleFlags(picks: Picks, table: Table): void {
+export function warnOfIdleFlags(picks: Picks, table: SurveyedSheet): void {
   const { warnings } = table.notes;
   for (const [field, columns] of picks.given)
     if (columns.some((column) => !picks.taken.some(([, taken]) => taken === column)))

@@ -3,7 +3,7 @@
 import { Spans } from '../events/spans.js';
 import type { ServiceLog } from '../log.js';
 import type { Modules } from '../reading/modules.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
 import { detached } from '../rows/text.js';
 import { roughSize } from '../values/amounts.js';
@@ -11,7 +11,7 @@ import { announceLives, isUnsure, type Lives, pickLives, weightOfLives } from '.
 
 const RARELY = 0.05;
 
-function read(lives: Lives, modules: Modules, table: Table): ServiceLog {
+function read(lives: Lives, modules: Modules, table: SurveyedSheet): ServiceLog {
   const { lifetime, statuses } = lives;
   announceLives(lives, table);
   const lengths = new Lengths(lifetime, table);
@@ -37,7 +37,7 @@ function read(lives: Lives, modules: Modules, table: Table): ServiceLog {
 function luckOf(
   { lifetime, statuses }: Lives,
   modules: Modules,
-  { survey }: Table,
+  { survey }: SurveyedSheet,
 ): { luck: number; rises: boolean } | undefined {
   const numberOf = (cell: string): number => roughSize(cell, survey.usualMark);
   const isOrdered = (ages: number[]): boolean =>

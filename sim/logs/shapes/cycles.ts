@@ -6,12 +6,12 @@ import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
 import { dateFor } from '../reading/moment-columns.js';
 import type { Fits, Picks } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
 import { convert, roughSize, unitInName, wordsOf } from '../values/amounts.js';
 import { isBlank } from '../values/words.js';
 
-function read(modules: Modules | undefined, uptime: Column, downtime: Column, table: Table): ServiceLog {
+function read(modules: Modules | undefined, uptime: Column, downtime: Column, table: SurveyedSheet): ServiceLog {
   const ups = new Lengths(uptime, table);
   const downs = new Lengths(
     downtime,

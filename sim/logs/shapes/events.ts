@@ -11,7 +11,7 @@ import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
 import { MEANS_DOWN, MEANS_UP } from '../reading/names.js';
 import type { Fits, Picks } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { holdsReturns, holdsWords, isSwitches, stateReader } from '../reading/states.js';
 import type { Row } from '../rows/row.js';
 import { type Meaning, slipFor, squeeze, takesOut } from '../values/words.js';
@@ -28,7 +28,7 @@ interface Columns {
 }
 
 /** Words come first, then ones and zeros: under a name for events, or else under one that says what a 1 means. */
-function pickEvent(picks: Picks, { words }: Table): Column | undefined {
+function pickEvent(picks: Picks, { words }: SurveyedSheet): Column | undefined {
   const named =
     picks.pick('event', (column) => holdsWords(column, words)) ??
     picks.pick('event', (column) => isSwitches(column) && column.rank('event') > 1);
@@ -49,7 +49,7 @@ function pickTimes(picks: Picks, event: Column | undefined): Column | undefined 
 }
 
 /** Whether something but an event column shows that each row is a failure. */
-function listsFailures(picks: Picks, time: EventTime, { options, words }: Table): boolean {
+function listsFailures(picks: Picks, time: EventTime, { options, words }: SurveyedSheet): boolean {
   const others = picks.free.filter(({ name }) => name !== '');
   if (options.shape === 'failures' || picks.given.has('event') || others.length === 0) return true;
   return (
@@ -58,7 +58,7 @@ function listsFailures(picks: Picks, time: EventTime, { options, words }: Table)
   );
 }
 
-function read({ modules, time, event, count, kind }: Columns, table: Table): EventLog {
+function read({ modules, time, event, count, kind }: Columns, table: SurveyedSheet): EventLog {
   const { survey, notes, options, purpose } = table;
   const stateOf = event && stateReader([event], table);
   if (event && !event.isEmpty && !event.values.some((word) => stateOf?.(word) ?? slipFor(word))) {

@@ -7,7 +7,7 @@ import { countIn, pickCount } from '../reading/counts.js';
 import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
 import { columnFlag, type Fits } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { Lengths, Units } from '../reading/units.js';
 import { convert, unitInName } from '../values/amounts.js';
 import { isBlank } from '../values/words.js';
@@ -22,7 +22,7 @@ interface Columns {
   readonly downtime?: Column;
 }
 
-function read({ modules, time, isEach, failures, count, downtime }: Columns, table: Table): ServiceLog {
+function read({ modules, time, isEach, failures, count, downtime }: Columns, table: SurveyedSheet): ServiceLog {
   const { notes, survey, options } = table;
   const lengths = new Lengths(time, table);
   const downs =

@@ -7,7 +7,7 @@ import { pickModules } from '../reading/module-columns.js';
 import type { Modules } from '../reading/modules.js';
 import { LEAST_RANK } from '../reading/names.js';
 import type { Picks } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { isStatuses, Statuses } from '../reading/statuses.js';
 import { Lengths, Units } from '../reading/units.js';
 import { usualMeaningOf } from '../values/words.js';
@@ -18,7 +18,7 @@ export interface Lives {
   readonly statuses?: Statuses;
 }
 
-export function pickLives(picks: Picks, table: Table): Lives {
+export function pickLives(picks: Picks, table: SurveyedSheet): Lives {
   const modules = pickModules(picks, table, { isLabel: true });
   const isLength = (column: Column): boolean =>
     !(column.isFlags && column.rank('status') > 0) &&
@@ -66,12 +66,12 @@ export function weightOfLives({ modules, lifetime, statuses }: Lives, picks: Pic
   return 4 - Number(hasRepairs) + (isClear ? (has('start') && statuses.hasRunning ? 4 : 2) : 0) - (isDated ? 2 : 0);
 }
 
-export function announceLives({ statuses }: Lives, { notes }: Table): void {
+export function announceLives({ statuses }: Lives, { notes }: SurveyedSheet): void {
   if (statuses) statuses.announce();
   else notes.warnings.push('No column holds the status, so every lifetime is read as ending in a failure.');
 }
 
-function read(lives: Lives, count: Column | undefined, table: Table): ServiceLog {
+function read(lives: Lives, count: Column | undefined, table: SurveyedSheet): ServiceLog {
   const { modules, lifetime, statuses } = lives;
   announceLives(lives, table);
   const lengths = new Lengths(lifetime, table);

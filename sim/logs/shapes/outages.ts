@@ -11,7 +11,7 @@ import { type Moment, peekMoment, takeMoment } from '../reading/moment-columns.j
 import { Moments, notATime } from '../reading/moments.js';
 import { ENTERS_SERVICE } from '../reading/names.js';
 import type { Fits, Picks } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { holdsReturns } from '../reading/states.js';
 import type { Row } from '../rows/row.js';
 import { convert, unitInName } from '../values/amounts.js';
@@ -61,7 +61,7 @@ function pickDuration(picks: Picks): Columns {
   return { start: moment, duration: picks.take(length ?? picks.lack('the end of an outage', 'up', 'duration')) };
 }
 
-function endReader({ start, end, duration }: Columns, moments: Moments, table: Table): EndReader {
+function endReader({ start, end, duration }: Columns, moments: Moments, table: SurveyedSheet): EndReader {
   if (duration === undefined) return (row, startTime) => moments.readEnd(end as Moment, row, start, startTime);
   const { isStamp, unit: startUnit } = moments.reader;
   const bareUnit = unitInName(duration.name)?.[1] ?? table.options.timeUnit ?? startUnit;
@@ -77,7 +77,7 @@ function endReader({ start, end, duration }: Columns, moments: Moments, table: T
   };
 }
 
-function read(columns: Columns, modules: Modules, state: Column | undefined, table: Table): EventLog {
+function read(columns: Columns, modules: Modules, state: Column | undefined, table: SurveyedSheet): EventLog {
   const { start, end } = columns;
   const { notes, survey } = table;
   const moments = new Moments(table, start, end);

@@ -14,7 +14,7 @@ import { type Moment, peekMoment, takeMoment } from '../reading/moment-columns.j
 import { Moments } from '../reading/moments.js';
 import { ENTERS_SERVICE } from '../reading/names.js';
 import type { Picks } from '../reading/picks.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { Statuses } from '../reading/statuses.js';
 import { Units } from '../reading/units.js';
 import type { Row } from '../rows/row.js';
@@ -45,7 +45,7 @@ function* periodsIn(
   { start, end, failure, statuses }: Columns,
   units: Units,
   moments: Moments,
-  table: Table,
+  table: SurveyedSheet,
 ): Generator<Period> {
   statuses?.announce();
   if (!statuses && !failure)
@@ -63,7 +63,7 @@ function* periodsIn(
   }
 }
 
-function readService(columns: Columns, table: Table): ServiceLog {
+function readService(columns: Columns, table: SurveyedSheet): ServiceLog {
   const [units, moments] = [new Units(columns.modules, table), new Moments(table, columns.start, columns.end)];
   const spans = new Spans();
   let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
@@ -77,7 +77,7 @@ function readService(columns: Columns, table: Table): ServiceLog {
 }
 
 /** A period that ends in a failure starts an outage, and each of a module's periods but the first ends one. */
-function readEvents(columns: Columns, modules: Modules, table: Table): EventLog {
+function readEvents(columns: Columns, modules: Modules, table: SurveyedSheet): EventLog {
   const moments = new Moments(table, columns.start, columns.end);
   const marks = new Marks();
   const earliest = new Map<string, number>();
@@ -98,7 +98,7 @@ function readEvents(columns: Columns, modules: Modules, table: Table): EventLog 
 }
 
 /** Beside the 7 of outages. Service fills much of a unit's time, and some of it ends with the unit still running. */
-function weightOf({ modules, start, end, failure, statuses }: Columns, picks: Picks, table: Table): number {
+function weightOf({ modules, start, end, failure, statuses }: Columns, picks: Picks, table: SurveyedSheet): number {
   if (failure || ENTERS_SERVICE.test(start.column.plain) || end.column.rank('end') === 3) return 6;
   const coverage = coverageOf(table, modules, start, end);
   const [isFilled, isMany] = [coverage >= 0.3, table.survey.rowCount > 2];

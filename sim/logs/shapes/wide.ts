@@ -6,7 +6,7 @@ import type { EventLog } from '../log.js';
 import { firstFew } from '../notes.js';
 import type { Column } from '../reading/column.js';
 import { type EventTime, pickEventTime } from '../reading/event-times.js';
-import type { Shape, Table } from '../reading/shape.js';
+import type { Shape, SurveyedSheet } from '../reading/shape.js';
 import { holdsReturns, holdsWords, isSwitches, stateReader } from '../reading/states.js';
 import { hasDigit, isBlank } from '../values/words.js';
 
@@ -20,7 +20,7 @@ function idsOf(columns: readonly Column[]): string[] {
   return new Set(instances).size === names.length ? instances : names;
 }
 
-function read(time: EventTime, columns: readonly Column[], others: readonly Column[], table: Table): EventLog {
+function read(time: EventTime, columns: readonly Column[], others: readonly Column[], table: SurveyedSheet): EventLog {
   const { survey, notes } = table;
   const ids = idsOf(columns);
   const stateOf = stateReader(columns, table);
@@ -55,7 +55,12 @@ function read(time: EventTime, columns: readonly Column[], others: readonly Colu
 }
 
 /** Whether the columns of states, among all that are `filled`, are modules and not the fields of some other table. */
-function areModules(states: readonly Column[], filled: readonly Column[], time: EventTime, { words }: Table): boolean {
+function areModules(
+  states: readonly Column[],
+  filled: readonly Column[],
+  time: EventTime,
+  { words }: SurveyedSheet,
+): boolean {
   const [first] = states;
   if (states.length === 1) {
     const isUpAtTimes = isSwitches(first) || holdsReturns(first, words);
