@@ -1,9 +1,9 @@
 /** What all the sources together say of each module, for the live controller and the replay of a capture alike. */
-import type { LevelReading } from '../detector/liveness.js';
+import type { AvailabilityReading } from '../detector/liveness.js';
 import { keptReason } from '../protocol/payload.js';
 import { type AvailabilitySource, type Ignored, idIn, type Sighting, topicOf, type Value } from './source.js';
 
-export class Levels {
+export class CombinedAvailability {
   readonly sources: readonly AvailabilitySource[];
 
   readonly #values = new Map<string, Map<AvailabilitySource, Value>>();
@@ -45,14 +45,19 @@ export class Levels {
   }
 
   /** Any source that says down takes the module out. */
-  readingOf(module: string): LevelReading {
+  readingOf(module: string): AvailabilityReading {
     const all = [...(this.#values.get(module)?.values() ?? [])];
     const held = all.filter(({ isCleared }) => !isCleared);
     const down = (held.length > 0 ? held : all).find(({ isUp }) => !isUp);
-    if (down) return { type: 'level', module, level: 'down', reason: keptReason(down.reason) };
-    if (all.length > 0) return { type: 'level', module, level: 'up' };
+    if (down) return { type: 'availability', module, availability: 'down', reason: keptReason(down.reason) };
+    if (all.length > 0) return { type: 'availability', module, availability: 'up' };
     const topics = this.sources.map(({ patterns }) => topicOf(patterns[0], module));
-    return { type: 'level', module, level: 'unknown', reason: keptReason(`no value on ${topics.join(' or ')}`) };
+    return {
+      type: 'availability',
+      module,
+      availability: 'unknown',
+      reason: keptReason(`no value on ${topics.join(' or ')}`),
+    };
   }
 
   /** What one source has said of the module, or all. */

@@ -9,7 +9,7 @@ import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection
 import type { Host } from '../process/host.js';
 import { type Input, trouble } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
-import { Levels } from './combined.js';
+import { CombinedAvailability } from './combined.js';
 import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
 
 type MonitorLink = Pick<Connection, 'publish' | 'subscribe'>;
@@ -20,7 +20,7 @@ const MOST_REPEATS = 5;
 /** The answers can themselves make a gap. */
 const LEAST_BETWEEN_REVIEWS_MS = 60_000;
 
-export interface Surveying {
+export interface MonitorOwner {
   readonly host: Host;
   readonly log: Log;
   readonly heartbeatTimeoutMs: number;
@@ -28,8 +28,8 @@ export interface Surveying {
 }
 
 export class AvailabilityMonitor {
-  readonly #levels: Levels;
-  readonly #controller: Surveying;
+  readonly #combined: CombinedAvailability;
+  readonly #controller: MonitorOwner;
   /** The names of the sources that have given no value on this connection, and of those that the broker refused. */
   readonly #unheard = new Set<string>();
   readonly #refused = new Set<string>();
@@ -41,8 +41,8 @@ export class AvailabilityMonitor {
   #reviewedMs = Number.NEGATIVE_INFINITY;
   #alarm: string | undefined;
 
-  constructor(sources: readonly AvailabilitySource[], controller: Surveying) {
-    this.#levels = new Levels(sources);
+  constructor(sources: readonly AvailabilitySource[], controller: MonitorOwner) {
+    this.#combined = new CombinedAvailability(sources);
     this.#controller = controller;
   }
 
@@ -50,7 +50,7 @@ export class AvailabilityMonitor {
   follow(modules: readonly string[]): void {
     const before = this.#modules;
     this.#modules = new Set(modules);
-    for (const module of before) if (!this.#modules.has(module)) this.#levels.forget(module);
+    for (const module of before) if (!this.#modules.has(module)) this.#combined.forget(module);
     this.#begin(modules.filter((module) => !before.has(module)));
   }
 
@@ -58,8 +58,8 @@ export class AvailabilityMonitor {
   connected(link: MonitorLink): void {
     [this.#link, this.#listeningSinceMs, this.#hasHadGap] = [link, undefined, false];
     this.#refused.clear();
-    for (const { name } of this.#levels.sources) this.#unheard.add(name);
-    for (const module of this.#modules) this.#levels.forget(module);
+    for (const { name } of this.#combined.sources) this.#unheard.add(name);
+    for (const module of this.#modules) this.#combined.forget(module);
     this.#begin([...this.#modules]);
   }
 
@@ -70,19 +70,19 @@ export class AvailabilityMonitor {
   /** For any message that is not the controller's own. */
   hear(message: Sighting): void {
     const { log, take } = this.#controller;
-    const found = this.#levels.find(message.topic, (id) => (this.#modules.has(id) ? id : undefined));
+    const found = this.#combined.find(message.topic, (id) => (this.#modules.has(id) ? id : undefined));
     if (found === undefined) return;
     const { source, module } = found;
-    const value = this.#levels.hear(source, module, message);
+    const value = this.#combined.hear(source, module, message);
     if ('isUp' in value) {
       this.#unheard.delete(source.name);
-      take(this.#levels.readingOf(module));
+      take(this.#combined.readingOf(module));
       // Some clients give every session the same number. If this death was an earlier one's, a birth will say so in time.
       if (!value.isUp) this.#question(source, module);
     } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
     else {
-      const fields = { kind: 'level', topic: message.topic };
-      take({ type: 'rejected', why: 'malformed', message: `Rejected a level: ${value.why}.`, fields });
+      const fields = { kind: 'availability', topic: message.topic };
+      take({ type: 'rejected', why: 'malformed', message: `Rejected a availability: ${value.why}.`, fields });
     }
   }
 
@@ -101,19 +101,19 @@ export class AvailabilityMonitor {
 
   #begin(modules: readonly string[]): void {
     if (this.#link === undefined || modules.length === 0) return;
-    for (const module of modules) this.#controller.take(this.#levels.readingOf(module));
+    for (const module of modules) this.#controller.take(this.#combined.readingOf(module));
     this.#askFirst(modules);
   }
 
   /** A broker drops messages for a client that falls behind, and a level is never sent again unasked. */
   #review(nowMs: number): void {
     [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
-    const levels = this.#levels;
+    const combined = this.#combined;
     // Where nothing is retained, only the lack of an answer can show a death that was dropped.
-    const unretained = levels.sources.filter(({ question }) => question);
-    for (const module of unretained.length > 0 ? levels.modules : []) {
-      for (const source of unretained) levels.forget(module, source);
-      this.#controller.take(levels.readingOf(module));
+    const unretained = combined.sources.filter(({ question }) => question);
+    for (const module of unretained.length > 0 ? combined.modules : []) {
+      for (const source of unretained) combined.forget(module, source);
+      this.#controller.take(combined.readingOf(module));
     }
     this.#askFirst([...this.#modules]);
   }
@@ -128,13 +128,13 @@ export class AvailabilityMonitor {
   #repeat(nowMs: number): void {
     const { left, waitMs } = this.#repeats;
     this.#repeats = { left: left - 1, waitMs: 2 * waitMs, dueMs: nowMs + 2 * waitMs };
-    this.#ask([...this.#modules].filter((module) => !this.#levels.has(module)));
+    this.#ask([...this.#modules].filter((module) => !this.#combined.has(module)));
   }
 
   /** A broker sends what is retained for each subscription anew. At QoS 0, no level takes a fault's place in its queue. */
   #ask(modules: readonly string[]): void {
     const link = this.#link as MonitorLink;
-    for (const source of this.#levels.sources) {
+    for (const source of this.#combined.sources) {
       for (let k = 0; k < modules.length; k += MODULES_IN_A_SUBSCRIPTION) {
         const some = modules.slice(k, k + MODULES_IN_A_SUBSCRIPTION);
         const topics = some.flatMap((module) => source.patterns.map((pattern) => topicOf(pattern, module)));

@@ -2,13 +2,13 @@
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { addressOf, outcomeAddressOf, type Topics } from '../protocol/topics.js';
-import { AvailabilityMonitor, type Surveying } from './monitor.js';
+import { AvailabilityMonitor, type MonitorOwner } from './monitor.js';
 import { sourcesOf, type WatchOptions, watchesSparkplug } from './options.js';
 import { topicOf } from './source.js';
 
 export interface Watching {
   readonly watchId: string;
-  newSurvey(controller: Surveying): AvailabilityMonitor;
+  newMonitor(controller: MonitorOwner): AvailabilityMonitor;
 }
 
 export async function watchingOf(options: WatchOptions, { prefix }: Topics): Promise<Watching> {
@@ -21,6 +21,6 @@ export async function watchingOf(options: WatchOptions, { prefix }: Topics): Pro
   }
   return {
     watchId: crc32(JSON.stringify(sources.map(({ patterns, rule }) => [patterns, rule]))).toString(16),
-    newSurvey: (controller) => new AvailabilityMonitor(sources, controller),
+    newMonitor: (controller) => new AvailabilityMonitor(sources, controller),
   };
 }

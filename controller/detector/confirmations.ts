@@ -6,7 +6,7 @@
 import type { Assignment } from '../mission/assignments.js';
 import type { Flight } from '../step/controller-state.js';
 import type { Beat } from '../step/inputs.js';
-import type { Judge } from './verdicts.js';
+import type { Verdicts } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
 const FEWEST_REPEATS = 3;
@@ -32,12 +32,12 @@ class Confirmation {
 export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
-  readonly #judge: Judge;
+  readonly #judge: Verdicts;
   readonly #seats = new Map<string, Confirmation>();
   readonly #carriedMs: Map<string, number>;
 
   /** `carriedMs` says how long earlier processes had waited. */
-  constructor(timeoutMs: number, judge: Judge, carriedMs = new Map<string, number>()) {
+  constructor(timeoutMs: number, judge: Verdicts, carriedMs = new Map<string, number>()) {
     this.#timeoutMs = timeoutMs;
     this.#heartbeatTimeoutMs = judge.settings.heartbeatTimeoutMs;
     this.#judge = judge;
@@ -127,7 +127,7 @@ export class Confirmations {
 
   /** A level says nothing of an assignment. */
   #cannotConfirm(module: string): boolean {
-    return this.#judge.signs.get(module)?.hasOnlyLevel === true;
+    return this.#judge.signs.get(module)?.hasOnlyAvailability === true;
   }
 
   #modules(matches: (seat: Confirmation) => boolean): string[] {

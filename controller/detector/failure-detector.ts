@@ -7,7 +7,7 @@ import type { BothSigns, RackChange } from '../state/entry.js';
 import type { ControllerState } from '../step/controller-state.js';
 import type { Beat } from '../step/inputs.js';
 import { alarmLine } from '../step/log-lines.js';
-import type { Evidence, Signs } from './verdicts.js';
+import type { Evidence, LivenessView } from './verdicts.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */
 const MOST_REMOVED = 2 * LIMITS.modules;
@@ -16,15 +16,15 @@ const MOST_REMOVED = 2 * LIMITS.modules;
 const MOVE_MS = 12_000;
 
 /** Without `--watch` there are no levels, and a heartbeat need not pay for the look. */
-function watchedSignsOf({ settings, judge }: ControllerState, module: string): Signs | undefined {
+function watchedSignsOf({ settings, judge }: ControllerState, module: string): LivenessView | undefined {
   return settings.watchId === undefined ? undefined : judge.signs.get(module);
 }
 
 /** Must come before the judge hears the same heartbeat. */
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
-  const { flight, judge, vigil, instances, confirmations } = state;
-  const clockMs = vigil.clockAt(nowMs);
-  if (!watchedSignsOf(state, module)?.lacksLevel) vigil.forget(module);
+  const { flight, judge, listeningClock, instances, confirmations } = state;
+  const clockMs = listeningClock.clockAt(nowMs);
+  if (!watchedSignsOf(state, module)?.lacksAvailability) listeningClock.forget(module);
   if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
   if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
@@ -34,15 +34,15 @@ export function hearBeat(state: ControllerState, module: string, beat: Beat, now
 
 /** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
 export function reviewSigns(state: ControllerState, module: string): BothSigns | undefined {
-  const { flight, vigil } = state;
+  const { flight, listeningClock } = state;
   const signs = watchedSignsOf(state, module);
-  if (signs?.level === undefined) return undefined;
-  if (signs.restsOnLevel) vigil.forget(module);
+  if (signs?.availability === undefined) return undefined;
+  if (signs.restsOnAvailability) listeningClock.forget(module);
   return signs.beats && !flight.needingBoth.has(module) && !isOver(flight) ? { type: 'both-signs', module } : undefined;
 }
 
 /** One that confirms an assignment has it from another mission, and would keep that role for ever. */
-export function hearStranger(
+export function hearUnknownModule(
   state: ControllerState,
   module: string,
   beat: Beat,
@@ -61,23 +61,23 @@ export function hearStranger(
 
 /** Returns the evidence for the judge. */
 export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
-  const { flight, judge, probes, vigil, instances, confirmations, roster, nodes } = state;
+  const { flight, judge, probes, listeningClock, instances, confirmations, roster, nodes } = state;
   const wasBehind = probes.isBehind;
   if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
   probes.returned(sentMs, nowMs);
   if (probes.isBehind !== wasBehind) lines.push(alarmLine('falling-behind', probes.isBehind));
-  if (judge.isListening(nowMs)) vigil.extendStretch(nowMs);
+  if (judge.isListening(nowMs)) listeningClock.extendStretch(nowMs);
   else {
-    vigil.beginStretch(
+    listeningClock.beginStretch(
       flight.table.moduleIds.filter(
-        (module) => !isOut(flight.health, module) && !judge.signs.get(module)?.restsOnLevel,
+        (module) => !isOut(flight.health, module) && !judge.signs.get(module)?.restsOnAvailability,
       ),
       nowMs,
     );
-    confirmations.giveChance(vigil.clockAt(nowMs));
+    confirmations.giveChance(listeningClock.clockAt(nowMs));
     roster.listenAfresh(nowMs);
   }
-  const clockMs = vigil.clockAt(nowMs);
+  const clockMs = listeningClock.clockAt(nowMs);
   const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
   const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
   const isNodeInDoubt = sentMs - heardUpToMs > judge.settings.heartbeatTimeoutMs / 2;
@@ -93,7 +93,7 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
 
 /** After a change of table or of mission: watches the modules that it has, and has the others told that they are out. */
 export function followRack(state: ControllerState, { added = [], removed = [] }: RackChange, nowMs: number): void {
-  const { flight, judge, vigil, strangers } = state;
+  const { flight, judge, listeningClock, strangers } = state;
   judge.follow(flight.health, flight.table.moduleIds, nowMs);
   for (const module of added) {
     state.removed.delete(module);
@@ -101,7 +101,7 @@ export function followRack(state: ControllerState, { added = [], removed = [] }:
   }
   for (const module of removed) {
     state.removed.add(module);
-    vigil.forget(module);
+    listeningClock.forget(module);
   }
   forgetOldest(state.removed, MOST_REMOVED);
 }

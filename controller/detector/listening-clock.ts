@@ -8,7 +8,7 @@ import { type LivenessSettings, probeIntervalMs } from './verdicts.js';
 /** The end of each stretch goes uncounted, so this is reached within three. */
 const TIMEOUTS_FOR_AN_ALARM = 2;
 
-export class Vigil {
+export class ListeningClock {
   readonly #intervalMs: number;
   readonly #limitMs: number;
   /** By module: since when it has not been heard, if it has not been in this stretch. */

@@ -3,11 +3,11 @@
  * as it is until the next. A module that has shown both needs both.
  */
 
-export interface LevelReading {
-  readonly type: 'level';
+export interface AvailabilityReading {
+  readonly type: 'availability';
   readonly module: string;
   /** It is `unknown` from when it is asked for until it comes. */
-  readonly level: 'up' | 'down' | 'unknown';
+  readonly availability: 'up' | 'down' | 'unknown';
   /** Why it is not up, for people. */
   readonly reason?: string;
 }
@@ -31,42 +31,44 @@ export class Liveness {
   /** It has been known to send heartbeats. */
   beats = false;
   /** Undefined if it has never had one. */
-  level: LevelReading['level'] | undefined;
+  availability: AvailabilityReading['availability'] | undefined;
 
-  #levelReason: string | undefined;
+  #availabilityReason: string | undefined;
   #upSinceMs = Number.POSITIVE_INFINITY;
   /** When a level that is not up amounts to a timeout of silence. */
-  #levelDueMs = NEVER;
+  #availabilityDueMs = NEVER;
 
   constructor(nowMs: number) {
     this.quietSinceMs = nowMs;
   }
 
-  get hasOnlyLevel(): boolean {
-    return this.level !== undefined && !this.beats;
+  get hasOnlyAvailability(): boolean {
+    return this.availability !== undefined && !this.beats;
   }
 
-  get lacksLevel(): boolean {
-    return this.level !== undefined && this.level !== 'up';
+  get lacksAvailability(): boolean {
+    return this.availability !== undefined && this.availability !== 'up';
   }
 
   /** It needs no more messages to stay alive. */
-  get restsOnLevel(): boolean {
-    return this.level === 'up' && !this.beats;
+  get restsOnAvailability(): boolean {
+    return this.availability === 'up' && !this.beats;
   }
 
   /** There is nothing to say of a module that is known only by its heartbeats. */
   get whySilent(): string | undefined {
-    if (this.level === 'up')
+    if (this.availability === 'up')
       return this.beats ? 'its heartbeats have stopped, though its topic says it is up' : undefined;
-    if (this.level !== undefined) return this.#levelReason;
-    return this.beats ? undefined : this.#levelReason && `no heartbeat, and ${this.#levelReason}`;
+    if (this.availability !== undefined) return this.#availabilityReason;
+    return this.beats ? undefined : this.#availabilityReason && `no heartbeat, and ${this.#availabilityReason}`;
   }
 
   /** As a share of the timeout, by whichever sign is further gone. */
   silenceAt(heardUpToMs: number, timeoutMs: number): number {
-    const byBeats = this.hasOnlyLevel ? 0 : (heardUpToMs - this.quietSinceMs) / timeoutMs;
-    return this.lacksLevel ? Math.max(byBeats, 1 - (this.#levelDueMs - heardUpToMs) / timeoutMs) : byBeats;
+    const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / timeoutMs;
+    return this.lacksAvailability
+      ? Math.max(byBeats, 1 - (this.#availabilityDueMs - heardUpToMs) / timeoutMs)
+      : byBeats;
   }
 
   /** And has said no goodbye since. */
@@ -76,24 +78,29 @@ export class Liveness {
 
   /** Whether its level is up and it has beaten within so long, as far as it has either. */
   isAlive(nowMs: number, withinMs: number): boolean {
-    return !this.lacksLevel && (this.hasOnlyLevel || this.hasBeaten(nowMs, withinMs));
+    return !this.lacksAvailability && (this.hasOnlyAvailability || this.hasBeaten(nowMs, withinMs));
   }
 
   hasBeenSteady(nowMs: number, lengthMs: number): boolean {
-    if (this.level !== undefined && nowMs - this.#upSinceMs < lengthMs) return false;
-    return this.hasOnlyLevel || this.lastBeatMs - this.steadySinceMs >= lengthMs;
+    if (this.availability !== undefined && nowMs - this.#upSinceMs < lengthMs) return false;
+    return this.hasOnlyAvailability || this.lastBeatMs - this.steadySinceMs >= lengthMs;
   }
 
   /** `down` is given `settleMs`, in which the wills of a crowd come in, or a device that was reconnecting comes back. */
-  takeLevel({ level, reason }: LevelReading, nowMs: number, timeoutMs: number, settleMs: number): void {
-    const before = this.level;
-    this.#levelReason = reason;
-    if (level === 'unknown' && before === undefined) return;
-    this.level = level;
-    if (level === 'up') [this.#upSinceMs, this.#levelDueMs] = [Math.min(this.#upSinceMs, nowMs), NEVER];
-    else if (level === 'unknown' && before === 'up') this.#levelDueMs = nowMs + timeoutMs;
-    else if (level === 'down') {
-      if (before !== 'down') this.#levelDueMs = Math.max(this.#levelDueMs, nowMs + settleMs);
+  takeAvailability(
+    { availability, reason }: AvailabilityReading,
+    nowMs: number,
+    timeoutMs: number,
+    settleMs: number,
+  ): void {
+    const before = this.availability;
+    this.#availabilityReason = reason;
+    if (availability === 'unknown' && before === undefined) return;
+    this.availability = availability;
+    if (availability === 'up') [this.#upSinceMs, this.#availabilityDueMs] = [Math.min(this.#upSinceMs, nowMs), NEVER];
+    else if (availability === 'unknown' && before === 'up') this.#availabilityDueMs = nowMs + timeoutMs;
+    else if (availability === 'down') {
+      if (before !== 'down') this.#availabilityDueMs = Math.max(this.#availabilityDueMs, nowMs + settleMs);
       this.interrupt();
     }
   }
@@ -108,13 +115,14 @@ export class Liveness {
     this.quietSinceMs = nowMs;
     // A module that said goodbye before the gap may have come back in it.
     this.hasLeft = this.isSuspect = this.isLagging = this.isReleased = false;
-    if (this.level !== 'up') this.#levelDueMs = nowMs + (this.level === 'unknown' ? timeoutMs : downMs);
+    if (this.availability !== 'up')
+      this.#availabilityDueMs = nowMs + (this.availability === 'unknown' ? timeoutMs : downMs);
   }
 
   /** An operator has put it back. A sign that it no longer gives is no longer asked of it. */
   restore(nowMs: number, timeoutMs: number): void {
     this.beats = this.hasBeaten(nowMs, timeoutMs);
-    if (this.level === 'unknown') this.level = undefined;
+    if (this.availability === 'unknown') this.availability = undefined;
     [this.rejoinedMs, this.isStraggler] = [Number.POSITIVE_INFINITY, false];
     this.startAfresh(nowMs, timeoutMs, timeoutMs);
   }

@@ -6,7 +6,7 @@
 import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from '../mission/health.js';
 import type { FaultEvent } from '../state/entry.js';
 
-export class Repeats {
+export class RepeatedFaults {
   readonly #timeoutMs: number;
   /** By module, the first repeat that came after it was put back. */
   readonly #first = new Map<string, { readonly id: string | undefined; readonly atMs: number }>();

@@ -2,7 +2,7 @@
 import { LIMITS } from '../../tables/io/limits.js';
 import type { Beat } from '../step/inputs.js';
 
-export class Strangers {
+export class UnknownModules {
   readonly #timeoutMs: number;
   readonly #heardMs = new Map<string, number>();
 

@@ -7,7 +7,7 @@
 import { endsAlert } from '../mission/alerts.js';
 import { type Health, isNews, isOnlySilent, isOut, isOutFor } from '../mission/health.js';
 import type { HealthEvent, Resolution, Verdict } from '../state/entry.js';
-import { type LevelReading, Liveness } from './liveness.js';
+import { type AvailabilityReading, Liveness } from './liveness.js';
 
 export interface LivenessSettings {
   readonly heartbeatTimeoutMs: number;
@@ -41,7 +41,7 @@ export type Evidence =
    * sooner: a goodbye that is read late may have the heartbeats of a restarted agent behind it.
    */
   | { readonly type: 'goodbye'; readonly module: string }
-  | LevelReading
+  | AvailabilityReading
   | ReturnedProbe
   /** The connection is known to be lost, however briefly. */
   | { readonly type: 'disconnected' }
@@ -49,10 +49,17 @@ export type Evidence =
   | { readonly type: 'release' }
   | Exclude<HealthEvent, Verdict>;
 
-export type Signs = Readonly<
+export type LivenessView = Readonly<
   Pick<
     Liveness,
-    'beats' | 'level' | 'hasOnlyLevel' | 'lacksLevel' | 'restsOnLevel' | 'whySilent' | 'hasBeaten' | 'isAlive'
+    | 'beats'
+    | 'availability'
+    | 'hasOnlyAvailability'
+    | 'lacksAvailability'
+    | 'restsOnAvailability'
+    | 'whySilent'
+    | 'hasBeaten'
+    | 'isAlive'
   >
 >;
 
@@ -91,16 +98,16 @@ export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): numbe
 /** A module that is at least half way to a verdict. `silence` and `lag` are shares of their timeouts. */
 interface Accused {
   readonly module: string;
-  readonly watch: Liveness;
+  readonly liveness: Liveness;
   readonly silence: number;
   readonly lag: number;
 }
 
-export class Judge {
+export class Verdicts {
   settings: LivenessSettings;
 
   #health: Health;
-  readonly #watches = new Map<string, Liveness>();
+  readonly #modules = new Map<string, Liveness>();
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
   #expectsStragglers: boolean;
@@ -119,37 +126,37 @@ export class Judge {
   }
 
   /** By module, for all that are watched. */
-  get signs(): ReadonlyMap<string, Signs> {
-    return this.#watches;
+  get signs(): ReadonlyMap<string, LivenessView> {
+    return this.#modules;
   }
 
   /** Starts a module's timeout, unless it is watched already. */
-  watch(module: string, nowMs: number): void {
-    if (!this.#watches.has(module)) this.#watches.set(module, new Liveness(nowMs));
+  track(module: string, nowMs: number): void {
+    if (!this.#modules.has(module)) this.#modules.set(module, new Liveness(nowMs));
   }
 
   /** For a new table or mission. What has been heard of a module that stays still counts. */
   follow(health: Health, modules: readonly string[], nowMs: number): void {
     const kept = new Set(modules);
     this.#health = health;
-    for (const module of this.#watches.keys()) if (!kept.has(module)) this.#watches.delete(module);
-    for (const module of modules) this.watch(module, nowMs);
+    for (const module of this.#modules.keys()) if (!kept.has(module)) this.#modules.delete(module);
+    for (const module of modules) this.track(module, nowMs);
   }
 
   /** For a module that showed an earlier process both heartbeats and a level. */
   expectBoth(module: string): void {
-    const watch = this.#watches.get(module);
-    if (watch) [watch.beats, watch.level] = [true, 'unknown'];
+    const liveness = this.#modules.get(module);
+    if (liveness) [liveness.beats, liveness.availability] = [true, 'unknown'];
   }
 
   /** For a module that rejoined before this process began. */
   rejoinedAt(module: string, rejoinedMs: number): void {
-    const watch = this.#watches.get(module);
-    if (watch) watch.rejoinedMs = rejoinedMs;
+    const liveness = this.#modules.get(module);
+    if (liveness) liveness.rejoinedMs = rejoinedMs;
   }
 
   isSuspect(module: string): boolean {
-    return this.#watches.get(module)?.isSuspect === true && !isOut(this.#health, module);
+    return this.#modules.get(module)?.isSuspect === true && !isOut(this.#health, module);
   }
 
   isListening(nowMs: number): boolean {
@@ -165,39 +172,39 @@ export class Judge {
       case 'goodbye':
         this.#goodbye(evidence.module);
         return NOTHING;
-      case 'level':
-        this.#level(evidence, nowMs);
+      case 'availability':
+        this.#availability(evidence, nowMs);
         return NOTHING;
       case 'probe':
         return this.#probeReturned(evidence, nowMs);
       case 'disconnected':
         this.#lastProbeMs = Number.NEGATIVE_INFINITY;
-        for (const watch of this.#watches.values()) watch.interrupt();
+        for (const liveness of this.#modules.values()) liveness.interrupt();
         return NOTHING;
       case 'release':
         return this.#endHold('released');
       case 'resolve':
         return isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING;
       case 'restore':
-        this.#watches.get(evidence.module)?.restore(nowMs, this.settings.heartbeatTimeoutMs);
+        this.#modules.get(evidence.module)?.restore(nowMs, this.settings.heartbeatTimeoutMs);
     }
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
 
   #heartbeat(module: string, nowMs: number): void {
-    const watch = this.#watches.get(module);
-    if (watch === undefined) return;
-    if (!watch.hasBeaten(nowMs, this.settings.heartbeatTimeoutMs)) watch.steadySinceMs = nowMs;
-    watch.lastBeatMs = watch.quietSinceMs = nowMs;
-    watch.beats = true;
-    watch.hasLeft = false;
-    if (!watch.lacksLevel) this.#clear(watch, nowMs);
+    const liveness = this.#modules.get(module);
+    if (liveness === undefined) return;
+    if (!liveness.hasBeaten(nowMs, this.settings.heartbeatTimeoutMs)) liveness.steadySinceMs = nowMs;
+    liveness.lastBeatMs = liveness.quietSinceMs = nowMs;
+    liveness.beats = true;
+    liveness.hasLeft = false;
+    if (!liveness.lacksAvailability) this.#clear(liveness, nowMs);
   }
 
-  #level(reading: LevelReading, nowMs: number): void {
-    const watch = this.#watches.get(reading.module);
-    watch?.takeLevel(reading, nowMs, this.settings.heartbeatTimeoutMs, this.#settleMs);
-    if (watch?.restsOnLevel) this.#clear(watch, nowMs);
+  #availability(reading: AvailabilityReading, nowMs: number): void {
+    const liveness = this.#modules.get(reading.module);
+    liveness?.takeAvailability(reading, nowMs, this.settings.heartbeatTimeoutMs, this.#settleMs);
+    if (liveness?.restsOnAvailability) this.#clear(liveness, nowMs);
   }
 
   get #settleMs(): number {
@@ -205,15 +212,15 @@ export class Judge {
   }
 
   /** The module has shown all the life that is asked of it. */
-  #clear(watch: Liveness, nowMs: number): void {
-    if (watch.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
-    watch.isSuspect = watch.isStraggler = false;
-    watch.isReleased &&= watch.isLagging;
+  #clear(liveness: Liveness, nowMs: number): void {
+    if (liveness.isStraggler) this.#graceUntilMs = nowMs + this.#graceMs;
+    liveness.isSuspect = liveness.isStraggler = false;
+    liveness.isReleased &&= liveness.isLagging;
   }
 
   #goodbye(module: string): void {
-    const watch = this.#watches.get(module);
-    if (watch) [watch.hasLeft, watch.beats, watch.lastBeatMs] = [true, true, Number.NEGATIVE_INFINITY];
+    const liveness = this.#modules.get(module);
+    if (liveness) [liveness.hasLeft, liveness.beats, liveness.lastBeatMs] = [true, true, Number.NEGATIVE_INFINITY];
   }
 
   /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */
@@ -222,10 +229,12 @@ export class Judge {
     const { alerts, causes } = this.#health;
     const isLast = endsAlert(alerts, module, alert) && alerts.get(module)?.size === 1;
     if (!isLast || causes.get(module)?.size !== 1) return [resolution];
-    const watch = this.#watches.get(module);
-    const silence = this.isListening(nowMs) ? watch?.silenceAt(this.#lastProbeMs, this.settings.heartbeatTimeoutMs) : 0;
-    if (watch && (watch.hasLeft || watch.level === 'down' || Number(silence) >= 1))
-      return [resolution, { type: 'silence', module, flaps: this.#flapsOf(module), reason: watch.whySilent }];
+    const liveness = this.#modules.get(module);
+    const silence = this.isListening(nowMs)
+      ? liveness?.silenceAt(this.#lastProbeMs, this.settings.heartbeatTimeoutMs)
+      : 0;
+    if (liveness && (liveness.hasLeft || liveness.availability === 'down' || Number(silence) >= 1))
+      return [resolution, { type: 'silence', module, flaps: this.#flapsOf(module), reason: liveness.whySilent }];
     return [resolution, { type: 'restore', module, by: 'alert' }];
   }
 
@@ -238,26 +247,26 @@ export class Judge {
     const accused: Accused[] = [];
     const newSuspects: string[] = [];
     let healthy = 0;
-    for (const [module, watch] of this.#watches) {
+    for (const [module, liveness] of this.#modules) {
       if (isOut(this.#health, module)) {
-        if (!this.#mayRejoin(module, watch, nowMs)) continue;
-        watch.rejoinedMs = nowMs;
+        if (!this.#mayRejoin(module, liveness, nowMs)) continue;
+        liveness.rejoinedMs = nowMs;
         findings.push({ type: 'rejoin', module });
         continue;
       }
-      if (watch.hasLeft) {
-        const flaps = this.#unforgivenFlaps(module, watch, nowMs);
+      if (liveness.hasLeft) {
+        const flaps = this.#unforgivenFlaps(module, liveness, nowMs);
         findings.push({ type: 'goodbye', modules: [module] }, { type: 'silence', module, flaps });
         continue;
       }
       healthy++;
-      const isMoving = movingSinceMs !== undefined && watch.lastBeatMs < movingSinceMs;
-      const silence = isMoving ? 0 : watch.silenceAt(nowMs - ageMs, this.settings.heartbeatTimeoutMs);
+      const isMoving = movingSinceMs !== undefined && liveness.lastBeatMs < movingSinceMs;
+      const silence = isMoving ? 0 : liveness.silenceAt(nowMs - ageMs, this.settings.heartbeatTimeoutMs);
       const lag = lagOf?.(module) ?? 0;
-      if (silence >= 0.5 && !watch.isSuspect) newSuspects.push(module);
-      watch.isSuspect ||= silence >= 0.5;
-      watch.isLagging = lag >= 0.5;
-      if (watch.isSuspect || watch.isLagging) accused.push({ module, watch, silence, lag });
+      if (silence >= 0.5 && !liveness.isSuspect) newSuspects.push(module);
+      liveness.isSuspect ||= silence >= 0.5;
+      liveness.isLagging = lag >= 0.5;
+      if (liveness.isSuspect || liveness.isLagging) accused.push({ module, liveness, silence, lag });
     }
     if (newSuspects.length > 0) findings.push({ type: 'suspect', modules: newSuspects });
     const notices = this.#reviewHold(accused, healthy, nowMs);
@@ -268,15 +277,15 @@ export class Judge {
     return findings;
   }
 
-  #verdictOn({ module, watch, silence, lag }: Accused, sparesLag: boolean, nowMs: number): readonly Finding[] {
-    if (!watch.isSuspect) {
+  #verdictOn({ module, liveness, silence, lag }: Accused, sparesLag: boolean, nowMs: number): readonly Finding[] {
+    if (!liveness.isSuspect) {
       // A fault, so that it does not rejoin by itself only to fail again.
       return lag < 1 || sparesLag ? NOTHING : [{ type: 'fault', kind: 'permanent', module, reason: UNCONFIRMED }];
     }
-    if (silence < 1 || (watch.isStraggler && nowMs < this.#graceUntilMs)) return NOTHING;
-    watch.isStraggler = false;
-    const flaps = this.#unforgivenFlaps(module, watch, nowMs) + 1;
-    return [{ type: 'silence', module, flaps, reason: watch.whySilent }];
+    if (silence < 1 || (liveness.isStraggler && nowMs < this.#graceUntilMs)) return NOTHING;
+    liveness.isStraggler = false;
+    const flaps = this.#unforgivenFlaps(module, liveness, nowMs) + 1;
+    return [{ type: 'silence', module, flaps, reason: liveness.whySilent }];
   }
 
   #flapsOf(module: string): number {
@@ -291,11 +300,11 @@ export class Judge {
     return this.settings.holdDownMs * 2 ** Math.min(MOST_DOUBLINGS, Math.max(0, this.#flapsOf(module) - 1));
   }
 
-  #mayRejoin(module: string, watch: Liveness, nowMs: number): boolean {
-    const isAlive = watch.isAlive(nowMs, this.settings.heartbeatTimeoutMs / 2);
+  #mayRejoin(module: string, liveness: Liveness, nowMs: number): boolean {
+    const isAlive = liveness.isAlive(nowMs, this.settings.heartbeatTimeoutMs / 2);
     // It has never failed, and an operator has asked for it.
     if (isOutFor(this.#health, module, 'added')) return isAlive;
-    const isSteady = watch.hasBeenSteady(nowMs, this.#holdDownMs(module));
+    const isSteady = liveness.hasBeenSteady(nowMs, this.#holdDownMs(module));
     return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isAlive && isSteady;
   }
 
@@ -304,9 +313,9 @@ export class Judge {
     const { heartbeatTimeoutMs } = this.settings;
     // After an outage, a level that is down may be the will that the broker sent as it stopped.
     const downMs = this.#expectsStragglers ? heartbeatTimeoutMs : this.#settleMs;
-    for (const [module, watch] of this.#watches) {
-      watch.startAfresh(nowMs, heartbeatTimeoutMs, downMs);
-      watch.isStraggler = this.#expectsStragglers && !isOut(this.#health, module) && !watch.restsOnLevel;
+    for (const [module, liveness] of this.#modules) {
+      liveness.startAfresh(nowMs, heartbeatTimeoutMs, downMs);
+      liveness.isStraggler = this.#expectsStragglers && !isOut(this.#health, module) && !liveness.restsOnAvailability;
     }
     this.#graceMs = heartbeatTimeoutMs;
     this.#expectsStragglers = true;
@@ -316,11 +325,11 @@ export class Judge {
   /** When most modules fail together, the likelier culprit is what they share: their network, or their software. */
   #reviewHold(accused: Accused[], healthy: number, nowMs: number): Finding[] {
     const { heartbeatTimeoutMs, holdMs } = this.settings;
-    const held = accused.filter(({ watch }) => !watch.isReleased);
+    const held = accused.filter(({ liveness }) => !liveness.isReleased);
     const isMass = held.length >= FEWEST_FOR_A_HOLD && held.length > healthy / 2;
     if (!isMass) return this.#endHold('returned');
     if (!this.isHolding && !held.some(({ silence, lag }) => Math.max(silence, lag) >= 1)) return [];
-    for (const { watch } of held) watch.isStraggler ||= watch.isSuspect;
+    for (const { liveness } of held) liveness.isStraggler ||= liveness.isSuspect;
     if (this.#holdSinceMs !== undefined) return nowMs - this.#holdSinceMs >= holdMs ? this.#endHold('expired') : [];
     this.#holdSinceMs = nowMs;
     this.#graceMs = 2 * heartbeatTimeoutMs;
@@ -331,8 +340,8 @@ export class Judge {
     if (!this.isHolding) return [];
     this.#holdSinceMs = undefined;
     if (why === 'released' || why === 'expired') {
-      for (const watch of this.#watches.values())
-        [watch.isReleased, watch.isStraggler] = [watch.isSuspect || watch.isLagging, false];
+      for (const liveness of this.#modules.values())
+        [liveness.isReleased, liveness.isStraggler] = [liveness.isSuspect || liveness.isLagging, false];
     }
     return [{ type: 'hold-over', why }];
   }

@@ -18,12 +18,12 @@ function hasMoved(before: readonly number[] = [], now: readonly number[], counts
 
 /** The present waits, if they are worth writing down. */
 export function reviewWaits(state: ControllerState, clockMs: number): Waits | undefined {
-  const { flight, vigil, confirmations, waits: before } = state;
+  const { flight, listeningClock, confirmations, waits: before } = state;
   const listOf = (msOf: (module: string) => number): number[] => {
     const list = flight.table.moduleIds.map((module) => Math.max(0, Math.round(msOf(module))));
     return list.some((ms) => ms > 0) ? list : [];
   };
-  const unheardMs = listOf((module) => vigil.unheardMs(module));
+  const unheardMs = listOf((module) => listeningClock.unheardMs(module));
   const unconfirmedMs = listOf((module) => confirmations.waitedMs(module, clockMs));
   const isDue = clockMs >= GROWTH * state.waitsWrittenMs;
   if (!hasMoved(before?.unheardMs, unheardMs, isDue) && !hasMoved(before?.unconfirmedMs, unconfirmedMs, isDue))

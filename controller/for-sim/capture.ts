@@ -1,10 +1,10 @@
 /** What `sim/` needs to hear captured messages as the controller would. */
 
-export { Levels } from '../availability/combined.js';
+export { CombinedAvailability } from '../availability/combined.js';
 export { sourcesOf } from '../availability/options.js';
 export type { AvailabilitySource, Sighting } from '../availability/source.js';
 export { sparkplugSource } from '../availability/sparkplug.js';
-export { type Evidence, isNotice, Judge, livenessSettings, probeIntervalMs } from '../detector/verdicts.js';
+export { type Evidence, isNotice, livenessSettings, probeIntervalMs, Verdicts } from '../detector/verdicts.js';
 export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../mission/health.js';
 export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';

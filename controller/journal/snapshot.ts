@@ -4,7 +4,7 @@ import type { AlertList } from '../mission/alerts.js';
 import { assignmentsOf, epochsOf } from '../mission/assignments.js';
 import type { OutCause } from '../mission/health.js';
 import { type Memory, memoryOf, recall } from '../state/duplicate-cache.js';
-import type { DoubtKind } from '../state/entry.js';
+import type { UncountedKind } from '../state/entry.js';
 import type { TableOf } from '../state/mission-state.js';
 import type { Absence, Flight } from '../step/controller-state.js';
 
@@ -23,7 +23,7 @@ export interface Snapshot extends Unlisted, Memory {
   readonly transients: number;
   readonly crashes?: number;
   readonly rejoined?: [module: string, wallMs: number][];
-  readonly doubts?: [module: string, DoubtKind][];
+  readonly doubts?: [module: string, UncountedKind][];
   readonly needingBoth?: string[];
   readonly absences?: [module: string, Absence][];
   /** The epoch of each assignment, in the order of the seats of `current`. */

@@ -100,10 +100,10 @@ export class Decoder {
       return rejected('retained', `Ignored the retained copy of a ${kind}.${original} Publish without retain.`);
     }
     if (kind !== 'request' && !this.#moduleByHeartbeatTopic.has(this.#topics.module(name, 'heartbeat'))) {
-      const stranger =
+      const unknownModule =
         kind === 'heartbeat' && !moduleIdProblem(name) ? { module: name, beat: readBeat(payload) } : undefined;
       return rejected('unknown-module', `Ignored a ${kind} of ${quote(name)}, which is not in the table.`, {
-        stranger,
+        unknownModule,
       });
     }
     try {

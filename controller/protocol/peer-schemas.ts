@@ -2,7 +2,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
 import { OUT_CAUSES } from '../mission/health.js';
-import { DOUBT_KINDS } from '../state/entry.js';
+import { UNCOUNTED_KINDS } from '../state/entry.js';
 import {
   cause,
   clock,
@@ -102,7 +102,7 @@ export const CheckpointSchema = Type.Object({
       reason: Type.Optional(text('Cut short if all of them together are long.')),
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
-      doubt: Type.Optional(choice(DOUBT_KINDS, 'It has a fault that could not be counted.')),
+      doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a watched level, and either one takes it out.'),
       alerts: Type.Optional(
         Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {

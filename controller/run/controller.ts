@@ -28,7 +28,7 @@ const CONGESTION_POLL_MS = 10;
 /** So many syncs in a row that outlast the interval between probes make an alarm. */
 const SLOW_SYNCS = 3;
 
-export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'newSurvey'>> {
+export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'newMonitor'>> {
   readonly topics: Topics;
   /** Names this process in its probes. */
   readonly run: string;
@@ -63,7 +63,7 @@ export class Controller {
   readonly #store: Store;
   readonly #encoder: Encoder;
   readonly #sender: Sender;
-  readonly #survey: AvailabilityMonitor | undefined;
+  readonly #monitor: AvailabilityMonitor | undefined;
   #decoder: Decoder;
   #inbox: Input[] = [];
   #awaitsOffer = false;
@@ -81,8 +81,8 @@ export class Controller {
     this.#encoder = new Encoder(options);
     this.#sender = new Sender(this.#encoder);
     const { heartbeatTimeoutMs } = liveness;
-    this.#survey = options.newSurvey?.({ host, log, heartbeatTimeoutMs, take: (input) => this.take(input) });
-    this.#survey?.follow(flight.table.moduleIds);
+    this.#monitor = options.newMonitor?.({ host, log, heartbeatTimeoutMs, take: (input) => this.take(input) });
+    this.#monitor?.follow(flight.table.moduleIds);
   }
 
   get flight(): Flight {
@@ -125,19 +125,19 @@ export class Controller {
   receive(message: Message): void {
     const heard = this.#decoder.decode(message);
     this.take(heard);
-    if (heard.type === 'empty') this.#survey?.hear(message);
+    if (heard.type === 'empty') this.#monitor?.hear(message);
   }
 
   connected(link: Link, term?: Term, hasPeers?: boolean): void {
     this.#sender.connected(link);
     this.take({ type: 'connected', term, hasPeers });
-    this.#survey?.connected(link);
+    this.#monitor?.connected(link);
   }
 
   /** `turn` must come before the next connection, on which the numbers of waiting messages would mean others. */
   disconnected(): void {
     this.#sender.disconnected(this.#options.host.monotonicMs());
-    this.#survey?.disconnected();
+    this.#monitor?.disconnected();
     this.take({ type: 'disconnected' });
   }
 
@@ -146,7 +146,7 @@ export class Controller {
     const { table } = this.flight;
     const hasOffer = this.#addOffer();
     const now = nowOn(host);
-    this.#survey?.turn(now.monotonicMs, this.isListening);
+    this.#monitor?.turn(now.monotonicMs, this.isListening);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
     const syncMs = this.#write(effects);
     if (this.flight.table !== table) this.#decoder = new Decoder(topics, this.flight.table.moduleIds, run);
@@ -155,7 +155,7 @@ export class Controller {
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
-    if (this.flight.table !== table) this.#survey?.follow(this.flight.table.moduleIds);
+    if (this.flight.table !== table) this.#monitor?.follow(this.flight.table.moduleIds);
     if (hasOffer) this.#store.settle(this.flight.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);

@@ -62,14 +62,14 @@ export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; reado
 /** What a module or an operator can bring about. Verdicts come from the judge alone. */
 export type OutsideEvent = Exclude<MissionEvent, Verdict>;
 
-export const DOUBT_KINDS = ['unreadable', 'id-reused'] as const;
-export type DoubtKind = (typeof DOUBT_KINDS)[number];
+export const UNCOUNTED_KINDS = ['unreadable', 'id-reused'] as const;
+export type UncountedKind = (typeof UNCOUNTED_KINDS)[number];
 
 /** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
-export interface Doubt {
+export interface UncountedFault {
   readonly type: 'doubt';
   readonly module: string;
-  readonly kind: DoubtKind;
+  readonly kind: UncountedKind;
 }
 
 /** The module has shown both heartbeats and a level. Journaled, so that a restart does not settle for one of them. */
@@ -127,7 +127,7 @@ export interface Resumption extends ProcessStart {
 }
 
 export type JournalEvent =
-  MissionEvent | Doubt | BothSigns | TableEvent | Opening | Resumption | TermEvent | Overruling;
+  MissionEvent | UncountedFault | BothSigns | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;
@@ -180,7 +180,7 @@ export interface Condition {
   readonly flaps?: number;
   /** Since it last rejoined. */
   readonly inForMs?: number;
-  readonly doubt?: DoubtKind;
+  readonly doubt?: UncountedKind;
   readonly needsBoth?: boolean;
   readonly alerts?: AlertList;
 }

@@ -6,11 +6,11 @@ import type { Configuration } from '../../tables/model/system.js';
 import type { Table } from '../../tables/table/table.js';
 import { Confirmations } from '../detector/confirmations.js';
 import { Instances } from '../detector/instances.js';
-import { Vigil } from '../detector/listening-clock.js';
+import { ListeningClock } from '../detector/listening-clock.js';
 import { Probes } from '../detector/probes.js';
-import { Repeats } from '../detector/repeated-faults.js';
-import { Strangers } from '../detector/unknown-modules.js';
-import { Judge, type LivenessSettings } from '../detector/verdicts.js';
+import { RepeatedFaults } from '../detector/repeated-faults.js';
+import { UnknownModules } from '../detector/unknown-modules.js';
+import { type LivenessSettings, Verdicts } from '../detector/verdicts.js';
 import { carriedOver, type Waits } from '../detector/waits.js';
 import { Roster } from '../election/known-standbys.js';
 import type { Alarm } from '../log/events.js';
@@ -19,7 +19,7 @@ import type { Health } from '../mission/health.js';
 import type { Placement } from '../mission/placement.js';
 import type { Checkpoints } from '../state/checkpoint.js';
 import type { MissionClock } from '../state/clock.js';
-import type { Cause, DoubtKind, State } from '../state/entry.js';
+import type { Cause, State, UncountedKind } from '../state/entry.js';
 import type { Term } from '../state/term.js';
 import type { NodeReport } from './inputs.js';
 
@@ -99,7 +99,7 @@ export interface Flight extends Mission {
   /** When each module that has flapped and is in last rejoined, by the clock's `latestWallMs`. */
   readonly rejoined: Map<string, number>;
   /** Modules with a fault that could not be counted, until they are out for one or an operator restores them. */
-  readonly doubts: Map<string, DoubtKind>;
+  readonly doubts: Map<string, UncountedKind>;
   /** Modules that have shown both heartbeats and a level, until an operator restores them. */
   readonly needingBoth: Set<string>;
   /** Has no module that was already out when an earlier release handed over. */
@@ -125,17 +125,17 @@ export interface ControllerState {
   readonly settings: Settings;
   /** This and `confirmations` are replaced for the next mission. */
   flight: Flight;
-  readonly judge: Judge;
+  readonly judge: Verdicts;
   readonly probes: Probes;
   confirmations: Confirmations;
   readonly instances: Instances;
-  readonly vigil: Vigil;
+  readonly listeningClock: ListeningClock;
   /** As last written down, and when by the vigil's clock. */
   waits: Waits | undefined;
   waitsWrittenMs: number;
-  readonly repeats: Repeats;
+  readonly repeats: RepeatedFaults;
   readonly roster: Roster;
-  readonly strangers: Strangers;
+  readonly strangers: UnknownModules;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
   /** Whether the log has been told that the goal's target is earned. */
@@ -179,8 +179,8 @@ export function stateOf(
   waits?: Waits,
 ): ControllerState {
   const { heartbeatTimeoutMs } = settings.liveness;
-  const judge = new Judge(flight.health, settings.liveness, isResumed);
-  for (const module of flight.table.moduleIds) judge.watch(module, nowMs);
+  const judge = new Verdicts(flight.health, settings.liveness, isResumed);
+  for (const module of flight.table.moduleIds) judge.track(module, nowMs);
   if (settings.watchId !== undefined) for (const module of flight.needingBoth) judge.expectBoth(module);
   return {
     settings,
@@ -189,12 +189,12 @@ export function stateOf(
     probes: new Probes(settings.liveness),
     confirmations: new Confirmations(settings.confirmTimeoutMs, judge, carriedOver(waits, 'unconfirmedMs', flight)),
     instances: new Instances(heartbeatTimeoutMs),
-    vigil: new Vigil(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
+    listeningClock: new ListeningClock(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
     waits,
     waitsWrittenMs: 0,
-    repeats: new Repeats(heartbeatTimeoutMs),
+    repeats: new RepeatedFaults(heartbeatTimeoutMs),
     roster: new Roster(),
-    strangers: new Strangers(heartbeatTimeoutMs),
+    strangers: new UnknownModules(heartbeatTimeoutMs),
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),

@@ -1,6 +1,6 @@
 /** All that can come into a step. */
 import type { Table } from '../../tables/table/table.js';
-import type { LevelReading } from '../detector/liveness.js';
+import type { AvailabilityReading } from '../detector/liveness.js';
 import type { Peer } from '../election/known-standbys.js';
 import type { Alarm } from '../log/events.js';
 import type { FaultEvent, OutsideEvent, Resumption } from '../state/entry.js';
@@ -67,7 +67,7 @@ export interface Rejected {
   /** The module whose fault this was. */
   readonly faultOf?: string;
   /** A heartbeat under an id that the table does not have. */
-  readonly stranger?: { readonly module: string; readonly beat: Beat };
+  readonly unknownModule?: { readonly module: string; readonly beat: Beat };
 }
 
 /** The first release names none of these. */
@@ -91,7 +91,7 @@ export interface NodeReport {
 /** A message from the broker, decoded. */
 export type Heard = { readonly delivery?: Delivery } & (
   | { readonly type: 'heartbeat'; readonly module: string; readonly beat: Beat }
-  | LevelReading
+  | AvailabilityReading
   | { readonly type: 'probe'; readonly sentMs: number }
   | RivalProbe
   | { readonly type: 'peer'; readonly peer: Peer }

@@ -3,20 +3,20 @@
 import type { Alarm, LogLine } from '../log/events.js';
 import { isOut } from '../mission/health.js';
 import { isOver } from '../mission/mission.js';
-import type { DoubtKind } from '../state/entry.js';
+import type { UncountedKind } from '../state/entry.js';
 import type { ControllerState } from './controller-state.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
-  const { flight, judge, confirmations, instances, vigil } = state;
+  const { flight, judge, confirmations, instances, listeningClock } = state;
   const { overdue } = confirmations;
-  const doubted = (kind: DoubtKind): string[] =>
+  const doubted = (kind: UncountedKind): string[] =>
     [...flight.doubts.keys()].filter((id) => flight.doubts.get(id) === kind);
   const lists: [Alarm, string[]][] = [
     ['assignment-unconfirmed', overdue.filter((module) => !confirmations.isOut(module))],
     ['not-stood-down', overdue.filter((module) => confirmations.isOut(module))],
     ['duplicate-id', instances.shared],
-    ['module-unheard', judge.isHolding ? [] : vigil.overdue.filter((module) => !isOut(flight.health, module))],
+    ['module-unheard', judge.isHolding ? [] : listeningClock.overdue.filter((module) => !isOut(flight.health, module))],
     ['fault-unreadable', doubted('unreadable')],
     ['fault-id-reused', doubted('id-reused')],
   ];

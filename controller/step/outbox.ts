@@ -28,7 +28,7 @@ export function drain(state: ControllerState, messages: Outgoing[], now: Now): b
 }
 
 function tellModules(
-  { outbox, flight, confirmations, vigil }: ControllerState,
+  { outbox, flight, confirmations, listeningClock }: ControllerState,
   messages: Outgoing[],
   nowMs: number,
 ): boolean {
@@ -42,7 +42,7 @@ function tellModules(
     const assignment = own ?? { epoch: flight.current.epoch, role: 'failed' };
     const why = own ? (own.role === 'failed' ? whyOut(flight.health, module) : undefined) : 'removed';
     messages.push({ type: 'assignment', mission: flight.mission, module, assignment, why });
-    confirmations.expect(module, assignment, vigil.clockAt(nowMs));
+    confirmations.expect(module, assignment, listeningClock.clockAt(nowMs));
     outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;
   }

@@ -35,9 +35,9 @@ export function warningOf({ judge }: ControllerState, { event }: RequestInput, n
   const { heartbeatTimeoutMs } = judge.settings;
   const signs = judge.signs.get(event.module);
   const fate = `It is in now, and will be out for silence in ${figure(heartbeatTimeoutMs / 1000)} s unless it starts.`;
-  if (signs?.level === 'down') return `${event.module} is down: ${signs.whySilent}. ${fate}`;
-  const isHeard = signs?.level === 'up' || signs?.hasBeaten(nowMs, heartbeatTimeoutMs);
+  if (signs?.availability === 'down') return `${event.module} is down: ${signs.whySilent}. ${fate}`;
+  const isHeard = signs?.availability === 'up' || signs?.hasBeaten(nowMs, heartbeatTimeoutMs);
   if (!isHeard) return `${event.module} is not beating. ${fate}`;
   if (signs?.isAlive(nowMs, heartbeatTimeoutMs)) return undefined;
-  return `${event.module} ${signs?.level === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
+  return `${event.module} ${signs?.availability === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
 }

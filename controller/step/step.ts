@@ -5,7 +5,7 @@
  */
 import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import { hearBeat, hearProbe, hearStranger, reviewSigns } from '../detector/failure-detector.js';
+import { hearBeat, hearProbe, hearUnknownModule, reviewSigns } from '../detector/failure-detector.js';
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from '../detector/verdicts.js';
 import { reviewWaits } from '../detector/waits.js';
 import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
@@ -14,7 +14,6 @@ import { Checkpoints, readingOf } from '../state/checkpoint.js';
 import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from '../state/clock.js';
 import {
   type AnsweredRequest,
-  type DoubtKind,
   type FaultEvent,
   type HealthEvent,
   isAlertEvent,
@@ -22,6 +21,7 @@ import {
   type Now,
   type Resolution,
   type Resumption,
+  type UncountedKind,
 } from '../state/entry.js';
 import { OpenEntry } from '../state/mission-state.js';
 import { isSameTerm, type Term } from '../state/term.js';
@@ -114,7 +114,7 @@ class Turn {
         if (input.beat.isLeaving) probes.hasten(this.#now.monotonicMs);
         this.#reviewSigns(input.module);
         break;
-      case 'level':
+      case 'availability':
         this.#weigh(input);
         this.#reviewSigns(input.module);
         break;
@@ -253,7 +253,7 @@ class Turn {
 
   /** A module that stays out for another reason is told so, though no decision is made. */
   #learn(event: HealthEvent): void {
-    const { flight, outbox, vigil } = this.#state;
+    const { flight, outbox, listeningClock } = this.#state;
     const why = whyOut(flight.health, event.module);
     this.#add(event);
     if (event.type === 'fault' && event.by !== 'operator') this.#effects.lines.push(say.faultLine(event));
@@ -261,7 +261,7 @@ class Turn {
     if (isFatal(event)) this.#effects.fatalFaults++;
     if (isFatal(event) && isEndless(flight))
       this.#effects.lines.push(say.crashLine(event.module, flight.health.crashes));
-    if (isOut(flight.health, event.module)) vigil.forget(event.module);
+    if (isOut(flight.health, event.module)) listeningClock.forget(event.module);
     if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
   }
 
@@ -274,19 +274,20 @@ class Turn {
     const state = this.#state;
     const nowMs = this.#now.monotonicMs;
     const probe = hearProbe(state, sentMs, nowMs, this.#effects.lines);
-    const clockMs = state.vigil.clockAt(nowMs);
+    const clockMs = state.listeningClock.clockAt(nowMs);
     if (this.#weigh(probe).some(isReturnFromHold)) state.confirmations.giveChance(clockMs);
     this.#effects.waits = reviewWaits(state, clockMs) ?? this.#effects.waits;
     this.#isReviewDue = true;
   }
 
-  #rejected({ why, message, fields, answer, faultOf, stranger }: Rejected): void {
+  #rejected({ why, message, fields, answer, faultOf, unknownModule }: Rejected): void {
     const { lines, rejected } = this.#effects;
     rejected.push(why);
     lines.push([REJECTIONS[why], message, fields]);
     if (answer) this.#answers.push(answer);
     if (faultOf !== undefined) this.#doubt(faultOf, 'unreadable');
-    if (stranger) hearStranger(this.#state, stranger.module, stranger.beat, this.#now.monotonicMs, lines);
+    if (unknownModule)
+      hearUnknownModule(this.#state, unknownModule.module, unknownModule.beat, this.#now.monotonicMs, lines);
   }
 
   #report(event: FaultEvent, delivery: Delivery | undefined): void {
@@ -305,7 +306,7 @@ class Turn {
     if (weight === 'doubtful') this.#doubt(event.module, 'id-reused');
   }
 
-  #doubt(module: string, kind: DoubtKind): void {
+  #doubt(module: string, kind: UncountedKind): void {
     const { flight } = this.#state;
     if (isOver(flight) || flight.doubts.has(module) || awaitsOperator(flight.health, module)) return;
     this.#add({ type: 'doubt', module, kind });

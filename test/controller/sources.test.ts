@@ -2,7 +2,7 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Levels } from '../../controller/availability/combined.js';
+import { CombinedAvailability } from '../../controller/availability/combined.js';
 import { sourcesOf } from '../../controller/availability/options.js';
 import { sparkplugSource } from '../../controller/availability/sparkplug.js';
 import { watchingOf } from '../../controller/availability/watching.js';
@@ -13,12 +13,12 @@ import { certificate, protobuf } from '../support/watch-harness.js';
 
 /** The level of m1 after each message. */
 function read(options, ...messages) {
-  const levels = new Levels(sourcesOf(options, sparkplugSource));
+  const combined = new CombinedAvailability(sourcesOf(options, sparkplugSource));
   return messages
     .map(([topic, payload, retain = false]) => {
-      const found = levels.find(topic, (id) => (id === 'm1' ? id : undefined));
-      const value = found && levels.hear(found.source, 'm1', { topic, payload: Buffer.from(payload), retain });
-      return value ? (value.ignored ?? levels.readingOf('m1').level) : 'other';
+      const found = combined.find(topic, (id) => (id === 'm1' ? id : undefined));
+      const value = found && combined.hear(found.source, 'm1', { topic, payload: Buffer.from(payload), retain });
+      return value ? (value.ignored ?? combined.readingOf('m1').availability) : 'other';
     })
     .join(' ');
 }

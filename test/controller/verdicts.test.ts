@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Judge, livenessSettings } from '../../controller/detector/verdicts.js';
+import { livenessSettings, Verdicts } from '../../controller/detector/verdicts.js';
 import { learn, startingHealth } from '../../controller/mission/health.js';
 import { idsUpTo } from '../support/models.js';
 
@@ -8,8 +8,8 @@ const ALL = idsUpTo(6);
 /** A timeout of 1000, with a probe and a round of heartbeats every 100. */
 function bench(settings = {}) {
   const health = startingHealth();
-  const judge = new Judge(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
-  for (const id of ALL) judge.watch(id, 0);
+  const judge = new Verdicts(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
+  for (const id of ALL) judge.track(id, 0);
   let now = 0;
   const pass = (durationMs, beating, isHearing = true) => {
     const found = [];

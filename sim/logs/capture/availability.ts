@@ -1,11 +1,11 @@
 /** The availability topics of a capture, read by the controller's own sources. */
-import { type AvailabilitySource, Levels, type Sighting } from '../../../controller/for-sim/capture.js';
+import { type AvailabilitySource, CombinedAvailability, type Sighting } from '../../../controller/for-sim/capture.js';
 import { plural } from '../../../tables/io/format.js';
 import type { Notes } from '../notes.js';
 import type { Watcher } from './watcher.js';
 
-export interface LevelAddress {
-  readonly kind: 'level';
+export interface AvailabilityAddress {
+  readonly kind: 'availability';
   readonly source: AvailabilitySource;
   /** The id, as the topic has it. */
   readonly name: string;
@@ -20,7 +20,7 @@ export class Availability {
   /** Those that were down before the capture began, so that nobody saw them fail. */
   readonly foundDown = new Set<string>();
 
-  readonly #levels: Levels;
+  readonly #combined: CombinedAvailability;
   readonly #unheard: Set<string>;
   /** By module, when a value last said down. */
   readonly #downMs = new Map<string, number>();
@@ -29,18 +29,18 @@ export class Availability {
   #guesses = 0;
 
   constructor(sources: readonly AvailabilitySource[]) {
-    this.#levels = new Levels(sources);
+    this.#combined = new CombinedAvailability(sources);
     this.#unheard = new Set(sources.map(({ name }) => name));
   }
 
-  addressOf(topic: string): LevelAddress | undefined {
-    const found = this.#levels.find(topic, (id) => id);
-    return found && { kind: 'level', source: found.source, name: found.module };
+  addressOf(topic: string): AvailabilityAddress | undefined {
+    const found = this.#combined.find(topic, (id) => id);
+    return found && { kind: 'availability', source: found.source, name: found.module };
   }
 
   /** A text capture does not mark where a topic ends, and an id may hold spaces. */
   topicAtStartOf(text: string): string | undefined {
-    for (const [before, after] of this.#levels.sources.flatMap(({ patterns }) => patterns)) {
+    for (const [before, after] of this.#combined.sources.flatMap(({ patterns }) => patterns)) {
       const at = after === '' ? -1 : `${text} `.indexOf(`${after} `, before.length);
       const topic = text.slice(0, at + after.length);
       if (at > 0 && this.addressOf(topic)) return topic;
@@ -50,12 +50,12 @@ export class Availability {
 
   /** A watcher starts from what is known. If the mission began earlier, its healthy modules had been born by then. */
   begin(watcher: Watcher, isUnderWay: boolean, nowMs: number): void {
-    const levels = this.#levels;
+    const combined = this.#combined;
     // What is retained comes at the capture's start, and so cannot have been missed.
-    this.#presumes = isUnderWay && levels.sources.some(({ question }) => question);
-    this.#presumed = new Set(this.#presumes ? watcher.healthy.filter((module) => !levels.has(module)) : []);
-    for (const module of this.#presumed) watcher.weigh({ type: 'level', module, level: 'up' }, nowMs);
-    for (const module of levels.modules) this.#tell(watcher, module, nowMs);
+    this.#presumes = isUnderWay && combined.sources.some(({ question }) => question);
+    this.#presumed = new Set(this.#presumes ? watcher.healthy.filter((module) => !combined.has(module)) : []);
+    for (const module of this.#presumed) watcher.weigh({ type: 'availability', module, availability: 'up' }, nowMs);
+    for (const module of combined.modules) this.#tell(watcher, module, nowMs);
   }
 
   /** Returns what kind of message it is, if it changes nothing. */
@@ -66,9 +66,14 @@ export class Availability {
     message: Sighting,
     nowMs: number,
   ): string | undefined {
-    const levels = this.#levels;
-    const isFirst = !levels.has(module);
-    const value = levels.hear(source, module, message, this.#presumes && source.question ? { isUp: true } : undefined);
+    const combined = this.#combined;
+    const isFirst = !combined.has(module);
+    const value = combined.hear(
+      source,
+      module,
+      message,
+      this.#presumes && source.question ? { isUp: true } : undefined,
+    );
     if (!('isUp' in value)) return IGNORED[value.ignored];
     this.#unheard.delete(source.name);
     if (value.isUp || !source.question) this.#presumed.delete(module);
@@ -86,12 +91,12 @@ export class Availability {
   sawSilent(watcher: Watcher, module: string, epoch: number, nowMs: number): void {
     const { signs, settings } = watcher.judge;
     const heard = signs.get(module);
-    const isUp = heard?.level === 'up' && heard.isAlive(nowMs, settings.heartbeatTimeoutMs / 2);
+    const isUp = heard?.availability === 'up' && heard.isAlive(nowMs, settings.heartbeatTimeoutMs / 2);
     if (!isUp || !watcher.clock?.isUnexplained(module, epoch)) return;
     watcher.takeSilence(module, nowMs);
     if (nowMs - (this.#downMs.get(module) ?? 0) < settings.heartbeatTimeoutMs) return;
-    this.#levels.forget(module);
-    watcher.weigh({ type: 'level', module, level: 'down' }, nowMs);
+    this.#combined.forget(module);
+    watcher.weigh({ type: 'availability', module, availability: 'down' }, nowMs);
   }
 
   report({ warnings }: Notes): void {
@@ -109,7 +114,7 @@ export class Availability {
   }
 
   #tell(watcher: Watcher, module: string, nowMs: number): void {
-    watcher.judge.watch(module, nowMs);
-    watcher.weigh(this.#levels.readingOf(module), nowMs);
+    watcher.judge.track(module, nowMs);
+    watcher.weigh(this.#combined.readingOf(module), nowMs);
   }
 }

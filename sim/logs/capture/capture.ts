@@ -30,7 +30,7 @@ import type { Notes } from '../notes.js';
 import { detached } from '../rows/text.js';
 import { readStamp } from '../values/stamps.js';
 import { flagReader } from '../values/times.js';
-import { Availability, type LevelAddress } from './availability.js';
+import { Availability, type AvailabilityAddress } from './availability.js';
 import { CaptureClock } from './clock.js';
 import type { Captured } from './lines.js';
 import { StandIns } from './stand-ins.js';
@@ -46,7 +46,7 @@ export class CaptureReader {
   readonly #ids: ModuleIds;
   readonly #options: ReadOptions;
   readonly #bytesOf: (text: string) => Buffer;
-  readonly #addresses = new Map<string, Address | LevelAddress | null>();
+  readonly #addresses = new Map<string, Address | AvailabilityAddress | null>();
   /** By reason: how many messages were passed over, and the first one's topic. */
   readonly #skipped = new Map<string, [count: number, topic: string]>();
   #watcher: Watcher | undefined;
@@ -75,7 +75,7 @@ export class CaptureReader {
     if (address === null) this.#outcome(message);
     else if (address.kind === 'configuration') this.#configuration(message);
     else if (this.#isInLaterMission) this.#skip('messages of a later mission', message);
-    else if (address.kind === 'level') this.#level(address, message);
+    else if (address.kind === 'availability') this.#availability(address, message);
     else if (message.retain) this.#skip('retained messages', message);
     else if (address.name === PROBE_ID) this.#realProbe(message);
     else this.#fromOutside(address.kind, address.name, message);
@@ -109,8 +109,8 @@ export class CaptureReader {
     this.availability?.report(said);
     if (this.#wasWatching && !this.availability)
       warnings.push('The controller ran with --watch. Give the same, or modules that do not beat are silent here.');
-    if (this.#addresses.get(`${this.#prefix}/status`)?.kind === 'level')
-      warnings.push(`Took the controller's status for a module's level. Give --prefix ${this.#prefix}.`);
+    if (this.#addresses.get(`${this.#prefix}/status`)?.kind === 'availability')
+      warnings.push(`Took the controller's status for a module's availability. Give --prefix ${this.#prefix}.`);
     if (this.#hasRackChanged)
       warnings.push('A new table added or removed modules, which a capture does not follow. The journal does.');
     for (const [reason, [count, topic]] of this.#skipped)
@@ -121,17 +121,17 @@ export class CaptureReader {
     return { kind: 'events', events, modules, foundOut: this.availability?.foundDown, flown: clock?.flown, ...times };
   }
 
-  #addressOf(captured: string): Address | LevelAddress | null {
+  #addressOf(captured: string): Address | AvailabilityAddress | null {
     let address = this.#addresses.get(captured);
     if (address !== undefined) return address;
     const topic = this.#topicOf(captured);
-    address = this.#levelAddressOf(topic) ?? this.#ownAddressOf(topic);
+    address = this.#availabilityAddressOf(topic) ?? this.#ownAddressOf(topic);
     if (this.#addresses.size < MOST_TOPICS_CACHED) this.#addresses.set(detached(captured), address);
     return address;
   }
 
   /** The controller's own status looks like that of an ESPHome device. */
-  #levelAddressOf(topic: string): LevelAddress | undefined {
+  #availabilityAddressOf(topic: string): AvailabilityAddress | undefined {
     const prefix = this.#options.prefix ?? this.#prefix ?? DEFAULT_PREFIX;
     const isOwn = topic === `${prefix}/status` || addressOf(topic)?.prefix === prefix;
     return isOwn ? undefined : this.availability?.addressOf(topic);
@@ -175,7 +175,7 @@ export class CaptureReader {
 
   #begin(clock?: CaptureClock): Watcher {
     const watcher = new Watcher(this.#nowMs, this.#options, clock);
-    for (const module of this.#ids.listed) watcher.judge.watch(module, this.#nowMs);
+    for (const module of this.#ids.listed) watcher.judge.track(module, this.#nowMs);
     this.availability?.begin(watcher, !this.#hasSeenStart, this.#nowMs);
     this.#watcher = watcher;
     return watcher;
@@ -237,7 +237,7 @@ export class CaptureReader {
     [this.#probe, this.#standIns] = ['stand-in', new StandIns(this.#nowMs, this.availability !== undefined)];
   }
 
-  #level({ source, name }: LevelAddress, message: Captured): void {
+  #availability({ source, name }: AvailabilityAddress, message: Captured): void {
     const module = this.#ids.find(name);
     if (module === undefined) {
       this.#skip(STRANGERS, message);
@@ -264,7 +264,7 @@ export class CaptureReader {
       return;
     }
     const watcher = this.#watcher ?? this.#begin();
-    if (module !== undefined) watcher.judge.watch(module, nowMs);
+    if (module !== undefined) watcher.judge.track(module, nowMs);
     if (kind === 'heartbeat') {
       this.#listen();
       watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);

@@ -8,12 +8,12 @@ export class StandIns {
   /** Times with no message at all, which are taken for outages of the broker. */
   gaps = 0;
 
-  readonly #hasLevels: boolean;
+  readonly #hasAvailability: boolean;
   #nextMs: number;
 
-  constructor(firstMs: number, hasLevels: boolean) {
+  constructor(firstMs: number, hasAvailability: boolean) {
     this.#nextMs = firstMs;
-    this.#hasLevels = hasLevels;
+    this.#hasAvailability = hasAvailability;
   }
 
   /** Makes those that fall between two messages. */
@@ -21,10 +21,10 @@ export class StandIns {
     if (toMs < this.#nextMs) return;
     const { heartbeatTimeoutMs, holdMs } = watcher.judge.settings;
     const isLong = toMs - fromMs >= heartbeatTimeoutMs;
-    if (isLong && (this.#hasLevels ? watcher.beatingCount : watcher.healthyCount) >= FEWEST_FOR_AN_OUTAGE) {
+    if (isLong && (this.#hasAvailability ? watcher.beatingCount : watcher.healthyCount) >= FEWEST_FOR_AN_OUTAGE) {
       this.gaps++;
       this.#probeUntil(watcher, fromMs);
-    } else if (isLong && this.#hasLevels) {
+    } else if (isLong && this.#hasAvailability) {
       // Levels may stay as they are for months.
       do this.#probeUntil(watcher, Math.min(toMs, this.#nextMs + heartbeatTimeoutMs));
       while (this.#nextMs <= toMs && !watcher.isAtRest(this.#nextMs));

@@ -7,12 +7,12 @@ import {
   isOnlySilent,
   isOut,
   isOutFor,
-  Judge,
   learn,
   livenessSettings,
   type OutsideEvent,
   type PublishedConfiguration,
   startingHealth,
+  Verdicts,
 } from '../../../controller/for-sim/capture.js';
 import type { MissionEvent } from '../../../controller/for-sim/mission.js';
 import type { ReadOptions, TimedEvent } from '../log.js';
@@ -21,7 +21,7 @@ import type { CaptureClock } from './clock.js';
 /** What is known from the first message of a mission on. */
 export class Watcher {
   readonly events: TimedEvent[] = [];
-  readonly judge: Judge;
+  readonly judge: Verdicts;
   readonly firstMs: number;
   readonly clock: CaptureClock | undefined;
 
@@ -33,7 +33,7 @@ export class Watcher {
     this.firstMs = firstMs;
     this.clock = clock;
     this.#health = startingHealth(clock?.inheritance);
-    this.judge = new Judge(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
+    this.judge = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
   }
 
   get healthyCount(): number {
@@ -50,7 +50,7 @@ export class Watcher {
   }
 
   get hasWillPending(): boolean {
-    return this.healthy.some((module) => this.judge.signs.get(module)?.level === 'down');
+    return this.healthy.some((module) => this.judge.signs.get(module)?.availability === 'down');
   }
 
   /** Whether no verdict can come without another message. */
@@ -58,7 +58,7 @@ export class Watcher {
     const { signs, settings } = this.judge;
     for (const [module, heard] of signs) {
       const mayRejoin = isOnlySilent(this.#health, module) && heard.isAlive(nowMs, settings.heartbeatTimeoutMs);
-      if (isOut(this.#health, module) ? mayRejoin : !heard.restsOnLevel) return false;
+      if (isOut(this.#health, module) ? mayRejoin : !heard.restsOnAvailability) return false;
     }
     return true;
   }
