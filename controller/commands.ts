@@ -9,18 +9,18 @@ import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import { watchFlags } from './process/watch-flags.js';
 import { VERBS, type Verb } from './protocol/topics.js';
-import type { ServiceOptions } from './run/runtime.js';
+import type { RuntimeOptions } from './run/runtime.js';
 import type { WebhookFlags } from './webhook/command.js';
 
-async function run(table: string, flags: ServiceOptions & { logLevel: string }): Promise<void> {
+async function run(table: string, flags: RuntimeOptions & { logLevel: string }): Promise<void> {
   const { Runtime } = await import('./run/runtime.js');
   await asDaemon(flags.logLevel, async (log) => {
-    const service = new Runtime({ ...flags, table, onReady: superviseBySystemd(log) }, log);
-    onStopSignal(() => service.stop());
-    process.on('SIGHUP', () => service.reload());
+    const runtime = new Runtime({ ...flags, table, onReady: superviseBySystemd(log) }, log);
+    onStopSignal(() => runtime.stop());
+    process.on('SIGHUP', () => runtime.reload());
     log('controller-started', `Started with the state folder ${flags.state}.`, { pid: process.pid });
     try {
-      await service.run();
+      await runtime.run();
     } catch (error) {
       log('controller-failed', messageOf(error));
       throw error;

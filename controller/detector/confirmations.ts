@@ -33,7 +33,7 @@ export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
   readonly #judge: Verdicts;
-  readonly #seats = new Map<string, Confirmation>();
+  readonly #confirmations = new Map<string, Confirmation>();
   readonly #carriedMs: Map<string, number>;
 
   /** `carriedMs` says how long earlier processes had waited. */
@@ -53,66 +53,69 @@ export class Confirmations {
   }
 
   isOut(module: string): boolean {
-    return this.#seats.get(module)?.isOut === true;
+    return this.#confirmations.get(module)?.isOut === true;
   }
 
   /** At most the timeout. */
   waitedMs(module: string, nowMs: number): number {
-    const wait = this.#seats.get(module)?.wait;
+    const wait = this.#confirmations.get(module)?.wait;
     return Math.min(this.#timeoutMs, wait ? nowMs - wait.sinceMs : (this.#carriedMs.get(module) ?? 0));
   }
 
   /** The share of the timeout for which a module has had its chance, and not used it. */
   lagOf(module: string, nowMs: number): number {
-    const seat = this.#seats.get(module);
-    return seat?.wait && !seat.isOut ? (nowMs - seat.wait.chanceMs) / this.#timeoutMs : 0;
+    const confirmation = this.#confirmations.get(module);
+    return confirmation?.wait && !confirmation.isOut ? (nowMs - confirmation.wait.chanceMs) / this.#timeoutMs : 0;
   }
 
   /** A module that is already behind keeps its old clock, or frequent changes would hide it for ever. */
   expect(module: string, { epoch, role }: Assignment, nowMs: number): void {
-    const seat = this.#seats.get(module) ?? new Confirmation();
+    const confirmation = this.#confirmations.get(module) ?? new Confirmation();
     const isOut = role === 'failed';
-    if (isOut && seat.epoch === epoch) return;
-    if (isOut !== seat.isOut) seat.wait = undefined;
-    [seat.epoch, seat.isOut, seat.isConfirmed] = [epoch, isOut, false];
-    seat.wait ??= waitFrom(nowMs, this.#carriedMs.get(module));
+    if (isOut && confirmation.epoch === epoch) return;
+    if (isOut !== confirmation.isOut) confirmation.wait = undefined;
+    [confirmation.epoch, confirmation.isOut, confirmation.isConfirmed] = [epoch, isOut, false];
+    confirmation.wait ??= waitFrom(nowMs, this.#carriedMs.get(module));
     this.#carriedMs.delete(module);
-    this.#seats.set(module, seat);
+    this.#confirmations.set(module, confirmation);
   }
 
   /** Returns whether this ends an overdue wait. */
   hear(module: string, beat: Beat, isNewInstance: boolean, flight: Flight, nowMs: number): boolean {
-    const seat = this.#seats.get(module);
-    if (seat === undefined) return false;
+    const confirmation = this.#confirmations.get(module);
+    if (confirmation === undefined) return false;
     const { mission = flight.mission, epoch } = beat;
-    const { run, wait } = seat;
+    const { run, wait } = confirmation;
     // An epoch above the latest belongs to some other mission.
     const ours = epoch !== undefined && mission === flight.mission && epoch <= flight.current.epoch ? epoch : 0;
     // No epoch means nothing from firmware that confirms once. From one that always names it, it means a restart.
-    if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit) seat.isConfirmed = ours >= seat.epoch;
+    if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit)
+      confirmation.isConfirmed = ours >= confirmation.epoch;
     if (wait && ours > run.epoch) wait.chanceMs = nowMs;
     this.#extend(run, beat, nowMs);
     run.epoch = Math.max(run.epoch, ours);
 
-    seat.wait = seat.isConfirmed ? undefined : (wait ?? waitFrom(nowMs));
-    if (seat.wait) seat.wait.heardMs = nowMs;
-    return seat.isConfirmed && wait?.isOverdue === true;
+    confirmation.wait = confirmation.isConfirmed ? undefined : (wait ?? waitFrom(nowMs));
+    if (confirmation.wait) confirmation.wait.heardMs = nowMs;
+    return confirmation.isConfirmed && wait?.isOverdue === true;
   }
 
   /** For one module, or for all: what kept it from confirming until now was not its fault. */
   giveChance(nowMs: number, module?: string): void {
-    for (const seat of module === undefined ? this.#seats.values() : [this.#seats.get(module)]) {
-      if (seat?.wait) seat.wait.chanceMs = nowMs;
+    for (const confirmation of module === undefined
+      ? this.#confirmations.values()
+      : [this.#confirmations.get(module)]) {
+      if (confirmation?.wait) confirmation.wait.chanceMs = nowMs;
     }
   }
 
   review(nowMs: number): void {
-    for (const [module, seat] of this.#seats) {
-      if (seat.wait && this.#cannotConfirm(module)) seat.wait = undefined;
-      const { wait, isOut } = seat;
+    for (const [module, confirmation] of this.#confirmations) {
+      if (confirmation.wait && this.#cannotConfirm(module)) confirmation.wait = undefined;
+      const { wait, isOut } = confirmation;
       if (wait === undefined) continue;
       const aliveMs = isOut ? wait.heardMs : nowMs;
-      if (nowMs - (aliveMs ?? wait.chanceMs) >= this.#heartbeatTimeoutMs) seat.wait = undefined;
+      if (nowMs - (aliveMs ?? wait.chanceMs) >= this.#heartbeatTimeoutMs) confirmation.wait = undefined;
       else wait.isOverdue ||= aliveMs !== undefined && aliveMs - wait.sinceMs >= this.#timeoutMs;
     }
   }
@@ -130,9 +133,10 @@ export class Confirmations {
     return this.#judge.signs.get(module)?.hasOnlyAvailability === true;
   }
 
-  #modules(matches: (seat: Confirmation) => boolean): string[] {
+  #modules(matches: (confirmation: Confirmation) => boolean): string[] {
     const modules: string[] = [];
-    for (const [module, seat] of this.#seats) if (matches(seat) && !this.#cannotConfirm(module)) modules.push(module);
+    for (const [module, confirmation] of this.#confirmations)
+      if (matches(confirmation) && !this.#cannotConfirm(module)) modules.push(module);
     return modules;
   }
 }

@@ -61,7 +61,7 @@ export function hearUnknownModule(
 
 /** Returns the evidence for the judge. */
 export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
-  const { flight, judge, probes, listeningClock, instances, confirmations, roster, nodes } = state;
+  const { flight, judge, probes, listeningClock, instances, confirmations, knownStandbys, nodes } = state;
   const wasBehind = probes.isBehind;
   if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
   probes.returned(sentMs, nowMs);
@@ -75,14 +75,14 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
       nowMs,
     );
     confirmations.giveChance(listeningClock.clockAt(nowMs));
-    roster.listenAfresh(nowMs);
+    knownStandbys.listenAfresh(nowMs);
   }
   const clockMs = listeningClock.clockAt(nowMs);
   const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
   const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
   const isNodeInDoubt = sentMs - heardUpToMs > judge.settings.heartbeatTimeoutMs / 2;
   if (isNodeInDoubt || movingSinceMs !== undefined) confirmations.giveChance(clockMs);
-  roster.review(sentMs, lines);
+  knownStandbys.review(sentMs, lines);
   confirmations.review(clockMs);
   instances.review(clockMs);
   state.strangers.review(nowMs);

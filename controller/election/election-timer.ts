@@ -6,7 +6,7 @@
 const INTERVALS_IN_A_GAP = 5;
 const INTERVALS_TO_DEAFNESS = 10;
 
-export class Silence {
+export class ElectionTimer {
   /** None of our probes has come back for a long time. */
   isProbeLost = false;
 

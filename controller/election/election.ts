@@ -11,10 +11,10 @@
 import type { LogLine } from '../log/events.js';
 import { highestOf, isAbove, isSameTerm, type Term } from '../state/term.js';
 import { alarmLine } from '../step/log-lines.js';
-import { Silence } from './election-timer.js';
+import { ElectionTimer } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
-import { Tenure } from './leader-lease.js';
-import { Queue } from './standby-ranking.js';
+import { LeaderLease } from './leader-lease.js';
+import { StandbyRanking } from './standby-ranking.js';
 import type { StartupAction } from './startup-action.js';
 
 export type ElectionRole = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
@@ -29,8 +29,8 @@ export interface Candidacy {
 }
 
 /** What this controller would do if it held the id now. */
-export interface Prospect {
-  readonly course: StartupAction;
+export interface TakeoverPlan {
+  readonly action: StartupAction;
   /** Absent if it would not fly. 0 is for one that flies on from its own journal and knows the time. */
   readonly precedence?: number;
   readonly ownTerm?: Term;
@@ -38,8 +38,8 @@ export interface Prospect {
   readonly retainedTerm?: Term;
 }
 
-export interface Holder {
-  readonly type: 'holder';
+export interface Leader {
+  readonly type: 'leader';
   readonly name?: string;
   readonly term?: Term;
   /** The least silence that says anything about it. */
@@ -47,11 +47,11 @@ export interface Holder {
   readonly isLeaving?: boolean;
 }
 
-export type Sign =
+export type ElectionInput =
   /** All that the broker has retained has been heard. `isDeaf` says that its ACL hides probes. */
   | { readonly type: 'watching'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
   | { readonly type: 'echo'; readonly sentMs: number }
-  | Holder
+  | Leader
   | { readonly type: 'peer'; readonly peer: Peer }
   | { readonly type: 'status'; readonly isOnline: boolean }
   | { readonly type: 'claim'; readonly term: Term }
@@ -59,17 +59,17 @@ export type Sign =
   | { readonly type: 'read' }
   | { readonly type: 'disconnected' };
 
-export type Move =
+export type ElectionAction =
   | { readonly type: 'probe' | 'stand-by' }
   /** `wipes` discards the faults that the broker has kept for an earlier mission. */
   | { readonly type: 'seize'; readonly wipes: boolean }
   | { readonly type: 'claim'; readonly term: Term }
-  | { readonly type: 'fly'; readonly term?: Term }
+  | { readonly type: 'lead'; readonly term?: Term }
   | { readonly type: 'hang-up'; readonly reason: string }
   | { readonly type: 'refuse'; readonly why: 'rival' | 'nothing-to-adopt' | 'not-ours' };
 
-export interface Moves {
-  readonly moves: Move[];
+export interface ElectionEffects {
+  readonly actions: ElectionAction[];
   readonly lines: LogLine[];
   wakeMs: number;
 }
@@ -84,222 +84,223 @@ const CLAIM_TIMEOUT_MS = 10_000;
 
 /** What is known on one connection, and forgotten with it. */
 class SessionView {
-  readonly silence: Silence;
-  readonly queue = new Queue();
-  access: Extract<Sign, { type: 'watching' }> | undefined;
+  readonly timer: ElectionTimer;
+  readonly ranking = new StandbyRanking();
+  access: Extract<ElectionInput, { type: 'watching' }> | undefined;
   isOnline = false;
   /** The last that has shown life, as a holder or on its way to be one. */
-  other: Omit<Holder, 'type'> | undefined;
+  other: Omit<Leader, 'type'> | undefined;
   hasWiped = false;
   claim: { readonly term: Term; readonly sentMs: number } | undefined;
 
   constructor({ takeoverAfterMs }: Candidacy) {
-    this.silence = new Silence(peerIntervalMs(takeoverAfterMs));
+    this.timer = new ElectionTimer(peerIntervalMs(takeoverAfterMs));
   }
 }
 
-export class Leadership {
+export class Election {
   role: ElectionRole = 'unknown';
   /** Whether any other controller has been heard. */
   hasPeers = false;
-  readonly tenure: Tenure;
+  readonly lease: LeaderLease;
 
   readonly #self: Candidacy;
-  #watch: SessionView;
+  #session: SessionView;
   #highestClaim: Term | undefined;
-  #hasHeardHolder = false;
+  #hasHeardLeader = false;
   #hasBeenActive = false;
 
   constructor(self: Candidacy) {
     this.#self = self;
-    this.tenure = new Tenure(self.takeoverAfterMs);
-    this.#watch = new SessionView(self);
+    this.lease = new LeaderLease(self.takeoverAfterMs);
+    this.#session = new SessionView(self);
   }
 
   get isWatching(): boolean {
-    return this.#watch.access !== undefined;
+    return this.#session.access !== undefined;
   }
 
   get isProbeLost(): boolean {
-    return this.#watch.silence.isProbeLost;
+    return this.#session.timer.isProbeLost;
   }
 
-  get holderName(): string | undefined {
-    return this.#watch.other?.name;
+  get leaderName(): string | undefined {
+    return this.#session.other?.name;
   }
 
   isListening(nowMs: number): boolean {
-    return this.#watch.silence.isListening(nowMs);
+    return this.#session.timer.isListening(nowMs);
   }
 
-  step(signs: readonly Sign[], prospect: Prospect, nowMs: number): Moves {
-    const out: Moves = { moves: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
-    for (const sign of signs) this.#take(sign, prospect, nowMs, out);
+  step(inputs: readonly ElectionInput[], plan: TakeoverPlan, nowMs: number): ElectionEffects {
+    const out: ElectionEffects = { actions: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
+    for (const input of inputs) this.#take(input, plan, nowMs, out);
     if (!this.isWatching || this.role === 'active' || this.role === 'evicted') return out;
-    const { claim, silence } = this.#watch;
+    const { claim, timer } = this.#session;
     if (claim && nowMs - claim.sentMs >= CLAIM_TIMEOUT_MS)
       return this.#hangUp('the claim of a term did not come back', out);
     const isWaiting = this.role !== 'seizing';
-    const neededMs = isWaiting ? this.#neededMs(prospect, nowMs) : Number.POSITIVE_INFINITY;
-    if (isWaiting) this.#consider(prospect, neededMs, nowMs, out);
+    const neededMs = isWaiting ? this.#neededMs(plan, nowMs) : Number.POSITIVE_INFINITY;
+    if (isWaiting) this.#consider(plan, neededMs, nowMs, out);
     // Others must hear at once that we are seizing.
-    if (nowMs >= silence.nextProbeMs(neededMs) || out.moves.some(({ type }) => type === 'seize'))
+    if (nowMs >= timer.nextProbeMs(neededMs) || out.actions.some(({ type }) => type === 'seize'))
       this.#probe(nowMs, out);
-    out.wakeMs = silence.nextProbeMs(neededMs);
+    out.wakeMs = timer.nextProbeMs(neededMs);
     return out;
   }
 
-  #take(sign: Sign, prospect: Prospect, nowMs: number, out: Moves): void {
-    const watch = this.#watch;
-    switch (sign.type) {
+  #take(input: ElectionInput, plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+    const session = this.#session;
+    switch (input.type) {
       case 'watching':
-        [watch.access, this.role] = [sign, 'unknown'];
+        [session.access, this.role] = [input, 'unknown'];
         break;
       case 'echo':
-        if (watch.silence.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
-        watch.silence.echo(sign.sentMs, nowMs);
+        if (session.timer.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
+        session.timer.echo(input.sentMs, nowMs);
         break;
-      case 'holder':
-        this.#holder(sign, nowMs, out);
+      case 'leader':
+        this.#leader(input, nowMs, out);
         break;
       case 'peer':
-        this.#peer(sign.peer, nowMs);
+        this.#peer(input.peer, nowMs);
         break;
       case 'status':
-        watch.isOnline = sign.isOnline;
+        session.isOnline = input.isOnline;
         break;
       case 'claim':
-        this.#claimHeard(sign.term, out);
+        this.#claimHeard(input.term, out);
         break;
       case 'read':
-        if (this.role === 'seizing') this.#claim(prospect, nowMs, out);
+        if (this.role === 'seizing') this.#claim(plan, nowMs, out);
         break;
       case 'disconnected':
-        if (this.role === 'active') this.tenure.end();
+        if (this.role === 'active') this.lease.end();
         this.role = this.role === 'active' || this.role === 'evicted' ? 'evicted' : 'unknown';
-        this.#watch = new SessionView(this.#self);
+        this.#session = new SessionView(this.#self);
     }
   }
 
-  #holder(holder: Holder, nowMs: number, out: Moves): void {
-    const watch = this.#watch;
-    this.#highestClaim = highestOf(this.#highestClaim, holder.term);
+  #leader(leader: Leader, nowMs: number, out: ElectionEffects): void {
+    const session = this.#session;
+    this.#highestClaim = highestOf(this.#highestClaim, leader.term);
     // While we seize, these are the last words of one that we are evicting.
     if (this.role === 'seizing' || this.role === 'active') return;
-    if (this.#self.takeoverAfterMs === undefined && !holder.isLeaving) out.moves.push({ type: 'refuse', why: 'rival' });
+    if (this.#self.takeoverAfterMs === undefined && !leader.isLeaving)
+      out.actions.push({ type: 'refuse', why: 'rival' });
     else if (this.#hasBeenActive) {
-      out.lines.push(['stepped-down', `${holder.name ?? 'Another controller'} has taken over.`, { name: holder.name }]);
+      out.lines.push(['stepped-down', `${leader.name ?? 'Another controller'} has taken over.`, { name: leader.name }]);
     }
-    [this.hasPeers, this.#hasHeardHolder, this.#hasBeenActive] = [true, true, false];
+    [this.hasPeers, this.#hasHeardLeader, this.#hasBeenActive] = [true, true, false];
     // A bare sign of life does not withdraw what a probe has asked.
-    watch.other = { patienceMs: watch.other?.patienceMs, ...holder };
-    watch.silence.interrupt(nowMs);
+    session.other = { patienceMs: session.other?.patienceMs, ...leader };
+    session.timer.interrupt(nowMs);
   }
 
   #peer(peer: Peer, nowMs: number): void {
-    const watch = this.#watch;
+    const session = this.#session;
     this.hasPeers ||= peer.takeoverAfterMs !== undefined;
-    watch.queue.hear(peer, nowMs);
+    session.ranking.hear(peer, nowMs);
     if (!peer.isSeizing) return;
-    watch.other = peer;
-    watch.silence.interrupt(nowMs);
+    session.other = peer;
+    session.timer.interrupt(nowMs);
   }
 
-  #claimHeard(term: Term, out: Moves): void {
-    const { claim } = this.#watch;
+  #claimHeard(term: Term, out: ElectionEffects): void {
+    const { claim } = this.#session;
     this.#highestClaim = highestOf(this.#highestClaim, term);
     if (claim === undefined || this.role !== 'seizing') return;
     if (isAbove(this.#highestClaim, claim.term)) this.#hangUp('another controller has claimed a higher term', out);
-    else if (isSameTerm(term, claim.term)) this.#fly(term, claim.sentMs, out);
+    else if (isSameTerm(term, claim.term)) this.#lead(term, claim.sentMs, out);
   }
 
-  #consider(prospect: Prospect, neededMs: number, nowMs: number, out: Moves): void {
-    const { silence, access, isOnline } = this.#watch;
+  #consider(plan: TakeoverPlan, neededMs: number, nowMs: number, out: ElectionEffects): void {
+    const { timer, access, isOnline } = this.#session;
     const { takeoverAfterMs } = this.#self;
-    const { course } = prospect;
+    const { action } = plan;
     // Where probes are hidden the broker's word must do. A will is slow to say `offline`, and never says it too soon.
-    const mayGoDeaf = access?.isDeaf && !isOnline && (takeoverAfterMs === undefined || course === 'fly-on');
-    if (this.#self.isAlone || mayGoDeaf || silence.hasLasted(neededMs, nowMs)) this.#seize(course, out);
-    else if (this.role === 'unknown' && takeoverAfterMs !== undefined && this.#isSureToWait(prospect)) {
+    const mayGoDeaf = access?.isDeaf && !isOnline && (takeoverAfterMs === undefined || action === 'resume');
+    if (this.#self.isAlone || mayGoDeaf || timer.hasLasted(neededMs, nowMs)) this.#seize(action, out);
+    else if (this.role === 'unknown' && takeoverAfterMs !== undefined && this.#isSureToWait(plan)) {
       this.role = 'standing-by';
-      out.moves.push({ type: 'stand-by' });
+      out.actions.push({ type: 'stand-by' });
     }
   }
 
-  #isSureToWait(prospect: Prospect): boolean {
-    return prospect.course === 'wait' || this.#mayHaveHolder(prospect);
+  #isSureToWait(plan: TakeoverPlan): boolean {
+    return plan.action === 'wait' || this.#mayHaveLeader(plan);
   }
 
   /** Whether anything speaks of a holder other than ourselves. */
-  #mayHaveHolder({ precedence, ownTerm }: Prospect): boolean {
-    const { other, isOnline } = this.#watch;
+  #mayHaveLeader({ precedence, ownTerm }: TakeoverPlan): boolean {
+    const { other, isOnline } = this.#session;
     if (other !== undefined) return true;
-    return precedence === 0 && ownTerm ? isAbove(this.#highestClaim, ownTerm) : isOnline || this.#hasHeardHolder;
+    return precedence === 0 && ownTerm ? isAbove(this.#highestClaim, ownTerm) : isOnline || this.#hasHeardLeader;
   }
 
   /** The silence after which the id may be seized. */
-  #neededMs(prospect: Prospect, nowMs: number): number {
+  #neededMs(plan: TakeoverPlan, nowMs: number): number {
     const { takeoverAfterMs } = this.#self;
-    const { other, isOnline, queue } = this.#watch;
-    const { course, precedence = Number.POSITIVE_INFINITY } = prospect;
-    if (course === 'wait') return Number.POSITIVE_INFINITY;
-    const { betters, ahead } = queue.placeOf(this.#self, precedence, nowMs);
+    const { other, isOnline, ranking } = this.#session;
+    const { action, precedence = Number.POSITIVE_INFINITY } = plan;
+    if (action === 'wait') return Number.POSITIVE_INFINITY;
+    const { betters, ahead } = ranking.placeOf(this.#self, precedence, nowMs);
     const staggerMs = STAGGER_MS * ahead;
     if (other?.isLeaving) return staggerMs;
     // One that has not been heard yet may be of the first release, which probes at its own pace.
     const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;
     if (takeoverAfterMs === undefined) {
       if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
-      return staggerMs + (course === 'fly-on' ? ROLL_CALL_MS : UNHEARD_OF_MS);
+      return staggerMs + (action === 'resume' ? ROLL_CALL_MS : UNHEARD_OF_MS);
     }
-    if (betters > 0 || this.#mayHaveHolder(prospect)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
+    if (betters > 0 || this.#mayHaveLeader(plan)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
     // The last holder comes back before its standbys have finished counting.
     return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
   }
 
-  #seize(course: StartupAction, out: Moves): void {
-    const watch = this.#watch;
-    if (course === 'not-ours' || course === 'nothing-to-adopt') {
-      out.moves.push({ type: 'refuse', why: course });
+  #seize(action: StartupAction, out: ElectionEffects): void {
+    const session = this.#session;
+    if (action === 'not-ours' || action === 'nothing-to-adopt') {
+      out.actions.push({ type: 'refuse', why: action });
       return;
     }
     if (this.role === 'standing-by') {
-      const { name = 'The active controller', isLeaving } = watch.other ?? {};
+      const { name = 'The active controller', isLeaving } = session.other ?? {};
       out.lines.push(['taking-over', `${name} ${isLeaving ? 'has stopped' : 'is silent'}. Taking over.`]);
     }
-    [this.role, watch.hasWiped] = ['seizing', course === 'start'];
-    out.moves.push({ type: 'seize', wipes: watch.hasWiped });
+    [this.role, session.hasWiped] = ['seizing', action === 'start'];
+    out.actions.push({ type: 'seize', wipes: session.hasWiped });
   }
 
-  #claim({ course, precedence, ownTerm, retainedTerm }: Prospect, nowMs: number, out: Moves): void {
-    const watch = this.#watch;
-    if (precedence === undefined || (course === 'start' && !watch.hasWiped)) {
+  #claim({ action, precedence, ownTerm, retainedTerm }: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+    const session = this.#session;
+    if (precedence === undefined || (action === 'start' && !session.hasWiped)) {
       this.#hangUp("the broker's mission changed while it was being taken", out);
-    } else if (watch.access?.leavesCheckpoints) {
+    } else if (session.access?.leavesCheckpoints) {
       const count = (highestOf(this.#highestClaim, ownTerm, retainedTerm)?.count ?? 0) + 1;
-      watch.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
-      out.moves.push({ type: 'claim', term: watch.claim.term });
-    } else this.#fly(undefined, nowMs, out);
+      session.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
+      out.actions.push({ type: 'claim', term: session.claim.term });
+    } else this.#lead(undefined, nowMs, out);
   }
 
-  #fly(term: Term | undefined, sinceMs: number, out: Moves): void {
-    [this.role, this.#hasBeenActive, this.#hasHeardHolder] = ['active', true, false];
-    this.tenure.begin(sinceMs);
-    out.moves.push({ type: 'fly', term });
+  #lead(term: Term | undefined, sinceMs: number, out: ElectionEffects): void {
+    [this.role, this.#hasBeenActive, this.#hasHeardLeader] = ['active', true, false];
+    this.lease.begin(sinceMs);
+    out.actions.push({ type: 'lead', term });
   }
 
-  #hangUp(reason: string, out: Moves): Moves {
+  #hangUp(reason: string, out: ElectionEffects): ElectionEffects {
     this.role = 'evicted';
-    out.moves.push({ type: 'hang-up', reason });
+    out.actions.push({ type: 'hang-up', reason });
     return out;
   }
 
-  #probe(nowMs: number, out: Moves): void {
-    const { silence } = this.#watch;
-    const wasLost = silence.isProbeLost;
-    silence.probed(nowMs);
-    out.moves.push({ type: 'probe' });
-    if (silence.isProbeLost === wasLost) return;
+  #probe(nowMs: number, out: ElectionEffects): void {
+    const { timer } = this.#session;
+    const wasLost = timer.isProbeLost;
+    timer.probed(nowMs);
+    out.actions.push({ type: 'probe' });
+    if (timer.isProbeLost === wasLost) return;
     out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is flying.'));
   }
 }

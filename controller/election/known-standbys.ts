@@ -36,7 +36,7 @@ interface Standby extends Peer {
   heardMs: number;
 }
 
-export class Roster {
+export class KnownStandbys {
   /** There has been one, and now there is none. */
   isMissingAll = false;
 

@@ -4,7 +4,7 @@
 const LEASE_SHARE = 0.75;
 const MOST_DOUBLINGS = 6;
 
-export class Tenure {
+export class LeaderLease {
   readonly #takeoverAfterMs: number | undefined;
   #renewedMs = Number.NEGATIVE_INFINITY;
   /** Terms in a row that have ended before they were properly under way. */

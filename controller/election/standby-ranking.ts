@@ -3,7 +3,7 @@ import { MOST_PEERS, type Peer, peerIntervalMs } from './known-standbys.js';
 
 const PROBES_TO_MISS = 3;
 
-export class Queue {
+export class StandbyRanking {
   readonly #peers = new Map<string, Peer & { readonly precedence: number; readonly untilMs: number }>();
 
   hear(peer: Peer, nowMs: number): void {

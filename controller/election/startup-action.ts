@@ -20,10 +20,10 @@ export interface Retained {
  * What the operator has allowed. `adopt` and `new-mission` hold only until this process has flown. A `standby` may do
  * either, and a `successor` is a standby that knows of a mission, and so must not start another.
  */
-export type Mandate = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
+export type StartupMode = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
 
 /** `follow` starts the mission after one that is over, and keeps its health. */
-export type StartupAction = 'fly-on' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
+export type StartupAction = 'resume' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
 
 function isUnderWay(retained: Retained | undefined): retained is Retained {
   return retained !== undefined && !endsMission(retained);
@@ -37,12 +37,16 @@ function isSuperseded(flight: Flight, retained: Retained | undefined): boolean {
   return isOver(flight) || retained.wallMs > flight.openedWallMs;
 }
 
-export function courseOf(own: Flight | undefined, retained: Retained | undefined, mandate: Mandate): StartupAction {
-  if (own && !isSuperseded(own, retained)) return 'fly-on';
-  if (mandate === 'adopt') return isUnderWay(retained) ? 'adopt' : 'nothing-to-adopt';
-  if (mandate === 'standby' || mandate === 'successor') {
+export function startupActionOf(
+  own: Flight | undefined,
+  retained: Retained | undefined,
+  mode: StartupMode,
+): StartupAction {
+  if (own && !isSuperseded(own, retained)) return 'resume';
+  if (mode === 'adopt') return isUnderWay(retained) ? 'adopt' : 'nothing-to-adopt';
+  if (mode === 'standby' || mode === 'successor') {
     // Nobody may be looking on, and a new mission would put every failed module back to work.
-    return isUnderWay(retained) ? 'adopt' : retained || mandate === 'successor' ? 'wait' : 'start';
+    return isUnderWay(retained) ? 'adopt' : retained || mode === 'successor' ? 'wait' : 'start';
   }
-  return own || (isUnderWay(retained) && mandate !== 'new-mission') ? 'not-ours' : 'start';
+  return own || (isUnderWay(retained) && mode !== 'new-mission') ? 'not-ours' : 'start';
 }

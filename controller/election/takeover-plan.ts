@@ -3,14 +3,14 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import type { TableFile } from '../../tables/table/table-file.js';
 import { type Host, nowOn } from '../process/host.js';
 import { placesJust } from '../protocol/configuration.js';
-import type { Legacy, Overheard } from '../protocol/observer.js';
+import type { Legacy, Observer } from '../protocol/observer.js';
 import { isSameBoot } from '../state/clock.js';
 import type { Flight } from '../step/controller-state.js';
-import type { Move, Prospect } from './election.js';
-import { courseOf, type Mandate } from './startup-action.js';
+import type { ElectionAction, TakeoverPlan } from './election.js';
+import { type StartupMode, startupActionOf } from './startup-action.js';
 import { misfitOf, OTHER_MODULES, type Time, timeOf } from './takeover.js';
 
-export interface Outlook extends Prospect {
+export interface FullTakeoverPlan extends TakeoverPlan {
   readonly legacy?: Legacy;
   /** Given with the course `adopt`. */
   readonly time?: Time;
@@ -19,48 +19,48 @@ export interface Outlook extends Prospect {
 }
 
 /** Those that know the time go first, and those that would change the table last. */
-const PRECEDENCE = { fliesOn: 0, hasFollowed: 1, hasRebooted: 2, mustGuess: 3, forOtherTable: 4 };
+const PRECEDENCE = { resumes: 0, hasFollowed: 1, hasRebooted: 2, mustGuess: 3, forOtherTable: 4 };
 
-export function outlookOf(
+export function takeoverPlanOf(
   own: Flight | undefined,
-  mandate: Mandate,
-  overheard: Overheard,
+  mode: StartupMode,
+  observer: Observer,
   files: { readonly table: TableFile },
   { host, repeats }: { readonly host: Host; readonly repeats?: boolean },
-): Outlook {
-  const { legacy } = overheard;
-  const course = courseOf(own, legacy, mandate);
-  const known = { course, legacy, ownTerm: own?.term, retainedTerm: legacy?.term };
-  if (course === 'fly-on') {
+): FullTakeoverPlan {
+  const { legacy } = observer;
+  const action = startupActionOf(own, legacy, mode);
+  const known = { action, legacy, ownTerm: own?.term, retainedTerm: legacy?.term };
+  if (action === 'resume') {
     const knowsTime = isSameBoot((own as Flight).clock, host.boot, host.monotonicMs());
-    return { ...known, precedence: knowsTime ? PRECEDENCE.fliesOn : PRECEDENCE.hasRebooted };
+    return { ...known, precedence: knowsTime ? PRECEDENCE.resumes : PRECEDENCE.hasRebooted };
   }
-  if (repeats && legacy && mandate !== 'new-mission' && (course === 'start' || course === 'wait')) {
+  if (repeats && legacy && mode !== 'new-mission' && (action === 'start' || action === 'wait')) {
     if (placesJust(legacy, files.table.table.moduleIds))
-      return { ...known, course: 'follow', precedence: PRECEDENCE.hasFollowed };
-    if (course === 'wait') return { ...known, misfit: OTHER_MODULES };
+      return { ...known, action: 'follow', precedence: PRECEDENCE.hasFollowed };
+    if (action === 'wait') return { ...known, misfit: OTHER_MODULES };
   }
-  if (course === 'start') return { ...known, precedence: PRECEDENCE.mustGuess };
-  if (course !== 'adopt' || legacy === undefined) return known;
+  if (action === 'start') return { ...known, precedence: PRECEDENCE.mustGuess };
+  if (action !== 'adopt' || legacy === undefined) return known;
   const { id, table } = files.table;
-  const time = timeOf(legacy, overheard, table.model.timeUnit, { ...nowOn(host), boot: host.boot });
+  const time = timeOf(legacy, observer, table.model.timeUnit, { ...nowOn(host), boot: host.boot });
   const misfit = misfitOf(legacy, table, time.remaining);
-  if (misfit) return { ...known, course: mandate === 'adopt' ? 'nothing-to-adopt' : 'wait', misfit };
+  if (misfit) return { ...known, action: mode === 'adopt' ? 'nothing-to-adopt' : 'wait', misfit };
   const isOtherTable = id !== (legacy.checkpoint?.table ?? id);
   const byTime = time.guessedMs === undefined ? PRECEDENCE.hasFollowed : PRECEDENCE.mustGuess;
   return { ...known, time, precedence: byTime + (isOtherTable ? PRECEDENCE.forOtherTable : 0) };
 }
 
 /** Why a standby could not take over a mission that may be under way. */
-export function unfitnessOf({ course, legacy, misfit }: Outlook): string | undefined {
+export function unfitnessOf({ action, legacy, misfit }: FullTakeoverPlan): string | undefined {
   if (misfit) return `Its table does not fit the mission: ${misfit}.`;
-  if (course !== 'wait' || legacy !== undefined) return undefined;
+  if (action !== 'wait' || legacy !== undefined) return undefined;
   return 'The broker has retained nothing of the mission. It has lost it, or its nodes do not share what they retain.';
 }
 
 export function refusalOf(
-  { why }: Extract<Move, { type: 'refuse' }>,
-  { legacy, misfit }: Outlook,
+  { why }: Extract<ElectionAction, { type: 'refuse' }>,
+  { legacy, misfit }: FullTakeoverPlan,
   { url, prefix, state }: Record<'url' | 'prefix' | 'state', string>,
 ): InputError {
   if (why === 'rival') {
@@ -68,7 +68,7 @@ export function refusalOf(
       `another controller is running on ${url} under the prefix ${prefix}. Stop it, or give --standby or another --prefix.`,
     );
   }
-  if (misfit) return new InputError(`cannot adopt the mission: ${misfit}. Give the table that it was flying.`);
+  if (misfit) return new InputError(`cannot adopt the mission: ${misfit}. Give the table that it was active.`);
   if (why === 'nothing-to-adopt')
     return new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
   return new InputError(

@@ -5,7 +5,7 @@ import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import type { LogLine } from '../log/events.js';
 import { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
-import type { Legacy, Overheard, Sample } from '../protocol/observer.js';
+import type { Legacy, Observer, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import { isSameBoot } from '../state/clock.js';
@@ -13,7 +13,7 @@ import type { Estate, Now, Opening, ProcessStart } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
 import type { Remains } from '../step/next-mission.js';
 
-export interface Succession {
+export interface Takeover {
   readonly remaining: number;
   readonly opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance'>;
   /** What was guessed, or could not be carried over. */
@@ -37,12 +37,12 @@ function isSince({ mission, term, epoch }: Legacy, sample: Sample): boolean {
 
 export function timeOf(
   legacy: Legacy,
-  overheard: Overheard,
+  observer: Observer,
   unit: TimeUnit,
   now: Now & Pick<ProcessStart, 'boot'>,
 ): Time {
   const { mission, epoch, checkpoint } = legacy;
-  const samples = overheard.samples.filter(
+  const samples = observer.samples.filter(
     (sample) => isSince(legacy, sample) || (sample.mission === mission && sample.timeSetIn === checkpoint?.timeSetIn),
   );
   if (samples.length > 0) {
@@ -50,7 +50,7 @@ export function timeOf(
     return { remaining: Math.min(...followed, ...(samples[0].timeSetIn > epoch ? [] : [legacy.remaining])) };
   }
   const isHere = checkpoint && isSameBoot(checkpoint, now.boot, now.monotonicMs);
-  const leftMs = checkpoint && (overheard.checkpointHeardMs ?? (isHere ? checkpoint.monotonicMs : undefined));
+  const leftMs = checkpoint && (observer.checkpointHeardMs ?? (isHere ? checkpoint.monotonicMs : undefined));
   if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
   const guessedMs = now.wallMs - legacy.wallMs;
   const remaining = remainingAfter(legacy, guessedMs, unit);
@@ -63,14 +63,14 @@ export function timeOf(
 export const OTHER_MODULES = 'its modules differ';
 
 /** What a mission that is over has left to the next. */
-export function remainsOf(legacy: Legacy, overheard: Overheard): Remains {
+export function remainsOf(legacy: Legacy, observer: Observer): Remains {
   const { mission, failed, checkpoint } = legacy;
   return {
     mission,
     removed: checkpoint?.removed,
     clusters: numberedClusters(legacy),
     conditions: checkpoint?.conditions ?? failed.map((module) => ({ module, out: ['adoption'] })),
-    memories: checkpoint ? (overheard.memoriesOf(checkpoint) ?? [checkpoint.news]) : [],
+    memories: checkpoint ? (observer.memoriesOf(checkpoint) ?? [checkpoint.news]) : [],
   };
 }
 
@@ -95,12 +95,12 @@ function guessLine({ guessedMs = 0, isCounted }: Time, { isEndless }: Legacy): L
   return ['time-guessed', message, { guessedMs, isCounted }];
 }
 
-function estateOf(checkpoint: CheckpointMessage, overheard: Overheard, isLatest: boolean, lines: LogLine[]): Estate {
+function estateOf(checkpoint: CheckpointMessage, observer: Observer, isLatest: boolean, lines: LogLine[]): Estate {
   const { term, transients, crashes, conditions, spares, assignedIn } = checkpoint;
-  const memories = overheard.memoriesOf(checkpoint);
+  const memories = observer.memoriesOf(checkpoint);
   if (!memories)
     lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
-  const keepsSeats = isLatest && overheard.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
+  const keepsSeats = isLatest && observer.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
   return {
     conditions,
     transients,
@@ -116,11 +116,11 @@ function earnedBy({ reward, rewardRate = 0, remaining: since }: Legacy, remainin
 }
 
 /** `misfitOf` must have found nothing. */
-export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, speed: number): Succession {
+export function takeoverOf(legacy: Legacy, observer: Observer, time: Time, speed: number): Takeover {
   const { mission, failed, checkpoint } = legacy;
   const { remaining, guessedMs } = time;
   const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time, legacy)];
-  const heard = overheard.samples.findLast((sample) => isSince(legacy, sample));
+  const heard = observer.samples.findLast((sample) => isSince(legacy, sample));
   const epoch = heard?.epoch ?? legacy.epoch;
   if (epoch > legacy.epoch) {
     lines.push([
@@ -146,7 +146,7 @@ export function successionOf(legacy: Legacy, overheard: Overheard, time: Time, s
     failed,
     clusters: numberedClusters(legacy),
     follows: checkpoint && { term: checkpoint.term, entries: checkpoint.entries },
-    estate: checkpoint && estateOf(checkpoint, overheard, epoch === legacy.epoch, lines),
+    estate: checkpoint && estateOf(checkpoint, observer, epoch === legacy.epoch, lines),
     timeSetIn: guessedMs === undefined && speed === legacy.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
   };

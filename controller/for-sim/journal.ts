@@ -1,6 +1,6 @@
 /** What `sim/` needs to read state folders. */
 
-export { forEachRecordOf, type Leg, relayOf } from '../journal/chain.js';
+export { type ChainedJournal, chainOf, forEachRecordOf } from '../journal/chain.js';
 export { RealDisk } from '../journal/disk.js';
 export { isJournal } from '../journal/frames.js';
 export { journalAt, journalsIn, keptTable } from '../journal/history.js';

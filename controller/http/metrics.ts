@@ -6,7 +6,7 @@ import type { Status } from '../protocol/schemas.js';
 import { CAUSES, STATES } from '../state/entry.js';
 import type { Effects } from '../step/effects.js';
 import { REJECTIONS } from '../step/inputs.js';
-import type { Onlooking } from '../step/status.js';
+import type { StandbyStatus } from '../step/status.js';
 
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
 
@@ -100,11 +100,11 @@ export class Metrics {
   }
 
   /** Until it flies a mission, those gauges are absent: a zero would be a false reading. */
-  render(status: Status | undefined, onlooking?: Onlooking): Promise<string> {
+  render(status: Status | undefined, standbyStatus?: StandbyStatus): Promise<string> {
     const present = new Registry();
     const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
       new Gauge({ name: `regroup_${name}`, help, labelNames, registers: [present] });
-    const { listening = false, alarms } = status ?? onlooking ?? {};
+    const { listening = false, alarms } = status ?? standbyStatus ?? {};
     gauge('active', '1 while this controller flies the mission, and 0 on a standby.').set(Number(status !== undefined));
     gauge('listening', '1 while probes come back through the broker.').set(Number(listening));
     gauge('uptime_seconds', 'Since this process, and so each counter, started.').set(process.uptime());

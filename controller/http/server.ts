@@ -5,12 +5,12 @@ import { strategyMap } from '../../tables/export/strategy-map.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
 import type { Flight } from '../step/controller-state.js';
-import type { Onlooking } from '../step/status.js';
+import type { StandbyStatus } from '../step/status.js';
 import { Metrics } from './metrics.js';
 import type { PageData, Picture } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
-interface Flying {
+interface ActiveController {
   readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent' | 'current'>;
   readonly isJournalWritable: boolean;
   status(): Status;
@@ -18,8 +18,8 @@ interface Flying {
 
 /** What a process lets onlookers see. It has neither until a mission is under way, or it stands by. */
 export interface Observed {
-  readonly flying?: Flying;
-  readonly onlooking?: Onlooking;
+  readonly active?: ActiveController;
+  readonly standbyStatus?: StandbyStatus;
 }
 
 type Reply = [status: number, type: string, body: string];
@@ -32,18 +32,18 @@ const HEADERS = {
   'content-security-policy': "default-src 'self'; img-src data:",
 };
 
-function health({ flying: controller, onlooking }: Observed): Reply {
-  if (onlooking?.listening) return [200, TEXT, 'standing by\n'];
+function health({ active: controller, standbyStatus }: Observed): Reply {
+  if (standbyStatus?.listening) return [200, TEXT, 'standing by\n'];
   if (!controller?.status().listening) return [503, TEXT, 'cannot hear the broker\n'];
   return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
 }
 
-function snapshot({ flying, onlooking }: Observed): PageData {
-  return { status: flying?.status(), onlooking, recent: flying?.flight.recent ?? [] };
+function snapshot({ active, standbyStatus }: Observed): PageData {
+  return { status: active?.status(), standbyStatus, recent: active?.flight.recent ?? [] };
 }
 
 /** A goal has a map for each m. */
-async function pictureOf({ table, tableId, current }: Flying['flight']): Promise<Picture> {
+async function pictureOf({ table, tableId, current }: ActiveController['flight']): Promise<Picture> {
   const picture = table.goalMap
     ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, current.m)
     : strategyMap(table);
@@ -66,13 +66,13 @@ export async function startHttp(
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
     if (isLoopback(endpoint.host) && isForeignName(request)) return [421, TEXT, 'use localhost or an IP address\n'];
-    const controller = observed.flying;
+    const controller = observed.active;
     const path = (request.url ?? '/').split('?')[0];
     switch (path) {
       case '/healthz':
         return health(observed);
       case '/metrics':
-        return [200, metrics.contentType, await metrics.render(controller?.status(), observed.onlooking)];
+        return [200, metrics.contentType, await metrics.render(controller?.status(), observed.standbyStatus)];
       case '/page/snapshot.json':
         return [200, JSON_TYPE, JSON.stringify(snapshot(observed))];
       case '/page/map.json':

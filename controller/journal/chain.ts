@@ -8,21 +8,21 @@ import { isArchived } from './layout.js';
 import type { JournalRecord } from './records.js';
 
 /** One journal's part of the mission. It ends where the successor took it up, which may be before the journal does. */
-export interface Leg extends JournalAt {
+export interface ChainedJournal extends JournalAt {
   readonly end?: { readonly entries: number } | { readonly epoch: number };
 }
 
-export interface Relay {
+export interface JournalChain {
   /** The first to fly first. Empty if no journal can be read. */
-  readonly legs: Leg[];
+  readonly chain: ChainedJournal[];
   /** How many of the journals are of other missions. */
-  readonly strangers: number;
+  readonly ofOtherMissions: number;
   /** How many of this mission's hold decisions that were flown before a journal that is missing. */
   readonly unreached: number;
   readonly damaged: string[];
 }
 
-interface Stint extends JournalAt {
+interface JournalSummary extends JournalAt {
   readonly mission: string;
   readonly firstEpoch: number;
   readonly firstEntries: number;
@@ -31,12 +31,12 @@ interface Stint extends JournalAt {
   entries: number;
 }
 
-function stintOf(journal: JournalAt): Stint {
-  let stint: Stint | undefined;
+function summaryOf(journal: JournalAt): JournalSummary {
+  let summary: JournalSummary | undefined;
   forEachRecord(journal, (record) => {
     if ('snapshot' in record) {
       const { mission, current, entries = 0, term } = record.snapshot;
-      stint = {
+      summary = {
         ...journal,
         mission,
         firstEpoch: current.epoch,
@@ -46,11 +46,11 @@ function stintOf(journal: JournalAt): Stint {
       };
       return;
     }
-    if (stint) stint.entries++;
+    if (summary) summary.entries++;
     for (const event of record.events) {
       if (event.type === 'open') {
         const { mission, inheritance } = event;
-        stint = {
+        summary = {
           ...journal,
           mission,
           inheritance,
@@ -60,24 +60,27 @@ function stintOf(journal: JournalAt): Stint {
           terms: [],
         };
       }
-      if ('term' in event && event.term) stint?.terms.push(event.term);
+      if ('term' in event && event.term) summary?.terms.push(event.term);
     }
   });
-  return stint as Stint;
+  return summary as JournalSummary;
 }
 
 /** An adoption that was never published has the higher epoch, but not the higher term. */
-function laterOf(a: Stint, b: Stint): Stint {
+function laterOf(a: JournalSummary, b: JournalSummary): JournalSummary {
   const [termOfA, termOfB] = [a.terms.at(-1), b.terms.at(-1)];
   if (termOfA && termOfB && !isSameTerm(termOfA, termOfB)) return isAbove(termOfA, termOfB) ? a : b;
   return (a.firstEpoch - b.firstEpoch || a.entries - b.entries) >= 0 ? a : b;
 }
 
-function legBefore({ inheritance }: Stint, stints: readonly Stint[]): (Stint & Leg) | undefined {
+function linkBefore(
+  { inheritance }: JournalSummary,
+  summaries: readonly JournalSummary[],
+): (JournalSummary & ChainedJournal) | undefined {
   if (inheritance === undefined) return undefined;
   const { follows } = inheritance;
   const epoch = inheritance.epoch - EPOCH_GAP;
-  const earlier = stints.filter(
+  const earlier = summaries.filter(
     ({ firstEpoch, firstEntries, entries, terms }) =>
       firstEpoch <= epoch &&
       (follows === undefined ||
@@ -89,19 +92,19 @@ function legBefore({ inheritance }: Stint, stints: readonly Stint[]): (Stint & L
 }
 
 /** Hosts' wall clocks need not agree, so the times in the missions' names are the last resort. */
-function lastMissionOf(stints: readonly Stint[]): string | undefined {
-  const current = stints.filter(({ name }) => !isArchived(name));
-  const byName = (current.length > 0 ? current : stints).toSorted((a, b) => (a.mission < b.mission ? 1 : -1));
+function lastMissionOf(summaries: readonly JournalSummary[]): string | undefined {
+  const current = summaries.filter(({ name }) => !isArchived(name));
+  const byName = (current.length > 0 ? current : summaries).toSorted((a, b) => (a.mission < b.mission ? 1 : -1));
   return byName.reduce((a, b) => (a.terms.length > 0 && isAbove(b.terms.at(-1), a.terms.at(-1)) ? b : a), byName[0])
     ?.mission;
 }
 
 /** Takes the mission that was flown last. */
-export function relayOf(journals: readonly JournalAt[]): Relay {
+export function chainOf(journals: readonly JournalAt[]): JournalChain {
   const damaged: string[] = [];
   const all = journals.flatMap((journal) => {
     try {
-      return stintOf(journal);
+      return summaryOf(journal);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       damaged.push(`${journal.disk.pathOf(journal.name)}: ${error.message}`);
@@ -109,18 +112,22 @@ export function relayOf(journals: readonly JournalAt[]): Relay {
     }
   });
   const latest = lastMissionOf(all);
-  const stints = all.filter(({ mission }) => mission === latest);
-  const legs: (Stint & Leg)[] = [];
-  for (let leg = stints.length > 0 ? stints.reduce(laterOf) : undefined; leg; leg = legBefore(leg, stints))
-    legs.unshift(leg);
-  const unreached = stints.filter(({ firstEpoch }) => firstEpoch < legs[0].firstEpoch).length;
-  return { legs, strangers: all.length - stints.length, unreached, damaged };
+  const summaries = all.filter(({ mission }) => mission === latest);
+  const chain: (JournalSummary & ChainedJournal)[] = [];
+  for (
+    let link = summaries.length > 0 ? summaries.reduce(laterOf) : undefined;
+    link;
+    link = linkBefore(link, summaries)
+  )
+    chain.unshift(link);
+  const unreached = summaries.filter(({ firstEpoch }) => firstEpoch < chain[0].firstEpoch).length;
+  return { chain, ofOtherMissions: all.length - summaries.length, unreached, damaged };
 }
 
 /** As `forEachRecord`. Each leg but the first begins with an opening. */
-export function forEachRecordOf(legs: readonly Leg[], visit: (record: JournalRecord) => void): number {
+export function forEachRecordOf(chain: readonly ChainedJournal[], visit: (record: JournalRecord) => void): number {
   let tornBytes = 0;
-  for (const { end, ...journal } of legs) {
+  for (const { end, ...journal } of chain) {
     let [entries, epoch] = [-1, 0];
     tornBytes = forEachRecord(journal, (record) => {
       if (end && ('entries' in end ? entries >= end.entries : epoch >= end.epoch)) return;

@@ -27,7 +27,7 @@ export interface Access {
 /** Some brokers answer a message that their ACL forbids by closing the connection. */
 export class ClosedInCheck extends LinkError {}
 
-export class Lookout {
+export class ObserverConnection {
   readonly connection: Connection;
 
   readonly #topics: Topics;

@@ -1,7 +1,7 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 
 import { probeIntervalMs } from '../detector/verdicts.js';
-import type { Sign } from '../election/election.js';
+import type { ElectionInput } from '../election/election.js';
 import type { Retained } from '../election/startup-action.js';
 import type { ClockReading } from '../state/checkpoint.js';
 import { readTime } from '../state/clock.js';
@@ -46,7 +46,7 @@ const SAMPLES = 16;
 /** No access check is larger, so a checkpoint need not be decoded to tell it from one. */
 const CHECK_BYTES = 64;
 
-export class Overheard {
+export class Observer {
   /** Of the last holder that was heard, the oldest first, all since its clock was last set. */
   samples: Sample[] = [];
   /** The table that the last holder was flying. */
@@ -126,7 +126,7 @@ export class Overheard {
     this.samples = [...kept, { ...reading, term, heardMs }];
   }
 
-  hear({ topic, payload, retain }: Message, nowMs: number): Sign | undefined {
+  hear({ topic, payload, retain }: Message, nowMs: number): ElectionInput | undefined {
     const topics = this.#topics;
     if (topic === topics.status) return { type: 'status', isOnline: payload.toString() === 'online' };
     if (payload.length <= CHECK_BYTES && peekPayload(payload, validateAccessCheck)) return undefined;
@@ -146,20 +146,20 @@ export class Overheard {
     return undefined;
   }
 
-  #probe(payload: Buffer, nowMs: number): Sign | undefined {
+  #probe(payload: Buffer, nowMs: number): ElectionInput | undefined {
     const peer = peekPayload(payload, validatePeerProbe);
     if (peer)
       return peer.peer === this.#run ? { type: 'echo', sentMs: peer.sentMs } : { type: 'peer', peer: peerOf(peer) };
     const probe = peekPayload(payload, validateProbe);
     const sign = probe ? undefined : peekPayload(payload, validateSignOfLife);
-    if (sign && sign.busy !== this.#run) return { type: 'holder', name: sign.name };
+    if (sign && sign.busy !== this.#run) return { type: 'leader', name: sign.name };
     if (probe === undefined || probe.run === this.#run) return undefined;
     const { name, term, table, reading, patienceMs, leaving } = probe;
     if (reading) this.sample({ ...reading, ...readTime(reading) }, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];
     // The first release does not hear standbys, and so does not probe more often for them.
     return {
-      type: 'holder',
+      type: 'leader',
       name,
       term,
       patienceMs: reading ? patienceMs : 3 * probeIntervalMs(probe),

@@ -5,7 +5,7 @@
 import { crc32 } from 'node:zlib';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { Connection, LinkError } from '../mqtt/connection.js';
-import { Lookout } from '../mqtt/observer-connection.js';
+import { ObserverConnection } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Candidate, Order } from './candidate.js';
@@ -13,7 +13,7 @@ import type { Candidate, Order } from './candidate.js';
 /** As long as MQTT's own keepalive takes. */
 export const USUAL_PATIENCE_MS = 15_000;
 
-export interface AttemptOptions {
+export interface BrokerSessionOptions {
   readonly topics: Topics;
   readonly signal: AbortSignal;
   /** How long the broker may be silent, if there is another node or another controller to turn to. */
@@ -28,62 +28,62 @@ export interface AttemptOptions {
 export class BrokerSession {
   readonly #node: BrokerAddress;
   readonly #candidate: Candidate;
-  readonly #options: AttemptOptions;
-  readonly #lookout: Lookout;
-  #seat: Connection | undefined;
-  #isFlying = false;
+  readonly #options: BrokerSessionOptions;
+  readonly #observerLink: ObserverConnection;
+  #leaderLink: Connection | undefined;
+  #isActive = false;
   #closed: Promise<unknown> | undefined;
   #onSeize: (wipes: boolean) => void = () => {};
-  #onFly = (): void => {};
+  #onLead = (): void => {};
 
-  constructor(node: BrokerAddress, candidate: Candidate, options: AttemptOptions) {
+  constructor(node: BrokerAddress, candidate: Candidate, options: BrokerSessionOptions) {
     const { topics, signal, patienceMs = USUAL_PATIENCE_MS, wake } = options;
     this.#node = node;
     this.#candidate = candidate;
     this.#options = options;
     const onMessage = (message: Message): void => {
-      if (!this.#closed && candidate.overhear(message)) wake('soon');
+      if (!this.#closed && candidate.observe(message)) wake('soon');
     };
-    this.#lookout = new Lookout(node, topics, { signal, patienceMs, onMessage });
+    this.#observerLink = new ObserverConnection(node, topics, { signal, patienceMs, onMessage });
   }
 
   /** Rejects with what has ended it. `close` must follow. */
   async run(): Promise<never> {
-    const { connection: lookout } = this.#lookout;
+    const { connection: observerLink } = this.#observerLink;
     const { triesCheckpoints, wake } = this.#options;
     const due = new Promise<boolean>((resolve) => {
       this.#onSeize = resolve;
     });
-    const flying = new Promise<void>((resolve) => {
-      this.#onFly = resolve;
+    const active = new Promise<void>((resolve) => {
+      this.#onLead = resolve;
     });
-    const access = await this.#lookout.open(triesCheckpoints);
-    if (this.#closed) return lookout.ended;
-    this.#candidate.watching(lookout, this.#node.url, access);
+    const access = await this.#observerLink.open(triesCheckpoints);
+    if (this.#closed) return observerLink.ended;
+    this.#candidate.watching(observerLink, this.#node.url, access);
     wake('now');
-    if (await lookout.during(due)) await this.#wipe();
-    const seat = this.#seize();
-    await seat.during(lookout.during(this.#read(seat).then(() => flying)));
-    void lookout.close();
-    return seat.ended;
+    if (await observerLink.during(due)) await this.#wipe();
+    const leaderLink = this.#seize();
+    await leaderLink.during(observerLink.during(this.#read(leaderLink).then(() => active)));
+    void observerLink.close();
+    return leaderLink.ended;
   }
 
   carryOut(order: Order): void {
     if (order.type === 'seize') this.#onSeize(order.wipes);
     else if (order.type === 'hang-up') {
-      for (const connection of [this.#seat, this.#lookout.connection]) connection?.drop(order.reason);
+      for (const connection of [this.#leaderLink, this.#observerLink.connection]) connection?.drop(order.reason);
       void this.close();
     } else if (order.type !== 'session-lost') this.#options.onConnected();
-    if (order.type !== 'fly') return;
-    this.#isFlying = true;
-    this.#onFly();
+    if (order.type !== 'lead') return;
+    this.#isActive = true;
+    this.#onLead();
   }
 
   /** Resolves when both connections are closed. */
   close(): Promise<unknown> {
     if (this.#closed) return this.#closed;
-    const lastWords = this.#isFlying ? { topic: this.#options.topics.status, payload: 'offline' } : undefined;
-    this.#closed = Promise.all([this.#seat?.close(lastWords), this.#lookout.connection.close()]);
+    const lastWords = this.#isActive ? { topic: this.#options.topics.status, payload: 'offline' } : undefined;
+    this.#closed = Promise.all([this.#leaderLink?.close(lastWords), this.#observerLink.connection.close()]);
     this.#candidate.disconnected();
     this.#options.wake('now');
     return this.#closed;
@@ -97,7 +97,7 @@ export class BrokerSession {
   /** A clean connection under the id discards what the broker has kept for it. */
   async #wipe(): Promise<void> {
     const wipe = new Connection(this.#node, { clientId: this.#clientId, signal: this.#options.signal });
-    await this.#lookout.connection.during(wipe.opened).finally(() => wipe.close());
+    await this.#observerLink.connection.during(wipe.opened).finally(() => wipe.close());
   }
 
   #seize(): Connection {
@@ -108,20 +108,26 @@ export class BrokerSession {
     };
     const will = { topic: topics.status, payload: Buffer.from('offline'), qos: 1, retain: true } as const;
     const identity = { clientId: this.#clientId, clean: false, will };
-    this.#seat = new Connection(this.#node, { ...identity, signal, patienceMs, onMessage, acknowledgesLater: true });
-    this.#candidate.seizing(this.#seat);
-    return this.#seat;
+    this.#leaderLink = new Connection(this.#node, {
+      ...identity,
+      signal,
+      patienceMs,
+      onMessage,
+      acknowledgesLater: true,
+    });
+    this.#candidate.seizing(this.#leaderLink);
+    return this.#leaderLink;
   }
 
-  async #read(seat: Connection): Promise<void> {
+  async #read(leaderLink: Connection): Promise<void> {
     const { topics, patienceMs, wake } = this.#options;
-    this.#candidate.seated((await seat.opened).sessionPresent);
+    this.#candidate.sessionOpened((await leaderLink.opened).sessionPresent);
     // Heartbeats at QoS 0, so that they never fill the broker's queue and push out a fault.
     const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
     // The will of another controller, or of our own connection to another node, may come after our `online`.
     const wills = patienceMs === undefined ? {} : ({ [topics.status]: 0 } as const);
-    const subscribed = seat.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0, ...wills });
-    await Promise.all([subscribed, this.#lookout.readAgain()]);
+    const subscribed = leaderLink.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0, ...wills });
+    await Promise.all([subscribed, this.#observerLink.readAgain()]);
     if (this.#closed) return;
     this.#candidate.read();
     wake('now');

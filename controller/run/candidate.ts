@@ -3,15 +3,15 @@
  * timer, socket or file of its own, so the simulation runs it. What it needs of connections comes back as orders.
  */
 import { InputError } from '../../tables/io/input-error.js';
-import { Leadership, type Move, type Sign } from '../election/election.js';
-import { courseOf, type Mandate } from '../election/startup-action.js';
-import { remainsOf, successionOf, type Time } from '../election/takeover.js';
-import { type Outlook, outlookOf, refusalOf, unfitnessOf } from '../election/takeover-plan.js';
+import { Election, type ElectionAction, type ElectionInput } from '../election/election.js';
+import { type StartupMode, startupActionOf } from '../election/startup-action.js';
+import { remainsOf, type Time, takeoverOf } from '../election/takeover.js';
+import { type FullTakeoverPlan, refusalOf, takeoverPlanOf, unfitnessOf } from '../election/takeover-plan.js';
 import type { Alarm } from '../log/events.js';
 import { isOver } from '../mission/mission.js';
 import type { Access } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
-import { type Legacy, Overheard } from '../protocol/observer.js';
+import { type Legacy, Observer } from '../protocol/observer.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
 import { readingOf } from '../state/checkpoint.js';
 import { isSameBoot } from '../state/clock.js';
@@ -20,11 +20,11 @@ import type { Term } from '../state/term.js';
 import type { Flight } from '../step/controller-state.js';
 import type { Input, NodeReport } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
-import { alarmsOf, type Onlooking } from '../step/status.js';
+import { alarmsOf, type StandbyStatus } from '../step/status.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
 import { LeaderConnection } from './leader-connection.js';
-import { Conditions } from './process-alarms.js';
+import { ProcessAlarms } from './process-alarms.js';
 import type { Link } from './sender.js';
 
 export interface CandidateOptions
@@ -36,7 +36,7 @@ export interface CandidateOptions
 
 /** `stand-by` and `fly` say that the connection is in use, and after `fly` the lookout's is not needed. */
 export type Order =
-  Extract<Move, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'fly' | 'session-lost' };
+  Extract<ElectionAction, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
 
 export interface CandidateEffects {
   readonly orders: Order[];
@@ -49,17 +49,17 @@ const TABLE_AT_START: Input = { type: 'reload', isRoutine: true };
 export class Candidate {
   readonly #options: CandidateOptions;
   readonly #launcher: Launcher;
-  readonly #leadership: Leadership;
-  readonly #conditions = new Conditions();
-  #overheard: Overheard;
-  #mandate: Mandate;
+  readonly #election: Election;
+  readonly #alarms = new ProcessAlarms();
+  #observer: Observer;
+  #mode: StartupMode;
   /** The state folder's flight, until it is resumed. */
   #dormant: Flight | undefined;
   #controller: Controller | undefined;
-  #lookout: { readonly link: Link; readonly url: string } | undefined;
-  #seat: LeaderConnection | undefined;
-  #signs: Sign[] = [];
-  #outcome: CandidateEffects = { orders: [], turns: [], wakeMs: 0 };
+  #observerLink: { readonly link: Link; readonly url: string } | undefined;
+  #leaderConnection: LeaderConnection | undefined;
+  #electionInputs: ElectionInput[] = [];
+  #effects: CandidateEffects = { orders: [], turns: [], wakeMs: 0 };
   #hasLooked = false;
   #expectsSession = false;
   #lastSyncMs = 0;
@@ -68,11 +68,11 @@ export class Candidate {
   constructor(launcher: Launcher, options: CandidateOptions) {
     this.#options = options;
     this.#launcher = launcher;
-    this.#leadership = new Leadership(options);
-    this.#overheard = new Overheard(options.topics, options.run);
+    this.#election = new Election(options);
+    this.#observer = new Observer(options.topics, options.run);
     this.#dormant = launcher.resume();
     const standby = options.adopt || launcher.hasJournal ? 'successor' : 'standby';
-    this.#mandate = options.newMission ? 'new-mission' : this.#standsBy ? standby : options.adopt ? 'adopt' : 'none';
+    this.#mode = options.newMission ? 'new-mission' : this.#standsBy ? standby : options.adopt ? 'adopt' : 'none';
     if (this.#standsBy) launcher.prepare();
   }
 
@@ -81,56 +81,56 @@ export class Candidate {
   }
 
   /** Without `--standby` it flies on while the broker is away. With it, another may be flying by then. */
-  get flying(): Controller | undefined {
-    return !this.#standsBy || this.#leadership.role === 'active' ? this.#controller : undefined;
+  get active(): Controller | undefined {
+    return !this.#standsBy || this.#election.role === 'active' ? this.#controller : undefined;
   }
 
   /** The mission is over, and the broker has been told. */
   get isDone(): boolean {
-    const { flying } = this;
-    if (flying) return isOver(flying.flight) && flying.hasSaidAll;
-    const { legacy } = this.#overheard;
-    return this.#leadership.role === 'standing-by' && legacy !== undefined && endsMission(legacy);
+    const { active } = this;
+    if (active) return isOver(active.flight) && active.hasSaidAll;
+    const { legacy } = this.#observer;
+    return this.#election.role === 'standing-by' && legacy !== undefined && endsMission(legacy);
   }
 
   /** For the HTTP face of a standby that is not flying. */
-  get onlooking(): Onlooking | undefined {
-    if (!this.#standsBy || this.flying) return undefined;
-    const { isWatching, isProbeLost, holderName } = this.#leadership;
-    const { mission, epoch, state, cause } = this.#overheard.legacy ?? {};
+  get standbyStatus(): StandbyStatus | undefined {
+    if (!this.#standsBy || this.active) return undefined;
+    const { isWatching, isProbeLost, leaderName } = this.#election;
+    const { mission, epoch, state, cause } = this.#observer.legacy ?? {};
     const raised = {
       'broker-unreachable': !isWatching,
       'probe-lost': isProbeLost,
       'mission-crashed': state === 'crashed',
       'mission-over': cause === 'end' && !this.#options.repeats,
     };
-    const listening = this.#leadership.isListening(this.#options.host.monotonicMs());
-    const alarms = alarmsOf(raised, this.#conditions.reasons);
-    return { controller: this.#options.name, active: holderName, mission, epoch, listening, alarms };
+    const listening = this.#election.isListening(this.#options.host.monotonicMs());
+    const alarms = alarmsOf(raised, this.#alarms.reasons);
+    return { controller: this.#options.name, active: leaderName, mission, epoch, listening, alarms };
   }
 
   /** With no reason, the alarm ends. */
   report(alarm: Alarm, reason?: string): void {
-    this.#conditions.set(alarm, reason, this.flying, this.#options.log);
+    this.#alarms.set(alarm, reason, this.active, this.#options.log);
   }
 
   hearNodes(report: NodeReport): void {
-    this.#conditions.nodes = report;
-    this.flying?.take(report);
+    this.#alarms.nodes = report;
+    this.active?.take(report);
   }
 
   /** The table file is read again. */
   reload(): void {
-    if (this.flying) this.flying.take({ type: 'reload' });
+    if (this.active) this.active.take({ type: 'reload' });
     else this.#launcher.reload();
   }
 
   /** A message on the lookout's connection. Returns whether it calls for a turn. */
-  overhear(message: Message): boolean {
-    if (this.#leadership.role === 'active') return false;
-    const sign = this.#overheard.hear(message, this.#options.host.monotonicMs());
-    if (sign) this.#signs.push(sign);
-    return sign !== undefined;
+  observe(message: Message): boolean {
+    if (this.#election.role === 'active') return false;
+    const input = this.#observer.hear(message, this.#options.host.monotonicMs());
+    if (input) this.#electionInputs.push(input);
+    return input !== undefined;
   }
 
   /** Throws an InputError for an ACL that a standby cannot start under. */
@@ -140,70 +140,70 @@ export class Candidate {
     if (problem && !this.#hasLooked && !this.flight)
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
-    [this.#lookout, this.#hasLooked] = [{ link, url }, true];
-    this.#signs.push({ type: 'watching', leavesCheckpoints: denied === undefined, isDeaf });
+    [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
+    this.#electionInputs.push({ type: 'watching', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
   /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */
   seizing(link: Link): void {
     const { host, topics } = this.#options;
-    this.#seat = new LeaderConnection(link, topics, () => this.#leadership.tenure.holds(host.monotonicMs()));
+    this.#leaderConnection = new LeaderConnection(link, topics, () => this.#election.lease.holds(host.monotonicMs()));
   }
 
-  seated(sessionPresent: boolean): void {
-    if (this.#expectsSession && !sessionPresent) this.#outcome.orders.push({ type: 'session-lost' });
+  sessionOpened(sessionPresent: boolean): void {
+    if (this.#expectsSession && !sessionPresent) this.#effects.orders.push({ type: 'session-lost' });
   }
 
   /** What is retained has been heard again since the id was seized. */
   read(): void {
-    this.#signs.push({ type: 'read' });
+    this.#electionInputs.push({ type: 'read' });
   }
 
   /** A message on the seat's connection. Returns whether `turn` must come before any more. */
   receive(message: Message): boolean {
-    const controller = this.#leadership.role === 'active' ? this.#controller : undefined;
+    const controller = this.#election.role === 'active' ? this.#controller : undefined;
     if (controller) controller.receive(message);
-    else this.#seat?.hold(message);
+    else this.#leaderConnection?.hold(message);
     return controller?.isFull === true;
   }
 
   /** Tells the others that this one is stopping. A turn must follow. */
   leave(): void {
-    if (this.#leadership.role !== 'active') this.#probe({ isLeaving: true });
+    if (this.#election.role !== 'active') this.#probe({ isLeaving: true });
     else this.#controller?.take({ type: 'hand-over' });
     // Once the connection is closed, a standby writes no more.
-    if (this.#standsBy) this.flying?.take({ type: 'stop' });
+    if (this.#standsBy) this.active?.take({ type: 'stop' });
   }
 
   /** Both connections are gone. A turn must come before the next. */
   disconnected(): void {
-    if (this.#leadership.role === 'active') this.#controller?.disconnected();
-    this.#seat = this.#lookout = undefined;
-    this.#overheard.disconnected();
-    this.#signs = [];
-    this.#leadership.step([{ type: 'disconnected' }], { course: 'wait' }, this.#options.host.monotonicMs());
+    if (this.#election.role === 'active') this.#controller?.disconnected();
+    this.#leaderConnection = this.#observerLink = undefined;
+    this.#observer.disconnected();
+    this.#electionInputs = [];
+    this.#election.step([{ type: 'disconnected' }], { action: 'wait' }, this.#options.host.monotonicMs());
   }
 
   /** Notes the time in the journal, as the last thing that a process does. */
   stop(): void {
-    this.flying?.take({ type: 'stop' });
-    this.flying?.turn();
+    this.active?.take({ type: 'stop' });
+    this.active?.turn();
   }
 
   /** Throws if the journal fails, or the mission is not this controller's to fly. */
   turn(): CandidateEffects {
-    const outcome = this.#outcome;
-    outcome.wakeMs = Number.POSITIVE_INFINITY;
+    const effects = this.#effects;
+    effects.wakeMs = Number.POSITIVE_INFINITY;
     if (!this.#standsBy && this.#dormant) this.#resume();
-    if (this.#leadership.role !== 'active' && this.#lookout) this.#contend();
-    if (this.#leadership.role === 'active' && !this.#leadership.tenure.renew(this.#options.host.monotonicMs())) {
-      outcome.orders.push({
+    if (this.#election.role !== 'active' && this.#observerLink) this.#contend();
+    if (this.#election.role === 'active' && !this.#election.lease.renew(this.#options.host.monotonicMs())) {
+      effects.orders.push({
         type: 'hang-up',
         reason: 'this controller was held up for so long that another may have taken over',
       });
-    } else if (this.flying) outcome.wakeMs = Math.min(outcome.wakeMs, this.#turnController());
-    this.#outcome = { orders: [], turns: [], wakeMs: 0 };
-    return outcome;
+    } else if (this.active) effects.wakeMs = Math.min(effects.wakeMs, this.#turnController());
+    this.#effects = { orders: [], turns: [], wakeMs: 0 };
+    return effects;
   }
 
   get #standsBy(): boolean {
@@ -211,48 +211,48 @@ export class Candidate {
   }
 
   /** By another controller. A checkpoint names a new one before any probe does. */
-  get #flownTable(): string | undefined {
+  get #activeTable(): string | undefined {
     if (this.flight) return undefined;
-    const { legacy, table } = this.#overheard;
+    const { legacy, table } = this.#observer;
     return legacy?.checkpoint?.table ?? table;
   }
 
   /** Returns when its next turn is due. */
   #turnController(...inputs: Input[]): number {
     const controller = this.#controller as Controller;
-    const { tenure } = this.#leadership;
+    const { lease } = this.#election;
     for (const input of inputs) controller.take(input);
-    controller.askFor(tenure.askedPatienceMs);
+    controller.askFor(lease.askedPatienceMs);
     const turned = controller.turn();
-    this.#outcome.turns.push(turned);
+    this.#effects.turns.push(turned);
     this.#lastSyncMs = turned.syncMs ?? this.#lastSyncMs;
-    if (controller.isListening) tenure.thrive(this.#lastSyncMs);
+    if (controller.isListening) lease.thrive(this.#lastSyncMs);
     if (turned.effects.isOutranked)
-      this.#outcome.orders.push({ type: 'hang-up', reason: 'another controller holds a higher term' });
+      this.#effects.orders.push({ type: 'hang-up', reason: 'another controller holds a higher term' });
     return turned.wakeMs;
   }
 
   #contend(): void {
     const { host, log, topics, state } = this.#options;
-    const signs = this.#signs.splice(0);
+    const electionInputs = this.#electionInputs.splice(0);
     if (this.#standsBy)
-      this.#giveWay(this.#leadership.role !== 'seizing' && signs.some(({ type }) => type === 'holder'));
-    if (this.#standsBy && this.#flownTable !== undefined) this.#launcher.catchUp(this.#flownTable);
-    const outlook = outlookOf(this.flight, this.#mandate, this.#overheard, this.#launcher, this.#options);
-    if (this.#standsBy) this.#reviewFitness(outlook);
-    const { moves, lines, wakeMs } = this.#leadership.step(signs, outlook, host.monotonicMs());
-    this.#outcome.wakeMs = wakeMs;
+      this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
+    if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
+    const plan = takeoverPlanOf(this.flight, this.#mode, this.#observer, this.#launcher, this.#options);
+    if (this.#standsBy) this.#reviewFitness(plan);
+    const { actions, lines, wakeMs } = this.#election.step(electionInputs, plan, host.monotonicMs());
+    this.#effects.wakeMs = wakeMs;
     for (const line of lines) log(...line);
-    for (const move of moves) {
-      if (move.type === 'refuse')
-        throw refusalOf(move, outlook, { url: this.#lookout?.url as string, prefix: topics.prefix, state });
-      if (move.type === 'probe') this.#probe({ precedence: outlook.precedence });
-      else if (move.type === 'claim')
-        this.#seat?.link.publish(topics.claim, claimText(move.term), { qos: 1, retain: true });
-      else if (move.type === 'fly') this.#fly(outlook, move.term);
-      else if (move.type === 'stand-by') this.#standBy(outlook);
-      else this.#outcome.orders.push(move as Order);
-      if (move.type === 'seize') this.#expectsSession = !move.wipes;
+    for (const next of actions) {
+      if (next.type === 'refuse')
+        throw refusalOf(next, plan, { url: this.#observerLink?.url as string, prefix: topics.prefix, state });
+      if (next.type === 'probe') this.#probe({ precedence: plan.precedence });
+      else if (next.type === 'claim')
+        this.#leaderConnection?.link.publish(topics.claim, claimText(next.term), { qos: 1, retain: true });
+      else if (next.type === 'lead') this.#lead(plan, next.term);
+      else if (next.type === 'stand-by') this.#standBy(plan);
+      else this.#effects.orders.push(next as Order);
+      if (next.type === 'seize') this.#expectsSession = !next.wipes;
     }
   }
 
@@ -260,29 +260,29 @@ export class Candidate {
   #giveWay(isHeld: boolean): void {
     const { host, log } = this.#options;
     const { flight } = this;
-    if (isHeld && this.#mandate === 'new-mission') {
+    if (isHeld && this.#mode === 'new-mission') {
       log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
     }
-    if (isHeld) this.#mandate = 'successor';
-    else if (!flight || courseOf(flight, this.#overheard.legacy, this.#mandate) === 'fly-on') return;
+    if (isHeld) this.#mode = 'successor';
+    else if (!flight || startupActionOf(flight, this.#observer.legacy, this.#mode) === 'resume') return;
     // The successor may die before it is heard, and our own clock may then still be right.
-    if (flight && this.#overheard.samples.length === 0 && isSameBoot(flight.clock, host.boot, host.monotonicMs())) {
+    if (flight && this.#observer.samples.length === 0 && isSameBoot(flight.clock, host.boot, host.monotonicMs())) {
       const { term, clock } = flight;
-      this.#overheard.sample(readingOf(flight, clock.monotonicMs), term, clock.monotonicMs);
+      this.#observer.sample(readingOf(flight, clock.monotonicMs), term, clock.monotonicMs);
     }
     this.#launcher.retire(flight);
     this.#controller = this.#dormant = undefined;
   }
 
-  #reviewFitness(outlook: Outlook): void {
-    const table = this.#flownTable;
-    const differs = outlook.course === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
+  #reviewFitness(plan: FullTakeoverPlan): void {
+    const table = this.#activeTable;
+    const differs = plan.action === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
     this.report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
-    this.report('standby-unfit', unfitnessOf(outlook));
+    this.report('standby-unfit', unfitnessOf(plan));
   }
 
-  #standBy({ legacy }: Outlook): void {
-    const active = this.#leadership.holderName;
+  #standBy({ legacy }: FullTakeoverPlan): void {
+    const active = this.#election.leaderName;
     const advice =
       legacy && endsMission(legacy)
         ? ' The mission is over: the active controller, or --new-mission, starts the next.'
@@ -291,13 +291,13 @@ export class Candidate {
       active,
       mission: legacy?.mission,
     });
-    this.#outcome.orders.push({ type: 'stand-by' });
+    this.#effects.orders.push({ type: 'stand-by' });
   }
 
   #probe(more: { precedence?: number; isLeaving?: true }): void {
-    if (this.#lookout === undefined) return;
+    if (this.#observerLink === undefined) return;
     const { run, name, takeoverAfterMs, topics, host } = this.#options;
-    const { role, tenure } = this.#leadership;
+    const { role, lease } = this.#election;
     const table = this.flight?.tableId ?? this.#launcher.table.id;
     const peer = {
       run,
@@ -305,11 +305,11 @@ export class Candidate {
       takeoverAfterMs,
       table,
       watch: this.#options.watchId,
-      patienceMs: tenure.askedPatienceMs,
+      patienceMs: lease.askedPatienceMs,
       isSeizing: role === 'seizing',
       ...more,
     };
-    this.#lookout.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
+    this.#observerLink.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
   }
 
   #resume(): void {
@@ -321,27 +321,27 @@ export class Candidate {
   #begin(flight: Flight, isResumed: boolean, first: Input): void {
     this.#controller = new Controller(flight, this.#launcher, isResumed, this.#options);
     this.#dormant = undefined;
-    this.#turnController(first, ...this.#conditions.inputs);
+    this.#turnController(first, ...this.#alarms.inputs);
   }
 
-  #fly({ course, legacy, time }: Outlook, term: Term | undefined): void {
+  #lead({ action, legacy, time }: FullTakeoverPlan, term: Term | undefined): void {
     const { topics, run, speed } = this.#options;
     const launcher = this.#launcher;
-    for (const alarm of ['standby-table-differs', 'standby-unfit'] as const) this.#conditions.reasons.delete(alarm);
-    if (course === 'adopt') {
-      const succession = successionOf(legacy as Legacy, this.#overheard, time as Time, speed);
-      this.#begin(launcher.adopt(succession, term), true, { type: 'open' });
-    } else if (course === 'start') this.#begin(launcher.startAfresh(legacy, term), false, { type: 'open' });
-    else if (course === 'follow') {
-      this.#begin(launcher.follow(remainsOf(legacy as Legacy, this.#overheard), term), true, { type: 'open' });
+    for (const alarm of ['standby-table-differs', 'standby-unfit'] as const) this.#alarms.reasons.delete(alarm);
+    if (action === 'adopt') {
+      const takeover = takeoverOf(legacy as Legacy, this.#observer, time as Time, speed);
+      this.#begin(launcher.adopt(takeover, term), true, { type: 'open' });
+    } else if (action === 'start') this.#begin(launcher.startAfresh(legacy, term), false, { type: 'open' });
+    else if (action === 'follow') {
+      this.#begin(launcher.follow(remainsOf(legacy as Legacy, this.#observer), term), true, { type: 'open' });
     } else if (this.#dormant) this.#resume();
-    else if (this.#standsBy) this.#turnController(...this.#conditions.inputs, TABLE_AT_START);
-    [this.#overheard, this.#mandate] = [new Overheard(topics, run), this.#standsBy ? 'successor' : 'none'];
-    this.#outcome.orders.push({ type: 'fly' });
+    else if (this.#standsBy) this.#turnController(...this.#alarms.inputs, TABLE_AT_START);
+    [this.#observer, this.#mode] = [new Observer(topics, run), this.#standsBy ? 'successor' : 'none'];
+    this.#effects.orders.push({ type: 'lead' });
 
-    const [controller, seat] = [this.#controller as Controller, this.#seat as LeaderConnection];
-    controller.connected(seat, term, this.#leadership.hasPeers);
+    const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];
+    controller.connected(leaderConnection, term, this.#election.hasPeers);
     this.#turnController();
-    for (const message of seat.takeHeld()) if (this.receive(message)) this.#turnController();
+    for (const message of leaderConnection.takeHeld()) if (this.receive(message)) this.#turnController();
   }
 }

@@ -150,7 +150,7 @@ export class Controller {
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
     const syncMs = this.#write(effects);
     if (this.flight.table !== table) this.#decoder = new Decoder(topics, this.flight.table.moduleIds, run);
-    this.#sender.isWatched = this.#options.takeoverAfterMs !== undefined || !this.#state.roster.isEmpty;
+    this.#sender.isWatched = this.#options.takeoverAfterMs !== undefined || !this.#state.knownStandbys.isEmpty;
     const unanswered = this.#sender.send(effects.messages, effects.acknowledgements, now.monotonicMs);
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);

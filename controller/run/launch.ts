@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import type { Succession } from '../election/takeover.js';
+import type { Takeover } from '../election/takeover.js';
 import type { Disk } from '../journal/disk.js';
 import { Journal, type JournalPolicy } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
@@ -116,7 +116,7 @@ export class Launcher implements Store {
     if (!(this.#given instanceof InputError)) this.#folder.keep(this.#given);
   }
 
-  adopt({ remaining, opening, lines }: Succession, term: Term | undefined): Flight {
+  adopt({ remaining, opening, lines }: Takeover, term: Term | undefined): Flight {
     const flight = this.#open({ ...opening, term }, remaining);
     const { mission } = flight;
     const { failed } = flight.current;

@@ -4,7 +4,7 @@ import type { Alarm, Log } from '../log/events.js';
 import { type Input, type NodeReport, trouble } from '../step/inputs.js';
 import { alarmLine } from '../step/log-lines.js';
 
-export class Conditions {
+export class ProcessAlarms {
   /** The alarms that are raised, each with its reason. */
   readonly reasons = new Map<Alarm, string>();
   nodes: NodeReport | undefined;
@@ -18,12 +18,12 @@ export class Conditions {
   }
 
   /** With no reason, the alarm ends. A change is told to the controller that is flying, or else to the log. */
-  set(alarm: Alarm, reason: string | undefined, flying: { take(input: Input): void } | undefined, log: Log): void {
+  set(alarm: Alarm, reason: string | undefined, active: { take(input: Input): void } | undefined, log: Log): void {
     if (reason === this.reasons.get(alarm)) return;
     if (reason === undefined) this.reasons.delete(alarm);
     else this.reasons.set(alarm, reason);
     this.#everRaised.add(alarm);
-    if (flying) flying.take(trouble(alarm, reason));
+    if (active) active.take(trouble(alarm, reason));
     else log(...alarmLine(alarm, reason !== undefined, reason));
   }
 }

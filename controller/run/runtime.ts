@@ -23,7 +23,7 @@ import { Scheduler } from './scheduler.js';
 import { Servers } from './servers.js';
 
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
-export interface ServiceOptions extends LaunchOptions, BrokerOptions, WatchOptions {
+export interface RuntimeOptions extends LaunchOptions, BrokerOptions, WatchOptions {
   readonly prefix: string;
   readonly name?: string;
   readonly takeoverAfter?: number;
@@ -42,7 +42,7 @@ export interface ServiceOptions extends LaunchOptions, BrokerOptions, WatchOptio
   onReady?(): void;
 }
 
-function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
+function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
   const { broker, standby, takeoverAfter, heartbeatTimeout, holdDown, massSilenceHold, rejoin } = options;
   const { state, speed, adopt, newMission, unconfirmed, name = hostname() || 'controller' } = options;
   if (adopt && newMission) throw new InputError('give --adopt or --new-mission, not both.');
@@ -73,7 +73,7 @@ function settingsOf(options: ServiceOptions, log: Log): CandidateOptions {
 }
 
 export class Runtime {
-  readonly #options: ServiceOptions;
+  readonly #options: RuntimeOptions;
   readonly #settings: CandidateOptions;
   readonly #stopping = new AbortController();
   readonly #log: Log;
@@ -82,12 +82,12 @@ export class Runtime {
   readonly #servers: Servers;
   #nodes: readonly BrokerAddress[];
   #candidate: Candidate | undefined;
-  #attempt: BrokerSession | undefined;
+  #session: BrokerSession | undefined;
   #wasClosedInCheck = false;
   #isStopping = false;
   #failure: unknown;
 
-  constructor(options: ServiceOptions, log: Log) {
+  constructor(options: RuntimeOptions, log: Log) {
     this.#options = options;
     this.#settings = settingsOf(options, log);
     this.#nodes = brokerNodes(options);
@@ -110,7 +110,7 @@ export class Runtime {
       if (httpEndpoint) await this.#startHttp(httpEndpoint, candidate, isPatient);
       if (this.#nodes.length > 1) await this.#watchNodes(candidate);
       this.#turn();
-      if (candidate.flying) onReady?.();
+      if (candidate.active) onReady?.();
       if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
       const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, onFailure: onReady };
       await keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, candidate, onConnected));
@@ -129,7 +129,7 @@ export class Runtime {
     this.#turn();
     this.#candidate?.leave();
     this.#turn();
-    void Promise.resolve(this.#attempt?.close()).then(() => this.#stopping.abort());
+    void Promise.resolve(this.#session?.close()).then(() => this.#stopping.abort());
   }
 
   reload(): void {
@@ -188,7 +188,7 @@ export class Runtime {
 
   async #connect(node: BrokerAddress, candidate: Candidate, onConnected: () => void): Promise<void> {
     const { topics, isAlone } = this.#settings;
-    const attempt = new BrokerSession(node, candidate, {
+    const session = new BrokerSession(node, candidate, {
       topics,
       signal: this.#stopping.signal,
       patienceMs: this.#patienceMs,
@@ -200,15 +200,15 @@ export class Runtime {
         this.#options.onReady?.();
       },
     });
-    this.#attempt = attempt;
+    this.#session = session;
     try {
-      await attempt.run();
+      await session.run();
     } catch (error) {
       this.#wasClosedInCheck = error instanceof ClosedInCheck;
       throw error;
     } finally {
-      const closed = attempt.close();
-      this.#attempt = undefined;
+      const closed = session.close();
+      this.#session = undefined;
       await closed;
       if (this.#isStopping) this.#stopping.abort();
     }
@@ -235,10 +235,10 @@ export class Runtime {
     try {
       const { orders, turns, wakeMs } = candidate.turn();
       for (const { effects, tookMs, syncMs } of turns) this.#servers.metrics?.observe(effects, tookMs, syncMs);
-      this.#scheduler.at(wakeMs, candidate.flying !== undefined && wakeMs === deadlineMsOf(candidate.flying.flight));
+      this.#scheduler.at(wakeMs, candidate.active !== undefined && wakeMs === deadlineMsOf(candidate.active.flight));
       for (const order of orders) {
         if (order.type === 'session-lost') this.#reportLostSession();
-        else this.#attempt?.carryOut(order);
+        else this.#session?.carryOut(order);
       }
       if (this.#options.exitOnEnd && !this.#isStopping && candidate.isDone) this.stop();
     } catch (error) {

@@ -12,7 +12,7 @@ import { RepeatedFaults } from '../detector/repeated-faults.js';
 import { UnknownModules } from '../detector/unknown-modules.js';
 import { type LivenessSettings, Verdicts } from '../detector/verdicts.js';
 import { carriedOver, type Waits } from '../detector/waits.js';
-import { Roster } from '../election/known-standbys.js';
+import { KnownStandbys } from '../election/known-standbys.js';
 import type { Alarm } from '../log/events.js';
 import type { Assignment } from '../mission/assignments.js';
 import type { Health } from '../mission/health.js';
@@ -134,7 +134,7 @@ export interface ControllerState {
   waits: Waits | undefined;
   waitsWrittenMs: number;
   readonly repeats: RepeatedFaults;
-  readonly roster: Roster;
+  readonly knownStandbys: KnownStandbys;
   readonly strangers: UnknownModules;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
@@ -193,7 +193,7 @@ export function stateOf(
     waits,
     waitsWrittenMs: 0,
     repeats: new RepeatedFaults(heartbeatTimeoutMs),
-    roster: new Roster(),
+    knownStandbys: new KnownStandbys(),
     strangers: new UnknownModules(heartbeatTimeoutMs),
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },

@@ -88,11 +88,11 @@ function changeText(change: RackChange): string {
 
 export function tableLine(table: string, change: RackChange): LogLine {
   const { added, removed } = change;
-  return ['table-activated', `Now flying the table ${table}.${changeText(change)}`, { table, added, removed }];
+  return ['table-activated', `Now active the table ${table}.${changeText(change)}`, { table, added, removed }];
 }
 
 export function unchangedLine(table: string): LogLine {
-  return ['table-unchanged', `The table file has not changed. Still flying ${table}.`, { table }];
+  return ['table-unchanged', `The table file has not changed. Still active ${table}.`, { table }];
 }
 
 /** For a mission that keeps the health of the one before. */

@@ -1,6 +1,6 @@
 /** What the active controller makes of other controllers: standbys, newcomers and rivals. */
 
-import type { Peer, Roster } from '../election/known-standbys.js';
+import type { KnownStandbys, Peer } from '../election/known-standbys.js';
 import { isOver } from '../mission/mission.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
 import type { Overruling } from '../state/entry.js';
@@ -14,14 +14,15 @@ import { sayAllAgain } from './outbox.js';
 /** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */
 const PROBES_IN_A_TAKEOVER = 5;
 
-export function paceProbes({ probes, roster, settings }: ControllerState): void {
+export function paceProbes({ probes, knownStandbys, settings }: ControllerState): void {
   probes.pace(
-    Math.min(roster.shortestTakeoverMs, settings.takeoverAfterMs ?? Number.POSITIVE_INFINITY) / PROBES_IN_A_TAKEOVER,
+    Math.min(knownStandbys.shortestTakeoverMs, settings.takeoverAfterMs ?? Number.POSITIVE_INFINITY) /
+      PROBES_IN_A_TAKEOVER,
   );
 }
 
 export function hearPeer(state: ControllerState, peer: Peer, nowMs: number, { lines }: Effects): void {
-  const isNews = state.roster.hear(peer, nowMs, lines);
+  const isNews = state.knownStandbys.hear(peer, nowMs, lines);
   // A newcomer is listening for a sign of life, and need not wait for it.
   if (isNews || peer.takeoverAfterMs === undefined) state.probes.hasten(nowMs);
 }
@@ -45,24 +46,27 @@ export function hearRival(state: ControllerState, rival: RivalProbe, effects: Ef
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
-export function peerTroubles({ roster, flight, troubles, settings }: ControllerState): Input[] {
-  const isFlying = !isOver(flight);
+export function peerTroubles({ knownStandbys, flight, troubles, settings }: ControllerState): Input[] {
+  const isActive = !isOver(flight);
   const changes: Input[] = [];
   for (const [alarm, names] of [
-    ['standby-table-differs', roster.withOtherTable(flight.tableId)],
-    ['standby-watch-differs', roster.withOtherWatch(settings.watchId)],
-    ['standby-unfit', roster.unfit],
+    ['standby-table-differs', knownStandbys.withOtherTable(flight.tableId)],
+    ['standby-watch-differs', knownStandbys.withOtherWatch(settings.watchId)],
+    ['standby-unfit', knownStandbys.unfit],
   ] as const) {
-    const reason = isFlying && names.length > 0 ? naming(names) : undefined;
+    const reason = isActive && names.length > 0 ? naming(names) : undefined;
     if (reason !== troubles.get(alarm)) changes.push(trouble(alarm, reason));
   }
-  const due = { 'standby-lost': isFlying && roster.isMissingAll, 'time-in-doubt': isFlying && flight.isTimeInDoubt };
+  const due = {
+    'standby-lost': isActive && knownStandbys.isMissingAll,
+    'time-in-doubt': isActive && flight.isTimeInDoubt,
+  };
   return [...changes, ...troubleChanges(troubles, due)];
 }
 
 /** For an operator who has just changed the table. */
-export function standbyWarning(roster: Roster, tableId: string): string | undefined {
-  const names = roster.withOtherTable(tableId);
+export function standbyWarning(knownStandbys: KnownStandbys, tableId: string): string | undefined {
+  const names = knownStandbys.withOtherTable(tableId);
   if (names.length === 0) return undefined;
   return `A standby takes this table up once its own file is the same. Copy it to ${someOf(names)}, if you have not.`;
 }

@@ -47,7 +47,7 @@ export interface Outage extends Partial<Absence> {
 }
 
 /** The state of a standby. */
-export interface Onlooking {
+export interface StandbyStatus {
   readonly controller: string;
   /** The name of the controller that was last heard flying. */
   readonly active?: string;
@@ -86,15 +86,15 @@ function outagesOf({ table, health, absences }: Flight): Outage[] {
 export function standingOf(state: ControllerState, nowMs: number): Standing {
   const { flight, judge, probes, confirmations } = state;
   const { model, moduleIds } = flight.table;
-  const isFlying = !isOver(flight);
+  const isActive = !isOver(flight);
   const { remaining } = readingOf(flight, nowMs);
-  const overdue = isFlying ? confirmations.overdue : [];
+  const overdue = isActive ? confirmations.overdue : [];
   const raised: Partial<Record<Alarm, boolean>> = {
     'broker-unreachable': state.outbox.link === 'down',
     'probe-lost': probes.isLost,
     'falling-behind': probes.isBehind,
-    'mass-silence': isFlying && judge.isHolding,
-    'time-in-doubt': isFlying && flight.isTimeInDoubt === true,
+    'mass-silence': isActive && judge.isHolding,
+    'time-in-doubt': isActive && flight.isTimeInDoubt === true,
     'mission-starved': flight.current.state === 'starved',
     'mission-crashed': flight.current.state === 'crashed',
     ...endAlarmsOf(state, remaining),
@@ -114,12 +114,12 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     crashes: flight.health.crashes,
     listening: judge.isListening(nowMs),
     silent: flight.current.failed.filter((module) => isOnlySilent(flight.health, module)),
-    suspects: isFlying ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
-    unconfirmed: isFlying ? confirmations.pending : [],
+    suspects: isActive ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
+    unconfirmed: isActive ? confirmations.pending : [],
     overdue,
     out: outagesOf(flight),
     strangers: state.strangers.beatingAt(nowMs),
-    standbys: state.roster.names,
+    standbys: state.knownStandbys.names,
     alarms: alarmsOf(raised, reasons),
   };
 }

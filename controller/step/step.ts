@@ -231,9 +231,9 @@ class Turn {
 
   #connected(term: Term | undefined, hasPeers = false): void {
     const state = this.#state;
-    const { flight, outbox, probes, roster, settings } = state;
+    const { flight, outbox, probes, knownStandbys, settings } = state;
     if (term && !isSameTerm(term, flight.term)) this.#add({ type: 'term', term });
-    if (hasPeers && settings.takeoverAfterMs !== undefined) roster.expectOne(settings.takeoverAfterMs);
+    if (hasPeers && settings.takeoverAfterMs !== undefined) knownStandbys.expectOne(settings.takeoverAfterMs);
     [outbox.link, outbox.checkpoints] = ['up', term && new Checkpoints(term)];
     probes.start(this.#now.monotonicMs);
     sayAllAgain(state);
@@ -383,7 +383,7 @@ class Turn {
     const state = this.#state;
     const { opening, outcome } = beginSequel(state, sequel, this.#now, this.#effects.lines);
     const { request } = sequel;
-    const warning = standbyWarning(state.roster, sequel.id);
+    const warning = standbyWarning(state.knownStandbys, sequel.id);
     if (request) this.#answers.push({ verb: request.verb, id: request.id, outcome, warning });
     [this.#effects.opening, this.#isReviewDue] = [opening, true];
     this.#announce(state.flight.current);

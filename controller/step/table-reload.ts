@@ -37,7 +37,7 @@ export class Offered {
   }
 
   reload(remaining: number, isRoutine = false): Result {
-    const { flight, roster } = this.#state;
+    const { flight, knownStandbys } = this.#state;
     const step = this.#step;
     const verdict = this.#judge(remaining);
     if (typeof verdict === 'string') {
@@ -56,7 +56,7 @@ export class Offered {
     const line = isNew ? tableLine(id, change) : unchangedLine(id);
     if (isNew || !isRoutine) step.lines.push(line);
     step.take(trouble('table-refused'));
-    return { outcome: line[1], warning: standbyWarning(roster, id) };
+    return { outcome: line[1], warning: standbyWarning(knownStandbys, id) };
   }
 
   planSequel(asked?: Pick<Sequel, 'request' | 'delivery'>): Result {

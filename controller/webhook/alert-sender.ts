@@ -7,21 +7,21 @@ import type { LogLine } from '../log/events.js';
 import { type Conversation, lapseOf } from '../mqtt/conversation.js';
 import type { Response } from '../protocol/schemas.js';
 import { ALERT_VERBS } from '../protocol/topics.js';
-import type { Errand } from './notification.js';
+import type { AlertRequest } from './notification.js';
 
 /** Shared by all notifications, and well within what a broker queues for the controller. */
 const MOST_IN_FLIGHT = 256;
 
-type Send = (errand: Errand) => Promise<LogLine>;
+type Send = (alertRequest: AlertRequest) => Promise<LogLine>;
 
-function lineOf({ verb, name, request }: Errand, { outcome = '', warning }: Response): LogLine {
+function lineOf({ verb, name, request }: AlertRequest, { outcome = '', warning }: Response): LogLine {
   const fields = { module: request.module, fingerprint: request.alert?.fingerprint };
   if (warning) return ['alert-ignored', `Ignored ${name}. ${printable(warning)}`, fields];
   const message = `${name} is ${verb === 'alert' ? 'firing' : 'resolved'}. ${printable(outcome)}`;
   return ['alert-delivered', message.trim(), fields];
 }
 
-export class Courier {
+export class AlertSender {
   /** Undefined while there is no connection. */
   conversation: Conversation | undefined;
 
@@ -39,17 +39,17 @@ export class Courier {
   }
 
   /** Adds a line for each errand that is done, and rejects unless all are. */
-  async deliver(errands: readonly Errand[], lines: LogLine[]): Promise<void> {
-    if (errands.length === 0) return;
+  async deliver(alertRequests: readonly AlertRequest[], lines: LogLine[]): Promise<void> {
+    if (alertRequests.length === 0) return;
     this.#deliveries++;
     try {
       const send = await this.#sender();
       // Every firing goes first, so that no module is put back between one alert and the next.
       for (const verb of ALERT_VERBS) {
-        const waiting = errands.filter((errand) => errand.verb === verb);
+        const waiting = alertRequests.filter((alertRequest) => alertRequest.verb === verb);
         while (waiting.length > 0) {
           const some = waiting.splice(0, Math.ceil(MOST_IN_FLIGHT / this.#deliveries));
-          await Promise.all(some.map(async (errand) => lines.push(await send(errand))));
+          await Promise.all(some.map(async (alertRequest) => lines.push(await send(alertRequest))));
         }
       }
     } finally {
@@ -64,11 +64,11 @@ export class Courier {
     const pong = await conversation.ask('status', { ping: true }, performance.now() + this.#timeoutMs);
     const [clock, readMs] = [pong?.clock, performance.now()];
     if (!clock) throw new Error(pong ? 'the controller is of an earlier release, which takes no alerts' : silence);
-    return async (errand) => {
+    return async (alertRequest) => {
       const endMs = performance.now() + this.#timeoutMs;
       const lapses = lapseOf(clock, readMs, endMs);
-      const response = await conversation.ask(errand.verb, { ...errand.request, lapses }, endMs);
-      if (response?.ok) return lineOf(errand, response);
+      const response = await conversation.ask(alertRequest.verb, { ...alertRequest.request, lapses }, endMs);
+      if (response?.ok) return lineOf(alertRequest, response);
       throw new Error(response ? `the controller refused: ${printable(response.error ?? '')}` : silence);
     };
   }

@@ -8,7 +8,7 @@ import { asDaemon, onStopSignal } from '../process/daemon.js';
 import { isLoopback, listen, parseEndpoint } from '../process/listen.js';
 import { superviseBySystemd } from '../process/systemd.js';
 import { ALERT_VERBS, Topics } from '../protocol/topics.js';
-import { Courier } from './alert-sender.js';
+import { AlertSender } from './alert-sender.js';
 import { type Policy, readNotification } from './notification.js';
 import { PATH, Refusal, webhookServer } from './server.js';
 import { Token } from './token.js';
@@ -31,10 +31,10 @@ function read(body: Buffer, policy: Policy): ReturnType<typeof readNotification>
   }
 }
 
-async function receive(body: Buffer, policy: Policy, courier: Courier, log: Log): Promise<string> {
-  const { errands, lines } = read(body, policy);
+async function receive(body: Buffer, policy: Policy, alertSender: AlertSender, log: Log): Promise<string> {
+  const { alertRequests, lines } = read(body, policy);
   try {
-    await courier.deliver(errands, lines);
+    await alertSender.deliver(alertRequests, lines);
   } catch (error) {
     throw new Refusal(503, messageOf(error));
   } finally {
@@ -53,12 +53,12 @@ export async function runWebhook(flags: WebhookFlags): Promise<void> {
   const [nodes, topics] = [brokerNodes(flags), new Topics(flags.prefix)];
 
   await asDaemon(flags.logLevel, async (log) => {
-    const courier = new Courier(flags.timeout);
+    const alertSender = new AlertSender(flags.timeout);
     const server = webhookServer({
       token: flags.tokenFile === undefined ? undefined : new Token(flags.tokenFile, log),
       log,
-      receive: (body) => receive(body, flags, courier, log),
-      problem: () => courier.problem,
+      receive: (body) => receive(body, flags, alertSender, log),
+      problem: () => alertSender.problem,
     });
     const stopping = new AbortController();
     const { signal } = stopping;
@@ -71,11 +71,11 @@ export async function runWebhook(flags: WebhookFlags): Promise<void> {
         const conversation = new Conversation(node, nodes, topics, signal);
         try {
           await conversation.open(ALERT_VERBS);
-          courier.conversation = conversation;
+          alertSender.conversation = conversation;
           onConnected();
           await conversation.connection.ended;
         } finally {
-          courier.conversation = undefined;
+          alertSender.conversation = undefined;
           await conversation.connection.close();
         }
       });

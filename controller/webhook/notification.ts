@@ -18,7 +18,7 @@ export interface Policy {
   readonly restoreOnResolve?: boolean;
 }
 
-export interface Errand {
+export interface AlertRequest {
   readonly verb: AlertVerb;
   /** The alert, for people. */
   readonly name: string;
@@ -77,12 +77,12 @@ function kindOf(alert: NotifiedAlert, name: string, lines: LogLine[]): string {
 }
 
 /** `lines` say what is passed over or guessed. Throws an InputError for a body that is not Alertmanager's. */
-export function readNotification(body: Buffer, policy: Policy): { errands: Errand[]; lines: LogLine[] } {
+export function readNotification(body: Buffer, policy: Policy): { alertRequests: AlertRequest[]; lines: LogLine[] } {
   const { alerts, truncatedAlerts = 0 } = parse(body);
   const lines: LogLine[] = [];
   if (truncatedAlerts > 0)
     lines.push(['alert-ignored', `Alertmanager left out ${plural(truncatedAlerts, 'alert')}. Raise its max_alerts.`]);
-  const errands = alerts.flatMap((alert, k): Errand[] => {
+  const alertRequests = alerts.flatMap((alert, k): AlertRequest[] => {
     const { status, fingerprint, startsAt, endsAt = startsAt } = alert;
     const startsMs = timeOf(startsAt, `alerts[${k}].startsAt`);
     if (status === 'resolved' && !policy.restoreOnResolve) return [];
@@ -103,5 +103,5 @@ export function readNotification(body: Buffer, policy: Policy): { errands: Erran
     const [kind, reason] = [kindOf(alert, name, lines), reasonOf(alert)];
     return [{ verb: 'alert', name, request: { module, kind, reason, alert: { fingerprint, startsMs } } }];
   });
-  return { errands, lines };
+  return { alertRequests, lines };
 }

@@ -1,13 +1,13 @@
 /** The journals of several controllers, or the archived ones of a standby, as one log. */
 import * as fs from 'node:fs';
 import {
+  type ChainedJournal,
+  chainOf,
   isArchived,
   isJournal,
   journalAt,
   journalsIn,
-  type Leg,
   RealDisk,
-  relayOf,
 } from '../../controller/for-sim/journal.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { plural } from '../../tables/io/format.js';
@@ -17,7 +17,7 @@ import type { Notes } from './notes.js';
 
 const HEAD_BYTES = 64;
 
-function journalsAt(path: string): Leg[] {
+function journalsAt(path: string): ChainedJournal[] {
   const stats = fs.statSync(path);
   if (stats.isDirectory()) return journalsIn(new RealDisk(path));
   const journal = journalAt(path);
@@ -40,19 +40,19 @@ export function joinJournals(paths: readonly string[], { notes, warnings }: Note
       throw explainFileError(path, error);
     }
   });
-  const { legs, strangers, unreached, damaged } = relayOf(journals);
-  if (legs.length === 0) {
+  const { chain, ofOtherMissions, unreached, damaged } = chainOf(journals);
+  if (chain.length === 0) {
     const subject = paths.length > 1 ? 'these folders hold' : 'this folder holds';
     throw new InputError(damaged[0] ?? `${subject} no journal. Give a state folder or a file.`);
   }
   for (const problem of damaged) warnings.push(`Left out ${problem}`);
-  const { disk, name } = legs[legs.length - 1];
+  const { disk, name } = chain[chain.length - 1];
   if (isArchived(name)) warnings.push(`This ends with ${disk.pathOf(name)}, so another controller may have flown on.`);
-  if (strangers > 0) notes.push(`Left out ${plural(strangers, 'journal')} of other missions.`);
+  if (ofOtherMissions > 0) notes.push(`Left out ${plural(ofOtherMissions, 'journal')} of other missions.`);
   if (unreached > 0) {
     warnings.push(
       `Left out ${plural(unreached, 'earlier journal')} of this mission, since the one that follows is missing.`,
     );
   }
-  return { kind: 'journal', legs };
+  return { kind: 'journal', chain };
 }

@@ -19,8 +19,8 @@ interface Beginning {
   readonly awaited?: string[];
 }
 
-export function tableBeside({ legs }: JournalLog, id: string): Table | undefined {
-  return legs.reduce<Table | undefined>((found, leg) => found ?? keptTable(leg, id), undefined);
+export function tableBeside({ chain }: JournalLog, id: string): Table | undefined {
+  return chain.reduce<Table | undefined>((found, link) => found ?? keptTable(link, id), undefined);
 }
 
 const mayReturn = (causes: readonly OutCause[]): boolean => causes.length > 0 && !causes.some(isLasting);
@@ -63,7 +63,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   const rack = new RackChanges();
   let beginning: Beginning | undefined;
   let [remaining, elapsed, batch] = [0, 0, 0];
-  const torn = forEachRecordOf(journal.legs, (record) => {
+  const torn = forEachRecordOf(journal.chain, (record) => {
     if (beginning === undefined) {
       beginning = beginningOf(record, notes);
       remaining = beginning.from;
@@ -81,7 +81,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
   const { mission, from, inheritance, awaited = [] } = beginning as Beginning;
-  const { length } = journal.legs;
+  const { length } = journal.chain;
   notes.notes.push(`${length > 1 ? `${length} journals, joined,` : 'The journal'} of the mission ${mission}.`);
 
   const own = tableBeside(journal, tables[0]);

@@ -1,6 +1,6 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
-import type { Leg } from '../../controller/for-sim/journal.js';
+import type { ChainedJournal } from '../../controller/for-sim/journal.js';
 import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
 import type { WatchOptions } from '../../controller/for-sim/options.js';
 import type { TimeUnit } from '../../tables/io/time.js';
@@ -121,5 +121,5 @@ export interface ServiceLog extends Timeline {
 export interface JournalLog {
   readonly kind: 'journal';
   /** One for each controller that flew, in turn. */
-  readonly legs: readonly Leg[];
+  readonly chain: readonly ChainedJournal[];
 }

@@ -78,7 +78,7 @@ function readSource(path: string, source: Source, reader: Reader): AnyLog {
   if (isJournal(head)) {
     if (!source.isPlainFile) throw new InputError('a journal cannot be read from a pipe, or packed. Give its path.');
     warnOfIdleWithJournal(reader);
-    return { kind: 'journal', legs: [journalAt(path)] };
+    return { kind: 'journal', chain: [journalAt(path)] };
   }
   if (isTableFile(head)) throw new InputError('this is a table, and a log is needed.');
   const packed = PACKED.find(

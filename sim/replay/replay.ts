@@ -51,7 +51,7 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Fl
   const tableOf = (id: string): Table => (tables.get(id) ?? tableBeside(journal, id)) as Table;
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
-  forEachRecordOf(journal.legs, (record) => {
+  forEachRecordOf(journal.chain, (record) => {
     const before = played?.flight.health.crashes;
     played = playRecord(played?.flight, record, tableOf);
     const { crashes } = played.flight.health;

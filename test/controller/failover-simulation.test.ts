@@ -1,7 +1,7 @@
 /** Two or three real candidates on one fake broker, with pauses, cuts, crashes and wrong wall clocks as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
-import { forEachRecordOf, relayOf } from '../../controller/journal/chain.js';
+import { chainOf, forEachRecordOf } from '../../controller/journal/chain.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { isOutFor } from '../../controller/mission/health.js';
@@ -74,7 +74,7 @@ class World {
   }
 
   get active() {
-    return this.hosts.filter(({ candidate }) => candidate?.flying);
+    return this.hosts.filter(({ candidate }) => candidate?.active);
   }
 
   log({ name }, event, message) {
@@ -187,18 +187,18 @@ class World {
     return (
       isIdle &&
       others.length === 0 &&
-      active.candidate.flying.status().standbys.length === this.hosts.length - 1 &&
-      active.candidate.flying.isListening
+      active.candidate.active.status().standbys.length === this.hosts.length - 1 &&
+      active.candidate.active.isListening
     );
   }
 
   /** The journals together are one mission, in which each event counts once. */
   checkJournals() {
-    const { legs, unreached, damaged } = relayOf(this.hosts.flatMap(({ disk }) => journalsIn(disk)));
+    const { chain, unreached, damaged } = chainOf(this.hosts.flatMap(({ disk }) => journalsIn(disk)));
     assert.deepEqual([unreached, damaged], [0, []]);
     const [history, events, late] = [new History(), [], []];
     let played = null;
-    forEachRecordOf(legs, (record) => {
+    forEachRecordOf(chain, (record) => {
       played = playRecord(played?.flight, record, () => this.table);
       assert.equal(played.difference, undefined);
       history.add(played.decisions, record.remaining);

@@ -19,17 +19,17 @@ test.each([
   [{ module: 'm3', node: 'm5' }, 'node', 'm5'],
   [{ instance: 'm4' }, 'constructor', 'm4'],
 ])('%j with --label %s names %s', (labels, label, module) =>
-  expect(read({ labels }, { label }).errands.map(({ request }) => request.module)).toEqual([module]),
+  expect(read({ labels }, { label }).alertRequests.map(({ request }) => request.module)).toEqual([module]),
 );
 
 test.each([{}, ...['a/b', '+', '#', '$controller', 'm\0', 'm'.repeat(129)].map((module) => ({ module }))])(
   '%j names no module, which is said',
-  (labels) => expect(read({ labels })).toEqual({ errands: [], lines: [['alert-ignored', expect.any(String)]] }),
+  (labels) => expect(read({ labels })).toEqual({ alertRequests: [], lines: [['alert-ignored', expect.any(String)]] }),
 );
 
 test('a firing has its kind, a short reason and its start, whatever the zone', () => {
   const labels = { module: 'm3', alertname: 'BadMemory', regroup_kind: 'Fatal' };
-  const { request } = read({ labels, annotations: { summary: 'x'.repeat(999) } }).errands[0];
+  const { request } = read({ labels, annotations: { summary: 'x'.repeat(999) } }).alertRequests[0];
   expect(request).toEqual({
     module: 'm3',
     kind: 'fatal',
@@ -39,8 +39,8 @@ test('a firing has its kind, a short reason and its start, whatever the zone', (
 });
 
 test('a kind that is none is permanent, and that is said, as are alerts that were left out', () => {
-  const { errands, lines } = read({ labels: { module: 'm3', regroup_kind: 'yes' } }, {}, { truncatedAlerts: 2 });
-  expect([errands[0].request.kind, lines.map(([event]) => event)]).toEqual([
+  const { alertRequests, lines } = read({ labels: { module: 'm3', regroup_kind: 'yes' } }, {}, { truncatedAlerts: 2 });
+  expect([alertRequests[0].request.kind, lines.map(([event]) => event)]).toEqual([
     'permanent',
     ['alert-ignored', 'alert-guessed'],
   ]);
@@ -55,7 +55,7 @@ test('a start is the same however it is written', () => {
 
 test('a resolution is sent only with --restore-on-resolve', () => {
   const resolved = { status: 'resolved', labels: { module: 'm3' } };
-  expect([{}, { restoreOnResolve: true }].map((policy) => read(resolved, policy).errands[0]?.verb)).toEqual([
+  expect([{}, { restoreOnResolve: true }].map((policy) => read(resolved, policy).alertRequests[0]?.verb)).toEqual([
     undefined,
     'resolve',
   ]);

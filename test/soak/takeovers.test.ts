@@ -1,6 +1,6 @@
 /** One takeover after another, with real processes. Too long for `npm test`, so `.ci/run` gives `SOAK`. */
 import { expect, test } from 'vitest';
-import { forEachRecordOf, relayOf } from '../../controller/journal/chain.js';
+import { chainOf, forEachRecordOf } from '../../controller/journal/chain.js';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { Random } from '../../planner/solve/random.js';
@@ -62,14 +62,14 @@ test(
     expect(epochs).toEqual(epochs.toSorted((a, b) => a - b));
 
     const events = [];
-    const { legs } = relayOf(NAMES.flatMap((name) => journalsIn(new RealDisk(box.path(name)))));
-    forEachRecordOf(legs, (record) => events.push(...record.events.filter(({ module }) => module)));
+    const { chain } = chainOf(NAMES.flatMap((name) => journalsIn(new RealDisk(box.path(name)))));
+    forEachRecordOf(chain, (record) => events.push(...record.events.filter(({ module }) => module)));
     expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
     const { reward } = await rig.status();
     const replayed = await box.json('replay', rig.tablePath, ...NAMES);
     expect(replayed).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(reward, 9) });
     expect(replayed.decisions.map(({ epoch }) => epoch)).toEqual(expect.arrayContaining(epochs));
-    console.log(`${legs.length - 1} takeovers, ${sent.length} faults and restores`);
+    console.log(`${chain.length - 1} takeovers, ${sent.length} faults and restores`);
   }),
   600_000,
 );

@@ -1,12 +1,12 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
 
 import { livenessSettings } from '../../controller/detector/verdicts.js';
-import { successionOf, timeOf } from '../../controller/election/takeover.js';
+import { takeoverOf, timeOf } from '../../controller/election/takeover.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { startOf } from '../../controller/mission/mission.js';
 import { nowOn } from '../../controller/process/host.js';
-import { Overheard } from '../../controller/protocol/observer.js';
+import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { openFlight } from '../../controller/state/mission-state.js';
@@ -38,13 +38,13 @@ export class FakeHost {
 
 /** The first entry of a successor on another host that finds the last of these messages retained. */
 export function adoptionOf(published, table, now, tableId = 'table') {
-  const overheard = new Overheard(topics, 'successor');
+  const observer = new Observer(topics, 'successor');
   for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
     const last = published.findLast((message) => message.topic === topic);
-    if (last) overheard.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
+    if (last) observer.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
   }
-  const time = timeOf(overheard.legacy, overheard, table.model.timeUnit, now);
-  const { remaining, opening } = successionOf(overheard.legacy, overheard, time, 1);
+  const time = timeOf(observer.legacy, observer, table.model.timeUnit, now);
+  const { remaining, opening } = takeoverOf(observer.legacy, observer, time, 1);
   return { ...now, remaining, events: [{ type: 'open', ...opening, table: tableId, speed: 1 }] };
 }
 
@@ -101,7 +101,7 @@ export class Desk {
     const entry = { ...nowOn(host), remaining: startOf(this.table), events: [event] };
     const flight = openFlight(entry, this.tableOf);
     journal.open({ entry, decisions: [flight.current] });
-    return this.#fly(flight, journal, { type: 'open' });
+    return this.#start(flight, journal, { type: 'open' });
   }
 
   /** Takes the mission over from what another desk has published, at that desk's time. */
@@ -110,14 +110,14 @@ export class Desk {
     const entry = adoptionOf(other.published, this.table, nowOn(this.host), this.tableId);
     const [flight, journal] = [openFlight(entry, this.tableOf), new Journal(this.disk, this.policy)];
     journal.open({ entry, decisions: [flight.current] });
-    return this.#fly(flight, journal, { type: 'open' });
+    return this.#start(flight, journal, { type: 'open' });
   }
 
   restart() {
     const recovered = recover(this.disk, this.tableOf);
     const journal = new Journal(this.disk, this.policy);
     for (const line of journal.resume(recovered, this.tableOf)) this.log(...line);
-    return this.#fly(recovered.flight, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
+    return this.#start(recovered.flight, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
   }
 
   /** With a term, it leaves checkpoints. */
@@ -183,7 +183,7 @@ export class Desk {
     return this.disk.saveAs(folder);
   }
 
-  #fly(flight, journal, first) {
+  #start(flight, journal, first) {
     this.journal = journal;
     const { host, liveness, settings, log } = this;
     const names = { run: `run-${++this.starts}`, name: 'desk' };

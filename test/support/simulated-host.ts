@@ -132,28 +132,28 @@ export class SimulatedHost {
   #connect() {
     if (!this.candidate) this.#start();
     const { candidate } = this;
-    const lookout = this.#open((message) => candidate.overhear(message));
+    const observerLink = this.#open((message) => candidate.observe(message));
     this.#heardMs = this.worldMs;
-    this.#read(lookout, () => candidate.watching(lookout, 'broker', { isDeaf: false }));
+    this.#read(observerLink, () => candidate.watching(observerLink, 'broker', { isDeaf: false }));
   }
 
-  #read(lookout, then) {
-    lookout.send(() => {
-      this.world.broker.readTo(lookout);
-      lookout.reply(then);
+  #read(observerLink, then) {
+    observerLink.send(() => {
+      this.world.broker.readTo(observerLink);
+      observerLink.reply(then);
     });
   }
 
   #seize(wipes) {
     const { candidate, world } = this;
-    const [lookout] = this.#live;
-    const seat = this.#open((message) => candidate.receive(message));
-    candidate.seizing(seat);
-    seat.send(() => {
-      const sessionPresent = world.broker.seize(seat, wipes);
-      seat.reply(() => {
-        candidate.seated(sessionPresent);
-        this.#read(lookout, () => candidate.read());
+    const [observerLink] = this.#live;
+    const leaderLink = this.#open((message) => candidate.receive(message));
+    candidate.seizing(leaderLink);
+    leaderLink.send(() => {
+      const sessionPresent = world.broker.seize(leaderLink, wipes);
+      leaderLink.reply(() => {
+        candidate.sessionOpened(sessionPresent);
+        this.#read(observerLink, () => candidate.read());
       });
       world.broker.fillWindow();
     });
@@ -174,7 +174,7 @@ export class SimulatedHost {
     this.#wakeMs = wakeMs;
     for (const order of orders) {
       if (order.type === 'seize') this.#seize(order.wipes);
-      else if (order.type === 'fly') this.#letGo(this.#live.splice(0, 1));
+      else if (order.type === 'lead') this.#letGo(this.#live.splice(0, 1));
       else if (order.type === 'hang-up' && this.#live.length > 0) {
         this.world.met.add(order.reason);
         this.#hangUp();

@@ -74,8 +74,9 @@ function decisions({ recent }: PageData, status: Status): Node[] {
     });
 }
 
-function controllers({ status, onlooking }: PageData): string {
-  if (onlooking) return `${onlooking.controller} stands by${onlooking.active ? ` for ${onlooking.active}` : ''}.`;
+function controllers({ status, standbyStatus }: PageData): string {
+  if (standbyStatus)
+    return `${standbyStatus.controller} stands by${standbyStatus.active ? ` for ${standbyStatus.active}` : ''}.`;
   return status ? `Flown by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
 }
 
@@ -88,15 +89,15 @@ function showGoal(status: Status): void {
 
 async function refresh(): Promise<void> {
   const snapshot = await fetchJson<PageData>('snapshot');
-  const { status, onlooking } = snapshot;
+  const { status, standbyStatus } = snapshot;
   document.body.oninput = () => status && showModules(status);
   Object.assign(byId('state'), {
-    textContent: status?.state ?? (onlooking?.listening ? 'standing by' : 'waiting for the broker'),
+    textContent: status?.state ?? (standbyStatus?.listening ? 'standing by' : 'waiting for the broker'),
     className: status?.state ?? '',
   });
   // What a controller showed before it stepped down is no longer true.
-  document.body.classList.toggle('standby', onlooking !== undefined);
-  const { mission, epoch, alarms = [] } = status ?? onlooking ?? {};
+  document.body.classList.toggle('standby', standbyStatus !== undefined);
+  const { mission, epoch, alarms = [] } = status ?? standbyStatus ?? {};
   byId('mission').textContent = mission === undefined ? '' : `mission ${mission}, epoch ${epoch}`;
   byId('controllers').textContent = controllers(snapshot);
   show(

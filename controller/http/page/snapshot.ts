@@ -2,14 +2,14 @@ import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
 import type { Brief } from '../../step/controller-state.js';
-import type { Onlooking } from '../../step/status.js';
+import type { StandbyStatus } from '../../step/status.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
 export interface PageData {
   /** Absent until a mission is under way. */
   readonly status?: Status;
   /** Given in its place by a standby. */
-  readonly onlooking?: Onlooking;
+  readonly standbyStatus?: StandbyStatus;
   readonly recent: readonly Brief[];
 }
 
