@@ -109,7 +109,7 @@ generateValidators('controller/validators', {
   AccessCheck: ofPeers(peerMessages.AccessCheckSchema),
   ClaimMessage: ofPeers(peerMessages.ClaimSchema),
   CheckpointMessage: ofPeers(peerMessages.CheckpointSchema),
-  RemembranceMessage: ofPeers(peerMessages.RemembranceSchema),
+  CachePartMessage: ofPeers(peerMessages.CachePartSchema),
 });
 // It stops at the first error, since a body of some megabytes can hold millions.
 const notification = { schema: NotificationSchema, from: './webhook/notification-schema.js' };

@@ -7,7 +7,7 @@
 import type { Log } from '../log/events.js';
 import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
-import { type Input, trouble } from '../step/inputs.js';
+import { alarmInput, type Input } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
 import { CombinedAvailability } from './combined.js';
 import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
@@ -82,7 +82,7 @@ export class AvailabilityMonitor {
     } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
     else {
       const fields = { kind: 'availability', topic: message.topic };
-      take({ type: 'rejected', why: 'malformed', message: `Rejected a availability: ${value.why}.`, fields });
+      take({ type: 'rejected', why: 'malformed', message: `Rejected an availability message: ${value.why}.`, fields });
     }
   }
 
@@ -161,7 +161,7 @@ export class AvailabilityMonitor {
     const refused = Array.from(this.#refused, (name) => `${name}, which the broker refused`);
     const names = [...refused, ...[...this.#unheard].filter((name) => !this.#refused.has(name))];
     const reason = isWell ? undefined : naming(names);
-    if (reason !== this.#alarm) this.#controller.take(trouble('watch-unheard', reason));
+    if (reason !== this.#alarm) this.#controller.take(alarmInput('watch-unheard', reason));
     this.#alarm = reason;
   }
 }

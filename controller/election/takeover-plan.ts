@@ -68,7 +68,7 @@ export function refusalOf(
       `another controller is running on ${url} under the prefix ${prefix}. Stop it, or give --standby or another --prefix.`,
     );
   }
-  if (misfit) return new InputError(`cannot adopt the mission: ${misfit}. Give the table that it was active.`);
+  if (misfit) return new InputError(`cannot adopt the mission: ${misfit}. Give the table that it was running.`);
   if (why === 'nothing-to-adopt')
     return new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
   return new InputError(

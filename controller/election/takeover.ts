@@ -70,7 +70,7 @@ export function remainsOf(legacy: Legacy, observer: Observer): Remains {
     removed: checkpoint?.removed,
     clusters: numberedClusters(legacy),
     conditions: checkpoint?.conditions ?? failed.map((module) => ({ module, out: ['adoption'] })),
-    memories: checkpoint ? (observer.memoriesOf(checkpoint) ?? [checkpoint.news]) : [],
+    memories: checkpoint ? (observer.cachesOf(checkpoint) ?? [checkpoint.news]) : [],
   };
 }
 
@@ -97,16 +97,16 @@ function guessLine({ guessedMs = 0, isCounted }: Time, { isEndless }: Legacy): L
 
 function estateOf(checkpoint: CheckpointMessage, observer: Observer, isLatest: boolean, lines: LogLine[]): Estate {
   const { term, transients, crashes, conditions, spares, assignedIn } = checkpoint;
-  const memories = observer.memoriesOf(checkpoint);
+  const memories = observer.cachesOf(checkpoint);
   if (!memories)
     lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
-  const keepsSeats = isLatest && observer.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
+  const keepsAssignments = isLatest && observer.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
   return {
     conditions,
     transients,
     crashes,
     memories: memories ?? [checkpoint.news],
-    seats: keepsSeats ? { spares, assignedIn } : undefined,
+    seats: keepsAssignments ? { spares, assignedIn } : undefined,
   };
 }
 

@@ -3,7 +3,7 @@
 import type { AlertList } from '../mission/alerts.js';
 import { assignmentsOf, epochsOf } from '../mission/assignments.js';
 import type { OutCause } from '../mission/health.js';
-import { type Memory, memoryOf, recall } from '../state/duplicate-cache.js';
+import { cacheOf, type DuplicateCache, recall } from '../state/duplicate-cache.js';
 import type { UncountedKind } from '../state/entry.js';
 import type { TableOf } from '../state/mission-state.js';
 import type { Absence, Flight } from '../step/controller-state.js';
@@ -13,7 +13,7 @@ type Unlisted = Omit<
   'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'needingBoth' | 'absences' | 'handled' | 'entries'
 >;
 
-export interface Snapshot extends Unlisted, Memory {
+export interface Snapshot extends Unlisted, DuplicateCache {
   readonly entries?: number;
   /** Until the current decision, which in older snapshots does not hold it. */
   readonly earned: number;
@@ -35,7 +35,7 @@ export function snapshotOf(flight: Flight): Snapshot {
   return {
     ...plain,
     earned: plain.current.earned,
-    ...memoryOf({ health, handled }),
+    ...cacheOf({ health, handled }),
     causes: Array.from(health.causes, ([module, causes]) => [module, [...causes]]),
     flaps: [...health.flaps],
     alerts: Array.from(health.alerts, ([module, open]) => [module, [...open]]),

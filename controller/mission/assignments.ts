@@ -16,11 +16,11 @@ export interface Assignment {
   readonly cluster?: Cluster;
 }
 
-type Seating = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
+type Roles = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
 
 /** Visits every module, always in the same order. */
-export function forEachSeat(
-  { clusters, spares, failed }: Seating,
+export function forEachRole(
+  { clusters, spares, failed }: Roles,
   visit: (module: string, role: Role, cluster?: Cluster) => void,
 ): void {
   for (const module of failed) visit(module, 'failed');
@@ -32,15 +32,15 @@ export function forEachSeat(
 }
 
 /** The epoch of each assignment, in the order of the seats. */
-export function epochsOf(assignments: Map<string, Assignment>, seating: Seating): number[] {
+export function epochsOf(assignments: Map<string, Assignment>, roles: Roles): number[] {
   const epochs: number[] = [];
-  forEachSeat(seating, (module) => epochs.push((assignments.get(module) as Assignment).epoch));
+  forEachRole(roles, (module) => epochs.push((assignments.get(module) as Assignment).epoch));
   return epochs;
 }
 
-export function assignmentsOf(seating: Seating, epochs: readonly number[]): Map<string, Assignment> {
+export function assignmentsOf(roles: Roles, epochs: readonly number[]): Map<string, Assignment> {
   const assignments = new Map<string, Assignment>();
-  forEachSeat(seating, (module, role, cluster) =>
+  forEachRole(roles, (module, role, cluster) =>
     assignments.set(module, { epoch: epochs[assignments.size], role, cluster }),
   );
   return assignments;
@@ -50,7 +50,7 @@ export function assignmentsOf(seating: Seating, epochs: readonly number[]): Map<
 export function reassign(assignments: Map<string, Assignment>, decision: Decision, changed: Set<string>): void {
   // One that went out and came back within a batch is told anew, so that its agent knows that it was put back.
   const concerned = new Set(decision.modules);
-  forEachSeat(decision, (module, role, cluster) => {
+  forEachRole(decision, (module, role, cluster) => {
     const old = assignments.get(module);
     if (old?.role === role && old.cluster === cluster && (role === 'failed' || !concerned.has(module))) return;
     assignments.set(module, { epoch: decision.epoch, role, cluster });

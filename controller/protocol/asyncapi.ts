@@ -99,7 +99,7 @@ const CHANNELS = [
       'memory',
       topics.memory,
       "The bulk of the checkpoint's fault ids and fingerprints.",
-      peerSchemas.RemembranceSchema,
+      peerSchemas.CachePartSchema,
     ] as const,
   ].map(([name, address, description, schema]) => ({
     name,

@@ -5,16 +5,16 @@ import type { ElectionInput } from '../election/election.js';
 import type { Retained } from '../election/startup-action.js';
 import type { ClockReading } from '../state/checkpoint.js';
 import { readTime } from '../state/clock.js';
-import type { Memory } from '../state/duplicate-cache.js';
+import type { DuplicateCache } from '../state/duplicate-cache.js';
 import { isAfter, isSameTerm, type Term } from '../state/term.js';
 import {
   validateAccessCheck,
+  validateCachePartMessage,
   validateCheckpointMessage,
   validateClaimMessage,
   validatePeerProbe,
   validateProbe,
   validatePublishedConfiguration,
-  validateRemembranceMessage,
   validateSignOfLife,
 } from '../validators.generated.js';
 import type { Message } from './incoming.js';
@@ -61,7 +61,7 @@ export class Observer {
   readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) =>
     a.mission === b.mission ? isAfter(a, b) : a.mission !== b.replaces,
   );
-  readonly #remembrance = new Latest(validateRemembranceMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
+  readonly #cachePart = new Latest(validateCachePartMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
   /** Of the last holder that was heard on this connection. */
   #followedTerm: Term | undefined;
 
@@ -103,9 +103,9 @@ export class Observer {
   }
 
   /** Undefined if a part is missing. */
-  memoriesOf(checkpoint: CheckpointMessage): Memory[] | undefined {
+  cachesOf(checkpoint: CheckpointMessage): DuplicateCache[] | undefined {
     if (checkpoint.isWhole) return [checkpoint.news];
-    const bulk = this.#remembrance.value;
+    const bulk = this.#cachePart.value;
     // One that is ahead knows the ids of faults that the checkpoint has not counted.
     const fits = bulk?.mission === checkpoint.mission && !isAfter(bulk, checkpoint);
     return fits ? [bulk.memory, checkpoint.news] : undefined;
@@ -136,11 +136,7 @@ export class Observer {
       return claim && { type: 'claim', term: claim.term };
     }
     const latest =
-      topic === topics.checkpoint
-        ? this.#checkpoint
-        : topic === topics.memory
-          ? this.#remembrance
-          : this.#configuration;
+      topic === topics.checkpoint ? this.#checkpoint : topic === topics.memory ? this.#cachePart : this.#configuration;
     if (retain) latest.read(payload);
     else latest.hear(payload, nowMs);
     return undefined;

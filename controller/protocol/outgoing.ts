@@ -3,8 +3,8 @@
 import type { LivenessSettings } from '../detector/verdicts.js';
 import { shownTime } from '../state/clock.js';
 import type { Outgoing } from '../step/effects.js';
-import type { DatedDecision, Standing } from '../step/status.js';
-import { checkpointText, remembranceText } from './peer-messages.js';
+import type { ControllerStatus, DatedDecision } from '../step/status.js';
+import { cachePartText, checkpointText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, Probe, PublishedConfiguration, Response, Status } from './schemas.js';
 import type { Topics } from './topics.js';
@@ -53,7 +53,7 @@ function configurationMessage(
   } as PublishedConfiguration;
 }
 
-export function statusMessage({ configuration, ...present }: Standing, controller: string): Status {
+export function statusMessage({ configuration, ...present }: ControllerStatus, controller: string): Status {
   const time = shownTime(present.remaining, configuration.isEndless);
   const out = present.out.map(({ module, why, sinceMs, reason }) => {
     return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
@@ -146,8 +146,8 @@ export class Encoder {
         return { topic: topics.status, payload: 'online', qos: 1, retain: true };
       case 'checkpoint':
         return { topic: topics.checkpoint, payload: checkpointText(outgoing.checkpoint), qos: 1, retain: true };
-      case 'remembrance':
-        return { topic: topics.memory, payload: remembranceText(outgoing.remembrance), qos: 1, retain: true };
+      case 'cache-part':
+        return { topic: topics.memory, payload: cachePartText(outgoing.cachePart), qos: 1, retain: true };
       case 'probe': {
         const { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin } = this.#liveness;
         const { sentMs, term, table, isLeaving } = outgoing;
@@ -182,7 +182,7 @@ export class Encoder {
           status,
           clock,
         });
-        const status = outgoing.standing && statusMessage(outgoing.standing, this.#name);
+        const status = outgoing.status && statusMessage(outgoing.status, this.#name);
         const payload = status
           ? fitted(isFirstRelease ? forFirstRelease(status) : status, roomBytes, response)
           : JSON.stringify(response());

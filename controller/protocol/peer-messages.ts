@@ -1,9 +1,9 @@
 /** To and from the messages that pass between controllers. */
 
 import type { Peer } from '../election/known-standbys.js';
-import type { Checkpoint, Remembrance } from '../state/checkpoint.js';
+import type { CachePart, Checkpoint } from '../state/checkpoint.js';
 import { shownTime } from '../state/clock.js';
-import type { Memory } from '../state/duplicate-cache.js';
+import type { DuplicateCache } from '../state/duplicate-cache.js';
 import type { Condition } from '../state/entry.js';
 import type { Term } from '../state/term.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
@@ -22,7 +22,7 @@ function bytesOf(texts: readonly string[]): number {
 }
 
 /** Each module keeps its latest ids, as many as fit. */
-function fittedIds(all: Memory['faultIds']): Memory['faultIds'] {
+function fittedIds(all: DuplicateCache['faultIds']): DuplicateCache['faultIds'] {
   let kept = all;
   const isTooLarge = (): boolean => kept.reduce((sum, [key, ids]) => sum + bytesOf([key, ...ids]), 0) > FAULT_ID_BYTES;
   for (let most = 128; most >= 1 && isTooLarge(); most >>= 1) {
@@ -33,7 +33,7 @@ function fittedIds(all: Memory['faultIds']): Memory['faultIds'] {
 }
 
 /** A request whose refusal is forgotten must be forgotten too, or its repeat would be answered as accepted. */
-function fitted({ faultIds, handled, refusals }: Memory): Memory {
+function fitted({ faultIds, handled, refusals }: DuplicateCache): DuplicateCache {
   const forgotten = new Set(refusals.slice(0, -MOST_REFUSALS).map(([fingerprint]) => fingerprint));
   return {
     faultIds: fittedIds(faultIds),
@@ -81,8 +81,8 @@ export function checkpointText(checkpoint: Checkpoint): string {
   });
 }
 
-export function remembranceText(remembrance: Remembrance): string {
-  return JSON.stringify({ version: VERSION, ...remembrance, memory: fitted(remembrance.memory) });
+export function cachePartText(cachePart: CachePart): string {
+  return JSON.stringify({ version: VERSION, ...cachePart, memory: fitted(cachePart.memory) });
 }
 
 export function claimText(term: Term): string {

@@ -115,11 +115,11 @@ export const CheckpointSchema = Type.Object({
   isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
 });
 
-export const RemembranceSchema = Type.Object({ version, mission, ...place, memory: memory('All that is remembered.') });
+export const CachePartSchema = Type.Object({ version, mission, ...place, memory: memory('All that is remembered.') });
 
 export type PeerProbe = Static<typeof PeerProbeSchema>;
 export type SignOfLife = Static<typeof SignOfLifeSchema>;
 export type AccessCheck = Static<typeof AccessCheckSchema>;
 export type ClaimMessage = Static<typeof ClaimSchema>;
 export type CheckpointMessage = Static<typeof CheckpointSchema>;
-export type RemembranceMessage = Static<typeof RemembranceSchema>;
+export type CachePartMessage = Static<typeof CachePartSchema>;

@@ -17,8 +17,8 @@ import type { Topics } from '../protocol/topics.js';
 import type { Term } from '../state/term.js';
 import { type ControllerState, type Flight, type Settings, stateOf } from '../step/controller-state.js';
 import type { Effects } from '../step/effects.js';
-import { type Input, needsOffer, type Offer } from '../step/inputs.js';
-import { standingOf } from '../step/status.js';
+import { type Input, type LoadedTable, needsTableFile } from '../step/inputs.js';
+import { statusOf } from '../step/status.js';
 import { step } from '../step/step.js';
 import { type Link, Sender } from './sender.js';
 
@@ -42,7 +42,7 @@ export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'new
 export interface Store {
   readonly journal: Journal;
   /** Keeps a copy of the file, which is read again unless this `isRoutine`. */
-  offer(isRoutine: boolean): Offer;
+  load(isRoutine: boolean): LoadedTable;
   /** Follows each offer, and says which table is flown now. */
   settle(tableId: string): void;
 }
@@ -66,7 +66,7 @@ export class Controller {
   readonly #monitor: AvailabilityMonitor | undefined;
   #decoder: Decoder;
   #inbox: Input[] = [];
-  #awaitsOffer = false;
+  #awaitsTableFile = false;
   #slowSyncs = 0;
 
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
@@ -99,7 +99,7 @@ export class Controller {
 
   /** If so, `turn` must come before any more input. A new table changes what the next message means. */
   get isFull(): boolean {
-    return this.#inbox.length >= MOST_INPUTS || this.#awaitsOffer;
+    return this.#inbox.length >= MOST_INPUTS || this.#awaitsTableFile;
   }
 
   /** Whether all that has been decided has been handed to a connection. */
@@ -109,7 +109,7 @@ export class Controller {
   }
 
   status(): Status {
-    return statusMessage(standingOf(this.#state, this.#options.host.monotonicMs()), this.#options.name);
+    return statusMessage(statusOf(this.#state, this.#options.host.monotonicMs()), this.#options.name);
   }
 
   /** Its probes ask standbys to wait at least so long. */
@@ -119,7 +119,7 @@ export class Controller {
 
   take(input: Input): void {
     this.#inbox.push(input);
-    this.#awaitsOffer ||= needsOffer(input);
+    this.#awaitsTableFile ||= needsTableFile(input);
   }
 
   receive(message: Message): void {
@@ -144,7 +144,7 @@ export class Controller {
   turn(): Turned {
     const { host, log, topics, run, repeats } = this.#options;
     const { table } = this.flight;
-    const hasOffer = this.#addOffer();
+    const hasTableFile = this.#addTableFile();
     const now = nowOn(host);
     this.#monitor?.turn(now.monotonicMs, this.isListening);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
@@ -156,7 +156,7 @@ export class Controller {
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
     if (this.flight.table !== table) this.#monitor?.follow(this.flight.table.moduleIds);
-    if (hasOffer) this.#store.settle(this.flight.tableId);
+    if (hasTableFile) this.#store.settle(this.flight.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);
 
@@ -170,11 +170,11 @@ export class Controller {
   }
 
   /** Returns whether the batch needed one. */
-  #addOffer(): boolean {
-    if (!this.#awaitsOffer) return false;
-    const isRoutine = this.#inbox.filter(needsOffer).every((input) => input.type === 'reload' && input.isRoutine);
-    this.#inbox.unshift(this.#store.offer(isRoutine));
-    this.#awaitsOffer = false;
+  #addTableFile(): boolean {
+    if (!this.#awaitsTableFile) return false;
+    const isRoutine = this.#inbox.filter(needsTableFile).every((input) => input.type === 'reload' && input.isRoutine);
+    this.#inbox.unshift(this.#store.load(isRoutine));
+    this.#awaitsTableFile = false;
     return true;
   }
 
@@ -205,8 +205,8 @@ export class Controller {
 
   /** Returns whether this is a change. */
   #report(alarm: Alarm, isRaised: boolean): boolean {
-    if (this.#state.troubles.has(alarm) === isRaised) return false;
-    this.take({ type: 'trouble', alarm, isRaised });
+    if (this.#state.alarms.has(alarm) === isRaised) return false;
+    this.take({ type: 'alarm', alarm, isRaised });
     return true;
   }
 }

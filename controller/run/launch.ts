@@ -20,9 +20,9 @@ import type { JournalEntry, Opening } from '../state/entry.js';
 import { openFlight, type TableOf } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
 import type { Flight } from '../step/controller-state.js';
-import type { Offer } from '../step/inputs.js';
-import { forgottenLine, sequelLine } from '../step/log-lines.js';
-import { type Remains, sequelOf } from '../step/next-mission.js';
+import type { LoadedTable } from '../step/inputs.js';
+import { forgottenLine, nextMissionLine } from '../step/log-lines.js';
+import { openingAfter, type Remains } from '../step/next-mission.js';
 import type { Store } from './controller.js';
 
 export interface LaunchOptions {
@@ -70,7 +70,7 @@ export class Launcher implements Store {
   readonly #folder: ReturnType<Files['open']>;
   /** The table file as it was last read, or why it could not be. */
   #given: TableFile | InputError;
-  #offered: { readonly file: TableFile; readonly wasKept: boolean } | undefined;
+  #loaded: { readonly file: TableFile; readonly wasKept: boolean } | undefined;
   #lastLook: string | undefined;
 
   constructor(options: LaunchOptions, host: Host, log: Log, files = REAL_FILES) {
@@ -148,30 +148,30 @@ export class Launcher implements Store {
   /** Starts the mission after another controller's, which has the same modules. */
   follow(remains: Remains, term: Term | undefined): Flight {
     const { table } = this.#requireGiven();
-    const sequel = sequelOf(remains, table, {}, nowOn(this.#host));
-    const flight = this.#open({ mission: this.#newName(), term, ...sequel }, startOf(table));
-    this.#log(...sequelLine(flight, {}));
+    const nextMission = openingAfter(remains, table, {}, nowOn(this.#host));
+    const flight = this.#open({ mission: this.#newName(), term, ...nextMission }, startOf(table));
+    this.#log(...nextMissionLine(flight, {}));
     return flight;
   }
 
-  offer(isRoutine: boolean): Offer {
+  load(isRoutine: boolean): LoadedTable {
     const file = isRoutine ? this.#given : this.#readGiven();
-    const offer = { type: 'offer', path: this.#options.table, mission: this.#newName() } as const;
-    if (file instanceof InputError) return { ...offer, file: file.message };
+    const load = { type: 'table-file', path: this.#options.table, mission: this.#newName() } as const;
+    if (file instanceof InputError) return { ...load, file: file.message };
     try {
       const wasKept = this.#folder.disk.has(tableName(file.id));
       this.#folder.keep(file);
-      this.#offered = { file, wasKept };
-      return { ...offer, file };
+      this.#loaded = { file, wasKept };
+      return { ...load, file };
     } catch (error) {
-      return { ...offer, file: messageOf(error) };
+      return { ...load, file: messageOf(error) };
     }
   }
 
   settle(tableId: string): void {
-    if (this.#offered === undefined) return;
-    const { file, wasKept } = this.#offered;
-    this.#offered = undefined;
+    if (this.#loaded === undefined) return;
+    const { file, wasKept } = this.#loaded;
+    this.#loaded = undefined;
     if (file.id === tableId) this.#given = file;
     else if (!wasKept) this.#folder.disk.remove(tableName(file.id));
   }
@@ -193,7 +193,9 @@ export class Launcher implements Store {
     const file = this.#readGiven();
     if (file instanceof InputError || file.id !== tableId) return;
     this.#given = file;
-    this.#log('table-activated', `Standing by with the table ${tableId}, which is being flown.`, { table: tableId });
+    this.#log('table-activated', `Standing by with the table ${tableId}, which is being flown.`, {
+      table: tableId,
+    });
   }
 
   close(): void {

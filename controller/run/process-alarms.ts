@@ -1,7 +1,7 @@
 /** What is true of the process whether or not it is flying: its alarms, and how it hears the broker's nodes. */
 
 import type { Alarm, Log } from '../log/events.js';
-import { type Input, type NodeReport, trouble } from '../step/inputs.js';
+import { alarmInput, type Input, type NodeReport } from '../step/inputs.js';
 import { alarmLine } from '../step/log-lines.js';
 
 export class ProcessAlarms {
@@ -13,8 +13,8 @@ export class ProcessAlarms {
 
   /** For a controller that has not been told as they changed. */
   get inputs(): Input[] {
-    const troubles = Array.from(this.#everRaised, (alarm) => trouble(alarm, this.reasons.get(alarm)));
-    return this.nodes ? [this.nodes, ...troubles] : troubles;
+    const alarms = Array.from(this.#everRaised, (alarm) => alarmInput(alarm, this.reasons.get(alarm)));
+    return this.nodes ? [this.nodes, ...alarms] : alarms;
   }
 
   /** With no reason, the alarm ends. A change is told to the controller that is flying, or else to the log. */
@@ -23,7 +23,7 @@ export class ProcessAlarms {
     if (reason === undefined) this.reasons.delete(alarm);
     else this.reasons.set(alarm, reason);
     this.#everRaised.add(alarm);
-    if (active) active.take(trouble(alarm, reason));
+    if (active) active.take(alarmInput(alarm, reason));
     else log(...alarmLine(alarm, reason !== undefined, reason));
   }
 }

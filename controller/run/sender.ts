@@ -77,10 +77,10 @@ export class Sender {
 
   #send(link: Link, message: Outgoing, limitBytes: number): void {
     const refuseStatus = (error: string): void => {
-      if (message.type !== 'answer' || message.standing === undefined) return;
+      if (message.type !== 'answer' || message.status === undefined) return;
       this.#send(link, { type: 'answer', answer: { ...message.answer, error } }, limitBytes);
     };
-    if (message.type === 'answer' && message.standing && this.#backlogBytes > BUSY_BYTES) {
+    if (message.type === 'answer' && message.status && this.#backlogBytes > BUSY_BYTES) {
       refuseStatus('too many answers are waiting for the broker. Ask again.');
       return;
     }

@@ -10,7 +10,7 @@ import type { Decision, Flight } from '../step/controller-state.js';
 import type { Answer } from '../step/inputs.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { remainingAt } from './clock.js';
-import { emptyMemory, extend, type Memory, memoryOf } from './duplicate-cache.js';
+import { cacheOf, type DuplicateCache, emptyCache, extend } from './duplicate-cache.js';
 import type { Condition, JournalEntry, Now } from './entry.js';
 import type { AppliedEntry } from './mission-state.js';
 import type { JournalPlace, Term } from './term.js';
@@ -39,15 +39,15 @@ export interface Checkpoint
   readonly crashes: number;
   readonly assignedIn: readonly number[];
   readonly conditions: readonly Condition[];
-  /** What has been learnt since the last `Remembrance`, or all if `isWhole`. */
-  readonly news: Memory;
+  /** What has been learnt since the last `CachePart`, or all if `isWhole`. */
+  readonly news: DuplicateCache;
   readonly isWhole: boolean;
 }
 
 /** The bulk of a checkpoint, which changes little and is sent seldom. It must follow the checkpoint of its place. */
-export interface Remembrance extends JournalPlace {
+export interface CachePart extends JournalPlace {
   readonly mission: string;
-  readonly memory: Memory;
+  readonly memory: DuplicateCache;
 }
 
 /** What must not leave before the checkpoint has. */
@@ -66,7 +66,7 @@ export function readingOf(flight: Flight, nowMs: number): ClockReading {
   return { mission, epoch: current.epoch, remaining, isEndless: isEndless(flight), speed: clock.speed, timeSetIn };
 }
 
-function sizeOf({ faultIds, handled }: Memory): number {
+function sizeOf({ faultIds, handled }: DuplicateCache): number {
   return faultIds.reduce((sum, [, ids]) => sum + ids.length, handled.length);
 }
 
@@ -80,7 +80,7 @@ export class Checkpoints {
 
   readonly #term: Term;
   /** Undefined if the broker cannot be counted on to hold the rest. */
-  #news: Memory | undefined;
+  #news: DuplicateCache | undefined;
   #mostNews = FEWEST_NEWS;
   #withheld: Withheld = { acknowledgements: [], answers: [] };
 
@@ -97,15 +97,15 @@ export class Checkpoints {
     this.isDue ||= isFull || decisions.length > 0 || !onlyAsks(entry);
   }
 
-  take(flight: Flight, now: Now): { checkpoint: Checkpoint; remembrance?: Remembrance } {
-    const news = this.#news ?? memoryOf(flight);
+  take(flight: Flight, now: Now): { checkpoint: Checkpoint; cachePart?: CachePart } {
+    const news = this.#news ?? cacheOf(flight);
     const checkpoint = this.#checkpointOf(flight, now, news);
     this.isDue = false;
     if (sizeOf(news) <= this.#mostNews) return { checkpoint };
-    const memory = this.#news ? memoryOf(flight) : news;
+    const memory = this.#news ? cacheOf(flight) : news;
     // News are sent each time and the whole once in so many, so this makes the sum of their bytes least.
-    [this.#news, this.#mostNews] = [emptyMemory(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(memory)))];
-    return { checkpoint, remembrance: { mission: flight.mission, term: this.#term, entries: flight.entries, memory } };
+    [this.#news, this.#mostNews] = [emptyCache(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(memory)))];
+    return { checkpoint, cachePart: { mission: flight.mission, term: this.#term, entries: flight.entries, memory } };
   }
 
   /** Takes a step's acknowledgements and answers, and gives those that may go now. */
@@ -119,7 +119,7 @@ export class Checkpoints {
     return all;
   }
 
-  #checkpointOf(flight: Flight, { wallMs, monotonicMs }: Now, news: Memory): Checkpoint {
+  #checkpointOf(flight: Flight, { wallMs, monotonicMs }: Now, news: DuplicateCache): Checkpoint {
     const { mission, epoch, remaining, speed, timeSetIn } = readingOf(flight, monotonicMs);
     const { state, cause, rewardRate, clusters, spares, failed } = flight.current;
     return {

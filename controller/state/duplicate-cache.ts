@@ -11,18 +11,18 @@ import type { JournalEntry } from './entry.js';
 export const REMEMBERED_MESSAGES = 16_384;
 
 /** Each list has the oldest first. Snapshots, journals and checkpoints store this. */
-export interface Memory {
+export interface DuplicateCache {
   readonly faultIds: [kindAndModule: string, ids: string[], digests?: number[]][];
   readonly handled: number[];
   readonly refusals: [fingerprint: number, error: string][];
 }
 
-export function emptyMemory(): Memory {
+export function emptyCache(): DuplicateCache {
   return { faultIds: [], handled: [], refusals: [] };
 }
 
-export function memoryOf({ health, handled }: Pick<Flight, 'health' | 'handled'>): Memory {
-  const refusals: Memory['refusals'] = [];
+export function cacheOf({ health, handled }: Pick<Flight, 'health' | 'handled'>): DuplicateCache {
+  const refusals: DuplicateCache['refusals'] = [];
   handled.forEach((error, fingerprint) => {
     if (error !== undefined) refusals.push([fingerprint, error]);
   });
@@ -35,9 +35,9 @@ export function memoryOf({ health, handled }: Pick<Flight, 'health' | 'handled'>
 
 /** Adds what an entry has taught. */
 export function extend(
-  memory: Memory,
+  memory: DuplicateCache,
   { events, requests, handled }: Pick<JournalEntry, 'events' | 'requests' | 'handled'>,
-): Memory {
+): DuplicateCache {
   for (const event of events) {
     if ((event.type === 'fault' || event.type === 'resolve') && event.id !== undefined) {
       memory.faultIds.push([idsKeyOf(event), [event.id], [digestOf(event)]]);
@@ -51,7 +51,10 @@ export function extend(
 }
 
 /** Learning a memory twice changes nothing. */
-export function recall(flight: Pick<Flight, 'health' | 'handled'>, { faultIds, handled, refusals }: Memory): void {
+export function recall(
+  flight: Pick<Flight, 'health' | 'handled'>,
+  { faultIds, handled, refusals }: DuplicateCache,
+): void {
   for (const [key, ids, digests] of faultIds) {
     for (const [k, id] of ids.entries()) rememberId(flight.health, key, id, digests?.[k] ?? 0);
   }

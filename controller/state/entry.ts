@@ -2,7 +2,7 @@
 import type { Alert, AlertList } from '../mission/alerts.js';
 import type { OutCause } from '../mission/health.js';
 import type { Cluster } from '../mission/placement.js';
-import type { Memory } from './duplicate-cache.js';
+import type { DuplicateCache } from './duplicate-cache.js';
 import type { JournalPlace, Term } from './term.js';
 
 export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;
@@ -191,8 +191,8 @@ export interface Estate {
   readonly transients: number;
   readonly crashes?: number;
   /** The oldest first. */
-  readonly memories: readonly Memory[];
-  /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachSeat`. */
+  readonly memories: readonly DuplicateCache[];
+  /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachRole`. */
   readonly seats?: { readonly spares: readonly string[]; readonly assignedIn: readonly number[] };
 }
 

@@ -4,11 +4,11 @@ import { reassign } from '../mission/assignments.js';
 import { isOut } from '../mission/health.js';
 import { Batch, startMission } from '../mission/mission.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
-import type { Brief, Decision, Flight } from '../step/controller-state.js';
+import type { Decision, DecisionSummary, Flight } from '../step/controller-state.js';
 import { noteAbsence } from './absences.js';
 import { inherit } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';
-import { emptyMemory, extend, recall } from './duplicate-cache.js';
+import { emptyCache, extend, recall } from './duplicate-cache.js';
 import {
   type FaultEvent,
   isMissionEvent,
@@ -29,7 +29,7 @@ export interface AppliedEntry {
   readonly decisions: readonly Decision[];
 }
 
-function briefOf(decision: Decision, wallMs: number, events: readonly JournalEvent[] = []): Brief {
+function summaryOf(decision: Decision, wallMs: number, events: readonly JournalEvent[] = []): DecisionSummary {
   const { epoch, remaining, earned, cause, module, modules, m, j, n, rewardRate } = decision;
   const fault = events.findLast(
     (event): event is FaultEvent => event.type === 'fault' && event.module === module && event.kind !== 'transient',
@@ -61,11 +61,11 @@ export function openFlight(entry: JournalEntry, tableOf: TableOf): Flight {
     doubts: new Map(),
     needingBoth: new Set(),
     absences: new Map(),
-    recent: [briefOf(start.current, wallMs)],
+    recent: [summaryOf(start.current, wallMs)],
     handled: new Map(),
   };
   if (inheritance) inherit(flight, inheritance);
-  recall(flight, extend(emptyMemory(), entry));
+  recall(flight, extend(emptyCache(), entry));
   reassign(flight.assignments, flight.current, new Set());
   return flight;
 }
@@ -135,7 +135,7 @@ export class OpenEntry {
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(flight, decision, time.remaining);
       flight.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: flight.clock.speed };
-      if (flight.recent.push(briefOf(decision, flight.decided.wallMs, events)) > RECENT_DECISIONS)
+      if (flight.recent.push(summaryOf(decision, flight.decided.wallMs, events)) > RECENT_DECISIONS)
         flight.recent.shift();
     }
     for (const module of this.#removed) {
@@ -144,7 +144,7 @@ export class OpenEntry {
       for (const known of [assignments, rejoined, doubts, needingBoth, absences]) known.delete(module);
       reassigned.add(module);
     }
-    recall(flight, extend(emptyMemory(), { events: [], requests, handled }));
+    recall(flight, extend(emptyCache(), { events: [], requests, handled }));
     const { wallMs, monotonicMs, remaining } = time;
     return { entry: { wallMs, monotonicMs, remaining, events, requests, handled }, decisions };
   }

@@ -50,7 +50,7 @@ export interface Decision extends Placement {
 }
 
 /** A decision with no lists of modules, so that many can be kept. */
-export interface Brief
+export interface DecisionSummary
   extends Pick<Decision, 'epoch' | 'remaining' | 'cause' | 'module' | 'm' | 'j' | 'n' | 'rewardRate'> {
   readonly moduleCount: number;
   /** Older snapshots have none of the rest. */
@@ -105,7 +105,7 @@ export interface Flight extends Mission {
   /** Has no module that was already out when an earlier release handed over. */
   readonly absences: Map<string, Absence>;
   /** The latest last. */
-  readonly recent: Brief[];
+  readonly recent: DecisionSummary[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
   readonly handled: Map<number, string | undefined>;
 }
@@ -148,7 +148,7 @@ export interface ControllerState {
   /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
   /** The alarms that the shell has raised, each with its reason if it has given one. */
-  readonly troubles: Map<Alarm, string | undefined>;
+  readonly alarms: Map<Alarm, string | undefined>;
   /** The modules that each alarm named when the log was last told. */
   logged: Map<Alarm, string[]>;
   /** When the time was last written down. */
@@ -198,7 +198,7 @@ export function stateOf(
     removed: new Set(flight.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
-    troubles: new Map(),
+    alarms: new Map(),
     logged: new Map(),
     notedMs: nowMs,
   };

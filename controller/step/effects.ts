@@ -3,12 +3,12 @@
 import type { Waits } from '../detector/waits.js';
 import type { LogLine } from '../log/events.js';
 import type { Assignment, Why } from '../mission/assignments.js';
-import type { Checkpoint, ClockReading, Remembrance } from '../state/checkpoint.js';
+import type { CachePart, Checkpoint, ClockReading } from '../state/checkpoint.js';
 import type { Cause, JournalEntry } from '../state/entry.js';
 import type { AppliedEntry } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
 import type { Answer, Rejection } from './inputs.js';
-import type { DatedDecision, Standing } from './status.js';
+import type { ControllerStatus, DatedDecision } from './status.js';
 
 export type Outgoing =
   | { readonly type: 'configuration'; readonly configuration: DatedDecision }
@@ -21,7 +21,7 @@ export type Outgoing =
     }
   | { readonly type: 'online' }
   | { readonly type: 'checkpoint'; readonly checkpoint: Checkpoint }
-  | { readonly type: 'remembrance'; readonly remembrance: Remembrance }
+  | { readonly type: 'cache-part'; readonly cachePart: CachePart }
   | {
       readonly type: 'probe';
       readonly sentMs: number;
@@ -30,7 +30,7 @@ export type Outgoing =
       readonly term?: Term;
       readonly isLeaving?: true;
     }
-  | { readonly type: 'answer'; readonly answer: Answer; readonly standing?: Standing };
+  | { readonly type: 'answer'; readonly answer: Answer; readonly status?: ControllerStatus };
 
 /** To be carried out in this order. If the journal fails, nothing else may be. */
 export interface Effects {

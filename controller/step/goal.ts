@@ -5,9 +5,9 @@ import { mostToEarn } from '../../tables/table/reach.js';
 import type { LogLine } from '../log/events.js';
 import { isOver, rewardAt } from '../mission/mission.js';
 import type { ControllerState, Decision, Mission } from './controller-state.js';
-import { type Input, troubleChanges } from './inputs.js';
+import { alarmChanges, type Input } from './inputs.js';
 
-export interface GoalStanding {
+export interface GoalStatus {
   readonly target: number;
   readonly needed: number;
   readonly reach: number;
@@ -16,7 +16,7 @@ export interface GoalStanding {
 }
 
 /** Undefined if the table has no goal. `remaining` must not be past the deadline. */
-function outlookAt(mission: Mission, remaining: number): (GoalStanding & { isOutOfReach: boolean }) | undefined {
+function progressAt(mission: Mission, remaining: number): (GoalStatus & { isOutOfReach: boolean }) | undefined {
   const { system, goalMap } = mission.table;
   const { payoff, survivalReward } = system;
   if (payoff === undefined || goalMap === undefined) return undefined;
@@ -35,24 +35,24 @@ function outlookAt(mission: Mission, remaining: number): (GoalStanding & { isOut
   };
 }
 
-export function goalStandingAt(mission: Mission, remaining: number): GoalStanding | undefined {
-  const outlook = outlookAt(mission, remaining);
-  if (outlook === undefined) return undefined;
-  const { isOutOfReach: _, ...standing } = outlook;
-  return standing;
+export function goalStatusAt(mission: Mission, remaining: number): GoalStatus | undefined {
+  const progress = progressAt(mission, remaining);
+  if (progress === undefined) return undefined;
+  const { isOutOfReach: _, ...status } = progress;
+  return status;
 }
 
 /** Says when the target is earned, and returns the change in the alarm, if there is one. */
 export function reviewGoal(state: ControllerState, remaining: number, lines: LogLine[]): Input[] {
-  const outlook = outlookAt(state.flight, remaining);
-  const isMet = outlook?.needed === 0;
+  const progress = progressAt(state.flight, remaining);
+  const isMet = progress?.needed === 0;
   if (isMet && !state.isGoalMet) {
-    const { target, mustSurvive } = outlook;
+    const { target, mustSurvive } = progress;
     const rest = mustSurvive && !isOver(state.flight) ? ' The mission has yet to be survived.' : '';
     lines.push(['goal-met', `The target of ${figure(target, 9)} has been earned.${rest}`, { target }]);
   }
   state.isGoalMet = isMet;
-  return troubleChanges(state.troubles, { 'goal-out-of-reach': outlook?.isOutOfReach });
+  return alarmChanges(state.alarms, { 'goal-out-of-reach': progress?.isOutOfReach });
 }
 
 /**

@@ -109,8 +109,8 @@ export interface NamedTable {
 }
 
 /** The table file, as it was read for a batch. It comes before all else in any batch that has an input which needs it. */
-export interface Offer {
-  readonly type: 'offer';
+export interface LoadedTable {
+  readonly type: 'table-file';
   readonly path: string;
   /** Or why it cannot be used. */
   readonly file: NamedTable | string;
@@ -118,7 +118,7 @@ export interface Offer {
   readonly mission: string;
 }
 
-export function needsOffer(input: Input): boolean {
+export function needsTableFile(input: Input): boolean {
   if (input.type === 'request') return input.verb === 'reload' || input.verb === 'new-mission';
   return input.type === 'reload' || input.type === 'repeat';
 }
@@ -128,7 +128,7 @@ export type Input =
   | Heard
   | { readonly type: 'open' }
   | Resumption
-  | Offer
+  | LoadedTable
   /** One that `isRoutine` comes with a start, and was not asked for. */
   | { readonly type: 'reload'; readonly isRoutine?: boolean }
   /** The mission is over, the world has been told, and the next is due. */
@@ -142,20 +142,20 @@ export type Input =
   | { readonly type: 'congestion'; readonly isCongested: boolean }
   /** Something that was not published may be now. */
   | { readonly type: 'republish' }
-  | { readonly type: 'trouble'; readonly alarm: Alarm; readonly isRaised: boolean; readonly reason?: string }
+  | { readonly type: 'alarm'; readonly alarm: Alarm; readonly isRaised: boolean; readonly reason?: string }
   | { readonly type: 'stop' };
 
 /** Raises an alarm if there is a reason, and otherwise ends it. */
-export function trouble(alarm: Alarm, reason?: string): Input {
-  return { type: 'trouble', alarm, isRaised: reason !== undefined, reason };
+export function alarmInput(alarm: Alarm, reason?: string): Input {
+  return { type: 'alarm', alarm, isRaised: reason !== undefined, reason };
 }
 
 /** Raises each alarm that is due and not yet `raised`, and ends each that is the reverse. */
-export function troubleChanges(raised: ReadonlyMap<Alarm, unknown>, due: Partial<Record<Alarm, boolean>>): Input[] {
+export function alarmChanges(raised: ReadonlyMap<Alarm, unknown>, due: Partial<Record<Alarm, boolean>>): Input[] {
   const changes: Input[] = [];
   for (const alarm of Object.keys(due) as Alarm[]) {
     const isRaised = due[alarm] === true;
-    if (isRaised !== raised.has(alarm)) changes.push({ type: 'trouble', alarm, isRaised });
+    if (isRaised !== raised.has(alarm)) changes.push({ type: 'alarm', alarm, isRaised });
   }
   return changes;
 }

@@ -88,15 +88,15 @@ function changeText(change: RackChange): string {
 
 export function tableLine(table: string, change: RackChange): LogLine {
   const { added, removed } = change;
-  return ['table-activated', `Now active the table ${table}.${changeText(change)}`, { table, added, removed }];
+  return ['table-activated', `Now using the table ${table}.${changeText(change)}`, { table, added, removed }];
 }
 
 export function unchangedLine(table: string): LogLine {
-  return ['table-unchanged', `The table file has not changed. Still active ${table}.`, { table }];
+  return ['table-unchanged', `The table file has not changed. Still using ${table}.`, { table }];
 }
 
 /** For a mission that keeps the health of the one before. */
-export function sequelLine({ mission, replaces, tableId: table, current }: Flight, change: RackChange): LogLine {
+export function nextMissionLine({ mission, replaces, tableId: table, current }: Flight, change: RackChange): LogLine {
   const { failed } = current;
   const out = failed.length > 0 ? ` Out: ${someOf(failed)}.` : '';
   const message = `Started the mission ${mission}, with the table ${table}.${changeText(change)}${out}`;

@@ -7,12 +7,12 @@ import { isOver, startOf } from '../mission/mission.js';
 import type { Cluster } from '../mission/placement.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { conditionsOf } from '../state/checkpoint-state.js';
-import { type Memory, memoryOf } from '../state/duplicate-cache.js';
+import { cacheOf, type DuplicateCache } from '../state/duplicate-cache.js';
 import type { Condition, JournalEntry, Now, Opening, RackChange } from '../state/entry.js';
 import { type AppliedEntry, openFlight } from '../state/mission-state.js';
 import type { ControllerState, Flight } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
-import { alarmLine, sequelLine } from './log-lines.js';
+import { alarmLine, nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
 /** What a mission leaves to the next. */
@@ -20,16 +20,16 @@ export interface Remains extends Pick<Flight, 'mission' | 'removed'> {
   readonly clusters: readonly Cluster[];
   /** Has every module that is out. */
   readonly conditions: readonly Condition[];
-  readonly memories: readonly Memory[];
+  readonly memories: readonly DuplicateCache[];
 }
 
 function remainsOf(flight: Flight, nowMs: number): Remains {
   const { mission, removed, current } = flight;
   const conditions = conditionsOf(flight, nowMs);
-  return { mission, removed, clusters: current.clusters, conditions, memories: [memoryOf(flight)] };
+  return { mission, removed, clusters: current.clusters, conditions, memories: [cacheOf(flight)] };
 }
 
-export function sequelOf(
+export function openingAfter(
   remains: Remains,
   table: Table,
   change: RackChange,
@@ -51,7 +51,7 @@ export function sequelOf(
   };
 }
 
-export interface Sequel extends NamedTable {
+export interface NextMission extends NamedTable {
   readonly mission: string;
   readonly change: RackChange;
   /** Given if an operator has asked for it. */
@@ -63,19 +63,19 @@ export interface Sequel extends NamedTable {
  * Puts the next mission in the place of the flight, whose last entry must be closed. The request is journaled with the
  * opening, so that no crash can leave it counted as done with nothing begun.
  */
-export function beginSequel(
+export function beginNextMission(
   state: ControllerState,
-  { mission, id, table, change, request, delivery }: Sequel,
+  { mission, id, table, change, request, delivery }: NextMission,
   now: Now,
   lines: LogLine[],
 ): { opening: AppliedEntry; outcome: string } {
   const { flight: old, settings, judge, probes } = state;
   const { speed, boot } = old.clock;
-  const sequel = sequelOf(remainsOf(old, now.monotonicMs), table, change, now);
+  const nextMission = openingAfter(remainsOf(old, now.monotonicMs), table, change, now);
   const entry: JournalEntry = {
     ...now,
     remaining: startOf(table),
-    events: [{ type: 'open', mission, table: id, term: old.term, speed, boot, ...sequel }],
+    events: [{ type: 'open', mission, table: id, term: old.term, speed, boot, ...nextMission }],
     requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
     handled: delivery && [delivery.fingerprint],
   };
@@ -87,7 +87,7 @@ export function beginSequel(
   // A module that has died since the last mission's end is found at once.
   probes.hasten(now.monotonicMs);
 
-  const started = sequelLine(state.flight, change);
+  const started = nextMissionLine(state.flight, change);
   if (!isOver(old))
     lines.push(['mission-abandoned', `Abandoned the mission ${old.mission}.`, { mission: old.mission }]);
   lines.push(started);

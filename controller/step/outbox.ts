@@ -20,10 +20,10 @@ export function sayAllAgain({ outbox, flight, removed }: ControllerState): void 
 export function drain(state: ControllerState, messages: Outgoing[], now: Now): boolean {
   const { link, checkpoints } = state.outbox;
   if (link !== 'up') return false;
-  const { checkpoint, remembrance } = checkpoints?.isDue ? checkpoints.take(state.flight, now) : {};
+  const { checkpoint, cachePart } = checkpoints?.isDue ? checkpoints.take(state.flight, now) : {};
   if (checkpoint) messages.push({ type: 'checkpoint', checkpoint });
   const hasMore = tellModules(state, messages, now.monotonicMs);
-  if (remembrance) messages.push({ type: 'remembrance', remembrance });
+  if (cachePart) messages.push({ type: 'cache-part', cachePart });
   return hasMore;
 }
 

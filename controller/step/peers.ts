@@ -7,7 +7,7 @@ import type { Overruling } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
 import type { ControllerState } from './controller-state.js';
 import type { Effects } from './effects.js';
-import { type Input, type RivalProbe, trouble, troubleChanges } from './inputs.js';
+import { alarmChanges, alarmInput, type Input, type RivalProbe } from './inputs.js';
 import { naming, someOf } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
@@ -46,7 +46,7 @@ export function hearRival(state: ControllerState, rival: RivalProbe, effects: Ef
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
-export function peerTroubles({ knownStandbys, flight, troubles, settings }: ControllerState): Input[] {
+export function peerAlarmChanges({ knownStandbys, flight, alarms, settings }: ControllerState): Input[] {
   const isActive = !isOver(flight);
   const changes: Input[] = [];
   for (const [alarm, names] of [
@@ -55,13 +55,13 @@ export function peerTroubles({ knownStandbys, flight, troubles, settings }: Cont
     ['standby-unfit', knownStandbys.unfit],
   ] as const) {
     const reason = isActive && names.length > 0 ? naming(names) : undefined;
-    if (reason !== troubles.get(alarm)) changes.push(trouble(alarm, reason));
+    if (reason !== alarms.get(alarm)) changes.push(alarmInput(alarm, reason));
   }
   const due = {
     'standby-lost': isActive && knownStandbys.isMissingAll,
     'time-in-doubt': isActive && flight.isTimeInDoubt,
   };
-  return [...changes, ...troubleChanges(troubles, due)];
+  return [...changes, ...alarmChanges(alarms, due)];
 }
 
 /** For an operator who has just changed the table. */

@@ -6,7 +6,7 @@ import { isEndless, isOver, rewardAt } from '../mission/mission.js';
 import { readingOf } from '../state/checkpoint.js';
 import type { Absence, ControllerState, Decision, Flight } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
-import { type GoalStanding, goalStandingAt } from './goal.js';
+import { type GoalStatus, goalStatusAt } from './goal.js';
 import { alarmText, naming } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
 
@@ -19,7 +19,7 @@ export interface DatedDecision {
   readonly isEndless: boolean;
 }
 
-export interface Standing {
+export interface ControllerStatus {
   readonly configuration: DatedDecision;
   readonly remaining: number;
   readonly speed: number;
@@ -27,7 +27,7 @@ export interface Standing {
   readonly table: string;
   readonly missionTime: number | null;
   readonly reward: number;
-  readonly goal?: GoalStanding;
+  readonly goal?: GoalStatus;
   readonly transients: number;
   readonly crashes: number;
   readonly listening: boolean;
@@ -83,7 +83,7 @@ function outagesOf({ table, health, absences }: Flight): Outage[] {
   return modules.map((module) => ({ module, why: gravestCause(health, module) as OutCause, ...absences.get(module) }));
 }
 
-export function standingOf(state: ControllerState, nowMs: number): Standing {
+export function statusOf(state: ControllerState, nowMs: number): ControllerStatus {
   const { flight, judge, probes, confirmations } = state;
   const { model, moduleIds } = flight.table;
   const isActive = !isOver(flight);
@@ -99,7 +99,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     'mission-crashed': flight.current.state === 'crashed',
     ...endAlarmsOf(state, remaining),
   };
-  const reasons = new Map(state.troubles);
+  const reasons = new Map(state.alarms);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   return {
     configuration: configurationOf(flight),
@@ -109,7 +109,7 @@ export function standingOf(state: ControllerState, nowMs: number): Standing {
     table: flight.tableId,
     missionTime: isEndless(flight) ? null : model.missionTime,
     reward: rewardAt(flight, remaining),
-    goal: goalStandingAt(flight, remaining),
+    goal: goalStatusAt(flight, remaining),
     transients: flight.health.transients,
     crashes: flight.health.crashes,
     listening: judge.isListening(nowMs),

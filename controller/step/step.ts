@@ -32,22 +32,22 @@ import { endAlarmsOf } from './ending.js';
 import { assumedRewardLines, reviewGoal } from './goal.js';
 import {
   type Answer,
+  alarmChanges,
   type Delivery,
   type Input,
   REJECTIONS,
   type Rejected,
   type RequestInput,
   type Result,
-  troubleChanges,
 } from './inputs.js';
 import * as say from './log-lines.js';
 import { reviewModuleAlarms } from './module-alarms.js';
-import { beginSequel, type Sequel } from './next-mission.js';
+import { beginNextMission, type NextMission } from './next-mission.js';
 import { drain, sayAllAgain } from './outbox.js';
-import { hearPeer, hearRival, paceProbes, peerTroubles, standbyWarning } from './peers.js';
+import { hearPeer, hearRival, paceProbes, peerAlarmChanges, standbyWarning } from './peers.js';
 import { refusalOf, warningOf } from './requests.js';
-import { type Standing, standingOf } from './status.js';
-import { Offered } from './table-reload.js';
+import { type ControllerStatus, statusOf } from './status.js';
+import { TableReload } from './table-reload.js';
 
 /** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
 const NOTE_EVERY_MS = 60_000;
@@ -85,7 +85,7 @@ class Turn {
   readonly #requests: AnsweredRequest[] = [];
   readonly #answers: Answer[] = [];
   #entry: OpenEntry | undefined;
-  #offered: Offered | undefined;
+  #tableReload: TableReload | undefined;
   #isReviewDue = false;
   #isLeaving: true | undefined;
 
@@ -104,7 +104,7 @@ class Turn {
   }
 
   take(input: Input): void {
-    const { flight, outbox, probes, troubles } = this.#state;
+    const { flight, outbox, probes, alarms } = this.#state;
     const { lines } = this.#effects;
     if ('delivery' in input && input.delivery) this.#effects.acknowledgements.push(input.delivery.messageId);
     switch (input.type) {
@@ -155,8 +155,8 @@ class Turn {
           this.#add({ type: 'set-remaining', to: this.#remaining });
         }
         break;
-      case 'offer':
-        this.#offered = new Offered(input, this.#state, this.#now.monotonicMs, {
+      case 'table-file':
+        this.#tableReload = new TableReload(input, this.#state, this.#now.monotonicMs, {
           lines,
           add: (event, table) => this.#add(event, table),
           take: (change) => this.take(change),
@@ -187,9 +187,9 @@ class Turn {
       case 'republish':
         sayAllAgain(this.#state);
         break;
-      case 'trouble':
-        if (input.isRaised) troubles.set(input.alarm, input.reason);
-        else if (!troubles.delete(input.alarm)) break;
+      case 'alarm':
+        if (input.isRaised) alarms.set(input.alarm, input.reason);
+        else if (!alarms.delete(input.alarm)) break;
         lines.push(say.alarmLine(input.alarm, input.isRaised, input.reason));
         break;
       case 'stop':
@@ -202,16 +202,16 @@ class Turn {
     const effects = this.#effects;
     const nowMs = this.#now.monotonicMs;
     this.#record();
-    if (this.#offered?.sequel) this.#beginSequel(this.#offered.sequel);
+    if (this.#tableReload?.nextMission) this.#beginNextMission(this.#tableReload.nextMission);
     const hasMore = drain(state, effects.messages, this.#now);
     if (this.#isReviewDue) {
       effects.lines.push(...reviewModuleAlarms(state));
-      for (const change of peerTroubles(state)) this.take(change);
+      for (const change of peerAlarmChanges(state)) this.take(change);
     }
     if (this.#isReviewDue || effects.decided.length > 0) {
       const { remaining } = readingOf(state.flight, nowMs);
       for (const change of reviewGoal(state, remaining, effects.lines)) this.take(change);
-      for (const change of troubleChanges(state.troubles, endAlarmsOf(state, remaining))) this.take(change);
+      for (const change of alarmChanges(state.alarms, endAlarmsOf(state, remaining))) this.take(change);
     }
     this.#answer();
     this.#probe();
@@ -328,7 +328,7 @@ class Turn {
     this.#open();
     const result = refusal === undefined ? this.#carryOut(request, delivery) : { error: refusal };
     lines.splice(place, 0, say.requestLine(request, result, this.#state.probes.isAwaitingFirst));
-    if (this.#offered?.sequel?.request === request) return;
+    if (this.#tableReload?.nextMission?.request === request) return;
     const { error } = result;
     this.#answers.push({ verb, id, isFirstRelease, ...result });
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
@@ -338,7 +338,7 @@ class Turn {
   #carryOut(request: RequestInput, delivery: Delivery | undefined): Result {
     const { verb, event } = request;
     if (verb === 'reload') return this.#reload();
-    if (verb === 'new-mission') return this.#tables.planSequel({ request, delivery });
+    if (verb === 'new-mission') return this.#tables.planNextMission({ request, delivery });
     if (isAlertEvent(event)) return this.#alert(event);
     const warning = warningOf(this.#state, request, this.#now.monotonicMs);
     if (event?.type === 'set-remaining') this.#add(event);
@@ -370,8 +370,8 @@ class Turn {
   }
 
   /** Only a batch that needs the table file has it. */
-  get #tables(): Offered {
-    return this.#offered as Offered;
+  get #tables(): TableReload {
+    return this.#tableReload as TableReload;
   }
 
   #reload(isRoutine?: boolean): Result {
@@ -379,11 +379,11 @@ class Turn {
     return this.#tables.reload(remaining, isRoutine);
   }
 
-  #beginSequel(sequel: Sequel): void {
+  #beginNextMission(nextMission: NextMission): void {
     const state = this.#state;
-    const { opening, outcome } = beginSequel(state, sequel, this.#now, this.#effects.lines);
-    const { request } = sequel;
-    const warning = standbyWarning(state.knownStandbys, sequel.id);
+    const { opening, outcome } = beginNextMission(state, nextMission, this.#now, this.#effects.lines);
+    const { request } = nextMission;
+    const warning = standbyWarning(state.knownStandbys, nextMission.id);
     if (request) this.#answers.push({ verb: request.verb, id: request.id, outcome, warning });
     [this.#effects.opening, this.#isReviewDue] = [opening, true];
     this.#announce(state.flight.current);
@@ -455,11 +455,11 @@ class Turn {
       effects.acknowledgements = released.acknowledgements;
       answers = released.answers.concat(answers.filter(({ verb }) => verb === 'status'));
     }
-    let standing: Standing | undefined;
+    let status: ControllerStatus | undefined;
     for (const answer of answers) {
-      const wantsStanding = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
-      if (wantsStanding) standing ??= standingOf(this.#state, this.#now.monotonicMs);
-      effects.messages.push({ type: 'answer', answer, standing: wantsStanding ? standing : undefined });
+      const wantsStatus = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
+      if (wantsStatus) status ??= statusOf(this.#state, this.#now.monotonicMs);
+      effects.messages.push({ type: 'answer', answer, status: wantsStatus ? status : undefined });
     }
   }
 

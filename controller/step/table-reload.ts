@@ -6,9 +6,9 @@ import { isOver, mismatchOf } from '../mission/mission.js';
 import { changeOf, strangenessOf } from '../mission/rack.js';
 import type { RackChange, TableEvent } from '../state/entry.js';
 import type { ControllerState } from './controller-state.js';
-import { type Input, type NamedTable, type Offer, type Result, trouble } from './inputs.js';
+import { alarmInput, type Input, type LoadedTable, type NamedTable, type Result } from './inputs.js';
 import { tableLine, unchangedLine } from './log-lines.js';
-import type { Sequel } from './next-mission.js';
+import type { NextMission } from './next-mission.js';
 import { standbyWarning } from './peers.js';
 
 type Accepted = NamedTable & { readonly change: RackChange };
@@ -20,17 +20,17 @@ interface Stepping {
   take(input: Input): void;
 }
 
-export class Offered {
+export class TableReload {
   /** It begins once all else in the batch has been taken, so that it inherits that too. */
-  sequel: Sequel | undefined;
+  nextMission: NextMission | undefined;
 
-  readonly #offer: Offer;
+  readonly #loaded: LoadedTable;
   readonly #state: ControllerState;
   readonly #nowMs: number;
   readonly #step: Stepping;
 
-  constructor(offer: Offer, state: ControllerState, nowMs: number, step: Stepping) {
-    this.#offer = offer;
+  constructor(loaded: LoadedTable, state: ControllerState, nowMs: number, step: Stepping) {
+    this.#loaded = loaded;
     this.#state = state;
     this.#nowMs = nowMs;
     this.#step = step;
@@ -39,12 +39,12 @@ export class Offered {
   reload(remaining: number, isRoutine = false): Result {
     const { flight, knownStandbys } = this.#state;
     const step = this.#step;
-    const verdict = this.#judge(remaining);
+    const verdict = this.#check(remaining);
     if (typeof verdict === 'string') {
       // It is an alarm only while there is a mission to fly.
       if (isOver(flight))
         step.lines.push(['table-refused', `Keeping the table in use. ${verdict}`, { reason: verdict }]);
-      else step.take(trouble('table-refused', verdict));
+      else step.take(alarmInput('table-refused', verdict));
       return { error: verdict };
     }
     const { id, table, change } = verdict;
@@ -55,25 +55,25 @@ export class Offered {
     }
     const line = isNew ? tableLine(id, change) : unchangedLine(id);
     if (isNew || !isRoutine) step.lines.push(line);
-    step.take(trouble('table-refused'));
+    step.take(alarmInput('table-refused'));
     return { outcome: line[1], warning: standbyWarning(knownStandbys, id) };
   }
 
-  planSequel(asked?: Pick<Sequel, 'request' | 'delivery'>): Result {
-    if (this.sequel) return { error: 'a new mission is starting already.' };
-    const verdict = this.#judge();
+  planNextMission(asked?: Pick<NextMission, 'request' | 'delivery'>): Result {
+    if (this.nextMission) return { error: 'a new mission is starting already.' };
+    const verdict = this.#check();
     if (typeof verdict === 'string') return { error: verdict };
-    this.sequel = { ...verdict, ...asked, mission: this.#offer.mission };
-    this.#step.take(trouble('table-refused'));
+    this.nextMission = { ...verdict, ...asked, mission: this.#loaded.mission };
+    this.#step.take(alarmInput('table-refused'));
     return {};
   }
 
   /** Nobody is there to mend a table file, so the one in use must do. */
   repeat(): void {
-    const { error } = this.planSequel();
-    if (this.sequel) return;
-    this.sequel = { ...this.#inUse, mission: this.#offer.mission };
-    this.#step.take(trouble('table-refused', error));
+    const { error } = this.planNextMission();
+    if (this.nextMission) return;
+    this.nextMission = { ...this.#inUse, mission: this.#loaded.mission };
+    this.#step.take(alarmInput('table-refused', error));
   }
 
   get #inUse(): Accepted {
@@ -82,9 +82,9 @@ export class Offered {
   }
 
   /** Returns why not, if the file cannot be flown. `remaining` is given if the same mission is to go on with it. */
-  #judge(remaining?: number): Accepted | string {
+  #check(remaining?: number): Accepted | string {
     const { flight, strangers } = this.#state;
-    const { path, file } = this.#offer;
+    const { path, file } = this.#loaded;
     if (typeof file === 'string') return file;
     if (file.id === flight.tableId) return this.#inUse;
     const { id, table } = file;

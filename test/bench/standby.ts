@@ -19,7 +19,7 @@ function benchTakeovers(table) {
     await startBare();
     const { length } = table.moduleIds;
     report(
-      `Memory of a standby, ${length} modules`,
+      `DuplicateCache of a standby, ${length} modules`,
       `${round(residentMib(crew.members.b))} MiB`,
       `active: ${round(residentMib(crew.members.a))} MiB`,
     );

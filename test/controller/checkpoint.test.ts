@@ -1,7 +1,7 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { memoryOf } from '../../controller/state/duplicate-cache.js';
+import { cacheOf } from '../../controller/state/duplicate-cache.js';
 import { openFlight } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
 import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/memory-harness.js';
@@ -22,7 +22,7 @@ test('wherever the connection breaks, a successor knows the ids of just the faul
     const ids = [...health.faultIds.values()].reduce((sum, { size }) => sum + size, 0);
     expect([ids, handled.size]).toEqual([health.transients, health.transients]);
   }
-  expect(memoryOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(memoryOf(desk.flight));
+  expect(cacheOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(cacheOf(desk.flight));
 });
 
 test('a checkpoint stays small however much is remembered', () => {

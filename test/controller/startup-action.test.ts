@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { startupActionOf } from '../../controller/election/startup-action.js';
 
-const active = { mission: 'ours', replaces: 'earlier', openedWallMs: 100, current: { epoch: 5, state: 'running' } };
-const FLIGHTS = { none: undefined, active, over: { ...active, current: { epoch: 5, state: 'complete' } } };
+const running = { mission: 'ours', replaces: 'earlier', openedWallMs: 100, current: { epoch: 5, state: 'running' } };
+const FLIGHTS = { none: undefined, running, over: { ...running, current: { epoch: 5, state: 'complete' } } };
 const claim = (mission, more) => ({ mission, epoch: 5, state: 'running', cause: 'fault', wallMs: 200, ...more });
 
 test.each([
@@ -13,14 +13,14 @@ test.each([
   ['none', claim('theirs'), 'new-mission', 'start'],
   ['none', claim('theirs', { state: 'starved', cause: 'end' }), 'none', 'start'],
   ['none', claim('theirs', { state: 'crashed' }), 'adopt', 'nothing-to-adopt'],
-  ['flying', undefined, 'none', 'resume'],
-  ['flying', claim('ours'), 'adopt', 'resume'],
-  ['flying', claim('ours', { epoch: 6 }), 'none', 'not-ours'],
-  ['flying', claim('ours', { epoch: 6 }), 'adopt', 'adopt'],
-  ['flying', claim('earlier'), 'none', 'resume'],
-  ['flying', claim('theirs'), 'new-mission', 'not-ours'],
-  ['flying', claim('theirs', { wallMs: 50 }), 'none', 'resume'],
+  ['running', undefined, 'none', 'resume'],
+  ['running', claim('ours'), 'adopt', 'resume'],
+  ['running', claim('ours', { epoch: 6 }), 'none', 'not-ours'],
+  ['running', claim('ours', { epoch: 6 }), 'adopt', 'adopt'],
+  ['running', claim('earlier'), 'none', 'resume'],
+  ['running', claim('theirs'), 'new-mission', 'not-ours'],
+  ['running', claim('theirs', { wallMs: 50 }), 'none', 'resume'],
   ['over', claim('theirs', { wallMs: 50 }), 'none', 'not-ours'],
-])('own flight %s, claim %j, mandate %s: %s', (own, retained, mode, action) => {
+])('own mission %s, retained %j, mode %s: %s', (own, retained, mode, action) => {
   expect(startupActionOf(FLIGHTS[own], retained, mode)).toBe(action);
 });

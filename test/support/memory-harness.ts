@@ -188,11 +188,11 @@ export class Desk {
     const { host, liveness, settings, log } = this;
     const names = { run: `run-${++this.starts}`, name: 'desk' };
     const options = { topics, liveness, confirmTimeoutMs: 5000, ...settings, ...names, host, log };
-    const offer = () => {
+    const load = () => {
       const file = this.problem ?? { id: this.tableId, table: this.table };
-      return { type: 'offer', path: 'file', file, mission: `mission-${++this.missions}` };
+      return { type: 'table-file', path: 'file', file, mission: `mission-${++this.missions}` };
     };
-    this.controller = new Controller(flight, { journal, offer, settle() {} }, first.type === 'resume', options);
+    this.controller = new Controller(flight, { journal, load, settle() {} }, first.type === 'resume', options);
     this.controller.take(first);
     this.controller.turn();
     return this;

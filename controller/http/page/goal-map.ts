@@ -3,7 +3,7 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import { fillOf } from '../../../tables/export/shades.js';
 import { figure } from '../../../tables/io/format.js';
-import type { Brief } from '../../step/controller-state.js';
+import type { DecisionSummary } from '../../step/controller-state.js';
 import { Frame, label, remainingTime, shape, type TimedStatus, ticksUpTo } from './frame.js';
 
 /** Draws the map, and returns the function that moves the marker, its trail, and the way to the next switch. */
@@ -11,7 +11,7 @@ export function drawGoalMap(
   svg: Element,
   { top, targets, regions, scale }: GoalPicture,
   status: TimedStatus,
-): (status: TimedStatus, recent: readonly Brief[]) => void {
+): (status: TimedStatus, recent: readonly DecisionSummary[]) => void {
   const { missionTime } = status;
   const frame = new Frame(svg, remainingTime(status), 0, top);
   const { x, y } = frame;

@@ -1,7 +1,7 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
-import type { Brief } from '../../step/controller-state.js';
+import type { DecisionSummary } from '../../step/controller-state.js';
 import type { StandbyStatus } from '../../step/status.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
@@ -10,7 +10,7 @@ export interface PageData {
   readonly status?: Status;
   /** Given in its place by a standby. */
   readonly standbyStatus?: StandbyStatus;
-  readonly recent: readonly Brief[];
+  readonly recent: readonly DecisionSummary[];
 }
 
 /** The whole table, or with a goal its map for the present m. */
