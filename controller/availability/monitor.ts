@@ -81,7 +81,7 @@ export class AvailabilityMonitor {
       if (!value.isUp) this.#question(source, module);
     } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
     else {
-      const fields = { kind: 'availability', topic: message.topic };
+      const fields = { kind: 'level', topic: message.topic };
       take({ type: 'rejected', why: 'malformed', message: `Rejected an availability message: ${value.why}.`, fields });
     }
   }

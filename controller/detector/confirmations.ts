@@ -4,7 +4,7 @@
  */
 
 import type { Assignment } from '../mission/assignments.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { Beat } from '../step/inputs.js';
 import type { Verdicts } from './verdicts.js';
 
@@ -81,13 +81,13 @@ export class Confirmations {
   }
 
   /** Returns whether this ends an overdue wait. */
-  hear(module: string, beat: Beat, isNewInstance: boolean, flight: Flight, nowMs: number): boolean {
+  hear(module: string, beat: Beat, isNewInstance: boolean, mission: MissionState, nowMs: number): boolean {
     const confirmation = this.#confirmations.get(module);
     if (confirmation === undefined) return false;
-    const { mission = flight.mission, epoch } = beat;
+    const { mission: named = mission.id, epoch } = beat;
     const { run, wait } = confirmation;
     // An epoch above the latest belongs to some other mission.
-    const ours = epoch !== undefined && mission === flight.mission && epoch <= flight.current.epoch ? epoch : 0;
+    const ours = epoch !== undefined && named === mission.id && epoch <= mission.current.epoch ? epoch : 0;
     // No epoch means nothing from firmware that confirms once. From one that always names it, it means a restart.
     if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit)
       confirmation.isConfirmed = ours >= confirmation.epoch;

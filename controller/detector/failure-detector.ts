@@ -22,23 +22,25 @@ function watchedSignsOf({ settings, judge }: ControllerState, module: string): L
 
 /** Must come before the judge hears the same heartbeat. */
 export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
-  const { flight, judge, listeningClock, instances, confirmations } = state;
+  const { mission, judge, listeningClock, instances, confirmations } = state;
   const clockMs = listeningClock.clockAt(nowMs);
   if (!watchedSignsOf(state, module)?.lacksAvailability) listeningClock.forget(module);
   if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
   const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
-  if (confirmations.hear(module, beat, isNewInstance, flight, clockMs)) {
+  if (confirmations.hear(module, beat, isNewInstance, mission, clockMs)) {
     lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
   }
 }
 
 /** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
 export function reviewSigns(state: ControllerState, module: string): BothSigns | undefined {
-  const { flight, listeningClock } = state;
+  const { mission, listeningClock } = state;
   const signs = watchedSignsOf(state, module);
   if (signs?.availability === undefined) return undefined;
   if (signs.restsOnAvailability) listeningClock.forget(module);
-  return signs.beats && !flight.needingBoth.has(module) && !isOver(flight) ? { type: 'both-signs', module } : undefined;
+  return signs.beats && !mission.needingBoth.has(module) && !isOver(mission)
+    ? { type: 'both-signs', module }
+    : undefined;
 }
 
 /** One that confirms an assignment has it from another mission, and would keep that role for ever. */
@@ -49,8 +51,8 @@ export function hearUnknownModule(
   nowMs: number,
   lines: LogLine[],
 ): void {
-  const { removed, outbox, strangers, flight } = state;
-  if (flight.table.hasModule(module)) return;
+  const { removed, outbox, strangers, mission } = state;
+  if (mission.table.hasModule(module)) return;
   strangers.hear(module, beat, nowMs);
   if (removed.has(module)) hearBeat(state, module, beat, nowMs, lines);
   else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
@@ -61,7 +63,7 @@ export function hearUnknownModule(
 
 /** Returns the evidence for the judge. */
 export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
-  const { flight, judge, probes, listeningClock, instances, confirmations, knownStandbys, nodes } = state;
+  const { mission, judge, probes, listeningClock, instances, confirmations, knownStandbys, nodes } = state;
   const wasBehind = probes.isBehind;
   if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
   probes.returned(sentMs, nowMs);
@@ -69,8 +71,8 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
   if (judge.isListening(nowMs)) listeningClock.extendStretch(nowMs);
   else {
     listeningClock.beginStretch(
-      flight.table.moduleIds.filter(
-        (module) => !isOut(flight.health, module) && !judge.signs.get(module)?.restsOnAvailability,
+      mission.table.moduleIds.filter(
+        (module) => !isOut(mission.health, module) && !judge.signs.get(module)?.restsOnAvailability,
       ),
       nowMs,
     );
@@ -93,8 +95,8 @@ export function hearProbe(state: ControllerState, sentMs: number, nowMs: number,
 
 /** After a change of table or of mission: watches the modules that it has, and has the others told that they are out. */
 export function followRack(state: ControllerState, { added = [], removed = [] }: RackChange, nowMs: number): void {
-  const { flight, judge, listeningClock, strangers } = state;
-  judge.follow(flight.health, flight.table.moduleIds, nowMs);
+  const { mission, judge, listeningClock, strangers } = state;
+  judge.follow(mission.health, mission.table.moduleIds, nowMs);
   for (const module of added) {
     state.removed.delete(module);
     strangers.forget(module);

@@ -1,5 +1,5 @@
 /** How long the controller has listened in vain, for the next process to go on from if this one does not last. */
-import type { ControllerState, Flight } from '../step/controller-state.js';
+import type { ControllerState, MissionState } from '../step/controller-state.js';
 
 export interface Waits {
   readonly mission: string;
@@ -18,9 +18,9 @@ function hasMoved(before: readonly number[] = [], now: readonly number[], counts
 
 /** The present waits, if they are worth writing down. */
 export function reviewWaits(state: ControllerState, clockMs: number): Waits | undefined {
-  const { flight, listeningClock, confirmations, waits: before } = state;
+  const { mission, listeningClock, confirmations, waits: before } = state;
   const listOf = (msOf: (module: string) => number): number[] => {
-    const list = flight.table.moduleIds.map((module) => Math.max(0, Math.round(msOf(module))));
+    const list = mission.table.moduleIds.map((module) => Math.max(0, Math.round(msOf(module))));
     return list.some((ms) => ms > 0) ? list : [];
   };
   const unheardMs = listOf((module) => listeningClock.unheardMs(module));
@@ -29,7 +29,7 @@ export function reviewWaits(state: ControllerState, clockMs: number): Waits | un
   if (!hasMoved(before?.unheardMs, unheardMs, isDue) && !hasMoved(before?.unconfirmedMs, unconfirmedMs, isDue))
     return undefined;
   state.waitsWrittenMs = clockMs;
-  state.waits = { mission: flight.mission, tableId: flight.tableId, unheardMs, unconfirmedMs };
+  state.waits = { mission: mission.id, tableId: mission.tableId, unheardMs, unconfirmedMs };
   return state.waits;
 }
 
@@ -37,8 +37,8 @@ export function reviewWaits(state: ControllerState, clockMs: number): Waits | un
 export function carriedOver(
   waits: Waits | undefined,
   list: 'unheardMs' | 'unconfirmedMs',
-  { mission, tableId, table }: Flight,
+  { id, tableId, table }: MissionState,
 ): Map<string, number> {
-  if (waits?.mission !== mission || waits.tableId !== tableId) return new Map();
+  if (waits?.mission !== id || waits.tableId !== tableId) return new Map();
   return new Map(waits[list].flatMap((ms, k) => (ms > 0 ? [[table.moduleIds[k], ms]] : [])));
 }

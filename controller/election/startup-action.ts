@@ -3,7 +3,7 @@
 import { isOver } from '../mission/mission.js';
 import { type Cause, endsMission, type State } from '../state/entry.js';
 import { isAbove, type Term } from '../state/term.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 
 /** What the broker says is being flown. */
 export interface Retained {
@@ -30,15 +30,15 @@ function isUnderWay(retained: Retained | undefined): retained is Retained {
 }
 
 /** Whether some other controller has flown on since this flight's. */
-function isSuperseded(flight: Flight, retained: Retained | undefined): boolean {
-  if (flight.term && isAbove(retained?.term, flight.term)) return true;
-  if (retained?.mission === flight.mission) return retained.epoch > flight.current.epoch;
-  if (!isUnderWay(retained) || retained.mission === flight.replaces) return false;
-  return isOver(flight) || retained.wallMs > flight.openedWallMs;
+function isSuperseded(mission: MissionState, retained: Retained | undefined): boolean {
+  if (mission.term && isAbove(retained?.term, mission.term)) return true;
+  if (retained?.mission === mission.id) return retained.epoch > mission.current.epoch;
+  if (!isUnderWay(retained) || retained.mission === mission.replaces) return false;
+  return isOver(mission) || retained.wallMs > mission.openedWallMs;
 }
 
 export function startupActionOf(
-  own: Flight | undefined,
+  own: MissionState | undefined,
   retained: Retained | undefined,
   mode: StartupMode,
 ): StartupAction {

@@ -5,7 +5,7 @@ import { type Host, nowOn } from '../process/host.js';
 import { placesJust } from '../protocol/configuration.js';
 import type { Legacy, Observer } from '../protocol/observer.js';
 import { isSameBoot } from '../state/clock.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { ElectionAction, TakeoverPlan } from './election.js';
 import { type StartupMode, startupActionOf } from './startup-action.js';
 import { misfitOf, OTHER_MODULES, type Time, timeOf } from './takeover.js';
@@ -22,7 +22,7 @@ export interface FullTakeoverPlan extends TakeoverPlan {
 const PRECEDENCE = { resumes: 0, hasFollowed: 1, hasRebooted: 2, mustGuess: 3, forOtherTable: 4 };
 
 export function takeoverPlanOf(
-  own: Flight | undefined,
+  own: MissionState | undefined,
   mode: StartupMode,
   observer: Observer,
   files: { readonly table: TableFile },
@@ -32,7 +32,7 @@ export function takeoverPlanOf(
   const action = startupActionOf(own, legacy, mode);
   const known = { action, legacy, ownTerm: own?.term, retainedTerm: legacy?.term };
   if (action === 'resume') {
-    const knowsTime = isSameBoot((own as Flight).clock, host.boot, host.monotonicMs());
+    const knowsTime = isSameBoot((own as MissionState).clock, host.boot, host.monotonicMs());
     return { ...known, precedence: knowsTime ? PRECEDENCE.resumes : PRECEDENCE.hasRebooted };
   }
   if (repeats && legacy && mode !== 'new-mission' && (action === 'start' || action === 'wait')) {

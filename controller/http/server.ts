@@ -4,14 +4,14 @@ import { isIP } from 'node:net';
 import { strategyMap } from '../../tables/export/strategy-map.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { StandbyStatus } from '../step/status.js';
 import { Metrics } from './metrics.js';
 import type { PageData, Picture } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
 interface ActiveController {
-  readonly flight: Pick<Flight, 'table' | 'tableId' | 'recent' | 'current'>;
+  readonly mission: Pick<MissionState, 'table' | 'tableId' | 'recent' | 'current'>;
   readonly isJournalWritable: boolean;
   status(): Status;
 }
@@ -39,11 +39,11 @@ function health({ active: controller, standbyStatus }: Observed): Reply {
 }
 
 function snapshot({ active, standbyStatus }: Observed): PageData {
-  return { status: active?.status(), standbyStatus, recent: active?.flight.recent ?? [] };
+  return { status: active?.status(), standbyStatus, recent: active?.mission.recent ?? [] };
 }
 
 /** A goal has a map for each m. */
-async function pictureOf({ table, tableId, current }: ActiveController['flight']): Promise<Picture> {
+async function pictureOf({ table, tableId, current }: ActiveController['mission']): Promise<Picture> {
   const picture = table.goalMap
     ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, current.m)
     : strategyMap(table);
@@ -77,9 +77,9 @@ export async function startHttp(
         return [200, JSON_TYPE, JSON.stringify(snapshot(observed))];
       case '/page/map.json':
         if (controller) {
-          const { tableId, table, current } = controller.flight;
+          const { tableId, table, current } = controller.mission;
           const key = table.goalMap ? `${tableId} ${current.m}` : tableId;
-          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(controller.flight)) };
+          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(controller.mission)) };
         }
         return [200, JSON_TYPE, map.json];
       default:

@@ -9,7 +9,7 @@ import type { Waits } from '../detector/waits.js';
 import type { LogLine } from '../log/events.js';
 import type { JournalEntry } from '../state/entry.js';
 import { type AppliedEntry, play, type TableOf } from '../state/mission-state.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
 import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL, WAITS } from './layout.js';
@@ -78,7 +78,7 @@ export class Journal {
   }
 
   /** Goes on after the last whole record. */
-  resume({ flight, position, work, isSnapshotIgnored, tornTail }: Recovered, tableOf: TableOf): LogLine[] {
+  resume({ mission, position, work, isSnapshotIgnored, tornTail }: Recovered, tableOf: TableOf): LogLine[] {
     const disk = this.#disk;
     const lines: LogLine[] = [];
     [this.#position, this.#work] = [position, work];
@@ -97,7 +97,7 @@ export class Journal {
       disk.overwrite(JOURNAL, JOURNAL_HEADING);
     }
     const note = noteAfter(disk, position.anchor);
-    if (note) this.append({ entry: note, decisions: play(flight, note, tableOf) });
+    if (note) this.append({ entry: note, decisions: play(mission, note, tableOf) });
     return lines;
   }
 
@@ -135,11 +135,11 @@ export class Journal {
     }
   }
 
-  /** Does what can wait until a decision is out. `flight` must be as the last entry left it. */
-  tidy(flight: Flight): LogLine[] {
+  /** Does what can wait until a decision is out. `mission` must be as the last entry left it. */
+  tidy(mission: MissionState): LogLine[] {
     const { maxBytes } = this.#policy;
     const lines: LogLine[] = [];
-    const snapshot = snapshotOf(flight);
+    const snapshot = snapshotOf(mission);
     const bytes = encodeSideFile(SNAPSHOT, { ...this.#at, snapshot });
     const isSnapshotDue = this.#isSnapshotDue;
     this.#snapshotBytes = bytes.length;
@@ -155,7 +155,7 @@ export class Journal {
     if (maxBytes === undefined) return lines;
     const { dropped, fits } = dropHistory(this.#disk, {
       maxBytes,
-      tableId: flight.tableId,
+      tableId: mission.tableId,
       snapshotBytes: bytes.length,
     });
     [this.fits, this.#isMeasured] = [fits, true];

@@ -1,9 +1,9 @@
 /** Feeds a journal's records to the core, and checks that it decides what was recorded. */
 
-import { openFlight, play, type TableOf } from '../state/mission-state.js';
-import type { Decision, Flight } from '../step/controller-state.js';
+import { openMission, play, type TableOf } from '../state/mission-state.js';
+import type { Decision, MissionState } from '../step/controller-state.js';
 import { type EntryRecord, type JournalRecord, type RecordedDecision, recordedForm } from './records.js';
-import { flightOf } from './snapshot.js';
+import { missionOf } from './snapshot.js';
 
 export interface Difference {
   readonly epoch: number;
@@ -12,7 +12,7 @@ export interface Difference {
 }
 
 export interface Played {
-  readonly flight: Flight;
+  readonly mission: MissionState;
   readonly decisions: readonly Decision[];
   /** The first of the record's decisions that is not what the core makes of it now. */
   readonly difference?: Difference;
@@ -31,13 +31,13 @@ function differenceIn(record: EntryRecord, decisions: readonly Decision[]): Diff
 }
 
 /** `before` is undefined for the first record. That, like a successor's opening, gives the decision then in force. */
-export function playRecord(before: Flight | undefined, record: JournalRecord, tableOf: TableOf): Played {
+export function playRecord(before: MissionState | undefined, record: JournalRecord, tableOf: TableOf): Played {
   if ('snapshot' in record) {
-    const flight = flightOf(record.snapshot, tableOf);
-    return { flight, decisions: [flight.current] };
+    const mission = missionOf(record.snapshot, tableOf);
+    return { mission, decisions: [mission.current] };
   }
   const isOpening = before === undefined || record.events[0]?.type === 'open';
-  const flight = isOpening ? openFlight(record, tableOf) : before;
-  const decisions = isOpening ? [flight.current] : play(flight, record, tableOf);
-  return { flight, decisions, difference: differenceIn(record, decisions) };
+  const mission = isOpening ? openMission(record, tableOf) : before;
+  const decisions = isOpening ? [mission.current] : play(mission, record, tableOf);
+  return { mission, decisions, difference: differenceIn(record, decisions) };
 }

@@ -1,17 +1,17 @@
 /** Rebuilds a flight from the last snapshot and the records after it. Nothing here changes a file. */
 import { InputError } from '../../tables/io/input-error.js';
 import type { TableOf } from '../state/mission-state.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { Disk } from './disk.js';
 import { type Anchor, holds } from './frames.js';
 import { JOURNAL, SNAPSHOT } from './layout.js';
 import { playRecord } from './playback.js';
 import { type JournalRecord, readRecords, tablesNamedIn } from './records.js';
 import { type Position, readSideFile } from './side-files.js';
-import { flightOf, type Snapshot } from './snapshot.js';
+import { missionOf, type Snapshot } from './snapshot.js';
 
 export interface Recovered {
-  readonly flight: Flight;
+  readonly mission: MissionState;
   readonly position: Position;
   /** What the replay took, by `workOf`. */
   readonly work: number;
@@ -32,8 +32,8 @@ export function positionAfter(before: Position | undefined, record: JournalRecor
 }
 
 /** A snapshot is written after its records, so one that is ahead shows that the journal has lost its end. */
-function checkNotBehind({ mission, current }: Flight, snapshot: Snapshot): void {
-  if (snapshot.mission !== mission || snapshot.current.epoch <= current.epoch) return;
+function checkNotBehind({ id, current }: MissionState, snapshot: Snapshot): void {
+  if (snapshot.mission !== id || snapshot.current.epoch <= current.epoch) return;
   throw new InputError(
     `the journal ends at epoch ${current.epoch}, but the snapshot beside it is of epoch ${snapshot.current.epoch}. ` +
       'If the journal was put back on purpose, delete the snapshot.',
@@ -45,7 +45,7 @@ export function recover(disk: Disk, tableOf: TableOf): Recovered {
   return disk.read(JOURNAL, (source) => {
     const stored = readSideFile(disk, SNAPSHOT);
     const usable = stored && holds(source, stored.anchor) ? stored : undefined;
-    let flight = usable && flightOf(usable.snapshot, tableOf);
+    let mission = usable && missionOf(usable.snapshot, tableOf);
     let position: Position | undefined = usable && {
       anchor: usable.anchor,
       startBytes: usable.startBytes,
@@ -53,18 +53,18 @@ export function recover(disk: Disk, tableOf: TableOf): Recovered {
     };
     let work = 0;
     for (const { record, anchor } of readRecords(source, usable?.anchor)) {
-      const played = playRecord(flight, record, tableOf);
+      const played = playRecord(mission, record, tableOf);
       if (played.difference) {
         throw new InputError(`the journal's epoch ${played.difference.epoch} does not follow from its events.`);
       }
-      flight = played.flight;
+      mission = played.mission;
       position = positionAfter(position, record, anchor);
       work += workOf(record);
     }
-    if (stored) checkNotBehind(flight as Flight, stored.snapshot);
+    if (stored) checkNotBehind(mission as MissionState, stored.snapshot);
     const { end } = (position as Position).anchor;
     return {
-      flight: flight as Flight,
+      mission: mission as MissionState,
       position: position as Position,
       work,
       isSnapshotIgnored: usable === undefined && disk.has(SNAPSHOT),

@@ -6,14 +6,15 @@ import type { OutCause } from '../mission/health.js';
 import { cacheOf, type DuplicateCache, recall } from '../state/duplicate-cache.js';
 import type { UncountedKind } from '../state/entry.js';
 import type { TableOf } from '../state/mission-state.js';
-import type { Absence, Flight } from '../step/controller-state.js';
+import type { Absence, MissionState } from '../step/controller-state.js';
 
 type Unlisted = Omit<
-  Flight,
-  'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'needingBoth' | 'absences' | 'handled' | 'entries'
+  MissionState,
+  'id' | 'table' | 'health' | 'assignments' | 'rejoined' | 'doubts' | 'needingBoth' | 'absences' | 'handled' | 'entries'
 >;
 
 export interface Snapshot extends Unlisted, DuplicateCache {
+  readonly mission: string;
   readonly entries?: number;
   /** Until the current decision, which in older snapshots does not hold it. */
   readonly earned: number;
@@ -30,9 +31,10 @@ export interface Snapshot extends Unlisted, DuplicateCache {
   readonly assignedIn: number[];
 }
 
-export function snapshotOf(flight: Flight): Snapshot {
-  const { table: _, health, assignments, rejoined, doubts, needingBoth, absences, handled, ...plain } = flight;
+export function snapshotOf(mission: MissionState): Snapshot {
+  const { id, table: _, health, assignments, rejoined, doubts, needingBoth, absences, handled, ...plain } = mission;
   return {
+    mission: id,
     ...plain,
     earned: plain.current.earned,
     ...cacheOf({ health, handled }),
@@ -49,10 +51,11 @@ export function snapshotOf(flight: Flight): Snapshot {
   };
 }
 
-export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
+export function missionOf(snapshot: Snapshot, tableOf: TableOf): MissionState {
   const { causes, flaps, alerts = [], transients, crashes = 0, faultIds, handled, refusals, ...rest } = snapshot;
-  const { earned, rejoined, doubts, needingBoth, absences, assignedIn, ...plain } = rest;
-  const flight: Flight = {
+  const { mission: id, earned, rejoined, doubts, needingBoth, absences, assignedIn, ...plain } = rest;
+  const mission: MissionState = {
+    id,
     entries: 0,
     ...plain,
     current: { ...plain.current, earned },
@@ -72,6 +75,6 @@ export function flightOf(snapshot: Snapshot, tableOf: TableOf): Flight {
     absences: new Map(absences),
     handled: new Map(),
   };
-  recall(flight, { faultIds, handled, refusals });
-  return flight;
+  recall(mission, { faultIds, handled, refusals });
+  return mission;
 }

@@ -17,7 +17,7 @@ import { readingOf } from '../state/checkpoint.js';
 import { isSameBoot } from '../state/clock.js';
 import { endsMission } from '../state/entry.js';
 import type { Term } from '../state/term.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { Input, NodeReport } from '../step/inputs.js';
 import { naming } from '../step/log-lines.js';
 import { alarmsOf, type StandbyStatus } from '../step/status.js';
@@ -54,7 +54,7 @@ export class Candidate {
   #observer: Observer;
   #mode: StartupMode;
   /** The state folder's flight, until it is resumed. */
-  #dormant: Flight | undefined;
+  #dormant: MissionState | undefined;
   #controller: Controller | undefined;
   #observerLink: { readonly link: Link; readonly url: string } | undefined;
   #leaderConnection: LeaderConnection | undefined;
@@ -76,8 +76,8 @@ export class Candidate {
     if (this.#standsBy) launcher.prepare();
   }
 
-  get flight(): Flight | undefined {
-    return this.#controller?.flight ?? this.#dormant;
+  get mission(): MissionState | undefined {
+    return this.#controller?.mission ?? this.#dormant;
   }
 
   /** Without `--standby` it flies on while the broker is away. With it, another may be flying by then. */
@@ -88,7 +88,7 @@ export class Candidate {
   /** The mission is over, and the broker has been told. */
   get isDone(): boolean {
     const { active } = this;
-    if (active) return isOver(active.flight) && active.hasSaidAll;
+    if (active) return isOver(active.mission) && active.hasSaidAll;
     const { legacy } = this.#observer;
     return this.#election.role === 'standing-by' && legacy !== undefined && endsMission(legacy);
   }
@@ -137,7 +137,7 @@ export class Candidate {
   watching(link: Link, url: string, { denied, isDeaf }: Access): void {
     const topic = isDeaf ? this.#options.topics.probe : denied;
     const problem = this.#standsBy && topic ? `The broker's ACL must let it read and write ${topic}.` : undefined;
-    if (problem && !this.#hasLooked && !this.flight)
+    if (problem && !this.#hasLooked && !this.mission)
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
     [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
@@ -212,7 +212,7 @@ export class Candidate {
 
   /** By another controller. A checkpoint names a new one before any probe does. */
   get #activeTable(): string | undefined {
-    if (this.flight) return undefined;
+    if (this.mission) return undefined;
     const { legacy, table } = this.#observer;
     return legacy?.checkpoint?.table ?? table;
   }
@@ -238,7 +238,7 @@ export class Candidate {
     if (this.#standsBy)
       this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
-    const plan = takeoverPlanOf(this.flight, this.#mode, this.#observer, this.#launcher, this.#options);
+    const plan = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, this.#options);
     if (this.#standsBy) this.#reviewFitness(plan);
     const { actions, lines, wakeMs } = this.#election.step(electionInputs, plan, host.monotonicMs());
     this.#effects.wakeMs = wakeMs;
@@ -259,18 +259,18 @@ export class Candidate {
   /** Puts the journal aside if another controller is flying, or has flown the mission on. */
   #giveWay(isHeld: boolean): void {
     const { host, log } = this.#options;
-    const { flight } = this;
+    const { mission } = this;
     if (isHeld && this.#mode === 'new-mission') {
       log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
     }
     if (isHeld) this.#mode = 'successor';
-    else if (!flight || startupActionOf(flight, this.#observer.legacy, this.#mode) === 'resume') return;
+    else if (!mission || startupActionOf(mission, this.#observer.legacy, this.#mode) === 'resume') return;
     // The successor may die before it is heard, and our own clock may then still be right.
-    if (flight && this.#observer.samples.length === 0 && isSameBoot(flight.clock, host.boot, host.monotonicMs())) {
-      const { term, clock } = flight;
-      this.#observer.sample(readingOf(flight, clock.monotonicMs), term, clock.monotonicMs);
+    if (mission && this.#observer.samples.length === 0 && isSameBoot(mission.clock, host.boot, host.monotonicMs())) {
+      const { term, clock } = mission;
+      this.#observer.sample(readingOf(mission, clock.monotonicMs), term, clock.monotonicMs);
     }
-    this.#launcher.retire(flight);
+    this.#launcher.retire(mission);
     this.#controller = this.#dormant = undefined;
   }
 
@@ -298,7 +298,7 @@ export class Candidate {
     if (this.#observerLink === undefined) return;
     const { run, name, takeoverAfterMs, topics, host } = this.#options;
     const { role, lease } = this.#election;
-    const table = this.flight?.tableId ?? this.#launcher.table.id;
+    const table = this.mission?.tableId ?? this.#launcher.table.id;
     const peer = {
       run,
       name,
@@ -313,13 +313,13 @@ export class Candidate {
   }
 
   #resume(): void {
-    const flight = this.#dormant as Flight;
-    this.#begin(flight, true, { type: 'resume', speed: this.#options.speed, boot: this.#options.host.boot });
+    const mission = this.#dormant as MissionState;
+    this.#begin(mission, true, { type: 'resume', speed: this.#options.speed, boot: this.#options.host.boot });
     this.#turnController(TABLE_AT_START);
   }
 
-  #begin(flight: Flight, isResumed: boolean, first: Input): void {
-    this.#controller = new Controller(flight, this.#launcher, isResumed, this.#options);
+  #begin(mission: MissionState, isResumed: boolean, first: Input): void {
+    this.#controller = new Controller(mission, this.#launcher, isResumed, this.#options);
     this.#dormant = undefined;
     this.#turnController(first, ...this.#alarms.inputs);
   }

@@ -15,7 +15,7 @@ import { Encoder, statusMessage } from '../protocol/outgoing.js';
 import type { Status } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Term } from '../state/term.js';
-import { type ControllerState, type Flight, type Settings, stateOf } from '../step/controller-state.js';
+import { type ControllerState, type MissionState, type Settings, stateOf } from '../step/controller-state.js';
 import type { Effects } from '../step/effects.js';
 import { type Input, type LoadedTable, needsTableFile } from '../step/inputs.js';
 import { statusOf } from '../step/status.js';
@@ -70,23 +70,23 @@ export class Controller {
   #slowSyncs = 0;
 
   /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
-  constructor(flight: Flight, store: Store, isResumed: boolean, options: ControllerOptions) {
+  constructor(mission: MissionState, store: Store, isResumed: boolean, options: ControllerOptions) {
     const { journal } = store;
     const { topics, run, host, log, liveness } = options;
-    this.#state = stateOf(flight, options, isResumed, host.monotonicMs(), journal.readWaits());
+    this.#state = stateOf(mission, options, isResumed, host.monotonicMs(), journal.readWaits());
     this.#journal = journal;
     this.#store = store;
     this.#options = options;
-    this.#decoder = new Decoder(topics, flight.table.moduleIds, run);
+    this.#decoder = new Decoder(topics, mission.table.moduleIds, run);
     this.#encoder = new Encoder(options);
     this.#sender = new Sender(this.#encoder);
     const { heartbeatTimeoutMs } = liveness;
     this.#monitor = options.newMonitor?.({ host, log, heartbeatTimeoutMs, take: (input) => this.take(input) });
-    this.#monitor?.follow(flight.table.moduleIds);
+    this.#monitor?.follow(mission.table.moduleIds);
   }
 
-  get flight(): Flight {
-    return this.#state.flight;
+  get mission(): MissionState {
+    return this.#state.mission;
   }
 
   get isListening(): boolean {
@@ -143,27 +143,27 @@ export class Controller {
 
   turn(): Turned {
     const { host, log, topics, run, repeats } = this.#options;
-    const { table } = this.flight;
+    const { table } = this.mission;
     const hasTableFile = this.#addTableFile();
     const now = nowOn(host);
     this.#monitor?.turn(now.monotonicMs, this.isListening);
     const effects = step(this.#state, this.#takeInbox(now.monotonicMs), now);
     const syncMs = this.#write(effects);
-    if (this.flight.table !== table) this.#decoder = new Decoder(topics, this.flight.table.moduleIds, run);
+    if (this.mission.table !== table) this.#decoder = new Decoder(topics, this.mission.table.moduleIds, run);
     this.#sender.isWatched = this.#options.takeoverAfterMs !== undefined || !this.#state.knownStandbys.isEmpty;
     const unanswered = this.#sender.send(effects.messages, effects.acknowledgements, now.monotonicMs);
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
-    if (this.flight.table !== table) this.#monitor?.follow(this.flight.table.moduleIds);
-    if (hasTableFile) this.#store.settle(this.flight.tableId);
+    if (this.mission.table !== table) this.#monitor?.follow(this.mission.table.moduleIds);
+    if (hasTableFile) this.#store.settle(this.mission.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
-    if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.flight)) log(...line);
+    if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.mission)) log(...line);
 
     this.#report('disk-slow', this.#slowSyncs >= SLOW_SYNCS);
     this.#report('state-too-large', !this.#journal.fits);
     // Not before the end is out, so that it is seen, and no controller begins a mission while it is cut off.
-    if (repeats && isOver(this.flight) && this.hasSaidAll) this.take({ type: 'repeat' });
+    if (repeats && isOver(this.mission) && this.hasSaidAll) this.take({ type: 'repeat' });
     const pollMs = this.#state.outbox.link === 'congested' ? CONGESTION_POLL_MS : Number.POSITIVE_INFINITY;
     const wakeMs = Math.min(effects.wakeMs, now.monotonicMs + (this.#inbox.length > 0 ? 0 : pollMs));
     return { effects, tookMs, syncMs, wakeMs };

@@ -17,9 +17,9 @@ import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/observer.js';
 import { shownTime } from '../state/clock.js';
 import type { JournalEntry, Opening } from '../state/entry.js';
-import { openFlight, type TableOf } from '../state/mission-state.js';
+import { openMission, type TableOf } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { LoadedTable } from '../step/inputs.js';
 import { forgottenLine, nextMissionLine } from '../step/log-lines.js';
 import { openingAfter, type Remains } from '../step/next-mission.js';
@@ -95,18 +95,18 @@ export class Launcher implements Store {
   }
 
   /** The folder's own flight, as its last entry left it. */
-  resume(): Flight | undefined {
+  resume(): MissionState | undefined {
     const recovered = this.#options.newMission || !this.#folder.disk.has(JOURNAL) ? undefined : this.#recover();
     if (recovered === undefined) return undefined;
     for (const line of this.journal.resume(recovered, this.#tableOf)) this.#log(...line);
-    return recovered.flight;
+    return recovered.mission;
   }
 
   /** For a standby whose flight, if it had one, another controller has flown on. */
-  retire(flight: Flight | undefined): void {
-    if (flight && this.#given instanceof InputError) {
+  retire(mission: MissionState | undefined): void {
+    if (mission && this.#given instanceof InputError) {
       this.#log('table-refused', `Standing by with the table that was flown here. ${this.#given.message}`);
-      this.#given = this.#folder.keptTable(flight.tableId);
+      this.#given = this.#folder.keptTable(mission.tableId);
     }
     for (const line of this.journal.retire()) this.#log(...line);
   }
@@ -116,42 +116,41 @@ export class Launcher implements Store {
     if (!(this.#given instanceof InputError)) this.#folder.keep(this.#given);
   }
 
-  adopt({ remaining, opening, lines }: Takeover, term: Term | undefined): Flight {
-    const flight = this.#open({ ...opening, term }, remaining);
-    const { mission } = flight;
-    const { failed } = flight.current;
-    this.#log('mission-adopted', `Took over the mission ${mission}.`, {
-      mission,
-      ...shownTime(remaining, isEndless(flight)),
+  adopt({ remaining, opening, lines }: Takeover, term: Term | undefined): MissionState {
+    const mission = this.#open({ ...opening, term }, remaining);
+    const { failed } = mission.current;
+    this.#log('mission-adopted', `Took over the mission ${mission.id}.`, {
+      mission: mission.id,
+      ...shownTime(remaining, isEndless(mission)),
       failed,
     });
     for (const line of lines) this.#log(...line);
-    return flight;
+    return mission;
   }
 
   /** `retained` is the broker's last word of the mission before. */
-  startAfresh(retained: Legacy | undefined, term: Term | undefined): Flight {
+  startAfresh(retained: Legacy | undefined, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
-    const mission = this.#newName();
-    const own = this.#formerFlight();
+    const id = this.#newName();
+    const own = this.#formerMission();
     const former = new Set([...(own?.table.moduleIds ?? []), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
-    const flight = this.#open({ mission, replaces: retained?.mission, removed, term }, startOf(table));
-    this.#log('mission-started', `Started the mission ${mission}.`, { mission, table: flight.tableId, removed });
+    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, term }, startOf(table));
+    this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
     const wereOut = new Set([...(own?.health.causes.keys() ?? []), ...(retained?.failed ?? [])]);
     const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
     if (forgotten.length > 0) this.#log(...forgottenLine(forgotten));
-    return flight;
+    return mission;
   }
 
   /** Starts the mission after another controller's, which has the same modules. */
-  follow(remains: Remains, term: Term | undefined): Flight {
+  follow(remains: Remains, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
     const nextMission = openingAfter(remains, table, {}, nowOn(this.#host));
-    const flight = this.#open({ mission: this.#newName(), term, ...nextMission }, startOf(table));
-    this.#log(...nextMissionLine(flight, {}));
-    return flight;
+    const mission = this.#open({ mission: this.#newName(), term, ...nextMission }, startOf(table));
+    this.#log(...nextMissionLine(mission, {}));
+    return mission;
   }
 
   load(isRoutine: boolean): LoadedTable {
@@ -240,9 +239,9 @@ export class Launcher implements Store {
   }
 
   /** The folder's, if it has one that can be read. A broker that keeps nothing cannot name its modules. */
-  #formerFlight(): Flight | undefined {
+  #formerMission(): MissionState | undefined {
     try {
-      return recover(this.#folder.disk, this.#tableOf).flight;
+      return recover(this.#folder.disk, this.#tableOf).mission;
     } catch {
       return undefined;
     }
@@ -251,7 +250,7 @@ export class Launcher implements Store {
   #open(
     opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance' | 'term'>,
     remaining: number,
-  ): Flight {
+  ): MissionState {
     const given = this.#requireGiven();
     this.#folder.keep(given);
     const event: Opening = {
@@ -262,8 +261,8 @@ export class Launcher implements Store {
       boot: this.#host.boot,
     };
     const entry: JournalEntry = { ...nowOn(this.#host), remaining, events: [event] };
-    const flight = openFlight(entry, this.#tableOf);
-    for (const line of this.journal.open({ entry, decisions: [flight.current] })) this.#log(...line);
-    return flight;
+    const mission = openMission(entry, this.#tableOf);
+    for (const line of this.journal.open({ entry, decisions: [mission.current] })) this.#log(...line);
+    return mission;
   }
 }

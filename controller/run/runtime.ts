@@ -106,7 +106,7 @@ export class Runtime {
       const candidate = new Candidate(this.#launcher, { ...this.#settings, ...(await this.#loadWatching()) });
       this.#candidate = candidate;
       // Nothing but a doubt about the mission stops a resume. A new one is refused while its starter looks on.
-      const isPatient = candidate.flight !== undefined;
+      const isPatient = candidate.mission !== undefined;
       if (httpEndpoint) await this.#startHttp(httpEndpoint, candidate, isPatient);
       if (this.#nodes.length > 1) await this.#watchNodes(candidate);
       this.#turn();
@@ -235,7 +235,7 @@ export class Runtime {
     try {
       const { orders, turns, wakeMs } = candidate.turn();
       for (const { effects, tookMs, syncMs } of turns) this.#servers.metrics?.observe(effects, tookMs, syncMs);
-      this.#scheduler.at(wakeMs, candidate.active !== undefined && wakeMs === deadlineMsOf(candidate.active.flight));
+      this.#scheduler.at(wakeMs, candidate.active !== undefined && wakeMs === deadlineMsOf(candidate.active.mission));
       for (const order of orders) {
         if (order.type === 'session-lost') this.#reportLostSession();
         else this.#session?.carryOut(order);

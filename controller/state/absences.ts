@@ -1,7 +1,7 @@
 /** What people are told of a module that is out: since when, and the reason that was given. */
 
 import { awaitsOperator, type Health, isOnlySilent, isOut } from '../mission/health.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { HealthEvent } from './entry.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */
@@ -14,7 +14,12 @@ function reasonAfter(event: HealthEvent, health: Health, before: string | undefi
 }
 
 /** The flight's health must have learnt the event. */
-export function noteAbsence({ health, absences }: Flight, event: HealthEvent, wasOut: boolean, wallMs: number): void {
+export function noteAbsence(
+  { health, absences }: MissionState,
+  event: HealthEvent,
+  wasOut: boolean,
+  wallMs: number,
+): void {
   const { module } = event;
   const known = wasOut ? absences.get(module) : { sinceMs: wallMs };
   if (!isOut(health, module)) absences.delete(module);

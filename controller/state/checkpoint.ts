@@ -6,7 +6,7 @@
 
 import { epochsOf } from '../mission/assignments.js';
 import { deadlineOf, isEndless, rewardAt } from '../mission/mission.js';
-import type { Decision, Flight } from '../step/controller-state.js';
+import type { Decision, MissionState } from '../step/controller-state.js';
 import type { Answer } from '../step/inputs.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { remainingAt } from './clock.js';
@@ -29,7 +29,7 @@ export interface Checkpoint
   extends JournalPlace,
     ClockReading,
     Now,
-    Pick<Flight, 'replaces' | 'removed' | 'isTimeInDoubt'>,
+    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt'>,
     Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
   readonly table: string;
@@ -60,10 +60,10 @@ const FEWEST_NEWS = 32;
 /** The broker's window bounds the acknowledgements, but not requests at QoS 0. */
 const MOST_WITHHELD_ANSWERS = 16_384;
 
-export function readingOf(flight: Flight, nowMs: number): ClockReading {
-  const { mission, current, clock, timeSetIn = 1 } = flight;
-  const remaining = Math.max(remainingAt(flight, nowMs), deadlineOf(flight) ?? Number.NEGATIVE_INFINITY);
-  return { mission, epoch: current.epoch, remaining, isEndless: isEndless(flight), speed: clock.speed, timeSetIn };
+export function readingOf(mission: MissionState, nowMs: number): ClockReading {
+  const { id, current, clock, timeSetIn = 1 } = mission;
+  const remaining = Math.max(remainingAt(mission, nowMs), deadlineOf(mission) ?? Number.NEGATIVE_INFINITY);
+  return { mission: id, epoch: current.epoch, remaining, isEndless: isEndless(mission), speed: clock.speed, timeSetIn };
 }
 
 function sizeOf({ faultIds, handled }: DuplicateCache): number {
@@ -97,15 +97,15 @@ export class Checkpoints {
     this.isDue ||= isFull || decisions.length > 0 || !onlyAsks(entry);
   }
 
-  take(flight: Flight, now: Now): { checkpoint: Checkpoint; cachePart?: CachePart } {
-    const news = this.#news ?? cacheOf(flight);
-    const checkpoint = this.#checkpointOf(flight, now, news);
+  take(mission: MissionState, now: Now): { checkpoint: Checkpoint; cachePart?: CachePart } {
+    const news = this.#news ?? cacheOf(mission);
+    const checkpoint = this.#checkpointOf(mission, now, news);
     this.isDue = false;
     if (sizeOf(news) <= this.#mostNews) return { checkpoint };
-    const memory = this.#news ? cacheOf(flight) : news;
+    const memory = this.#news ? cacheOf(mission) : news;
     // News are sent each time and the whole once in so many, so this makes the sum of their bytes least.
     [this.#news, this.#mostNews] = [emptyCache(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(memory)))];
-    return { checkpoint, cachePart: { mission: flight.mission, term: this.#term, entries: flight.entries, memory } };
+    return { checkpoint, cachePart: { mission: mission.id, term: this.#term, entries: mission.entries, memory } };
   }
 
   /** Takes a step's acknowledgements and answers, and gives those that may go now. */
@@ -119,37 +119,37 @@ export class Checkpoints {
     return all;
   }
 
-  #checkpointOf(flight: Flight, { wallMs, monotonicMs }: Now, news: DuplicateCache): Checkpoint {
-    const { mission, epoch, remaining, speed, timeSetIn } = readingOf(flight, monotonicMs);
-    const { state, cause, rewardRate, clusters, spares, failed } = flight.current;
+  #checkpointOf(mission: MissionState, { wallMs, monotonicMs }: Now, news: DuplicateCache): Checkpoint {
+    const { epoch, remaining, speed, timeSetIn } = readingOf(mission, monotonicMs);
+    const { state, cause, rewardRate, clusters, spares, failed } = mission.current;
     return {
-      mission,
+      mission: mission.id,
       term: this.#term,
-      entries: flight.entries,
+      entries: mission.entries,
       epoch,
       state,
       cause,
-      table: flight.tableId,
+      table: mission.tableId,
       remaining,
-      isEndless: isEndless(flight),
-      timeUnit: flight.table.model.timeUnit,
+      isEndless: isEndless(mission),
+      timeUnit: mission.table.model.timeUnit,
       speed,
       timeSetIn,
-      isTimeInDoubt: flight.isTimeInDoubt,
+      isTimeInDoubt: mission.isTimeInDoubt,
       wallMs,
       monotonicMs,
-      boot: flight.clock.boot,
-      reward: rewardAt(flight, remaining),
+      boot: mission.clock.boot,
+      reward: rewardAt(mission, remaining),
       rewardRate,
-      transients: flight.health.transients,
-      crashes: flight.health.crashes,
-      replaces: flight.replaces,
-      removed: flight.removed,
+      transients: mission.health.transients,
+      crashes: mission.health.crashes,
+      replaces: mission.replaces,
+      removed: mission.removed,
       clusters,
       spares,
       failed,
-      assignedIn: epochsOf(flight.assignments, flight.current),
-      conditions: conditionsOf(flight, monotonicMs),
+      assignedIn: epochsOf(mission.assignments, mission.current),
+      conditions: conditionsOf(mission, monotonicMs),
       news,
       isWhole: this.#news === undefined,
     };

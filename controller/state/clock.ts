@@ -4,7 +4,7 @@
  */
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
-import type { Decision, Flight } from '../step/controller-state.js';
+import type { Decision, MissionState } from '../step/controller-state.js';
 import type { Now, ProcessStart } from './entry.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */
@@ -36,14 +36,14 @@ export function downtimeMsOf(clock: MissionClock, boot: string | undefined, { mo
 }
 
 /** What remains so long after the last entry. */
-export function remainingAfter(flight: Flight, passedMs: number): number {
-  if (isOver(flight)) return flight.remaining;
-  const remaining = flight.remaining - (passedMs * flight.clock.speed) / MS_PER_UNIT[flight.table.model.timeUnit];
-  return isEndless(flight) ? remaining : Math.max(0, remaining);
+export function remainingAfter(mission: MissionState, passedMs: number): number {
+  if (isOver(mission)) return mission.remaining;
+  const remaining = mission.remaining - (passedMs * mission.clock.speed) / MS_PER_UNIT[mission.table.model.timeUnit];
+  return isEndless(mission) ? remaining : Math.max(0, remaining);
 }
 
-export function remainingAt(flight: Flight, monotonicMs: number): number {
-  return remainingAfter(flight, monotonicMs - flight.clock.monotonicMs);
+export function remainingAt(mission: MissionState, monotonicMs: number): number {
+  return remainingAfter(mission, monotonicMs - mission.clock.monotonicMs);
 }
 
 /** The mission clock as the world is told it. */
@@ -63,18 +63,18 @@ export function readTime({ remaining, elapsed = 0 }: ShownTime): { remaining: nu
 }
 
 /** The real time that some mission time takes. */
-export function durationMsOf({ table, clock }: Flight, missionTime: number): number {
+export function durationMsOf({ table, clock }: MissionState, missionTime: number): number {
   return (missionTime * MS_PER_UNIT[table.model.timeUnit]) / clock.speed;
 }
 
 /** How late a decision is that is made when `remaining` is left. Only a switch has a time of its own. */
-export function latenessMsOf(flight: Flight, decision: Decision, remaining: number): number {
-  return decision.cause === 'switch-time' ? durationMsOf(flight, decision.remaining - remaining) : 0;
+export function latenessMsOf(mission: MissionState, decision: Decision, remaining: number): number {
+  return decision.cause === 'switch-time' ? durationMsOf(mission, decision.remaining - remaining) : 0;
 }
 
 /** The monotonic time of the next switch, or of the end. */
-export function deadlineMsOf(flight: Flight): number {
-  const deadline = deadlineOf(flight);
+export function deadlineMsOf(mission: MissionState): number {
+  const deadline = deadlineOf(mission);
   if (deadline === undefined) return Number.POSITIVE_INFINITY;
-  return flight.clock.monotonicMs + durationMsOf(flight, flight.remaining - deadline);
+  return mission.clock.monotonicMs + durationMsOf(mission, mission.remaining - deadline);
 }

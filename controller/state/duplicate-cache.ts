@@ -1,7 +1,7 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
 
 import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
-import type { Flight } from '../step/controller-state.js';
+import type { MissionState } from '../step/controller-state.js';
 import type { JournalEntry } from './entry.js';
 
 /**
@@ -21,7 +21,7 @@ export function emptyCache(): DuplicateCache {
   return { faultIds: [], handled: [], refusals: [] };
 }
 
-export function cacheOf({ health, handled }: Pick<Flight, 'health' | 'handled'>): DuplicateCache {
+export function cacheOf({ health, handled }: Pick<MissionState, 'health' | 'handled'>): DuplicateCache {
   const refusals: DuplicateCache['refusals'] = [];
   handled.forEach((error, fingerprint) => {
     if (error !== undefined) refusals.push([fingerprint, error]);
@@ -52,16 +52,16 @@ export function extend(
 
 /** Learning a memory twice changes nothing. */
 export function recall(
-  flight: Pick<Flight, 'health' | 'handled'>,
+  mission: Pick<MissionState, 'health' | 'handled'>,
   { faultIds, handled, refusals }: DuplicateCache,
 ): void {
   for (const [key, ids, digests] of faultIds) {
-    for (const [k, id] of ids.entries()) rememberId(flight.health, key, id, digests?.[k] ?? 0);
+    for (const [k, id] of ids.entries()) rememberId(mission.health, key, id, digests?.[k] ?? 0);
   }
   for (const fingerprint of handled) {
-    flight.handled.delete(fingerprint);
-    flight.handled.set(fingerprint, undefined);
+    mission.handled.delete(fingerprint);
+    mission.handled.set(fingerprint, undefined);
   }
-  for (const [fingerprint, error] of refusals) flight.handled.set(fingerprint, error);
-  forgetOldest(flight.handled, REMEMBERED_MESSAGES);
+  for (const [fingerprint, error] of refusals) mission.handled.set(fingerprint, error);
+  forgetOldest(mission.handled, REMEMBERED_MESSAGES);
 }

@@ -4,7 +4,7 @@ import { reassign } from '../mission/assignments.js';
 import { isOut } from '../mission/health.js';
 import { Batch, startMission } from '../mission/mission.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
-import type { Decision, DecisionSummary, Flight } from '../step/controller-state.js';
+import type { Decision, DecisionSummary, MissionState } from '../step/controller-state.js';
 import { noteAbsence } from './absences.js';
 import { inherit } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';
@@ -39,13 +39,13 @@ function summaryOf(decision: Decision, wallMs: number, events: readonly JournalE
 }
 
 /** `entry` holds an Opening, and no other event. */
-export function openFlight(entry: JournalEntry, tableOf: TableOf): Flight {
+export function openMission(entry: JournalEntry, tableOf: TableOf): MissionState {
   const { events, remaining, wallMs, monotonicMs } = entry;
-  const { mission, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
+  const { mission: id, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance);
-  const flight: Flight = {
+  const mission: MissionState = {
     ...start,
-    mission,
+    id,
     replaces,
     removed,
     openedWallMs: wallMs,
@@ -64,31 +64,31 @@ export function openFlight(entry: JournalEntry, tableOf: TableOf): Flight {
     recent: [summaryOf(start.current, wallMs)],
     handled: new Map(),
   };
-  if (inheritance) inherit(flight, inheritance);
-  recall(flight, extend(emptyCache(), entry));
-  reassign(flight.assignments, flight.current, new Set());
-  return flight;
+  if (inheritance) inherit(mission, inheritance);
+  recall(mission, extend(emptyCache(), entry));
+  reassign(mission.assignments, mission.current, new Set());
+  return mission;
 }
 
 /** An entry in the making. Each event takes effect as it is added, so the next one is judged in its light. */
 export class OpenEntry {
   readonly events: JournalEvent[] = [];
 
-  readonly #flight: Flight;
+  readonly #mission: MissionState;
   readonly #time: Now & { readonly remaining: number };
   readonly #batch: Batch;
   readonly #removed: string[] = [];
 
-  constructor(flight: Flight, { wallMs, monotonicMs }: Now, remaining: number) {
-    this.#flight = flight;
+  constructor(mission: MissionState, { wallMs, monotonicMs }: Now, remaining: number) {
+    this.#mission = mission;
     this.#time = { wallMs, monotonicMs, remaining };
-    this.#batch = new Batch(flight, remaining);
+    this.#batch = new Batch(mission, remaining);
   }
 
   /** `table` is the one that a table event names. */
   add(event: JournalEvent, table?: Table): void {
     this.events.push(event);
-    const { doubts, needingBoth, health } = this.#flight;
+    const { doubts, needingBoth, health } = this.#mission;
     const wasOut = 'module' in event && isOut(health, event.module);
     const isByOperator = event.type === 'restore' && event.by === undefined;
     const isForGood = event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert';
@@ -97,18 +97,18 @@ export class OpenEntry {
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'doubt') doubts.set(event.module, event.kind);
     else if (event.type === 'both-signs') needingBoth.add(event.module);
-    else if (event.type === 'term') this.#flight.term = event.term;
+    else if (event.type === 'term') this.#mission.term = event.term;
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (isMissionEvent(event)) this.#batch.take(event);
-    if ('module' in event && isMissionEvent(event)) noteAbsence(this.#flight, event, wasOut, this.#time.wallMs);
+    if ('module' in event && isMissionEvent(event)) noteAbsence(this.#mission, event, wasOut, this.#time.wallMs);
   }
 
   #activate(event: TableEvent, table: Table): void {
-    const flight = this.#flight;
+    const mission = this.#mission;
     if (!this.#batch.activate(table, event)) return;
-    [flight.tableId, flight.removed] = [event.table, removedAfter(flight.removed, event)];
+    [mission.tableId, mission.removed] = [event.table, removedAfter(mission.removed, event)];
     this.#removed.push(...(event.removed ?? []));
-    for (const module of awaitedBy(event)) flight.absences.set(module, { sinceMs: this.#time.wallMs });
+    for (const module of awaitedBy(event)) mission.absences.set(module, { sinceMs: this.#time.wallMs });
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
@@ -116,43 +116,43 @@ export class OpenEntry {
     { requests, handled }: Pick<JournalEntry, 'requests' | 'handled'>,
     reassigned = new Set<string>(),
   ): AppliedEntry {
-    const flight = this.#flight;
+    const mission = this.#mission;
     const { events } = this;
     const time = this.#time;
     const decisions = this.#batch.close();
     const run = events.find((event) => event.type === 'resume');
-    flight.clock = clockAt(flight.clock, time, run);
-    flight.entries++;
+    mission.clock = clockAt(mission.clock, time, run);
+    mission.entries++;
     for (const event of events) {
-      if (event.type === 'rejoin') flight.rejoined.set(event.module, flight.clock.latestWallMs);
+      if (event.type === 'rejoin') mission.rejoined.set(event.module, mission.clock.latestWallMs);
       else if (event.type === 'silence' || (event.type === 'restore' && !event.by))
-        flight.rejoined.delete(event.module);
+        mission.rejoined.delete(event.module);
     }
     for (const decision of decisions) {
-      if (decision.cause === 'adopt') flight.assignments.clear();
-      if (decision.cause === 'set-remaining') [flight.timeSetIn, flight.isTimeInDoubt] = [decision.epoch, undefined];
-      reassign(flight.assignments, decision, reassigned);
+      if (decision.cause === 'adopt') mission.assignments.clear();
+      if (decision.cause === 'set-remaining') [mission.timeSetIn, mission.isTimeInDoubt] = [decision.epoch, undefined];
+      reassign(mission.assignments, decision, reassigned);
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
-      const lateMs = latenessMsOf(flight, decision, time.remaining);
-      flight.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: flight.clock.speed };
-      if (flight.recent.push(summaryOf(decision, flight.decided.wallMs, events)) > RECENT_DECISIONS)
-        flight.recent.shift();
+      const lateMs = latenessMsOf(mission, decision, time.remaining);
+      mission.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: mission.clock.speed };
+      if (mission.recent.push(summaryOf(decision, mission.decided.wallMs, events)) > RECENT_DECISIONS)
+        mission.recent.shift();
     }
     for (const module of this.#removed) {
-      if (flight.table.hasModule(module)) continue;
-      const { assignments, rejoined, doubts, needingBoth, absences } = flight;
+      if (mission.table.hasModule(module)) continue;
+      const { assignments, rejoined, doubts, needingBoth, absences } = mission;
       for (const known of [assignments, rejoined, doubts, needingBoth, absences]) known.delete(module);
       reassigned.add(module);
     }
-    recall(flight, extend(emptyCache(), { events: [], requests, handled }));
+    recall(mission, extend(emptyCache(), { events: [], requests, handled }));
     const { wallMs, monotonicMs, remaining } = time;
     return { entry: { wallMs, monotonicMs, remaining, events, requests, handled }, decisions };
   }
 }
 
 /** The decisions that follow from any entry but the first. */
-export function play(flight: Flight, entry: JournalEntry, tableOf: TableOf): readonly Decision[] {
-  const open = new OpenEntry(flight, entry, entry.remaining);
+export function play(mission: MissionState, entry: JournalEntry, tableOf: TableOf): readonly Decision[] {
+  const open = new OpenEntry(mission, entry, entry.remaining);
   for (const event of entry.events) open.add(event, event.type === 'table' ? tableOf(event.table) : undefined);
   return open.close(entry).decisions;
 }

@@ -1,5 +1,5 @@
 /**
- * The one state. A `Flight` is plain data, and all that must outlive the process: it changes only by journal entries,
+ * The one state. A `MissionState` is plain data, and all that must outlive the process: it changes only by journal entries,
  * and a snapshot writes it down whole. A `ControllerState` adds what a process learns afresh after each start.
  */
 import type { Configuration } from '../../tables/model/system.js';
@@ -76,8 +76,9 @@ export interface Mission {
   current: Decision;
 }
 
-export interface Flight extends Mission {
-  readonly mission: string;
+export interface MissionState extends Mission {
+  /** Its `mission` in messages and in the journal. */
+  readonly id: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
   /** The modules of an earlier mission or table that this one leaves out. */
@@ -124,7 +125,7 @@ export interface Outbox {
 export interface ControllerState {
   readonly settings: Settings;
   /** This and `confirmations` are replaced for the next mission. */
-  flight: Flight;
+  mission: MissionState;
   readonly judge: Verdicts;
   readonly probes: Probes;
   confirmations: Confirmations;
@@ -172,30 +173,30 @@ export interface Settings {
 
 /** `waits` are what the state folder holds from an earlier process. */
 export function stateOf(
-  flight: Flight,
+  mission: MissionState,
   settings: Settings,
   isResumed: boolean,
   nowMs: number,
   waits?: Waits,
 ): ControllerState {
   const { heartbeatTimeoutMs } = settings.liveness;
-  const judge = new Verdicts(flight.health, settings.liveness, isResumed);
-  for (const module of flight.table.moduleIds) judge.track(module, nowMs);
-  if (settings.watchId !== undefined) for (const module of flight.needingBoth) judge.expectBoth(module);
+  const judge = new Verdicts(mission.health, settings.liveness, isResumed);
+  for (const module of mission.table.moduleIds) judge.track(module, nowMs);
+  if (settings.watchId !== undefined) for (const module of mission.needingBoth) judge.expectBoth(module);
   return {
     settings,
-    flight,
+    mission,
     judge,
     probes: new Probes(settings.liveness),
-    confirmations: new Confirmations(settings.confirmTimeoutMs, judge, carriedOver(waits, 'unconfirmedMs', flight)),
+    confirmations: new Confirmations(settings.confirmTimeoutMs, judge, carriedOver(waits, 'unconfirmedMs', mission)),
     instances: new Instances(heartbeatTimeoutMs),
-    listeningClock: new ListeningClock(settings.liveness, carriedOver(waits, 'unheardMs', flight)),
+    listeningClock: new ListeningClock(settings.liveness, carriedOver(waits, 'unheardMs', mission)),
     waits,
     waitsWrittenMs: 0,
     repeats: new RepeatedFaults(heartbeatTimeoutMs),
     knownStandbys: new KnownStandbys(),
     strangers: new UnknownModules(heartbeatTimeoutMs),
-    removed: new Set(flight.removed),
+    removed: new Set(mission.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
     alarms: new Map(),

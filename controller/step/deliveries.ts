@@ -10,7 +10,7 @@ export function earlierOutcomeOf(
   delivery: Delivery | undefined,
 ): { error?: string } | undefined {
   if (!delivery?.isRepeat) return undefined;
-  const memory = [state.unrecorded, state.flight.handled].find((seen) => seen.has(delivery.fingerprint));
+  const memory = [state.unrecorded, state.mission.handled].find((seen) => seen.has(delivery.fingerprint));
   return memory && { error: memory.get(delivery.fingerprint) };
 }
 

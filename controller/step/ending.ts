@@ -9,14 +9,14 @@ const WARNING = { share: 0.1, longestMs: 86_400_000 };
 
 /** Which of the two alarms are due. A crash has its own. */
 export function endAlarmsOf(
-  { flight, settings }: ControllerState,
+  { mission, settings }: ControllerState,
   remaining: number,
 ): Record<'mission-ending' | 'mission-over', boolean> {
-  const usualMs = Math.min(WARNING.longestMs, WARNING.share * durationMsOf(flight, flight.table.system.missionTime));
-  const isNear = durationMsOf(flight, remaining) <= (settings.endWarningMs ?? usualMs);
-  const willStop = !settings.repeats && !isEndless(flight);
+  const usualMs = Math.min(WARNING.longestMs, WARNING.share * durationMsOf(mission, mission.table.system.missionTime));
+  const isNear = durationMsOf(mission, remaining) <= (settings.endWarningMs ?? usualMs);
+  const willStop = !settings.repeats && !isEndless(mission);
   return {
-    'mission-ending': willStop && isNear && !isOver(flight),
-    'mission-over': willStop && flight.current.cause === 'end',
+    'mission-ending': willStop && isNear && !isOver(mission),
+    'mission-over': willStop && mission.current.cause === 'end',
   };
 }

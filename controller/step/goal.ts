@@ -44,11 +44,11 @@ export function goalStatusAt(mission: Mission, remaining: number): GoalStatus | 
 
 /** Says when the target is earned, and returns the change in the alarm, if there is one. */
 export function reviewGoal(state: ControllerState, remaining: number, lines: LogLine[]): Input[] {
-  const progress = progressAt(state.flight, remaining);
+  const progress = progressAt(state.mission, remaining);
   const isMet = progress?.needed === 0;
   if (isMet && !state.isGoalMet) {
     const { target, mustSurvive } = progress;
-    const rest = mustSurvive && !isOver(state.flight) ? ' The mission has yet to be survived.' : '';
+    const rest = mustSurvive && !isOver(state.mission) ? ' The mission has yet to be survived.' : '';
     lines.push(['goal-met', `The target of ${figure(target, 9)} has been earned.${rest}`, { target }]);
   }
   state.isGoalMet = isMet;

@@ -5,7 +5,7 @@ import { ALARMS, type Alarm, type LogLine } from '../log/events.js';
 import { awaitedBy } from '../mission/rack.js';
 import { type ShownTime, shownTime } from '../state/clock.js';
 import type { FaultEvent, RackChange } from '../state/entry.js';
-import type { Decision, Flight } from './controller-state.js';
+import type { Decision, MissionState } from './controller-state.js';
 import type { RequestInput, Result } from './inputs.js';
 
 /** A list for a sentence. The line's fields hold all of it. */
@@ -96,7 +96,10 @@ export function unchangedLine(table: string): LogLine {
 }
 
 /** For a mission that keeps the health of the one before. */
-export function nextMissionLine({ mission, replaces, tableId: table, current }: Flight, change: RackChange): LogLine {
+export function nextMissionLine(
+  { id: mission, replaces, tableId: table, current }: MissionState,
+  change: RackChange,
+): LogLine {
   const { failed } = current;
   const out = failed.length > 0 ? ` Out: ${someOf(failed)}.` : '';
   const message = `Started the mission ${mission}, with the table ${table}.${changeText(change)}${out}`;

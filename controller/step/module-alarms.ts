@@ -8,19 +8,22 @@ import type { ControllerState } from './controller-state.js';
 import { alarmLine, moduleAlarmLine } from './log-lines.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
-  const { flight, judge, confirmations, instances, listeningClock } = state;
+  const { mission, judge, confirmations, instances, listeningClock } = state;
   const { overdue } = confirmations;
   const doubted = (kind: UncountedKind): string[] =>
-    [...flight.doubts.keys()].filter((id) => flight.doubts.get(id) === kind);
+    [...mission.doubts.keys()].filter((id) => mission.doubts.get(id) === kind);
   const lists: [Alarm, string[]][] = [
     ['assignment-unconfirmed', overdue.filter((module) => !confirmations.isOut(module))],
     ['not-stood-down', overdue.filter((module) => confirmations.isOut(module))],
     ['duplicate-id', instances.shared],
-    ['module-unheard', judge.isHolding ? [] : listeningClock.overdue.filter((module) => !isOut(flight.health, module))],
+    [
+      'module-unheard',
+      judge.isHolding ? [] : listeningClock.overdue.filter((module) => !isOut(mission.health, module)),
+    ],
     ['fault-unreadable', doubted('unreadable')],
     ['fault-id-reused', doubted('id-reused')],
   ];
-  return new Map(lists.filter(([, modules]) => modules.length > 0 && !isOver(flight)));
+  return new Map(lists.filter(([, modules]) => modules.length > 0 && !isOver(mission)));
 }
 
 /** A line for the modules that an alarm has come to name since the last call, and for each alarm that is over. */

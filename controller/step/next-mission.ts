@@ -9,24 +9,25 @@ import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { conditionsOf } from '../state/checkpoint-state.js';
 import { cacheOf, type DuplicateCache } from '../state/duplicate-cache.js';
 import type { Condition, JournalEntry, Now, Opening, RackChange } from '../state/entry.js';
-import { type AppliedEntry, openFlight } from '../state/mission-state.js';
-import type { ControllerState, Flight } from './controller-state.js';
+import { type AppliedEntry, openMission } from '../state/mission-state.js';
+import type { ControllerState, MissionState } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
 import { alarmLine, nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
 /** What a mission leaves to the next. */
-export interface Remains extends Pick<Flight, 'mission' | 'removed'> {
+export interface Remains extends Pick<MissionState, 'removed'> {
+  readonly mission: string;
   readonly clusters: readonly Cluster[];
   /** Has every module that is out. */
   readonly conditions: readonly Condition[];
   readonly memories: readonly DuplicateCache[];
 }
 
-function remainsOf(flight: Flight, nowMs: number): Remains {
-  const { mission, removed, current } = flight;
-  const conditions = conditionsOf(flight, nowMs);
-  return { mission, removed, clusters: current.clusters, conditions, memories: [cacheOf(flight)] };
+function remainsOf(mission: MissionState, nowMs: number): Remains {
+  const { id, removed, current } = mission;
+  const conditions = conditionsOf(mission, nowMs);
+  return { mission: id, removed, clusters: current.clusters, conditions, memories: [cacheOf(mission)] };
 }
 
 export function openingAfter(
@@ -65,21 +66,21 @@ export interface NextMission extends NamedTable {
  */
 export function beginNextMission(
   state: ControllerState,
-  { mission, id, table, change, request, delivery }: NextMission,
+  { mission: name, id, table, change, request, delivery }: NextMission,
   now: Now,
   lines: LogLine[],
 ): { opening: AppliedEntry; outcome: string } {
-  const { flight: old, settings, judge, probes } = state;
+  const { mission: old, settings, judge, probes } = state;
   const { speed, boot } = old.clock;
   const nextMission = openingAfter(remainsOf(old, now.monotonicMs), table, change, now);
   const entry: JournalEntry = {
     ...now,
     remaining: startOf(table),
-    events: [{ type: 'open', mission, table: id, term: old.term, speed, boot, ...nextMission }],
+    events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...nextMission }],
     requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
     handled: delivery && [delivery.fingerprint],
   };
-  state.flight = openFlight(entry, () => table);
+  state.mission = openMission(entry, () => table);
   state.confirmations = new Confirmations(settings.confirmTimeoutMs, judge);
   [state.notedMs, state.isGoalMet] = [now.monotonicMs, false];
   followRack(state, change, now.monotonicMs);
@@ -87,10 +88,9 @@ export function beginNextMission(
   // A module that has died since the last mission's end is found at once.
   probes.hasten(now.monotonicMs);
 
-  const started = nextMissionLine(state.flight, change);
-  if (!isOver(old))
-    lines.push(['mission-abandoned', `Abandoned the mission ${old.mission}.`, { mission: old.mission }]);
+  const started = nextMissionLine(state.mission, change);
+  if (!isOver(old)) lines.push(['mission-abandoned', `Abandoned the mission ${old.id}.`, { mission: old.id }]);
   lines.push(started);
   if (isOver(old) && judge.isHolding) lines.push(alarmLine('mass-silence', true));
-  return { opening: { entry, decisions: [state.flight.current] }, outcome: started[1] };
+  return { opening: { entry, decisions: [state.mission.current] }, outcome: started[1] };
 }

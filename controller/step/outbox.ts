@@ -10,17 +10,17 @@ import { configurationOf } from './status.js';
 const MOST_IDS_IN_A_STEP = 8192;
 
 /** A broker that restarts may have forgotten anything, or gone back to an older save. So all is said again. */
-export function sayAllAgain({ outbox, flight, removed }: ControllerState): void {
+export function sayAllAgain({ outbox, mission, removed }: ControllerState): void {
   outbox.hasConfiguration = outbox.hasOnline = true;
   outbox.checkpoints?.startOver();
-  for (const module of [...flight.table.moduleIds, ...removed]) outbox.assignments.add(module);
+  for (const module of [...mission.table.moduleIds, ...removed]) outbox.assignments.add(module);
 }
 
 /** Moves what is waiting to `messages`. Returns whether more is ready to go at once. */
 export function drain(state: ControllerState, messages: Outgoing[], now: Now): boolean {
   const { link, checkpoints } = state.outbox;
   if (link !== 'up') return false;
-  const { checkpoint, cachePart } = checkpoints?.isDue ? checkpoints.take(state.flight, now) : {};
+  const { checkpoint, cachePart } = checkpoints?.isDue ? checkpoints.take(state.mission, now) : {};
   if (checkpoint) messages.push({ type: 'checkpoint', checkpoint });
   const hasMore = tellModules(state, messages, now.monotonicMs);
   if (cachePart) messages.push({ type: 'cache-part', cachePart });
@@ -28,20 +28,20 @@ export function drain(state: ControllerState, messages: Outgoing[], now: Now): b
 }
 
 function tellModules(
-  { outbox, flight, confirmations, listeningClock }: ControllerState,
+  { outbox, mission, confirmations, listeningClock }: ControllerState,
   messages: Outgoing[],
   nowMs: number,
 ): boolean {
-  if (outbox.hasConfiguration) messages.push({ type: 'configuration', configuration: configurationOf(flight) });
+  if (outbox.hasConfiguration) messages.push({ type: 'configuration', configuration: configurationOf(mission) });
   outbox.hasConfiguration = false;
   let ids = 0;
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
-    const own = flight.assignments.get(module);
+    const own = mission.assignments.get(module);
     // One that is not in the table may have had a role in any epoch before this.
-    const assignment = own ?? { epoch: flight.current.epoch, role: 'failed' };
-    const why = own ? (own.role === 'failed' ? whyOut(flight.health, module) : undefined) : 'removed';
-    messages.push({ type: 'assignment', mission: flight.mission, module, assignment, why });
+    const assignment = own ?? { epoch: mission.current.epoch, role: 'failed' };
+    const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';
+    messages.push({ type: 'assignment', mission: mission.id, module, assignment, why });
     confirmations.expect(module, assignment, listeningClock.clockAt(nowMs));
     outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;

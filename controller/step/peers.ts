@@ -32,25 +32,25 @@ export function hearPeer(state: ControllerState, peer: Peer, nowMs: number, { li
  * assignments may be later than ours, and modules would ignore ours, so the higher term makes them all anew.
  */
 export function hearRival(state: ControllerState, rival: RivalProbe, effects: Effects): Overruling | undefined {
-  const { flight, outbox } = state;
+  const { mission, outbox } = state;
   effects.lines.push(['other-controller', 'Another controller is using this prefix.', { name: rival.name }]);
   if (outbox.checkpoints === undefined || rival.term === undefined) return undefined;
-  effects.isOutranked ||= isAbove(rival.term, flight.term);
-  const { mission, epoch = 0 } = rival;
+  effects.isOutranked ||= isAbove(rival.term, mission.term);
+  const { epoch = 0 } = rival;
   const spell = `${rival.term.run} ${epoch}`;
   if (effects.isOutranked || spell === state.overruled) return undefined;
   state.overruled = spell;
   sayAllAgain(state);
-  if (mission !== flight.mission || isOver(flight)) return undefined;
-  return { type: 'overrule', epoch: Math.max(epoch, flight.current.epoch) + EPOCH_GAP };
+  if (rival.mission !== mission.id || isOver(mission)) return undefined;
+  return { type: 'overrule', epoch: Math.max(epoch, mission.current.epoch) + EPOCH_GAP };
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
-export function peerAlarmChanges({ knownStandbys, flight, alarms, settings }: ControllerState): Input[] {
-  const isActive = !isOver(flight);
+export function peerAlarmChanges({ knownStandbys, mission, alarms, settings }: ControllerState): Input[] {
+  const isActive = !isOver(mission);
   const changes: Input[] = [];
   for (const [alarm, names] of [
-    ['standby-table-differs', knownStandbys.withOtherTable(flight.tableId)],
+    ['standby-table-differs', knownStandbys.withOtherTable(mission.tableId)],
     ['standby-watch-differs', knownStandbys.withOtherWatch(settings.watchId)],
     ['standby-unfit', knownStandbys.unfit],
   ] as const) {
@@ -59,7 +59,7 @@ export function peerAlarmChanges({ knownStandbys, flight, alarms, settings }: Co
   }
   const due = {
     'standby-lost': isActive && knownStandbys.isMissingAll,
-    'time-in-doubt': isActive && flight.isTimeInDoubt,
+    'time-in-doubt': isActive && mission.isTimeInDoubt,
   };
   return [...changes, ...alarmChanges(alarms, due)];
 }

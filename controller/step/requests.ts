@@ -8,25 +8,25 @@ import type { RequestInput } from './inputs.js';
 
 /** The table file is judged apart from this. */
 export function refusalOf(
-  { flight, judge }: ControllerState,
+  { mission, judge }: ControllerState,
   { verb, event, lapsesMs, isForced }: RequestInput,
   nowMs: number,
 ): string | undefined {
-  const { missionTime, timeUnit } = flight.table.model;
+  const { missionTime, timeUnit } = mission.table.model;
   if (verb === 'status') return undefined;
   if (nowMs > (lapsesMs ?? nowMs))
     return 'the request has lapsed: it came late, or the controller has restarted since.';
   if (verb === 'new-mission') {
-    return isForced || isOver(flight) ? undefined : 'a mission is running. To abandon it, give --force.';
+    return isForced || isOver(mission) ? undefined : 'a mission is running. To abandon it, give --force.';
   }
   if (isAlertEvent(event)) return undefined;
-  if (isOver(flight)) return 'the mission is over.';
+  if (isOver(mission)) return 'the mission is over.';
   if (verb === 'release' && !judge.isHolding) return 'no verdicts are being held.';
   if (event === undefined) return undefined;
   if (event.type !== 'set-remaining') {
-    return flight.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
+    return mission.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
-  if (isEndless(flight)) return 'this mission has no end.';
+  if (isEndless(mission)) return 'this mission has no end.';
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
 }
 

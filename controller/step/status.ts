@@ -4,7 +4,7 @@ import { ALARMS, type Alarm } from '../log/events.js';
 import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
 import { isEndless, isOver, rewardAt } from '../mission/mission.js';
 import { readingOf } from '../state/checkpoint.js';
-import type { Absence, ControllerState, Decision, Flight } from './controller-state.js';
+import type { Absence, ControllerState, Decision, MissionState } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
 import { alarmText, naming } from './log-lines.js';
@@ -72,52 +72,58 @@ export function alarmsOf(
     .map((event) => ({ event, message: alarmText(event, reasons.get(event)) }));
 }
 
-export function configurationOf({ mission, current, decided, table }: Flight): DatedDecision {
-  return { mission, decision: current, ...decided, timeUnit: table.model.timeUnit, isEndless: isEndless({ table }) };
+export function configurationOf({ id, current, decided, table }: MissionState): DatedDecision {
+  return {
+    mission: id,
+    decision: current,
+    ...decided,
+    timeUnit: table.model.timeUnit,
+    isEndless: isEndless({ table }),
+  };
 }
 
 /** The latest first. */
-function outagesOf({ table, health, absences }: Flight): Outage[] {
+function outagesOf({ table, health, absences }: MissionState): Outage[] {
   const sinceOf = (module: string): number => absences.get(module)?.sinceMs ?? 0;
   const modules = table.moduleIds.filter((module) => isOut(health, module)).sort((a, b) => sinceOf(b) - sinceOf(a));
   return modules.map((module) => ({ module, why: gravestCause(health, module) as OutCause, ...absences.get(module) }));
 }
 
 export function statusOf(state: ControllerState, nowMs: number): ControllerStatus {
-  const { flight, judge, probes, confirmations } = state;
-  const { model, moduleIds } = flight.table;
-  const isActive = !isOver(flight);
-  const { remaining } = readingOf(flight, nowMs);
+  const { mission, judge, probes, confirmations } = state;
+  const { model, moduleIds } = mission.table;
+  const isActive = !isOver(mission);
+  const { remaining } = readingOf(mission, nowMs);
   const overdue = isActive ? confirmations.overdue : [];
   const raised: Partial<Record<Alarm, boolean>> = {
     'broker-unreachable': state.outbox.link === 'down',
     'probe-lost': probes.isLost,
     'falling-behind': probes.isBehind,
     'mass-silence': isActive && judge.isHolding,
-    'time-in-doubt': isActive && flight.isTimeInDoubt === true,
-    'mission-starved': flight.current.state === 'starved',
-    'mission-crashed': flight.current.state === 'crashed',
+    'time-in-doubt': isActive && mission.isTimeInDoubt === true,
+    'mission-starved': mission.current.state === 'starved',
+    'mission-crashed': mission.current.state === 'crashed',
     ...endAlarmsOf(state, remaining),
   };
   const reasons = new Map(state.alarms);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   return {
-    configuration: configurationOf(flight),
+    configuration: configurationOf(mission),
     remaining,
-    speed: flight.clock.speed,
+    speed: mission.clock.speed,
     name: model.name,
-    table: flight.tableId,
-    missionTime: isEndless(flight) ? null : model.missionTime,
-    reward: rewardAt(flight, remaining),
-    goal: goalStatusAt(flight, remaining),
-    transients: flight.health.transients,
-    crashes: flight.health.crashes,
+    table: mission.tableId,
+    missionTime: isEndless(mission) ? null : model.missionTime,
+    reward: rewardAt(mission, remaining),
+    goal: goalStatusAt(mission, remaining),
+    transients: mission.health.transients,
+    crashes: mission.health.crashes,
     listening: judge.isListening(nowMs),
-    silent: flight.current.failed.filter((module) => isOnlySilent(flight.health, module)),
+    silent: mission.current.failed.filter((module) => isOnlySilent(mission.health, module)),
     suspects: isActive ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
     unconfirmed: isActive ? confirmations.pending : [],
     overdue,
-    out: outagesOf(flight),
+    out: outagesOf(mission),
     strangers: state.strangers.beatingAt(nowMs),
     standbys: state.knownStandbys.names,
     alarms: alarmsOf(raised, reasons),

@@ -90,21 +90,21 @@ class Turn {
   #isLeaving: true | undefined;
 
   constructor(state: ControllerState, now: Now, resumption: Resumption | undefined) {
-    const { flight } = state;
+    const { mission } = state;
     this.#state = state;
     this.#now = now;
-    this.#held = flight.current;
-    this.#downtimeMs = resumption && downtimeMsOf(flight.clock, resumption.boot, now);
+    this.#held = mission.current;
+    this.#downtimeMs = resumption && downtimeMsOf(mission.clock, resumption.boot, now);
     this.#remaining = remainingAfter(
-      flight,
-      Math.max(0, this.#downtimeMs ?? now.monotonicMs - flight.clock.monotonicMs),
+      mission,
+      Math.max(0, this.#downtimeMs ?? now.monotonicMs - mission.clock.monotonicMs),
     );
     // Time runs down first, so that no input is taken for a mission that has already ended.
-    if (this.#remaining <= (deadlineOf(flight) ?? Number.NEGATIVE_INFINITY)) this.#open();
+    if (this.#remaining <= (deadlineOf(mission) ?? Number.NEGATIVE_INFINITY)) this.#open();
   }
 
   take(input: Input): void {
-    const { flight, outbox, probes, alarms } = this.#state;
+    const { mission, outbox, probes, alarms } = this.#state;
     const { lines } = this.#effects;
     if ('delivery' in input && input.delivery) this.#effects.acknowledgements.push(input.delivery.messageId);
     switch (input.type) {
@@ -145,13 +145,13 @@ class Turn {
         this.#rejected(input);
         break;
       case 'open':
-        this.#announce(flight.current);
+        this.#announce(mission.current);
         this.#recallRejoins();
         break;
       case 'resume':
         this.#add(input);
         // A configuration dates the clock by its own speed, so another speed needs another configuration.
-        if (input.speed !== flight.clock.speed && !isOver(flight)) {
+        if (input.speed !== mission.clock.speed && !isOver(mission)) {
           this.#add({ type: 'set-remaining', to: this.#remaining });
         }
         break;
@@ -163,10 +163,10 @@ class Turn {
         });
         break;
       case 'reload':
-        if (!input.isRoutine || !isOver(flight)) this.#reload(input.isRoutine);
+        if (!input.isRoutine || !isOver(mission)) this.#reload(input.isRoutine);
         break;
       case 'repeat':
-        if (isOver(flight)) this.#tables.repeat();
+        if (isOver(mission)) this.#tables.repeat();
         break;
       case 'connected':
         this.#connected(input.term, input.hasPeers);
@@ -193,7 +193,7 @@ class Turn {
         lines.push(say.alarmLine(input.alarm, input.isRaised, input.reason));
         break;
       case 'stop':
-        if (!isOver(flight)) this.#open();
+        if (!isOver(mission)) this.#open();
     }
   }
 
@@ -209,19 +209,19 @@ class Turn {
       for (const change of peerAlarmChanges(state)) this.take(change);
     }
     if (this.#isReviewDue || effects.decided.length > 0) {
-      const { remaining } = readingOf(state.flight, nowMs);
+      const { remaining } = readingOf(state.mission, nowMs);
       for (const change of reviewGoal(state, remaining, effects.lines)) this.take(change);
       for (const change of alarmChanges(state.alarms, endAlarmsOf(state, remaining))) this.take(change);
     }
     this.#answer();
     this.#probe();
-    const noteMs = isOver(state.flight) ? Number.POSITIVE_INFINITY : state.notedMs + NOTE_EVERY_MS;
-    effects.wakeMs = hasMore ? nowMs : Math.min(state.probes.nextMs, noteMs, deadlineMsOf(state.flight));
+    const noteMs = isOver(state.mission) ? Number.POSITIVE_INFINITY : state.notedMs + NOTE_EVERY_MS;
+    effects.wakeMs = hasMore ? nowMs : Math.min(state.probes.nextMs, noteMs, deadlineMsOf(state.mission));
     return effects;
   }
 
   #open(): OpenEntry {
-    this.#entry ??= new OpenEntry(this.#state.flight, this.#now, this.#remaining);
+    this.#entry ??= new OpenEntry(this.#state.mission, this.#now, this.#remaining);
     return this.#entry;
   }
 
@@ -231,8 +231,8 @@ class Turn {
 
   #connected(term: Term | undefined, hasPeers = false): void {
     const state = this.#state;
-    const { flight, outbox, probes, knownStandbys, settings } = state;
-    if (term && !isSameTerm(term, flight.term)) this.#add({ type: 'term', term });
+    const { mission, outbox, probes, knownStandbys, settings } = state;
+    if (term && !isSameTerm(term, mission.term)) this.#add({ type: 'term', term });
     if (hasPeers && settings.takeoverAfterMs !== undefined) knownStandbys.expectOne(settings.takeoverAfterMs);
     [outbox.link, outbox.checkpoints] = ['up', term && new Checkpoints(term)];
     probes.start(this.#now.monotonicMs);
@@ -243,7 +243,7 @@ class Turn {
     const findings = this.#state.judge.weigh(evidence, this.#now.monotonicMs);
     // After the end nobody is judged, but what is reported still counts for the next mission.
     const isReported = evidence.type === 'resolve' || (evidence.type === 'fault' && evidence.kind !== 'transient');
-    if (!isReported && isOver(this.#state.flight)) return [];
+    if (!isReported && isOver(this.#state.mission)) return [];
     for (const finding of findings) {
       if (isNotice(finding)) this.#effects.lines.push(say.noticeLine(finding));
       else this.#learn(finding);
@@ -253,16 +253,16 @@ class Turn {
 
   /** A module that stays out for another reason is told so, though no decision is made. */
   #learn(event: HealthEvent): void {
-    const { flight, outbox, listeningClock } = this.#state;
-    const why = whyOut(flight.health, event.module);
+    const { mission, outbox, listeningClock } = this.#state;
+    const why = whyOut(mission.health, event.module);
     this.#add(event);
     if (event.type === 'fault' && event.by !== 'operator') this.#effects.lines.push(say.faultLine(event));
     if (event.type === 'silence' && event.reason) this.#effects.lines.push(say.downLine(event.module, event.reason));
     if (isFatal(event)) this.#effects.fatalFaults++;
-    if (isFatal(event) && isEndless(flight))
-      this.#effects.lines.push(say.crashLine(event.module, flight.health.crashes));
-    if (isOut(flight.health, event.module)) listeningClock.forget(event.module);
-    if (why !== undefined && why !== whyOut(flight.health, event.module)) outbox.assignments.add(event.module);
+    if (isFatal(event) && isEndless(mission))
+      this.#effects.lines.push(say.crashLine(event.module, mission.health.crashes));
+    if (isOut(mission.health, event.module)) listeningClock.forget(event.module);
+    if (why !== undefined && why !== whyOut(mission.health, event.module)) outbox.assignments.add(event.module);
   }
 
   #reviewSigns(module: string): void {
@@ -292,7 +292,7 @@ class Turn {
 
   #report(event: FaultEvent, delivery: Delivery | undefined): void {
     // A table in this batch may have removed the module.
-    if (earlierOutcomeOf(this.#state, delivery) || !this.#state.flight.table.hasModule(event.module)) return;
+    if (earlierOutcomeOf(this.#state, delivery) || !this.#state.mission.table.hasModule(event.module)) return;
     const isNews = this.#weigh(event).length > 0;
     if (!isNews) this.#repeated(event);
     // An agent's endless repeats are known by their id.
@@ -300,15 +300,15 @@ class Turn {
   }
 
   #repeated(event: FaultEvent): void {
-    const { flight, repeats } = this.#state;
-    const weight = isOver(flight) ? 'usual' : repeats.weigh(flight.health, event, this.#now.monotonicMs);
+    const { mission, repeats } = this.#state;
+    const weight = isOver(mission) ? 'usual' : repeats.weigh(mission.health, event, this.#now.monotonicMs);
     if (weight !== 'usual') this.#effects.lines.push(say.ignoredFaultLine(event));
     if (weight === 'doubtful') this.#doubt(event.module, 'id-reused');
   }
 
   #doubt(module: string, kind: UncountedKind): void {
-    const { flight } = this.#state;
-    if (isOver(flight) || flight.doubts.has(module) || awaitsOperator(flight.health, module)) return;
+    const { mission } = this.#state;
+    if (isOver(mission) || mission.doubts.has(module) || awaitsOperator(mission.health, module)) return;
     this.#add({ type: 'doubt', module, kind });
     this.#isReviewDue = true;
   }
@@ -345,7 +345,7 @@ class Turn {
     else if (verb === 'release') this.#weigh({ type: verb });
     else if (event && this.#weigh(event).length === 0 && event.type === 'restore') {
       // A module that is in has nothing to be restored from, but these.
-      const { doubts, needingBoth } = this.#state.flight;
+      const { doubts, needingBoth } = this.#state.mission;
       if (doubts.has(event.module) || needingBoth.has(event.module)) this.#add(event);
     }
     if (event?.type === 'restore') this.#reviewSigns(event.module);
@@ -354,8 +354,8 @@ class Turn {
 
   /** One that names no module is not refused, since its sender would only try again. */
   #alert(event: FaultEvent | Resolution): Result {
-    const { flight } = this.#state;
-    if (!flight.table.hasModule(event.module)) {
+    const { mission } = this.#state;
+    if (!mission.table.hasModule(event.module)) {
       const warning = `The table has no module ${quote(event.module)}.`;
       this.#rejected({
         type: 'rejected',
@@ -366,7 +366,7 @@ class Turn {
       return { warning };
     }
     if (this.#weigh(event).length === 0 && event.type === 'fault') this.#repeated(event);
-    return { outcome: `${event.module} is ${isOut(flight.health, event.module) ? 'out' : 'in'}.` };
+    return { outcome: `${event.module} is ${isOut(mission.health, event.module) ? 'out' : 'in'}.` };
   }
 
   /** Only a batch that needs the table file has it. */
@@ -375,7 +375,7 @@ class Turn {
   }
 
   #reload(isRoutine?: boolean): Result {
-    const remaining = this.#entry ? this.#state.flight.remaining : this.#remaining;
+    const remaining = this.#entry ? this.#state.mission.remaining : this.#remaining;
     return this.#tables.reload(remaining, isRoutine);
   }
 
@@ -386,22 +386,22 @@ class Turn {
     const warning = standbyWarning(state.knownStandbys, nextMission.id);
     if (request) this.#answers.push({ verb: request.verb, id: request.id, outcome, warning });
     [this.#effects.opening, this.#isReviewDue] = [opening, true];
-    this.#announce(state.flight.current);
+    this.#announce(state.mission.current);
   }
 
   #announce(decision: Decision, lateMs?: number): void {
     this.#state.outbox.hasConfiguration = true;
     this.#effects.decided.push({ cause: decision.cause, lateMs });
-    this.#effects.lines.push(...say.decisionLines(decision, isEndless(this.#state.flight)));
+    this.#effects.lines.push(...say.decisionLines(decision, isEndless(this.#state.mission)));
   }
 
   #record(): void {
     const state = this.#state;
-    const { flight, unrecorded } = state;
+    const { mission, unrecorded } = state;
     const nowMs = this.#now.monotonicMs;
     if (this.#entry === undefined) {
-      if (isOver(flight) || nowMs < state.notedMs + NOTE_EVERY_MS) return;
-      if (nowMs - flight.clock.monotonicMs < IDLE_ENTRY_EVERY_MS) {
+      if (isOver(mission) || nowMs < state.notedMs + NOTE_EVERY_MS) return;
+      if (nowMs - mission.clock.monotonicMs < IDLE_ENTRY_EVERY_MS) {
         state.notedMs = nowMs;
         // So that a wall clock that has been put right reaches the checkpoint.
         if (state.outbox.checkpoints) state.outbox.checkpoints.isDue = true;
@@ -418,28 +418,33 @@ class Turn {
     state.outbox.checkpoints?.follow(record);
     if (this.#downtimeMs !== undefined) this.#resumed(this.#downtimeMs, record.decisions);
     for (const decision of record.decisions) {
-      const lateMs = latenessMsOf(flight, decision, this.#remaining);
+      const lateMs = latenessMsOf(mission, decision, this.#remaining);
       this.#announce(decision, this.#downtimeMs === undefined ? lateMs : undefined);
     }
   }
 
   #recallRejoins(): void {
-    const { flight, judge } = this.#state;
-    const { latestWallMs } = flight.clock;
-    for (const module of flight.health.flaps.keys()) {
-      judge.rejoinedAt(module, this.#now.monotonicMs - (latestWallMs - (flight.rejoined.get(module) ?? latestWallMs)));
+    const { mission, judge } = this.#state;
+    const { latestWallMs } = mission.clock;
+    for (const module of mission.health.flaps.keys()) {
+      judge.rejoinedAt(module, this.#now.monotonicMs - (latestWallMs - (mission.rejoined.get(module) ?? latestWallMs)));
     }
   }
 
   #resumed(downtimeMs: number, decisions: readonly Decision[]): void {
-    const { flight } = this.#state;
-    const { mission, current, remaining } = flight;
+    const { mission } = this.#state;
+    const { current, remaining } = mission;
     this.#recallRejoins();
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
-    const time = shownTime(remaining, isEndless(flight));
-    const fields = { mission, epoch: current.epoch, ...time, downtimeMs: Math.max(0, Math.round(downtimeMs)) };
-    this.#effects.lines.push(say.resumedLine(fields, isOver(flight)));
-    this.#effects.lines.push(...assumedRewardLines(flight, this.#held, decisions, this.#remaining));
+    const time = shownTime(remaining, isEndless(mission));
+    const fields = {
+      mission: mission.id,
+      epoch: current.epoch,
+      ...time,
+      downtimeMs: Math.max(0, Math.round(downtimeMs)),
+    };
+    this.#effects.lines.push(say.resumedLine(fields, isOver(mission)));
+    this.#effects.lines.push(...assumedRewardLines(mission, this.#held, decisions, this.#remaining));
   }
 
   /** A status shows the state after the whole batch. It promises nothing, so it never waits for a checkpoint. */
@@ -464,7 +469,7 @@ class Turn {
   }
 
   #probe(): void {
-    const { probes, flight, outbox } = this.#state;
+    const { probes, mission, outbox } = this.#state;
     const nowMs = this.#now.monotonicMs;
     if (nowMs < probes.nextMs) return;
     paceProbes(this.#state);
@@ -473,9 +478,9 @@ class Turn {
     this.#effects.messages.push({
       type: 'probe',
       sentMs: nowMs,
-      reading: readingOf(flight, nowMs),
-      table: flight.tableId,
-      term: outbox.checkpoints && flight.term,
+      reading: readingOf(mission, nowMs),
+      table: mission.tableId,
+      term: outbox.checkpoints && mission.term,
       isLeaving: this.#isLeaving,
     });
     if (probes.isLost && !wasLost) this.#effects.lines.push(say.alarmLine('probe-lost', true));

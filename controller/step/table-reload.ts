@@ -37,18 +37,18 @@ export class TableReload {
   }
 
   reload(remaining: number, isRoutine = false): Result {
-    const { flight, knownStandbys } = this.#state;
+    const { mission, knownStandbys } = this.#state;
     const step = this.#step;
     const verdict = this.#check(remaining);
     if (typeof verdict === 'string') {
       // It is an alarm only while there is a mission to fly.
-      if (isOver(flight))
+      if (isOver(mission))
         step.lines.push(['table-refused', `Keeping the table in use. ${verdict}`, { reason: verdict }]);
       else step.take(alarmInput('table-refused', verdict));
       return { error: verdict };
     }
     const { id, table, change } = verdict;
-    const isNew = id !== flight.tableId;
+    const isNew = id !== mission.tableId;
     if (isNew) {
       step.add({ type: 'table', table: id, ...change }, table);
       followRack(this.#state, change, this.#nowMs);
@@ -77,23 +77,23 @@ export class TableReload {
   }
 
   get #inUse(): Accepted {
-    const { tableId, table } = this.#state.flight;
+    const { tableId, table } = this.#state.mission;
     return { id: tableId, table, change: {} };
   }
 
   /** Returns why not, if the file cannot be flown. `remaining` is given if the same mission is to go on with it. */
   #check(remaining?: number): Accepted | string {
-    const { flight, strangers } = this.#state;
+    const { mission, strangers } = this.#state;
     const { path, file } = this.#loaded;
     if (typeof file === 'string') return file;
-    if (file.id === flight.tableId) return this.#inUse;
+    if (file.id === mission.tableId) return this.#inUse;
     const { id, table } = file;
     const beating = new Set(strangers.beatingAt(this.#nowMs));
-    const change = changeOf(flight.table.moduleIds, table, (module) => beating.has(module));
+    const change = changeOf(mission.table.moduleIds, table, (module) => beating.has(module));
     const strangeness = strangenessOf(table, change);
     if (strangeness)
       return `${path} does not fit the rack: ${strangeness}. If it is the right one, start their agents first.`;
-    const mismatch = remaining === undefined ? undefined : mismatchOf(flight, table, remaining);
+    const mismatch = remaining === undefined ? undefined : mismatchOf(mission, table, remaining);
     if (mismatch === undefined) return { id, table, change };
     return `${path} does not fit the mission: ${mismatch}. The next one can fly it: regroup ctl new-mission`;
   }

@@ -52,9 +52,9 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Fl
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
   forEachRecordOf(journal.chain, (record) => {
-    const before = played?.flight.health.crashes;
-    played = playRecord(played?.flight, record, tableOf);
-    const { crashes } = played.flight.health;
+    const before = played?.mission.health.crashes;
+    played = playRecord(played?.mission, record, tableOf);
+    const { crashes } = played.mission.health;
     history.crashes += Math.max(0, crashes - (before ?? crashes));
     firstDifference ??= played.difference;
     history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining);

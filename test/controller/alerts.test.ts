@@ -77,7 +77,7 @@ test('a module that died behind its alert is silent when that ends, and rejoins 
   const desk = flying().listen(300);
   desk.batch(fires('a'));
   desk.listen(1500, (id) => (id === 'm3' ? undefined : desk.confirming(id))).batch(resolves('a'));
-  expect([outage(desk), desk.flight.current.epoch, desk.on('modules/m3/assignment').at(-1).why]).toEqual([
+  expect([outage(desk), desk.mission.current.epoch, desk.on('modules/m3/assignment').at(-1).why]).toEqual([
     'silence',
     2,
     'silent',
@@ -108,7 +108,7 @@ test('what fires and resolves between two missions counts in the next', () => {
   desk.host.pass(1001 * HOUR_MS);
   desk.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
   desk.restart().connect().batch(request('new-mission'));
-  expect(desk.flight.current).toMatchObject({ epoch: 1, failed: ['m4'] });
+  expect(desk.mission.current).toMatchObject({ epoch: 1, failed: ['m4'] });
 });
 
 test('a module with more alerts than are kept, in the flight or in a checkpoint, waits for an operator', () => {
@@ -138,7 +138,7 @@ test('through restarts, takeovers and new missions, a module is out just while i
       if (verb === 'fire' && !known.has(name)) open.add(name);
       if (verb === 'resolve') open.delete(name);
       if (verb === 'fire' || verb === 'resolve') known.add(name);
-      expect(desk.flight.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
+      expect(desk.mission.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
     }
   });
 });

@@ -16,11 +16,11 @@ const flying = async (settings) =>
 test('up never times out and confirms nothing; down is out within half a timeout, and back after the hold-down', async () => {
   const fleet = (await flying({ unconfirmed: 'fail' })).pass(20_000);
   expect([fleet.out, fleet.alarms, fleet.controller.status().unconfirmed]).toEqual(['', [], []]);
-  expect(fleet.say('offline', 'm3').pass(400).flight.current).toMatchObject({ cause: 'silence', failed: ['m3'] });
+  expect(fleet.say('offline', 'm3').pass(400).mission.current).toMatchObject({ cause: 'silence', failed: ['m3'] });
   expect(fleet.on('modules/m3/assignment').at(-1).why).toBe('silent');
   expect(fleet.reasonOf('m3')).toBe('site/m3/status says "offline"');
   expect(fleet.say('online', 'm3').pass(1900).out).toBe('m3');
-  expect(fleet.pass(300).flight.current).toMatchObject({ cause: 'rejoin', failed: [] });
+  expect(fleet.pass(300).mission.current).toMatchObject({ cause: 'rejoin', failed: [] });
   // The hold-down has doubled, and starts again at each down.
   fleet.say('offline', 'm3').pass(400).say('online', 'm3').pass(3000).say('offline', 'm3').pass(100);
   expect([fleet.say('online', 'm3').pass(3900).out, fleet.pass(300).out]).toEqual(['m3', '']);
@@ -28,7 +28,7 @@ test('up never times out and confirms nothing; down is out within half a timeout
 
 test('the will of a device that is already back moves nothing', async () => {
   const fleet = (await flying()).say('offline', 'm3').pass(100).say('online', 'm3').pass(3000);
-  expect(fleet.flight.current.epoch).toBe(1);
+  expect(fleet.mission.current.epoch).toBe(1);
 });
 
 test('at the start a retained down counts at once, no value after a timeout, and heartbeats alone will do', async () => {
@@ -131,7 +131,7 @@ test('without --watch again, heartbeats are enough, and a topic that the broker 
 test('a module that a table adds is in as soon as its value is read', async () => {
   const fleet = (await flying()).say('online', 'm13');
   fleet.reload(plan({ ...paperTable.model, modules: [...ALL, 'm13', 'm14'] }));
-  expect([fleet.pass(200).out, fleet.flight.current.m]).toEqual(['m14', 13]);
+  expect([fleet.pass(200).out, fleet.mission.current.m]).toEqual(['m14', 13]);
 });
 
 test('a source that gives nothing is an alarm until it does, and so is one that the broker refuses', async () => {

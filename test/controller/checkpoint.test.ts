@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
-import { openFlight } from '../../controller/state/mission-state.js';
+import { openMission } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
 import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/memory-harness.js';
 import { largestModel, longId, paperTable } from '../support/models.js';
@@ -10,7 +10,7 @@ import { largestModel, longId, paperTable } from '../support/models.js';
 const TERM = { count: 5, run: 'run-1' };
 
 const successorTo = (published, table, wallMs) =>
-  openFlight(adoptionOf(published, table, { wallMs, monotonicMs: 0 }), () => table);
+  openMission(adoptionOf(published, table, { wallMs, monotonicMs: 0 }), () => table);
 
 test('wherever the connection breaks, a successor knows the ids of just the faults that it has counted', () => {
   const desk = new Desk().open().connect(TERM);
@@ -22,7 +22,7 @@ test('wherever the connection breaks, a successor knows the ids of just the faul
     const ids = [...health.faultIds.values()].reduce((sum, { size }) => sum + size, 0);
     expect([ids, handled.size]).toEqual([health.transients, health.transients]);
   }
-  expect(cacheOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(cacheOf(desk.flight));
+  expect(cacheOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(cacheOf(desk.mission));
 });
 
 test('a checkpoint stays small however much is remembered', () => {
@@ -77,15 +77,17 @@ test.each([
 
 test('a version 1 checkpoint is read whole', () => {
   const published = JSON.parse(readFileSync('test/fixtures/checkpoint-v1.json', 'utf8'));
-  const flight = successorTo(published, paperTable, Date.UTC(2031, 4, 4, 0, 0, 30));
-  expect(flight).toMatchObject({
-    mission: 'test',
+  const mission = successorTo(published, paperTable, Date.UTC(2031, 4, 4, 0, 0, 30));
+  expect(mission).toMatchObject({
+    id: 'test',
     current: { earned: expect.closeTo(0.025, 2), failed: ['m1', 'm3'] },
   });
   expect(
-    [...flight.health.causes, ...flight.doubts].map(([id, why]) => `${id} ${typeof why === 'string' ? why : [...why]}`),
+    [...mission.health.causes, ...mission.doubts].map(
+      ([id, why]) => `${id} ${typeof why === 'string' ? why : [...why]}`,
+    ),
   ).toEqual(['m1 silence', 'm3 operator', 'm4 unreadable']);
-  expect([flight.health.transients, flight.health.faultIds.get('transient/m2').size]).toEqual([40, 40]);
+  expect([mission.health.transients, mission.health.faultIds.get('transient/m2').size]).toEqual([40, 40]);
 });
 
 function probeOfRival(desk, count, epoch) {
@@ -103,7 +105,7 @@ test('of two that are active, the lower term gives way, and the higher makes eve
   expect(desk.table.moduleIds.map((id) => desk.on(`modules/${id}/assignment`).at(-1).epoch)).toEqual(
     new Array(12).fill(1009),
   );
-  expect(desk.restart().flight.current.epoch).toBe(1009);
+  expect(desk.restart().mission.current.epoch).toBe(1009);
 });
 
 test("a predecessor's late will is answered", () => {
@@ -121,7 +123,7 @@ test("a lost node's modules are spared until they have had time to move, and no 
     (...silent) =>
     (id) =>
       silent.includes(id) ? undefined : desk.confirming(id);
-  const failedAfter = (ms, ...silent) => desk.listen(ms, allBut(...silent)).flight.current.failed;
+  const failedAfter = (ms, ...silent) => desk.listen(ms, allBut(...silent)).mission.current.failed;
   desk.listen(1000);
   desk.controller.take({ type: 'nodes', heardUpToMs: desk.host.monotonic, settledMs: -Infinity });
   expect(failedAfter(20_000, 'm1', 'm2')).toEqual([]);

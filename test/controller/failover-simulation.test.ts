@@ -183,7 +183,7 @@ class World {
 
   get isSettled() {
     const [active, ...others] = this.active;
-    const isIdle = this.broker.queue.length === 0 && active?.candidate.flight.current.epoch === this.latest?.epoch;
+    const isIdle = this.broker.queue.length === 0 && active?.candidate.mission.current.epoch === this.latest?.epoch;
     return (
       isIdle &&
       others.length === 0 &&
@@ -199,17 +199,17 @@ class World {
     const [history, events, late] = [new History(), [], []];
     let played = null;
     forEachRecordOf(chain, (record) => {
-      played = playRecord(played?.flight, record, () => this.table);
+      played = playRecord(played?.mission, record, () => this.table);
       assert.equal(played.difference, undefined);
       history.add(played.decisions, record.remaining);
-      (isOver(played.flight) ? late : events).push(
+      (isOver(played.mission) ? late : events).push(
         ...record.events.filter(({ type }) => type === 'fault' || type === 'restore'),
       );
     });
     const textOf = ({ type, module, kind, id }) => [type, module, kind, id].join();
     const expected = this.isOver ? this.sent.slice(0, events.length) : this.sent;
     if (this.repeats) {
-      const faulty = this.table.moduleIds.filter((module) => isOutFor(played.flight.health, module, 'fault'));
+      const faulty = this.table.moduleIds.filter((module) => isOutFor(played.mission.health, module, 'fault'));
       assert.deepEqual(new Set(faulty), this.out, 'a fault was lost between missions');
     } else assert.deepEqual(events.map(textOf), expected.map(textOf), 'an event was lost or repeated');
     const rest = this.sent
@@ -220,7 +220,7 @@ class World {
       assert.ok(rest.splice(0, rest.indexOf(textOf(event)) + 1).length, 'a late fault was repeated');
     const epochs = new Set(history.decisions.map(({ epoch }) => epoch));
     for (const epoch of this.configurations.keys()) assert.ok(epochs.has(epoch), `no journal has the epoch ${epoch}`);
-    const reward = rewardAt(played.flight, played.flight.remaining);
+    const reward = rewardAt(played.mission, played.mission.remaining);
     assert.ok(Math.abs(history.reward - reward) <= 1e-9 * reward, `the reward is ${reward}, not ${history.reward}`);
   }
 

@@ -8,7 +8,7 @@ const flying = (options) => new Desk({ liveness: { heartbeatTimeoutMs: 1000 }, .
 /** `m1` sends this, or nothing, and the others confirm. */
 const m1 = (desk, beat) => (id) => (id === 'm1' ? beat : desk.confirming(id));
 const unconfirmed = (desk) => desk.controller.status().unconfirmed;
-const failed = (desk) => desk.flight.current.failed;
+const failed = (desk) => desk.mission.current.failed;
 
 describe('a confirmation', () => {
   test.each([
@@ -170,7 +170,7 @@ test.each([
     .restart()
     .connect()
     .listen(inMs - 1000);
-  expect(desk.listen(1200, m1(desk)).flight.health.flaps.get('m1')).toBe(flaps);
+  expect(desk.listen(1200, m1(desk)).mission.health.flaps.get('m1')).toBe(flaps);
 });
 
 test('a known fault that keeps coming after a restore is an alarm, and a late repeat is not', () => {

@@ -71,15 +71,15 @@ test('a goal that is out of reach is an alarm, until it is within reach again', 
   desk.batch(...['m4', 'm5', 'm6', 'm7'].map((module) => fault(module)));
   expect(desk.alarms).toEqual(['goal-out-of-reach']);
   desk.idle(4001);
-  expect([desk.flight.current.state, desk.alarms]).toEqual(['complete', ['goal-out-of-reach', 'mission-over']]);
+  expect([desk.mission.current.state, desk.alarms]).toEqual(['complete', ['goal-out-of-reach', 'mission-over']]);
 });
 
 test('switches that fell due while it was down are counted as made, and it says what that assumes', () => {
   const desk = underWay();
-  const { rewardRate, nextSwitch } = desk.flight.current;
+  const { rewardRate, nextSwitch } = desk.mission.current;
   desk.host.pass(10 * (800 - nextSwitch + 1));
   desk.restart();
-  const excess = desk.flight.current.rewardRate - rewardRate;
+  const excess = desk.mission.current.rewardRate - rewardRate;
   expect(desk.logged('reward-assumed')).toMatchObject([{ excess: expect.closeTo(excess, 6) }]);
   expect(excess).not.toBe(0);
 });

@@ -12,7 +12,7 @@ describe('damage', () => {
   for (const module of ['m1', 'm2', 'm3']) desk.batch(fault(module));
   const bytes = desk.disk.bytesOf('journal');
   const ends = [...readRecords(sourceOf(bytes))].map(({ anchor }) => anchor.end);
-  const failedIn = (damaged) => recover(MemoryDisk.holding(damaged), desk.tableOf).flight.current.failed.length;
+  const failedIn = (damaged) => recover(MemoryDisk.holding(damaged), desk.tableOf).mission.current.failed.length;
 
   test('a tail cut anywhere, with or without zeros after it, keeps every whole record', () => {
     for (let length = ends[0]; length <= bytes.length; length++) {
@@ -57,25 +57,25 @@ describe('the clock', () => {
     const desk = new Desk().open();
     desk.host.pass(10 * HOUR_MS);
     desk.host.wall += 500 * HOUR_MS;
-    expect(desk.restart().flight.remaining).toBe(990);
+    expect(desk.restart().mission.remaining).toBe(990);
   });
 
   test('counts the time of a reboot, and catches up on the switches in it', () => {
     const desk = new Desk().open();
     desk.host.reboot(400 * HOUR_MS);
-    expect(desk.restart().flight.recent.map(({ j }) => j)).toEqual([7, 6, 5]);
-    expect(desk.restart().flight.remaining).toBe(600);
+    expect(desk.restart().mission.recent.map(({ j }) => j)).toEqual([7, 6, 5]);
+    expect(desk.restart().mission.remaining).toBe(600);
   });
 
   test('does not run backwards with the wall clock, nor jump when that is put right', () => {
     const desk = new Desk().open();
     desk.idle(10 * HOUR_MS);
     desk.host.reboot(-5 * HOUR_MS);
-    expect(desk.restart().flight.remaining).toBe(990);
+    expect(desk.restart().mission.remaining).toBe(990);
     desk.host.pass(HOUR_MS);
-    expect(desk.restart().flight.remaining).toBe(989);
+    expect(desk.restart().mission.remaining).toBe(989);
     desk.host.reboot(5 * HOUR_MS);
-    expect(desk.restart().flight.remaining).toBe(989);
+    expect(desk.restart().mission.remaining).toBe(989);
   });
 
   test('a mission of ten years switches on time', () => {
@@ -83,10 +83,10 @@ describe('the clock', () => {
     const desk = new Desk({ table }).open();
     desk.host.pass((3650 - table.row(12)[6].from) * 24 * HOUR_MS - 2);
     expect(desk.batch().wakeMs - desk.host.monotonic).toBeCloseTo(2, 2);
-    expect(desk.flight.current.j).toBe(7);
+    expect(desk.mission.current.j).toBe(7);
     desk.host.pass(3);
     desk.batch();
-    expect(desk.flight.current.j).toBe(6);
+    expect(desk.mission.current.j).toBe(6);
   });
 });
 
@@ -112,20 +112,20 @@ function churn(desk, decisions) {
 describe('a snapshot', () => {
   test('spares a start all but the last records', () => {
     const desk = churn(new Desk().open(), 2001);
-    const { work, flight } = recover(desk.disk, desk.tableOf);
-    expect(flight.current).toMatchObject({ epoch: 2002, failed: ['m1'] });
+    const { work, mission } = recover(desk.disk, desk.tableOf);
+    expect(mission.current).toMatchObject({ epoch: 2002, failed: ['m1'] });
     expect(work).toBeLessThan(500);
   });
 
   test('keeps fault ids, flaps and the reward', () => {
     const desk = new Desk({ policy: { workBetweenSnapshots: 1 } }).open();
-    desk.flight.health.flaps.set('m3', 4);
+    desk.mission.health.flaps.set('m3', 4);
     desk.batch(fault('m2', { id: 'ecc' }));
     desk.host.pass(HOUR_MS);
     desk.batch(request('restore', { module: 'm2' }));
     expect(recover(desk.disk, desk.tableOf).work).toBe(0);
     desk.restart().batch(fault('m2', { id: 'ecc' }));
-    expect(desk.flight).toMatchObject({ current: { earned: 3, failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
+    expect(desk.mission).toMatchObject({ current: { earned: 3, failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
   });
 
   test.each([
@@ -136,7 +136,7 @@ describe('a snapshot', () => {
   ])('that is %s is passed over, and that is said', (_, spoil) => {
     const desk = churn(new Desk().open(), 301);
     desk.disk.files.set('snapshot', [spoil(desk.disk.bytesOf('snapshot'))]);
-    expect(desk.restart().flight.current).toMatchObject({ epoch: 302, failed: ['m1'] });
+    expect(desk.restart().mission.current).toMatchObject({ epoch: 302, failed: ['m1'] });
     expect(desk.logged('snapshot-ignored')).toHaveLength(1);
     expect(recover(desk.disk, desk.tableOf)).toMatchObject({ work: 0, isSnapshotIgnored: false });
   });
@@ -147,7 +147,7 @@ describe('a snapshot', () => {
     churn(desk, 200).disk.files.set('journal', [earlier]);
     expect(() => desk.restart()).toThrow(/ends at epoch 101, but the snapshot/);
     desk.disk.remove('snapshot');
-    expect(desk.restart().flight.current.epoch).toBe(101);
+    expect(desk.restart().mission.current.epoch).toBe(101);
   });
 
   test('that cannot be written is said, and does not stop the mission', () => {
@@ -155,7 +155,7 @@ describe('a snapshot', () => {
     desk.disk.replace = () => {
       throw new Error('no space');
     };
-    expect(churn(desk, 300).flight.current.epoch).toBe(301);
+    expect(churn(desk, 300).mission.current.epoch).toBe(301);
     expect(desk.logged('snapshot-failed')).toMatchObject([{ message: expect.stringMatching(/no space/) }]);
   });
 });
@@ -174,7 +174,7 @@ describe('a limit on the folder', () => {
     expect(mostBytes).toBeLessThanOrEqual(maxBytes);
     const dropped = desk.logged('history-dropped').flatMap(({ paths }) => paths);
     expect(dropped).toEqual(dropped.map((_, k) => `archive/${k + 1}.journal`));
-    expect(desk.restart().flight.current.epoch).toBe(3001);
+    expect(desk.restart().mission.current.epoch).toBe(3001);
   });
 
   test('holds while a part is copied to the archive, with batches of up to a sixteenth of it', () => {
@@ -190,7 +190,7 @@ describe('a limit on the folder', () => {
     const desk = churn(new Desk().open(), 3000);
     expect(desk.disk.totalBytes).toBeGreaterThan(5 * maxBytes);
     desk.policy = { maxBytes };
-    expect(desk.restart().restart().flight.current.epoch).toBe(3001);
+    expect(desk.restart().restart().mission.current.epoch).toBe(3001);
     expect(desk.disk.totalBytes).toBeLessThan(maxBytes);
   });
 
@@ -203,6 +203,6 @@ describe('a limit on the folder', () => {
   test('that is too small is an alarm, and never costs the mission', () => {
     const desk = churn(new Desk({ policy: { maxBytes: 1000 } }).open().connect(), 11);
     expect(desk.controller.status().alarms).toMatchObject([{ event: 'state-too-large' }]);
-    expect(desk.restart().flight.current).toMatchObject({ epoch: 12, failed: ['m1'] });
+    expect(desk.restart().mission.current).toMatchObject({ epoch: 12, failed: ['m1'] });
   });
 });

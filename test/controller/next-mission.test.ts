@@ -79,24 +79,21 @@ test('what fails between two missions is out in the next', () => {
   ).toEqual([]);
   expect(desk.controller.status().out).toMatchObject([{ module: 'm1', reason: 'smoke' }]);
   desk.batch(request('new-mission'));
-  expect([desk.flight.current.failed, desk.alarms]).toEqual([['m1'], []]);
-  expect(desk.listen(100, beatOf).flight.current.failed).toEqual(['m1', 'm2']);
+  expect([desk.mission.current.failed, desk.alarms]).toEqual([['m1'], []]);
+  expect(desk.listen(100, beatOf).mission.current.failed).toEqual(['m1', 'm2']);
 });
 
 test('the next mission flies the table file as it is now, or is refused', () => {
   const desk = flying();
   desk.problem = 'file: damaged';
   desk.batch(forced);
-  expect([desk.on('response/new-mission'), desk.flight.mission]).toEqual([
-    [{ ok: false, error: 'file: damaged' }],
-    'test',
-  ]);
+  expect([desk.on('response/new-mission'), desk.mission.id]).toEqual([[{ ok: false, error: 'file: damaged' }], 'test']);
   desk.problem = undefined;
   desk
     .put(serviceTable)
     .batch(fault('m12'), fault('m6'), request('new-mission', { force: true }), request('new-mission', { force: true }));
   expect(desk.on('configuration').at(-1)).toMatchObject({ epoch: 1, remaining: null, m: 5, failed: ['m6'] });
-  expect(desk.on('modules/m7/assignment').at(-1)).toMatchObject({ mission: desk.flight.mission, why: 'removed' });
+  expect(desk.on('modules/m7/assignment').at(-1)).toMatchObject({ mission: desk.mission.id, why: 'removed' });
   expect(desk.on('response/new-mission').map(({ ok }) => ok)).toEqual([false, false, true]);
   desk.put(paperTable).batch(request('new-mission', { force: true }));
   expect(desk.controller.status()).toMatchObject({ remaining: 1000, m: 5, silent: idsUpTo(12).slice(6) });
@@ -114,7 +111,7 @@ test.each([1, 2, 3])('a power cut at write %d of a new mission leaves it begun o
     .restart()
     .connect()
     .batch(fault('m1'), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
-  expect(desk.flight).toMatchObject({ replaces: 'test', current: { epoch: 1, failed: ['m1'] } });
+  expect(desk.mission).toMatchObject({ replaces: 'test', current: { epoch: 1, failed: ['m1'] } });
 });
 
 test('--repeat shows each end, a crash too, and goes on though the table file is damaged', () => {
@@ -143,9 +140,9 @@ test('--repeat waits for the broker, since another controller may be flying', ()
   const desk = flying({ repeats: true, speed: 3_600_000 });
   desk.controller.disconnected();
   desk.idle(5000);
-  expect([desk.flight.mission, desk.flight.current.state]).toEqual(['test', 'complete']);
+  expect([desk.mission.id, desk.mission.current.state]).toEqual(['test', 'complete']);
   desk.connect().batch();
-  expect(desk.flight.mission).toBe('mission-1');
+  expect(desk.mission.id).toBe('mission-1');
 });
 
 test(

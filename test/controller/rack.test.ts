@@ -23,17 +23,17 @@ function reload(desk, table) {
 test('a dead board is replaced under another name, and nothing else moves until that one is heard', () => {
   const desk = flying();
   desk.batch(fault('m3', { id: 'a' }), request('fail', { module: 'm5' }));
-  const { clusters } = desk.flight.current;
+  const { clusters } = desk.mission.current;
   expect(reload(desk, renamed).outcome).toMatch(/Added, and out until heard: n3\. Removed: m3\.$/);
   expect(desk.on('configuration').at(-1)).toMatchObject({ cause: 'table', m: 10, clusters, failed: ['n3', 'm5'] });
   expect(desk.on('modules/m3/assignment').at(-1)).toMatchObject({ epoch: 3, role: 'failed', why: 'removed' });
   expect(desk.on('modules/n3/assignment')).toMatchObject([{ epoch: 3, role: 'failed', why: 'silent' }]);
 
   desk.listen(5000, (id) => (id === 'n3' ? undefined : desk.confirming(id)));
-  expect([desk.flight.current.epoch, desk.alarms]).toEqual([3, []]);
+  expect([desk.mission.current.epoch, desk.alarms]).toEqual([3, []]);
   desk.listen(100);
-  expect(desk.flight.current).toMatchObject({ cause: 'rejoin', module: 'n3', failed: ['m5'] });
-  expect(desk.flight.health.faultIds.size).toBe(0);
+  expect(desk.mission.current).toMatchObject({ cause: 'rejoin', module: 'n3', failed: ['m5'] });
+  expect(desk.mission.health.faultIds.size).toBe(0);
 });
 
 test('an id that beats is shown, and is in at once when a table names it', () => {
@@ -51,7 +51,7 @@ test('a working module that is removed is told so by every later controller, and
   for (let k = 0; k < 60; k++) desk.listen(100).batch(beat('m12', { epoch: 1 }));
   expect(desk.alarms).toEqual(['not-stood-down m12']);
   desk.batch(fault('m12'), request('restore', { module: 'm12' }));
-  expect([desk.flight.current.epoch, desk.on('response/restore')[0].error]).toEqual([
+  expect([desk.mission.current.epoch, desk.on('response/restore')[0].error]).toEqual([
     2,
     'the table has no module "m12".',
   ]);
@@ -59,7 +59,7 @@ test('a working module that is removed is told so by every later controller, and
   const successor = new Desk({ table: desk.table }).succeed(desk).connect();
   desk.published = [];
   for (const later of [desk.restart().connect(), successor]) {
-    expect(later.on('modules/m12/assignment')).toMatchObject([{ epoch: later.flight.current.epoch, why: 'removed' }]);
+    expect(later.on('modules/m12/assignment')).toMatchObject([{ epoch: later.mission.current.epoch, why: 'removed' }]);
   }
 });
 
@@ -68,15 +68,15 @@ test('a module that is removed and added again is a new board', () => {
   desk.batch(fault('m12', { id: 'a' }));
   reload(desk, withModules(11));
   reload(desk, paperTable);
-  expect(desk.listen(100).flight).toMatchObject({ current: { failed: [] }, removed: undefined });
+  expect(desk.listen(100).mission).toMatchObject({ current: { failed: [] }, removed: undefined });
   desk.batch(fault('m12', { id: 'a' }));
-  expect(desk.flight.current.failed).toEqual(['m12']);
+  expect(desk.mission.current.failed).toEqual(['m12']);
 });
 
 test('a fault that was read before a table removed its module leaves no trace', () => {
   const desk = flying().put(withModules(11));
   desk.batch(request('reload'), fault('m12'), beat('m12'));
-  expect([desk.flight.current.epoch, desk.flight.health.causes.size]).toEqual([2, 0]);
+  expect([desk.mission.current.epoch, desk.mission.health.causes.size]).toEqual([2, 0]);
 });
 
 test("another rack's table is refused, unless its modules are there", () => {
@@ -87,7 +87,7 @@ test("another rack's table is refused, unless its modules are there", () => {
     ['table-refused'],
   ]);
   desk.batch(...others.moduleIds.map((id) => beat(id)));
-  expect([reload(desk, others).ok, desk.flight.current.m, desk.alarms]).toEqual([true, 12, []]);
+  expect([reload(desk, others).ok, desk.mission.current.m, desk.alarms]).toEqual([true, 12, []]);
   expect(reload(desk, others).outcome).toMatch(/has not changed/);
 });
 
@@ -107,7 +107,7 @@ test('why and since when outlive a restart and a takeover', () => {
     { module: 'm2', why: 'operator', since: times[1], reason: 'new fan' },
     { module: 'm1', why: 'fault', since: times[0], reason: 'dimm 4' },
   ];
-  expect(desk.flight.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
+  expect(desk.mission.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
   for (const later of [desk, new Desk().succeed(desk), desk.restart()])
     expect(later.controller.status().out).toEqual(out);
 });

@@ -40,8 +40,8 @@ const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxByt
 const AGENTS = 3;
 
 /** All that must outlive a process. What has no value may be left out. */
-const viewOf = (flight) =>
-  JSON.stringify([snapshotOf(flight), [...flight.assignments].sort()], (_, value) =>
+const viewOf = (mission) =>
+  JSON.stringify([snapshotOf(mission), [...mission.assignments].sort()], (_, value) =>
     value?.constructor === Object
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value,
@@ -230,7 +230,7 @@ class Simulation {
    */
   checkFences() {
     for (const { id, isWorking, startedMs } of this.agents.values()) {
-      const { causes } = this.desk.flight.health;
+      const { causes } = this.desk.mission.health;
       const verdict = this.verdicts.get(id);
       if (!causes.get(id)?.has('silence')) {
         // A rejoin that a power cut has kept from the journal never happened.
@@ -279,16 +279,16 @@ class Simulation {
   }
 
   check() {
-    const { flight } = this.desk;
-    const { health, current, table } = flight;
-    assert.equal(flight.mission !== 'test', this.hasAskedForNext, 'the next mission was lost');
+    const { mission } = this.desk;
+    const { health, current, table } = mission;
+    assert.equal(mission.id !== 'test', this.hasAskedForNext, 'the next mission was lost');
     const { m, j, n, r, clusters, spares, failed, state } = current;
-    const remaining = remainingAt(flight, this.host.monotonic);
+    const remaining = remainingAt(mission, this.host.monotonic);
     assert.ok(remaining <= (this.leastRemaining ?? remaining), 'remaining time grew');
     const entry = table.lookup(
       table.moduleIds.length - failed.length,
       table.model.continuous ? undefined : remaining,
-      rewardAt(flight, remaining),
+      rewardAt(mission, remaining),
     );
     assert.deepEqual([m, j, state === 'starved'], [entry.m, entry.j, entry.lost === true]);
     if (!entry.lost) assert.deepEqual([n, r], [entry.n, entry.r]);
@@ -304,14 +304,14 @@ class Simulation {
       'a module is lost or placed twice',
     );
     assert.equal(this.lastEpoch, current.epoch, 'a decision was not published');
-    if (!isOver(flight)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
+    if (!isOver(mission)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
     if (table.hasModule(EXTRA)) this.met.add(failed.includes(EXTRA) ? 'awaited' : 'joined');
-    else assert.ok(!isOut(health, EXTRA) && !flight.assignments.has(EXTRA), 'a removed module has left a trace');
+    else assert.ok(!isOut(health, EXTRA) && !mission.assignments.has(EXTRA), 'a removed module has left a trace');
     for (const module of table.moduleIds) {
-      const isLate = isOver(flight) && isOutFor(health, module, 'fault');
+      const isLate = isOver(mission) && isOutFor(health, module, 'fault');
       assert.equal(failed.includes(module) || isLate, isOut(health, module));
       const isFailed = isOutFor(health, module, 'fault') || isOutFor(health, module, 'operator');
-      if (!isOver(flight))
+      if (!isOver(mission))
         assert.equal(isFailed, this.failed.has(module), `an event of ${module} was lost or repeated`);
       assert.ok(
         !isOutFor(health, module, 'silence') || this.everDead.has(module),
@@ -319,8 +319,12 @@ class Simulation {
       );
     }
     if (this.checkedWrites === this.disk.writes.length) return;
-    [this.checkedWrites, this.leastRemaining] = [this.disk.writes.length, flight.remaining];
-    assert.equal(viewOf(recover(this.disk, this.desk.tableOf).flight), viewOf(flight), 'recovery differs from the run');
+    [this.checkedWrites, this.leastRemaining] = [this.disk.writes.length, mission.remaining];
+    assert.equal(
+      viewOf(recover(this.disk, this.desk.tableOf).mission),
+      viewOf(mission),
+      'recovery differs from the run',
+    );
   }
 
   /** With no snapshot but one that a dropped part has left at the start. */
@@ -328,15 +332,15 @@ class Simulation {
     let played = null;
     forEachRecord({ disk: this.disk, name: 'journal' }, (record) => {
       if (played === null) this.hasLostItsStart = 'snapshot' in record;
-      played = playRecord(played?.flight, record, this.desk.tableOf);
+      played = playRecord(played?.mission, record, this.desk.tableOf);
       assert.equal(played.difference, undefined);
     });
-    assert.equal(viewOf(played.flight), viewOf(this.desk.flight), 'the history differs from the run');
+    assert.equal(viewOf(played.mission), viewOf(this.desk.mission), 'the history differs from the run');
     assert.ok(this.disk.totalBytes <= (this.desk.policy.maxBytes ?? Infinity), 'the folder is over its limit');
   }
 
   get isDone() {
-    return this.table.model.continuous ? this.worldMs > MISSION_MS : isOver(this.desk.flight);
+    return this.table.model.continuous ? this.worldMs > MISSION_MS : isOver(this.desk.mission);
   }
 
   fly() {

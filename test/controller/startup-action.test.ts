@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { startupActionOf } from '../../controller/election/startup-action.js';
 
-const running = { mission: 'ours', replaces: 'earlier', openedWallMs: 100, current: { epoch: 5, state: 'running' } };
-const FLIGHTS = { none: undefined, running, over: { ...running, current: { epoch: 5, state: 'complete' } } };
+const running = { id: 'ours', replaces: 'earlier', openedWallMs: 100, current: { epoch: 5, state: 'running' } };
+const OWN_MISSIONS = { none: undefined, running, over: { ...running, current: { epoch: 5, state: 'complete' } } };
 const claim = (mission, more) => ({ mission, epoch: 5, state: 'running', cause: 'fault', wallMs: 200, ...more });
 
 test.each([
@@ -22,5 +22,5 @@ test.each([
   ['running', claim('theirs', { wallMs: 50 }), 'none', 'resume'],
   ['over', claim('theirs', { wallMs: 50 }), 'none', 'not-ours'],
 ])('own mission %s, retained %j, mode %s: %s', (own, retained, mode, action) => {
-  expect(startupActionOf(FLIGHTS[own], retained, mode)).toBe(action);
+  expect(startupActionOf(OWN_MISSIONS[own], retained, mode)).toBe(action);
 });

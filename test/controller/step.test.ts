@@ -63,7 +63,7 @@ test('a request that the broker sends again after a restart gets its first answe
   desk.batch(...asked.map((message, k) => [...message, { messageId: k + 1, dup: true }]));
   expect(desk.on('response/release')).toEqual(new Array(2).fill({ ok: false, error: 'no verdicts are being held.' }));
   expect(desk.on('response/set-remaining')).toEqual([{ ok: true }, { ok: true }]);
-  expect(desk.flight).toMatchObject({ remaining: 499, current: { epoch: 2 } });
+  expect(desk.mission).toMatchObject({ remaining: 499, current: { epoch: 2 } });
 });
 
 test('syncs that keep outlasting the interval between probes are an alarm, until one is quick', () => {
@@ -91,7 +91,7 @@ test('probes that keep coming back late are an alarm, and one pause is not', () 
   };
   expect([alarmsAfter(10, 100), alarmsAfter(1, 5000), alarmsAfter(30, 100)]).toEqual(['', '', '']);
   expect([alarmsAfter(3, 700), alarmsAfter(30, 100)]).toEqual(['falling-behind', '']);
-  expect(desk.flight.current.failed).toEqual([]);
+  expect(desk.mission.current.failed).toEqual([]);
 
   expect(alarmsAfter(3, 700)).toBe('falling-behind');
   desk.controller.disconnected();

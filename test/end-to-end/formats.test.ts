@@ -83,7 +83,7 @@ test.each([
   withSandbox((box) => {
     const table = readTable(unpack(box, 'state-v2-detectors'));
     for (const name of lost) rmSync(box.path(`state/${name}`));
-    const { current, needingBoth, health, absences } = recover(new RealDisk(box.path('state')), () => table).flight;
+    const { current, needingBoth, health, absences } = recover(new RealDisk(box.path('state')), () => table).mission;
     expect([current.failed, [...needingBoth], [...health.alerts.get('m3')], absences.get('m2').reason]).toEqual([
       ['m1', 'm2', 'm3'],
       ['m1'],

@@ -130,7 +130,7 @@ test(
     expect(whole).toMatchObject({
       verified: true,
       warnings: [],
-      reward: expect.closeTo(desk.flight.current.earned, 9),
+      reward: expect.closeTo(desk.mission.current.earned, 9),
     });
     expect(whole.decisions.map(({ epoch }) => epoch)).toEqual(whole.decisions.map((_, k) => k + 1));
     expect(whole.decisions.at(-1)).toMatchObject({ cause: 'rejoin', m: 12 });

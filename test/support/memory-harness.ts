@@ -9,7 +9,7 @@ import { nowOn } from '../../controller/process/host.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
-import { openFlight } from '../../controller/state/mission-state.js';
+import { openMission } from '../../controller/state/mission-state.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { MemoryDisk } from './memory-disk.js';
 import { paperTable } from './models.js';
@@ -91,33 +91,33 @@ export class Desk {
   tableOf = (id) => this.tables.get(id) ?? this.table;
   log = (event, message, fields) => this.lines.push({ event, message, ...fields });
 
-  get flight() {
-    return this.controller.flight;
+  get mission() {
+    return this.controller.mission;
   }
 
-  open(mission = 'test', journal = new Journal(this.disk, this.policy)) {
+  open(id = 'test', journal = new Journal(this.disk, this.policy)) {
     const { host, speed } = this;
-    const event = { type: 'open', mission, table: this.tableId, speed, boot: host.boot };
+    const event = { type: 'open', mission: id, table: this.tableId, speed, boot: host.boot };
     const entry = { ...nowOn(host), remaining: startOf(this.table), events: [event] };
-    const flight = openFlight(entry, this.tableOf);
-    journal.open({ entry, decisions: [flight.current] });
-    return this.#start(flight, journal, { type: 'open' });
+    const mission = openMission(entry, this.tableOf);
+    journal.open({ entry, decisions: [mission.current] });
+    return this.#start(mission, journal, { type: 'open' });
   }
 
   /** Takes the mission over from what another desk has published, at that desk's time. */
   succeed(other) {
     this.host.wall = other.host.wall;
     const entry = adoptionOf(other.published, this.table, nowOn(this.host), this.tableId);
-    const [flight, journal] = [openFlight(entry, this.tableOf), new Journal(this.disk, this.policy)];
-    journal.open({ entry, decisions: [flight.current] });
-    return this.#start(flight, journal, { type: 'open' });
+    const [mission, journal] = [openMission(entry, this.tableOf), new Journal(this.disk, this.policy)];
+    journal.open({ entry, decisions: [mission.current] });
+    return this.#start(mission, journal, { type: 'open' });
   }
 
   restart() {
     const recovered = recover(this.disk, this.tableOf);
     const journal = new Journal(this.disk, this.policy);
     for (const line of journal.resume(recovered, this.tableOf)) this.log(...line);
-    return this.#start(recovered.flight, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
+    return this.#start(recovered.mission, journal, { type: 'resume', speed: this.speed, boot: this.host.boot });
   }
 
   /** With a term, it leaves checkpoints. */
@@ -151,13 +151,13 @@ export class Desk {
     for (let passedMs = 0; passedMs < durationMs; passedMs += 100) {
       this.host.pass(100);
       this.batch();
-      const beats = this.flight.table.moduleIds.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]);
+      const beats = this.mission.table.moduleIds.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]);
       this.batch(...beats.filter(([, beat]) => beat !== undefined), this.lastProbe);
     }
     return this;
   }
 
-  confirming = (id) => ({ epoch: this.flight.assignments.get(id).epoch });
+  confirming = (id) => ({ epoch: this.mission.assignments.get(id).epoch });
 
   get lastProbe() {
     return ['modules/$controller/heartbeat', this.published.findLast(({ topic }) => topic === topics.probe).payload];
@@ -183,7 +183,7 @@ export class Desk {
     return this.disk.saveAs(folder);
   }
 
-  #start(flight, journal, first) {
+  #start(mission, journal, first) {
     this.journal = journal;
     const { host, liveness, settings, log } = this;
     const names = { run: `run-${++this.starts}`, name: 'desk' };
@@ -192,7 +192,7 @@ export class Desk {
       const file = this.problem ?? { id: this.tableId, table: this.table };
       return { type: 'table-file', path: 'file', file, mission: `mission-${++this.missions}` };
     };
-    this.controller = new Controller(flight, { journal, load, settle() {} }, first.type === 'resume', options);
+    this.controller = new Controller(mission, { journal, load, settle() {} }, first.type === 'resume', options);
     this.controller.take(first);
     this.controller.turn();
     return this;

@@ -63,7 +63,7 @@ export class Fleet extends Desk {
   }
 
   get out() {
-    return this.flight.current.failed.join();
+    return this.mission.current.failed.join();
   }
 
   reasonOf(id) {
