@@ -15,9 +15,9 @@ const ALERTS = 300;
 const spread = (values, unit) => `${round(Math.min(...values))} to ${round(Math.max(...values))} ${unit}`;
 
 function benchWills() {
-  return withStage(paperTable, async ({ box, rig, next, start }) => {
-    const devices = await plainDevices(rig, paperTable.moduleIds);
-    const listener = await rig.connect();
+  return withStage(paperTable, async ({ box, harness, next, start }) => {
+    const devices = await plainDevices(harness, paperTable.moduleIds);
+    const listener = await harness.connect();
     const nextWill = (topic) =>
       new Promise((done) =>
         listener.on('message', (on, word) => on === topic && `${word}` === 'offline' && done(host.monotonicMs())),
@@ -25,9 +25,9 @@ function benchWills() {
     await listener.setMaxListeners(0).subscribeAsync('+/status');
     const sizes = [];
     for (const watch of [[], ['--watch', '{id}/status,sparkplug=rack'], ['--watch', '{id}/status']]) {
-      await rig.controller?.kill('SIGTERM');
+      await harness.controller?.kill('SIGTERM');
       await start(['--new-mission', '--heartbeat-timeout', '3s', '--hold-down', '10ms', ...watch]);
-      sizes.push(round(residentMib(rig.controller)));
+      sizes.push(round(residentMib(harness.controller)));
     }
     report(
       'Memory with `--watch`, 12 modules',
@@ -47,7 +47,7 @@ function benchWills() {
       device.end(true);
       willMs.push((await will) - killMs);
       verdictMs.push((await verdict).heardMs - killMs);
-      await Promise.all([next(({ cause }) => cause === 'rejoin'), plainDevice(rig, id)]);
+      await Promise.all([next(({ cause }) => cause === 'rejoin'), plainDevice(harness, id)]);
     }
     report(
       'Killed connection to configuration',
@@ -58,7 +58,7 @@ function benchWills() {
     // The broker looks for silent clients every few seconds, so each is cut at another point between two looks.
     const cut = async (k) => {
       await sleep(1000 * k);
-      const [cable, topic] = [await Cable.to(box, rig.broker.port), `cut${k}/status`];
+      const [cable, topic] = [await Cable.to(box, harness.broker.port), `cut${k}/status`];
       const will = { topic, payload: 'offline' };
       const device = await connectAsync(cable.url, { keepalive: 10, reconnectPeriod: 0, will });
       device.on('error', () => {});
@@ -73,9 +73,9 @@ function benchWills() {
 }
 
 function benchAlerts() {
-  return withStage(paperTable, async ({ rig, ask, start }) => {
+  return withStage(paperTable, async ({ harness, ask, start }) => {
     await start([]);
-    const webhook = await startWebhook(rig, ['--restore-on-resolve']);
+    const webhook = await startWebhook(harness, ['--restore-on-resolve']);
     const [postMs, requestMs] = [[], []];
     for (let k = 0; k < 2 * ALERTS; k++) {
       const isOut = k % 2 === 0;

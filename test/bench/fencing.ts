@@ -13,9 +13,9 @@ const CUTS = 10;
 
 /** With the times of the shipped unit, and the default timeout. */
 function benchCut() {
-  return withStage(smallTable, async ({ box, rig, next, start }) => {
-    const cable = await Cable.to(box, rig.broker.port);
-    const agent = startModule(rig, 'm1', [
+  return withStage(smallTable, async ({ box, harness, next, start }) => {
+    const cable = await Cable.to(box, harness.broker.port);
+    const agent = startModule(harness, 'm1', [
       '--fence-after',
       '2s',
       '--heartbeat-interval',
@@ -23,7 +23,7 @@ function benchCut() {
       '--broker',
       cable.url,
     ]);
-    await Promise.all([agent.logs('broker-connected'), rig.beat(['m2', 'm3', 'm4'])]);
+    await Promise.all([agent.logs('broker-connected'), harness.beat(['m2', 'm3', 'm4'])]);
     await start(['--heartbeat-timeout', '3s']);
     const [downMs, verdictMs] = [[], []];
     for (let k = 0; k < CUTS; k++) {
@@ -36,7 +36,7 @@ function benchCut() {
       verdictMs.push((await verdict).heardMs - cutMs);
       cable.isCut = false;
       await agent.logs('broker-connected', k + 2);
-      rig.client.publish('regroup/request/restore', '{"module":"m1"}');
+      harness.client.publish('regroup/request/restore', '{"module":"m1"}');
     }
     const marginMs = Math.min(...downMs.map((ms, k) => verdictMs[k] - ms));
     report(
@@ -50,16 +50,16 @@ function benchCut() {
 }
 
 /** Resolves to the leases lost in 20 s, and the time from stopping every agent until all are out. */
-function flyAndStop(fenceAfterMs) {
+function runAndStop(fenceAfterMs) {
   const table = plan(largestModel());
-  return withStage(table, async ({ rig, next, start }) => {
-    await rig.broker.child.kill('SIGTERM');
-    await rig.broker.start({ openFiles: 8192 });
+  return withStage(table, async ({ harness, next, start }) => {
+    await harness.broker.child.kill('SIGTERM');
+    await harness.broker.start({ openFiles: 8192 });
     const counts = { 'broker-connected': 0, 'lease-lost': 0 };
     const log = (event) => event in counts && counts[event]++;
     const agents = [];
     for (const id of table.moduleIds) {
-      agents.push(startAgent({ id, broker: rig.broker.url, heartbeatIntervalMs: 1000, fenceAfterMs, log }));
+      agents.push(startAgent({ id, broker: harness.broker.url, heartbeatIntervalMs: 1000, fenceAfterMs, log }));
       if (agents.length % 64 === 0) await until(() => counts['broker-connected'] >= agents.length);
     }
     await start(['--heartbeat-timeout', '3s', '--mass-silence-hold', '10ms']);
@@ -72,7 +72,7 @@ function flyAndStop(fenceAfterMs) {
 
 export async function benchFencing() {
   await benchCut();
-  const [fenced, plain] = [await flyAndStop(2500), await flyAndStop()];
+  const [fenced, plain] = [await runAndStop(2500), await runAndStop()];
   report(
     '2,048 agents with fencing: leases lost in 20 s; from stopping all until all are out',
     `${fenced.lost} lost; ${fenced.seconds} s`,

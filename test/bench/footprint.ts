@@ -14,7 +14,7 @@ function cpuSeconds({ process: { pid } }) {
 }
 
 export function benchStartAndStop() {
-  return withStage(paperTable, async ({ box, rig, next, start }) => {
+  return withStage(paperTable, async ({ box, harness, next, start }) => {
     const [fresh, resumed, empty] = [[], [], []];
     for (let k = 0; k < 15; k++) {
       let startMs = performance.now();
@@ -25,7 +25,7 @@ export function benchStartAndStop() {
         [resumed, []],
       ]) {
         startMs = host.monotonicMs();
-        const controller = rig.launch(flags);
+        const controller = harness.launch(flags);
         times.push((await next()).heardMs - startMs);
         await controller.kill('SIGTERM');
       }
@@ -46,9 +46,9 @@ export function benchStartAndStop() {
 
     const idle = box.spawn(process.execPath, IDLE);
     await start();
-    rig.broker.child.process.kill('SIGSTOP');
+    harness.broker.child.process.kill('SIGSTOP');
     const stopMs = performance.now();
-    await rig.controller.kill('SIGTERM');
+    await harness.controller.kill('SIGTERM');
     const tookMs = performance.now() - stopMs;
     await idle.kill('SIGTERM');
     report(
@@ -86,15 +86,15 @@ const LOADS = [
 ];
 
 function benchMemoryUnder({ name, together, pauseMs, options = '' }, node) {
-  return withStage(paperTable, async ({ box, rig, client, start }) => {
+  return withStage(paperTable, async ({ box, harness, client, start }) => {
     const version = (await box.spawn(node, ['--print', 'process.versions.node']).ended).stdout.trim();
     const idle = box.spawn(node, IDLE);
     await start([], { node, env: { NODE_OPTIONS: options } });
-    const resident = [residentMib(rig.controller)];
+    const resident = [residentMib(harness.controller)];
     for (let sent = 1; sent <= 1e6; sent++) {
       client.publish(`regroup/modules/m${1 + (sent % 12)}/heartbeat`, '{"epoch":1}');
       if (sent % together === 0) await sleep(pauseMs);
-      if (sent % 250_000 === 0) await rig.status().then(() => resident.push(residentMib(rig.controller)));
+      if (sent % 250_000 === 0) await harness.status().then(() => resident.push(residentMib(harness.controller)));
     }
     const most = Math.max(...resident) / residentMib(idle);
     report(
@@ -116,7 +116,7 @@ export async function benchMemory(box) {
 }
 
 export function benchCpu(table) {
-  return withStage(table, async ({ rig, client, start, startBare }) => {
+  return withStage(table, async ({ harness, client, start, startBare }) => {
     const [bare] = await Promise.all([
       startBare(['regroup/modules/+/heartbeat']),
       start(['--heartbeat-timeout', '3s']),
@@ -131,10 +131,10 @@ export function benchCpu(table) {
         return performance.now() - startMs > 1000 * seconds;
       });
     await beatUntil(5);
-    const before = [rig.controller, bare].map(cpuSeconds);
+    const before = [harness.controller, bare].map(cpuSeconds);
     await beatUntil(25);
-    const [ours, theirs] = [rig.controller, bare].map((child, k) => (100 * (cpuSeconds(child) - before[k])) / 20);
-    if ((await rig.status()).m !== 1024) throw new Error('a module was failed');
+    const [ours, theirs] = [harness.controller, bare].map((child, k) => (100 * (cpuSeconds(child) - before[k])) / 20);
+    if ((await harness.status()).m !== 1024) throw new Error('a module was failed');
     report(
       'CPU for 1,024 modules at 10 Hz',
       `${round(ours)}% of a core, ${round(ours / theirs)} ×`,

@@ -5,16 +5,16 @@ import { recover } from '../../controller/journal/recovery.js';
 import { plan } from '../../dist/planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { onSlowDisk } from '../support/machine.js';
-import { Desk, fault } from '../support/memory-harness.js';
+import { fault, MemoryHarness } from '../support/memory-harness.js';
 import { largestModel, paperTable } from '../support/models.js';
 import { folderBytes } from '../support/sandbox.js';
-import { flyYear, twoYearTable } from '../support/year.js';
+import { runYear, twoYearTable } from '../support/year.js';
 import { median, report, round } from './measure.js';
 import { host, residentMib, withStage } from './stage.js';
 
 export function benchMassVerdict(ids, idOf) {
-  return withStage(plan(largestModel(idOf)), async ({ box, rig, next, ask, startBare }) => {
-    const controller = await rig.run(['--heartbeat-timeout', '3s', '--mass-silence-hold', '1s', '--http', 0]);
+  return withStage(plan(largestModel(idOf)), async ({ box, harness, next, ask, startBare }) => {
+    const controller = await harness.run(['--heartbeat-timeout', '3s', '--mass-silence-hold', '1s', '--http', 0]);
     const { url } = await controller.logs('http-listening');
     const verdict = next(({ cause }) => cause === 'silence');
     const answersMs = [];
@@ -65,18 +65,19 @@ export function benchSlowDisk() {
 }
 
 export function benchYear() {
-  const [idle, busy, fresh] = [flyYear(), flyYear(100_000), new Desk({ table: twoYearTable }).open()];
+  const [idle, busy, fresh] = [runYear(), runYear(100_000), new MemoryHarness({ table: twoYearTable }).open()];
   // The worst moment for a start is just before a snapshot is due.
   while (recover(busy.disk, busy.tableOf).work < 450) busy.batch(fault('m1', { kind: 'transient' }));
-  return withStage(twoYearTable, async ({ box, rig, next }) => {
-    const desks = { idle, busy, fresh };
+  return withStage(twoYearTable, async ({ box, harness, next }) => {
+    const harnesses = { idle, busy, fresh };
     const kib = {};
     const times = { idle: [], busy: [], fresh: [] };
-    for (const [name, desk] of Object.entries(desks)) kib[name] = folderBytes(desk.saveAs(box.path(name))) / 1024;
+    for (const [name, harness] of Object.entries(harnesses))
+      kib[name] = folderBytes(harness.saveAs(box.path(name))) / 1024;
     for (let k = 0; k < 21; k++) {
-      for (const name of Object.keys(desks)) {
+      for (const name of Object.keys(harnesses)) {
         const startMs = host.monotonicMs();
-        const controller = rig.launch(['--state', name, '--prefix', name]);
+        const controller = harness.launch(['--state', name, '--prefix', name]);
         times[name].push((await next()).heardMs - startMs);
         await controller.kill('SIGTERM');
       }

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { realHost } from '../../controller/process/host.js';
-import { Rig, shippedForAnyone } from '../support/process-harness.js';
+import { ProcessHarness, shippedForAnyone } from '../support/process-harness.js';
 import { withSandbox } from '../support/sandbox.js';
 
 /** Its monotonic clock is the same in every process. */
@@ -16,10 +16,10 @@ export const residentMib = ({ process: { pid } }, field = 'VmRSS') =>
 /** A broker, and one client that hears only the configurations of the controller and of its bare stand-in. */
 export function withStage(table, work) {
   return withSandbox(async (box) => {
-    const rig = await Rig.create(box, { table, settings: await shippedForAnyone(box) });
-    await rig.client.unsubscribeAsync('regroup/#');
-    await rig.client.subscribeAsync('regroup/response/status');
-    const client = await rig.connect();
+    const harness = await ProcessHarness.create(box, { table, settings: await shippedForAnyone(box) });
+    await harness.client.unsubscribeAsync('regroup/#');
+    await harness.client.subscribeAsync('regroup/response/status');
+    const client = await harness.connect();
     await client.subscribeAsync('+/configuration');
     const waiting = new Map();
     client.on('message', (_, payload) => {
@@ -37,17 +37,17 @@ export function withStage(table, work) {
     const startBare = async (args = [], options = {}) => {
       const bare = box.spawn(
         process.execPath,
-        [resolve('test/bench/bare-client.cjs'), rig.broker.url, ...args],
+        [resolve('test/bench/bare-client.cjs'), harness.broker.url, ...args],
         options,
       );
       await bare.logs('broker-connected');
       return bare;
     };
     const start = async (flags, options) => {
-      await rig.run(flags, options);
-      rig.controller.process.stdout.removeAllListeners('data');
+      await harness.run(flags, options);
+      harness.controller.process.stdout.removeAllListeners('data');
       await sleep(200);
     };
-    return work({ box, rig, client, next, ask, start, startBare });
+    return work({ box, harness, client, next, ask, start, startBare });
   });
 }

@@ -1,7 +1,7 @@
 /** How soon a standby flies on, and what it costs the active controller. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { plan } from '../../dist/planner/index.js';
-import { Crew } from '../support/controller-group.js';
+import { ControllerGroup } from '../support/controller-group.js';
 import { amdahlModel, paperTable } from '../support/models.js';
 import { benchLatency } from './latency.js';
 import { median, report, round } from './measure.js';
@@ -11,17 +11,19 @@ const TAKEOVER_MS = 3000;
 const ROUNDS = 8;
 
 function benchTakeovers(table) {
-  return withStage(table, async ({ rig, next, ask, startBare }) => {
-    const crew = await new Crew(rig, ['--heartbeat-timeout', '1h', '--takeover-after', `${TAKEOVER_MS}ms`]).start([
-      'a',
-      'b',
-    ]);
+  return withStage(table, async ({ harness, next, ask, startBare }) => {
+    const group = await new ControllerGroup(harness, [
+      '--heartbeat-timeout',
+      '1h',
+      '--takeover-after',
+      `${TAKEOVER_MS}ms`,
+    ]).start(['a', 'b']);
     await startBare();
     const { length } = table.moduleIds;
     report(
       `DuplicateCache of a standby, ${length} modules`,
-      `${round(residentMib(crew.members.b))} MiB`,
-      `active: ${round(residentMib(crew.members.a))} MiB`,
+      `${round(residentMib(group.members.b))} MiB`,
+      `active: ${round(residentMib(group.members.a))} MiB`,
     );
     let [active, standby] = ['a', 'b'];
     for (const [signal, mostMs] of [
@@ -36,12 +38,12 @@ function benchTakeovers(table) {
         let startMs = host.monotonicMs();
         echoes.push((await ask('bare/modules/m1/fault', { module: 'm1' }, ({ failed }) => !failed)).heardMs - startMs);
         startMs = host.monotonicMs();
-        crew.members[active].process.kill(signal);
+        group.members[active].process.kill(signal);
         times.push((await next(({ controller }) => controller === standby)).heardMs - startMs);
-        await (signal === 'SIGSTOP' ? crew.members[active].kill('SIGKILL') : crew.members[active].ended);
-        crew.launch(active);
+        await (signal === 'SIGSTOP' ? group.members[active].kill('SIGKILL') : group.members[active].ended);
+        group.launch(active);
         [active, standby] = [standby, active];
-        await crew.standingBy([standby]);
+        await group.standingBy([standby]);
       }
       report(
         `${signal} to the successor's configuration, ${length} modules`,

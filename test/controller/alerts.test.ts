@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { checkpointText } from '../../controller/protocol/peer-messages.js';
 import { estimate, replay } from '../../sim/index.js';
 import { check } from '../support/check.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { goalTable, idsUpTo, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
@@ -15,26 +15,27 @@ const resolves = (fingerprint, startsMs = 0, endsMs = startsMs + 1) =>
   request('resolve', { module: 'm3', alert: { fingerprint, startsMs, endsMs } });
 const [FAIL, RESTORE] = ['fail', 'restore'].map((verb) => request(verb, { module: 'm3', reason: 'fan' }));
 
-const flying = (settings) => new Desk({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect(TERM);
-const outage = (desk) =>
-  desk.controller.status().out.map(({ why, reason }) => `${why} ${reason ?? ''}`.trim())[0] ?? 'in';
+const flying = (settings) =>
+  new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect(TERM);
+const outage = (harness) =>
+  harness.controller.status().out.map(({ why, reason }) => `${why} ${reason ?? ''}`.trim())[0] ?? 'in';
 
 /** Why m3 is out after each message. */
 const after = (...messages) => {
-  const desk = flying();
-  return messages.map((message) => desk.batch(message) && outage(desk));
+  const harness = flying();
+  return messages.map((message) => harness.batch(message) && outage(harness));
 };
 
 test('an alert that is notified three times is one fault, and its resolution one restore', () => {
-  const desk = flying();
+  const harness = flying();
   for (const message of [fires('a'), fires('a'), fires('a'), resolves('a'), resolves('a'), fires('a')])
-    desk.batch(message);
-  expect(desk.on('configuration').map(({ cause, m }) => `${cause} ${m}`)).toEqual([
+    harness.batch(message);
+  expect(harness.on('configuration').map(({ cause, m }) => `${cause} ${m}`)).toEqual([
     'start 12',
     'fault 11',
     'restore 12',
   ]);
-  expect([desk.logged('fault').length, desk.on('response/resolve')[0].outcome, desk.alarms]).toEqual([
+  expect([harness.logged('fault').length, harness.on('response/resolve')[0].outcome, harness.alarms]).toEqual([
     1,
     'm3 is in.',
     [],
@@ -59,56 +60,56 @@ test.each([
 );
 
 test('a firing that comes after its own resolution changes nothing, and one that keeps coming is an alarm', () => {
-  const desk = flying();
-  desk.batch(resolves('a'), fires('a'));
-  expect([outage(desk.listen(1500)), desk.alarms]).toEqual(['in', []]);
-  desk.batch(fires('a'));
-  expect([outage(desk), desk.alarms]).toEqual(['in', ['fault-id-reused m3']]);
+  const harness = flying();
+  harness.batch(resolves('a'), fires('a'));
+  expect([outage(harness.listen(1500)), harness.alarms]).toEqual(['in', []]);
+  harness.batch(fires('a'));
+  expect([outage(harness), harness.alarms]).toEqual(['in', ['fault-id-reused m3']]);
 });
 
 test("an operator's restore outlasts an alert that goes on, whatever its text, and raises nothing", () => {
-  const desk = flying();
-  desk.batch(fires('a'), RESTORE);
-  for (const reason of ['81 °C', '84 °C']) desk.listen(1500).batch(fires('a', 0, { reason }));
-  expect([outage(desk), desk.alarms, desk.logged('fault-ignored').length]).toEqual(['in', [], 2]);
+  const harness = flying();
+  harness.batch(fires('a'), RESTORE);
+  for (const reason of ['81 °C', '84 °C']) harness.listen(1500).batch(fires('a', 0, { reason }));
+  expect([outage(harness), harness.alarms, harness.logged('fault-ignored').length]).toEqual(['in', [], 2]);
 });
 
 test('a module that died behind its alert is silent when that ends, and rejoins when it beats', () => {
-  const desk = flying().listen(300);
-  desk.batch(fires('a'));
-  desk.listen(1500, (id) => (id === 'm3' ? undefined : desk.confirming(id))).batch(resolves('a'));
-  expect([outage(desk), desk.mission.current.epoch, desk.on('modules/m3/assignment').at(-1).why]).toEqual([
+  const harness = flying().listen(300);
+  harness.batch(fires('a'));
+  harness.listen(1500, (id) => (id === 'm3' ? undefined : harness.confirming(id))).batch(resolves('a'));
+  expect([outage(harness), harness.mission.current.epoch, harness.on('modules/m3/assignment').at(-1).why]).toEqual([
     'silence',
     2,
     'silent',
   ]);
-  expect(outage(desk.listen(2500))).toBe('in');
+  expect(outage(harness.listen(2500))).toBe('in');
 });
 
 test('a fault that cannot be read is still an alarm when the alert has put the module back', () => {
-  const desk = flying();
-  desk.batch(fires('a'), fault('m3', 'broken'), resolves('a'));
-  expect([outage(desk), desk.alarms]).toEqual(['in', ['fault-unreadable m3']]);
+  const harness = flying();
+  harness.batch(fires('a'), fault('m3', 'broken'), resolves('a'));
+  expect([outage(harness), harness.alarms]).toEqual(['in', ['fault-unreadable m3']]);
 });
 
 test('a transient alert is counted once, and an unknown module is answered with a warning', () => {
-  const desk = flying();
-  desk.batch(
+  const harness = flying();
+  harness.batch(
     fires('a', 0, { kind: 'transient' }),
     fires('a', 0, { kind: 'transient' }),
     fires('b', 0, { module: 'x' }),
   );
-  expect(desk.controller.status()).toMatchObject({ epoch: 1, transients: 1 });
-  expect(desk.on('response/alert').at(-1)).toEqual({ ok: true, warning: 'The table has no module "x".' });
+  expect(harness.controller.status()).toMatchObject({ epoch: 1, transients: 1 });
+  expect(harness.on('response/alert').at(-1)).toEqual({ ok: true, warning: 'The table has no module "x".' });
 });
 
 test('what fires and resolves between two missions counts in the next', () => {
-  const desk = flying();
-  desk.batch(fires('a'));
-  desk.host.pass(1001 * HOUR_MS);
-  desk.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
-  desk.restart().connect().batch(request('new-mission'));
-  expect(desk.mission.current).toMatchObject({ epoch: 1, failed: ['m4'] });
+  const harness = flying();
+  harness.batch(fires('a'));
+  harness.host.pass(1001 * HOUR_MS);
+  harness.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
+  harness.restart().connect().batch(request('new-mission'));
+  expect(harness.mission.current).toMatchObject({ epoch: 1, failed: ['m4'] });
 });
 
 test('a module with more alerts than are kept, in the flight or in a checkpoint, waits for an operator', () => {
@@ -125,20 +126,20 @@ test('through restarts, takeovers and new missions, a module is out just while i
   const verbs = ['fire', 'fire', 'resolve', 'resolve', 'fail', 'restore', 'restart', 'takeover', 'new-mission'];
   check(120, fc.array(fc.tuple(fc.constantFrom(...verbs), fc.constantFrom(...'abcd')), { size: 'medium' }), (steps) => {
     const settings = { policy: { workBetweenSnapshots: 4 } };
-    let desk = flying(settings);
+    let harness = flying(settings);
     const [open, known] = [new Set(), new Set()];
     for (const [k, [verb, name]] of steps.slice(0, 24).entries()) {
       const term = { count: k + 2, run: 'next' };
-      if (verb === 'restart') desk.restart().connect(term);
-      else if (verb === 'takeover') desk = new Desk(settings).succeed(desk).connect(term);
-      else if (verb === 'new-mission') desk.batch(request(verb, { force: true }));
-      else desk.batch({ fire: fires(name), resolve: resolves(name), fail: FAIL, restore: RESTORE }[verb]);
+      if (verb === 'restart') harness.restart().connect(term);
+      else if (verb === 'takeover') harness = new MemoryHarness(settings).succeed(harness).connect(term);
+      else if (verb === 'new-mission') harness.batch(request(verb, { force: true }));
+      else harness.batch({ fire: fires(name), resolve: resolves(name), fail: FAIL, restore: RESTORE }[verb]);
       if (verb === 'fail') open.add('operator');
       if (verb === 'restore') open.clear();
       if (verb === 'fire' && !known.has(name)) open.add(name);
       if (verb === 'resolve') open.delete(name);
       if (verb === 'fire' || verb === 'resolve') known.add(name);
-      expect(desk.mission.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
+      expect(harness.mission.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
     }
   });
 });
@@ -146,12 +147,12 @@ test('through restarts, takeovers and new missions, a module is out just while i
 test(
   'the journal replays, with its own table or another, and estimate counts one failure and one repair',
   sandboxed((box) => {
-    const desk = flying({ liveness: { heartbeatTimeoutMs: 24 * HOUR_MS } });
+    const harness = flying({ liveness: { heartbeatTimeoutMs: 24 * HOUR_MS } });
     for (const message of [resolves('x'), fires('a'), fires('b'), resolves('a'), resolves('b'), resolves('y')]) {
-      desk.host.pass(HOUR_MS);
-      desk.batch(message);
+      harness.host.pass(HOUR_MS);
+      harness.batch(message);
     }
-    const folder = desk.saveAs(box.path('state'));
+    const folder = harness.saveAs(box.path('state'));
     for (const table of [paperTable, goalTable]) {
       const { decisions } = replay(table, folder, { baselines: false });
       expect(decisions.flatMap(({ cause, module, remaining }) => (module ? `${cause} ${remaining}` : []))).toEqual([

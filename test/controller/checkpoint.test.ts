@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
 import { openMission } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
-import { adoptionOf, Desk, fault, HOUR_MS, request, topics } from '../support/memory-harness.js';
+import { adoptionOf, fault, HOUR_MS, MemoryHarness, request, topics } from '../support/memory-harness.js';
 import { largestModel, longId, paperTable } from '../support/models.js';
 
 const TERM = { count: 5, run: 'run-1' };
@@ -13,55 +13,55 @@ const successorTo = (published, table, wallMs) =>
   openMission(adoptionOf(published, table, { wallMs, monotonicMs: 0 }), () => table);
 
 test('wherever the connection breaks, a successor knows the ids of just the faults that it has counted', () => {
-  const desk = new Desk().open().connect(TERM);
+  const harness = new MemoryHarness().open().connect(TERM);
   for (let k = 0; k < 120; k++)
-    desk.batch([...fault(`m${1 + (k % 3)}`, { kind: 'transient', id: k }), { messageId: k + 1 }]);
-  expect(desk.on('controllers/memory').length).toBeGreaterThan(2);
-  for (let heard = 1; heard <= desk.published.length; heard++) {
-    const { health, handled } = successorTo(desk.published.slice(0, heard), desk.table, desk.host.wall);
+    harness.batch([...fault(`m${1 + (k % 3)}`, { kind: 'transient', id: k }), { messageId: k + 1 }]);
+  expect(harness.on('controllers/memory').length).toBeGreaterThan(2);
+  for (let heard = 1; heard <= harness.published.length; heard++) {
+    const { health, handled } = successorTo(harness.published.slice(0, heard), harness.table, harness.host.wall);
     const ids = [...health.faultIds.values()].reduce((sum, { size }) => sum + size, 0);
     expect([ids, handled.size]).toEqual([health.transients, health.transients]);
   }
-  expect(cacheOf(successorTo(desk.published, desk.table, desk.host.wall))).toEqual(cacheOf(desk.mission));
+  expect(cacheOf(successorTo(harness.published, harness.table, harness.host.wall))).toEqual(cacheOf(harness.mission));
 });
 
 test('a checkpoint stays small however much is remembered', () => {
-  const desk = new Desk().open().connect(TERM);
+  const harness = new MemoryHarness().open().connect(TERM);
   for (let k = 0; k < 20; k++) {
-    desk.batch(
+    harness.batch(
       ...Array.from({ length: 1000 }, (_, n) => [
         ...fault('m1', { kind: 'transient', id: `${k}-${n}` }),
         { messageId: n + 1 },
       ]),
     );
   }
-  desk.batch(fault('m2'));
-  expect(JSON.stringify(desk.on('controllers/checkpoint').at(-1)).length).toBeLessThan(1500);
+  harness.batch(fault('m2'));
+  expect(JSON.stringify(harness.on('controllers/checkpoint').at(-1)).length).toBeLessThan(1500);
 });
 
 test('at the stated limits it fits the shipped broker, and nothing is acknowledged or answered before it has left', () => {
-  const desk = new Desk({ table: plan(largestModel(longId)) }).open();
-  const { moduleIds } = desk.table;
+  const harness = new MemoryHarness({ table: plan(largestModel(longId)) }).open();
+  const { moduleIds } = harness.table;
   for (let k = 0; k < 8; k++) {
-    desk.batch(...moduleIds.map((id, n) => [...fault(id, { id: `${k}`.repeat(256) }), { messageId: n + 1 }]));
+    harness.batch(...moduleIds.map((id, n) => [...fault(id, { id: `${k}`.repeat(256) }), { messageId: n + 1 }]));
   }
   const waiting = [];
-  desk.link.publish = (topic, payload, _, onAcknowledged) => {
-    desk.published.push({ topic, payload });
+  harness.link.publish = (topic, payload, _, onAcknowledged) => {
+    harness.published.push({ topic, payload });
     if (onAcknowledged) waiting.push(onAcknowledged);
   };
-  desk.connect(TERM);
-  expect(Math.max(...desk.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
+  harness.connect(TERM);
+  expect(Math.max(...harness.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
 
-  desk.batch([...request('restore', { module: moduleIds[0] }), { messageId: 7 }]);
-  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([[], []]);
+  harness.batch([...request('restore', { module: moduleIds[0] }), { messageId: 7 }]);
+  expect([harness.acknowledged, harness.on('response/restore')]).toEqual([[], []]);
   for (const onAcknowledged of waiting) onAcknowledged();
-  desk.batch();
-  expect([desk.acknowledged, desk.on('response/restore')]).toEqual([
+  harness.batch();
+  expect([harness.acknowledged, harness.on('response/restore')]).toEqual([
     [7],
     [{ ok: true, warning: expect.stringContaining('not beating') }],
   ]);
-  expect(successorTo(desk.published, desk.table, desk.host.wall).current.failed).toEqual(moduleIds.slice(1));
+  expect(successorTo(harness.published, harness.table, harness.host.wall).current.failed).toEqual(moduleIds.slice(1));
 });
 
 test.each([
@@ -71,8 +71,11 @@ test.each([
   [-1000, 1000, undefined],
   [-HOUR_MS, 1000, true],
 ])('wall clocks that are %i ms apart leave %d h (in doubt: %s)', (gapMs, remaining, isTimeInDoubt) => {
-  const desk = new Desk().open().connect(TERM);
-  expect(successorTo(desk.published, desk.table, desk.host.wall + gapMs)).toMatchObject({ remaining, isTimeInDoubt });
+  const harness = new MemoryHarness().open().connect(TERM);
+  expect(successorTo(harness.published, harness.table, harness.host.wall + gapMs)).toMatchObject({
+    remaining,
+    isTimeInDoubt,
+  });
 });
 
 test('a version 1 checkpoint is read whole', () => {
@@ -90,57 +93,57 @@ test('a version 1 checkpoint is read whole', () => {
   expect([mission.health.transients, mission.health.faultIds.get('transient/m2').size]).toEqual([40, 40]);
 });
 
-function probeOfRival(desk, count, epoch) {
-  const [topic, own] = desk.lastProbe;
+function probeOfRival(harness, count, epoch) {
+  const [topic, own] = harness.lastProbe;
   const { reading, ...probe } = JSON.parse(own);
   return [topic, { ...probe, run: 'rival', term: { count, run: 'rival' }, reading: { ...reading, epoch } }];
 }
 
 test('of two that are active, the lower term gives way, and the higher makes every assignment anew, once', () => {
-  const desk = new Desk().open().connect(TERM);
-  expect(desk.batch(probeOfRival(desk, 6, 1)).effects.isOutranked).toBe(true);
-  expect(desk.batch(probeOfRival(desk, 4, 9)).effects.isOutranked).toBe(false);
-  desk.batch(probeOfRival(desk, 4, 9));
-  expect(desk.on('configuration').map(({ epoch }) => epoch)).toEqual([1, 1009]);
-  expect(desk.table.moduleIds.map((id) => desk.on(`modules/${id}/assignment`).at(-1).epoch)).toEqual(
+  const harness = new MemoryHarness().open().connect(TERM);
+  expect(harness.batch(probeOfRival(harness, 6, 1)).effects.isOutranked).toBe(true);
+  expect(harness.batch(probeOfRival(harness, 4, 9)).effects.isOutranked).toBe(false);
+  harness.batch(probeOfRival(harness, 4, 9));
+  expect(harness.on('configuration').map(({ epoch }) => epoch)).toEqual([1, 1009]);
+  expect(harness.table.moduleIds.map((id) => harness.on(`modules/${id}/assignment`).at(-1).epoch)).toEqual(
     new Array(12).fill(1009),
   );
-  expect(desk.restart().mission.current.epoch).toBe(1009);
+  expect(harness.restart().mission.current.epoch).toBe(1009);
 });
 
 test("a predecessor's late will is answered", () => {
-  const desk = new Desk().open().connect(TERM);
-  desk.batch(['status', 'offline']);
-  expect(desk.published.filter(({ topic }) => topic === topics.status).map(({ payload }) => payload)).toEqual([
+  const harness = new MemoryHarness().open().connect(TERM);
+  harness.batch(['status', 'offline']);
+  expect(harness.published.filter(({ topic }) => topic === topics.status).map(({ payload }) => payload)).toEqual([
     'online',
     'online',
   ]);
 });
 
 test("a lost node's modules are spared until they have had time to move, and no longer", () => {
-  const desk = new Desk().open().connect(TERM);
+  const harness = new MemoryHarness().open().connect(TERM);
   const allBut =
     (...silent) =>
     (id) =>
-      silent.includes(id) ? undefined : desk.confirming(id);
-  const failedAfter = (ms, ...silent) => desk.listen(ms, allBut(...silent)).mission.current.failed;
-  desk.listen(1000);
-  desk.controller.take({ type: 'nodes', heardUpToMs: desk.host.monotonic, settledMs: -Infinity });
+      silent.includes(id) ? undefined : harness.confirming(id);
+  const failedAfter = (ms, ...silent) => harness.listen(ms, allBut(...silent)).mission.current.failed;
+  harness.listen(1000);
+  harness.controller.take({ type: 'nodes', heardUpToMs: harness.host.monotonic, settledMs: -Infinity });
   expect(failedAfter(20_000, 'm1', 'm2')).toEqual([]);
-  desk.controller.take({ type: 'nodes', heardUpToMs: Infinity, settledMs: desk.host.monotonic });
+  harness.controller.take({ type: 'nodes', heardUpToMs: Infinity, settledMs: harness.host.monotonic });
   expect(failedAfter(1000, 'm1', 'm2')).toEqual([]);
   expect(failedAfter(10_500, 'm1', 'm2', 'm3')).toEqual(['m3']);
   expect(failedAfter(1500, 'm1', 'm3')).toEqual(['m1', 'm3']);
 });
 
 test('so it does with every module out for alerts, each with the longest reason', () => {
-  const desk = new Desk({ table: plan(largestModel(longId)) }).open();
+  const harness = new MemoryHarness({ table: plan(largestModel(longId)) }).open();
   for (let k = 0; k < 8; k++) {
     const [reason, alert] = ['r'.repeat(256), { fingerprint: `${k}`.repeat(64), startsMs: Date.UTC(2031, 4) }];
     const requestOf = (module, n) => [...request('alert', { module, reason, alert }), { messageId: n + 1 }];
-    desk.batch(...desk.table.moduleIds.map(requestOf));
+    harness.batch(...harness.table.moduleIds.map(requestOf));
   }
-  desk.connect(TERM);
-  expect(desk.on('controllers/checkpoint')[0].conditions).toHaveLength(2048);
-  expect(Math.max(...desk.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
+  harness.connect(TERM);
+  expect(harness.on('controllers/checkpoint')[0].conditions).toHaveLength(2048);
+  expect(Math.max(...harness.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
 });

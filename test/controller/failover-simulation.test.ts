@@ -224,7 +224,7 @@ class World {
     assert.ok(Math.abs(history.reward - reward) <= 1e-9 * reward, `the reward is ${reward}, not ${history.reward}`);
   }
 
-  fly() {
+  run() {
     while (this.isTroubled || !(this.isOver || this.isSettled)) {
       assert.ok(this.nowMs < TROUBLE_MS + 20 * TAKEOVER_MS, 'it never settles on one controller');
       this.step();
@@ -243,7 +243,7 @@ test(`${missions} missions of two and three controllers, of which at most one pu
   for (let seed = firstSeed; seed < firstSeed + missions; seed++) {
     const world = new World(seed);
     try {
-      world.fly();
+      world.run();
     } catch (cause) {
       throw new Error(
         `Repeat this with FIRST_SEED=${seed} MISSIONS=1: ${cause}\n${world.story.slice(-60).join('\n')}`,

@@ -4,15 +4,15 @@ import { recover } from '../../controller/journal/recovery.js';
 import { plan } from '../../planner/index.js';
 import { InputError } from '../../tables/index.js';
 import { MemoryDisk, sourceOf } from '../support/memory-disk.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { paper } from '../support/models.js';
 
 describe('damage', () => {
-  const desk = new Desk().open();
-  for (const module of ['m1', 'm2', 'm3']) desk.batch(fault(module));
-  const bytes = desk.disk.bytesOf('journal');
+  const harness = new MemoryHarness().open();
+  for (const module of ['m1', 'm2', 'm3']) harness.batch(fault(module));
+  const bytes = harness.disk.bytesOf('journal');
   const ends = [...readRecords(sourceOf(bytes))].map(({ anchor }) => anchor.end);
-  const failedIn = (damaged) => recover(MemoryDisk.holding(damaged), desk.tableOf).mission.current.failed.length;
+  const failedIn = (damaged) => recover(MemoryDisk.holding(damaged), harness.tableOf).mission.current.failed.length;
 
   test('a tail cut anywhere, with or without zeros after it, keeps every whole record', () => {
     for (let length = ends[0]; length <= bytes.length; length++) {
@@ -54,48 +54,48 @@ describe('damage', () => {
 
 describe('the clock', () => {
   test('ignores the wall clock within one boot', () => {
-    const desk = new Desk().open();
-    desk.host.pass(10 * HOUR_MS);
-    desk.host.wall += 500 * HOUR_MS;
-    expect(desk.restart().mission.remaining).toBe(990);
+    const harness = new MemoryHarness().open();
+    harness.host.pass(10 * HOUR_MS);
+    harness.host.wall += 500 * HOUR_MS;
+    expect(harness.restart().mission.remaining).toBe(990);
   });
 
   test('counts the time of a reboot, and catches up on the switches in it', () => {
-    const desk = new Desk().open();
-    desk.host.reboot(400 * HOUR_MS);
-    expect(desk.restart().mission.recent.map(({ j }) => j)).toEqual([7, 6, 5]);
-    expect(desk.restart().mission.remaining).toBe(600);
+    const harness = new MemoryHarness().open();
+    harness.host.reboot(400 * HOUR_MS);
+    expect(harness.restart().mission.recent.map(({ j }) => j)).toEqual([7, 6, 5]);
+    expect(harness.restart().mission.remaining).toBe(600);
   });
 
   test('does not run backwards with the wall clock, nor jump when that is put right', () => {
-    const desk = new Desk().open();
-    desk.idle(10 * HOUR_MS);
-    desk.host.reboot(-5 * HOUR_MS);
-    expect(desk.restart().mission.remaining).toBe(990);
-    desk.host.pass(HOUR_MS);
-    expect(desk.restart().mission.remaining).toBe(989);
-    desk.host.reboot(5 * HOUR_MS);
-    expect(desk.restart().mission.remaining).toBe(989);
+    const harness = new MemoryHarness().open();
+    harness.idle(10 * HOUR_MS);
+    harness.host.reboot(-5 * HOUR_MS);
+    expect(harness.restart().mission.remaining).toBe(990);
+    harness.host.pass(HOUR_MS);
+    expect(harness.restart().mission.remaining).toBe(989);
+    harness.host.reboot(5 * HOUR_MS);
+    expect(harness.restart().mission.remaining).toBe(989);
   });
 
   test('a mission of ten years switches on time', () => {
     const table = plan({ ...paper, timeUnit: 'd', missionTime: 3650, failureRate: 0.0005 / 3.65 });
-    const desk = new Desk({ table }).open();
-    desk.host.pass((3650 - table.row(12)[6].from) * 24 * HOUR_MS - 2);
-    expect(desk.batch().wakeMs - desk.host.monotonic).toBeCloseTo(2, 2);
-    expect(desk.mission.current.j).toBe(7);
-    desk.host.pass(3);
-    desk.batch();
-    expect(desk.mission.current.j).toBe(6);
+    const harness = new MemoryHarness({ table }).open();
+    harness.host.pass((3650 - table.row(12)[6].from) * 24 * HOUR_MS - 2);
+    expect(harness.batch().wakeMs - harness.host.monotonic).toBeCloseTo(2, 2);
+    expect(harness.mission.current.j).toBe(7);
+    harness.host.pass(3);
+    harness.batch();
+    expect(harness.mission.current.j).toBe(6);
   });
 });
 
 test('heartbeats and repeated faults are never written, and idle time only replaces a note once a minute', () => {
-  const desk = new Desk().open();
-  for (let second = 0; second <= 600; second++, desk.host.pass(1000)) {
-    desk.batch(['modules/m1/heartbeat', { epoch: 1 }], fault('m2'));
+  const harness = new MemoryHarness().open();
+  for (let second = 0; second <= 600; second++, harness.host.pass(1000)) {
+    harness.batch(['modules/m1/heartbeat', { epoch: 1 }], fault('m2'));
   }
-  expect(desk.disk.writes).toEqual([
+  expect(harness.disk.writes).toEqual([
     'replace journal',
     'append journal',
     'replace clock',
@@ -104,59 +104,62 @@ test('heartbeats and repeated faults are never written, and idle time only repla
 });
 
 /** So many decisions, one at a time. */
-function churn(desk, decisions) {
-  for (let k = 0; k < decisions; k++) desk.batch(k % 2 ? request('restore', { module: 'm1' }) : fault('m1'));
-  return desk;
+function churn(harness, decisions) {
+  for (let k = 0; k < decisions; k++) harness.batch(k % 2 ? request('restore', { module: 'm1' }) : fault('m1'));
+  return harness;
 }
 
 describe('a snapshot', () => {
   test('spares a start all but the last records', () => {
-    const desk = churn(new Desk().open(), 2001);
-    const { work, mission } = recover(desk.disk, desk.tableOf);
+    const harness = churn(new MemoryHarness().open(), 2001);
+    const { work, mission } = recover(harness.disk, harness.tableOf);
     expect(mission.current).toMatchObject({ epoch: 2002, failed: ['m1'] });
     expect(work).toBeLessThan(500);
   });
 
   test('keeps fault ids, flaps and the reward', () => {
-    const desk = new Desk({ policy: { workBetweenSnapshots: 1 } }).open();
-    desk.mission.health.flaps.set('m3', 4);
-    desk.batch(fault('m2', { id: 'ecc' }));
-    desk.host.pass(HOUR_MS);
-    desk.batch(request('restore', { module: 'm2' }));
-    expect(recover(desk.disk, desk.tableOf).work).toBe(0);
-    desk.restart().batch(fault('m2', { id: 'ecc' }));
-    expect(desk.mission).toMatchObject({ current: { earned: 3, failed: [] }, health: { flaps: new Map([['m3', 4]]) } });
+    const harness = new MemoryHarness({ policy: { workBetweenSnapshots: 1 } }).open();
+    harness.mission.health.flaps.set('m3', 4);
+    harness.batch(fault('m2', { id: 'ecc' }));
+    harness.host.pass(HOUR_MS);
+    harness.batch(request('restore', { module: 'm2' }));
+    expect(recover(harness.disk, harness.tableOf).work).toBe(0);
+    harness.restart().batch(fault('m2', { id: 'ecc' }));
+    expect(harness.mission).toMatchObject({
+      current: { earned: 3, failed: [] },
+      health: { flaps: new Map([['m3', 4]]) },
+    });
   });
 
   test.each([
     ['damaged', (own) => Buffer.from(own).fill(7, 100, 101)],
     ['cut short', (own) => own.subarray(0, 30)],
     ['of a later release', (own) => Buffer.from(own.toString('latin1').replace('snapshot 1', 'snapshot 2'), 'latin1')],
-    ['of another mission', () => churn(new Desk().open('other'), 1000).disk.bytesOf('snapshot')],
+    ['of another mission', () => churn(new MemoryHarness().open('other'), 1000).disk.bytesOf('snapshot')],
   ])('that is %s is passed over, and that is said', (_, spoil) => {
-    const desk = churn(new Desk().open(), 301);
-    desk.disk.files.set('snapshot', [spoil(desk.disk.bytesOf('snapshot'))]);
-    expect(desk.restart().mission.current).toMatchObject({ epoch: 302, failed: ['m1'] });
-    expect(desk.logged('snapshot-ignored')).toHaveLength(1);
-    expect(recover(desk.disk, desk.tableOf)).toMatchObject({ work: 0, isSnapshotIgnored: false });
+    const harness = churn(new MemoryHarness().open(), 301);
+    harness.disk.files.set('snapshot', [spoil(harness.disk.bytesOf('snapshot'))]);
+    expect(harness.restart().mission.current).toMatchObject({ epoch: 302, failed: ['m1'] });
+    expect(harness.logged('snapshot-ignored')).toHaveLength(1);
+    expect(recover(harness.disk, harness.tableOf)).toMatchObject({ work: 0, isSnapshotIgnored: false });
   });
 
   test('that is ahead of its journal shows that records were lost, and that is refused', () => {
-    const desk = churn(new Desk().open(), 100);
-    const earlier = desk.disk.bytesOf('journal');
-    churn(desk, 200).disk.files.set('journal', [earlier]);
-    expect(() => desk.restart()).toThrow(/ends at epoch 101, but the snapshot/);
-    desk.disk.remove('snapshot');
-    expect(desk.restart().mission.current.epoch).toBe(101);
+    const harness = churn(new MemoryHarness().open(), 100);
+    const earlier = harness.disk.bytesOf('journal');
+    churn(harness, 200).disk.files.set('journal', [earlier]);
+    expect(() => harness.restart()).toThrow(/ends at epoch 101, but the snapshot/);
+    harness.disk.remove('snapshot');
+    expect(harness.restart().mission.current.epoch).toBe(101);
   });
 
   test('that cannot be written is said, and does not stop the mission', () => {
-    const desk = new Desk().open();
-    desk.disk.replace = () => {
+    const harness = new MemoryHarness().open();
+    harness.disk.replace = () => {
       throw new Error('no space');
     };
-    expect(churn(desk, 300).mission.current.epoch).toBe(301);
-    expect(desk.logged('snapshot-failed')).toMatchObject([{ message: expect.stringMatching(/no space/) }]);
+    expect(churn(harness, 300).mission.current.epoch).toBe(301);
+    expect(harness.logged('snapshot-failed')).toMatchObject([{ message: expect.stringMatching(/no space/) }]);
   });
 });
 
@@ -164,45 +167,45 @@ describe('a limit on the folder', () => {
   const maxBytes = 100_000;
 
   test('holds at every write, and costs the oldest history first', () => {
-    const desk = new Desk({ policy: { maxBytes } }).open();
+    const harness = new MemoryHarness({ policy: { maxBytes } }).open();
     let mostBytes = 0;
-    desk.disk.cutAt = () => {
-      mostBytes = Math.max(mostBytes, desk.disk.totalBytes);
+    harness.disk.cutAt = () => {
+      mostBytes = Math.max(mostBytes, harness.disk.totalBytes);
     };
-    churn(desk, 3000);
+    churn(harness, 3000);
     expect(mostBytes).toBeGreaterThan(maxBytes / 2);
     expect(mostBytes).toBeLessThanOrEqual(maxBytes);
-    const dropped = desk.logged('history-dropped').flatMap(({ paths }) => paths);
+    const dropped = harness.logged('history-dropped').flatMap(({ paths }) => paths);
     expect(dropped).toEqual(dropped.map((_, k) => `archive/${k + 1}.journal`));
-    expect(desk.restart().mission.current.epoch).toBe(3001);
+    expect(harness.restart().mission.current.epoch).toBe(3001);
   });
 
   test('holds while a part is copied to the archive, with batches of up to a sixteenth of it', () => {
     for (let size = 1; size <= 18; size++) {
-      const desk = new Desk({ policy: { maxBytes } }).open();
-      desk.disk.cutAt = () => void expect(desk.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
+      const harness = new MemoryHarness({ policy: { maxBytes } }).open();
+      harness.disk.cutAt = () => void expect(harness.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
       const batch = new Array(size).fill(fault('m1', { kind: 'transient', reason: 'x'.repeat(250) }));
-      while (desk.logged('history-dropped').length < 3) desk.batch(...batch);
+      while (harness.logged('history-dropped').length < 3) harness.batch(...batch);
     }
   });
 
   test('that is set later takes effect at the start', () => {
-    const desk = churn(new Desk().open(), 3000);
-    expect(desk.disk.totalBytes).toBeGreaterThan(5 * maxBytes);
-    desk.policy = { maxBytes };
-    expect(desk.restart().restart().mission.current.epoch).toBe(3001);
-    expect(desk.disk.totalBytes).toBeLessThan(maxBytes);
+    const harness = churn(new MemoryHarness().open(), 3000);
+    expect(harness.disk.totalBytes).toBeGreaterThan(5 * maxBytes);
+    harness.policy = { maxBytes };
+    expect(harness.restart().restart().mission.current.epoch).toBe(3001);
+    expect(harness.disk.totalBytes).toBeLessThan(maxBytes);
   });
 
   test('holds when a process that has resumed one mission takes over another', () => {
-    const desk = churn(new Desk({ policy: { maxBytes } }).open(), 1000);
-    for (let k = 0; k < 20; k++) churn(desk.open(`adopted-${k}`, desk.journal), 40);
-    expect(desk.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
+    const harness = churn(new MemoryHarness({ policy: { maxBytes } }).open(), 1000);
+    for (let k = 0; k < 20; k++) churn(harness.open(`adopted-${k}`, harness.journal), 40);
+    expect(harness.disk.totalBytes).toBeLessThanOrEqual(maxBytes);
   });
 
   test('that is too small is an alarm, and never costs the mission', () => {
-    const desk = churn(new Desk({ policy: { maxBytes: 1000 } }).open().connect(), 11);
-    expect(desk.controller.status().alarms).toMatchObject([{ event: 'state-too-large' }]);
-    expect(desk.restart().mission.current).toMatchObject({ epoch: 12, failed: ['m1'] });
+    const harness = churn(new MemoryHarness({ policy: { maxBytes: 1000 } }).open().connect(), 11);
+    expect(harness.controller.status().alarms).toMatchObject([{ event: 'state-too-large' }]);
+    expect(harness.restart().mission.current).toMatchObject({ epoch: 12, failed: ['m1'] });
   });
 });

@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { replay } from '../../sim/index.js';
 import { PowerCut } from '../support/memory-disk.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { idsUpTo, paper, paperTable, serviceTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
 const flying = (settings) =>
-  new Desk({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect().listen(200);
+  new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect().listen(200);
 const setRemaining = (remaining) => request('set-remaining', { remaining });
 const forced = [...request('new-mission', { force: true }), { messageId: 5 }];
 
@@ -17,8 +17,8 @@ test.each([
   ['a tenth before a short one', { speed: 1000 }, 100],
   ['when it is told to', { endWarningMs: 168 * HOUR_MS }, 168],
 ])('the end is an alarm, and so is its approach: %s', (_, settings, hours) => {
-  const desk = flying(settings);
-  const alarmsAt = (remaining) => desk.batch(setRemaining(remaining)) && desk.alarms;
+  const harness = flying(settings);
+  const alarmsAt = (remaining) => harness.batch(setRemaining(remaining)) && harness.alarms;
   expect([hours + 0.01, hours - 0.01, 500, 1, 0].map(alarmsAt)).toEqual([
     [],
     ['mission-ending'],
@@ -26,19 +26,19 @@ test.each([
     ['mission-ending'],
     ['mission-over'],
   ]);
-  expect(['mission-ending', 'mission-over'].map((event) => desk.logged(event).length)).toEqual([2, 1]);
-  expect(desk.restart().connect().alarms).toEqual(['mission-over']);
+  expect(['mission-ending', 'mission-over'].map((event) => harness.logged(event).length)).toEqual([2, 1]);
+  expect(harness.restart().connect().alarms).toEqual(['mission-over']);
 });
 
 test('the next mission keeps health, fault ids and placement, and starts all else afresh', () => {
-  const desk = flying();
-  desk.batch(fault('m1', { id: 'a' }), request('restore', { module: 'm1' }), fault('m2', { kind: 'transient' }));
-  desk.batch(request('fail', { module: 'm3', reason: 'new fan' }));
-  desk.listen(1200, (id) => (id === 'm4' ? undefined : desk.confirming(id)));
-  desk.batch(request('new-mission'));
-  const before = desk.controller.status();
-  desk.batch(forced);
-  expect(desk.on('response/new-mission')).toEqual([
+  const harness = flying();
+  harness.batch(fault('m1', { id: 'a' }), request('restore', { module: 'm1' }), fault('m2', { kind: 'transient' }));
+  harness.batch(request('fail', { module: 'm3', reason: 'new fan' }));
+  harness.listen(1200, (id) => (id === 'm4' ? undefined : harness.confirming(id)));
+  harness.batch(request('new-mission'));
+  const before = harness.controller.status();
+  harness.batch(forced);
+  expect(harness.on('response/new-mission')).toEqual([
     { ok: false, error: 'a mission is running. To abandon it, give --force.' },
     { ok: true, outcome: expect.stringMatching(/^Started the mission mission-2, .* Out: m3, m4\.$/) },
   ]);
@@ -54,74 +54,82 @@ test('the next mission keeps health, fault ids and placement, and starts all els
     out,
     silent,
   };
-  expect([desk.controller.status(), desk.logged('mission-abandoned').length]).toMatchObject([next, 1]);
-  expect(idsUpTo(12).map((id) => desk.on(`modules/${id}/assignment`).at(-1))).toMatchObject(
+  expect([harness.controller.status(), harness.logged('mission-abandoned').length]).toMatchObject([next, 1]);
+  expect(idsUpTo(12).map((id) => harness.on(`modules/${id}/assignment`).at(-1))).toMatchObject(
     idsUpTo(12).map(() => ({ mission: 'mission-2', epoch: 1 })),
   );
-  expect(desk.restart().connect().controller.status()).toMatchObject(next);
+  expect(harness.restart().connect().controller.status()).toMatchObject(next);
 
-  desk.batch(fault('m1', { id: 'a' }), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
-  desk.listen(2500);
-  expect(desk.controller.status()).toMatchObject({ mission: 'mission-2', failed: ['m3'], unconfirmed: [], alarms: [] });
+  harness.batch(fault('m1', { id: 'a' }), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
+  harness.listen(2500);
+  expect(harness.controller.status()).toMatchObject({
+    mission: 'mission-2',
+    failed: ['m3'],
+    unconfirmed: [],
+    alarms: [],
+  });
 });
 
 test('what fails between two missions is out in the next', () => {
-  const desk = flying();
-  desk.batch(setRemaining(0));
-  const sent = desk.published.length;
-  desk.batch(fault('m1', { reason: 'smoke' }));
+  const harness = flying();
+  harness.batch(setRemaining(0));
+  const sent = harness.published.length;
+  harness.batch(fault('m1', { reason: 'smoke' }));
   const beatOf = (id) => (id === 'm2' ? undefined : {});
-  desk.restart().connect().listen(1500, beatOf);
+  harness.restart().connect().listen(1500, beatOf);
   expect(
-    desk.published
+    harness.published
       .slice(sent)
       .filter(({ payload }) => payload.includes('"failed"') && !payload.includes('"failed":[]')),
   ).toEqual([]);
-  expect(desk.controller.status().out).toMatchObject([{ module: 'm1', reason: 'smoke' }]);
-  desk.batch(request('new-mission'));
-  expect([desk.mission.current.failed, desk.alarms]).toEqual([['m1'], []]);
-  expect(desk.listen(100, beatOf).mission.current.failed).toEqual(['m1', 'm2']);
+  expect(harness.controller.status().out).toMatchObject([{ module: 'm1', reason: 'smoke' }]);
+  harness.batch(request('new-mission'));
+  expect([harness.mission.current.failed, harness.alarms]).toEqual([['m1'], []]);
+  expect(harness.listen(100, beatOf).mission.current.failed).toEqual(['m1', 'm2']);
 });
 
 test('the next mission flies the table file as it is now, or is refused', () => {
-  const desk = flying();
-  desk.problem = 'file: damaged';
-  desk.batch(forced);
-  expect([desk.on('response/new-mission'), desk.mission.id]).toEqual([[{ ok: false, error: 'file: damaged' }], 'test']);
-  desk.problem = undefined;
-  desk
+  const harness = flying();
+  harness.problem = 'file: damaged';
+  harness.batch(forced);
+  expect([harness.on('response/new-mission'), harness.mission.id]).toEqual([
+    [{ ok: false, error: 'file: damaged' }],
+    'test',
+  ]);
+  harness.problem = undefined;
+  harness
     .put(serviceTable)
     .batch(fault('m12'), fault('m6'), request('new-mission', { force: true }), request('new-mission', { force: true }));
-  expect(desk.on('configuration').at(-1)).toMatchObject({ epoch: 1, remaining: null, m: 5, failed: ['m6'] });
-  expect(desk.on('modules/m7/assignment').at(-1)).toMatchObject({ mission: desk.mission.id, why: 'removed' });
-  expect(desk.on('response/new-mission').map(({ ok }) => ok)).toEqual([false, false, true]);
-  desk.put(paperTable).batch(request('new-mission', { force: true }));
-  expect(desk.controller.status()).toMatchObject({ remaining: 1000, m: 5, silent: idsUpTo(12).slice(6) });
+  expect(harness.on('configuration').at(-1)).toMatchObject({ epoch: 1, remaining: null, m: 5, failed: ['m6'] });
+  expect(harness.on('modules/m7/assignment').at(-1)).toMatchObject({ mission: harness.mission.id, why: 'removed' });
+  expect(harness.on('response/new-mission').map(({ ok }) => ok)).toEqual([false, false, true]);
+  harness.put(paperTable).batch(request('new-mission', { force: true }));
+  expect(harness.controller.status()).toMatchObject({ remaining: 1000, m: 5, silent: idsUpTo(12).slice(6) });
 });
 
 test.each([1, 2, 3])('a power cut at write %d of a new mission leaves it begun once', (write) => {
-  const desk = flying();
-  const last = desk.disk.writes.length + write - 1;
-  desk.disk.cutAt = () => (desk.disk.writes.length === last ? 0.5 : undefined);
-  expect(() => desk.batch(fault('m1'), forced)).toThrow();
-  expect(desk.disk.cut).toBeInstanceOf(PowerCut);
-  desk.disk.cut = undefined;
-  desk.disk.cutAt = () => undefined;
-  desk
+  const harness = flying();
+  const last = harness.disk.writes.length + write - 1;
+  harness.disk.cutAt = () => (harness.disk.writes.length === last ? 0.5 : undefined);
+  expect(() => harness.batch(fault('m1'), forced)).toThrow();
+  expect(harness.disk.cut).toBeInstanceOf(PowerCut);
+  harness.disk.cut = undefined;
+  harness.disk.cutAt = () => undefined;
+  harness
     .restart()
     .connect()
     .batch(fault('m1'), [...forced.slice(0, 2), { messageId: 5, dup: true }]);
-  expect(desk.mission).toMatchObject({ replaces: 'test', current: { epoch: 1, failed: ['m1'] } });
+  expect(harness.mission).toMatchObject({ replaces: 'test', current: { epoch: 1, failed: ['m1'] } });
 });
 
 test('--repeat shows each end, a crash too, and goes on though the table file is damaged', () => {
-  const desk = flying({ repeats: true });
-  desk.batch(fault('m1', { kind: 'fatal' }));
-  desk.idle(1);
-  desk.problem = 'file: damaged';
-  desk.batch(setRemaining(1e-6));
-  desk.idle(10);
-  expect(desk.on('configuration').map(({ mission, state, failed }) => `${mission} ${state} ${failed}`)).toEqual([
+  const harness = flying({ repeats: true });
+  harness.batch(fault('m1', { kind: 'fatal' }));
+  harness.idle(1);
+  harness.problem = 'file: damaged';
+  harness.batch(setRemaining(1e-6));
+  harness.idle(10);
+  expect(harness.on('configuration').map(({ mission, state, failed }) => `${mission} ${state} ${failed}`)).toEqual([
     'test running ',
     'test crashed m1',
     'mission-1 running m1',
@@ -129,7 +137,7 @@ test('--repeat shows each end, a crash too, and goes on though the table file is
     'mission-1 complete m1',
     'mission-2 running m1',
   ]);
-  expect([desk.alarms, desk.logged('mission-over'), desk.logged('mission-ending')]).toEqual([
+  expect([harness.alarms, harness.logged('mission-over'), harness.logged('mission-ending')]).toEqual([
     ['table-refused'],
     [],
     [],
@@ -137,23 +145,23 @@ test('--repeat shows each end, a crash too, and goes on though the table file is
 });
 
 test('--repeat waits for the broker, since another controller may be flying', () => {
-  const desk = flying({ repeats: true, speed: 3_600_000 });
-  desk.controller.disconnected();
-  desk.idle(5000);
-  expect([desk.mission.id, desk.mission.current.state]).toEqual(['test', 'complete']);
-  desk.connect().batch();
-  expect(desk.mission.id).toBe('mission-1');
+  const harness = flying({ repeats: true, speed: 3_600_000 });
+  harness.controller.disconnected();
+  harness.idle(5000);
+  expect([harness.mission.id, harness.mission.current.state]).toEqual(['test', 'complete']);
+  harness.connect().batch();
+  expect(harness.mission.id).toBe('mission-1');
 });
 
 test(
   'each mission replays by itself, with the modules that it began without',
   sandboxed((box) => {
-    const desk = flying();
-    desk.batch(fault('m1'));
-    desk.listen(1200, (id) => (id === 'm2' ? undefined : {}));
-    desk.batch(forced);
-    desk.listen(2500);
-    const state = desk.saveAs(box.path('state'));
+    const harness = flying();
+    harness.batch(fault('m1'));
+    harness.listen(1200, (id) => (id === 'm2' ? undefined : {}));
+    harness.batch(forced);
+    harness.listen(2500);
+    const state = harness.saveAs(box.path('state'));
     const story = ({ verified, decisions }) => [verified, ...decisions.map(({ cause, m }) => `${cause} ${m}`)];
     expect(story(replay(paperTable, state))).toEqual([true, 'start 10', 'rejoin 11']);
     expect(story(replay(plan(paper, { maxLoss: 0.1 }), state))).toEqual([undefined, 'start 10', 'rejoin 11']);

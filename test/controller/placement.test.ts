@@ -4,7 +4,7 @@ import { place } from '../../controller/mission/placement.js';
 import { idsUpTo } from '../support/models.js';
 
 const NAMES = ['a', 'b'];
-const seatsOf = ({ clusters }) =>
+const clustersByModule = ({ clusters }) =>
   new Map(clusters.flatMap((c) => c.modules.map((id) => [id, `${c.class}${c.cluster}`])));
 const sizesOf = ({ n, r, sizes }, i) =>
   sizes?.[i] ?? Array.from({ length: n[i] }, (_, k) => Math.floor((n[i] + r[i] + k) / n[i])).reverse();
@@ -21,7 +21,7 @@ const anyConfigurations = fc
 
 /** Tries every way to seat the modules, in old clusters or new ones: the fewest moves, and then the most heads kept. */
 function bruteForce(before, healthy, configuration) {
-  const old = seatsOf(before);
+  const old = clustersByModule(before);
   const heads = new Set(before.clusters.map((cluster) => cluster.modules[0]));
   const slots = NAMES.flatMap((name, i) => sizesOf(configuration, i).map((size) => ({ name, size })));
   let best = { moves: Infinity, heads: 0 };
@@ -74,7 +74,7 @@ test.each([
       const sizes = after.clusters.filter((cluster) => cluster.class === name).map((cluster) => cluster.modules.length);
       expect(sizes.sort().reverse()).toEqual(sizesOf(second, i));
     }
-    const [old, now] = [seatsOf(before), seatsOf(after)];
+    const [old, now] = [clustersByModule(before), clustersByModule(after)];
     const isHead = ({ clusters }, id) => clusters.some((cluster) => cluster.modules[0] === id);
     expect({
       moves: healthy.filter((id) => old.get(id) !== now.get(id)).length,

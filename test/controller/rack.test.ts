@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { idsUpTo, largestModel, longId, paper, paperTable } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
@@ -13,91 +13,91 @@ const renamed = withModules(idsUpTo(12).with(2, 'n3'));
 const larger = withModules(idsUpTo(14));
 const beat = (id, body = {}) => [`modules/${id}/heartbeat`, body];
 
-const flying = () => new Desk({ liveness: { heartbeatTimeoutMs: 1000 } }).open().connect(TERM).listen(200);
+const flying = () => new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 } }).open().connect(TERM).listen(200);
 
-function reload(desk, table) {
-  desk.put(table).batch(request('reload'));
-  return desk.on('response/reload').at(-1);
+function reload(harness, table) {
+  harness.put(table).batch(request('reload'));
+  return harness.on('response/reload').at(-1);
 }
 
 test('a dead board is replaced under another name, and nothing else moves until that one is heard', () => {
-  const desk = flying();
-  desk.batch(fault('m3', { id: 'a' }), request('fail', { module: 'm5' }));
-  const { clusters } = desk.mission.current;
-  expect(reload(desk, renamed).outcome).toMatch(/Added, and out until heard: n3\. Removed: m3\.$/);
-  expect(desk.on('configuration').at(-1)).toMatchObject({ cause: 'table', m: 10, clusters, failed: ['n3', 'm5'] });
-  expect(desk.on('modules/m3/assignment').at(-1)).toMatchObject({ epoch: 3, role: 'failed', why: 'removed' });
-  expect(desk.on('modules/n3/assignment')).toMatchObject([{ epoch: 3, role: 'failed', why: 'silent' }]);
+  const harness = flying();
+  harness.batch(fault('m3', { id: 'a' }), request('fail', { module: 'm5' }));
+  const { clusters } = harness.mission.current;
+  expect(reload(harness, renamed).outcome).toMatch(/Added, and out until heard: n3\. Removed: m3\.$/);
+  expect(harness.on('configuration').at(-1)).toMatchObject({ cause: 'table', m: 10, clusters, failed: ['n3', 'm5'] });
+  expect(harness.on('modules/m3/assignment').at(-1)).toMatchObject({ epoch: 3, role: 'failed', why: 'removed' });
+  expect(harness.on('modules/n3/assignment')).toMatchObject([{ epoch: 3, role: 'failed', why: 'silent' }]);
 
-  desk.listen(5000, (id) => (id === 'n3' ? undefined : desk.confirming(id)));
-  expect([desk.mission.current.epoch, desk.alarms]).toEqual([3, []]);
-  desk.listen(100);
-  expect(desk.mission.current).toMatchObject({ cause: 'rejoin', module: 'n3', failed: ['m5'] });
-  expect(desk.mission.health.faultIds.size).toBe(0);
+  harness.listen(5000, (id) => (id === 'n3' ? undefined : harness.confirming(id)));
+  expect([harness.mission.current.epoch, harness.alarms]).toEqual([3, []]);
+  harness.listen(100);
+  expect(harness.mission.current).toMatchObject({ cause: 'rejoin', module: 'n3', failed: ['m5'] });
+  expect(harness.mission.health.faultIds.size).toBe(0);
 });
 
 test('an id that beats is shown, and is in at once when a table names it', () => {
-  const desk = flying();
-  desk.batch(beat('m13'), beat('typo'), beat('gone'), beat('gone', { leaving: true }));
-  expect(statusText(desk.controller.status())).toMatch(/^Not in table +m13 typo\n/);
-  expect(reload(desk, larger).outcome).toMatch(/Added, and in: m13\. Added, and out until heard: m14\.$/);
-  expect(desk.controller.status()).toMatchObject({ m: 13, strangers: ['typo'], silent: ['m14'] });
-  expect(desk.listen(1000).controller.status()).toMatchObject({ m: 14, strangers: [] });
+  const harness = flying();
+  harness.batch(beat('m13'), beat('typo'), beat('gone'), beat('gone', { leaving: true }));
+  expect(statusText(harness.controller.status())).toMatch(/^Not in table +m13 typo\n/);
+  expect(reload(harness, larger).outcome).toMatch(/Added, and in: m13\. Added, and out until heard: m14\.$/);
+  expect(harness.controller.status()).toMatchObject({ m: 13, strangers: ['typo'], silent: ['m14'] });
+  expect(harness.listen(1000).controller.status()).toMatchObject({ m: 14, strangers: [] });
 });
 
 test('a working module that is removed is told so by every later controller, and is watched until it stands down', () => {
-  const desk = flying();
-  reload(desk, withModules(11));
-  for (let k = 0; k < 60; k++) desk.listen(100).batch(beat('m12', { epoch: 1 }));
-  expect(desk.alarms).toEqual(['not-stood-down m12']);
-  desk.batch(fault('m12'), request('restore', { module: 'm12' }));
-  expect([desk.mission.current.epoch, desk.on('response/restore')[0].error]).toEqual([
+  const harness = flying();
+  reload(harness, withModules(11));
+  for (let k = 0; k < 60; k++) harness.listen(100).batch(beat('m12', { epoch: 1 }));
+  expect(harness.alarms).toEqual(['not-stood-down m12']);
+  harness.batch(fault('m12'), request('restore', { module: 'm12' }));
+  expect([harness.mission.current.epoch, harness.on('response/restore')[0].error]).toEqual([
     2,
     'the table has no module "m12".',
   ]);
 
-  const successor = new Desk({ table: desk.table }).succeed(desk).connect();
-  desk.published = [];
-  for (const later of [desk.restart().connect(), successor]) {
+  const successor = new MemoryHarness({ table: harness.table }).succeed(harness).connect();
+  harness.published = [];
+  for (const later of [harness.restart().connect(), successor]) {
     expect(later.on('modules/m12/assignment')).toMatchObject([{ epoch: later.mission.current.epoch, why: 'removed' }]);
   }
 });
 
 test('a module that is removed and added again is a new board', () => {
-  const desk = flying();
-  desk.batch(fault('m12', { id: 'a' }));
-  reload(desk, withModules(11));
-  reload(desk, paperTable);
-  expect(desk.listen(100).mission).toMatchObject({ current: { failed: [] }, removed: undefined });
-  desk.batch(fault('m12', { id: 'a' }));
-  expect(desk.mission.current.failed).toEqual(['m12']);
+  const harness = flying();
+  harness.batch(fault('m12', { id: 'a' }));
+  reload(harness, withModules(11));
+  reload(harness, paperTable);
+  expect(harness.listen(100).mission).toMatchObject({ current: { failed: [] }, removed: undefined });
+  harness.batch(fault('m12', { id: 'a' }));
+  expect(harness.mission.current.failed).toEqual(['m12']);
 });
 
 test('a fault that was read before a table removed its module leaves no trace', () => {
-  const desk = flying().put(withModules(11));
-  desk.batch(request('reload'), fault('m12'), beat('m12'));
-  expect([desk.mission.current.epoch, desk.mission.health.causes.size]).toEqual([2, 0]);
+  const harness = flying().put(withModules(11));
+  harness.batch(request('reload'), fault('m12'), beat('m12'));
+  expect([harness.mission.current.epoch, harness.mission.health.causes.size]).toEqual([2, 0]);
 });
 
 test("another rack's table is refused, unless its modules are there", () => {
-  const desk = flying();
+  const harness = flying();
   const others = withModules('n[1-12]');
-  expect([reload(desk, others).error, desk.alarms]).toEqual([
+  expect([reload(harness, others).error, harness.alarms]).toEqual([
     expect.stringMatching(/none of its modules/),
     ['table-refused'],
   ]);
-  desk.batch(...others.moduleIds.map((id) => beat(id)));
-  expect([reload(desk, others).ok, desk.mission.current.m, desk.alarms]).toEqual([true, 12, []]);
-  expect(reload(desk, others).outcome).toMatch(/has not changed/);
+  harness.batch(...others.moduleIds.map((id) => beat(id)));
+  expect([reload(harness, others).ok, harness.mission.current.m, harness.alarms]).toEqual([true, 12, []]);
+  expect(reload(harness, others).outcome).toMatch(/has not changed/);
 });
 
 test('why and since when outlive a restart and a takeover', () => {
-  const desk = flying();
+  const harness = flying();
   const times = [];
   const at = (...messages) => {
-    desk.host.pass(300);
-    times.push(new Date(desk.host.wall).toISOString());
-    desk.batch(...messages);
+    harness.host.pass(300);
+    times.push(new Date(harness.host.wall).toISOString());
+    harness.batch(...messages);
   };
   at(fault('m1', { reason: 'ecc' }));
   at(request('fail', { module: 'm2', reason: 'new fan' }), fault('m1', { kind: 'transient', reason: 'blip' }));
@@ -107,17 +107,17 @@ test('why and since when outlive a restart and a takeover', () => {
     { module: 'm2', why: 'operator', since: times[1], reason: 'new fan' },
     { module: 'm1', why: 'fault', since: times[0], reason: 'dimm 4' },
   ];
-  expect(desk.mission.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
-  for (const later of [desk, new Desk().succeed(desk), desk.restart()])
+  expect(harness.mission.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
+  for (const later of [harness, new MemoryHarness().succeed(harness), harness.restart()])
     expect(later.controller.status().out).toEqual(out);
 });
 
 test('a restore says if its module is not beating', () => {
-  const desk = flying();
-  desk.batch(fault('m1'), fault('m2'));
-  desk.listen(1100, (id) => (id === 'm2' ? undefined : {}));
-  desk.batch(...['m1', 'm1', 'm2'].map((module) => request('restore', { module })));
-  expect(desk.on('response/restore').map(({ ok, warning }) => [ok, warning])).toEqual([
+  const harness = flying();
+  harness.batch(fault('m1'), fault('m2'));
+  harness.listen(1100, (id) => (id === 'm2' ? undefined : {}));
+  harness.batch(...['m1', 'm1', 'm2'].map((module) => request('restore', { module })));
+  expect(harness.on('response/restore').map(({ ok, warning }) => [ok, warning])).toEqual([
     [true, undefined],
     [true, undefined],
     [true, 'm2 is not beating. It is in now, and will be out for silence in 1 s unless it starts.'],
@@ -126,40 +126,40 @@ test('a restore says if its module is not beating', () => {
 
 test('with every module out for a long reason, and as many strangers, each message still fits', () => {
   const table = plan(largestModel(longId));
-  const desk = new Desk({ table }).open().connect(TERM);
-  desk.batch(...table.moduleIds.map((id) => fault(id, { reason: '\u0001'.repeat(256) })));
-  desk.batch(...idsUpTo(3000).map((id) => beat(longId(`x${id}`))));
-  desk.batch(request('status'));
-  expect(Math.max(...desk.published.map(({ payload }) => Buffer.byteLength(payload)))).toBeLessThan(2 ** 20);
-  const [{ status }] = desk.on('response/status');
+  const harness = new MemoryHarness({ table }).open().connect(TERM);
+  harness.batch(...table.moduleIds.map((id) => fault(id, { reason: '\u0001'.repeat(256) })));
+  harness.batch(...idsUpTo(3000).map((id) => beat(longId(`x${id}`))));
+  harness.batch(request('status'));
+  expect(Math.max(...harness.published.map(({ payload }) => Buffer.byteLength(payload)))).toBeLessThan(2 ** 20);
+  const [{ status }] = harness.on('response/status');
   expect([status.out.length + status.omitted.out, status.omitted.strangers]).toEqual([2048, 2048]);
   expect(statusText(status).split('\n').length).toBeLessThan(30);
-  const { out } = new Desk({ table }).succeed(desk).controller.status();
+  const { out } = new MemoryHarness({ table }).succeed(harness).controller.status();
   expect(out.filter(({ since, reason }) => since && reason.endsWith('…'))).toHaveLength(2048);
 });
 
 test(
   'the journal of a rack that changes is verified with any of its tables, and gives true rates',
   sandboxed(async (box) => {
-    const desk = new Desk().open().connect();
+    const harness = new MemoryHarness().open().connect();
     const after = (hours, ...messages) => {
-      desk.host.pass(hours * HOUR_MS);
-      desk.batch(...messages);
+      harness.host.pass(hours * HOUR_MS);
+      harness.batch(...messages);
     };
     const last = withModules([...renamed.moduleIds.slice(1), 'm13', 'm14']);
     after(100, fault('m3'));
-    desk.put(renamed);
+    harness.put(renamed);
     after(10, request('reload'));
     after(5, request('restore', { module: 'n3' }));
-    desk.put(last);
+    harness.put(last);
     after(85, beat('m13'), beat('m14'), request('reload'));
     after(50, fault('m14'));
     after(20, request('restore', { module: 'm14' }));
     after(30, request('status'));
-    const state = desk.saveAs(box.path('state'));
+    const state = harness.saveAs(box.path('state'));
 
     const results = [paperTable, renamed, last].map((table) => replay(table, state));
-    const { reward } = desk.controller.status();
+    const { reward } = harness.controller.status();
     for (const result of results)
       expect(result).toMatchObject({ verified: true, reward: expect.closeTo(reward, 6), warnings: [] });
     expect(results.map(({ strategies }) => strategies.length)).toEqual([1, 1, 4]);
@@ -196,14 +196,14 @@ test.each([
   ],
 ])('a module that is added %s is first repaired after its first failure', (_, changes) =>
   withSandbox((box) => {
-    const desk = new Desk().open().connect();
-    for (const [table, ...messages] of changes) desk.put(table).batch(...messages);
+    const harness = new MemoryHarness().open().connect();
+    for (const [table, ...messages] of changes) harness.put(table).batch(...messages);
     const restore = request('restore', { module: 'm13' });
     for (const message of [restore, fault('m13'), restore]) {
-      desk.host.pass(10 * HOUR_MS);
-      desk.batch(message);
+      harness.host.pass(10 * HOUR_MS);
+      harness.batch(message);
     }
-    const { failures, repairs, downtime } = estimate(desk.saveAs(box.path('state')));
+    const { failures, repairs, downtime } = estimate(harness.saveAs(box.path('state')));
     expect([failures, repairs, downtime]).toEqual([1, 1, expect.closeTo(10, 6)]);
   }),
 );

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { paper, paperTable, service, serviceTable } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
@@ -11,59 +11,59 @@ const YEAR = 8760;
 
 /** A year with six modules, a crash, and a year with five. Both rows earn 2.7. */
 function twoYears(table = serviceTable) {
-  const desk = new Desk({ table }).open().connect({ count: 1, run: 'run-1' });
-  desk.host.pass(YEAR * HOUR_MS);
-  desk.batch(fault('m1', { kind: 'fatal', reason: 'split vote' }), fault('m1', { kind: 'fatal' }));
-  desk.host.pass(YEAR * HOUR_MS);
-  desk.batch(request('set-remaining', { remaining: 5 }));
-  return desk;
+  const harness = new MemoryHarness({ table }).open().connect({ count: 1, run: 'run-1' });
+  harness.host.pass(YEAR * HOUR_MS);
+  harness.batch(fault('m1', { kind: 'fatal', reason: 'split vote' }), fault('m1', { kind: 'fatal' }));
+  harness.host.pass(YEAR * HOUR_MS);
+  harness.batch(request('set-remaining', { remaining: 5 }));
+  return harness;
 }
 
 test('a fatal fault is counted once, and the service goes on, through a restart and a takeover too', () => {
-  const desk = twoYears();
-  expect(desk.on('configuration')).toMatchObject([
+  const harness = twoYears();
+  expect(harness.on('configuration')).toMatchObject([
     { state: 'running', remaining: null, nextSwitch: null, elapsed: 0 },
     { state: 'running', cause: 'fault', remaining: null, nextSwitch: null, elapsed: YEAR, failed: ['m1'] },
   ]);
-  expect([desk.logged('service-crashed').length, desk.on('response/set-remaining')[0].error]).toEqual([
+  expect([harness.logged('service-crashed').length, harness.on('response/set-remaining')[0].error]).toEqual([
     1,
     'this mission has no end.',
   ]);
-  expect(statusText(desk.controller.status())).toMatch(
+  expect(statusText(harness.controller.status())).toMatch(
     /fatal fault: split vote[\s\S]*for 17520 h, without end, with 1 crash\n/,
   );
-  for (const later of [new Desk({ table: serviceTable }).succeed(desk), desk.restart()]) {
+  for (const later of [new MemoryHarness({ table: serviceTable }).succeed(harness), harness.restart()]) {
     expect(later.connect().controller.status()).toMatchObject({
       ...{ remaining: null, missionTime: null, elapsed: 2 * YEAR, crashes: 1, alarms: [] },
       reward: expect.closeTo(2.7 * 2 * YEAR, 6),
     });
   }
-  expect(desk.published.filter(({ payload }) => /"remaining":[^n]/.test(payload))).toEqual([]);
+  expect(harness.published.filter(({ payload }) => /"remaining":[^n]/.test(payload))).toEqual([]);
 });
 
 test('with too few modules it earns nothing until a repair', () => {
-  const desk = new Desk({ table: serviceTable }).open().connect();
-  desk.batch(...serviceTable.moduleIds.map((id) => fault(id)));
-  desk.host.pass(100 * HOUR_MS);
-  expect(desk.alarms).toEqual(['mission-starved']);
-  desk.batch(request('restore', { module: 'm2' }));
-  expect(desk.controller.status()).toMatchObject({ state: 'running', m: 1, reward: 0, alarms: [] });
+  const harness = new MemoryHarness({ table: serviceTable }).open().connect();
+  harness.batch(...serviceTable.moduleIds.map((id) => fault(id)));
+  harness.host.pass(100 * HOUR_MS);
+  expect(harness.alarms).toEqual(['mission-starved']);
+  harness.batch(request('restore', { module: 'm2' }));
+  expect(harness.controller.status()).toMatchObject({ state: 'running', m: 1, reward: 0, alarms: [] });
 });
 
 test.each([
   [serviceTable, paperTable, /the table has an end/],
   [paperTable, serviceTable, /the mission has an end/],
 ])('a reload cannot give a mission an end, or take it away (%#)', (table, other, message) => {
-  const desk = new Desk({ table }).open().connect().put(other);
-  desk.batch(request('reload'));
-  expect(desk.on('response/reload')[0].error).toMatch(message);
+  const harness = new MemoryHarness({ table }).open().connect().put(other);
+  harness.batch(request('reload'));
+  expect(harness.on('response/reload')[0].error).toMatch(message);
 });
 
 test(
   'its journal and its capture replay alike, and pay for the crash',
   sandboxed((box) => {
-    const desk = twoYears();
-    const state = desk.saveAs(box.path('state'));
+    const harness = twoYears();
+    const state = harness.saveAs(box.path('state'));
     const averageReward = expect.closeTo((2.7 * 2 * YEAR - 1000) / (2 * YEAR + 24), 9);
     const result = replay(serviceTable, state);
     expect(result).toMatchObject({ verified: true, outcome: 'running', crashes: 1, averageReward });
@@ -77,7 +77,7 @@ test(
     });
     expect(estimate(state)).toMatchObject({ failures: 1, exposure: 11 * YEAR });
 
-    const [first, second] = desk.on('configuration');
+    const [first, second] = harness.on('configuration');
     const line = ({ at }, topic, payload) => JSON.stringify({ tst: at, topic: `regroup/${topic}`, payload });
     const lines = [
       line(first, 'configuration', first),
@@ -104,14 +104,14 @@ test(
       warnings: [expect.stringMatching(/1 event .* after its end/)],
     });
 
-    const desk = new Desk().open().connect();
+    const harness = new MemoryHarness().open().connect();
     for (const message of [request('set-remaining', { remaining: 500 }), fault('m1'), request('status')]) {
-      desk.host.pass(10 * HOUR_MS);
-      desk.batch(message);
+      harness.host.pass(10 * HOUR_MS);
+      harness.batch(message);
     }
     const { decisions } = replay(
       plan({ ...service, classes: paper.classes, modules: 12 }),
-      desk.saveAs(box.path('mission')),
+      harness.saveAs(box.path('mission')),
     );
     expect(decisions).toMatchObject([{ elapsed: 0 }, { elapsed: 20, until: 30, m: 11 }]);
   }),

@@ -12,7 +12,7 @@ import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { PowerCut } from '../support/memory-disk.js';
-import { Desk, fault, request, topics } from '../support/memory-harness.js';
+import { fault, MemoryHarness, request, topics } from '../support/memory-harness.js';
 import { goalTable, serviceTable, vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
@@ -77,17 +77,17 @@ class Simulation {
     const length = table.model.continuous ? 1000 : table.model.missionTime;
     const speed = (length * MS_PER_UNIT[table.model.timeUnit]) / MISSION_MS;
     const policy = POLICIES[Math.floor(seed / TABLES.length) % POLICIES.length];
-    const desk = new Desk({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 } });
-    Object.assign(this, { desk, table, host: desk.host, disk: desk.disk });
+    const harness = new MemoryHarness({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 } });
+    Object.assign(this, { harness, table, host: harness.host, disk: harness.disk });
     // The controller outlives a snapshot that fails, and says so. It does not outlive a power cut.
-    desk.log = () => {
+    harness.log = () => {
       if (this.disk.cut) throw this.disk.cut;
     };
     this.agents = new Map(
       table.moduleIds.slice(0, AGENTS).map((id) => [id, new SimulatedAgent(id, this, this.random)]),
     );
-    desk.link = { publish: this.publish, acknowledge: this.acknowledge, flush: () => {} };
-    desk.open().connect();
+    harness.link = { publish: this.publish, acknowledge: this.acknowledge, flush: () => {} };
+    harness.open().connect();
     this.disk.isUnlucky = () => this.chance(0.5);
     this.disk.cutAt = () => {
       const isCut = cutAtWrite ? this.disk.writes.length === cutAtWrite : this.chance(0.08);
@@ -149,7 +149,7 @@ class Simulation {
     const before = this.disk.writes.length;
     this.configurationsInTurn = 0;
     try {
-      this.desk.controller.turn();
+      this.harness.controller.turn();
     } finally {
       this.checkFences();
     }
@@ -161,7 +161,7 @@ class Simulation {
     this.beats = [];
     this.isLinkDying = false;
     for (const message of this.queue) message.isInFlight = false;
-    this.desk.connect();
+    this.harness.connect();
   }
 
   restart() {
@@ -170,7 +170,7 @@ class Simulation {
       this.runAgents(700);
     } else this.pass(this.pick([0, 50, 1500]));
     this.disk.cut = undefined;
-    this.desk.restart();
+    this.harness.restart();
     this.connect();
   }
 
@@ -209,9 +209,9 @@ class Simulation {
       const { message, messageId, dup } = waiting;
       Object.assign(waiting, { dup: true, isInFlight: true });
       if (!dup) this.foresee(message);
-      this.desk.receive(...message, { dup, messageId });
+      this.harness.receive(...message, { dup, messageId });
       // A batch is whatever one read of the socket brings.
-      if (this.desk.controller.isFull || this.chance(0.2)) this.turn();
+      if (this.harness.controller.isFull || this.chance(0.2)) this.turn();
     }
   }
 
@@ -230,7 +230,7 @@ class Simulation {
    */
   checkFences() {
     for (const { id, isWorking, startedMs } of this.agents.values()) {
-      const { causes } = this.desk.mission.health;
+      const { causes } = this.harness.mission.health;
       const verdict = this.verdicts.get(id);
       if (!causes.get(id)?.has('silence')) {
         // A rejoin that a power cut has kept from the journal never happened.
@@ -246,11 +246,11 @@ class Simulation {
   }
 
   step() {
-    const { desk } = this;
+    const { harness } = this;
     this.pass(this.chance(0.03) ? 3000 : 100 + 300 * this.random.uniform());
     if (this.chance(0.03)) throw new PowerCut('between writes');
     if (this.chance(this.isLinkDying ? 0.3 : 0.02)) {
-      desk.controller.disconnected();
+      harness.controller.disconnected();
       this.turn();
       this.pass(this.pick([0, 2500]));
       this.turn();
@@ -261,7 +261,7 @@ class Simulation {
       if (!this.dead.delete(module)) this.everDead.add(module) && this.dead.add(module);
     }
     for (const agent of this.agents.values()) this.upset(agent);
-    if (this.chance(0.04)) desk.reload(this.pick([this.table, LARGER.get(this.table)]), `table-${this.worldMs}`);
+    if (this.chance(0.04)) harness.reload(this.pick([this.table, LARGER.get(this.table)]), `table-${this.worldMs}`);
     if (!this.hasAskedForNext && this.worldMs < MISSION_MS / 5 && this.chance(0.02)) {
       this.hasAskedForNext = true;
       this.enqueue(request('new-mission', { force: true }));
@@ -273,13 +273,13 @@ class Simulation {
       if (!this.dead.has(module)) this.hear(module, '');
     // The way from the broker is held up, and a probe comes back late.
     if (this.chance(0.15)) this.pass(300 * this.random.uniform());
-    for (const beat of this.beats.splice(0)) desk.receive(...beat);
+    for (const beat of this.beats.splice(0)) harness.receive(...beat);
     this.deliver();
     this.turn();
   }
 
   check() {
-    const { mission } = this.desk;
+    const { mission } = this.harness;
     const { health, current, table } = mission;
     assert.equal(mission.id !== 'test', this.hasAskedForNext, 'the next mission was lost');
     const { m, j, n, r, clusters, spares, failed, state } = current;
@@ -321,7 +321,7 @@ class Simulation {
     if (this.checkedWrites === this.disk.writes.length) return;
     [this.checkedWrites, this.leastRemaining] = [this.disk.writes.length, mission.remaining];
     assert.equal(
-      viewOf(recover(this.disk, this.desk.tableOf).mission),
+      viewOf(recover(this.disk, this.harness.tableOf).mission),
       viewOf(mission),
       'recovery differs from the run',
     );
@@ -332,18 +332,18 @@ class Simulation {
     let played = null;
     forEachRecord({ disk: this.disk, name: 'journal' }, (record) => {
       if (played === null) this.hasLostItsStart = 'snapshot' in record;
-      played = playRecord(played?.mission, record, this.desk.tableOf);
+      played = playRecord(played?.mission, record, this.harness.tableOf);
       assert.equal(played.difference, undefined);
     });
-    assert.equal(viewOf(played.mission), viewOf(this.desk.mission), 'the history differs from the run');
-    assert.ok(this.disk.totalBytes <= (this.desk.policy.maxBytes ?? Infinity), 'the folder is over its limit');
+    assert.equal(viewOf(played.mission), viewOf(this.harness.mission), 'the history differs from the run');
+    assert.ok(this.disk.totalBytes <= (this.harness.policy.maxBytes ?? Infinity), 'the folder is over its limit');
   }
 
   get isDone() {
-    return this.table.model.continuous ? this.worldMs > MISSION_MS : isOver(this.desk.mission);
+    return this.table.model.continuous ? this.worldMs > MISSION_MS : isOver(this.harness.mission);
   }
 
-  fly() {
+  run() {
     for (let isDown = false; isDown || !this.isDone; ) {
       try {
         if (isDown) this.restart();
@@ -362,9 +362,9 @@ class Simulation {
   }
 }
 
-function fly(seed, cutAtWrite) {
+function run(seed, cutAtWrite) {
   try {
-    return new Simulation(seed, cutAtWrite).fly();
+    return new Simulation(seed, cutAtWrite).run();
   } catch (cause) {
     throw new Error(
       `Repeat this with FIRST_SEED=${seed} MISSIONS=1 (power cut at write ${cutAtWrite ?? 'any'}): ${cause}`,
@@ -379,7 +379,7 @@ const missions = Number(process.env.MISSIONS ?? 100);
 test(`${missions} missions under crashes, duplicates, reordering, pauses and cut links`, { timeout: 1_800_000 }, () => {
   const met = new Set();
   for (let seed = firstSeed; seed < firstSeed + missions; seed++) {
-    const { cuts, hasLostItsStart, met: ways } = fly(seed);
+    const { cuts, hasLostItsStart, met: ways } = run(seed);
     for (const way of ways) met.add(way);
     for (const write of cuts) met.add(`cut ${write}`);
     if (hasLostItsStart) met.add('history dropped');
@@ -399,7 +399,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
 
 test('a power cut at each write in turn', () => {
   for (let seed = firstSeed; seed < firstSeed + Math.min(process.env.MISSIONS ? 6 : 1, missions); seed++) {
-    const { writes } = fly(seed, Infinity).disk;
-    for (let write = 1; write < writes.length; write++) expect(fly(seed, write).cuts).toContain(writes[write]);
+    const { writes } = run(seed, Infinity).disk;
+    for (let write = 1; write < writes.length; write++) expect(run(seed, write).cuts).toContain(writes[write]);
   }
 });

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { startAgent } from '../../controller/index.js';
 import { smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { Rig } from '../support/process-harness.js';
+import { ProcessHarness } from '../support/process-harness.js';
 import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -11,21 +11,21 @@ describe.concurrent('faults', needs('mosquitto'), () => {
   test(
     "while the controller is down, neither an ill agent's repeats nor heartbeats push another's fault out of the queue",
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 10' });
-      await (await rig.run()).kill('SIGKILL');
-      await until(() => rig.seen.at(-1).text === 'offline');
-      await rig.beat(['m1'], { heartbeatIntervalMs: 10, fenceAfterMs: 5000 });
-      rig.agents.get('m1').reportFault('ecc');
-      await rig.hear('m1', 20);
-      const repeats = rig.count('modules/m1/fault');
+      const harness = await ProcessHarness.create(box, { settings: 'allow_anonymous true\nmax_queued_messages 10' });
+      await (await harness.run()).kill('SIGKILL');
+      await until(() => harness.seen.at(-1).text === 'offline');
+      await harness.beat(['m1'], { heartbeatIntervalMs: 10, fenceAfterMs: 5000 });
+      harness.agents.get('m1').reportFault('ecc');
+      await harness.hear('m1', 20);
+      const repeats = harness.count('modules/m1/fault');
       for (let k = 0; k < 20; k++) {
-        rig.agents.get('m1').reportFault('ecc');
-        await rig.hear('m1', 5);
+        harness.agents.get('m1').reportFault('ecc');
+        await harness.hear('m1', 5);
       }
-      expect(rig.count('modules/m1/fault')).toBe(repeats);
-      await rig.publish('modules/m2/fault', {});
-      await rig.run();
-      expect((await rig.configuration((c) => c.m === 10)).failed).toEqual(['m1', 'm2']);
+      expect(harness.count('modules/m1/fault')).toBe(repeats);
+      await harness.publish('modules/m2/fault', {});
+      await harness.run();
+      expect((await harness.configuration((c) => c.m === 10)).failed).toEqual(['m1', 'm2']);
     }),
   );
 
@@ -35,38 +35,41 @@ describe.concurrent('faults', needs('mosquitto'), () => {
       sandboxed(async (box) => {
         // Mosquitto acknowledges what its ACL denies.
         const acl = box.write('acl', 'topic readwrite #\ntopic deny regroup/modules/m1/fault\n');
-        const rig = await Rig.create(box, { table: smallTable, settings: `allow_anonymous true\nacl_file ${acl}` });
-        await rig.run(['--rejoin', 'manual']);
+        const harness = await ProcessHarness.create(box, {
+          table: smallTable,
+          settings: `allow_anonymous true\nacl_file ${acl}`,
+        });
+        await harness.run(['--rejoin', 'manual']);
         // A goodbye that overtakes the controller's first probe is no evidence.
-        await rig.statusWhen(({ listening }) => listening);
-        if (cause === 'silence') await rig.publish('modules/m1/heartbeat', { leaving: true });
-        else await rig.request('fail', { module: 'm1' });
-        await rig.configuration((c) => c.m === 3);
+        await harness.statusWhen(({ listening }) => listening);
+        if (cause === 'silence') await harness.publish('modules/m1/heartbeat', { leaving: true });
+        else await harness.request('fail', { module: 'm1' });
+        await harness.configuration((c) => c.m === 3);
         const applied = [];
-        await rig.beat(['m1'], { apply: ({ role }) => void applied.push(role) });
+        await harness.beat(['m1'], { apply: ({ role }) => void applied.push(role) });
         await until(() => applied.includes('failed'));
-        rig.agents.get('m1').reportFault('ecc');
-        await rig.hear('m1', 5);
-        expect(rig.count('modules/m1/fault')).toBe(0);
+        harness.agents.get('m1').reportFault('ecc');
+        await harness.hear('m1', 5);
+        expect(harness.count('modules/m1/fault')).toBe(0);
 
         box.write('acl', 'topic readwrite #\n');
-        rig.broker.child.process.kill('SIGHUP');
-        await until(() => rig.broker.child.stderr.includes('Reloading'));
-        if (cause !== 'silence') await rig.request('restore', { module: 'm1' });
-        expect(await rig.controller.logs('fault')).toMatchObject({ module: 'm1', reason: 'ecc' });
-        await until(() => rig.on('modules/m1/assignment').at(-1).why === 'fault');
-        expect(await rig.status()).toMatchObject({ failed: ['m1'], silent: [] });
+        harness.broker.child.process.kill('SIGHUP');
+        await until(() => harness.broker.child.stderr.includes('Reloading'));
+        if (cause !== 'silence') await harness.request('restore', { module: 'm1' });
+        expect(await harness.controller.logs('fault')).toMatchObject({ module: 'm1', reason: 'ecc' });
+        await until(() => harness.on('modules/m1/assignment').at(-1).why === 'fault');
+        expect(await harness.status()).toMatchObject({ failed: ['m1'], silent: [] });
       })(),
   );
 
   test(
     'a fault that is reported just before a stop arrives, and one that cannot is said to be unsent',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.beat(['m1']);
-      rig.agents.get('m1').reportFault('last words');
-      await rig.silence(['m1']);
-      expect(await until(() => rig.on('modules/m1/fault')[0])).toMatchObject({ reason: 'last words' });
+      const harness = await ProcessHarness.create(box);
+      await harness.beat(['m1']);
+      harness.agents.get('m1').reportFault('last words');
+      await harness.silence(['m1']);
+      expect(await until(() => harness.on('modules/m1/fault')[0])).toMatchObject({ reason: 'last words' });
       const logged = [];
       const cutOff = startAgent({
         id: 'm2',
@@ -82,13 +85,13 @@ describe.concurrent('faults', needs('mosquitto'), () => {
   test(
     'a broker that has lost the session is a warning, and one that has kept it is not',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const first = await rig.run();
+      const harness = await ProcessHarness.create(box);
+      const first = await harness.run();
       await first.kill('SIGKILL');
-      const controller = await rig.run(['--http', 0]);
+      const controller = await harness.run(['--http', 0]);
       expect([...first.logged('session-lost'), ...controller.logged('session-lost')]).toEqual([]);
-      await rig.broker.child.kill('SIGKILL');
-      await rig.broker.start();
+      await harness.broker.child.kill('SIGKILL');
+      await harness.broker.start();
       expect((await controller.logs('session-lost')).msg).toMatch(/faults .* may be lost/);
       const metrics = await fetch(`${controller.logged('http-listening')[0].url}metrics`);
       expect(await metrics.text()).toContain('\nregroup_lost_sessions_total 1\n');
@@ -98,8 +101,8 @@ describe.concurrent('faults', needs('mosquitto'), () => {
   test(
     "firmware's faults count, and one that cannot be read is an alarm until an operator has settled it",
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
       const payloads = {
         m1: '{"kind":"permanent"}\0',
         m2: '{"kind":"PERMANENT"}',
@@ -107,46 +110,46 @@ describe.concurrent('faults', needs('mosquitto'), () => {
         m4: 'overheat',
         m5: '{"kind":"hot"}',
       };
-      for (const [id, payload] of Object.entries(payloads)) await rig.publish(`modules/${id}/fault`, payload);
-      expect((await rig.status()).failed).toEqual(['m1', 'm2', 'm3']);
-      await rig.controller.kill('SIGKILL');
-      await rig.run();
-      expect(await rig.alarm('fault-unreadable')).toMatch(/concerns m4, m5\.$/);
-      await rig.request('restore', { module: 'm4' });
-      expect(await rig.alarm('fault-unreadable')).toMatch(/concerns m5\.$/);
-      await rig.request('fail', { module: 'm5' });
-      await rig.publish('modules/m5/fault', 'overheat');
-      expect((await rig.status()).alarms.map(({ event }) => event)).not.toContain('fault-unreadable');
-      expect((await box.json('replay', rig.tablePath, 'state')).verified).toBe(true);
+      for (const [id, payload] of Object.entries(payloads)) await harness.publish(`modules/${id}/fault`, payload);
+      expect((await harness.status()).failed).toEqual(['m1', 'm2', 'm3']);
+      await harness.controller.kill('SIGKILL');
+      await harness.run();
+      expect(await harness.alarm('fault-unreadable')).toMatch(/concerns m4, m5\.$/);
+      await harness.request('restore', { module: 'm4' });
+      expect(await harness.alarm('fault-unreadable')).toMatch(/concerns m5\.$/);
+      await harness.request('fail', { module: 'm5' });
+      await harness.publish('modules/m5/fault', 'overheat');
+      expect((await harness.status()).alarms.map(({ event }) => event)).not.toContain('fault-unreadable');
+      expect((await box.json('replay', harness.tablePath, 'state')).verified).toBe(true);
     }),
   );
 
   test(
     'an id that returns after a restore and a restart with another reason is an alarm',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
-      await rig.publish('modules/m1/fault', { id: 1, reason: 'fan' });
-      await rig.request('restore', { module: 'm1' });
-      await rig.controller.kill('SIGTERM');
-      await rig.run();
-      await rig.publish('modules/m1/fault', { id: 1, reason: 'fan' });
-      expect((await rig.status()).alarms.map(({ event }) => event)).not.toContain('fault-id-reused');
-      await rig.publish('modules/m1/fault', { id: 1, reason: 'ecc' });
-      expect(await rig.alarm('fault-id-reused')).toMatch(/concerns m1\.$/);
-      expect(await rig.controller.logs('fault-ignored', 2)).toMatchObject({ module: 'm1', reason: 'ecc' });
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
+      await harness.publish('modules/m1/fault', { id: 1, reason: 'fan' });
+      await harness.request('restore', { module: 'm1' });
+      await harness.controller.kill('SIGTERM');
+      await harness.run();
+      await harness.publish('modules/m1/fault', { id: 1, reason: 'fan' });
+      expect((await harness.status()).alarms.map(({ event }) => event)).not.toContain('fault-id-reused');
+      await harness.publish('modules/m1/fault', { id: 1, reason: 'ecc' });
+      expect(await harness.alarm('fault-id-reused')).toMatch(/concerns m1\.$/);
+      expect(await harness.controller.logs('fault-ignored', 2)).toMatchObject({ module: 'm1', reason: 'ecc' });
     }),
   );
 
   test(
     "the library's check fails if it never settles, and is told so",
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
       const signals = [];
       const check = (signal) => new Promise(() => signals.push(signal));
-      await rig.beat(['m1'], { check, checkIntervalMs: 10, checkTimeoutMs: 30 });
-      expect(await rig.controller.logs('fault')).toMatchObject({ reason: 'it did not finish within 0.03 s' });
+      await harness.beat(['m1'], { check, checkIntervalMs: 10, checkTimeoutMs: 30 });
+      expect(await harness.controller.logs('fault')).toMatchObject({ reason: 'it did not finish within 0.03 s' });
       expect(signals.slice(0, 3).map(({ aborted }) => aborted)).toEqual([true, true, true]);
     }),
   );
@@ -154,17 +157,17 @@ describe.concurrent('faults', needs('mosquitto'), () => {
   test(
     "a stalled reader of the agent's log holds up neither heartbeats nor hooks",
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       // The log and the hooks' output share one pipe, as under systemd.
       const cli = box.write('cli', `exec "${process.execPath}" "${CLI}" "$@" 2>&1`);
-      const agent = startModule(rig, 'm1', [], { node: 'sh', cli, before: 'head -c 2000000 /dev/zero' });
+      const agent = startModule(harness, 'm1', [], { node: 'sh', cli, before: 'head -c 2000000 /dev/zero' });
       agent.process.stdout.pause();
       box.defer(() => agent.process.stdout.resume());
       for (let epoch = 1; epoch <= 8; epoch++) {
         const assignment = { mission: 'a', epoch, role: 'spare', peers: new Array(500).fill('x'.repeat(128)) };
-        await rig.publish('modules/m1/assignment', assignment, { retain: true });
+        await harness.publish('modules/m1/assignment', assignment, { retain: true });
         await until(() => agent.roles().length === epoch);
-        await rig.hear('m1', 3);
+        await harness.hear('m1', 3);
       }
       expect(agent.stdout).not.toContain('"epoch":8');
     }),

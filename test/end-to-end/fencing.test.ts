@@ -7,15 +7,15 @@ import { Cable } from '../support/cable.js';
 import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, smallTable } from '../support/models.js';
 import { linesOf, startModule } from '../support/module.js';
-import { Rig } from '../support/process-harness.js';
+import { ProcessHarness } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
 const OTHERS = ['m2', 'm3', 'm4'];
 const FENCE = ['--fence-after', '700ms'];
-const smallRig = (box, settings) => Rig.create(box, { table: smallTable, settings });
+const smallRig = (box, settings) => ProcessHarness.create(box, { table: smallTable, settings });
 const order = (epoch, role, more) => ({ mission: 'a', epoch, role, ...more });
-const assign = (rig, assignment) => rig.publish('modules/m1/assignment', assignment, { retain: true });
+const assign = (harness, assignment) => harness.publish('modules/m1/assignment', assignment, { retain: true });
 
 /** A process that has ended may not have been reaped. */
 function isAlive(pid) {
@@ -30,14 +30,14 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'a module whose cable is cut stands down before it is replaced, and does not resume its old role',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      const cable = await Cable.to(box, rig.broker.port);
-      const agent = startModule(rig, 'm1', [...FENCE, '--broker', cable.url]);
-      await Promise.all([agent.logs('broker-connected'), rig.beat(OTHERS)]);
-      await rig.run(['--heartbeat-timeout', '3s', '--rejoin', 'manual']);
+      const harness = await smallRig(box);
+      const cable = await Cable.to(box, harness.broker.port);
+      const agent = startModule(harness, 'm1', [...FENCE, '--broker', cable.url]);
+      await Promise.all([agent.logs('broker-connected'), harness.beat(OTHERS)]);
+      await harness.run(['--heartbeat-timeout', '3s', '--rejoin', 'manual']);
       await agent.becomes('functioning');
       let rolesAtVerdict = null;
-      rig.client.on('message', (topic, payload) => {
+      harness.client.on('message', (topic, payload) => {
         if (topic.endsWith('configuration') && JSON.parse(payload).m === 3) rolesAtVerdict ??= agent.roles();
       });
       cable.isCut = true;
@@ -45,27 +45,27 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
       cable.isCut = false;
       await until(() => agent.logged('assignment-applied').some(({ epoch }) => epoch === 2));
       expect(agent.roles().slice(rolesAtVerdict.length)).toEqual(['failed']);
-      expect(rig.on('modules/m1/assignment').at(-1)).toMatchObject({ role: 'failed', why: 'silent' });
+      expect(harness.on('modules/m1/assignment').at(-1)).toMatchObject({ role: 'failed', why: 'silent' });
     }),
   );
 
   test(
     'a lost lease ends a slow hook; the role returns only when the broker gives it again, and needs no controller',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await assign(rig, order(1, 'functioning'));
+      const harness = await smallRig(box);
+      await assign(harness, order(1, 'functioning'));
       const before = 'if [ $REGROUP_ROLE != failed -a ! -e pid ]; then echo $$ > pid; sleep 600; fi';
-      const agent = startModule(rig, 'm1', FENCE, { before });
+      const agent = startModule(harness, 'm1', FENCE, { before });
       const [pid] = await until(() => linesOf(box.path('pid'))[0] && linesOf(box.path('pid')));
-      await rig.broker.child.kill('SIGKILL');
+      await harness.broker.child.kill('SIGKILL');
       await agent.becomes('failed');
       await until(() => !isAlive(pid));
 
       const roles = agent.roles();
-      await rig.broker.start();
-      await rig.hear('m1', 30);
+      await harness.broker.start();
+      await harness.hear('m1', 30);
       expect(agent.roles()).toEqual(roles);
-      await assign(rig, order(1, 'functioning'));
+      await assign(harness, order(1, 'functioning'));
       await agent.becomes('functioning');
     }),
   );
@@ -74,9 +74,9 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
     'SIGTERM stands it down, and its goodbye takes it out, on %s',
     (kind) =>
       withSandbox(async (box) => {
-        const rig =
+        const harness =
           kind === 'Mosquitto' ? await smallRig(box) : { box, broker: { url: `127.0.0.1:${await freePort()}` } };
-        const where = [kind === 'Mosquitto' ? '--broker' : '--listen', rig.broker.url];
+        const where = [kind === 'Mosquitto' ? '--broker' : '--listen', harness.broker.url];
         const controller = box.start([
           'run',
           box.writeTable(smallTable),
@@ -86,7 +86,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
           '--heartbeat-timeout',
           '1h',
         ]);
-        const agent = startModule(rig, 'm1', FENCE);
+        const agent = startModule(harness, 'm1', FENCE);
         await agent.becomes('functioning');
         expect((await agent.kill('SIGTERM')).status).toBe(0);
         expect(agent.roles().at(-1)).toBe('failed');
@@ -98,41 +98,41 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'on a link with a round trip of 1.2 s it gains its lease, and its goodbye arrives',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      const cable = Object.assign(await Cable.to(box, rig.broker.port), { delayMs: 600 });
-      const agent = startModule(rig, 'm1', ['--fence-after', '2500ms', '--broker', cable.url]);
-      await rig.run();
+      const harness = await smallRig(box);
+      const cable = Object.assign(await Cable.to(box, harness.broker.port), { delayMs: 600 });
+      const agent = startModule(harness, 'm1', ['--fence-after', '2500ms', '--broker', cable.url]);
+      await harness.run();
       await agent.becomes('functioning');
       expect((await agent.kill('SIGTERM')).status).toBe(0);
-      expect(await rig.configuration((c) => c.m === 3)).toMatchObject({ cause: 'silence', module: 'm1' });
+      expect(await harness.configuration((c) => c.m === 3)).toMatchObject({ cause: 'silence', module: 'm1' });
     }),
   );
 
   test(
     'one that cannot stand down says no goodbye, and exits with status 1',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await rig.run();
-      const agent = startModule(rig, 'm1', FENCE);
+      const harness = await smallRig(box);
+      await harness.run();
+      const agent = startModule(harness, 'm1', FENCE);
       await agent.becomes('functioning');
       box.write('m1.broken', '');
       expect(await agent.kill('SIGTERM')).toMatchObject({
         status: 1,
         stderr: expect.stringMatching(/could not stand down/),
       });
-      await rig.listenFor(0.2);
-      expect((await rig.status()).failed).toEqual([]);
+      await harness.listenFor(0.2);
+      expect((await harness.status()).failed).toEqual([]);
     }),
   );
 
   test(
     "an agent warns of a lease that outlasts the controller's timeout, and refuses one shorter than its interval",
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      const agent = startModule(rig, 'm1', ['--fence-after', '2h']);
-      await rig.run();
+      const harness = await smallRig(box);
+      const agent = startModule(harness, 'm1', ['--fence-after', '2h']);
+      await harness.run();
       expect((await agent.logs('timing-unsafe')).msg).toMatch(/lasts 7200 s and the controller's timeout is 3600 s/);
-      expect(await startModule(rig, 'm2', ['--fence-after', '50ms']).ended).toMatchObject({
+      expect(await startModule(harness, 'm2', ['--fence-after', '50ms']).ended).toMatchObject({
         status: 2,
         stderr: expect.stringMatching(/--fence-after longer than --heartbeat-interval/),
       });
@@ -142,17 +142,17 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'the library stands down past a call that ignores its signal, and again when that call has ended',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
+      const harness = await smallRig(box);
       const calls = [];
       const apply = ({ role }, signal) =>
         new Promise((end) => {
           calls.push({ role, signal, end });
           if (role === 'failed') end();
         });
-      await assign(rig, order(1, 'functioning'));
-      await rig.beat(['m1'], { apply, fenceAfterMs: 700 });
+      await assign(harness, order(1, 'functioning'));
+      await harness.beat(['m1'], { apply, fenceAfterMs: 700 });
       const slow = await until(() => calls.find(({ role }) => role === 'functioning'));
-      await rig.broker.child.kill('SIGKILL');
+      await harness.broker.child.kill('SIGKILL');
       await until(() => calls.at(-1).role === 'failed');
       expect([slow.signal.aborted, calls.at(-1).signal.aborted]).toEqual([true, false]);
       const count = calls.length;
@@ -166,43 +166,43 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'by default a stopping agent leaves the work alone; restarted with a hook that fails, it is unconfirmed',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await rig.beat(OTHERS);
-      await rig.run(['--confirm-timeout', '500ms']);
+      const harness = await smallRig(box);
+      await harness.beat(OTHERS);
+      await harness.run(['--confirm-timeout', '500ms']);
       // Work that writes to the output that it has inherited.
       const before = '(while test -e work; do echo working > /dev/stderr || exit; echo >> beats; sleep 0.02; done) & :';
       box.write('work', '');
-      const first = startModule(rig, 'm1', [], { before });
-      await rig.statusWhen(({ unconfirmed }) => unconfirmed.length === 0);
+      const first = startModule(harness, 'm1', [], { before });
+      await harness.statusWhen(({ unconfirmed }) => unconfirmed.length === 0);
       first.process.kill('SIGTERM');
       await until(() => first.process.exitCode === 0);
       const beats = linesOf(box.path('beats')).length;
       await until(() => linesOf(box.path('beats')).length > beats + 5);
       rmSync(box.path('work'));
-      expect([first.roles(), (await rig.status()).failed]).toEqual([['functioning'], []]);
+      expect([first.roles(), (await harness.status()).failed]).toEqual([['functioning'], []]);
 
       box.write('m1.broken', '');
-      startModule(rig, 'm1');
-      expect(await rig.alarm('assignment-unconfirmed')).toMatch(/concerns m1\.$/);
-      expect(await rig.status()).toMatchObject({ failed: [], overdue: ['m1'] });
+      startModule(harness, 'm1');
+      expect(await harness.alarm('assignment-unconfirmed')).toMatch(/concerns m1\.$/);
+      expect(await harness.status()).toMatchObject({ failed: [], overdue: ['m1'] });
       rmSync(box.path('m1.broken'));
-      await rig.alarmEnds('assignment-unconfirmed');
+      await harness.alarmEnds('assignment-unconfirmed');
     }),
   );
 
   test(
     'a failed module that beats and has not stood down is an alarm',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await rig.run(['--confirm-timeout', '500ms']);
-      const agent = startModule(rig, 'm1');
+      const harness = await smallRig(box);
+      await harness.run(['--confirm-timeout', '500ms']);
+      const agent = startModule(harness, 'm1');
       await agent.becomes('functioning');
       box.write('m1.broken', '');
-      await rig.request('fail', { module: 'm2' });
-      await rig.ctl('fail', 'm1');
-      expect(await rig.alarm('not-stood-down')).toMatch(/concerns m1\.$/);
+      await harness.request('fail', { module: 'm2' });
+      await harness.ctl('fail', 'm1');
+      expect(await harness.alarm('not-stood-down')).toMatch(/concerns m1\.$/);
       rmSync(box.path('m1.broken'));
-      await rig.alarmEnds('not-stood-down');
+      await harness.alarmEnds('not-stood-down');
       expect(agent.roles().at(-1)).toBe('failed');
     }),
   );
@@ -210,12 +210,12 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     '--unconfirmed fail holds its verdicts on a majority, and takes out a lone module; a capture replays that',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       const capture = box.spawn('mosquitto_sub', [
         '-h',
         '127.0.0.1',
         '-p',
-        rig.broker.port,
+        harness.broker.port,
         '-t',
         'regroup/#',
         '-F',
@@ -223,24 +223,24 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
       ]);
       const broken = new Set(idsUpTo(9));
       for (const id of idsUpTo(12)) {
-        await rig.beat([id], { apply: () => (broken.has(id) ? Promise.reject(new Error('no')) : undefined) });
+        await harness.beat([id], { apply: () => (broken.has(id) ? Promise.reject(new Error('no')) : undefined) });
       }
       await until(() => capture.stdout.includes('heartbeat'));
-      await rig.run(['--unconfirmed', 'fail', '--confirm-timeout', '2s']);
-      await rig.alarm('mass-silence');
-      expect((await rig.status()).failed).toEqual([]);
+      await harness.run(['--unconfirmed', 'fail', '--confirm-timeout', '2s']);
+      await harness.alarm('mass-silence');
+      expect((await harness.status()).failed).toEqual([]);
       for (const id of idsUpTo(9).slice(1)) broken.delete(id);
-      expect(await rig.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'fault', failed: ['m1'] });
-      expect((await rig.controller.logs('fault')).reason).toMatch(/did not confirm/);
+      expect(await harness.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'fault', failed: ['m1'] });
+      expect((await harness.controller.logs('fault')).reason).toMatch(/did not confirm/);
 
-      await rig.ctl('fail', 'm5');
+      await harness.ctl('fail', 'm5');
       const lapses = { run: 'an earlier process', atMs: 1e15 };
-      expect(await rig.request('fail', { module: 'm6', lapses })).toMatchObject({
+      expect(await harness.request('fail', { module: 'm6', lapses })).toMatchObject({
         error: expect.stringMatching(/lapsed/),
       });
       await until(() => capture.stdout.includes('lapsed'));
       await capture.kill('SIGTERM');
-      const { decisions } = await box.json('replay', rig.tablePath, box.write('capture', capture.stdout));
+      const { decisions } = await box.json('replay', harness.tablePath, box.write('capture', capture.stdout));
       expect(decisions.map(({ cause, module }) => `${cause} ${module}`).slice(1)).toEqual(['fault m1', 'fault m5']);
     }),
   );
@@ -248,28 +248,28 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'two agents with one id are an alarm that names it, until one stops',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await rig.beat(OTHERS);
-      const twins = [startModule(rig, 'm1'), startModule(rig, 'm1')];
+      const harness = await smallRig(box);
+      await harness.beat(OTHERS);
+      const twins = [startModule(harness, 'm1'), startModule(harness, 'm1')];
       await Promise.all(twins.map((twin) => twin.logs('broker-connected')));
-      await rig.run(['--heartbeat-timeout', '2s']);
-      expect(await rig.alarm('duplicate-id')).toMatch(/concerns m1\.$/);
+      await harness.run(['--heartbeat-timeout', '2s']);
+      expect(await harness.alarm('duplicate-id')).toMatch(/concerns m1\.$/);
       await twins[0].kill('SIGKILL');
-      await rig.alarmEnds('duplicate-id');
+      await harness.alarmEnds('duplicate-id');
     }),
   );
 
   test(
     'a slow hook dies with its agent, so the newest role wins',
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await assign(rig, order(1, 'functioning'));
-      const first = startModule(rig, 'm1', [], { before: 'sleep 600 & echo $$ $! > pids; wait' });
+      const harness = await smallRig(box);
+      await assign(harness, order(1, 'functioning'));
+      const first = startModule(harness, 'm1', [], { before: 'sleep 600 & echo $$ $! > pids; wait' });
       const pids = (await until(() => linesOf(box.path('pids'))[0])).split(' ');
       expect(pids.map(isAlive)).toEqual([true, true]);
       await first.kill('SIGKILL');
-      await assign(rig, order(2, 'spare'));
-      await startModule(rig, 'm1').becomes('spare');
+      await assign(harness, order(2, 'spare'));
+      await startModule(harness, 'm1').becomes('spare');
       await until(() => !pids.some(isAlive));
       expect(first.roles()).toEqual(['spare']);
     }),
@@ -277,21 +277,21 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
 
   test.each([
     ['the broker', (box) => rmSync(box.path('state'), { recursive: true })],
-    ['the state folder', (_, rig) => rig.publish('configuration', '', { retain: true })],
+    ['the state folder', (_, harness) => harness.publish('configuration', '', { retain: true })],
   ])('a module that a new mission leaves out is told so, when only %s knows of it', (_, forget) =>
     withSandbox(async (box) => {
-      const rig = await smallRig(box);
-      await (await rig.run()).kill('SIGTERM');
-      await forget(box, rig);
+      const harness = await smallRig(box);
+      await (await harness.run()).kill('SIGTERM');
+      await forget(box, harness);
       box.writeTable(plan({ ...paper, modules: OTHERS }));
-      await rig.run(['--new-mission']);
-      const { mission } = await rig.status();
-      expect(JSON.parse(await rig.retained('modules/m1/assignment'))).toMatchObject({
+      await harness.run(['--new-mission']);
+      const { mission } = await harness.status();
+      expect(JSON.parse(await harness.retained('modules/m1/assignment'))).toMatchObject({
         mission,
         role: 'failed',
         why: 'removed',
       });
-      const agent = startModule(rig, 'm1', [], { before: 'echo "$REGROUP_WHY" > why' });
+      const agent = startModule(harness, 'm1', [], { before: 'echo "$REGROUP_WHY" > why' });
       await agent.becomes('failed');
       expect(linesOf(box.path('why'))).toEqual(['removed']);
     }),
@@ -300,11 +300,11 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'so is one that only its own heartbeats show to hold a role',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: plan({ ...paper, modules: OTHERS }) });
-      await assign(rig, order(7, 'functioning'));
-      const agent = startModule(rig, 'm1');
+      const harness = await ProcessHarness.create(box, { table: plan({ ...paper, modules: OTHERS }) });
+      await assign(harness, order(7, 'functioning'));
+      const agent = startModule(harness, 'm1');
       await agent.becomes('functioning');
-      await rig.run();
+      await harness.run();
       await agent.becomes('failed');
     }),
   );
@@ -314,21 +314,21 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
     ['mission', order(1, 'failed', { mission: 'b' })],
   ])('a broker that comes back with an old save cannot take an agent back to an earlier %s', (_, later) =>
     withSandbox(async (box) => {
-      const rig = await smallRig(
+      const harness = await smallRig(
         box,
         `allow_anonymous true\nuser root\npersistence true\npersistence_location ${box.folder}/`,
       );
-      await assign(rig, order(1, 'functioning'));
-      const agent = startModule(rig, 'm1');
+      await assign(harness, order(1, 'functioning'));
+      const agent = startModule(harness, 'm1');
       await agent.becomes('functioning');
-      rig.broker.child.process.kill('SIGUSR1');
+      harness.broker.child.process.kill('SIGUSR1');
       await until(() => existsSync(box.path('mosquitto.db')));
-      await assign(rig, later);
+      await assign(harness, later);
       await agent.becomes('failed');
-      await rig.broker.child.kill('SIGKILL');
-      await rig.broker.start();
+      await harness.broker.child.kill('SIGKILL');
+      await harness.broker.start();
       expect(await agent.logs('assignment-stale')).toMatchObject({ mission: 'a', epoch: 1 });
-      await rig.hear('m1', 3);
+      await harness.hear('m1', 3);
       expect(agent.roles()).toEqual(['functioning', 'failed']);
     }),
   );
@@ -336,10 +336,14 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     "the library's signal fires when the agent stops, also for a call that has returned",
     sandboxed(async (box) => {
-      const rig = await smallRig(box);
-      await assign(rig, order(1, 'functioning'));
+      const harness = await smallRig(box);
+      await assign(harness, order(1, 'functioning'));
       const signals = [];
-      const agent = startAgent({ id: 'm1', broker: rig.broker.url, apply: (_, signal) => void signals.push(signal) });
+      const agent = startAgent({
+        id: 'm1',
+        broker: harness.broker.url,
+        apply: (_, signal) => void signals.push(signal),
+      });
       box.defer(() => agent.stop());
       expect((await until(() => signals[0])).aborted).toBe(false);
       await agent.stop();

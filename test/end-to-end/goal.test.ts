@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { openPage, overflowsSideways } from '../support/browser.js';
 import { goalTable } from '../support/models.js';
-import { Rig } from '../support/process-harness.js';
+import { ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -37,26 +37,26 @@ describe.concurrent('a goal', () => {
     'that is killed and resumed halfway makes the decisions of its replay',
     needs('mosquitto'),
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: goalTable });
+      const harness = await ProcessHarness.create(box, { table: goalTable });
       // The clock is set forward in place of a wait, so that no timing can end the mission early.
       const speed = ['--speed', 3600];
-      await rig.run(speed);
-      for (const module of ['m1', 'm2', 'm3', 'm4']) await rig.request('fail', { module });
-      await rig.statusWhen(({ reward }) => reward > 1);
-      await rig.request('set-remaining', { remaining: 700 });
-      await rig.controller.kill('SIGKILL');
-      await rig.publish('modules/m5/fault', {});
-      await rig.run(speed);
-      await rig.configuration(({ m }) => m === 7);
-      await rig.controller.kill('SIGKILL');
-      await rig.run(['--speed', 3.6e6]);
-      const last = await rig.configuration(({ state }) => state === 'complete');
-      await rig.controller.kill('SIGTERM');
+      await harness.run(speed);
+      for (const module of ['m1', 'm2', 'm3', 'm4']) await harness.request('fail', { module });
+      await harness.statusWhen(({ reward }) => reward > 1);
+      await harness.request('set-remaining', { remaining: 700 });
+      await harness.controller.kill('SIGKILL');
+      await harness.publish('modules/m5/fault', {});
+      await harness.run(speed);
+      await harness.configuration(({ m }) => m === 7);
+      await harness.controller.kill('SIGKILL');
+      await harness.run(['--speed', 3.6e6]);
+      const last = await harness.configuration(({ state }) => state === 'complete');
+      await harness.controller.kill('SIGTERM');
 
-      const { verified, payoff, decisions } = await box.json('replay', rig.tablePath, 'state');
+      const { verified, payoff, decisions } = await box.json('replay', harness.tablePath, 'state');
       expect([verified, payoff, last.earned >= 3000]).toEqual([true, 1, true]);
       expect(decisions.filter(({ cause }) => cause === 'switch-time').length).toBeGreaterThan(0);
-      for (const heard of rig.configurations) expect(decided(heard)).toEqual(decided(decisions[heard.epoch - 1]));
+      for (const heard of harness.configurations) expect(decided(heard)).toEqual(decided(decisions[heard.epoch - 1]));
     }),
   );
 
@@ -64,8 +64,8 @@ describe.concurrent('a goal', () => {
     'shows its way to the target, and the map for the present m, on the status page and in a report',
     needs('chromium', 'mosquitto'),
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: goalTable });
-      const { url } = await (await rig.run(['--http', 0])).logs('http-listening');
+      const harness = await ProcessHarness.create(box, { table: goalTable });
+      const { url } = await (await harness.run(['--http', 0])).logs('http-listening');
       const { page, problems } = await openPage(box, url, 360);
       const regions = () => page.locator('#map .region title').allTextContents();
       await page.waitForSelector('#row:has-text("m = 12")');
@@ -74,14 +74,14 @@ describe.concurrent('a goal', () => {
       );
       const richest = 'j = 1: 3×1 | 7×1 | 2×1; reward rate 8.2, crash probability 49.17%';
       expect(await regions()).toContain(richest);
-      await rig.request('fail', { module: 'm3' });
+      await harness.request('fail', { module: 'm3' });
       await page.waitForSelector('#row:has-text("m = 11")');
       await until(async () => !(await regions()).includes(richest));
       expect(await (await fetch(`${url}metrics`)).text()).toMatch(/^regroup_goal_target 3000$/m);
       expect([await page.isVisible('#progress'), await overflowsSideways(page)]).toEqual([true, false]);
 
       box.write('log', 'remaining,module,event\n800,m1,fault\n');
-      await box.json('replay', rig.tablePath, 'log', '--report', 'report.html');
+      await box.json('replay', harness.tablePath, 'log', '--report', 'report.html');
       await page.goto(`file://${box.path('report.html')}`);
       expect(await page.textContent('body')).toContain('The goal is to earn at least 3000. It is met.');
       const maps = page.locator('svg[aria-label^="The map for m"]');

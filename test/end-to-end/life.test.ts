@@ -1,10 +1,10 @@
 /** The later days of a rack: boards come and go, missions end and begin, and nothing is restarted. */
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { Crew } from '../support/controller-group.js';
+import { ControllerGroup } from '../support/controller-group.js';
 import { paper, paperTable, service, serviceTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { as, login, Rig, shippedSettings } from '../support/process-harness.js';
+import { as, login, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -17,23 +17,23 @@ describe('with real agents under the shipped ACL', needs('mosquitto'), () => {
     'a board dies and is replaced, two are added, one is maintained, the mission ends, and the next begins',
     sandboxed(async (box) => {
       const settings = await shippedSettings(box, ['controller', 'operator', 'c', ...GROWN]);
-      const rig = await Rig.create(box, {
+      const harness = await ProcessHarness.create(box, {
         table: plan({ ...paper, modules: FIRST }),
         settings,
         login: login('operator'),
       });
       const ctl = (...args) =>
-        box.start(['ctl', ...args, '--broker', rig.broker.url, '--timeout', '30s'], as('operator')).ended;
+        box.start(['ctl', ...args, '--broker', harness.broker.url, '--timeout', '30s'], as('operator')).ended;
       const agents = {};
       const plugIn = (id) => {
-        agents[id] = startModule(rig, id, [], as(id));
+        agents[id] = startModule(harness, id, [], as(id));
         return agents[id].logs('broker-connected');
       };
       const reload = (modules) => box.writeTable(plan({ ...paper, modules })) && ctl('reload');
-      const settled = (m) => rig.statusWhen((s) => s.m === m && s.unconfirmed.length === 0);
+      const settled = (m) => harness.statusWhen((s) => s.m === m && s.unconfirmed.length === 0);
 
       await Promise.all(FIRST.map(plugIn));
-      const controller = await rig.run(['--heartbeat-timeout', '2s', '--hold-down', '200ms'], as('controller'));
+      const controller = await harness.run(['--heartbeat-timeout', '2s', '--hold-down', '200ms'], as('controller'));
       await settled(4);
 
       await Promise.all([agents.c.kill('SIGKILL'), plugIn('c2')]);
@@ -59,11 +59,11 @@ describe('with real agents under the shipped ACL', needs('mosquitto'), () => {
       await agents.b.becomes('failed');
       await agents.b.kill('SIGTERM');
       expect(await ctl('new-mission')).toMatchObject({ status: 2, stderr: expect.stringMatching(/give --force/) });
-      await rig.request('set-remaining', { remaining: 5 });
-      await rig.alarm('mission-ending');
-      await rig.request('set-remaining', { remaining: 1e-5 });
-      await rig.alarm('mission-over');
-      const ended = await rig.status();
+      await harness.request('set-remaining', { remaining: 5 });
+      await harness.alarm('mission-ending');
+      await harness.request('set-remaining', { remaining: 1e-5 });
+      await harness.alarm('mission-over');
+      const ended = await harness.status();
 
       expect((await ctl('new-mission')).stdout).toMatch(/^Started the mission .* Out: b\.\n$/);
       const next = await settled(5);
@@ -74,14 +74,14 @@ describe('with real agents under the shipped ACL', needs('mosquitto'), () => {
         'failed',
       ]);
 
-      await rig.listenFor(1);
+      await harness.listenFor(1);
       expect(await ctl('restore', 'b')).toMatchObject({ status: 0, stderr: expect.stringMatching(/b is not beating/) });
       await plugIn('b');
       await settled(6);
       expect(agents.b.roles().at(-1)).not.toBe('failed');
 
       const [now, before] = await Promise.all(
-        ['state', 'state/archive/1.journal'].map((log) => box.json('replay', rig.tablePath, log)),
+        ['state', 'state/archive/1.journal'].map((log) => box.json('replay', harness.tablePath, log)),
       );
       expect([now.verified, before.verified, before.outcome]).toEqual([true, true, 'complete']);
       expect([controller.process.exitCode, controller.logged('broker-connected').length]).toEqual([null, 1]);
@@ -95,19 +95,19 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'a standby takes up a table that has been reloaded once it has the file, and then takes a service over',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: serviceTable });
-      const crew = await new Crew(rig, BRISK).withOwnTables().start(['a', 'b']);
-      await rig.publish('modules/m2/fault', { kind: 'fatal' });
+      const harness = await ProcessHarness.create(box, { table: serviceTable });
+      const group = await new ControllerGroup(harness, BRISK).withOwnTables().start(['a', 'b']);
+      await harness.publish('modules/m2/fault', { kind: 'fatal' });
       const larger = plan({ ...service, modules: 7 });
       box.writeTable(larger, 'a.table');
-      expect((await rig.ctl('reload')).stderr).toMatch(/Copy it to b/);
-      await rig.alarm('standby-unfit');
+      expect((await harness.ctl('reload')).stderr).toMatch(/Copy it to b/);
+      await harness.alarm('standby-unfit');
       box.writeTable(larger, 'b.table');
-      await rig.statusWhen(({ alarms }) => alarms.every(({ event }) => !event.startsWith('standby')));
-      const before = await rig.status();
-      await crew.members.a.kill('SIGKILL');
-      await crew.successorOf(before);
-      const after = await rig.status();
+      await harness.statusWhen(({ alarms }) => alarms.every(({ event }) => !event.startsWith('standby')));
+      const before = await harness.status();
+      await group.members.a.kill('SIGKILL');
+      await group.successorOf(before);
+      const after = await harness.status();
       const { clusters, out, table } = before;
       expect(after).toMatchObject({ remaining: null, crashes: 1, clusters, out, table });
       expect(after.elapsed).toBeGreaterThan(before.elapsed);
@@ -118,35 +118,38 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     '--repeat flies one mission after another, whichever controller is left, and a failed module stays out',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const crew = await new Crew(rig, [...BRISK, '--repeat', '--speed', 3_600_000]).start(['a', 'b']);
-      await rig.publish('modules/m3/fault', {});
+      const harness = await ProcessHarness.create(box);
+      const group = await new ControllerGroup(harness, [...BRISK, '--repeat', '--speed', 3_600_000]).start(['a', 'b']);
+      await harness.publish('modules/m3/fault', {});
       const starts = (name) =>
-        rig.configurations.filter((c) => c.cause === 'start' && c.controller === name && c.m === 11);
+        harness.configurations.filter((c) => c.cause === 'start' && c.controller === name && c.m === 11);
       await until(() => starts('a').length > 0);
-      await crew.members.a.kill('SIGKILL');
+      await group.members.a.kill('SIGKILL');
       await until(() => starts('b').length > 1);
-      const missions = rig.configurations.filter(({ state }) => state === 'complete').map(({ mission }) => mission);
-      expect([new Set(missions).size > 2, rig.configurations.at(-1).failed]).toEqual([true, ['m3']]);
+      const missions = harness.configurations.filter(({ state }) => state === 'complete').map(({ mission }) => mission);
+      expect([new Set(missions).size > 2, harness.configurations.at(-1).failed]).toEqual([true, ['m3']]);
     }),
   );
 
   test(
     'ctl reload says why a table is refused, and --new-mission which failures it forgets',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
-      await rig.request('fail', { module: 'm3' });
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
+      await harness.request('fail', { module: 'm3' });
       box.write('flown.table', 'junk');
-      expect(await rig.ctl('reload')).toMatchObject({
+      expect(await harness.ctl('reload')).toMatchObject({
         status: 2,
         stderr: expect.stringMatching(/not a Regroup table/),
       });
       box.writeTable(paperTable);
-      expect(await rig.request('reload')).toMatchObject({ ok: true, outcome: expect.stringMatching(/not changed/) });
-      await rig.alarmEnds('table-refused');
-      await rig.controller.kill('SIGTERM');
-      const again = await rig.run(['--new-mission']);
+      expect(await harness.request('reload')).toMatchObject({
+        ok: true,
+        outcome: expect.stringMatching(/not changed/),
+      });
+      await harness.alarmEnds('table-refused');
+      await harness.controller.kill('SIGTERM');
+      const again = await harness.run(['--new-mission']);
       expect(await again.logs('failures-forgotten')).toMatchObject({ level: 'warn', modules: ['m3'] });
     }),
   );

@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { pack } from '../../tables/io/message-pack.js';
 import { idsUpTo, paperTable } from '../support/models.js';
-import { Mosquitto, Rig } from '../support/process-harness.js';
+import { Mosquitto, ProcessHarness } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -57,33 +57,33 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
   test(
     'starves, runs again and crashes, in messages that meet the AsyncAPI document',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
-      await rig.publish('modules/m1/fault', { kind: 'transient' });
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
+      await harness.publish('modules/m1/fault', { kind: 'transient' });
       for (const id of idsUpTo(10)) {
-        await rig.publish(`modules/${id}/fault`, pack({ reason: null }));
-        await rig.configuration((c) => c.module === id);
+        await harness.publish(`modules/${id}/fault`, pack({ reason: null }));
+        await harness.configuration((c) => c.module === id);
       }
-      expect(await rig.configuration((c) => c.m === 2)).toMatchObject({
+      expect(await harness.configuration((c) => c.m === 2)).toMatchObject({
         state: 'starved',
         clusters: [],
         spares: ['m11', 'm12'],
       });
-      await rig.request('restore', { module: 'm1' });
-      await rig.publish('modules/m12/fault', { kind: 'fatal' });
-      await until(() => rig.on('modules/m12/assignment').at(-1).role === 'failed');
-      expect(rig.configurations.slice(-2).map(({ state }) => state)).toEqual(['running', 'crashed']);
-      expect(await rig.request('restore', { module: 'm2' })).toMatchObject({
+      await harness.request('restore', { module: 'm1' });
+      await harness.publish('modules/m12/fault', { kind: 'fatal' });
+      await until(() => harness.on('modules/m12/assignment').at(-1).role === 'failed');
+      expect(harness.configurations.slice(-2).map(({ state }) => state)).toEqual(['running', 'crashed']);
+      expect(await harness.request('restore', { module: 'm2' })).toMatchObject({
         ok: false,
         error: 'the mission is over.',
       });
-      expect(await rig.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: 13 });
+      expect(await harness.status()).toMatchObject({ transients: 1, state: 'crashed', epoch: 13 });
 
       const { channels } = JSON.parse(readFileSync('docs/asyncapi.json', 'utf8'));
       const sent = { configuration: 'configuration', assignment: 'modules/m1/assignment', response: 'response/status' };
       for (const [name, topic] of Object.entries(sent)) {
         const isValid = new Ajv().compile(channels[name].messages[name].payload);
-        expect(new Set(rig.on(topic).map((message) => isValid(message)))).toEqual(new Set([true]));
+        expect(new Set(harness.on(topic).map((message) => isValid(message)))).toEqual(new Set([true]));
       }
     }),
   );
@@ -91,15 +91,15 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
   test(
     'sends an assignment only to the modules whose part changes',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
-      await rig.publish('modules/m12/fault', {});
-      const { clusters } = await rig.configuration((c) => c.epoch === 2);
-      await until(() => rig.on('modules/m12/assignment').length === 2);
-      await rig.status();
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
+      await harness.publish('modules/m12/fault', {});
+      const { clusters } = await harness.configuration((c) => c.epoch === 2);
+      await until(() => harness.on('modules/m12/assignment').length === 2);
+      await harness.status();
       for (const { modules, ...seat } of clusters) {
         for (const [k, id] of modules.entries()) {
-          const parts = rig.on(`modules/${id}/assignment`).map(({ epoch: _, ...part }) => JSON.stringify(part));
+          const parts = harness.on(`modules/${id}/assignment`).map(({ epoch: _, ...part }) => JSON.stringify(part));
           expect(new Set(parts).size).toBe(parts.length);
           expect(JSON.parse(parts.at(-1))).toMatchObject({
             ...seat,
@@ -114,8 +114,8 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
   test(
     'logs junk, changes nothing for it, and stays bounded under a flood',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const controller = await rig.run();
+      const harness = await ProcessHarness.create(box);
+      const controller = await harness.run();
       const junk = [
         '{',
         'null',
@@ -126,19 +126,19 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
         Buffer.from([0x81, 0xc1]),
         `{"reason":"${'x'.repeat(17_000)}"}`,
       ];
-      for (const payload of junk) await rig.publish('modules/m1/fault', payload);
-      await rig.publish('modules/m1/fault', '');
-      for (let k = 0; k < 3000; k++) rig.client.publish(`regroup/modules/ghost-${k}/heartbeat`, '');
-      await rig.publish('modules/__proto__/fault', {});
-      expect(await rig.request('fail', { module: 7 })).toMatchObject({
+      for (const payload of junk) await harness.publish('modules/m1/fault', payload);
+      await harness.publish('modules/m1/fault', '');
+      for (let k = 0; k < 3000; k++) harness.client.publish(`regroup/modules/ghost-${k}/heartbeat`, '');
+      await harness.publish('modules/__proto__/fault', {});
+      expect(await harness.request('fail', { module: 7 })).toMatchObject({
         ok: false,
         error: expect.stringMatching(/module: must be text/),
       });
-      expect(await rig.request('fial', {})).toMatchObject({
+      expect(await harness.request('fial', {})).toMatchObject({
         ok: false,
         error: expect.stringMatching(/Did you mean "fail"/),
       });
-      expect(await rig.status()).toMatchObject({ epoch: 1, m: 12 });
+      expect(await harness.status()).toMatchObject({ epoch: 1, m: 12 });
       await controller.kill('SIGTERM');
       expect(controller.logged('message-rejected')).toHaveLength(junk.length + 2);
       expect(controller.logged('message-rejected')[7].msg).toMatch(/over the limit of 16 KiB/);
@@ -153,7 +153,7 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
   test(
     'captured in any shape, replays to the configurations of its journal',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       const shapes = [
         ['-F', '%j'],
         ['-F', '%J'],
@@ -161,28 +161,28 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
         ['-F', '%U %t %p'],
       ];
       const captures = shapes.map((shape) =>
-        box.spawn('mosquitto_sub', ['-h', '127.0.0.1', '-p', rig.broker.port, '-t', 'regroup/#', ...shape]),
+        box.spawn('mosquitto_sub', ['-h', '127.0.0.1', '-p', harness.broker.port, '-t', 'regroup/#', ...shape]),
       );
-      await rig.beat();
+      await harness.beat();
       await until(() => captures.every(({ stdout }) => stdout.includes('heartbeat')));
-      await rig.runWithLiveness(['--speed', 3600]);
-      await rig.publish('modules/m3/fault', { id: 'a' });
-      await rig.silence(['m7', 'm8']);
-      await rig.configuration((c) => c.m === 9);
-      await rig.request('restore', { module: 'm3' });
-      await rig.request('set-remaining', { remaining: 538.5 });
-      await rig.publish('modules/m3/fault', { id: 'a' });
-      await rig.configuration((c) => c.cause === 'switch-time');
-      await rig.beat(['m7', 'm8']);
-      await rig.configuration((c) => c.cause === 'rejoin' && c.m === 12);
-      await rig.listenFor(1);
-      await rig.request('set-remaining', { remaining: 0.1 });
+      await harness.runWithLiveness(['--speed', 3600]);
+      await harness.publish('modules/m3/fault', { id: 'a' });
+      await harness.silence(['m7', 'm8']);
+      await harness.configuration((c) => c.m === 9);
+      await harness.request('restore', { module: 'm3' });
+      await harness.request('set-remaining', { remaining: 538.5 });
+      await harness.publish('modules/m3/fault', { id: 'a' });
+      await harness.configuration((c) => c.cause === 'switch-time');
+      await harness.beat(['m7', 'm8']);
+      await harness.configuration((c) => c.cause === 'rejoin' && c.m === 12);
+      await harness.listenFor(1);
+      await harness.request('set-remaining', { remaining: 0.1 });
       await until(() => captures.every(({ stdout }) => stdout.includes('complete')));
       await Promise.all(captures.map((capture) => capture.kill('SIGTERM')));
 
-      const journal = await box.json('replay', rig.tablePath, 'state');
+      const journal = await box.json('replay', harness.tablePath, 'state');
       for (const { stdout } of captures) {
-        const replayed = await box.json('replay', rig.tablePath, box.write('capture', stdout));
+        const replayed = await box.json('replay', harness.tablePath, box.write('capture', stdout));
         expect(replayed.decisions.map(brief)).toEqual(journal.decisions.map(brief));
       }
     }),

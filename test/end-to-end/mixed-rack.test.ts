@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, startWebhook } from '../support/alertmanager.js';
-import { Crew } from '../support/controller-group.js';
+import { ControllerGroup } from '../support/controller-group.js';
 import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { as, login, Rig, shippedSettings } from '../support/process-harness.js';
+import { as, login, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { buildRelease } from '../support/released.js';
 import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
@@ -21,17 +21,17 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   });
   afterAll(() => release.close());
 
-  async function mixedRig(box, controller, flags = []) {
+  async function mixedRack(box, controller, flags = []) {
     const settings = await shippedSettings(box, ['controller', 'operator', ...smallTable.moduleIds]);
     box.write('acl', readFileSync(release.path('examples/mosquitto/acl')));
-    const rig = await Rig.create(box, { table: smallTable, settings, login: login('operator') });
-    await rig.run(flags, { ...as('controller'), cli: commands[controller] });
+    const harness = await ProcessHarness.create(box, { table: smallTable, settings, login: login('operator') });
+    await harness.run(flags, { ...as('controller'), cli: commands[controller] });
     const ctl = (age, ...args) =>
-      box.start(['ctl', ...args, '--broker', rig.broker.url, '--timeout', '30s'], {
+      box.start(['ctl', ...args, '--broker', harness.broker.url, '--timeout', '30s'], {
         ...as('operator'),
         cli: commands[age],
       }).ended;
-    return { rig, ctl };
+    return { harness, ctl };
   }
 
   test(
@@ -47,19 +47,19 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
         clusterSizes: 'even',
       };
       const table = plan(written, { maxRisk: 0.05, maxLoss: 0.001 });
-      const rig = await Rig.create(box, { table });
-      await rig.run([], { cli: commands.released });
-      await rig.publish('modules/n07/fault', {});
+      const harness = await ProcessHarness.create(box, { table });
+      await harness.run([], { cli: commands.released });
+      await harness.publish('modules/n07/fault', {});
       const { n, r } = table.lookup(11, 720);
-      expect(await rig.configuration((c) => c.epoch === 2)).toMatchObject({ failed: ['n07'], n, r });
+      expect(await harness.configuration((c) => c.epoch === 2)).toMatchObject({ failed: ['n07'], n, r });
     }),
   );
 
   test(
     'the released controller refuses a table with sizes, and asks for an upgrade',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: plan({ ...paper, clusterSizes: 'any' }) });
-      const { status, stdout, stderr } = await rig.launch([], { cli: commands.released }).ended;
+      const harness = await ProcessHarness.create(box, { table: plan({ ...paper, clusterSizes: 'any' }) });
+      const { status, stdout, stderr } = await harness.launch([], { cli: commands.released }).ended;
       expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
     }),
   );
@@ -67,22 +67,22 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   test(
     'the released agent and ctl work with this controller',
     sandboxed(async (box) => {
-      const { rig, ctl } = await mixedRig(box, 'new', ['--confirm-timeout', '500ms']);
+      const { harness, ctl } = await mixedRack(box, 'new', ['--confirm-timeout', '500ms']);
       const start = () =>
-        startModule(rig, 'm1', ['--check', 'test ! -e ill', '--check-interval', '20ms'], {
+        startModule(harness, 'm1', ['--check', 'test ! -e ill', '--check-interval', '20ms'], {
           ...as('m1'),
           cli: commands.released,
         });
       const first = start();
       await first.becomes('functioning');
-      await rig.hear('m1', 5);
-      expect((await rig.status()).unconfirmed).not.toContain('m1');
+      await harness.hear('m1', 5);
+      expect((await harness.status()).unconfirmed).not.toContain('m1');
 
       // It has no instance, and its restart shows all the same.
       await first.kill('SIGKILL');
       box.write('m1.broken', '');
       const second = start();
-      await rig.statusWhen(({ overdue }) => overdue.includes('m1'));
+      await harness.statusWhen(({ overdue }) => overdue.includes('m1'));
       await box.spawn('rm', ['m1.broken']).ended;
       box.write('ill', '');
       await second.becomes('failed');
@@ -94,16 +94,18 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   test(
     'the released agent and ctl follow a service, a table that removes a module, and a new mission',
     sandboxed(async (box) => {
-      const { rig, ctl } = await mixedRig(box, 'new');
-      const [kept, removed] = ['m1', 'm4'].map((id) => startModule(rig, id, [], { ...as(id), cli: commands.released }));
+      const { harness, ctl } = await mixedRack(box, 'new');
+      const [kept, removed] = ['m1', 'm4'].map((id) =>
+        startModule(harness, id, [], { ...as(id), cli: commands.released }),
+      );
       await until(() => kept.roles().length > 0 && removed.roles().length > 0);
-      await rig.request('fail', { module: 'm2' });
+      await harness.request('fail', { module: 'm2' });
       box.writeTable(plan({ ...paper, modules: 3 }));
-      await rig.request('reload');
+      await harness.request('reload');
       await removed.becomes('failed');
       box.writeTable(plan({ ...service, modules: 3 }));
-      await rig.request('new-mission', { force: true });
-      await rig.statusWhen(({ remaining, unconfirmed }) => remaining === null && !unconfirmed.includes('m1'));
+      await harness.request('new-mission', { force: true });
+      await harness.statusWhen(({ remaining, unconfirmed }) => remaining === null && !unconfirmed.includes('m1'));
       expect((await ctl('released', 'status')).stdout).toMatch(/without end\)\nState +running[\s\S]*Failed +m2\n/);
       expect(JSON.parse((await ctl('new', 'status', '--json')).stdout).status.remaining).toBeNull();
     }),
@@ -112,18 +114,18 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   test(
     'this agent, with fencing, and this ctl work with the released controller',
     sandboxed(async (box) => {
-      const { rig, ctl } = await mixedRig(box, 'released');
-      const agent = startModule(rig, 'm1', ['--fence-after', '700ms'], as('m1'));
+      const { harness, ctl } = await mixedRack(box, 'released');
+      const agent = startModule(harness, 'm1', ['--fence-after', '700ms'], as('m1'));
       await agent.becomes('functioning');
-      await rig.statusWhen(({ unconfirmed }) => !unconfirmed.includes('m1'));
-      await rig.beat(['m2'], login('m2'));
-      rig.agents.get('m2').reportFault('ecc');
-      await rig.configuration((c) => c.failed.includes('m2'));
+      await harness.statusWhen(({ unconfirmed }) => !unconfirmed.includes('m1'));
+      await harness.beat(['m2'], login('m2'));
+      harness.agents.get('m2').reportFault('ecc');
+      await harness.configuration((c) => c.failed.includes('m2'));
       expect((await ctl('new', 'restore', 'm2')).status).toBe(0);
       expect((await ctl('new', 'fail', 'm1')).status).toBe(0);
       await agent.becomes('failed');
-      await until(() => rig.on('modules/m2/assignment').at(-1).role !== 'failed');
-      await rig.hear('m2', 5);
+      await until(() => harness.on('modules/m2/assignment').at(-1).role !== 'failed');
+      await harness.hear('m2', 5);
       expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
       expect(await ctl('new', 'reload')).toMatchObject({ status: 2, stderr: expect.stringMatching(/not a verb/) });
       expect((await agent.kill('SIGTERM')).status).toBe(0);
@@ -133,23 +135,23 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   test(
     'a standby takes over from the released controller without disturbing it, and the release can take the mission back',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const old = await rig.run([], { cli: commands.released });
-      await rig.request('fail', { module: 'm2' });
-      const crew = new Crew(rig, ['--heartbeat-timeout', '1h', '--takeover-after', '200ms']);
-      await crew.launch('b').logs('standing-by');
-      await rig.listenFor(10);
-      const before = await rig.status();
+      const harness = await ProcessHarness.create(box);
+      const old = await harness.run([], { cli: commands.released });
+      await harness.request('fail', { module: 'm2' });
+      const group = new ControllerGroup(harness, ['--heartbeat-timeout', '1h', '--takeover-after', '200ms']);
+      await group.launch('b').logs('standing-by');
+      await harness.listenFor(10);
+      const before = await harness.status();
       await old.kill('SIGKILL');
       expect(before.epoch).toBe(2);
-      expect(await crew.successorOf(before)).toMatchObject({
+      expect(await group.successorOf(before)).toMatchObject({
         controller: 'b',
         clusters: before.clusters,
         failed: ['m2'],
       });
-      await crew.members.b.kill('SIGTERM');
-      const back = await rig.run(['--state', 'back', '--adopt'], { cli: commands.released });
-      expect(await rig.status()).toMatchObject({ epoch: 2002, failed: ['m2'] });
+      await group.members.b.kill('SIGTERM');
+      const back = await harness.run(['--state', 'back', '--adopt'], { cli: commands.released });
+      expect(await harness.status()).toMatchObject({ epoch: 2002, failed: ['m2'] });
       expect(old.stdout + back.stdout).not.toMatch(/other-controller|rejected|unknown-module|retained-ignored/);
     }),
   );
@@ -159,10 +161,10 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
     ['new', '200 "BadMemory" is firing. m2 is out.', ['m2']],
   ])('the webhook, as the operator, gives the %s controller an alert or says why not', (controller, answer, failed) =>
     withSandbox(async (box) => {
-      const { rig } = await mixedRig(box, controller);
-      const webhook = await startWebhook(rig, ['--timeout', '30s'], 'operator');
-      await rig.status();
-      expect([await webhook.post(notification('firing', ['m2'])), (await rig.status()).failed]).toEqual([
+      const { harness } = await mixedRack(box, controller);
+      const webhook = await startWebhook(harness, ['--timeout', '30s'], 'operator');
+      await harness.status();
+      expect([await webhook.post(notification('firing', ['m2'])), (await harness.status()).failed]).toEqual([
         answer,
         failed,
       ]);
@@ -172,13 +174,13 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   test(
     'this agent and ctl work with this controller, goodbye included',
     sandboxed(async (box) => {
-      const { rig, ctl } = await mixedRig(box, 'new');
-      const agent = startModule(rig, 'm1', ['--fence-after', '700ms'], as('m1'));
+      const { harness, ctl } = await mixedRack(box, 'new');
+      const agent = startModule(harness, 'm1', ['--fence-after', '700ms'], as('m1'));
       await agent.becomes('functioning');
       await agent.kill('SIGTERM');
-      await rig.configuration((c) => c.cause === 'silence');
+      await harness.configuration((c) => c.cause === 'silence');
       expect((await ctl('new', 'fail', 'm2')).status).toBe(0);
-      expect(await rig.status()).toMatchObject({ failed: ['m1', 'm2'], silent: ['m1'] });
+      expect(await harness.status()).toMatchObject({ failed: ['m1', 'm2'], silent: ['m1'] });
     }),
   );
 });

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways } from '../support/browser.js';
 import { paper, paperTable } from '../support/models.js';
-import { Rig } from '../support/process-harness.js';
+import { ProcessHarness } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs, tool } from '../support/tools.js';
 
@@ -14,8 +14,8 @@ describe.concurrent('--http', needs('mosquitto'), () => {
   test(
     '/healthz follows the broker and the journal, and nothing can be written',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const { url } = await (await rig.runWithLiveness(['--http', 0, '--mass-silence-hold', '1h'])).logs(
+      const harness = await ProcessHarness.create(box);
+      const { url } = await (await harness.runWithLiveness(['--http', 0, '--mass-silence-hold', '1h'])).logs(
         'http-listening',
       );
       const says = (status, text) =>
@@ -24,9 +24,9 @@ describe.concurrent('--http', needs('mosquitto'), () => {
           return (await response.text()).includes(text) && response.status === status;
         });
       await says(200, 'ok');
-      rig.broker.child.process.kill('SIGSTOP');
+      harness.broker.child.process.kill('SIGSTOP');
       await says(503, 'broker');
-      rig.broker.child.process.kill('SIGCONT');
+      harness.broker.child.process.kill('SIGCONT');
       await says(200, 'ok');
       expect(url).toMatch(/^http:\/\/127\.0\.0\.1:/);
       expect([(await fetch(url, { method: 'POST' })).status, (await fetch(`${url}constructor`)).status]).toEqual([
@@ -38,8 +38,8 @@ describe.concurrent('--http', needs('mosquitto'), () => {
       ).toBe(421);
       rmSync(box.path('state/journal'));
       await says(503, 'journal');
-      await rig.publish('modules/m1/fault', {});
-      expect((await rig.controller.ended).status).toBe(1);
+      await harness.publish('modules/m1/fault', {});
+      expect((await harness.controller.ended).status).toBe(1);
     }),
   );
 
@@ -47,10 +47,10 @@ describe.concurrent('--http', needs('mosquitto'), () => {
     '/metrics passes promtool, and holds what the alert rules use',
     needs('promtool'),
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const { url } = await (await rig.run(['--http', 0])).logs('http-listening');
-      await rig.publish('modules/m1/fault', 'junk');
-      await rig.request('fail', { module: 'm3' });
+      const harness = await ProcessHarness.create(box);
+      const { url } = await (await harness.run(['--http', 0])).logs('http-listening');
+      await harness.publish('modules/m1/fault', 'junk');
+      await harness.request('fail', { module: 'm3' });
       const text = await (await fetch(`${url}metrics`)).text();
       expect(text.split('\n')).toEqual(
         expect.arrayContaining([
@@ -75,17 +75,17 @@ describe.concurrent('--http', needs('mosquitto'), () => {
     needs('chromium'),
     sandboxed(async (box) => {
       const classes = paper.classes.with(0, { ...paper.classes[0], name: MARKUP });
-      const rig = await Rig.create(box, {
+      const harness = await ProcessHarness.create(box, {
         table: plan({ ...paper, name: MARKUP, classes, modules: paperTable.moduleIds.with(2, MARKUP) }),
       });
-      const controller = await rig.run(['--http', 0, '--confirm-timeout', '10ms']);
+      const controller = await harness.run(['--http', 0, '--confirm-timeout', '10ms']);
       const { page, problems } = await openPage(box, (await controller.logs('http-listening')).url);
       const texts = (selector) => page.locator(selector).allTextContents();
       await page.waitForSelector('#here[cy]');
       const markerBefore = await page.getAttribute('#here', 'cy');
       expect(await page.locator('.cluster').count()).toBe(4);
 
-      await rig.request('fail', { module: MARKUP });
+      await harness.request('fail', { module: MARKUP });
       await page.waitForSelector('#out .failed');
       expect([await texts('h1'), await texts('#out .failed'), await page.locator('img').count()]).toEqual([
         [MARKUP],
@@ -110,9 +110,9 @@ describe.concurrent('--http', needs('mosquitto'), () => {
     "a standby's page says for whom it stands by, and shows the mission once it has taken over",
     needs('chromium'),
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const active = await rig.run(['--name', MARKUP]);
-      const standby = rig.launch(['--standby', '--name', 'b', '--state', 'b', '--http', 0]);
+      const harness = await ProcessHarness.create(box);
+      const active = await harness.run(['--name', MARKUP]);
+      const standby = harness.launch(['--standby', '--name', 'b', '--state', 'b', '--http', 0]);
       const { page, problems } = await openPage(box, (await standby.logs('http-listening')).url);
       await page.waitForSelector('#state:has-text("standing by")');
       await until(async () => (await page.textContent('#controllers')) === `b stands by for ${MARKUP}.`);

@@ -10,7 +10,7 @@ import { recordsIn } from '../support/journal.js';
 import { onMachine } from '../support/machine.js';
 import { paper, paperTable, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
-import { login, Mosquitto, Rig, shippedSettings } from '../support/process-harness.js';
+import { login, Mosquitto, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -29,15 +29,15 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
   test(
     'restarts that come faster than the timeout do not hide a dead module',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: smallTable });
-      await rig.beat(['m2', 'm3', 'm4']);
+      const harness = await ProcessHarness.create(box, { table: smallTable });
+      await harness.beat(['m2', 'm3', 'm4']);
       // Three timeouts of listening in all.
       for (let runs = 0; runs < 5; runs++) {
-        await rig.controller?.kill('SIGKILL');
-        await rig.run(['--heartbeat-timeout', '2s']);
-        await rig.listenFor(0.6);
+        await harness.controller?.kill('SIGKILL');
+        await harness.run(['--heartbeat-timeout', '2s']);
+        await harness.listenFor(0.6);
       }
-      const { failed, alarms } = await rig.status();
+      const { failed, alarms } = await harness.status();
       const unheard = alarms.find(({ event }) => event === 'module-unheard');
       // A stall of this test can let one run last for a whole timeout.
       expect(unheard?.message ?? `concerns ${failed}.`).toMatch(/concerns m1\.$/);
@@ -47,27 +47,27 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
   test(
     'what ctl has given up on is never carried out, and a bare request waits and is logged as such',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      const cable = await Cable.to(box, rig.broker.port);
-      await rig.run(['--broker', cable.url]);
+      const harness = await ProcessHarness.create(box);
+      const cable = await Cable.to(box, harness.broker.port);
+      await harness.run(['--broker', cable.url]);
       cable.isCut = true;
-      await rig.controller.kill('SIGKILL');
+      await harness.controller.kill('SIGKILL');
       expect(
-        await box.regroup('ctl', 'set-remaining', 0, '--broker', rig.broker.url, '--timeout', '300ms'),
+        await box.regroup('ctl', 'set-remaining', 0, '--broker', harness.broker.url, '--timeout', '300ms'),
       ).toMatchObject({
         status: 1,
         stderr: expect.stringMatching(/The request was not sent/),
       });
-      await rig.publish('request/fail', { module: 'm2' });
-      await rig.run([], onMachine(box, 'const now = Date.now; Date.now = () => now() - 86_400_000'));
-      expect(await rig.status()).toMatchObject({ state: 'running', failed: ['m2'] });
-      expect((await rig.controller.logs('request')).msg).toMatch(/fail, which may have waited/);
+      await harness.publish('request/fail', { module: 'm2' });
+      await harness.run([], onMachine(box, 'const now = Date.now; Date.now = () => now() - 86_400_000'));
+      expect(await harness.status()).toMatchObject({ state: 'running', failed: ['m2'] });
+      expect((await harness.controller.logs('request')).msg).toMatch(/fail, which may have waited/);
     }),
   );
 
   test.for(['wakes', 'restarts'])('nor is it if the controller freezes between ping and request, and later %s', (how) =>
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       const freeze = `
       const { Socket } = require('node:net');
       const { emit } = Socket.prototype;
@@ -75,40 +75,40 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
         if (name === 'data' && rest[0].includes('set-remaining')) process.kill(process.pid, 'SIGSTOP');
         return emit.call(this, name, ...rest);
       }`;
-      const frozen = await rig.run([], onMachine(box, freeze));
-      expect(await box.regroup('ctl', 'set-remaining', 0, '--broker', rig.broker.url, '--timeout', '3s')).toMatchObject(
-        {
-          status: 1,
-          stderr: expect.stringMatching(/it never will be/),
-        },
-      );
+      const frozen = await harness.run([], onMachine(box, freeze));
+      expect(
+        await box.regroup('ctl', 'set-remaining', 0, '--broker', harness.broker.url, '--timeout', '3s'),
+      ).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/it never will be/),
+      });
       if (how === 'wakes') frozen.process.kill('SIGCONT');
-      else await frozen.kill('SIGKILL').then(() => rig.run());
-      expect((await rig.controller.logs('request-refused')).msg).toMatch(/set-remaining: the request has lapsed/);
-      expect(await rig.status()).toMatchObject({ state: 'running', epoch: 1 });
+      else await frozen.kill('SIGKILL').then(() => harness.run());
+      expect((await harness.controller.logs('request-refused')).msg).toMatch(/set-remaining: the request has lapsed/);
+      expect(await harness.status()).toMatchObject({ state: 'running', epoch: 1 });
     })(),
   );
 
   test(
     'a resume flies past a table that was refused and a busy --http port, with an alarm for each',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run();
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
       box.writeTable(plan({ ...paper, timeUnit: 'd' }));
-      rig.controller.process.kill('SIGHUP');
-      await rig.alarm('table-refused');
-      await rig.controller.kill('SIGKILL');
+      harness.controller.process.kill('SIGHUP');
+      await harness.alarm('table-refused');
+      await harness.controller.kill('SIGKILL');
       const port = await freePort();
       const squatter = await occupy(box, port);
-      await rig.run(['--http', port]);
-      expect(await rig.alarm('table-refused')).toMatch(/the table counts time in d/);
-      expect(await rig.alarm('http-unavailable')).toMatch(/the port is in use/);
-      expect(await rig.request('fail', { module: 'm2' })).toMatchObject({ ok: true });
+      await harness.run(['--http', port]);
+      expect(await harness.alarm('table-refused')).toMatch(/the table counts time in d/);
+      expect(await harness.alarm('http-unavailable')).toMatch(/the port is in use/);
+      expect(await harness.request('fail', { module: 'm2' })).toMatchObject({ ok: true });
 
       squatter.close();
       box.writeTable(paperTable);
-      rig.controller.process.kill('SIGHUP');
-      await Promise.all([rig.alarmEnds('table-refused'), rig.alarmEnds('http-unavailable')]);
+      harness.controller.process.kill('SIGHUP');
+      await Promise.all([harness.alarmEnds('table-refused'), harness.alarmEnds('http-unavailable')]);
       expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toContain('regroup_healthy_modules 11');
     }),
   );
@@ -117,24 +117,24 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
     'a changed password is read at the next connection, a missing one is waited for, and SIGHUP kills nobody',
     sandboxed(async (box) => {
       const settings = await shippedSettings(box, ['controller', 'operator', 'm1']);
-      const rig = await Rig.create(box, { settings, login: login('operator') });
+      const harness = await ProcessHarness.create(box, { settings, login: login('operator') });
       const secrets = (user, password) => ['--username', user, '--password-file', box.write(user, password)];
       const flags = secrets('controller', 'outdated');
-      const daemons = [rig.launch(flags), startModule(rig, 'm1', secrets('m1', 'outdated'))];
+      const daemons = [harness.launch(flags), startModule(harness, 'm1', secrets('m1', 'outdated'))];
       await Promise.all(daemons.map((daemon) => daemon.logs('broker-unreachable')));
       for (const daemon of daemons) daemon.process.kill('SIGHUP');
       for (const user of ['controller', 'm1']) box.write(user, login(user).password);
       await daemons[1].becomes('functioning');
 
       for (const user of ['controller', 'm1']) rmSync(box.path(user));
-      await rig.broker.child.kill('SIGKILL');
-      await rig.broker.start();
+      await harness.broker.child.kill('SIGKILL');
+      await harness.broker.start();
       for (const daemon of daemons)
         await Promise.all([daemon.logs('secret-unreadable'), daemon.logs('broker-connected', 2)]);
-      await rig.controller.kill('SIGTERM');
-      expect((await rig.launch(flags).logs('broker-unreachable')).reason).toMatch(/no such file/);
+      await harness.controller.kill('SIGTERM');
+      expect((await harness.launch(flags).logs('broker-unreachable')).reason).toMatch(/no such file/);
       box.write('controller', login('controller').password);
-      await rig.controller.logs('broker-connected');
+      await harness.controller.logs('broker-connected');
     }),
   );
 
@@ -206,17 +206,17 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
   test(
     'flaps from before a restart are forgiven',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: smallTable });
-      await rig.beat(['m2', 'm3', 'm4']);
+      const harness = await ProcessHarness.create(box, { table: smallTable });
+      await harness.beat(['m2', 'm3', 'm4']);
       const flags = ['--hold-down', '10ms'];
-      await rig.runWithLiveness(flags);
-      await rig.configuration((c) => c.failed.includes('m1'));
-      await rig.beat(['m1']);
-      await rig.configuration((c) => c.cause === 'rejoin' && c.m === 4);
-      await rig.controller.kill('SIGKILL');
-      await rig.silence(['m1']);
-      await rig.runWithLiveness(flags);
-      await rig.statusWhen(({ failed }) => failed.includes('m1'));
+      await harness.runWithLiveness(flags);
+      await harness.configuration((c) => c.failed.includes('m1'));
+      await harness.beat(['m1']);
+      await harness.configuration((c) => c.cause === 'rejoin' && c.m === 4);
+      await harness.controller.kill('SIGKILL');
+      await harness.silence(['m1']);
+      await harness.runWithLiveness(flags);
+      await harness.statusWhen(({ failed }) => failed.includes('m1'));
       const verdicts = recordsIn(box).flatMap(({ events }) =>
         events.filter(({ type, module }) => `${type} ${module}` === 'silence m1'),
       );

@@ -6,21 +6,21 @@ import { plan } from '../../planner/index.js';
 import { recordsIn } from '../support/journal.js';
 import { idsUpTo, paper, paperTable } from '../support/models.js';
 import { linesOf } from '../support/module.js';
-import { as, login, Mosquitto, Rig, shippedSettings } from '../support/process-harness.js';
+import { as, login, Mosquitto, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
 async function securedRig(box) {
   const settings = await shippedSettings(box, ['controller', 'operator', ...idsUpTo(12)]);
-  return Rig.create(box, { settings, login: login('operator') });
+  return ProcessHarness.create(box, { settings, login: login('operator') });
 }
 
 describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'every verb of ctl is answered and journaled',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.run(['--confirm-timeout', '1h']);
+      const harness = await ProcessHarness.create(box);
+      await harness.run(['--confirm-timeout', '1h']);
       const asked = [
         ['fail', 'm3'],
         ['fail', 'm4'],
@@ -31,16 +31,16 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
         ['release'],
       ];
       const statuses = [];
-      for (const args of asked) statuses.push((await rig.ctl(...args)).status);
+      for (const args of asked) statuses.push((await harness.ctl(...args)).status);
       expect(statuses).toEqual([0, 0, 0, 0, 2, 2, 2]);
-      expect((await rig.ctl('status')).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch 5, m = 11/);
+      expect((await harness.ctl('status')).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch 5, m = 11/);
       expect(recordsIn(box).flatMap(({ requests = [] }) => requests.map(({ verb }) => verb))).toEqual([
         ...asked.map(([verb]) => verb),
         'status',
       ]);
 
-      await rig.controller.kill('SIGTERM');
-      expect(await rig.ctl('fail', 'm5')).toMatchObject({
+      await harness.controller.kill('SIGTERM');
+      expect(await harness.ctl('fail', 'm5')).toMatchObject({
         status: 1,
         stderr: expect.stringMatching(/offline. Nothing was sent/),
       });
@@ -50,9 +50,9 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'under the shipped ACL a module speaks only for itself, and only operators send requests',
     sandboxed(async (box) => {
-      const rig = await securedRig(box);
-      await rig.run([], as('controller'));
-      const m1 = await rig.connect(login('m1'));
+      const harness = await securedRig(box);
+      await harness.run([], as('controller'));
+      const m1 = await harness.connect(login('m1'));
       for (const topic of [
         'modules/m2/fault',
         'request/fail',
@@ -62,38 +62,38 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
       ]) {
         await m1.publishAsync(`regroup/${topic}`, '{"module":"m2"}', { qos: 1 });
       }
-      await rig.publish('modules/m3/fault', {});
-      expect((await rig.status()).failed).toEqual(['m1']);
-      expect(rig.seen.filter(({ text }) => text === '{"module":"m2"}').map(({ topic }) => topic)).toEqual([
+      await harness.publish('modules/m3/fault', {});
+      expect((await harness.status()).failed).toEqual(['m1']);
+      expect(harness.seen.filter(({ text }) => text === '{"module":"m2"}').map(({ topic }) => topic)).toEqual([
         'regroup/modules/m1/fault',
       ]);
-      await expect(connectAsync(rig.broker.url, { reconnectPeriod: 0 })).rejects.toThrow(/Not authorized/);
+      await expect(connectAsync(harness.broker.url, { reconnectPeriod: 0 })).rejects.toThrow(/Not authorized/);
     }),
   );
 
   test(
     'twelve agents under the shipped ACL: one is killed, and each affected survivor runs --exec and confirms',
     sandboxed(async (box) => {
-      const rig = await securedRig(box);
+      const harness = await securedRig(box);
       const exec = 'echo "$REGROUP_EPOCH $REGROUP_ROLE $REGROUP_PASSWORD" >> "$REGROUP_MODULE.applied"';
       const agents = idsUpTo(12).map((id) =>
         box.start(
-          ['agent', '--id', id, '--broker', rig.broker.url, '--heartbeat-interval', '100ms', '--exec', exec],
+          ['agent', '--id', id, '--broker', harness.broker.url, '--heartbeat-interval', '100ms', '--exec', exec],
           as(id),
         ),
       );
       await Promise.all(agents.map((agent) => agent.logs('broker-connected')));
-      await rig.run(['--heartbeat-timeout', '3s'], as('controller'));
-      const isConfirmed = async () => (await rig.status()).unconfirmed.length === 0;
+      await harness.run(['--heartbeat-timeout', '3s'], as('controller'));
+      const isConfirmed = async () => (await harness.status()).unconfirmed.length === 0;
       await until(isConfirmed);
       await agents[0].kill('SIGKILL');
-      expect(await rig.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'silence', failed: ['m1'] });
-      await until(() => rig.on('modules/m1/assignment').length === 2);
+      expect(await harness.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'silence', failed: ['m1'] });
+      await until(() => harness.on('modules/m1/assignment').length === 2);
       await until(isConfirmed);
 
       const survivors = idsUpTo(12).slice(1);
       const assigned = survivors.map((id) =>
-        rig.on(`modules/${id}/assignment`).map(({ epoch, role }) => `${epoch} ${role} `),
+        harness.on(`modules/${id}/assignment`).map(({ epoch, role }) => `${epoch} ${role} `),
       );
       expect(survivors.map((id) => linesOf(box.path(`${id}.applied`)))).toEqual(assigned);
       expect(assigned.filter((lines) => lines.length === 2).length).toBeGreaterThan(3);
@@ -104,9 +104,9 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'an agent keeps names out of the command, ignores stale epochs, and confirms only a success',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       const beats = [];
-      rig.client.on(
+      harness.client.on(
         'message',
         (topic, payload) => topic.endsWith('/heartbeat') && beats.push(JSON.parse(payload).epoch),
       );
@@ -116,7 +116,7 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
         '--id',
         'm1',
         '--broker',
-        rig.broker.url,
+        harness.broker.url,
         '--heartbeat-interval',
         '50ms',
         '--exec',
@@ -131,13 +131,13 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
         cluster: 1,
         peers: [],
       };
-      await rig.publish('modules/m1/assignment', first);
+      await harness.publish('modules/m1/assignment', first);
       await until(() => beats.includes(5));
       expect([readFileSync(box.path('class'), 'utf8'), existsSync(box.path('owned'))]).toEqual([first.class, false]);
-      await rig.publish('modules/m1/assignment', { ...first, epoch: 4 });
-      await rig.publish('modules/m1/assignment', { mission: 'a', epoch: 6, role: 'spare' });
+      await harness.publish('modules/m1/assignment', { ...first, epoch: 4 });
+      await harness.publish('modules/m1/assignment', { mission: 'a', epoch: 6, role: 'spare' });
       await agent.logs('assignment-failed', 2);
-      await rig.publish('modules/m1/assignment', { ...first, mission: 'b', epoch: 1 });
+      await harness.publish('modules/m1/assignment', { ...first, mission: 'b', epoch: 1 });
       await until(() => beats.includes(1));
       expect([...new Set(linesOf(box.path('input')).map((line) => JSON.parse(line).epoch))]).toEqual([5, 6, 1]);
       expect(beats).not.toContain(6);
@@ -147,16 +147,16 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'a failing --check is reported until the controller has acted, and again after a restore',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       const timing = ['--heartbeat-interval', '50ms', '--check-interval', '20ms'];
-      const agent = box.start(['agent', '--id', 'm1', '--broker', rig.broker.url, '--check', 'exit 3', ...timing]);
-      await until(() => rig.on('modules/m1/fault').length >= 3);
+      const agent = box.start(['agent', '--id', 'm1', '--broker', harness.broker.url, '--check', 'exit 3', ...timing]);
+      await until(() => harness.on('modules/m1/fault').length >= 3);
       await agent.logs('check-failed', 3);
       expect(agent.logged('check-failed')).toHaveLength(3);
-      await rig.run();
+      await harness.run();
       await until(() => agent.logged('assignment-applied').some(({ role }) => role === 'failed'));
-      await rig.request('restore', { module: 'm1' });
-      expect(await rig.configuration((c) => c.epoch === 4)).toMatchObject({ cause: 'fault', failed: ['m1'] });
+      await harness.request('restore', { module: 'm1' });
+      expect(await harness.configuration((c) => c.epoch === 4)).toMatchObject({ cause: 'fault', failed: ['m1'] });
     }),
   );
 

@@ -4,7 +4,7 @@ import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
 import { IS_THOROUGH } from '../support/check.js';
 import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
-import { Rig } from '../support/process-harness.js';
+import { ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -21,11 +21,11 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
       : []),
   ])('leads with trouble, finds a module, and shades by risk: %s', ([, tableOf]) =>
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: tableOf() });
-      const ids = rig.table.moduleIds;
-      const { url } = await (await rig.run(['--http', 0, '--confirm-timeout', '1h'])).logs('http-listening');
-      await rig.publish(`modules/${ids.at(-1)}/fault`, { reason: '<b>dimm 4</b>' });
-      await rig.publish('modules/typo/heartbeat', '');
+      const harness = await ProcessHarness.create(box, { table: tableOf() });
+      const ids = harness.table.moduleIds;
+      const { url } = await (await harness.run(['--http', 0, '--confirm-timeout', '1h'])).logs('http-listening');
+      await harness.publish(`modules/${ids.at(-1)}/fault`, { reason: '<b>dimm 4</b>' });
+      await harness.publish('modules/typo/heartbeat', '');
       const { page, problems } = await openPage(box, url);
       await page.waitForSelector('#here[cy]');
       await page.waitForSelector('#doubts :text("typo")');
@@ -61,7 +61,7 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
       await page.fill('#find', 'nobody');
       expect([await page.textContent('#found'), problems]).toEqual(['No module has that in its id.', []]);
 
-      const lines = (await rig.ctl('status')).stdout.split('\n');
+      const lines = (await harness.ctl('status')).stdout.split('\n');
       expect([lines[0].split(/ +/), lines.length < 20]).toEqual([['Failed', ids.at(-1)], true]);
     })(),
   );

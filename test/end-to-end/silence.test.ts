@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { IS_THOROUGH } from '../support/check.js';
 import { idsUpTo } from '../support/models.js';
-import { Rig, TIMEOUT_MS } from '../support/process-harness.js';
+import { ProcessHarness, TIMEOUT_MS } from '../support/process-harness.js';
 import { sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -24,24 +24,24 @@ describe.concurrent('silence', needs('mosquitto'), () => {
     ...(IS_THOROUGH ? ['SIGKILL', 'SIGSTOP'].map((signal) => [signal, []]) : []),
   ])('the broker gets %s for ten timeouts, and all but %j come back one by one', (signal, dead) =>
     withSandbox(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.beat();
-      const controller = await rig.runWithLiveness();
-      await rig.listenFor(1);
-      const before = await rig.retained('configuration');
-      rig.broker.child.process.kill(signal);
-      await rig.silence(ALL);
+      const harness = await ProcessHarness.create(box);
+      await harness.beat();
+      const controller = await harness.runWithLiveness();
+      await harness.listenFor(1);
+      const before = await harness.retained('configuration');
+      harness.broker.child.process.kill(signal);
+      await harness.silence(ALL);
       await outageOf(10);
-      if (signal === 'SIGSTOP') rig.broker.child.process.kill('SIGCONT');
-      else await rig.broker.start();
-      expect(await rig.retained('configuration')).toBe(before);
+      if (signal === 'SIGSTOP') harness.broker.child.process.kill('SIGCONT');
+      else await harness.broker.start();
+      expect(await harness.retained('configuration')).toBe(before);
 
       for (const id of ALL.filter((module) => !dead.includes(module))) {
-        await rig.beat([id]);
-        await rig.listenFor(0.2);
+        await harness.beat([id]);
+        await harness.listenFor(0.2);
       }
-      await rig.listenFor(4);
-      expect((await rig.status()).failed).toEqual(dead);
+      await harness.listenFor(4);
+      expect((await harness.status()).failed).toEqual(dead);
       expect(convicted(controller)).toEqual(dead);
     }),
   );
@@ -49,15 +49,15 @@ describe.concurrent('silence', needs('mosquitto'), () => {
   test(
     'the controller is paused for five timeouts',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.beat();
-      const controller = await rig.runWithLiveness();
-      await rig.listenFor(1);
+      const harness = await ProcessHarness.create(box);
+      await harness.beat();
+      const controller = await harness.runWithLiveness();
+      await harness.listenFor(1);
       controller.process.kill('SIGSTOP');
       await outageOf(5);
       controller.process.kill('SIGCONT');
-      await rig.listenFor(3);
-      expect(await rig.status()).toMatchObject({ epoch: 1, failed: [] });
+      await harness.listenFor(3);
+      expect(await harness.status()).toMatchObject({ epoch: 1, failed: [] });
     }),
   );
 
@@ -66,29 +66,29 @@ describe.concurrent('silence', needs('mosquitto'), () => {
     sandboxed(async (box) => {
       const blind = ['write regroup/#', 'read regroup/modules/+/fault', 'read regroup/request/+'];
       const acl = box.write('acl', `topic readwrite #\nuser blind\n${blind.map((rule) => `topic ${rule}\n`).join('')}`);
-      const rig = await Rig.create(box, { settings: `allow_anonymous true\nacl_file ${acl}` });
-      await rig.beat();
-      const controller = await rig.runWithLiveness(['--username', 'blind', '--mass-silence-hold', '10ms']);
+      const harness = await ProcessHarness.create(box, { settings: `allow_anonymous true\nacl_file ${acl}` });
+      await harness.beat();
+      const controller = await harness.runWithLiveness(['--username', 'blind', '--mass-silence-hold', '10ms']);
       expect((await controller.logs('probe-lost')).msg).toMatch(/ACL/);
-      await rig.listenFor(3);
-      expect(await rig.status()).toMatchObject({ failed: [], listening: false, alarms: [{ event: 'probe-lost' }] });
-      await rig.publish('modules/m2/fault', {});
-      expect((await rig.configuration((c) => c.epoch === 2)).failed).toEqual(['m2']);
+      await harness.listenFor(3);
+      expect(await harness.status()).toMatchObject({ failed: [], listening: false, alarms: [{ event: 'probe-lost' }] });
+      await harness.publish('modules/m2/fault', {});
+      expect((await harness.configuration((c) => c.epoch === 2)).failed).toEqual(['m2']);
     }),
   );
 
   test(
     'a module that never speaks, or left a retained heartbeat, times out; a retained fault is ignored',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.publish('modules/m1/heartbeat', 'alive', { retain: true });
-      await rig.publish('modules/m3/fault', {}, { retain: true });
-      await rig.publish('request/fail', { module: 'm4' }, { retain: true });
-      await rig.beat(ALL.slice(2));
-      const controller = await rig.runWithLiveness();
-      await rig.configuration((c) => c.m === 10);
-      await rig.listenFor(2);
-      expect(await rig.status()).toMatchObject({ failed: ['m1', 'm2'], silent: ['m1', 'm2'] });
+      const harness = await ProcessHarness.create(box);
+      await harness.publish('modules/m1/heartbeat', 'alive', { retain: true });
+      await harness.publish('modules/m3/fault', {}, { retain: true });
+      await harness.publish('request/fail', { module: 'm4' }, { retain: true });
+      await harness.beat(ALL.slice(2));
+      const controller = await harness.runWithLiveness();
+      await harness.configuration((c) => c.m === 10);
+      await harness.listenFor(2);
+      expect(await harness.status()).toMatchObject({ failed: ['m1', 'm2'], silent: ['m1', 'm2'] });
       expect(
         controller
           .logged('retained-ignored')
@@ -104,31 +104,31 @@ describe.concurrent('silence', needs('mosquitto'), () => {
   test(
     'a silent majority is held until the operator releases it, while faults still count',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
-      await rig.beat(ALL.slice(8));
-      const controller = await rig.runWithLiveness(['--mass-silence-hold', '1h']);
+      const harness = await ProcessHarness.create(box);
+      await harness.beat(ALL.slice(8));
+      const controller = await harness.runWithLiveness(['--mass-silence-hold', '1h']);
       await controller.logs('mass-silence');
-      await rig.publish('modules/m12/fault', {});
-      await rig.listenFor(2);
-      expect((await rig.status()).failed).toEqual(['m12']);
+      await harness.publish('modules/m12/fault', {});
+      await harness.listenFor(2);
+      expect((await harness.status()).failed).toEqual(['m12']);
       // A stall of this machine ends a hold, and it begins again a timeout later.
-      await until(async () => (await rig.request('release')).ok);
-      expect((await rig.configuration((c) => c.m === 3)).failed).toEqual([...idsUpTo(8), 'm12']);
+      await until(async () => (await harness.request('release')).ok);
+      expect((await harness.configuration((c) => c.m === 3)).failed).toEqual([...idsUpTo(8), 'm12']);
     }),
   );
 
   test(
     'a module that does not confirm its assignment is reported',
     sandboxed(async (box) => {
-      const rig = await Rig.create(box);
+      const harness = await ProcessHarness.create(box);
       let isBroken = true;
-      await rig.beat(ALL.slice(1));
-      await rig.beat(['m1'], { apply: () => (isBroken ? Promise.reject(new Error('no')) : undefined) });
-      const controller = await rig.runWithLiveness(['--confirm-timeout', '1s']);
+      await harness.beat(ALL.slice(1));
+      await harness.beat(['m1'], { apply: () => (isBroken ? Promise.reject(new Error('no')) : undefined) });
+      const controller = await harness.runWithLiveness(['--confirm-timeout', '1s']);
       expect((await controller.logs('assignment-unconfirmed')).modules).toContain('m1');
-      await until(async () => `${(await rig.status()).overdue}` === 'm1');
+      await until(async () => `${(await harness.status()).overdue}` === 'm1');
       isBroken = false;
-      await until(async () => (await rig.status()).unconfirmed.length === 0);
+      await until(async () => (await harness.status()).unconfirmed.length === 0);
     }),
   );
 });

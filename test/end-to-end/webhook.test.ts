@@ -1,13 +1,13 @@
 /** `regroup webhook` between a real Alertmanager and a real controller. */
 import { describe, expect, test } from 'vitest';
-import { notification, rigForAlerts, startAlertmanager, startWebhook } from '../support/alertmanager.js';
+import { harnessForAlerts, notification, startAlertmanager, startWebhook } from '../support/alertmanager.js';
 import { as } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
-const run = (rig) => rig.run(['--confirm-timeout', '1h'], as('controller'));
-const decisionsOf = (rig) => [
-  ...new Set(rig.configurations.map(({ cause, module = '' }) => `${cause} ${module}`.trim())),
+const run = (harness) => harness.run(['--confirm-timeout', '1h'], as('controller'));
+const decisionsOf = (harness) => [
+  ...new Set(harness.configurations.map(({ cause, module = '' }) => `${cause} ${module}`.trim())),
 ];
 
 describe.concurrent('the webhook', needs('mosquitto'), () => {
@@ -15,8 +15,8 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
     'an alert that is notified three times is one fault, and one restore unless another cause keeps the module out',
     needs('alertmanager'),
     sandboxed(async (box) => {
-      const rig = await rigForAlerts(box);
-      const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig, ['--restore-on-resolve'])]);
+      const harness = await harnessForAlerts(box);
+      const [controller, webhook] = await Promise.all([run(harness), startWebhook(harness, ['--restore-on-resolve'])]);
       const tell = await startAlertmanager(box, webhook);
       const said = (message, count = 1) =>
         until(
@@ -25,20 +25,20 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
         );
       await tell({ module: 'm3' });
       await said('"BadMemory" is firing. m3 is out.', 3);
-      expect((await rig.status()).out).toMatchObject([{ module: 'm3', why: 'alert', reason: 'BadMemory: DIMM 2' }]);
+      expect((await harness.status()).out).toMatchObject([{ module: 'm3', why: 'alert', reason: 'BadMemory: DIMM 2' }]);
       await tell({ module: 'm3' }, true);
       await said('"BadMemory" is resolved. m3 is in.');
 
       await tell({ instance: 'm4:9100' });
       await said('"BadMemory" is firing. m4 is out.');
-      await rig.request('fail', { module: 'm4' });
+      await harness.request('fail', { module: 'm4' });
       await tell({ instance: 'm4:9100' }, true);
       await said('"BadMemory" is resolved. m4 is out.');
-      expect(await rig.status()).toMatchObject({ epoch: 4, out: [{ module: 'm4', why: 'operator' }], alarms: [] });
-      expect(decisionsOf(rig)).toEqual(['start', 'fault m3', 'restore m3', 'fault m4']);
+      expect(await harness.status()).toMatchObject({ epoch: 4, out: [{ module: 'm4', why: 'operator' }], alarms: [] });
+      expect(decisionsOf(harness)).toEqual(['start', 'fault m3', 'restore m3', 'fault m4']);
       await controller.kill('SIGTERM');
       expect(controller.logged('fault').map(({ module }) => module)).toEqual(['m3', 'm4']);
-      expect((await box.json('replay', rig.tablePath, 'state', '--no-baselines')).decisions).toHaveLength(4);
+      expect((await box.json('replay', harness.tablePath, 'state', '--no-baselines')).decisions).toHaveLength(4);
     }),
   );
 
@@ -46,8 +46,8 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
     'an alert that fires while the controller is down counts when it is back',
     needs('alertmanager'),
     sandboxed(async (box) => {
-      const rig = await rigForAlerts(box);
-      const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig)]);
+      const harness = await harnessForAlerts(box);
+      const [controller, webhook] = await Promise.all([run(harness), startWebhook(harness)]);
       const tell = await startAlertmanager(box, webhook);
       const health = async () => (await fetch(new URL('/healthz', webhook.url))).status;
       await controller.kill('SIGKILL');
@@ -56,11 +56,11 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
       expect((await webhook.logs('alert-undelivered', 2)).msg).toMatch(
         /^Answered 503: the controller on .* is offline/,
       );
-      await run(rig);
+      await run(harness);
       await webhook.logs('alert-delivered');
       // Without --restore-on-resolve, it then waits for an operator.
       expect(await webhook.post(notification('resolved', ['m3']))).toBe('200 Nothing to do.');
-      expect([await health(), await rig.status()]).toMatchObject([200, { epoch: 2, failed: ['m3'] }]);
+      expect([await health(), await harness.status()]).toMatchObject([200, { epoch: 2, failed: ['m3'] }]);
       expect(await webhook.kill('SIGTERM')).toMatchObject({ status: 0, stderr: '' });
     }),
   );
@@ -68,8 +68,8 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
   test(
     'what is wrong gets a clear answer, and changes nothing',
     sandboxed(async (box) => {
-      const rig = await rigForAlerts(box);
-      const [controller, webhook] = await Promise.all([run(rig), startWebhook(rig, ['--timeout', '3s'])]);
+      const harness = await harnessForAlerts(box);
+      const [controller, webhook] = await Promise.all([run(harness), startWebhook(harness, ['--timeout', '3s'])]);
       const { post } = webhook;
       const good = notification('firing', ['m3']);
       const large = Buffer.alloc(4 * 2 ** 20 + 1, ' ');
@@ -92,8 +92,8 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
       controller.process.kill('SIGSTOP');
       expect(await post(good)).toMatch(/^503 no answer from a controller/);
       controller.process.kill('SIGCONT');
-      expect(await rig.status()).toMatchObject({ epoch: 1, m: 12, alarms: [] });
-      expect(rig.seen.filter(({ topic }) => topic.includes('fault'))).toEqual([]);
+      expect(await harness.status()).toMatchObject({ epoch: 1, m: 12, alarms: [] });
+      expect(harness.seen.filter(({ topic }) => topic.includes('fault'))).toEqual([]);
 
       box.write('token', '');
       expect(await post(good, { token: '' })).toMatch(/^401/);

@@ -9,7 +9,7 @@ import { systemOf } from '../../tables/model/system.js';
 import { bruteForceValues } from '../support/brute-force.js';
 import { check, checkAll, IS_THOROUGH } from '../support/check.js';
 import { paper, tyingModels, vectorAnswer, vectorModel } from '../support/models.js';
-import { flyNaively } from '../support/naive-run.js';
+import { runNaively } from '../support/naive-run.js';
 import { withSandbox } from '../support/sandbox.js';
 
 const FLOORS = ['floor-idle', 'floor-one-cluster', 'floor-1e-9'].map((name) => `planning/${name}`);
@@ -40,7 +40,7 @@ test.each(FLOORS)('%s reaches its bound, and holds its floor', (name) =>
     expect(await box.json('show', 'out.table')).toMatchObject({ risk: planned.risk, rewardBound: planned.rewardBound });
     const table = decodeTable(encodeTable(plan(vectorModel(name), { minSurvival })));
     expect(evaluate(table).survival).toBeGreaterThanOrEqual(minSurvival);
-    expect(flyNaively(table).risk / planned.risk).toBeCloseTo(1, 9);
+    expect(runNaively(table).risk / planned.risk).toBeCloseTo(1, 9);
   }),
 );
 
@@ -82,7 +82,7 @@ test('on models that tie, the reward is at its bound, the floor holds, and a hig
 test('the reward and the risk are those of a naive evaluator, however small the risk and fast the repair', () =>
   check(120, tyingModels, (model) => {
     const table = plan(model, { maxRisk: risksFor(model, 1)[0] });
-    const { expectedReward, risk } = flyNaively(table);
+    const { expectedReward, risk } = runNaively(table);
     expect(table.summary.risk / risk).toBeCloseTo(1, 7);
     expect(Math.abs(table.summary.expectedReward - expectedReward)).toBeLessThanOrEqual(1e-7 * expectedReward);
   }));
@@ -150,7 +150,7 @@ test('a table that cannot be proven the best says so', () => {
   // The floor is so near the least risk that the reward is a part in 10¹⁴ of what the modules could earn.
   const classes = [{ name: 'c', reward: [0, 1, 3, 4], crash: [0.5, 0.25, 0.125, 0] }];
   const model = { ...idle, modules: 4, failureRate: 1e-4, classes };
-  const maxRisk = flyNaively(plan({ ...model, survivalReward: 1e9 })).risk * (1 + 1e-8);
+  const maxRisk = runNaively(plan({ ...model, survivalReward: 1e9 })).risk * (1 + 1e-8);
   const warnings = [];
   expect(plan(model, { maxRisk, warn: (warning) => warnings.push(warning) }).summary.risk).toBeLessThanOrEqual(maxRisk);
   expect(warnings).toEqual([expect.stringMatching(/too few digits to prove this table the best/)]);

@@ -7,7 +7,7 @@ import { decodeTable, encodeTable } from '../../tables/index.js';
 import { bruteForceValues } from '../support/brute-force.js';
 import { check, IS_THOROUGH } from '../support/check.js';
 import { amdahlModel, paper, sizedModels, vectorAnswer, vectorModel } from '../support/models.js';
-import { flyNaively } from '../support/naive-run.js';
+import { runNaively } from '../support/naive-run.js';
 import { sandboxed } from '../support/sandbox.js';
 
 const voters = vectorModel('planning/sizes-voters');
@@ -35,7 +35,7 @@ test.each(['least-size', 'sizes-paper', 'sizes-voters'])('%s matches its referen
   const { expectedReward, survival, risk } = evaluate(table);
   expect(Math.abs(expectedReward / expected.expectedReward - 1)).toBeLessThan(1e-9);
   expect(Math.abs(survival - (SURVIVALS[name] ?? expected.survival))).toBeLessThan(1e-7);
-  expect(risk).toBeCloseTo(flyNaively(table).risk, 12);
+  expect(risk).toBeCloseTo(runNaively(table).risk, 12);
 });
 
 test('the table earns what brute force finds, and holds no cluster that is too small', () =>

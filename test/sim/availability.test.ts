@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { estimate, replay } from '../../sim/index.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
-import { certificate, Fleet } from '../support/watch-harness.js';
+import { certificate, WatchHarness } from '../support/watch-harness.js';
 
 const START_S = Date.UTC(2031, 4, 4) / 1000;
 const line = (hours, topic, more) => JSON.stringify({ tst: START_S + 3600 * hours, topic, retain: 0, ...more });
@@ -81,18 +81,18 @@ test(
 test(
   'a level that was lost with the broker shows in the assignments, and the module is out until it has one again',
   sandboxed(async (box) => {
-    const fleet = await Fleet.watching(undefined, { speed: 3600 });
+    const harness = await WatchHarness.watching(undefined, { speed: 3600 });
     const lines = [];
-    const hear = (topic, payload) => lines.push(JSON.stringify({ tst: fleet.host.wall / 1000, topic, payload }));
-    for (const publisher of [fleet, fleet.link]) {
+    const hear = (topic, payload) => lines.push(JSON.stringify({ tst: harness.host.wall / 1000, topic, payload }));
+    for (const publisher of [harness, harness.link]) {
       const publish = publisher.publish.bind(publisher);
       publisher.publish = (...message) => hear(...message) && publish(...message);
     }
-    fleet.say('online').open().connect().pass(2000).retained.delete('site/m2/status');
-    fleet.reconnect().pass(5000).say('online', 'm2').pass(3000);
+    harness.say('online').open().connect().pass(2000).retained.delete('site/m2/status');
+    harness.reconnect().pass(5000).say('online', 'm2').pass(3000);
     const [captured, journaled] = [
       replayed(box, lines, { watch: 'site/{id}/status', start: undefined }),
-      replay(paperTable, fleet.saveAs(box.path('state')), { baselines: false }).decisions.slice(1),
+      replay(paperTable, harness.saveAs(box.path('state')), { baselines: false }).decisions.slice(1),
     ];
     expect(journaled.map(({ cause }) => cause)).toEqual(['silence', 'rejoin']);
     expect(captured.events).toEqual(

@@ -1,46 +1,49 @@
 /** A capture of the real controller replays to the decisions that it made. */
 import { expect, test } from 'vitest';
 import { replay } from '../../sim/index.js';
-import { Desk, fault, request } from '../support/memory-harness.js';
+import { fault, MemoryHarness, request } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
 /** A desk with `mosquitto_sub -F %j` listening in. */
 class Overheard {
-  desk = new Desk({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
+  harness = new MemoryHarness({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
   lines = [];
 
   constructor() {
-    const { publish } = this.desk.link;
-    this.desk.link.publish = (topic, payload, ...rest) => {
+    const { publish } = this.harness.link;
+    this.harness.link.publish = (topic, payload, ...rest) => {
       this.hear(topic, payload);
       publish(topic, payload, ...rest);
     };
-    this.desk.open().connect();
+    this.harness.open().connect();
   }
 
   hear(topic, payload, retain = 0) {
-    this.lines.push(JSON.stringify({ tst: this.desk.host.wall / 1000, topic, qos: 0, retain, payload }));
+    this.lines.push(JSON.stringify({ tst: this.harness.host.wall / 1000, topic, qos: 0, retain, payload }));
   }
 
   send(...messages) {
     for (const [topic, body = {}] of messages) this.hear(`regroup/${topic}`, JSON.stringify(body));
-    this.desk.batch(...messages);
+    this.harness.batch(...messages);
   }
 
   beat(seconds, silent = []) {
     const beating = paperTable.moduleIds.filter((id) => !silent.includes(id));
     for (let k = 0; k < 10 * seconds; k++) {
-      this.desk.host.pass(100);
+      this.harness.host.pass(100);
       this.send(...beating.map((id) => [`modules/${id}/heartbeat`]));
-      this.desk.batch(['modules/$controller/heartbeat', this.desk.on('modules/$controller/heartbeat').at(-1)]);
+      this.harness.batch(['modules/$controller/heartbeat', this.harness.on('modules/$controller/heartbeat').at(-1)]);
     }
   }
 
   replayed(box) {
     const decisionsOf = (path) =>
       replay(paperTable, path, { baselines: false }).decisions.map(({ until: _, ...rest }) => rest);
-    return [decisionsOf(box.write('capture', this.lines.join('\n'))), decisionsOf(this.desk.saveAs(box.path('state')))];
+    return [
+      decisionsOf(box.write('capture', this.lines.join('\n'))),
+      decisionsOf(this.harness.saveAs(box.path('state'))),
+    ];
   }
 }
 
@@ -68,7 +71,7 @@ test(
     mission.send(fault('m2'), fault('m3'));
     mission.beat(2, ['m1']);
     mission.lines = [];
-    mission.hear('regroup/configuration', JSON.stringify(mission.desk.on('configuration').at(-1)), 1);
+    mission.hear('regroup/configuration', JSON.stringify(mission.harness.on('configuration').at(-1)), 1);
     mission.beat(4);
     mission.send(request('restore', { module: 'm2' }));
     mission.beat(1);
@@ -83,12 +86,12 @@ test(
   sandboxed((box) => {
     const mission = new Overheard();
     mission.send(...paperTable.moduleIds.map((id) => fault(id)));
-    mission.desk.idle(1_001_000);
-    const last = mission.desk.on('configuration').at(-1);
+    mission.harness.idle(1_001_000);
+    const last = mission.harness.on('configuration').at(-1);
     expect(last).toMatchObject({ state: 'starved', cause: 'end' });
     mission.lines = [];
     mission.hear('regroup/configuration', JSON.stringify(last), 1);
-    mission.desk.host.pass(1000);
+    mission.harness.host.pass(1000);
     mission.hear('regroup/modules/m3/fault', '{}');
     const { decisions } = replay(paperTable, box.write('capture', mission.lines.join('\n')), { baselines: false });
     expect(decisions.slice(0, 2).map(({ cause, m }) => `${cause} ${m}`)).toEqual(['start 12', 'fault 11']);

@@ -5,18 +5,18 @@ import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
 import { sourceOf } from '../support/memory-disk.js';
-import { Desk, fault, HOUR_MS, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { paper, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
 /** Figure 4's mission, as the controller would have journaled it. */
 function figure4() {
-  const desk = new Desk().open();
+  const harness = new MemoryHarness().open();
   for (const [hours, ...modules] of [[200, 'm3'], [280, 'm7'], [120, 'm1'], [90, 'm10'], [310]]) {
-    desk.host.pass(hours * HOUR_MS);
-    desk.batch(...modules.map((module) => fault(module)));
+    harness.host.pass(hours * HOUR_MS);
+    harness.batch(...modules.map((module) => fault(module)));
   }
-  return desk.disk.bytesOf('journal');
+  return harness.disk.bytesOf('journal');
 }
 
 /** Flies as the paper's table does, but is another file. */
@@ -68,11 +68,11 @@ test(
 test(
   'a batch is one decision, in a what-if too, and each of its failures counts',
   sandboxed((box) => {
-    const desk = new Desk().open();
-    desk.batch(fault('m1'), fault('m2'), fault('m3'));
-    desk.host.pass(HOUR_MS);
-    desk.batch(request('restore', { module: 'm1' }), request('set-remaining', { remaining: 5 }), fault('m4'));
-    const folder = desk.saveAs(box.path('state'));
+    const harness = new MemoryHarness().open();
+    harness.batch(fault('m1'), fault('m2'), fault('m3'));
+    harness.host.pass(HOUR_MS);
+    harness.batch(request('restore', { module: 'm1' }), request('set-remaining', { remaining: 5 }), fault('m4'));
+    const folder = harness.saveAs(box.path('state'));
     const { decisions, strategies, verified } = replay(paperTable, folder);
     expect(verified).toBe(true);
     expect(decisions.map(({ cause, module, modules }) => `${cause} ${modules ?? module}`)).toEqual([
@@ -92,18 +92,18 @@ test(
 test(
   'idle time counts up to the last note',
   sandboxed((box) => {
-    const desk = new Desk().open();
-    desk.idle(10 * HOUR_MS);
-    expect(replay(paperTable, desk.saveAs(box.path('state'))).reward).toBeCloseTo(32, 9);
+    const harness = new MemoryHarness().open();
+    harness.idle(10 * HOUR_MS);
+    expect(replay(paperTable, harness.saveAs(box.path('state'))).reward).toBeCloseTo(32, 9);
   }),
 );
 
 test(
   "a state folder may itself be called archive, and a journal's copy in a folder inside one finds its tables",
   sandboxed((box) => {
-    const desk = new Desk().open();
-    desk.idle(10 * HOUR_MS);
-    const folder = desk.saveAs(box.path('archive'));
+    const harness = new MemoryHarness().open();
+    harness.idle(10 * HOUR_MS);
+    const folder = harness.saveAs(box.path('archive'));
     expect(replay(paperTable, folder).reward).toBeCloseTo(32, 9);
     expect(estimate(folder)).toMatchObject({ exposure: expect.closeTo(120, 9), timeUnit: 'h' });
     cpSync(box.path('archive/journal'), box.path('archive/saved/journal'));
@@ -114,23 +114,25 @@ test(
 test(
   'a journal in parts replays whole, and says what it leaves out once a part is gone',
   sandboxed((box) => {
-    const desk = new Desk({ policy: { maxBytes: 100_000 }, liveness: { heartbeatTimeoutMs: 1000 } }).open().connect();
+    const harness = new MemoryHarness({ policy: { maxBytes: 100_000 }, liveness: { heartbeatTimeoutMs: 1000 } })
+      .open()
+      .connect();
     const beat = (modules, rounds) => {
-      for (let k = 0; k < rounds; k++, desk.host.pass(100)) {
-        const probe = desk.on('modules/$controller/heartbeat').at(-1);
-        desk.batch(...modules.map((id) => [`modules/${id}/heartbeat`]), ['modules/$controller/heartbeat', probe]);
+      for (let k = 0; k < rounds; k++, harness.host.pass(100)) {
+        const probe = harness.on('modules/$controller/heartbeat').at(-1);
+        harness.batch(...modules.map((id) => [`modules/${id}/heartbeat`]), ['modules/$controller/heartbeat', probe]);
       }
     };
     beat(paperTable.moduleIds.slice(1), 20);
-    for (let k = 0; k < 150; k++, desk.host.pass(HOUR_MS))
-      desk.batch(k % 2 ? request('restore', { module: 'm2' }) : fault('m2'));
+    for (let k = 0; k < 150; k++, harness.host.pass(HOUR_MS))
+      harness.batch(k % 2 ? request('restore', { module: 'm2' }) : fault('m2'));
     beat(paperTable.moduleIds, 40);
-    const folder = desk.saveAs(box.path('state'));
+    const folder = harness.saveAs(box.path('state'));
     const whole = replay(paperTable, folder);
     expect(whole).toMatchObject({
       verified: true,
       warnings: [],
-      reward: expect.closeTo(desk.mission.current.earned, 9),
+      reward: expect.closeTo(harness.mission.current.earned, 9),
     });
     expect(whole.decisions.map(({ epoch }) => epoch)).toEqual(whole.decisions.map((_, k) => k + 1));
     expect(whole.decisions.at(-1)).toMatchObject({ cause: 'rejoin', m: 12 });
@@ -149,15 +151,15 @@ test(
 function relayOfThree(box) {
   let before = null;
   return ['m1', 'm2', 'm3'].map((module, k) => {
-    const desk = new Desk();
-    if (before) desk.succeed(before);
-    else desk.open();
-    desk.connect({ count: k + 1, run: module }).host.pass(100 * HOUR_MS);
-    desk.batch(fault(module));
-    desk.controller.disconnected();
-    if (k < 2) desk.batch(fault('m12'));
-    before = desk;
-    return desk.saveAs(box.path(module));
+    const harness = new MemoryHarness();
+    if (before) harness.succeed(before);
+    else harness.open();
+    harness.connect({ count: k + 1, run: module }).host.pass(100 * HOUR_MS);
+    harness.batch(fault(module));
+    harness.controller.disconnected();
+    if (k < 2) harness.batch(fault('m12'));
+    before = harness;
+    return harness.saveAs(box.path(module));
   });
 }
 

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { notification, rigForAlerts, startWebhook, TOKEN } from '../support/alertmanager.js';
+import { harnessForAlerts, notification, startWebhook, TOKEN } from '../support/alertmanager.js';
 import { Cable } from '../support/cable.js';
 import { idsUpTo, paperTable } from '../support/models.js';
-import { as, Rig } from '../support/process-harness.js';
+import { as, ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 import { certificate } from '../support/watch-harness.js';
@@ -18,9 +18,9 @@ describe('detectors', needs('mosquitto'), () => {
   test(
     "2,048 devices are all heard over a slow link, though Mosquitto's own queue holds 1,000 messages",
     sandboxed(async (box) => {
-      const rig = await Rig.create(box, { table: largest() });
+      const harness = await ProcessHarness.create(box, { table: largest() });
       const [plain, nodes] = [IDS.slice(0, 1536), new Set(IDS.slice(1536))];
-      const devices = await rig.connect();
+      const devices = await harness.connect();
       const say = (word, ids) =>
         Promise.all(ids.map((id) => devices.publishAsync(`${id}/status`, word, { qos: 1, retain: true })));
       await say('online', plain);
@@ -29,40 +29,43 @@ describe('detectors', needs('mosquitto'), () => {
         (topic) => nodes.has(topic.split('/')[3]) && devices.publish(topic.replace('NCMD', 'NBIRTH'), certificate(1)),
       );
       await devices.subscribeAsync('spBv1.0/rack/NCMD/+');
-      const cable = Object.assign(await Cable.to(box, rig.broker.port), { delayMs: 100, bytesPerSecond: 1_000_000 });
+      const cable = Object.assign(await Cable.to(box, harness.broker.port), {
+        delayMs: 100,
+        bytesPerSecond: 1_000_000,
+      });
       const flags = ['--broker', cable.url, '--heartbeat-timeout', '3s', '--watch', '{id}/status,sparkplug=rack'];
-      await rig.run(flags);
-      await rig.listenFor(4);
-      expect(await rig.status()).toMatchObject({ epoch: 1, suspects: [], unconfirmed: [], alarms: [] });
+      await harness.run(flags);
+      await harness.listenFor(4);
+      expect(await harness.status()).toMatchObject({ epoch: 1, suspects: [], unconfirmed: [], alarms: [] });
       await say('offline', plain.slice(0, 500));
-      expect((await rig.statusWhen(({ m }) => m <= 1548)).failed).toEqual(plain.slice(0, 500));
+      expect((await harness.statusWhen(({ m }) => m <= 1548)).failed).toEqual(plain.slice(0, 500));
     }),
   );
 
   test(
     'one notification fails 2,048 modules and the next restores them, and so do as many at once',
     sandboxed(async (box) => {
-      const rig = await rigForAlerts(box, { table: largest() });
+      const harness = await harnessForAlerts(box, { table: largest() });
       const [, webhook] = await Promise.all([
-        rig.run([], as('controller')),
-        startWebhook(rig, ['--restore-on-resolve', '--timeout', '30s']),
+        harness.run([], as('controller')),
+        startWebhook(harness, ['--restore-on-resolve', '--timeout', '30s']),
       ]);
       expect(await webhook.post(notification('firing', IDS))).toMatch(/^200 [\s\S]*And 2028 more\.$/);
-      expect(await rig.status()).toMatchObject({ m: 0 });
+      expect(await harness.status()).toMatchObject({ m: 0 });
       const { alerts } = notification('resolved', IDS);
       for (let k = 0; k < alerts.length; k += 128 * 8) {
         const parts = Array.from({ length: 128 }, (_, part) => alerts.slice(k + 8 * part, k + 8 * part + 8));
         const answers = await Promise.all(parts.map((some) => webhook.post({ alerts: some })));
         expect(answers.filter((answer) => !answer.startsWith('200'))).toEqual([]);
       }
-      expect(await rig.status()).toMatchObject({ m: 2048 });
+      expect(await harness.status()).toMatchObject({ m: 2048 });
     }),
   );
 
   test(
     'a connection past the 256th is dropped, which is logged, and there is room again when one closes',
     sandboxed(async (box) => {
-      const webhook = await startWebhook(await rigForAlerts(box));
+      const webhook = await startWebhook(await harnessForAlerts(box));
       const sockets = [];
       while (sockets.length <= 256) {
         sockets.push(
@@ -83,8 +86,8 @@ describe('detectors', needs('mosquitto'), () => {
   test(
     'slow clients are cut off, and neither keep another out nor hold more than their share of memory',
     sandboxed(async (box) => {
-      const rig = await rigForAlerts(box);
-      const [, webhook] = await Promise.all([rig.run([], as('controller')), startWebhook(rig)]);
+      const harness = await harnessForAlerts(box);
+      const [, webhook] = await Promise.all([harness.run([], as('controller')), startWebhook(harness)]);
       const head = `POST /alertmanager HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${TOKEN}\r\nContent-Length: 4000000\r\n\r\n`;
       const dawdle = (start) => {
         const socket = connect(new URL(webhook.url).port, '127.0.0.1')

@@ -1,13 +1,13 @@
 /** `regroup webhook` and a real Alertmanager, on a rig with the shipped ACL and the shipped route. */
 import { readFileSync } from 'node:fs';
-import { as, login, Rig, shippedSettings } from './process-harness.js';
+import { as, login, ProcessHarness, shippedSettings } from './process-harness.js';
 import { freePort, until } from './sandbox.js';
 
 export const TOKEN = 'tökén+/=';
 
-export async function rigForAlerts(box, options) {
+export async function harnessForAlerts(box, options) {
   const settings = await shippedSettings(box, ['controller', 'operator', 'webhook']);
-  return Rig.create(box, { settings, login: login('operator'), ...options });
+  return ProcessHarness.create(box, { settings, login: login('operator'), ...options });
 }
 
 export async function startWebhook({ box, broker }, flags = [], user = 'webhook') {

@@ -2,12 +2,12 @@
 import { TIMEOUT_MS } from './process-harness.js';
 import { until } from './sandbox.js';
 
-export class Crew {
+export class ControllerGroup {
   /** By name, the process that was started last. */
   members = {};
 
-  constructor(rig, flags = ['--heartbeat-timeout', `${TIMEOUT_MS}ms`]) {
-    Object.assign(this, { rig, flags });
+  constructor(harness, flags = ['--heartbeat-timeout', `${TIMEOUT_MS}ms`]) {
+    Object.assign(this, { harness, flags });
   }
 
   /** Each reads NAME.table, as on hosts that share no folder. */
@@ -16,8 +16,8 @@ export class Crew {
   }
 
   launch(name, flags = [], options = {}) {
-    if (this.hasOwnTables) this.rig.tablePath = this.rig.box.writeTable(this.rig.table, `${name}.table`);
-    this.members[name] = this.rig.launch(
+    if (this.hasOwnTables) this.harness.tablePath = this.harness.box.writeTable(this.harness.table, `${name}.table`);
+    this.members[name] = this.harness.launch(
       ['--standby', '--name', name, '--state', name, ...this.flags, ...flags],
       options,
     );
@@ -32,12 +32,12 @@ export class Crew {
   }
 
   standingBy(names) {
-    return this.rig.statusWhen(({ standbys }) => standbys.join() === names.toSorted().join());
+    return this.harness.statusWhen(({ standbys }) => standbys.join() === names.toSorted().join());
   }
 
   /** The configuration with the highest epoch. */
   get latest() {
-    return this.rig.configurations.reduce((a, b) => (b.epoch >= a.epoch ? b : a));
+    return this.harness.configurations.reduce((a, b) => (b.epoch >= a.epoch ? b : a));
   }
 
   /** Resolves to the first configuration of a successor to the one that is given. */
@@ -45,14 +45,14 @@ export class Crew {
     const logs = () =>
       Object.entries(this.members).map(([name, child]) => `${name}: ${child.stdout.slice(-1500)}${child.stderr}`);
     return until(
-      () => this.rig.configurations.find((next) => next.epoch > epoch && next.controller !== controller),
+      () => this.harness.configurations.find((next) => next.epoch > epoch && next.controller !== controller),
       () => logs().join('\n'),
     );
   }
 
   /** The configurations whose epoch had already named another. */
   get clashes() {
-    const first = new Map(this.rig.configurations.toReversed().map((c) => [c.epoch, JSON.stringify(c)]));
-    return this.rig.configurations.filter((c) => JSON.stringify(c) !== first.get(c.epoch));
+    const first = new Map(this.harness.configurations.toReversed().map((c) => [c.epoch, JSON.stringify(c)]));
+    return this.harness.configurations.filter((c) => JSON.stringify(c) !== first.get(c.epoch));
   }
 }

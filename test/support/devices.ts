@@ -15,13 +15,13 @@ export const startDevice = ({ box, broker }, client, id) =>
   box.spawn(process.execPath, [resolve('test/support/device.cjs'), client, id, broker.url]);
 
 /** As ESPHome does it. `end(true)` kills its connection. */
-export async function plainDevice(rig, id, options = {}) {
+export async function plainDevice(harness, id, options = {}) {
   const topic = `${id}/status`;
   const will = { topic, payload: 'offline', qos: 0, retain: true };
-  const client = await rig.connect({ ...login('device'), will, ...options });
+  const client = await harness.connect({ ...login('device'), will, ...options });
   client.on('connect', () => client.publish(topic, 'online', { retain: true }));
   await client.publishAsync(topic, 'online', { qos: 1, retain: true });
   return client;
 }
 
-export const plainDevices = (rig, ids, options) => Promise.all(ids.map((id) => plainDevice(rig, id, options)));
+export const plainDevices = (harness, ids, options) => Promise.all(ids.map((id) => plainDevice(harness, id, options)));

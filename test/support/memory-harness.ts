@@ -50,7 +50,7 @@ export function adoptionOf(published, table, now, tableId = 'table') {
 
 const tableIds = new WeakMap();
 
-export class Desk {
+export class MemoryHarness {
   host = new FakeHost();
   disk = new MemoryDisk();
   published = [];

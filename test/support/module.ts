@@ -5,8 +5,8 @@ import { until } from './sandbox.js';
 export const linesOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8').split('\n').slice(0, -1) : []);
 
 /** The hook runs `before`, and fails while the file `ID.broken` exists. */
-export function startModule(rig, id, flags = [], { before = ':', ...options } = {}) {
-  const { box, broker } = rig;
+export function startModule(harness, id, flags = [], { before = ':', ...options } = {}) {
+  const { box, broker } = harness;
   const exec = `${before}; test ! -e "$REGROUP_MODULE.broken" && echo "$REGROUP_ROLE" >> "$REGROUP_MODULE.roles"`;
   const common = ['--id', id, '--broker', broker.url, '--heartbeat-interval', '50ms', '--exec', exec];
   const agent = box.start(['agent', ...common, ...flags], options);

@@ -20,7 +20,7 @@ function exponential(rates, fastest, duration) {
 }
 
 /** State 0 gathers the risk, and the one after the last row gathers the reward. */
-export function flyNaively(table) {
+export function runNaively(table) {
   const { missionTime, repairRate = 0, phases = [{ duration: missionTime }] } = table.model;
   const modules = table.moduleIds.length;
   const states = Array.from({ length: modules + 2 }, (_, m) => m);

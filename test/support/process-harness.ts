@@ -63,7 +63,7 @@ export async function shippedForAnyone(box) {
   return `${settings.replace(/^(allow_anonymous|password_file|acl_file).*$/gm, '')}\nallow_anonymous true`;
 }
 
-export class Rig {
+export class ProcessHarness {
   /** Everything published under the prefix but heartbeats. */
   seen = [];
   probes = 0;
@@ -72,16 +72,17 @@ export class Rig {
   agents = new Map();
 
   static async create(box, { table = paperTable, settings, login, broker } = {}) {
-    const rig = Object.assign(new Rig(), { box, table, tablePath: box.writeTable(table) });
-    rig.broker = broker ?? (await (await Mosquitto.create(box, settings)).start());
-    rig.client = await rig.connect(login);
-    rig.client.on('message', (topic, payload) => {
-      if (topic.includes('$controller')) rig.probes++;
-      else if (topic.endsWith('/heartbeat')) rig.beats[topic.split('/')[2]] = (rig.beats[topic.split('/')[2]] ?? 0) + 1;
-      else rig.seen.push({ topic, text: payload.toString() });
+    const harness = Object.assign(new ProcessHarness(), { box, table, tablePath: box.writeTable(table) });
+    harness.broker = broker ?? (await (await Mosquitto.create(box, settings)).start());
+    harness.client = await harness.connect(login);
+    harness.client.on('message', (topic, payload) => {
+      if (topic.includes('$controller')) harness.probes++;
+      else if (topic.endsWith('/heartbeat'))
+        harness.beats[topic.split('/')[2]] = (harness.beats[topic.split('/')[2]] ?? 0) + 1;
+      else harness.seen.push({ topic, text: payload.toString() });
     });
-    await rig.client.subscribeAsync('regroup/#');
-    return rig;
+    await harness.client.subscribeAsync('regroup/#');
+    return harness;
   }
 
   async connect(options) {

@@ -1,7 +1,7 @@
 /** A desk whose controller runs with `--watch`, and a broker that retains what devices say. */
 import sparkplug from 'sparkplug-payload';
 import { watchingOf } from '../../controller/availability/watching.js';
-import { Desk, topics } from './memory-harness.js';
+import { MemoryHarness, topics } from './memory-harness.js';
 
 export const protobuf = sparkplug.get('spBv1.0');
 
@@ -19,7 +19,7 @@ export const certificate = (bdSeq, type = 'UInt64') =>
     }),
   );
 
-export class Fleet extends Desk {
+export class WatchHarness extends MemoryHarness {
   retained = new Map();
   subscribed = new Set();
   /** Those that send heartbeats. */
@@ -27,14 +27,14 @@ export class Fleet extends Desk {
 
   static async watching(watch = 'site/{id}/status', settings = {}) {
     const watching = await watchingOf({ watch }, topics);
-    const fleet = new Fleet({ liveness: { heartbeatTimeoutMs: 1000 }, ...watching, ...settings });
-    fleet.link.subscribe = async (filters) => {
+    const harness = new WatchHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...watching, ...settings });
+    harness.link.subscribe = async (filters) => {
       for (const topic of Object.keys(filters)) {
-        fleet.subscribed.add(topic);
-        if (fleet.retained.has(topic)) fleet.deliver(topic, fleet.retained.get(topic), true);
+        harness.subscribed.add(topic);
+        if (harness.retained.has(topic)) harness.deliver(topic, harness.retained.get(topic), true);
       }
     };
-    return fleet;
+    return harness;
   }
 
   deliver(topic, payload, retain = false) {
