@@ -11,9 +11,9 @@ import { readTable } from '../tables/table/table-file.js';
 import { type EstimateOptions, estimate } from './estimate/estimate.js';
 import { FIELDS, type ReadOptions, SHAPES, TIME_FORMATS } from './logs/log.js';
 import { DATE_ORDERS } from './logs/values/dates.js';
-import { drawCourse, RANGES, type SimulateOptions, simulateInField } from './monte-carlo/simulate.js';
-import { countedUp, fly } from './replay/history.js';
-import { type ReplayOptions, replayInField } from './replay/replay.js';
+import { drawScenario, RANGES, type SimulateOptions, simulateAndCompare } from './monte-carlo/simulate.js';
+import { countedUp, runScenario } from './replay/history.js';
+import { type ReplayOptions, replayAndCompare } from './replay/replay.js';
 import { estimateText, replayText, simulationText } from './report/summaries.js';
 
 interface OutputFlags {
@@ -59,10 +59,10 @@ async function replayLog(
     const isFolder = (log: string) => statSync(log, { throwIfNoEntry: false })?.isDirectory();
     checkOutputPath(flags.report, [tablePath, ...logs.map((log) => (isFolder(log) ? journalPathIn(log) : log))]);
   }
-  const { result, field } = withProgressBar((progress) =>
-    replayInField(table, logs, { ...flags, ...readOptionsOf(flags), progress }),
+  const { result, comparison } = withProgressBar((progress) =>
+    replayAndCompare(table, logs, { ...flags, ...readOptionsOf(flags), progress }),
   );
-  if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(field, result));
+  if (flags.report) writeReport(flags.report, (await import('./report/report.js')).replayReport(comparison, result));
   print(result, flags, () => replayText(result, table));
   if (result.firstDifference)
     throw new Error(`the journal differs from its replay at epoch ${result.firstDifference.epoch}.`);
@@ -71,11 +71,11 @@ async function replayLog(
 async function simulateTable(path: string, flags: SimulateOptions & OutputFlags): Promise<void> {
   const table = readTable(path);
   if (flags.report) checkOutputPath(flags.report, [path]);
-  const { result, field } = withProgressBar((progress) => simulateInField(table, { ...flags, progress }));
+  const { result, comparison } = withProgressBar((progress) => simulateAndCompare(table, { ...flags, progress }));
   if (flags.report) {
-    const { decisions } = fly(table, drawCourse(table, flags)).history;
+    const { decisions } = runScenario(table, drawScenario(table, flags)).history;
     const sample = table.model.continuous ? decisions.map(countedUp) : decisions;
-    writeReport(flags.report, (await import('./report/report.js')).simulationReport(field, result, sample));
+    writeReport(flags.report, (await import('./report/report.js')).simulationReport(comparison, result, sample));
   }
   print(result, flags, () => simulationText(result, table.model));
 }
@@ -116,7 +116,7 @@ function timeUnit(word: string): string {
 function addReadFlags(command: Command): Command {
   command
     .addOption(new Option('--shape <shape>', 'the kind of table').choices(SHAPES))
-    .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, columnPairs)
+    .option('--column <field=name>', `name the column of a comparison: ${FIELDS.join(', ')}`, columnPairs)
     .option('--event <word=meaning>', 'say what a word, or * for all others, means: such as fault, up or ignore', pairs)
     .option('--where <column=value>', 'keep only these rows, or with != drop them', conditions)
     .option('--not-ended <text>', 'what stands for the end of something that has not ended')

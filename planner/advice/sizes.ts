@@ -29,11 +29,11 @@ function withAnySizes<T>(model: Model, solve: (problem: Problem) => T): T | unde
   }
 }
 
-function warnOfGap(flown: number, possible: number, counting: string, warn: Warn): void {
-  if (possible <= 0 || possible - flown <= WORTH_SAYING * possible) return;
+function warnOfGap(achieved: number, possible: number, counting: string, warn: Warn): void {
+  if (possible <= 0 || possible - achieved <= WORTH_SAYING * possible) return;
   warn(
-    `Even clusters leave ${percent(Number((1 - flown / possible).toPrecision(2)))} behind: they earn ` +
-      `${figure(flown)}, and uneven ones ${figure(possible)}${counting}. ${CURE}`,
+    `Even clusters leave ${percent(Number((1 - achieved / possible).toPrecision(2)))} behind: they earn ` +
+      `${figure(achieved)}, and uneven ones ${figure(possible)}${counting}. ${CURE}`,
   );
 }
 
@@ -49,8 +49,8 @@ export function adviseOnSizes(model: Model, floor: Floor | undefined, even: Figu
     return;
   }
   const { survivalReward = 0 } = model;
-  const [flown, possible] = [even, any].map((figures) => objectiveOf(figures, survivalReward));
-  warnOfGap(flown, possible, survivalReward > 0 ? ', with the survivalReward' : '', warn);
+  const [achieved, possible] = [even, any].map((figures) => objectiveOf(figures, survivalReward));
+  warnOfGap(achieved, possible, survivalReward > 0 ? ', with the survivalReward' : '', warn);
 }
 
 export function adviseOnSizesOfService(model: Model, averageReward: number, warn: Warn): void {

@@ -17,7 +17,7 @@ export interface Comparison {
   readonly omitted: readonly Omission[];
 }
 
-export function fieldOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Comparison {
+export function comparisonOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Comparison {
   const { system, strategy, summary, goalMap } = table;
   const schedule = scheduleOf(system, strategy);
   const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: exactOf(summary) }];

@@ -1,10 +1,10 @@
 /** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
 
 import { lastBelow } from '../../tables/table/strategy.js';
-import { MapFlyer } from '../goal/map-runner.js';
+import { MapRunner } from '../goal/map-runner.js';
 import type { Contender } from './baselines.js';
 
-export interface Flyer {
+export interface StrategyRunner {
   /** Earned so far. */
   reward: number;
   /** Of the entry that was flown last. */
@@ -12,14 +12,14 @@ export interface Flyer {
   readonly crashProbability: number;
   /** After a change of m, or of the clock. */
   enter(m: number, remaining: number): void;
-  flyTo(remaining: number): void;
+  runTo(remaining: number): void;
 }
 
-export function flyerOf(contender: Pick<Contender, 'schedule' | 'isPassive' | 'goalMap'>): Flyer {
-  return contender.goalMap ? new MapFlyer(contender.goalMap) : new RowFlyer(contender);
+export function runnerOf(contender: Pick<Contender, 'schedule' | 'isPassive' | 'goalMap'>): StrategyRunner {
+  return contender.goalMap ? new MapRunner(contender.goalMap) : new RowRunner(contender);
 }
 
-class RowFlyer implements Flyer {
+class RowRunner implements StrategyRunner {
   reward = 0;
 
   readonly #isPassive: boolean;
@@ -61,7 +61,7 @@ class RowFlyer implements Flyer {
     this.#entry = this.#search(this.#rowStart[m + 1] - 1, remaining);
   }
 
-  flyTo(remaining: number): void {
+  runTo(remaining: number): void {
     const was = this.#entry;
     const now = this.#isPassive || this.#from[was] < remaining ? was : this.#search(was, remaining);
     if (now === was) this.reward += this.#rho[was] * (this.#remaining - remaining);

@@ -1,7 +1,7 @@
 /** A goal's map flown along a given path of m as the controller does: one lookup, and a sleep until its deadline. */
 import type { GoalMap } from '../../tables/table/goal-map.js';
 
-export class MapFlyer {
+export class MapRunner {
   /** Earned so far, and the timed switches made. */
   reward = 0;
   switches = 0;
@@ -29,7 +29,7 @@ export class MapFlyer {
     this.#remaining = remaining;
   }
 
-  flyTo(remaining: number): void {
+  runTo(remaining: number): void {
     const map = this.#map;
     for (; ; this.switches++) {
       this.j = map.follow(this.#m, this.#remaining, this.reward, remaining);

@@ -7,7 +7,7 @@ import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import { fatalWeight } from '../solve/chain.js';
 import type { Lattice } from './lattice.js';
-import { MapFlyer } from './map-runner.js';
+import { MapRunner } from './map-runner.js';
 
 /** A quiet end that is less likely than this is drawn like any other, which spares flying to it. */
 const WORTH_SUMMING = 0.02;
@@ -32,13 +32,13 @@ export class Trial {
 
   readonly #system: System;
   readonly #payoff: Payoff;
-  readonly #flyer: MapFlyer;
+  readonly #runner: MapRunner;
   #sums = new Sums();
 
   constructor(system: System, payoff: Payoff, map: GoalMap) {
     this.#system = system;
     this.#payoff = payoff;
-    this.#flyer = new MapFlyer(map);
+    this.#runner = new MapRunner(map);
   }
 
   /** The lattice's present point decides when each event comes, and which it is. */
@@ -65,7 +65,7 @@ export class Trial {
       let luck = lattice.coordinate(k++);
       const isSummed = 1 - eventful >= WORTH_SUMMING && weight > NEGLIGIBLE * (sums.risk - riskBefore);
       if (isSummed || luck >= eventful) {
-        this.#fly(m, remaining, end, earned, switches);
+        this.#run(m, remaining, end, earned, switches);
         this.#finish(isSummed ? weight * Math.exp(-hazard) : weight, last < 0);
         if (!isSummed || eventful === 0) return;
         weight *= eventful;
@@ -81,13 +81,13 @@ export class Trial {
         rate = m * phases[p].failureRate + repairs;
       }
       now = Math.max(phases[p].from, rate > 0 ? now - wear / rate : 0);
-      this.#fly(m, remaining, now, earned, switches);
+      this.#run(m, remaining, now, earned, switches);
       remaining = now;
-      earned = this.#flyer.reward;
-      switches = this.#flyer.switches;
+      earned = this.#runner.reward;
+      switches = this.#runner.switches;
       if (repairs > 0 && lattice.coordinate(k++) * rate < repairs) m++;
       else {
-        const fatal = fatalWeight(m, this.#flyer.crashWeight, phases[p].minModules) / m;
+        const fatal = fatalWeight(m, this.#runner.crashWeight, phases[p].minModules) / m;
         this.#finish(weight * fatal, false);
         weight *= 1 - fatal;
         m--;
@@ -96,24 +96,24 @@ export class Trial {
   }
 
   /** Leaves the flyer at `to`. */
-  #fly(m: number, from: number, to: number, earned: number, switches: number): void {
-    const flyer = this.#flyer;
-    flyer.reward = earned;
-    flyer.switches = switches;
-    flyer.enter(m, from);
-    flyer.flyTo(to);
-    this.lookups += 1 + flyer.switches - switches;
+  #run(m: number, from: number, to: number, earned: number, switches: number): void {
+    const runner = this.#runner;
+    runner.reward = earned;
+    runner.switches = switches;
+    runner.enter(m, from);
+    runner.runTo(to);
+    this.lookups += 1 + runner.switches - switches;
   }
 
   #finish(weight: number, hasSurvived: boolean): void {
     const sums = this.#sums;
-    const worth = this.#payoff.of(this.#flyer.reward, hasSurvived);
+    const worth = this.#payoff.of(this.#runner.reward, hasSurvived);
     const shortfall = this.#payoff.most - worth;
     sums.gain += weight * (worth - this.#payoff.least);
     sums.shortfall += weight * shortfall;
     sums.shortfallSquared += weight * shortfall * shortfall;
-    sums.reward += weight * this.#flyer.reward;
-    sums.switches += weight * this.#flyer.switches;
+    sums.reward += weight * this.#runner.reward;
+    sums.switches += weight * this.#runner.switches;
     if (hasSurvived) sums.survival += weight;
     else sums.risk += weight;
   }

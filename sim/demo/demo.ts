@@ -36,7 +36,7 @@ const say = (text = ''): boolean => process.stdout.write(`${text}\n`);
 const sayRow = (cells: string[]): boolean =>
   say(`  ${cells.map((cell, c) => cell.padEnd(WIDTHS[c])).join(' ')}`.trimEnd());
 
-async function flyMission(table: Table, paths: { table: string; state: string }, durationMs: number): Promise<void> {
+async function runMission(table: Table, paths: { table: string; state: string }, durationMs: number): Promise<void> {
   const { missionTime, timeUnit } = table.model;
   const agents = new Map<string, Agent>();
   const timers: NodeJS.Timeout[] = [];
@@ -100,7 +100,7 @@ export async function demo(durationMs: number): Promise<void> {
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const paths = { table: join(folder, 'paper.table'), state: join(folder, 'state') };
   writeTable(paths.table, table);
-  await flyMission(table, paths, durationMs);
+  await runMission(table, paths, durationMs);
 
   const result = replay(table, paths.state);
   say(`\nReplayed the journal. ${[replayHeadline(result), ...verificationLines(result)].join(' ')}`);

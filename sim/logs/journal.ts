@@ -106,7 +106,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     unit: own?.model.timeUnit,
     modules: own && own.system.modules + latecomers.length,
     latecomers: new Set([...latecomers, ...idsOf(awaited)]),
-    flown: {
+    recorded: {
       from,
       to: remaining,
       unit: own?.model.timeUnit,

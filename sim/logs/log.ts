@@ -97,7 +97,7 @@ export interface EventLog extends Timeline {
   /** Those of `modules` that are added, or first heard, after the start. */
   readonly latecomers?: ReadonlySet<string>;
   /** For the log of a controller: where its mission stood at the start and at the end. */
-  readonly flown?: {
+  readonly recorded?: {
     readonly from: number;
     readonly to: number;
     readonly unit?: string;

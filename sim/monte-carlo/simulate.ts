@@ -1,8 +1,8 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
 import type { MissionEvent } from '../../controller/for-sim/mission.js';
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
-import { type Comparison, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
-import { flyerOf } from '../../planner/baselines/runner.js';
+import { type Comparison, comparisonOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { runnerOf } from '../../planner/baselines/runner.js';
 import { Random } from '../../planner/solve/random.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
@@ -52,12 +52,12 @@ const MOST_FAILURES_A_MISSION = 1e7;
 const FEWEST_CRASHES = 30;
 const STRETCHES_DRAWN = 2;
 
-function flyMission(world: World, random: Random, tallies: readonly Tally[]): void {
+function runMission(world: World, random: Random, tallies: readonly Tally[]): void {
   world.start();
   for (const tally of tallies) {
     tally.isAlive = true;
-    tally.flyer.reward = 0;
-    tally.flyer.enter(world.m, world.remaining);
+    tally.runner.reward = 0;
+    tally.runner.enter(world.m, world.remaining);
   }
   for (let alive = tallies.length; alive > 0; ) {
     const happening = world.next();
@@ -65,12 +65,12 @@ function flyMission(world: World, random: Random, tallies: readonly Tally[]): vo
     const luck = happening === 'failure' ? random.uniform() : 2;
     for (const tally of tallies) {
       if (!tally.isAlive) continue;
-      tally.flyer.flyTo(world.remaining);
-      if (isOver || luck < tally.flyer.crashProbability) {
+      tally.runner.runTo(world.remaining);
+      if (isOver || luck < tally.runner.crashProbability) {
         tally.record(happening === 'end');
         tally.isAlive = false;
         alive--;
-      } else tally.flyer.enter(world.m, world.remaining);
+      } else tally.runner.enter(world.m, world.remaining);
     }
   }
 }
@@ -82,10 +82,10 @@ function simulateMissions(
 ): Tallied[] {
   const { missions, progress } = options;
   const world = new World(table.system, random, options);
-  const tallies = contenders.map((contender) => new Tally(flyerOf(contender), missions, table.system.payoff));
-  for (let flown = 0; flown < missions; flown++) {
-    if (flown % 256 === 0) progress?.('simulating', flown / missions);
-    flyMission(world, random, tallies);
+  const tallies = contenders.map((contender) => new Tally(runnerOf(contender), missions, table.system.payoff));
+  for (let done = 0; done < missions; done++) {
+    if (done % 256 === 0) progress?.('simulating', done / missions);
+    runMission(world, random, tallies);
   }
   return tallies.map((tally) => tally.summary());
 }
@@ -112,24 +112,27 @@ function checkOptions({ system }: Table, options: SimulateOptions): void {
 }
 
 /** @internal */
-export function simulateInField(table: Table, options: SimulateOptions): { result: Simulation; field: Comparison } {
+export function simulateAndCompare(
+  table: Table,
+  options: SimulateOptions,
+): { result: Simulation; comparison: Comparison } {
   checkOptions(table, options);
   const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1 } = options;
-  const field = fieldOf(table, options);
+  const comparison = comparisonOf(table, options);
   const { system } = table;
   const random = new Random(seed);
   const tallies = system.continuous
-    ? simulateService(system, field.contenders, random, { ...options, stretches: missions }).map((tally) => ({
+    ? simulateService(system, comparison.contenders, random, { ...options, stretches: missions }).map((tally) => ({
         ...NO_TALLY,
         ...tally,
       }))
-    : simulateMissions(field, random, { ...options, missions });
-  const strategies = field.contenders.map(
+    : simulateMissions(comparison, random, { ...options, missions });
+  const strategies = comparison.contenders.map(
     ({ name, figures }, k): SimulatedStrategy => ({ name, ...tallies[k], exact: figures }),
   );
   const [{ averageReward, availability }] = strategies;
   const ofService = system.continuous && { time: missions * stretchOf(system, options), averageReward, availability };
-  const notes = omissionNotes(field);
+  const notes = omissionNotes(comparison);
   const { expectedPayoff } = table.summary;
   if (expectedPayoff !== undefined) {
     notes.push(
@@ -148,7 +151,7 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
     );
   }
   return {
-    field,
+    comparison,
     result: {
       missions,
       seed,
@@ -161,11 +164,11 @@ export function simulateInField(table: Table, options: SimulateOptions): { resul
 }
 
 export function simulate(table: Table, options: SimulateOptions = {}): Simulation {
-  return simulateInField(table, options).result;
+  return simulateAndCompare(table, options).result;
 }
 
 /** @internal One drawn mission with named modules, as if every failure were covered. */
-export function drawCourse(table: Table, options: SimulateOptions): Scenario {
+export function drawScenario(table: Table, options: SimulateOptions): Scenario {
   const random = new Random(options.seed ?? 1);
   const { continuous } = table.system;
   const system = continuous ? cutTo(table.system, STRETCHES_DRAWN * stretchOf(table.system, options)) : table.system;

@@ -1,6 +1,6 @@
 /** What one strategy makes of many missions. */
 
-import type { Flyer } from '../../planner/baselines/runner.js';
+import type { StrategyRunner } from '../../planner/baselines/runner.js';
 import type { Payoff } from '../../tables/model/payoff.js';
 
 const MOST_KEPT_REWARDS = 1_000_000;
@@ -44,7 +44,7 @@ class Mean {
 }
 
 export class Tally {
-  readonly flyer: Flyer;
+  readonly runner: StrategyRunner;
   isAlive = true;
 
   readonly #payoff: Payoff | undefined;
@@ -53,14 +53,14 @@ export class Tally {
   readonly #payoffs = new Mean();
   #survivors = 0;
 
-  constructor(flyer: Flyer, missions: number, payoff: Payoff | undefined) {
-    this.flyer = flyer;
+  constructor(runner: StrategyRunner, missions: number, payoff: Payoff | undefined) {
+    this.runner = runner;
     this.#payoff = payoff;
     this.#kept = new Float64Array(Math.min(missions, MOST_KEPT_REWARDS));
   }
 
   record(hasSurvived: boolean): void {
-    const { reward } = this.flyer;
+    const { reward } = this.runner;
     const { count } = this.#rewards;
     if (count < this.#kept.length) this.#kept[count] = reward;
     this.#rewards.add(reward);

@@ -107,7 +107,10 @@ export interface Scenario {
 }
 
 /** Also counts the events that came when the mission was already over. */
-export function fly(table: Table, { from, to, inheritance, events }: Scenario): { history: History; late: number } {
+export function runScenario(
+  table: Table,
+  { from, to, inheritance, events }: Scenario,
+): { history: History; late: number } {
   const mission = startMission(table, from, inheritance);
   const history = new History();
   history.add([mission.current], from);

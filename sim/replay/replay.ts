@@ -2,7 +2,7 @@
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
 import { endsMission, type State } from '../../controller/for-sim/mission.js';
-import { type Comparison, fieldOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { type Comparison, comparisonOf, omissionNotes } from '../../planner/baselines/comparison.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
@@ -12,8 +12,8 @@ import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { firstFew, Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
-import { countedUp, fly, History, type ReplayedDecision } from './history.js';
-import { courseOf } from './scenario.js';
+import { countedUp, History, type ReplayedDecision, runScenario } from './history.js';
+import { scenarioOf } from './scenario.js';
 import { averageOver, type Score, scoreOf } from './scores.js';
 
 export interface ReplayOptions extends ReadOptions {
@@ -44,9 +44,9 @@ export interface Replay {
   readonly warnings: readonly string[];
 }
 
-type Flown = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>;
+type Replayed = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>;
 
-function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Flown {
+function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Replayed {
   const history = new History();
   const tableOf = (id: string): Table => (tables.get(id) ?? tableBeside(journal, id)) as Table;
   let played: Played | undefined;
@@ -62,16 +62,22 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Fl
   return { history, verified: firstDifference === undefined, firstDifference };
 }
 
-function flyLog(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Flown {
-  const { history, late } = fly(table, courseOf(table, log, options, notes));
+function replayEvents(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Replayed {
+  const { history, late } = runScenario(table, scenarioOf(table, log, options, notes));
   if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.`);
   return { history };
 }
 
-function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: ReplayOptions, notes: Notes): Flown {
+function replayJournal(
+  table: Table,
+  journal: JournalLog,
+  ids: ModuleIds,
+  options: ReplayOptions,
+  notes: Notes,
+): Replayed {
   const log = eventsOfJournal(journal, ids, notes);
   const id = table.fileId ?? tableIdOf(encodeTable(table));
-  const tables = new Map(log.tables.map((flown) => [flown, flown === id ? table : tableBeside(journal, flown)]));
+  const tables = new Map(log.tables.map((used) => [used, used === id ? table : tableBeside(journal, used)]));
   if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables);
   if (tables.has(id))
     notes.warnings.push('The mission also flew tables that are not beside the journal, so nothing is verified.');
@@ -80,15 +86,15 @@ function flyJournal(table: Table, journal: JournalLog, ids: ModuleIds, options: 
     notes.warnings.push(
       `Left out the added or removed modules that this table does not have: ${firstFew(log.unknown)}.`,
     );
-  return flyLog(table, log, options, notes);
+  return replayEvents(table, log, options, notes);
 }
 
 /** @internal */
-export function replayInField(
+export function replayAndCompare(
   table: Table,
   path: string | readonly string[],
   options: ReplayOptions,
-): { result: Replay; field: Comparison } {
+): { result: Replay; comparison: Comparison } {
   const notes = new Notes();
   const ids = new ModuleIds(table.moduleIds, options.adoptIds);
   const { history, ...verification } = withLog(path, { purpose: 'replay', ids, options, notes }, (log) => {
@@ -97,21 +103,23 @@ export function replayInField(
         'this is a table of lifetimes or of sums, which only estimate reads. If not, give --shape, or --column event=NAME.',
       );
     }
-    return log.kind === 'journal' ? flyJournal(table, log, ids, options, notes) : flyLog(table, log, options, notes);
+    return log.kind === 'journal'
+      ? replayJournal(table, log, ids, options, notes)
+      : replayEvents(table, log, options, notes);
   });
   ids.report(notes);
   const { decisions, reward } = history;
   const isOutgrown = decisions.some(({ m }) => m > table.system.modules);
   if (isOutgrown && options.baselines !== false)
     notes.notes.push('Left out the baselines: the mission had more modules than this table. Give its largest table.');
-  const field = fieldOf(table, isOutgrown ? { baselines: false } : options);
+  const comparison = comparisonOf(table, isOutgrown ? { baselines: false } : options);
   const last = decisions[decisions.length - 1];
   const outcome = last.state;
   const payoffOf = (earned: number): { payoff?: number } => {
     const { payoff } = table.system;
     return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
   };
-  const strategies = field.contenders.map((contender) => {
+  const strategies = comparison.contenders.map((contender) => {
     const score = scoreOf(contender, history, table);
     return { ...score, ...payoffOf(contender.name === 'optimal' ? last.earned : decisions[0].earned + score.reward) };
   });
@@ -121,9 +129,9 @@ export function replayInField(
     averageReward: averageOver(history, table, reward, crashes),
     decisions: decisions.map(countedUp),
   };
-  const remarks = { notes: [...notes.notes, ...omissionNotes(field)], warnings: notes.warnings };
+  const remarks = { notes: [...notes.notes, ...omissionNotes(comparison)], warnings: notes.warnings };
   return {
-    field,
+    comparison,
     result: {
       reward,
       ...payoffOf(last.earned),
@@ -142,5 +150,5 @@ export function replayInField(
  * InputError for one that cannot be read.
  */
 export function replay(table: Table, path: string | readonly string[], options: ReplayOptions = {}): Replay {
-  return replayInField(table, path, options).result;
+  return replayAndCompare(table, path, options).result;
 }

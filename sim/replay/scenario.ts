@@ -24,15 +24,17 @@ function transposed({ from, to, inheritance, events }: Scenario, table: Table): 
   return { from: startOf(table), to: to + shift, inheritance, events: moved };
 }
 
-function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog['flown']>): Scenario {
+function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<EventLog['recorded']>): Scenario {
   const { missionTime, continuous, timeUnit } = table.model;
-  if ((flown.unit ?? timeUnit) !== timeUnit) {
+  if ((recorded.unit ?? timeUnit) !== timeUnit) {
     throw new InputError(
-      `the mission counted time in ${flown.unit}, and the table counts it in ${timeUnit}. Plan one in ${flown.unit}.`,
+      `the mission counted time in ${recorded.unit}, and the table counts it in ${timeUnit}. Plan one in ${recorded.unit}.`,
     );
   }
-  if (flown.from > missionTime)
-    throw new InputError(`the mission began with ${flown.from} ${timeUnit} left, and the table covers ${missionTime}.`);
+  if (recorded.from > missionTime)
+    throw new InputError(
+      `the mission began with ${recorded.from} ${timeUnit} left, and the table covers ${missionTime}.`,
+    );
   // Events that the controller saw in another order than the log did are put right, between changes of the clock.
   const stretches: DatedEvent[][] = [[]];
   for (const { remaining, event, batch, isRackChange } of log.events) {
@@ -41,11 +43,11 @@ function recordedCourse(table: Table, log: EventLog, flown: NonNullable<EventLog
     else stretches[stretches.length - 1].push(dated);
   }
   const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
-  const hadNoEnd = flown.to < 0;
-  return hadNoEnd === (continuous !== undefined) ? { ...flown, events } : transposed({ ...flown, events }, table);
+  const hadNoEnd = recorded.to < 0;
+  return hadNoEnd === (continuous !== undefined) ? { ...recorded, events } : transposed({ ...recorded, events }, table);
 }
 
-function loggedCourse(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Scenario {
+function loggedScenario(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Scenario {
   const { missionTime, continuous, timeUnit } = table.model;
   const unit = log.axis === 'stamp' ? 'ms' : (log.unit ?? timeUnit);
   if (log.axis !== 'stamp' && log.unit === undefined)
@@ -93,23 +95,23 @@ function loggedCourse(table: Table, log: EventLog, start: string | undefined, sp
 }
 
 /** Its events can be gone through once, and what was ignored is said at their end. */
-export function courseOf(
+export function scenarioOf(
   table: Table,
   log: EventLog,
   options: { start?: string; speed?: number },
   notes: Notes,
 ): Scenario {
-  const course = log.flown
-    ? recordedCourse(table, log, log.flown)
-    : loggedCourse(table, log, options.start, options.speed ?? 1, notes);
+  const scenario = log.recorded
+    ? recordedScenario(table, log, log.recorded)
+    : loggedScenario(table, log, options.start, options.speed ?? 1, notes);
   function* possible(): Generator<DatedEvent> {
     let impossible = 0;
-    for (const dated of course.events) {
+    for (const dated of scenario.events) {
       if (dated.event.type === 'set-remaining' && !isPossible(dated.event, table)) impossible++;
       else yield dated;
     }
     const asked = table.model.continuous ? 'to set the time, which has no end' : 'for more time than the table covers';
     if (impossible > 0) notes.warnings.push(`Ignored ${plural(impossible, 'request')} ${asked}.`);
   }
-  return { ...course, events: possible() };
+  return { ...scenario, events: possible() };
 }

@@ -1,6 +1,6 @@
 /** What a strategy would have made of the failures of one history. */
 import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
-import { flyerOf } from '../../planner/baselines/runner.js';
+import { runnerOf } from '../../planner/baselines/runner.js';
 import { serviceFiguresOf } from '../../planner/solve/service.js';
 import type { Table } from '../../tables/table/table.js';
 import type { History } from './history.js';
@@ -27,20 +27,20 @@ export function averageOver({ decisions }: History, table: Table, reward: number
 }
 
 /** The reward, and each decision's crash probability at its end. */
-function flown(contender: Contender, history: History): { reward: number; risks: number[] } {
+function runThrough(contender: Contender, history: History): { reward: number; risks: number[] } {
   const { decisions, reward } = history;
   if (contender.name === 'optimal') return { reward, risks: decisions.map((decision) => decision.crashProbability) };
-  const flyer = flyerOf(contender);
+  const runner = runnerOf(contender);
   const risks = decisions.map(({ m, cause, remaining, until }, k) => {
-    if (m !== decisions[k - 1]?.m || cause === 'set-remaining') flyer.enter(m, remaining);
-    flyer.flyTo(until);
-    return m > 0 ? flyer.crashProbability : 0;
+    if (m !== decisions[k - 1]?.m || cause === 'set-remaining') runner.enter(m, remaining);
+    runner.runTo(until);
+    return m > 0 ? runner.crashProbability : 0;
   });
-  return { reward: flyer.reward, risks };
+  return { reward: runner.reward, risks };
 }
 
 export function scoreOf(contender: Contender, history: History, table: Table): Score {
-  const { reward, risks } = flown(contender, history);
+  const { reward, risks } = runThrough(contender, history);
   let [survival, crashes] = [1, 0];
   for (const [k, { state }] of history.decisions.entries()) {
     const losses = history.losses[k + 1] ?? 0;

@@ -18,7 +18,7 @@ export interface Bar {
   readonly text: string;
 }
 
-function rowsFlownBy({ system }: Table, decisions: readonly ReplayedDecision[]): { fewest: number; most: number } {
+function rowsVisitedBy({ system }: Table, decisions: readonly ReplayedDecision[]): { fewest: number; most: number } {
   const fewest = decisions.reduce((least, { m }) => Math.min(least, m), system.modules);
   return { fewest, most: decisions.reduce((highest, { m }) => Math.max(highest, m), system.modules) };
 }
@@ -26,7 +26,7 @@ function rowsFlownBy({ system }: Table, decisions: readonly ReplayedDecision[]):
 /** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was flown. */
 export function mapAround(table: Table, decisions: readonly ReplayedDecision[]): StrategyMap {
   const { modules } = table.system;
-  const { fewest } = rowsFlownBy(table, decisions);
+  const { fewest } = rowsVisitedBy(table, decisions);
   const lowest = modules <= 48 ? 1 : Math.max(1, Math.min(modules - 23, fewest - Math.ceil((modules - fewest) / 5)));
   return strategyMap(table, lowest);
 }
@@ -44,7 +44,7 @@ export class Charts {
 
   map({ patches, scale }: StrategyMap, width: number): Element {
     const decisions = this.#decisions;
-    const { fewest, most } = rowsFlownBy(this.#table, decisions);
+    const { fewest, most } = rowsVisitedBy(this.#table, decisions);
     const [start, end] = this.#span;
     const isEndless = this.#table.model.continuous !== undefined;
     const lowest = Math.min(fewest, patches[patches.length - 1].mLow);

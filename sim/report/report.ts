@@ -152,10 +152,10 @@ const payoffText =
   (payoff: number): string =>
     describePayoff(goal as Goal, payoff);
 
-export function replayReport(field: Comparison, result: Replay): string {
-  const { goal, continuous } = field.table.model;
+export function replayReport(comparison: Comparison, result: Replay): string {
+  const { goal, continuous } = comparison.table.model;
   const { strategies } = result;
-  return page(field, {
+  return page(comparison, {
     title: 'Replay',
     lead: [
       summaries.replayHeadline(result),
@@ -174,17 +174,21 @@ export function replayReport(field: Comparison, result: Replay): string {
           barChart('reward if it survives', strategies, (s) => s.reward),
           barChart('chance of surviving these failures', strategies, (s) => s.survival, percent),
         ],
-    scoreGrids: [summaries.replayRows(result, field.table)],
+    scoreGrids: [summaries.replayRows(result, comparison.table)],
     caveat: summaries.luckLines(result).join(' '),
     notes: [...result.warnings, ...result.notes],
   });
 }
 
-export function simulationReport(field: Comparison, result: Simulation, sample: readonly ReplayedDecision[]): string {
-  const { model } = field.table;
+export function simulationReport(
+  comparison: Comparison,
+  result: Simulation,
+  sample: readonly ReplayedDecision[],
+): string {
+  const { model } = comparison.table;
   const { goal } = model;
   const { strategies } = result;
-  return page(field, {
+  return page(comparison, {
     title: 'Simulation',
     lead: [summaries.simulationHeadline(result, model), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
     pathName: `one drawn ${model.continuous ? 'stretch of time' : 'mission'}, with every failure covered`,

@@ -117,11 +117,11 @@ export function replayText(result: Replay, table: Table): string {
 }
 
 export function simulationHeadline({ missions, time, seed }: Simulation, { timeUnit }: Model): string {
-  const flown =
+  const extent =
     time === undefined
       ? `${missions.toLocaleString('en')} missions`
       : `${time.toLocaleString('en', { maximumSignificantDigits: 4 })} ${timeUnit} of service`;
-  return `${flown}, seed ${seed}. Every strategy meets the same failures.`;
+  return `${extent}, seed ${seed}. Every strategy meets the same failures.`;
 }
 
 function serviceRows({ strategies }: Simulation): string[][] {

@@ -1,6 +1,6 @@
 import type { Entry, Table } from '../table/table.js';
 import { panelsOf } from './panels.js';
-import { flownRows } from './show.js';
+import { runningRows } from './show.js';
 
 /** One line for each entry, or each band of a goal. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
@@ -25,7 +25,7 @@ export function* exportCsv(table: Table): Generator<string> {
           ...(entry.sizes ?? []).map((sizes) => sizes.join(' ')),
         ];
   yield `${mark}m,j,from,to,${bandColumns}lost,rewardRate,crashProbability,${counts.join()}\r\n`;
-  for (const { m, entries } of flownRows(table)) {
+  for (const { m, entries } of runningRows(table)) {
     const lines = table.goalMap
       ? panelsOf(table, m).flatMap(({ from, to, bands }) =>
           bands.map(({ j, earnedAtFrom, earnedAtTo, settled }, k) => {

@@ -6,7 +6,7 @@ import { goalLines, sketchOf } from './goal-text.js';
 import { panelsOf } from './panels.js';
 
 /** The rows that are not always lost, by ascending m. */
-export function* flownRows(table: Table): Generator<{ m: number; entries: Entry[] }> {
+export function* runningRows(table: Table): Generator<{ m: number; entries: Entry[] }> {
   for (let m = 1; m <= table.system.modules; m++) {
     const entries = table.row(m);
     if (entries.some((entry) => !entry.lost)) yield { m, entries };
@@ -23,7 +23,7 @@ export function summaryJson(table: Table): object {
 export function* showJson(table: Table): Generator<string> {
   yield `${JSON.stringify(summaryJson(table)).slice(0, -1)},"rows":[`;
   let separator = '';
-  for (const row of flownRows(table)) {
+  for (const row of runningRows(table)) {
     yield `${separator}\n${JSON.stringify({ ...row, map: table.goalMap && panelsOf(table, row.m) })}`;
     separator = ',';
   }

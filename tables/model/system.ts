@@ -96,8 +96,8 @@ export function systemOf(model: StoredModel): System {
   const classSets = new Map<string, TaskClass[]>();
   const { missionTime = Number.POSITIVE_INFINITY, repairRate = 0, survivalReward = 0, crashOffset = 0 } = model;
   let from = 0;
-  const flown = model.phases ?? [{ name: 'mission', duration: missionTime }];
-  const phases = flown.toReversed().map((phase, p): Phase => {
+  const listed = model.phases ?? [{ name: 'mission', duration: missionTime }];
+  const phases = listed.toReversed().map((phase, p): Phase => {
     const overrides = new Map(Object.entries(phase.classes ?? {}));
     const key = JSON.stringify([...overrides]);
     const classes =
@@ -106,7 +106,7 @@ export function systemOf(model: StoredModel): System {
     classSets.set(key, classes);
     const start = from;
     // Tidied, so that a boundary is where the user put it.
-    from = p === flown.length - 1 ? missionTime : tidy(from + phase.duration);
+    from = p === listed.length - 1 ? missionTime : tidy(from + phase.duration);
     const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters * taskClass.minClusterSize, 0);
     const failureRate = phase.failureRate ?? model.failureRate;
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };

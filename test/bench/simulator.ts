@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { plan } from '../../dist/planner/index.js';
 import { simulate } from '../../dist/sim/index.js';
-import { drawCourse } from '../../sim/monte-carlo/simulate.js';
-import { fly } from '../../sim/replay/history.js';
+import { drawScenario } from '../../sim/monte-carlo/simulate.js';
+import { runScenario } from '../../sim/replay/history.js';
 import { paper, paperTable } from '../support/models.js';
 import { report, round, timeCommand, timeMs, timeProcess } from './measure.js';
 
@@ -28,7 +28,7 @@ export async function benchSimulator(box) {
   const missions = 5e6;
   const millionsASecond = (baselines) => missions / timeMs(() => simulate(table, { missions, baselines }), 3, 1) / 1000;
   const [alone, together] = [millionsASecond(false), 4 * millionsASecond(true)];
-  const core = `the controller's core: ${round(1 / timeMs(() => fly(paperTable, drawCourse(paperTable, { seed: Math.floor(1e9 * Math.random()) })), 5000) / 1000)} million`;
+  const core = `the controller's core: ${round(1 / timeMs(() => runScenario(paperTable, drawScenario(paperTable, { seed: Math.floor(1e9 * Math.random()) })), 5000) / 1000)} million`;
   report('Missions a second, the table alone', `${round(alone)} million`, core, '2 million', alone >= 2);
   report(
     'Missions a second per strategy, all four together',

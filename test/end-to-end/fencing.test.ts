@@ -13,7 +13,7 @@ import { needs } from '../support/tools.js';
 
 const OTHERS = ['m2', 'm3', 'm4'];
 const FENCE = ['--fence-after', '700ms'];
-const smallRig = (box, settings) => ProcessHarness.create(box, { table: smallTable, settings });
+const smallHarness = (box, settings) => ProcessHarness.create(box, { table: smallTable, settings });
 const order = (epoch, role, more) => ({ mission: 'a', epoch, role, ...more });
 const assign = (harness, assignment) => harness.publish('modules/m1/assignment', assignment, { retain: true });
 
@@ -30,7 +30,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'a module whose cable is cut stands down before it is replaced, and does not resume its old role',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       const cable = await Cable.to(box, harness.broker.port);
       const agent = startModule(harness, 'm1', [...FENCE, '--broker', cable.url]);
       await Promise.all([agent.logs('broker-connected'), harness.beat(OTHERS)]);
@@ -52,7 +52,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'a lost lease ends a slow hook; the role returns only when the broker gives it again, and needs no controller',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await assign(harness, order(1, 'functioning'));
       const before = 'if [ $REGROUP_ROLE != failed -a ! -e pid ]; then echo $$ > pid; sleep 600; fi';
       const agent = startModule(harness, 'm1', FENCE, { before });
@@ -75,7 +75,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
     (kind) =>
       withSandbox(async (box) => {
         const harness =
-          kind === 'Mosquitto' ? await smallRig(box) : { box, broker: { url: `127.0.0.1:${await freePort()}` } };
+          kind === 'Mosquitto' ? await smallHarness(box) : { box, broker: { url: `127.0.0.1:${await freePort()}` } };
         const where = [kind === 'Mosquitto' ? '--broker' : '--listen', harness.broker.url];
         const controller = box.start([
           'run',
@@ -98,7 +98,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'on a link with a round trip of 1.2 s it gains its lease, and its goodbye arrives',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       const cable = Object.assign(await Cable.to(box, harness.broker.port), { delayMs: 600 });
       const agent = startModule(harness, 'm1', ['--fence-after', '2500ms', '--broker', cable.url]);
       await harness.run();
@@ -111,7 +111,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'one that cannot stand down says no goodbye, and exits with status 1',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await harness.run();
       const agent = startModule(harness, 'm1', FENCE);
       await agent.becomes('functioning');
@@ -128,7 +128,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     "an agent warns of a lease that outlasts the controller's timeout, and refuses one shorter than its interval",
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       const agent = startModule(harness, 'm1', ['--fence-after', '2h']);
       await harness.run();
       expect((await agent.logs('timing-unsafe')).msg).toMatch(/lasts 7200 s and the controller's timeout is 3600 s/);
@@ -142,7 +142,7 @@ describe.concurrent('with fencing', needs('mosquitto'), () => {
   test(
     'the library stands down past a call that ignores its signal, and again when that call has ended',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       const calls = [];
       const apply = ({ role }, signal) =>
         new Promise((end) => {
@@ -166,7 +166,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'by default a stopping agent leaves the work alone; restarted with a hook that fails, it is unconfirmed',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await harness.beat(OTHERS);
       await harness.run(['--confirm-timeout', '500ms']);
       // Work that writes to the output that it has inherited.
@@ -193,7 +193,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'a failed module that beats and has not stood down is an alarm',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await harness.run(['--confirm-timeout', '500ms']);
       const agent = startModule(harness, 'm1');
       await agent.becomes('functioning');
@@ -248,7 +248,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'two agents with one id are an alarm that names it, until one stops',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await harness.beat(OTHERS);
       const twins = [startModule(harness, 'm1'), startModule(harness, 'm1')];
       await Promise.all(twins.map((twin) => twin.logs('broker-connected')));
@@ -262,7 +262,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     'a slow hook dies with its agent, so the newest role wins',
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await assign(harness, order(1, 'functioning'));
       const first = startModule(harness, 'm1', [], { before: 'sleep 600 & echo $$ $! > pids; wait' });
       const pids = (await until(() => linesOf(box.path('pids'))[0])).split(' ');
@@ -280,7 +280,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
     ['the state folder', (_, harness) => harness.publish('configuration', '', { retain: true })],
   ])('a module that a new mission leaves out is told so, when only %s knows of it', (_, forget) =>
     withSandbox(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await (await harness.run()).kill('SIGTERM');
       await forget(box, harness);
       box.writeTable(plan({ ...paper, modules: OTHERS }));
@@ -314,7 +314,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
     ['mission', order(1, 'failed', { mission: 'b' })],
   ])('a broker that comes back with an old save cannot take an agent back to an earlier %s', (_, later) =>
     withSandbox(async (box) => {
-      const harness = await smallRig(
+      const harness = await smallHarness(
         box,
         `allow_anonymous true\nuser root\npersistence true\npersistence_location ${box.folder}/`,
       );
@@ -336,7 +336,7 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
   test(
     "the library's signal fires when the agent stops, also for a call that has returned",
     sandboxed(async (box) => {
-      const harness = await smallRig(box);
+      const harness = await smallHarness(box);
       await assign(harness, order(1, 'functioning'));
       const signals = [];
       const agent = startAgent({

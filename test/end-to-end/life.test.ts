@@ -137,7 +137,7 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
       const harness = await ProcessHarness.create(box);
       await harness.run();
       await harness.request('fail', { module: 'm3' });
-      box.write('flown.table', 'junk');
+      box.write('mission.table', 'junk');
       expect(await harness.ctl('reload')).toMatchObject({
         status: 2,
         stderr: expect.stringMatching(/not a Regroup table/),

@@ -250,11 +250,11 @@ test(
   sandboxed(async (box) => {
     chmodSync(box.write('systemd-notify', '#!/bin/sh\necho "$1" >> "$NOTIFY_SOCKET"\n'), 0o755);
     const table = box.writeTable(paperTable);
-    await box.regroup('run', table, '--listen', 0, '--state', 'flown', '--speed', 1e9, '--exit-on-end');
+    await box.regroup('run', table, '--listen', 0, '--state', 'earlier', '--speed', 1e9, '--exit-on-end');
     const broker = ['--broker', `127.0.0.1:${await freePort()}`];
     const commands = [
       ['run', table],
-      ['run', table, '--state', 'flown'],
+      ['run', table, '--state', 'earlier'],
       ['agent', '--id', 'm1'],
     ];
     for (const [k, command] of commands.entries()) {

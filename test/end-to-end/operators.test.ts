@@ -10,7 +10,7 @@ import { as, login, Mosquitto, ProcessHarness, shippedSettings } from '../suppor
 import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
-async function securedRig(box) {
+async function securedHarness(box) {
   const settings = await shippedSettings(box, ['controller', 'operator', ...idsUpTo(12)]);
   return ProcessHarness.create(box, { settings, login: login('operator') });
 }
@@ -50,7 +50,7 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'under the shipped ACL a module speaks only for itself, and only operators send requests',
     sandboxed(async (box) => {
-      const harness = await securedRig(box);
+      const harness = await securedHarness(box);
       await harness.run([], as('controller'));
       const m1 = await harness.connect(login('m1'));
       for (const topic of [
@@ -74,7 +74,7 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   test(
     'twelve agents under the shipped ACL: one is killed, and each affected survivor runs --exec and confirms',
     sandboxed(async (box) => {
-      const harness = await securedRig(box);
+      const harness = await securedHarness(box);
       const exec = 'echo "$REGROUP_EPOCH $REGROUP_ROLE $REGROUP_PASSWORD" >> "$REGROUP_MODULE.applied"';
       const agents = idsUpTo(12).map((id) =>
         box.start(

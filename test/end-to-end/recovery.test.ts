@@ -245,7 +245,7 @@ describe.concurrent('recovery', needs('mosquitto'), () => {
       await harness.request('set-remaining', { remaining: 500 });
       await harness.request('fail', { module: 'm2' });
       const refused = [
-        () => box.write('flown.table', 'junk'),
+        () => box.write('mission.table', 'junk'),
         () => box.writeTable(plan({ ...paper, modules: 'other[1-12]' })),
         () => box.writeTable(plan({ ...paper, missionTime: 100 })),
       ];
@@ -269,7 +269,7 @@ describe.concurrent('recovery', needs('mosquitto'), () => {
       expect((await box.json('replay', harness.tablePath, 'state')).verified).toBe(true);
 
       await controller.kill('SIGKILL');
-      box.write('flown.table', 'junk');
+      box.write('mission.table', 'junk');
       await (await harness.run()).logs('table-refused');
       expect(await harness.status()).toMatchObject({ epoch: 4, n, r });
     }),

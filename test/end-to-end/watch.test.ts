@@ -15,7 +15,7 @@ const WATCH = ['{id}/status', 'homie', 'sparkplug=rack'];
 const flagsFor = (...sources) => sources.flatMap((source) => ['--watch', source]);
 const HEX = '{"tst":%U,"topic":"%t","retain":%r,"hex":"%x"}';
 
-const createRig = async (box, more = '') =>
+const createHarness = async (box, more = '') =>
   ProcessHarness.create(box, { settings: `${await settingsForDevices(box)}\n${more}`, login: login('operator') });
 
 /** Resolves to the topics of all that devices say. */
@@ -30,7 +30,7 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
   test(
     'a device whose connection is killed is out on its will, and rejoins after the hold-down; a capture replays that',
     sandboxed(async (box) => {
-      const harness = await createRig(box);
+      const harness = await createHarness(box);
       const heard = await overhear(harness);
       const CLIENTS = { m1: 'homie-device', m2: 'node-homie', m3: 'sparkplug-client' };
       const startAll = () => Object.entries(CLIENTS).map(([id, client]) => startDevice(harness, client, id));
@@ -95,7 +95,7 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
   test(
     'a retained offline counts at the start, and stays counted through a takeover and a restart',
     sandboxed(async (box) => {
-      const harness = await createRig(box);
+      const harness = await createHarness(box);
       const [first] = await plainDevices(harness, ALL);
       await first.publishAsync('m1/status', 'offline', { qos: 1, retain: true });
       const group = new ControllerGroup(harness, [
@@ -125,7 +125,10 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
     'a broker that restarts sends every will, and nobody is failed',
     sandboxed(async (box) => {
       mkdirSync(box.path('data'));
-      const harness = await createRig(box, `user root\npersistence true\npersistence_location ${box.path('data')}/`);
+      const harness = await createHarness(
+        box,
+        `user root\npersistence true\npersistence_location ${box.path('data')}/`,
+      );
       const devices = await plainDevices(harness, ALL, { reconnectPeriod: 0 });
       const controller = await harness.run(
         [...flagsFor(WATCH[0]), '--heartbeat-timeout', '1s', '--mass-silence-hold', '1h'],
@@ -146,7 +149,7 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
   test(
     'a Sparkplug death of an earlier session, after a new birth, is ignored',
     sandboxed(async (box) => {
-      const harness = await createRig(box);
+      const harness = await createHarness(box);
       const controller = await harness.run(flagsFor(WATCH[2]), as('controller'));
       await harness.statusWhen(({ listening }) => listening);
       // The npm client gives every session the number 0, so these two use its encoder alone.

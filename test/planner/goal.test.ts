@@ -55,10 +55,10 @@ describe.each(IS_THOROUGH ? REFERENCES : ['at-least-3000', 'at-least-6000', 'and
     const { expectedPayoff, expectedReward, survival } = table.summary;
     const reference = vectorAnswer(`goals/${name}`).expectedPayoff;
     expect(Math.abs(expectedPayoff - reference)).toBeLessThan(0.005 * rangeOf(table));
-    const [flown] = simulate(table, { missions: IS_THOROUGH ? 1e6 : 5e4, baselines: false }).strategies;
-    expect(Math.abs(flown.meanPayoff - expectedPayoff)).toBeLessThan(4 * flown.payoffStandardError);
-    expect(Math.abs(flown.meanReward - expectedReward)).toBeLessThan(4 * flown.standardError);
-    expect(Math.abs(flown.survival - survival)).toBeLessThan(4 * flown.survivalStandardError);
+    const [simulated] = simulate(table, { missions: IS_THOROUGH ? 1e6 : 5e4, baselines: false }).strategies;
+    expect(Math.abs(simulated.meanPayoff - expectedPayoff)).toBeLessThan(4 * simulated.payoffStandardError);
+    expect(Math.abs(simulated.meanReward - expectedReward)).toBeLessThan(4 * simulated.standardError);
+    expect(Math.abs(simulated.survival - survival)).toBeLessThan(4 * simulated.survivalStandardError);
     expect(table.summary.switches).toBeLessThan(10);
   });
 
@@ -165,12 +165,12 @@ test(
     check(IS_THOROUGH ? 40 : 8, goalModels, (model) => {
       const table = decodeTable(encodeTable(plan(model)));
       const { expectedPayoff, ordinaryPayoff, payoffError } = table.summary;
-      const [flown, ...others] = simulate(table, { missions: IS_THOROUGH ? 2e5 : 2e4 }).strategies;
+      const [simulated, ...others] = simulate(table, { missions: IS_THOROUGH ? 2e5 : 2e4 }).strategies;
       // An outcome that is rarer than this may not be drawn at all.
       const errorOf = ({ payoffStandardError }) => payoffStandardError + rangeOf(table) / (IS_THOROUGH ? 2e5 : 2e4);
       expect(expectedPayoff).toBeGreaterThanOrEqual(ordinaryPayoff);
-      expect(Math.abs(flown.meanPayoff - expectedPayoff)).toBeLessThanOrEqual(
-        4 * Math.hypot(errorOf(flown), payoffError),
+      expect(Math.abs(simulated.meanPayoff - expectedPayoff)).toBeLessThanOrEqual(
+        4 * Math.hypot(errorOf(simulated), payoffError),
       );
       expect(pointsWithWrongSwitchTime(table)).toEqual([]);
       expect(others[0].name).toBe('ordinary');

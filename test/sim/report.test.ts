@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
-import { fly } from '../../sim/replay/history.js';
+import { runScenario } from '../../sim/replay/history.js';
 import { Charts } from '../../sim/report/charts.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
 import { IS_THOROUGH } from '../support/check.js';
@@ -20,19 +20,19 @@ const hostile = {
 };
 
 test.each([
-  ['a replay with markup in its names', hostile, ['replay', 'flown.table', 'log']],
+  ['a replay with markup in its names', hostile, ['replay', 'mission.table', 'log']],
   [
     'a simulation of 400 modules',
     { ...amdahlModel(400, 2), repairRate: 0.005 },
-    ['simulate', 'flown.table', '--missions', 200],
+    ['simulate', 'mission.table', '--missions', 200],
   ],
-  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'flown.table', 'log', '--start', 1000]],
+  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'mission.table', 'log', '--start', 1000]],
   ...(IS_THOROUGH
     ? [
         [
           '2,048 modules',
           { ...paper, modules: 2048, repairRate: 0.005 },
-          ['simulate', 'flown.table', '--missions', 200],
+          ['simulate', 'mission.table', '--missions', 200],
         ],
       ]
     : []),
@@ -70,7 +70,7 @@ test("a goal's report draws the way to the target as lines, however many decisio
     remaining: 999 - 0.4 * k,
     event: k % 2 === 0 ? { type: 'fault', kind: 'permanent', module: 'm1' } : { type: 'restore', module: 'm1' },
   }));
-  const { decisions } = fly(goalTable, { from: 1000, to: 0, events }).history;
+  const { decisions } = runScenario(goalTable, { from: 1000, to: 0, events }).history;
   const map = new Charts(parseHTML('<html></html>').document, goalTable, decisions).goalMap(11);
   expect(map.querySelectorAll('path').length).toBeLessThan(30);
   const [whole, inRow] = [...map.querySelectorAll('[aria-label="line"] path')].map((path) => path.getAttribute('d'));

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { fieldOf } from '../../planner/baselines/comparison.js';
-import { flyerOf } from '../../planner/baselines/runner.js';
+import { comparisonOf } from '../../planner/baselines/comparison.js';
+import { runnerOf } from '../../planner/baselines/runner.js';
 import { plan } from '../../planner/index.js';
 import { simulate } from '../../sim/index.js';
-import { drawCourse } from '../../sim/monte-carlo/simulate.js';
-import { fly } from '../../sim/replay/history.js';
+import { drawScenario } from '../../sim/monte-carlo/simulate.js';
+import { runScenario } from '../../sim/replay/history.js';
 import { IS_THOROUGH } from '../support/check.js';
 import { goalTable, paper, paperTable, service, vectorModel, vectorNames } from '../support/models.js';
 
@@ -40,19 +40,19 @@ test.each([...vectorNames, 'a goal'])(
   "the fast simulator and the controller's core agree decision for decision on %s",
   (name) => {
     const table = name === 'a goal' ? goalTable : plan(vectorModel(name));
-    const [contender] = fieldOf(table, { baselines: false }).contenders;
+    const [contender] = comparisonOf(table, { baselines: false }).contenders;
     for (let seed = 0; seed < 100; seed++) {
-      const { decisions, reward } = fly(table, drawCourse(table, { seed })).history;
-      const flyer = flyerOf(contender);
+      const { decisions, reward } = runScenario(table, drawScenario(table, { seed })).history;
+      const runner = runnerOf(contender);
       for (const { cause, m, j, remaining, until, earned, crashProbability, state } of decisions) {
-        if (cause !== 'switch-time') flyer.enter(m, remaining);
-        expect(flyer.reward).toBeCloseTo(earned, 6);
-        flyer.flyTo((remaining + until) / 2);
-        expect(flyer.j).toBe(j);
-        if (state === 'running') expect(flyer.crashProbability).toBeCloseTo(crashProbability, 12);
-        flyer.flyTo(until);
+        if (cause !== 'switch-time') runner.enter(m, remaining);
+        expect(runner.reward).toBeCloseTo(earned, 6);
+        runner.runTo((remaining + until) / 2);
+        expect(runner.j).toBe(j);
+        if (state === 'running') expect(runner.crashProbability).toBeCloseTo(crashProbability, 12);
+        runner.runTo(until);
       }
-      expect(flyer.reward / reward).toBeCloseTo(1, 10);
+      expect(runner.reward / reward).toBeCloseTo(1, 10);
     }
   },
 );

@@ -12,7 +12,7 @@ import { gunzip } from '../../sim/logs/rows/gzip.js';
 import { ListCutter } from '../../sim/logs/rows/json-lists.js';
 import { linesOf, textOf } from '../../sim/logs/rows/text.js';
 import { parseDate, withKnownDays } from '../../sim/logs/values/dates.js';
-import { courseOf } from '../../sim/replay/scenario.js';
+import { scenarioOf } from '../../sim/replay/scenario.js';
 import { check, IS_THOROUGH } from '../support/check.js';
 import { at, estimateText, iso, lines } from '../support/logs.js';
 import { paperTable } from '../support/models.js';
@@ -182,8 +182,8 @@ test.runIf(IS_THOROUGH)(
 test('a mission with more events than the limit is refused before it is flown', () => {
   const event = { time: 1, event: { type: 'restore', module: 'm1' } };
   const log = (count) => ({ axis: 'elapsed', unit: 'h', events: Array(count).fill(event) });
-  expect(courseOf(paperTable, log(3e6), {}, new Notes()).from).toBe(1000);
-  expect(() => courseOf(paperTable, log(3e6 + 1), {}, new Notes())).toThrow(/more than 3 million events/);
+  expect(scenarioOf(paperTable, log(3e6), {}, new Notes()).from).toBe(1000);
+  expect(() => scenarioOf(paperTable, log(3e6 + 1), {}, new Notes())).toThrow(/more than 3 million events/);
 });
 
 test.runIf(IS_THOROUGH)(

@@ -16,7 +16,7 @@ const MIB = 2 ** 20;
 const escapedId = (id) => id.padEnd(128, '"');
 
 /** `later` lines override the file's. */
-async function shippedRig(box, table, later = '') {
+async function shippedHarness(box, table, later = '') {
   return ProcessHarness.create(box, { table, settings: `${await shippedForAnyone(box)}\n${later}` });
 }
 
@@ -26,7 +26,7 @@ describe('2,048 modules', needs('mosquitto'), () => {
     ['128-byte', longId],
   ])('with %s ids stay silent: one sync and one configuration when the hold expires', (_, idOf) =>
     withSandbox(async (box) => {
-      const harness = await shippedRig(box, plan(largestModel(idOf)));
+      const harness = await shippedHarness(box, plan(largestModel(idOf)));
       const { moduleIds } = harness.table;
       const controller = await harness.run(['--heartbeat-timeout', '2s', '--mass-silence-hold', '500ms', '--http', 0]);
       const { url } = await controller.logs('http-listening');
@@ -57,7 +57,7 @@ describe('2,048 modules', needs('mosquitto'), () => {
     ['the longest names that JSON can make', largestModel(escapedId, escapedId('work')), ''],
   ])('are held, with %s: ctl status is answered, and says what it leaves out', (_, model, later) =>
     withSandbox(async (box) => {
-      const harness = await shippedRig(box, plan(model), later);
+      const harness = await shippedHarness(box, plan(model), later);
       const held = ['--heartbeat-timeout', '2s', '--mass-silence-hold', '1h', '--confirm-timeout', '1s'];
       const controller = await harness.run(held);
       const status = await until(async () => {
@@ -76,7 +76,7 @@ describe('2,048 modules', needs('mosquitto'), () => {
   test(
     'do not fit a broker with a low limit: that is an alarm and no loop, and faults are still handled',
     sandboxed(async (box) => {
-      const harness = await shippedRig(box, plan(largestModel(longId)), 'max_packet_size 100000');
+      const harness = await shippedHarness(box, plan(largestModel(longId)), 'max_packet_size 100000');
       const controller = await harness.run();
       await controller.logs('message-too-large');
       await controller.logs('broker-connected', 4);
@@ -120,7 +120,7 @@ describe('a disk that takes 100 ms to sync', needs('mosquitto'), () => {
   test(
     'a permanent fault behind 200 transient ones waits for at most 10 syncs',
     sandboxed(async (box) => {
-      const harness = await shippedRig(box);
+      const harness = await shippedHarness(box);
       await harness.run([], onSlowDisk(box, 100));
       const before = statSync(box.path('syncs')).size;
       for (let k = 0; k < 200; k++) harness.publish('modules/m1/fault', { kind: 'transient' });
@@ -134,7 +134,7 @@ describe('a disk that takes 100 ms to sync', needs('mosquitto'), () => {
   test(
     'a dead module is found while faults come faster than syncs, and the disk is an alarm',
     sandboxed(async (box) => {
-      const harness = await shippedRig(box);
+      const harness = await shippedHarness(box);
       await harness.beat();
       const controller = await harness.run(['--heartbeat-timeout', '1s'], onSlowDisk(box, 100));
       const floodUntil = (condition) =>
@@ -152,7 +152,7 @@ describe('a long mission', needs('mosquitto'), () => {
     'an idle year takes under 1 MiB, and resumes where it stood',
     sandboxed(async (box) => {
       expect(folderBytes(runYear().saveAs(box.path('state')))).toBeLessThan(MIB);
-      const harness = await shippedRig(box, twoYearTable);
+      const harness = await shippedHarness(box, twoYearTable);
       await harness.run();
       const { j, remaining, reward } = await harness.status();
       expect([j, remaining]).toEqual([twoYearTable.lookup(12, 365).j, expect.closeTo(365, 2)]);
@@ -164,7 +164,7 @@ describe('a long mission', needs('mosquitto'), () => {
   test(
     'stays under --max-state-size, and what is left verifies',
     sandboxed(async (box) => {
-      const harness = await shippedRig(box);
+      const harness = await shippedHarness(box);
       const controller = await harness.run(['--max-state-size', '1MiB']);
       const transient = { kind: 'transient', reason: 'x'.repeat(250) };
       for (let round = 0; round < 60; round++) {

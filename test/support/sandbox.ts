@@ -99,7 +99,7 @@ export class Sandbox {
     return this.path(name);
   }
 
-  writeTable(table, name = 'flown.table') {
+  writeTable(table, name = 'mission.table') {
     return this.write(name, encodeTable(table));
   }
 

@@ -118,7 +118,14 @@ export class CaptureReader {
     const { events, firstMs: first, clock, judge } = watcher;
     const modules = this.#probe === 'none' ? undefined : judge.signs.size;
     const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;
-    return { kind: 'events', events, modules, foundOut: this.availability?.foundDown, flown: clock?.flown, ...times };
+    return {
+      kind: 'events',
+      events,
+      modules,
+      foundOut: this.availability?.foundDown,
+      recorded: clock?.recorded,
+      ...times,
+    };
   }
 
   #addressOf(captured: string): Address | AvailabilityAddress | null {

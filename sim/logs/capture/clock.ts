@@ -43,7 +43,7 @@ export class CaptureClock {
         : { epoch, earned, failed, silent: [], clusters: numberedClusters(first) };
   }
 
-  get flown(): EventLog['flown'] {
+  get recorded(): EventLog['recorded'] {
     const to = Math.min(readTime(this.#latest).remaining, this.#remainingAt(this.#aliveMs));
     return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
   }
