@@ -4,6 +4,8 @@ import type { Model } from '../tables/model/model-schema.js';
 import { systemOf } from '../tables/model/system.js';
 import { resolveModel } from '../tables/model/written.js';
 import type { WrittenModel } from '../tables/model/written-schema.js';
+import type { GoalMap } from '../tables/table/goal-map.js';
+import { type KindName, kindNameOf } from '../tables/table/kind.js';
 import { scheduleOf } from '../tables/table/schedule.js';
 import {
   type Evaluation,
@@ -91,7 +93,25 @@ function checkOptionsOfService({ minSurvival, maxRisk, maxLoss }: PlanOptions): 
   }
 }
 
-function planService(model: Model, problem: Problem, { method = 'exact', warn }: PlanOptions): Table {
+function problemFor(model: Model, { method = 'exact', progress = () => {}, warn = () => {} }: PlanOptions): Problem {
+  const system = systemOf(model);
+  if (method !== 'exact') checkAssumptions(method, system, warn);
+  return problemOf(system, HULL_METHODS[method], progress);
+}
+
+function planForGoal(model: Model, options: PlanOptions): Table {
+  const { progress = () => {}, warn = () => {} } = options;
+  checkOptionsOfGoal(options);
+  checkGoalSize(systemOf(model));
+  const table = planGoal(model, problemFor(model, options), progress);
+  adviseOnGoal(table, warn);
+  return table;
+}
+
+function planService(model: Model, options: PlanOptions): Table {
+  const { method = 'exact', warn } = options;
+  checkOptionsOfService(options);
+  const problem = problemFor(model, options);
   const draft = solveService(problem);
   const figures = evaluateService(problem.system, draft.rows);
   const table = new Table(model, draft.toStrategy(), { method, ...figures });
@@ -133,27 +153,10 @@ function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, 
   }
 }
 
-/** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
-export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
-  checkOptions(options);
+function planTimed(model: Model, options: PlanOptions): Table {
   const { method = 'exact', maxLoss, progress = () => {}, warn = () => {} } = options;
   const floor = floorOf(options);
-  const model = resolveModel(source);
-  const system = systemOf(model);
-  warnOfSlips(model, warn);
-  if (model.goal) {
-    checkOptionsOfGoal(options);
-    checkGoalSize(system);
-    const table = planGoal(model, problemOf(system, exactHulls, progress), progress);
-    adviseOnGoal(table, warn);
-    return table;
-  }
-  if (model.continuous) checkOptionsOfService(options);
-  if (method !== 'exact') checkAssumptions(method, system, warn);
-  const problem = problemOf(system, HULL_METHODS[method], progress);
-  if (model.continuous) return planService(model, problem, options);
-
-  const solver = new Solver(problem, { isProfiled: maxLoss !== undefined });
+  const solver = new Solver(problemFor(model, options), { isProfiled: maxLoss !== undefined });
   const { best, search } = advisedOptimum(model, solver, floor, options);
   const { draft, figures } = maxLoss === undefined ? best : thin(best, maxLoss, search, progress);
 
@@ -163,12 +166,34 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   return new Table(model, draft.toStrategy(), { ...summary, maxLoss, optimum });
 }
 
+/** How each kind of table is made, and how its figures are found again from its entries. */
+const PLANNERS: Record<KindName, { plan: typeof planTimed; evaluate: typeof evaluate }> = {
+  timed: {
+    plan: planTimed,
+    evaluate: ({ system, strategy }) => evaluateSchedule(system, scheduleOf(system, strategy)),
+  },
+  goal: {
+    plan: planForGoal,
+    evaluate: ({ system, strategy, goalMap }) => evaluateGoal(system, strategy, goalMap as GoalMap),
+  },
+  continuous: {
+    plan: planService,
+    evaluate: ({ system, strategy }) => evaluateService(system, scheduleOf(system, strategy)),
+  },
+};
+
+/** Compiles a model into a table. Throws an InputError for a model or an option that cannot be used. */
+export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
+  checkOptions(options);
+  const model = resolveModel(source);
+  warnOfSlips(model, options.warn ?? (() => {}));
+  return PLANNERS[kindNameOf(model)].plan(model, options);
+}
+
 /**
  * The true expected reward, survival probability and risk of a table under its model, and any goal's payoff.
  * For a continuous model, its long-run figures.
  */
 export function evaluate(table: Table): Evaluation & Partial<GoalFigures & ServiceFigures> {
-  const { system, strategy, goalMap } = table;
-  if (system.continuous) return evaluateService(system, scheduleOf(system, strategy));
-  return goalMap ? evaluateGoal(system, strategy, goalMap) : evaluateSchedule(system, scheduleOf(system, strategy));
+  return PLANNERS[table.kind.name].evaluate(table);
 }

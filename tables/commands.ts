@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { exportC } from './export/c.js';
 import { exportCsv } from './export/csv.js';
-import { entriesText, rowsText, showJson, showText } from './export/show.js';
+import { lookupText, showJson, showText } from './export/show.js';
 import { addCommand, integerIn, numberIn, printAll, printJson } from './io/command-line.js';
 import { checkOutputPath, writeAtomically } from './io/files.js';
 import { InputError } from './io/input-error.js';
@@ -15,8 +15,7 @@ function lookup(path: string, options: { modules: number; remaining?: number; ea
   if (remaining > missionTime) throw new InputError(`${path}: give --remaining from 0 to ${missionTime}.`);
   const entry = table.lookup(options.modules, remaining, options.earned);
   if (options.json) printJson(entry);
-  else if (table.model.continuous) process.stdout.write(rowsText(table, [entry.m]));
-  else process.stdout.write(entriesText(table, entry.m, [entry], entry.j, table.goalMap && remaining));
+  else process.stdout.write(lookupText(table, entry, remaining));
 }
 
 async function exportTable(path: string, options: { format: string; name: string; output?: string }): Promise<void> {

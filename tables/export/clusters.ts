@@ -1,6 +1,6 @@
 import { figure, percent } from '../io/format.js';
 import { type Configuration, runsOf } from '../model/system.js';
-import type { RunningEntry } from '../table/table.js';
+import type { RunningEntry } from '../table/entry.js';
 
 /** Clusters by size, class by class: `2×3 1×2 | 1×5` is two triads and a dyad, then one cluster of five. */
 export function describeClusters(configuration: Configuration): string {

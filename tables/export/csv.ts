@@ -1,11 +1,12 @@
-import type { Entry, Table } from '../table/table.js';
+import type { Entry } from '../table/entry.js';
+import type { Table } from '../table/table.js';
 import { panelsOf } from './panels.js';
 import { runningRows } from './show.js';
 
 /** One line for each entry, or each band of a goal. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
-  const { classes, continuous, missionTime } = table.model;
-  const start = continuous ? '' : missionTime;
+  const { classes, missionTime } = table.model;
+  const start = table.kind.horizon.show(missionTime).remaining ?? '';
   // Names appear only here, and behind a prefix, so no cell can start a formula. Quotes keep each in its cell,
   // but a spreadsheet set to semicolons splits inside them, so what follows a separator is disarmed too.
   const heading = (text: string): string => `"${text.replaceAll('"', '""').replace(/([,;][ "]*)([=+\-@])/g, "$1'$2")}"`;

@@ -1,6 +1,9 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
 import { chance, columns, figure, percent, plural } from '../io/format.js';
-import type { Entry, ServiceFigures, Table } from '../table/table.js';
+import type { Model } from '../model/model-schema.js';
+import type { Entry, FoundEntry } from '../table/entry.js';
+import type { KindName } from '../table/kind.js';
+import type { ServiceFigures, Table } from '../table/table.js';
 import { describeClusters } from './clusters.js';
 import { goalLines, sketchOf } from './goal-text.js';
 import { panelsOf } from './panels.js';
@@ -30,7 +33,8 @@ export function* showJson(table: Table): Generator<string> {
   yield ']}\n';
 }
 
-function serviceLines({ averageReward, availability, crashRate }: ServiceFigures, unit: string): string[][] {
+function serviceLines({ summary, model: { timeUnit: unit } }: Table): string[][] {
+  const { averageReward, availability, crashRate } = summary as ServiceFigures;
   return [
     ['Average reward', `${figure(averageReward, 9)} per ${unit}`],
     ['Time in service', percent(availability)],
@@ -50,12 +54,88 @@ function missionLines(table: Table): string[][] {
   return lines;
 }
 
+const CONFIGURATION_HEADING = ['n', 'r', 'reward rate', 'crash prob.', 'spares', 'clusters × size'];
+
+function configurationCells(entry: Entry, m: number, whenLost: string): string[] {
+  if (entry.lost) return [whenLost];
+  const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
+  const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
+  return [entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), describeClusters(entry)];
+}
+
+/** For a continuous model: the one entry of each of these rows. */
+function rowsText(table: Table, rows: readonly number[]): string {
+  const cells = rows.map((m) => [String(m), ...configurationCells(table.lookup(m), m, 'starved')]);
+  return `${columns([['m', ...CONFIGURATION_HEADING], ...cells], 'rllllrl').join('\n')}\n`;
+}
+
+/** Entries j of row m, as aligned lines under a heading. `to` replaces the times that the row gives. */
+function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
+  const { strategy, model } = table;
+  const cells = entries.map((entry, k) => {
+    const j = firstJ + k;
+    const start = to ?? (j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime);
+    const isTimed = to !== undefined || j <= strategy.rowLength(m);
+    const place = [String(m), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
+    return [...place, ...configurationCells(entry, m, 'lost')];
+  });
+  const heading = ['m', 'j', `from (${model.timeUnit})`, 'to', ...CONFIGURATION_HEADING];
+  return `${columns([heading, ...cells.reverse()], 'rrrrllllrl').join('\n')}\n`;
+}
+
+/** The parts of the text that depend on the table's kind. */
+interface View {
+  length(model: Model): string;
+  figures(table: Table): string[][];
+  /** How to read the rows. */
+  readonly guide: string;
+  /** The rows for these m. */
+  rows(table: Table, rows: readonly number[]): Iterable<string>;
+  /** What follows from too few modules. */
+  readonly whenStarved: string;
+  /** One entry, which was looked up at this remaining time. */
+  found(table: Table, entry: FoundEntry, remaining: number): string;
+}
+
+const TIMED_VIEW: View = {
+  length: ({ missionTime, timeUnit }) => `${figure(missionTime, 12)} ${timeUnit}`,
+  figures: missionLines,
+  guide: 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.',
+  *rows(table, rows) {
+    for (const m of rows) yield `\n${entriesText(table, m, table.row(m))}`;
+  },
+  whenStarved: 'the mission is lost',
+  found: (table, entry) => entriesText(table, entry.m, [entry], entry.j),
+};
+
+const VIEWS: Record<KindName, View> = {
+  timed: TIMED_VIEW,
+  goal: {
+    ...TIMED_VIEW,
+    guide:
+      'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For more detail,\n' +
+      'use lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.',
+    *rows(table, rows) {
+      for (const m of rows) yield* [...TIMED_VIEW.rows(table, [m]), `\n${sketchOf(table, m)}`];
+    },
+    found: (table, entry, remaining) => entriesText(table, entry.m, [entry], entry.j, remaining),
+  },
+  continuous: {
+    length: () => 'without end',
+    figures: serviceLines,
+    guide: 'There is one entry for each number m of healthy modules.',
+    rows: (table, rows) => [`\n${rowsText(table, rows)}`],
+    whenStarved: 'nothing runs until a repair',
+    found: (table, { m }) => rowsText(table, [m]),
+  },
+};
+
 export function summaryText(table: Table): string {
   const { model, summary, system } = table;
   const { optimum, minSurvival, maxRisk, maxLoss } = summary;
-  const length = model.continuous ? 'without end' : `${figure(model.missionTime, 12)} ${model.timeUnit}`;
-  const size = `${plural(system.modules, 'module')}, ${length}`;
-  const lines = model.continuous ? serviceLines(summary as ServiceFigures, model.timeUnit) : missionLines(table);
+  const view = VIEWS[table.kind.name];
+  const size = `${plural(system.modules, 'module')}, ${view.length(model)}`;
+  const lines = view.figures(table);
   lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
   lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
   if (maxRisk !== undefined) lines.push(['Risk asked for', `at most ${figure(maxRisk, 15)}`]);
@@ -69,61 +149,23 @@ export function summaryText(table: Table): string {
   return `${columns(lines, 'll').join('\n')}\n`;
 }
 
-const CONFIGURATION_HEADING = ['n', 'r', 'reward rate', 'crash prob.', 'spares', 'clusters × size'];
-
-function configurationCells(entry: Entry, m: number, whenLost: string): string[] {
-  if (entry.lost) return [whenLost];
-  const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
-  const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
-  return [entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), describeClusters(entry)];
-}
-
-/** For a continuous model: the one entry of each of these rows. */
-export function rowsText(table: Table, rows: readonly number[]): string {
-  const cells = rows.map((m) => [String(m), ...configurationCells(table.lookup(m), m, 'starved')]);
-  return `${columns([['m', ...CONFIGURATION_HEADING], ...cells], 'rllllrl').join('\n')}\n`;
-}
-
-/** Entries j of row m, as aligned lines under a heading. `to` replaces the times that the row gives. */
-export function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
-  const { strategy, model } = table;
-  const cells = entries.map((entry, k) => {
-    const j = firstJ + k;
-    const start = to ?? (j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime);
-    const isTimed = to !== undefined || j <= strategy.rowLength(m);
-    const place = [String(m), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
-    return [...place, ...configurationCells(entry, m, 'lost')];
-  });
-  const heading = ['m', 'j', `from (${model.timeUnit})`, 'to', ...CONFIGURATION_HEADING];
-  return `${columns([heading, ...cells.reverse()], 'rrrrllllrl').join('\n')}\n`;
+export function lookupText(table: Table, entry: FoundEntry, remaining: number): string {
+  return VIEWS[table.kind.name].found(table, entry, remaining);
 }
 
 export function* showText(table: Table): Generator<string> {
   const { model, system } = table;
+  const view = VIEWS[table.kind.name];
   yield summaryText(table);
   yield `\nClasses: ${model.classes.map((taskClass) => taskClass.name).join(' | ')}\n`;
   if (model.phases) {
     const phases = system.phases.toReversed().map((phase) => `${phase.name} (${phase.to} to ${phase.from})`);
     yield `Phases: ${phases.join(', ')}\n`;
   }
+  yield `${view.guide}\n`;
+  yield 'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
   const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
-  const tooFew = fewest > 1 ? `fewer than ${fewest} modules` : 'no module left';
-  const key =
-    'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
-  if (model.continuous) {
-    const rows = Array.from({ length: system.modules - fewest + 1 }, (_, k) => system.modules - k);
-    yield `There is one entry for each number m of healthy modules.\n${key}\n${rowsText(table, rows)}`;
-    yield `\nWith ${tooFew} nothing runs until a repair.\n`;
-    return;
-  }
-  yield model.goal
-    ? 'With m healthy modules, the sketch gives j by the reward earned and the remaining time. For more detail,\n' +
-      'use lookup. At a dot the goal is settled, and entry j holds while from < remaining time ≤ to.\n'
-    : 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.\n';
-  yield key;
-  for (let m = system.modules; m >= fewest; m--) {
-    yield `\n${entriesText(table, m, table.row(m))}`;
-    if (model.goal) yield `\n${sketchOf(table, m)}`;
-  }
-  yield `\nWith ${tooFew} the mission is lost.\n`;
+  const rows = Array.from({ length: system.modules - fewest + 1 }, (_, k) => system.modules - k);
+  yield* view.rows(table, rows);
+  yield `\nWith ${fewest > 1 ? `fewer than ${fewest} modules` : 'no module left'} ${view.whenStarved}.\n`;
 }

@@ -55,9 +55,9 @@ export function fits(configuration: Configuration | undefined, m: number, phase:
   return used <= m;
 }
 
-export function checkEntries({ system, strategy }: Table): void {
+export function checkEntries({ system, strategy, kind }: Table): void {
   for (let m = 0; m <= system.modules; m++) {
-    if (system.continuous && strategy.rowLength(m) > 1) throw unsound(`row ${m} has a switch time, and no end`);
+    if (!kind.horizon.hasEnd && strategy.rowLength(m) > 1) throw unsound(`row ${m} has a switch time, and no end`);
     strategy.walkRow(m, (from, configuration, j) => {
       const to = j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : system.missionTime;
       if (!(from < to) || (j === 1 && from !== 0)) throw unsound(`the switch times of row ${m} are out of order`);

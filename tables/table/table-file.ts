@@ -12,6 +12,7 @@ import type { Model } from '../model/model-schema.js';
 import { classKeysOf, systemOf } from '../model/system.js';
 import { validateTableBody } from '../validators.generated.js';
 import { checkedGoalMap } from './goal-check.js';
+import { type KindName, kindNameOf } from './kind.js';
 import { Strategy, shapeOf } from './strategy.js';
 import { Table } from './table.js';
 import { checkArrays, checkEntries, checkedSummary, unsound } from './table-check.js';
@@ -26,11 +27,12 @@ function checksumOf(file: Uint8Array): Buffer {
   return createHash('sha256').update(file.subarray(0, -CHECKSUM_BYTES)).digest();
 }
 
+const FIRST_VERSION_WITH: Record<KindName, number> = { timed: 1, goal: 3, continuous: 4 };
+
 /** The lowest that can hold the model, so that older controllers fly all the tables that they can. */
 function versionFor(model: Model): number {
-  if (model.continuous) return 4;
-  if (model.goal) return 3;
-  return model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys) ? 2 : 1;
+  const hasSizes = model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys);
+  return Math.max(FIRST_VERSION_WITH[kindNameOf(model)], hasSizes ? 2 : 1);
 }
 
 export function isTableFile(bytes: Uint8Array): boolean {

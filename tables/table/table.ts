@@ -1,7 +1,8 @@
-import { tidy } from '../io/format.js';
 import type { Model } from '../model/model-schema.js';
-import { type Configuration, crashWeight, phaseAbove, rewardRate, type System, systemOf } from '../model/system.js';
+import { type System, systemOf } from '../model/system.js';
+import { describeRow, type Entry, type FoundEntry } from './entry.js';
 import type { GoalMap } from './goal-map.js';
+import { kindOf, type TableKind } from './kind.js';
 import type { Strategy } from './strategy.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';
@@ -61,27 +62,6 @@ export interface Summary extends Figures, Partial<GoalFigures>, Partial<ServiceF
   readonly optimum?: Figures & { readonly risk?: number; readonly entries: number };
 }
 
-export interface RunningEntry extends Configuration {
-  readonly from: number;
-  readonly rewardRate: number;
-  /** The chance that the next failure ends the mission. */
-  readonly crashProbability: number;
-  readonly lost?: undefined;
-}
-
-/** Too few modules are healthy for the classes' minimum clusters. */
-export interface LostEntry {
-  readonly from: number;
-  readonly lost: true;
-}
-
-export type Entry = RunningEntry | LostEntry;
-
-function frozen(entry: Entry): Entry {
-  if (!entry.lost) for (const list of [entry.n, entry.r, entry.sizes, ...(entry.sizes ?? [])]) Object.freeze(list);
-  return entry;
-}
-
 /** A model with its strategy. Made by `plan`, `readTable` or `decodeTable`. */
 export class Table {
   readonly model: Model;
@@ -95,8 +75,7 @@ export class Table {
   /** @internal Set if the table was read from a file. */
   fileId: string | undefined;
 
-  /** A goal's rows are short, so each is described once, and its lookups share the lists. */
-  readonly #goalRows: (Entry[] | undefined)[] = [];
+  readonly #kind: TableKind;
   #ids: Set<string> | undefined;
 
   /** @internal */
@@ -106,6 +85,12 @@ export class Table {
     this.system = systemOf(model);
     this.strategy = strategy;
     this.goalMap = goalMap;
+    this.#kind = kindOf(this.system, strategy, goalMap);
+  }
+
+  /** @internal */
+  get kind(): TableKind {
+    return this.#kind;
   }
 
   get moduleIds(): readonly string[] {
@@ -133,30 +118,13 @@ export class Table {
    */
   indexAt(m: number, remaining = Number.POSITIVE_INFINITY, earned = 0): number {
     this.#checkPoint(m, remaining, earned);
-    return this.goalMap ? this.goalMap.indexAt(m, remaining, earned) : this.strategy.indexAt(m, remaining);
+    return this.#kind.indexAt(m, remaining, earned);
   }
 
   /** `from` is the remaining time at which the entry gives way if nothing fails. With a goal its lists are frozen. */
-  lookup(
-    m: number,
-    remaining = Number.POSITIVE_INFINITY,
-    earned = 0,
-  ): Entry & { readonly m: number; readonly j: number } {
+  lookup(m: number, remaining = Number.POSITIVE_INFINITY, earned = 0): FoundEntry {
     this.#checkPoint(m, remaining, earned);
-    const { strategy, goalMap } = this;
-    if (goalMap === undefined) {
-      const j = strategy.indexAt(m, remaining);
-      return { m, j, ...this.#describe(m, strategy.switchTime(m, j), strategy.configuration(m, j)) };
-    }
-    const j = goalMap.follow(m, remaining, earned);
-    const from = goalMap.switchTime;
-    this.#goalRows[m] ??= this.row(m).map(frozen);
-    const entry = this.#goalRows[m][j - 1];
-    if (entry.lost) return { m, j, from, lost: true };
-    const { n, r, sizes, rewardRate, crashProbability } = entry;
-    return sizes
-      ? { m, j, from, n, r, sizes, rewardRate, crashProbability }
-      : { m, j, from, n, r, rewardRate, crashProbability };
+    return this.#kind.entryAt(m, remaining, earned);
   }
 
   /**
@@ -165,9 +133,7 @@ export class Table {
    */
   row(m: number): Entry[] {
     this.#checkRow(m);
-    const entries: Entry[] = [];
-    this.entries.walkRow(m, (from, configuration) => entries.push(this.#describe(m, from, configuration)));
-    return entries;
+    return describeRow(this.system, this.entries, m);
   }
 
   #checkRow(m: number): void {
@@ -183,18 +149,5 @@ export class Table {
     }
     if (this.goalMap && !(earned >= 0 && Number.isFinite(earned)))
       throw new RangeError(`earned must be 0 or more, not ${earned}`);
-  }
-
-  #describe(m: number, from: number, configuration: Configuration | undefined): Entry {
-    if (configuration === undefined) return { from, lost: true };
-    const { classes } = phaseAbove(this.system, from);
-    return {
-      from,
-      n: [...configuration.n],
-      r: [...configuration.r],
-      ...(configuration.sizes && { sizes: configuration.sizes.map((sizes) => [...sizes]) }),
-      rewardRate: tidy(rewardRate(classes, configuration)),
-      crashProbability: tidy((crashWeight(classes, configuration) + this.system.crashOffset) / m),
-    };
   }
 }
