@@ -12,7 +12,7 @@ import { type EstimateOptions, estimate } from './estimate/estimate.js';
 import { FIELDS, type ReadOptions, SHAPES, TIME_FORMATS } from './logs/log.js';
 import { DATE_ORDERS } from './logs/values/dates.js';
 import { drawScenario, RANGES, type SimulateOptions, simulateAndCompare } from './monte-carlo/simulate.js';
-import { countedUp, runScenario } from './replay/history.js';
+import { runScenario, shownDecisions } from './replay/history.js';
 import { type ReplayOptions, replayAndCompare } from './replay/replay.js';
 import { estimateText, replayText, simulationText } from './report/summaries.js';
 
@@ -74,7 +74,7 @@ async function simulateTable(path: string, flags: SimulateOptions & OutputFlags)
   const { result, comparison } = withProgressBar((progress) => simulateAndCompare(table, { ...flags, progress }));
   if (flags.report) {
     const { decisions } = runScenario(table, drawScenario(table, flags)).history;
-    const sample = table.model.continuous ? decisions.map(countedUp) : decisions;
+    const sample = shownDecisions(decisions, table);
     writeReport(flags.report, (await import('./report/report.js')).simulationReport(comparison, result, sample));
   }
   print(result, flags, () => simulationText(result, table.model));

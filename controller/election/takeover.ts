@@ -4,11 +4,11 @@ import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import type { LogLine } from '../log/events.js';
-import { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
+import { modulesOf, numberedClusters, placesJust } from '../protocol/configuration.js';
 import type { Legacy, Observer, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import { EPOCH_GAP } from '../state/checkpoint-state.js';
-import { isSameBoot } from '../state/clock.js';
+import { isSameBoot, runDown } from '../state/clock.js';
 import type { Estate, Now, Opening, ProcessStart } from '../state/entry.js';
 import { isAbove } from '../state/term.js';
 import type { Remains } from '../step/next-mission.js';
@@ -46,16 +46,16 @@ export function timeOf(
     (sample) => isSince(legacy, sample) || (sample.mission === mission && sample.timeSetIn === checkpoint?.timeSetIn),
   );
   if (samples.length > 0) {
-    const followed = samples.map((sample) => remainingAfter(sample, now.monotonicMs - sample.heardMs, unit));
+    const followed = samples.map((sample) => runDown(sample, now.monotonicMs - sample.heardMs, unit));
     return { remaining: Math.min(...followed, ...(samples[0].timeSetIn > epoch ? [] : [legacy.remaining])) };
   }
   const isHere = checkpoint && isSameBoot(checkpoint, now.boot, now.monotonicMs);
   const leftMs = checkpoint && (observer.checkpointHeardMs ?? (isHere ? checkpoint.monotonicMs : undefined));
-  if (leftMs !== undefined) return { remaining: remainingAfter(legacy, now.monotonicMs - leftMs, unit) };
+  if (leftMs !== undefined) return { remaining: runDown(legacy, now.monotonicMs - leftMs, unit) };
   const guessedMs = now.wallMs - legacy.wallMs;
-  const remaining = remainingAfter(legacy, guessedMs, unit);
+  const remaining = runDown(legacy, guessedMs, unit);
   // Either clock may be wrong. The end of a mission cannot be undone, and the time of a service cannot be set.
-  const isCounted = guessedMs >= 0 && (legacy.isEndless ? guessedMs <= LIKELY_GAP_MS.most : remaining > 0);
+  const isCounted = guessedMs >= 0 && (legacy.horizon.hasEnd ? remaining > 0 : guessedMs <= LIKELY_GAP_MS.most);
   return { remaining: isCounted ? remaining : legacy.remaining, guessedMs, isCounted };
 }
 
@@ -80,15 +80,15 @@ export function misfitOf(legacy: Legacy, table: Table, remaining: number): strin
   if (!placesJust(legacy, table.moduleIds)) return OTHER_MODULES;
   const { timeUnit = model.timeUnit } = legacy;
   if (timeUnit !== model.timeUnit) return `it counts time in ${quote(timeUnit)}`;
-  if (legacy.isEndless !== (model.continuous !== undefined)) return `it has ${legacy.isEndless ? 'no' : 'an'} end`;
+  if (legacy.horizon !== table.kind.horizon) return `it has ${legacy.horizon.hasEnd ? 'an' : 'no'} end`;
   return remaining > model.missionTime ? 'more time remains than the table covers' : undefined;
 }
 
-function guessLine({ guessedMs = 0, isCounted }: Time, { isEndless }: Legacy): LogLine {
+function guessLine({ guessedMs = 0, isCounted }: Time, { horizon }: Legacy): LogLine {
   const gap = Number.isNaN(guessedMs) ? 'an unknown time' : `${figure(guessedMs / 1000)} s`;
   const fate = isCounted
     ? 'That is counted.'
-    : guessedMs > 0 && !isEndless
+    : guessedMs > 0 && horizon.hasEnd
       ? 'That would end it, so none is counted.'
       : 'None is counted.';
   const message = `By two hosts' wall clocks, the last word on the mission is ${gap} old. ${fate}`;
@@ -137,7 +137,7 @@ export function takeoverOf(legacy: Legacy, observer: Observer, time: Time, speed
   }
   // Without an end, no decision depends on the time.
   const isUnlikely =
-    !legacy.isEndless &&
+    legacy.horizon.hasEnd &&
     guessedMs !== undefined &&
     !(guessedMs >= LIKELY_GAP_MS.least && guessedMs <= (time.isCounted ? LIKELY_GAP_MS.most : 0));
   const inheritance = {

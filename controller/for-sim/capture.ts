@@ -6,11 +6,11 @@ export type { AvailabilitySource, Sighting } from '../availability/source.js';
 export { sparkplugSource } from '../availability/sparkplug.js';
 export { type Evidence, isNotice, livenessSettings, probeIntervalMs, Verdicts } from '../detector/verdicts.js';
 export { type Health, isOnlySilent, isOut, isOutFor, learn, startingHealth } from '../mission/health.js';
-export { modulesOf, numberedClusters, placesJust, remainingAfter } from '../protocol/configuration.js';
+export { modulesOf, numberedClusters, placesJust } from '../protocol/configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from '../protocol/payload.js';
 export type { PublishedConfiguration } from '../protocol/schemas.js';
 export { type Address, addressOf, DEFAULT_PREFIX, outcomeAddressOf, PROBE_ID } from '../protocol/topics.js';
-export { readTime } from '../state/clock.js';
+export { runDown } from '../state/clock.js';
 export { endsMission, type HealthEvent, type OutsideEvent } from '../state/entry.js';
 export {
   validateAssignmentMessage,

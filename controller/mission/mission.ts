@@ -2,11 +2,9 @@
  * The paper's on-line rule. The mission walks along row m of the table as time runs down, switching at each switch
  * time (active reconfiguration), and changes row when m changes (passive). Time is an argument, in the model's unit.
  * The live controller, recovery and replay all make their decisions here.
- *
- * A service without end has the same clock, which starts at 0 and runs on below it. So every difference of two times
- * holds for both, and only what is shown to the world needs to know.
  */
 import { tidy } from '../../tables/io/format.js';
+import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
 import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from '../state/entry.js';
 import type { Decision, Mission } from '../step/controller-state.js';
@@ -30,7 +28,7 @@ function lookUp(
   const healthy: string[] = [];
   const failed: string[] = [];
   for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
-  const entry = table.lookup(healthy.length, isEndless({ table }) ? undefined : remaining, earned);
+  const entry = table.kind.entryAt(healthy.length, remaining, earned);
   const names = table.model.classes.map((taskClass) => taskClass.name);
   const none = names.map(() => 0);
   const flown = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
@@ -58,16 +56,7 @@ function lookUp(
   };
 }
 
-export function isEndless({ table }: Pick<Mission, 'table'>): boolean {
-  return table.system.continuous !== undefined;
-}
-
-/** What the clock reads at the start of a mission. */
-export function startOf(table: Table): number {
-  return isEndless({ table }) ? 0 : table.system.missionTime;
-}
-
-export function startMission(table: Table, remaining = startOf(table), inheritance?: Inheritance): Mission {
+export function startMission(table: Table, remaining = table.kind.start, inheritance?: Inheritance): Mission {
   const start = { table, remaining, health: startingHealth(inheritance) };
   const { epoch = 1, earned = 0, clusters = [] } = inheritance ?? {};
   const cause = epoch > 1 ? 'adopt' : 'start';
@@ -78,9 +67,13 @@ export function isOver(mission: Mission): boolean {
   return endsMission(mission.current);
 }
 
-/** The remaining time of the next decision that needs no event. */
-export function deadlineOf(mission: Mission): number | undefined {
-  return isOver(mission) || isEndless(mission) ? undefined : (mission.current.nextSwitch ?? 0);
+export function horizonOf({ table }: Pick<Mission, 'table'>): Horizon {
+  return table.kind.horizon;
+}
+
+/** The remaining time of the next decision that needs no event, or −∞ if there is none. */
+export function deadlineOf(mission: Mission): number {
+  return isOver(mission) ? Number.NEGATIVE_INFINITY : (mission.current.nextSwitch ?? horizonOf(mission).end);
 }
 
 /** Earned from the start down to `remaining`, which must not be past the deadline. */
@@ -90,12 +83,12 @@ export function rewardAt(mission: Mission, remaining: number): number {
 }
 
 /** Why the mission cannot go on with `table`, if it cannot. */
-export function mismatchOf(mission: Mission, { model }: Table, remaining: number): string | undefined {
+export function mismatchOf(mission: Mission, { model, kind }: Table, remaining: number): string | undefined {
   if (isOver(mission)) return 'the mission is over';
   const { timeUnit } = mission.table.model;
   if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
-  if ((model.continuous !== undefined) !== isEndless(mission)) {
-    return isEndless(mission)
+  if (kind.horizon !== horizonOf(mission)) {
+    return kind.horizon.hasEnd
       ? 'the table has an end, and the mission none'
       : 'the mission has an end, and the table none';
   }
@@ -134,7 +127,7 @@ export class Batch {
     } else if (learn(this.#mission.health, event) && event.type !== 'resolve') {
       this.#changes.set(event.module, event);
       if (isOut(this.#mission.health, event.module)) this.#losses++;
-      if (isFatal(event) && !isEndless(this.#mission)) this.#settle(event);
+      if (isFatal(event) && horizonOf(this.#mission).hasEnd) this.#settle(event);
     }
   }
 
@@ -170,7 +163,7 @@ export class Batch {
   /** Each switch is made at its own switch time, however late this is called. */
   #advance(remaining: number): void {
     const mission = this.#mission;
-    for (let due = deadlineOf(mission); due !== undefined && remaining <= due; due = deadlineOf(mission)) {
+    for (let due = deadlineOf(mission); remaining <= due; due = deadlineOf(mission)) {
       mission.remaining = due;
       if (due > 0) this.#decide({ cause: 'switch-time' });
       else this.#end();

@@ -1,7 +1,5 @@
 /** What a published configuration tells one who picks its mission up: a successor, or the replay of a capture. */
-import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Cluster } from '../mission/placement.js';
-import type { ClockReading } from '../state/checkpoint.js';
 import type { PublishedConfiguration } from './schemas.js';
 
 export function modulesOf({
@@ -21,13 +19,4 @@ export function placesJust(configuration: Parameters<typeof modulesOf>[0], ids: 
 
 export function numberedClusters({ clusters }: Pick<PublishedConfiguration, 'clusters'>): Cluster[] {
   return clusters.map((c, k) => ({ class: c.class, cluster: c.cluster ?? k + 1, modules: c.modules }));
-}
-
-export function remainingAfter(
-  { remaining, isEndless, speed = 1 }: Pick<ClockReading, 'remaining' | 'isEndless'> & { speed?: number },
-  passedMs: number,
-  unit: TimeUnit,
-): number {
-  const later = remaining - (Math.max(0, passedMs) * speed) / MS_PER_UNIT[unit];
-  return isEndless ? later : Math.max(0, later);
 }

@@ -1,10 +1,10 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 
+import { readTime } from '../../tables/table/horizon.js';
 import { probeIntervalMs } from '../detector/verdicts.js';
 import type { ElectionInput } from '../election/election.js';
 import type { Retained } from '../election/startup-action.js';
-import type { ClockReading } from '../state/checkpoint.js';
-import { readTime } from '../state/clock.js';
+import type { ClockReading } from '../state/clock.js';
 import type { DuplicateCache } from '../state/duplicate-cache.js';
 import { isAfter, isSameTerm, type Term } from '../state/term.js';
 import {
@@ -28,7 +28,7 @@ import type { Topics } from './topics.js';
 /** The last word on the mission: a checkpoint, or failing that a configuration. */
 export interface Legacy
   extends Retained,
-    Pick<ClockReading, 'remaining' | 'isEndless'>,
+    Pick<ClockReading, 'remaining' | 'horizon'>,
     Pick<PublishedConfiguration, 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
   /** Earned until `remaining`. The first release does not say. */
   readonly reward?: number;

@@ -1,7 +1,6 @@
 /** From the core's effects to messages for the broker, each of a bounded size. */
 
 import type { LivenessSettings } from '../detector/verdicts.js';
-import { shownTime } from '../state/clock.js';
 import type { Outgoing } from '../step/effects.js';
 import type { ControllerStatus, DatedDecision } from '../step/status.js';
 import { cachePartText, checkpointText } from './peer-messages.js';
@@ -27,13 +26,13 @@ const OMITTED_BYTES = 160;
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
 function configurationMessage(
-  { mission, decision, wallMs, speed, timeUnit, isEndless }: DatedDecision,
+  { mission, decision, wallMs, speed, timeUnit, horizon }: DatedDecision,
   controller: string,
 ): PublishedConfiguration {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
   const { epoch, state, cause, module, modules, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
     decision;
-  const { remaining, elapsed } = shownTime(decision.remaining, isEndless);
+  const { remaining, elapsed } = horizon.show(decision.remaining);
   const entry = { remaining, elapsed, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
   const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
   const at = new Date(wallMs).toISOString();
@@ -54,7 +53,7 @@ function configurationMessage(
 }
 
 export function statusMessage({ configuration, ...present }: ControllerStatus, controller: string): Status {
-  const time = shownTime(present.remaining, configuration.isEndless);
+  const time = configuration.horizon.show(present.remaining);
   const out = present.out.map(({ module, why, sinceMs, reason }) => {
     return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
   });
@@ -152,7 +151,7 @@ export class Encoder {
         const { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin } = this.#liveness;
         const { sentMs, term, table, isLeaving } = outgoing;
         const { mission, epoch, speed, timeSetIn } = outgoing.reading;
-        const { remaining, elapsed } = shownTime(outgoing.reading.remaining, outgoing.reading.isEndless);
+        const { remaining, elapsed } = outgoing.reading.horizon.show(outgoing.reading.remaining);
         const probe: Probe = {
           run: this.#run,
           heartbeatTimeoutMs,

@@ -2,7 +2,6 @@
 
 import type { Peer } from '../election/known-standbys.js';
 import type { CachePart, Checkpoint } from '../state/checkpoint.js';
-import { shownTime } from '../state/clock.js';
 import type { DuplicateCache } from '../state/duplicate-cache.js';
 import type { Condition } from '../state/entry.js';
 import type { Term } from '../state/term.js';
@@ -68,12 +67,12 @@ function fittedAlerts(all: readonly Condition[]): readonly Condition[] {
 }
 
 export function checkpointText(checkpoint: Checkpoint): string {
-  const { remaining, elapsed } = shownTime(checkpoint.remaining, checkpoint.isEndless);
+  const { remaining, elapsed } = checkpoint.horizon.show(checkpoint.remaining);
   const [conditions, news] = [fittedAlerts(fittedReasons(checkpoint.conditions)), fitted(checkpoint.news)];
   return JSON.stringify({
     version: VERSION,
     ...checkpoint,
-    isEndless: undefined,
+    horizon: undefined,
     remaining,
     elapsed,
     conditions,

@@ -10,12 +10,11 @@ import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import type { Log } from '../log/events.js';
-import { isEndless, startOf } from '../mission/mission.js';
+import { horizonOf } from '../mission/mission.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/observer.js';
-import { shownTime } from '../state/clock.js';
 import type { JournalEntry, Opening } from '../state/entry.js';
 import { openMission, type TableOf } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';
@@ -121,7 +120,7 @@ export class Launcher implements Store {
     const { failed } = mission.current;
     this.#log('mission-adopted', `Took over the mission ${mission.id}.`, {
       mission: mission.id,
-      ...shownTime(remaining, isEndless(mission)),
+      ...horizonOf(mission).show(remaining),
       failed,
     });
     for (const line of lines) this.#log(...line);
@@ -136,7 +135,7 @@ export class Launcher implements Store {
     const former = new Set([...(own?.table.moduleIds ?? []), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
-    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, term }, startOf(table));
+    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, term }, table.kind.start);
     this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
     const wereOut = new Set([...(own?.health.causes.keys() ?? []), ...(retained?.failed ?? [])]);
     const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
@@ -148,7 +147,7 @@ export class Launcher implements Store {
   follow(remains: Remains, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
     const nextMission = openingAfter(remains, table, {}, nowOn(this.#host));
-    const mission = this.#open({ mission: this.#newName(), term, ...nextMission }, startOf(table));
+    const mission = this.#open({ mission: this.#newName(), term, ...nextMission }, table.kind.start);
     this.#log(...nextMissionLine(mission, {}));
     return mission;
   }

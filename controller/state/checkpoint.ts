@@ -5,25 +5,15 @@
  */
 
 import { epochsOf } from '../mission/assignments.js';
-import { deadlineOf, isEndless, rewardAt } from '../mission/mission.js';
+import { horizonOf, rewardAt } from '../mission/mission.js';
 import type { Decision, MissionState } from '../step/controller-state.js';
 import type { Answer } from '../step/inputs.js';
 import { conditionsOf } from './checkpoint-state.js';
-import { remainingAt } from './clock.js';
+import { type ClockReading, readingOf } from './clock.js';
 import { cacheOf, type DuplicateCache, emptyCache, extend } from './duplicate-cache.js';
 import type { Condition, JournalEntry, Now } from './entry.js';
 import type { AppliedEntry } from './mission-state.js';
 import type { JournalPlace, Term } from './term.js';
-
-/** The mission clock, read at one moment. */
-export interface ClockReading {
-  readonly mission: string;
-  readonly epoch: number;
-  readonly remaining: number;
-  readonly isEndless: boolean;
-  readonly speed: number;
-  readonly timeSetIn: number;
-}
 
 export interface Checkpoint
   extends JournalPlace,
@@ -59,12 +49,6 @@ interface Withheld {
 const FEWEST_NEWS = 32;
 /** The broker's window bounds the acknowledgements, but not requests at QoS 0. */
 const MOST_WITHHELD_ANSWERS = 16_384;
-
-export function readingOf(mission: MissionState, nowMs: number): ClockReading {
-  const { id, current, clock, timeSetIn = 1 } = mission;
-  const remaining = Math.max(remainingAt(mission, nowMs), deadlineOf(mission) ?? Number.NEGATIVE_INFINITY);
-  return { mission: id, epoch: current.epoch, remaining, isEndless: isEndless(mission), speed: clock.speed, timeSetIn };
-}
 
 function sizeOf({ faultIds, handled }: DuplicateCache): number {
   return faultIds.reduce((sum, [, ids]) => sum + ids.length, handled.length);
@@ -131,7 +115,7 @@ export class Checkpoints {
       cause,
       table: mission.tableId,
       remaining,
-      isEndless: isEndless(mission),
+      horizon: horizonOf(mission),
       timeUnit: mission.table.model.timeUnit,
       speed,
       timeSetIn,

@@ -2,8 +2,9 @@
  * Remaining mission time. It follows the monotonic clock, across restarts too if the host has not rebooted. Only the
  * time spent in a reboot is taken from the wall clock, and then only if that is ahead of the latest time ever seen.
  */
-import { MS_PER_UNIT } from '../../tables/io/time.js';
-import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
+import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
+import type { Horizon } from '../../tables/table/horizon.js';
+import { deadlineOf, horizonOf, isOver } from '../mission/mission.js';
 import type { Decision, MissionState } from '../step/controller-state.js';
 import type { Now, ProcessStart } from './entry.js';
 
@@ -35,31 +36,34 @@ export function downtimeMsOf(clock: MissionClock, boot: string | undefined, { mo
   return isSameBoot(clock, boot, monotonicMs) ? monotonicMs - clock.monotonicMs : wallMs - clock.latestWallMs;
 }
 
-/** What remains so long after the last entry. */
+/** The mission clock, read at one moment. */
+export interface ClockReading {
+  readonly mission: string;
+  readonly epoch: number;
+  readonly remaining: number;
+  readonly horizon: Horizon;
+  readonly speed: number;
+  readonly timeSetIn: number;
+}
+
+/** What the mission clock reads so much real time after a reading. */
+export function runDown(
+  { remaining, horizon, speed = 1 }: Pick<ClockReading, 'remaining' | 'horizon'> & { speed?: number },
+  passedMs: number,
+  unit: TimeUnit,
+): number {
+  return Math.max(horizon.end, remaining - (Math.max(0, passedMs) * speed) / MS_PER_UNIT[unit]);
+}
+
+/** What remains so long after the last journal entry. */
 export function remainingAfter(mission: MissionState, passedMs: number): number {
-  if (isOver(mission)) return mission.remaining;
-  const remaining = mission.remaining - (passedMs * mission.clock.speed) / MS_PER_UNIT[mission.table.model.timeUnit];
-  return isEndless(mission) ? remaining : Math.max(0, remaining);
+  const { remaining, clock, table } = mission;
+  if (isOver(mission)) return remaining;
+  return runDown({ remaining, horizon: horizonOf(mission), speed: clock.speed }, passedMs, table.model.timeUnit);
 }
 
 export function remainingAt(mission: MissionState, monotonicMs: number): number {
   return remainingAfter(mission, monotonicMs - mission.clock.monotonicMs);
-}
-
-/** The mission clock as the world is told it. */
-export interface ShownTime {
-  /** Null for a service without end. */
-  readonly remaining: number | null;
-  /** Given in its place. */
-  readonly elapsed?: number;
-}
-
-export function shownTime(remaining: number, hasNoEnd: boolean | undefined): ShownTime {
-  return hasNoEnd ? { remaining: null, elapsed: Math.abs(remaining) } : { remaining };
-}
-
-export function readTime({ remaining, elapsed = 0 }: ShownTime): { remaining: number; isEndless: boolean } {
-  return { remaining: remaining ?? 0 - elapsed, isEndless: remaining === null };
 }
 
 /** The real time that some mission time takes. */
@@ -74,7 +78,12 @@ export function latenessMsOf(mission: MissionState, decision: Decision, remainin
 
 /** The monotonic time of the next switch, or of the end. */
 export function deadlineMsOf(mission: MissionState): number {
-  const deadline = deadlineOf(mission);
-  if (deadline === undefined) return Number.POSITIVE_INFINITY;
-  return mission.clock.monotonicMs + durationMsOf(mission, mission.remaining - deadline);
+  return mission.clock.monotonicMs + durationMsOf(mission, mission.remaining - deadlineOf(mission));
+}
+
+/** It never reads past a switch that has yet to be made. */
+export function readingOf(mission: MissionState, nowMs: number): ClockReading {
+  const { id, current, clock, timeSetIn = 1 } = mission;
+  const remaining = Math.max(remainingAt(mission, nowMs), deadlineOf(mission));
+  return { mission: id, epoch: current.epoch, remaining, horizon: horizonOf(mission), speed: clock.speed, timeSetIn };
 }

@@ -3,7 +3,8 @@
 import type { Waits } from '../detector/waits.js';
 import type { LogLine } from '../log/events.js';
 import type { Assignment, Why } from '../mission/assignments.js';
-import type { CachePart, Checkpoint, ClockReading } from '../state/checkpoint.js';
+import type { CachePart, Checkpoint } from '../state/checkpoint.js';
+import type { ClockReading } from '../state/clock.js';
 import type { Cause, JournalEntry } from '../state/entry.js';
 import type { AppliedEntry } from '../state/mission-state.js';
 import type { Term } from '../state/term.js';

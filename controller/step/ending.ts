@@ -1,6 +1,6 @@
 /** The end of a mission is the end of all protection, so it is an alarm, and so is its approach. */
 
-import { isEndless, isOver } from '../mission/mission.js';
+import { horizonOf, isOver } from '../mission/mission.js';
 import { durationMsOf } from '../state/clock.js';
 import type { ControllerState } from './controller-state.js';
 
@@ -13,8 +13,8 @@ export function endAlarmsOf(
   remaining: number,
 ): Record<'mission-ending' | 'mission-over', boolean> {
   const usualMs = Math.min(WARNING.longestMs, WARNING.share * durationMsOf(mission, mission.table.system.missionTime));
-  const isNear = durationMsOf(mission, remaining) <= (settings.endWarningMs ?? usualMs);
-  const willStop = !settings.repeats && !isEndless(mission);
+  const isNear = durationMsOf(mission, remaining - horizonOf(mission).end) <= (settings.endWarningMs ?? usualMs);
+  const willStop = !settings.repeats;
   return {
     'mission-ending': willStop && isNear && !isOver(mission),
     'mission-over': willStop && mission.current.cause === 'end',

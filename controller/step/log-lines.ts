@@ -1,9 +1,9 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
+import type { Horizon, ShownTime } from '../../tables/table/horizon.js';
 import type { Notice } from '../detector/verdicts.js';
 import { ALARMS, type Alarm, type LogLine } from '../log/events.js';
 import { awaitedBy } from '../mission/rack.js';
-import { type ShownTime, shownTime } from '../state/clock.js';
 import type { FaultEvent, RackChange } from '../state/entry.js';
 import type { Decision, MissionState } from './controller-state.js';
 import type { RequestInput, Result } from './inputs.js';
@@ -17,11 +17,11 @@ export function naming(modules: readonly string[]): string {
   return `It concerns ${someOf(modules)}.`;
 }
 
-export function decisionLines(decision: Decision, isEndless: boolean): LogLine[] {
+export function decisionLines(decision: Decision, horizon: Horizon): LogLine[] {
   const { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate } = decision;
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
   const message = `Epoch ${epoch}: ${state} with m = ${m}, j = ${j}, after ${cause}${subject}.`;
-  const time = shownTime(remaining, isEndless);
+  const time = horizon.show(remaining);
   const lines: LogLine[] = [
     ['decision', message, { epoch, state, cause, module, modules, ...time, earned, m, j, n, r, rewardRate }],
   ];

@@ -3,7 +3,7 @@ import type { Table } from '../../tables/table/table.js';
 import { Confirmations } from '../detector/confirmations.js';
 import { followRack } from '../detector/failure-detector.js';
 import type { LogLine } from '../log/events.js';
-import { isOver, startOf } from '../mission/mission.js';
+import { isOver } from '../mission/mission.js';
 import type { Cluster } from '../mission/placement.js';
 import { awaitedBy, removedAfter } from '../mission/rack.js';
 import { conditionsOf } from '../state/checkpoint-state.js';
@@ -75,7 +75,7 @@ export function beginNextMission(
   const nextMission = openingAfter(remainsOf(old, now.monotonicMs), table, change, now);
   const entry: JournalEntry = {
     ...now,
-    remaining: startOf(table),
+    remaining: table.kind.start,
     events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...nextMission }],
     requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
     handled: delivery && [delivery.fingerprint],

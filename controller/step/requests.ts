@@ -1,7 +1,7 @@
 /** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
-import { isEndless, isOver } from '../mission/mission.js';
+import { horizonOf, isOver } from '../mission/mission.js';
 import { isAlertEvent } from '../state/entry.js';
 import type { ControllerState } from './controller-state.js';
 import type { RequestInput } from './inputs.js';
@@ -26,7 +26,7 @@ export function refusalOf(
   if (event.type !== 'set-remaining') {
     return mission.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
-  if (isEndless(mission)) return 'this mission has no end.';
+  if (!horizonOf(mission).hasEnd) return 'this mission has no end.';
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
 }
 

@@ -1,9 +1,10 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 
+import type { Horizon } from '../../tables/table/horizon.js';
 import { ALARMS, type Alarm } from '../log/events.js';
 import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
-import { isEndless, isOver, rewardAt } from '../mission/mission.js';
-import { readingOf } from '../state/checkpoint.js';
+import { horizonOf, isOver, rewardAt } from '../mission/mission.js';
+import { readingOf } from '../state/clock.js';
 import type { Absence, ControllerState, Decision, MissionState } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
@@ -16,7 +17,7 @@ export interface DatedDecision {
   readonly wallMs: number;
   readonly speed: number;
   readonly timeUnit: string;
-  readonly isEndless: boolean;
+  readonly horizon: Horizon;
 }
 
 export interface ControllerStatus {
@@ -78,7 +79,7 @@ export function configurationOf({ id, current, decided, table }: MissionState): 
     decision: current,
     ...decided,
     timeUnit: table.model.timeUnit,
-    isEndless: isEndless({ table }),
+    horizon: horizonOf({ table }),
   };
 }
 
@@ -113,7 +114,7 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     speed: mission.clock.speed,
     name: model.name,
     table: mission.tableId,
-    missionTime: isEndless(mission) ? null : model.missionTime,
+    missionTime: horizonOf(mission).show(model.missionTime).remaining,
     reward: rewardAt(mission, remaining),
     goal: goalStatusAt(mission, remaining),
     transients: mission.health.transients,

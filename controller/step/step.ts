@@ -9,9 +9,9 @@ import { hearBeat, hearProbe, hearUnknownModule, reviewSigns } from '../detector
 import { type Evidence, type Finding, isNotice, isReturnFromHold } from '../detector/verdicts.js';
 import { reviewWaits } from '../detector/waits.js';
 import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
-import { deadlineOf, isEndless, isOver } from '../mission/mission.js';
-import { Checkpoints, readingOf } from '../state/checkpoint.js';
-import { deadlineMsOf, downtimeMsOf, latenessMsOf, remainingAfter, shownTime } from '../state/clock.js';
+import { deadlineOf, horizonOf, isOver } from '../mission/mission.js';
+import { Checkpoints } from '../state/checkpoint.js';
+import { deadlineMsOf, downtimeMsOf, latenessMsOf, readingOf, remainingAfter } from '../state/clock.js';
 import {
   type AnsweredRequest,
   type FaultEvent,
@@ -100,7 +100,7 @@ class Turn {
       Math.max(0, this.#downtimeMs ?? now.monotonicMs - mission.clock.monotonicMs),
     );
     // Time runs down first, so that no input is taken for a mission that has already ended.
-    if (this.#remaining <= (deadlineOf(mission) ?? Number.NEGATIVE_INFINITY)) this.#open();
+    if (this.#remaining <= deadlineOf(mission)) this.#open();
   }
 
   take(input: Input): void {
@@ -259,7 +259,7 @@ class Turn {
     if (event.type === 'fault' && event.by !== 'operator') this.#effects.lines.push(say.faultLine(event));
     if (event.type === 'silence' && event.reason) this.#effects.lines.push(say.downLine(event.module, event.reason));
     if (isFatal(event)) this.#effects.fatalFaults++;
-    if (isFatal(event) && isEndless(mission))
+    if (isFatal(event) && !horizonOf(mission).hasEnd)
       this.#effects.lines.push(say.crashLine(event.module, mission.health.crashes));
     if (isOut(mission.health, event.module)) listeningClock.forget(event.module);
     if (why !== undefined && why !== whyOut(mission.health, event.module)) outbox.assignments.add(event.module);
@@ -392,7 +392,7 @@ class Turn {
   #announce(decision: Decision, lateMs?: number): void {
     this.#state.outbox.hasConfiguration = true;
     this.#effects.decided.push({ cause: decision.cause, lateMs });
-    this.#effects.lines.push(...say.decisionLines(decision, isEndless(this.#state.mission)));
+    this.#effects.lines.push(...say.decisionLines(decision, horizonOf(this.#state.mission)));
   }
 
   #record(): void {
@@ -436,7 +436,7 @@ class Turn {
     const { current, remaining } = mission;
     this.#recallRejoins();
     if (downtimeMs < 0) this.#effects.lines.push(say.clockBehindLine(-downtimeMs));
-    const time = shownTime(remaining, isEndless(mission));
+    const time = horizonOf(mission).show(remaining);
     const fields = {
       mission: mission.id,
       epoch: current.epoch,

@@ -20,12 +20,17 @@ export interface ReplayedDecision
   readonly elapsed?: number;
 }
 
-/** For a continuous model, whose clock in the core runs below 0. */
-export function countedUp(decision: ReplayedDecision): ReplayedDecision {
-  return { ...decision, remaining: Number.NaN, elapsed: Math.abs(decision.remaining), until: Math.abs(decision.until) };
+/** The decisions as `replay` gives them. For a mission without end, their times count from its start. */
+export function shownDecisions(decisions: ReplayedDecision[], { kind: { horizon } }: Table): ReplayedDecision[] {
+  if (horizon.hasEnd) return decisions;
+  const elapsedAt = (remaining: number): number => horizon.show(remaining).elapsed as number;
+  return decisions.map((decision) => {
+    const [elapsed, until] = [elapsedAt(decision.remaining), elapsedAt(decision.until)];
+    return { ...decision, remaining: Number.NaN, elapsed, until };
+  });
 }
 
-/** When it was made, on the same axis as `until`. */
+/** When the decision was made, on the same axis as `until`. */
 export function timeOf({ remaining, elapsed }: Pick<ReplayedDecision, 'remaining' | 'elapsed'>): number {
   return elapsed ?? remaining;
 }

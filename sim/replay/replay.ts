@@ -12,7 +12,7 @@ import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';
 import { firstFew, Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
-import { countedUp, History, type ReplayedDecision, runScenario } from './history.js';
+import { History, type ReplayedDecision, runScenario, shownDecisions } from './history.js';
 import { scenarioOf } from './scenario.js';
 import { averageOver, type Score, scoreOf } from './scores.js';
 
@@ -124,10 +124,9 @@ export function replayAndCompare(
     return { ...score, ...payoffOf(contender.name === 'optimal' ? last.earned : decisions[0].earned + score.reward) };
   });
   const { crashes } = history;
-  const ofService = table.model.continuous && {
+  const ofService = !table.kind.horizon.hasEnd && {
     crashes,
     averageReward: averageOver(history, table, reward, crashes),
-    decisions: decisions.map(countedUp),
   };
   const remarks = { notes: [...notes.notes, ...omissionNotes(comparison)], warnings: notes.warnings };
   return {
@@ -136,7 +135,7 @@ export function replayAndCompare(
       reward,
       ...payoffOf(last.earned),
       outcome,
-      decisions,
+      decisions: shownDecisions(decisions, table),
       ...ofService,
       strategies,
       ...verification,

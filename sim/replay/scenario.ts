@@ -1,31 +1,31 @@
 /** Puts a log's events on the mission's own clock. */
-import { startOf } from '../../controller/for-sim/mission.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import { LIMITS } from '../../tables/io/limits.js';
+import { FINITE, INFINITE } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog } from '../logs/log.js';
 import type { Notes } from '../logs/notes.js';
 import { convert } from '../logs/values/amounts.js';
 import type { DatedEvent, Scenario } from './history.js';
 
-function isPossible({ to }: { to: number }, { model }: Table): boolean {
-  return !model.continuous && to <= model.missionTime;
+function isPossible({ to }: { to: number }, { model, kind }: Table): boolean {
+  return kind.horizon.hasEnd && to <= model.missionTime;
 }
 
 /** For a mission that had an end and a table that has none, or the reverse. Only the time between events carries over. */
 function transposed({ from, to, inheritance, events }: Scenario, table: Table): Scenario {
-  let shift = startOf(table) - from;
+  let shift = table.kind.start - from;
   const moved: DatedEvent[] = [];
   for (const dated of events) {
     if (dated.event.type === 'set-remaining') shift += dated.remaining - dated.event.to;
     else moved.push({ ...dated, remaining: dated.remaining + shift });
   }
-  return { from: startOf(table), to: to + shift, inheritance, events: moved };
+  return { from: table.kind.start, to: to + shift, inheritance, events: moved };
 }
 
 function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<EventLog['recorded']>): Scenario {
-  const { missionTime, continuous, timeUnit } = table.model;
+  const { missionTime, timeUnit } = table.model;
   if ((recorded.unit ?? timeUnit) !== timeUnit) {
     throw new InputError(
       `the mission counted time in ${recorded.unit}, and the table counts it in ${timeUnit}. Plan one in ${recorded.unit}.`,
@@ -43,23 +43,25 @@ function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<Eve
     else stretches[stretches.length - 1].push(dated);
   }
   const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
-  const hadNoEnd = recorded.to < 0;
-  return hadNoEnd === (continuous !== undefined) ? { ...recorded, events } : transposed({ ...recorded, events }, table);
+  // Only the clock of a mission without end runs below 0.
+  const horizon = recorded.to < 0 ? INFINITE : FINITE;
+  return horizon === table.kind.horizon ? { ...recorded, events } : transposed({ ...recorded, events }, table);
 }
 
 function loggedScenario(table: Table, log: EventLog, start: string | undefined, speed: number, notes: Notes): Scenario {
-  const { missionTime, continuous, timeUnit } = table.model;
+  const { missionTime, timeUnit } = table.model;
   const unit = log.axis === 'stamp' ? 'ms' : (log.unit ?? timeUnit);
   if (log.axis !== 'stamp' && log.unit === undefined)
     notes.notes.push(`Times are read in the model's unit, ${timeUnit}.`);
-  const hasOwnStart = log.axis === 'elapsed' || (log.axis === 'remaining' && !continuous);
+  const { horizon } = table.kind;
+  const countsDown = log.axis === 'remaining' && horizon.hasEnd;
+  const hasOwnStart = log.axis === 'elapsed' || countsDown;
   const origin = start !== undefined ? log.timeOf(start, '--start') : hasOwnStart ? 0 : log.first;
   if (!hasOwnStart && start === undefined) {
     const when = log.axis === 'stamp' ? new Date(origin).toISOString() : `at ${origin}`;
     notes.warnings.push(`The mission starts at the first record, ${when}. Give --start to change that.`);
   }
-  const countsDown = log.axis === 'remaining' && !continuous;
-  const from = countsDown && start !== undefined ? convert(origin, unit, timeUnit) : startOf(table);
+  const from = countsDown && start !== undefined ? convert(origin, unit, timeUnit) : table.kind.start;
   const between = (earlier: number, later: number): number =>
     log.axis === 'remaining'
       ? convert(earlier - later, unit, timeUnit)
@@ -68,7 +70,7 @@ function loggedScenario(table: Table, log: EventLog, start: string | undefined, 
     throw new InputError(`--start must be from 0 to ${missionTime} ${timeUnit}.`);
 
   function* dated(): Generator<DatedEvent> {
-    let [anchorTime, anchorRemaining] = [origin, startOf(table)];
+    let [anchorTime, anchorRemaining] = [origin, table.kind.start];
     for (const { time, event } of log.events) {
       const remaining = countsDown ? convert(time, unit, timeUnit) : anchorRemaining - between(anchorTime, time);
       if (event.type === 'set-remaining' && isPossible(event, table) && remaining <= missionTime)
@@ -79,7 +81,7 @@ function loggedScenario(table: Table, log: EventLog, start: string | undefined, 
   let [early, inside] = [0, 0];
   for (const { remaining } of dated()) {
     if (remaining > from) early++;
-    else if ((continuous || remaining > 0) && ++inside > LIMITS.replayEvents)
+    else if (remaining > horizon.end && ++inside > LIMITS.replayEvents)
       throw new InputError(
         `more than ${LIMITS.replayEvents / 1e6} million events in the mission, the limit. Keep fewer with --where.`,
       );
@@ -91,7 +93,7 @@ function loggedScenario(table: Table, log: EventLog, start: string | undefined, 
   function* events(): Generator<DatedEvent> {
     for (const event of dated()) if (event.remaining <= from) yield event;
   }
-  return { from, to: continuous ? Math.min(0, -between(origin, log.last)) : 0, events: events() };
+  return { from, to: horizon.hasEnd ? horizon.end : Math.min(0, -between(origin, log.last)), events: events() };
 }
 
 /** Its events can be gone through once, and what was ignored is said at their end. */
@@ -110,7 +112,9 @@ export function scenarioOf(
       if (dated.event.type === 'set-remaining' && !isPossible(dated.event, table)) impossible++;
       else yield dated;
     }
-    const asked = table.model.continuous ? 'to set the time, which has no end' : 'for more time than the table covers';
+    const asked = table.kind.horizon.hasEnd
+      ? 'for more time than the table covers'
+      : 'to set the time, which has no end';
     if (impossible > 0) notes.warnings.push(`Ignored ${plural(impossible, 'request')} ${asked}.`);
   }
   return { ...scenario, events: possible() };

@@ -44,7 +44,7 @@ export function scoreOf(contender: Contender, history: History, table: Table): S
   let [survival, crashes] = [1, 0];
   for (const [k, { state }] of history.decisions.entries()) {
     const losses = history.losses[k + 1] ?? 0;
-    survival *= state === 'starved' && !table.model.continuous ? 0 : (1 - risks[k]) ** losses;
+    survival *= state === 'starved' && table.kind.horizon.hasEnd ? 0 : (1 - risks[k]) ** losses;
     crashes += risks[k] * losses;
   }
   const averageReward = averageOver(history, table, reward, crashes);

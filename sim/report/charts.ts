@@ -46,7 +46,7 @@ export class Charts {
     const decisions = this.#decisions;
     const { fewest, most } = rowsVisitedBy(this.#table, decisions);
     const [start, end] = this.#span;
-    const isEndless = this.#table.model.continuous !== undefined;
+    const { hasEnd } = this.#table.kind.horizon;
     const lowest = Math.min(fewest, patches[patches.length - 1].mLow);
     const failures = decisions.filter((decision, k) => decision.m < decisions[k - 1]?.m);
     const isSparse = decisions.length <= 100;
@@ -63,8 +63,8 @@ export class Charts {
       color: { type: 'identity' },
       marks: [
         Plot.rect(patches, {
-          x1: (patch) => (isEndless ? start : patch.from),
-          x2: (patch) => (isEndless ? end : patch.to),
+          x1: (patch) => (hasEnd ? patch.from : start),
+          x2: (patch) => (hasEnd ? patch.to : end),
           y1: (patch) => patch.mLow - 0.5,
           y2: (patch) => patch.m + 0.5,
           fill: (patch) => fillOf(scale, patch.crashProbability),
@@ -214,15 +214,15 @@ export class Charts {
   }
 
   get #span(): [start: number, end: number] {
-    const { missionTime, continuous } = this.#table.model;
-    if (continuous === undefined) return [missionTime, 0];
+    const { kind } = this.#table;
+    if (kind.horizon.hasEnd) return [kind.start, kind.horizon.end];
     const [start, end] = [timeOf(this.#decisions[0]), this.#decisions[this.#decisions.length - 1].until];
     return [start, end > start ? end : start + 1];
   }
 
   #timeAxis(width: number): Plot.ScaleOptions {
-    const { continuous, timeUnit } = this.#table.model;
-    const label = `${continuous ? 'elapsed' : 'remaining'} time (${timeUnit})`;
+    const { model, kind } = this.#table;
+    const label = `${kind.horizon.hasEnd ? 'remaining' : 'elapsed'} time (${model.timeUnit})`;
     return { label, domain: this.#span, ticks: width / 95, labelArrow: false, labelAnchor: 'center' };
   }
 

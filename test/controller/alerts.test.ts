@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkpointText } from '../../controller/protocol/peer-messages.js';
 import { estimate, replay } from '../../sim/index.js';
+import { FINITE } from '../../tables/table/horizon.js';
 import { check } from '../support/check.js';
 import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
 import { goalTable, idsUpTo, paperTable } from '../support/models.js';
@@ -117,7 +118,12 @@ test('a module with more alerts than are kept, in the flight or in a checkpoint,
   expect(after(...names.map((name) => fires(name)), ...names.map((name) => resolves(name))).at(-1)).toMatch(/^fault/);
   const alerts = names.slice(1).map((name) => [name.padEnd(16, '0'), Date.UTC(2031, 4)]);
   const conditions = idsUpTo(2048).map((module) => ({ module, out: ['alert'], alerts }));
-  const text = checkpointText({ remaining: 1, conditions, news: { faultIds: [], handled: [], refusals: [] } });
+  const text = checkpointText({
+    horizon: FINITE,
+    remaining: 1,
+    conditions,
+    news: { faultIds: [], handled: [], refusals: [] },
+  });
   const kept = JSON.parse(text).conditions.map(({ out, alerts }) => `${out} ${alerts?.length}`);
   expect([text.length < 256 * 1024, [...new Set(kept)]]).toEqual([true, ['alert 16', 'alert,fault undefined']]);
 });

@@ -4,7 +4,6 @@ import { livenessSettings } from '../../controller/detector/verdicts.js';
 import { takeoverOf, timeOf } from '../../controller/election/takeover.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
-import { startOf } from '../../controller/mission/mission.js';
 import { nowOn } from '../../controller/process/host.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
@@ -98,7 +97,7 @@ export class MemoryHarness {
   open(id = 'test', journal = new Journal(this.disk, this.policy)) {
     const { host, speed } = this;
     const event = { type: 'open', mission: id, table: this.tableId, speed, boot: host.boot };
-    const entry = { ...nowOn(host), remaining: startOf(this.table), events: [event] };
+    const entry = { ...nowOn(host), remaining: this.table.kind.start, events: [event] };
     const mission = openMission(entry, this.tableOf);
     journal.open({ entry, decisions: [mission.current] });
     return this.#start(mission, journal, { type: 'open' });

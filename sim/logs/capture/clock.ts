@@ -5,11 +5,11 @@ import {
   numberedClusters,
   type PublishedConfiguration,
   placesJust,
-  readTime,
-  remainingAfter,
+  runDown,
 } from '../../../controller/for-sim/capture.js';
 import type { Inheritance } from '../../../controller/for-sim/mission.js';
 import type { TimeUnit } from '../../../tables/io/time.js';
+import { readTime } from '../../../tables/table/horizon.js';
 import type { EventLog, TimedEvent } from '../log.js';
 
 interface Decided {
@@ -103,6 +103,6 @@ export class CaptureClock {
 
   #remainingAt(timeMs: number): number {
     const clock = { ...readTime(this.#latest), speed: this.#latest.speed };
-    return remainingAfter(clock, timeMs - this.#latestMs, this.#latest.timeUnit as TimeUnit);
+    return runDown(clock, timeMs - this.#latestMs, this.#latest.timeUnit as TimeUnit);
   }
 }
