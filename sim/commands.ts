@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { watchFlags } from '../controller/for-sim/flags.js';
-import { journalPathIn } from '../controller/for-sim/journal.js';
+import { journalPathIn } from '../controller/journal/index.js';
+import { watchFlags } from '../controller/process/index.js';
 import { addCommand, durationMs, integerIn, numberIn, printJson, warn } from '../tables/io/command-line.js';
 import { checkOutputPath, writeAtomically } from '../tables/io/files.js';
 import { printable } from '../tables/io/input-error.js';

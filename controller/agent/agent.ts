@@ -1,6 +1,6 @@
 /** The module's side of the protocol: the shell that gives the follower a clock, a connection and the user's code. */
 import { messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import { type BrokerAddress, brokerNodes } from '../mqtt/broker-address.js';
 import { cleanQosOn, patienceWith } from '../mqtt/cluster.js';
 import { Connection, randomName } from '../mqtt/connection.js';

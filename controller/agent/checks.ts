@@ -1,7 +1,7 @@
 /** Runs the module's health probe, one after another. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 
 export interface Checks {
   check(signal: AbortSignal): unknown;

@@ -1,7 +1,7 @@
 /** `regroup agent`: agents whose work is done by commands. */
 import { InputError, within } from '../../tables/io/input-error.js';
 import { expandIds } from '../../tables/model/id-ranges.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import type { BrokerOptions } from '../mqtt/broker-address.js';
 import { asDaemon, onStopSignal } from '../process/daemon.js';
 import { superviseBySystemd } from '../process/systemd.js';

@@ -2,7 +2,7 @@
  * The agent's decisions, with no clock, socket or process, so that the seeded simulation runs them too. One input goes
  * in, and what must be done comes out.
  */
-import type { LogLine } from '../log/events.js';
+import type { LogLine } from '../log/index.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { Applier, type HookRun } from './applier.js';
 import { Lease } from './lease.js';

@@ -1,5 +1,5 @@
 /** What all the sources together say of each module, for the live controller and the replay of a capture alike. */
-import type { AvailabilityReading } from '../detector/liveness.js';
+import type { AvailabilityReading } from '../detector/index.js';
 import { keptReason } from '../protocol/payload.js';
 import { type AvailabilitySource, type Ignored, idIn, type Sighting, topicOf, type Value } from './source.js';
 

@@ -4,11 +4,10 @@
  * and Mosquitto drops the retained messages of one subscription that overfill its queue.
  */
 
-import type { Log } from '../log/events.js';
+import { type Log, naming } from '../log/index.js';
 import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
-import { alarmInput, type Input } from '../step/inputs.js';
-import { naming } from '../step/log-lines.js';
+import { alarmInput, type Input } from '../step/index.js';
 import { CombinedAvailability } from './combined.js';
 import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
 

@@ -3,9 +3,9 @@
  * vigil's clock, so time in which nothing could have been heard does not count.
  */
 
-import type { Assignment } from '../mission/assignments.js';
-import type { MissionState } from '../step/controller-state.js';
-import type { Beat } from '../step/inputs.js';
+import type { Assignment } from '../mission/index.js';
+import type { MissionState } from '../state/index.js';
+import type { Beat } from './evidence.js';
 import type { Verdicts } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */

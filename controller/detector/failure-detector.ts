@@ -1,12 +1,10 @@
 /** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
 import { LIMITS } from '../../tables/io/limits.js';
-import type { LogLine } from '../log/events.js';
-import { forgetOldest, isOut } from '../mission/health.js';
-import { isOver } from '../mission/mission.js';
-import type { BothSigns, RackChange } from '../state/entry.js';
-import type { ControllerState } from '../step/controller-state.js';
-import type { Beat } from '../step/inputs.js';
-import { alarmLine } from '../step/log-lines.js';
+import { alarmLine, type LogLine } from '../log/index.js';
+import { forgetOldest, isOut, isOver, type RackChange } from '../mission/index.js';
+import type { BothSigns } from '../state/index.js';
+import type { ControllerState } from '../step/index.js';
+import type { Beat } from './evidence.js';
 import type { Evidence, LivenessView } from './verdicts.js';
 
 /** Each is left a retained message, and anyone may beat under any number of ids. */

@@ -3,8 +3,7 @@
  * uses an id again for a new one. That shows in another reason, or in repeats that go on though the module was restored.
  */
 
-import { awaitsOperator, type Health, hasOtherReason, isOut, isResolved } from '../mission/health.js';
-import type { FaultEvent } from '../state/entry.js';
+import { awaitsOperator, type FaultEvent, type Health, hasOtherReason, isOut, isResolved } from '../mission/index.js';
 
 export class RepeatedFaults {
   readonly #timeoutMs: number;

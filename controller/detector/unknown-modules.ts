@@ -1,6 +1,6 @@
 /** The ids that beat, and are not in the table. */
 import { LIMITS } from '../../tables/io/limits.js';
-import type { Beat } from '../step/inputs.js';
+import type { Beat } from './evidence.js';
 
 export class UnknownModules {
   readonly #timeoutMs: number;

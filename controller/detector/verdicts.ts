@@ -4,9 +4,17 @@
  * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
  * cause, starts every timeout afresh.
  */
-import { endsAlert } from '../mission/alerts.js';
-import { type Health, isNews, isOnlySilent, isOut, isOutFor } from '../mission/health.js';
-import type { HealthEvent, Resolution, Verdict } from '../state/entry.js';
+import {
+  endsAlert,
+  type Health,
+  type HealthEvent,
+  isNews,
+  isOnlySilent,
+  isOut,
+  isOutFor,
+  type Resolution,
+  type Verdict,
+} from '../mission/index.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
 
 export interface LivenessSettings {

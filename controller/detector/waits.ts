@@ -1,5 +1,7 @@
 /** How long the controller has listened in vain, for the next process to go on from if this one does not last. */
-import type { ControllerState, MissionState } from '../step/controller-state.js';
+
+import type { MissionState } from '../state/index.js';
+import type { ControllerState } from '../step/index.js';
 
 export interface Waits {
   readonly mission: string;

@@ -8,9 +8,8 @@
  * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
  */
 
-import type { LogLine } from '../log/events.js';
-import { highestOf, isAbove, isSameTerm, type Term } from '../state/term.js';
-import { alarmLine } from '../step/log-lines.js';
+import { alarmLine, type LogLine } from '../log/index.js';
+import { highestOf, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { ElectionTimer } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { LeaderLease } from './leader-lease.js';

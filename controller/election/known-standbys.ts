@@ -1,7 +1,7 @@
 /** The standbys that the active controller hears. Like a module, one is given up only after unbroken listening. */
 
-import { LONGEST_PROBE_INTERVAL_MS } from '../detector/verdicts.js';
-import type { LogLine } from '../log/events.js';
+import { LONGEST_PROBE_INTERVAL_MS } from '../detector/index.js';
+import type { LogLine } from '../log/index.js';
 
 /** What a controller that is not flying says of itself. */
 export interface Peer {

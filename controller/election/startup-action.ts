@@ -1,9 +1,7 @@
 /** Which mission a controller may fly, given its own flight and what the broker has retained. */
 
-import { isOver } from '../mission/mission.js';
-import { type Cause, endsMission, type State } from '../state/entry.js';
-import { isAbove, type Term } from '../state/term.js';
-import type { MissionState } from '../step/controller-state.js';
+import { type Cause, endsMission, isOver, type State } from '../mission/index.js';
+import { isAbove, type MissionState, type Term } from '../state/index.js';
 
 /** What the broker says is being flown. */
 export interface Retained {

@@ -3,15 +3,21 @@ import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
-import type { LogLine } from '../log/events.js';
+import type { LogLine } from '../log/index.js';
 import { modulesOf, numberedClusters, placesJust } from '../protocol/configuration.js';
 import type { Legacy, Observer, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
-import { EPOCH_GAP } from '../state/checkpoint-state.js';
-import { isSameBoot, runDown } from '../state/clock.js';
-import type { Estate, Now, Opening, ProcessStart } from '../state/entry.js';
-import { isAbove } from '../state/term.js';
-import type { Remains } from '../step/next-mission.js';
+import {
+  EPOCH_GAP,
+  type Estate,
+  isAbove,
+  isSameBoot,
+  type Now,
+  type Opening,
+  type ProcessStart,
+  runDown,
+} from '../state/index.js';
+import type { Remains } from '../step/index.js';
 
 export interface Takeover {
   readonly remaining: number;

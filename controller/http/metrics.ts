@@ -1,12 +1,10 @@
 /** The controller's figures, for Prometheus. */
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
-import { ALARMS } from '../log/events.js';
+import { ALARMS } from '../log/index.js';
+import { CAUSES, STATES } from '../mission/index.js';
 import type { Status } from '../protocol/schemas.js';
-import { CAUSES, STATES } from '../state/entry.js';
-import type { Effects } from '../step/effects.js';
-import { REJECTIONS } from '../step/inputs.js';
-import type { StandbyStatus } from '../step/status.js';
+import { type Effects, REJECTIONS, type StandbyStatus } from '../step/index.js';
 
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
 

@@ -1,8 +1,6 @@
 /** Joins the journals of controllers that have flown one mission in turn. */
 import { InputError } from '../../tables/io/input-error.js';
-import { EPOCH_GAP } from '../state/checkpoint-state.js';
-import type { Inheritance } from '../state/entry.js';
-import { isAbove, isSameTerm, type Term } from '../state/term.js';
+import { EPOCH_GAP, type Inheritance, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { forEachRecord, type JournalAt } from './history.js';
 import { isArchived } from './layout.js';
 import type { JournalRecord } from './records.js';

@@ -5,11 +5,9 @@
  */
 import { plural } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
-import type { Waits } from '../detector/waits.js';
-import type { LogLine } from '../log/events.js';
-import type { JournalEntry } from '../state/entry.js';
-import { type AppliedEntry, play, type TableOf } from '../state/mission-state.js';
-import type { MissionState } from '../step/controller-state.js';
+import type { Waits } from '../detector/index.js';
+import type { LogLine } from '../log/index.js';
+import { type AppliedEntry, type JournalEntry, type MissionState, play, type TableOf } from '../state/index.js';
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
 import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL, WAITS } from './layout.js';

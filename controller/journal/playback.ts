@@ -1,7 +1,7 @@
 /** Feeds a journal's records to the core, and checks that it decides what was recorded. */
 
-import { openMission, play, type TableOf } from '../state/mission-state.js';
-import type { Decision, MissionState } from '../step/controller-state.js';
+import type { Decision } from '../mission/index.js';
+import { type MissionState, openMission, play, type TableOf } from '../state/index.js';
 import { type EntryRecord, type JournalRecord, type RecordedDecision, recordedForm } from './records.js';
 import { missionOf } from './snapshot.js';
 

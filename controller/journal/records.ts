@@ -2,9 +2,8 @@
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { AnsweredRequest, JournalEntry, JournalEvent } from '../state/entry.js';
-import type { AppliedEntry } from '../state/mission-state.js';
-import type { Decision } from '../step/controller-state.js';
+import type { Decision } from '../mission/index.js';
+import type { AnsweredRequest, AppliedEntry, JournalEntry, JournalEvent } from '../state/index.js';
 import { type Anchor, type ByteSource, frameOf, readFrames } from './frames.js';
 import type { Snapshot } from './snapshot.js';
 

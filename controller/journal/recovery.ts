@@ -1,7 +1,6 @@
 /** Rebuilds a flight from the last snapshot and the records after it. Nothing here changes a file. */
 import { InputError } from '../../tables/io/input-error.js';
-import type { TableOf } from '../state/mission-state.js';
-import type { MissionState } from '../step/controller-state.js';
+import type { MissionState, TableOf } from '../state/index.js';
 import type { Disk } from './disk.js';
 import { type Anchor, holds } from './frames.js';
 import { JOURNAL, SNAPSHOT } from './layout.js';

@@ -3,8 +3,8 @@
  * only if that is still there. The journal is whole without them, so one that cannot be read is passed over.
  */
 import { pack, unpack } from '../../tables/io/message-pack.js';
-import type { Waits } from '../detector/waits.js';
-import type { JournalEntry } from '../state/entry.js';
+import type { Waits } from '../detector/index.js';
+import type { JournalEntry } from '../state/index.js';
 import type { Disk } from './disk.js';
 import { type Anchor, frameOf, payloadOf } from './frames.js';
 import type { CLOCK, SNAPSHOT, WAITS } from './layout.js';

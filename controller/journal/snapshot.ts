@@ -1,12 +1,15 @@
 /** A flight, written down. This is a stored format: journals can begin with it. */
 
-import type { AlertList } from '../mission/alerts.js';
-import { assignmentsOf, epochsOf } from '../mission/assignments.js';
-import type { OutCause } from '../mission/health.js';
-import { cacheOf, type DuplicateCache, recall } from '../state/duplicate-cache.js';
-import type { UncountedKind } from '../state/entry.js';
-import type { TableOf } from '../state/mission-state.js';
-import type { Absence, MissionState } from '../step/controller-state.js';
+import { type AlertList, assignmentsOf, epochsOf, type OutCause } from '../mission/index.js';
+import {
+  type Absence,
+  cacheOf,
+  type DuplicateCache,
+  type MissionState,
+  recall,
+  type TableOf,
+  type UncountedKind,
+} from '../state/index.js';
 
 type Unlisted = Omit<
   MissionState,

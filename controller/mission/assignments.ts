@@ -1,6 +1,6 @@
 /** Each module's share of the configuration, with the epoch in which it last changed. */
 
-import type { Decision } from '../step/controller-state.js';
+import type { Decision } from './decision.js';
 import type { Cluster } from './placement.js';
 
 export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;

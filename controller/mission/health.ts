@@ -1,7 +1,7 @@
 /** Which modules are out, and why. A module is out while it has any cause, so an event that is repeated changes nothing. */
 
-import { FAULT_KINDS, type FaultEvent, type FaultKind, type HealthEvent, type Inheritance } from '../state/entry.js';
 import { closeAlert, endsAlert, type OpenAlerts, openAlert } from './alerts.js';
+import { FAULT_KINDS, type FaultEvent, type FaultKind, type HealthEvent, isFatal } from './events.js';
 
 /** The gravest first. The last two end when the module is heard, and `alert` may end with its alerts. */
 export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'alert', 'silence', 'added'] as const;
@@ -24,7 +24,9 @@ export interface Health {
 /** For each module, and apart for transient faults, so that no flood can push out an id that matters. */
 const REMEMBERED_IDS = 256;
 
-export function startingHealth({ failed, silent }: Pick<Inheritance, 'failed' | 'silent'> = { failed: [] }): Health {
+export function startingHealth(
+  { failed, silent }: { failed: readonly string[]; silent?: readonly string[] } = { failed: [] },
+): Health {
   const health: Health = {
     causes: new Map(),
     flaps: new Map(),
@@ -185,8 +187,4 @@ export function learn(health: Health, event: HealthEvent): boolean {
       health.crashes++;
   }
   return wasOut !== isOut(health, module) || isFatal(event);
-}
-
-export function isFatal(event: HealthEvent): boolean {
-  return event.type === 'fault' && event.kind === 'fatal';
 }

@@ -6,11 +6,32 @@
 import { tidy } from '../../tables/io/format.js';
 import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
-import { endsMission, type HealthEvent, type Inheritance, type MissionEvent, type RackChange } from '../state/entry.js';
-import type { Decision, Mission } from '../step/controller-state.js';
-import { awaitModule, forgetModule, isFatal, isOut, isOutFor, learn, startingHealth } from './health.js';
+import { type Decision, endsMission } from './decision.js';
+import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
+import { awaitModule, forgetModule, type Health, isOut, isOutFor, learn, startingHealth } from './health.js';
 import { type Cluster, place } from './placement.js';
-import { awaitedBy } from './rack.js';
+import { awaitedBy, type RackChange } from './rack.js';
+
+/** What the paper's rule needs. The replay of a log with no clock has only this much. */
+export interface Mission {
+  table: Table;
+  remaining: number;
+  readonly health: Health;
+  current: Decision;
+}
+
+/** Where a mission starts if it is taken over, or follows another. */
+export interface StartingPoint {
+  /** Of its first decision. A mission that follows another starts at 1. */
+  readonly epoch: number;
+  /** The reward until then, if it is known. */
+  readonly earned?: number;
+  /** The modules that are out. They wait for an operator, unless more is known of them. */
+  readonly failed: readonly string[];
+  /** The failed modules that may rejoin. Only a replay gives these. */
+  readonly silent?: readonly string[];
+  readonly clusters: readonly Cluster[];
+}
 
 type Change = Exclude<HealthEvent, { type: 'resolve' }>;
 
@@ -56,9 +77,9 @@ function lookUp(
   };
 }
 
-export function startMission(table: Table, remaining = table.kind.start, inheritance?: Inheritance): Mission {
-  const start = { table, remaining, health: startingHealth(inheritance) };
-  const { epoch = 1, earned = 0, clusters = [] } = inheritance ?? {};
+export function startMission(table: Table, remaining = table.kind.start, point?: StartingPoint): Mission {
+  const start = { table, remaining, health: startingHealth(point) };
+  const { epoch = 1, earned = 0, clusters = [] } = point ?? {};
   const cause = epoch > 1 ? 'adopt' : 'start';
   return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }) };
 }

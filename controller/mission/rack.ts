@@ -1,7 +1,14 @@
 /** Which modules a mission has. A new table may add and remove some, and a renamed one is one of each. */
 import { LIMITS } from '../../tables/io/limits.js';
 import type { Table } from '../../tables/table/table.js';
-import type { RackChange } from '../state/entry.js';
+
+/** A list that would be empty is left out. */
+export interface RackChange {
+  readonly added?: readonly string[];
+  readonly removed?: readonly string[];
+  /** Those of the added that were beating already, and so are in at once. */
+  readonly heard?: readonly string[];
+}
 
 const orNothing = (modules: string[]): string[] | undefined => (modules.length > 0 ? modules : undefined);
 

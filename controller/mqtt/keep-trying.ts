@@ -1,7 +1,7 @@
 /** One connection after another, each to the broker's next node, for as long as it takes. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import type { BrokerAddress } from './broker-address.js';
 import { LinkError } from './connection.js';
 import { SecretError } from './secrets.js';

@@ -3,7 +3,7 @@
  * dies, that one's modules fall silent until the rest have elected new leaders and will take them.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NodeReport } from '../step/inputs.js';
+import type { NodeReport } from '../detector/index.js';
 import type { BrokerAddress } from './broker-address.js';
 import { NODE_PATIENCE_MS } from './cluster.js';
 import { Connection } from './connection.js';

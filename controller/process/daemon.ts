@@ -1,5 +1,5 @@
 /** The life of a command that stays up until a signal comes. */
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import { createLogger } from './logger.js';
 
 export async function asDaemon(logLevel: string, work: (log: Log) => Promise<void>): Promise<void> {

@@ -1,6 +1,6 @@
 /** The machine's clocks, behind an interface that tests can replace. */
 import { readFileSync } from 'node:fs';
-import type { Now } from '../state/entry.js';
+import type { Now } from '../state/index.js';
 
 export interface Host {
   /** Undefined where the system does not tell one boot from another. */

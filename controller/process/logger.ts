@@ -1,7 +1,7 @@
 /** JSON lines on standard output. The journal is the record, so the log gives way: it never blocks and never piles up. */
 import type { Writable } from 'node:stream';
 import { pino } from 'pino';
-import { LOG_EVENTS, type Log, type LogEvent } from '../log/events.js';
+import { LOG_EVENTS, type Log, type LogEvent } from '../log/index.js';
 
 export const LOG_LEVELS = ['info', 'warn', 'error', 'silent'] as const;
 

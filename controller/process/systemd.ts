@@ -1,6 +1,6 @@
 /** Readiness and the watchdog. Node cannot send a Unix datagram, so the systemd-notify command does. */
 import { execFile } from 'node:child_process';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 
 /** Returns the function that says "ready", once. Outside systemd it does nothing. */
 export function superviseBySystemd(log: Log): () => void {

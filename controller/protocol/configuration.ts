@@ -1,5 +1,5 @@
 /** What a published configuration tells one who picks its mission up: a successor, or the replay of a capture. */
-import type { Cluster } from '../mission/placement.js';
+import type { Cluster } from '../mission/index.js';
 import type { PublishedConfiguration } from './schemas.js';
 
 export function modulesOf({

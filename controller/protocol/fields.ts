@@ -1,7 +1,7 @@
 /** The fields that the schemas of several messages share. */
 import { Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
-import { CAUSES, STATES } from '../state/entry.js';
+import { CAUSES, STATES } from '../mission/index.js';
 
 export const text = (description: string) => Type.String({ description });
 export const number = (description: string) => Type.Number({ minimum: 0, description });

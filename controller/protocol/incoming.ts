@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
-import type { Delivery, Heard, Rejected, Rejection } from '../step/inputs.js';
+import type { Delivery, Heard, Rejected, Rejection } from '../step/index.js';
 import { validatePeerProbe, validateProbe, validateRequest } from '../validators.generated.js';
 import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
 import { peerOf } from './peer-messages.js';

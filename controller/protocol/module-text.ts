@@ -1,6 +1,6 @@
 /** The modules of a status in words, as `ctl status` and the status page say them. */
 import { plural } from '../../tables/io/format.js';
-import type { OutCause } from '../mission/health.js';
+import type { OutCause } from '../mission/index.js';
 import type { Status } from './schemas.js';
 
 export type OutageMessage = NonNullable<Status['out']>[number];

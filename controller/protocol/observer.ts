@@ -1,12 +1,9 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 
 import { readTime } from '../../tables/table/horizon.js';
-import { probeIntervalMs } from '../detector/verdicts.js';
-import type { ElectionInput } from '../election/election.js';
-import type { Retained } from '../election/startup-action.js';
-import type { ClockReading } from '../state/clock.js';
-import type { DuplicateCache } from '../state/duplicate-cache.js';
-import { isAfter, isSameTerm, type Term } from '../state/term.js';
+import { probeIntervalMs } from '../detector/index.js';
+import type { ElectionInput, Retained } from '../election/index.js';
+import { type ClockReading, type DuplicateCache, isAfter, isSameTerm, type Term } from '../state/index.js';
 import {
   validateAccessCheck,
   validateCachePartMessage,

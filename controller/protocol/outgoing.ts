@@ -1,8 +1,7 @@
 /** From the core's effects to messages for the broker, each of a bounded size. */
 
-import type { LivenessSettings } from '../detector/verdicts.js';
-import type { Outgoing } from '../step/effects.js';
-import type { ControllerStatus, DatedDecision } from '../step/status.js';
+import type { LivenessSettings } from '../detector/index.js';
+import type { ControllerStatus, DatedDecision, Outgoing } from '../step/index.js';
 import { cachePartText, checkpointText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, Probe, PublishedConfiguration, Response, Status } from './schemas.js';

@@ -1,10 +1,7 @@
 /** To and from the messages that pass between controllers. */
 
-import type { Peer } from '../election/known-standbys.js';
-import type { CachePart, Checkpoint } from '../state/checkpoint.js';
-import type { DuplicateCache } from '../state/duplicate-cache.js';
-import type { Condition } from '../state/entry.js';
-import type { Term } from '../state/term.js';
+import type { Peer } from '../election/index.js';
+import type { CachePart, Checkpoint, Condition, DuplicateCache, Term } from '../state/index.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
 const VERSION = 1;

@@ -1,9 +1,7 @@
 /** The one definition of every message, with peer-schemas.ts. Types, validators and docs/asyncapi.json all come from here. */
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
-import { ROLES, WHYS } from '../mission/assignments.js';
-import { OUT_CAUSES } from '../mission/health.js';
-import { FAULT_KINDS } from '../state/entry.js';
+import { FAULT_KINDS, OUT_CAUSES, ROLES, WHYS } from '../mission/index.js';
 import {
   cause,
   clock,

@@ -3,23 +3,29 @@
  * timer, socket or file of its own, so the simulation runs it. What it needs of connections comes back as orders.
  */
 import { InputError } from '../../tables/io/input-error.js';
-import { Election, type ElectionAction, type ElectionInput } from '../election/election.js';
-import { type StartupMode, startupActionOf } from '../election/startup-action.js';
-import { remainsOf, type Time, takeoverOf } from '../election/takeover.js';
-import { type FullTakeoverPlan, refusalOf, takeoverPlanOf, unfitnessOf } from '../election/takeover-plan.js';
-import type { Alarm } from '../log/events.js';
-import { isOver } from '../mission/mission.js';
+import type { NodeReport } from '../detector/index.js';
+import {
+  Election,
+  type ElectionAction,
+  type ElectionInput,
+  type FullTakeoverPlan,
+  refusalOf,
+  remainsOf,
+  type StartupMode,
+  startupActionOf,
+  type Time,
+  takeoverOf,
+  takeoverPlanOf,
+  unfitnessOf,
+} from '../election/index.js';
+import { type Alarm, naming } from '../log/index.js';
+import { endsMission, isOver } from '../mission/index.js';
 import type { Access } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
 import { type Legacy, Observer } from '../protocol/observer.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
-import { isSameBoot, readingOf } from '../state/clock.js';
-import { endsMission } from '../state/entry.js';
-import type { Term } from '../state/term.js';
-import type { MissionState } from '../step/controller-state.js';
-import type { Input, NodeReport } from '../step/inputs.js';
-import { naming } from '../step/log-lines.js';
-import { alarmsOf, type StandbyStatus } from '../step/status.js';
+import { isSameBoot, type MissionState, readingOf, type Term } from '../state/index.js';
+import { alarmsOf, type Input, type StandbyStatus } from '../step/index.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
 import { LeaderConnection } from './leader-connection.js';

@@ -5,21 +5,27 @@
 import { plural } from '../../tables/io/format.js';
 import type { AvailabilityMonitor } from '../availability/monitor.js';
 import type { Watching } from '../availability/watching.js';
-import { probeIntervalMs } from '../detector/verdicts.js';
+import { probeIntervalMs } from '../detector/index.js';
 import type { Journal } from '../journal/journal.js';
-import type { Alarm, Log } from '../log/events.js';
-import { isOver } from '../mission/mission.js';
+import type { Alarm, Log } from '../log/index.js';
+import { isOver } from '../mission/index.js';
 import { type Host, nowOn } from '../process/host.js';
 import { Decoder, type Message } from '../protocol/incoming.js';
 import { Encoder, statusMessage } from '../protocol/outgoing.js';
 import type { Status } from '../protocol/schemas.js';
 import type { Topics } from '../protocol/topics.js';
-import type { Term } from '../state/term.js';
-import { type ControllerState, type MissionState, type Settings, stateOf } from '../step/controller-state.js';
-import type { Effects } from '../step/effects.js';
-import { type Input, type LoadedTable, needsTableFile } from '../step/inputs.js';
-import { statusOf } from '../step/status.js';
-import { step } from '../step/step.js';
+import type { MissionState, Term } from '../state/index.js';
+import {
+  type ControllerState,
+  type Effects,
+  type Input,
+  type LoadedTable,
+  needsTableFile,
+  type Settings,
+  stateOf,
+  statusOf,
+  step,
+} from '../step/index.js';
 import { type Link, Sender } from './sender.js';
 
 /** Enough for one message from each module of the largest model, and its heartbeat. */

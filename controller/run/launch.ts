@@ -3,25 +3,27 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import type { Takeover } from '../election/takeover.js';
+import type { Takeover } from '../election/index.js';
 import type { Disk } from '../journal/disk.js';
 import { Journal, type JournalPolicy } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
-import type { Log } from '../log/events.js';
-import { horizonOf } from '../mission/mission.js';
+import type { Log } from '../log/index.js';
+import { horizonOf } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
 import type { Legacy } from '../protocol/observer.js';
-import type { JournalEntry, Opening } from '../state/entry.js';
-import { openMission, type TableOf } from '../state/mission-state.js';
-import type { Term } from '../state/term.js';
-import type { MissionState } from '../step/controller-state.js';
-import type { LoadedTable } from '../step/inputs.js';
-import { forgottenLine, nextMissionLine } from '../step/log-lines.js';
-import { openingAfter, type Remains } from '../step/next-mission.js';
+import {
+  type JournalEntry,
+  type MissionState,
+  type Opening,
+  openMission,
+  type TableOf,
+  type Term,
+} from '../state/index.js';
+import { forgottenLine, type LoadedTable, nextMissionLine, openingAfter, type Remains } from '../step/index.js';
 import type { Store } from './controller.js';
 
 export interface LaunchOptions {

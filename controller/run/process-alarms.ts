@@ -1,8 +1,8 @@
 /** What is true of the process whether or not it is flying: its alarms, and how it hears the broker's nodes. */
 
-import type { Alarm, Log } from '../log/events.js';
-import { alarmInput, type Input, type NodeReport } from '../step/inputs.js';
-import { alarmLine } from '../step/log-lines.js';
+import type { NodeReport } from '../detector/index.js';
+import { type Alarm, alarmLine, type Log } from '../log/index.js';
+import { alarmInput, type Input } from '../step/index.js';
 
 export class ProcessAlarms {
   /** The alarms that are raised, each with its reason. */

@@ -3,7 +3,7 @@ import { formatBytes } from '../../tables/io/limits.js';
 import type { Connection } from '../mqtt/connection.js';
 import { PacketLimit } from '../mqtt/packet-limit.js';
 import { type Encoder, type Publication, ROOM_BYTES } from '../protocol/outgoing.js';
-import type { Outgoing } from '../step/effects.js';
+import type { Outgoing } from '../step/index.js';
 
 export type Link = Pick<Connection, 'publish' | 'subscribe' | 'acknowledge' | 'flush'>;
 

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../tables/io/input-error.js';
 import type { Metrics } from '../http/metrics.js';
 import type { Observed } from '../http/server.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import type { Endpoint } from '../process/listen.js';
 

@@ -1,8 +1,7 @@
 /** What people are told of a module that is out: since when, and the reason that was given. */
 
-import { awaitsOperator, type Health, isOnlySilent, isOut } from '../mission/health.js';
-import type { MissionState } from '../step/controller-state.js';
-import type { HealthEvent } from './entry.js';
+import { awaitsOperator, type Health, type HealthEvent, isOnlySilent, isOut } from '../mission/index.js';
+import type { MissionState } from './mission-state.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */
 function reasonAfter(event: HealthEvent, health: Health, before: string | undefined): string | undefined {

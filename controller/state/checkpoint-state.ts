@@ -1,9 +1,9 @@
 /** How the conditions of a flight's modules pass to a successor. */
 
-import { assignmentsOf } from '../mission/assignments.js';
-import type { MissionState } from '../step/controller-state.js';
+import { assignmentsOf } from '../mission/index.js';
 import { recall } from './duplicate-cache.js';
 import type { Condition, Inheritance } from './entry.js';
+import type { MissionState } from './mission-state.js';
 
 /** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
 export const EPOCH_GAP = 1000;

@@ -4,15 +4,14 @@
  * checkpoint or still in the broker's queue, and no module has heard of a decision that a successor will not.
  */
 
-import { epochsOf } from '../mission/assignments.js';
-import { horizonOf, rewardAt } from '../mission/mission.js';
-import type { Decision, MissionState } from '../step/controller-state.js';
-import type { Answer } from '../step/inputs.js';
+import { type Decision, epochsOf, horizonOf, rewardAt } from '../mission/index.js';
+import type { Answer } from '../step/index.js';
+import type { AppliedEntry } from './apply.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { type ClockReading, readingOf } from './clock.js';
 import { cacheOf, type DuplicateCache, emptyCache, extend } from './duplicate-cache.js';
 import type { Condition, JournalEntry, Now } from './entry.js';
-import type { AppliedEntry } from './mission-state.js';
+import type { MissionState } from './mission-state.js';
 import type { JournalPlace, Term } from './term.js';
 
 export interface Checkpoint

@@ -4,16 +4,9 @@
  */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Horizon } from '../../tables/table/horizon.js';
-import { deadlineOf, horizonOf, isOver } from '../mission/mission.js';
-import type { Decision, MissionState } from '../step/controller-state.js';
+import { type Decision, deadlineOf, horizonOf, isOver } from '../mission/index.js';
 import type { Now, ProcessStart } from './entry.js';
-
-/** As of the last entry, at which the flight's `remaining` was left. */
-export interface MissionClock extends ProcessStart {
-  readonly monotonicMs: number;
-  /** Never steps back, so a wall clock that was behind and is then put right does not look like time passing. */
-  readonly latestWallMs: number;
-}
+import type { MissionClock, MissionState } from './mission-state.js';
 
 /** Whether a monotonic time compares with the clock's. */
 export function isSameBoot(

@@ -1,8 +1,8 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
 
-import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/health.js';
-import type { MissionState } from '../step/controller-state.js';
+import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/index.js';
 import type { JournalEntry } from './entry.js';
+import type { MissionState } from './mission-state.js';
 
 /**
  * More than a broker can send again. Mosquitto 2.0.11 overruns its own window, so this covers the whole queue that the

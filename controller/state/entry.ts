@@ -1,66 +1,7 @@
 /** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
-import type { Alert, AlertList } from '../mission/alerts.js';
-import type { OutCause } from '../mission/health.js';
-import type { Cluster } from '../mission/placement.js';
+import type { AlertList, Cluster, MissionEvent, OutCause, RackChange } from '../mission/index.js';
 import type { DuplicateCache } from './duplicate-cache.js';
 import type { JournalPlace, Term } from './term.js';
-
-export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;
-export type FaultKind = (typeof FAULT_KINDS)[number];
-
-export const STATES = ['running', 'starved', 'crashed', 'complete'] as const;
-export type State = (typeof STATES)[number];
-
-export const CAUSES = [
-  'start',
-  'fault',
-  'silence',
-  'switch-time',
-  'rejoin',
-  'restore',
-  'set-remaining',
-  'table',
-  'adopt',
-  'end',
-] as const;
-export type Cause = (typeof CAUSES)[number];
-
-export interface FaultEvent {
-  readonly type: 'fault';
-  readonly module: string;
-  readonly kind: FaultKind;
-  readonly id?: string;
-  readonly reason?: string;
-  readonly by?: 'operator' | 'alert';
-  /** Given if it is by one. */
-  readonly alert?: Alert;
-}
-
-/** An alert has ended. It puts no module back by itself: the judge follows it with a restore or a silence. */
-export interface Resolution {
-  readonly type: 'resolve';
-  readonly module: string;
-  readonly id: string;
-  readonly alert: Alert;
-}
-
-export interface Restoration {
-  readonly type: 'restore';
-  readonly module: string;
-  /** Such a one vouches for nothing but the alert, so flaps and doubts stay. */
-  readonly by?: 'alert';
-}
-
-export type Verdict =
-  | { readonly type: 'silence'; readonly module: string; readonly flaps?: number; readonly reason?: string }
-  | { readonly type: 'rejoin'; readonly module: string };
-
-export type HealthEvent = FaultEvent | Verdict | Resolution | Restoration;
-
-export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; readonly to: number };
-
-/** What a module or an operator can bring about. Verdicts come from the judge alone. */
-export type OutsideEvent = Exclude<MissionEvent, Verdict>;
 
 export const UNCOUNTED_KINDS = ['unreadable', 'id-reused'] as const;
 export type UncountedKind = (typeof UNCOUNTED_KINDS)[number];
@@ -76,14 +17,6 @@ export interface UncountedFault {
 export interface BothSigns {
   readonly type: 'both-signs';
   readonly module: string;
-}
-
-/** A list that would be empty is left out. */
-export interface RackChange {
-  readonly added?: readonly string[];
-  readonly removed?: readonly string[];
-  /** Those of the added that were beating already, and so are in at once. */
-  readonly heard?: readonly string[];
 }
 
 export interface TableEvent extends RackChange {
@@ -198,13 +131,4 @@ export interface Estate {
 
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {
   return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt' && event.type !== 'both-signs');
-}
-
-export function isAlertEvent(event: OutsideEvent | undefined): event is (FaultEvent & { by: 'alert' }) | Resolution {
-  return event?.type === 'resolve' || (event?.type === 'fault' && event.by === 'alert');
-}
-
-/** Also true of a mission that ran out of time while starved, whose state is not a final one. */
-export function endsMission({ state, cause }: { state: State; cause: Cause }): boolean {
-  return state === 'crashed' || state === 'complete' || cause === 'end';
 }

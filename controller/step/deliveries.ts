@@ -1,7 +1,7 @@
 /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
 
-import { forgetOldest } from '../mission/health.js';
-import { REMEMBERED_MESSAGES } from '../state/duplicate-cache.js';
+import { forgetOldest } from '../mission/index.js';
+import { REMEMBERED_MESSAGES } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Delivery } from './inputs.js';
 

@@ -1,13 +1,9 @@
 /** All that can come out of a step. */
 
-import type { Waits } from '../detector/waits.js';
-import type { LogLine } from '../log/events.js';
-import type { Assignment, Why } from '../mission/assignments.js';
-import type { CachePart, Checkpoint } from '../state/checkpoint.js';
-import type { ClockReading } from '../state/clock.js';
-import type { Cause, JournalEntry } from '../state/entry.js';
-import type { AppliedEntry } from '../state/mission-state.js';
-import type { Term } from '../state/term.js';
+import type { Waits } from '../detector/index.js';
+import type { LogLine } from '../log/index.js';
+import type { Assignment, Cause, Why } from '../mission/index.js';
+import type { AppliedEntry, CachePart, Checkpoint, ClockReading, JournalEntry, Term } from '../state/index.js';
 import type { Answer, Rejection } from './inputs.js';
 import type { ControllerStatus, DatedDecision } from './status.js';
 

@@ -1,7 +1,7 @@
 /** The end of a mission is the end of all protection, so it is an alarm, and so is its approach. */
 
-import { horizonOf, isOver } from '../mission/mission.js';
-import { durationMsOf } from '../state/clock.js';
+import { horizonOf, isOver } from '../mission/index.js';
+import { durationMsOf } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 
 /** The usual warning is a share of the mission, and no longer than a day. */

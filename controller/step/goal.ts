@@ -2,9 +2,9 @@
 import { figure, tidy } from '../../tables/io/format.js';
 import { hasReached } from '../../tables/model/payoff.js';
 import { mostToEarn } from '../../tables/table/reach.js';
-import type { LogLine } from '../log/events.js';
-import { isOver, rewardAt } from '../mission/mission.js';
-import type { ControllerState, Decision, Mission } from './controller-state.js';
+import type { LogLine } from '../log/index.js';
+import { type Decision, isOver, type Mission, rewardAt } from '../mission/index.js';
+import type { ControllerState } from './controller-state.js';
 import { alarmChanges, type Input } from './inputs.js';
 
 export interface GoalStatus {

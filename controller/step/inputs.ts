@@ -1,10 +1,10 @@
 /** All that can come into a step. */
 import type { Table } from '../../tables/table/table.js';
-import type { AvailabilityReading } from '../detector/liveness.js';
-import type { Peer } from '../election/known-standbys.js';
-import type { Alarm } from '../log/events.js';
-import type { FaultEvent, OutsideEvent, Resumption } from '../state/entry.js';
-import type { Term } from '../state/term.js';
+import type { AvailabilityReading, Beat, NodeReport } from '../detector/index.js';
+import type { Peer } from '../election/index.js';
+import type { Alarm } from '../log/index.js';
+import type { FaultEvent, OutsideEvent } from '../mission/index.js';
+import type { Resumption, Term } from '../state/index.js';
 
 /** How the broker knows a message that it wants acknowledged. */
 export interface Delivery {
@@ -13,15 +13,6 @@ export interface Delivery {
   readonly fingerprint: number;
   /** It may have been sent before. */
   readonly isRepeat: boolean;
-}
-
-/** What a heartbeat says, if it says anything. */
-export interface Beat {
-  readonly epoch?: number;
-  readonly mission?: string;
-  readonly instance?: string;
-  readonly isFenced?: boolean;
-  readonly isLeaving?: boolean;
 }
 
 export interface RequestInput {
@@ -77,15 +68,6 @@ export interface RivalProbe {
   readonly term?: Term;
   readonly mission?: string;
   readonly epoch?: number;
-}
-
-/** How the nodes of a clustered broker are heard. */
-export interface NodeReport {
-  readonly type: 'nodes';
-  /** What any node was sent after this may not have been heard. It stands still from a loss until the rest have settled. */
-  readonly heardUpToMs: number;
-  /** When they last came to take clients again after a loss. */
-  readonly settledMs: number;
 }
 
 /** A message from the broker, decoded. */

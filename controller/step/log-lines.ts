@@ -1,21 +1,11 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
 import type { Horizon, ShownTime } from '../../tables/table/horizon.js';
-import type { Notice } from '../detector/verdicts.js';
-import { ALARMS, type Alarm, type LogLine } from '../log/events.js';
-import { awaitedBy } from '../mission/rack.js';
-import type { FaultEvent, RackChange } from '../state/entry.js';
-import type { Decision, MissionState } from './controller-state.js';
+import type { Notice } from '../detector/index.js';
+import { ALARMS, type LogLine, someOf } from '../log/index.js';
+import { awaitedBy, type Decision, type FaultEvent, type RackChange } from '../mission/index.js';
+import type { MissionState } from '../state/index.js';
 import type { RequestInput, Result } from './inputs.js';
-
-/** A list for a sentence. The line's fields hold all of it. */
-export function someOf(modules: readonly string[]): string {
-  return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
-}
-
-export function naming(modules: readonly string[]): string {
-  return `It concerns ${someOf(modules)}.`;
-}
 
 export function decisionLines(decision: Decision, horizon: Horizon): LogLine[] {
   const { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate } = decision;
@@ -115,20 +105,6 @@ export function forgottenLine(modules: readonly string[]): LogLine {
     `Starting afresh puts back to work what was out in the last mission: ${someOf(modules)}. Take out what must ` +
     'stay out with "regroup ctl fail". "regroup ctl new-mission" would have kept them out.';
   return ['failures-forgotten', message, { modules }];
-}
-
-export function alarmText(alarm: Alarm, reason?: string): string {
-  return reason === undefined ? ALARMS[alarm] : `${ALARMS[alarm]} ${reason}`;
-}
-
-export function alarmLine(alarm: Alarm, isRaised: boolean, reason?: string): LogLine {
-  return isRaised
-    ? [alarm, alarmText(alarm, reason), { reason }]
-    : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
-}
-
-export function moduleAlarmLine(alarm: Alarm, modules: readonly string[]): LogLine {
-  return [alarm, alarmText(alarm, naming(modules)), { modules }];
 }
 
 export function clockBehindLine(behindMs: number): LogLine {

@@ -1,11 +1,9 @@
 /** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
 
-import type { Alarm, LogLine } from '../log/events.js';
-import { isOut } from '../mission/health.js';
-import { isOver } from '../mission/mission.js';
-import type { UncountedKind } from '../state/entry.js';
+import { type Alarm, alarmLine, type LogLine, moduleAlarmLine } from '../log/index.js';
+import { isOut, isOver } from '../mission/index.js';
+import type { UncountedKind } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
-import { alarmLine, moduleAlarmLine } from './log-lines.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
   const { mission, judge, confirmations, instances, listeningClock } = state;

@@ -1,18 +1,23 @@
 /** The mission that follows another. Only the clock, the reward and the counts start afresh. */
 import type { Table } from '../../tables/table/table.js';
-import { Confirmations } from '../detector/confirmations.js';
-import { followRack } from '../detector/failure-detector.js';
-import type { LogLine } from '../log/events.js';
-import { isOver } from '../mission/mission.js';
-import type { Cluster } from '../mission/placement.js';
-import { awaitedBy, removedAfter } from '../mission/rack.js';
-import { conditionsOf } from '../state/checkpoint-state.js';
-import { cacheOf, type DuplicateCache } from '../state/duplicate-cache.js';
-import type { Condition, JournalEntry, Now, Opening, RackChange } from '../state/entry.js';
-import { type AppliedEntry, openMission } from '../state/mission-state.js';
-import type { ControllerState, MissionState } from './controller-state.js';
+import { Confirmations, followRack } from '../detector/index.js';
+import { alarmLine, type LogLine } from '../log/index.js';
+import { awaitedBy, type Cluster, isOver, type RackChange, removedAfter } from '../mission/index.js';
+import {
+  type AppliedEntry,
+  type Condition,
+  cacheOf,
+  conditionsOf,
+  type DuplicateCache,
+  type JournalEntry,
+  type MissionState,
+  type Now,
+  type Opening,
+  openMission,
+} from '../state/index.js';
+import type { ControllerState } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
-import { alarmLine, nextMissionLine } from './log-lines.js';
+import { nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
 /** What a mission leaves to the next. */

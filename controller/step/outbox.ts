@@ -1,7 +1,7 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 
-import { whyOut } from '../mission/health.js';
-import type { Now } from '../state/entry.js';
+import { whyOut } from '../mission/index.js';
+import type { Now } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Outgoing } from './effects.js';
 import { configurationOf } from './status.js';

@@ -1,14 +1,12 @@
 /** What the active controller makes of other controllers: standbys, newcomers and rivals. */
 
-import type { KnownStandbys, Peer } from '../election/known-standbys.js';
-import { isOver } from '../mission/mission.js';
-import { EPOCH_GAP } from '../state/checkpoint-state.js';
-import type { Overruling } from '../state/entry.js';
-import { isAbove } from '../state/term.js';
+import type { KnownStandbys, Peer } from '../election/index.js';
+import { naming, someOf } from '../log/index.js';
+import { isOver } from '../mission/index.js';
+import { EPOCH_GAP, isAbove, type Overruling } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Effects } from './effects.js';
 import { alarmChanges, alarmInput, type Input, type RivalProbe } from './inputs.js';
-import { naming, someOf } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
 /** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */

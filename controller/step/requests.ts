@@ -1,8 +1,7 @@
 /** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
-import { horizonOf, isOver } from '../mission/mission.js';
-import { isAlertEvent } from '../state/entry.js';
+import { horizonOf, isAlertEvent, isOver } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { RequestInput } from './inputs.js';
 

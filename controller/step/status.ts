@@ -1,14 +1,21 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 
 import type { Horizon } from '../../tables/table/horizon.js';
-import { ALARMS, type Alarm } from '../log/events.js';
-import { gravestCause, isOnlySilent, isOut, type OutCause } from '../mission/health.js';
-import { horizonOf, isOver, rewardAt } from '../mission/mission.js';
-import { readingOf } from '../state/clock.js';
-import type { Absence, ControllerState, Decision, MissionState } from './controller-state.js';
+import { ALARMS, type Alarm, alarmText, naming } from '../log/index.js';
+import {
+  type Decision,
+  gravestCause,
+  horizonOf,
+  isOnlySilent,
+  isOut,
+  isOver,
+  type OutCause,
+  rewardAt,
+} from '../mission/index.js';
+import { type Absence, type MissionState, readingOf } from '../state/index.js';
+import type { ControllerState } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
-import { alarmText, naming } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
 
 export interface DatedDecision {

@@ -5,27 +5,49 @@
  */
 import { quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import { hearBeat, hearProbe, hearUnknownModule, reviewSigns } from '../detector/failure-detector.js';
-import { type Evidence, type Finding, isNotice, isReturnFromHold } from '../detector/verdicts.js';
-import { reviewWaits } from '../detector/waits.js';
-import { awaitsOperator, isFatal, isOut, whyOut } from '../mission/health.js';
-import { deadlineOf, horizonOf, isOver } from '../mission/mission.js';
-import { Checkpoints } from '../state/checkpoint.js';
-import { deadlineMsOf, downtimeMsOf, latenessMsOf, readingOf, remainingAfter } from '../state/clock.js';
 import {
-  type AnsweredRequest,
+  type Evidence,
+  type Finding,
+  hearBeat,
+  hearProbe,
+  hearUnknownModule,
+  isNotice,
+  isReturnFromHold,
+  reviewSigns,
+  reviewWaits,
+} from '../detector/index.js';
+import { alarmLine } from '../log/index.js';
+import {
+  awaitsOperator,
+  type Decision,
+  deadlineOf,
   type FaultEvent,
   type HealthEvent,
+  horizonOf,
   isAlertEvent,
-  type JournalEvent,
-  type Now,
+  isFatal,
+  isOut,
+  isOver,
   type Resolution,
+  whyOut,
+} from '../mission/index.js';
+import {
+  type AnsweredRequest,
+  Checkpoints,
+  deadlineMsOf,
+  downtimeMsOf,
+  isSameTerm,
+  type JournalEvent,
+  latenessMsOf,
+  type Now,
+  OpenEntry,
   type Resumption,
+  readingOf,
+  remainingAfter,
+  type Term,
   type UncountedKind,
-} from '../state/entry.js';
-import { OpenEntry } from '../state/mission-state.js';
-import { isSameTerm, type Term } from '../state/term.js';
-import type { ControllerState, Decision } from './controller-state.js';
+} from '../state/index.js';
+import type { ControllerState } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
@@ -177,7 +199,7 @@ class Turn {
         break;
       case 'disconnected':
         [outbox.link, outbox.checkpoints] = ['down', undefined];
-        if (probes.isBehind) lines.push(say.alarmLine('falling-behind', false));
+        if (probes.isBehind) lines.push(alarmLine('falling-behind', false));
         probes.stop();
         this.#weigh(input);
         break;
@@ -190,7 +212,7 @@ class Turn {
       case 'alarm':
         if (input.isRaised) alarms.set(input.alarm, input.reason);
         else if (!alarms.delete(input.alarm)) break;
-        lines.push(say.alarmLine(input.alarm, input.isRaised, input.reason));
+        lines.push(alarmLine(input.alarm, input.isRaised, input.reason));
         break;
       case 'stop':
         if (!isOver(mission)) this.#open();
@@ -483,6 +505,6 @@ class Turn {
       term: outbox.checkpoints && mission.term,
       isLeaving: this.#isLeaving,
     });
-    if (probes.isLost && !wasLost) this.#effects.lines.push(say.alarmLine('probe-lost', true));
+    if (probes.isLost && !wasLost) this.#effects.lines.push(alarmLine('probe-lost', true));
   }
 }

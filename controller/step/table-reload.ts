@@ -1,10 +1,9 @@
 /** What one batch makes of the table file: the mission flies on with it, or the next one starts with it. */
 import type { Table } from '../../tables/table/table.js';
-import { followRack } from '../detector/failure-detector.js';
-import type { LogLine } from '../log/events.js';
-import { isOver, mismatchOf } from '../mission/mission.js';
-import { changeOf, strangenessOf } from '../mission/rack.js';
-import type { RackChange, TableEvent } from '../state/entry.js';
+import { followRack } from '../detector/index.js';
+import type { LogLine } from '../log/index.js';
+import { changeOf, isOver, mismatchOf, type RackChange, strangenessOf } from '../mission/index.js';
+import type { TableEvent } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import { alarmInput, type Input, type LoadedTable, type NamedTable, type Result } from './inputs.js';
 import { tableLine, unchangedLine } from './log-lines.js';

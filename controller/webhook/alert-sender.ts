@@ -3,7 +3,7 @@
  * broker: Alertmanager resolves only what it knows to have arrived, so such a one could keep a module out for ever.
  */
 import { printable } from '../../tables/io/input-error.js';
-import type { LogLine } from '../log/events.js';
+import type { LogLine } from '../log/index.js';
 import { type Conversation, lapseOf } from '../mqtt/conversation.js';
 import type { Response } from '../protocol/schemas.js';
 import { ALERT_VERBS } from '../protocol/topics.js';

@@ -1,6 +1,6 @@
 /** `regroup webhook`: Alertmanager's notifications in, requests to the controller out. It keeps nothing of its own. */
 import { InputError, messageOf } from '../../tables/io/input-error.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import { type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { Conversation } from '../mqtt/conversation.js';
 import { keepTrying } from '../mqtt/keep-trying.js';

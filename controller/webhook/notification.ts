@@ -5,11 +5,11 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import { explainSchemaErrors, formatPath } from '../../tables/io/schema-errors.js';
 import { decodeText } from '../../tables/io/text.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
-import type { LogLine } from '../log/events.js';
+import type { LogLine } from '../log/index.js';
+import { FAULT_KINDS } from '../mission/index.js';
 import { keptReason } from '../protocol/payload.js';
 import type { Request } from '../protocol/schemas.js';
 import type { AlertVerb } from '../protocol/topics.js';
-import { FAULT_KINDS } from '../state/entry.js';
 import { validateNotification } from '../webhook-validator.generated.js';
 import type { Notification } from './notification-schema.js';
 

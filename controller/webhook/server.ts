@@ -2,7 +2,7 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { codeOf, messageOf } from '../../tables/io/input-error.js';
 import { formatBytes } from '../../tables/io/limits.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import type { Token } from './token.js';
 
 export const PATH = '/alertmanager';

@@ -1,6 +1,6 @@
 /** The bearer token. Its file is read for each request, so that it can be renewed without a restart. */
 import { InputError } from '../../tables/io/input-error.js';
-import type { Log } from '../log/events.js';
+import type { Log } from '../log/index.js';
 import { Secrets } from '../mqtt/secrets.js';
 import { isSameSecret } from '../process/same-secret.js';
 

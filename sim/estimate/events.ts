@@ -17,7 +17,7 @@ interface ServiceSpell {
 }
 
 function countModules(log: EventLog, options: Bounds, { notes }: Notes): number {
-  const named = new Set(log.recorded?.inheritance?.failed);
+  const named = new Set(log.recorded?.startingPoint?.failed);
   for (const { event } of log.events) if ('module' in event) named.add(event.module);
   const modules = options.modules ?? log.modules;
   if (modules === undefined || modules < named.size) {
@@ -76,7 +76,7 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   const partly = partlyWatched(log, options, window, notes);
   const standings = new Map<string, ServiceSpell>();
   for (const [id, [first]] of partly) standings.set(id, { isOut: false, since: first });
-  const wereOut = log.recorded?.inheritance?.failed ?? [];
+  const wereOut = log.recorded?.startingPoint?.failed ?? [];
   for (const id of wereOut) standings.set(id, { isOut: true, since: 0, isAway: log.latecomers?.has(id) });
   const unseen = new Set(log.foundOut);
   const lifetimes = new Lifetimes();

@@ -8,7 +8,7 @@ import {
   journalAt,
   journalsIn,
   RealDisk,
-} from '../../controller/for-sim/journal.js';
+} from '../../controller/journal/index.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';

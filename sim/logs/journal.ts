@@ -1,7 +1,7 @@
 /** The controller's journal, as a plain list of events. */
 
-import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/for-sim/journal.js';
-import { type Inheritance, isLasting, type OutCause } from '../../controller/for-sim/mission.js';
+import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/journal/index.js';
+import { isLasting, type OutCause, type StartingPoint } from '../../controller/mission/index.js';
 import { figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
@@ -14,7 +14,7 @@ import { flagReader } from './values/times.js';
 interface Beginning {
   readonly mission: string;
   readonly from: number;
-  readonly inheritance?: Inheritance;
+  readonly startingPoint?: StartingPoint;
   /** Those of its failed that have been added, and not yet heard. */
   readonly awaited?: string[];
 }
@@ -38,7 +38,7 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
     }
     const silent = estate?.conditions.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
     const awaited = estate?.conditions.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
-    return { mission, from: first.remaining, awaited, inheritance: { epoch, earned, clusters, failed, silent } };
+    return { mission, from: first.remaining, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
   }
   const { mission, current, causes, earned } = first.snapshot;
   const { epoch, clusters, failed } = current;
@@ -48,7 +48,7 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
   );
   const silent = causes.flatMap(([module, reasons]) => (mayReturn(reasons) ? module : []));
   const awaited = causes.flatMap(([module, reasons]) => (reasons.includes('added') ? module : []));
-  return { mission, from: current.remaining, awaited, inheritance: { epoch, earned, clusters, failed, silent } };
+  return { mission, from: current.remaining, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
 }
 
 export interface JournalEvents extends EventLog {
@@ -80,13 +80,13 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     }
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);
-  const { mission, from, inheritance, awaited = [] } = beginning as Beginning;
+  const { mission, from, startingPoint, awaited = [] } = beginning as Beginning;
   const { length } = journal.chain;
   notes.notes.push(`${length > 1 ? `${length} journals, joined,` : 'The journal'} of the mission ${mission}.`);
 
   const own = tableBeside(journal, tables[0]);
   ids.reserve([
-    ...(inheritance?.failed ?? []),
+    ...(startingPoint?.failed ?? []),
     ...found.flatMap(({ event }) => ('module' in event ? event.module : [])),
   ]);
   const unknown = [...rack.changed].filter((module) => ids.find(module) === undefined);
@@ -98,8 +98,8 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
       ? idsOf([event.module]).map((module) => ({ ...timed, event: { ...event, module } }))
       : [{ ...timed, event }];
   const latecomers = idsOf(rack.latecomers);
-  const start: Inheritance | undefined =
-    inheritance ?? (latecomers.length > 0 ? { epoch: 1, failed: [], clusters: [] } : undefined);
+  const start: StartingPoint | undefined =
+    startingPoint ?? (latecomers.length > 0 ? { epoch: 1, failed: [], clusters: [] } : undefined);
   return {
     kind: 'events',
     axis: 'elapsed',
@@ -110,7 +110,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
       from,
       to: remaining,
       unit: own?.model.timeUnit,
-      inheritance: start && {
+      startingPoint: start && {
         ...start,
         failed: [...idsOf(start.failed), ...latecomers],
         silent: [...idsOf(start.silent ?? []), ...latecomers],

@@ -1,8 +1,8 @@
 /** What every reader makes of its file, and what `replay` and `estimate` both start from. */
 
-import type { ChainedJournal } from '../../controller/for-sim/journal.js';
-import type { Inheritance, MissionEvent } from '../../controller/for-sim/mission.js';
-import type { WatchOptions } from '../../controller/for-sim/options.js';
+import type { WatchOptions } from '../../controller/availability/index.js';
+import type { ChainedJournal } from '../../controller/journal/index.js';
+import type { MissionEvent, StartingPoint } from '../../controller/mission/index.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Spans } from './events/spans.js';
 import type { ModuleIds } from './module-ids.js';
@@ -101,7 +101,7 @@ export interface EventLog extends Timeline {
     readonly from: number;
     readonly to: number;
     readonly unit?: string;
-    readonly inheritance?: Inheritance;
+    readonly startingPoint?: StartingPoint;
   };
 }
 

@@ -1,6 +1,6 @@
 /** A journal's tables may add and remove modules. A reader with one set of ids sees those as out while they are away. */
-import { awaitedBy, type JournalEvent } from '../../controller/for-sim/journal.js';
-import { isMissionEvent } from '../../controller/for-sim/mission.js';
+import { awaitedBy } from '../../controller/mission/index.js';
+import { isMissionEvent, type JournalEvent } from '../../controller/state/index.js';
 import type { TimedEvent } from './log.js';
 
 type Change = Pick<TimedEvent, 'event' | 'isRackChange'>;

@@ -3,7 +3,7 @@
  * are given a `reading` as one of the `shapes`, which makes `events` of them.
  */
 import * as fs from 'node:fs';
-import { isJournal, journalAt, journalPathIn } from '../../controller/for-sim/journal.js';
+import { isJournal, journalAt, journalPathIn } from '../../controller/journal/index.js';
 import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
 import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.js';

@@ -2,9 +2,7 @@
  * Monte Carlo of a service without end: one long run. A restart stops all clocks, so every strategy can meet the same
  * failures and repairs, and pay for its own crashes afterwards. Errors come from the spread between parts of the run.
  */
-import type { Contender } from '../../planner/baselines/baselines.js';
-import type { Random } from '../../planner/solve/random.js';
-import { serviceFiguresOf } from '../../planner/solve/service.js';
+import { type Contender, type Random, serviceFiguresOf } from '../../planner/baselines/index.js';
 import type { Progress } from '../../tables/io/progress.js';
 import type { System } from '../../tables/model/system.js';
 import type { ServiceFigures } from '../../tables/table/table.js';

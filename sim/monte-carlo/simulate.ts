@@ -1,9 +1,14 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
-import type { MissionEvent } from '../../controller/for-sim/mission.js';
-import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
-import { type Comparison, comparisonOf, omissionNotes } from '../../planner/baselines/comparison.js';
-import { runnerOf } from '../../planner/baselines/runner.js';
-import { Random } from '../../planner/solve/random.js';
+import type { MissionEvent } from '../../controller/mission/index.js';
+import {
+  type Comparison,
+  type Contender,
+  comparisonOf,
+  omissionNotes,
+  Random,
+  runnerOf,
+  type StrategyName,
+} from '../../planner/baselines/index.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Scenario } from '../replay/history.js';

@@ -1,6 +1,6 @@
 /** What one strategy makes of many missions. */
 
-import type { StrategyRunner } from '../../planner/baselines/runner.js';
+import type { StrategyRunner } from '../../planner/baselines/index.js';
 import type { Payoff } from '../../tables/model/payoff.js';
 
 const MOST_KEPT_REWARDS = 1_000_000;

@@ -3,7 +3,7 @@
  * the strategy, and all strategies can meet the very same ones.
  */
 import FlatQueue from 'flatqueue';
-import type { Random } from '../../planner/solve/random.js';
+import type { Random } from '../../planner/baselines/index.js';
 import type { System } from '../../tables/model/system.js';
 import { logGamma } from '../estimate/statistics.js';
 

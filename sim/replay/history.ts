@@ -2,11 +2,11 @@
 import {
   Batch,
   type Decision,
-  type Inheritance,
   isOver,
   type MissionEvent,
+  type StartingPoint,
   startMission,
-} from '../../controller/for-sim/mission.js';
+} from '../../controller/mission/index.js';
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 
@@ -107,16 +107,16 @@ export interface DatedEvent {
 export interface Scenario {
   readonly from: number;
   readonly to: number;
-  readonly inheritance?: Inheritance;
+  readonly startingPoint?: StartingPoint;
   readonly events: Iterable<DatedEvent>;
 }
 
 /** Also counts the events that came when the mission was already over. */
 export function runScenario(
   table: Table,
-  { from, to, inheritance, events }: Scenario,
+  { from, to, startingPoint, events }: Scenario,
 ): { history: History; late: number } {
-  const mission = startMission(table, from, inheritance);
+  const mission = startMission(table, from, startingPoint);
   const history = new History();
   history.add([mission.current], from);
   let open = { batch: new Batch(mission, from), now: from, name: undefined as number | undefined };

@@ -1,8 +1,8 @@
 /** A recorded mission, flown again through the controller's own core. */
 
-import { forEachRecordOf, type Played, playRecord } from '../../controller/for-sim/journal.js';
-import { endsMission, type State } from '../../controller/for-sim/mission.js';
-import { type Comparison, comparisonOf, omissionNotes } from '../../planner/baselines/comparison.js';
+import { forEachRecordOf, type Played, playRecord } from '../../controller/journal/index.js';
+import { endsMission, type State } from '../../controller/mission/index.js';
+import { type Comparison, comparisonOf, omissionNotes } from '../../planner/baselines/index.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';

@@ -14,14 +14,14 @@ function isPossible({ to }: { to: number }, { model, kind }: Table): boolean {
 }
 
 /** For a mission that had an end and a table that has none, or the reverse. Only the time between events carries over. */
-function transposed({ from, to, inheritance, events }: Scenario, table: Table): Scenario {
+function transposed({ from, to, startingPoint, events }: Scenario, table: Table): Scenario {
   let shift = table.kind.start - from;
   const moved: DatedEvent[] = [];
   for (const dated of events) {
     if (dated.event.type === 'set-remaining') shift += dated.remaining - dated.event.to;
     else moved.push({ ...dated, remaining: dated.remaining + shift });
   }
-  return { from: table.kind.start, to: to + shift, inheritance, events: moved };
+  return { from: table.kind.start, to: to + shift, startingPoint, events: moved };
 }
 
 function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<EventLog['recorded']>): Scenario {

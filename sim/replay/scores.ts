@@ -1,7 +1,5 @@
 /** What a strategy would have made of the failures of one history. */
-import type { Contender, StrategyName } from '../../planner/baselines/baselines.js';
-import { runnerOf } from '../../planner/baselines/runner.js';
-import { serviceFiguresOf } from '../../planner/solve/service.js';
+import { type Contender, runnerOf, type StrategyName, serviceFiguresOf } from '../../planner/baselines/index.js';
 import type { Table } from '../../tables/table/table.js';
 import type { History } from './history.js';
 

@@ -1,6 +1,6 @@
 /** The report's charts, drawn here as plain SVG, so that the page needs no script. */
 import * as Plot from '@observablehq/plot';
-import type { Hull } from '../../planner/hulls/hull.js';
+import type { Hull } from '../../planner/baselines/index.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
 import { fillOf } from '../../tables/export/shades.js';
 import { type StrategyMap, strategyMap } from '../../tables/export/strategy-map.js';

@@ -1,6 +1,6 @@
 /** One self-contained page for a replay or a simulation. It is built as a DOM, so every name is a text node. */
 import { parseHTML } from 'linkedom';
-import type { Comparison } from '../../planner/baselines/comparison.js';
+import type { Comparison } from '../../planner/baselines/index.js';
 import { goalScaleOf } from '../../tables/export/goal-picture.js';
 import { describeGoal, describePayoff } from '../../tables/export/goal-text.js';
 import { type RiskScale, swatchesOf } from '../../tables/export/shades.js';

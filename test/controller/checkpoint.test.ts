@@ -1,8 +1,8 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { openMission } from '../../controller/state/apply.js';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
-import { openMission } from '../../controller/state/mission-state.js';
 import { plan } from '../../planner/index.js';
 import { adoptionOf, fault, HOUR_MS, MemoryHarness, request, topics } from '../support/memory-harness.js';
 import { largestModel, longId, paperTable } from '../support/models.js';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { ALARMS } from '../../controller/log/events.js';
+import { ALARMS } from '../../controller/log/alarms.js';
 import { sandboxed } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 

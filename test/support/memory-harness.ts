@@ -8,7 +8,7 @@ import { nowOn } from '../../controller/process/host.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
-import { openMission } from '../../controller/state/mission-state.js';
+import { openMission } from '../../controller/state/apply.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { MemoryDisk } from './memory-disk.js';
 import { paperTable } from './models.js';

@@ -3,7 +3,7 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import { fillOf } from '../../../tables/export/shades.js';
 import { figure } from '../../../tables/io/format.js';
-import type { DecisionSummary } from '../../step/controller-state.js';
+import type { DecisionSummary } from '../../state/index.js';
 import { Frame, label, remainingTime, shape, type TimedStatus, ticksUpTo } from './frame.js';
 
 /** Draws the map, and returns the function that moves the marker, its trail, and the way to the next switch. */

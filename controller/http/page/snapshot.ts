@@ -1,8 +1,8 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
-import type { DecisionSummary } from '../../step/controller-state.js';
-import type { StandbyStatus } from '../../step/status.js';
+import type { DecisionSummary } from '../../state/index.js';
+import type { StandbyStatus } from '../../step/index.js';
 
 /** What the page polls for. It is private to the page, and may change with it. */
 export interface PageData {

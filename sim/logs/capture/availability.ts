@@ -1,5 +1,9 @@
 /** The availability topics of a capture, read by the controller's own sources. */
-import { type AvailabilitySource, CombinedAvailability, type Sighting } from '../../../controller/for-sim/capture.js';
+import {
+  type AvailabilitySource,
+  CombinedAvailability,
+  type Sighting,
+} from '../../../controller/availability/index.js';
 import { plural } from '../../../tables/io/format.js';
 import type { Notes } from '../notes.js';
 import type { Watcher } from './watcher.js';

@@ -1,25 +1,23 @@
 /** Reads captured MQTT messages as the controller would, to find the events that it would have seen. */
 
+import { sourcesOf, sparkplugSource } from '../../../controller/availability/index.js';
+import { endsMission, type OutsideEvent } from '../../../controller/mission/index.js';
 import {
   type Address,
   addressOf,
   DEFAULT_PREFIX,
-  endsMission,
   MAX_STATE_BYTES,
-  type OutsideEvent,
   outcomeAddressOf,
   PROBE_ID,
   peekPayload,
   readBeat,
   readFault,
   readRequest,
-  sourcesOf,
-  sparkplugSource,
   validateAssignmentMessage,
   validateProbe,
   validatePublishedConfiguration,
   validateResponse,
-} from '../../../controller/for-sim/capture.js';
+} from '../../../controller/protocol/index.js';
 import { plural } from '../../../tables/io/format.js';
 import { InputError, quote } from '../../../tables/io/input-error.js';
 import { decodeText } from '../../../tables/io/text.js';

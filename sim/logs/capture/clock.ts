@@ -1,13 +1,12 @@
 /** Mission time in a capture that holds the controller's own configurations, each of which says what time it was. */
+import type { HealthEvent, StartingPoint } from '../../../controller/mission/index.js';
 import {
-  type HealthEvent,
   modulesOf,
   numberedClusters,
   type PublishedConfiguration,
   placesJust,
-  runDown,
-} from '../../../controller/for-sim/capture.js';
-import type { Inheritance } from '../../../controller/for-sim/mission.js';
+} from '../../../controller/protocol/index.js';
+import { runDown } from '../../../controller/state/index.js';
 import type { TimeUnit } from '../../../tables/io/time.js';
 import { readTime } from '../../../tables/table/horizon.js';
 import type { EventLog, TimedEvent } from '../log.js';
@@ -21,7 +20,7 @@ const takesOut = ({ type }: TimedEvent['event']): boolean => type === 'fault' ||
 
 export class CaptureClock {
   readonly mission: string;
-  readonly inheritance: (Inheritance & { readonly silent: string[] }) | undefined;
+  readonly startingPoint: (StartingPoint & { readonly silent: string[] }) | undefined;
 
   readonly #first: PublishedConfiguration;
   #latest: PublishedConfiguration;
@@ -37,7 +36,7 @@ export class CaptureClock {
     this.mission = mission;
     this.#first = this.#latest = first;
     this.#latestMs = isRetained ? Date.parse(first.at) : timeMs;
-    this.inheritance =
+    this.startingPoint =
       cause === 'start' && failed.length === 0
         ? undefined
         : { epoch, earned, failed, silent: [], clusters: numberedClusters(first) };
@@ -45,7 +44,7 @@ export class CaptureClock {
 
   get recorded(): EventLog['recorded'] {
     const to = Math.min(readTime(this.#latest).remaining, this.#remainingAt(this.#aliveMs));
-    return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, inheritance: this.inheritance };
+    return { from: readTime(this.#first).remaining, to, unit: this.#first.timeUnit, startingPoint: this.startingPoint };
   }
 
   hasSameModules(configuration: PublishedConfiguration): boolean {

@@ -1,5 +1,5 @@
 /** Probes for a capture that does not hold the controller's own. */
-import { probeIntervalMs } from '../../../controller/for-sim/capture.js';
+import { probeIntervalMs } from '../../../controller/detector/index.js';
 import type { Watcher } from './watcher.js';
 
 const FEWEST_FOR_AN_OUTAGE = 3;

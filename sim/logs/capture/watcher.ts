@@ -1,20 +1,17 @@
 /** Puts a capture's evidence before the controller's own judge, and keeps the events that come of it. */
+import { type Evidence, isNotice, livenessSettings, Verdicts } from '../../../controller/detector/index.js';
 import {
-  type Evidence,
   type Health,
   type HealthEvent,
-  isNotice,
   isOnlySilent,
   isOut,
   isOutFor,
   learn,
-  livenessSettings,
+  type MissionEvent,
   type OutsideEvent,
-  type PublishedConfiguration,
   startingHealth,
-  Verdicts,
-} from '../../../controller/for-sim/capture.js';
-import type { MissionEvent } from '../../../controller/for-sim/mission.js';
+} from '../../../controller/mission/index.js';
+import type { PublishedConfiguration } from '../../../controller/protocol/index.js';
 import type { ReadOptions, TimedEvent } from '../log.js';
 import type { CaptureClock } from './clock.js';
 
@@ -32,7 +29,7 @@ export class Watcher {
   constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
     this.firstMs = firstMs;
     this.clock = clock;
-    this.#health = startingHealth(clock?.inheritance);
+    this.#health = startingHealth(clock?.startingPoint);
     this.judge = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
   }
 
@@ -102,16 +99,16 @@ export class Watcher {
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
   sawConfiguration(configuration: PublishedConfiguration, timeMs: number): void {
     const { clock } = this;
-    if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs) || clock.inheritance === undefined) return;
+    if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs) || clock.startingPoint === undefined) return;
     const failed = new Set(configuration.failed);
-    for (const module of clock.inheritance.failed) {
+    for (const module of clock.startingPoint.failed) {
       if (failed.has(module) || !isOutFor(this.#health, module, 'adoption')) continue;
       const causes = this.#health.causes.get(module);
       if (configuration.cause === 'restore' || causes?.size !== 1) {
         this.weigh({ type: 'restore', module }, timeMs);
         continue;
       }
-      clock.inheritance.silent.push(module);
+      clock.startingPoint.silent.push(module);
       this.#health.causes.set(module, new Set(['silence']));
       this.#record({ type: 'rejoin', module }, timeMs);
     }

@@ -1,5 +1,5 @@
 /** From what is said about each module to the moments at which it went out and came back. */
-import type { MissionEvent } from '../../../controller/for-sim/mission.js';
+import type { MissionEvent } from '../../../controller/mission/index.js';
 import type { TimedEvent } from '../log.js';
 import type { Habit } from './habits.js';
 import { List } from './list.js';

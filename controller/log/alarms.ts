@@ -1,0 +1,84 @@
+/** The alarms, and the log lines that raise and end them. */
+import type { LogEvent, LogLine } from './events.js';
+
+/** Conditions that last, each named for the log event that reports its start. */
+export const ALARMS = {
+  'broker-unreachable': 'There is no connection to the broker. No module is judged until it is back.',
+  'probe-lost':
+    "The controller's own probes are not coming back, so no module is judged. " +
+    "Most likely the broker's ACL hides heartbeats from the controller, or the broker has stalled.",
+  'falling-behind':
+    "The controller's own probes keep coming back late, so a dead module is found late, or not at all. " +
+    'Look for a slow disk, a slow link, a busy host or a flood of messages.',
+  'disk-slow': "The state folder's disk is slow to sync, and every decision waits for it.",
+  'state-too-large': 'The state folder cannot be kept under --max-state-size, though all history has been dropped.',
+  'message-too-large':
+    'The broker drops the connection over large messages, so they are held back, and the retained configuration may ' +
+    "be out of date. Raise the broker's limit on the size of a packet.",
+  'node-lost':
+    'A node of the broker cannot be reached. Silence is not judged until the rest have had time to take its clients.',
+  'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
+  'standby-table-differs':
+    "A standby's table is not the one being flown, so a takeover would change the strategy. Copy that one to it.",
+  'standby-watch-differs':
+    'A standby does not watch the same topics, so after a takeover it would misjudge modules. Give it the same --watch.',
+  'standby-unfit': 'A standby could not take the mission over.',
+  'checkpoint-refused': 'No checkpoint can be left at the broker, so a takeover would lose fault ids and causes.',
+  'time-in-doubt':
+    "A takeover had only two hosts' wall clocks to go by, and they were far apart, so the remaining time may be wrong. " +
+    'Check it, and confirm it with: regroup ctl set-remaining',
+  'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
+  'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
+  'mass-silence':
+    'Most modules fell silent together, or did not confirm, so their verdicts are held. ' +
+    'Check their network and their agents. If they have really failed, run: regroup ctl release',
+  'watch-unheard':
+    "A watched source has given no value for any module. Check --watch against the devices' topics and the table's ids, " +
+    "and the broker's ACL.",
+  'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
+  'not-stood-down':
+    'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',
+  'duplicate-id': 'More than one agent is using the same id, and each does its work. Stop all but one.',
+  'module-unheard':
+    'Some modules have not been heard for timeouts on end, but the controller has not listened for one without a break, ' +
+    'so they are not failed. Look for what restarts or disconnects it. If they are dead, run: regroup ctl fail',
+  'fault-unreadable':
+    'A fault could not be read, so its module has not been taken out for it. ' +
+    'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'fault-id-reused':
+    'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
+    'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'goal-out-of-reach': 'The goal is out of reach: even with no more failures, the mission will not be paid.',
+  'mission-starved': 'Too few modules are healthy to run.',
+  'mission-crashed': 'A fatal fault has ended the mission.',
+  'mission-ending':
+    "The mission's time is running out, and after that no failure is handled. " +
+    'To go on, run: regroup ctl new-mission --force',
+  'mission-over':
+    "The mission's time has run out, so no failure is handled. To start the next, run: regroup ctl new-mission",
+} as const satisfies Partial<Record<LogEvent, string>>;
+
+export type Alarm = keyof typeof ALARMS;
+
+/** A list for a sentence. The line's fields hold all of it. */
+export function someOf(modules: readonly string[]): string {
+  return modules.length > 8 ? `${modules.slice(0, 8).join(', ')} and ${modules.length - 8} more` : modules.join(', ');
+}
+
+export function naming(modules: readonly string[]): string {
+  return `It concerns ${someOf(modules)}.`;
+}
+
+export function alarmText(alarm: Alarm, reason?: string): string {
+  return reason === undefined ? ALARMS[alarm] : `${ALARMS[alarm]} ${reason}`;
+}
+
+export function alarmLine(alarm: Alarm, isRaised: boolean, reason?: string): LogLine {
+  return isRaised
+    ? [alarm, alarmText(alarm, reason), { reason }]
+    : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
+}
+
+export function moduleAlarmLine(alarm: Alarm, modules: readonly string[]): LogLine {
+  return [alarm, alarmText(alarm, naming(modules)), { modules }];
+}

@@ -1,0 +1,53 @@
+/** What the paper's rule decides: an entry of the table, with a module for each of its places. */
+import type { Configuration } from '../../tables/model/system.js';
+import type { Placement } from './placement.js';
+
+export const STATES = ['running', 'starved', 'crashed', 'complete'] as const;
+
+export type State = (typeof STATES)[number];
+
+export const CAUSES = [
+  'start',
+  'fault',
+  'silence',
+  'switch-time',
+  'rejoin',
+  'restore',
+  'set-remaining',
+  'table',
+  'adopt',
+  'end',
+] as const;
+
+export type Cause = (typeof CAUSES)[number];
+
+export interface Decision extends Placement {
+  readonly epoch: number;
+  readonly state: State;
+  readonly cause: Cause;
+  /** The first of `modules` that `cause` is true of. */
+  readonly module?: string;
+  /** All that went out or came back. */
+  readonly modules?: readonly string[];
+  /** How many failures it answers. */
+  readonly losses: number;
+  readonly remaining: number;
+  /** The reward of the whole mission until then. */
+  readonly earned: number;
+  /** The remaining time at which this entry gives way, if it does. */
+  readonly nextSwitch: number | null;
+  readonly m: number;
+  readonly j: number;
+  readonly n: readonly number[];
+  readonly r: readonly number[];
+  /** With `clusterSizes: any`: by class, the size of each cluster, largest first. */
+  readonly sizes?: Configuration['sizes'];
+  readonly rewardRate: number;
+  readonly crashProbability: number;
+  readonly failed: readonly string[];
+}
+
+/** Also true of a mission that ran out of time while starved, whose state is not a final one. */
+export function endsMission({ state, cause }: { state: State; cause: Cause }): boolean {
+  return state === 'crashed' || state === 'complete' || cause === 'end';
+}

@@ -1,0 +1,51 @@
+/** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
+import type { Alert } from './alerts.js';
+
+export const FAULT_KINDS = ['permanent', 'transient', 'fatal'] as const;
+
+export type FaultKind = (typeof FAULT_KINDS)[number];
+
+export interface FaultEvent {
+  readonly type: 'fault';
+  readonly module: string;
+  readonly kind: FaultKind;
+  readonly id?: string;
+  readonly reason?: string;
+  readonly by?: 'operator' | 'alert';
+  /** Given if it is by one. */
+  readonly alert?: Alert;
+}
+
+/** An alert has ended. It puts no module back by itself: the judge follows it with a restore or a silence. */
+export interface Resolution {
+  readonly type: 'resolve';
+  readonly module: string;
+  readonly id: string;
+  readonly alert: Alert;
+}
+
+export interface Restoration {
+  readonly type: 'restore';
+  readonly module: string;
+  /** Such a one vouches for nothing but the alert, so flaps and doubts stay. */
+  readonly by?: 'alert';
+}
+
+export type Verdict =
+  | { readonly type: 'silence'; readonly module: string; readonly flaps?: number; readonly reason?: string }
+  | { readonly type: 'rejoin'; readonly module: string };
+
+export type HealthEvent = FaultEvent | Verdict | Resolution | Restoration;
+
+export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; readonly to: number };
+
+/** What a module or an operator can bring about. Verdicts come from the judge alone. */
+export type OutsideEvent = Exclude<MissionEvent, Verdict>;
+
+export function isAlertEvent(event: OutsideEvent | undefined): event is (FaultEvent & { by: 'alert' }) | Resolution {
+  return event?.type === 'resolve' || (event?.type === 'fault' && event.by === 'alert');
+}
+
+export function isFatal(event: HealthEvent): boolean {
+  return event.type === 'fault' && event.kind === 'fatal';
+}

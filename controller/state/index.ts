@@ -1,0 +1,36 @@
+/** What outlives the process, and the journal entries that change it. Start at mission-state.ts. */
+export { type AppliedEntry, OpenEntry, openMission, play, type TableOf } from './apply.js';
+export { type CachePart, type Checkpoint, Checkpoints } from './checkpoint.js';
+export { conditionsOf, EPOCH_GAP } from './checkpoint-state.js';
+export {
+  type ClockReading,
+  deadlineMsOf,
+  downtimeMsOf,
+  durationMsOf,
+  isSameBoot,
+  latenessMsOf,
+  readingOf,
+  remainingAfter,
+  runDown,
+} from './clock.js';
+export { cacheOf, type DuplicateCache, REMEMBERED_MESSAGES, recall } from './duplicate-cache.js';
+export {
+  type AnsweredRequest,
+  type BothSigns,
+  type Condition,
+  type Estate,
+  type Inheritance,
+  isMissionEvent,
+  type JournalEntry,
+  type JournalEvent,
+  type Now,
+  type Opening,
+  type Overruling,
+  type ProcessStart,
+  type Resumption,
+  type TableEvent,
+  UNCOUNTED_KINDS,
+  type UncountedKind,
+} from './entry.js';
+export type { Absence, DecisionSummary, MissionState } from './mission-state.js';
+export { highestOf, isAbove, isAfter, isSameTerm, type Term } from './term.js';

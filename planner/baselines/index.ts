@@ -1,0 +1,8 @@
+/** What `sim/` needs to compare a table with other strategies. It is no part of the package's exports. */
+
+export type { Hull } from '../hulls/hull.js';
+export { Random } from '../solve/random.js';
+export { serviceFiguresOf } from '../solve/service.js';
+export type { Contender, StrategyName } from './baselines.js';
+export { type Comparison, comparisonOf, omissionNotes } from './comparison.js';
+export { runnerOf, type StrategyRunner } from './runner.js';
