@@ -1,5 +1,5 @@
 /** The newest assignment that an agent has heard. A broker that comes back with an old save offers earlier ones. */
-import { forgetOldest } from '../mission/index.js';
+import { forgetOldest } from '../../tables/io/bounded.js';
 import type { AssignmentMessage } from '../protocol/schemas.js';
 
 const REMEMBERED_MISSIONS = 256;

@@ -1,7 +1,9 @@
 /** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
+
+import { forgetOldest } from '../../tables/io/bounded.js';
 import { LIMITS } from '../../tables/io/limits.js';
 import { alarmLine, type LogLine } from '../log/index.js';
-import { forgetOldest, isOut, isOver, type RackChange } from '../mission/index.js';
+import { isOut, isOver, type RackChange, recordOf } from '../mission/index.js';
 import type { BothSigns } from '../state/index.js';
 import type { ControllerState } from '../step/index.js';
 import type { Beat } from './evidence.js';
@@ -36,7 +38,7 @@ export function reviewSigns(state: ControllerState, module: string): BothSigns |
   const signs = watchedSignsOf(state, module);
   if (signs?.availability === undefined) return undefined;
   if (signs.restsOnAvailability) listeningClock.forget(module);
-  return signs.beats && !mission.needingBoth.has(module) && !isOver(mission)
+  return signs.beats && !recordOf(mission.health, module).needsBoth && !isOver(mission)
     ? { type: 'both-signs', module }
     : undefined;
 }

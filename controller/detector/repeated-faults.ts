@@ -18,11 +18,11 @@ export class RepeatedFaults {
   weigh(health: Health, event: FaultEvent, nowMs: number): 'usual' | 'notable' | 'doubtful' {
     const { module, kind, id } = event;
     // An alert's text may hold a value that changes.
-    const isOther = event.by !== 'alert' && hasOtherReason(health, event);
+    const isOther = event.by !== 'alert' && hasOtherReason(health.faultIds, event);
     if (kind === 'transient') return isOther ? 'notable' : 'usual';
     if (awaitsOperator(health, module)) return 'usual';
     // An alert is notified for as long as it fires, whatever an operator does. Only one that was said to be over is odd.
-    if (event.by === 'alert' && !isResolved(health, event)) return isOut(health, module) ? 'usual' : 'notable';
+    if (event.by === 'alert' && !isResolved(health.faultIds, event)) return isOut(health, module) ? 'usual' : 'notable';
     if (isOther) return 'doubtful';
     const first = this.#first.get(module);
     if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'doubtful' : 'usual';

@@ -8,11 +8,13 @@ import {
   endsAlert,
   type Health,
   type HealthEvent,
+  hasOneCause,
   isNews,
   isOnlySilent,
   isOut,
   isOutFor,
   type Resolution,
+  recordOf,
   type Verdict,
 } from '../mission/index.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
@@ -234,9 +236,9 @@ export class Verdicts {
   /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */
   #resolved(resolution: Resolution, nowMs: number): Finding[] {
     const { module, alert } = resolution;
-    const { alerts, causes } = this.#health;
-    const isLast = endsAlert(alerts, module, alert) && alerts.get(module)?.size === 1;
-    if (!isLast || causes.get(module)?.size !== 1) return [resolution];
+    const { alerts = [] } = recordOf(this.#health, module);
+    const isLast = endsAlert(alerts, alert) && alerts.length === 1;
+    if (!isLast || !hasOneCause(this.#health, module)) return [resolution];
     const liveness = this.#modules.get(module);
     const silence = this.isListening(nowMs)
       ? liveness?.silenceAt(this.#lastProbeMs, this.settings.heartbeatTimeoutMs)
@@ -297,7 +299,7 @@ export class Verdicts {
   }
 
   #flapsOf(module: string): number {
-    return this.#health.flaps.get(module) ?? 0;
+    return recordOf(this.#health, module).flaps ?? 0;
   }
 
   #unforgivenFlaps(module: string, { rejoinedMs }: Liveness, nowMs: number): number {

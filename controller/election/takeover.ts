@@ -8,8 +8,8 @@ import { modulesOf, numberedClusters, placesJust } from '../protocol/configurati
 import type { Legacy, Observer, Sample } from '../protocol/observer.js';
 import type { CheckpointMessage } from '../protocol/peer-schemas.js';
 import {
+  type CheckpointState,
   EPOCH_GAP,
-  type Estate,
   isAbove,
   isSameBoot,
   type Now,
@@ -101,7 +101,12 @@ function guessLine({ guessedMs = 0, isCounted }: Time, { horizon }: Legacy): Log
   return ['time-guessed', message, { guessedMs, isCounted }];
 }
 
-function estateOf(checkpoint: CheckpointMessage, observer: Observer, isLatest: boolean, lines: LogLine[]): Estate {
+function estateOf(
+  checkpoint: CheckpointMessage,
+  observer: Observer,
+  isLatest: boolean,
+  lines: LogLine[],
+): CheckpointState['estate'] {
   const { term, transients, crashes, conditions, spares, assignedIn } = checkpoint;
   const memories = observer.cachesOf(checkpoint);
   if (!memories)

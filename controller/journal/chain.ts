@@ -1,6 +1,6 @@
 /** Joins the journals of controllers that have flown one mission in turn. */
 import { InputError } from '../../tables/io/input-error.js';
-import { EPOCH_GAP, type Inheritance, isAbove, isSameTerm, type Term } from '../state/index.js';
+import { type CheckpointState, EPOCH_GAP, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { forEachRecord, type JournalAt } from './history.js';
 import { isArchived } from './layout.js';
 import type { JournalRecord } from './records.js';
@@ -24,7 +24,7 @@ interface JournalSummary extends JournalAt {
   readonly mission: string;
   readonly firstEpoch: number;
   readonly firstEntries: number;
-  readonly inheritance?: Inheritance;
+  readonly inheritance?: CheckpointState;
   readonly terms: Term[];
   entries: number;
 }
@@ -33,7 +33,7 @@ function summaryOf(journal: JournalAt): JournalSummary {
   let summary: JournalSummary | undefined;
   forEachRecord(journal, (record) => {
     if ('snapshot' in record) {
-      const { mission, current, entries = 0, term } = record.snapshot;
+      const { mission, current, entries, term } = record.snapshot;
       summary = {
         ...journal,
         mission,
@@ -129,7 +129,7 @@ export function forEachRecordOf(chain: readonly ChainedJournal[], visit: (record
     let [entries, epoch] = [-1, 0];
     tornBytes = forEachRecord(journal, (record) => {
       if (end && ('entries' in end ? entries >= end.entries : epoch >= end.epoch)) return;
-      entries = 'snapshot' in record ? (record.snapshot.entries ?? 0) : entries + 1;
+      entries = 'snapshot' in record ? record.snapshot.entries : entries + 1;
       epoch = ('snapshot' in record ? record.snapshot.current : record.decisions?.at(-1))?.epoch ?? epoch;
       visit(record);
     });

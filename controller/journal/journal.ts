@@ -11,7 +11,7 @@ import { type AppliedEntry, type JournalEntry, type MissionState, play, type Tab
 import type { Disk } from './disk.js';
 import { anchorOf, JOURNAL_HEADING } from './frames.js';
 import { CLOCK, JOURNAL, nextArchiveName, SNAPSHOT, TORN_TAIL, WAITS } from './layout.js';
-import { encodeRecord, type JournalRecord, recordOf } from './records.js';
+import { encodeRecord, entryRecordOf, type JournalRecord } from './records.js';
 import { positionAfter, type Recovered, workOf } from './recovery.js';
 import { dropHistory, JOURNAL_SHARE } from './retention.js';
 import { encodeSideFile, noteAfter, type Position, readSideFile } from './side-files.js';
@@ -63,7 +63,7 @@ export class Journal {
 
   /** Begins a flight's journal, in the place of any other. */
   open(first: AppliedEntry): LogLine[] {
-    const path = this.#begin(recordOf(first));
+    const path = this.#begin(entryRecordOf(first));
     this.#isMeasured = false;
     return archivedLines(path);
   }
@@ -101,7 +101,7 @@ export class Journal {
 
   /** Returns once the entry is on disk. After a throw, nothing more may be acknowledged. */
   append(outcome: AppliedEntry): void {
-    const record = recordOf(outcome);
+    const record = entryRecordOf(outcome);
     const frame = encodeRecord(record);
     this.#write(() => this.#disk.append(JOURNAL, frame));
     this.#position = positionAfter(this.#position, record, anchorOf(frame, this.#at.anchor.end + frame.length));

@@ -5,6 +5,7 @@ import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Decision } from '../mission/index.js';
 import type { AnsweredRequest, AppliedEntry, JournalEntry, JournalEvent } from '../state/index.js';
 import { type Anchor, type ByteSource, frameOf, readFrames } from './frames.js';
+import { upgradedSnapshot } from './old-snapshot.js';
 import type { Snapshot } from './snapshot.js';
 
 export interface RecordedDecision
@@ -53,7 +54,7 @@ export function recordedForm(decision: Decision): RecordedDecision {
   return { epoch, state, cause, module, remaining, m, j, n, r, placement: crc32(seats) };
 }
 
-export function recordOf({ entry, decisions }: AppliedEntry): EntryRecord {
+export function entryRecordOf({ entry, decisions }: AppliedEntry): EntryRecord {
   const { wallMs, monotonicMs, remaining, events, requests, handled } = entry;
   const recorded = decisions.length > 0 ? decisions.map(recordedForm) : undefined;
   return { wallMs, monotonicMs, remaining, events, requests, handled, decisions: recorded };
@@ -85,7 +86,12 @@ export function* readRecords(source: ByteSource, after?: Anchor): Generator<{ re
   let isFirst = after === undefined;
   for (const { payload, anchor } of readFrames(source, after)) {
     const stored = Object(unpack(payload)) as JournalRecord | Version1Record;
-    const record = 'event' in stored ? upgraded(stored) : stored;
+    const record =
+      'event' in stored
+        ? upgraded(stored)
+        : 'snapshot' in stored
+          ? { ...stored, snapshot: upgradedSnapshot(stored.snapshot) }
+          : stored;
     if (!isInPlace(record, isFirst)) {
       throw new InputError(`the journal is damaged: the record that ends at byte ${anchor.end} is out of place.`);
     }

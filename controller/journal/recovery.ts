@@ -4,6 +4,7 @@ import type { MissionState, TableOf } from '../state/index.js';
 import type { Disk } from './disk.js';
 import { type Anchor, holds } from './frames.js';
 import { JOURNAL, SNAPSHOT } from './layout.js';
+import { upgradedSnapshot } from './old-snapshot.js';
 import { playRecord } from './playback.js';
 import { type JournalRecord, readRecords, tablesNamedIn } from './records.js';
 import { type Position, readSideFile } from './side-files.js';
@@ -44,7 +45,7 @@ export function recover(disk: Disk, tableOf: TableOf): Recovered {
   return disk.read(JOURNAL, (source) => {
     const stored = readSideFile(disk, SNAPSHOT);
     const usable = stored && holds(source, stored.anchor) ? stored : undefined;
-    let mission = usable && missionOf(usable.snapshot, tableOf);
+    let mission = usable && missionOf(upgradedSnapshot(usable.snapshot), tableOf);
     let position: Position | undefined = usable && {
       anchor: usable.anchor,
       startBytes: usable.startBytes,

@@ -25,10 +25,11 @@ interface SideFiles {
   [WAITS]: Waits;
 }
 
-const VERSION = 1;
+/** Of each file's format. Earlier versions are read too. */
+const VERSIONS: Record<keyof SideFiles, number> = { snapshot: 2, clock: 1, waits: 1 };
 
-function headingOf(name: keyof SideFiles): Buffer {
-  return Buffer.from(`regroup-${name} ${VERSION}\n`);
+function headingOf(name: keyof SideFiles, version = VERSIONS[name]): Buffer {
+  return Buffer.from(`regroup-${name} ${version}\n`);
 }
 
 export function encodeSideFile<Name extends keyof SideFiles>(name: Name, content: SideFiles[Name]): Buffer {
@@ -36,10 +37,11 @@ export function encodeSideFile<Name extends keyof SideFiles>(name: Name, content
 }
 
 export function readSideFile<Name extends keyof SideFiles>(disk: Disk, name: Name): SideFiles[Name] | undefined {
-  const heading = headingOf(name);
+  const headings = Array.from({ length: VERSIONS[name] }, (_, k) => headingOf(name, k + 1));
   try {
     const bytes = disk.read(name, (source) => source.read(0, source.size));
-    const payload = heading.equals(bytes.subarray(0, heading.length)) && payloadOf(bytes.subarray(heading.length));
+    const heading = headings.find((known) => known.equals(bytes.subarray(0, known.length)));
+    const payload = heading && payloadOf(bytes.subarray(heading.length));
     return payload ? (unpack(payload) as SideFiles[Name]) : undefined;
   } catch {
     return undefined;

@@ -11,10 +11,8 @@ export interface Alert {
   readonly endsMs?: number;
 }
 
-/** By module, and by the fingerprint of each alert that is firing, its latest start. No inner map is empty. */
-export type OpenAlerts = Map<string, Map<string, number>>;
-
-export type AlertList = [fingerprint: string, startsMs: number][];
+/** The firing alerts of one module, each with its latest start. */
+export type AlertList = readonly (readonly [fingerprint: string, startsMs: number])[];
 
 /** A module with more waits for an operator. */
 const MOST_OPEN = 16;
@@ -23,21 +21,26 @@ export function faultIdOf({ fingerprint, startsMs }: Alert): string {
   return `${fingerprint}@${startsMs}`;
 }
 
-/** Returns false if there is no room for it. */
-export function openAlert(alerts: OpenAlerts, module: string, { fingerprint, startsMs }: Alert): boolean {
-  const open = alerts.get(module) ?? new Map<string, number>();
-  if (open.size >= MOST_OPEN && !open.has(fingerprint)) return false;
-  alerts.set(module, open.set(fingerprint, Math.max(startsMs, open.get(fingerprint) ?? startsMs)));
-  return true;
+const startOf = (open: AlertList, { fingerprint }: Alert): number | undefined =>
+  open.find(([other]) => other === fingerprint)?.[1];
+
+/** Returns undefined if the list has no room for the alert. */
+export function withAlert(open: AlertList, alert: Alert): AlertList | undefined {
+  const { fingerprint, startsMs } = alert;
+  if (startOf(open, alert) === undefined)
+    return open.length < MOST_OPEN ? [...open, [fingerprint, startsMs]] : undefined;
+  return open.map(([other, ms]) => [other, other === fingerprint ? Math.max(ms, startsMs) : ms]);
 }
 
 /** A resolution that comes late must not end a later firing. */
-export function endsAlert(alerts: OpenAlerts, module: string, { fingerprint, startsMs, endsMs }: Alert): boolean {
-  const openMs = alerts.get(module)?.get(fingerprint);
-  return openMs !== undefined && (startsMs >= openMs || (endsMs ?? startsMs) > openMs);
+export function endsAlert(open: AlertList, resolved: Alert): boolean {
+  const { startsMs, endsMs = startsMs } = resolved;
+  const openMs = startOf(open, resolved);
+  return openMs !== undefined && (startsMs >= openMs || endsMs > openMs);
 }
 
-export function closeAlert(alerts: OpenAlerts, module: string, alert: Alert): void {
-  if (endsAlert(alerts, module, alert)) alerts.get(module)?.delete(alert.fingerprint);
-  if (alerts.get(module)?.size === 0) alerts.delete(module);
+/** Returns undefined if no alert is left. */
+export function withoutAlert(open: AlertList, resolved: Alert): AlertList | undefined {
+  const left = endsAlert(open, resolved) ? open.filter(([other]) => other !== resolved.fingerprint) : open;
+  return left.length > 0 ? left : undefined;
 }

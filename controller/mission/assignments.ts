@@ -1,20 +1,13 @@
 /** Each module's share of the configuration, with the epoch in which it last changed. */
 
 import type { Decision } from './decision.js';
+import { type Health, recordOf, writableRecordOf } from './health.js';
+import type { Assignment, Role } from './module-record.js';
 import type { Cluster } from './placement.js';
-
-export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;
-export type Role = (typeof ROLES)[number];
 
 /** Why a module has the role `failed`. */
 export const WHYS = ['silent', 'fault', 'removed'] as const;
 export type Why = (typeof WHYS)[number];
-
-export interface Assignment {
-  readonly epoch: number;
-  readonly role: Role;
-  readonly cluster?: Cluster;
-}
 
 type Roles = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
 
@@ -31,29 +24,30 @@ export function forEachRole(
   for (const module of spares) visit(module, 'spare');
 }
 
-/** The epoch of each assignment, in the order of the seats. */
-export function epochsOf(assignments: Map<string, Assignment>, roles: Roles): number[] {
+/** The epoch of each assignment, in the order of `forEachRole`. */
+export function epochsOf(health: Health, roles: Roles): number[] {
   const epochs: number[] = [];
-  forEachRole(roles, (module) => epochs.push((assignments.get(module) as Assignment).epoch));
+  forEachRole(roles, (module) => epochs.push((recordOf(health, module).assignment as Assignment).epoch));
   return epochs;
 }
 
-export function assignmentsOf(roles: Roles, epochs: readonly number[]): Map<string, Assignment> {
-  const assignments = new Map<string, Assignment>();
-  forEachRole(roles, (module, role, cluster) =>
-    assignments.set(module, { epoch: epochs[assignments.size], role, cluster }),
-  );
-  return assignments;
+/** The reverse of `epochsOf`. */
+export function restoreAssignments(health: Health, roles: Roles, epochs: readonly number[]): void {
+  let k = 0;
+  forEachRole(roles, (module, role, cluster) => {
+    writableRecordOf(health, module).assignment = { epoch: epochs[k++], role, cluster };
+  });
 }
 
 /** Adds to `changed` the modules whose assignment the decision changes. */
-export function reassign(assignments: Map<string, Assignment>, decision: Decision, changed: Set<string>): void {
-  // One that went out and came back within a batch is told anew, so that its agent knows that it was put back.
+export function reassign(health: Health, decision: Decision, changed: Set<string>): void {
+  // A module that went out and came back within a batch is told anew, so that its agent knows that it was put back.
   const concerned = new Set(decision.modules);
   forEachRole(decision, (module, role, cluster) => {
-    const old = assignments.get(module);
+    const record = writableRecordOf(health, module);
+    const old = record.assignment;
     if (old?.role === role && old.cluster === cluster && (role === 'failed' || !concerned.has(module))) return;
-    assignments.set(module, { epoch: decision.epoch, role, cluster });
+    record.assignment = { epoch: decision.epoch, role, cluster };
     changed.add(module);
   });
 }

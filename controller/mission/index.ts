@@ -1,6 +1,6 @@
 /** The paper's state machine: who is healthy, the table lookup, and the placement. Start at mission.ts. */
 export { type AlertList, endsAlert, faultIdOf } from './alerts.js';
-export { type Assignment, assignmentsOf, epochsOf, ROLES, reassign, WHYS, type Why } from './assignments.js';
+export { epochsOf, reassign, restoreAssignments, WHYS, type Why } from './assignments.js';
 export { CAUSES, type Cause, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
   FAULT_KINDS,
@@ -13,26 +13,24 @@ export {
   type Resolution,
   type Verdict,
 } from './events.js';
+export { digestOf, hasOtherReason, idsKeyOf, isResolved, rememberId } from './fault-ids.js';
 export {
   awaitsOperator,
-  digestOf,
-  forgetOldest,
   gravestCause,
   type Health,
-  hasOtherReason,
-  idsKeyOf,
+  hasOneCause,
+  healthOf,
   isLasting,
   isNews,
   isOnlySilent,
   isOut,
   isOutFor,
-  isResolved,
   learn,
-  OUT_CAUSES,
-  type OutCause,
-  rememberId,
+  modulesWhere,
+  recordOf,
   startingHealth,
   whyOut,
+  writableRecordOf,
 } from './health.js';
 export {
   Batch,
@@ -45,5 +43,18 @@ export {
   type StartingPoint,
   startMission,
 } from './mission.js';
+export {
+  type Assignment,
+  type ModuleRecord,
+  newRecord,
+  OUT_CAUSES,
+  type OutCause,
+  putBack,
+  ROLES,
+  type StoredRecord,
+  storedRecords,
+  UNCOUNTED_KINDS,
+  type UncountedKind,
+} from './module-record.js';
 export type { Cluster } from './placement.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';

@@ -1,8 +1,7 @@
 /** The messages that pass between controllers. The broker stores those that are retained, so they have a version. */
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
-import { OUT_CAUSES } from '../mission/index.js';
-import { UNCOUNTED_KINDS } from '../state/index.js';
+import { OUT_CAUSES, UNCOUNTED_KINDS } from '../mission/index.js';
 import {
   cause,
   clock,

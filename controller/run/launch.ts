@@ -10,7 +10,7 @@ import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import type { Log } from '../log/index.js';
-import { horizonOf } from '../mission/index.js';
+import { horizonOf, modulesWhere } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import { modulesOf } from '../protocol/configuration.js';
@@ -139,7 +139,7 @@ export class Launcher implements Store {
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
     const mission = this.#open({ mission: id, replaces: retained?.mission, removed, term }, table.kind.start);
     this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
-    const wereOut = new Set([...(own?.health.causes.keys() ?? []), ...(retained?.failed ?? [])]);
+    const wereOut = new Set([...(own ? modulesWhere(own.health, ({ out }) => out) : []), ...(retained?.failed ?? [])]);
     const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
     if (forgotten.length > 0) this.#log(...forgottenLine(forgotten));
     return mission;

@@ -9,9 +9,9 @@ import {
   reassign,
   removedAfter,
   startMission,
+  writableRecordOf,
 } from '../mission/index.js';
-import { noteAbsence } from './absences.js';
-import { inherit } from './checkpoint-state.js';
+import { restoreCheckpointState } from './checkpoint-state.js';
 import { clockAt, latenessMsOf } from './clock.js';
 import { emptyCache, extend, recall } from './duplicate-cache.js';
 import {
@@ -23,6 +23,7 @@ import {
   type TableEvent,
 } from './entry.js';
 import type { DecisionSummary, MissionState } from './mission-state.js';
+import { noteFlags, noteOutage, noteRejoin } from './module-notes.js';
 
 const RECENT_DECISIONS = 20;
 
@@ -61,17 +62,12 @@ export function openMission(entry: JournalEntry, tableOf: TableOf): MissionState
     isTimeInDoubt: inheritance?.isTimeInDoubt,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
-    assignments: new Map(),
-    rejoined: new Map(),
-    doubts: new Map(),
-    needingBoth: new Set(),
-    absences: new Map(),
     recent: [summaryOf(start.current, wallMs)],
     handled: new Map(),
   };
-  if (inheritance) inherit(mission, inheritance);
+  if (inheritance) restoreCheckpointState(mission, inheritance);
   recall(mission, extend(emptyCache(), entry));
-  reassign(mission.assignments, mission.current, new Set());
+  reassign(mission.health, mission.current, new Set());
   return mission;
 }
 
@@ -93,19 +89,18 @@ export class OpenEntry {
   /** `table` is the one that a table event names. */
   add(event: JournalEvent, table?: Table): void {
     this.events.push(event);
-    const { doubts, needingBoth, health } = this.#mission;
-    const wasOut = 'module' in event && isOut(health, event.module);
-    const isByOperator = event.type === 'restore' && event.by === undefined;
-    const isForGood = event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert';
-    if (isByOperator || isForGood) doubts.delete(event.module);
-    if (isByOperator) needingBoth.delete(event.module);
     if (event.type === 'table') this.#activate(event, table as Table);
-    else if (event.type === 'doubt') doubts.set(event.module, event.kind);
-    else if (event.type === 'both-signs') needingBoth.add(event.module);
     else if (event.type === 'term') this.#mission.term = event.term;
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
-    else if (isMissionEvent(event)) this.#batch.take(event);
-    if ('module' in event && isMissionEvent(event)) noteAbsence(this.#mission, event, wasOut, this.#time.wallMs);
+    else if (event.type === 'set-remaining') this.#batch.take(event);
+    else if ('module' in event) {
+      const { health } = this.#mission;
+      const wasOut = isOut(health, event.module);
+      noteFlags(health, event);
+      if (!isMissionEvent(event)) return;
+      this.#batch.take(event);
+      noteOutage(health, event, wasOut, this.#time.wallMs);
+    }
   }
 
   #activate(event: TableEvent, table: Table): void {
@@ -113,7 +108,7 @@ export class OpenEntry {
     if (!this.#batch.activate(table, event)) return;
     [mission.tableId, mission.removed] = [event.table, removedAfter(mission.removed, event)];
     this.#removed.push(...(event.removed ?? []));
-    for (const module of awaitedBy(event)) mission.absences.set(module, { sinceMs: this.#time.wallMs });
+    for (const module of awaitedBy(event)) writableRecordOf(mission.health, module).sinceMs = this.#time.wallMs;
   }
 
   /** Adds to `reassigned` the modules whose assignment has changed. */
@@ -128,15 +123,12 @@ export class OpenEntry {
     const run = events.find((event) => event.type === 'resume');
     mission.clock = clockAt(mission.clock, time, run);
     mission.entries++;
-    for (const event of events) {
-      if (event.type === 'rejoin') mission.rejoined.set(event.module, mission.clock.latestWallMs);
-      else if (event.type === 'silence' || (event.type === 'restore' && !event.by))
-        mission.rejoined.delete(event.module);
-    }
+    for (const event of events) noteRejoin(mission.health, event, mission.clock.latestWallMs);
     for (const decision of decisions) {
-      if (decision.cause === 'adopt') mission.assignments.clear();
+      if (decision.cause === 'adopt')
+        for (const record of mission.health.modules.values()) record.assignment = undefined;
       if (decision.cause === 'set-remaining') [mission.timeSetIn, mission.isTimeInDoubt] = [decision.epoch, undefined];
-      reassign(mission.assignments, decision, reassigned);
+      reassign(mission.health, decision, reassigned);
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(mission, decision, time.remaining);
       mission.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: mission.clock.speed };
@@ -145,8 +137,7 @@ export class OpenEntry {
     }
     for (const module of this.#removed) {
       if (mission.table.hasModule(module)) continue;
-      const { assignments, rejoined, doubts, needingBoth, absences } = mission;
-      for (const known of [assignments, rejoined, doubts, needingBoth, absences]) known.delete(module);
+      mission.health.modules.delete(module);
       reassigned.add(module);
     }
     recall(mission, extend(emptyCache(), { events: [], requests, handled }));

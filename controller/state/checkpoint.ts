@@ -9,8 +9,8 @@ import type { Answer } from '../step/index.js';
 import type { AppliedEntry } from './apply.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { type ClockReading, readingOf } from './clock.js';
-import { cacheOf, type DuplicateCache, emptyCache, extend } from './duplicate-cache.js';
-import type { Condition, JournalEntry, Now } from './entry.js';
+import { cacheOf, emptyCache, extend } from './duplicate-cache.js';
+import type { Condition, DuplicateCache, JournalEntry, Now } from './entry.js';
 import type { MissionState } from './mission-state.js';
 import type { JournalPlace, Term } from './term.js';
 
@@ -85,10 +85,13 @@ export class Checkpoints {
     const checkpoint = this.#checkpointOf(mission, now, news);
     this.isDue = false;
     if (sizeOf(news) <= this.#mostNews) return { checkpoint };
-    const memory = this.#news ? cacheOf(mission) : news;
+    const cache = this.#news ? cacheOf(mission) : news;
     // News are sent each time and the whole once in so many, so this makes the sum of their bytes least.
-    [this.#news, this.#mostNews] = [emptyCache(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(memory)))];
-    return { checkpoint, cachePart: { mission: mission.id, term: this.#term, entries: mission.entries, memory } };
+    [this.#news, this.#mostNews] = [emptyCache(), Math.max(FEWEST_NEWS, Math.sqrt(2 * sizeOf(cache)))];
+    return {
+      checkpoint,
+      cachePart: { mission: mission.id, term: this.#term, entries: mission.entries, memory: cache },
+    };
   }
 
   /** Takes a step's acknowledgements and answers, and gives those that may go now. */
@@ -131,7 +134,7 @@ export class Checkpoints {
       clusters,
       spares,
       failed,
-      assignedIn: epochsOf(mission.assignments, mission.current),
+      assignedIn: epochsOf(mission.health, mission.current),
       conditions: conditionsOf(mission, monotonicMs),
       news,
       isWhole: this.#news === undefined,

@@ -1,7 +1,8 @@
 /** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
 
-import { digestOf, forgetOldest, idsKeyOf, rememberId } from '../mission/index.js';
-import type { JournalEntry } from './entry.js';
+import { forgetOldest } from '../../tables/io/bounded.js';
+import { digestOf, idsKeyOf, rememberId } from '../mission/index.js';
+import type { DuplicateCache, JournalEntry } from './entry.js';
 import type { MissionState } from './mission-state.js';
 
 /**
@@ -9,13 +10,6 @@ import type { MissionState } from './mission-state.js';
  * shipped file allows.
  */
 export const REMEMBERED_MESSAGES = 16_384;
-
-/** Each list has the oldest first. Snapshots, journals and checkpoints store this. */
-export interface DuplicateCache {
-  readonly faultIds: [kindAndModule: string, ids: string[], digests?: number[]][];
-  readonly handled: number[];
-  readonly refusals: [fingerprint: number, error: string][];
-}
 
 export function emptyCache(): DuplicateCache {
   return { faultIds: [], handled: [], refusals: [] };
@@ -35,19 +29,19 @@ export function cacheOf({ health, handled }: Pick<MissionState, 'health' | 'hand
 
 /** Adds what an entry has taught. */
 export function extend(
-  memory: DuplicateCache,
+  cache: DuplicateCache,
   { events, requests, handled }: Pick<JournalEntry, 'events' | 'requests' | 'handled'>,
 ): DuplicateCache {
   for (const event of events) {
     if ((event.type === 'fault' || event.type === 'resolve') && event.id !== undefined) {
-      memory.faultIds.push([idsKeyOf(event), [event.id], [digestOf(event)]]);
+      cache.faultIds.push([idsKeyOf(event), [event.id], [digestOf(event)]]);
     }
   }
-  for (const fingerprint of handled ?? []) memory.handled.push(fingerprint);
+  for (const fingerprint of handled ?? []) cache.handled.push(fingerprint);
   for (const { fingerprint, error } of requests ?? []) {
-    if (fingerprint !== undefined && error !== undefined) memory.refusals.push([fingerprint, error]);
+    if (fingerprint !== undefined && error !== undefined) cache.refusals.push([fingerprint, error]);
   }
-  return memory;
+  return cache;
 }
 
 /** Learning a memory twice changes nothing. */
@@ -56,7 +50,7 @@ export function recall(
   { faultIds, handled, refusals }: DuplicateCache,
 ): void {
   for (const [key, ids, digests] of faultIds) {
-    for (const [k, id] of ids.entries()) rememberId(mission.health, key, id, digests?.[k] ?? 0);
+    for (const [k, id] of ids.entries()) rememberId(mission.health.faultIds, key, id, digests?.[k] ?? 0);
   }
   for (const fingerprint of handled) {
     mission.handled.delete(fingerprint);

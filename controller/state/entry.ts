@@ -1,10 +1,6 @@
 /** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
-import type { AlertList, Cluster, MissionEvent, OutCause, RackChange } from '../mission/index.js';
-import type { DuplicateCache } from './duplicate-cache.js';
+import type { MissionEvent, RackChange, StartingPoint, StoredRecord, UncountedKind } from '../mission/index.js';
 import type { JournalPlace, Term } from './term.js';
-
-export const UNCOUNTED_KINDS = ['unreadable', 'id-reused'] as const;
-export type UncountedKind = (typeof UNCOUNTED_KINDS)[number];
 
 /** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
 export interface UncountedFault {
@@ -32,6 +28,37 @@ export interface ProcessStart {
   readonly boot?: string;
 }
 
+/** The ids of faults and the fingerprints of messages, as they are stored. Each list has the oldest first. */
+export interface DuplicateCache {
+  readonly faultIds: [kindAndModule: string, ids: string[], digests?: number[]][];
+  readonly handled: number[];
+  readonly refusals: [fingerprint: number, error: string][];
+}
+
+/** A module's record as it passes to another host, whose wall clock may differ. */
+export interface Condition extends Omit<StoredRecord, 'rejoinedMs'> {
+  /** How long ago the module last rejoined. */
+  readonly inForMs?: number;
+}
+
+/** What a mission takes from the checkpoint of another controller, or from the mission before it. */
+export interface CheckpointState extends StartingPoint {
+  /** Where the predecessor's journal stood at its last checkpoint. What it wrote after that never took effect. */
+  readonly follows?: JournalPlace;
+  readonly timeSetIn?: number;
+  readonly isTimeInDoubt?: boolean;
+  /** What a checkpoint holds and a configuration does not. */
+  readonly estate?: {
+    readonly conditions: readonly Condition[];
+    readonly transients: number;
+    readonly crashes?: number;
+    /** The oldest first. */
+    readonly memories: readonly DuplicateCache[];
+    /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachRole`. */
+    readonly seats?: { readonly spares: readonly string[]; readonly assignedIn: readonly number[] };
+  };
+}
+
 export interface Opening extends ProcessStart {
   readonly type: 'open';
   readonly mission: string;
@@ -40,7 +67,7 @@ export interface Opening extends ProcessStart {
   readonly replaces?: string;
   /** The modules of that mission, or of the one in the state folder, that this one leaves out. */
   readonly removed?: readonly string[];
-  readonly inheritance?: Inheritance;
+  readonly inheritance?: CheckpointState;
   readonly term?: Term;
 }
 
@@ -83,50 +110,6 @@ export interface JournalEntry extends Now {
   readonly requests?: readonly AnsweredRequest[];
   /** Fingerprints of the messages dealt with since the entry before, to know them if the broker sends them again. */
   readonly handled?: readonly number[];
-}
-
-/** What a mission that is taken over brings with it, or one that follows another. That starts at epoch 1. */
-export interface Inheritance {
-  /** Of the first configuration here. */
-  readonly epoch: number;
-  /** The reward until then, if it is known. */
-  readonly earned?: number;
-  /** They wait for an operator, unless `silent` or the estate says more. */
-  readonly failed: readonly string[];
-  /** Those of them that may rejoin. Only a replay can know. */
-  readonly silent?: readonly string[];
-  readonly clusters: readonly Cluster[];
-  /** Where the predecessor's journal stood at its last checkpoint. What it wrote after that never took effect. */
-  readonly follows?: JournalPlace;
-  readonly estate?: Estate;
-  readonly timeSetIn?: number;
-  readonly isTimeInDoubt?: boolean;
-}
-
-/** All that is out of the ordinary about one module. */
-export interface Condition {
-  readonly module: string;
-  readonly out?: OutCause[];
-  /** Since when it has been out, by the wall clock. */
-  readonly sinceMs?: number;
-  readonly reason?: string;
-  readonly flaps?: number;
-  /** Since it last rejoined. */
-  readonly inForMs?: number;
-  readonly doubt?: UncountedKind;
-  readonly needsBoth?: boolean;
-  readonly alerts?: AlertList;
-}
-
-/** What a checkpoint holds that a configuration does not. */
-export interface Estate {
-  readonly conditions: readonly Condition[];
-  readonly transients: number;
-  readonly crashes?: number;
-  /** The oldest first. */
-  readonly memories: readonly DuplicateCache[];
-  /** Given if no module can hold a later assignment than these. The epochs are in the order of `forEachRole`. */
-  readonly seats?: { readonly spares: readonly string[]; readonly assignedIn: readonly number[] };
 }
 
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {

@@ -13,13 +13,13 @@ export {
   remainingAfter,
   runDown,
 } from './clock.js';
-export { cacheOf, type DuplicateCache, REMEMBERED_MESSAGES, recall } from './duplicate-cache.js';
+export { cacheOf, REMEMBERED_MESSAGES, recall } from './duplicate-cache.js';
 export {
   type AnsweredRequest,
   type BothSigns,
+  type CheckpointState,
   type Condition,
-  type Estate,
-  type Inheritance,
+  type DuplicateCache,
   isMissionEvent,
   type JournalEntry,
   type JournalEvent,
@@ -29,8 +29,6 @@ export {
   type ProcessStart,
   type Resumption,
   type TableEvent,
-  UNCOUNTED_KINDS,
-  type UncountedKind,
 } from './entry.js';
-export type { Absence, DecisionSummary, MissionState } from './mission-state.js';
+export type { DecisionSummary, MissionState } from './mission-state.js';
 export { highestOf, isAbove, isAfter, isSameTerm, type Term } from './term.js';

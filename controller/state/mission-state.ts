@@ -1,6 +1,6 @@
 /** All of a mission that must outlive the process. It changes only by journal entries, and a snapshot stores it whole. */
-import type { Assignment, Decision, Mission } from '../mission/index.js';
-import type { ProcessStart, UncountedKind } from './entry.js';
+import type { Decision, Mission } from '../mission/index.js';
+import type { ProcessStart } from './entry.js';
 import type { Term } from './term.js';
 
 /** As of the last entry, at which the flight's `remaining` was left. */
@@ -41,22 +41,8 @@ export interface MissionState extends Mission {
   isTimeInDoubt?: boolean;
   /** When the current decision was made, and how fast the clock then ran. */
   decided: { readonly wallMs: number; readonly speed: number };
-  readonly assignments: Map<string, Assignment>;
-  /** When each module that has flapped and is in last rejoined, by the clock's `latestWallMs`. */
-  readonly rejoined: Map<string, number>;
-  /** Modules with a fault that could not be counted, until they are out for one or an operator restores them. */
-  readonly doubts: Map<string, UncountedKind>;
-  /** Modules that have shown both heartbeats and a level, until an operator restores them. */
-  readonly needingBoth: Set<string>;
-  /** Has no module that was already out when an earlier release handed over. */
-  readonly absences: Map<string, Absence>;
   /** The latest last. */
   readonly recent: DecisionSummary[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
   readonly handled: Map<number, string | undefined>;
-}
-
-export interface Absence {
-  readonly sinceMs: number;
-  readonly reason?: string;
 }

@@ -17,6 +17,7 @@ import {
 } from '../detector/index.js';
 import { KnownStandbys } from '../election/index.js';
 import type { Alarm } from '../log/index.js';
+import { modulesWhere } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
 
 /** What has been decided and not yet said. Only the latest of each is kept, so it cannot pile up. */
@@ -90,7 +91,8 @@ export function stateOf(
   const { heartbeatTimeoutMs } = settings.liveness;
   const judge = new Verdicts(mission.health, settings.liveness, isResumed);
   for (const module of mission.table.moduleIds) judge.track(module, nowMs);
-  if (settings.watchId !== undefined) for (const module of mission.needingBoth) judge.expectBoth(module);
+  if (settings.watchId !== undefined)
+    for (const module of modulesWhere(mission.health, ({ needsBoth }) => needsBoth)) judge.expectBoth(module);
   return {
     settings,
     mission,

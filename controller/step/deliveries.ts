@@ -1,6 +1,6 @@
 /** An acknowledgement can be lost, and the broker then sends a message again. Taking it twice could undo a later one. */
 
-import { forgetOldest } from '../mission/index.js';
+import { forgetOldest } from '../../tables/io/bounded.js';
 import { REMEMBERED_MESSAGES } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Delivery } from './inputs.js';

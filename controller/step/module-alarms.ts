@@ -1,15 +1,13 @@
 /** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
 
 import { type Alarm, alarmLine, type LogLine, moduleAlarmLine } from '../log/index.js';
-import { isOut, isOver } from '../mission/index.js';
-import type { UncountedKind } from '../state/index.js';
+import { isOut, isOver, modulesWhere, type UncountedKind } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
   const { mission, judge, confirmations, instances, listeningClock } = state;
   const { overdue } = confirmations;
-  const doubted = (kind: UncountedKind): string[] =>
-    [...mission.doubts.keys()].filter((id) => mission.doubts.get(id) === kind);
+  const withUncounted = (kind: UncountedKind): string[] => modulesWhere(mission.health, ({ doubt }) => doubt === kind);
   const lists: [Alarm, string[]][] = [
     ['assignment-unconfirmed', overdue.filter((module) => !confirmations.isOut(module))],
     ['not-stood-down', overdue.filter((module) => confirmations.isOut(module))],
@@ -18,8 +16,8 @@ export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
       'module-unheard',
       judge.isHolding ? [] : listeningClock.overdue.filter((module) => !isOut(mission.health, module)),
     ],
-    ['fault-unreadable', doubted('unreadable')],
-    ['fault-id-reused', doubted('id-reused')],
+    ['fault-unreadable', withUncounted('unreadable')],
+    ['fault-id-reused', withUncounted('id-reused')],
   ];
   return new Map(lists.filter(([, modules]) => modules.length > 0 && !isOver(mission)));
 }

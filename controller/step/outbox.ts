@@ -1,6 +1,6 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 
-import { whyOut } from '../mission/index.js';
+import { recordOf, whyOut } from '../mission/index.js';
 import type { Now } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Outgoing } from './effects.js';
@@ -37,7 +37,7 @@ function tellModules(
   let ids = 0;
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
-    const own = mission.assignments.get(module);
+    const own = recordOf(mission.health, module).assignment;
     // One that is not in the table may have had a role in any epoch before this.
     const assignment = own ?? { epoch: mission.current.epoch, role: 'failed' };
     const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';

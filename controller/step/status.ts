@@ -7,12 +7,13 @@ import {
   gravestCause,
   horizonOf,
   isOnlySilent,
-  isOut,
   isOver,
+  type ModuleRecord,
   type OutCause,
+  recordOf,
   rewardAt,
 } from '../mission/index.js';
-import { type Absence, type MissionState, readingOf } from '../state/index.js';
+import { type MissionState, readingOf } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
@@ -49,7 +50,7 @@ export interface ControllerStatus {
   readonly alarms: RaisedAlarm[];
 }
 
-export interface Outage extends Partial<Absence> {
+export interface Outage extends Pick<ModuleRecord, 'sinceMs' | 'reason'> {
   readonly module: string;
   readonly why: OutCause;
 }
@@ -91,10 +92,12 @@ export function configurationOf({ id, current, decided, table }: MissionState): 
 }
 
 /** The latest first. */
-function outagesOf({ table, health, absences }: MissionState): Outage[] {
-  const sinceOf = (module: string): number => absences.get(module)?.sinceMs ?? 0;
-  const modules = table.moduleIds.filter((module) => isOut(health, module)).sort((a, b) => sinceOf(b) - sinceOf(a));
-  return modules.map((module) => ({ module, why: gravestCause(health, module) as OutCause, ...absences.get(module) }));
+function outagesOf({ table, health }: MissionState): Outage[] {
+  const outages = table.moduleIds.flatMap((module): Outage | [] => {
+    const { out, sinceMs, reason } = recordOf(health, module);
+    return out ? { module, why: gravestCause(health, module) as OutCause, sinceMs, reason } : [];
+  });
+  return outages.sort((a, b) => (b.sinceMs ?? 0) - (a.sinceMs ?? 0));
 }
 
 export function statusOf(state: ControllerState, nowMs: number): ControllerStatus {

@@ -28,7 +28,10 @@ import {
   isFatal,
   isOut,
   isOver,
+  modulesWhere,
   type Resolution,
+  recordOf,
+  type UncountedKind,
   whyOut,
 } from '../mission/index.js';
 import {
@@ -45,7 +48,6 @@ import {
   readingOf,
   remainingAfter,
   type Term,
-  type UncountedKind,
 } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
@@ -330,7 +332,7 @@ class Turn {
 
   #doubt(module: string, kind: UncountedKind): void {
     const { mission } = this.#state;
-    if (isOver(mission) || mission.doubts.has(module) || awaitsOperator(mission.health, module)) return;
+    if (isOver(mission) || recordOf(mission.health, module).doubt || awaitsOperator(mission.health, module)) return;
     this.#add({ type: 'doubt', module, kind });
     this.#isReviewDue = true;
   }
@@ -367,8 +369,8 @@ class Turn {
     else if (verb === 'release') this.#weigh({ type: verb });
     else if (event && this.#weigh(event).length === 0 && event.type === 'restore') {
       // A module that is in has nothing to be restored from, but these.
-      const { doubts, needingBoth } = this.#state.mission;
-      if (doubts.has(event.module) || needingBoth.has(event.module)) this.#add(event);
+      const { doubt, needsBoth } = recordOf(this.#state.mission.health, event.module);
+      if (doubt || needsBoth) this.#add(event);
     }
     if (event?.type === 'restore') this.#reviewSigns(event.module);
     return { warning };
@@ -448,8 +450,11 @@ class Turn {
   #recallRejoins(): void {
     const { mission, judge } = this.#state;
     const { latestWallMs } = mission.clock;
-    for (const module of mission.health.flaps.keys()) {
-      judge.rejoinedAt(module, this.#now.monotonicMs - (latestWallMs - (mission.rejoined.get(module) ?? latestWallMs)));
+    for (const module of modulesWhere(mission.health, ({ flaps }) => flaps !== undefined)) {
+      judge.rejoinedAt(
+        module,
+        this.#now.monotonicMs - (latestWallMs - (recordOf(mission.health, module).rejoinedMs ?? latestWallMs)),
+      );
     }
   }
 

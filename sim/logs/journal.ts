@@ -1,7 +1,7 @@
 /** The controller's journal, as a plain list of events. */
 
 import { forEachRecordOf, type JournalRecord, keptTable, tablesNamedIn } from '../../controller/journal/index.js';
-import { isLasting, type OutCause, type StartingPoint } from '../../controller/mission/index.js';
+import { isLasting, type OutCause, type StartingPoint, type StoredRecord } from '../../controller/mission/index.js';
 import { figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import type { EventLog, JournalLog, TimedEvent } from './log.js';
@@ -25,30 +25,33 @@ export function tableBeside({ chain }: JournalLog, id: string): Table | undefine
 
 const mayReturn = (causes: readonly OutCause[]): boolean => causes.length > 0 && !causes.some(isLasting);
 
+function beginningAt(mission: string, from: number, point: StartingPoint, records: readonly StoredRecord[]): Beginning {
+  const { epoch, earned, clusters, failed } = point;
+  const silent = records.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
+  const awaited = records.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
+  return { mission, from, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
+}
+
 function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginning {
   if (!('snapshot' in first)) {
     const [{ mission, inheritance }] = first.events.filter((event) => event.type === 'open');
     if (inheritance === undefined) return { mission, from: first.remaining };
-    const { epoch, earned, clusters, failed, estate } = inheritance;
+    const { epoch, earned, estate } = inheritance;
     if (earned !== undefined) {
       notes.push(
         `This starts at the takeover in epoch ${epoch}, and leaves out the reward of ${figure(earned, 8)} that ` +
           "was earned until then. For the whole mission, give every controller's state folder to replay.",
       );
     }
-    const silent = estate?.conditions.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
-    const awaited = estate?.conditions.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
-    return { mission, from: first.remaining, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
+    return beginningAt(mission, first.remaining, inheritance, estate?.conditions ?? []);
   }
-  const { mission, current, causes, earned } = first.snapshot;
-  const { epoch, clusters, failed } = current;
+  const { mission, current, records } = first.snapshot;
+  const { epoch, earned } = current;
   warnings.push(
     `The history before epoch ${epoch} is not beside the journal, so this starts there. ` +
       `It leaves out the reward of ${figure(earned, 8)} that was earned until then.`,
   );
-  const silent = causes.flatMap(([module, reasons]) => (mayReturn(reasons) ? module : []));
-  const awaited = causes.flatMap(([module, reasons]) => (reasons.includes('added') ? module : []));
-  return { mission, from: current.remaining, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
+  return beginningAt(mission, current.remaining, current, records);
 }
 
 export interface JournalEvents extends EventLog {

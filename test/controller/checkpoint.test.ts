@@ -1,6 +1,7 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { storedRecords } from '../../controller/mission/module-record.js';
 import { openMission } from '../../controller/state/apply.js';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
 import { plan } from '../../planner/index.js';
@@ -86,8 +87,8 @@ test('a version 1 checkpoint is read whole', () => {
     current: { earned: expect.closeTo(0.025, 2), failed: ['m1', 'm3'] },
   });
   expect(
-    [...mission.health.causes, ...mission.doubts].map(
-      ([id, why]) => `${id} ${typeof why === 'string' ? why : [...why]}`,
+    storedRecords(mission.health.modules).map(({ module, out = [], doubt = [] }) =>
+      [module, out, doubt].flat().join(' '),
     ),
   ).toEqual(['m1 silence', 'm3 operator', 'm4 unreadable']);
   expect([mission.health.transients, mission.health.faultIds.get('transient/m2').size]).toEqual([40, 40]);

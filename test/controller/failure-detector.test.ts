@@ -173,7 +173,7 @@ test.each([
     .restart()
     .connect()
     .listen(inMs - 1000);
-  expect(harness.listen(1200, m1(harness)).mission.health.flaps.get('m1')).toBe(flaps);
+  expect(harness.listen(1200, m1(harness)).mission.health.modules.get('m1').flaps).toBe(flaps);
 });
 
 test('a known fault that keeps coming after a restore is an alarm, and a late repeat is not', () => {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
 import { recover } from '../../controller/journal/recovery.js';
+import { storedRecords } from '../../controller/mission/module-record.js';
 import { plan } from '../../planner/index.js';
 import { InputError } from '../../tables/index.js';
 import { MemoryDisk, sourceOf } from '../support/memory-disk.js';
@@ -119,7 +120,7 @@ describe('a snapshot', () => {
 
   test('keeps fault ids, flaps and the reward', () => {
     const harness = new MemoryHarness({ policy: { workBetweenSnapshots: 1 } }).open();
-    harness.mission.health.flaps.set('m3', 4);
+    harness.mission.health.modules.get('m3').flaps = 4;
     harness.batch(fault('m2', { id: 'ecc' }));
     harness.host.pass(HOUR_MS);
     harness.batch(request('restore', { module: 'm2' }));
@@ -127,14 +128,14 @@ describe('a snapshot', () => {
     harness.restart().batch(fault('m2', { id: 'ecc' }));
     expect(harness.mission).toMatchObject({
       current: { earned: 3, failed: [] },
-      health: { flaps: new Map([['m3', 4]]) },
     });
+    expect(storedRecords(harness.mission.health.modules)).toEqual([{ module: 'm3', flaps: 4 }]);
   });
 
   test.each([
     ['damaged', (own) => Buffer.from(own).fill(7, 100, 101)],
     ['cut short', (own) => own.subarray(0, 30)],
-    ['of a later release', (own) => Buffer.from(own.toString('latin1').replace('snapshot 1', 'snapshot 2'), 'latin1')],
+    ['of a later release', (own) => Buffer.from(own.toString('latin1').replace('snapshot 2', 'snapshot 3'), 'latin1')],
     ['of another mission', () => churn(new MemoryHarness().open('other'), 1000).disk.bytesOf('snapshot')],
   ])('that is %s is passed over, and that is said', (_, spoil) => {
     const harness = churn(new MemoryHarness().open(), 301);

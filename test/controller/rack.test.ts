@@ -1,5 +1,6 @@
 /** Tables that add, remove and rename modules, and what is said of a module that is out. */
 import { expect, test } from 'vitest';
+import { modulesWhere } from '../../controller/mission/health.js';
 import { statusText } from '../../controller/operator/status-text.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
@@ -76,7 +77,9 @@ test('a module that is removed and added again is a new board', () => {
 test('a fault that was read before a table removed its module leaves no trace', () => {
   const harness = flying().put(withModules(11));
   harness.batch(request('reload'), fault('m12'), beat('m12'));
-  expect([harness.mission.current.epoch, harness.mission.health.causes.size]).toEqual([2, 0]);
+  expect([harness.mission.current.epoch, modulesWhere(harness.mission.health, ({ out }) => out).length]).toEqual([
+    2, 0,
+  ]);
 });
 
 test("another rack's table is refused, unless its modules are there", () => {

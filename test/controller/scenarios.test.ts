@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { recordOf } from '../../controller/mission/health.js';
 import { Batch, isOver, rewardAt, startMission } from '../../controller/mission/mission.js';
 import { andMore, figure } from '../../tables/io/format.js';
 import { paperTable } from '../support/models.js';
@@ -48,7 +49,7 @@ test('a mission that runs out of time while starved is not complete', () => {
 
 test('a module is out for each of its causes, and a restore clears them all', () => {
   const mission = startMission(paperTable);
-  const causesAfter = (words) => decide(mission, 1000, eventsOf(words)) && [...(mission.health.causes.get('m1') ?? [])];
+  const causesAfter = (words) => decide(mission, 1000, eventsOf(words)) && (recordOf(mission.health, 'm1').out ?? []);
   expect(['silence m1', 'fail m1', 'fault m1', 'rejoin m1', 'restore m1'].map(causesAfter)).toEqual([
     ['silence'],
     ['silence', 'operator'],

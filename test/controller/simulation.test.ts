@@ -41,7 +41,7 @@ const AGENTS = 3;
 
 /** All that must outlive a process. What has no value may be left out. */
 const viewOf = (mission) =>
-  JSON.stringify([snapshotOf(mission), [...mission.assignments].sort()], (_, value) =>
+  JSON.stringify([snapshotOf(mission), [...mission.health.modules].sort(([a], [b]) => (a < b ? -1 : 1))], (_, value) =>
     value?.constructor === Object
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value,
@@ -230,9 +230,8 @@ class Simulation {
    */
   checkFences() {
     for (const { id, isWorking, startedMs } of this.agents.values()) {
-      const { causes } = this.harness.mission.health;
       const verdict = this.verdicts.get(id);
-      if (!causes.get(id)?.has('silence')) {
+      if (!isOutFor(this.harness.mission.health, id, 'silence')) {
         // A rejoin that a power cut has kept from the journal never happened.
         if (!this.disk.cut) this.verdicts.delete(id);
       } else if (verdict === undefined) {
@@ -306,7 +305,7 @@ class Simulation {
     assert.equal(this.lastEpoch, current.epoch, 'a decision was not published');
     if (!isOver(mission)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
     if (table.hasModule(EXTRA)) this.met.add(failed.includes(EXTRA) ? 'awaited' : 'joined');
-    else assert.ok(!isOut(health, EXTRA) && !mission.assignments.has(EXTRA), 'a removed module has left a trace');
+    else assert.ok(!health.modules.has(EXTRA), 'a removed module has left a trace');
     for (const module of table.moduleIds) {
       const isLate = isOver(mission) && isOutFor(health, module, 'fault');
       assert.equal(failed.includes(module) || isLate, isOut(health, module));

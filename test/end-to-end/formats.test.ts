@@ -3,6 +3,7 @@ import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { recover } from '../../controller/journal/recovery.js';
+import { modulesWhere, recordOf } from '../../controller/mission/health.js';
 import { readTable } from '../../tables/index.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
@@ -83,12 +84,12 @@ test.each([
   withSandbox((box) => {
     const table = readTable(unpack(box, 'state-v2-detectors'));
     for (const name of lost) rmSync(box.path(`state/${name}`));
-    const { current, needingBoth, health, absences } = recover(new RealDisk(box.path('state')), () => table).mission;
-    expect([current.failed, [...needingBoth], [...health.alerts.get('m3')], absences.get('m2').reason]).toEqual([
-      ['m1', 'm2', 'm3'],
-      ['m1'],
-      [['Disk', 1000]],
-      'site/m2/status says "offline"',
-    ]);
+    const { current, health } = recover(new RealDisk(box.path('state')), () => table).mission;
+    expect([
+      current.failed,
+      modulesWhere(health, ({ needsBoth }) => needsBoth),
+      recordOf(health, 'm3').alerts,
+      recordOf(health, 'm2').reason,
+    ]).toEqual([['m1', 'm2', 'm3'], ['m1'], [['Disk', 1000]], 'site/m2/status says "offline"']);
   }),
 );

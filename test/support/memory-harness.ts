@@ -4,6 +4,7 @@ import { livenessSettings } from '../../controller/detector/verdicts.js';
 import { takeoverOf, timeOf } from '../../controller/election/takeover.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';
+import { recordOf } from '../../controller/mission/health.js';
 import { nowOn } from '../../controller/process/host.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
@@ -156,7 +157,7 @@ export class MemoryHarness {
     return this;
   }
 
-  confirming = (id) => ({ epoch: this.mission.assignments.get(id).epoch });
+  confirming = (id) => ({ epoch: recordOf(this.mission.health, id).assignment.epoch });
 
   get lastProbe() {
     return ['modules/$controller/heartbeat', this.published.findLast(({ topic }) => topic === topics.probe).payload];

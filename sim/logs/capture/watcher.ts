@@ -3,13 +3,16 @@ import { type Evidence, isNotice, livenessSettings, Verdicts } from '../../../co
 import {
   type Health,
   type HealthEvent,
+  hasOneCause,
   isOnlySilent,
   isOut,
   isOutFor,
   learn,
   type MissionEvent,
   type OutsideEvent,
+  recordOf,
   startingHealth,
+  writableRecordOf,
 } from '../../../controller/mission/index.js';
 import type { PublishedConfiguration } from '../../../controller/protocol/index.js';
 import type { ReadOptions, TimedEvent } from '../log.js';
@@ -34,7 +37,7 @@ export class Watcher {
   }
 
   get healthyCount(): number {
-    return this.judge.signs.size - this.#health.causes.size;
+    return this.healthy.length;
   }
 
   get healthy(): string[] {
@@ -93,7 +96,7 @@ export class Watcher {
 
   /** For a verdict of the controller's that the capture's own evidence cannot give. */
   takeSilence(module: string, timeMs: number): void {
-    this.#record({ type: 'silence', module, flaps: (this.#health.flaps.get(module) ?? 0) + 1 }, timeMs);
+    this.#record({ type: 'silence', module, flaps: (recordOf(this.#health, module).flaps ?? 0) + 1 }, timeMs);
   }
 
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
@@ -103,13 +106,12 @@ export class Watcher {
     const failed = new Set(configuration.failed);
     for (const module of clock.startingPoint.failed) {
       if (failed.has(module) || !isOutFor(this.#health, module, 'adoption')) continue;
-      const causes = this.#health.causes.get(module);
-      if (configuration.cause === 'restore' || causes?.size !== 1) {
+      if (configuration.cause === 'restore' || !hasOneCause(this.#health, module)) {
         this.weigh({ type: 'restore', module }, timeMs);
         continue;
       }
       clock.startingPoint.silent.push(module);
-      this.#health.causes.set(module, new Set(['silence']));
+      writableRecordOf(this.#health, module).out = ['silence'];
       this.#record({ type: 'rejoin', module }, timeMs);
     }
   }

@@ -1,0 +1,75 @@
+/**
+ * All that a mission knows of one module. It is plain data, and snapshots and checkpoints store each field under its
+ * name here. A new field is added in this file, and to the checkpoint's schema.
+ */
+import type { AlertList } from './alerts.js';
+import type { Cluster } from './placement.js';
+
+/** The gravest first. The last two end when the module is heard, and `alert` may end with its alerts. */
+export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'alert', 'silence', 'added'] as const;
+export type OutCause = (typeof OUT_CAUSES)[number];
+
+/** Why a fault could not be counted. */
+export const UNCOUNTED_KINDS = ['unreadable', 'id-reused'] as const;
+export type UncountedKind = (typeof UNCOUNTED_KINDS)[number];
+
+export const ROLES = ['functioning', 'redundant', 'spare', 'failed'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** A module's share of the configuration, with the epoch in which that share last changed. */
+export interface Assignment {
+  readonly epoch: number;
+  readonly role: Role;
+  readonly cluster?: Cluster;
+}
+
+/** A list is replaced and never changed, so copies may share it. */
+export interface ModuleRecord {
+  /** The causes for which the module is out. It is undefined, and never empty, while the module is in. */
+  out?: readonly OutCause[];
+  /** When the module went out, by the wall clock. Not known after a takeover with no checkpoint. */
+  sinceMs?: number;
+  /** The latest reason that a fault or an operator has given, or else what a watched topic says. */
+  reason?: string;
+  /** The firing alerts that keep the module out. */
+  alerts?: AlertList;
+  /** How often the module has fallen silent. */
+  flaps?: number;
+  /** When a module with flaps last rejoined, by the mission clock's `latestWallMs`. */
+  rejoinedMs?: number;
+  /** The module has an uncounted fault. That lasts until it is out for a fault, or an operator restores it. */
+  doubt?: UncountedKind;
+  /** The module has shown both heartbeats and an availability, so it needs both until an operator restores it. */
+  needsBoth?: boolean;
+  /** Follows from the decisions, so only its epoch is stored, beside the placement. */
+  assignment?: Assignment;
+}
+
+export type StoredRecord = { readonly module: string } & Omit<ModuleRecord, 'assignment'>;
+
+/** Has every key, so that all records have one shape. Keys that a later release has stored are left out. */
+export function newRecord(stored: Omit<ModuleRecord, 'assignment'> = {}): ModuleRecord {
+  const { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth } = stored;
+  return { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, assignment: undefined };
+}
+
+/** The other fields have values only beside one of these. */
+function isWorthStoring({ out, flaps, doubt, needsBoth }: ModuleRecord): boolean {
+  return (out ?? flaps ?? doubt ?? needsBoth) !== undefined;
+}
+
+/** Leaves out the modules of which there is nothing to say. */
+export function storedRecords(records: ReadonlyMap<string, ModuleRecord>): StoredRecord[] {
+  const stored: StoredRecord[] = [];
+  records.forEach((record, module) => {
+    if (!isWorthStoring(record)) return;
+    const { assignment: _, ...fields } = record;
+    stored.push({ module, ...fields });
+  });
+  return stored;
+}
+
+/** Clears all that a module has only while it is out. */
+export function putBack(record: ModuleRecord): void {
+  record.out = record.sinceMs = record.reason = record.alerts = undefined;
+}
