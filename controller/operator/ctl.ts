@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { LinkError } from '../mqtt/connection.js';
 import { Conversation, lapseOf } from '../mqtt/conversation.js';
+import { WITHOUT_CLOCK } from '../protocol/old-peers.js';
 import type { Request, Response } from '../protocol/schemas.js';
 import type { Topics, Verb } from '../protocol/topics.js';
 
@@ -31,9 +32,7 @@ async function converse(
     sleep(Math.max(0, endMs - performance.now()), undefined),
   );
   if (response) return response;
-  const fate = lapses
-    ? 'Unless it has been carried out already, it never will be'
-    : 'This controller is of an earlier release, and may yet carry it out';
+  const fate = lapses ? 'Unless it has been carried out already, it never will be' : WITHOUT_CLOCK.request;
   throw new Error(`no answer to the request from the controller ${place}. ${fate}. Check with: regroup ctl status`);
 }
 

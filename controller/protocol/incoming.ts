@@ -4,6 +4,7 @@ import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Delivery, Heard, Rejected, Rejection } from '../step/index.js';
 import { validatePeerProbe, validateProbe, validateRequest } from '../validators.generated.js';
+import { senderVersionOf } from './old-peers.js';
 import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
 import { peerOf } from './peer-messages.js';
 import type { Request } from './schemas.js';
@@ -17,9 +18,6 @@ export interface Message {
   /** Given if the broker wants an acknowledgement. */
   readonly messageId?: number;
 }
-
-/** All that the first release's `ctl status` ever sends. Later ones add their version. */
-const FIRST_RELEASE_REQUEST = /^\{"id":"[0-9a-f]{12}"\}$/;
 
 function hasId(data: unknown): data is Pick<Request, 'id'> {
   return validateRequest({ id: (data as Request | null)?.id ?? null });
@@ -73,7 +71,7 @@ export class Decoder {
     const { id, event, ping, lapses, force } = readRequest(verb, payload);
     // Another process's clock says nothing about this one's.
     const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
-    const isFirstRelease = FIRST_RELEASE_REQUEST.test(payload.toString('latin1', 0, 32));
+    const senderVersion = senderVersionOf(payload);
     return {
       type: 'request',
       verb,
@@ -82,7 +80,7 @@ export class Decoder {
       isForced: force,
       isPing: ping && verb === 'status',
       lapsesMs,
-      isFirstRelease,
+      senderVersion,
     };
   }
 

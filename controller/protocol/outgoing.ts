@@ -2,6 +2,7 @@
 
 import type { LivenessSettings } from '../detector/index.js';
 import type { ControllerStatus, DatedDecision, Outgoing } from '../step/index.js';
+import { statusFor } from './old-peers.js';
 import { cachePartText, checkpointText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, Probe, PublishedConfiguration, Response, Status } from './schemas.js';
@@ -57,12 +58,6 @@ export function statusMessage({ configuration, ...present }: ControllerStatus, c
     return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
   });
   return { ...configurationMessage(configuration, controller), ...present, ...time, out, earned: present.reward };
-}
-
-/** That `ctl` passes over an answer with no number for the time, and would say that none had come. */
-function forFirstRelease(status: Status): Status {
-  if (status.remaining !== null) return status;
-  return { ...status, remaining: 0, missionTime: 0, name: `${status.name ?? 'a service'}, without end` };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */
@@ -169,7 +164,7 @@ export class Encoder {
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
-        const { verb, id, error, outcome, warning, nowMs, isFirstRelease } = outgoing.answer;
+        const { verb, id, error, outcome, warning, nowMs, senderVersion } = outgoing.answer;
         const clock = nowMs === undefined ? undefined : { run: this.#run, atMs: nowMs };
         const response = (status?: Status): Response => ({
           id,
@@ -182,7 +177,7 @@ export class Encoder {
         });
         const status = outgoing.status && statusMessage(outgoing.status, this.#name);
         const payload = status
-          ? fitted(isFirstRelease ? forFirstRelease(status) : status, roomBytes, response)
+          ? fitted(statusFor(senderVersion, status), roomBytes, response)
           : JSON.stringify(response());
         return { topic: topics.response(verb), payload, qos: 1, retain: false };
       }

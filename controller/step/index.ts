@@ -2,7 +2,6 @@
 export { type ControllerState, type Settings, stateOf } from './controller-state.js';
 export type { Effects, Outgoing } from './effects.js';
 export {
-  type Answer,
   alarmInput,
   type Delivery,
   type Heard,
@@ -12,8 +11,8 @@ export {
   REJECTIONS,
   type Rejected,
   type Rejection,
+  type RequestInput,
 } from './inputs.js';
 export { forgottenLine, nextMissionLine } from './log-lines.js';
-export { openingAfter, type Remains } from './next-mission.js';
 export { alarmsOf, type ControllerStatus, type DatedDecision, type StandbyStatus, statusOf } from './status.js';
 export { step } from './step.js';

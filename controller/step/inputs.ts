@@ -28,10 +28,10 @@ export interface RequestInput {
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
   /** It comes from the first release's `ctl`. */
-  readonly isFirstRelease?: boolean;
+  readonly senderVersion?: '0.1';
 }
 
-export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'isFirstRelease'> {
+export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'senderVersion'> {
   readonly error?: string;
   /** What came of it, if there is more to say than that it was done. */
   readonly outcome?: string;

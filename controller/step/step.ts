@@ -339,11 +339,11 @@ class Turn {
 
   /** Each request is answered, and all but a ping are journaled, accepted or not. */
   #request(request: RequestInput, delivery: Delivery | undefined): void {
-    const { verb, id, isFirstRelease } = request;
+    const { verb, id, senderVersion } = request;
     const nowMs = this.#now.monotonicMs;
     const earlier = request.isPing ? { nowMs } : earlierOutcomeOf(this.#state, delivery);
     if (earlier) {
-      this.#answers.push({ verb, id, isFirstRelease, ...earlier });
+      this.#answers.push({ verb, id, senderVersion, ...earlier });
       return;
     }
     const { lines } = this.#effects;
@@ -354,7 +354,7 @@ class Turn {
     lines.splice(place, 0, say.requestLine(request, result, this.#state.probes.isAwaitingFirst));
     if (this.#tableReload?.nextMission?.request === request) return;
     const { error } = result;
-    this.#answers.push({ verb, id, isFirstRelease, ...result });
+    this.#answers.push({ verb, id, senderVersion, ...result });
     this.#requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
     remember(this.#state, delivery, error);
   }

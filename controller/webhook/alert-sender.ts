@@ -5,6 +5,7 @@
 import { printable } from '../../tables/io/input-error.js';
 import type { LogLine } from '../log/index.js';
 import { type Conversation, lapseOf } from '../mqtt/conversation.js';
+import { WITHOUT_CLOCK } from '../protocol/old-peers.js';
 import type { Response } from '../protocol/schemas.js';
 import { ALERT_VERBS } from '../protocol/topics.js';
 import type { AlertRequest } from './notification.js';
@@ -63,7 +64,7 @@ export class AlertSender {
     const silence = `no answer from a controller ${conversation.place}. Check --prefix and the broker's ACL`;
     const pong = await conversation.ask('status', { ping: true }, performance.now() + this.#timeoutMs);
     const [clock, readMs] = [pong?.clock, performance.now()];
-    if (!clock) throw new Error(pong ? 'the controller is of an earlier release, which takes no alerts' : silence);
+    if (!clock) throw new Error(pong ? WITHOUT_CLOCK.alert : silence);
     return async (alertRequest) => {
       const endMs = performance.now() + this.#timeoutMs;
       const lapses = lapseOf(clock, readMs, endMs);

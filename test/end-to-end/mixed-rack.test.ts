@@ -157,7 +157,7 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   );
 
   test.each([
-    ['released', '503 the controller is of an earlier release, which takes no alerts.', []],
+    ['released', '503 the controller is of version 0.1, which takes no alerts.', []],
     ['new', '200 "BadMemory" is firing. m2 is out.', ['m2']],
   ])('the webhook, as the operator, gives the %s controller an alert or says why not', (controller, answer, failed) =>
     withSandbox(async (box) => {

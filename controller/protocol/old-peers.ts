@@ -1,0 +1,35 @@
+/**
+ * All that this release does differently for a peer of version 0.1. A peer of 0.2 needs nothing. docs/upgrading.md says
+ * what works with what.
+ */
+
+import { probeIntervalMs } from '../detector/index.js';
+import type { RequestInput } from '../step/index.js';
+import type { Probe, Status } from './schemas.js';
+
+/** All that its `ctl status` ever sends. Later versions add the key `ctl`. */
+const STATUS_REQUEST = /^\{"id":"[0-9a-f]{12}"\}$/;
+
+export function senderVersionOf(request: Buffer): RequestInput['senderVersion'] {
+  return STATUS_REQUEST.test(request.toString('latin1', 0, 32)) ? '0.1' : undefined;
+}
+
+/** Its `ctl` passes over an answer with no number for the time, and would say that no answer had come. */
+export function statusFor(version: RequestInput['senderVersion'], status: Status): Status {
+  if (version !== '0.1' || status.remaining !== null) return status;
+  return { ...status, remaining: 0, missionTime: 0, name: `${status.name ?? 'a service'}, without end` };
+}
+
+/**
+ * How long a standby must wait for the leader that sent this probe. A controller of 0.1 gives no reading. It does not
+ * hear standbys, and so does not probe more often for them.
+ */
+export function patienceMsFor(probe: Probe): number | undefined {
+  return probe.reading ? probe.patienceMs : 3 * probeIntervalMs(probe);
+}
+
+/** A controller of 0.1 answers a ping with no `clock`. These say what follows from that. */
+export const WITHOUT_CLOCK = {
+  request: 'This controller is of version 0.1, and may yet carry it out',
+  alert: 'the controller is of version 0.1, which takes no alerts',
+};
