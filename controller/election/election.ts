@@ -15,6 +15,7 @@ import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { LeaderLease } from './leader-lease.js';
 import { StandbyRanking } from './standby-ranking.js';
 import type { StartupAction } from './startup-action.js';
+import type { TakeoverPlan } from './takeover-plan.js';
 
 export type ElectionRole = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
 
@@ -25,16 +26,6 @@ export interface Candidacy {
   readonly takeoverAfterMs?: number;
   /** The broker is our own, and has only just begun. */
   readonly isAlone?: boolean;
-}
-
-/** What this controller would do if it held the id now. */
-export interface TakeoverPlan {
-  readonly action: StartupAction;
-  /** Absent if it would not fly. 0 is for one that flies on from its own journal and knows the time. */
-  readonly precedence?: number;
-  readonly ownTerm?: Term;
-  /** That of the last checkpoint. */
-  readonly retainedTerm?: Term;
 }
 
 export interface Leader {
@@ -271,12 +262,12 @@ export class Election {
     out.actions.push({ type: 'seize', wipes: session.hasWiped });
   }
 
-  #claim({ action, precedence, ownTerm, retainedTerm }: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+  #claim({ action, precedence, ownTerm, retained }: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
     const session = this.#session;
     if (precedence === undefined || (action === 'start' && !session.hasWiped)) {
       this.#hangUp("the broker's mission changed while it was being taken", out);
     } else if (session.access?.leavesCheckpoints) {
-      const count = (highestOf(this.#highestClaim, ownTerm, retainedTerm)?.count ?? 0) + 1;
+      const count = (highestOf(this.#highestClaim, ownTerm, retained?.term)?.count ?? 0) + 1;
       session.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
       out.actions.push({ type: 'claim', term: session.claim.term });
     } else this.#lead(undefined, nowMs, out);

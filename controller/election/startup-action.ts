@@ -1,18 +1,8 @@
 /** Which mission a controller may fly, given its own flight and what the broker has retained. */
 
-import { type Cause, endsMission, isOver, type State } from '../mission/index.js';
-import { isAbove, type MissionState, type Term } from '../state/index.js';
-
-/** What the broker says is being flown. */
-export interface Retained {
-  readonly mission: string;
-  readonly epoch: number;
-  readonly state: State;
-  readonly cause: Cause;
-  readonly wallMs: number;
-  /** Given by a checkpoint. */
-  readonly term?: Term;
-}
+import { endsMission, isOver } from '../mission/index.js';
+import { isAbove, type MissionState } from '../state/index.js';
+import type { RetainedCheckpoint } from './observations.js';
 
 /**
  * What the operator has allowed. `adopt` and `new-mission` hold only until this process has flown. A `standby` may do
@@ -23,12 +13,12 @@ export type StartupMode = 'adopt' | 'new-mission' | 'none' | 'standby' | 'succes
 /** `follow` starts the mission after one that is over, and keeps its health. */
 export type StartupAction = 'resume' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
 
-function isUnderWay(retained: Retained | undefined): retained is Retained {
+function isUnderWay(retained: RetainedCheckpoint | undefined): retained is RetainedCheckpoint {
   return retained !== undefined && !endsMission(retained);
 }
 
 /** Whether some other controller has flown on since this flight's. */
-function isSuperseded(mission: MissionState, retained: Retained | undefined): boolean {
+function isSuperseded(mission: MissionState, retained: RetainedCheckpoint | undefined): boolean {
   if (mission.term && isAbove(retained?.term, mission.term)) return true;
   if (retained?.mission === mission.id) return retained.epoch > mission.current.epoch;
   if (!isUnderWay(retained) || retained.mission === mission.replaces) return false;
@@ -37,7 +27,7 @@ function isSuperseded(mission: MissionState, retained: Retained | undefined): bo
 
 export function startupActionOf(
   own: MissionState | undefined,
-  retained: Retained | undefined,
+  retained: RetainedCheckpoint | undefined,
   mode: StartupMode,
 ): StartupAction {
   if (own && !isSuperseded(own, retained)) return 'resume';

@@ -9,7 +9,10 @@ import type { Cluster } from './placement.js';
 export const WHYS = ['silent', 'fault', 'removed'] as const;
 export type Why = (typeof WHYS)[number];
 
-type Roles = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
+export type Roles = Pick<Decision, 'clusters' | 'spares' | 'failed'>;
+
+/** As much of the roles as any configuration message has. */
+type Listing = Omit<Roles, 'clusters'> & { readonly clusters: readonly Pick<Cluster, 'modules'>[] };
 
 /** Visits every module, always in the same order. */
 export function forEachRole(
@@ -50,4 +53,15 @@ export function reassign(health: Health, decision: Decision, changed: Set<string
     record.assignment = { epoch: decision.epoch, role, cluster };
     changed.add(module);
   });
+}
+
+export function modulesOf({ clusters, spares, failed }: Listing): string[] {
+  return [...clusters.flatMap((cluster) => cluster.modules), ...spares, ...failed];
+}
+
+/** Whether the listing has these modules once each, and no others. */
+export function placesJust(listing: Listing, ids: readonly string[]): boolean {
+  const listed = modulesOf(listing);
+  const known = new Set(listed);
+  return listed.length === ids.length && ids.every((id) => known.has(id));
 }

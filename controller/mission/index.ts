@@ -1,6 +1,15 @@
 /** The paper's state machine: who is healthy, the table lookup, and the placement. Start at mission.ts. */
 export { type AlertList, endsAlert, faultIdOf } from './alerts.js';
-export { epochsOf, reassign, restoreAssignments, WHYS, type Why } from './assignments.js';
+export {
+  epochsOf,
+  modulesOf,
+  placesJust,
+  type Roles,
+  reassign,
+  restoreAssignments,
+  WHYS,
+  type Why,
+} from './assignments.js';
 export { CAUSES, type Cause, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
   FAULT_KINDS,

@@ -6,7 +6,7 @@ export {
   validatePublishedConfiguration,
   validateResponse,
 } from '../validators.generated.js';
-export { modulesOf, numberedClusters, placesJust } from './configuration.js';
+export { numberedClusters } from './configuration.js';
 export { MAX_STATE_BYTES, peekPayload, readBeat, readFault, readRequest } from './payload.js';
 export type { PublishedConfiguration } from './schemas.js';
 export { type Address, addressOf, DEFAULT_PREFIX, outcomeAddressOf, PROBE_ID } from './topics.js';

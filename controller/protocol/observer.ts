@@ -1,9 +1,15 @@
 /** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
 
 import { readTime } from '../../tables/table/horizon.js';
-import { probeIntervalMs } from '../detector/index.js';
-import type { ElectionInput, Retained } from '../election/index.js';
-import { type ClockReading, type DuplicateCache, isAfter, isSameTerm, type Term } from '../state/index.js';
+import type { ClockSample, ElectionInput, Observations, RetainedCheckpoint } from '../election/index.js';
+import {
+  type Checkpoint,
+  type ClockReading,
+  type DuplicateCache,
+  isAfter,
+  isSameTerm,
+  type Term,
+} from '../state/index.js';
 import {
   validateAccessCheck,
   validateCachePartMessage,
@@ -14,38 +20,21 @@ import {
   validatePublishedConfiguration,
   validateSignOfLife,
 } from '../validators.generated.js';
+import { numberedClusters } from './configuration.js';
 import type { Message } from './incoming.js';
 import { Latest } from './latest.js';
+import { patienceMsFor } from './old-peers.js';
 import { peekPayload } from './payload.js';
 import { peerOf } from './peer-messages.js';
-import type { CheckpointMessage } from './peer-schemas.js';
-import type { PublishedConfiguration } from './schemas.js';
 import type { Topics } from './topics.js';
-
-/** The last word on the mission: a checkpoint, or failing that a configuration. */
-export interface Legacy
-  extends Retained,
-    Pick<ClockReading, 'remaining' | 'horizon'>,
-    Pick<PublishedConfiguration, 'rewardRate' | 'speed' | 'timeUnit' | 'clusters' | 'spares' | 'failed'> {
-  /** Earned until `remaining`. The first release does not say. */
-  readonly reward?: number;
-  readonly checkpoint?: CheckpointMessage;
-}
-
-/** The mission clock, and our own monotonic time when we heard it. */
-export interface Sample extends ClockReading {
-  readonly heardMs: number;
-  readonly term?: Term;
-}
 
 /** A probe that was held up makes the clock look slow, so the least of several is taken. */
 const SAMPLES = 16;
 /** No access check is larger, so a checkpoint need not be decoded to tell it from one. */
 const CHECK_BYTES = 64;
 
-export class Observer {
-  /** Of the last holder that was heard, the oldest first, all since its clock was last set. */
-  samples: Sample[] = [];
+export class Observer implements Observations {
+  samples: ClockSample[] = [];
   /** The table that the last holder was flying. */
   table: string | undefined;
 
@@ -67,16 +56,16 @@ export class Observer {
     this.#run = run;
   }
 
-  get legacy(): Legacy | undefined {
+  get retained(): RetainedCheckpoint | undefined {
     const [configuration, checkpoint] = [this.#configuration.value, this.#checkpoint.value];
     // A controller that leaves no checkpoints may have flown since the last.
     const isCurrent =
       configuration?.mission === checkpoint?.mission
         ? (checkpoint?.epoch ?? 0) >= (configuration?.epoch ?? 0)
         : configuration === undefined || configuration.mission === checkpoint?.replaces;
-    if (checkpoint && isCurrent) return { ...checkpoint, ...readTime(checkpoint), checkpoint };
+    if (checkpoint && isCurrent) return { ...checkpoint, ...readTime(checkpoint) };
     if (configuration === undefined) return undefined;
-    const { mission, epoch, state, cause, at, speed, timeUnit, clusters, spares, failed } = configuration;
+    const { mission, epoch, state, cause, at, speed, timeUnit, spares, failed } = configuration;
     return {
       mission,
       epoch,
@@ -88,19 +77,17 @@ export class Observer {
       rewardRate: configuration.rewardRate,
       speed,
       timeUnit,
-      clusters,
+      clusters: numberedClusters(configuration),
       spares,
       failed,
     };
   }
 
-  /** When the last checkpoint came, if it came as it was published. */
   get checkpointHeardMs(): number | undefined {
     return this.#checkpoint.heardMs;
   }
 
-  /** Undefined if a part is missing. */
-  cachesOf(checkpoint: CheckpointMessage): DuplicateCache[] | undefined {
+  cachesOf(checkpoint: Checkpoint): DuplicateCache[] | undefined {
     if (checkpoint.isWhole) return [checkpoint.news];
     const bulk = this.#cachePart.value;
     // One that is ahead knows the ids of faults that the checkpoint has not counted.
@@ -108,7 +95,6 @@ export class Observer {
     return fits ? [bulk.memory, checkpoint.news] : undefined;
   }
 
-  /** Whether we have been connected without a break since the term was live, so that the broker has lost nothing of it. */
   hasFollowed(term: Term): boolean {
     return isSameTerm(term, this.#followedTerm);
   }
@@ -147,15 +133,14 @@ export class Observer {
     const sign = probe ? undefined : peekPayload(payload, validateSignOfLife);
     if (sign && sign.busy !== this.#run) return { type: 'leader', name: sign.name };
     if (probe === undefined || probe.run === this.#run) return undefined;
-    const { name, term, table, reading, patienceMs, leaving } = probe;
+    const { name, term, table, reading, leaving } = probe;
     if (reading) this.sample({ ...reading, ...readTime(reading) }, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];
-    // The first release does not hear standbys, and so does not probe more often for them.
     return {
       type: 'leader',
       name,
       term,
-      patienceMs: reading ? patienceMs : 3 * probeIntervalMs(probe),
+      patienceMs: patienceMsFor(probe),
       isLeaving: leaving,
     };
   }

@@ -8,12 +8,11 @@ import {
   Election,
   type ElectionAction,
   type ElectionInput,
-  type FullTakeoverPlan,
-  refusalOf,
-  remainsOf,
+  type RemainingTime,
+  type RetainedCheckpoint,
   type StartupMode,
   startupActionOf,
-  type Time,
+  type TakeoverPlan,
   takeoverOf,
   takeoverPlanOf,
   unfitnessOf,
@@ -21,8 +20,9 @@ import {
 import { type Alarm, naming } from '../log/index.js';
 import { endsMission, isOver } from '../mission/index.js';
 import type { Access } from '../mqtt/observer-connection.js';
+import { nowOn } from '../process/host.js';
 import type { Message } from '../protocol/incoming.js';
-import { type Legacy, Observer } from '../protocol/observer.js';
+import { Observer } from '../protocol/observer.js';
 import { claimText, peerProbeText } from '../protocol/peer-messages.js';
 import { isSameBoot, type MissionState, readingOf, type Term } from '../state/index.js';
 import { alarmsOf, type Input, type StandbyStatus } from '../step/index.js';
@@ -30,6 +30,7 @@ import { Controller, type ControllerOptions, type Turned } from './controller.js
 import type { Launcher, LaunchOptions } from './launch.js';
 import { LeaderConnection } from './leader-connection.js';
 import { ProcessAlarms } from './process-alarms.js';
+import { refusalOf } from './refusals.js';
 import type { Link } from './sender.js';
 
 export interface CandidateOptions
@@ -94,15 +95,15 @@ export class Candidate {
   get isDone(): boolean {
     const { active } = this;
     if (active) return isOver(active.mission) && active.hasSaidAll;
-    const { legacy } = this.#observer;
-    return this.#election.role === 'standing-by' && legacy !== undefined && endsMission(legacy);
+    const { retained } = this.#observer;
+    return this.#election.role === 'standing-by' && retained !== undefined && endsMission(retained);
   }
 
   /** For the HTTP face of a standby that is not flying. */
   get standbyStatus(): StandbyStatus | undefined {
     if (!this.#standsBy || this.active) return undefined;
     const { isWatching, isProbeLost, leaderName } = this.#election;
-    const { mission, epoch, state, cause } = this.#observer.legacy ?? {};
+    const { mission, epoch, state, cause } = this.#observer.retained ?? {};
     const raised = {
       'broker-unreachable': !isWatching,
       'probe-lost': isProbeLost,
@@ -218,8 +219,8 @@ export class Candidate {
   /** By another controller. A checkpoint names a new one before any probe does. */
   get #activeTable(): string | undefined {
     if (this.mission) return undefined;
-    const { legacy, table } = this.#observer;
-    return legacy?.checkpoint?.table ?? table;
+    const { retained, table } = this.#observer;
+    return retained?.table ?? table;
   }
 
   /** Returns when its next turn is due. */
@@ -238,12 +239,13 @@ export class Candidate {
   }
 
   #contend(): void {
-    const { host, log, topics, state } = this.#options;
+    const { host, log, topics, state, repeats } = this.#options;
     const electionInputs = this.#electionInputs.splice(0);
     if (this.#standsBy)
       this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
-    const plan = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, this.#options);
+    const now = { ...nowOn(host), boot: host.boot };
+    const plan = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, now, repeats);
     if (this.#standsBy) this.#reviewFitness(plan);
     const { actions, lines, wakeMs } = this.#election.step(electionInputs, plan, host.monotonicMs());
     this.#effects.wakeMs = wakeMs;
@@ -269,7 +271,7 @@ export class Candidate {
       log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
     }
     if (isHeld) this.#mode = 'successor';
-    else if (!mission || startupActionOf(mission, this.#observer.legacy, this.#mode) === 'resume') return;
+    else if (!mission || startupActionOf(mission, this.#observer.retained, this.#mode) === 'resume') return;
     // The successor may die before it is heard, and our own clock may then still be right.
     if (mission && this.#observer.samples.length === 0 && isSameBoot(mission.clock, host.boot, host.monotonicMs())) {
       const { term, clock } = mission;
@@ -279,22 +281,22 @@ export class Candidate {
     this.#controller = this.#dormant = undefined;
   }
 
-  #reviewFitness(plan: FullTakeoverPlan): void {
+  #reviewFitness(plan: TakeoverPlan): void {
     const table = this.#activeTable;
     const differs = plan.action === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
     this.report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
     this.report('standby-unfit', unfitnessOf(plan));
   }
 
-  #standBy({ legacy }: FullTakeoverPlan): void {
+  #standBy({ retained }: TakeoverPlan): void {
     const active = this.#election.leaderName;
     const advice =
-      legacy && endsMission(legacy)
+      retained && endsMission(retained)
         ? ' The mission is over: the active controller, or --new-mission, starts the next.'
         : '';
     this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, {
       active,
-      mission: legacy?.mission,
+      mission: retained?.mission,
     });
     this.#effects.orders.push({ type: 'stand-by' });
   }
@@ -329,16 +331,16 @@ export class Candidate {
     this.#turnController(first, ...this.#alarms.inputs);
   }
 
-  #lead({ action, legacy, time }: FullTakeoverPlan, term: Term | undefined): void {
+  #lead({ action, retained, time }: TakeoverPlan, term: Term | undefined): void {
     const { topics, run, speed } = this.#options;
     const launcher = this.#launcher;
     for (const alarm of ['standby-table-differs', 'standby-unfit'] as const) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
-      const takeover = takeoverOf(legacy as Legacy, this.#observer, time as Time, speed);
+      const takeover = takeoverOf(retained as RetainedCheckpoint, this.#observer, time as RemainingTime, speed);
       this.#begin(launcher.adopt(takeover, term), true, { type: 'open' });
-    } else if (action === 'start') this.#begin(launcher.startAfresh(legacy, term), false, { type: 'open' });
+    } else if (action === 'start') this.#begin(launcher.startAfresh(retained, term), false, { type: 'open' });
     else if (action === 'follow') {
-      this.#begin(launcher.follow(remainsOf(legacy as Legacy, this.#observer), term), true, { type: 'open' });
+      this.#begin(launcher.follow(retained as RetainedCheckpoint, this.#observer, term), true, { type: 'open' });
     } else if (this.#dormant) this.#resume();
     else if (this.#standsBy) this.#turnController(...this.#alarms.inputs, TABLE_AT_START);
     [this.#observer, this.#mode] = [new Observer(topics, run), this.#standsBy ? 'successor' : 'none'];

@@ -3,18 +3,16 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
-import type { Takeover } from '../election/index.js';
+import { type Observations, openingAfterRetained, type RetainedCheckpoint, type Takeover } from '../election/index.js';
 import type { Disk } from '../journal/disk.js';
 import { Journal, type JournalPolicy } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn, StateFolder } from '../journal/state-folder.js';
 import type { Log } from '../log/index.js';
-import { horizonOf, modulesWhere } from '../mission/index.js';
+import { horizonOf, modulesOf, modulesWhere } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
-import { modulesOf } from '../protocol/configuration.js';
-import type { Legacy } from '../protocol/observer.js';
 import {
   type JournalEntry,
   type MissionState,
@@ -23,7 +21,7 @@ import {
   type TableOf,
   type Term,
 } from '../state/index.js';
-import { forgottenLine, type LoadedTable, nextMissionLine, openingAfter, type Remains } from '../step/index.js';
+import { forgottenLine, type LoadedTable, nextMissionLine } from '../step/index.js';
 import type { Store } from './controller.js';
 
 export interface LaunchOptions {
@@ -130,7 +128,7 @@ export class Launcher implements Store {
   }
 
   /** `retained` is the broker's last word of the mission before. */
-  startAfresh(retained: Legacy | undefined, term: Term | undefined): MissionState {
+  startAfresh(retained: RetainedCheckpoint | undefined, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
     const id = this.#newName();
     const own = this.#formerMission();
@@ -146,10 +144,10 @@ export class Launcher implements Store {
   }
 
   /** Starts the mission after another controller's, which has the same modules. */
-  follow(remains: Remains, term: Term | undefined): MissionState {
+  follow(retained: RetainedCheckpoint, observed: Observations, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
-    const nextMission = openingAfter(remains, table, {}, nowOn(this.#host));
-    const mission = this.#open({ mission: this.#newName(), term, ...nextMission }, table.kind.start);
+    const carried = openingAfterRetained(retained, observed, table, nowOn(this.#host));
+    const mission = this.#open({ mission: this.#newName(), term, ...carried }, table.kind.start);
     this.#log(...nextMissionLine(mission, {}));
     return mission;
   }

@@ -1,8 +1,19 @@
 /** How the records of a mission's modules pass to a successor, or to the next mission. */
 
-import { newRecord, putBack, recordOf, restoreAssignments, storedRecords } from '../mission/index.js';
+import type { Table } from '../../tables/table/table.js';
+import {
+  awaitedBy,
+  type Cluster,
+  newRecord,
+  putBack,
+  type RackChange,
+  recordOf,
+  removedAfter,
+  restoreAssignments,
+  storedRecords,
+} from '../mission/index.js';
 import { recall } from './duplicate-cache.js';
-import type { CheckpointState, Condition } from './entry.js';
+import type { CheckpointState, Condition, DuplicateCache, Now, Opening } from './entry.js';
 import type { MissionState } from './mission-state.js';
 
 /** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
@@ -31,4 +42,33 @@ export function restoreCheckpointState(mission: MissionState, { failed, clusters
   }
   for (const cache of memories) recall(mission, cache);
   if (seats) restoreAssignments(health, { failed, clusters, spares: seats.spares }, seats.assignedIn);
+}
+
+/** What the opening of a mission takes from the one before. `conditions` must have every module that is out. */
+export function openingAfter(
+  last: {
+    mission: string;
+    removed?: readonly string[];
+    clusters: readonly Cluster[];
+    conditions: readonly Condition[];
+  },
+  caches: readonly DuplicateCache[],
+  table: Table,
+  change: RackChange,
+  { wallMs }: Now,
+): Pick<Opening, 'replaces' | 'removed' | 'inheritance'> {
+  const conditions = [
+    ...last.conditions.filter(({ module }) => table.hasModule(module)),
+    ...awaitedBy(change).map((module): Condition => ({ module, out: ['added'], sinceMs: wallMs })),
+  ];
+  const memories = caches.map((cache) => ({
+    ...cache,
+    faultIds: cache.faultIds.filter(([kindAndModule]) => table.hasModule(kindAndModule.split('/')[1])),
+  }));
+  const failed = conditions.flatMap(({ module, out }) => (out ? module : []));
+  return {
+    replaces: last.mission,
+    removed: removedAfter(last.removed, change),
+    inheritance: { epoch: 1, failed, clusters: last.clusters, estate: { conditions, memories, transients: 0 } },
+  };
 }

@@ -5,7 +5,6 @@
  */
 
 import { type Decision, epochsOf, horizonOf, rewardAt } from '../mission/index.js';
-import type { Answer } from '../step/index.js';
 import type { AppliedEntry } from './apply.js';
 import { conditionsOf } from './checkpoint-state.js';
 import { type ClockReading, readingOf } from './clock.js';
@@ -25,7 +24,7 @@ export interface Checkpoint
   readonly timeUnit: string;
   readonly reward: number;
   readonly transients: number;
-  readonly crashes: number;
+  readonly crashes?: number;
   readonly assignedIn: readonly number[];
   readonly conditions: readonly Condition[];
   /** What has been learnt since the last `CachePart`, or all if `isWhole`. */
@@ -40,7 +39,7 @@ export interface CachePart extends JournalPlace {
 }
 
 /** What must not leave before the checkpoint has. */
-interface Withheld {
+interface Withheld<Answer> {
   readonly acknowledgements: number[];
   readonly answers: Answer[];
 }
@@ -58,14 +57,14 @@ function onlyAsks({ events, requests = [] }: JournalEntry): boolean {
 }
 
 /** The checkpoints of one term. */
-export class Checkpoints {
+export class Checkpoints<Answer> {
   isDue = true;
 
   readonly #term: Term;
   /** Undefined if the broker cannot be counted on to hold the rest. */
   #news: DuplicateCache | undefined;
   #mostNews = FEWEST_NEWS;
-  #withheld: Withheld = { acknowledgements: [], answers: [] };
+  #withheld: Withheld<Answer> = { acknowledgements: [], answers: [] };
 
   constructor(term: Term) {
     this.#term = term;
@@ -95,11 +94,11 @@ export class Checkpoints {
   }
 
   /** Takes a step's acknowledgements and answers, and gives those that may go now. */
-  release(acknowledgements: readonly number[], answers: readonly Answer[]): Withheld {
+  release(acknowledgements: readonly number[], answers: readonly Answer[]): Withheld<Answer> {
     const all = this.#withheld;
     for (const messageId of acknowledgements) all.acknowledgements.push(messageId);
     for (const answer of answers) if (all.answers.length < MOST_WITHHELD_ANSWERS) all.answers.push(answer);
-    const none: Withheld = { acknowledgements: [], answers: [] };
+    const none: Withheld<Answer> = { acknowledgements: [], answers: [] };
     if (this.isDue) return none;
     this.#withheld = none;
     return all;

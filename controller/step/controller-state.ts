@@ -19,6 +19,7 @@ import { KnownStandbys } from '../election/index.js';
 import type { Alarm } from '../log/index.js';
 import { modulesWhere } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
+import type { Answer } from './inputs.js';
 
 /** What has been decided and not yet said. Only the latest of each is kept, so it cannot pile up. */
 export interface Outbox {
@@ -28,7 +29,7 @@ export interface Outbox {
   readonly assignments: Set<string>;
   hasOnline: boolean;
   /** For as long as the connection lasts, if the broker's ACL allows them. */
-  checkpoints?: Checkpoints;
+  checkpoints?: Checkpoints<Answer>;
 }
 
 export interface ControllerState {

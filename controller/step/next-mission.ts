@@ -1,61 +1,20 @@
 /** The mission that follows another. Only the clock, the reward and the counts start afresh. */
-import type { Table } from '../../tables/table/table.js';
 import { Confirmations, followRack } from '../detector/index.js';
 import { alarmLine, type LogLine } from '../log/index.js';
-import { awaitedBy, type Cluster, isOver, type RackChange, removedAfter } from '../mission/index.js';
+import { isOver, type RackChange } from '../mission/index.js';
 import {
   type AppliedEntry,
-  type Condition,
   cacheOf,
   conditionsOf,
-  type DuplicateCache,
   type JournalEntry,
-  type MissionState,
   type Now,
-  type Opening,
+  openingAfter,
   openMission,
 } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Delivery, NamedTable, RequestInput } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
-
-/** What a mission leaves to the next. */
-export interface Remains extends Pick<MissionState, 'removed'> {
-  readonly mission: string;
-  readonly clusters: readonly Cluster[];
-  /** Has every module that is out. */
-  readonly conditions: readonly Condition[];
-  readonly memories: readonly DuplicateCache[];
-}
-
-function remainsOf(mission: MissionState, nowMs: number): Remains {
-  const { id, removed, current } = mission;
-  const conditions = conditionsOf(mission, nowMs);
-  return { mission: id, removed, clusters: current.clusters, conditions, memories: [cacheOf(mission)] };
-}
-
-export function openingAfter(
-  remains: Remains,
-  table: Table,
-  change: RackChange,
-  { wallMs }: Now,
-): Pick<Opening, 'replaces' | 'removed' | 'inheritance'> {
-  const conditions = [
-    ...remains.conditions.filter(({ module }) => table.hasModule(module)),
-    ...awaitedBy(change).map((module): Condition => ({ module, out: ['added'], sinceMs: wallMs })),
-  ];
-  const memories = remains.memories.map((memory) => ({
-    ...memory,
-    faultIds: memory.faultIds.filter(([kindAndModule]) => table.hasModule(kindAndModule.split('/')[1])),
-  }));
-  const failed = conditions.flatMap(({ module, out }) => (out ? module : []));
-  return {
-    replaces: remains.mission,
-    removed: removedAfter(remains.removed, change),
-    inheritance: { epoch: 1, failed, clusters: remains.clusters, estate: { conditions, memories, transients: 0 } },
-  };
-}
 
 export interface NextMission extends NamedTable {
   readonly mission: string;
@@ -77,7 +36,18 @@ export function beginNextMission(
 ): { opening: AppliedEntry; outcome: string } {
   const { mission: old, settings, judge, probes } = state;
   const { speed, boot } = old.clock;
-  const nextMission = openingAfter(remainsOf(old, now.monotonicMs), table, change, now);
+  const nextMission = openingAfter(
+    {
+      mission: old.id,
+      removed: old.removed,
+      clusters: old.current.clusters,
+      conditions: conditionsOf(old, now.monotonicMs),
+    },
+    [cacheOf(old)],
+    table,
+    change,
+    now,
+  );
   const entry: JournalEntry = {
     ...now,
     remaining: table.kind.start,

@@ -43,8 +43,8 @@ export function adoptionOf(published, table, now, tableId = 'table') {
     const last = published.findLast((message) => message.topic === topic);
     if (last) observer.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
   }
-  const time = timeOf(observer.legacy, observer, table.model.timeUnit, now);
-  const { remaining, opening } = takeoverOf(observer.legacy, observer, time, 1);
+  const time = timeOf(observer.retained, observer, table.model.timeUnit, now);
+  const { remaining, opening } = takeoverOf(observer.retained, observer, time, 1);
   return { ...now, remaining, events: [{ type: 'open', ...opening, table: tableId, speed: 1 }] };
 }
 

@@ -1,11 +1,6 @@
 /** Mission time in a capture that holds the controller's own configurations, each of which says what time it was. */
-import type { HealthEvent, StartingPoint } from '../../../controller/mission/index.js';
-import {
-  modulesOf,
-  numberedClusters,
-  type PublishedConfiguration,
-  placesJust,
-} from '../../../controller/protocol/index.js';
+import { type HealthEvent, modulesOf, placesJust, type StartingPoint } from '../../../controller/mission/index.js';
+import { numberedClusters, type PublishedConfiguration } from '../../../controller/protocol/index.js';
 import { runDown } from '../../../controller/state/index.js';
 import type { TimeUnit } from '../../../tables/io/time.js';
 import { readTime } from '../../../tables/table/horizon.js';
