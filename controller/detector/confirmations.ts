@@ -32,15 +32,15 @@ class Confirmation {
 export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
-  readonly #judge: Verdicts;
+  readonly #verdicts: Verdicts;
   readonly #confirmations = new Map<string, Confirmation>();
   readonly #carriedMs: Map<string, number>;
 
   /** `carriedMs` says how long earlier processes had waited. */
-  constructor(timeoutMs: number, judge: Verdicts, carriedMs = new Map<string, number>()) {
+  constructor(timeoutMs: number, verdicts: Verdicts, carriedMs = new Map<string, number>()) {
     this.#timeoutMs = timeoutMs;
-    this.#heartbeatTimeoutMs = judge.settings.heartbeatTimeoutMs;
-    this.#judge = judge;
+    this.#heartbeatTimeoutMs = verdicts.settings.heartbeatTimeoutMs;
+    this.#verdicts = verdicts;
     this.#carriedMs = carriedMs;
   }
 
@@ -130,7 +130,7 @@ export class Confirmations {
 
   /** A level says nothing of an assignment. */
   #cannotConfirm(module: string): boolean {
-    return this.#judge.signs.get(module)?.hasOnlyAvailability === true;
+    return this.#verdicts.liveness.get(module)?.hasOnlyAvailability === true;
   }
 
   #modules(matches: (confirmation: Confirmation) => boolean): string[] {

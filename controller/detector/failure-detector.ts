@@ -1,109 +1,223 @@
-/** What heartbeats, levels and probes say beside the signs of life, which are the judge's. */
+/**
+ * The failure detector. Heartbeats, availability topics, probes, faults and requests go in as evidence, and findings come
+ * out: a module is suspect, silent, faulty or back. verdicts.ts has the rule. This class joins that rule with the parts
+ * that only raise alarms, and is all that the step sees of them.
+ */
 
-import { forgetOldest } from '../../tables/io/bounded.js';
-import { LIMITS } from '../../tables/io/limits.js';
-import { alarmLine, type LogLine } from '../log/index.js';
-import { isOut, isOver, type RackChange, recordOf } from '../mission/index.js';
-import type { BothSigns } from '../state/index.js';
-import type { ControllerState } from '../step/index.js';
-import type { Beat } from './evidence.js';
-import type { Evidence, LivenessView } from './verdicts.js';
+import { type Alarm, alarmLine, type LogLine } from '../log/index.js';
+import { type Assignment, type FaultEvent, isOut, isOver, type RackChange, recordOf } from '../mission/index.js';
+import type { BothSigns, MissionState } from '../state/index.js';
+import { Confirmations } from './confirmations.js';
+import type { Beat, NodeReport } from './evidence.js';
+import { Instances } from './instances.js';
+import { ListeningClock } from './listening-clock.js';
+import { Probes } from './probes.js';
+import { RepeatedFaults, type RepeatWeight } from './repeated-faults.js';
+import type { DetectorSettings } from './settings.js';
+import { UnknownModules } from './unknown-modules.js';
+import { type Evidence, type Finding, isReturnFromHold, type LivenessView, Verdicts } from './verdicts.js';
+import { type Waits, WaitsKeeper } from './waits.js';
 
-/** Each is left a retained message, and anyone may beat under any number of ids. */
-const MOST_REMOVED = 2 * LIMITS.modules;
-
-/** When a cluster takes clients again, one may have two attempts to finish first, each of 5 s with a pause of 1 s. */
+/** When a cluster takes clients again, a client may have two attempts to finish first, each of 5 s with a pause of 1 s. */
 const MOVE_MS = 12_000;
 
-/** Without `--watch` there are no levels, and a heartbeat need not pay for the look. */
-function watchedSignsOf({ settings, judge }: ControllerState, module: string): LivenessView | undefined {
-  return settings.watchId === undefined ? undefined : judge.signs.get(module);
-}
+export class FailureDetector {
+  readonly probes: Probes;
+  readonly unknownModules: UnknownModules;
+  /** Given if the broker has several nodes. */
+  nodes: NodeReport | undefined;
 
-/** Must come before the judge hears the same heartbeat. */
-export function hearBeat(state: ControllerState, module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
-  const { mission, judge, listeningClock, instances, confirmations } = state;
-  const clockMs = listeningClock.clockAt(nowMs);
-  if (!watchedSignsOf(state, module)?.lacksAvailability) listeningClock.forget(module);
-  if (judge.isSuspect(module)) confirmations.giveChance(clockMs, module);
-  const isNewInstance = beat.instance !== undefined && instances.hear(module, beat.instance, clockMs);
-  if (confirmations.hear(module, beat, isNewInstance, mission, clockMs)) {
-    lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
-  }
-}
+  readonly #settings: DetectorSettings;
+  readonly #verdicts: Verdicts;
+  readonly #clock: ListeningClock;
+  readonly #instances: Instances;
+  readonly #repeats: RepeatedFaults;
+  readonly #waits: WaitsKeeper;
+  #mission: MissionState;
+  #confirmations: Confirmations;
 
-/** Must come after the judge has heard a heartbeat or a level. Returns what the journal must be told, if anything. */
-export function reviewSigns(state: ControllerState, module: string): BothSigns | undefined {
-  const { mission, listeningClock } = state;
-  const signs = watchedSignsOf(state, module);
-  if (signs?.availability === undefined) return undefined;
-  if (signs.restsOnAvailability) listeningClock.forget(module);
-  return signs.beats && !recordOf(mission.health, module).needsBoth && !isOver(mission)
-    ? { type: 'both-signs', module }
-    : undefined;
-}
-
-/** One that confirms an assignment has it from another mission, and would keep that role for ever. */
-export function hearUnknownModule(
-  state: ControllerState,
-  module: string,
-  beat: Beat,
-  nowMs: number,
-  lines: LogLine[],
-): void {
-  const { removed, outbox, strangers, mission } = state;
-  if (mission.table.hasModule(module)) return;
-  strangers.hear(module, beat, nowMs);
-  if (removed.has(module)) hearBeat(state, module, beat, nowMs, lines);
-  else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
-    removed.add(module);
-    outbox.assignments.add(module);
-  }
-}
-
-/** Returns the evidence for the judge. */
-export function hearProbe(state: ControllerState, sentMs: number, nowMs: number, lines: LogLine[]): Evidence {
-  const { mission, judge, probes, listeningClock, instances, confirmations, knownStandbys, nodes } = state;
-  const wasBehind = probes.isBehind;
-  if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
-  probes.returned(sentMs, nowMs);
-  if (probes.isBehind !== wasBehind) lines.push(alarmLine('falling-behind', probes.isBehind));
-  if (judge.isListening(nowMs)) listeningClock.extendStretch(nowMs);
-  else {
-    listeningClock.beginStretch(
-      mission.table.moduleIds.filter(
-        (module) => !isOut(mission.health, module) && !judge.signs.get(module)?.restsOnAvailability,
-      ),
-      nowMs,
+  /** `isResumed` says that the modules were already running, so that they may be heard again one by one. */
+  constructor(mission: MissionState, settings: DetectorSettings, isResumed: boolean, nowMs: number, waits?: Waits) {
+    const { liveness, confirmTimeoutMs, watchId } = settings;
+    const verdicts = new Verdicts(mission.health, liveness, isResumed);
+    for (const module of mission.table.moduleIds) {
+      verdicts.track(module, nowMs);
+      if (watchId !== undefined && recordOf(mission.health, module).needsBoth) verdicts.expectBoth(module);
+    }
+    this.probes = new Probes(liveness);
+    this.unknownModules = new UnknownModules(liveness.heartbeatTimeoutMs);
+    this.#settings = settings;
+    this.#mission = mission;
+    this.#verdicts = verdicts;
+    this.#waits = new WaitsKeeper(waits);
+    this.#clock = new ListeningClock(liveness, this.#waits.carriedOver('unheardMs', mission));
+    this.#instances = new Instances(liveness.heartbeatTimeoutMs);
+    this.#repeats = new RepeatedFaults(liveness.heartbeatTimeoutMs);
+    this.#confirmations = new Confirmations(
+      confirmTimeoutMs,
+      verdicts,
+      this.#waits.carriedOver('unconfirmedMs', mission),
     );
-    confirmations.giveChance(listeningClock.clockAt(nowMs));
-    knownStandbys.listenAfresh(nowMs);
   }
-  const clockMs = listeningClock.clockAt(nowMs);
-  const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
-  const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
-  const isNodeInDoubt = sentMs - heardUpToMs > judge.settings.heartbeatTimeoutMs / 2;
-  if (isNodeInDoubt || movingSinceMs !== undefined) confirmations.giveChance(clockMs);
-  knownStandbys.review(sentMs, lines);
-  confirmations.review(clockMs);
-  instances.review(clockMs);
-  state.strangers.review(nowMs);
-  const lagOf = (module: string): number => confirmations.lagOf(module, clockMs);
-  const isStrict = state.settings.unconfirmed === 'fail';
-  return { type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf: isStrict ? lagOf : undefined };
-}
 
-/** After a change of table or of mission: watches the modules that it has, and has the others told that they are out. */
-export function followRack(state: ControllerState, { added = [], removed = [] }: RackChange, nowMs: number): void {
-  const { mission, judge, listeningClock, strangers } = state;
-  judge.follow(mission.health, mission.table.moduleIds, nowMs);
-  for (const module of added) {
-    state.removed.delete(module);
-    strangers.forget(module);
+  /** Verdicts are held, because most modules have fallen silent together. */
+  get isHolding(): boolean {
+    return this.#verdicts.isHolding;
   }
-  for (const module of removed) {
-    state.removed.add(module);
-    listeningClock.forget(module);
+
+  /** The modules that have yet to confirm their assignment. */
+  get unconfirmed(): string[] {
+    return this.#confirmations.pending;
   }
-  forgetOldest(state.removed, MOST_REMOVED);
+
+  /** The unconfirmed modules whose time has run out. */
+  get overdue(): string[] {
+    return this.#confirmations.overdue;
+  }
+
+  /** Each alarm of the detector's that names modules, with those that it names now. */
+  get moduleAlarms(): [Alarm, string[]][] {
+    const { overdue } = this;
+    const unheard = this.isHolding ? [] : this.#clock.overdue;
+    return [
+      ['assignment-unconfirmed', overdue.filter((module) => !this.#confirmations.isOut(module))],
+      ['not-stood-down', overdue.filter((module) => this.#confirmations.isOut(module))],
+      ['duplicate-id', this.#instances.shared],
+      ['module-unheard', unheard.filter((module) => !isOut(this.#mission.health, module))],
+    ];
+  }
+
+  /** Whether probes are coming back, so that silence means something. */
+  isListening(nowMs: number): boolean {
+    return this.#verdicts.isListening(nowMs);
+  }
+
+  isSuspect(module: string): boolean {
+    return this.#verdicts.isSuspect(module);
+  }
+
+  livenessOf(module: string): LivenessView | undefined {
+    return this.#verdicts.liveness.get(module);
+  }
+
+  /** For a fault, an alert, a request or an availability. The mission must learn the findings before the next call. */
+  weigh(evidence: Evidence, nowMs: number): readonly Finding[] {
+    return this.#verdicts.weigh(evidence, nowMs);
+  }
+
+  /** For a fault in which `weigh` found no news. */
+  weighRepeat(fault: FaultEvent, nowMs: number): RepeatWeight {
+    return this.#repeats.weigh(this.#mission.health, fault, nowMs);
+  }
+
+  /** A heartbeat brings no finding by itself. The next probe to come back does. */
+  hearHeartbeat(module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
+    this.hearConfirmation(module, beat, nowMs, lines);
+    this.#verdicts.weigh({ type: beat.isLeaving ? 'goodbye' : 'heartbeat', module }, nowMs);
+    if (beat.isLeaving) this.probes.hasten(nowMs);
+  }
+
+  /** What a heartbeat says beside its sign of life. That is all that counts of a module that has been removed. */
+  hearConfirmation(module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
+    const clockMs = this.#clock.clockAt(nowMs);
+    if (!this.#watchedLivenessOf(module)?.lacksAvailability) this.#clock.forget(module);
+    if (this.isSuspect(module)) this.#confirmations.giveChance(clockMs, module);
+    const isNewInstance = beat.instance !== undefined && this.#instances.hear(module, beat.instance, clockMs);
+    if (this.#confirmations.hear(module, beat, isNewInstance, this.#mission, clockMs)) {
+      lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
+    }
+  }
+
+  /** Must follow each heartbeat, availability and restore. Returns what the journal must be told, if anything. */
+  reviewSigns(module: string): BothSigns | undefined {
+    const liveness = this.#watchedLivenessOf(module);
+    if (liveness?.availability === undefined) return undefined;
+    if (liveness.restsOnAvailability) this.#clock.forget(module);
+    const isNews = liveness.beats && !recordOf(this.#mission.health, module).needsBoth && !isOver(this.#mission);
+    return isNews ? { type: 'both-signs', module } : undefined;
+  }
+
+  /** One of the controller's own probes has come back. This is the only moment at which silence is judged. */
+  hearProbe(sentMs: number, nowMs: number, lines: LogLine[]): readonly Finding[] {
+    const { nodes } = this;
+    const confirmations = this.#confirmations;
+    const clockMs = this.#listenUntil(sentMs, nowMs, lines);
+    const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
+    const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
+    const isNodeUnheard = sentMs - heardUpToMs > this.#settings.liveness.heartbeatTimeoutMs / 2;
+    if (isNodeUnheard || movingSinceMs !== undefined) confirmations.giveChance(clockMs);
+    confirmations.review(clockMs);
+    this.#instances.review(clockMs);
+    this.unknownModules.review(nowMs);
+    const isStrict = this.#settings.unconfirmed === 'fail';
+    const lagOf = isStrict ? (module: string): number => confirmations.lagOf(module, clockMs) : undefined;
+    const findings = this.weigh({ type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf }, nowMs);
+    if (findings.some(isReturnFromHold)) confirmations.giveChance(clockMs);
+    return findings;
+  }
+
+  /** What the state folder should hold for the next process, if that has changed. */
+  reviewWaits(nowMs: number): Waits | undefined {
+    const clockMs = this.#clock.clockAt(nowMs);
+    const unheardOf = (module: string): number => this.#clock.unheardMs(module);
+    const unconfirmedOf = (module: string): number => this.#confirmations.waitedMs(module, clockMs);
+    return this.#waits.review(this.#mission, unheardOf, unconfirmedOf, clockMs);
+  }
+
+  /** The module has been sent this assignment, and should confirm it. */
+  expect(module: string, assignment: Assignment, nowMs: number): void {
+    this.#confirmations.expect(module, assignment, this.#clock.clockAt(nowMs));
+  }
+
+  /** The module has gone out, so it need not be heard. */
+  excuse(module: string): void {
+    this.#clock.forget(module);
+  }
+
+  disconnected(nowMs: number, lines: LogLine[]): void {
+    if (this.probes.isBehind) lines.push(alarmLine('falling-behind', false));
+    this.probes.stop();
+    this.weigh({ type: 'disconnected' }, nowMs);
+  }
+
+  /** At the start of a process: dates on this process's clock the rejoins that the mission has recorded. */
+  recallRejoins(nowMs: number): void {
+    const { health, clock } = this.#mission;
+    for (const [module, { flaps, rejoinedMs = clock.latestWallMs }] of health.modules) {
+      if (flaps !== undefined) this.#verdicts.rejoinedAt(module, nowMs - (clock.latestWallMs - rejoinedMs));
+    }
+  }
+
+  /** After a change of table or of mission. What has been heard of a module that stays still counts. */
+  follow(mission: MissionState, { added = [], removed = [] }: RackChange, nowMs: number): void {
+    if (mission !== this.#mission)
+      this.#confirmations = new Confirmations(this.#settings.confirmTimeoutMs, this.#verdicts);
+    this.#mission = mission;
+    this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs);
+    for (const module of added) this.unknownModules.forget(module);
+    for (const module of removed) this.excuse(module);
+  }
+
+  /** Without `--watch` there is no availability, and a heartbeat need not pay for the look. */
+  #watchedLivenessOf(module: string): LivenessView | undefined {
+    return this.#settings.watchId === undefined ? undefined : this.livenessOf(module);
+  }
+
+  /** Moves the listening clock on to a probe that has come back, and returns its reading. */
+  #listenUntil(sentMs: number, nowMs: number, lines: LogLine[]): number {
+    const { probes } = this;
+    const wasBehind = probes.isBehind;
+    if (probes.isLost) lines.push(['probe-back', 'Probes are coming back. Every timeout starts afresh.']);
+    probes.returned(sentMs, nowMs);
+    if (probes.isBehind !== wasBehind) lines.push(alarmLine('falling-behind', probes.isBehind));
+    if (this.isListening(nowMs)) this.#clock.extendStretch(nowMs);
+    else {
+      const { table, health } = this.#mission;
+      const mustBeHeard = (module: string): boolean =>
+        !isOut(health, module) && !this.livenessOf(module)?.restsOnAvailability;
+      this.#clock.beginStretch(table.moduleIds.filter(mustBeHeard), nowMs);
+      this.#confirmations.giveChance(this.#clock.clockAt(nowMs));
+    }
+    return this.#clock.clockAt(nowMs);
+  }
 }

@@ -3,7 +3,7 @@
  * The vigil adds up the stretches of listening between them, across restarts too. Its sum is an alarm and no verdict: a
  * module may have beaten in each gap, and then it is healthy, holds its lease, and has not stood down.
  */
-import { type LivenessSettings, probeIntervalMs } from './verdicts.js';
+import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
 /** The end of each stretch goes uncounted, so this is reached within three. */
 const TIMEOUTS_FOR_AN_ALARM = 2;

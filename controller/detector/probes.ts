@@ -1,5 +1,5 @@
 /** When to send a probe, and what the way in which they come back says about the controller's own hearing. */
-import { type LivenessSettings, probeIntervalMs } from './verdicts.js';
+import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
 /** So many timeouts with no late probe are enough for the judge to have found any dead module. */
 const TIMEOUTS_TO_CATCH_UP = 2;

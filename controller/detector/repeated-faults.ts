@@ -5,6 +5,9 @@
 
 import { awaitsOperator, type FaultEvent, type Health, hasOtherReason, isOut, isResolved } from '../mission/index.js';
 
+/** A `notable` repeat is worth a line in the log, and a `suspicious` one an alarm. */
+export type RepeatWeight = 'usual' | 'notable' | 'suspicious';
+
 export class RepeatedFaults {
   readonly #timeoutMs: number;
   /** By module, the first repeat that came after it was put back. */
@@ -14,8 +17,8 @@ export class RepeatedFaults {
     this.#timeoutMs = timeoutMs;
   }
 
-  /** For a fault that is no news. A `notable` one is worth a line in the log, and a `doubtful` one an alarm. */
-  weigh(health: Health, event: FaultEvent, nowMs: number): 'usual' | 'notable' | 'doubtful' {
+  /** For a fault that is no news. */
+  weigh(health: Health, event: FaultEvent, nowMs: number): RepeatWeight {
     const { module, kind, id } = event;
     // An alert's text may hold a value that changes.
     const isOther = event.by !== 'alert' && hasOtherReason(health.faultIds, event);
@@ -23,9 +26,9 @@ export class RepeatedFaults {
     if (awaitsOperator(health, module)) return 'usual';
     // An alert is notified for as long as it fires, whatever an operator does. Only one that was said to be over is odd.
     if (event.by === 'alert' && !isResolved(health.faultIds, event)) return isOut(health, module) ? 'usual' : 'notable';
-    if (isOther) return 'doubtful';
+    if (isOther) return 'suspicious';
     const first = this.#first.get(module);
-    if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'doubtful' : 'usual';
+    if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'suspicious' : 'usual';
     this.#first.set(module, { id, atMs: nowMs });
     return 'notable';
   }

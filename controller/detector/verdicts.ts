@@ -18,15 +18,7 @@ import {
   type Verdict,
 } from '../mission/index.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
-
-export interface LivenessSettings {
-  readonly heartbeatTimeoutMs: number;
-  /** How long a silent module must beat steadily before it rejoins, the first time. */
-  readonly holdDownMs: number;
-  /** The longest that verdicts are held when most modules fall silent together. */
-  readonly holdMs: number;
-  readonly rejoin: 'auto' | 'manual';
-}
+import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
 export type Notice =
   | { readonly type: 'suspect' | 'hold' | 'goodbye'; readonly modules: string[] }
@@ -93,18 +85,6 @@ const MOST_DOUBLINGS = 6;
 /** A module that stays in for this many of its hold-downs has its flaps forgotten. */
 const HOLD_DOWNS_TO_FORGIVE = 10;
 
-export function livenessSettings(given: Partial<LivenessSettings>): LivenessSettings {
-  const { heartbeatTimeoutMs = 3000, rejoin = 'auto' } = given;
-  const { holdDownMs = 2 * heartbeatTimeoutMs, holdMs = 10 * heartbeatTimeoutMs } = given;
-  return { heartbeatTimeoutMs, holdDownMs, holdMs, rejoin };
-}
-
-export const LONGEST_PROBE_INTERVAL_MS = 500;
-
-export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): number {
-  return Math.min(LONGEST_PROBE_INTERVAL_MS, heartbeatTimeoutMs / 10);
-}
-
 /** A module that is at least half way to a verdict. `silence` and `lag` are shares of their timeouts. */
 interface Accused {
   readonly module: string;
@@ -136,7 +116,7 @@ export class Verdicts {
   }
 
   /** By module, for all that are watched. */
-  get signs(): ReadonlyMap<string, LivenessView> {
+  get liveness(): ReadonlyMap<string, LivenessView> {
     return this.#modules;
   }
 

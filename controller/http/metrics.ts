@@ -84,7 +84,10 @@ export class Metrics {
 
   /** `tookMs` runs from the start of the step until its messages were handed over. */
   observe({ decided, rejected, fatalFaults }: Effects, tookMs: number, syncMs?: number): void {
-    for (const { cause, lateMs } of decided) {
+    for (const {
+      decision: { cause },
+      lateMs,
+    } of decided) {
       this.#reconfigurations.inc({ cause });
       if (lateMs !== undefined) this.#latency.observe((lateMs + tookMs) / 1000);
     }

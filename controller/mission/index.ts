@@ -10,7 +10,7 @@ export {
   WHYS,
   type Why,
 } from './assignments.js';
-export { CAUSES, type Cause, type Decision, endsMission, STATES, type State } from './decision.js';
+export { CAUSES, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
   FAULT_KINDS,
   type FaultEvent,
@@ -20,6 +20,7 @@ export {
   type MissionEvent,
   type OutsideEvent,
   type Resolution,
+  type Restoration,
   type Verdict,
 } from './events.js';
 export { digestOf, hasOtherReason, idsKeyOf, isResolved, rememberId } from './fault-ids.js';

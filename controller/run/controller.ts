@@ -96,7 +96,7 @@ export class Controller {
   }
 
   get isListening(): boolean {
-    return this.#state.judge.isListening(this.#options.host.monotonicMs());
+    return this.#state.detector.isListening(this.#options.host.monotonicMs());
   }
 
   get isJournalWritable(): boolean {

@@ -25,10 +25,8 @@ export {
   type JournalEvent,
   type Now,
   type Opening,
-  type Overruling,
   type ProcessStart,
   type Resumption,
-  type TableEvent,
 } from './entry.js';
 export type { DecisionSummary, MissionState } from './mission-state.js';
 export { highestOf, isAbove, isAfter, isSameTerm, type Term } from './term.js';

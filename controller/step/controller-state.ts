@@ -1,23 +1,11 @@
-/**
- * The one state. A `MissionState` is plain data, and all that must outlive the process: it changes only by journal entries,
- * and a snapshot writes it down whole. A `ControllerState` adds what a process learns afresh after each start.
- */
-import {
-  Confirmations,
-  carriedOver,
-  Instances,
-  ListeningClock,
-  type LivenessSettings,
-  type NodeReport,
-  Probes,
-  RepeatedFaults,
-  UnknownModules,
-  Verdicts,
-  type Waits,
-} from '../detector/index.js';
+/** The one state of a running controller: the mission's, which is journaled, and what a process learns afresh. */
+
+import { forgetOldest } from '../../tables/io/bounded.js';
+import { LIMITS } from '../../tables/io/limits.js';
+import { type DetectorSettings, FailureDetector, type Waits } from '../detector/index.js';
 import { KnownStandbys } from '../election/index.js';
 import type { Alarm } from '../log/index.js';
-import { modulesWhere } from '../mission/index.js';
+import type { RackChange } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
 import type { Answer } from './inputs.js';
 
@@ -32,33 +20,31 @@ export interface Outbox {
   checkpoints?: Checkpoints<Answer>;
 }
 
+export interface Settings extends DetectorSettings {
+  /** Given with `--standby`. */
+  readonly takeoverAfterMs?: number;
+  /** Each mission that ends is followed by the next. */
+  readonly repeats?: boolean;
+  /** How long before the end an alarm is raised, if not the usual time. */
+  readonly endWarningMs?: number;
+}
+
 export interface ControllerState {
   readonly settings: Settings;
-  /** This and `confirmations` are replaced for the next mission. */
+  /** The next mission replaces it. */
   mission: MissionState;
-  readonly judge: Verdicts;
-  readonly probes: Probes;
-  confirmations: Confirmations;
-  readonly instances: Instances;
-  readonly listeningClock: ListeningClock;
-  /** As last written down, and when by the vigil's clock. */
-  waits: Waits | undefined;
-  waitsWrittenMs: number;
-  readonly repeats: RepeatedFaults;
+  readonly detector: FailureDetector;
   readonly knownStandbys: KnownStandbys;
-  readonly strangers: UnknownModules;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
   /** Whether the log has been told that the goal's target is earned. */
   isGoalMet?: boolean;
-  /** Given if the broker has several nodes. */
-  nodes?: NodeReport;
-  /** The flight's, and any other stranger that has been heard to hold a role from another mission. */
+  /** The modules that the mission has removed, and any unknown module that holds a role from another mission. */
   readonly removed: Set<string>;
   readonly outbox: Outbox;
-  /** As `handled`, for the next entry. Until there is one, dealing with these again would do no harm. */
+  /** The messages for the next entry's `handled`. Until there is an entry, taking these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
-  /** The alarms that the shell has raised, each with its reason if it has given one. */
+  /** The alarms that have been raised by an input, each with its reason if it has one. */
   readonly alarms: Map<Alarm, string | undefined>;
   /** The modules that each alarm named when the log was last told. */
   logged: Map<Alarm, string[]>;
@@ -66,20 +52,8 @@ export interface ControllerState {
   notedMs: number;
 }
 
-export interface Settings {
-  readonly liveness: LivenessSettings;
-  readonly confirmTimeoutMs: number;
-  /** What becomes of a module that does not confirm in that time. Default `alarm`. */
-  readonly unconfirmed?: 'alarm' | 'fail';
-  /** Given with `--standby`. */
-  readonly takeoverAfterMs?: number;
-  /** Given with `--watch`. It is the same for controllers that read the same topics in the same way. */
-  readonly watchId?: string;
-  /** Each mission that ends is followed by the next. */
-  readonly repeats?: boolean;
-  /** How long before the end an alarm is raised, if not the usual time. */
-  readonly endWarningMs?: number;
-}
+/** Each removed module is left a retained message, and anyone may beat under any number of ids. */
+export const MOST_REMOVED = 2 * LIMITS.modules;
 
 /** `waits` are what the state folder holds from an earlier process. */
 export function stateOf(
@@ -89,24 +63,11 @@ export function stateOf(
   nowMs: number,
   waits?: Waits,
 ): ControllerState {
-  const { heartbeatTimeoutMs } = settings.liveness;
-  const judge = new Verdicts(mission.health, settings.liveness, isResumed);
-  for (const module of mission.table.moduleIds) judge.track(module, nowMs);
-  if (settings.watchId !== undefined)
-    for (const module of modulesWhere(mission.health, ({ needsBoth }) => needsBoth)) judge.expectBoth(module);
   return {
     settings,
     mission,
-    judge,
-    probes: new Probes(settings.liveness),
-    confirmations: new Confirmations(settings.confirmTimeoutMs, judge, carriedOver(waits, 'unconfirmedMs', mission)),
-    instances: new Instances(heartbeatTimeoutMs),
-    listeningClock: new ListeningClock(settings.liveness, carriedOver(waits, 'unheardMs', mission)),
-    waits,
-    waitsWrittenMs: 0,
-    repeats: new RepeatedFaults(heartbeatTimeoutMs),
+    detector: new FailureDetector(mission, settings, isResumed, nowMs, waits),
     knownStandbys: new KnownStandbys(),
-    strangers: new UnknownModules(heartbeatTimeoutMs),
     removed: new Set(mission.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),
@@ -114,4 +75,12 @@ export function stateOf(
     logged: new Map(),
     notedMs: nowMs,
   };
+}
+
+/** After a change of table or of mission: tracks the modules that it has, and has the others told that they are out. */
+export function followRack({ mission, detector, removed }: ControllerState, change: RackChange, nowMs: number): void {
+  detector.follow(mission, change, nowMs);
+  for (const module of change.added ?? []) removed.delete(module);
+  for (const module of change.removed ?? []) removed.add(module);
+  forgetOldest(removed, MOST_REMOVED);
 }

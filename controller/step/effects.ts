@@ -1,8 +1,9 @@
 /** All that can come out of a step. */
 
+import type { Horizon } from '../../tables/table/horizon.js';
 import type { Waits } from '../detector/index.js';
 import type { LogLine } from '../log/index.js';
-import type { Assignment, Cause, Why } from '../mission/index.js';
+import type { Assignment, Decision, Why } from '../mission/index.js';
 import type { AppliedEntry, CachePart, Checkpoint, ClockReading, JournalEntry, Term } from '../state/index.js';
 import type { Answer, Rejection } from './inputs.js';
 import type { ControllerStatus, DatedDecision } from './status.js';
@@ -43,8 +44,8 @@ export interface Effects {
   /** The numbers of messages, in the order in which they came. */
   acknowledgements: number[];
   readonly lines: LogLine[];
-  /** For the metrics. `lateMs` is left out for a decision that no running process could have made in time. */
-  readonly decided: { readonly cause: Cause; readonly lateMs?: number }[];
+  /** `lateMs` is left out for a decision that no running process could have made in time. */
+  readonly decided: { readonly decision: Decision; readonly horizon: Horizon; readonly lateMs?: number }[];
   readonly rejected: Rejection[];
   fatalFaults: number;
   /** A rival holds a higher term, so the connection must be given up. */

@@ -5,7 +5,7 @@ import { mostToEarn } from '../../tables/table/reach.js';
 import type { LogLine } from '../log/index.js';
 import { type Decision, isOver, type Mission, rewardAt } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
-import { alarmChanges, type Input } from './inputs.js';
+import { type AlarmChange, alarmChanges } from './inputs.js';
 
 export interface GoalStatus {
   readonly target: number;
@@ -43,7 +43,7 @@ export function goalStatusAt(mission: Mission, remaining: number): GoalStatus | 
 }
 
 /** Says when the target is earned, and returns the change in the alarm, if there is one. */
-export function reviewGoal(state: ControllerState, remaining: number, lines: LogLine[]): Input[] {
+export function reviewGoal(state: ControllerState, remaining: number, lines: LogLine[]): AlarmChange[] {
   const progress = progressAt(state.mission, remaining);
   const isMet = progress?.needed === 0;
   if (isMet && !state.isGoalMet) {

@@ -3,7 +3,7 @@ import type { Table } from '../../tables/table/table.js';
 import type { AvailabilityReading, Beat, NodeReport } from '../detector/index.js';
 import type { Peer } from '../election/index.js';
 import type { Alarm } from '../log/index.js';
-import type { FaultEvent, OutsideEvent } from '../mission/index.js';
+import type { FaultEvent, OutsideEvent, RackChange } from '../mission/index.js';
 import type { Resumption, Term } from '../state/index.js';
 
 /** How the broker knows a message that it wants acknowledged. */
@@ -27,7 +27,7 @@ export interface RequestInput {
   readonly isPing?: boolean;
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
-  /** It comes from the first release's `ctl`. */
+  /** Given if the sender is so old that its answer must take another form. The step only passes it on. */
   readonly senderVersion?: '0.1';
 }
 
@@ -100,9 +100,25 @@ export interface LoadedTable {
   readonly mission: string;
 }
 
+/** A mission that is about to start, with the table that it will run. */
+export interface NextMission extends NamedTable {
+  readonly mission: string;
+  readonly change: RackChange;
+  /** Given if an operator has asked for it. */
+  readonly request?: RequestInput;
+  readonly delivery?: Delivery;
+}
+
 export function needsTableFile(input: Input): boolean {
   if (input.type === 'request') return input.verb === 'reload' || input.verb === 'new-mission';
   return input.type === 'reload' || input.type === 'repeat';
+}
+
+export interface AlarmChange {
+  readonly type: 'alarm';
+  readonly alarm: Alarm;
+  readonly isRaised: boolean;
+  readonly reason?: string;
 }
 
 /** The first input of a process is `open` or `resume`. */
@@ -124,17 +140,17 @@ export type Input =
   | { readonly type: 'congestion'; readonly isCongested: boolean }
   /** Something that was not published may be now. */
   | { readonly type: 'republish' }
-  | { readonly type: 'alarm'; readonly alarm: Alarm; readonly isRaised: boolean; readonly reason?: string }
+  | AlarmChange
   | { readonly type: 'stop' };
 
 /** Raises an alarm if there is a reason, and otherwise ends it. */
-export function alarmInput(alarm: Alarm, reason?: string): Input {
+export function alarmInput(alarm: Alarm, reason?: string): AlarmChange {
   return { type: 'alarm', alarm, isRaised: reason !== undefined, reason };
 }
 
 /** Raises each alarm that is due and not yet `raised`, and ends each that is the reverse. */
-export function alarmChanges(raised: ReadonlyMap<Alarm, unknown>, due: Partial<Record<Alarm, boolean>>): Input[] {
-  const changes: Input[] = [];
+export function alarmChanges(raised: ReadonlyMap<Alarm, unknown>, due: Partial<Record<Alarm, boolean>>): AlarmChange[] {
+  const changes: AlarmChange[] = [];
   for (const alarm of Object.keys(due) as Alarm[]) {
     const isRaised = due[alarm] === true;
     if (isRaised !== raised.has(alarm)) changes.push({ type: 'alarm', alarm, isRaised });

@@ -1,21 +1,14 @@
-/** The alarms that name modules. Each is read off the state, so the log and the status cannot disagree. */
+/** The alarms that name modules. */
 
 import { type Alarm, alarmLine, type LogLine, moduleAlarmLine } from '../log/index.js';
-import { isOut, isOver, modulesWhere, type UncountedKind } from '../mission/index.js';
+import { isOver, modulesWhere, type UncountedKind } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
-  const { mission, judge, confirmations, instances, listeningClock } = state;
-  const { overdue } = confirmations;
+  const { mission, detector } = state;
   const withUncounted = (kind: UncountedKind): string[] => modulesWhere(mission.health, ({ doubt }) => doubt === kind);
   const lists: [Alarm, string[]][] = [
-    ['assignment-unconfirmed', overdue.filter((module) => !confirmations.isOut(module))],
-    ['not-stood-down', overdue.filter((module) => confirmations.isOut(module))],
-    ['duplicate-id', instances.shared],
-    [
-      'module-unheard',
-      judge.isHolding ? [] : listeningClock.overdue.filter((module) => !isOut(mission.health, module)),
-    ],
+    ...detector.moduleAlarms,
     ['fault-unreadable', withUncounted('unreadable')],
     ['fault-id-reused', withUncounted('id-reused')],
   ];

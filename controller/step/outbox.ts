@@ -27,11 +27,7 @@ export function drain(state: ControllerState, messages: Outgoing[], now: Now): b
   return hasMore;
 }
 
-function tellModules(
-  { outbox, mission, confirmations, listeningClock }: ControllerState,
-  messages: Outgoing[],
-  nowMs: number,
-): boolean {
+function tellModules({ outbox, mission, detector }: ControllerState, messages: Outgoing[], nowMs: number): boolean {
   if (outbox.hasConfiguration) messages.push({ type: 'configuration', configuration: configurationOf(mission) });
   outbox.hasConfiguration = false;
   let ids = 0;
@@ -42,7 +38,7 @@ function tellModules(
     const assignment = own ?? { epoch: mission.current.epoch, role: 'failed' };
     const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';
     messages.push({ type: 'assignment', mission: mission.id, module, assignment, why });
-    confirmations.expect(module, assignment, listeningClock.clockAt(nowMs));
+    detector.expect(module, assignment, nowMs);
     outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;
   }

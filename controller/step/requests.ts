@@ -1,13 +1,28 @@
-/** Which of an operator's requests can be carried out, and what the operator should know of those that are. */
+/** An operator's requests: which are refused, how the rest are carried out, and what the operator is told. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
-import { horizonOf, isAlertEvent, isOver } from '../mission/index.js';
+import {
+  type FaultEvent,
+  horizonOf,
+  isAlertEvent,
+  isOut,
+  isOver,
+  type Resolution,
+  type Restoration,
+  recordOf,
+} from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
-import type { RequestInput } from './inputs.js';
+import { earlierOutcomeOf, remember } from './deliveries.js';
+import { reviewSigns, takeRejected, weigh, weighFault } from './evidence.js';
+import type { Delivery, RequestInput, Result } from './inputs.js';
+import { requestLine } from './log-lines.js';
+import { type ControllerStatus, statusOf } from './status.js';
+import { planNextMission, reloadTable } from './table-reload.js';
+import type { Turn } from './turn.js';
 
 /** The table file is judged apart from this. */
-export function refusalOf(
-  { mission, judge }: ControllerState,
+function refusalOf(
+  { mission, detector }: ControllerState,
   { verb, event, lapsesMs, isForced }: RequestInput,
   nowMs: number,
 ): string | undefined {
@@ -20,7 +35,7 @@ export function refusalOf(
   }
   if (isAlertEvent(event)) return undefined;
   if (isOver(mission)) return 'the mission is over.';
-  if (verb === 'release' && !judge.isHolding) return 'no verdicts are being held.';
+  if (verb === 'release' && !detector.isHolding) return 'no verdicts are being held.';
   if (event === undefined) return undefined;
   if (event.type !== 'set-remaining') {
     return mission.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
@@ -29,14 +44,94 @@ export function refusalOf(
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
 }
 
-export function warningOf({ judge }: ControllerState, { event }: RequestInput, nowMs: number): string | undefined {
+function warningOf(
+  { detector, settings }: ControllerState,
+  { event }: RequestInput,
+  nowMs: number,
+): string | undefined {
   if (event?.type !== 'restore') return undefined;
-  const { heartbeatTimeoutMs } = judge.settings;
-  const signs = judge.signs.get(event.module);
+  const { heartbeatTimeoutMs } = settings.liveness;
+  const liveness = detector.livenessOf(event.module);
   const fate = `It is in now, and will be out for silence in ${figure(heartbeatTimeoutMs / 1000)} s unless it starts.`;
-  if (signs?.availability === 'down') return `${event.module} is down: ${signs.whySilent}. ${fate}`;
-  const isHeard = signs?.availability === 'up' || signs?.hasBeaten(nowMs, heartbeatTimeoutMs);
+  if (liveness?.availability === 'down') return `${event.module} is down: ${liveness.whySilent}. ${fate}`;
+  const isHeard = liveness?.availability === 'up' || liveness?.hasBeaten(nowMs, heartbeatTimeoutMs);
   if (!isHeard) return `${event.module} is not beating. ${fate}`;
-  if (signs?.isAlive(nowMs, heartbeatTimeoutMs)) return undefined;
-  return `${event.module} ${signs?.availability === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
+  if (liveness?.isAlive(nowMs, heartbeatTimeoutMs)) return undefined;
+  return `${event.module} ${liveness?.availability === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
+}
+
+/** An alert that names no module is not refused, since its sender would only try again. */
+function takeAlert(turn: Turn, event: FaultEvent | Resolution): Result {
+  const { table, health } = turn.state.mission;
+  if (!table.hasModule(event.module)) {
+    const warning = `The table has no module ${quote(event.module)}.`;
+    const message = `Ignored an alert. ${warning}`;
+    takeRejected(turn, { type: 'rejected', why: 'unknown-module', message, fields: { kind: 'alert' } });
+    return { warning };
+  }
+  if (event.type === 'fault') weighFault(turn, event);
+  else weigh(turn, event);
+  return { outcome: `${event.module} is ${isOut(health, event.module) ? 'out' : 'in'}.` };
+}
+
+function takeRestore(turn: Turn, event: Restoration): void {
+  const { doubt, needsBoth } = recordOf(turn.state.mission.health, event.module);
+  // A module that is in has nothing to be restored from, but these two.
+  if (!weigh(turn, event) && (doubt || needsBoth)) turn.add(event);
+  reviewSigns(turn, event.module);
+}
+
+function carryOut(turn: Turn, request: RequestInput, delivery: Delivery | undefined): Result {
+  const { verb, event } = request;
+  if (verb === 'reload') return reloadTable(turn);
+  if (verb === 'new-mission') return planNextMission(turn, { request, delivery });
+  if (isAlertEvent(event)) return takeAlert(turn, event);
+  const warning = warningOf(turn.state, request, turn.nowMs);
+  if (verb === 'release') weigh(turn, { type: verb });
+  else if (event?.type === 'set-remaining') turn.add(event);
+  else if (event?.type === 'restore') takeRestore(turn, event);
+  else if (event) weigh(turn, event);
+  return { warning };
+}
+
+/** Each request is answered, and all but a ping are journaled, accepted or not. */
+export function takeRequest(turn: Turn, request: RequestInput, delivery: Delivery | undefined): void {
+  const { state, nowMs, answers, effects } = turn;
+  const { verb, id, senderVersion } = request;
+  const earlier = request.isPing ? { nowMs } : earlierOutcomeOf(state, delivery);
+  if (earlier) {
+    answers.push({ verb, id, senderVersion, ...earlier });
+    return;
+  }
+  const firstLine = effects.lines.length;
+  const refusal = refusalOf(state, request, nowMs);
+  turn.openEntry();
+  const result = refusal === undefined ? carryOut(turn, request, delivery) : { error: refusal };
+  effects.lines.splice(firstLine, 0, requestLine(request, result, state.detector.probes.isAwaitingFirst));
+  // The next mission's first entry holds the request for it.
+  if (turn.nextMission?.request === request) return;
+  const { error } = result;
+  answers.push({ verb, id, senderVersion, ...result });
+  turn.requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
+  remember(state, delivery, error);
+}
+
+/** A status shows the state after the whole batch. It promises nothing, so it never waits for a checkpoint. */
+export function sendAnswers({ state, effects, answers, nowMs }: Turn): void {
+  const { checkpoints } = state.outbox;
+  let ready = answers;
+  if (checkpoints) {
+    const released = checkpoints.release(
+      effects.acknowledgements,
+      answers.filter(({ verb }) => verb !== 'status'),
+    );
+    effects.acknowledgements = released.acknowledgements;
+    ready = released.answers.concat(answers.filter(({ verb }) => verb === 'status'));
+  }
+  let status: ControllerStatus | undefined;
+  for (const answer of ready) {
+    const wantsStatus = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
+    if (wantsStatus) status ??= statusOf(state, nowMs);
+    effects.messages.push({ type: 'answer', answer, status: wantsStatus ? status : undefined });
+  }
 }

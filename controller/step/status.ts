@@ -101,17 +101,17 @@ function outagesOf({ table, health }: MissionState): Outage[] {
 }
 
 export function statusOf(state: ControllerState, nowMs: number): ControllerStatus {
-  const { mission, judge, probes, confirmations } = state;
+  const { mission, detector } = state;
   const { model, moduleIds } = mission.table;
-  const isActive = !isOver(mission);
+  const isRunning = !isOver(mission);
   const { remaining } = readingOf(mission, nowMs);
-  const overdue = isActive ? confirmations.overdue : [];
+  const overdue = isRunning ? detector.overdue : [];
   const raised: Partial<Record<Alarm, boolean>> = {
     'broker-unreachable': state.outbox.link === 'down',
-    'probe-lost': probes.isLost,
-    'falling-behind': probes.isBehind,
-    'mass-silence': isActive && judge.isHolding,
-    'time-in-doubt': isActive && mission.isTimeInDoubt === true,
+    'probe-lost': detector.probes.isLost,
+    'falling-behind': detector.probes.isBehind,
+    'mass-silence': isRunning && detector.isHolding,
+    'time-in-doubt': isRunning && mission.isTimeInDoubt === true,
     'mission-starved': mission.current.state === 'starved',
     'mission-crashed': mission.current.state === 'crashed',
     ...endAlarmsOf(state, remaining),
@@ -129,13 +129,13 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     goal: goalStatusAt(mission, remaining),
     transients: mission.health.transients,
     crashes: mission.health.crashes,
-    listening: judge.isListening(nowMs),
+    listening: detector.isListening(nowMs),
     silent: mission.current.failed.filter((module) => isOnlySilent(mission.health, module)),
-    suspects: isActive ? moduleIds.filter((module) => judge.isSuspect(module)) : [],
-    unconfirmed: isActive ? confirmations.pending : [],
+    suspects: isRunning ? moduleIds.filter((module) => detector.isSuspect(module)) : [],
+    unconfirmed: isRunning ? detector.unconfirmed : [],
     overdue,
     out: outagesOf(mission),
-    strangers: state.strangers.beatingAt(nowMs),
+    strangers: detector.unknownModules.beatingAt(nowMs),
     standbys: state.knownStandbys.names,
     alarms: alarmsOf(raised, reasons),
   };

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { livenessSettings, Verdicts } from '../../controller/detector/verdicts.js';
+import { livenessSettings } from '../../controller/detector/settings.js';
+import { Verdicts } from '../../controller/detector/verdicts.js';
 import { learn, startingHealth } from '../../controller/mission/health.js';
 import { idsUpTo } from '../support/models.js';
 
@@ -8,24 +9,24 @@ const ALL = idsUpTo(6);
 /** A timeout of 1000, with a probe and a round of heartbeats every 100. */
 function bench(settings = {}) {
   const health = startingHealth();
-  const judge = new Verdicts(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
-  for (const id of ALL) judge.track(id, 0);
+  const verdicts = new Verdicts(health, livenessSettings({ heartbeatTimeoutMs: 1000, ...settings }), false);
+  for (const id of ALL) verdicts.track(id, 0);
   let now = 0;
   const pass = (durationMs, beating, isHearing = true) => {
     const found = [];
     for (const end = now + durationMs; now < end; now += 100) {
-      for (const id of beating) judge.weigh({ type: 'heartbeat', module: id }, now);
-      for (const finding of isHearing ? judge.weigh({ type: 'probe' }, now) : []) {
+      for (const id of beating) verdicts.weigh({ type: 'heartbeat', module: id }, now);
+      for (const finding of isHearing ? verdicts.weigh({ type: 'probe' }, now) : []) {
         if (finding.module) learn(health, finding);
         found.push(`${now} ${finding.type} ${finding.module ?? finding.why ?? finding.modules}`);
       }
     }
     return found;
   };
-  return { judge, pass };
+  return { verdicts, pass };
 }
 
-const verdicts = (found) => found.filter((line) => !line.includes('suspect'));
+const withoutSuspects = (found) => found.filter((line) => !line.includes('suspect'));
 
 test('a module is suspect at half a timeout, failed at a whole one, and back after the hold-down', () => {
   const { pass } = bench();
@@ -36,7 +37,7 @@ test('a module is suspect at half a timeout, failed at a whole one, and back aft
 test('each flap doubles the hold-down, and a long good spell is forgiven', () => {
   const { pass } = bench();
   const waits = [20_000, 20_000, 200_000, 20_000].map((goodSpell) => {
-    const [failed] = verdicts(pass(1000 + 100, ALL.slice(1)));
+    const [failed] = withoutSuspects(pass(1000 + 100, ALL.slice(1)));
     return Math.floor((Number.parseInt(pass(goodSpell, ALL)[0], 10) - Number.parseInt(failed, 10)) / 1000);
   });
   expect(waits).toEqual([2, 4, 8, 2]);
@@ -55,11 +56,11 @@ test('silence does not count while probes are not coming back, and starts afresh
   const { pass } = bench();
   pass(900, ALL.slice(1));
   expect(pass(50_000, [], false)).toEqual([]);
-  expect(verdicts(pass(2000, ALL.slice(1)))).toEqual(['52000 silence m1']);
+  expect(withoutSuspects(pass(2000, ALL.slice(1)))).toEqual(['52000 silence m1']);
 });
 
 test('a silent majority is held for ten timeouts', () => {
-  const found = verdicts(bench().pass(12_000, ['m5', 'm6']));
+  const found = withoutSuspects(bench().pass(12_000, ['m5', 'm6']));
   expect(found).toEqual([
     '1000 hold m1,m2,m3,m4',
     '11000 hold-over expired',
@@ -68,13 +69,13 @@ test('a silent majority is held for ten timeouts', () => {
 });
 
 test('half is no majority', () => {
-  expect(verdicts(bench().pass(1100, ALL.slice(3)))).toEqual(idsUpTo(3).map((id) => `1000 silence ${id}`));
+  expect(withoutSuspects(bench().pass(1100, ALL.slice(3)))).toEqual(idsUpTo(3).map((id) => `1000 silence ${id}`));
 });
 
 test('a release lets the verdicts through', () => {
-  const { pass, judge } = bench();
+  const { pass, verdicts } = bench();
   pass(2000, []);
-  expect(judge.weigh({ type: 'release' }, 2000)).toEqual([{ type: 'hold-over', why: 'released' }]);
+  expect(verdicts.weigh({ type: 'release' }, 2000)).toEqual([{ type: 'hold-over', why: 'released' }]);
   expect(pass(100, [])).toEqual(ALL.map((id) => `2000 silence ${id}`));
 });
 
@@ -82,5 +83,8 @@ test('when the held return one by one, only the one that never does is failed', 
   const { pass } = bench();
   pass(3000, []);
   const found = [1, 2, 3, 4, 5].flatMap((back) => pass(1500, ALL.slice(0, back)));
-  expect(verdicts([...found, ...pass(1000, ALL.slice(0, 5))])).toEqual(['6000 hold-over returned', '11000 silence m6']);
+  expect(withoutSuspects([...found, ...pass(1000, ALL.slice(0, 5))])).toEqual([
+    '6000 hold-over returned',
+    '11000 silence m6',
+  ]);
 });

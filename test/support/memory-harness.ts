@@ -1,6 +1,6 @@
 /** The real controller, core and journal, on a clock, a disk and a link that the test holds in its hands. */
 
-import { livenessSettings } from '../../controller/detector/verdicts.js';
+import { livenessSettings } from '../../controller/detector/settings.js';
 import { takeoverOf, timeOf } from '../../controller/election/takeover.js';
 import { Journal } from '../../controller/journal/journal.js';
 import { recover } from '../../controller/journal/recovery.js';

@@ -1,5 +1,5 @@
 /** A host that runs the real candidate, launcher and journal. It stands for the service and its connections. */
-import { livenessSettings } from '../../controller/detector/verdicts.js';
+import { livenessSettings } from '../../controller/detector/settings.js';
 import { Candidate } from '../../controller/run/candidate.js';
 import { Launcher } from '../../controller/run/launch.js';
 import { MemoryDisk, PowerCut } from './memory-disk.js';

@@ -93,8 +93,8 @@ export class Availability {
    * moment, or the controller asked for its level again and got none, which no message shows.
    */
   sawSilent(watcher: Watcher, module: string, epoch: number, nowMs: number): void {
-    const { signs, settings } = watcher.judge;
-    const heard = signs.get(module);
+    const { liveness, settings } = watcher.verdicts;
+    const heard = liveness.get(module);
     const isUp = heard?.availability === 'up' && heard.isAlive(nowMs, settings.heartbeatTimeoutMs / 2);
     if (!isUp || !watcher.clock?.isUnexplained(module, epoch)) return;
     watcher.takeSilence(module, nowMs);
@@ -118,7 +118,7 @@ export class Availability {
   }
 
   #tell(watcher: Watcher, module: string, nowMs: number): void {
-    watcher.judge.track(module, nowMs);
+    watcher.verdicts.track(module, nowMs);
     watcher.weigh(this.#combined.readingOf(module), nowMs);
   }
 }

@@ -92,7 +92,7 @@ export class CaptureReader {
       );
     }
     if (this.#probe === 'stand-in') this.#nowMs = this.#standIns?.finish(watcher, this.#nowMs) ?? this.#nowMs;
-    const timeout = `${watcher.judge.settings.heartbeatTimeoutMs / 1000} s`;
+    const timeout = `${watcher.verdicts.settings.heartbeatTimeoutMs / 1000} s`;
     const liveness = {
       none: 'It holds no heartbeats, so no silence is judged.',
       'stand-in': `Silence is judged with a timeout of ${timeout} (--heartbeat-timeout).`,
@@ -113,8 +113,8 @@ export class CaptureReader {
       warnings.push('A new table added or removed modules, which a capture does not follow. The journal does.');
     for (const [reason, [count, topic]] of this.#skipped)
       warnings.push(`Skipped ${reason} (${count} in all), such as on ${quote(topic)}.`);
-    const { events, firstMs: first, clock, judge } = watcher;
-    const modules = this.#probe === 'none' ? undefined : judge.signs.size;
+    const { events, firstMs: first, clock, verdicts } = watcher;
+    const modules = this.#probe === 'none' ? undefined : verdicts.liveness.size;
     const times = { axis: 'stamp', unit: undefined, first, last: this.#nowMs, timeOf: flagReader(readStamp) } as const;
     return {
       kind: 'events',
@@ -180,7 +180,7 @@ export class CaptureReader {
 
   #begin(clock?: CaptureClock): Watcher {
     const watcher = new Watcher(this.#nowMs, this.#options, clock);
-    for (const module of this.#ids.listed) watcher.judge.track(module, this.#nowMs);
+    for (const module of this.#ids.listed) watcher.verdicts.track(module, this.#nowMs);
     this.availability?.begin(watcher, !this.#hasSeenStart, this.#nowMs);
     this.#watcher = watcher;
     return watcher;
@@ -230,7 +230,7 @@ export class CaptureReader {
     const probe = peekPayload(this.#payloadOf(message), validateProbe);
     if (probe === undefined) return;
     const watcher = this.#watcher ?? this.#begin();
-    if (this.#options.heartbeatTimeoutMs === undefined) watcher.judge.settings = probe;
+    if (this.#options.heartbeatTimeoutMs === undefined) watcher.verdicts.settings = probe;
     this.#probe = 'real';
     this.#wasWatching ||= probe.watch !== undefined;
     watcher.clock?.sawProbe(this.#nowMs);
@@ -269,7 +269,7 @@ export class CaptureReader {
       return;
     }
     const watcher = this.#watcher ?? this.#begin();
-    if (module !== undefined) watcher.judge.track(module, nowMs);
+    if (module !== undefined) watcher.verdicts.track(module, nowMs);
     if (kind === 'heartbeat') {
       this.#listen();
       watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);

@@ -19,7 +19,7 @@ export class StandIns {
   /** Makes those that fall between two messages. */
   pass(watcher: Watcher, fromMs: number, toMs: number): void {
     if (toMs < this.#nextMs) return;
-    const { heartbeatTimeoutMs, holdMs } = watcher.judge.settings;
+    const { heartbeatTimeoutMs, holdMs } = watcher.verdicts.settings;
     const isLong = toMs - fromMs >= heartbeatTimeoutMs;
     if (isLong && (this.#hasAvailability ? watcher.beatingCount : watcher.healthyCount) >= FEWEST_FOR_AN_OUTAGE) {
       this.gaps++;
@@ -35,7 +35,7 @@ export class StandIns {
 
   /** A will may be the capture's last message, and its verdict takes a moment. Returns when the capture then ends. */
   finish(watcher: Watcher, lastMs: number): number {
-    const limitMs = lastMs + watcher.judge.settings.heartbeatTimeoutMs / 2;
+    const limitMs = lastMs + watcher.verdicts.settings.heartbeatTimeoutMs / 2;
     let endMs = lastMs;
     while (watcher.hasWillPending && this.#nextMs <= limitMs) {
       endMs = Math.max(endMs, this.#nextMs);
@@ -45,7 +45,7 @@ export class StandIns {
   }
 
   #probeUntil(watcher: Watcher, untilMs: number): void {
-    const intervalMs = probeIntervalMs(watcher.judge.settings);
+    const intervalMs = probeIntervalMs(watcher.verdicts.settings);
     for (; this.#nextMs <= untilMs; this.#nextMs += intervalMs) watcher.weigh({ type: 'probe' }, this.#nextMs);
   }
 }

@@ -21,7 +21,7 @@ import type { CaptureClock } from './clock.js';
 /** What is known from the first message of a mission on. */
 export class Watcher {
   readonly events: TimedEvent[] = [];
-  readonly judge: Verdicts;
+  readonly verdicts: Verdicts;
   readonly firstMs: number;
   readonly clock: CaptureClock | undefined;
 
@@ -33,7 +33,7 @@ export class Watcher {
     this.firstMs = firstMs;
     this.clock = clock;
     this.#health = startingHealth(clock?.startingPoint);
-    this.judge = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
+    this.verdicts = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
   }
 
   get healthyCount(): number {
@@ -41,22 +41,22 @@ export class Watcher {
   }
 
   get healthy(): string[] {
-    return [...this.judge.signs.keys()].filter((module) => !isOut(this.#health, module));
+    return [...this.verdicts.liveness.keys()].filter((module) => !isOut(this.#health, module));
   }
 
   /** Of the healthy. */
   get beatingCount(): number {
-    return this.healthy.filter((module) => this.judge.signs.get(module)?.beats).length;
+    return this.healthy.filter((module) => this.verdicts.liveness.get(module)?.beats).length;
   }
 
   get hasWillPending(): boolean {
-    return this.healthy.some((module) => this.judge.signs.get(module)?.availability === 'down');
+    return this.healthy.some((module) => this.verdicts.liveness.get(module)?.availability === 'down');
   }
 
   /** Whether no verdict can come without another message. */
   isAtRest(nowMs: number): boolean {
-    const { signs, settings } = this.judge;
-    for (const [module, heard] of signs) {
+    const { liveness, settings } = this.verdicts;
+    for (const [module, heard] of liveness) {
       const mayRejoin = isOnlySilent(this.#health, module) && heard.isAlive(nowMs, settings.heartbeatTimeoutMs);
       if (isOut(this.#health, module) ? mayRejoin : !heard.restsOnAvailability) return false;
     }
@@ -64,7 +64,7 @@ export class Watcher {
   }
 
   weigh(evidence: Evidence, timeMs: number): void {
-    for (const finding of this.judge.weigh(evidence, timeMs)) if (!isNotice(finding)) this.#record(finding, timeMs);
+    for (const finding of this.verdicts.weigh(evidence, timeMs)) if (!isNotice(finding)) this.#record(finding, timeMs);
   }
 
   /** A request that lapses may have come too late, so it counts when it is answered, if the capture holds answers. */
@@ -129,6 +129,6 @@ export class Watcher {
   }
 
   get #slackMs(): number {
-    return this.judge.settings.heartbeatTimeoutMs;
+    return this.verdicts.settings.heartbeatTimeoutMs;
   }
 }

@@ -1,0 +1,124 @@
+/** Puts a batch's evidence before the failure detector, and its findings into the mission. */
+
+import { type AvailabilityReading, type Beat, type Evidence, type Finding, isNotice } from '../detector/index.js';
+import {
+  awaitsOperator,
+  type FaultEvent,
+  type HealthEvent,
+  horizonOf,
+  isFatal,
+  isOut,
+  isOver,
+  recordOf,
+  type UncountedKind,
+  whyOut,
+} from '../mission/index.js';
+import { MOST_REMOVED } from './controller-state.js';
+import { earlierOutcomeOf, remember } from './deliveries.js';
+import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
+import { crashLine, downLine, faultLine, ignoredFaultLine, noticeLine } from './log-lines.js';
+import type { Turn } from './turn.js';
+
+/** A module that stays out for another reason is told so, though no decision is made. */
+function takeEvent(turn: Turn, event: HealthEvent): void {
+  const { mission, outbox, detector } = turn.state;
+  const why = whyOut(mission.health, event.module);
+  turn.add(event);
+  if (event.type === 'fault' && event.by !== 'operator') turn.log(faultLine(event));
+  if (event.type === 'silence' && event.reason) turn.log(downLine(event.module, event.reason));
+  if (isFatal(event)) turn.effects.fatalFaults++;
+  if (isFatal(event) && !horizonOf(mission).hasEnd) turn.log(crashLine(event.module, mission.health.crashes));
+  if (isOut(mission.health, event.module)) detector.excuse(event.module);
+  if (why !== undefined && why !== whyOut(mission.health, event.module)) outbox.assignments.add(event.module);
+}
+
+function takeFindings(turn: Turn, findings: readonly Finding[]): void {
+  for (const finding of findings) {
+    if (isNotice(finding)) turn.log(noticeLine(finding));
+    else takeEvent(turn, finding);
+  }
+}
+
+/** Returns whether the evidence was news. */
+export function weigh(turn: Turn, evidence: Evidence): boolean {
+  const findings = turn.state.detector.weigh(evidence, turn.nowMs);
+  // After the end no module is judged, but what is reported still counts for the next mission.
+  const isReported = evidence.type === 'resolve' || (evidence.type === 'fault' && evidence.kind !== 'transient');
+  if (!isReported && isOver(turn.state.mission)) return false;
+  takeFindings(turn, findings);
+  return findings.length > 0;
+}
+
+export function reviewSigns(turn: Turn, module: string): void {
+  const event = turn.state.detector.reviewSigns(module);
+  if (event) turn.add(event);
+}
+
+export function takeHeartbeat(turn: Turn, module: string, beat: Beat): void {
+  turn.state.detector.hearHeartbeat(module, beat, turn.nowMs, turn.effects.lines);
+  reviewSigns(turn, module);
+}
+
+export function takeAvailability(turn: Turn, reading: AvailabilityReading): void {
+  weigh(turn, reading);
+  reviewSigns(turn, reading.module);
+}
+
+/** A probe that comes back shows how far standbys have been heard, as well as modules. */
+export function takeProbe(turn: Turn, sentMs: number): void {
+  const { state, nowMs, effects } = turn;
+  const { detector, knownStandbys, mission } = state;
+  if (!detector.isListening(nowMs)) knownStandbys.listenAfresh(nowMs);
+  const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
+  knownStandbys.review(sentMs, effects.lines);
+  if (!isOver(mission)) takeFindings(turn, findings);
+  effects.waits = detector.reviewWaits(nowMs) ?? effects.waits;
+  turn.isReviewDue = true;
+}
+
+function noteUncounted(turn: Turn, module: string, kind: UncountedKind): void {
+  const { mission } = turn.state;
+  if (isOver(mission) || recordOf(mission.health, module).doubt || awaitsOperator(mission.health, module)) return;
+  turn.add({ type: 'doubt', module, kind });
+  turn.isReviewDue = true;
+}
+
+/** Returns whether the fault was news. One that was not may still deserve a log line, or an alarm. */
+export function weighFault(turn: Turn, fault: FaultEvent): boolean {
+  if (weigh(turn, fault)) return true;
+  const { mission, detector } = turn.state;
+  const weight = isOver(mission) ? 'usual' : detector.weighRepeat(fault, turn.nowMs);
+  if (weight !== 'usual') turn.log(ignoredFaultLine(fault));
+  if (weight === 'suspicious') noteUncounted(turn, fault.module, 'id-reused');
+  return false;
+}
+
+/** A message on a module's fault topic. */
+export function takeFault(turn: Turn, fault: FaultEvent, delivery: Delivery | undefined): void {
+  const { state } = turn;
+  // A table in this batch may have removed the module.
+  if (earlierOutcomeOf(state, delivery) || !state.mission.table.hasModule(fault.module)) return;
+  // An agent's endless repeats are known by their id.
+  if (weighFault(turn, fault) || fault.id === undefined) remember(state, delivery);
+}
+
+/** An unknown module that confirms an assignment has it from another mission, and would keep that role for ever. */
+function takeUnknownHeartbeat({ state, nowMs, effects }: Turn, module: string, beat: Beat): void {
+  const { removed, outbox, detector, mission } = state;
+  if (mission.table.hasModule(module)) return;
+  detector.unknownModules.hear(module, beat, nowMs);
+  if (removed.has(module)) detector.hearConfirmation(module, beat, nowMs, effects.lines);
+  else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
+    removed.add(module);
+    outbox.assignments.add(module);
+  }
+}
+
+/** A message that cannot be used may still be evidence of something. */
+export function takeRejected(turn: Turn, { why, message, fields, answer, faultOf, unknownModule }: Rejected): void {
+  turn.effects.rejected.push(why);
+  turn.log([REJECTIONS[why], message, fields]);
+  if (answer) turn.answers.push(answer);
+  if (faultOf !== undefined) noteUncounted(turn, faultOf, 'unreadable');
+  if (unknownModule) takeUnknownHeartbeat(turn, unknownModule.module, unknownModule.beat);
+}
