@@ -5,8 +5,7 @@
  * n clusters are a smallest cluster, and one of the best ways to cut the rest into n − 1.
  */
 import { rewardOfOutput, type TaskClass } from '../../tables/model/system.js';
-import type { ClassHulls, Share } from './class-hulls.js';
-import { type Frontier, frontierOf, verticesOf } from './hull.js';
+import { type ClassHulls, type Frontier, frontierOf, type Share, verticesOf } from './hull.js';
 
 interface Partition {
   readonly n: number;

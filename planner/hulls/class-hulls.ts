@@ -1,19 +1,7 @@
 /** The hulls of one class by itself, for each exact number of modules that it may use. */
 import { classCrashWeight, classRewardRate, type TaskClass } from '../../tables/model/system.js';
 import { AnySizeHulls } from './any-sizes.js';
-import { type Frontier, frontierOf, verticesOf } from './hull.js';
-
-/** One class's part of a configuration. */
-export interface Share {
-  readonly n: number;
-  readonly sizes?: readonly number[];
-}
-
-export interface ClassHulls {
-  /** Undefined where the class cannot use just so many modules. */
-  frontier(used: number): Frontier | undefined;
-  share(used: number, vertex: number): Share;
-}
+import { type ClassHulls, type Frontier, frontierOf, verticesOf } from './hull.js';
 
 function evenHull(taskClass: TaskClass, used: number): { frontier: Frontier; clusters: number[] } | undefined {
   const fewest = Math.max(taskClass.minClusters, Math.ceil(used / taskClass.maxClusterSize));

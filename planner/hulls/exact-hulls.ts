@@ -4,9 +4,9 @@
  * This needs neither concave rewards nor convex crash curves.
  */
 import type { Configuration } from '../../tables/model/system.js';
-import { type ClassHulls, classHullsOf } from './class-hulls.js';
+import { classHullsOf } from './class-hulls.js';
 import { Helper } from './helper.js';
-import { type Frontier, frontierOf, type HullMethod } from './hull.js';
+import { type ClassHulls, type Frontier, frontierOf, type HullMethod } from './hull.js';
 import { concatenate } from './sampled-frontiers.js';
 import { claimRows, type MergedRow, rowMergerOf, type Stage, type Trail } from './stage.js';
 

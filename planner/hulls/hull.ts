@@ -86,3 +86,15 @@ export function vertexAt(slope: Float64Array, theta: number, low = 0, high = slo
   }
   return low;
 }
+
+/** One class's part of a configuration. */
+export interface Share {
+  readonly n: number;
+  readonly sizes?: readonly number[];
+}
+
+export interface ClassHulls {
+  /** Undefined where the class cannot use just so many modules. */
+  frontier(used: number): Frontier | undefined;
+  share(used: number, vertex: number): Share;
+}

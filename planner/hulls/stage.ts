@@ -1,7 +1,6 @@
 /** Adding one class to the hulls of the earlier ones. Its rows are independent, so two threads can share them. */
 import type { TaskClass } from '../../tables/model/system.js';
-import type { ClassHulls } from './class-hulls.js';
-import { type Frontier, frontierOf, verticesOf } from './hull.js';
+import { type ClassHulls, type Frontier, frontierOf, verticesOf } from './hull.js';
 import { HullMerger } from './hull-merge.js';
 import { concatenate, type Frontiers } from './sampled-frontiers.js';
 

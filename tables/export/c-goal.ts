@@ -1,7 +1,7 @@
 /** A goal's map in C. It has the arithmetic of goal-map.ts, and does without its corridors to stay small. */
 import type { GoalMap } from '../table/goal-map.js';
-import type { Search } from './c.js';
 import { cArray, cDouble, unsignedType } from './c-literals.js';
+import type { Search } from './c-search.js';
 
 function functions(name: string, macro: string): string {
   return `static inline uint32_t ${name}_span_at(double remaining) {

@@ -4,6 +4,7 @@ import type { Model } from '../model/model-schema.js';
 import type { Table } from '../table/table.js';
 import { goalSearch } from './c-goal.js';
 import { cArray, cDouble, cString, unsignedType } from './c-literals.js';
+import { type Search, timeSearch } from './c-search.js';
 
 /** The parts of the header that depend on whether steps count modules, or clusters of each size. */
 interface Dialect {
@@ -14,34 +15,6 @@ interface Dialect {
   readonly locals: string;
   readonly apply: string;
   readonly finish: string;
-}
-
-/** The parts that depend on whether the entry is found by its switch time, or on a goal's map. */
-export interface Search {
-  /** Its own tables and functions. */
-  readonly source: Iterable<string>;
-  readonly fields: string;
-  /** In the lookup function: what it is asked, a test that it is not out of range, and its work before the row. */
-  readonly summary: string;
-  readonly parameters: string;
-  readonly inRange: string;
-  readonly start: string;
-  /** Whether entry `at` is the one, and if so its `from`. */
-  readonly isFound: string;
-  readonly from: string;
-}
-
-function timeSearch(name: string): Search {
-  return {
-    source: [],
-    fields: '',
-    summary: 'at this remaining time, in one pass over part of row m',
-    parameters: 'double remaining',
-    inRange: '',
-    start: '',
-    isFound: `at + 1 == ${name}_row_start[m + 1] || remaining <= ${name}_from[at + 1]`,
-    from: `${name}_from[at]`,
-  };
 }
 
 function evenDialect(macro: string): Dialect {

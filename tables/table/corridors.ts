@@ -2,7 +2,9 @@
  * Lets a lookup pass over the spans in which a mission is sure to keep its entry. What a mission would have earned at
  * t = 0 stays the same while it does, so a rule's *corridor* is a range of that one number.
  */
-import type { GoalMap } from './goal-map.js';
+
+import type { GoalMapData } from './map-data.js';
+import type { Strategy } from './strategy.js';
 
 export interface Corridors {
   /** By rule: a mission from `low` to `high` flies it all through its span. */
@@ -12,8 +14,16 @@ export interface Corridors {
   readonly next: Int32Array;
 }
 
+interface MapParts {
+  readonly data: GoalMapData;
+  readonly ruleStart: ArrayLike<number>;
+  readonly entries: Strategy;
+  readonly rho: ArrayLike<number>;
+  readonly overshoot: number;
+}
+
 /** They keep clear of every edge by the map's overshoot, so no rounding makes them differ from the rules. */
-export function corridorsOf({ data, ruleStart, entries, rho, overshoot }: GoalMap, missionTime: number): Corridors {
+export function corridorsOf({ data, ruleStart, entries, rho, overshoot }: MapParts, missionTime: number): Corridors {
   const { spans, ruleCounts, entry, pace, level } = data;
   const [low, high] = [new Float64Array(entry.length), new Float64Array(entry.length)];
   const next = new Int32Array(entry.length).fill(-1);

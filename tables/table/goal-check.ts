@@ -1,6 +1,7 @@
 /** Proves that a goal's map can be flown: each lookup finds an entry that fits, and each entry lasts for some time. */
 import { phaseAbove, type System } from '../model/system.js';
-import { GoalMap, type GoalMapData, type Rule, SETTLED } from './goal-map.js';
+import { GoalMap, type Rule, SETTLED } from './goal-map.js';
+import type { GoalMapData } from './map-data.js';
 import type { Strategy } from './strategy.js';
 import { fits, unsound } from './table-check.js';
 import type { TableBody } from './table-schema.js';

@@ -9,6 +9,7 @@
 import { tidy } from '../io/format.js';
 import type { System } from '../model/system.js';
 import { type Corridors, corridorsOf } from './corridors.js';
+import type { GoalMapData } from './map-data.js';
 import { scheduleOf } from './schedule.js';
 import { lastBelow, type Strategy } from './strategy.js';
 
@@ -18,20 +19,6 @@ export const SETTLED = 0;
 /** A switch is timed for this share of the greatest reward past its edge, so that rounding cannot undo it. */
 const OVERSHOOT = 1e-10;
 const SLOTS = 1024;
-
-/** The map as it is stored. The rules come row after row, and within a row span after span. */
-export interface GoalMapData {
-  /** By m: how many of the row's entries are the ordinary table's. The rest follow them. */
-  readonly ordinaryLengths: readonly number[];
-  /** The remaining time at which each span ends, ascending from 0. */
-  readonly spans: readonly number[];
-  /** Row after row, for each phase from the last: the highest reward rate of any configuration. */
-  readonly topRates: readonly number[];
-  readonly ruleCounts: readonly number[];
-  readonly entry: readonly number[];
-  readonly pace: readonly number[];
-  readonly level: readonly number[];
-}
 
 export interface Rule {
   readonly entry: number;
