@@ -13,7 +13,7 @@ const MOST_PARTS = 100;
 /** So that a part has forgotten how the one before it ended. */
 const FEWEST_STRETCHES_IN_A_PART = 10;
 
-type Sums = Parameters<typeof serviceFiguresOf>[1];
+type ServiceSums = Parameters<typeof serviceFiguresOf>[1];
 
 export interface ServiceTally extends ServiceFigures {
   readonly standardError: number;
@@ -33,9 +33,9 @@ export function cutTo(system: System, length: number): System {
   return { ...system, missionTime: length, phases: [{ ...system.phases[0], to: length, minModules: 0 }] };
 }
 
-function tallyOf(system: System, parts: readonly Sums[]): ServiceTally {
+function tallyOf(system: System, parts: readonly ServiceSums[]): ServiceTally {
   const prices = system.continuous as NonNullable<System['continuous']>;
-  const total = (key: keyof Sums): number => parts.reduce((sum, part) => sum + part[key], 0);
+  const total = (key: keyof ServiceSums): number => parts.reduce((sum, part) => sum + part[key], 0);
   const sums = {
     time: total('time'),
     starvedTime: total('starvedTime'),
@@ -43,7 +43,7 @@ function tallyOf(system: System, parts: readonly Sums[]): ServiceTally {
     crashes: total('crashes'),
   };
   const figures = serviceFiguresOf(prices, sums);
-  const lengthOf = ({ time, crashes }: Sums): number => time + crashes * prices.restartTime;
+  const lengthOf = ({ time, crashes }: ServiceSums): number => time + crashes * prices.restartTime;
   // Each figure is a ratio, so a part weighs by its length.
   const errorOf = (key: keyof ServiceFigures): number => {
     const deviations = parts.map(
@@ -67,7 +67,7 @@ export function simulateService(
   const length = (count + 1) * partTime;
   const world = new World(cutTo(system, length), random, options);
   const parts = contenders.map(() =>
-    Array.from({ length: count + 1 }, (): Sums => ({ time: 0, starvedTime: 0, reward: 0, crashes: 0 })),
+    Array.from({ length: count + 1 }, (): ServiceSums => ({ time: 0, starvedTime: 0, reward: 0, crashes: 0 })),
   );
   const [{ minModules }] = system.phases;
   world.start();

@@ -55,18 +55,18 @@ export function goalLines({ payoff, decisions }: Replay, goal: Goal | undefined)
   return [`The goal is ${describeGoal(goal)}. ${verdict}${before}`];
 }
 
-type Column = [heading: string, cell: (score: Replay['strategies'][number]) => string];
+type ScoreColumn = [heading: string, cell: (score: Replay['strategies'][number]) => string];
 
 const figureIfAny = (value: number | undefined): string => (value === undefined ? '' : figure(value));
 
 /** The last columns are what the table was planned for. */
 export function replayRows({ strategies, payoff }: Replay, { model, summary }: Table): string[][] {
-  const ofMission: Column[] = [
+  const ofMission: ScoreColumn[] = [
     ['reward if it survives', ({ reward }) => figure(reward, 8)],
     ['chance of surviving these failures', ({ survival }) => percent(survival)],
     ['expected reward', ({ exact }) => figure(exact.expectedReward)],
   ];
-  const ofService: Column[] = [
+  const ofService: ScoreColumn[] = [
     ['reward with no crash', ({ reward }) => figure(reward, 8)],
     ['chance of no crash', ({ survival }) => percent(survival)],
     ['average reward here', ({ averageReward }) => figureIfAny(averageReward)],

@@ -8,7 +8,7 @@ import { Moments, notATime } from './moments.js';
 import type { Picks } from './picks.js';
 import type { SurveyedSheet } from './shape.js';
 
-export interface TimeReader {
+export interface EventTimeReader {
   readonly axis: Pick<Timeline, 'axis' | 'unit' | 'timeOf'>;
   /** Negated if it runs down. Undefined if the row holds none. */
   find(row: Row): number | undefined;
@@ -20,10 +20,10 @@ export interface EventTime {
   readonly field: Field;
   /** Whether its name says what it is, and not only its values. */
   readonly isNamed: boolean;
-  open(): TimeReader;
+  open(): EventTimeReader;
 }
 
-function missionClock(field: 'remaining' | 'elapsed', column: Column, table: SurveyedSheet): TimeReader {
+function missionClock(field: 'remaining' | 'elapsed', column: Column, table: SurveyedSheet): EventTimeReader {
   const { unit, read } = amountReader(table.survey.timesIn([column]), table);
   const find = (row: Row): number | undefined => {
     const time = read(column.of(row));
@@ -51,7 +51,7 @@ export function pickEventTime(picks: Picks, table: SurveyedSheet): EventTime {
   const candidate = named ?? (column && { field, column, rank: 0, rivals });
   if (!candidate) return picks.lack('the time of an event', ...axes, 'down');
   const moment = takeMoment(picks, { ...candidate, field: candidate.rank === 5 ? candidate.field : field });
-  const open = (): TimeReader => {
+  const open = (): EventTimeReader => {
     const moments = new Moments(table, moment);
     return { axis: moments.axis, find: (row) => moments.find(moment, row), read: (row) => moments.read(moment, row) };
   };

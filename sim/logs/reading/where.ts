@@ -17,7 +17,7 @@ export function listing(names: readonly string[]): string {
   return `The columns are: ${firstFew(names.map(quote), 30)}.`;
 }
 
-class Condition {
+class RowFilter {
   readonly name: string;
   readonly #drops: boolean;
   readonly #wanted: Set<string>;
@@ -50,12 +50,12 @@ class Condition {
 }
 
 export class Where {
-  readonly #conditions: Condition[];
+  readonly #conditions: RowFilter[];
   readonly #names: readonly string[];
 
   constructor(names: readonly string[], where: ReadOptions['where'] = {}) {
     this.#names = names;
-    this.#conditions = Object.entries(where).map(([column, values]) => new Condition(column, values));
+    this.#conditions = Object.entries(where).map(([column, values]) => new RowFilter(column, values));
   }
 
   /** Each condition sees each row, so that each can tell what it never met. */
