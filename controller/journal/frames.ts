@@ -10,7 +10,7 @@ import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 
 const NAME = 'regroup-journal ';
-const VERSION = 2;
+const VERSION = 3;
 export const JOURNAL_HEADING = Buffer.from(`${NAME}${VERSION}\n`);
 
 const HEAD_BYTES = 8;
@@ -88,10 +88,11 @@ function isTornTail(source: ByteSource, offset: number): boolean {
   return length < CHUNK_BYTES && tail.at(-1) !== END_MARK && !tail.some((_, at) => frameSize(tail, at) !== undefined);
 }
 
-function checkHeading(source: ByteSource): void {
+/** Throws an InputError for a first line that this release cannot read. */
+export function versionOf(source: ByteSource): number {
   const head = source.read(0, 32);
   const version = isJournal(head) ? Number(/^(\d+)\n/.exec(head.toString('latin1', NAME.length))?.[1]) : Number.NaN;
-  if (version >= 1 && version <= VERSION) return;
+  if (version >= 1 && version <= VERSION) return version;
   throw new InputError(
     version > VERSION
       ? `the journal has format version ${version}, and this release reads up to ${VERSION}. Upgrade Regroup.`
@@ -99,9 +100,8 @@ function checkHeading(source: ByteSource): void {
   );
 }
 
-/** Yields each payload, from the start or after an anchor. Stops at a torn tail, and throws at other damage. */
+/** Yields each payload after the first line, or after an anchor. Stops at a torn tail, and throws at other damage. */
 export function* readFrames(source: ByteSource, after?: Anchor): Generator<{ payload: Buffer; anchor: Anchor }> {
-  checkHeading(source);
   let offset = after?.end ?? JOURNAL_HEADING.length;
   let ahead: Buffer = Buffer.alloc(0);
   // The first record is written in one step with the file, so it can be neither missing nor torn.

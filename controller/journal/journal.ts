@@ -90,12 +90,12 @@ export class Journal {
       disk.remove(SNAPSHOT);
       lines.push(['snapshot-ignored', 'The snapshot is damaged, or not of this journal, so all of that was replayed.']);
     }
-    // Version 2 can hold all that version 1 does, so the upgrade is one digit.
+    // Each version allows the records of those before it, so the upgrade is one digit.
     if (!disk.read(JOURNAL, (source) => JOURNAL_HEADING.equals(source.read(0, JOURNAL_HEADING.length)))) {
       disk.overwrite(JOURNAL, JOURNAL_HEADING);
     }
     const note = noteAfter(disk, position.anchor);
-    if (note) this.append({ entry: note, decisions: play(mission, note, tableOf) });
+    if (note) this.append(play(mission, note, tableOf));
     return lines;
   }
 

@@ -1,8 +1,17 @@
-/** Feeds a journal's records to the core, and checks that it decides what was recorded. */
+/** Feeds a journal's records to the core, with the placements that they hold, and checks that it decides the same. */
 
-import type { Decision } from '../mission/index.js';
-import { type MissionState, openMission, play, type TableOf } from '../state/index.js';
-import { type EntryRecord, type JournalRecord, type RecordedDecision, recordedForm } from './records.js';
+import { type Decision, type Placer, placeAnew, realises, withSpares } from '../mission/index.js';
+import {
+  type AppliedEntry,
+  appliedOpening,
+  type MissionState,
+  openMission,
+  play,
+  type TableOf,
+} from '../state/index.js';
+import { clustersAfter } from './moves.js';
+import { checksumOf, placeAsBefore } from './old-placement.js';
+import { entryRecordOf, type JournalRecord, type RecordedDecision } from './records.js';
 import { missionOf } from './snapshot.js';
 
 export interface Difference {
@@ -18,14 +27,39 @@ export interface Played {
   readonly difference?: Difference;
 }
 
-function differenceIn(record: EntryRecord, decisions: readonly Decision[]): Difference | undefined {
-  const all = record.decisions ?? [];
-  for (let k = 0; k < Math.max(all.length, decisions.length); k++) {
-    const [recorded, replayed] = [all[k], decisions[k] && recordedForm(decisions[k])];
-    const keys = Object.keys(replayed ?? recorded) as (keyof RecordedDecision)[];
-    if (keys.some((key) => String(recorded?.[key]) !== String(replayed?.[key]))) {
-      return { epoch: (recorded ?? replayed).epoch, recorded, replayed };
-    }
+/** What the table decides. The placement is the journal's own, and need only fit that. */
+const CHECKED_KEYS = ['epoch', 'state', 'cause', 'module', 'remaining', 'm', 'j', 'n', 'r'] as const;
+
+/** Where the recorded moves do not fit the table's entry, it adds the epoch to `misfits`, and places anew. */
+function placerOf(recorded: readonly RecordedDecision[], misfits: Set<number>): Placer {
+  const byEpoch = new Map(recorded.map((decision) => [decision.epoch, decision]));
+  return (placing) => {
+    const { epoch, previous, healthy, classNames, configuration } = placing;
+    const { moves } = byEpoch.get(epoch) ?? {};
+    if (moves === undefined) return placeAsBefore(previous, healthy, classNames, configuration);
+    const clusters = clustersAfter(previous, moves, classNames);
+    if (realises(clusters, placing)) return withSpares(clusters, healthy);
+    misfits.add(epoch);
+    return placeAnew(placing);
+  };
+}
+
+function isSame(recorded: RecordedDecision | undefined, replayed: Decision | undefined): boolean {
+  if (recorded === undefined || replayed === undefined) return false;
+  if (recorded.moves === undefined && recorded.placement !== checksumOf(replayed.clusters)) return false;
+  return CHECKED_KEYS.every((key) => String(recorded[key]) === String(replayed[key]));
+}
+
+function differenceIn(
+  recorded: readonly RecordedDecision[],
+  applied: AppliedEntry,
+  misfits: Set<number>,
+): Difference | undefined {
+  const { decisions } = applied;
+  for (let k = 0; k < Math.max(recorded.length, decisions.length); k++) {
+    const { epoch } = recorded[k] ?? decisions[k];
+    if (misfits.has(epoch) || !isSame(recorded[k], decisions[k]))
+      return { epoch, recorded: recorded[k], replayed: entryRecordOf(applied).decisions?.[k] };
   }
   return undefined;
 }
@@ -36,8 +70,10 @@ export function playRecord(before: MissionState | undefined, record: JournalReco
     const mission = missionOf(record.snapshot, tableOf);
     return { mission, decisions: [mission.current] };
   }
+  const [recorded, misfits] = [record.decisions ?? [], new Set<number>()];
+  const placer = placerOf(recorded, misfits);
   const isOpening = before === undefined || record.events[0]?.type === 'open';
-  const mission = isOpening ? openMission(record, tableOf) : before;
-  const decisions = isOpening ? [mission.current] : play(mission, record, tableOf);
-  return { mission, decisions, difference: differenceIn(record, decisions) };
+  const mission = isOpening ? openMission(record, tableOf, placer) : before;
+  const applied = isOpening ? appliedOpening(record, mission) : play(mission, record, tableOf, placer);
+  return { mission, decisions: applied.decisions, difference: differenceIn(recorded, applied, misfits) };
 }

@@ -1,17 +1,18 @@
-/** What the journal holds: one MessagePack map for each entry, with the decisions that followed from it. */
-import { crc32 } from 'node:zlib';
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Decision } from '../mission/index.js';
 import type { AnsweredRequest, AppliedEntry, JournalEntry, JournalEvent } from '../state/index.js';
-import { type Anchor, type ByteSource, frameOf, readFrames } from './frames.js';
+import { type Anchor, type ByteSource, frameOf, readFrames, versionOf } from './frames.js';
+import { type Move, movesBetween } from './moves.js';
 import { upgradedSnapshot } from './old-snapshot.js';
 import type { Snapshot } from './snapshot.js';
 
 export interface RecordedDecision
   extends Pick<Decision, 'epoch' | 'state' | 'cause' | 'module' | 'remaining' | 'm' | 'j' | 'n' | 'r'> {
-  /** A checksum of who sits where. */
-  readonly placement: number;
+  /** From the placement of the decision before. */
+  readonly moves?: readonly Move[];
+  /** Before version 3, a checksum of the placement stood in the place of the moves. */
+  readonly placement?: number;
 }
 
 export interface EntryRecord extends JournalEntry {
@@ -32,6 +33,8 @@ interface Version1Record extends Omit<EntryRecord, 'events' | 'requests'> {
   readonly request?: AnsweredRequest;
 }
 
+const FIRST_VERSION_WITH_MOVES = 3;
+
 const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   open: true,
   resume: true,
@@ -48,16 +51,21 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   overrule: true,
 };
 
-export function recordedForm(decision: Decision): RecordedDecision {
-  const { epoch, state, cause, module, remaining, m, j, n, r, clusters } = decision;
-  const seats = clusters.map(({ cluster, modules }) => `${cluster}#${modules.join('/')}`).join('+');
-  return { epoch, state, cause, module, remaining, m, j, n, r, placement: crc32(seats) };
-}
-
-export function entryRecordOf({ entry, decisions }: AppliedEntry): EntryRecord {
+export function entryRecordOf({ entry, decisions, clustersBefore }: AppliedEntry): EntryRecord {
   const { wallMs, monotonicMs, remaining, events, requests, handled } = entry;
-  const recorded = decisions.length > 0 ? decisions.map(recordedForm) : undefined;
-  return { wallMs, monotonicMs, remaining, events, requests, handled, decisions: recorded };
+  const recorded = decisions.map(({ epoch, state, cause, module, remaining, m, j, n, r, clusters }, k) => {
+    const moves = movesBetween(k > 0 ? decisions[k - 1].clusters : clustersBefore, clusters);
+    return { epoch, state, cause, module, remaining, m, j, n, r, moves };
+  });
+  return {
+    wallMs,
+    monotonicMs,
+    remaining,
+    events,
+    requests,
+    handled,
+    decisions: recorded.length > 0 ? recorded : undefined,
+  };
 }
 
 export function encodeRecord(record: JournalRecord): Buffer {
@@ -83,6 +91,7 @@ function isInPlace(record: JournalRecord, isFirst: boolean): boolean {
 }
 
 export function* readRecords(source: ByteSource, after?: Anchor): Generator<{ record: JournalRecord; anchor: Anchor }> {
+  const version = versionOf(source);
   let isFirst = after === undefined;
   for (const { payload, anchor } of readFrames(source, after)) {
     const stored = Object(unpack(payload)) as JournalRecord | Version1Record;
@@ -98,6 +107,9 @@ export function* readRecords(source: ByteSource, after?: Anchor): Generator<{ re
     if ('events' in record && !record.events.every(({ type }) => Object.hasOwn(EVENT_TYPES, type))) {
       throw new InputError('the journal holds an event that this release does not know. Upgrade Regroup.');
     }
+    // The first line has no checksum, and one wrong bit turns its 3 into a 2 or a 1.
+    if (version < FIRST_VERSION_WITH_MOVES && 'events' in record && record.decisions?.[0]?.moves)
+      throw new InputError('the journal is damaged at its start.');
     isFirst = false;
     yield { record, anchor };
   }

@@ -66,5 +66,5 @@ export {
   UNCOUNTED_KINDS,
   type UncountedKind,
 } from './module-record.js';
-export type { Cluster } from './placement.js';
+export { type Cluster, type Placement, type Placer, placeAnew, realises, withSpares } from './placement.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';

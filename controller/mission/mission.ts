@@ -9,7 +9,7 @@ import type { Table } from '../../tables/table/table.js';
 import { type Decision, endsMission } from './decision.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
 import { awaitModule, forgetModule, type Health, isOut, isOutFor, learn, startingHealth } from './health.js';
-import { type Cluster, place } from './placement.js';
+import { type Cluster, type Placer, placeAnew } from './placement.js';
 import { awaitedBy, type RackChange } from './rack.js';
 
 /** What the paper's rule needs. The replay of a log with no clock has only this much. */
@@ -45,15 +45,16 @@ function lookUp(
   { epoch, earned }: Pick<Decision, 'epoch' | 'earned'>,
   previous: readonly Cluster[],
   { cause, module, modules, losses = 0, isCrash }: Occasion,
+  placer: Placer,
 ): Decision {
   const healthy: string[] = [];
   const failed: string[] = [];
   for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
   const entry = table.kind.entryAt(healthy.length, remaining, earned);
-  const names = table.model.classes.map((taskClass) => taskClass.name);
-  const none = names.map(() => 0);
-  const flown = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
-  const { clusters, spares } = place(previous, healthy, names, flown);
+  const classNames = table.model.classes.map((taskClass) => taskClass.name);
+  const none = classNames.map(() => 0);
+  const configuration = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
+  const { clusters, spares } = placer({ epoch, previous, healthy, classNames, configuration });
   return {
     epoch,
     state: isCrash ? 'crashed' : entry.lost ? 'starved' : 'running',
@@ -66,22 +67,27 @@ function lookUp(
     nextSwitch: entry.from > 0 && !isCrash ? entry.from : null,
     m: entry.m,
     j: entry.j,
-    n: flown.n,
-    r: flown.r,
-    ...('sizes' in flown && { sizes: flown.sizes }),
-    rewardRate: flown.rewardRate,
-    crashProbability: flown.crashProbability,
+    n: configuration.n,
+    r: configuration.r,
+    ...('sizes' in configuration && { sizes: configuration.sizes }),
+    rewardRate: configuration.rewardRate,
+    crashProbability: configuration.crashProbability,
     clusters,
     spares,
     failed,
   };
 }
 
-export function startMission(table: Table, remaining = table.kind.start, point?: StartingPoint): Mission {
+export function startMission(
+  table: Table,
+  remaining = table.kind.start,
+  point?: StartingPoint,
+  placer = placeAnew,
+): Mission {
   const start = { table, remaining, health: startingHealth(point) };
   const { epoch = 1, earned = 0, clusters = [] } = point ?? {};
   const cause = epoch > 1 ? 'adopt' : 'start';
-  return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }) };
+  return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }, placer) };
 }
 
 export function isOver(mission: Mission): boolean {
@@ -123,14 +129,16 @@ export function mismatchOf(mission: Mission, { model, kind }: Table, remaining: 
  */
 export class Batch {
   readonly #mission: Mission;
+  readonly #placer: Placer;
   readonly #decisions: Decision[] = [];
   /** By module, its latest change that awaits a decision. */
   readonly #changes = new Map<string, Change>();
   #losses = 0;
 
   /** First lets time run down to `remaining`. */
-  constructor(mission: Mission, remaining: number) {
+  constructor(mission: Mission, remaining: number, placer = placeAnew) {
     this.#mission = mission;
+    this.#placer = placer;
     this.#advance(remaining);
   }
 
@@ -206,7 +214,7 @@ export class Batch {
     const mission = this.#mission;
     const next = { epoch: Math.max(epoch, mission.current.epoch + 1), earned: rewardAt(mission, mission.remaining) };
     mission.remaining = remaining;
-    mission.current = lookUp(mission, next, mission.current.clusters, occasion);
+    mission.current = lookUp(mission, next, mission.current.clusters, occasion, this.#placer);
     this.#decisions.push(mission.current);
   }
 

@@ -18,6 +18,22 @@ export interface Placement {
   readonly spares: readonly string[];
 }
 
+/** What a placement is made from. */
+export interface Placing {
+  /** Of the decision. */
+  readonly epoch: number;
+  readonly previous: readonly Cluster[];
+  readonly healthy: readonly string[];
+  readonly classNames: readonly string[];
+  readonly configuration: Configuration;
+}
+
+/** A live mission uses `placeAnew`. A journal is read with a placer that gives what was placed then. */
+export type Placer = (placing: Placing) => Placement;
+
+export const placeAnew: Placer = ({ previous, healthy, classNames, configuration }) =>
+  place(previous, healthy, classNames, configuration);
+
 interface Plan {
   readonly number: number;
   readonly old?: Cluster;
@@ -85,4 +101,23 @@ export function place(
   }
   const spares = new Set(pool.slice(drawn));
   return { clusters, spares: spares.size > 0 ? healthy.filter((id) => spares.has(id)) : [] };
+}
+
+/** Whether the clusters have the sizes that the configuration asks for, and hold each healthy module at most once. */
+export function realises(clusters: readonly Cluster[], { healthy, classNames, configuration }: Placing): boolean {
+  const unplaced = new Set(healthy);
+  const wanted = classNames.map((_, i) =>
+    runsOf(configuration, i).flatMap(({ size, count }) => new Array(count).fill(size)),
+  );
+  const sizes = new Map(classNames.map((name): [string, number[]] => [name, []]));
+  for (const { class: name, modules } of clusters) {
+    if (!sizes.get(name)?.push(modules.length) || !modules.every((id) => unplaced.delete(id))) return false;
+  }
+  return [...sizes.values()].every((ofClass, i) => ofClass.sort((a, b) => b - a).join() === wanted[i].join());
+}
+
+/** The healthy modules that are in no cluster are the spares. */
+export function withSpares(clusters: readonly Cluster[], healthy: readonly string[]): Placement {
+  const placed = new Set(clusters.flatMap(({ modules }) => modules));
+  return { clusters, spares: healthy.filter((id) => !placed.has(id)) };
 }

@@ -14,6 +14,7 @@ import { horizonOf, modulesOf, modulesWhere } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import {
+  appliedOpening,
   type JournalEntry,
   type MissionState,
   type Opening,
@@ -261,7 +262,7 @@ export class Launcher implements Store {
     };
     const entry: JournalEntry = { ...nowOn(this.#host), remaining, events: [event] };
     const mission = openMission(entry, this.#tableOf);
-    for (const line of this.journal.open({ entry, decisions: [mission.current] })) this.#log(...line);
+    for (const line of this.journal.open(appliedOpening(entry, mission))) this.#log(...line);
     return mission;
   }
 }

@@ -3,9 +3,11 @@ import type { Table } from '../../tables/table/table.js';
 import {
   awaitedBy,
   Batch,
+  type Cluster,
   type Decision,
   type FaultEvent,
   isOut,
+  type Placer,
   reassign,
   removedAfter,
   startMission,
@@ -33,6 +35,8 @@ export type TableOf = (id: string) => Table;
 export interface AppliedEntry {
   readonly entry: JournalEntry;
   readonly decisions: readonly Decision[];
+  /** The placement from which the first decision started. */
+  readonly clustersBefore: readonly Cluster[];
 }
 
 function summaryOf(decision: Decision, wallMs: number, events: readonly JournalEvent[] = []): DecisionSummary {
@@ -45,10 +49,10 @@ function summaryOf(decision: Decision, wallMs: number, events: readonly JournalE
 }
 
 /** `entry` holds an Opening, and no other event. */
-export function openMission(entry: JournalEntry, tableOf: TableOf): MissionState {
+export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Placer): MissionState {
   const { events, remaining, wallMs, monotonicMs } = entry;
   const { mission: id, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
-  const start = startMission(tableOf(table), remaining, inheritance);
+  const start = startMission(tableOf(table), remaining, inheritance, placer);
   const mission: MissionState = {
     ...start,
     id,
@@ -71,19 +75,27 @@ export function openMission(entry: JournalEntry, tableOf: TableOf): MissionState
   return mission;
 }
 
+/** For a mission that `openMission` has just made from the entry. */
+export function appliedOpening(entry: JournalEntry, { current }: MissionState): AppliedEntry {
+  const { inheritance } = entry.events[0] as Opening;
+  return { entry, decisions: [current], clustersBefore: inheritance?.clusters ?? [] };
+}
+
 /** An entry in the making. Each event takes effect as it is added, so the next one is judged in its light. */
 export class OpenEntry {
   readonly events: JournalEvent[] = [];
 
   readonly #mission: MissionState;
   readonly #time: Now & { readonly remaining: number };
+  readonly #clustersBefore: readonly Cluster[];
   readonly #batch: Batch;
   readonly #removed: string[] = [];
 
-  constructor(mission: MissionState, { wallMs, monotonicMs }: Now, remaining: number) {
+  constructor(mission: MissionState, { wallMs, monotonicMs }: Now, remaining: number, placer?: Placer) {
     this.#mission = mission;
     this.#time = { wallMs, monotonicMs, remaining };
-    this.#batch = new Batch(mission, remaining);
+    this.#clustersBefore = mission.current.clusters;
+    this.#batch = new Batch(mission, remaining, placer);
   }
 
   /** `table` is the one that a table event names. */
@@ -142,13 +154,17 @@ export class OpenEntry {
     }
     recall(mission, extend(emptyCache(), { events: [], requests, handled }));
     const { wallMs, monotonicMs, remaining } = time;
-    return { entry: { wallMs, monotonicMs, remaining, events, requests, handled }, decisions };
+    return {
+      entry: { wallMs, monotonicMs, remaining, events, requests, handled },
+      decisions,
+      clustersBefore: this.#clustersBefore,
+    };
   }
 }
 
-/** The decisions that follow from any entry but the first. */
-export function play(mission: MissionState, entry: JournalEntry, tableOf: TableOf): readonly Decision[] {
-  const open = new OpenEntry(mission, entry, entry.remaining);
+/** Applies any entry but the first. */
+export function play(mission: MissionState, entry: JournalEntry, tableOf: TableOf, placer?: Placer): AppliedEntry {
+  const open = new OpenEntry(mission, entry, entry.remaining, placer);
   for (const event of entry.events) open.add(event, event.type === 'table' ? tableOf(event.table) : undefined);
-  return open.close(entry).decisions;
+  return open.close(entry);
 }

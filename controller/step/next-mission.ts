@@ -2,7 +2,7 @@
 
 import { alarmLine } from '../log/index.js';
 import { isOver } from '../mission/index.js';
-import { cacheOf, conditionsOf, type JournalEntry, openingAfter, openMission } from '../state/index.js';
+import { appliedOpening, cacheOf, conditionsOf, type JournalEntry, openingAfter, openMission } from '../state/index.js';
 import { followRack } from './controller-state.js';
 import type { NextMission } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
@@ -48,6 +48,6 @@ export function beginNextMission(
   if (isOver(old) && detector.isHolding) turn.log(alarmLine('mass-silence', true));
   const warning = standbyWarning(state.knownStandbys, id);
   if (request) turn.answers.push({ verb: request.verb, id: request.id, outcome: started[1], warning });
-  [turn.effects.opening, turn.isReviewDue] = [{ entry, decisions: [state.mission.current] }, true];
+  [turn.effects.opening, turn.isReviewDue] = [appliedOpening(entry, state.mission), true];
   turn.announce(state.mission.current);
 }

@@ -46,7 +46,7 @@ describe('damage', () => {
   });
 
   test('a newer format, or an event from one, asks for an upgrade', () => {
-    expect(() => failedIn(Buffer.from('regroup-journal 3\n'))).toThrow(/version 3.*Upgrade/);
+    expect(() => failedIn(Buffer.from('regroup-journal 4\n'))).toThrow(/version 4.*Upgrade/);
     expect(() => failedIn(Buffer.concat([bytes, encodeRecord({ remaining: 1, events: [{ type: 'new' }] })]))).toThrow(
       /Upgrade/,
     );

@@ -35,7 +35,7 @@ test(
     expect((await box.json('replay', table, 'state/archive/1.journal')).verified).toBe(true);
 
     expect(await resume(box, table)).toMatchObject({ failed: ['m2', 'm3'], transients: 1 });
-    expect(readFileSync(box.path('state/journal'), 'latin1')).toMatch(/^regroup-journal 2\n/);
+    expect(readFileSync(box.path('state/journal'), 'latin1')).toMatch(/^regroup-journal 3\n/);
     const later = await box.json('replay', table, 'state');
     expect(later.verified).toBe(true);
     expect(later.decisions.slice(0, replayed.decisions.length)).toMatchObject(

@@ -54,7 +54,7 @@ test(
   sandboxed(async (box) => {
     const records = [...readRecords(sourceOf(figure4()))].map(({ record }) => record);
     records[2].decisions[1].n = [9, 9, 9];
-    records[3].decisions[0].placement++;
+    records[3].decisions[0].moves = [];
     box.write('journal', Buffer.concat([JOURNAL_HEADING, ...records.map(encodeRecord)]));
     const { status, stdout } = await box.regroup('replay', box.writeTable(paperTable), 'journal', '--json');
     expect(status).toBe(1);

@@ -9,7 +9,7 @@ import { nowOn } from '../../controller/process/host.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
-import { openMission } from '../../controller/state/apply.js';
+import { appliedOpening, openMission } from '../../controller/state/apply.js';
 import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
 import { MemoryDisk } from './memory-disk.js';
 import { paperTable } from './models.js';
@@ -100,7 +100,7 @@ export class MemoryHarness {
     const event = { type: 'open', mission: id, table: this.tableId, speed, boot: host.boot };
     const entry = { ...nowOn(host), remaining: this.table.kind.start, events: [event] };
     const mission = openMission(entry, this.tableOf);
-    journal.open({ entry, decisions: [mission.current] });
+    journal.open(appliedOpening(entry, mission));
     return this.#start(mission, journal, { type: 'open' });
   }
 
@@ -109,7 +109,7 @@ export class MemoryHarness {
     this.host.wall = other.host.wall;
     const entry = adoptionOf(other.published, this.table, nowOn(this.host), this.tableId);
     const [mission, journal] = [openMission(entry, this.tableOf), new Journal(this.disk, this.policy)];
-    journal.open({ entry, decisions: [mission.current] });
+    journal.open(appliedOpening(entry, mission));
     return this.#start(mission, journal, { type: 'open' });
   }
 
