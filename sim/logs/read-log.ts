@@ -7,7 +7,7 @@ import { isJournal, journalAt, journalPathIn } from '../../controller/journal/in
 import { explainFileError } from '../../tables/io/files.js';
 import { codeOf, InputError } from '../../tables/io/input-error.js';
 import { chunkDecoder, decodeText, markedEncoding } from '../../tables/io/text.js';
-import { isTableFile } from '../../tables/table/table-file.js';
+import { isTableFile } from '../../tables/table/table-bytes.js';
 import { CaptureReader } from './capture/capture.js';
 import { captureShapeOf, readMessages } from './capture/lines.js';
 import { joinJournals } from './joined-journals.js';

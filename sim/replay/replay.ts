@@ -6,7 +6,8 @@ import { type Comparison, comparisonOf, omissionNotes } from '../../planner/base
 import { plural } from '../../tables/io/format.js';
 import { InputError } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
+import { tableIdOf } from '../../tables/table/table-bytes.js';
+import { encodeTable } from '../../tables/table/table-file.js';
 import { eventsOfJournal, tableBeside } from '../logs/journal.js';
 import type { EventLog, JournalLog, ReadOptions } from '../logs/log.js';
 import { ModuleIds } from '../logs/module-ids.js';

@@ -1,15 +1,10 @@
-/** Plain MessagePack that any language's decoder reads. */
+/** MessagePack for tables and journals. */
 // The library's build with no native addon and no eval, which a bundle can hold.
-import { type Options, Packr } from 'msgpackr/index-no-eval';
 
-// The library's types leave out two of these options.
-const codec = new Packr({
-  useRecords: false,
-  variableMapSize: true,
-  int64AsType: 'auto',
-  skipValues: [undefined],
-  structuredClone: false,
-} as unknown as Options);
+import { Packr } from 'msgpackr/index-no-eval';
+import { PLAIN_MESSAGE_PACK } from './message-pack-options.js';
+
+const codec = new Packr(PLAIN_MESSAGE_PACK);
 
 export function pack(value: unknown): Buffer {
   // The library returns a view on a buffer that its next call overwrites.

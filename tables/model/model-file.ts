@@ -5,7 +5,7 @@ import { readLimited } from '../io/files.js';
 import { InputError, within } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { decodeText, type TextOptions } from '../io/text.js';
-import { isTableFile } from '../table/table-file.js';
+import { isTableFile } from '../table/table-bytes.js';
 import { ModelError } from './model.js';
 import type { Model } from './model-schema.js';
 import { resolveModel } from './written.js';

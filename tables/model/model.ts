@@ -1,13 +1,10 @@
-/** Checks a model: first against its schema, then the rules that a schema cannot state. */
+/** Checks a model that meets its schema against the rules that a schema cannot state. */
 import { InputError, printable, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
-import { explainSchemaErrors, formatPath, type Path, suggest, type Validator } from '../io/schema-errors.js';
-import { validateStoredModel } from '../validators.generated.js';
+import { formatPath, type Path, suggest } from '../io/schema-errors.js';
 import type { Model, ModelClass, StoredModel } from './model-schema.js';
 import { moduleIdProblem, nameProblem } from './names.js';
 import { classKeysOf, type System, systemOf } from './system.js';
-
-const MODEL_VERSION = 1;
 
 /** Keeps the path, so that the reader of a file can add the line. */
 export class ModelError extends InputError {
@@ -139,20 +136,8 @@ function canonical(value: unknown): unknown {
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, item]) => [key, canonical(item)]));
 }
 
-export function checkShape<T>(data: unknown, validate: Validator<T>): asserts data is T {
-  const version = (data as Partial<Model> | null)?.version;
-  if (typeof version === 'number' && version > MODEL_VERSION) {
-    throw new ModelError(['version'], `this release reads models up to version ${MODEL_VERSION}. Upgrade Regroup.`);
-  }
-  if (!validate(data)) {
-    const { path, problem } = explainSchemaErrors(validate.errors ?? []);
-    throw new ModelError(path, path.length > 0 || problem.startsWith('add') ? problem : `a model ${problem}`);
-  }
-}
-
 /** Returns a checked copy of `data`, or throws an InputError that names the key at fault. */
-export function checkModel(data: unknown): Model {
-  checkShape(data, validateStoredModel);
+export function checkModel(data: StoredModel): Model {
   if (data.name !== undefined) checkNames([data.name], () => ['name']);
   if (Array.isArray(data.modules)) checkNames(data.modules, (i) => ['modules', i], moduleIdProblem);
   checkNames(

@@ -1,10 +1,12 @@
 import { LIMITS } from '../io/limits.js';
 
+const UTF_8 = new TextEncoder();
+
 /** Why `name` cannot name a model, a class or a phase, if it cannot. */
 export function nameProblem(name: string): string | undefined {
   if (name.trim() === '') return 'it is empty';
   if (/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u.test(name)) return 'it holds a control character';
-  if (Buffer.byteLength(name) > LIMITS.nameBytes) return `it is longer than ${LIMITS.nameBytes} bytes`;
+  if (UTF_8.encode(name).length > LIMITS.nameBytes) return `it is longer than ${LIMITS.nameBytes} bytes`;
   if (name === '__proto__') return 'it is reserved';
   return undefined;
 }

@@ -3,17 +3,30 @@
 import { type Amount, amountNamed, parseDurationMs } from '../io/duration.js';
 import { InputError, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
-import type { Path } from '../io/schema-errors.js';
+import { explainSchemaErrors, type Path, type Validator } from '../io/schema-errors.js';
 import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
-import { validateWrittenModel } from '../written-validator.generated.js';
+import { validateResolvedModel, validateWrittenModel } from '../written-validator.generated.js';
 import { expandIds, unexpandedRange } from './id-ranges.js';
-import { checkModel, checkShape, ModelError, storedForm } from './model.js';
+import { checkModel, ModelError, storedForm } from './model.js';
 import type { Model } from './model-schema.js';
 
 const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;
 
 type RateKey = keyof typeof MEAN_TIME_OF;
 type Rates = { [key in RateKey]?: number } & { [key in (typeof MEAN_TIME_OF)[RateKey]]?: number | string };
+
+const MODEL_VERSION = 1;
+
+function checkShape<T>(data: unknown, validate: Validator<T>): asserts data is T {
+  const version = (data as Partial<Model> | null)?.version;
+  if (typeof version === 'number' && version > MODEL_VERSION) {
+    throw new ModelError(['version'], `this release reads models up to version ${MODEL_VERSION}. Upgrade Regroup.`);
+  }
+  if (!validate(data)) {
+    const { path, problem } = explainSchemaErrors(validate.errors ?? []);
+    throw new ModelError(path, path.length > 0 || problem.startsWith('add') ? problem : `a model ${problem}`);
+  }
+}
 
 function at<T>(path: Path, work: () => T): T {
   try {
@@ -69,6 +82,7 @@ export function resolveModel(source: unknown): Model {
     })),
   };
   try {
+    checkShape(model, validateResolvedModel);
     return checkModel(model);
   } catch (error) {
     const hint = Array.isArray(modules) && unexpandedRange(modules);

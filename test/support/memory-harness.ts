@@ -10,7 +10,8 @@ import { Observer } from '../../controller/protocol/observer.js';
 import { Topics } from '../../controller/protocol/topics.js';
 import { Controller } from '../../controller/run/controller.js';
 import { appliedOpening, openMission } from '../../controller/state/apply.js';
-import { encodeTable, tableIdOf } from '../../tables/table/table-file.js';
+import { tableIdOf } from '../../tables/table/table-bytes.js';
+import { encodeTable } from '../../tables/table/table-file.js';
 import { MemoryDisk } from './memory-disk.js';
 import { paperTable } from './models.js';
 
