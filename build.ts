@@ -6,6 +6,7 @@ import { dirname, join, relative } from 'node:path';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile } from 'esbuild';
+import { SavedMissionSchema } from './controller/mission/saved-schema.js';
 import * as peerMessages from './controller/protocol/peer-schemas.js';
 import * as messages from './controller/protocol/schemas.js';
 import { NotificationSchema } from './controller/webhook/notification-schema.js';
@@ -104,6 +105,11 @@ generateValidators('tables/written-validator', {
   WrittenModel: { schema: WrittenModelSchema, from: './model/written-schema.js' },
   ResolvedModel: { schema: ModelSchema, from: './model/model-schema.js', type: 'StoredModel' },
 });
+generateValidators(
+  'controller/mission/validator',
+  { SavedMission: { schema: SavedMissionSchema, from: './saved-schema.js' } },
+  'none',
+);
 const from = './protocol/schemas.js';
 const ofPeers = (schema: object) => ({ schema, from: './protocol/peer-schemas.js' });
 generateValidators('controller/validators', {

@@ -1,6 +1,7 @@
 /** The ids of the faults that have been counted, so that a fault which is repeated counts once. */
 
 import { forgetOldest } from '../../tables/io/bounded.js';
+import { fnv1a } from '../../tables/io/hash.js';
 import { FAULT_KINDS, type FaultEvent, type FaultKind } from './events.js';
 
 /** By kind and module, the oldest first, each with a digest of its reason, or 0 if that is not known. */
@@ -14,11 +15,9 @@ export function idsKeyOf({ kind, module }: { readonly kind?: FaultKind; readonly
   return `${kind ?? 'resolved'}/${module}`;
 }
 
-/** FNV-1a, cut to a small integer that is never 0. */
+/** A hash of the fault's reason, cut to a small integer that is never 0. */
 export function digestOf({ reason = '' }: Pick<FaultEvent, 'module' | 'reason'>): number {
-  let hash = 0x811c9dc5;
-  for (let k = 0; k < reason.length; k++) hash = Math.imul(hash ^ reason.charCodeAt(k), 0x01000193);
-  return (hash >>> 3) + 1;
+  return (fnv1a(reason) >>> 3) + 1;
 }
 
 export function rememberId(faultIds: FaultIds, key: string, id: string, digest: number): void {

@@ -104,7 +104,10 @@ export function place(
 }
 
 /** Whether the clusters have the sizes that the configuration asks for, and hold each healthy module at most once. */
-export function realises(clusters: readonly Cluster[], { healthy, classNames, configuration }: Placing): boolean {
+export function realises(
+  clusters: readonly Cluster[],
+  { healthy, classNames, configuration }: Omit<Placing, 'epoch' | 'previous'>,
+): boolean {
   const unplaced = new Set(healthy);
   const wanted = classNames.map((_, i) =>
     runsOf(configuration, i).flatMap(({ size, count }) => new Array(count).fill(size)),

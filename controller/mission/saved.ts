@@ -1,0 +1,74 @@
+/** A library's mission, to and from plain JSON. */
+
+import { InputError } from '../../tables/io/input-error.js';
+import { fingerprintOf } from '../../tables/table/fingerprint.js';
+import type { Table } from '../../tables/table/table.js';
+import { placesJust } from './assignments.js';
+import { type Decision, endsMission } from './decision.js';
+import { isOut, startingHealth } from './health.js';
+import { deadlineOf, isOver, type Mission } from './mission.js';
+import { realises } from './placement.js';
+import type { SavedMission } from './saved-schema.js';
+import { validateSavedMission } from './validator.generated.js';
+
+const FORMAT = 'regroup-mission';
+const VERSION = 1;
+
+export function saveMission({ table, remaining, current }: Mission): SavedMission {
+  const { losses: _, ...decision } = current;
+  const saved = { format: FORMAT, version: VERSION, table: fingerprintOf(table), remaining, decision };
+  return JSON.parse(JSON.stringify(saved));
+}
+
+function checkFormat(saved: unknown): asserts saved is SavedMission {
+  const { format, version } = Object(saved);
+  if (format !== FORMAT) {
+    const cure = typeof saved === 'string' ? 'Parse its JSON first.' : 'Give what save() returned.';
+    throw new InputError(`this is not a saved mission. ${cure}`);
+  }
+  if (version > VERSION) {
+    throw new InputError(
+      `the saved mission has format version ${version}, and this release reads up to ${VERSION}. Upgrade Regroup.`,
+    );
+  }
+  if (!validateSavedMission(saved)) throw damaged('a field is missing or of the wrong type');
+}
+
+function damaged(problem: string): InputError {
+  return new InputError(`the saved mission is damaged: ${problem}.`);
+}
+
+/** The entry of a mission that has ended was looked up at a time that is no longer known. */
+function isTablesEntry({ table, current }: Mission): boolean {
+  if (endsMission(current)) return true;
+  const entry = table.kind.entryAt(current.m, current.remaining, current.earned);
+  if (entry.j !== current.j) return false;
+  if (entry.lost) return current.state === 'starved' && current.rewardRate === 0;
+  const keys = ['n', 'r', 'sizes', 'rewardRate'] as const;
+  return current.state === 'running' && keys.every((key) => String(entry[key]) === String(current[key]));
+}
+
+function checkFits(mission: Mission): void {
+  const { table, health, remaining, current } = mission;
+  const { start, horizon } = table.kind;
+  const healthy = table.moduleIds.filter((id) => !isOut(health, id));
+  const classNames = table.model.classes.map(({ name }) => name);
+  if (!placesJust(current, table.moduleIds) || current.m !== healthy.length)
+    throw damaged("its modules are not the table's");
+  const isInOrder = start >= current.remaining && current.remaining >= remaining && remaining >= horizon.end;
+  if (!isInOrder || deadlineOf(mission) > current.remaining) throw damaged('its times are out of order');
+  if (!isTablesEntry(mission)) throw damaged("its decision is not the table's");
+  if (!isOver(mission) && !realises(current.clusters, { healthy, classNames, configuration: current }))
+    throw damaged('its clusters do not fit its decision');
+}
+
+export function restoreMission(table: Table, saved: unknown): Mission {
+  checkFormat(saved);
+  if (saved.table !== fingerprintOf(table))
+    throw new InputError('the mission was saved with another table. Give the table that it was running.');
+  // A copy, so that the caller's object stays the caller's.
+  const current: Decision = { ...JSON.parse(JSON.stringify(saved.decision)), losses: 0 };
+  const mission = { table, remaining: saved.remaining, health: startingHealth(current), current };
+  checkFits(mission);
+  return mission;
+}
