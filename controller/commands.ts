@@ -1,6 +1,5 @@
 import { Argument, type Command, Option } from 'commander';
 import { addCommand, bytesFrom, integerIn, longDurationMs, numberIn } from '../tables/io/command-line.js';
-import { messageOf } from '../tables/io/input-error.js';
 import type { AgentFlags } from './agent/command.js';
 import type { CtlFlags } from './operator/command.js';
 import { asDaemon, onStopSignal } from './process/daemon.js';
@@ -9,6 +8,7 @@ import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import { watchFlags } from './process/watch-flags.js';
 import { VERBS, type Verb } from './protocol/topics.js';
+import { LEAST_STATE_BYTES, REJOIN_MODES, RUN_DEFAULTS, SPEEDS, UNCONFIRMED_ACTIONS } from './run/defaults.js';
 import type { RuntimeOptions } from './run/runtime.js';
 import type { WebhookFlags } from './webhook/command.js';
 
@@ -18,14 +18,7 @@ async function run(table: string, flags: RuntimeOptions & { logLevel: string }):
     const runtime = new Runtime({ ...flags, table, onReady: superviseBySystemd(log) }, log);
     onStopSignal(() => runtime.stop());
     process.on('SIGHUP', () => runtime.reload());
-    log('controller-started', `Started with the state folder ${flags.state}.`, { pid: process.pid });
-    try {
-      await runtime.run();
-    } catch (error) {
-      log('controller-failed', messageOf(error));
-      throw error;
-    }
-    log('controller-stopped', 'Stopped.');
+    await runtime.run();
   });
 }
 
@@ -56,27 +49,31 @@ export function addCommands(program: Command): void {
     ],
   );
   addFlags(runCommand, 'an embedded broker', [
-    new Option('--state <folder>', 'where the journal and the tables are kept').default('regroup-state'),
+    new Option('--state <folder>', 'where the journal and the tables are kept').default(RUN_DEFAULTS.state),
     new Option(
       '--max-state-size <size>',
       'drop the oldest history to keep that folder under this, such as 64MiB',
-    ).argParser(bytesFrom(2 ** 20)),
+    ).argParser(bytesFrom(LEAST_STATE_BYTES)),
     new Option('--listen <[host:]port>', 'where the embedded broker listens (default: 127.0.0.1:1883)'),
     new Option('--http <[host:]port>', 'serve the status page, /healthz and /metrics, on loopback by default'),
-    durationFlag('--heartbeat-timeout', 'the silence after which a module is failed', '3s'),
+    durationFlag('--heartbeat-timeout', 'the silence after which a module is failed', RUN_DEFAULTS.heartbeatTimeout),
     new Option('--rejoin <mode>', 'whether a silent module may rejoin by itself')
-      .choices(['auto', 'manual'])
-      .default('auto'),
+      .choices(REJOIN_MODES)
+      .default(RUN_DEFAULTS.rejoin),
     durationFlag('--hold-down', 'how long it must first beat steadily (default: 2 timeouts)'),
     durationFlag('--mass-silence-hold', 'the longest that verdicts are held (default: 10 timeouts)'),
     ...watchFlags(),
-    durationFlag('--confirm-timeout', 'report an assignment that is not confirmed in this time', '10s'),
+    durationFlag(
+      '--confirm-timeout',
+      'report an assignment that is not confirmed in this time',
+      RUN_DEFAULTS.confirmTimeout,
+    ),
     new Option('--unconfirmed <action>', 'whether such a module is also taken out')
-      .choices(['alarm', 'fail'])
-      .default('alarm'),
+      .choices(UNCONFIRMED_ACTIONS)
+      .default(RUN_DEFAULTS.unconfirmed),
     new Option('--speed <n>', 'run the mission clock faster, for rehearsals')
-      .argParser(numberIn(1e-6, 1e12))
-      .default(1),
+      .argParser(numberIn(...SPEEDS))
+      .default(RUN_DEFAULTS.speed),
     new Option('--standby', 'fly if no other controller does, and otherwise stand by to take over'),
     new Option('--name <name>', "names this controller in messages and logs (default: the host's name)"),
     durationFlag(

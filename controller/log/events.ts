@@ -3,6 +3,7 @@ export const LOG_EVENTS = {
   'controller-started': 'info',
   'controller-stopped': 'info',
   'controller-failed': 'fatal',
+  'callback-failed': 'error',
   'embedded-broker': 'info',
   'http-listening': 'info',
   'http-unavailable': 'error',

@@ -10,6 +10,7 @@ export {
   WHYS,
   type Why,
 } from './assignments.js';
+export { createMission, type MissionHandle } from './create-mission.js';
 export { CAUSES, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
   FAULT_KINDS,
@@ -68,3 +69,5 @@ export {
 } from './module-record.js';
 export { type Cluster, type Placement, type Placer, placeAnew, realises, withSpares } from './placement.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';
+export type { SavedMission } from './saved-schema.js';
+export { type MissionDecision, shownDecision } from './shown.js';

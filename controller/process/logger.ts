@@ -1,4 +1,4 @@
-/** JSON lines on standard output. The journal is the record, so the log gives way: it never blocks and never piles up. */
+/** JSON lines on a stream. The journal is the record, so the log gives way: it never blocks and never piles up. */
 import type { Writable } from 'node:stream';
 import { pino } from 'pino';
 import { LOG_EVENTS, type Log, type LogEvent } from '../log/index.js';
@@ -65,7 +65,8 @@ export function createLogger(level: string, output: Writable = process.stdout): 
     { level, base: null, timestamp: false, formatters: { level: (name) => ({ level: name }) } },
     sink,
   );
-  output.on('error', () => {});
+  const ignore = (): void => {};
+  output.on('error', ignore);
 
   let batch: [number, ...Parameters<Log>][] = [];
   let batchTimer: NodeJS.Timeout | undefined;
@@ -91,7 +92,8 @@ export function createLogger(level: string, output: Writable = process.stdout): 
     batch = [];
   };
   // So that a loss is reported even if nothing more is logged.
-  output.on('drain', () => dropped > 0 && flush());
+  const onDrain = (): unknown => dropped > 0 && flush();
+  output.on('drain', onDrain);
 
   const counts = new Map<string, number>();
   const log: Log = (event, message, fields) => {
@@ -120,7 +122,11 @@ export function createLogger(level: string, output: Writable = process.stdout): 
     flush();
     return new Promise((resolve) => {
       setTimeout(resolve, 300).unref();
-      output.write('', () => resolve());
+      // The stream may be a host program's, which must not collect a listener for each controller that it starts.
+      output.write('', (error) => {
+        if (!error) output.off('error', ignore).off('drain', onDrain);
+        resolve();
+      });
     });
   };
   return { log, close };

@@ -1,14 +1,12 @@
-/** Gets a flight from the table file and the state folder: resumed, adopted or new. Also loads later tables. */
-import { existsSync, statSync } from 'node:fs';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
-import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
+import type { Table } from '../../tables/table/table.js';
+import type { TableFile } from '../../tables/table/table-file.js';
 import { type Observations, openingAfterRetained, type RetainedCheckpoint, type Takeover } from '../election/index.js';
-import type { Disk } from '../journal/disk.js';
-import { Journal, type JournalPolicy } from '../journal/journal.js';
+import { Journal } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
-import { journalPathIn, StateFolder } from '../journal/state-folder.js';
+import { journalPathIn } from '../journal/state-folder.js';
 import type { Log } from '../log/index.js';
 import { horizonOf, modulesOf, modulesWhere } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
@@ -24,9 +22,11 @@ import {
 } from '../state/index.js';
 import { forgottenLine, type LoadedTable, nextMissionLine } from '../step/index.js';
 import type { Store } from './controller.js';
+import { type Files, REAL_FILES, withTable } from './files.js';
 
 export interface LaunchOptions {
-  readonly table: string;
+  /** A path, or a table that the caller holds. */
+  readonly table: string | Table;
   readonly state: string;
   /** In bytes. */
   readonly maxStateSize?: number;
@@ -36,36 +36,13 @@ export interface LaunchOptions {
   readonly standby?: boolean;
 }
 
-/** The files that a launch needs, behind an interface that the simulation replaces. */
-export interface Files {
-  readTable(path: string): TableFile;
-  /** Changes when the file does. Undefined if it is not there. */
-  stampOf(path: string): string | undefined;
-  hasJournal(folder: string): boolean;
-  open(folder: string): Pick<StateFolder, 'keep' | 'keptTable' | 'close'> & { readonly disk: Disk };
-  readonly policy?: JournalPolicy;
-}
-
-const REAL_FILES: Files = {
-  readTable: readTableFile,
-  stampOf(path) {
-    try {
-      const { ino, size, ctimeMs } = statSync(path);
-      return `${ino} ${size} ${ctimeMs}`;
-    } catch {
-      return undefined;
-    }
-  },
-  hasJournal: (folder) => existsSync(journalPathIn(folder)),
-  open: (folder) => new StateFolder(folder),
-};
-
 export class Launcher implements Store {
   readonly journal: Journal;
 
   readonly #options: LaunchOptions;
   readonly #host: Host;
   readonly #log: Log;
+  readonly #path: string;
   readonly #files: Files;
   readonly #folder: ReturnType<Files['open']>;
   /** The table file as it was last read, or why it could not be. */
@@ -77,7 +54,8 @@ export class Launcher implements Store {
     this.#options = options;
     this.#host = host;
     this.#log = log;
-    this.#files = files;
+    const { table } = options;
+    [this.#path, this.#files] = typeof table === 'string' ? [table, files] : ['the table', withTable(files, table)];
     this.#given = this.#readGiven();
     // A mission under way can do without the file, since the folder keeps a copy.
     if (options.newMission || !files.hasJournal(options.state)) this.#requireGiven();
@@ -155,7 +133,7 @@ export class Launcher implements Store {
 
   load(isRoutine: boolean): LoadedTable {
     const file = isRoutine ? this.#given : this.#readGiven();
-    const load = { type: 'table-file', path: this.#options.table, mission: this.#newName() } as const;
+    const load = { type: 'table-file', path: this.#path, mission: this.#newName() } as const;
     if (file instanceof InputError) return { ...load, file: file.message };
     try {
       const wasKept = this.#folder.disk.has(tableName(file.id));
@@ -186,7 +164,7 @@ export class Launcher implements Store {
   /** For a standby: takes the file up if it has become the table that is being flown. It is read only after a change. */
   catchUp(tableId: string): void {
     const isHeld = !(this.#given instanceof InputError) && this.#given.id === tableId;
-    const stamp = isHeld ? undefined : this.#files.stampOf(this.#options.table);
+    const stamp = isHeld ? undefined : this.#files.stampOf(this.#path);
     if (stamp === undefined || `${tableId} ${stamp}` === this.#lastLook) return;
     this.#lastLook = `${tableId} ${stamp}`;
     const file = this.#readGiven();
@@ -207,7 +185,7 @@ export class Launcher implements Store {
 
   #readGiven(): TableFile | InputError {
     try {
-      return this.#files.readTable(this.#options.table);
+      return this.#files.readTable(this.#path);
     } catch (error) {
       return new InputError(messageOf(error));
     }

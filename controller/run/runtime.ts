@@ -1,6 +1,6 @@
 /** The shell around the candidate: timers, servers and connections, and the order in which they start and stop. */
 import { hostname } from 'node:os';
-import { InputError, quote } from '../../tables/io/input-error.js';
+import { InputError, messageOf, quote } from '../../tables/io/input-error.js';
 import { nameProblem } from '../../tables/model/names.js';
 import type { WatchOptions } from '../availability/options.js';
 import type { Watching } from '../availability/watching.js';
@@ -15,8 +15,10 @@ import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
 import { deadlineMsOf } from '../state/index.js';
+import type { Effects } from '../step/index.js';
 import { BrokerSession, USUAL_PATIENCE_MS } from './broker-session.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
+import type { Controller } from './controller.js';
 import { Launcher, type LaunchOptions } from './launch.js';
 import { Scheduler } from './scheduler.js';
 import { Servers } from './servers.js';
@@ -39,6 +41,8 @@ export interface RuntimeOptions extends LaunchOptions, BrokerOptions, WatchOptio
   readonly endWarning?: number;
   /** Called, perhaps more than once, when it is flying or standing by, or only the broker is missing. */
   onReady?(): void;
+  /** Called for each decision, once it has been journaled and handed to the connection. */
+  onDecided?(decided: Effects['decided'][number]): void;
 }
 
 function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
@@ -96,8 +100,24 @@ export class Runtime {
     this.#scheduler = new Scheduler(this.#settings.host, () => this.#turn());
   }
 
+  /** Undefined unless this process runs a mission. */
+  get active(): Controller | undefined {
+    return this.#candidate?.active;
+  }
+
   /** Resolves after `stop`, and rejects if the controller cannot go on. */
   async run(): Promise<void> {
+    this.#log('controller-started', `Started with the state folder ${this.#options.state}.`, { pid: process.pid });
+    try {
+      await this.#serve();
+    } catch (error) {
+      this.#log('controller-failed', messageOf(error));
+      throw error;
+    }
+    this.#log('controller-stopped', 'Stopped.');
+  }
+
+  async #serve(): Promise<void> {
     const { broker, listen = '1883', http, onReady } = this.#options;
     try {
       const brokerEndpoint = broker ? undefined : parseEndpoint(listen, '--listen');
@@ -233,7 +253,10 @@ export class Runtime {
     if (candidate === undefined || this.#stopping.signal.aborted) return;
     try {
       const { orders, turns, wakeMs } = candidate.turn();
-      for (const { effects, tookMs, syncMs } of turns) this.#servers.metrics?.observe(effects, tookMs, syncMs);
+      for (const { effects, tookMs, syncMs } of turns) {
+        this.#servers.metrics?.observe(effects, tookMs, syncMs);
+        for (const decided of effects.decided) this.#options.onDecided?.(decided);
+      }
       this.#scheduler.at(wakeMs, candidate.active !== undefined && wakeMs === deadlineMsOf(candidate.active.mission));
       for (const order of orders) {
         if (order.type === 'session-lost') this.#reportLostSession();

@@ -1,9 +1,8 @@
 /** What the commands of all four folders share: reading option values, and writing results. */
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
-import { parseDurationMs } from './duration.js';
 import { messageOf } from './input-error.js';
-import { formatBytes } from './limits.js';
+import { bytesOf, lengthMsOf, timerMsOf } from './quantities.js';
 
 /** Adds a command whose help ends with examples. */
 export function addCommand(program: Command, usage: string, description: string, examples: string[]): Command {
@@ -31,41 +30,22 @@ export function integerIn(low: number, high = Number.MAX_SAFE_INTEGER): (text: s
   };
 }
 
-/** Reads `3s` or `7d` as milliseconds. */
-export function longDurationMs(text: string): number {
-  try {
-    return parseDurationMs(text, 'Write one like 500ms, 3s or 1h30min.');
-  } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
-  }
-}
-
-/** The same for a timer, from 10 ms to a day. */
-export function durationMs(text: string): number {
-  const value = longDurationMs(text);
-  if (value < 10 || value > 86_400_000) throw new InvalidArgumentError('Give a duration from 10ms to 1d.');
-  return value;
-}
-
-const BYTES_PER_UNIT: Record<string, number> = {
-  kb: 1e3,
-  mb: 1e6,
-  gb: 1e9,
-  tb: 1e12,
-  k: 2 ** 10,
-  m: 2 ** 20,
-  g: 2 ** 30,
-  t: 2 ** 40,
-};
-
-/** Reads `64MiB`, `64M` or `2GB` as bytes. */
-export function bytesFrom(low: number): (text: string) => number {
+/** Makes a reader's InputError one that the command line reports with the flag's name. */
+function asArgument<T>(read: (text: string) => T): (text: string) => T {
   return (text) => {
-    const [, amount, unit = ''] = /^\s*(\d+\.?\d*|\.\d+)\s*([kmgt](?:i?b)?)\s*$/i.exec(text) ?? [];
-    const value = Math.floor(Number(amount) * BYTES_PER_UNIT[unit.toLowerCase().replace('ib', '')]);
-    if (value >= low) return value;
-    throw new InvalidArgumentError(`Give a size of at least ${formatBytes(low)}, with its unit, like 64MiB or 2GB.`);
+    try {
+      return read(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
   };
+}
+
+export const longDurationMs: (text: string) => number = asArgument(lengthMsOf);
+export const durationMs: (text: string) => number = asArgument(timerMsOf);
+
+export function bytesFrom(least: number): (text: string) => number {
+  return asArgument((text) => bytesOf(text, least));
 }
 
 export function warn(message: string): void {
