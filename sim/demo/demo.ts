@@ -3,13 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Agent, startAgent } from '../../controller/index.js';
-import type { Log } from '../../controller/log/index.js';
-import { DEFAULT_PREFIX } from '../../controller/protocol/index.js';
-import { Runtime } from '../../controller/run/runtime.js';
+import { type Agent, type StartOptions, startAgent, startController } from '../../controller/index.js';
 import { plan } from '../../planner/index.js';
 import { summaryText } from '../../tables/export/show.js';
-import { readModel, type Table, writeTable } from '../../tables/index.js';
+import { readModel, type Table } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { replay } from '../replay/replay.js';
@@ -38,43 +35,50 @@ const say = (text = ''): boolean => process.stdout.write(`${text}\n`);
 const sayRow = (cells: string[]): boolean =>
   say(`  ${cells.map((cell, c) => cell.padEnd(WIDTHS[c])).join(' ')}`.trimEnd());
 
-async function runMission(table: Table, paths: { table: string; state: string }, durationMs: number): Promise<void> {
+/** Returns the timers. */
+function scheduleFailures(agents: Map<string, Agent>, missionTime: number, durationMs: number): NodeJS.Timeout[] {
+  return FAILURES.map(({ remaining, module, isSilent }) => {
+    const agent = agents.get(module) as Agent;
+    // A silent module is found out a timeout after its last heartbeat.
+    const dueMs = durationMs * (1 - remaining / missionTime) - (isSilent ? TIMEOUT_MS : 0);
+    return setTimeout(() => (isSilent ? void agent.stop() : agent.reportFault('self-test failed')), dueMs);
+  });
+}
+
+async function runMission(table: Table, state: string, durationMs: number): Promise<void> {
   const { missionTime, timeUnit } = table.model;
   const agents = new Map<string, Agent>();
-  const timers: NodeJS.Timeout[] = [];
-  const scheduleFailures = (): void => {
-    for (const { remaining, module, isSilent } of FAILURES) {
-      const agent = agents.get(module) as Agent;
-      // A silent module is found out a timeout after its last heartbeat.
-      const dueMs = durationMs * (1 - remaining / missionTime) - (isSilent ? TIMEOUT_MS : 0);
-      timers.push(setTimeout(() => (isSilent ? void agent.stop() : agent.reportFault('self-test failed')), dueMs));
-    }
-  };
-  const log: Log = (event, message, fields = {}) => {
+  let timers: NodeJS.Timeout[] = [];
+  const log: StartOptions['log'] = (event, message, fields = {}) => {
     if (event === 'embedded-broker') {
       const broker = fields.url as string;
       for (const id of table.moduleIds) agents.set(id, startAgent({ id, broker, heartbeatIntervalMs: HEARTBEAT_MS }));
     }
     if (event === 'embedded-broker' || event === 'http-listening') say(message.replace(/\.$/, ''));
     if (event === 'mission-started') {
-      scheduleFailures();
+      timers = scheduleFailures(agents, missionTime, durationMs);
       say(
-        `\nFlying ${missionTime} ${timeUnit} in ${durationMs / 1000} s. Three modules will report a fault, and one will fall silent.\n`,
+        `\nRunning ${missionTime} ${timeUnit} in ${durationMs / 1000} s. Three modules will report a fault, and one will fall silent.\n`,
       );
       sayRow(DECISION_HEADING);
     }
-    if (event === 'decision') sayRow(decisionCells(fields as unknown as Parameters<typeof decisionCells>[0]));
   };
-  const speed = (missionTime * MS_PER_UNIT[timeUnit]) / durationMs;
-  const timing = { speed, heartbeatTimeout: TIMEOUT_MS, confirmTimeout: 2 * TIMEOUT_MS };
-  const service = new Runtime(
-    { ...paths, ...timing, prefix: DEFAULT_PREFIX, listen: '0', http: '0', exitOnEnd: true },
+  const starting = startController({
+    table,
+    state,
+    listen: 0,
+    http: 0,
+    speed: (missionTime * MS_PER_UNIT[timeUnit]) / durationMs,
+    heartbeatTimeout: TIMEOUT_MS,
+    confirmTimeout: 2 * TIMEOUT_MS,
+    exitOnEnd: true,
     log,
-  );
-  const stop = (): void => service.stop();
+    onDecision: (decision) => sayRow(decisionCells({ ...decision, remaining: decision.remaining as number })),
+  });
+  const stop = (): void => void starting.then((controller) => controller.stop()).catch(() => {});
   process.on('SIGINT', stop).on('SIGTERM', stop);
   try {
-    await service.run();
+    await (await starting).stopped;
   } finally {
     process.off('SIGINT', stop).off('SIGTERM', stop);
     for (const timer of timers) clearTimeout(timer);
@@ -100,11 +104,10 @@ export async function demo(durationMs: number): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'regroup-demo-'));
   // Also when the reader of the output goes away, which ends the process at once.
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  const paths = { table: join(folder, 'paper.table'), state: join(folder, 'state') };
-  writeTable(paths.table, table);
-  await runMission(table, paths, durationMs);
+  const state = join(folder, 'state');
+  await runMission(table, state, durationMs);
 
-  const result = replay(table, paths.state);
+  const result = replay(table, state);
   say(`\nReplayed the journal. ${[replayHeadline(result), ...verificationLines(result)].join(' ')}`);
   const ideal = replay(table, join(EXAMPLES, 'figure-4.csv'), { baselines: false });
   say(`With the failures at exactly the paper's times, the reward is ${figure(ideal.reward, 8)}.\n`);
