@@ -39,7 +39,7 @@ export interface Leader {
 
 export type ElectionInput =
   /** All that the broker has retained has been heard. `isDeaf` says that its ACL hides probes. */
-  | { readonly type: 'watching'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
+  | { readonly type: 'observing'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
   | { readonly type: 'echo'; readonly sentMs: number }
   | Leader
   | { readonly type: 'peer'; readonly peer: Peer }
@@ -76,7 +76,7 @@ const CLAIM_TIMEOUT_MS = 10_000;
 class SessionView {
   readonly timer: ElectionTimer;
   readonly ranking = new StandbyRanking();
-  access: Extract<ElectionInput, { type: 'watching' }> | undefined;
+  access: Extract<ElectionInput, { type: 'observing' }> | undefined;
   isOnline = false;
   /** The last that has shown life, as a holder or on its way to be one. */
   other: Omit<Leader, 'type'> | undefined;
@@ -106,7 +106,7 @@ export class Election {
     this.#session = new SessionView(self);
   }
 
-  get isWatching(): boolean {
+  get isObserving(): boolean {
     return this.#session.access !== undefined;
   }
 
@@ -125,7 +125,7 @@ export class Election {
   step(inputs: readonly ElectionInput[], plan: TakeoverPlan, nowMs: number): ElectionEffects {
     const out: ElectionEffects = { actions: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
     for (const input of inputs) this.#take(input, plan, nowMs, out);
-    if (!this.isWatching || this.role === 'active' || this.role === 'evicted') return out;
+    if (!this.isObserving || this.role === 'active' || this.role === 'evicted') return out;
     const { claim, timer } = this.#session;
     if (claim && nowMs - claim.sentMs >= CLAIM_TIMEOUT_MS)
       return this.#hangUp('the claim of a term did not come back', out);
@@ -142,7 +142,7 @@ export class Election {
   #take(input: ElectionInput, plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
     const session = this.#session;
     switch (input.type) {
-      case 'watching':
+      case 'observing':
         [session.access, this.role] = [input, 'unknown'];
         break;
       case 'echo':

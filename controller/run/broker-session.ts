@@ -59,7 +59,7 @@ export class BrokerSession {
     });
     const access = await this.#observerLink.open(triesCheckpoints);
     if (this.#closed) return observerLink.ended;
-    this.#candidate.watching(observerLink, this.#node.url, access);
+    this.#candidate.observing(observerLink, this.#node.url, access);
     wake('now');
     if (await observerLink.during(due)) await this.#wipe();
     const leaderLink = this.#seize();

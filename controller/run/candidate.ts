@@ -102,10 +102,10 @@ export class Candidate {
   /** For the HTTP face of a standby that is not flying. */
   get standbyStatus(): StandbyStatus | undefined {
     if (!this.#standsBy || this.active) return undefined;
-    const { isWatching, isProbeLost, leaderName } = this.#election;
+    const { isObserving, isProbeLost, leaderName } = this.#election;
     const { mission, epoch, state, cause } = this.#observer.retained ?? {};
     const raised = {
-      'broker-unreachable': !isWatching,
+      'broker-unreachable': !isObserving,
       'probe-lost': isProbeLost,
       'mission-crashed': state === 'crashed',
       'mission-over': cause === 'end' && !this.#options.repeats,
@@ -140,14 +140,14 @@ export class Candidate {
   }
 
   /** Throws an InputError for an ACL that a standby cannot start under. */
-  watching(link: Link, url: string, { denied, isDeaf }: Access): void {
+  observing(link: Link, url: string, { denied, isDeaf }: Access): void {
     const topic = isDeaf ? this.#options.topics.probe : denied;
     const problem = this.#standsBy && topic ? `The broker's ACL must let it read and write ${topic}.` : undefined;
     if (problem && !this.#hasLooked && !this.mission)
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
     [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
-    this.#electionInputs.push({ type: 'watching', leavesCheckpoints: denied === undefined, isDeaf });
+    this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
   /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */

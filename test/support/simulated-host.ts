@@ -134,7 +134,7 @@ export class SimulatedHost {
     const { candidate } = this;
     const observerLink = this.#open((message) => candidate.observe(message));
     this.#heardMs = this.worldMs;
-    this.#read(observerLink, () => candidate.watching(observerLink, 'broker', { isDeaf: false }));
+    this.#read(observerLink, () => candidate.observing(observerLink, 'broker', { isDeaf: false }));
   }
 
   #read(observerLink, then) {
