@@ -1,6 +1,9 @@
 /**
  * One MQTT connection, never reused. The library's own reconnection replays stale publishes, can acknowledge the wrong
  * message, and gives up on a refusal, so each attempt gets a new client and `keepTrying` makes the attempts.
+ *
+ * `acknowledge`, `flush` and `drain` lean on the inside of MQTT.js. So package.json pins its version, and
+ * test/controller/connection.test.ts tests each assumption.
  */
 import type { ClientRequest } from 'node:http';
 import { isIP, isIPv6, type Socket } from 'node:net';
