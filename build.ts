@@ -10,6 +10,7 @@ import { SavedMissionSchema } from './controller/mission/saved-schema.js';
 import * as peerMessages from './controller/protocol/peer-schemas.js';
 import * as messages from './controller/protocol/schemas.js';
 import { NotificationSchema } from './controller/webhook/notification-schema.js';
+import manifest from './package.json' with { type: 'json' };
 import { ModelSchema } from './tables/model/model-schema.js';
 import { WrittenModelSchema } from './tables/model/written-schema.js';
 import { TableBodySchema } from './tables/table/table-schema.js';
@@ -45,16 +46,46 @@ function generateValidators(
   fs.writeFileSync(`${file}.generated.ts`, `${[...lines, code, ...typed].join('\n')}\n`);
 }
 
+interface Bundled {
+  readonly name: string;
+  readonly version: string;
+  readonly license?: string;
+  readonly folder: string;
+}
+
+function packagesIn(metafile: Metafile): Bundled[] {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
+  );
+  const all = [...new Set(folders)]
+    .sort()
+    .map((folder): Bundled => ({ ...JSON.parse(fs.readFileSync(join(folder, 'package.json'), 'utf8')), folder }));
+  return [...new Map(all.map((one) => [`${one.name}@${one.version}`, one])).values()];
+}
+
 /** The bundle holds copies of other people's code, so their licences travel with it. */
-function writeLicences(metafile: Metafile): void {
-  const folders = Object.keys(metafile.inputs).map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
-  const notices = [...new Set(folders)].sort().flatMap((folder) => {
-    if (folder === undefined) return [];
-    const { name, version, license } = JSON.parse(fs.readFileSync(join(folder, 'package.json'), 'utf8'));
+function writeLicences(packages: readonly Bundled[]): void {
+  const notices = packages.map(({ name, version, license, folder }) => {
     const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(join(folder, file), 'utf8') : ''}`;
   });
   fs.writeFileSync('dist/bin/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(80)}\n`));
+}
+
+/** `npm audit` cannot see into a bundle, so scanners get a CycloneDX list of just what is in it. */
+function writeBillOfMaterials(packages: readonly Bundled[]): void {
+  const componentOf = (type: string, { name, version, license }: Omit<Bundled, 'folder'>): object => {
+    const purl = `pkg:npm/${name.replace('@', '%40')}@${version}`;
+    return { type, name, version, purl, licenses: license && [{ expression: license }] };
+  };
+  const bill = {
+    bomFormat: 'CycloneDX',
+    specVersion: '1.5',
+    version: 1,
+    metadata: { component: componentOf('application', manifest) },
+    components: packages.map((one) => componentOf('library', one)),
+  };
+  fs.writeFileSync('dist/bin/sbom.cdx.json', `${JSON.stringify(bill, null, 2)}\n`);
 }
 
 /** The status page becomes a module of strings, so that it needs no files at run time. */
@@ -88,7 +119,9 @@ async function bundleCommand(): Promise<void> {
     banner: { js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);" },
   });
   fs.chmodSync('dist/bin/cli.js', 0o755);
-  writeLicences(metafile);
+  const packages = packagesIn(metafile);
+  writeLicences(packages);
+  writeBillOfMaterials(packages);
 }
 
 // These check what the planner has written, and must be small enough for a web page.

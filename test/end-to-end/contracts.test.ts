@@ -1,11 +1,13 @@
 /** What other people's programs and files depend on. `npm run contracts` rewrites the two generated documents. */
 import { readdirSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { LOG_EVENTS } from '../../controller/log/events.js';
 import { asyncApiDocument } from '../../controller/protocol/asyncapi.js';
 import manifest from '../../package.json' with { type: 'json' };
+import lock from '../../package-lock.json' with { type: 'json' };
 import { plan } from '../../planner/index.js';
 import { readModel } from '../../tables/index.js';
 import { WrittenModelSchema } from '../../tables/model/written-schema.js';
@@ -32,24 +34,38 @@ test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml') && nam
 );
 
 test('the library exports these values and no others', async () => {
-  const names = async (folder) =>
-    Object.keys(await import(`../../${folder}/index.ts`))
+  const entries = Object.values(manifest.exports).flatMap((to) => /dist\/(.*)\.js$/.exec(to.default)?.[1] ?? []);
+  const names = async (entry) =>
+    Object.keys(await import(resolve(`${entry}.ts`)))
       .sort()
       .join(' ');
-  expect(await Promise.all(['tables', 'planner', 'controller', 'sim'].map(names))).toEqual([
+  expect(await Promise.all(entries.map(names))).toEqual([
     'InputError decodeTable encodeTable parseModel readModel readTable writeTable',
     'evaluate plan',
-    'startAgent',
+    'createMission startAgent startController',
+    'InputError createMission decodeTable',
     'estimate replay simulate',
   ]);
 });
 
 test('the package depends on what the library and its types load, and on nothing else', () => {
-  const files = readdirSync('dist', { recursive: true }).filter((name) => /^(?!bin).*\.js$/.test(name));
+  const files = readdirSync('dist', { recursive: true }).filter((name) => /^(?!bin).*\.(js|ts)$/.test(name));
   const imported = files.flatMap(
     (name) => readFileSync(`dist/${name}`, 'utf8').match(/(?<=from ')(@[\w-]+\/)?[\w-]+(?=['/])/g) ?? [],
   );
   expect(new Set([...imported, '@types/node'])).toEqual(new Set(Object.keys(manifest.dependencies)));
+});
+
+test('the bill of materials lists what the command bundles, at the locked versions', () => {
+  const { components } = JSON.parse(readFileSync('dist/bin/sbom.cdx.json', 'utf8'));
+  const locked = Object.entries(lock.packages).map(
+    ([path, { version }]) => `${path.split('node_modules/').at(-1)}@${version}`,
+  );
+  const listed = components.map(({ purl }) => decodeURIComponent(purl.replace('pkg:npm/', '')));
+  expect(listed.filter((one) => !locked.includes(one))).toEqual([]);
+  const names = components.map(({ name }) => name);
+  expect(names).toEqual(expect.arrayContaining(['mqtt', 'mqtt-packet', 'commander', '@observablehq/plot', 'linkedom']));
+  expect(names).not.toContain('vitest');
 });
 
 test('the manual explains every log event', () => {
