@@ -12,6 +12,8 @@ function unpack(box, fixture) {
   return box.write('old.table', readFileSync('test/fixtures/table-v1.table'));
 }
 
+const placementIn = ({ clusters }) => clusters.map((c) => `${c.class.at(-1)}.${c.cluster} ${c.modules}`).join(', ');
+
 /** Resumes the mission, and stops again. */
 async function resume(box, table) {
   const controller = box.start(['run', table, '--state', 'state', '--listen', 0, '--heartbeat-timeout', '1h']);
@@ -54,7 +56,30 @@ test.each([
     expect(replayed).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(79.401667, 6) });
     expect(replayed.decisions[1]).toMatchObject({ epoch: 2, cause: 'fault', modules: ['m2', 'm3'] });
     for (const name of lost) rmSync(box.path(`state/${name}`), { recursive: true });
-    expect(await resume(box, table)).toMatchObject({ failed: ['m1', 'm2', 'm3'], silent: ['m1'], transients: 1 });
+    const status = await resume(box, table);
+    expect(status).toMatchObject({ failed: ['m1', 'm2', 'm3'], silent: ['m1'], transients: 1 });
+    // As version 0.2 itself recovers it.
+    expect(placementIn(status)).toBe('1.1 m7, 1.2 m6, 2.1 m11, 2.2 m8, 2.3 m9, 3.1 m12, 3.2 m4, 3.3 m10, 3.4 m5');
+  }),
+);
+
+test.each([
+  ['as it is', []],
+  ['from its journal alone', ['snapshot', 'waits']],
+])('a version 3 state folder verifies, and its mission resumes %s', (_, lost) =>
+  withSandbox(async (box) => {
+    const table = unpack(box, 'state-v3');
+    const replayed = await box.json('replay', table, 'state');
+    expect(replayed).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(1585.988136, 6) });
+    for (const name of lost) rmSync(box.path(`state/${name}`));
+    const status = await resume(box, table);
+    expect(status.out).toMatchObject([
+      { module: 'm2', why: 'fault' },
+      { module: 'm4', why: 'silence' },
+      { module: 'm6', why: 'operator', reason: 'new fan' },
+    ]);
+    expect(status).toMatchObject({ transients: 1, alarms: [{ event: 'fault-unreadable' }] });
+    expect(placementIn(status)).toBe('1.2 m7, 2.1 m11, 2.2 m8, 3.1 m12, 3.2 m5, 3.3 m1, 3.4 m3, 3.5 m10, 3.6 m9');
   }),
 );
 
