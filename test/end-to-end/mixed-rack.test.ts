@@ -1,5 +1,5 @@
-/** The first release and this one in one rack, under the first release's ACL. */
-import { readFileSync } from 'node:fs';
+/** Each earlier release with this one in one rack, under the earlier one's ACL. */
+import { existsSync, readFileSync } from 'node:fs';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, startWebhook } from '../support/alertmanager.js';
@@ -9,14 +9,17 @@ import { startModule } from '../support/module.js';
 import { as, login, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { buildRelease } from '../support/released.js';
 import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
-import { needs } from '../support/tools.js';
+import { needs, RELEASES } from '../support/tools.js';
 
-describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
+const DELIVERED = ['200 "BadMemory" is firing. m2 is out.', ['m2']];
+
+describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs('mosquitto', 'history'), (version) => {
+  const isFirst = version === '0.1';
   const release = new Sandbox();
   const commands = { new: CLI };
   let built = null;
   beforeEach(async () => {
-    built ??= buildRelease(release, 0.1);
+    built ??= buildRelease(release, version);
     commands.released = await built;
   });
   afterAll(() => release.close());
@@ -56,11 +59,14 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   );
 
   test(
-    'the released controller refuses a table with sizes, and asks for an upgrade',
+    `the released controller ${isFirst ? 'refuses a table with sizes, and asks for an upgrade' : 'runs a table with sizes'}`,
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box, { table: plan({ ...paper, clusterSizes: 'any' }) });
-      const { status, stdout, stderr } = await harness.launch([], { cli: commands.released }).ended;
-      expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+      const controller = harness.launch([], { cli: commands.released });
+      if (isFirst) {
+        const { status, stdout, stderr } = await controller.ended;
+        expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+      } else expect(await harness.configuration()).toMatchObject({ n: harness.table.lookup(12, 1000).n });
     }),
   );
 
@@ -78,7 +84,7 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
       await harness.hear('m1', 5);
       expect((await harness.status()).unconfirmed).not.toContain('m1');
 
-      // It has no instance, and its restart shows all the same.
+      // An agent of 0.1 names no instance, and its restart shows all the same.
       await first.kill('SIGKILL');
       box.write('m1.broken', '');
       const second = start();
@@ -87,7 +93,9 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
       box.write('ill', '');
       await second.becomes('failed');
       expect((await ctl('released', 'fail', 'm2')).status).toBe(0);
-      expect((await ctl('released', 'status')).stdout).toMatch(/Failed +m1 m2\n[\s\S]*ALARM/);
+      expect((await ctl('released', 'status')).stdout).toMatch(
+        isFirst ? /Failed +m1 m2\n[\s\S]*ALARM/ : /ALARM[\s\S]*Failed +m1 m2\n/,
+      );
     }),
   );
 
@@ -106,7 +114,11 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
       box.writeTable(plan({ ...service, modules: 3 }));
       await harness.request('new-mission', { force: true });
       await harness.statusWhen(({ remaining, unconfirmed }) => remaining === null && !unconfirmed.includes('m1'));
-      expect((await ctl('released', 'status')).stdout).toMatch(/without end\)\nState +running[\s\S]*Failed +m2\n/);
+      expect((await ctl('released', 'status')).stdout).toMatch(
+        isFirst
+          ? /without end\)\nState +running[\s\S]*Failed +m2\n/
+          : /Failed +m2\n[\s\S]*State +running[\s\S]*without end/,
+      );
       expect(JSON.parse((await ctl('new', 'status', '--json')).stdout).status.remaining).toBeNull();
     }),
   );
@@ -127,7 +139,9 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
       await until(() => harness.on('modules/m2/assignment').at(-1).role !== 'failed');
       await harness.hear('m2', 5);
       expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
-      expect(await ctl('new', 'reload')).toMatchObject({ status: 2, stderr: expect.stringMatching(/not a verb/) });
+      expect(await ctl('new', 'reload')).toMatchObject(
+        isFirst ? { status: 2, stderr: expect.stringMatching(/not a verb/) } : { status: 0 },
+      );
       expect((await agent.kill('SIGTERM')).status).toBe(0);
     }),
   );
@@ -157,19 +171,96 @@ describe.concurrent('a mixed rack', needs('mosquitto', 'history'), () => {
   );
 
   test.each([
-    ['released', '503 the controller is of version 0.1, which takes no alerts.', []],
-    ['new', '200 "BadMemory" is firing. m2 is out.', ['m2']],
-  ])('the webhook, as the operator, gives the %s controller an alert or says why not', (controller, answer, failed) =>
-    withSandbox(async (box) => {
-      const { harness } = await mixedRack(box, controller);
-      const webhook = await startWebhook(harness, ['--timeout', '30s'], 'operator');
-      await harness.status();
-      expect([await webhook.post(notification('firing', ['m2'])), (await harness.status()).failed]).toEqual([
-        answer,
+    [
+      'new',
+      'released',
+      ...(isFirst ? ['503 the controller is of version 0.1, which takes no alerts.', []] : DELIVERED),
+    ],
+    ['new', 'new', ...DELIVERED],
+    ...(isFirst ? [] : [['released', 'new', ...DELIVERED]]),
+  ])(
+    'the %s webhook, as the operator, gives the %s controller an alert or says why not',
+    (age, controller, answer, failed) =>
+      withSandbox(async (box) => {
+        const { harness } = await mixedRack(box, controller);
+        const webhook = await startWebhook(harness, ['--timeout', '30s'], 'operator', commands[age]);
+        await harness.status();
+        expect([await webhook.post(notification('firing', ['m2'])), (await harness.status()).failed]).toEqual([
+          answer,
+          failed,
+        ]);
+      }),
+  );
+
+  test(
+    'its state folder resumes in mid-mission with no module moved, and the way back is --adopt',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box);
+      const old = await harness.run([], { cli: commands.released });
+      // A placement that depends on the order of many decisions. Version 0.2 gets enough for a snapshot.
+      for (let k = 0; k < (isFirst ? 40 : 360); k++)
+        await harness.request(k % 7 < 4 ? 'fail' : 'restore', { module: `m${1 + ((5 * k) % 12)}` });
+      await harness.request('set-remaining', { remaining: 600 });
+      await harness.request('fail', { module: 'm2' });
+      const placementOf = ({ mission, epoch, clusters, spares, failed }) => ({
+        mission,
+        epoch,
+        clusters,
+        spares,
         failed,
-      ]);
+      });
+      const assignments = () => harness.table.moduleIds.map((id) => harness.on(`modules/${id}/assignment`).at(-1));
+      const before = placementOf(await harness.status());
+      const [assigned, told] = [assignments(), harness.count('modules/m12/assignment')];
+      await old.kill('SIGKILL');
+      expect([before.clusters.length > 1, existsSync(box.path('state/snapshot'))]).toEqual([true, !isFirst]);
+
+      const upgraded = await harness.run();
+      expect(placementOf(await harness.status())).toEqual(before);
+      expect(harness.count('modules/m12/assignment')).toBe(told + 1);
+      expect(assignments()).toMatchObject(assigned);
+      await harness.request('restore', { module: 'm2' });
+      const { clusters, failed } = await harness.status();
+      await upgraded.kill('SIGTERM');
+      expect(upgraded.logged('snapshot-ignored')).toEqual([]);
+      expect(await box.json('replay', harness.tablePath, 'state')).toMatchObject({ verified: true });
+
+      const refused = await harness.launch([], { cli: commands.released }).ended;
+      expect([refused.status, refused.stderr]).toEqual([2, expect.stringMatching(/format version 3/)]);
+      await harness.run(['--adopt'], { cli: commands.released });
+      expect(await harness.status()).toMatchObject({ mission: before.mission, clusters, failed });
     }),
   );
+
+  // Version 0.1 has no standbys.
+  if (!isFirst)
+    test(
+      'standbys of the two releases take over from each other, with all that was known',
+      sandboxed(async (box) => {
+        const harness = await ProcessHarness.create(box);
+        const group = new ControllerGroup(harness, ['--heartbeat-timeout', '1h', '--takeover-after', '1h']);
+        const start = (age) => group.launch(age, [], { cli: commands[age] }).logs('broker-connected');
+        await start('released');
+        await harness.publish('modules/m1/fault', { id: 'known', reason: 'ecc' });
+        await harness.request('restore', { module: 'm1' });
+        for (const [module, from, to] of [
+          ['m2', 'released', 'new'],
+          ['m3', 'new', 'released'],
+        ]) {
+          await start(to);
+          await group.standingBy([to]);
+          await harness.request('fail', { module, reason: `by ${from}` });
+          const before = await harness.status();
+          await group.members[from].kill('SIGTERM');
+          await group.successorOf(before);
+          await harness.publish('modules/m1/fault', { id: 'known', reason: 'ecc' });
+          const { clusters, out, failed } = before;
+          expect(await harness.status()).toMatchObject({ controller: to, clusters, out, failed });
+          expect(group.members[to].logged('checkpoint-missing')).toEqual([]);
+        }
+        expect(await box.json('replay', harness.tablePath, 'released', 'new')).toMatchObject({ verified: true });
+      }),
+    );
 
   test(
     'this agent and ctl work with this controller, goodbye included',

@@ -1,7 +1,7 @@
 /** `regroup webhook` and a real Alertmanager, on a rig with the shipped ACL and the shipped route. */
 import { readFileSync } from 'node:fs';
 import { as, login, ProcessHarness, shippedSettings } from './process-harness.js';
-import { freePort, until } from './sandbox.js';
+import { CLI, freePort, until } from './sandbox.js';
 
 export const TOKEN = 'tökén+/=';
 
@@ -10,9 +10,9 @@ export async function harnessForAlerts(box, options) {
   return ProcessHarness.create(box, { settings, login: login('operator'), ...options });
 }
 
-export async function startWebhook({ box, broker }, flags = [], user = 'webhook') {
+export async function startWebhook({ box, broker }, flags = [], user = 'webhook', cli = CLI) {
   const common = ['--broker', broker.url, '--listen', 0, '--token-file', box.write('token', `${TOKEN}\r\n`)];
-  const webhook = box.start(['webhook', ...common, ...flags], as(user));
+  const webhook = box.start(['webhook', ...common, ...flags], { ...as(user), cli });
   const { url } = await webhook.logs('http-listening');
   await webhook.logs('broker-connected');
   /** Resolves to the status and the text. */
