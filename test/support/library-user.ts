@@ -1,6 +1,14 @@
 /** A program written against the released library. .ci/check-install compiles and runs it outside the checkout. */
 import assert from 'node:assert/strict';
-import { type AssignmentMessage, type ConfigurationMessage, startAgent } from 'regroup-controller/controller';
+import { readFileSync } from 'node:fs';
+import {
+  type AssignmentMessage,
+  type ConfigurationMessage,
+  type MissionDecision,
+  startAgent,
+  startController,
+} from 'regroup-controller/controller';
+import { createMission, decodeTable, type SavedMission } from 'regroup-controller/mission';
 import { evaluate, plan } from 'regroup-controller/planner';
 import { estimate, replay, simulate } from 'regroup-controller/sim';
 import { InputError, readModel, readTable, type Table, writeTable } from 'regroup-controller/tables';
@@ -22,3 +30,14 @@ assert.throws(
 );
 // @ts-expect-error The types are real, so they refuse this.
 assert.throws(() => plan(table.model, { method: 'guess' }), InputError);
+
+const mission = createMission(decodeTable(readFileSync('paper.table')));
+mission.advanceTo(800);
+const saved: SavedMission = mission.save();
+assert.equal(createMission(table, saved).fail('m3')[0].j, 5);
+
+const decisions: MissionDecision[] = [];
+const controller = await startController({ table, listen: 0, http: 0, onDecision: (made) => decisions.push(made) });
+assert.equal((await controller.status()).m, 12);
+await controller.stop();
+assert.equal(decisions[0].cause, 'start');
