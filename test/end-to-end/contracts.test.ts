@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Ajv } from 'ajv';
+import semver from 'semver';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { LOG_EVENTS } from '../../controller/log/events.js';
@@ -66,6 +67,16 @@ test('the bill of materials lists what the command bundles, at the locked versio
   const names = components.map(({ name }) => name);
   expect(names).toEqual(expect.arrayContaining(['mqtt', 'mqtt-packet', 'commander', '@observablehq/plot', 'linkedom']));
   expect(names).not.toContain('vitest');
+});
+
+test('each version of Node that the README names can install and run all that the tests need', () => {
+  const tooNew = Object.entries(lock.packages).filter(
+    ([, { engines, optional }]) => !optional && engines?.node && !semver.subset(manifest.engines.node, engines.node),
+  );
+  expect(tooNew.map(([path]) => path)).toEqual([]);
+  const ranges = manifest.engines.node.match(/[\d.]+/g);
+  for (const page of ['README.md', 'docs/deploying.md'])
+    expect(/Node 20[^:]*/.exec(readFileSync(page, 'utf8'))[0].match(/\d+\.\d+|\d+(?= and later)/g)).toEqual(ranges);
 });
 
 test('the manual explains every log event', () => {
