@@ -41,7 +41,7 @@ export function addCommands(program: Command): void {
   const runCommand = addCommand(
     program,
     'run <table>',
-    'Fly a table: follow the modules over MQTT and reconfigure them',
+    'Run a table: follow the modules over MQTT and reconfigure them',
     [
       'run paper.table --broker mqtt://localhost --state /var/lib/regroup --http 9464',
       'run paper.table --broker mqtt://n1,mqtt://n2,mqtt://n3 --standby --name left',
@@ -74,7 +74,7 @@ export function addCommands(program: Command): void {
     new Option('--speed <n>', 'run the mission clock faster, for rehearsals')
       .argParser(numberIn(...SPEEDS))
       .default(RUN_DEFAULTS.speed),
-    new Option('--standby', 'fly if no other controller does, and otherwise stand by to take over'),
+    new Option('--standby', 'lead if no other controller does, and otherwise stand by to take over'),
     new Option('--name <name>', "names this controller in messages and logs (default: the host's name)"),
     durationFlag(
       '--takeover-after',

@@ -8,7 +8,7 @@ export { createMission, type MissionDecision, type MissionHandle, type SavedMiss
 export type { AssignmentMessage, Status } from './protocol/schemas.js';
 export type { ControllerHandle, StartOptions };
 
-/** That of a continuous model is a `ConfigurationMessage<null>`. */
+/** The configuration of a continuous model is a `ConfigurationMessage<null>`. */
 export type ConfigurationMessage<Remaining extends number | null = number> = Omit<
   PublishedConfiguration,
   'remaining'

@@ -74,7 +74,7 @@ function checkOptionsOfGoal({ method = 'exact', minSurvival, maxRisk, maxLoss }:
     );
   }
   if (maxLoss !== undefined) {
-    throw new InputError('--max-loss thins rows of switch times, and a goal is flown by a map. Leave it out.');
+    throw new InputError('--max-loss thins rows of switch times, and a goal is run by a map. Leave it out.');
   }
   if (method !== 'exact') {
     throw new InputError(`--method ${method} is the paper's, which cannot solve for a goal. Leave it out.`);

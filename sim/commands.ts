@@ -159,7 +159,7 @@ export function addCommands(program: Command): void {
     'simulate paper.table --failure-scale 2 --weibull-shape 0.7',
   ]);
   addComparisonFlags(simulateCommand)
-    .option('--missions <n>', 'how many to fly (default: 100000)', integerIn(...RANGES.missions))
+    .option('--missions <n>', 'how many to run (default: 100000)', integerIn(...RANGES.missions))
     .option('--seed <s>', 'the same seed gives the same result (default: 1)', integerIn(...RANGES.seed))
     .option('--failure-scale <x>', "multiply the model's failure rates", numberIn(...RANGES.failureScale))
     .option('--weibull-shape <k>', 'Weibull lifetimes with the same mean', numberIn(...RANGES.weibullShape))
@@ -175,12 +175,12 @@ export function addCommands(program: Command): void {
     .option('--end <time>', 'when the observation ended (default: at the last record)')
     .action(estimateRates);
 
-  addCommand(program, 'demo', "Plan, fly and replay the paper's example on this machine", [
+  addCommand(program, 'demo', "Plan, run and replay the paper's example on this machine", [
     'demo',
     'demo --duration 2min',
   ])
     .addOption(
-      new Option('--duration <duration>', 'how long the flight takes').argParser(durationMs).default(18_000, '18s'),
+      new Option('--duration <duration>', 'how long the mission takes').argParser(durationMs).default(18_000, '18s'),
     )
     .action(async ({ duration }: { duration: number }) => (await import('./demo/demo.js')).demo(duration));
 }

@@ -236,7 +236,7 @@ export class Follower {
     if (!this.#link.isUp) return;
     if (nowMs >= this.#unassignedMs) {
       this.#unassignedMs = Number.POSITIVE_INFINITY;
-      const causes = 'Its id is not in the table, or no controller has flown under this prefix.';
+      const causes = 'Its id is not in the table, or no controller has run under this prefix.';
       this.#log('no-assignment', `This module has no assignment. ${causes} See: regroup ctl status`);
     }
     const fault = this.#reporter.take(nowMs);

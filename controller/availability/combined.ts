@@ -12,7 +12,7 @@ export class CombinedAvailability {
     this.sources = sources;
   }
 
-  /** Those with a value. */
+  /** The modules that have a value. */
   get modules(): string[] {
     return [...this.#values.keys()];
   }

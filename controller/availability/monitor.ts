@@ -1,5 +1,5 @@
 /**
- * Keeps a flying controller told of every module's level: it subscribes, asks, and asks again. It has no timer or socket
+ * Keeps the active controller told of every module's availability: it subscribes, asks, and asks again. It has no timer or socket
  * of its own. Each module's topics are subscribed to by name. A wildcard would bring every other device on the broker,
  * and Mosquitto drops the retained messages of one subscription that overfill its queue.
  */
@@ -104,7 +104,7 @@ export class AvailabilityMonitor {
     this.#askFirst(modules);
   }
 
-  /** A broker drops messages for a client that falls behind, and a level is never sent again unasked. */
+  /** A broker drops messages for a client that falls behind, and an availability message is never sent again unasked. */
   #review(nowMs: number): void {
     [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
     const combined = this.#combined;
@@ -130,7 +130,7 @@ export class AvailabilityMonitor {
     this.#ask([...this.#modules].filter((module) => !this.#combined.has(module)));
   }
 
-  /** A broker sends what is retained for each subscription anew. At QoS 0, no level takes a fault's place in its queue. */
+  /** A broker sends what is retained for each subscription anew. At QoS 0, no such message takes a fault's place in its queue. */
   #ask(modules: readonly string[]): void {
     const link = this.#link as MonitorLink;
     for (const source of this.#combined.sources) {

@@ -4,7 +4,7 @@ import { moduleIdProblem, nameProblem } from '../../tables/model/names.js';
 import type { AvailabilitySource, Pattern } from './source.js';
 import { HOMIE_WORDS, USUAL_WORDS, type Words, wordSource } from './words.js';
 
-/** Each is the flag of the same name. In a list, commas also part the items. */
+/** Each option is the flag of the same name. In a list, commas also part the items. */
 export interface WatchOptions {
   /** `homie`, `sparkplug=GROUP`, or a topic with `{id}` in it. */
   watch?: string | readonly string[];
@@ -13,7 +13,7 @@ export interface WatchOptions {
   watchField?: string;
 }
 
-/** Each is subscribed to for every module. */
+/** Each source is subscribed to for every module. */
 const MOST_SOURCES = 8;
 const HOMIE_TEMPLATES = ['homie/{id}/$state', 'homie/5/{id}/$state'];
 const SPARKPLUG = /^sparkplug=(.*)$/is;

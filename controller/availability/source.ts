@@ -7,7 +7,7 @@ export type Pattern = readonly [before: string, after: string];
 /** What one source last said of one module. */
 export interface Value {
   readonly isUp: boolean;
-  /** Why it is down, for people. */
+  /** Why the module is down, for people. */
   readonly reason?: string;
   /** The topic was cleared, which counts only while no other has a value. */
   readonly isCleared?: boolean;

@@ -4,7 +4,7 @@ import { readValue } from '../protocol/payload.js';
 import type { AvailabilitySource, Pattern } from './source.js';
 
 export interface Words {
-  /** Both in lower case. */
+  /** Both lists are in lower case. */
   readonly up: readonly string[];
   readonly down: readonly string[];
   /** Where the word is in a payload that is a map. Dots lead into inner maps. */

@@ -1,6 +1,6 @@
 /**
  * Which modules have yet to say that they applied their assignment, or have taken that back. Times here are on the
- * vigil's clock, so time in which nothing could have been heard does not count.
+ * listening clock, so time in which nothing could have been heard does not count.
  */
 
 import type { Assignment } from '../mission/index.js';
@@ -88,7 +88,8 @@ export class Confirmations {
     const { run, wait } = confirmation;
     // An epoch above the latest belongs to some other mission.
     const ours = epoch !== undefined && named === mission.id && epoch <= mission.current.epoch ? epoch : 0;
-    // No epoch means nothing from firmware that confirms once. From one that always names it, it means a restart.
+    // Firmware may confirm an assignment once, and later heartbeats without `epoch` leave that confirmation in place.
+    // From firmware that always names the epoch, such a heartbeat means a restart.
     if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit)
       confirmation.isConfirmed = ours >= confirmation.epoch;
     if (wait && ours > run.epoch) wait.chanceMs = nowMs;
@@ -128,7 +129,7 @@ export class Confirmations {
     run.isHabit = run.length >= FEWEST_REPEATS && hasLasted;
   }
 
-  /** A level says nothing of an assignment. */
+  /** An availability topic says nothing of an assignment. */
   #cannotConfirm(module: string): boolean {
     return this.#verdicts.liveness.get(module)?.hasOnlyAvailability === true;
   }

@@ -1,6 +1,6 @@
 /**
- * The judge starts every timeout afresh after a gap in its hearing, so frequent gaps would hide a dead module for ever.
- * The vigil adds up the stretches of listening between them, across restarts too. Its sum is an alarm and no verdict: a
+ * The failure detector starts every timeout afresh after a gap in its hearing, so frequent gaps would hide a dead module for ever.
+ * This clock adds up the stretches of listening between them, across restarts too. Its sum is an alarm and no verdict: a
  * module may have beaten in each gap, and then it is healthy, holds its lease, and has not stood down.
  */
 import { type LivenessSettings, probeIntervalMs } from './settings.js';

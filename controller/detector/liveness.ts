@@ -1,14 +1,14 @@
 /**
- * What the judge has heard of one module. Heartbeats time out. A level, which is what an availability topic holds, stays
- * as it is until the next. A module that has shown both needs both.
+ * One module's liveness. It has two signs: heartbeats, which time out, and an availability, which a watched topic holds
+ * until the next message. A module that has shown both needs both.
  */
 
 export interface AvailabilityReading {
   readonly type: 'availability';
   readonly module: string;
-  /** It is `unknown` from when it is asked for until it comes. */
+  /** The availability is `unknown` from when it is asked for until it comes. */
   readonly availability: 'up' | 'down' | 'unknown';
-  /** Why it is not up, for people. */
+  /** Why the module is not up, for people. */
   readonly reason?: string;
 }
 
@@ -22,20 +22,20 @@ export class Liveness {
   rejoinedMs = Number.POSITIVE_INFINITY;
   hasLeft = false;
   isSuspect = false;
-  /** Half of its time to confirm has passed, and it is to be failed if it does not. */
+  /** Half of the module's time to confirm has passed, and it is to be failed if it does not. */
   isLagging = false;
   /** Not heard since an outage that hit many. Such modules come back one by one. */
   isStraggler = false;
-  /** Its verdict was held once, and is not held again. */
+  /** The module's verdict was held once, and is not held again. */
   isReleased = false;
-  /** It has been known to send heartbeats. */
+  /** The module has been known to send heartbeats. */
   beats = false;
-  /** Undefined if it has never had one. */
+  /** Undefined if no watched topic has ever spoken of the module. */
   availability: AvailabilityReading['availability'] | undefined;
 
   #availabilityReason: string | undefined;
   #upSinceMs = Number.POSITIVE_INFINITY;
-  /** When a level that is not up amounts to a timeout of silence. */
+  /** When an availability that is not up amounts to a timeout of silence. */
   #availabilityDueMs = NEVER;
 
   constructor(nowMs: number) {
@@ -50,7 +50,7 @@ export class Liveness {
     return this.availability !== undefined && this.availability !== 'up';
   }
 
-  /** It needs no more messages to stay alive. */
+  /** The module needs no more messages to stay alive. */
   get restsOnAvailability(): boolean {
     return this.availability === 'up' && !this.beats;
   }
@@ -63,7 +63,7 @@ export class Liveness {
     return this.beats ? undefined : this.#availabilityReason && `no heartbeat, and ${this.#availabilityReason}`;
   }
 
-  /** As a share of the timeout, by whichever sign is further gone. */
+  /** The module's silence as a share of the timeout, by whichever sign is further gone. */
   silenceAt(heardUpToMs: number, timeoutMs: number): number {
     const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / timeoutMs;
     return this.lacksAvailability
@@ -71,12 +71,12 @@ export class Liveness {
       : byBeats;
   }
 
-  /** And has said no goodbye since. */
+  /** Whether a heartbeat has come within so long, and no goodbye since. */
   hasBeaten(nowMs: number, withinMs: number): boolean {
     return nowMs - this.lastBeatMs < withinMs;
   }
 
-  /** Whether its level is up and it has beaten within so long, as far as it has either. */
+  /** Whether the module's availability is up and it has beaten within so long, as far as it has either sign. */
   isAlive(nowMs: number, withinMs: number): boolean {
     return !this.lacksAvailability && (this.hasOnlyAvailability || this.hasBeaten(nowMs, withinMs));
   }
@@ -105,12 +105,12 @@ export class Liveness {
     }
   }
 
-  /** Its level may have been down meanwhile. */
+  /** The availability may have been down meanwhile. */
   interrupt(): void {
     this.#upSinceMs = Number.POSITIVE_INFINITY;
   }
 
-  /** `downMs` is the time that a level which is down now has. */
+  /** `downMs` is the time that a module whose availability is down now has. */
   startAfresh(nowMs: number, timeoutMs: number, downMs: number): void {
     this.quietSinceMs = nowMs;
     // A module that said goodbye before the gap may have come back in it.
@@ -119,7 +119,7 @@ export class Liveness {
       this.#availabilityDueMs = nowMs + (this.availability === 'unknown' ? timeoutMs : downMs);
   }
 
-  /** An operator has put it back. A sign that it no longer gives is no longer asked of it. */
+  /** An operator has put the module back. A sign that it no longer gives is no longer asked of it. */
   restore(nowMs: number, timeoutMs: number): void {
     this.beats = this.hasBeaten(nowMs, timeoutMs);
     if (this.availability === 'unknown') this.availability = undefined;

@@ -1,13 +1,13 @@
-/** When to send a probe, and what the way in which they come back says about the controller's own hearing. */
+/** When to send a probe, and what the way in which probes come back says about the controller's own hearing. */
 import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
-/** So many timeouts with no late probe are enough for the judge to have found any dead module. */
+/** So many timeouts with no late probe are enough for the failure detector to have found any dead module. */
 const TIMEOUTS_TO_CATCH_UP = 2;
 
 export class Probes {
-  /** Connected, and none has come back for a timeout. */
+  /** The controller is connected, and no probe has come back for a timeout. */
   isLost = false;
-  /** They have kept coming back late, or with gaps, for a timeout. */
+  /** Probes have kept coming back late, or with gaps, for a timeout. */
   isBehind = false;
 
   readonly #timeoutMs: number;
@@ -32,7 +32,7 @@ export class Probes {
     return this.#returnedMs === undefined;
   }
 
-  /** For a listener that needs them more often than the judge does. */
+  /** For a listener that needs probes more often than the failure detector does. */
   pace(intervalMs: number): void {
     this.#intervalMs = Math.min(this.#longestIntervalMs, Math.max(1, intervalMs));
   }

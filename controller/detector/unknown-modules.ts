@@ -10,7 +10,7 @@ export class UnknownModules {
     this.#timeoutMs = timeoutMs;
   }
 
-  /** Those that have beaten within a timeout. */
+  /** The unknown ids that have beaten within a timeout. */
   beatingAt(nowMs: number): string[] {
     this.review(nowMs);
     return [...this.#heardMs.keys()];

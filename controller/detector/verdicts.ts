@@ -1,5 +1,5 @@
 /**
- * Evidence in, verdicts out, for the live controller and the replay of a capture alike.
+ * The failure detector's rule, for the live controller and the replay of a capture alike.
  * Not hearing a module proves nothing unless we could have heard it. So the controller sends probes along the path that
  * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
  * cause, starts every timeout afresh.
@@ -26,7 +26,7 @@ export type Notice =
 
 interface ReturnedProbe {
   readonly type: 'probe';
-  /** It proves that all has been heard up to when it was sent, so long ago, and no later. */
+  /** The probe proves that all has been heard up to when it was sent, so long ago, and no later. */
   readonly ageMs?: number;
   /** For a capture that skips a time in which nothing could happen: the wait since the last probe was no gap. */
   readonly isUnbroken?: boolean;
@@ -79,7 +79,7 @@ const UNCONFIRMED = 'it did not confirm its assignment';
 const NOTHING: readonly Finding[] = [];
 
 const FEWEST_FOR_A_HOLD = 3;
-/** A level that goes down is a verdict after so many intervals between probes. */
+/** An availability that goes down is a verdict after so many intervals between probes. */
 const PROBES_TO_SETTLE = 2;
 const MOST_DOUBLINGS = 6;
 /** A module that stays in for this many of its hold-downs has its flaps forgotten. */
@@ -115,12 +115,12 @@ export class Verdicts {
     return this.#holdSinceMs !== undefined;
   }
 
-  /** By module, for all that are watched. */
+  /** By module, for all that are tracked. */
   get liveness(): ReadonlyMap<string, LivenessView> {
     return this.#modules;
   }
 
-  /** Starts a module's timeout, unless it is watched already. */
+  /** Starts a module's timeout, unless it is tracked already. */
   track(module: string, nowMs: number): void {
     if (!this.#modules.has(module)) this.#modules.set(module, new Liveness(nowMs));
   }
@@ -133,7 +133,7 @@ export class Verdicts {
     for (const module of modules) this.track(module, nowMs);
   }
 
-  /** For a module that showed an earlier process both heartbeats and a level. */
+  /** For a module that showed an earlier process both heartbeats and an availability. */
   expectBoth(module: string): void {
     const liveness = this.#modules.get(module);
     if (liveness) [liveness.beats, liveness.availability] = [true, 'unknown'];
@@ -292,7 +292,7 @@ export class Verdicts {
 
   #mayRejoin(module: string, liveness: Liveness, nowMs: number): boolean {
     const isAlive = liveness.isAlive(nowMs, this.settings.heartbeatTimeoutMs / 2);
-    // It has never failed, and an operator has asked for it.
+    // A module that has just been added has never failed, and an operator has asked for it.
     if (isOutFor(this.#health, module, 'added')) return isAlive;
     const isSteady = liveness.hasBeenSteady(nowMs, this.#holdDownMs(module));
     return this.settings.rejoin === 'auto' && isOnlySilent(this.#health, module) && isAlive && isSteady;
@@ -301,7 +301,7 @@ export class Verdicts {
   #startAfresh(nowMs: number): Finding[] {
     const findings = this.#endHold('deaf');
     const { heartbeatTimeoutMs } = this.settings;
-    // After an outage, a level that is down may be the will that the broker sent as it stopped.
+    // After an outage, an availability that is down may be the will that the broker sent as it stopped.
     const downMs = this.#expectsStragglers ? heartbeatTimeoutMs : this.#settleMs;
     for (const [module, liveness] of this.#modules) {
       liveness.startAfresh(nowMs, heartbeatTimeoutMs, downMs);

@@ -1,6 +1,6 @@
 /**
- * For how long no other controller has shown life. As with modules, not hearing one proves nothing unless we could have
- * heard it: our own probes travel on the topic that it uses, and a gap between them starts the count afresh.
+ * The election timer: for how long no other controller has shown life. As with modules, silence proves nothing unless we
+ * could have heard. Our own probes travel on the leader's topic, and a gap between them starts the count afresh.
  */
 
 const INTERVALS_IN_A_GAP = 5;

@@ -1,11 +1,11 @@
 /**
- * Who may fly. The broker gives out one lock, the controller's client id, and the queue of faults goes with it. But it
- * gives it to whoever asks last, so a controller asks only when it has proved that the holder is silent.
+ * Leader election. The broker gives out one lock, the controller's client id, and the queue of faults goes with it. But it
+ * gives it to whoever asks last, so a controller asks only when it has proved that the leader is silent.
  *
  *     unknown → standing-by → seizing → active → evicted → unknown
  *
- * Seizing is: connect under the shared id, then read what the last holder left, then claim a higher term and hear the
- * claim come back. Every way of starting takes this path. Without `--standby`, a live holder is a reason to exit.
+ * Seizing is: connect under the shared id, then read what the last leader left, then claim a higher term and hear the
+ * claim come back. Every way of starting takes this path. Without `--standby`, a live leader is a reason to exit.
  */
 
 import { alarmLine, type LogLine } from '../log/index.js';
@@ -32,7 +32,7 @@ export interface Leader {
   readonly type: 'leader';
   readonly name?: string;
   readonly term?: Term;
-  /** The least silence that says anything about it. */
+  /** The least silence that says anything about this leader. */
   readonly patienceMs?: number;
   readonly isLeaving?: boolean;
 }
@@ -64,11 +64,11 @@ export interface ElectionEffects {
   wakeMs: number;
 }
 
-/** The silence needed if nothing speaks of a holder. Nodes may not share what is retained, so it outlasts any interval. */
+/** The silence needed if nothing speaks of a leader. Nodes may not share what is retained, so it outlasts any interval. */
 const UNHEARD_OF_MS = 600;
-/** If the last holder was this controller: the time for another to answer our first probe. */
+/** If the last leader was this controller: the time for another to answer our first probe. */
 const ROLL_CALL_MS = 30;
-/** Each that goes before us has so long to be heard seizing. */
+/** Each standby that goes before us has so long to be heard seizing. */
 const STAGGER_MS = 300;
 const CLAIM_TIMEOUT_MS = 10_000;
 
@@ -78,7 +78,7 @@ class SessionView {
   readonly ranking = new StandbyRanking();
   access: Extract<ElectionInput, { type: 'observing' }> | undefined;
   isOnline = false;
-  /** The last that has shown life, as a holder or on its way to be one. */
+  /** The last controller that has shown life, as a leader or on its way to be one. */
   other: Omit<Leader, 'type'> | undefined;
   hasWiped = false;
   claim: { readonly term: Term; readonly sentMs: number } | undefined;
@@ -174,7 +174,7 @@ export class Election {
   #leader(leader: Leader, nowMs: number, out: ElectionEffects): void {
     const session = this.#session;
     this.#highestClaim = highestOf(this.#highestClaim, leader.term);
-    // While we seize, these are the last words of one that we are evicting.
+    // While we seize, these are the last words of a leader that we are evicting.
     if (this.role === 'seizing' || this.role === 'active') return;
     if (this.#self.takeoverAfterMs === undefined && !leader.isLeaving)
       out.actions.push({ type: 'refuse', why: 'rival' });
@@ -221,7 +221,7 @@ export class Election {
     return plan.action === 'wait' || this.#mayHaveLeader(plan);
   }
 
-  /** Whether anything speaks of a holder other than ourselves. */
+  /** Whether anything speaks of a leader other than ourselves. */
   #mayHaveLeader({ precedence, ownTerm }: TakeoverPlan): boolean {
     const { other, isOnline } = this.#session;
     if (other !== undefined) return true;
@@ -237,14 +237,14 @@ export class Election {
     const { betters, ahead } = ranking.placeOf(this.#self, precedence, nowMs);
     const staggerMs = STAGGER_MS * ahead;
     if (other?.isLeaving) return staggerMs;
-    // One that has not been heard yet may be of the first release, which probes at its own pace.
+    // A leader that has not been heard yet may be of version 0.1, which probes at its own pace.
     const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;
     if (takeoverAfterMs === undefined) {
       if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
       return staggerMs + (action === 'resume' ? ROLL_CALL_MS : UNHEARD_OF_MS);
     }
     if (betters > 0 || this.#mayHaveLeader(plan)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
-    // The last holder comes back before its standbys have finished counting.
+    // The last leader comes back before its standbys have finished counting.
     return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
   }
 
@@ -291,6 +291,6 @@ export class Election {
     timer.probed(nowMs);
     out.actions.push({ type: 'probe' });
     if (timer.isProbeLost === wasLost) return;
-    out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is flying.'));
+    out.lines.push(alarmLine('probe-lost', true, 'Until they do, it cannot tell whether another one is active.'));
   }
 }

@@ -3,15 +3,15 @@
 import { LONGEST_PROBE_INTERVAL_MS } from '../detector/index.js';
 import type { LogLine } from '../log/index.js';
 
-/** What a controller that is not flying says of itself. */
+/** What a controller that is not active says of itself. */
 export interface Peer {
   readonly run: string;
   readonly name: string;
-  /** Given if it stands by. Otherwise it will fly or exit. */
+  /** Given if the peer stands by. Otherwise it will lead or exit. */
   readonly takeoverAfterMs?: number;
   readonly table?: string;
   readonly watch?: string;
-  /** Of those that could take over, the one with the lowest goes first. Absent if it could not. */
+  /** The standby with the lowest precedence takes over first. Absent if this one could not. */
   readonly precedence?: number;
   /** How long others should wait for it while it is seizing. */
   readonly patienceMs?: number;
@@ -26,7 +26,7 @@ const PROBES_TO_MISS = 10;
 /** Anyone who may write probes can invent standbys. */
 export const MOST_PEERS = 32;
 
-/** Between the probes of a controller that is not flying. */
+/** Between the probes of a controller that is not active. */
 export function peerIntervalMs(takeoverAfterMs = RIVAL_MS): number {
   return Math.min(LONGEST_PROBE_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
 }
@@ -37,11 +37,11 @@ interface Standby extends Peer {
 }
 
 export class KnownStandbys {
-  /** There has been one, and now there is none. */
+  /** There has been a standby, and now there is none. */
   isMissingAll = false;
 
   readonly #standbys = new Map<string, Standby>();
-  /** How long one that is expected has to show itself. */
+  /** How long a standby that is expected has to show itself. */
   #patienceMs: number | undefined;
   #listeningSinceMs = Number.POSITIVE_INFINITY;
 
@@ -106,7 +106,7 @@ export class KnownStandbys {
     lines.push(['standby-left', `The standby ${name} ${fate}.`, { name }]);
   }
 
-  /** One that has just restarted is there twice. */
+  /** A standby that has just restarted is there twice. */
   #named(matches: (standby: Standby) => boolean): string[] {
     return [...new Set([...this.#standbys.values()].filter(matches).map(({ name }) => name))].sort();
   }

@@ -1,4 +1,4 @@
-/** For how long an active controller may count on not having been replaced. */
+/** The leader's lease: for how long an active controller may count on not having been replaced. */
 
 /** The last probe may have left a fifth of the takeover time before the last step did. */
 const LEASE_SHARE = 0.75;
@@ -34,14 +34,14 @@ export class LeaderLease {
     return nowMs - this.#renewedMs < LEASE_SHARE * patienceMs;
   }
 
-  /** For each step. Returns whether it may be taken. */
+  /** Called before each step. Returns whether the step may be taken. */
   renew(nowMs: number): boolean {
     if (!this.holds(nowMs)) return false;
     this.#renewedMs = nowMs;
     return true;
   }
 
-  /** Its probes come back, and its last sync took so long. */
+  /** The leader's probes come back, and its last sync took so long. */
   thrive(syncMs: number): void {
     if (syncMs < (this.#takeoverAfterMs ?? 0) / 2) this.#setbacks = 0;
   }

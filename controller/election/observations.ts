@@ -22,7 +22,7 @@ export interface ClockSample extends ClockReading {
 
 export interface Observations {
   readonly retained: RetainedCheckpoint | undefined;
-  /** Of the last leader that was heard, the oldest first, all since its clock was last set. */
+  /** The samples of the last leader that was heard, the oldest first, all since its clock was last set. */
   readonly samples: readonly ClockSample[];
   /** When the last checkpoint came, if it came as it was published. */
   readonly checkpointHeardMs: number | undefined;

@@ -1,11 +1,11 @@
-/** Which mission a controller may fly, given its own flight and what the broker has retained. */
+/** The start-up action: which mission a controller may run, given its own journal and what the broker has retained. */
 
 import { endsMission, isOver } from '../mission/index.js';
 import { isAbove, type MissionState } from '../state/index.js';
 import type { RetainedCheckpoint } from './observations.js';
 
 /**
- * What the operator has allowed. `adopt` and `new-mission` hold only until this process has flown. A `standby` may do
+ * What the operator has allowed. `adopt` and `new-mission` hold only until this process has led. A `standby` may do
  * either, and a `successor` is a standby that knows of a mission, and so must not start another.
  */
 export type StartupMode = 'adopt' | 'new-mission' | 'none' | 'standby' | 'successor';
@@ -17,7 +17,7 @@ function isUnderWay(retained: RetainedCheckpoint | undefined): retained is Retai
   return retained !== undefined && !endsMission(retained);
 }
 
-/** Whether some other controller has flown on since this flight's. */
+/** Whether some other controller has led since this journal was last written. */
 function isSuperseded(mission: MissionState, retained: RetainedCheckpoint | undefined): boolean {
   if (mission.term && isAbove(retained?.term, mission.term)) return true;
   if (retained?.mission === mission.id) return retained.epoch > mission.current.epoch;

@@ -20,7 +20,7 @@ export interface TakeoverPlan {
   readonly misfit?: string;
 }
 
-/** Those that know the time go first, and those that would change the table last. */
+/** Controllers that know the time go first, and those that would change the table last. */
 const PRECEDENCE = { resumes: 0, hasFollowed: 1, hasRebooted: 2, mustGuess: 3, forOtherTable: 4 };
 
 export function takeoverPlanOf(

@@ -1,4 +1,4 @@
-/** What a successor makes of a legacy: the time that remains, and what its own flight inherits. */
+/** Failover: from the last checkpoint, the time that remains and the state that the successor opens its journal with. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
@@ -29,7 +29,7 @@ export interface Takeover {
 
 export interface RemainingTime {
   readonly remaining: number;
-  /** Given if there were only two wall clocks to go by: how long they say that it is since the legacy was left. */
+  /** Given if there were only two wall clocks to go by: how long they say that it is since the checkpoint was left. */
   readonly guessedMs?: number;
   readonly isCounted?: boolean;
 }
@@ -91,7 +91,7 @@ function guessLine({ guessedMs = 0, isCounted }: RemainingTime, { horizon }: Ret
   return ['time-guessed', message, { guessedMs, isCounted }];
 }
 
-function estateOf(
+function detailsOf(
   checkpoint: Checkpoint,
   observed: Observations,
   isLatest: boolean,
@@ -134,7 +134,7 @@ export function takeoverOf(
   if (epoch > retained.epoch) {
     lines.push([
       'checkpoint-missing',
-      `Epoch ${epoch} was flown, and the broker has only ${retained.epoch}. Check: regroup ctl status`,
+      `Epoch ${epoch} was decided, and the broker has only ${retained.epoch}. Check: regroup ctl status`,
     ]);
   }
   if (!checkpoint) {
@@ -155,7 +155,7 @@ export function takeoverOf(
     failed,
     clusters,
     follows: checkpoint && { term: checkpoint.term, entries: checkpoint.entries },
-    estate: checkpoint && estateOf(checkpoint, observed, epoch === retained.epoch, lines),
+    estate: checkpoint && detailsOf(checkpoint, observed, epoch === retained.epoch, lines),
     timeSetIn: guessedMs === undefined && speed === retained.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
   };

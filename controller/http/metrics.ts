@@ -100,13 +100,13 @@ export class Metrics {
     this.#lostSessions.inc();
   }
 
-  /** Until it flies a mission, those gauges are absent: a zero would be a false reading. */
+  /** Until it runs a mission, those gauges are absent: a zero would be a false reading. */
   render(status: Status | undefined, standbyStatus?: StandbyStatus): Promise<string> {
     const present = new Registry();
     const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
       new Gauge({ name: `regroup_${name}`, help, labelNames, registers: [present] });
     const { listening = false, alarms } = status ?? standbyStatus ?? {};
-    gauge('active', '1 while this controller flies the mission, and 0 on a standby.').set(Number(status !== undefined));
+    gauge('active', '1 while this controller runs the mission, and 0 on a standby.').set(Number(status !== undefined));
     gauge('listening', '1 while probes come back through the broker.').set(Number(listening));
     gauge('uptime_seconds', 'Since this process, and so each counter, started.').set(process.uptime());
     if (status) {

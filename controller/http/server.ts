@@ -16,7 +16,7 @@ interface ActiveController {
   status(): Status;
 }
 
-/** What a process lets onlookers see. It has neither until a mission is under way, or it stands by. */
+/** What a process shows over HTTP. It has neither until a mission is under way, or it stands by. */
 export interface Observed {
   readonly active?: ActiveController;
   readonly standbyStatus?: StandbyStatus;
@@ -92,7 +92,7 @@ export async function startHttp(
     response.writeHead(status, { ...HEADERS, 'content-type': type, ...(status === 405 && { allow: 'GET, HEAD' }) });
     response.end(body);
   });
-  // Onlookers must not use up the descriptors that the journal and the broker need.
+  // HTTP clients must not use up the descriptors that the journal and the broker need.
   server.maxConnections = 64;
   const url = `http://${await listen(server, endpoint, 'Give --http another port.')}/`;
   const close = async (): Promise<void> => server.close().closeAllConnections();

@@ -1,4 +1,4 @@
-/** Joins the journals of controllers that have flown one mission in turn. */
+/** Joins the journals of controllers that have run one mission in turn. */
 import { InputError } from '../../tables/io/input-error.js';
 import { type CheckpointState, EPOCH_GAP, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { forEachRecord, type JournalAt } from './history.js';
@@ -11,11 +11,11 @@ export interface ChainedJournal extends JournalAt {
 }
 
 export interface JournalChain {
-  /** The first to fly first. Empty if no journal can be read. */
+  /** The earliest first. Empty if no journal can be read. */
   readonly chain: ChainedJournal[];
   /** How many of the journals are of other missions. */
   readonly ofOtherMissions: number;
-  /** How many of this mission's hold decisions that were flown before a journal that is missing. */
+  /** How many of this mission's journals hold decisions that were made before a journal that is missing. */
   readonly unreached: number;
   readonly damaged: string[];
 }
@@ -97,7 +97,7 @@ function lastMissionOf(summaries: readonly JournalSummary[]): string | undefined
     ?.mission;
 }
 
-/** Takes the mission that was flown last. */
+/** Takes the mission that was run last. */
 export function chainOf(journals: readonly JournalAt[]): JournalChain {
   const damaged: string[] = [];
   const all = journals.flatMap((journal) => {
@@ -122,7 +122,7 @@ export function chainOf(journals: readonly JournalAt[]): JournalChain {
   return { chain, ofOtherMissions: all.length - summaries.length, unreached, damaged };
 }
 
-/** As `forEachRecord`. Each leg but the first begins with an opening. */
+/** As `forEachRecord`. Each journal but the first begins with an opening. */
 export function forEachRecordOf(chain: readonly ChainedJournal[], visit: (record: JournalRecord) => void): number {
   let tornBytes = 0;
   for (const { end, ...journal } of chain) {

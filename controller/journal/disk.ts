@@ -22,7 +22,7 @@ export interface Disk {
   isLost(name: string): boolean;
   /** Writes over the file's start, in place. */
   overwrite(name: string, bytes: Buffer): void;
-  /** The same, but creates the file if need be, and does not wait for the disk. */
+  /** As `overwrite`, but creates the file if need be, and does not wait for the disk. */
   jot(name: string, bytes: Buffer): void;
   /** After a crash, the file is either as it was or all new. */
   replace(name: string, bytes: Uint8Array): void;

@@ -27,7 +27,7 @@ export interface ByteSource {
 /** Names a journal as it was when a frame had just ended it. */
 export interface Anchor {
   readonly end: number;
-  /** Of that frame's payload. */
+  /** The checksum of that frame's payload. */
   readonly crc: number;
 }
 

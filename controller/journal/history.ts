@@ -1,4 +1,4 @@
-/** All that is kept of a flight, for replay: its archived parts, its journal, and the last note of the time. */
+/** All that is kept of a mission, for replay: its archived parts, its journal, and the last note of the time. */
 import { basename, dirname, relative, resolve } from 'node:path';
 import { InputError, within } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';

@@ -1,7 +1,7 @@
 /**
- * Writes a flight to its state folder. The journal holds every entry. A snapshot beside it spares a start from
- * replaying them, and under a limit on the folder's size the journal is archived in parts, each of which starts with a
- * snapshot. A crash between any two writes leaves a folder from which the same flight is recovered.
+ * The write-ahead journal. Each entry is synced here before anything that follows from it is published. A snapshot
+ * beside it spares a start from replaying the entries, and under a limit on the folder's size the journal is archived in
+ * parts, each of which starts with a snapshot. A crash between any two writes leaves the same mission to be recovered.
  */
 import { plural } from '../../tables/io/format.js';
 import { InputError, messageOf } from '../../tables/io/input-error.js';
@@ -23,7 +23,7 @@ const WORK_BETWEEN_SNAPSHOTS = 500;
 const USUAL_SNAPSHOT_BYTES = 1024 * 1024;
 
 export interface JournalPolicy {
-  /** Of the whole folder. */
+  /** The limit on the size of the whole folder. */
   readonly maxBytes?: number;
   readonly workBetweenSnapshots?: number;
 }
@@ -61,14 +61,14 @@ export class Journal {
     return this.#isSnapshotDue || this.#isPartFull || (this.#policy.maxBytes !== undefined && !this.#isMeasured);
   }
 
-  /** Begins a flight's journal, in the place of any other. */
+  /** Begins a mission's journal, in the place of any other. */
   open(first: AppliedEntry): LogLine[] {
     const path = this.#begin(entryRecordOf(first));
     this.#isMeasured = false;
     return archivedLines(path);
   }
 
-  /** Puts the journal aside, if there is one, since another controller has flown its mission on. */
+  /** Puts the journal aside, if there is one, since another controller has carried its mission on. */
   retire(): LogLine[] {
     const path = this.#archive();
     if (path) for (const name of [SNAPSHOT, CLOCK, WAITS, JOURNAL]) this.#disk.remove(name);
@@ -119,7 +119,7 @@ export class Journal {
     return readSideFile(this.#disk, WAITS);
   }
 
-  /** They are written often and only hasten alarms, so no decision waits for them and no mission stops over them. */
+  /** Waits are written often and only hasten alarms, so no decision waits for them and no mission stops over them. */
   keepWaits(waits: Waits): LogLine[] {
     const wereLost = this.#areWaitsLost;
     try {

@@ -1,4 +1,4 @@
-/** Rebuilds a flight from the last snapshot and the records after it. Nothing here changes a file. */
+/** Rebuilds a mission from the last snapshot and the records after it. Nothing here changes a file. */
 import { InputError } from '../../tables/io/input-error.js';
 import type { MissionState, TableOf } from '../state/index.js';
 import type { Disk } from './disk.js';

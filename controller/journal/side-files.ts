@@ -25,7 +25,7 @@ interface SideFiles {
   [WAITS]: Waits;
 }
 
-/** Of each file's format. Earlier versions are read too. */
+/** The version of each file's format. Earlier versions are read too. */
 const VERSIONS: Record<keyof SideFiles, number> = { snapshot: 2, clock: 1, waits: 1 };
 
 function headingOf(name: keyof SideFiles, version = VERSIONS[name]): Buffer {

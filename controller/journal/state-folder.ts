@@ -1,4 +1,4 @@
-/** A state folder that this process holds, with a copy of each table that is flown. */
+/** A state folder that this process holds, with a copy of each table that is run. */
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { explainFileError, isTemporaryFile, makeFolder } from '../../tables/io/files.js';

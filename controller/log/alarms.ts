@@ -19,7 +19,7 @@ export const ALARMS = {
     'A node of the broker cannot be reached. Silence is not judged until the rest have had time to take its clients.',
   'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
   'standby-table-differs':
-    "A standby's table is not the one being flown, so a takeover would change the strategy. Copy that one to it.",
+    "A standby's table is not the one in use, so a takeover would change the strategy. Copy that one to it.",
   'standby-watch-differs':
     'A standby does not watch the same topics, so after a takeover it would misjudge modules. Give it the same --watch.',
   'standby-unfit': 'A standby could not take the mission over.',
@@ -27,7 +27,7 @@ export const ALARMS = {
   'time-in-doubt':
     "A takeover had only two hosts' wall clocks to go by, and they were far apart, so the remaining time may be wrong. " +
     'Check it, and confirm it with: regroup ctl set-remaining',
-  'table-refused': 'The table file was refused, so the mission flies on with the table that it had.',
+  'table-refused': 'The table file was refused, so the mission carries on with the table that it had.',
   'http-unavailable': 'The status page and the metrics are not being served. Trying on.',
   'mass-silence':
     'Most modules fell silent together, or did not confirm, so their verdicts are held. ' +

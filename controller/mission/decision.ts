@@ -27,9 +27,9 @@ export interface Decision extends Placement {
   readonly cause: Cause;
   /** The first of `modules` that `cause` is true of. */
   readonly module?: string;
-  /** All that went out or came back. */
+  /** All the modules that went out or came back. */
   readonly modules?: readonly string[];
-  /** How many failures it answers. */
+  /** How many failures the decision answers. */
   readonly losses: number;
   readonly remaining: number;
   /** The reward of the whole mission until then. */

@@ -12,11 +12,11 @@ export interface FaultEvent {
   readonly id?: string;
   readonly reason?: string;
   readonly by?: 'operator' | 'alert';
-  /** Given if it is by one. */
+  /** Given if the fault is an alert's. */
   readonly alert?: Alert;
 }
 
-/** An alert has ended. It puts no module back by itself: the judge follows it with a restore or a silence. */
+/** An alert has ended. It puts no module back by itself: the failure detector adds a restore or a silence. */
 export interface Resolution {
   readonly type: 'resolve';
   readonly module: string;
@@ -27,7 +27,7 @@ export interface Resolution {
 export interface Restoration {
   readonly type: 'restore';
   readonly module: string;
-  /** Such a one vouches for nothing but the alert, so flaps and doubts stay. */
+  /** An alert's restore vouches for nothing but the alert, so flaps and uncounted faults stay. */
   readonly by?: 'alert';
 }
 
@@ -39,7 +39,7 @@ export type HealthEvent = FaultEvent | Verdict | Resolution | Restoration;
 
 export type MissionEvent = HealthEvent | { readonly type: 'set-remaining'; readonly to: number };
 
-/** What a module or an operator can bring about. Verdicts come from the judge alone. */
+/** What a module or an operator can bring about. Verdicts come from the failure detector alone. */
 export type OutsideEvent = Exclude<MissionEvent, Verdict>;
 
 export function isAlertEvent(event: OutsideEvent | undefined): event is (FaultEvent & { by: 'alert' }) | Resolution {

@@ -22,7 +22,7 @@ export interface Mission {
 
 /** Where a mission starts if it is taken over, or follows another. */
 export interface StartingPoint {
-  /** Of its first decision. A mission that follows another starts at 1. */
+  /** The epoch of the first decision. A mission that follows another starts at 1. */
   readonly epoch: number;
   /** The reward until then, if it is known. */
   readonly earned?: number;
@@ -125,7 +125,7 @@ export function mismatchOf(mission: Mission, { model, kind }: Table, remaining: 
 
 /**
  * What happens to a mission at one moment. However many modules go out or come back, there is one lookup, so none is
- * moved for a configuration that is never flown. A new time or a new table is a decision of its own.
+ * moved for a configuration that is never run. A new time or a new table is a decision of its own.
  */
 export class Batch {
   readonly #mission: Mission;
@@ -160,7 +160,7 @@ export class Batch {
     }
   }
 
-  /** Flies on with another table, in which `mismatchOf` must have found nothing. Returns false if it is too late. */
+  /** Carries on with another table, in which `mismatchOf` must have found nothing. Returns false if it is too late. */
   activate(table: Table, change: RackChange): boolean {
     if (isOver(this.#mission)) return false;
     this.#settle();

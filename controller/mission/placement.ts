@@ -20,7 +20,7 @@ export interface Placement {
 
 /** What a placement is made from. */
 export interface Placing {
-  /** Of the decision. */
+  /** The epoch of the decision that is being placed. */
   readonly epoch: number;
   readonly previous: readonly Cluster[];
   readonly healthy: readonly string[];

@@ -6,7 +6,7 @@ import type { Table } from '../../tables/table/table.js';
 export interface RackChange {
   readonly added?: readonly string[];
   readonly removed?: readonly string[];
-  /** Those of the added that were beating already, and so are in at once. */
+  /** The added modules that were beating already, and so are in at once. */
   readonly heard?: readonly string[];
 }
 
@@ -32,7 +32,7 @@ export function strangenessOf(table: Table, change: RackChange): string | undefi
     : 'none of its modules is in the mission, or beating';
 }
 
-/** Those that must go on being told that they are out, the latest last. Older ones have the broker's retained word. */
+/** The removed modules that must still be told so, the latest last. Older ones have the broker's retained message. */
 export function removedAfter(
   earlier: readonly string[] = [],
   { added, removed = [] }: RackChange,

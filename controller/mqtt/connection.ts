@@ -82,7 +82,7 @@ export class Connection {
         ...credentials,
         // The library takes a path for a Unix socket unless the protocol is a WebSocket.
         path: isWebSocket ? address.path : undefined,
-        // It writes a WebSocket's host into a URL as it is.
+        // The library writes a WebSocket's host into a URL as it is.
         host: isWebSocket && isIPv6(address.host) ? `[${address.host}]` : address.host,
         wsOptions: {
           finishRequest: (request: ClientRequest) => request.once('socket', (socket) => this.#follow(socket)).end(),

@@ -11,7 +11,7 @@ import { keepTrying } from './keep-trying.js';
 
 export interface NodeWatchOptions {
   readonly intervalMs: number;
-  /** One that the controller may write, and on which an empty message means nothing. */
+  /** A topic that the controller may write, and on which an empty message means nothing. */
   readonly topic: string;
   readonly signal: AbortSignal;
   onReport(report: NodeReport, lostUrls: readonly string[]): void;

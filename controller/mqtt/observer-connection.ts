@@ -20,7 +20,7 @@ const KEEPALIVE_S = 300;
 export interface Access {
   /** The first of the controllers' own topics that the ACL does not allow. */
   readonly denied?: string;
-  /** It does not allow probes either way. */
+  /** The ACL does not let probes be both written and read. */
   readonly isDeaf: boolean;
 }
 

@@ -27,7 +27,7 @@ export class PacketLimit {
 
   /** The connection has ended, with a message of `largestBytes` among those not acknowledged. */
   dropped(largestBytes: number, nowMs: number): void {
-    // It ended for another reason, such as a restart with a higher limit.
+    // The connection ended for another reason, such as a restart with a higher limit.
     if (largestBytes <= ALWAYS_FITS_BYTES) {
       this.#forget();
       return;

@@ -3,7 +3,7 @@ import type { Validator } from '../../tables/io/schema-errors.js';
 import { MAX_STATE_BYTES, peekPayload } from './payload.js';
 
 export class Latest<T> {
-  /** When it came, if it came as it was published. */
+  /** When the message came, if it came as it was published. */
   heardMs: number | undefined;
 
   readonly #validate: Validator<T>;

@@ -1,4 +1,4 @@
-/** All that a controller learns from the broker while it is not flying: signs of other controllers, and their legacy. */
+/** All that a controller learns from the broker while it is not active: signs of other controllers, and checkpoints. */
 
 import { readTime } from '../../tables/table/horizon.js';
 import type { ClockSample, ElectionInput, Observations, RetainedCheckpoint } from '../election/index.js';
@@ -35,7 +35,7 @@ const CHECK_BYTES = 64;
 
 export class Observer implements Observations {
   samples: ClockSample[] = [];
-  /** The table that the last holder was flying. */
+  /** The table that the last leader was running. */
   table: string | undefined;
 
   readonly #topics: Topics;
@@ -48,7 +48,7 @@ export class Observer implements Observations {
     a.mission === b.mission ? isAfter(a, b) : a.mission !== b.replaces,
   );
   readonly #cachePart = new Latest(validateCachePartMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
-  /** Of the last holder that was heard on this connection. */
+  /** The term of the last leader that was heard on this connection. */
   #followedTerm: Term | undefined;
 
   constructor(topics: Topics, run: string) {
@@ -58,7 +58,7 @@ export class Observer implements Observations {
 
   get retained(): RetainedCheckpoint | undefined {
     const [configuration, checkpoint] = [this.#configuration.value, this.#checkpoint.value];
-    // A controller that leaves no checkpoints may have flown since the last.
+    // A controller that leaves no checkpoints may have led since the last checkpoint.
     const isCurrent =
       configuration?.mission === checkpoint?.mission
         ? (checkpoint?.epoch ?? 0) >= (configuration?.epoch ?? 0)
@@ -90,7 +90,7 @@ export class Observer implements Observations {
   cachesOf(checkpoint: Checkpoint): DuplicateCache[] | undefined {
     if (checkpoint.isWhole) return [checkpoint.news];
     const bulk = this.#cachePart.value;
-    // One that is ahead knows the ids of faults that the checkpoint has not counted.
+    // A cache that is ahead knows the ids of faults that the checkpoint has not counted.
     const fits = bulk?.mission === checkpoint.mission && !isAfter(bulk, checkpoint);
     return fits ? [bulk.memory, checkpoint.news] : undefined;
   }

@@ -7,14 +7,14 @@ import { probeIntervalMs } from '../detector/index.js';
 import type { RequestInput } from '../step/index.js';
 import type { Probe, Status } from './schemas.js';
 
-/** All that its `ctl status` ever sends. Later versions add the key `ctl`. */
+/** All that `ctl status` of 0.1 ever sends. Later versions add the key `ctl`. */
 const STATUS_REQUEST = /^\{"id":"[0-9a-f]{12}"\}$/;
 
 export function senderVersionOf(request: Buffer): RequestInput['senderVersion'] {
   return STATUS_REQUEST.test(request.toString('latin1', 0, 32)) ? '0.1' : undefined;
 }
 
-/** Its `ctl` passes over an answer with no number for the time, and would say that no answer had come. */
+/** The `ctl` of 0.1 passes over an answer with no number for the time, and would say that no answer had come. */
 export function statusFor(version: RequestInput['senderVersion'], status: Status): Status {
   if (version !== '0.1' || status.remaining !== null) return status;
   return { ...status, remaining: 0, missionTime: 0, name: `${status.name ?? 'a service'}, without end` };

@@ -85,7 +85,7 @@ export function claimText(term: Term): string {
   return JSON.stringify({ version: VERSION, term } satisfies ClaimMessage);
 }
 
-/** It has no `run`, so the first release does not take it for a rival's. */
+/** The probe has no `run`, so a controller of version 0.1 does not take it for a rival's. */
 export function peerProbeText({ run, isSeizing, isLeaving, ...rest }: Peer, sentMs: number): string {
   const probe: PeerProbe = { peer: run, ...rest, sentMs, seizing: isSeizing || undefined, leaving: isLeaving };
   return JSON.stringify(probe);

@@ -28,7 +28,7 @@ const version = Type.Literal(1, { description: 'A controller passes over a versi
 const name = Type.String({ maxLength: 128, description: "The controller's name." });
 const place = { term, entries: count("How many entries the publisher's journal has had.") };
 
-const memory = (description: string) =>
+const cache = (description: string) =>
   Type.Object(
     {
       faultIds: Type.Array(
@@ -102,7 +102,7 @@ export const CheckpointSchema = Type.Object({
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
-      needsBoth: flag('It has shown both heartbeats and a watched level, and either one takes it out.'),
+      needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
       alerts: Type.Optional(
         Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {
           description: 'The alerts that keep it out, each with its start.',
@@ -110,11 +110,11 @@ export const CheckpointSchema = Type.Object({
       ),
     }),
   ),
-  news: memory('What has been learnt since the retained memory.'),
+  news: cache('What has been learnt since the retained memory.'),
   isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
 });
 
-export const CachePartSchema = Type.Object({ version, mission, ...place, memory: memory('All that is remembered.') });
+export const CachePartSchema = Type.Object({ version, mission, ...place, memory: cache('All that is remembered.') });
 
 export type PeerProbe = Static<typeof PeerProbeSchema>;
 export type SignOfLife = Static<typeof SignOfLifeSchema>;

@@ -84,7 +84,7 @@ export const RequestSchema = Type.Object({
   force: flag('For new-mission: abandon one that is running.'),
   remaining: Type.Optional(number("For set-remaining, in the model's unit.")),
   ping: Type.Optional(Type.Boolean({ description: 'For status: answer with the clock alone, and journal nothing.' })),
-  ctl: Type.Optional(count('The version of regroup ctl. That of the first release does not give one.')),
+  ctl: Type.Optional(count('The version of the request that regroup ctl sends. Version 0.1 of Regroup gives none.')),
   lapses: Type.Optional(
     moment('The request is refused after this, and by any other process. Without it, it waits for ever.'),
   ),
@@ -150,7 +150,7 @@ const StatusSchema = Type.Object({
   name: Type.Optional(text("The model's name.")),
   table,
   missionTime: Type.Union([Type.Number(), Type.Null()], { description: 'The length of the mission, if it has one.' }),
-  reward: number('Earned so far. It starts afresh if a mission is adopted from the first release.'),
+  reward: number('Earned so far. It starts afresh if a mission is adopted from a controller of version 0.1.'),
   earned: Type.Optional(number('The same.')),
   goal: Type.Optional(
     Type.Object(

@@ -8,7 +8,7 @@ export const PROBE_ID = '$controller';
 
 export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release', 'reload', 'new-mission'] as const;
 export type Verb = (typeof VERBS)[number];
-/** Those of `regroup webhook`, which an ACL can allow without the operator's. */
+/** The verbs of `regroup webhook`, which an ACL can allow without the operator's. */
 export const ALERT_VERBS = ['alert', 'resolve'] as const;
 export type AlertVerb = (typeof ALERT_VERBS)[number];
 
@@ -35,7 +35,7 @@ export class Topics {
     this.memory = `${prefix}/controllers/memory`;
   }
 
-  /** Those that controllers alone use, and that the first release's ACL does not allow. */
+  /** The topics that controllers alone use, and that the ACL of version 0.1 does not allow. */
   get ofControllers(): string[] {
     return [this.claim, this.checkpoint, this.memory];
   }

@@ -1,6 +1,6 @@
 /**
- * One stay at one node of the broker: a lookout's connection, and if the candidate so orders, one under the shared id.
- * The loss of either ends it.
+ * One stay at one node of the broker: an observer's connection, and if the candidate so orders, the leader's
+ * connection under the shared id. The loss of either ends it.
  */
 import { crc32 } from 'node:zlib';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
@@ -19,7 +19,7 @@ export interface BrokerSessionOptions {
   /** How long the broker may be silent, if there is another node or another controller to turn to. */
   readonly patienceMs?: number;
   readonly triesCheckpoints: boolean;
-  /** The candidate is standing by or flying. */
+  /** The candidate is standing by or active. */
   onConnected(): void;
   /** The candidate needs a turn. */
   wake(when: 'now' | 'soon'): void;

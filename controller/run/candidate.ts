@@ -1,5 +1,5 @@
 /**
- * One controller among several. It steps the leadership, and has a `Controller` while it may fly. Like that, it has no
+ * One controller among several. It steps the election, and has a `Controller` while it leads. Like that, it has no
  * timer, socket or file of its own, so the simulation runs it. What it needs of connections comes back as orders.
  */
 import { InputError } from '../../tables/io/input-error.js';
@@ -40,7 +40,7 @@ export interface CandidateOptions
   readonly isAlone?: boolean;
 }
 
-/** `stand-by` and `fly` say that the connection is in use, and after `fly` the lookout's is not needed. */
+/** `stand-by` and `lead` say that the connection is in use, and after `lead` the observer's is not needed. */
 export type Order =
   Extract<ElectionAction, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
 
@@ -59,7 +59,7 @@ export class Candidate {
   readonly #alarms = new ProcessAlarms();
   #observer: Observer;
   #mode: StartupMode;
-  /** The state folder's flight, until it is resumed. */
+  /** The state folder's mission, until it is resumed. */
   #dormant: MissionState | undefined;
   #controller: Controller | undefined;
   #observerLink: { readonly link: Link; readonly url: string } | undefined;
@@ -70,7 +70,7 @@ export class Candidate {
   #expectsSession = false;
   #lastSyncMs = 0;
 
-  /** Recovers the state folder's flight. */
+  /** Recovers the state folder's mission. */
   constructor(launcher: Launcher, options: CandidateOptions) {
     this.#options = options;
     this.#launcher = launcher;
@@ -86,7 +86,7 @@ export class Candidate {
     return this.#controller?.mission ?? this.#dormant;
   }
 
-  /** Without `--standby` it flies on while the broker is away. With it, another may be flying by then. */
+  /** Without `--standby` it carries on while the broker is away. With it, another may be active by then. */
   get active(): Controller | undefined {
     return !this.#standsBy || this.#election.role === 'active' ? this.#controller : undefined;
   }
@@ -99,7 +99,7 @@ export class Candidate {
     return this.#election.role === 'standing-by' && retained !== undefined && endsMission(retained);
   }
 
-  /** For the HTTP face of a standby that is not flying. */
+  /** For the HTTP face of a standby that is not active. */
   get standbyStatus(): StandbyStatus | undefined {
     if (!this.#standsBy || this.active) return undefined;
     const { isObserving, isProbeLost, leaderName } = this.#election;
@@ -131,7 +131,7 @@ export class Candidate {
     else this.#launcher.reload();
   }
 
-  /** A message on the lookout's connection. Returns whether it calls for a turn. */
+  /** A message on the observer's connection. Returns whether it calls for a turn. */
   observe(message: Message): boolean {
     if (this.#election.role === 'active') return false;
     const input = this.#observer.hear(message, this.#options.host.monotonicMs());
@@ -150,7 +150,7 @@ export class Candidate {
     this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
-  /** The shared id is being seized on `link`. What it brings is held until the mission is flying. */
+  /** The shared id is being seized on `link`. What it brings is held until this controller is active. */
   seizing(link: Link): void {
     const { host, topics } = this.#options;
     this.#leaderConnection = new LeaderConnection(link, topics, () => this.#election.lease.holds(host.monotonicMs()));
@@ -165,7 +165,7 @@ export class Candidate {
     this.#electionInputs.push({ type: 'read' });
   }
 
-  /** A message on the seat's connection. Returns whether `turn` must come before any more. */
+  /** A message on the leader's connection. Returns whether `turn` must come before any more. */
   receive(message: Message): boolean {
     const controller = this.#election.role === 'active' ? this.#controller : undefined;
     if (controller) controller.receive(message);
@@ -196,7 +196,7 @@ export class Candidate {
     this.active?.turn();
   }
 
-  /** Throws if the journal fails, or the mission is not this controller's to fly. */
+  /** Throws if the journal fails, or the mission is not this controller's to run. */
   turn(): CandidateEffects {
     const effects = this.#effects;
     effects.wakeMs = Number.POSITIVE_INFINITY;
@@ -216,14 +216,14 @@ export class Candidate {
     return this.#options.takeoverAfterMs !== undefined;
   }
 
-  /** By another controller. A checkpoint names a new one before any probe does. */
+  /** The table that another controller is running. A checkpoint names a new table before any probe does. */
   get #activeTable(): string | undefined {
     if (this.mission) return undefined;
     const { retained, table } = this.#observer;
     return retained?.table ?? table;
   }
 
-  /** Returns when its next turn is due. */
+  /** Returns when the controller's next turn is due. */
   #turnController(...inputs: Input[]): number {
     const controller = this.#controller as Controller;
     const { lease } = this.#election;
@@ -263,12 +263,12 @@ export class Candidate {
     }
   }
 
-  /** Puts the journal aside if another controller is flying, or has flown the mission on. */
+  /** Puts the journal aside if another controller is active, or has carried the mission on. */
   #giveWay(isHeld: boolean): void {
     const { host, log } = this.#options;
     const { mission } = this;
     if (isHeld && this.#mode === 'new-mission') {
-      log('standing-by', 'Another controller is flying, so --new-mission has no effect.');
+      log('standing-by', 'Another controller is active, so --new-mission has no effect.');
     }
     if (isHeld) this.#mode = 'successor';
     else if (!mission || startupActionOf(mission, this.#observer.retained, this.#mode) === 'resume') return;

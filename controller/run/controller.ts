@@ -44,12 +44,12 @@ export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'new
   readonly log: Log;
 }
 
-/** Where a controller keeps its flight, and gets its tables. */
+/** Where a controller keeps its mission, and gets its tables. */
 export interface Store {
   readonly journal: Journal;
-  /** Keeps a copy of the file, which is read again unless this `isRoutine`. */
+  /** Keeps a copy of the file, which is read again unless the reload `isRoutine`. */
   load(isRoutine: boolean): LoadedTable;
-  /** Follows each offer, and says which table is flown now. */
+  /** Follows each `load`, and says which table is in use now. */
   settle(tableId: string): void;
 }
 
@@ -75,7 +75,7 @@ export class Controller {
   #awaitsTableFile = false;
   #slowSyncs = 0;
 
-  /** `isResumed` says that the modules were already flying, so that they may come back one by one. */
+  /** `isResumed` says that the modules were already running, so that they may come back one by one. */
   constructor(mission: MissionState, store: Store, isResumed: boolean, options: ControllerOptions) {
     const { journal } = store;
     const { topics, run, host, log, liveness } = options;
@@ -118,7 +118,7 @@ export class Controller {
     return statusMessage(statusOf(this.#state, this.#options.host.monotonicMs()), this.#options.name);
   }
 
-  /** Its probes ask standbys to wait at least so long. */
+  /** This controller's probes ask standbys to wait at least so long. */
   askFor(patienceMs: number | undefined): void {
     this.#encoder.patienceMs = patienceMs;
   }

@@ -63,7 +63,7 @@ export class Launcher implements Store {
     this.journal = new Journal(this.#folder.disk, { maxBytes: options.maxStateSize, ...files.policy });
   }
 
-  /** What a mission that is started or adopted would fly. */
+  /** What a mission that is started or adopted would run. */
   get table(): TableFile {
     return this.#requireGiven();
   }
@@ -72,7 +72,7 @@ export class Launcher implements Store {
     return this.#folder.disk.has(JOURNAL);
   }
 
-  /** The folder's own flight, as its last entry left it. */
+  /** The folder's own mission, as its last entry left it. */
   resume(): MissionState | undefined {
     const recovered = this.#options.newMission || !this.#folder.disk.has(JOURNAL) ? undefined : this.#recover();
     if (recovered === undefined) return undefined;
@@ -80,10 +80,10 @@ export class Launcher implements Store {
     return recovered.mission;
   }
 
-  /** For a standby whose flight, if it had one, another controller has flown on. */
+  /** For a standby whose mission, if it had one, another controller has carried on. */
   retire(mission: MissionState | undefined): void {
     if (mission && this.#given instanceof InputError) {
-      this.#log('table-refused', `Standing by with the table that was flown here. ${this.#given.message}`);
+      this.#log('table-refused', `Standing by with the table that was run here. ${this.#given.message}`);
       this.#given = this.#folder.keptTable(mission.tableId);
     }
     for (const line of this.journal.retire()) this.#log(...line);
@@ -153,7 +153,7 @@ export class Launcher implements Store {
     else if (!wasKept) this.#folder.disk.remove(tableName(file.id));
   }
 
-  /** For a controller that is not flying: reads the table file again. */
+  /** For a controller that is not active: reads the table file again. */
   reload(): void {
     const file = this.#readGiven();
     if (file instanceof InputError) {
@@ -161,7 +161,7 @@ export class Launcher implements Store {
     } else this.#given = file;
   }
 
-  /** For a standby: takes the file up if it has become the table that is being flown. It is read only after a change. */
+  /** For a standby: takes the file up if it has become the leader's table. It is read only after a change. */
   catchUp(tableId: string): void {
     const isHeld = !(this.#given instanceof InputError) && this.#given.id === tableId;
     const stamp = isHeld ? undefined : this.#files.stampOf(this.#path);
@@ -170,7 +170,7 @@ export class Launcher implements Store {
     const file = this.#readGiven();
     if (file instanceof InputError || file.id !== tableId) return;
     this.#given = file;
-    this.#log('table-activated', `Standing by with the table ${tableId}, which is being flown.`, {
+    this.#log('table-activated', `Standing by with the table ${tableId}, which is in use.`, {
       table: tableId,
     });
   }
@@ -216,7 +216,7 @@ export class Launcher implements Store {
     }
   }
 
-  /** The folder's, if it has one that can be read. A broker that keeps nothing cannot name its modules. */
+  /** The folder's mission, if it has one that can be read. A broker that keeps nothing cannot name its modules. */
   #formerMission(): MissionState | undefined {
     try {
       return recover(this.#folder.disk, this.#tableOf).mission;

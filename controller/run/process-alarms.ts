@@ -1,4 +1,4 @@
-/** What is true of the process whether or not it is flying: its alarms, and how it hears the broker's nodes. */
+/** What is true of the process whether or not it is active: its alarms, and how it hears the broker's nodes. */
 
 import type { NodeReport } from '../detector/index.js';
 import { type Alarm, alarmLine, type Log } from '../log/index.js';
@@ -17,7 +17,7 @@ export class ProcessAlarms {
     return this.nodes ? [this.nodes, ...alarms] : alarms;
   }
 
-  /** With no reason, the alarm ends. A change is told to the controller that is flying, or else to the log. */
+  /** With no reason, the alarm ends. A change is told to the controller that is active, or else to the log. */
   set(alarm: Alarm, reason: string | undefined, active: { take(input: Input): void } | undefined, log: Log): void {
     if (reason === this.reasons.get(alarm)) return;
     if (reason === undefined) this.reasons.delete(alarm);

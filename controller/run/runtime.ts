@@ -39,7 +39,7 @@ export interface RuntimeOptions extends LaunchOptions, BrokerOptions, WatchOptio
   readonly exitOnEnd?: boolean;
   readonly repeat?: boolean;
   readonly endWarning?: number;
-  /** Called, perhaps more than once, when it is flying or standing by, or only the broker is missing. */
+  /** Called, perhaps more than once, when it is active or standing by, or only the broker is missing. */
   onReady?(): void;
   /** Called for each decision, once it has been journaled and handed to the connection. */
   onDecided?(decided: Effects['decided'][number]): void;
@@ -242,7 +242,7 @@ export class Runtime {
     );
   }
 
-  /** It drops the connections at once, so nothing more is acknowledged and the broker sends our will. */
+  /** Drops the connections at once, so nothing more is acknowledged and the broker sends our will. */
   #fail(error: unknown): void {
     this.#failure ??= error;
     this.#stopping.abort();

@@ -60,7 +60,7 @@ export class Sender {
     for (const message of messages) {
       if (message.type === 'answer' && this.#unacknowledged.size >= MOST_UNACKNOWLEDGED) unanswered++;
       else this.#send(link, message, limitBytes);
-      // It must not wait while the assignments are encoded.
+      // The configuration must not wait while the assignments are encoded.
       if (message.type === 'configuration') link.flush();
       if (message.type === 'probe') this.#bytesSinceSign = 0;
       else if (this.isWatched && this.#bytesSinceSign >= BYTES_BETWEEN_SIGNS) this.#showLife(link);

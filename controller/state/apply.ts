@@ -1,4 +1,4 @@
-/** How a flight changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
+/** How a mission changes. A live batch and a journal's entry take this same path, so recovery and replay cannot differ. */
 import type { Table } from '../../tables/table/table.js';
 import {
   awaitedBy,

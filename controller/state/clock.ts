@@ -74,7 +74,7 @@ export function deadlineMsOf(mission: MissionState): number {
   return mission.clock.monotonicMs + durationMsOf(mission, mission.remaining - deadlineOf(mission));
 }
 
-/** It never reads past a switch that has yet to be made. */
+/** The reading never passes a switch that has yet to be made. */
 export function readingOf(mission: MissionState, nowMs: number): ClockReading {
   const { id, current, clock, timeSetIn = 1 } = mission;
   const remaining = Math.max(remainingAt(mission, nowMs), deadlineOf(mission));

@@ -1,4 +1,4 @@
-/** What a flight remembers in order to take nothing twice: the ids of faults, and the fingerprints of messages. */
+/** The cache that drops duplicates: the ids of faults, and the fingerprints of messages. */
 
 import { forgetOldest } from '../../tables/io/bounded.js';
 import { digestOf, idsKeyOf, rememberId } from '../mission/index.js';
@@ -44,7 +44,7 @@ export function extend(
   return cache;
 }
 
-/** Learning a memory twice changes nothing. */
+/** Recalling a cache twice changes nothing. */
 export function recall(
   mission: Pick<MissionState, 'health' | 'handled'>,
   { faultIds, handled, refusals }: DuplicateCache,

@@ -1,4 +1,4 @@
-/** What can happen to a mission. These are journaled, so a change here is a change of the journal's format. */
+/** A journal entry and its events. A change here is a change of the journal's format. */
 import type { MissionEvent, RackChange, StartingPoint, StoredRecord, UncountedKind } from '../mission/index.js';
 import type { JournalPlace, Term } from './term.js';
 
@@ -9,7 +9,7 @@ export interface UncountedFault {
   readonly kind: UncountedKind;
 }
 
-/** The module has shown both heartbeats and a level. Journaled, so that a restart does not settle for one of them. */
+/** The module has shown both heartbeats and an availability. Journaled, so that a restart does not settle for one of them. */
 export interface BothSigns {
   readonly type: 'both-signs';
   readonly module: string;
@@ -17,7 +17,7 @@ export interface BothSigns {
 
 export interface TableEvent extends RackChange {
   readonly type: 'table';
-  /** Its id. */
+  /** The table's id. */
   readonly table: string;
 }
 
@@ -76,7 +76,7 @@ export interface TermEvent {
   readonly term: Term;
 }
 
-/** A rival has flown beside this controller. Every assignment is made anew in this epoch, which is above the rival's. */
+/** A rival has been active beside this controller. Every assignment is made anew in this epoch, which is above the rival's. */
 export interface Overruling {
   readonly type: 'overrule';
   readonly epoch: number;
@@ -99,7 +99,7 @@ export interface AnsweredRequest {
   readonly verb: string;
   readonly id?: string | number;
   readonly error?: string;
-  /** Of its message. */
+  /** The fingerprint of the request's message. */
   readonly fingerprint?: number;
 }
 

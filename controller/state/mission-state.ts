@@ -3,7 +3,7 @@ import type { Decision, Mission } from '../mission/index.js';
 import type { ProcessStart } from './entry.js';
 import type { Term } from './term.js';
 
-/** As of the last entry, at which the flight's `remaining` was left. */
+/** The host's clocks as of the last entry, at which the mission's `remaining` was left. */
 export interface MissionClock extends ProcessStart {
   readonly monotonicMs: number;
   /** Never steps back, so a wall clock that was behind and is then put right does not look like time passing. */
@@ -14,15 +14,15 @@ export interface MissionClock extends ProcessStart {
 export interface DecisionSummary
   extends Pick<Decision, 'epoch' | 'remaining' | 'cause' | 'module' | 'm' | 'j' | 'n' | 'rewardRate'> {
   readonly moduleCount: number;
-  /** Older snapshots have none of the rest. */
+  /** An older snapshot may lack this field and the two below. */
   readonly earned?: number;
   readonly wallMs?: number;
-  /** That of the fault of `module`. */
+  /** The reason that was given with the fault of `module`. */
   readonly reason?: string;
 }
 
 export interface MissionState extends Mission {
-  /** Its `mission` in messages and in the journal. */
+  /** The mission's name: the key `mission` in messages and in the journal. */
   readonly id: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
@@ -30,9 +30,9 @@ export interface MissionState extends Mission {
   removed?: readonly string[];
   readonly openedWallMs: number;
   tableId: string;
-  /** The latest that it has been flown in, if it has ever left checkpoints. */
+  /** The latest term in which the mission has been run, if it has ever left checkpoints. */
   term?: Term;
-  /** How many its journal has had since the opening. */
+  /** How many entries the journal has had since the opening. */
   entries: number;
   clock: MissionClock;
   /** The epoch since which the clock has only run down, so that any later reading of it still holds. */
@@ -41,7 +41,7 @@ export interface MissionState extends Mission {
   isTimeInDoubt?: boolean;
   /** When the current decision was made, and how fast the clock then ran. */
   decided: { readonly wallMs: number; readonly speed: number };
-  /** The latest last. */
+  /** The last few decisions, the latest last. */
   readonly recent: DecisionSummary[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */
   readonly handled: Map<number, string | undefined>;

@@ -10,8 +10,8 @@ export function earlierOutcomeOf(
   delivery: Delivery | undefined,
 ): { error?: string } | undefined {
   if (!delivery?.isRepeat) return undefined;
-  const memory = [state.unrecorded, state.mission.handled].find((seen) => seen.has(delivery.fingerprint));
-  return memory && { error: memory.get(delivery.fingerprint) };
+  const cache = [state.unrecorded, state.mission.handled].find((seen) => seen.has(delivery.fingerprint));
+  return cache && { error: cache.get(delivery.fingerprint) };
 }
 
 export function remember({ unrecorded }: ControllerState, delivery: Delivery | undefined, error?: string): void {

@@ -57,7 +57,7 @@ export function reviewGoal(state: ControllerState, remaining: number, lines: Log
 
 /**
  * Switches that fell due while no controller ran are made at their own times, as a replay makes them. But the modules
- * went on as they were last told, in `held`, and a goal is flown by what has been earned.
+ * went on as they were last told, in `held`, and a goal is run by what has been earned.
  */
 export function assumedRewardLines(
   mission: Mission,

@@ -9,9 +9,9 @@ import type { Resumption, Term } from '../state/index.js';
 /** How the broker knows a message that it wants acknowledged. */
 export interface Delivery {
   readonly messageId: number;
-  /** The same when the broker sends the message again. */
+  /** The fingerprint is the same when the broker sends the message again. */
   readonly fingerprint: number;
-  /** It may have been sent before. */
+  /** The message may have been sent before. */
   readonly isRepeat: boolean;
 }
 
@@ -19,11 +19,11 @@ export interface RequestInput {
   readonly type: 'request';
   readonly verb: string;
   readonly id?: string | number;
-  /** That of `fail`, `restore`, `set-remaining`, `alert` or `resolve`. */
+  /** The event of `fail`, `restore`, `set-remaining`, `alert` or `resolve`. */
   readonly event?: OutsideEvent;
   /** A `new-mission` may abandon one that is running. */
   readonly isForced?: boolean;
-  /** It asks only what time it is here, so that the next request can say when it lapses. */
+  /** The request asks only what time it is here, so that the next request can say when it lapses. */
   readonly isPing?: boolean;
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
@@ -33,7 +33,7 @@ export interface RequestInput {
 
 export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'senderVersion'> {
   readonly error?: string;
-  /** What came of it, if there is more to say than that it was done. */
+  /** What came of the request, if there is more to say than that it was done. */
   readonly outcome?: string;
   readonly warning?: string;
   /** For a ping. */
@@ -61,7 +61,7 @@ export interface Rejected {
   readonly unknownModule?: { readonly module: string; readonly beat: Beat };
 }
 
-/** The first release names none of these. */
+/** A probe of another active controller. One of version 0.1 gives none of these fields. */
 export interface RivalProbe {
   readonly type: 'rival-probe';
   readonly name?: string;
@@ -94,7 +94,7 @@ export interface NamedTable {
 export interface LoadedTable {
   readonly type: 'table-file';
   readonly path: string;
-  /** Or why it cannot be used. */
+  /** The table, or why the file cannot be used. */
   readonly file: NamedTable | string;
   /** A new name, for a mission that starts with it. */
   readonly mission: string;
@@ -127,7 +127,7 @@ export type Input =
   | { readonly type: 'open' }
   | Resumption
   | LoadedTable
-  /** One that `isRoutine` comes with a start, and was not asked for. */
+  /** A reload that `isRoutine` comes with a start, and was not asked for. */
   | { readonly type: 'reload'; readonly isRoutine?: boolean }
   /** The mission is over, the world has been told, and the next is due. */
   | { readonly type: 'repeat' }

@@ -34,7 +34,7 @@ function tellModules({ outbox, mission, detector }: ControllerState, messages: O
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
     const own = recordOf(mission.health, module).assignment;
-    // One that is not in the table may have had a role in any epoch before this.
+    // A module that is not in the table may have had a role in any epoch before this.
     const assignment = own ?? { epoch: mission.current.epoch, role: 'failed' };
     const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';
     messages.push({ type: 'assignment', mission: mission.id, module, assignment, why });

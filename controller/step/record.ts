@@ -7,7 +7,7 @@ import { assumedRewardLines } from './goal.js';
 import { clockBehindLine, resumedLine } from './log-lines.js';
 import type { Turn } from './turn.js';
 
-/** After a reboot with the wall clock behind, at most this much of the mission is flown again. */
+/** After a reboot with the wall clock behind, at most this much of the mission is run again. */
 const NOTE_EVERY_MS = 60_000;
 
 /** So that a journal by itself, with no note beside it, still shows how long the mission ran. */

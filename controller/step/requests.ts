@@ -57,7 +57,7 @@ function warningOf(
   const isHeard = liveness?.availability === 'up' || liveness?.hasBeaten(nowMs, heartbeatTimeoutMs);
   if (!isHeard) return `${event.module} is not beating. ${fate}`;
   if (liveness?.isAlive(nowMs, heartbeatTimeoutMs)) return undefined;
-  return `${event.module} ${liveness?.availability === 'up' ? 'no longer beats' : 'no longer has a level'}, and is judged without.`;
+  return `${event.module} ${liveness?.availability === 'up' ? 'no longer beats' : 'no longer has an availability'}, and is judged without.`;
 }
 
 /** An alert that names no module is not refused, since its sender would only try again. */

@@ -58,7 +58,7 @@ export interface Outage extends Pick<ModuleRecord, 'sinceMs' | 'reason'> {
 /** The state of a standby. */
 export interface StandbyStatus {
   readonly controller: string;
-  /** The name of the controller that was last heard flying. */
+  /** The name of the controller that was last heard to be active. */
   readonly active?: string;
   readonly mission?: string;
   readonly epoch?: number;
@@ -71,7 +71,7 @@ export interface RaisedAlarm {
   readonly message: string;
 }
 
-/** Those that are `raised`, and the others that have an entry in `reasons`. */
+/** The alarms that are `raised`, and the others that have an entry in `reasons`. */
 export function alarmsOf(
   raised: Partial<Record<Alarm, boolean>>,
   reasons: Map<Alarm, string | undefined>,

@@ -35,7 +35,7 @@ export function reloadTable(turn: Turn, isRoutine = false): Result {
   const { mission, knownStandbys } = turn.state;
   const checked = checkFile(turn, turn.entry ? mission.remaining : turn.remaining);
   if (typeof checked === 'string') {
-    // It is an alarm only while there is a mission to run.
+    // A refusal is an alarm only while there is a mission to run.
     if (isOver(mission)) turn.log(['table-refused', `Keeping the table in use. ${checked}`, { reason: checked }]);
     else turn.setAlarm(alarmInput('table-refused', checked));
     return { error: checked };

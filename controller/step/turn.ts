@@ -42,7 +42,7 @@ export class Turn {
   entry: OpenEntry | undefined;
   /** Only a batch that needs the table file has it. */
   tableFile: LoadedTable | undefined;
-  /** It begins once all else in the batch has been taken, so that it inherits that too. */
+  /** The next mission begins once all else in the batch has been taken, so that it inherits that too. */
   nextMission: NextMission | undefined;
   /** The alarms that are read off the state may have changed. */
   isReviewDue = false;

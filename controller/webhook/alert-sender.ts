@@ -1,6 +1,6 @@
 /**
  * Takes alerts to the controller as requests, whose answers show that they are journaled. None is left waiting at the
- * broker: Alertmanager resolves only what it knows to have arrived, so such a one could keep a module out for ever.
+ * broker: Alertmanager resolves only what it knows to have arrived, so such a request could keep a module out for ever.
  */
 import { printable } from '../../tables/io/input-error.js';
 import type { LogLine } from '../log/index.js';
@@ -39,7 +39,7 @@ export class AlertSender {
     return this.conversation.isOffline ? `the controller ${this.conversation.place} is offline` : undefined;
   }
 
-  /** Adds a line for each errand that is done, and rejects unless all are. */
+  /** Adds a line for each request that is done, and rejects unless all are. */
   async deliver(alertRequests: readonly AlertRequest[], lines: LogLine[]): Promise<void> {
     if (alertRequests.length === 0) return;
     this.#deliveries++;

@@ -8,7 +8,7 @@ import type { Token } from './token.js';
 export const PATH = '/alertmanager';
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
-/** Of all the bodies that are being read or delivered. */
+/** The limit on the sum of all the bodies that are being read or delivered. */
 const MAX_HELD_BYTES = 4 * MAX_BODY_BYTES;
 /** From a connection's start, or a request's first byte, to its last. */
 const REQUEST_TIMEOUT_MS = 10_000;

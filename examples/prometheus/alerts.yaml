@@ -13,7 +13,7 @@ groups:
         expr: max(regroup_active{job="regroup"}) == 0
         for: 30s
         labels: { severity: critical }
-        annotations: { summary: "No controller is flying the mission." }
+        annotations: { summary: "No controller is running the mission." }
       - alert: RegroupRestarting
         expr: max_over_time(regroup_uptime_seconds[2m]) < 120
         for: 5m

@@ -16,7 +16,7 @@ export interface Contender {
   readonly schedule: Schedule;
   /** If so, an entry is kept until m changes, whatever switch times pass. */
   readonly isPassive: boolean;
-  /** If given, this is flown, and not the schedule. */
+  /** If given, this is run, and not the schedule. */
   readonly goalMap?: GoalMap;
   readonly figures: Figures & Partial<ServiceFigures> & { readonly expectedPayoff?: number };
 }

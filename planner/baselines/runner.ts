@@ -1,4 +1,4 @@
-/** A strategy flown along a given path of m, with no modules or messages: only its reward and its risk. */
+/** A strategy run along a given path of m, with no modules or messages: only its reward and its risk. */
 
 import { lastBelow } from '../../tables/table/strategy.js';
 import { MapRunner } from '../goal/map-runner.js';
@@ -7,7 +7,7 @@ import type { Contender } from './baselines.js';
 export interface StrategyRunner {
   /** Earned so far. */
   reward: number;
-  /** Of the entry that was flown last. */
+  /** Of the entry that was run last. */
   readonly j: number;
   readonly crashProbability: number;
   /** After a change of m, or of the clock. */

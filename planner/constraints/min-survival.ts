@@ -4,7 +4,7 @@
  * A price paid for survival enters Eq. 6 only as Wₘ(0), and survival rises with it. So the search is for the price at
  * which the optimum reaches the floor. It may jump over it: with repair θ settles, and if it settles on a slope, two
  * configurations tie for most of the mission. The optima on both sides of the jump are then equally good at that price,
- * and so is any strategy that flies the one and then the other. The time of that change is set to meet the floor.
+ * and so is any strategy that runs the one and then the other. The time of that change is set to meet the floor.
  *
  * Every price p also proves that no strategy earns more than reward(p) + p × (survival(p) − floor). The search ends
  * when what it has found is that near the least of these bounds.

@@ -1,5 +1,5 @@
 /**
- * One row, made coarser. Flying (ρ, β) over a stretch of time is worth ρ·P − β·Q to first order, where P is the time
+ * One row, made coarser. Running (ρ, β) over a stretch of time is worth ρ·P − β·Q to first order, where P is the time
  * expected in the row there and Q is that time weighted by θ. So the best single vertex for a stretch is the one at
  * θ = Q / P, and the cost of giving up a switch is the worth lost by joining the stretches on either side of it.
  */

@@ -60,7 +60,7 @@ export class Solver {
     return { price: Number.POSITIVE_INFINITY, draft, figures: evaluateSchedule(this.problem.system, draft.rows) };
   }
 
-  /** Flies `first` until the remaining time falls to `at`, and then `second`. */
+  /** Runs `first` until the remaining time falls to `at`, and then `second`. */
   splice(first: Solution, at: number, second: Solution, progress: Progress): Solution {
     // The two are equally good at one price, so the θ of either serves for both.
     const { price, profile } = Number.isFinite(first.price) ? first : second;

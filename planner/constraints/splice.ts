@@ -1,4 +1,4 @@
-/** Meets a floor that lies between two solutions, by flying the safer one first and the bolder one after it. */
+/** Meets a floor that lies between two solutions, by running the safer one first and the bolder one after it. */
 import type { Progress } from '../../tables/io/progress.js';
 import { type Floor, surplusOver } from './floor.js';
 import type { Solution, Solver } from './solution.js';
@@ -15,7 +15,7 @@ export interface SpliceRequest {
 
 /**
  * Survival is continuous in the time of the change, which is found by secants, or by halving where they make no
- * headway. The bolder part is flown last because a very short one then still has digits.
+ * headway. The bolder part is run last because a very short one then still has digits.
  */
 export function spliceToFloor(
   solver: Solver,

@@ -10,15 +10,15 @@ interface Stakes {
   readonly worst: number;
 }
 
-/** A choice, and the least reward at the span's start with which it is flown. */
+/** A choice, and the least reward at the span's start with which it is run. */
 export interface ChoiceBand {
   readonly choice: number;
   readonly floor: number;
 }
 
 /**
- * Whether it loses next to nothing, at the nodes from `first` to `last`, to fly `richer` up to the edge of `band`. A
- * mission that gets there within the span flies each for a part of it, and its shortfall lies between theirs.
+ * Whether it loses next to nothing, at the nodes from `first` to `last`, to run `richer` up to the edge of `band`. A
+ * mission that gets there within the span runs each for a part of it, and its shortfall lies between theirs.
  */
 function isAsGood(row: SweptRow, span: Stakes, richer: number, band: ChoiceBand, first: number, last: number): boolean {
   const { best, held, choices } = row;
@@ -35,7 +35,7 @@ function isAsGood(row: SweptRow, span: Stakes, richer: number, band: ChoiceBand,
 }
 
 /**
- * From the most reward earned down. `later` are the bands of the span that is flown next.
+ * From the most reward earned down. `later` are the bands of the span that is run next.
  *
  * Where the optimum hovers between two choices, a mission would hurry up to the safer band's edge in every span, and
  * find it moved in the next. So that edge is kept where the later span has it, for as long as that costs little.

@@ -1,5 +1,5 @@
 /**
- * What a goal's map achieves as it is flown. Any grid would blur the very edges that missions ride, so this integrates
+ * What a goal's map achieves as it is run. Any grid would blur the very edges that missions ride, so this integrates
  * over the times of failures and repairs instead, on evenly spread points. Copies of the points, each shifted by
  * another amount, give independent estimates, and so the error.
  */

@@ -1,11 +1,11 @@
-/** A goal's map flown along a given path of m as the controller does: one lookup, and a sleep until its deadline. */
+/** A goal's map run along a given path of m as the controller does: one lookup, and a sleep until its deadline. */
 import type { GoalMap } from '../../tables/table/goal-map.js';
 
 export class MapRunner {
   /** Earned so far, and the timed switches made. */
   reward = 0;
   switches = 0;
-  /** The entry that was flown last. */
+  /** The entry that was run last. */
   j = 0;
 
   readonly #map: GoalMap;

@@ -1,4 +1,4 @@
-/** Plans a model that has a goal: the better of its map and the ordinary table, each judged as it will be flown. */
+/** Plans a model that has a goal: the better of its map and the ordinary table, each judged as it will be run. */
 import type { Progress } from '../../tables/io/progress.js';
 import type { Model } from '../../tables/model/model-schema.js';
 import type { Payoff } from '../../tables/model/payoff.js';

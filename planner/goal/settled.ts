@@ -1,4 +1,4 @@
-/** Where nothing can change the payoff any more. All choices tie there, so rules of their own say what to fly. */
+/** Where nothing can change the payoff any more. All choices tie there, so rules of their own say what to run. */
 import type { Payoff } from '../../tables/model/payoff.js';
 
 /** The goal is settled once `from` is earned, and `to` is out of reach. */

@@ -1,6 +1,6 @@
 /**
- * One mission flown by a map's own lookups, with most of its luck summed instead of drawn. A failure that may be fatal
- * ends that share of the mission, and the rest flies on. So does the share in which nothing more happens.
+ * One mission run by a map's own lookups, with most of its luck summed instead of drawn. A failure that may be fatal
+ * ends that share of the mission, and the rest carries on. So does the share in which nothing more happens.
  */
 import type { Payoff } from '../../tables/model/payoff.js';
 import type { System } from '../../tables/model/system.js';
@@ -9,7 +9,7 @@ import { fatalWeight } from '../solve/chain.js';
 import type { Lattice } from './lattice.js';
 import { MapRunner } from './map-runner.js';
 
-/** A quiet end that is less likely than this is drawn like any other, which spares flying to it. */
+/** A quiet end that is less likely than this is drawn like any other, which spares running to it. */
 const WORTH_SUMMING = 0.02;
 /** So is one that is left to less than this share of the risk so far. */
 const NEGLIGIBLE = 0.01;

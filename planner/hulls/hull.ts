@@ -1,5 +1,5 @@
 /**
- * The optimum maximises ρ − β·θ (Theorem 1), so the only configurations ever flown are the vertices of the
+ * The optimum maximises ρ − β·θ (Theorem 1), so the only configurations ever run are the vertices of the
  * upper-left convex hull of the points (β, ρ), and it changes where θ crosses the slope between two (Theorem 2).
  */
 import type { Configuration, TaskClass } from '../../tables/model/system.js';

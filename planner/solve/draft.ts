@@ -45,7 +45,7 @@ export class Draft {
     return Draft.fixed(problem, (hull) => hull.rho.length - 1);
   }
 
-  /** Flies `first` until the remaining time falls to `at`, and then `second`. */
+  /** Runs `first` until the remaining time falls to `at`, and then `second`. */
   static spliced(first: Draft, at: number, second: Draft): Draft {
     const draft = new Draft(first.problem);
     const { system } = first.problem;

@@ -1,5 +1,5 @@
 /**
- * The true expected reward and survival of any strategy. It flies the probabilities forward and stops at every switch
+ * The true expected reward and survival of any strategy. It runs the probabilities forward and stops at every switch
  * that matters, so it assumes nothing about how the strategy was found and is an independent check on the solver.
  */
 import FlatQueue from 'flatqueue';

@@ -64,7 +64,7 @@ export function solveService(problem: Problem): Draft {
   const [phase] = system.phases;
   const { restartTime, crashCost } = system.continuous as Prices;
   const thetaOf = (gain: number): number => phase.failureRate * (crashCost + gain * restartTime);
-  // Not by way of a draft, which would refuse a round that is too risky to be flown.
+  // Not by way of a draft, which would refuse a round that is too risky to be run.
   const gainAt = (theta: number): number =>
     figuresOf(system, (m) => {
       const { rho, beta, slope } = problem.hull(phase, m) as Hull;

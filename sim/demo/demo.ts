@@ -1,4 +1,4 @@
-/** The paper's Figure 4, flown for real: the planner, the controller, a broker and twelve agents, in one process. */
+/** The paper's Figure 4, run for real: the planner, the controller, a broker and twelve agents, in one process. */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';

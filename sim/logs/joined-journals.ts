@@ -47,7 +47,8 @@ export function joinJournals(paths: readonly string[], { notes, warnings }: Note
   }
   for (const problem of damaged) warnings.push(`Left out ${problem}`);
   const { disk, name } = chain[chain.length - 1];
-  if (isArchived(name)) warnings.push(`This ends with ${disk.pathOf(name)}, so another controller may have flown on.`);
+  if (isArchived(name))
+    warnings.push(`This ends with ${disk.pathOf(name)}, so another controller may have carried on.`);
   if (ofOtherMissions > 0) notes.push(`Left out ${plural(ofOtherMissions, 'journal')} of other missions.`);
   if (unreached > 0) {
     warnings.push(

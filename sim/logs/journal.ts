@@ -15,7 +15,7 @@ interface Beginning {
   readonly mission: string;
   readonly from: number;
   readonly startingPoint?: StartingPoint;
-  /** Those of its failed that have been added, and not yet heard. */
+  /** The failed modules that have been added, and not yet heard. */
   readonly awaited?: string[];
 }
 
@@ -56,7 +56,7 @@ function beginningOf(first: JournalRecord, { notes, warnings }: Notes): Beginnin
 
 export interface JournalEvents extends EventLog {
   readonly tables: string[];
-  /** Modules that were added or removed in flight, and are left out since the reader's table does not have them. */
+  /** Modules that were added or removed in mid-mission, and are left out since the reader's table does not have them. */
   readonly unknown: string[];
 }
 

@@ -66,7 +66,7 @@ export interface TimedEvent {
   readonly event: MissionEvent;
   /** By the controller's own clock, where the log knows it. */
   remaining?: number;
-  /** The same for events that the controller took together, and answered with one decision. */
+  /** A number that is the same for events that the controller took together, and answered with one decision. */
   batch?: number;
   /** The module leaves the table, or is first heard in it. That is no failure, and no repair. */
   readonly isRackChange?: boolean;
@@ -90,11 +90,11 @@ export interface EventLog extends Timeline {
   readonly events: Iterable<TimedEvent>;
   /** How many modules there were, if the log shows the healthy ones too. */
   readonly modules?: number;
-  /** Of polled modules: those that were out at their first poll, so that nobody saw them fail. */
+  /** The polled modules that were out at their first poll, so that nobody saw them fail. */
   readonly foundOut?: ReadonlySet<string>;
-  /** Of polled modules: the first and the last poll of each that was not polled throughout. */
+  /** The first and the last poll of each module that was not polled throughout. */
   readonly partlyPolled?: ReadonlyMap<string, readonly [first: number, last: number]>;
-  /** Those of `modules` that are added, or first heard, after the start. */
+  /** The modules that are added, or first heard, after the start. */
   readonly latecomers?: ReadonlySet<string>;
   /** For the log of a controller: where its mission stood at the start and at the end. */
   readonly recorded?: {
@@ -120,6 +120,6 @@ export interface ServiceLog extends Timeline {
 
 export interface JournalLog {
   readonly kind: 'journal';
-  /** One for each controller that flew, in turn. */
+  /** One journal for each controller that was active, in turn. */
   readonly chain: readonly ChainedJournal[];
 }

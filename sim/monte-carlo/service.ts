@@ -28,7 +28,7 @@ export function stretchOf({ modules, repairRate, phases }: System, { failureScal
   return failures > 0 ? Math.max(memory, FAILURES_IN_A_STRETCH / failures) : memory;
 }
 
-/** A system that the world flies for so long, and never loses. */
+/** A system that the world runs for so long, and never loses. */
 export function cutTo(system: System, length: number): System {
   return { ...system, missionTime: length, phases: [{ ...system.phases[0], to: length, minModules: 0 }] };
 }

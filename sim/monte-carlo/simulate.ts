@@ -17,7 +17,7 @@ import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {
-  /** Default 100,000. For a continuous model, so many stretches of about ten failures are flown in a row. */
+  /** Default 100,000. For a continuous model, so many stretches of about ten failures are run in a row. */
   missions?: number;
   /** Default 1. */
   seed?: number;
@@ -39,7 +39,7 @@ export interface Simulation {
   readonly seed: number;
   /** The table's own, if it has a goal. */
   readonly expectedPayoff?: number;
-  /** For a continuous model: the time flown, apart from restarts, and what the table made of it. */
+  /** For a continuous model: the time run, apart from restarts, and what the table made of it. */
   readonly time?: number;
   readonly averageReward?: number;
   readonly availability?: number;

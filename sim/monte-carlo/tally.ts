@@ -13,7 +13,7 @@ export interface Tallied {
   /** Given if the table has a goal. */
   readonly meanPayoff?: number;
   readonly payoffStandardError?: number;
-  /** Of the reward, over at most the first million missions. */
+  /** The reward's percentiles, over at most the first million missions. */
   readonly quantiles: Readonly<Record<'p5' | 'p25' | 'p50' | 'p75' | 'p95', number>>;
 }
 

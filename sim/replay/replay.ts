@@ -1,4 +1,4 @@
-/** A recorded mission, flown again through the controller's own core. */
+/** A recorded mission, run again through the controller's own core. */
 
 import { forEachRecordOf, type Played, playRecord } from '../../controller/journal/index.js';
 import { endsMission, type State } from '../../controller/mission/index.js';
@@ -81,8 +81,8 @@ function replayJournal(
   const tables = new Map(log.tables.map((used) => [used, used === id ? table : tableBeside(journal, used)]));
   if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables);
   if (tables.has(id))
-    notes.warnings.push('The mission also flew tables that are not beside the journal, so nothing is verified.');
-  else notes.notes.push('This is not a table that the mission flew, so the replay is a what-if.');
+    notes.warnings.push('The mission also ran tables that are not beside the journal, so nothing is verified.');
+  else notes.notes.push('This is not a table that the mission ran, so the replay is a what-if.');
   if (log.unknown.length > 0)
     notes.warnings.push(
       `Left out the added or removed modules that this table does not have: ${firstFew(log.unknown)}.`,

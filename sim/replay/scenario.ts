@@ -96,7 +96,7 @@ function loggedScenario(table: Table, log: EventLog, start: string | undefined, 
   return { from, to: horizon.hasEnd ? horizon.end : Math.min(0, -between(origin, log.last)), events: events() };
 }
 
-/** Its events can be gone through once, and what was ignored is said at their end. */
+/** The scenario's events can be gone through once, and what was ignored is said at their end. */
 export function scenarioOf(
   table: Table,
   log: EventLog,

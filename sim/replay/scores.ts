@@ -5,9 +5,9 @@ import type { History } from './history.js';
 
 export interface Score {
   readonly name: StrategyName;
-  /** Had it survived these failures. */
+  /** What the strategy would have earned, had it survived these failures. */
   readonly reward: number;
-  /** Its chance of that. */
+  /** The strategy's chance of surviving them. */
   readonly survival: number;
   readonly payoff?: number;
   /** For a continuous model: over this time, with the crashes that it could expect of these failures. */
@@ -16,7 +16,7 @@ export interface Score {
   readonly exact: Contender['figures'];
 }
 
-/** Of a continuous model's history, if it covers any time. */
+/** The average reward of a continuous model's history, if it covers any time. */
 export function averageOver({ decisions }: History, table: Table, reward: number, crashes: number): number | undefined {
   const { continuous } = table.system;
   const time = decisions[0].remaining - decisions[decisions.length - 1].until;

@@ -23,7 +23,7 @@ function rowsVisitedBy({ system }: Table, decisions: readonly ReplayedDecision[]
   return { fewest, most: decisions.reduce((highest, { m }) => Math.max(highest, m), system.modules) };
 }
 
-/** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was flown. */
+/** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was run. */
 export function mapAround(table: Table, decisions: readonly ReplayedDecision[]): StrategyMap {
   const { modules } = table.system;
   const { fewest } = rowsVisitedBy(table, decisions);
@@ -155,7 +155,7 @@ export class Charts {
     const vertices = Array.from(hull?.rho ?? [], (rho, v) => [((hull as Hull).beta[v] + crashOffset) / modules, rho]);
     const row = this.#table.row(modules);
     const firstPhase = phases[phases.length - 1];
-    // This one may have its switch time in a later phase, and still be flown in the first.
+    // This one may have its switch time in a later phase, and still be run in the first.
     const spanning =
       row.slice(0, this.#table.strategy.rowLength(modules)).findLastIndex(({ from }) => from <= firstPhase.from) + 1;
     const used = row.flatMap((entry, k) =>

@@ -107,7 +107,7 @@ function page({ table, problem }: Comparison, content: Content): string {
     element('h2', 'The way to the target'),
     ...key(
       goalScaleOf(table),
-      'In the grey the ordinary table is flown. Each m has its own map, on which the line is bold while it holds.',
+      'In the grey the ordinary table is run. Each m has its own map, on which the line is bold while it holds.',
     ),
     element('div.pair', ...rowsFlown(decisions, system.modules).map((m) => charts.goalMap(m))),
   ];

@@ -11,7 +11,7 @@ const MOST_BANDS = 32;
 /** A remaining time and a reward. */
 type Corner = [remaining: number, earned: number];
 
-/** All of the picture in which one entry is flown for the goal, or the ordinary table is. */
+/** All of the picture in which one entry is run for the goal, or the ordinary table is. */
 export interface Region {
   /** Polygons. */
   readonly pieces: Corner[][];

@@ -126,7 +126,7 @@ export const ModelSchema = Type.Object(
       Type.Array(PhaseSchema, {
         minItems: 1,
         maxItems: LIMITS.phases,
-        description: 'In flight order. The durations sum to missionTime.',
+        description: 'In the order in which they happen. The durations sum to missionTime.',
       }),
     ),
   },

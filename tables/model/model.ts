@@ -150,7 +150,7 @@ export function checkModel(data: StoredModel): Model {
   checkGoal(data);
   checkFeasible(data, systemOf(data));
   const model = canonical({ ...data, $schema: undefined, version: undefined }) as Model;
-  // Older releases do not know these keys, and could fly the table if they only state the defaults.
+  // Older releases do not know these keys, and could run the table if they only state the defaults.
   if (model.clusterSizes === 'even') delete model.clusterSizes;
   const classes = classKeysOf(model);
   if (classes.every(({ minClusterSize = 1 }) => minClusterSize === 1))

@@ -54,7 +54,7 @@ export interface System {
   readonly crashOffset: number;
   /** Given if the model has a goal. */
   readonly payoff: Payoff | undefined;
-  /** By ascending remaining time, so the first is flown last. A model with no phases has one. */
+  /** By ascending remaining time, so the first is run last. A model with no phases has one. */
   readonly phases: readonly Phase[];
 }
 

@@ -1,4 +1,4 @@
-/** Spells out a model's shorthands. A table stores only the result, so every release can fly it. */
+/** Spells out a model's shorthands. A table stores only the result, so every release can run it. */
 
 import { type Amount, amountNamed, parseDurationMs } from '../io/duration.js';
 import { InputError, quote } from '../io/input-error.js';

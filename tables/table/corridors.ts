@@ -7,7 +7,7 @@ import type { GoalMapData } from './map-data.js';
 import type { Strategy } from './strategy.js';
 
 export interface Corridors {
-  /** By rule: a mission from `low` to `high` flies it all through its span. */
+  /** By rule: a mission from `low` to `high` runs it all through its span. */
   readonly low: Float64Array;
   readonly high: Float64Array;
   /** The rule of the next span that has the same entry and the most of this corridor, or −1. */

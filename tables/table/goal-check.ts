@@ -1,4 +1,4 @@
-/** Proves that a goal's map can be flown: each lookup finds an entry that fits, and each entry lasts for some time. */
+/** Proves that a goal's map can be run: each lookup finds an entry that fits, and each entry lasts for some time. */
 import { phaseAbove, type System } from '../model/system.js';
 import { GoalMap, type Rule, SETTLED } from './goal-map.js';
 import type { GoalMapData } from './map-data.js';
@@ -49,7 +49,7 @@ function checkRow(system: System, map: GoalMap, m: number): void {
       last.level === 0 &&
       rules.every(({ entry, pace }) => pace >= 0 && (entry === SETTLED || allowed?.has(entry))) &&
       !canChatter(rules, ({ entry }) => map.rho[entries.rowStart[m] + entry - 1]);
-    if (!isSound) throw unsound(`the rules of row ${m} in span ${span + 1} cannot be flown`);
+    if (!isSound) throw unsound(`the rules of row ${m} in span ${span + 1} cannot be run`);
   }
 }
 

@@ -1,9 +1,9 @@
 /**
  * The strategy of a goal: for each m, a map over the remaining time and the reward earned.
  *
- * Time is cut into *spans*, and each row has a short list of *rules* for each span. A rule reads: "fly entry j if what
- * is earned, plus `pace` for the rest of the span, comes to `level`". The first that holds is flown. Most rules have
- * their own entry's reward rate as their pace, so their edge runs beside the path of a mission that flies them. Such a
+ * Time is cut into *spans*, and each row has a short list of *rules* for each span. A rule reads: "run entry j if what
+ * is earned, plus `pace` for the rest of the span, comes to `level`". The first that holds is run. Most rules have
+ * their own entry's reward rate as their pace, so their edge runs beside the path of a mission that runs them. Such a
  * mission can ride an edge without crossing it, where a grid of cells would make it chatter.
  */
 import { tidy } from '../io/format.js';
@@ -13,7 +13,7 @@ import type { GoalMapData } from './map-data.js';
 import { scheduleOf } from './schedule.js';
 import { lastBelow, type Strategy } from './strategy.js';
 
-/** As a rule's entry: nothing can change the payoff any more, so the ordinary table is flown from here on. */
+/** As a rule's entry: nothing can change the payoff any more, so the ordinary table is run from here on. */
 export const SETTLED = 0;
 
 /** A switch is timed for this share of the greatest reward past its edge, so that rounding cannot undo it. */

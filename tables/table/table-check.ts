@@ -1,4 +1,4 @@
-/** A checksum proves that a table is what its writer wrote. These checks prove that it can be flown. */
+/** A checksum proves that a table is what its writer wrote. These checks prove that it can be run. */
 import { InputError } from '../io/input-error.js';
 import type { Configuration, Phase, System } from '../model/system.js';
 import type { StrategyShape } from './strategy.js';

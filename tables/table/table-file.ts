@@ -15,7 +15,7 @@ const CODEC: Codec = { sha256: (bytes) => createHash('sha256').update(bytes).dig
 
 const FIRST_VERSION_WITH: Record<KindName, number> = { timed: 1, goal: 3, continuous: 4 };
 
-/** The lowest that can hold the model, so that older controllers fly all the tables that they can. */
+/** The lowest that can hold the model, so that older controllers run all the tables that they can. */
 function versionFor(model: Model): number {
   const hasSizes = model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys);
   return Math.max(FIRST_VERSION_WITH[kindNameOf(model)], hasSizes ? 2 : 1);

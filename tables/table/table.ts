@@ -68,7 +68,7 @@ export class Table {
   readonly summary: Summary;
   /** @internal */
   readonly system: System;
-  /** @internal With a goal: the ordinary one, which is flown where the goal is settled. */
+  /** @internal With a goal: the ordinary one, which is run where the goal is settled. */
   readonly strategy: Strategy;
   /** @internal Given if the model has a goal. */
   readonly goalMap: GoalMap | undefined;

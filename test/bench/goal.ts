@@ -10,7 +10,7 @@ import { timePlan } from './planner.js';
 const TARGETS = [1000, 2000, 3000, 4000, 5000, 6000];
 
 /**
- * The whole of `lookup`, switch time included, at random points of the rows that are flown. The tables take turns, so
+ * The whole of `lookup`, switch time included, at random points of the rows that are run. The tables take turns, so
  * that a slow spell of the machine falls on all alike.
  */
 function lookupNs(cases) {

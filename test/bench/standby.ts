@@ -1,4 +1,4 @@
-/** How soon a standby flies on, and what it costs the active controller. */
+/** How soon a standby carries on, and what it costs the active controller. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { plan } from '../../dist/planner/index.js';
 import { ControllerGroup } from '../support/controller-group.js';

@@ -1,4 +1,4 @@
-/** Alerts before the judge, as `regroup webhook` sends them. */
+/** Alerts before the failure detector, as `regroup webhook` sends them. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkpointText } from '../../controller/protocol/peer-messages.js';
@@ -16,19 +16,19 @@ const resolves = (fingerprint, startsMs = 0, endsMs = startsMs + 1) =>
   request('resolve', { module: 'm3', alert: { fingerprint, startsMs, endsMs } });
 const [FAIL, RESTORE] = ['fail', 'restore'].map((verb) => request(verb, { module: 'm3', reason: 'fan' }));
 
-const flying = (settings) =>
+const running = (settings) =>
   new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect(TERM);
 const outage = (harness) =>
   harness.controller.status().out.map(({ why, reason }) => `${why} ${reason ?? ''}`.trim())[0] ?? 'in';
 
 /** Why m3 is out after each message. */
 const after = (...messages) => {
-  const harness = flying();
+  const harness = running();
   return messages.map((message) => harness.batch(message) && outage(harness));
 };
 
 test('an alert that is notified three times is one fault, and its resolution one restore', () => {
-  const harness = flying();
+  const harness = running();
   for (const message of [fires('a'), fires('a'), fires('a'), resolves('a'), resolves('a'), fires('a')])
     harness.batch(message);
   expect(harness.on('configuration').map(({ cause, m }) => `${cause} ${m}`)).toEqual([
@@ -61,7 +61,7 @@ test.each([
 );
 
 test('a firing that comes after its own resolution changes nothing, and one that keeps coming is an alarm', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(resolves('a'), fires('a'));
   expect([outage(harness.listen(1500)), harness.alarms]).toEqual(['in', []]);
   harness.batch(fires('a'));
@@ -69,14 +69,14 @@ test('a firing that comes after its own resolution changes nothing, and one that
 });
 
 test("an operator's restore outlasts an alert that goes on, whatever its text, and raises nothing", () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fires('a'), RESTORE);
   for (const reason of ['81 °C', '84 °C']) harness.listen(1500).batch(fires('a', 0, { reason }));
   expect([outage(harness), harness.alarms, harness.logged('fault-ignored').length]).toEqual(['in', [], 2]);
 });
 
 test('a module that died behind its alert is silent when that ends, and rejoins when it beats', () => {
-  const harness = flying().listen(300);
+  const harness = running().listen(300);
   harness.batch(fires('a'));
   harness.listen(1500, (id) => (id === 'm3' ? undefined : harness.confirming(id))).batch(resolves('a'));
   expect([outage(harness), harness.mission.current.epoch, harness.on('modules/m3/assignment').at(-1).why]).toEqual([
@@ -88,13 +88,13 @@ test('a module that died behind its alert is silent when that ends, and rejoins 
 });
 
 test('a fault that cannot be read is still an alarm when the alert has put the module back', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fires('a'), fault('m3', 'broken'), resolves('a'));
   expect([outage(harness), harness.alarms]).toEqual(['in', ['fault-unreadable m3']]);
 });
 
 test('a transient alert is counted once, and an unknown module is answered with a warning', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(
     fires('a', 0, { kind: 'transient' }),
     fires('a', 0, { kind: 'transient' }),
@@ -105,7 +105,7 @@ test('a transient alert is counted once, and an unknown module is answered with 
 });
 
 test('what fires and resolves between two missions counts in the next', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fires('a'));
   harness.host.pass(1001 * HOUR_MS);
   harness.batch(resolves('a'), fires('b', 0, { module: 'm4' }));
@@ -113,7 +113,7 @@ test('what fires and resolves between two missions counts in the next', () => {
   expect(harness.mission.current).toMatchObject({ epoch: 1, failed: ['m4'] });
 });
 
-test('a module with more alerts than are kept, in the flight or in a checkpoint, waits for an operator', () => {
+test('a module with more alerts than are kept, in the mission or in a checkpoint, waits for an operator', () => {
   const names = idsUpTo(17);
   expect(after(...names.map((name) => fires(name)), ...names.map((name) => resolves(name))).at(-1)).toMatch(/^fault/);
   const alerts = names.slice(1).map((name) => [name.padEnd(16, '0'), Date.UTC(2031, 4)]);
@@ -132,7 +132,7 @@ test('through restarts, takeovers and new missions, a module is out just while i
   const verbs = ['fire', 'fire', 'resolve', 'resolve', 'fail', 'restore', 'restart', 'takeover', 'new-mission'];
   check(120, fc.array(fc.tuple(fc.constantFrom(...verbs), fc.constantFrom(...'abcd')), { size: 'medium' }), (steps) => {
     const settings = { policy: { workBetweenSnapshots: 4 } };
-    let harness = flying(settings);
+    let harness = running(settings);
     const [open, known] = [new Set(), new Set()];
     for (const [k, [verb, name]] of steps.slice(0, 24).entries()) {
       const term = { count: k + 2, run: 'next' };
@@ -153,7 +153,7 @@ test('through restarts, takeovers and new missions, a module is out just while i
 test(
   'the journal replays, with its own table or another, and estimate counts one failure and one repair',
   sandboxed((box) => {
-    const harness = flying({ liveness: { heartbeatTimeoutMs: 24 * HOUR_MS } });
+    const harness = running({ liveness: { heartbeatTimeoutMs: 24 * HOUR_MS } });
     for (const message of [resolves('x'), fires('a'), fires('b'), resolves('a'), resolves('b'), resolves('y')]) {
       harness.host.pass(HOUR_MS);
       harness.batch(message);

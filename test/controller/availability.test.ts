@@ -1,4 +1,4 @@
-/** Levels before the judge. The timeout is 1 s, so a hold-down is 2 s and a hold at most 10 s. */
+/** Availability topics before the failure detector. The timeout is 1 s, so a hold-down is 2 s and a hold at most 10 s. */
 import { setImmediate as granted } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { RefusedSubscription } from '../../controller/mqtt/connection.js';
@@ -10,11 +10,11 @@ import { certificate, WatchHarness } from '../support/watch-harness.js';
 const ALL = paperTable.moduleIds;
 const TERM = { count: 1, run: 'run-1' };
 
-const flying = async (settings) =>
+const running = async (settings) =>
   (await WatchHarness.watching(undefined, settings)).say('online').open().connect(TERM).pass(500);
 
 test('up never times out and confirms nothing; down is out within half a timeout, and back after the hold-down', async () => {
-  const harness = (await flying({ unconfirmed: 'fail' })).pass(20_000);
+  const harness = (await running({ unconfirmed: 'fail' })).pass(20_000);
   expect([harness.out, harness.alarms, harness.controller.status().unconfirmed]).toEqual(['', [], []]);
   expect(harness.say('offline', 'm3').pass(400).mission.current).toMatchObject({ cause: 'silence', failed: ['m3'] });
   expect(harness.on('modules/m3/assignment').at(-1).why).toBe('silent');
@@ -27,7 +27,7 @@ test('up never times out and confirms nothing; down is out within half a timeout
 });
 
 test('the will of a device that is already back moves nothing', async () => {
-  const harness = (await flying()).say('offline', 'm3').pass(100).say('online', 'm3').pass(3000);
+  const harness = (await running()).say('offline', 'm3').pass(100).say('online', 'm3').pass(3000);
   expect(harness.mission.current.epoch).toBe(1);
 });
 
@@ -40,7 +40,7 @@ test('at the start a retained down counts at once, no value after a timeout, and
 });
 
 test('a word that is neither is logged, and changes nothing', async () => {
-  const harness = (await flying()).say('rebooting', 'm3').pass(3000);
+  const harness = (await running()).say('rebooting', 'm3').pass(3000);
   expect([harness.out, harness.logged('message-rejected')[0].message]).toEqual([
     '',
     expect.stringContaining('"rebooting"'),
@@ -48,14 +48,14 @@ test('a word that is neither is logged, and changes nothing', async () => {
 });
 
 test('the wills of most modules are held, and those that come back late are spared', async () => {
-  const harness = (await flying()).say('offline').pass(5000);
+  const harness = (await running()).say('offline').pass(5000);
   expect([harness.out, harness.alarms]).toEqual(['', ['mass-silence']]);
   for (const id of ALL.slice(1)) harness.say('online', id).pass(400);
   expect([harness.out, harness.pass(2500).out, harness.alarms]).toEqual(['', 'm1', []]);
 });
 
 test('after a reconnection a retained will has a whole timeout, and a value that is gone counts for nothing', async () => {
-  const harness = await flying();
+  const harness = await running();
   harness.retained.set('site/m1/status', 'offline').delete('site/m2/status');
   harness.reconnect().pass(900).say('online', 'm1');
   expect([harness.out, harness.pass(3000).out]).toEqual(['', 'm2']);
@@ -63,7 +63,7 @@ test('after a reconnection a retained will has a whole timeout, and a value that
 });
 
 test('a will that the broker dropped while the controller was behind is found after the gap', async () => {
-  const harness = await flying();
+  const harness = await running();
   harness.retained.set('site/m3/status', 'offline');
   expect(harness.pass(30_000).out).toBe('');
   harness.host.pass(800);
@@ -71,7 +71,7 @@ test('a will that the broker dropped while the controller was behind is found af
 });
 
 test('frequent gaps raise module-unheard for a module that is down, and for none that is up', async () => {
-  const harness = (await flying()).say('offline', 'm3');
+  const harness = (await running()).say('offline', 'm3');
   harness.beating.add('m3');
   for (let k = 0; k < 12; k++) harness.reconnect().pass(400);
   expect([harness.out, harness.alarms]).toEqual(['', ['module-unheard m3']]);
@@ -93,7 +93,7 @@ const SUCCESSIONS = {
 };
 
 test.each(Object.keys(SUCCESSIONS))('a module that has shown both signs needs both, after %s', async (name) => {
-  const first = await flying({ policy: { workBetweenSnapshots: 1 } });
+  const first = await running({ policy: { workBetweenSnapshots: 1 } });
   first.beating = new Set(['m1', 'm2', 'm3']);
   first.pass(500).beating.delete('m1');
   expect(first.say('offline', ['m2', 'm4']).pass(1200).out).toBe('m1,m2,m4');
@@ -106,7 +106,7 @@ test.each(Object.keys(SUCCESSIONS))('a module that has shown both signs needs bo
 });
 
 test('restore stops asking for a sign that a module no longer gives, and warns of one that is down', async () => {
-  const harness = await flying();
+  const harness = await running();
   harness.beating.add('m1');
   harness.pass(500).beating.clear();
   harness
@@ -121,7 +121,7 @@ test('restore stops asking for a sign that a module no longer gives, and warns o
 });
 
 test('without --watch again, heartbeats are enough, and a topic that the broker still sends is nothing', async () => {
-  const harness = await flying();
+  const harness = await running();
   harness.beating = new Set(ALL);
   harness.pass(500).settings = {};
   harness.restart().connect().subscribed.add('site/request/fail');
@@ -129,7 +129,7 @@ test('without --watch again, heartbeats are enough, and a topic that the broker 
 });
 
 test('a module that a table adds is in as soon as its value is read', async () => {
-  const harness = (await flying()).say('online', 'm13');
+  const harness = (await running()).say('online', 'm13');
   harness.reload(plan({ ...paperTable.model, modules: [...ALL, 'm13', 'm14'] }));
   expect([harness.pass(200).out, harness.mission.current.m]).toEqual(['m14', 13]);
 });
@@ -147,7 +147,7 @@ test('a source that gives nothing is an alarm until it does, and so is one that 
 });
 
 test('a standby that watches otherwise is an alarm', async () => {
-  const harness = await flying();
+  const harness = await running();
   const standby = (watch) => [
     'modules/$controller/heartbeat',
     { peer: 'p', name: 'right', sentMs: 0, takeoverAfterMs: 9000, table: harness.tableId, precedence: 1, watch },

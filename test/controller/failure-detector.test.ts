@@ -4,7 +4,7 @@ import { fault, MemoryHarness, request } from '../support/memory-harness.js';
 import { idsUpTo } from '../support/models.js';
 
 /** A timeout of 1 s, and 5 s to confirm. */
-const flying = (options) => new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...options }).open().connect();
+const running = (options) => new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...options }).open().connect();
 /** `m1` sends this, or nothing, and the others confirm. */
 const m1 = (harness, beat) => (id) => (id === 'm1' ? beat : harness.confirming(id));
 const unconfirmed = (harness) => harness.controller.status().unconfirmed;
@@ -24,7 +24,7 @@ describe('a confirmation', () => {
     ['ends when another mission is named', 100, { epoch: 1 }, { epoch: 1, mission: 'other' }, ['m1']],
     ['is no epoch that has not been reached', 100, { epoch: 2 }, '', ['m1']],
   ])('%s', (_, durationMs, first, later, expected) => {
-    const harness = flying();
+    const harness = running();
     harness.listen(durationMs, m1(harness, first)).listen(6000, m1(harness, later));
     expect([unconfirmed(harness), harness.alarms]).toEqual([
       expected,
@@ -33,7 +33,7 @@ describe('a confirmation', () => {
   });
 
   test('is overdue once, however often the assignment changes or the controller restarts', () => {
-    const harness = flying();
+    const harness = running();
     for (let k = 0; k < 3; k++) {
       expect(harness.alarms).toEqual([]);
       harness.batch(request('fail', { module: 'm2' }), request('restore', { module: 'm2' }));
@@ -45,7 +45,7 @@ describe('a confirmation', () => {
   });
 
   test('is asked of a failed module only while it beats', () => {
-    const harness = flying().listen(200);
+    const harness = running().listen(200);
     harness.batch(request('fail', { module: 'm1' }));
     const alarmsAfter = (beat) => harness.listen(6000, m1(harness, beat)).alarms.join();
     expect([undefined, { epoch: 1 }, undefined, { epoch: 2 }].map(alarmsAfter)).toEqual([
@@ -59,14 +59,14 @@ describe('a confirmation', () => {
 
 describe('--unconfirmed fail', () => {
   test('takes a module out until it is restored, and by default it stays', () => {
-    const [strict, lenient] = [flying({ unconfirmed: 'fail' }), flying()];
+    const [strict, lenient] = [running({ unconfirmed: 'fail' }), running()];
     const failedAfter = (harness, durationMs) => failed(harness.listen(durationMs, m1(harness, '')));
     expect([failedAfter(strict, 4900), failedAfter(strict, 300), failedAfter(lenient, 9000)]).toEqual([[], ['m1'], []]);
     expect(failed(strict.listen(30_000))).toEqual(['m1']);
   });
 
   test.each(['released', 'expired'])('holds a majority until the hold is %s', (why) => {
-    const harness = flying({ unconfirmed: 'fail' });
+    const harness = running({ unconfirmed: 'fail' });
     const beatOf = (id) => (idsUpTo(7).includes(id) ? '' : harness.confirming(id));
     harness.listen(14_000, beatOf);
     expect([failed(harness), harness.alarms[0]]).toEqual([[], 'mass-silence']);
@@ -76,7 +76,7 @@ describe('--unconfirmed fail', () => {
   });
 
   test('gives a module its whole time after a restart, and after a silence that was held', () => {
-    const harness = flying({ unconfirmed: 'fail' });
+    const harness = running({ unconfirmed: 'fail' });
     harness.listen(4000, m1(harness, '')).restart().connect().listen(4000, m1(harness, ''));
     harness.listen(8000, () => undefined).listen(4000, m1(harness, ''));
     expect(failed(harness)).toEqual([]);
@@ -85,7 +85,7 @@ describe('--unconfirmed fail', () => {
 });
 
 test('a restart is no second agent, even with late heartbeats from before it', () => {
-  const harness = flying();
+  const harness = running();
   const alarmsAfter = (instances) => {
     for (const instance of instances) harness.listen(100, m1(harness, { epoch: 1, instance }));
     return harness.alarms.join();
@@ -102,7 +102,7 @@ describe('a goodbye', () => {
   const goodbye = (id) => [`modules/${id}/heartbeat`, { leaving: true }];
 
   test('counts as soon as a probe has gone round, from any number, and lengthens no hold-down', () => {
-    const harness = flying().listen(200);
+    const harness = running().listen(200);
     for (let round = 0; round < 3; round++) {
       harness.batch(...idsUpTo(9).map(goodbye));
       harness.batch(harness.lastProbe);
@@ -112,14 +112,14 @@ describe('a goodbye', () => {
   });
 
   test('is void if the module is heard again first', () => {
-    const harness = flying().listen(200);
+    const harness = running().listen(200);
     harness.batch(goodbye('m1'), ['modules/m1/heartbeat', '']);
     expect(failed(harness.listen(500))).toEqual([]);
   });
 });
 
 test('a probe that was held up does not convict a module whose heartbeat is behind it', () => {
-  const harness = flying().listen(200);
+  const harness = running().listen(200);
   harness.listen(600, m1(harness));
   harness.host.pass(100);
   harness.batch();
@@ -140,7 +140,7 @@ const BREAKS = {
 test.each(Object.keys(BREAKS).flatMap((name) => [100, 200, 900].map((ms) => [name, ms])))(
   '%s every %i ms do not hide a dead module past three timeouts',
   (name, stretchMs) => {
-    const harness = flying().listen(200);
+    const harness = running().listen(200);
     // A stretch ends just before the next probe would come.
     for (let listenedMs = 0; listenedMs < 3000; listenedMs += Math.max(50, stretchMs - 50)) {
       BREAKS[name](harness);
@@ -155,7 +155,7 @@ test.each(Object.keys(BREAKS).flatMap((name) => [100, 200, 900].map((ms) => [nam
 );
 
 test.each(Object.keys(BREAKS))('%s void a goodbye that awaits its probe, as the agent may be back unheard', (name) => {
-  const harness = flying().listen(200);
+  const harness = running().listen(200);
   harness.batch(['modules/m1/heartbeat', { leaving: true }]);
   BREAKS[name](harness);
   expect([failed(harness.listen(900, m1(harness))), failed(harness.listen(400, m1(harness)))]).toEqual([[], ['m1']]);
@@ -165,7 +165,7 @@ test.each([
   [9000, 2],
   [11_000, 1],
 ])('the time for which a module has stayed in counts across a restart: twice %i ms gives %i flaps', (inMs, flaps) => {
-  const harness = flying({ policy: { workBetweenSnapshots: 1 } });
+  const harness = running({ policy: { workBetweenSnapshots: 1 } });
   harness
     .listen(1500, m1(harness))
     .listen(2200)
@@ -177,7 +177,7 @@ test.each([
 });
 
 test('a known fault that keeps coming after a restore is an alarm, and a late repeat is not', () => {
-  const harness = flying({ policy: { workBetweenSnapshots: 1 } }).listen(200);
+  const harness = running({ policy: { workBetweenSnapshots: 1 } }).listen(200);
   const alarmsAfter = (...messages) => harness.batch(...messages) && harness.listen(1100).alarms.join();
   const known = fault('m1', { id: 1 });
   expect(alarmsAfter(known, known, request('restore', { module: 'm1' }), known, known)).toBe('');

@@ -1,4 +1,4 @@
-/** A goal in flight: the reward earned is part of the state, and the operator is told how the goal stands. */
+/** A goal in mid-mission: the reward earned is part of the state, and the operator is told how the goal stands. */
 import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { replay } from '../../sim/index.js';

@@ -7,7 +7,7 @@ import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harnes
 import { idsUpTo, paper, paperTable, serviceTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
-const flying = (settings) =>
+const running = (settings) =>
   new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...settings }).open().connect().listen(200);
 const setRemaining = (remaining) => request('set-remaining', { remaining });
 const forced = [...request('new-mission', { force: true }), { messageId: 5 }];
@@ -17,7 +17,7 @@ test.each([
   ['a tenth before a short one', { speed: 1000 }, 100],
   ['when it is told to', { endWarningMs: 168 * HOUR_MS }, 168],
 ])('the end is an alarm, and so is its approach: %s', (_, settings, hours) => {
-  const harness = flying(settings);
+  const harness = running(settings);
   const alarmsAt = (remaining) => harness.batch(setRemaining(remaining)) && harness.alarms;
   expect([hours + 0.01, hours - 0.01, 500, 1, 0].map(alarmsAt)).toEqual([
     [],
@@ -31,7 +31,7 @@ test.each([
 });
 
 test('the next mission keeps health, fault ids and placement, and starts all else afresh', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fault('m1', { id: 'a' }), request('restore', { module: 'm1' }), fault('m2', { kind: 'transient' }));
   harness.batch(request('fail', { module: 'm3', reason: 'new fan' }));
   harness.listen(1200, (id) => (id === 'm4' ? undefined : harness.confirming(id)));
@@ -71,7 +71,7 @@ test('the next mission keeps health, fault ids and placement, and starts all els
 });
 
 test('what fails between two missions is out in the next', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(setRemaining(0));
   const sent = harness.published.length;
   harness.batch(fault('m1', { reason: 'smoke' }));
@@ -88,8 +88,8 @@ test('what fails between two missions is out in the next', () => {
   expect(harness.listen(100, beatOf).mission.current.failed).toEqual(['m1', 'm2']);
 });
 
-test('the next mission flies the table file as it is now, or is refused', () => {
-  const harness = flying();
+test('the next mission runs the table file as it is now, or is refused', () => {
+  const harness = running();
   harness.problem = 'file: damaged';
   harness.batch(forced);
   expect([harness.on('response/new-mission'), harness.mission.id]).toEqual([
@@ -108,7 +108,7 @@ test('the next mission flies the table file as it is now, or is refused', () => 
 });
 
 test.each([1, 2, 3])('a power cut at write %d of a new mission leaves it begun once', (write) => {
-  const harness = flying();
+  const harness = running();
   const last = harness.disk.writes.length + write - 1;
   harness.disk.cutAt = () => (harness.disk.writes.length === last ? 0.5 : undefined);
   expect(() => harness.batch(fault('m1'), forced)).toThrow();
@@ -123,7 +123,7 @@ test.each([1, 2, 3])('a power cut at write %d of a new mission leaves it begun o
 });
 
 test('--repeat shows each end, a crash too, and goes on though the table file is damaged', () => {
-  const harness = flying({ repeats: true });
+  const harness = running({ repeats: true });
   harness.batch(fault('m1', { kind: 'fatal' }));
   harness.idle(1);
   harness.problem = 'file: damaged';
@@ -144,8 +144,8 @@ test('--repeat shows each end, a crash too, and goes on though the table file is
   ]);
 });
 
-test('--repeat waits for the broker, since another controller may be flying', () => {
-  const harness = flying({ repeats: true, speed: 3_600_000 });
+test('--repeat waits for the broker, since another controller may be active', () => {
+  const harness = running({ repeats: true, speed: 3_600_000 });
   harness.controller.disconnected();
   harness.idle(5000);
   expect([harness.mission.id, harness.mission.current.state]).toEqual(['test', 'complete']);
@@ -156,7 +156,7 @@ test('--repeat waits for the broker, since another controller may be flying', ()
 test(
   'each mission replays by itself, with the modules that it began without',
   sandboxed((box) => {
-    const harness = flying();
+    const harness = running();
     harness.batch(fault('m1'));
     harness.listen(1200, (id) => (id === 'm2' ? undefined : {}));
     harness.batch(forced);

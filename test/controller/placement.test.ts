@@ -19,29 +19,29 @@ const anyConfigurations = fc
     sizes: lists.map((sizes) => sizes.sort().reverse()),
   }));
 
-/** Tries every way to seat the modules, in old clusters or new ones: the fewest moves, and then the most heads kept. */
+/** Tries every way to place the modules, in old clusters or new ones: the fewest moves, and then the most heads kept. */
 function bruteForce(before, healthy, configuration) {
   const old = clustersByModule(before);
   const heads = new Set(before.clusters.map((cluster) => cluster.modules[0]));
   const slots = NAMES.flatMap((name, i) => sizesOf(configuration, i).map((size) => ({ name, size })));
   let best = { moves: Infinity, heads: 0 };
-  const seat = (labels, room, k, moves, kept) => {
-    if (moves > best.moves || room.reduce((a, b) => a + b, 0) > healthy.length - k) return;
+  const assign = (labels, free, k, moves, kept) => {
+    if (moves > best.moves || free.reduce((a, b) => a + b, 0) > healthy.length - k) return;
     if (k === healthy.length) {
       if (moves < best.moves || kept > best.heads) best = { moves, heads: kept };
       return;
     }
     const id = healthy[k];
-    seat(labels, room, k + 1, moves + Number(old.has(id)), kept);
+    assign(labels, free, k + 1, moves + Number(old.has(id)), kept);
     for (const [s, label] of labels.entries()) {
       const stays = old.get(id) === label;
-      if (room[s] > 0)
-        seat(labels, room.with(s, room[s] - 1), k + 1, moves + Number(!stays), kept + Number(stays && heads.has(id)));
+      if (free[s] > 0)
+        assign(labels, free.with(s, free[s] - 1), k + 1, moves + Number(!stays), kept + Number(stays && heads.has(id)));
     }
   };
   const label = (labels) => {
     if (labels.length === slots.length)
-      return seat(
+      return assign(
         labels,
         slots.map(({ size }) => size),
         0,

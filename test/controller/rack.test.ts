@@ -14,7 +14,7 @@ const renamed = withModules(idsUpTo(12).with(2, 'n3'));
 const larger = withModules(idsUpTo(14));
 const beat = (id, body = {}) => [`modules/${id}/heartbeat`, body];
 
-const flying = () => new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 } }).open().connect(TERM).listen(200);
+const running = () => new MemoryHarness({ liveness: { heartbeatTimeoutMs: 1000 } }).open().connect(TERM).listen(200);
 
 function reload(harness, table) {
   harness.put(table).batch(request('reload'));
@@ -22,7 +22,7 @@ function reload(harness, table) {
 }
 
 test('a dead board is replaced under another name, and nothing else moves until that one is heard', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fault('m3', { id: 'a' }), request('fail', { module: 'm5' }));
   const { clusters } = harness.mission.current;
   expect(reload(harness, renamed).outcome).toMatch(/Added, and out until heard: n3\. Removed: m3\.$/);
@@ -38,7 +38,7 @@ test('a dead board is replaced under another name, and nothing else moves until 
 });
 
 test('an id that beats is shown, and is in at once when a table names it', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(beat('m13'), beat('typo'), beat('gone'), beat('gone', { leaving: true }));
   expect(statusText(harness.controller.status())).toMatch(/^Not in table +m13 typo\n/);
   expect(reload(harness, larger).outcome).toMatch(/Added, and in: m13\. Added, and out until heard: m14\.$/);
@@ -47,7 +47,7 @@ test('an id that beats is shown, and is in at once when a table names it', () =>
 });
 
 test('a working module that is removed is told so by every later controller, and is watched until it stands down', () => {
-  const harness = flying();
+  const harness = running();
   reload(harness, withModules(11));
   for (let k = 0; k < 60; k++) harness.listen(100).batch(beat('m12', { epoch: 1 }));
   expect(harness.alarms).toEqual(['not-stood-down m12']);
@@ -65,7 +65,7 @@ test('a working module that is removed is told so by every later controller, and
 });
 
 test('a module that is removed and added again is a new board', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fault('m12', { id: 'a' }));
   reload(harness, withModules(11));
   reload(harness, paperTable);
@@ -75,7 +75,7 @@ test('a module that is removed and added again is a new board', () => {
 });
 
 test('a fault that was read before a table removed its module leaves no trace', () => {
-  const harness = flying().put(withModules(11));
+  const harness = running().put(withModules(11));
   harness.batch(request('reload'), fault('m12'), beat('m12'));
   expect([harness.mission.current.epoch, modulesWhere(harness.mission.health, ({ out }) => out).length]).toEqual([
     2, 0,
@@ -83,7 +83,7 @@ test('a fault that was read before a table removed its module leaves no trace', 
 });
 
 test("another rack's table is refused, unless its modules are there", () => {
-  const harness = flying();
+  const harness = running();
   const others = withModules('n[1-12]');
   expect([reload(harness, others).error, harness.alarms]).toEqual([
     expect.stringMatching(/none of its modules/),
@@ -95,7 +95,7 @@ test("another rack's table is refused, unless its modules are there", () => {
 });
 
 test('why and since when outlive a restart and a takeover', () => {
-  const harness = flying();
+  const harness = running();
   const times = [];
   const at = (...messages) => {
     harness.host.pass(300);
@@ -116,7 +116,7 @@ test('why and since when outlive a restart and a takeover', () => {
 });
 
 test('a restore says if its module is not beating', () => {
-  const harness = flying();
+  const harness = running();
   harness.batch(fault('m1'), fault('m2'));
   harness.listen(1100, (id) => (id === 'm2' ? undefined : {}));
   harness.batch(...['m1', 'm1', 'm2'].map((module) => request('restore', { module })));
@@ -127,7 +127,7 @@ test('a restore says if its module is not beating', () => {
   ]);
 });
 
-test('with every module out for a long reason, and as many strangers, each message still fits', () => {
+test('with every module out for a long reason, and as many unknown modules, each message still fits', () => {
   const table = plan(largestModel(longId));
   const harness = new MemoryHarness({ table }).open().connect(TERM);
   harness.batch(...table.moduleIds.map((id) => fault(id, { reason: '\u0001'.repeat(256) })));

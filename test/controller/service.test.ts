@@ -1,4 +1,4 @@
-/** A service without end, in flight and in replay. */
+/** A service without end, in mid-mission and in replay. */
 import { expect, test } from 'vitest';
 import { statusText } from '../../controller/operator/status-text.js';
 import { plan } from '../../planner/index.js';
@@ -90,7 +90,7 @@ test(
 );
 
 test(
-  'a log is flown to its last record, and either kind of journal with either kind of table',
+  'a log is run to its last record, and either kind of journal with either kind of table',
   sandboxed((box) => {
     const log = box.write('log', 'elapsed,module,event\n10,m1,fault\n20,m2,fatal\n50,m2,restore\n');
     expect(replay(serviceTable, log)).toMatchObject({

@@ -11,7 +11,7 @@ import { check } from '../support/check.js';
 import { topics } from '../support/memory-harness.js';
 import { certificate, protobuf } from '../support/watch-harness.js';
 
-/** The level of m1 after each message. */
+/** The availability of m1 after each message. */
 function read(options, ...messages) {
   const combined = new CombinedAvailability(sourcesOf(options, sparkplugSource));
   return messages

@@ -92,7 +92,7 @@ test.each([
     const table = box.write('old.table', readFileSync('test/fixtures/table-v4.table'));
     expect(await box.json('replay', table, 'state')).toMatchObject({ verified: true, crashes: 1, reward: 69 });
     for (const name of lost) rmSync(box.path(`state/${name}`), { recursive: true });
-    // With no file to read, it flies on with the table that it had.
+    // With no file to read, it carries on with the table that it had.
     rmSync(table);
     expect((await resume(box, table)).out).toMatchObject([
       { module: 'm3', why: 'fault', reason: 'ecc' },
@@ -105,7 +105,7 @@ test.each([
 test.each([
   ['as it is', []],
   ['from its journal alone', ['snapshot']],
-])('that of a mission with levels and alerts opens %s', (_, lost) =>
+])('that of a mission with availability topics and alerts opens %s', (_, lost) =>
   withSandbox((box) => {
     const table = readTable(unpack(box, 'state-v2-detectors'));
     for (const name of lost) rmSync(box.path(`state/${name}`));

@@ -116,7 +116,7 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
   );
 
   test(
-    '--repeat flies one mission after another, whichever controller is left, and a failed module stays out',
+    '--repeat runs one mission after another, whichever controller is left, and a failed module stays out',
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box);
       const group = await new ControllerGroup(harness, [...BRISK, '--repeat', '--speed', 3_600_000]).start(['a', 'b']);

@@ -38,7 +38,7 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
   }
 
   test(
-    'the released controller flies a table of shorthands, default sizes and a floor on risk',
+    'the released controller runs a table of shorthands, default sizes and a floor on risk',
     sandboxed(async (box) => {
       const { failureRate, ...rest } = paper;
       const written = {

@@ -119,7 +119,7 @@ describe.concurrent('--http', needs('mosquitto'), () => {
       expect(await page.isVisible('#map')).toBe(false);
       await active.kill('SIGTERM');
       await page.waitForSelector('#here[cy]');
-      expect([await page.textContent('#controllers'), problems]).toEqual(['Flown by b. Standing by: none.', []]);
+      expect([await page.textContent('#controllers'), problems]).toEqual(['Run by b. Standing by: none.', []]);
     }),
   );
 });

@@ -90,7 +90,7 @@ describe.concurrent('the controller keeps its word', needs('mosquitto'), () => {
   );
 
   test(
-    'a resume flies past a table that was refused and a busy --http port, with an alarm for each',
+    'a resume runs past a table that was refused and a busy --http port, with an alarm for each',
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box);
       await harness.run();

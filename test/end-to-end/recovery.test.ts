@@ -238,7 +238,7 @@ describe.concurrent('recovery', needs('mosquitto'), () => {
   );
 
   test(
-    'SIGHUP activates a good table, and flies on past a bad or mismatched one',
+    'SIGHUP activates a good table, and carries on past a bad or mismatched one',
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box);
       const controller = await harness.run();

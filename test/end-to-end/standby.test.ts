@@ -15,7 +15,7 @@ const BRISK = [...PATIENT, '--takeover-after', '1s'];
 
 describe.concurrent('standbys', needs('mosquitto'), () => {
   test.for(['SIGKILL', 'SIGSTOP'])(
-    'after %s a standby flies on with all that was known, and the old host stands by',
+    'after %s a standby carries on with all that was known, and the old host stands by',
     (signal) =>
       sandboxed(async (box) => {
         const harness = await ProcessHarness.create(box);
@@ -70,7 +70,7 @@ describe.concurrent('standbys', needs('mosquitto'), () => {
         await harness.beat(['m4']);
         await harness.configuration((c) => c.cause === 'rejoin');
         expect(harness.configurations.filter((c) => c.epoch > before.epoch && c.controller === 'a')).toEqual([]);
-        expect((await box.json('replay', harness.tablePath, 'a')).warnings.join()).toMatch(/may have flown on/);
+        expect((await box.json('replay', harness.tablePath, 'a')).warnings.join()).toMatch(/may have carried on/);
         const replayed = await box.json('replay', harness.tablePath, 'a', 'b');
         expect(replayed).toMatchObject({ verified: true, warnings: [] });
         expect(replayed.decisions.map(({ epoch }) => epoch)).toEqual([

@@ -74,7 +74,7 @@ test("the ordinary table's chances are the known ones, and the figures are those
   expect(table.summary).toMatchObject(evaluate(table));
 });
 
-test('a goal that is settled flies the ordinary table, or with mustSurvive the safest entry', () => {
+test('a goal that is settled runs the ordinary table, or with mustSurvive the safest entry', () => {
   for (const [m, remaining] of pointsOf(tableOf('at-least-3000'), 300)) {
     const ordinary = paperTable.lookup(m, remaining);
     expect(tableOf('at-least-3000').lookup(m, remaining, 3000)).toEqual(ordinary);
@@ -160,7 +160,7 @@ test('the solver itself, given a straight line, comes within 0.1% of that optimu
 });
 
 test(
-  'no goal table does worse on its goal than the ordinary table, as planned and as flown',
+  'no goal table does worse on its goal than the ordinary table, as planned and as run',
   () => {
     check(IS_THOROUGH ? 40 : 8, goalModels, (model) => {
       const table = decodeTable(encodeTable(plan(model)));

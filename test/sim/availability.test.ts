@@ -22,7 +22,7 @@ function replayed(box, lines, options) {
 }
 
 test(
-  'hours between levels are no outage, a retained down was not seen to fail, and a last will counts',
+  'hours between values are no outage, a retained down was not seen to fail, and a last will counts',
   sandboxed((box) => {
     const lines = [
       ...paperTable.moduleIds.map((id) =>
@@ -79,7 +79,7 @@ test(
 );
 
 test(
-  'a level that was lost with the broker shows in the assignments, and the module is out until it has one again',
+  'a value that was lost with the broker shows in the assignments, and the module is out until it has one again',
   sandboxed(async (box) => {
     const harness = await WatchHarness.watching(undefined, { speed: 3600 });
     const lines = [];
@@ -102,7 +102,7 @@ test(
 );
 
 test(
-  "a controller's status that was taken for a level is said",
+  "a controller's status that was taken for a module's availability is said",
   sandboxed((box) => {
     const lines = ['rack/status', 'm1/status', 'rack/modules/m1/heartbeat'].map((topic, k) =>
       line(k, topic, { payload: 'online' }),

@@ -5,7 +5,7 @@ import { fault, MemoryHarness, request } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
-/** A desk with `mosquitto_sub -F %j` listening in. */
+/** A harness with `mosquitto_sub -F %j` listening in. */
 class Overheard {
   harness = new MemoryHarness({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
   lines = [];

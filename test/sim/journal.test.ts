@@ -19,7 +19,7 @@ function figure4() {
   return harness.disk.bytesOf('journal');
 }
 
-/** Flies as the paper's table does, but is another file. */
+/** Runs as the paper's table does, but is another file. */
 const twinTable = plan({ ...paper, name: 'twin' });
 
 test(
@@ -147,7 +147,7 @@ test(
   }),
 );
 
-/** Each host flies for 100 h, loses a module and leaves a checkpoint. It then journals a fault that it never publishes. */
+/** Each host runs for 100 h, loses a module and leaves a checkpoint. It then journals a fault that it never publishes. */
 function relayOfThree(box) {
   let before = null;
   return ['m1', 'm2', 'm3'].map((module, k) => {

@@ -179,7 +179,7 @@ test.runIf(IS_THOROUGH)(
   }),
 );
 
-test('a mission with more events than the limit is refused before it is flown', () => {
+test('a mission with more events than the limit is refused before it is run', () => {
   const event = { time: 1, event: { type: 'restore', module: 'm1' } };
   const log = (count) => ({ axis: 'elapsed', unit: 'h', events: Array(count).fill(event) });
   expect(scenarioOf(paperTable, log(3e6), {}, new Notes()).from).toBe(1000);

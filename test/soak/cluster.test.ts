@@ -24,7 +24,7 @@ async function rackOnCluster(box, isFenced = false) {
 
 describe.concurrent('on a NATS cluster', { ...needs('nats'), timeout: 180_000 }, () => {
   test(
-    'when the active host dies or freezes, a standby flies on: no fault is lost, no module moves, and none is failed',
+    'when the active host dies or freezes, a standby carries on: no fault is lost, no module moves, and none is failed',
     sandboxed(async (box) => {
       const { cluster, harness, group } = await rackOnCluster(box);
       for (const [signal, module] of [

@@ -53,7 +53,7 @@ describe('2,048 modules', needs('mosquitto'), () => {
 
   test.each([
     ['128-byte ids', largestModel(longId), ''],
-    ['128-byte ids, and the broker file of the first release', largestModel(longId), `max_packet_size ${MIB}`],
+    ['128-byte ids, and the broker file of version 0.1', largestModel(longId), `max_packet_size ${MIB}`],
     ['the longest names that JSON can make', largestModel(escapedId, escapedId('work')), ''],
   ])('are held, with %s: ctl status is answered, and says what it leaves out', (_, model, later) =>
     withSandbox(async (box) => {

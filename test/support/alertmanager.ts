@@ -1,4 +1,4 @@
-/** `regroup webhook` and a real Alertmanager, on a rig with the shipped ACL and the shipped route. */
+/** `regroup webhook` and a real Alertmanager, on a harness with the shipped ACL and the shipped route. */
 import { readFileSync } from 'node:fs';
 import { as, login, ProcessHarness, shippedSettings } from './process-harness.js';
 import { CLI, freePort, until } from './sandbox.js';

@@ -1,4 +1,4 @@
-/** Several controllers with `--standby` on one rig, each with a name and a state folder of its own. */
+/** Several controllers with `--standby` on one harness, each with a name and a state folder of its own. */
 import { TIMEOUT_MS } from './process-harness.js';
 import { until } from './sandbox.js';
 
@@ -24,7 +24,7 @@ export class ControllerGroup {
     return this.members[name];
   }
 
-  /** The first flies, and the rest stand by. `flagsOf` gives what is special to each. */
+  /** The first leads, and the rest stand by. `flagsOf` gives what is special to each. */
   async start(names, flagsOf = () => []) {
     for (const name of names) await this.launch(name, flagsOf(name)).logs('broker-connected');
     await this.standingBy(names.slice(1));

@@ -10,7 +10,7 @@ export function pointsOf({ system }, count) {
   ]);
 }
 
-/** What a mission earns with no more failures, flown as a user's own program would. */
+/** What a mission earns with no more failures, run as a user's own program would. */
 export function earnedByLookups(table, m, from, earnedBefore = 0) {
   let earned = earnedBefore;
   for (let remaining = from; remaining > 0; ) {

@@ -105,7 +105,7 @@ export class MemoryHarness {
     return this.#start(mission, journal, { type: 'open' });
   }
 
-  /** Takes the mission over from what another desk has published, at that desk's time. */
+  /** Takes the mission over from what another harness has published, at that harness's time. */
   succeed(other) {
     this.host.wall = other.host.wall;
     const entry = adoptionOf(other.published, this.table, nowOn(this.host), this.tableId);
@@ -187,7 +187,7 @@ export class MemoryHarness {
   #start(mission, journal, first) {
     this.journal = journal;
     const { host, liveness, settings, log } = this;
-    const names = { run: `run-${++this.starts}`, name: 'desk' };
+    const names = { run: `run-${++this.starts}`, name: 'harness' };
     const options = { topics, liveness, confirmTimeoutMs: 5000, ...settings, ...names, host, log };
     const load = () => {
       const file = this.problem ?? { id: this.tableId, table: this.table };

@@ -98,7 +98,7 @@ export const sizedModels = fc
     })),
   }));
 
-/** The fewest modules that the paper's example can fly with, and one to lose. `m1` starts as a functioning module. */
+/** The fewest modules that the paper's example can run with, and one to lose. `m1` starts as a functioning module. */
 export const smallTable = plan({ ...paper, modules: 4 });
 
 /** Enough vertices for a merge to need its grid. Rewards rise by uneven steps, and some clusters are worse than fewer. */

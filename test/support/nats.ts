@@ -1,4 +1,4 @@
-/** A real cluster of three NATS nodes. As a rig's broker, it is its last node. */
+/** A real cluster of three NATS nodes. As a harness's broker, it is its last node. */
 import { connectAsync } from 'mqtt';
 import { freePort, until } from './sandbox.js';
 

@@ -59,7 +59,7 @@ export class SimulatedBroker {
     for (const [topic, payload] of this.retained) wire.deliver(topic, payload, { retain: true });
   }
 
-  /** The holder is evicted with no will. Returns whether there was a session. */
+  /** The leader is evicted with no will. Returns whether there was a session. */
   seize(wire, wipes) {
     const { seat, hasSession } = this;
     seat?.reply(() => seat.onClosed());

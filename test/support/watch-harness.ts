@@ -1,4 +1,4 @@
-/** A desk whose controller runs with `--watch`, and a broker that retains what devices say. */
+/** A harness whose controller runs with `--watch`, and a broker that retains what devices say. */
 import sparkplug from 'sparkplug-payload';
 import { watchingOf } from '../../controller/availability/watching.js';
 import { MemoryHarness, topics } from './memory-harness.js';

@@ -1,4 +1,4 @@
-/** A mission that began a year ago, flown minute by minute on a fake clock. */
+/** A mission that began a year ago, run minute by minute on a fake clock. */
 import { plan } from '../../planner/index.js';
 import { fault, HOUR_MS, MemoryHarness, request } from './memory-harness.js';
 import { paper } from './models.js';

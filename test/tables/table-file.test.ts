@@ -116,11 +116,11 @@ test.each([
   ['a rule too few', /does not match/, ({ map }) => map.level.pop()],
   ['a level that is no number', /does not match/, ({ map }) => map.level.splice(-2, 1, Number.NaN)],
   ['spans out of order', /does not match/, ({ map }) => map.spans.splice(1, 1, 900)],
-  ['a last rule that can fail', /cannot be flown/, ({ map }) => map.level.splice(-1, 1, 5)],
-  ['an entry that is not there', /cannot be flown/, ({ map }) => map.entry.splice(-2, 1, 99)],
+  ['a last rule that can fail', /cannot be run/, ({ map }) => map.level.splice(-1, 1, 5)],
+  ['an entry that is not there', /cannot be run/, ({ map }) => map.entry.splice(-2, 1, 99)],
   [
     'an edge that is crossed from both sides',
-    /cannot be flown/,
+    /cannot be run/,
     ({ map }) => map.pace.splice(map.pace.lastIndexOf(2.4), 1, 2.5),
   ],
 ])('a goal table with %s is refused', (_, message, change) => {

@@ -77,7 +77,7 @@ function decisions({ recent }: PageData, status: Status): Node[] {
 function controllers({ status, standbyStatus }: PageData): string {
   if (standbyStatus)
     return `${standbyStatus.controller} stands by${standbyStatus.active ? ` for ${standbyStatus.active}` : ''}.`;
-  return status ? `Flown by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
+  return status ? `Run by ${status.controller}. Standing by: ${status.standbys?.join(', ') || 'none'}.` : '';
 }
 
 function showGoal(status: Status): void {

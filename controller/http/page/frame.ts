@@ -4,7 +4,7 @@ import type { Status } from '../../protocol/schemas.js';
 
 const MARGIN = { left: 58, right: 18, top: 10, bottom: 40 };
 
-/** Of a mission that has an end. */
+/** Only for a mission that has an end. */
 export type TimedStatus = Status & { remaining: number; missionTime: number };
 
 export const QUARTERS = [0, 0.25, 0.5, 0.75, 1];

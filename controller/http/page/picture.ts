@@ -28,7 +28,7 @@ export async function showPicture(
   const [svg, timed] = [byId('map'), status as TimedStatus];
   const keyOf = (table: string, m: number | undefined): string => `${table} ${m} ${svg.clientWidth}`;
   if (drawn?.key !== keyOf(status.table, status.goal && status.m)) {
-    // By now the controller may be in another row, or fly another table. So the picture says which it shows.
+    // By now the controller may be in another row, or run another table. So the picture says which it shows.
     const picture = await fetchPicture();
     if (picture.table !== status.table) return;
     if ('regions' in picture) drawn = { key: keyOf(picture.table, picture.m), mark: drawGoalMap(svg, picture, timed) };

@@ -21,7 +21,7 @@ const IGNORED = {
 };
 
 export class Availability {
-  /** Those that were down before the capture began, so that nobody saw them fail. */
+  /** The modules that were down before the capture began, so that nobody saw them fail. */
   readonly foundDown = new Set<string>();
 
   readonly #combined: CombinedAvailability;
@@ -90,7 +90,7 @@ export class Availability {
 
   /**
    * The controller has told a module that it is silent. If the capture has it up, then either it was down for only a
-   * moment, or the controller asked for its level again and got none, which no message shows.
+   * moment, or the controller asked for its availability again and got none, which no message shows.
    */
   sawSilent(watcher: Watcher, module: string, epoch: number, nowMs: number): void {
     const { liveness, settings } = watcher.verdicts;

@@ -35,7 +35,7 @@ import { StandIns } from './stand-ins.js';
 import { Watcher } from './watcher.js';
 
 const MOST_TOPICS_CACHED = 20_000;
-const STRANGERS = 'messages of modules that are not in the table (see --adopt-ids)';
+const OF_UNKNOWN_MODULES = 'messages of modules that are not in the table (see --adopt-ids)';
 
 export class CaptureReader {
   /** Given with `--watch`. */
@@ -245,7 +245,7 @@ export class CaptureReader {
   #availability({ source, name }: AvailabilityAddress, message: Captured): void {
     const module = this.#ids.find(name);
     if (module === undefined) {
-      this.#skip(STRANGERS, message);
+      this.#skip(OF_UNKNOWN_MODULES, message);
       return;
     }
     const sighting = { topic: this.#topicOf(message.topic), payload: this.#payloadOf(message), retain: message.retain };
@@ -265,7 +265,7 @@ export class CaptureReader {
     const id = kind === 'request' ? event && 'module' in event && event.module : name;
     const module = id ? this.#ids.find(id) : undefined;
     if (id && module === undefined) {
-      this.#skip(STRANGERS, message);
+      this.#skip(OF_UNKNOWN_MODULES, message);
       return;
     }
     const watcher = this.#watcher ?? this.#begin();

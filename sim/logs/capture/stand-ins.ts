@@ -25,7 +25,7 @@ export class StandIns {
       this.gaps++;
       this.#probeUntil(watcher, fromMs);
     } else if (isLong && this.#hasAvailability) {
-      // Levels may stay as they are for months.
+      // Availability topics may stay as they are for months.
       do this.#probeUntil(watcher, Math.min(toMs, this.#nextMs + heartbeatTimeoutMs));
       while (this.#nextMs <= toMs && !watcher.isAtRest(this.#nextMs));
       if (this.#nextMs <= toMs) watcher.weigh({ type: 'probe', isUnbroken: true }, toMs);

@@ -1,4 +1,4 @@
-/** Puts a capture's evidence before the controller's own judge, and keeps the events that come of it. */
+/** Puts a capture's evidence before the controller's own failure detector, and keeps the events that come of it. */
 import { type Evidence, isNotice, livenessSettings, Verdicts } from '../../../controller/detector/index.js';
 import {
   type Health,
@@ -44,7 +44,7 @@ export class Watcher {
     return [...this.verdicts.liveness.keys()].filter((module) => !isOut(this.#health, module));
   }
 
-  /** Of the healthy. */
+  /** How many of the healthy modules send heartbeats. */
   get beatingCount(): number {
     return this.healthy.filter((module) => this.verdicts.liveness.get(module)?.beats).length;
   }

@@ -93,7 +93,7 @@ function readEvents(columns: Columns, modules: Modules, table: SurveyedSheet): E
     if (other !== undefined) marks.add(row, id, Math.max(other, from), 'end');
     earliest.set(detached(id), Math.min(other ?? from, from));
   }
-  table.notes.note('Every module is flown from the start of the mission, whenever its service began.');
+  table.notes.note('Every module is run from the start of the mission, whenever its service began.');
   return eventLogOf(marks, moments.axis, { isPaired: true, style: 'events' }, table);
 }
 
