@@ -116,7 +116,7 @@ function timeUnit(word: string): string {
 function addReadFlags(command: Command): Command {
   command
     .addOption(new Option('--shape <shape>', 'the kind of table').choices(SHAPES))
-    .option('--column <field=name>', `name the column of a comparison: ${FIELDS.join(', ')}`, columnPairs)
+    .option('--column <field=name>', `name the column of a field: ${FIELDS.join(', ')}`, columnPairs)
     .option('--event <word=meaning>', 'say what a word, or * for all others, means: such as fault, up or ignore', pairs)
     .option('--where <column=value>', 'keep only these rows, or with != drop them', conditions)
     .option('--not-ended <text>', 'what stands for the end of something that has not ended')

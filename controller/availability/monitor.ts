@@ -1,7 +1,7 @@
 /**
- * Keeps the active controller told of every module's availability: it subscribes, asks, and asks again. It has no timer or socket
- * of its own. Each module's topics are subscribed to by name. A wildcard would bring every other device on the broker,
- * and Mosquitto drops the retained messages of one subscription that overfill its queue.
+ * Keeps the active controller told of every module's availability: it subscribes, asks, and asks again. It has no
+ * timer or socket of its own. Each module's topics are subscribed to by name. A wildcard would bring every other device
+ * on the broker, and Mosquitto drops the retained messages of one subscription that overfill its queue.
  */
 
 import { type Log, naming } from '../log/index.js';
@@ -130,7 +130,7 @@ export class AvailabilityMonitor {
     this.#ask([...this.#modules].filter((module) => !this.#combined.has(module)));
   }
 
-  /** A broker sends what is retained for each subscription anew. At QoS 0, no such message takes a fault's place in its queue. */
+  /** Each subscription brings what is retained anew. At QoS 0, none of that takes a fault's place in the queue. */
   #ask(modules: readonly string[]): void {
     const link = this.#link as MonitorLink;
     for (const source of this.#combined.sources) {

@@ -1,7 +1,8 @@
 /**
- * The failure detector starts every timeout afresh after a gap in its hearing, so frequent gaps would hide a dead module for ever.
- * This clock adds up the stretches of listening between them, across restarts too. Its sum is an alarm and no verdict: a
- * module may have beaten in each gap, and then it is healthy, holds its lease, and has not stood down.
+ * A clock that runs only while the controller is listening. Every timeout starts afresh after a gap in the controller's
+ * hearing, so frequent gaps would hide a dead module for ever. This clock adds up the stretches between them, across
+ * restarts too. Its sum is an alarm and no verdict: a module may have beaten in each gap, and then it is healthy, holds
+ * its lease, and has not stood down.
  */
 import { type LivenessSettings, probeIntervalMs } from './settings.js';
 

@@ -1,4 +1,4 @@
-/** The leader's connection, under the shared id. It holds messages until the mission runs, and is mute without the lease. */
+/** The leader's connection, under the shared id. It holds early messages, and is mute without the lease. */
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Link } from './sender.js';

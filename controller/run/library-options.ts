@@ -14,7 +14,7 @@ import type { RuntimeOptions } from './runtime.js';
 /** Milliseconds, or text such as `'3s'`. */
 type Duration = number | string;
 
-/** But for the first three, each option is the flag of `regroup run` that has the same name. No environment variable is read. */
+/** After the first three, each option is the flag of `regroup run` that has the same name. */
 export interface StartOptions extends BrokerOptions, WatchOptions {
   /** A table, or the path of its file. */
   table: Table | string;

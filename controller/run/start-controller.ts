@@ -12,7 +12,7 @@ export interface ControllerHandle {
   readonly brokerUrl: string | undefined;
   /** The status page's URL, if `http` is given. */
   readonly httpUrl: string | undefined;
-  /** Whether this controller runs a mission now. A standby does not, nor a new controller that has yet to reach its broker. */
+  /** Whether this controller runs a mission now. A standby does not, nor a new one that awaits its broker. */
   readonly isActive: boolean;
   /** Settles when the controller has stopped. It rejects if the controller could not go on, as when its disk fails. */
   readonly stopped: Promise<void>;

@@ -9,7 +9,7 @@ export interface UncountedFault {
   readonly kind: UncountedKind;
 }
 
-/** The module has shown both heartbeats and an availability. Journaled, so that a restart does not settle for one of them. */
+/** The module has shown both heartbeats and an availability. Journaled, so that a restart still asks for both. */
 export interface BothSigns {
   readonly type: 'both-signs';
   readonly module: string;
@@ -76,7 +76,7 @@ export interface TermEvent {
   readonly term: Term;
 }
 
-/** A rival has been active beside this controller. Every assignment is made anew in this epoch, which is above the rival's. */
+/** A rival has been active too. Every assignment is made anew in this epoch, which is above the rival's. */
 export interface Overruling {
   readonly type: 'overrule';
   readonly epoch: number;

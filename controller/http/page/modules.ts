@@ -14,7 +14,7 @@ function group(title: string, members: (Node | string)[]): Node[] {
   return members.length > 0 ? [element('h3', '', title), element('div', 'group', ...members)] : [];
 }
 
-function doubtful(title: string, ids: readonly string[], role: string): Node[] {
+function idList(title: string, ids: readonly string[], role: string): Node[] {
   const more = ids.length > MOST_CHIPS ? [`and ${ids.length - MOST_CHIPS} more`] : [];
   return group(title, [...ids.slice(0, MOST_CHIPS).map((id) => chip(id, role)), ...more]);
 }
@@ -30,10 +30,10 @@ function showTrouble(status: Status): void {
   byId('outages').hidden = outages.length === 0;
   byId('more').hidden = outages.length <= MOST_ROWS;
   show('doubts', [
-    ...doubtful('Beating, and not in the table', status.strangers ?? [], 'suspect'),
-    ...doubtful('Suspect', status.suspects, 'suspect'),
+    ...idList('Beating, and not in the table', status.strangers ?? [], 'suspect'),
+    ...idList('Suspect', status.suspects, 'suspect'),
     // Every change leaves some unconfirmed for a moment, and the page must not jump for that.
-    ...doubtful('Long unconfirmed', status.overdue, 'unconfirmed'),
+    ...idList('Long unconfirmed', status.overdue, 'unconfirmed'),
   ]);
 }
 
