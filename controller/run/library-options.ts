@@ -50,9 +50,13 @@ export interface StartOptions extends BrokerOptions, WatchOptions {
   exitOnEnd?: boolean;
 }
 
-type Reader = (value: never) => unknown;
+type OptionReader = (value: never) => unknown;
 
-function accepting(wanted: string, matches: (value: unknown) => boolean, read: Reader = (value) => value): Reader {
+function accepting(
+  wanted: string,
+  matches: (value: unknown) => boolean,
+  read: OptionReader = (value) => value,
+): OptionReader {
   return (value) => {
     if (!matches(value)) throw new InputError(`give ${wanted}, not ${quote(value)}.`);
     return read(value);
@@ -69,10 +73,10 @@ const flag = accepting('true or false', (value) => typeof value === 'boolean');
 const callback = accepting('a function', (value) => typeof value === 'function');
 const timer = accepting('a duration', isAmount, timerMsOf);
 const endpoint = accepting('a port, or HOST:PORT', isAmount, String);
-const oneOf = (choices: readonly unknown[]): Reader =>
+const oneOf = (choices: readonly unknown[]): OptionReader =>
   accepting(choices.join(' or '), (value) => choices.includes(value));
 
-const READERS: Record<keyof StartOptions, Reader> = {
+const READERS: Record<keyof StartOptions, OptionReader> = {
   table: accepting('a table or its path', (value) => isText(value) || value instanceof Table),
   onDecision: callback,
   log: callback,
