@@ -3,7 +3,6 @@
  * what works with what.
  */
 
-import { probeIntervalMs } from '../detector/index.js';
 import type { RequestInput } from '../step/index.js';
 import type { Probe, Status } from './schemas.js';
 
@@ -22,10 +21,10 @@ export function statusFor(version: RequestInput['senderVersion'], status: Status
 
 /**
  * How long a standby must wait for the leader that sent this probe. A controller of 0.1 gives no reading. It does not
- * hear standbys, and so does not probe more often for them.
+ * hear standbys, so it probes at its own pace, ten times in a timeout or twice a second, and gets three intervals.
  */
 export function patienceMsFor(probe: Probe): number | undefined {
-  return probe.reading ? probe.patienceMs : 3 * probeIntervalMs(probe);
+  return probe.reading ? probe.patienceMs : 3 * Math.min(500, probe.heartbeatTimeoutMs / 10);
 }
 
 /** A controller of 0.1 answers a ping with no `clock`. These say what follows from that. */
