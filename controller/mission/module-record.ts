@@ -62,9 +62,7 @@ function isWorthStoring({ out, flaps, doubt, needsBoth }: ModuleRecord): boolean
 export function storedRecords(records: ReadonlyMap<string, ModuleRecord>): StoredRecord[] {
   const stored: StoredRecord[] = [];
   records.forEach((record, module) => {
-    if (!isWorthStoring(record)) return;
-    const { assignment: _, ...fields } = record;
-    stored.push({ module, ...fields });
+    if (isWorthStoring(record)) stored.push(Object.assign(newRecord(record), { module }));
   });
   return stored;
 }

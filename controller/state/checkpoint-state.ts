@@ -21,9 +21,10 @@ export const EPOCH_GAP = 1000;
 
 export function conditionsOf({ health, clock }: MissionState, nowMs: number): Condition[] {
   const wallMs = clock.latestWallMs + nowMs - clock.monotonicMs;
-  return storedRecords(health.modules).map(({ rejoinedMs, ...record }) =>
-    rejoinedMs === undefined ? record : { ...record, inForMs: Math.max(0, Math.round(wallMs - rejoinedMs)) },
-  );
+  return storedRecords(health.modules).map((record) => {
+    if (record.rejoinedMs === undefined) return record;
+    return { ...record, rejoinedMs: undefined, inForMs: Math.max(0, Math.round(wallMs - record.rejoinedMs)) };
+  });
 }
 
 /** For a mission that has just been opened with the `failed` modules out, and has no assignments yet. */
