@@ -110,7 +110,8 @@ export function rewardAt(mission: Mission, remaining: number): number {
 }
 
 /** Why the mission cannot go on with `table`, if it cannot. */
-export function mismatchOf(mission: Mission, { model, kind }: Table, remaining: number): string | undefined {
+export function mismatchOf(mission: Mission, table: Table, remaining: number): string | undefined {
+  const { model, kind } = table;
   if (isOver(mission)) return 'the mission is over';
   const { timeUnit } = mission.table.model;
   if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;

@@ -21,7 +21,8 @@ export interface ReplayedDecision
 }
 
 /** The decisions as `replay` gives them. For a mission without end, their times count from its start. */
-export function shownDecisions(decisions: ReplayedDecision[], { kind: { horizon } }: Table): ReplayedDecision[] {
+export function shownDecisions(decisions: ReplayedDecision[], table: Table): ReplayedDecision[] {
+  const { horizon } = table.kind;
   if (horizon.hasEnd) return decisions;
   const elapsedAt = (remaining: number): number => horizon.show(remaining).elapsed as number;
   return decisions.map((decision) => {
