@@ -7,8 +7,6 @@ import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build, type Metafile } from 'esbuild';
 import { SavedMissionSchema } from './controller/mission/saved-schema.js';
-import * as peerMessages from './controller/protocol/peer-schemas.js';
-import * as messages from './controller/protocol/schemas.js';
 import { NotificationSchema } from './controller/webhook/notification-schema.js';
 import manifest from './package.json' with { type: 'json' };
 import { ModelSchema } from './tables/model/model-schema.js';
@@ -143,6 +141,9 @@ generateValidators(
   { SavedMission: { schema: SavedMissionSchema, from: './saved-schema.js' } },
   'none',
 );
+// Only now, since these import the mission's folder, which needs the validator above.
+const messages = await import('./controller/protocol/schemas.js');
+const peerMessages = await import('./controller/protocol/peer-schemas.js');
 const from = './protocol/schemas.js';
 const ofPeers = (schema: object) => ({ schema, from: './protocol/peer-schemas.js' });
 generateValidators('controller/validators', {
