@@ -252,9 +252,17 @@ export class Connection {
 
   /** Waits a moment for the broker to acknowledge what has been published. */
   async drain(): Promise<void> {
-    if (Object.keys(this.#client.outgoing).length === 0) return;
-    const acknowledged = new Promise<void>((resolve) => this.#client.once('outgoingEmpty', resolve));
+    const client = this.#client;
+    const isDrained = (): boolean => Object.keys(client.outgoing).length === 0;
+    if (isDrained()) return;
+    // The library says `outgoingEmpty` only while it is ending, and tells of a packet before it has handled it.
+    let onPacket = (): void => {};
+    const acknowledged = new Promise<void>((resolve) => {
+      onPacket = () => queueMicrotask(() => isDrained() && resolve());
+    });
+    client.on('packetreceive', onPacket);
     await this.isDoneWithin(FAREWELL_MS, acknowledged).catch(() => {});
+    client.off('packetreceive', onPacket);
   }
 
   /** Ends the connection at once, as if it had failed. */

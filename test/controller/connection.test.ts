@@ -101,14 +101,17 @@ describe('what the connection assumes of the inside of MQTT.js', () => {
       const connection = await openConnection(box, {}, peer);
       const order = [];
       connection.publish('t', '', { qos: 1, retain: false }, () => order.push('acknowledged'));
-      // With no timers, only the acknowledgement can end the wait.
+      // The wait's own timer never fires.
       vi.useFakeTimers({ toFake: ['setTimeout'] });
       const drained = connection.drain().then(() => order.push('drained'));
       vi.useRealTimers();
       await until(() => peer.bytes.length === 7);
       peer.socket.write(Buffer.from([0x40, 2, ...peer.bytes.subarray(5)]));
       await drained;
-      expect(order).toEqual(['acknowledged', 'drained']);
+      // The end of the connection would have ended the wait too.
+      connection.acknowledge([1]);
+      await until(() => peer.bytes.length === 11);
+      expect([order, [...peer.bytes.subarray(7)]]).toEqual([['acknowledged', 'drained'], puback(1)]);
     }),
   );
 });
