@@ -21,7 +21,7 @@ function benchTakeovers(table) {
     await startBare();
     const { length } = table.moduleIds;
     report(
-      `DuplicateCache of a standby, ${length} modules`,
+      `Memory of a standby, ${length} modules`,
       `${round(residentMib(group.members.b))} MiB`,
       `active: ${round(residentMib(group.members.a))} MiB`,
     );
