@@ -42,6 +42,8 @@ export interface ControllerOptions extends Settings, Partial<Pick<Watching, 'new
   readonly name: string;
   readonly host: Host;
   readonly log: Log;
+  /** Called for each decision, once it has been journaled and handed to the connection. */
+  onDecided?(decided: Effects['decided'][number]): void;
 }
 
 /** Where a controller keeps its mission, and gets its tables. */
@@ -160,6 +162,7 @@ export class Controller {
     const unanswered = this.#sender.send(effects.messages, effects.acknowledgements, now.monotonicMs);
     const tookMs = host.monotonicMs() - now.monotonicMs;
     for (const line of effects.lines) log(...line);
+    for (const decided of effects.decided) this.#options.onDecided?.(decided);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
     if (this.mission.table !== table) this.#monitor?.follow(this.mission.table.moduleIds);
     if (hasTableFile) this.#store.settle(this.mission.tableId);

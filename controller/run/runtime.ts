@@ -15,7 +15,6 @@ import { realHost } from '../process/host.js';
 import { type Endpoint, parseEndpoint } from '../process/listen.js';
 import { Topics } from '../protocol/topics.js';
 import { deadlineMsOf } from '../state/index.js';
-import type { Effects } from '../step/index.js';
 import { BrokerSession, USUAL_PATIENCE_MS } from './broker-session.js';
 import { Candidate, type CandidateOptions } from './candidate.js';
 import type { Controller } from './controller.js';
@@ -24,7 +23,11 @@ import { Scheduler } from './scheduler.js';
 import { Servers } from './servers.js';
 
 /** Named as the flags of `regroup run`. Durations are in milliseconds. */
-export interface RuntimeOptions extends LaunchOptions, BrokerOptions, WatchOptions {
+export interface RuntimeOptions
+  extends LaunchOptions,
+    BrokerOptions,
+    WatchOptions,
+    Pick<CandidateOptions, 'onDecided'> {
   readonly prefix: string;
   readonly name?: string;
   readonly takeoverAfter?: number;
@@ -41,8 +44,6 @@ export interface RuntimeOptions extends LaunchOptions, BrokerOptions, WatchOptio
   readonly endWarning?: number;
   /** Called, perhaps more than once, when it is active or standing by, or only the broker is missing. */
   onReady?(): void;
-  /** Called for each decision, once it has been journaled and handed to the connection. */
-  onDecided?(decided: Effects['decided'][number]): void;
 }
 
 function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
@@ -68,6 +69,7 @@ function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
     confirmTimeoutMs: options.confirmTimeout,
     repeats: options.repeat,
     endWarningMs: options.endWarning,
+    onDecided: options.onDecided,
     takeoverAfterMs: standby ? (takeoverAfter ?? heartbeatTimeout) : undefined,
     isAlone: !broker,
     run: randomName(),
@@ -253,10 +255,7 @@ export class Runtime {
     if (candidate === undefined || this.#stopping.signal.aborted) return;
     try {
       const { orders, turns, wakeMs } = candidate.turn();
-      for (const { effects, tookMs, syncMs } of turns) {
-        this.#servers.metrics?.observe(effects, tookMs, syncMs);
-        for (const decided of effects.decided) this.#options.onDecided?.(decided);
-      }
+      for (const { effects, tookMs, syncMs } of turns) this.#servers.metrics?.observe(effects, tookMs, syncMs);
       this.#scheduler.at(wakeMs, candidate.active !== undefined && wakeMs === deadlineMsOf(candidate.active.mission));
       for (const order of orders) {
         if (order.type === 'session-lost') this.#reportLostSession();

@@ -134,6 +134,27 @@ describe('startController', () => {
   );
 
   test(
+    'tells of the decisions that fall due while it is stopping',
+    sandboxed(async (box) => {
+      const first = await start(box);
+      await first.controller.stop();
+      const missionMs = 1000;
+      const speed = (paperTable.model.missionTime * 3_600_000) / missionMs;
+      const { controller, decisions } = await start(box, { speed, broker: `127.0.0.1:${await freePort()}` });
+      const stopped = controller.stop();
+      // The host holds the event loop up until the mission has ended, so only the last turn can make the rest.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, missionMs + 10);
+      await stopped;
+      const journaled = replay(paperTable, box.path('state'), { baselines: false }).decisions;
+      const told = [...first.decisions, ...decisions];
+      expect([journaled.at(-1).cause, told.map(({ epoch }) => epoch)]).toEqual([
+        'end',
+        journaled.map(({ epoch }) => epoch),
+      ]);
+    }),
+  );
+
+  test(
     'frees the state folder when it cannot start',
     sandboxed(async (box) => {
       const { controller } = await start(box, { table: serviceTable });
