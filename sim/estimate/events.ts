@@ -74,10 +74,10 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   warnOfStretch(log, options, window, notes);
 
   const partly = partlyWatched(log, options, window, notes);
-  const standings = new Map<string, ServiceSpell>();
-  for (const [id, [first]] of partly) standings.set(id, { isOut: false, since: first });
+  const spells = new Map<string, ServiceSpell>();
+  for (const [id, [first]] of partly) spells.set(id, { isOut: false, since: first });
   const wereOut = log.recorded?.startingPoint?.failed ?? [];
-  for (const id of wereOut) standings.set(id, { isOut: true, since: 0, isAway: log.latecomers?.has(id) });
+  for (const id of wereOut) spells.set(id, { isOut: true, since: 0, isAway: log.latecomers?.has(id) });
   const unseen = new Set(log.foundOut);
   const lifetimes = new Lifetimes();
   const outages = { repairs: 0, downtime: 0, mostDown: 0 };
@@ -89,16 +89,16 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     const at = window.since(time);
     if (at < 0 || at > span) outside++;
     if (at > span) continue;
-    if (!standings.has(event.module)) standings.set(event.module, { isOut: false, since: 0 });
-    const standing = standings.get(event.module) as ServiceSpell;
+    if (!spells.has(event.module)) spells.set(event.module, { isOut: false, since: 0 });
+    const spell = spells.get(event.module) as ServiceSpell;
     const isReturn = event.type === 'restore' || event.type === 'rejoin';
-    if (!isRackChange && (standing.isAway || isReturn !== standing.isOut)) continue;
+    if (!isRackChange && (spell.isAway || isReturn !== spell.isOut)) continue;
     outages.downtime += out * (Math.max(0, at) - now);
     now = Math.max(0, at);
     if (isRackChange) {
-      if (!standing.isOut) lifetimes.add(now - standing.since, 0);
-      else if (!standing.isAway) out--;
-      standings.set(event.module, { isOut: !isReturn, since: now, isAway: !isReturn });
+      if (!spell.isOut) lifetimes.add(now - spell.since, 0);
+      else if (!spell.isAway) out--;
+      spells.set(event.module, { isOut: !isReturn, since: now, isAway: !isReturn });
       isSteady = false;
       continue;
     }
@@ -106,20 +106,20 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     if (isReturn) outages.repairs += Number(at >= 0);
     else {
       const isSeen = !unseen.delete(event.module) && at >= 0;
-      lifetimes.add(now - standing.since, Number(isSeen));
+      lifetimes.add(now - spell.since, Number(isSeen));
       if (isSeen) exposureAtFailures += modules * now - outages.downtime;
       if (at >= 0) outages.mostDown = Math.max(outages.mostDown, out);
     }
-    standing.isOut = !isReturn;
-    standing.since = now;
+    spell.isOut = !isReturn;
+    spell.since = now;
   }
   outages.downtime += out * (span - now);
   if (outside > 0) notes.warnings.push(`Did not count ${plural(outside, 'event')} outside the observation.`);
-  for (const [id, { isOut, since }] of standings) {
+  for (const [id, { isOut, since }] of spells) {
     const until = partly.get(id)?.[1] ?? span;
     if (isOut) outages.downtime -= span - until;
     else lifetimes.add(until - since, 0);
   }
-  lifetimes.add(span, 0, modules - standings.size);
+  lifetimes.add(span, 0, modules - spells.size);
   return { unit, lifetimes, outages, exposureAtFailures: isSteady ? exposureAtFailures : undefined };
 }
