@@ -97,12 +97,12 @@ describe.concurrent('a live mission', needs('mosquitto'), () => {
       const { clusters } = await harness.configuration((c) => c.epoch === 2);
       await until(() => harness.on('modules/m12/assignment').length === 2);
       await harness.status();
-      for (const { modules, ...seat } of clusters) {
+      for (const { modules, ...cluster } of clusters) {
         for (const [k, id] of modules.entries()) {
           const parts = harness.on(`modules/${id}/assignment`).map(({ epoch: _, ...part }) => JSON.stringify(part));
           expect(new Set(parts).size).toBe(parts.length);
           expect(JSON.parse(parts.at(-1))).toMatchObject({
-            ...seat,
+            ...cluster,
             role: k ? 'redundant' : 'functioning',
             peers: modules.toSpliced(k, 1),
           });

@@ -41,9 +41,9 @@ export class Wire {
 
 export class SimulatedBroker {
   retained = new Map();
-  lookouts = new Set();
+  observers = new Set();
   /** The connection that holds the shared id. */
-  seat = undefined;
+  leader = undefined;
   /** What is kept for that id, the oldest first. */
   queue = [];
   hasSession = false;
@@ -55,26 +55,26 @@ export class SimulatedBroker {
   }
 
   readTo(wire) {
-    this.lookouts.add(wire);
+    this.observers.add(wire);
     for (const [topic, payload] of this.retained) wire.deliver(topic, payload, { retain: true });
   }
 
   /** The leader is evicted with no will. Returns whether there was a session. */
   seize(wire, wipes) {
-    const { seat, hasSession } = this;
-    seat?.reply(() => seat.onClosed());
-    if (seat) seat.isOpenAtBroker = false;
+    const { leader, hasSession } = this;
+    leader?.reply(() => leader.onClosed());
+    if (leader) leader.isOpenAtBroker = false;
     if (wipes) this.queue = [];
     for (const waiting of this.queue) waiting.isInFlight = false;
-    [this.seat, this.hasSession] = [wire, true];
+    [this.leader, this.hasSession] = [wire, true];
     return hasSession && !wipes;
   }
 
   closed(wire) {
     wire.isOpenAtBroker = false;
-    this.lookouts.delete(wire);
-    if (this.seat !== wire) return;
-    this.seat = undefined;
+    this.observers.delete(wire);
+    if (this.leader !== wire) return;
+    this.leader = undefined;
     this.accept(topics.status, 'offline', true);
   }
 
@@ -83,8 +83,8 @@ export class SimulatedBroker {
     if (topic.endsWith('/assignment') || topic.includes('/response/')) return;
     const payload = Buffer.from(text);
     if (retain) this.retained.set(topic, payload);
-    if (topic.endsWith('/heartbeat') || topic === topics.status) this.seat?.deliver(topic, payload);
-    if (wire || retain) for (const lookout of this.lookouts) lookout.deliver(topic, payload);
+    if (topic.endsWith('/heartbeat') || topic === topics.status) this.leader?.deliver(topic, payload);
+    if (wire || retain) for (const observer of this.observers) observer.deliver(topic, payload);
   }
 
   enqueue(topic, body) {
@@ -98,9 +98,9 @@ export class SimulatedBroker {
   }
 
   fillWindow() {
-    for (const waiting of this.seat ? this.queue.slice(0, WINDOW) : []) {
+    for (const waiting of this.leader ? this.queue.slice(0, WINDOW) : []) {
       const { topic, payload, messageId, dup, isInFlight } = waiting;
-      if (!isInFlight) this.seat.deliver(topic, payload, { messageId, dup });
+      if (!isInFlight) this.leader.deliver(topic, payload, { messageId, dup });
       waiting.dup = waiting.isInFlight = true;
     }
   }
