@@ -68,6 +68,8 @@ export interface TimedEvent {
   remaining?: number;
   /** A number that is the same for events that the controller took together, and answered with one decision. */
   batch?: number;
+  /** Rises in the order in which the controller took the events, where the log may have another order. */
+  rank?: number;
   /** The module leaves the table, or is first heard in it. That is no failure, and no repair. */
   readonly isRackChange?: boolean;
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../tables/io/input-error.js';
 import { LIMITS } from '../../tables/io/limits.js';
 import { FINITE, INFINITE } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
-import type { EventLog } from '../logs/log.js';
+import type { EventLog, TimedEvent } from '../logs/log.js';
 import type { Notes } from '../logs/notes.js';
 import { convert } from '../logs/values/amounts.js';
 import type { DatedEvent, Scenario } from './history.js';
@@ -24,6 +24,17 @@ function transposed({ from, to, startingPoint, events }: Scenario, table: Table)
   return { from: table.kind.start, to: to + shift, startingPoint, events: moved };
 }
 
+type RecordedEvent = DatedEvent & Pick<TimedEvent, 'rank'>;
+
+/** Among the events of one moment, those with a rank change places with each other, and the rest stay where they are. */
+function inControllersOrder(events: RecordedEvent[]): DatedEvent[] {
+  const byTime = (a: DatedEvent, b: DatedEvent): number => b.remaining - a.remaining;
+  const ranked = events.filter(({ rank }) => rank !== undefined);
+  ranked.sort((a, b) => byTime(a, b) || Number(a.rank) - Number(b.rank));
+  let next = 0;
+  return events.sort(byTime).map((event) => (event.rank === undefined ? event : ranked[next++]));
+}
+
 function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<EventLog['recorded']>): Scenario {
   const { missionTime, timeUnit } = table.model;
   if ((recorded.unit ?? timeUnit) !== timeUnit) {
@@ -36,13 +47,13 @@ function recordedScenario(table: Table, log: EventLog, recorded: NonNullable<Eve
       `the mission began with ${recorded.from} ${timeUnit} left, and the table covers ${missionTime}.`,
     );
   // Events that the controller saw in another order than the log did are put right, between changes of the clock.
-  const stretches: DatedEvent[][] = [[]];
-  for (const { remaining, event, batch, isRackChange } of log.events) {
-    const dated = { remaining: remaining as number, event, batch, isRackChange };
+  const stretches: RecordedEvent[][] = [[]];
+  for (const { remaining, event, batch, rank, isRackChange } of log.events) {
+    const dated = { remaining: remaining as number, event, batch, rank, isRackChange };
     if (event.type === 'set-remaining') stretches.push([dated], []);
     else stretches[stretches.length - 1].push(dated);
   }
-  const events = stretches.flatMap((stretch) => stretch.sort((a, b) => b.remaining - a.remaining));
+  const events = stretches.flatMap(inControllersOrder);
   // Only the clock of a mission without end runs below 0.
   const horizon = recorded.to < 0 ? INFINITE : FINITE;
   return horizon === table.kind.horizon ? { ...recorded, events } : transposed({ ...recorded, events }, table);

@@ -9,6 +9,8 @@ import { sandboxed } from '../support/sandbox.js';
 class Overheard {
   harness = new MemoryHarness({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
   lines = [];
+  /** How long after the controller the capture reads a message. */
+  lateMs = 0;
 
   constructor() {
     const { publish } = this.harness.link;
@@ -20,7 +22,8 @@ class Overheard {
   }
 
   hear(topic, payload, retain = 0) {
-    this.lines.push(JSON.stringify({ tst: this.harness.host.wall / 1000, topic, qos: 0, retain, payload }));
+    const tst = (this.harness.host.wall + this.lateMs) / 1000;
+    this.lines.push(JSON.stringify({ tst, topic, qos: 0, retain, payload }));
   }
 
   send(...messages) {
@@ -59,6 +62,30 @@ test(
       'silence m1,m2',
       'fault m3,m4',
       'rejoin m1,m2',
+    ]);
+    expect(captured).toEqual(journaled);
+  }),
+);
+
+test(
+  "a capture that reads a heartbeat late still names a decision's modules in the controller's order",
+  sandboxed((box) => {
+    const mission = new Overheard();
+    const hearFirstLate = () => {
+      mission.send(['modules/m2/heartbeat']);
+      mission.lateMs = 50;
+      mission.send(['modules/m1/heartbeat']);
+      mission.lateMs = 0;
+    };
+    mission.beat(1);
+    hearFirstLate();
+    mission.beat(2, ['m1', 'm2']);
+    hearFirstLate();
+    mission.beat(4);
+    const [captured, journaled] = mission.replayed(box);
+    expect(journaled.slice(1).map(({ cause, module, modules }) => `${cause} ${module} ${modules}`)).toEqual([
+      'silence m1 m1,m2',
+      'rejoin m1 m1,m2',
     ]);
     expect(captured).toEqual(journaled);
   }),

@@ -9,6 +9,7 @@ import type { EventLog, TimedEvent } from '../log.js';
 interface Decided {
   readonly remaining: number;
   readonly batch: number;
+  readonly rank: number;
 }
 
 const takesOut = ({ type }: TimedEvent['event']): boolean => type === 'fault' || type === 'silence';
@@ -22,6 +23,7 @@ export class CaptureClock {
   #latestMs: number;
   /** When the controller was last known to be alive. */
   #aliveMs = 0;
+  #rank = 0;
   /** By module: events whose configuration has not come yet, and the reverse. */
   readonly #events = new Map<string, TimedEvent[]>();
   readonly #decisions = new Map<string, { decided: Decided; isOut: boolean; timeMs: number }>();
@@ -57,9 +59,10 @@ export class CaptureClock {
     // After a gap in the epochs, this one may have been decided long before it could be published.
     this.#latestMs = epoch === this.#latest.epoch + 1 ? timeMs : Date.parse(configuration.at);
     this.#latest = configuration;
-    const decided = { remaining: readTime(configuration).remaining, batch: epoch };
+    const { remaining } = readTime(configuration);
     const failed = new Set(configuration.failed);
     for (const id of modules) {
+      const decided = { remaining, batch: epoch, rank: this.#rank++ };
       const isOut = failed.has(id);
       const waiting = this.#events.get(id) ?? [];
       const last = waiting.findLastIndex(({ event }) => takesOut(event) === isOut);
