@@ -72,7 +72,7 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
         },
         [],
       ]);
-      // The capture's judge may be a probe behind.
+      // The capture's failure detector may be a probe behind.
       await harness.listenFor(0.2);
       startAll();
       await plainDevice(harness, 'm4');
