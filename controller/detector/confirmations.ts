@@ -10,10 +10,12 @@ import type { Verdicts } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
 const FEWEST_REPEATS = 3;
+/** The agent of every release tries a failed hook again within this time. */
+const LONGEST_PAUSE_MS = 30_000;
 
 interface Wait {
   readonly sinceMs: number;
-  /** Since when the module has had an unbroken chance, and made no progress. */
+  /** Since when the module has had an unbroken chance, and made no progress. After a hold, that may lie ahead. */
   chanceMs: number;
   heardMs: number | undefined;
   isOverdue: boolean;
@@ -75,7 +77,10 @@ export class Confirmations {
     if (isOut && confirmation.epoch === epoch) return;
     if (isOut !== confirmation.isOut) confirmation.wait = undefined;
     [confirmation.epoch, confirmation.isOut, confirmation.isConfirmed] = [epoch, isOut, false];
-    confirmation.wait ??= waitFrom(nowMs, this.#carriedMs.get(module));
+    const carriedMs = this.#carriedMs.get(module) ?? 0;
+    confirmation.wait ??= waitFrom(nowMs, carriedMs);
+    // A module that was overdue and is still in may have been held by the earlier process.
+    if (!isOut && carriedMs >= this.#timeoutMs) confirmation.wait.chanceMs = nowMs + LONGEST_PAUSE_MS;
     this.#carriedMs.delete(module);
     this.#confirmations.set(module, confirmation);
   }
@@ -106,8 +111,14 @@ export class Confirmations {
     for (const confirmation of module === undefined
       ? this.#confirmations.values()
       : [this.#confirmations.get(module)]) {
-      if (confirmation?.wait) confirmation.wait.chanceMs = nowMs;
+      if (confirmation?.wait) confirmation.wait.chanceMs = Math.max(confirmation.wait.chanceMs, nowMs);
     }
+  }
+
+  /** What broke a crowd's hooks may be mended now, but a module that lags has no chance until its agent tries again. */
+  awaitRetries(nowMs: number): void {
+    for (const [module, { wait }] of this.#confirmations)
+      if (wait && this.lagOf(module, nowMs) >= 0.5) wait.chanceMs = nowMs + LONGEST_PAUSE_MS;
   }
 
   review(nowMs: number): void {

@@ -140,19 +140,19 @@ export class FailureDetector {
   /** One of the controller's own probes has come back. This is the only moment at which silence is judged. */
   hearProbe(sentMs: number, nowMs: number, lines: LogLine[]): readonly Finding[] {
     const { nodes } = this;
-    const confirmations = this.#confirmations;
+    const [confirmations, wasHolding] = [this.#confirmations, this.isHolding];
     const clockMs = this.#listenUntil(sentMs, nowMs, lines);
     const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
     const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
     const isNodeUnheard = sentMs - heardUpToMs > this.#settings.liveness.heartbeatTimeoutMs / 2;
-    if (isNodeUnheard || movingSinceMs !== undefined) confirmations.giveChance(clockMs);
+    if (isNodeUnheard || movingSinceMs !== undefined) this.#giveAllAChance(clockMs, wasHolding);
     confirmations.review(clockMs);
     this.#instances.review(clockMs);
     this.unknownModules.review(nowMs);
     const isStrict = this.#settings.unconfirmed === 'fail';
     const lagOf = isStrict ? (module: string): number => confirmations.lagOf(module, clockMs) : undefined;
     const findings = this.weigh({ type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf }, nowMs);
-    if (findings.some(isReturnFromHold)) confirmations.giveChance(clockMs);
+    if (findings.some(isReturnFromHold)) this.#giveAllAChance(clockMs, wasHolding);
     return findings;
   }
 
@@ -203,6 +203,11 @@ export class FailureDetector {
     return this.#settings.watchId === undefined ? undefined : this.livenessOf(module);
   }
 
+  #giveAllAChance(clockMs: number, endsHold: boolean): void {
+    if (endsHold) this.#confirmations.awaitRetries(clockMs);
+    this.#confirmations.giveChance(clockMs);
+  }
+
   /** Moves the listening clock on to a probe that has come back, and returns its reading. */
   #listenUntil(sentMs: number, nowMs: number, lines: LogLine[]): number {
     const { probes } = this;
@@ -216,7 +221,7 @@ export class FailureDetector {
       const mustBeHeard = (module: string): boolean =>
         !isOut(health, module) && !this.livenessOf(module)?.restsOnAvailability;
       this.#clock.beginStretch(table.moduleIds.filter(mustBeHeard), nowMs);
-      this.#confirmations.giveChance(this.#clock.clockAt(nowMs));
+      this.#giveAllAChance(this.#clock.clockAt(nowMs), this.isHolding);
     }
     return this.#clock.clockAt(nowMs);
   }

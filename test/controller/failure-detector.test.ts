@@ -1,5 +1,6 @@
 /** What the controller makes of heartbeats over time: confirmations, instances, goodbyes, and gaps in its own hearing. */
 import { describe, expect, test } from 'vitest';
+import { Applier } from '../../controller/agent/applier.js';
 import { fault, MemoryHarness, request } from '../support/memory-harness.js';
 import { idsUpTo } from '../support/models.js';
 
@@ -81,6 +82,47 @@ describe('--unconfirmed fail', () => {
     harness.listen(8000, () => undefined).listen(4000, m1(harness, ''));
     expect(failed(harness)).toEqual([]);
     expect(failed(harness.listen(1200, m1(harness, '')))).toEqual(['m1']);
+  });
+
+  describe('when what kept a held crowd from confirming is mended', () => {
+    /** Nine agents, which start 3 s apart, have had failing hooks for so long that their pauses are at the longest. */
+    function heldCrowd() {
+      const harness = running({ unconfirmed: 'fail', liveness: { heartbeatTimeoutMs: 1000, holdMs: 600_000 } });
+      const [broken, appliers] = [new Set(idsUpTo(9)), new Map(idsUpTo(9).map((id) => [id, new Applier(1000)]))];
+      for (const applier of appliers.values()) applier.aimAt({ epoch: 1 });
+      let nowMs = 0;
+      const beatOf = (id) => {
+        const applier = appliers.get(id);
+        const attempt = nowMs >= 3000 * idsUpTo(9).indexOf(id) && applier?.start(nowMs);
+        if (attempt) applier.ended(attempt, !broken.has(id), nowMs);
+        return applier?.isAtGoal === false ? '' : harness.confirming(id);
+      };
+      const pass = (durationMs) => {
+        for (const endMs = nowMs + durationMs; nowMs < endMs; nowMs += 100) harness.listen(100, beatOf);
+        return failed(harness);
+      };
+      expect([pass(90_000), harness.alarms[0]]).toEqual([[], 'mass-silence']);
+      return { harness, broken, pass };
+    }
+
+    test.each([
+      ['and nothing else happens', () => {}],
+      ['as the controller is paused', (harness) => harness.host.pass(2000)],
+      ['as the controller restarts', (harness) => harness.restart().connect()],
+    ])('%s, no module goes out while its agent waits to try again', (_, disturb) => {
+      const { harness, broken, pass } = heldCrowd();
+      broken.clear();
+      pass(4000);
+      disturb(harness);
+      expect([pass(40_000), harness.alarms]).toEqual([[], []]);
+    });
+
+    test('one that is still broken goes out, after the longest pause and its whole time', () => {
+      const { harness, broken, pass } = heldCrowd();
+      for (const id of idsUpTo(9).slice(1)) broken.delete(id);
+      for (let k = 0; k < 300 && harness.logged('mass-silence-over').length === 0; k++) pass(100);
+      expect([pass(34_800), pass(400)]).toEqual([[], ['m1']]);
+    });
   });
 });
 
