@@ -222,14 +222,19 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
         '%j',
       ]);
       const broken = new Set(idsUpTo(9));
-      for (const id of idsUpTo(12)) {
-        await harness.beat([id], { apply: () => (broken.has(id) ? Promise.reject(new Error('no')) : undefined) });
-      }
+      const start = (id) =>
+        harness.beat([id], { apply: () => (broken.has(id) ? Promise.reject(new Error('no')) : undefined) });
+      for (const id of idsUpTo(12)) await start(id);
       await until(() => capture.stdout.includes('heartbeat'));
       await harness.run(['--unconfirmed', 'fail', '--confirm-timeout', '2s']);
       await harness.alarm('mass-silence');
       expect((await harness.status()).failed).toEqual([]);
-      for (const id of idsUpTo(9).slice(1)) broken.delete(id);
+      broken.clear();
+      expect((await harness.statusWhen(({ unconfirmed }) => unconfirmed.length === 0)).failed).toEqual([]);
+
+      await harness.silence(['m1']);
+      broken.add('m1');
+      await start('m1');
       expect(await harness.configuration((c) => c.epoch === 2)).toMatchObject({ cause: 'fault', failed: ['m1'] });
       expect((await harness.controller.logs('fault')).reason).toMatch(/did not confirm/);
 
