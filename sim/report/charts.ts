@@ -31,6 +31,12 @@ export function mapAround(table: Table, decisions: readonly ReplayedDecision[]):
   return strategyMap(table, lowest);
 }
 
+/** A new table or a takeover can lower m too, and names no module. */
+function lossText({ cause, module, modules }: ReplayedDecision): string {
+  if (module !== undefined) return `${cause} of ${andMore(module, modules?.length)}`;
+  return cause === 'table' ? 'a new table with fewer modules' : cause;
+}
+
 export class Charts {
   readonly #document: Document;
   readonly #table: Table;
@@ -80,7 +86,7 @@ export class Charts {
           r: 5,
           fill: COLOURS.path,
           stroke: 'white',
-          title: (d) => `${d.cause} of ${andMore(d.module, d.modules?.length)}`,
+          title: lossText,
         }),
       ],
     });

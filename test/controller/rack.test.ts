@@ -1,4 +1,5 @@
 /** Tables that add, remove and rename modules, and what is said of a module that is out. */
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { modulesWhere } from '../../controller/mission/health.js';
 import { statusText } from '../../controller/operator/status-text.js';
@@ -208,5 +209,17 @@ test.each([
     }
     const { failures, repairs, downtime } = estimate(harness.saveAs(box.path('state')));
     expect([failures, repairs, downtime]).toEqual([1, 1, expect.closeTo(10, 6)]);
+  }),
+);
+
+test(
+  'the report of a mission from which a reload has removed a module says so',
+  sandboxed(async (box) => {
+    const harness = new MemoryHarness().open().connect();
+    harness.host.pass(100 * HOUR_MS);
+    harness.put(withModules(idsUpTo(11))).batch(request('reload'));
+    await box.json('replay', box.writeTable(paperTable), harness.saveAs(box.path('state')), '--report', 'report.html');
+    const report = readFileSync(box.path('report.html'), 'utf8');
+    expect([/undefined|NaN/.test(report), report.includes('a new table with fewer modules')]).toEqual([false, true]);
   }),
 );
