@@ -6,7 +6,7 @@ import type { BrokerOptions } from '../mqtt/broker-address.js';
 import { asDaemon, onStopSignal } from '../process/daemon.js';
 import { superviseBySystemd } from '../process/systemd.js';
 import { startAgent } from './agent.js';
-import { runHook } from './hooks.js';
+import { peersVariableOf, runHook } from './hooks.js';
 import { type AgentOptions, numbersOf } from './options.js';
 
 export interface AgentFlags extends BrokerOptions {
@@ -26,6 +26,12 @@ export interface AgentFlags extends BrokerOptions {
 function optionsOf(id: string, { exec, check, ...flags }: AgentFlags, log: Log): AgentOptions {
   const hook = (command: string) => ({ command, timeoutMs: flags.execTimeout, module: id });
   const logAsOne: Log = (event, message, fields) => log(event, `${id}: ${message}`, { module: id, ...fields });
+  const ownLog = flags.ids === undefined ? log : logAsOne;
+  const apply: AgentOptions['apply'] = (assignment, signal) => {
+    if (peersVariableOf(assignment) === undefined)
+      ownLog('peers-omitted', 'The peers are too many for REGROUP_PEERS. The command has them on standard input.');
+    return runHook(hook(exec as string), signal, assignment);
+  };
   return {
     ...flags,
     id,
@@ -33,9 +39,9 @@ function optionsOf(id: string, { exec, check, ...flags }: AgentFlags, log: Log):
     fenceAfterMs: flags.fenceAfter,
     checkIntervalMs: flags.checkInterval,
     checkTimeoutMs: flags.execTimeout,
-    apply: exec ? (assignment, signal) => runHook(hook(exec), signal, assignment) : undefined,
+    apply: exec ? apply : undefined,
     check: check ? (signal) => runHook(hook(check), signal) : undefined,
-    log: flags.ids === undefined ? log : logAsOne,
+    log: ownLog,
   };
 }
 

@@ -57,7 +57,16 @@ function startGuarded(command: string, options: SpawnOptions, onStatus: (status:
   return child;
 }
 
-function variablesOf(assignment: AssignmentMessage): Record<string, string> {
+/** Linux starts no program with a longer variable, counting its name and its closing NUL. */
+const MOST_VARIABLE_BYTES = 128 * 1024;
+
+/** One a line, since an id may hold a space or a comma. Undefined if they do not fit, as a part would mislead. */
+export function peersVariableOf({ peers = [] }: AssignmentMessage): string | undefined {
+  const text = peers.join('\n');
+  return Buffer.byteLength(`REGROUP_PEERS=${text}\0`) <= MOST_VARIABLE_BYTES ? text : undefined;
+}
+
+function variablesOf(assignment: AssignmentMessage): NodeJS.ProcessEnv {
   return {
     REGROUP_MISSION: assignment.mission,
     REGROUP_EPOCH: String(assignment.epoch),
@@ -65,8 +74,7 @@ function variablesOf(assignment: AssignmentMessage): Record<string, string> {
     REGROUP_WHY: assignment.why ?? '',
     REGROUP_CLASS: assignment.class ?? '',
     REGROUP_CLUSTER: String(assignment.cluster ?? ''),
-    // One a line, since an id may hold a space or a comma.
-    REGROUP_PEERS: assignment.peers?.join('\n') ?? '',
+    REGROUP_PEERS: peersVariableOf(assignment),
   };
 }
 

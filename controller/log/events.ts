@@ -84,6 +84,7 @@ export const LOG_EVENTS = {
   'assignment-failed': 'error',
   'assignment-stale': 'warn',
   'no-assignment': 'warn',
+  'peers-omitted': 'warn',
   'lease-lost': 'error',
   'timing-unsafe': 'warn',
   'check-failed': 'warn',

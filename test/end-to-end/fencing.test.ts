@@ -5,7 +5,7 @@ import { startAgent } from '../../controller/index.js';
 import { plan } from '../../planner/index.js';
 import { Cable } from '../support/cable.js';
 import { recordsIn } from '../support/journal.js';
-import { idsUpTo, paper, smallTable } from '../support/models.js';
+import { idsUpTo, longId, paper, smallTable } from '../support/models.js';
 import { linesOf, startModule } from '../support/module.js';
 import { ProcessHarness } from '../support/process-harness.js';
 import { freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
@@ -336,6 +336,25 @@ describe.concurrent('with or without it', needs('mosquitto'), () => {
       await harness.hear('m1', 3);
       expect(agent.roles()).toEqual(['functioning', 'failed']);
     }),
+  );
+
+  test.for([
+    [1015, 'set'],
+    [1100, ''],
+  ])(
+    'a hook has %i peers with ids of 128 bytes on standard input, and REGROUP_PEERS only if they fit',
+    ([count, set]) =>
+      withSandbox(async (box) => {
+        const harness = await smallHarness(box);
+        const peers = idsUpTo(count).map(longId);
+        await assign(harness, order(1, 'functioning', { peers }));
+        const before = `cat > input; echo "\${REGROUP_PEERS+set}" > variable`;
+        const agent = startModule(harness, 'm1', [], { before, env: { REGROUP_PEERS: 'inherited' } });
+        await agent.becomes('functioning');
+        await agent.logs('assignment-applied');
+        expect(JSON.parse(linesOf(box.path('input'))[0]).peers).toEqual(peers);
+        expect([linesOf(box.path('variable')), agent.logged('peers-omitted').length]).toEqual([[set], Number(!set)]);
+      }),
   );
 
   test(
