@@ -5,7 +5,7 @@
  */
 
 import { type Alarm, alarmLine, type LogLine } from '../log/index.js';
-import { type Assignment, type FaultEvent, isOut, isOver, type RackChange, recordOf } from '../mission/index.js';
+import { type Assignment, type FaultEvent, isOut, type RackChange, recordOf } from '../mission/index.js';
 import type { BothSigns, MissionState } from '../state/index.js';
 import { Confirmations } from './confirmations.js';
 import type { Beat, NodeReport } from './evidence.js';
@@ -133,7 +133,7 @@ export class FailureDetector {
     const liveness = this.#watchedLivenessOf(module);
     if (liveness?.availability === undefined) return undefined;
     if (liveness.restsOnAvailability) this.#clock.forget(module);
-    const isNews = liveness.beats && !recordOf(this.#mission.health, module).needsBoth && !isOver(this.#mission);
+    const isNews = liveness.beats && !recordOf(this.#mission.health, module).needsBoth;
     return isNews ? { type: 'both-signs', module } : undefined;
   }
 

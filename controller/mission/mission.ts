@@ -8,7 +8,7 @@ import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
 import { type Decision, endsMission } from './decision.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
-import { awaitModule, forgetModule, type Health, isOut, isOutFor, learn, startingHealth } from './health.js';
+import { awaitModule, forgetModule, type Health, isOut, learn, startingHealth } from './health.js';
 import { type Cluster, type Placer, placeAnew } from './placement.js';
 import { awaitedBy, type RackChange } from './rack.js';
 
@@ -144,13 +144,8 @@ export class Batch {
   }
 
   take(event: MissionEvent): void {
-    if (isOver(this.#mission)) {
-      // Nothing is decided any more, but the next mission must know.
-      const { health } = this.#mission;
-      if (event.type === 'set-remaining') return;
-      if (event.type === 'fault' || event.type === 'resolve' || isOutFor(health, event.module, 'alert'))
-        learn(health, event);
-    } else if (event.type === 'set-remaining') {
+    if (isOver(this.#mission)) return;
+    if (event.type === 'set-remaining') {
       this.#settle();
       this.#decide({ cause: event.type }, event.to);
       this.#advance(event.to);

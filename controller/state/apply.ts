@@ -7,6 +7,8 @@ import {
   type Decision,
   type FaultEvent,
   isOut,
+  isOver,
+  learn,
   type Placer,
   reassign,
   removedAfter,
@@ -110,7 +112,9 @@ export class OpenEntry {
       const wasOut = isOut(health, event.module);
       noteFlags(health, event);
       if (!isMissionEvent(event)) return;
-      this.#batch.take(event);
+      // After the end nothing is decided, but the next mission inherits the health.
+      if (isOver(this.#mission)) learn(health, event);
+      else this.#batch.take(event);
       noteOutage(health, event, wasOut, this.#time.wallMs);
     }
   }

@@ -5,7 +5,7 @@ import { LIMITS } from '../../tables/io/limits.js';
 import { type DetectorSettings, FailureDetector, type Waits } from '../detector/index.js';
 import { KnownStandbys } from '../election/index.js';
 import type { Alarm } from '../log/index.js';
-import type { RackChange } from '../mission/index.js';
+import { isOver, type RackChange } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
 import type { Answer } from './inputs.js';
 
@@ -75,6 +75,11 @@ export function stateOf(
     logged: new Map(),
     notedMs: nowMs,
   };
+}
+
+/** Whether modules are judged. With `--repeat` that goes on between two missions, since the next inherits the verdicts. */
+export function isJudging({ mission, settings }: ControllerState): boolean {
+  return settings.repeats === true || !isOver(mission);
 }
 
 /** After a change of table or of mission: tracks the modules that it has, and has the others told that they are out. */

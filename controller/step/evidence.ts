@@ -8,12 +8,11 @@ import {
   horizonOf,
   isFatal,
   isOut,
-  isOver,
   recordOf,
   type UncountedKind,
   whyOut,
 } from '../mission/index.js';
-import { MOST_REMOVED } from './controller-state.js';
+import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
 import { crashLine, downLine, faultLine, ignoredFaultLine, noticeLine } from './log-lines.js';
@@ -44,14 +43,14 @@ export function weigh(turn: Turn, evidence: Evidence): boolean {
   const findings = turn.state.detector.weigh(evidence, turn.nowMs);
   // After the end no module is judged, but what is reported still counts for the next mission.
   const isReported = evidence.type === 'resolve' || (evidence.type === 'fault' && evidence.kind !== 'transient');
-  if (!isReported && isOver(turn.state.mission)) return false;
+  if (!isReported && !isJudging(turn.state)) return false;
   takeFindings(turn, findings);
   return findings.length > 0;
 }
 
 export function reviewSigns(turn: Turn, module: string): void {
   const event = turn.state.detector.reviewSigns(module);
-  if (event) turn.add(event);
+  if (event && isJudging(turn.state)) turn.add(event);
 }
 
 export function takeHeartbeat(turn: Turn, module: string, beat: Beat): void {
@@ -67,18 +66,19 @@ export function takeAvailability(turn: Turn, reading: AvailabilityReading): void
 /** A probe that comes back shows how far standbys have been heard, as well as modules. */
 export function takeProbe(turn: Turn, sentMs: number): void {
   const { state, nowMs, effects } = turn;
-  const { detector, knownStandbys, mission } = state;
+  const { detector, knownStandbys } = state;
   if (!detector.isListening(nowMs)) knownStandbys.listenAfresh(nowMs);
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
   knownStandbys.review(sentMs, effects.lines);
-  if (!isOver(mission)) takeFindings(turn, findings);
+  if (isJudging(state)) takeFindings(turn, findings);
   effects.waits = detector.reviewWaits(nowMs) ?? effects.waits;
   turn.isReviewDue = true;
 }
 
 function noteUncounted(turn: Turn, module: string, kind: UncountedKind): void {
   const { mission } = turn.state;
-  if (isOver(mission) || recordOf(mission.health, module).doubt || awaitsOperator(mission.health, module)) return;
+  if (!isJudging(turn.state) || recordOf(mission.health, module).doubt || awaitsOperator(mission.health, module))
+    return;
   turn.add({ type: 'doubt', module, kind });
   turn.isReviewDue = true;
 }
@@ -86,8 +86,7 @@ function noteUncounted(turn: Turn, module: string, kind: UncountedKind): void {
 /** Returns whether the fault was news. One that was not may still deserve a log line, or an alarm. */
 export function weighFault(turn: Turn, fault: FaultEvent): boolean {
   if (weigh(turn, fault)) return true;
-  const { mission, detector } = turn.state;
-  const weight = isOver(mission) ? 'usual' : detector.weighRepeat(fault, turn.nowMs);
+  const weight = isJudging(turn.state) ? turn.state.detector.weighRepeat(fault, turn.nowMs) : 'usual';
   if (weight !== 'usual') turn.log(ignoredFaultLine(fault));
   if (weight === 'suspicious') noteUncounted(turn, fault.module, 'id-reused');
   return false;

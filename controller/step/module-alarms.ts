@@ -1,8 +1,8 @@
 /** The alarms that name modules. */
 
 import { type Alarm, alarmLine, type LogLine, moduleAlarmLine } from '../log/index.js';
-import { isOver, modulesWhere, type UncountedKind } from '../mission/index.js';
-import type { ControllerState } from './controller-state.js';
+import { modulesWhere, type UncountedKind } from '../mission/index.js';
+import { type ControllerState, isJudging } from './controller-state.js';
 
 export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
   const { mission, detector } = state;
@@ -12,7 +12,7 @@ export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
     ['fault-unreadable', withUncounted('unreadable')],
     ['fault-id-reused', withUncounted('id-reused')],
   ];
-  return new Map(lists.filter(([, modules]) => modules.length > 0 && !isOver(mission)));
+  return new Map(lists.filter(([, modules]) => modules.length > 0 && isJudging(state)));
 }
 
 /** A line for the modules that an alarm has come to name since the last call, and for each alarm that is over. */

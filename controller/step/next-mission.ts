@@ -3,7 +3,7 @@
 import { alarmLine } from '../log/index.js';
 import { isOver } from '../mission/index.js';
 import { appliedOpening, cacheOf, conditionsOf, type JournalEntry, openingAfter, openMission } from '../state/index.js';
-import { followRack } from './controller-state.js';
+import { followRack, isJudging } from './controller-state.js';
 import type { NextMission } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
@@ -21,6 +21,7 @@ export function beginNextMission(
   const { state, now, nowMs } = turn;
   const { mission: old, detector } = state;
   const { speed, boot } = old.clock;
+  const wasJudging = isJudging(state);
   const last = {
     mission: old.id,
     removed: old.removed,
@@ -45,7 +46,7 @@ export function beginNextMission(
   const started = nextMissionLine(state.mission, change);
   if (!isOver(old)) turn.log(['mission-abandoned', `Abandoned the mission ${old.id}.`, { mission: old.id }]);
   turn.log(started);
-  if (isOver(old) && detector.isHolding) turn.log(alarmLine('mass-silence', true));
+  if (!wasJudging && detector.isHolding) turn.log(alarmLine('mass-silence', true));
   const warning = standbyWarning(state.knownStandbys, id);
   if (request) turn.answers.push({ verb: request.verb, id: request.id, outcome: started[1], warning });
   [turn.effects.opening, turn.isReviewDue] = [appliedOpening(entry, state.mission), true];

@@ -4,7 +4,7 @@ import type { KnownStandbys, Peer } from '../election/index.js';
 import { naming, someOf } from '../log/index.js';
 import { isOver } from '../mission/index.js';
 import { EPOCH_GAP, isAbove } from '../state/index.js';
-import type { ControllerState } from './controller-state.js';
+import { type ControllerState, isJudging } from './controller-state.js';
 import { type AlarmChange, alarmChanges, alarmInput, type RivalProbe } from './inputs.js';
 import { sayAllAgain } from './outbox.js';
 import type { Turn } from './turn.js';
@@ -35,8 +35,9 @@ export function hearRival(turn: Turn, rival: RivalProbe): void {
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */
-export function peerAlarmChanges({ knownStandbys, mission, alarms, settings }: ControllerState): AlarmChange[] {
-  const isRunning = !isOver(mission);
+export function peerAlarmChanges(state: ControllerState): AlarmChange[] {
+  const { knownStandbys, mission, alarms, settings } = state;
+  const isRunning = isJudging(state);
   const changes: AlarmChange[] = [];
   for (const [alarm, names] of [
     ['standby-table-differs', knownStandbys.withOtherTable(mission.tableId)],

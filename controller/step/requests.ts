@@ -11,7 +11,7 @@ import {
   type Restoration,
   recordOf,
 } from '../mission/index.js';
-import type { ControllerState } from './controller-state.js';
+import { type ControllerState, isJudging } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { reviewSigns, takeRejected, weigh, weighFault } from './evidence.js';
 import type { Delivery, RequestInput, Result } from './inputs.js';
@@ -22,10 +22,11 @@ import type { Turn } from './turn.js';
 
 /** The table file is judged apart from this. */
 function refusalOf(
-  { mission, detector }: ControllerState,
+  state: ControllerState,
   { verb, event, lapsesMs, isForced }: RequestInput,
   nowMs: number,
 ): string | undefined {
+  const { mission, detector } = state;
   const { missionTime, timeUnit } = mission.table.model;
   if (verb === 'status') return undefined;
   if (nowMs > (lapsesMs ?? nowMs))
@@ -34,7 +35,8 @@ function refusalOf(
     return isForced || isOver(mission) ? undefined : 'a mission is running. To abandon it, give --force.';
   }
   if (isAlertEvent(event)) return undefined;
-  if (isOver(mission)) return 'the mission is over.';
+  const isAboutModules = verb === 'fail' || verb === 'restore' || verb === 'release';
+  if (isAboutModules ? !isJudging(state) : isOver(mission)) return 'the mission is over.';
   if (verb === 'release' && !detector.isHolding) return 'no verdicts are being held.';
   if (event === undefined) return undefined;
   if (event.type !== 'set-remaining') {

@@ -7,14 +7,13 @@ import {
   gravestCause,
   horizonOf,
   isOnlySilent,
-  isOver,
   type ModuleRecord,
   type OutCause,
   recordOf,
   rewardAt,
 } from '../mission/index.js';
 import { type MissionState, readingOf } from '../state/index.js';
-import type { ControllerState } from './controller-state.js';
+import { type ControllerState, isJudging } from './controller-state.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
 import { modulesByAlarm } from './module-alarms.js';
@@ -103,7 +102,7 @@ function outagesOf({ table, health }: MissionState): Outage[] {
 export function statusOf(state: ControllerState, nowMs: number): ControllerStatus {
   const { mission, detector } = state;
   const { model, moduleIds } = mission.table;
-  const isRunning = !isOver(mission);
+  const isRunning = isJudging(state);
   const { remaining } = readingOf(mission, nowMs);
   const overdue = isRunning ? detector.overdue : [];
   const raised: Partial<Record<Alarm, boolean>> = {

@@ -144,6 +144,32 @@ test('--repeat shows each end, a crash too, and goes on though the table file is
   ]);
 });
 
+test('with missions of 1 ms, verdicts, requests and alarms carry over from one to the next', () => {
+  const harness = running({ repeats: true, speed: 1000 * HOUR_MS });
+  const failedAfter = (ms, dead) => {
+    for (let passedMs = 0; passedMs < ms; passedMs += 100) {
+      harness.host.pass(99);
+      harness.batch();
+      harness.batch();
+      harness.host.pass(1);
+      const beats = idsUpTo(12).flatMap((id) => (id === dead ? [] : [[`modules/${id}/heartbeat`]]));
+      expect(harness.batch(...beats, harness.lastProbe) && harness.mission.remaining).toBe(0);
+    }
+    harness.batch();
+    return harness.on('configuration').at(-1).failed;
+  };
+  const betweenMissions = (...messages) => {
+    harness.host.pass(1);
+    harness.batch(...messages);
+    harness.batch();
+    return harness.on('configuration').at(-1).failed;
+  };
+  expect([failedAfter(800, 'm1'), failedAfter(500, 'm1'), failedAfter(2500)]).toEqual([[], ['m1'], []]);
+  expect(betweenMissions(request('fail', { module: 'm2' }), fault('m3', 'smoke'))).toEqual(['m2']);
+  expect(harness.alarms).toEqual(['fault-unreadable m3']);
+  expect(betweenMissions(request('restore', { module: 'm2' }))).toEqual([]);
+});
+
 test('--repeat waits for the broker, since another controller may be active', () => {
   const harness = running({ repeats: true, speed: 3_600_000 });
   harness.controller.disconnected();
