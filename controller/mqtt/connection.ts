@@ -62,12 +62,15 @@ export class Connection {
   readonly opened: Promise<{ readonly sessionPresent: boolean }>;
   /** Never resolves: it rejects with what ended the connection. */
   readonly ended: Promise<never>;
+  /** The connection has ended, and not by our own doing. */
+  isLost = false;
 
   readonly #client: MqttClient;
   #openingTimer: NodeJS.Timeout | undefined;
   #pingTimer: NodeJS.Timeout | undefined;
   /** Counts what arrives, even in the middle of a packet. */
   #chunks = 0;
+  #isGivenUp = false;
   /** Rejects each wait that is under way. Undefined once the connection has ended. */
   #waits: Set<(error: unknown) => void> | undefined = new Set();
 
@@ -116,8 +119,12 @@ export class Connection {
       };
       const abort = (): void => end(new LinkError('stopped'));
       signal?.addEventListener('abort', abort);
-      client.on('error', (error) => end(new LinkError(error.message || codeOf(error))));
-      client.on('close', () => end(new LinkError('the connection was closed')));
+      const lose = (reason: string | undefined): void => {
+        this.isLost ||= !isEnded && !this.#isGivenUp;
+        end(new LinkError(reason));
+      };
+      client.on('error', (error) => lose(error.message || codeOf(error)));
+      client.on('close', () => lose('the connection was closed'));
       client.handleMessage = (packet, readOn) => {
         if (isEnded) return;
         try {
@@ -267,12 +274,14 @@ export class Connection {
 
   /** Ends the connection at once, as if it had failed. */
   drop(reason: string): void {
+    this.#isGivenUp = true;
     this.#client.emit('error', new Error(reason));
   }
 
   /** Says goodbye if the broker is there to hear it, and drops the connection in any case. */
   async close(lastWords?: { topic: string; payload: string }): Promise<void> {
     const client = this.#client;
+    this.#isGivenUp = true;
     const farewell = async (): Promise<void> => {
       if (lastWords) await client.publishAsync(lastWords.topic, lastWords.payload, { qos: 1, retain: true });
       await client.endAsync();

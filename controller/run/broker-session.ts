@@ -84,7 +84,7 @@ export class BrokerSession {
     if (this.#closed) return this.#closed;
     const lastWords = this.#isActive ? { topic: this.#options.topics.status, payload: 'offline' } : undefined;
     this.#closed = Promise.all([this.#leaderLink?.close(lastWords), this.#observerLink.connection.close()]);
-    this.#candidate.disconnected();
+    this.#candidate.disconnected(this.#leaderLink?.isLost === true);
     this.#options.wake('now');
     return this.#closed;
   }

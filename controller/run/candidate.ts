@@ -181,9 +181,11 @@ export class Candidate {
     if (this.#standsBy) this.active?.take({ type: 'stop' });
   }
 
-  /** Both connections are gone. A turn must come before the next. */
-  disconnected(): void {
-    if (this.#election.role === 'active') this.#controller?.disconnected();
+  /** Both connections are gone. A turn must come before the next. `wasLost` says that we did not end the leader's. */
+  disconnected(wasLost: boolean): void {
+    const { role, lease } = this.#election;
+    // Without the lease, nothing was sent that the broker could have taken amiss, and a successor may have evicted us.
+    if (role === 'active') this.#controller?.disconnected(wasLost && lease.holds(this.#options.host.monotonicMs()));
     this.#leaderConnection = this.#observerLink = undefined;
     this.#observer.disconnected();
     this.#electionInputs = [];

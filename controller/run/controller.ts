@@ -143,8 +143,8 @@ export class Controller {
   }
 
   /** `turn` must come before the next connection, on which the numbers of waiting messages would mean others. */
-  disconnected(): void {
-    this.#sender.disconnected(this.#options.host.monotonicMs());
+  disconnected(mayBeOverSize = true): void {
+    this.#sender.disconnected(mayBeOverSize, this.#options.host.monotonicMs());
     this.#monitor?.disconnected();
     this.take({ type: 'disconnected' });
   }

@@ -43,10 +43,11 @@ export class Sender {
     this.#link = link;
   }
 
-  disconnected(nowMs: number): void {
+  /** Only a connection that the broker has ended says anything about its limit. */
+  disconnected(mayBeOverSize: boolean, nowMs: number): void {
     let largestBytes = 0;
     for (const { bytes } of this.#unacknowledged) largestBytes = Math.max(largestBytes, bytes);
-    this.#limit.dropped(largestBytes, nowMs);
+    if (mayBeOverSize) this.#limit.dropped(largestBytes, nowMs);
     this.#unacknowledged.clear();
     [this.#link, this.#backlogBytes] = [undefined, 0];
   }

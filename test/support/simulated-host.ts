@@ -123,7 +123,7 @@ export class SimulatedHost {
 
   #open(onMessage) {
     const wire = new Wire(this.world.broker, this, onMessage);
-    wire.onClosed = () => this.#hangUp();
+    wire.onClosed = () => this.#hangUp(true);
     this.wires.push(wire);
     this.#live.push(wire);
     return wire;
@@ -163,9 +163,9 @@ export class SimulatedHost {
     for (const wire of wires) wire.send(() => this.world.broker.closed(wire));
   }
 
-  #hangUp() {
+  #hangUp(wasLost = false) {
     this.#letGo();
-    this.candidate.disconnected();
+    this.candidate.disconnected(wasLost);
     this.#turn();
   }
 
