@@ -158,6 +158,7 @@ generateValidators('controller/validators', {
   AccessCheck: ofPeers(peerMessages.AccessCheckSchema),
   ClaimMessage: ofPeers(peerMessages.ClaimSchema),
   CheckpointMessage: ofPeers(peerMessages.CheckpointSchema),
+  ShortCheckpointMessage: ofPeers(peerMessages.ShortCheckpointSchema),
   CachePartMessage: ofPeers(peerMessages.CachePartSchema),
 });
 // It stops at the first error, since a body of some megabytes can hold millions.

@@ -8,7 +8,10 @@ import type { Checkpoint, ClockReading, DuplicateCache, Term } from '../state/in
  * gives only some of the fields.
  */
 export type RetainedCheckpoint = Partial<Checkpoint> &
-  Pick<Checkpoint, 'mission' | 'epoch' | 'state' | 'cause' | 'wallMs' | 'remaining' | 'horizon' | keyof Roles>;
+  Pick<Checkpoint, 'mission' | 'epoch' | 'state' | 'cause' | 'wallMs' | 'remaining' | 'horizon' | keyof Roles> & {
+    /** The broker would not take the whole checkpoint. It says who is out, and little more of the modules. */
+    readonly isShort?: boolean;
+  };
 
 export function isComplete(retained: RetainedCheckpoint): retained is Checkpoint {
   return retained.term !== undefined;

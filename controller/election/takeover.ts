@@ -92,14 +92,19 @@ function guessLine({ guessedMs = 0, isCounted }: RemainingTime, { horizon }: Ret
 }
 
 function detailsOf(
-  checkpoint: Checkpoint,
+  checkpoint: Checkpoint & RetainedCheckpoint,
   observed: Observations,
   isLatest: boolean,
   lines: LogLine[],
 ): CheckpointState['estate'] {
   const { term, transients, crashes, conditions, spares, assignedIn } = checkpoint;
   const caches = observed.cachesOf(checkpoint);
-  if (!caches) lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
+  if (checkpoint.isShort) {
+    const lost = 'modules may move, those out for an alert wait for restore, and reasons and fault ids are lost';
+    lines.push(['checkpoint-missing', `The checkpoint was too large for the broker, so ${lost}.`]);
+  } else if (!caches) {
+    lines.push(['checkpoint-missing', 'The broker has lost a part of the checkpoint: the older fault ids.']);
+  }
   const keepsAssignments = isLatest && observed.hasFollowed(term) && assignedIn.length === modulesOf(checkpoint).length;
   return {
     conditions,

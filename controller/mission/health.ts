@@ -74,7 +74,7 @@ function isUnheard(health: Health, module: string): boolean {
 }
 
 export function isOnlySilent(health: Health, module: string): boolean {
-  return hasOneCause(health, module) && isUnheard(health, module);
+  return whyOut(health, module) === 'silent';
 }
 
 /** Whether nothing but an operator can end this cause. */
@@ -92,8 +92,12 @@ export function gravestCause(health: Health, module: string): OutCause | undefin
 
 /** What a module is told of why it is out. Only a `silent` one comes back by itself. */
 export function whyOut(health: Health, module: string): 'silent' | 'fault' | undefined {
-  if (!isOut(health, module)) return undefined;
-  return isOnlySilent(health, module) ? 'silent' : 'fault';
+  return whyOutFor(recordOf(health, module).out);
+}
+
+export function whyOutFor(causes: ModuleRecord['out']): 'silent' | 'fault' | undefined {
+  if (causes === undefined) return undefined;
+  return causes.length === 1 && (causes[0] === 'silence' || causes[0] === 'added') ? 'silent' : 'fault';
 }
 
 /** Whether the event would change or teach anything. */

@@ -41,6 +41,7 @@ export {
   recordOf,
   startingHealth,
   whyOut,
+  whyOutFor,
   writableRecordOf,
 } from './health.js';
 export {

@@ -3,8 +3,8 @@
  * be sent again on the next one, for ever. So the limit is inferred, and doubted again after a while.
  */
 
-/** No broker's limit is this low, so the loss of such a message has some other cause. */
-const ALWAYS_FITS_BYTES = 1024;
+/** No broker's limit is this low, so the loss of such a message has some other cause. Any short checkpoint is smaller. */
+const ALWAYS_FITS_BYTES = 1400;
 const DROPS_TO_CONVINCE = 3;
 /** A message's size varies a little from one epoch to the next. */
 const MARGIN = 0.9;

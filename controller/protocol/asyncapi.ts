@@ -94,6 +94,7 @@ const CHANNELS = [
       topics.checkpoint,
       'All that a successor needs, after each batch.',
       peerSchemas.CheckpointSchema,
+      peerSchemas.ShortCheckpointSchema,
     ] as const,
     [
       'memory',
@@ -101,14 +102,14 @@ const CHANNELS = [
       "The bulk of the checkpoint's fault ids and fingerprints.",
       peerSchemas.CachePartSchema,
     ] as const,
-  ].map(([name, address, description, schema]) => ({
+  ].map(([name, address, description, ...formats]) => ({
     name,
     address,
     action: 'send',
     qos: 1,
     retain: true,
     description: `For other controllers. ${description} An access check on this topic is not retained.`,
-    payload: { anyOf: [schema, peerSchemas.AccessCheckSchema] },
+    payload: { anyOf: [...formats, peerSchemas.AccessCheckSchema] },
   })),
 ];
 

@@ -1,35 +1,70 @@
 /** The latest message on a retained topic. It is decoded only when it is needed, since a standby needs few. */
-import type { Validator } from '../../tables/io/schema-errors.js';
-import { MAX_STATE_BYTES, peekPayload } from './payload.js';
+import { isAbove, isSameTerm, type Term } from '../state/index.js';
 
-export class Latest<T> {
-  /** When the message came, if it came as it was published. */
-  heardMs: number | undefined;
+/** The start of a checkpoint or a cache part, up to this key, names its mission and its term. */
+const AFTER_THE_TERM = '"entries"';
+const HEAD_BYTES = 256;
 
-  readonly #validate: Validator<T>;
+function headOf(payload: Buffer): Buffer {
+  return payload.subarray(0, Math.max(0, payload.subarray(0, HEAD_BYTES).indexOf(AFTER_THE_TERM)));
+}
+
+export class Latest<T extends { readonly mission: string; readonly term?: Term }> {
+  readonly #decode: (payload: Buffer) => T | undefined;
   readonly #isLater: (a: T, b: T) => boolean;
-  #undecoded: Buffer | undefined;
+  #undecoded: { readonly payload: Buffer; readonly heardMs: number } | undefined;
   #value: T | undefined;
+  #heardMs: number | undefined;
+  #outranked: T | undefined;
 
-  constructor(validate: Validator<T>, isLater: (a: T, b: T) => boolean) {
-    this.#validate = validate;
+  constructor(decode: (payload: Buffer) => T | undefined, isLater: (a: T, b: T) => boolean) {
+    this.#decode = decode;
     this.#isLater = isLater;
   }
 
+  /** A deposed controller's message does not replace that of a higher term, whichever comes last. */
   get value(): T | undefined {
-    if (this.#undecoded) this.#value = peekPayload(this.#undecoded, this.#validate, MAX_STATE_BYTES);
-    this.#undecoded = undefined;
+    this.#catchUp();
     return this.#value;
   }
 
+  /** When the value came, if it came as it was published. */
+  get heardMs(): number | undefined {
+    this.#catchUp();
+    return this.#heardMs;
+  }
+
+  /** What the broker holds, if that is of a lower term than the value. */
+  get outranked(): T | undefined {
+    this.#catchUp();
+    return this.#outranked;
+  }
+
   hear(payload: Buffer, nowMs: number): void {
-    [this.#undecoded, this.heardMs] = [payload, nowMs];
+    if (this.#undecoded && !headOf(payload).equals(headOf(this.#undecoded.payload))) this.#catchUp();
+    this.#undecoded = { payload, heardMs: nowMs };
   }
 
   /** A broker that comes back with an old save, or with none, does not make us forget what we have heard. */
   read(payload: Buffer): void {
-    const [known, stored] = [this.value, peekPayload(payload, this.#validate, MAX_STATE_BYTES)];
-    if (stored && (known === undefined || this.#isLater(stored, known)))
-      [this.#value, this.heardMs] = [stored, undefined];
+    const [known, stored] = [this.value, this.#decode(payload)];
+    if (stored && (known === undefined || isAbove(known.term, stored.term) || this.#isLater(stored, known)))
+      this.#take(stored, undefined);
+  }
+
+  /** The controller of this term has turned out to be the only one left. */
+  concede(term: Term): void {
+    if (isSameTerm(this.outranked?.term, term))
+      [this.#value, this.#heardMs, this.#outranked] = [this.#outranked, undefined, undefined];
+  }
+
+  #catchUp(): void {
+    if (this.#undecoded) this.#take(this.#decode(this.#undecoded.payload), this.#undecoded.heardMs);
+    this.#undecoded = undefined;
+  }
+
+  #take(next: T | undefined, heardMs: number | undefined): void {
+    if (next && isAbove(this.#value?.term, next.term)) this.#outranked = next;
+    else [this.#value, this.#heardMs, this.#outranked] = [next, heardMs, undefined];
   }
 }

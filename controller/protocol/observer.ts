@@ -2,30 +2,19 @@
 
 import { readTime } from '../../tables/table/horizon.js';
 import type { ClockSample, ElectionInput, Observations, RetainedCheckpoint } from '../election/index.js';
-import {
-  type Checkpoint,
-  type ClockReading,
-  type DuplicateCache,
-  isAfter,
-  isSameTerm,
-  type Term,
-} from '../state/index.js';
+import { type Checkpoint, type ClockReading, type DuplicateCache, isSameTerm, type Term } from '../state/index.js';
 import {
   validateAccessCheck,
-  validateCachePartMessage,
-  validateCheckpointMessage,
   validateClaimMessage,
   validatePeerProbe,
   validateProbe,
-  validatePublishedConfiguration,
   validateSignOfLife,
 } from '../validators.generated.js';
-import { numberedClusters } from './configuration.js';
 import type { Message } from './incoming.js';
-import { Latest } from './latest.js';
 import { patienceMsFor } from './old-peers.js';
 import { peekPayload } from './payload.js';
 import { peerOf } from './peer-messages.js';
+import { RetainedState } from './retained.js';
 import type { Topics } from './topics.js';
 
 /** A probe that was held up makes the clock look slow, so the least of several is taken. */
@@ -40,59 +29,35 @@ export class Observer implements Observations {
 
   readonly #topics: Topics;
   readonly #run: string;
-  readonly #configuration = new Latest(
-    validatePublishedConfiguration,
-    (a, b) => a.mission !== b.mission || a.epoch > b.epoch,
-  );
-  readonly #checkpoint = new Latest(validateCheckpointMessage, (a, b) =>
-    a.mission === b.mission ? isAfter(a, b) : a.mission !== b.replaces,
-  );
-  readonly #cachePart = new Latest(validateCachePartMessage, (a, b) => a.mission !== b.mission || isAfter(a, b));
+  readonly #state: RetainedState;
   /** The term of the last leader that was heard on this connection. */
   #followedTerm: Term | undefined;
 
-  constructor(topics: Topics, run: string) {
+  constructor(topics: Topics, run: string, moduleIds: () => readonly string[] = () => []) {
     this.#topics = topics;
     this.#run = run;
+    this.#state = new RetainedState(topics, moduleIds);
   }
 
   get retained(): RetainedCheckpoint | undefined {
-    const [configuration, checkpoint] = [this.#configuration.value, this.#checkpoint.value];
-    // A controller that leaves no checkpoints may have led since the last checkpoint.
-    const isCurrent =
-      configuration?.mission === checkpoint?.mission
-        ? (checkpoint?.epoch ?? 0) >= (configuration?.epoch ?? 0)
-        : configuration === undefined || configuration.mission === checkpoint?.replaces;
-    if (checkpoint && isCurrent) return { ...checkpoint, ...readTime(checkpoint) };
-    if (configuration === undefined) return undefined;
-    const { mission, epoch, state, cause, at, speed, timeUnit, spares, failed } = configuration;
-    return {
-      mission,
-      epoch,
-      state,
-      cause,
-      wallMs: Date.parse(at),
-      ...readTime(configuration),
-      reward: configuration.earned,
-      rewardRate: configuration.rewardRate,
-      speed,
-      timeUnit,
-      clusters: numberedClusters(configuration),
-      spares,
-      failed,
-    };
+    return this.#state.checkpoint;
+  }
+
+  get outranked(): RetainedCheckpoint | undefined {
+    return this.#state.outranked;
   }
 
   get checkpointHeardMs(): number | undefined {
-    return this.#checkpoint.heardMs;
+    return this.#state.checkpointHeardMs;
+  }
+
+  /** Whether the leader should publish its checkpoint again, since the broker holds an earlier one. */
+  get isBrokerBehind(): boolean {
+    return this.#followedTerm !== undefined && this.#state.isBehind(this.#followedTerm);
   }
 
   cachesOf(checkpoint: Checkpoint): DuplicateCache[] | undefined {
-    if (checkpoint.isWhole) return [checkpoint.news];
-    const bulk = this.#cachePart.value;
-    // A cache that is ahead knows the ids of faults that the checkpoint has not counted.
-    const fits = bulk?.mission === checkpoint.mission && !isAfter(bulk, checkpoint);
-    return fits ? [bulk.memory, checkpoint.news] : undefined;
+    return this.#state.cachesOf(checkpoint);
   }
 
   hasFollowed(term: Term): boolean {
@@ -109,7 +74,8 @@ export class Observer implements Observations {
     this.samples = [...kept, { ...reading, term, heardMs }];
   }
 
-  hear({ topic, payload, retain }: Message, nowMs: number): ElectionInput | undefined {
+  hear(message: Message, nowMs: number): ElectionInput | undefined {
+    const { topic, payload, retain } = message;
     const topics = this.#topics;
     if (topic === topics.status) return { type: 'status', isOnline: payload.toString() === 'online' };
     if (payload.length <= CHECK_BYTES && peekPayload(payload, validateAccessCheck)) return undefined;
@@ -118,10 +84,7 @@ export class Observer implements Observations {
       const claim = peekPayload(payload, validateClaimMessage);
       return claim && { type: 'claim', term: claim.term };
     }
-    const latest =
-      topic === topics.checkpoint ? this.#checkpoint : topic === topics.memory ? this.#cachePart : this.#configuration;
-    if (retain) latest.read(payload);
-    else latest.hear(payload, nowMs);
+    this.#state.hear(message, nowMs);
     return undefined;
   }
 
@@ -136,6 +99,7 @@ export class Observer implements Observations {
     const { name, term, table, reading, leaving } = probe;
     if (reading) this.sample({ ...reading, ...readTime(reading) }, term, nowMs);
     [this.table, this.#followedTerm] = [table, term];
+    this.#state.hearProbe(term);
     return {
       type: 'leader',
       name,

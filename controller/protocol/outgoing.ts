@@ -6,6 +6,7 @@ import { statusFor } from './old-peers.js';
 import { cachePartText, checkpointText } from './peer-messages.js';
 import type { SignOfLife } from './peer-schemas.js';
 import type { AssignmentMessage, Probe, PublishedConfiguration, Response, Status } from './schemas.js';
+import { shortCheckpointText } from './short-checkpoint.js';
 import type { Topics } from './topics.js';
 
 export interface Publication {
@@ -110,6 +111,15 @@ export class Encoder {
   get signOfLife(): Publication {
     const payload = JSON.stringify({ busy: this.#run, name: this.#name } satisfies SignOfLife);
     return { topic: this.#topics.probe, payload, qos: 0, retain: false };
+  }
+
+  /** What a successor is left in the place of a message that is too large for the broker, if anything. */
+  substituteFor(outgoing: Outgoing): Publication | undefined {
+    const { checkpoint, memory } = this.#topics;
+    if (outgoing.type === 'checkpoint')
+      return { topic: checkpoint, payload: shortCheckpointText(outgoing.checkpoint), qos: 1, retain: true };
+    // An older part would pass for the whole.
+    return outgoing.type === 'cache-part' ? { topic: memory, payload: '', qos: 1, retain: true } : undefined;
   }
 
   encode(outgoing: Outgoing, roomBytes = ROOM_BYTES): Publication {

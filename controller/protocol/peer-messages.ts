@@ -4,7 +4,7 @@ import type { Peer } from '../election/index.js';
 import type { CachePart, Checkpoint, Condition, DuplicateCache, Term } from '../state/index.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
-const VERSION = 1;
+export const VERSION = 1;
 /** With the rest of a checkpoint at the stated limits, this fits the 2 MiB of the shipped broker. */
 const FAULT_ID_BYTES = 384 * 1024;
 const REASON_BYTES = 64 * 1024;

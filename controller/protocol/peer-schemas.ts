@@ -114,6 +114,21 @@ export const CheckpointSchema = Type.Object({
   isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
 });
 
+const LISTS = ['removed', 'clusters', 'spares', 'failed', 'assignedIn', 'conditions', 'news', 'isWhole'] as const;
+const bits = (meaning: string) => text(`Base64 of one bit for each module, in the order of the sorted ids: ${meaning}`);
+
+export const ShortCheckpointSchema = Type.Object(
+  {
+    ...Type.Omit(CheckpointSchema, [...LISTS]).properties,
+    short: Type.Object({
+      modules: count('The CRC-32 of the sorted ids, one a line.'),
+      failed: bits('it is out.'),
+      silent: bits('it is out only until it is heard.'),
+    }),
+  },
+  { description: 'Stands in for a checkpoint that is too large for the broker.' },
+);
+
 export const CachePartSchema = Type.Object({ version, mission, ...place, memory: cache('All that is remembered.') });
 
 export type PeerProbe = Static<typeof PeerProbeSchema>;
@@ -121,4 +136,5 @@ export type SignOfLife = Static<typeof SignOfLifeSchema>;
 export type AccessCheck = Static<typeof AccessCheckSchema>;
 export type ClaimMessage = Static<typeof ClaimSchema>;
 export type CheckpointMessage = Static<typeof CheckpointSchema>;
+export type ShortCheckpointMessage = Static<typeof ShortCheckpointSchema>;
 export type CachePartMessage = Static<typeof CachePartSchema>;

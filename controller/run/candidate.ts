@@ -75,7 +75,7 @@ export class Candidate {
     this.#options = options;
     this.#launcher = launcher;
     this.#election = new Election(options);
-    this.#observer = new Observer(options.topics, options.run);
+    this.#observer = this.#newObserver();
     this.#dormant = launcher.resume();
     const standby = options.adopt || launcher.hasJournal ? 'successor' : 'standby';
     this.#mode = options.newMission ? 'new-mission' : this.#standsBy ? standby : options.adopt ? 'adopt' : 'none';
@@ -218,6 +218,11 @@ export class Candidate {
     return this.#options.takeoverAfterMs !== undefined;
   }
 
+  #newObserver(): Observer {
+    const { topics, run } = this.#options;
+    return new Observer(topics, run, () => (this.mission ?? this.#launcher.table).table.moduleIds);
+  }
+
   /** The table that another controller is running. A checkpoint names a new table before any probe does. */
   get #activeTable(): string | undefined {
     if (this.mission) return undefined;
@@ -334,7 +339,7 @@ export class Candidate {
   }
 
   #lead({ action, retained, time }: TakeoverPlan, term: Term | undefined): void {
-    const { topics, run, speed } = this.#options;
+    const { speed } = this.#options;
     const launcher = this.#launcher;
     for (const alarm of ['standby-table-differs', 'standby-unfit'] as const) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
@@ -345,7 +350,7 @@ export class Candidate {
       this.#begin(launcher.follow(retained as RetainedCheckpoint, this.#observer, term), true, { type: 'open' });
     } else if (this.#dormant) this.#resume();
     else if (this.#standsBy) this.#turnController(...this.#alarms.inputs, TABLE_AT_START);
-    [this.#observer, this.#mode] = [new Observer(topics, run), this.#standsBy ? 'successor' : 'none'];
+    [this.#observer, this.#mode] = [this.#newObserver(), this.#standsBy ? 'successor' : 'none'];
     this.#effects.orders.push({ type: 'lead' });
 
     const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];

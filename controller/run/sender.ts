@@ -87,9 +87,13 @@ export class Sender {
     }
     const publication = this.#encoder.encode(message, Number.isFinite(limitBytes) ? 0 : ROOM_BYTES);
     const bytes = Buffer.byteLength(publication.payload);
-    if (bytes <= limitBytes) this.#publish(link, publication, bytes);
-    else
-      refuseStatus(`the status takes ${formatBytes(bytes)}, more than the broker takes in a packet. Raise its limit.`);
+    if (bytes <= limitBytes) {
+      this.#publish(link, publication, bytes);
+      return;
+    }
+    const substitute = this.#encoder.substituteFor(message);
+    if (substitute) this.#publish(link, substitute, substitute.payload.length);
+    refuseStatus(`the status takes ${formatBytes(bytes)}, more than the broker takes in a packet. Raise its limit.`);
   }
 
   #publish(link: Link, { topic, payload, qos, retain }: Publication, bytes: number): void {

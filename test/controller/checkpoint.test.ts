@@ -148,3 +148,45 @@ test('so it does with every module out for alerts, each with the longest reason'
   expect(harness.on('controllers/checkpoint')[0].conditions).toHaveLength(2048);
   expect(Math.max(...harness.published.map(({ payload }) => payload.length))).toBeLessThan(1.5 * 2 ** 20);
 });
+
+/** The broker drops the connection over any message of more than 100 kB, until the controller has learnt that. */
+function atPacketLimit(harness) {
+  const { publish } = harness.link;
+  harness.link.publish = (topic, payload, ...rest) => payload.length < 100_000 && publish(topic, payload, ...rest);
+  for (let count = 1; count <= 3; count++) {
+    harness.connect({ count, run: 'run-1' }).controller.disconnected();
+    harness.batch();
+  }
+  return harness.connect(TERM).listen(100);
+}
+
+test('where the broker takes no whole checkpoint, a successor still learns of each fault that is acknowledged', () => {
+  const harness = atPacketLimit(new MemoryHarness({ table: plan(largestModel(longId)) }).open());
+  const [faulty, silent] = [longId('m7'), longId('m2048')];
+  harness.listen(3300, (id) => (id === silent ? undefined : ''));
+  harness.batch([...fault(faulty), { messageId: 1 }], [...fault(faulty, { kind: 'transient' }), { messageId: 2 }]);
+  expect([harness.alarms, harness.acknowledged]).toEqual([['message-too-large'], [1, 2]]);
+  expect(JSON.stringify(harness.on('controllers/checkpoint').at(-1)).length).toBeLessThan(1400);
+  const { health } = successorTo(harness.published, harness.table, harness.host.wall);
+  expect([health.transients, ...storedRecords(health.modules)]).toMatchObject([
+    1,
+    { module: silent, out: ['silence'] },
+    { module: faulty, out: ['adoption'] },
+  ]);
+});
+
+test('a version 1 short checkpoint is read whole', () => {
+  const published = JSON.parse(readFileSync('test/fixtures/short-checkpoint-v1.json', 'utf8'));
+  const { current, health } = successorTo(published, paperTable, Date.UTC(2031, 4, 4, 0, 0, 30));
+  expect([current.epoch, current.failed, health.modules.get('m10').out]).toEqual([1003, ['m3', 'm10'], ['silence']]);
+});
+
+test("a controller's own hang-ups say nothing about the broker's limit", () => {
+  const harness = new MemoryHarness({ table: plan(largestModel(longId)) }).open();
+  harness.link.publish = () => {};
+  for (let count = 1; count <= 4; count++) {
+    harness.connect({ count, run: 'run-1' }).controller.disconnected(false);
+    harness.batch();
+  }
+  expect(harness.logged('message-too-large')).toEqual([]);
+});

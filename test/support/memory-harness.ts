@@ -39,7 +39,7 @@ export class FakeHost {
 
 /** The first entry of a successor on another host that finds the last of these messages retained. */
 export function adoptionOf(published, table, now, tableId = 'table') {
-  const observer = new Observer(topics, 'successor');
+  const observer = new Observer(topics, 'successor', () => table.moduleIds);
   for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
     const last = published.findLast((message) => message.topic === topic);
     if (last) observer.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);

@@ -1,0 +1,131 @@
+/** The broker's last word on the mission, pieced together from the configuration, the checkpoint and its cache part. */
+
+import type { Validator } from '../../tables/io/schema-errors.js';
+import { readTime } from '../../tables/table/horizon.js';
+import type { RetainedCheckpoint } from '../election/index.js';
+import { type Checkpoint, type DuplicateCache, isAbove, isAfter, isSameTerm, type Term } from '../state/index.js';
+import {
+  validateCachePartMessage,
+  validateCheckpointMessage,
+  validatePublishedConfiguration,
+  validateShortCheckpointMessage,
+} from '../validators.generated.js';
+import { numberedClusters } from './configuration.js';
+import type { Message } from './incoming.js';
+import { Latest } from './latest.js';
+import { MAX_STATE_BYTES, peekPayload } from './payload.js';
+import type { CheckpointMessage, ShortCheckpointMessage } from './peer-schemas.js';
+import type { PublishedConfiguration } from './schemas.js';
+import { lengthened } from './short-checkpoint.js';
+import type { Topics } from './topics.js';
+
+/** A deposed controller gives way as soon as it is in touch again. One that sends so many probes in a row has no rival. */
+const PROBES_TO_CONCEDE = 10;
+
+type AnyCheckpoint = CheckpointMessage | ShortCheckpointMessage;
+
+function decoderOf<T>(validate: Validator<T>): (payload: Buffer) => T | undefined {
+  return (payload) => peekPayload(payload, validate, MAX_STATE_BYTES);
+}
+
+/** A checkpoint goes before its configuration, so otherwise a controller that leaves none has led since. */
+function accountsFor(checkpoint: AnyCheckpoint | undefined, { mission, epoch }: PublishedConfiguration): boolean {
+  return mission === checkpoint?.mission ? checkpoint.epoch >= epoch : mission === checkpoint?.replaces;
+}
+
+function standingInFor(configuration: PublishedConfiguration): RetainedCheckpoint {
+  const { mission, epoch, state, cause, at, earned, rewardRate, speed, timeUnit, spares, failed } = configuration;
+  const time = { wallMs: Date.parse(at), ...readTime(configuration), speed, timeUnit };
+  const roles = { clusters: numberedClusters(configuration), spares, failed };
+  return { mission, epoch, state, cause, reward: earned, rewardRate, ...time, ...roles };
+}
+
+export class RetainedState {
+  readonly #topics: Topics;
+  readonly #moduleIds: () => readonly string[];
+  readonly #configuration = new Latest(
+    decoderOf(validatePublishedConfiguration),
+    (a, b) => a.mission !== b.mission || a.epoch > b.epoch,
+  );
+  readonly #checkpoint = new Latest<AnyCheckpoint>(
+    (payload) => decoderOf(validateCheckpointMessage)(payload) ?? decoderOf(validateShortCheckpointMessage)(payload),
+    (a, b) => (a.mission === b.mission ? isAfter(a, b) : a.mission !== b.replaces),
+  );
+  readonly #cachePart = new Latest(
+    decoderOf(validateCachePartMessage),
+    (a, b) => a.mission !== b.mission || isAfter(a, b),
+  );
+  #probes: { term?: Term; inARow: number } = { inARow: 0 };
+
+  /** `moduleIds` gives the reader's own modules, which a short checkpoint does not name. */
+  constructor(topics: Topics, moduleIds: () => readonly string[]) {
+    this.#topics = topics;
+    this.#moduleIds = moduleIds;
+  }
+
+  get checkpoint(): RetainedCheckpoint | undefined {
+    const checkpoint = this.#checkpoint.value;
+    const configuration = this.#unaccountedConfiguration;
+    return configuration ? standingInFor(configuration) : checkpoint && this.#read(checkpoint);
+  }
+
+  /** The checkpoint that the broker holds, if it is of a lower term than one that we have heard. */
+  get outranked(): RetainedCheckpoint | undefined {
+    const { outranked } = this.#checkpoint;
+    return outranked && this.#read(outranked);
+  }
+
+  get checkpointHeardMs(): number | undefined {
+    return this.#checkpoint.heardMs;
+  }
+
+  /** Whether the leader of this term has left a checkpoint that the broker no longer holds. */
+  isBehind(term: Term): boolean {
+    const held = this.#checkpoint.outranked ?? this.#checkpoint.value;
+    return held !== undefined && (isAbove(term, held.term) || this.#unaccountedConfiguration !== undefined);
+  }
+
+  cachesOf(checkpoint: Checkpoint): DuplicateCache[] | undefined {
+    if (checkpoint.isWhole) return [checkpoint.news];
+    const bulk = this.#cachePart.value;
+    // A cache that is ahead knows the ids of faults that the checkpoint has not counted.
+    const fits = bulk?.mission === checkpoint.mission && !isAfter(bulk, checkpoint);
+    return fits ? [bulk.memory, checkpoint.news] : undefined;
+  }
+
+  hear({ topic, payload, retain }: Message, nowMs: number): void {
+    const { checkpoint, memory } = this.#topics;
+    const latest = topic === checkpoint ? this.#checkpoint : topic === memory ? this.#cachePart : this.#configuration;
+    if (retain) latest.read(payload);
+    else latest.hear(payload, nowMs);
+  }
+
+  /** A leader may have a lower term than one that is gone, if the broker had lost the claim. */
+  hearProbe(term: Term | undefined): void {
+    this.#probes = { term, inARow: isSameTerm(term, this.#probes.term) ? this.#probes.inARow + 1 : 1 };
+    if (term === undefined || this.#probes.inARow < PROBES_TO_CONCEDE) return;
+    this.#checkpoint.concede(term);
+    this.#cachePart.concede(term);
+  }
+
+  get #unaccountedConfiguration(): PublishedConfiguration | undefined {
+    const configuration = this.#configuration.value;
+    const { value, outranked } = this.#checkpoint;
+    if (configuration === undefined || accountsFor(value, configuration)) return undefined;
+    return accountsFor(outranked, configuration) || this.#isLeftBehind(value) ? undefined : configuration;
+  }
+
+  /** A configuration that is too large for the broker may be many missions old. */
+  #isLeftBehind(checkpoint: AnyCheckpoint | undefined): boolean {
+    const { mission, at = '' } = this.#configuration.value ?? {};
+    if (checkpoint === undefined || !('short' in checkpoint)) return false;
+    return mission !== checkpoint.mission && Date.parse(at) <= checkpoint.wallMs;
+  }
+
+  #read(checkpoint: AnyCheckpoint): RetainedCheckpoint {
+    if (!('short' in checkpoint)) return { ...checkpoint, ...readTime(checkpoint) };
+    const configuration = this.#configuration.value;
+    const whole = lengthened(checkpoint, this.#moduleIds(), configuration ? numberedClusters(configuration) : []);
+    return { ...whole, ...readTime(checkpoint), isShort: true };
+  }
+}
