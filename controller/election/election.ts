@@ -9,13 +9,14 @@
  */
 
 import { alarmLine, type LogLine } from '../log/index.js';
-import { highestOf, isAbove, isSameTerm, type Term } from '../state/index.js';
+import { highestOf, isAbove, type Term } from '../state/index.js';
+import { Claim } from './claim.js';
 import { ElectionTimer } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { LeaderLease } from './leader-lease.js';
 import { StandbyRanking } from './standby-ranking.js';
 import type { StartupAction } from './startup-action.js';
-import type { TakeoverPlan } from './takeover-plan.js';
+import { knownTermOf, type TakeoverPlan } from './takeover-plan.js';
 
 export type ElectionRole = 'unknown' | 'standing-by' | 'seizing' | 'active' | 'evicted';
 
@@ -38,13 +39,13 @@ export interface Leader {
 }
 
 export type ElectionInput =
-  /** All that the broker has retained has been heard. `isDeaf` says that its ACL hides probes. */
+  /** The broker has been asked for all that it retains. `isDeaf` says that its ACL hides probes. */
   | { readonly type: 'observing'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
   | { readonly type: 'echo'; readonly sentMs: number }
   | Leader
   | { readonly type: 'peer'; readonly peer: Peer }
   | { readonly type: 'status'; readonly isOnline: boolean }
-  | { readonly type: 'claim'; readonly term: Term }
+  | { readonly type: 'claim'; readonly term: Term; readonly isRetained?: boolean }
   /** The id is ours, and what is retained has been heard again since. */
   | { readonly type: 'read' }
   | { readonly type: 'disconnected' };
@@ -54,6 +55,8 @@ export type ElectionAction =
   /** `wipes` discards the faults that the broker has kept for an earlier mission. */
   | { readonly type: 'seize'; readonly wipes: boolean }
   | { readonly type: 'claim'; readonly term: Term }
+  /** Asks the broker for the claim that it has retained. */
+  | { readonly type: 'read-claim' }
   | { readonly type: 'lead'; readonly term?: Term }
   | { readonly type: 'hang-up'; readonly reason: string }
   | { readonly type: 'refuse'; readonly why: 'rival' | 'nothing-to-adopt' | 'not-ours' };
@@ -70,7 +73,7 @@ const UNHEARD_OF_MS = 600;
 const ROLL_CALL_MS = 30;
 /** Each standby that goes before us has so long to be heard seizing. */
 const STAGGER_MS = 300;
-const CLAIM_TIMEOUT_MS = 10_000;
+const MISSION_CHANGED = "the broker's mission changed while it was being taken";
 
 /** What is known on one connection, and forgotten with it. */
 class SessionView {
@@ -81,7 +84,7 @@ class SessionView {
   /** The last controller that has shown life, as a leader or on its way to be one. */
   other: Omit<Leader, 'type'> | undefined;
   hasWiped = false;
-  claim: { readonly term: Term; readonly sentMs: number } | undefined;
+  claim: Claim | undefined;
 
   constructor({ takeoverAfterMs }: Candidacy) {
     this.timer = new ElectionTimer(peerIntervalMs(takeoverAfterMs));
@@ -125,10 +128,10 @@ export class Election {
   step(inputs: readonly ElectionInput[], plan: TakeoverPlan, nowMs: number): ElectionEffects {
     const out: ElectionEffects = { actions: [], lines: [], wakeMs: Number.POSITIVE_INFINITY };
     for (const input of inputs) this.#take(input, plan, nowMs, out);
-    if (!this.isObserving || this.role === 'active' || this.role === 'evicted') return out;
     const { claim, timer } = this.#session;
-    if (claim && nowMs - claim.sentMs >= CLAIM_TIMEOUT_MS)
-      return this.#hangUp('the claim of a term did not come back', out);
+    // Only after all the inputs, since a higher term may be among them.
+    if (claim && this.role === 'seizing') this.#reviewClaim(claim, plan, nowMs, out);
+    if (!this.isObserving || this.role === 'active' || this.role === 'evicted') return out;
     const isWaiting = this.role !== 'seizing';
     const neededMs = isWaiting ? this.#neededMs(plan, nowMs) : Number.POSITIVE_INFINITY;
     if (isWaiting) this.#consider(plan, neededMs, nowMs, out);
@@ -159,7 +162,8 @@ export class Election {
         session.isOnline = input.isOnline;
         break;
       case 'claim':
-        this.#claimHeard(input.term, out);
+        this.#highestClaim = highestOf(this.#highestClaim, input.term);
+        session.claim?.hear(input.term, input.isRetained);
         break;
       case 'read':
         if (this.role === 'seizing') this.#claim(plan, nowMs, out);
@@ -190,18 +194,27 @@ export class Election {
   #peer(peer: Peer, nowMs: number): void {
     const session = this.#session;
     this.hasPeers ||= peer.takeoverAfterMs !== undefined;
+    // The broker may have lost the claim of this term.
+    this.#highestClaim = highestOf(this.#highestClaim, peer.term);
     session.ranking.hear(peer, nowMs);
     if (!peer.isSeizing) return;
     session.other = peer;
     session.timer.interrupt(nowMs);
   }
 
-  #claimHeard(term: Term, out: ElectionEffects): void {
-    const { claim } = this.#session;
-    this.#highestClaim = highestOf(this.#highestClaim, term);
-    if (claim === undefined || this.role !== 'seizing') return;
-    if (isAbove(this.#highestClaim, claim.term)) this.#hangUp('another controller has claimed a higher term', out);
-    else if (isSameTerm(term, claim.term)) this.#lead(term, claim.sentMs, out);
+  #reviewClaim(claim: Claim, plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+    const next = claim.review(plan.mayLackRetained === true, nowMs);
+    if (isAbove(this.#highestClaim, claim.term) || (plan.retained?.term?.count ?? 0) >= claim.term.count)
+      this.#hangUp('another controller has claimed a higher term', out);
+    else if (!this.#mayLead(plan)) this.#hangUp(MISSION_CHANGED, out);
+    else if (next === 'give-up') this.#hangUp('the claim of a term did not come back', out);
+    else if (next === 'read') out.actions.push({ type: 'read-claim' });
+    // Others wait for as long as they hear that we are seizing.
+    else if (next === 'lead') this.#lead(claim.term, Math.max(claim.sentMs, this.#session.timer.heardUpToMs), out);
+  }
+
+  #mayLead({ action, precedence }: TakeoverPlan): boolean {
+    return precedence !== undefined && (action !== 'start' || this.#session.hasWiped);
   }
 
   #consider(plan: TakeoverPlan, neededMs: number, nowMs: number, out: ElectionEffects): void {
@@ -234,18 +247,20 @@ export class Election {
     const { other, isOnline, ranking } = this.#session;
     const { action, precedence = Number.POSITIVE_INFINITY } = plan;
     if (action === 'wait') return Number.POSITIVE_INFINITY;
-    const { betters, ahead } = ranking.placeOf(this.#self, precedence, nowMs);
+    const { betters, ahead } = ranking.placeOf(this.#self, precedence, knownTermOf(plan), nowMs);
     const staggerMs = STAGGER_MS * ahead;
     if (other?.isLeaving) return staggerMs;
     // A leader that has not been heard yet may be of version 0.1, which probes at its own pace.
     const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;
+    // What the broker has yet to send may speak of a later mission than our own.
+    const wasLast = action === 'resume' && !plan.mayLackRetained;
     if (takeoverAfterMs === undefined) {
       if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
-      return staggerMs + (action === 'resume' ? ROLL_CALL_MS : UNHEARD_OF_MS);
+      return staggerMs + (wasLast ? ROLL_CALL_MS : UNHEARD_OF_MS);
     }
     if (betters > 0 || this.#mayHaveLeader(plan)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
     // The last leader comes back before its standbys have finished counting.
-    return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
+    return staggerMs + (wasLast && precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
   }
 
   #seize(action: StartupAction, out: ElectionEffects): void {
@@ -262,13 +277,12 @@ export class Election {
     out.actions.push({ type: 'seize', wipes: session.hasWiped });
   }
 
-  #claim({ action, precedence, ownTerm, retained }: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+  #claim(plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
     const session = this.#session;
-    if (precedence === undefined || (action === 'start' && !session.hasWiped)) {
-      this.#hangUp("the broker's mission changed while it was being taken", out);
-    } else if (session.access?.leavesCheckpoints) {
-      const count = (highestOf(this.#highestClaim, ownTerm, retained?.term)?.count ?? 0) + 1;
-      session.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
+    if (!this.#mayLead(plan)) this.#hangUp(MISSION_CHANGED, out);
+    else if (session.access?.leavesCheckpoints) {
+      const count = (highestOf(this.#highestClaim, knownTermOf(plan))?.count ?? 0) + 1;
+      session.claim = new Claim({ count, run: this.#self.run }, nowMs);
       out.actions.push({ type: 'claim', term: session.claim.term });
     } else this.#lead(undefined, nowMs, out);
   }
@@ -279,10 +293,9 @@ export class Election {
     out.actions.push({ type: 'lead', term });
   }
 
-  #hangUp(reason: string, out: ElectionEffects): ElectionEffects {
+  #hangUp(reason: string, out: ElectionEffects): void {
     this.role = 'evicted';
     out.actions.push({ type: 'hang-up', reason });
-    return out;
   }
 
   #probe(nowMs: number, out: ElectionEffects): void {

@@ -4,4 +4,4 @@ export { KnownStandbys, type Peer } from './known-standbys.js';
 export type { ClockSample, Observations, RetainedCheckpoint } from './observations.js';
 export { type StartupMode, startupActionOf } from './startup-action.js';
 export { openingAfterRetained, type RemainingTime, type Takeover, takeoverOf } from './takeover.js';
-export { type TakeoverPlan, takeoverPlanOf, unfitnessOf } from './takeover-plan.js';
+export { knownTermOf, type TakeoverPlan, takeoverPlanOf, unfitnessOf } from './takeover-plan.js';

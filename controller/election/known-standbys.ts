@@ -2,6 +2,7 @@
 
 import { LONGEST_PROBE_INTERVAL_MS } from '../detector/index.js';
 import type { LogLine } from '../log/index.js';
+import type { Term } from '../state/index.js';
 
 /** What a controller that is not active says of itself. */
 export interface Peer {
@@ -13,6 +14,10 @@ export interface Peer {
   readonly watch?: string;
   /** The standby with the lowest precedence takes over first. Absent if this one could not. */
   readonly precedence?: number;
+  /** The latest term of which it has a journal or a checkpoint. */
+  readonly term?: Term;
+  /** The broker holds an earlier checkpoint than the leader's. */
+  readonly wantsCheckpoint?: boolean;
   /** How long others should wait for it while it is seizing. */
   readonly patienceMs?: number;
   readonly isSeizing?: boolean;

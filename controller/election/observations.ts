@@ -25,6 +25,8 @@ export interface ClockSample extends ClockReading {
 
 export interface Observations {
   readonly retained: RetainedCheckpoint | undefined;
+  /** Whether a retained topic has yet to be heard on this connection. */
+  readonly mayLackRetained: boolean;
   /** The samples of the last leader that was heard, the oldest first, all since its clock was last set. */
   readonly samples: readonly ClockSample[];
   /** When the last checkpoint came, if it came as it was published. */

@@ -2,7 +2,7 @@
 
 import type { Table } from '../../tables/table/table.js';
 import { placesJust } from '../mission/index.js';
-import { isSameBoot, type MissionState, type Now, type ProcessStart, type Term } from '../state/index.js';
+import { highestOf, isSameBoot, type MissionState, type Now, type ProcessStart, type Term } from '../state/index.js';
 import type { Observations, RetainedCheckpoint } from './observations.js';
 import { type StartupAction, type StartupMode, startupActionOf } from './startup-action.js';
 import { misfitOf, OTHER_MODULES, type RemainingTime, timeOf } from './takeover.js';
@@ -14,6 +14,8 @@ export interface TakeoverPlan {
   /** The last term in this controller's own journal. */
   readonly ownTerm?: Term;
   readonly retained?: RetainedCheckpoint;
+  /** The broker has not sent all that it could have retained. It may have none, or be late with it. */
+  readonly mayLackRetained?: boolean;
   /** Given with the action `adopt`. */
   readonly time?: RemainingTime;
   /** Why the table does not fit the mission that would otherwise be adopted. */
@@ -33,7 +35,7 @@ export function takeoverPlanOf(
 ): TakeoverPlan {
   const { retained } = observed;
   const action = startupActionOf(own, retained, mode);
-  const known = { action, retained, ownTerm: own?.term };
+  const known = { action, retained, ownTerm: own?.term, mayLackRetained: observed.mayLackRetained };
   if (action === 'resume') {
     const knowsTime = isSameBoot((own as MissionState).clock, now.boot, now.monotonicMs);
     return { ...known, precedence: knowsTime ? PRECEDENCE.resumes : PRECEDENCE.hasRebooted };
@@ -52,6 +54,10 @@ export function takeoverPlanOf(
   const isOtherTable = id !== (retained.table ?? id);
   const byTime = time.guessedMs === undefined ? PRECEDENCE.hasFollowed : PRECEDENCE.mustGuess;
   return { ...known, time, precedence: byTime + (isOtherTable ? PRECEDENCE.forOtherTable : 0) };
+}
+
+export function knownTermOf({ ownTerm, retained }: TakeoverPlan): Term | undefined {
+  return highestOf(ownTerm, retained?.term);
 }
 
 /** Why a standby could not take over a mission that may be under way. */

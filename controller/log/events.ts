@@ -21,6 +21,7 @@ export const LOG_EVENTS = {
   'standby-unfit': 'error',
   'checkpoint-refused': 'error',
   'checkpoint-missing': 'warn',
+  'checkpoint-stale': 'warn',
   'time-guessed': 'warn',
   'time-in-doubt': 'error',
   'node-lost': 'error',

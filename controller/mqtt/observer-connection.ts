@@ -48,7 +48,7 @@ export class ObserverConnection {
     this.connection = new Connection(node, { ...options, keepalive: KEEPALIVE_S, onMessage: hear });
   }
 
-  /** Resolves when all that is retained has been heard. Only with `triesCheckpoints` are their topics touched. */
+  /** Resolves when all that is retained has been asked for. Only with `triesCheckpoints` are their topics touched. */
   async open(triesCheckpoints: boolean): Promise<Access> {
     const { connection } = this;
     const { status, configuration, probe, ofControllers } = this.#topics;
@@ -70,6 +70,11 @@ export class ObserverConnection {
     await this.#hearOut();
   }
 
+  readClaim(): void {
+    // A failure is the connection's, and ends it.
+    this.connection.subscribe({ [this.#topics.claim]: 0 }).catch(() => {});
+  }
+
   /** An ACL may grant a subscription and acknowledge a message, and pass nothing on. Only an echo shows that it does. */
   async #sendChecks(topics: readonly string[]): Promise<void> {
     const { connection } = this;
@@ -86,7 +91,7 @@ export class ObserverConnection {
     if (!(await connection.isDoneWithin(STRAGGLER_MS, echoed))) await this.#hearOut();
   }
 
-  /** Retained messages have no end mark, but they come before the answer to a later subscription. */
+  /** Retained messages have no end mark, but most brokers send them before the answer to a later subscription. */
   #hearOut(): Promise<void> {
     return this.connection.subscribe({ [this.#topics.status]: 0 });
   }

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Delivery, Heard, Rejected, Rejection } from '../step/index.js';
-import { validatePeerProbe, validateProbe, validateRequest } from '../validators.generated.js';
+import { validateClaimMessage, validatePeerProbe, validateProbe, validateRequest } from '../validators.generated.js';
 import { senderVersionOf } from './old-peers.js';
 import { peekPayload, readBeat, readFault, readRequest } from './payload.js';
 import { peerOf } from './peer-messages.js';
@@ -53,7 +53,8 @@ export class Decoder {
     if (topic === this.#topics.probe) return retain ? { type: 'empty' } : this.#probeOf(payload);
     if (topic === this.#topics.status)
       return { type: !retain && payload.toString() === 'offline' ? 'said-offline' : 'empty' };
-    return this.#otherContentOf(message);
+    const claim = topic === this.#topics.claim ? peekPayload(payload, validateClaimMessage) : undefined;
+    return claim ? { type: 'claim', term: claim.term } : this.#otherContentOf(message);
   }
 
   #probeOf(payload: Buffer): Heard {

@@ -32,15 +32,22 @@ export class Observer implements Observations {
   readonly #state: RetainedState;
   /** The term of the last leader that was heard on this connection. */
   #followedTerm: Term | undefined;
+  /** The retained topics that have not been heard on this connection. */
+  #awaited = new Set<string>();
 
   constructor(topics: Topics, run: string, moduleIds: () => readonly string[] = () => []) {
     this.#topics = topics;
     this.#run = run;
     this.#state = new RetainedState(topics, moduleIds);
+    this.disconnected();
   }
 
   get retained(): RetainedCheckpoint | undefined {
     return this.#state.checkpoint;
+  }
+
+  get mayLackRetained(): boolean {
+    return this.#awaited.size > 0;
   }
 
   get outranked(): RetainedCheckpoint | undefined {
@@ -64,8 +71,14 @@ export class Observer implements Observations {
     return isSameTerm(term, this.#followedTerm);
   }
 
+  /** Where the ACL hides checkpoints, none is awaited. */
+  connected(hearsCheckpoints: boolean): void {
+    if (!hearsCheckpoints) this.#awaited.delete(this.#topics.checkpoint);
+  }
+
   disconnected(): void {
     this.#followedTerm = undefined;
+    this.#awaited = new Set([this.#topics.configuration, this.#topics.checkpoint]);
   }
 
   sample(reading: ClockReading, term: Term | undefined, heardMs: number): void {
@@ -82,8 +95,9 @@ export class Observer implements Observations {
     if (topic === topics.probe) return retain ? undefined : this.#probe(payload, nowMs);
     if (topic === topics.claim) {
       const claim = peekPayload(payload, validateClaimMessage);
-      return claim && { type: 'claim', term: claim.term };
+      return claim && { type: 'claim', term: claim.term, isRetained: retain };
     }
+    this.#awaited.delete(topic);
     this.#state.hear(message, nowMs);
     return undefined;
   }

@@ -86,12 +86,12 @@ export function claimText(term: Term): string {
 }
 
 /** The probe has no `run`, so a controller of version 0.1 does not take it for a rival's. */
-export function peerProbeText({ run, isSeizing, isLeaving, ...rest }: Peer, sentMs: number): string {
-  const probe: PeerProbe = { peer: run, ...rest, sentMs, seizing: isSeizing || undefined, leaving: isLeaving };
+export function peerProbeText({ run, isSeizing, isLeaving, wantsCheckpoint, ...rest }: Peer, sentMs: number): string {
+  const flags = { seizing: isSeizing || undefined, leaving: isLeaving, wantsCheckpoint: wantsCheckpoint || undefined };
+  const probe: PeerProbe = { peer: run, ...rest, sentMs, ...flags };
   return JSON.stringify(probe);
 }
 
-export function peerOf(probe: PeerProbe): Peer {
-  const { peer: run, name, takeoverAfterMs, table, watch, precedence, patienceMs, seizing, leaving } = probe;
-  return { run, name, takeoverAfterMs, table, watch, precedence, patienceMs, isSeizing: seizing, isLeaving: leaving };
+export function peerOf({ peer, sentMs, seizing, leaving, ...rest }: PeerProbe): Peer {
+  return { ...rest, run: peer, isSeizing: seizing, isLeaving: leaving };
 }

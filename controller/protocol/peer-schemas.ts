@@ -48,6 +48,10 @@ export const PeerProbeSchema = Type.Object({
   table: Type.Optional(table),
   watch,
   precedence: Type.Optional(count('The lowest takes over first. Absent if it could not.')),
+  term: Type.Optional(
+    Type.Object(term.properties, { description: 'The latest of which it has a journal or a checkpoint.' }),
+  ),
+  wantsCheckpoint: flag("The broker holds an earlier checkpoint than the active controller's."),
   patienceMs: Type.Optional(number('While it is seizing, others are asked to wait at least so long.')),
   seizing: flag('It is taking the shared client id.'),
   leaving: flag('It is stopping.'),

@@ -5,7 +5,7 @@
 import { crc32 } from 'node:zlib';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { Connection, LinkError } from '../mqtt/connection.js';
-import { ObserverConnection } from '../mqtt/observer-connection.js';
+import { type Access, ObserverConnection } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Candidate, Order } from './candidate.js';
@@ -63,13 +63,14 @@ export class BrokerSession {
     wake('now');
     if (await observerLink.during(due)) await this.#wipe();
     const leaderLink = this.#seize();
-    await leaderLink.during(observerLink.during(this.#read(leaderLink).then(() => active)));
+    await leaderLink.during(observerLink.during(this.#read(leaderLink, access).then(() => active)));
     void observerLink.close();
     return leaderLink.ended;
   }
 
   carryOut(order: Order): void {
     if (order.type === 'seize') this.#onSeize(order.wipes);
+    else if (order.type === 'read-claim') this.#observerLink.readClaim();
     else if (order.type === 'hang-up') {
       for (const connection of [this.#leaderLink, this.#observerLink.connection]) connection?.drop(order.reason);
       void this.close();
@@ -119,14 +120,17 @@ export class BrokerSession {
     return this.#leaderLink;
   }
 
-  async #read(leaderLink: Connection): Promise<void> {
+  async #read(leaderLink: Connection, { denied }: Access): Promise<void> {
     const { topics, patienceMs, wake } = this.#options;
     this.#candidate.sessionOpened((await leaderLink.opened).sessionPresent);
     // Heartbeats at QoS 0, so that they never fill the broker's queue and push out a fault.
     const [heartbeats, faults] = [topics.module('+', 'heartbeat'), topics.module('+', 'fault')];
     // The will of another controller, or of our own connection to another node, may come after our `online`.
     const wills = patienceMs === undefined ? {} : ({ [topics.status]: 0 } as const);
-    const subscribed = leaderLink.subscribe({ [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0, ...wills });
+    // A cluster that is split may give the shared id twice, and a rival's claim is the first that is heard of it.
+    const claims = denied === undefined ? ({ [topics.claim]: 0 } as const) : {};
+    const work = { [faults]: 1, [topics.request('+')]: 1, [heartbeats]: 0 } as const;
+    const subscribed = leaderLink.subscribe({ ...work, ...wills, ...claims });
     await Promise.all([subscribed, this.#observerLink.readAgain()]);
     if (this.#closed) return;
     this.#candidate.read();

@@ -8,6 +8,8 @@ import {
   Election,
   type ElectionAction,
   type ElectionInput,
+  knownTermOf,
+  type Peer,
   type RemainingTime,
   type RetainedCheckpoint,
   type StartupMode,
@@ -42,7 +44,8 @@ export interface CandidateOptions
 
 /** `stand-by` and `lead` say that the connection is in use, and after `lead` the observer's is not needed. */
 export type Order =
-  Extract<ElectionAction, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
+  | Extract<ElectionAction, { type: 'seize' | 'read-claim' | 'hang-up' }>
+  | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
 
 export interface CandidateEffects {
   readonly orders: Order[];
@@ -147,6 +150,7 @@ export class Candidate {
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
     [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
+    this.#observer.connected(denied === undefined);
     this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
@@ -240,9 +244,14 @@ export class Candidate {
     this.#effects.turns.push(turned);
     this.#lastSyncMs = turned.syncMs ?? this.#lastSyncMs;
     if (controller.isListening) lease.thrive(this.#lastSyncMs);
-    if (turned.effects.isOutranked)
-      this.#effects.orders.push({ type: 'hang-up', reason: 'another controller holds a higher term' });
+    if (turned.effects.outrankedBy) this.#stepDown(turned.effects.outrankedBy);
     return turned.wakeMs;
+  }
+
+  #stepDown(term: Term): void {
+    if (this.#leaderConnection) this.#leaderConnection.isOutranked = true;
+    this.#election.step([{ type: 'claim', term }], { action: 'wait' }, this.#options.host.monotonicMs());
+    this.#effects.orders.push({ type: 'hang-up', reason: 'another controller holds a higher term' });
   }
 
   #contend(): void {
@@ -260,7 +269,7 @@ export class Candidate {
     for (const next of actions) {
       if (next.type === 'refuse')
         throw refusalOf(next, plan, { url: this.#observerLink?.url as string, prefix: topics.prefix, state });
-      if (next.type === 'probe') this.#probe({ precedence: plan.precedence });
+      if (next.type === 'probe') this.#probe({ precedence: plan.precedence, term: knownTermOf(plan) });
       else if (next.type === 'claim')
         this.#leaderConnection?.link.publish(topics.claim, claimText(next.term), { qos: 1, retain: true });
       else if (next.type === 'lead') this.#lead(plan, next.term);
@@ -308,7 +317,7 @@ export class Candidate {
     this.#effects.orders.push({ type: 'stand-by' });
   }
 
-  #probe(more: { precedence?: number; isLeaving?: true }): void {
+  #probe(more: Pick<Peer, 'precedence' | 'term' | 'isLeaving'>): void {
     if (this.#observerLink === undefined) return;
     const { run, name, takeoverAfterMs, topics, host } = this.#options;
     const { role, lease } = this.#election;
@@ -321,6 +330,7 @@ export class Candidate {
       watch: this.#options.watchId,
       patienceMs: lease.askedPatienceMs,
       isSeizing: role === 'seizing',
+      wantsCheckpoint: this.#observer.isBrokerBehind,
       ...more,
     };
     this.#observerLink.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });

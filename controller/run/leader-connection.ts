@@ -1,4 +1,4 @@
-/** The leader's connection, under the shared id. It holds early messages, and is mute without the lease. */
+/** The leader's connection, under the shared id. It holds early messages, and is mute without the lease or once it is outranked. */
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Link } from './sender.js';
@@ -8,6 +8,7 @@ const MOST_HELD = 16_384;
 
 export class LeaderConnection implements Link {
   readonly link: Link;
+  isOutranked = false;
 
   readonly #topics: Topics;
   readonly #holdsLease: () => boolean;
@@ -32,7 +33,7 @@ export class LeaderConnection implements Link {
 
   /** The pause may have come in the middle of a turn, such as in a sync. */
   readonly publish: Link['publish'] = (...message) => {
-    if (this.#holdsLease()) this.link.publish(...message);
+    if (this.#mayPublish) this.link.publish(...message);
   };
 
   subscribe(filters: Record<string, 0 | 1>): Promise<void> {
@@ -40,10 +41,14 @@ export class LeaderConnection implements Link {
   }
 
   acknowledge(messageIds: readonly number[]): void {
-    if (this.#holdsLease()) this.link.acknowledge(messageIds);
+    if (this.#mayPublish) this.link.acknowledge(messageIds);
   }
 
   flush(): void {
     this.link.flush();
+  }
+
+  get #mayPublish(): boolean {
+    return !this.isOutranked && this.#holdsLease();
   }
 }

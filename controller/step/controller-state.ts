@@ -37,6 +37,8 @@ export interface ControllerState {
   readonly knownStandbys: KnownStandbys;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
+  /** When all was last said again because a standby had asked. */
+  repairedMs: number;
   /** Whether the log has been told that the goal's target is earned. */
   isGoalMet?: boolean;
   /** The modules that the mission has removed, and any unknown module that holds a role from another mission. */
@@ -74,6 +76,7 @@ export function stateOf(
     alarms: new Map(),
     logged: new Map(),
     notedMs: nowMs,
+    repairedMs: Number.NEGATIVE_INFINITY,
   };
 }
 

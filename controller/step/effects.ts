@@ -48,8 +48,8 @@ export interface Effects {
   readonly decided: { readonly decision: Decision; readonly horizon: Horizon; readonly lateMs?: number }[];
   readonly rejected: Rejection[];
   fatalFaults: number;
-  /** A rival holds a higher term, so the connection must be given up. */
-  isOutranked?: boolean;
+  /** A rival holds this higher term. Nothing is published or acknowledged, and the connection must be given up. */
+  outrankedBy?: Term;
   /** The monotonic time at which the next step is due, if no input comes first. */
   wakeMs: number;
 }

@@ -76,6 +76,7 @@ export type Heard = { readonly delivery?: Delivery } & (
   | AvailabilityReading
   | { readonly type: 'probe'; readonly sentMs: number }
   | RivalProbe
+  | { readonly type: 'claim'; readonly term: Term }
   | { readonly type: 'peer'; readonly peer: Peer }
   /** The will of a predecessor can come late. */
   | { readonly type: 'said-offline' }

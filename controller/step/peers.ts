@@ -3,16 +3,33 @@
 import type { KnownStandbys, Peer } from '../election/index.js';
 import { naming, someOf } from '../log/index.js';
 import { isOver } from '../mission/index.js';
-import { EPOCH_GAP, isAbove } from '../state/index.js';
+import { EPOCH_GAP, highestOf, isAbove, type Term } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { type AlarmChange, alarmChanges, alarmInput, type RivalProbe } from './inputs.js';
 import { sayAllAgain } from './outbox.js';
 import type { Turn } from './turn.js';
 
+/** A standby asks with each probe until the checkpoint has come, which may take a while. */
+const LEAST_BETWEEN_REPAIRS_MS = 2000;
+
 export function hearPeer({ state, nowMs, effects }: Turn, peer: Peer): void {
   const isNews = state.knownStandbys.hear(peer, nowMs, effects.lines);
   // A newcomer is listening for a sign of life, and need not wait for it.
   if (isNews || peer.takeoverAfterMs === undefined) state.detector.probes.hasten(nowMs);
+  if (peer.wantsCheckpoint && nowMs >= state.repairedMs + LEAST_BETWEEN_REPAIRS_MS) {
+    state.repairedMs = nowMs;
+    effects.lines.push([
+      'checkpoint-stale',
+      `${peer.name} finds an earlier checkpoint at the broker. Saying all again.`,
+    ]);
+    sayAllAgain(state);
+  }
+}
+
+/** For a term that another controller has claimed, or holds. */
+export function hearTerm({ state, effects }: Turn, term: Term): void {
+  if (state.outbox.checkpoints && isAbove(term, state.mission.term))
+    effects.outrankedBy = highestOf(effects.outrankedBy, term);
 }
 
 /**
@@ -24,10 +41,10 @@ export function hearRival(turn: Turn, rival: RivalProbe): void {
   const { mission, outbox } = state;
   effects.lines.push(['other-controller', 'Another controller is using this prefix.', { name: rival.name }]);
   if (outbox.checkpoints === undefined || rival.term === undefined) return;
-  effects.isOutranked ||= isAbove(rival.term, mission.term);
+  hearTerm(turn, rival.term);
   const { epoch = 0 } = rival;
   const spell = `${rival.term.run} ${epoch}`;
-  if (effects.isOutranked || spell === state.overruled) return;
+  if (effects.outrankedBy || spell === state.overruled) return;
   state.overruled = spell;
   sayAllAgain(state);
   if (rival.mission !== mission.id || isOver(mission)) return;

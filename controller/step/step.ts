@@ -16,7 +16,7 @@ import { connected, disconnected, probeIfDue } from './link.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginNextMission } from './next-mission.js';
 import { drain, sayAllAgain } from './outbox.js';
-import { hearPeer, hearRival, peerAlarmChanges } from './peers.js';
+import { hearPeer, hearRival, hearTerm, peerAlarmChanges } from './peers.js';
 import { nextNoteMs, record, resume } from './record.js';
 import { sendAnswers, takeRequest } from './requests.js';
 import { reloadTable, repeatMission } from './table-reload.js';
@@ -28,10 +28,13 @@ export function step(state: ControllerState, inputs: readonly Input[], now: Now)
   for (const input of inputs) dispatch(turn, input);
   record(turn);
   if (turn.nextMission) beginNextMission(turn, turn.nextMission);
-  const hasMore = drain(state, turn.effects.messages, now);
+  const mayPublish = turn.effects.outrankedBy === undefined;
+  const hasMore = mayPublish && drain(state, turn.effects.messages, now);
   reviewAlarms(turn);
-  sendAnswers(turn);
-  probeIfDue(turn);
+  if (mayPublish) {
+    sendAnswers(turn);
+    probeIfDue(turn);
+  } else turn.effects.acknowledgements = [];
   const dueMs = Math.min(state.detector.probes.nextMs, nextNoteMs(state), deadlineMsOf(state.mission));
   turn.effects.wakeMs = hasMore ? turn.nowMs : dueMs;
   return turn.effects;
@@ -65,6 +68,9 @@ function dispatch(turn: Turn, input: Input): void {
       break;
     case 'rival-probe':
       hearRival(turn, input);
+      break;
+    case 'claim':
+      hearTerm(turn, input.term);
       break;
     case 'open':
       turn.announce(mission.current);

@@ -1,7 +1,8 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { storedRecords } from '../../controller/mission/module-record.js';
+import { Observer } from '../../controller/protocol/observer.js';
 import { openMission } from '../../controller/state/apply.js';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
 import { plan } from '../../planner/index.js';
@@ -102,14 +103,62 @@ function probeOfRival(harness, count, epoch) {
 
 test('of two that are active, the lower term gives way, and the higher makes every assignment anew, once', () => {
   const harness = new MemoryHarness().open().connect(TERM);
-  expect(harness.batch(probeOfRival(harness, 6, 1)).effects.isOutranked).toBe(true);
-  expect(harness.batch(probeOfRival(harness, 4, 9)).effects.isOutranked).toBe(false);
+  expect(harness.batch(probeOfRival(harness, 6, 1)).effects.outrankedBy).toEqual({ count: 6, run: 'rival' });
+  expect(harness.batch(probeOfRival(harness, 4, 9)).effects.outrankedBy).toBeUndefined();
   harness.batch(probeOfRival(harness, 4, 9));
   expect(harness.on('configuration').map(({ epoch }) => epoch)).toEqual([1, 1009]);
   expect(harness.table.moduleIds.map((id) => harness.on(`modules/${id}/assignment`).at(-1).epoch)).toEqual(
     new Array(12).fill(1009),
   );
   expect(harness.restart().mission.current.epoch).toBe(1009);
+});
+
+test.each([
+  ['probe', (harness) => probeOfRival(harness, 6, 1)],
+  ['claim', () => ['controllers/claim', { version: 1, term: { count: 6, run: 'rival' } }]],
+])('a batch that holds the %s of a higher term publishes and acknowledges nothing', (_, wordOf) => {
+  const harness = new MemoryHarness().open().connect(TERM);
+  const word = wordOf(harness);
+  harness.published = [];
+  harness.host.pass(1000);
+  harness.batch([...fault('m1'), { messageId: 1 }], word, [...request('fail', { module: 'm2' }), { messageId: 2 }]);
+  expect([harness.published, harness.acknowledged]).toEqual([[], []]);
+});
+
+describe("a standby that hears a lower term's checkpoint after a higher one's", () => {
+  function healed() {
+    const [deposed, leader] = [4, 5].map((count) => new MemoryHarness().open().connect({ count, run: `run-${count}` }));
+    leader.batch(fault('m1'));
+    for (const module of ['m2', 'm3', 'm4']) deposed.batch(fault(module));
+    const observer = new Observer(topics, 'standby');
+    const hear = (messages) => {
+      for (const { topic, payload } of messages)
+        if (!/assignment$/.test(topic)) observer.hear({ topic, payload: Buffer.from(payload), retain: false }, 0);
+    };
+    const hearProbes = (harness, count) =>
+      hear(new Array(count).fill({ topic: topics.probe, payload: harness.lastProbe[1] }));
+    hear([...leader.published, ...deposed.published]);
+    return { deposed, leader, observer, hear, hearProbes };
+  }
+
+  test('keeps the higher, and has the leader publish it again', () => {
+    const { leader, observer, hear, hearProbes } = healed();
+    hearProbes(leader, 1);
+    expect([observer.retained, observer.isBrokerBehind]).toMatchObject([{ term: { count: 5 }, failed: ['m1'] }, true]);
+    leader.published = [];
+    const asking = ['modules/$controller/heartbeat', { peer: 'c', name: 'c', sentMs: 0, wantsCheckpoint: true }];
+    for (let k = 0; k < 3; k++) leader.batch(asking);
+    hear(leader.published);
+    expect([leader.on('controllers/checkpoint').length, observer.isBrokerBehind]).toEqual([1, false]);
+  });
+
+  test('follows the lower once that has been the only one to probe for a while', () => {
+    const { deposed, observer, hearProbes } = healed();
+    hearProbes(deposed, 8);
+    expect(observer.retained.failed).toEqual(['m1']);
+    hearProbes(deposed, 1);
+    expect(observer.retained.failed).toEqual(['m2', 'm3', 'm4']);
+  });
 });
 
 test("a predecessor's late will is answered", () => {

@@ -10,6 +10,7 @@ const term = (count, run = 'them') => ({ count, run });
 const START = { action: 'start', precedence: 3 };
 const ADOPT = { action: 'adopt', precedence: 1, retained: { term: term(4) } };
 const RESUME = { action: 'resume', precedence: 0, ownTerm: term(4, 'earlier') };
+const UNSURE = { ...RESUME, mayLackRetained: true };
 
 const ONLINE = { type: 'status', isOnline: true };
 const leader = (more) => ({ type: 'leader', name: 'a', term: term(4), ...more });
@@ -32,7 +33,8 @@ function elect({ self, plan, heard = [], access, echoes = () => true, returnsCla
   for (let nowMs = 0; nowMs < 15_000 && !/refuse|hang-up|lead/.test(actions.at(-1)); nowMs++) {
     const inputs = [...due, ...heard.flatMap((source) => source(nowMs))];
     due = [];
-    for (const action of election.step(inputs, election.role === 'seizing' ? planAfterSeizing : plan, nowMs).actions) {
+    const given = election.role === 'seizing' ? planAfterSeizing : plan;
+    for (const action of election.step(inputs, given.action ? given : given(nowMs), nowMs).actions) {
       const { type, wipes, why } = action;
       if (type === 'probe' && echoes(nowMs)) due.push({ type: 'echo', sentMs: nowMs });
       if (type === 'seize') due.push({ type: 'read' });
@@ -63,6 +65,16 @@ describe('without --standby', () => {
       { plan: RESUME, heard: [at(0, ONLINE)] },
       '1502 seize, 1503 claim 5, 1504 lead 5',
     ],
+    [
+      'while a retained message may be missing, it listens for longer, and reads its claim back as a retained one',
+      { plan: UNSURE, heard: [at(1500, { type: 'claim', term: term(5, 'us'), isRetained: true })] },
+      '602 seize, 603 claim 5, 604 read-claim, 1104 read-claim, 1500 lead 5',
+    ],
+    [
+      "and gives way if what comes before that is another's mission",
+      { plan: UNSURE, planAfterSeizing: (ms) => (ms < 900 ? UNSURE : { action: 'not-ours' }) },
+      '602 seize, 603 claim 5, 604 read-claim, 900 hang-up',
+    ],
     ['a live leader is a reason to exit', { plan: START, heard: [at(300, leader())] }, '300 refuse rival'],
     [
       'a leader that is leaving is not',
@@ -87,6 +99,10 @@ describe('without --standby', () => {
       '',
     ],
   ])('%s', (_, setting, actions) => expect(elect({ self: ALONE, ...setting })).toBe(actions));
+});
+
+test('a broker that retains nothing delays a start by 5 s, and no more', () => {
+  expect(elect({ self: ALONE, plan: UNSURE })).toMatch(/read-claim, 5603 lead 5$/);
 });
 
 describe('a standby with a takeover time of 1 s', () => {
@@ -145,6 +161,16 @@ describe('a standby with a takeover time of 1 s', () => {
       'gives way to a higher claim that comes before its own',
       { heard: [dies, at(3003, { type: 'claim', term: term(6) })], returnsClaim: false },
       '0 stand-by, 3001 seize, 3002 claim 5, 3003 hang-up',
+    ],
+    [
+      'and to a higher term that comes in the same batch as its own',
+      { heard: [dies, (ms) => (ms === 3003 ? [leader({ term: term(6) })] : [])] },
+      '0 stand-by, 3001 seize, 3002 claim 5, 3003 hang-up',
+    ],
+    [
+      'lets a standby that knows a later term go first, and claims above that',
+      { plan: RESUME, heard: [until(15_000, peer('c', 3, { term: term(7) }))] },
+      '0 stand-by, 1802 seize, 1803 claim 8, 1804 lead 8',
     ],
     [
       'hangs up if its claim does not come back',

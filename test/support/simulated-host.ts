@@ -174,6 +174,7 @@ export class SimulatedHost {
     this.#wakeMs = wakeMs;
     for (const order of orders) {
       if (order.type === 'seize') this.#seize(order.wipes);
+      else if (order.type === 'read-claim') this.#read(this.#live[0], () => {});
       else if (order.type === 'lead') this.#letGo(this.#live.splice(0, 1));
       else if (order.type === 'hang-up' && this.#live.length > 0) {
         this.world.met.add(order.reason);
