@@ -33,6 +33,7 @@ const HEADERS = {
 };
 
 function health({ active: controller, standbyStatus }: Observed): Reply {
+  if (standbyStatus?.alarms.some(({ event }) => event === 'standby-unfit')) return [503, TEXT, 'could not take over\n'];
   if (standbyStatus?.listening) return [200, TEXT, 'standing by\n'];
   if (!controller?.status().listening) return [503, TEXT, 'cannot hear the broker\n'];
   return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];

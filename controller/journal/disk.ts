@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { explainFileError, makeFolder, syncFolder, writeAtomically } from '../../tables/io/files.js';
+import { InputError } from '../../tables/io/input-error.js';
 import type { ByteSource } from './frames.js';
 
 export interface StoredFile {
@@ -35,6 +36,15 @@ export interface Disk {
 function writeAndSync(fd: number, bytes: Buffer): void {
   for (let written = 0; written < bytes.length; ) written += fs.writeSync(fd, bytes, written);
   fs.fdatasyncSync(fd);
+}
+
+/** The folder was fit when it was locked. What goes wrong in writing to it later is no bad input, and may pass. */
+function changing<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new Error(error.message, { cause: error }) : error;
+  }
 }
 
 export class RealDisk implements Disk {
@@ -95,7 +105,7 @@ export class RealDisk implements Disk {
   replace(name: string, bytes: Uint8Array): void {
     const path = this.pathOf(name);
     makeFolder(dirname(path));
-    writeAtomically(path, bytes);
+    changing(() => writeAtomically(path, bytes));
     this.#release(name);
   }
 
@@ -135,11 +145,14 @@ export class RealDisk implements Disk {
   }
 
   #open(name: string, flags: fs.OpenMode): number {
-    try {
-      return fs.openSync(this.pathOf(name), flags);
-    } catch (error) {
-      throw explainFileError(this.pathOf(name), error);
-    }
+    const open = (): number => {
+      try {
+        return fs.openSync(this.pathOf(name), flags);
+      } catch (error) {
+        throw explainFileError(this.pathOf(name), error);
+      }
+    };
+    return flags === 'r' ? open() : changing(open);
   }
 
   #withOpen<T>(name: string, flags: fs.OpenMode, work: (fd: number) => T): T {

@@ -135,7 +135,6 @@ export class Journal {
 
   /** Does what can wait until a decision is out. `mission` must be as the last entry left it. */
   tidy(mission: MissionState): LogLine[] {
-    const { maxBytes } = this.#policy;
     const lines: LogLine[] = [];
     const snapshot = snapshotOf(mission);
     const bytes = encodeSideFile(SNAPSHOT, { ...this.#at, snapshot });
@@ -150,16 +149,18 @@ export class Journal {
         lines.push(['snapshot-failed', `Could not write a snapshot, so a start will be slower: ${messageOf(error)}`]);
       }
     }
-    if (maxBytes === undefined) return lines;
-    const { dropped, fits } = dropHistory(this.#disk, {
-      maxBytes,
-      tableId: mission.tableId,
-      snapshotBytes: bytes.length,
-    });
+    return [...lines, ...this.trim(mission.tableId)];
+  }
+
+  /** Drops history to stay under the limit, if there is one. The journal, if any, must name no other table. */
+  trim(tableId: string): LogLine[] {
+    const { maxBytes } = this.#policy;
+    if (maxBytes === undefined) return [];
+    const { dropped, fits } = dropHistory(this.#disk, { maxBytes, tableId, snapshotBytes: this.#snapshotBytes });
     [this.fits, this.#isMeasured] = [fits, true];
-    if (dropped.length === 0) return lines;
+    if (dropped.length === 0) return [];
     const message = `Dropped ${plural(dropped.length, 'old file')} to stay under --max-state-size.`;
-    return [...lines, ['history-dropped', message, { paths: dropped }]];
+    return [['history-dropped', message, { paths: dropped }]];
   }
 
   get #at(): Position {

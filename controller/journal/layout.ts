@@ -7,6 +7,7 @@ export const SNAPSHOT = 'snapshot';
 export const CLOCK = 'clock';
 export const WAITS = 'waits';
 export const LOCK = 'lock';
+export const TRIAL = '.trial';
 export const TABLES = 'tables';
 export const ARCHIVE = 'archive';
 

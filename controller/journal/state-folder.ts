@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { explainFileError, isTemporaryFile, makeFolder } from '../../tables/io/files.js';
-import { InputError } from '../../tables/io/input-error.js';
+import { codeOf, InputError, messageOf } from '../../tables/io/input-error.js';
 import { readTableFile, type TableFile } from '../../tables/table/table-file.js';
 import { RealDisk } from './disk.js';
 import { ARCHIVE, JOURNAL, LOCK, TABLES, tableName } from './layout.js';
@@ -30,6 +30,8 @@ export class StateFolder {
       this.#lock = lock;
       this.#removeUnfinishedFiles();
     } catch (error) {
+      // A disk that has turned read-only under a folder in use is a fault, after which a restart may succeed.
+      if (codeOf(error) === 'EROFS' && this.disk.has(LOCK)) throw new Error(`${path}: ${messageOf(error)}`);
       throw explainFileError(path, error);
     }
   }

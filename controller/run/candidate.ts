@@ -17,9 +17,8 @@ import {
   type TakeoverPlan,
   takeoverOf,
   takeoverPlanOf,
-  unfitnessOf,
 } from '../election/index.js';
-import { type Alarm, naming } from '../log/index.js';
+import type { Alarm } from '../log/index.js';
 import { endsMission, isOver } from '../mission/index.js';
 import type { Access } from '../mqtt/observer-connection.js';
 import { nowOn } from '../process/host.js';
@@ -34,6 +33,7 @@ import { LeaderConnection } from './leader-connection.js';
 import { ProcessAlarms } from './process-alarms.js';
 import { refusalOf } from './refusals.js';
 import type { Link } from './sender.js';
+import { STANDBY_ALARMS, Standby } from './standby.js';
 
 export interface CandidateOptions
   extends ControllerOptions,
@@ -60,6 +60,8 @@ export class Candidate {
   readonly #launcher: Launcher;
   readonly #election: Election;
   readonly #alarms = new ProcessAlarms();
+  /** Given with `--standby`. */
+  readonly #standby: Standby | undefined;
   #observer: Observer;
   #mode: StartupMode;
   /** The state folder's mission, until it is resumed. */
@@ -82,11 +84,16 @@ export class Candidate {
     this.#dormant = launcher.resume();
     const standby = options.adopt || launcher.hasJournal ? 'successor' : 'standby';
     this.#mode = options.newMission ? 'new-mission' : this.#standsBy ? standby : options.adopt ? 'adopt' : 'none';
-    if (this.#standsBy) launcher.prepare();
+    if (this.#standsBy) this.#standby = new Standby(launcher, options.name, (...alarm) => this.report(...alarm));
   }
 
   get mission(): MissionState | undefined {
     return this.#controller?.mission ?? this.#dormant;
+  }
+
+  /** Of the mission that it runs, or would run. */
+  get moduleIds(): readonly string[] {
+    return (this.mission ?? this.#launcher.table).table.moduleIds;
   }
 
   /** Without `--standby` it carries on while the broker is away. With it, another may be active by then. */
@@ -121,6 +128,11 @@ export class Candidate {
   /** With no reason, the alarm ends. */
   report(alarm: Alarm, reason?: string): void {
     this.#alarms.set(alarm, reason, this.active, this.#options.log);
+  }
+
+  /** For a standby: the outcome of a trial of its state folder. */
+  triedFolder(problem: string | undefined): void {
+    if (this.#standby) this.#standby.diskProblem = problem;
   }
 
   hearNodes(report: NodeReport): void {
@@ -224,7 +236,7 @@ export class Candidate {
 
   #newObserver(): Observer {
     const { topics, run } = this.#options;
-    return new Observer(topics, run, () => (this.mission ?? this.#launcher.table).table.moduleIds);
+    return new Observer(topics, run, () => this.moduleIds);
   }
 
   /** The table that another controller is running. A checkpoint names a new table before any probe does. */
@@ -261,8 +273,8 @@ export class Candidate {
       this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
     const now = { ...nowOn(host), boot: host.boot };
-    const plan = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, now, repeats);
-    if (this.#standsBy) this.#reviewFitness(plan);
+    const planned = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, now, repeats);
+    const plan = this.#standby?.review(planned, this.#activeTable) ?? planned;
     const { actions, lines, wakeMs } = this.#election.step(electionInputs, plan, host.monotonicMs());
     this.#effects.wakeMs = wakeMs;
     for (const line of lines) log(...line);
@@ -293,15 +305,8 @@ export class Candidate {
       const { term, clock } = mission;
       this.#observer.sample(readingOf(mission, clock.monotonicMs), term, clock.monotonicMs);
     }
-    this.#launcher.retire(mission);
+    this.#standby?.giveUp(mission);
     this.#controller = this.#dormant = undefined;
-  }
-
-  #reviewFitness(plan: TakeoverPlan): void {
-    const table = this.#activeTable;
-    const differs = plan.action === 'adopt' && table !== undefined && table !== this.#launcher.table.id;
-    this.report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
-    this.report('standby-unfit', unfitnessOf(plan));
   }
 
   #standBy({ retained }: TakeoverPlan): void {
@@ -332,6 +337,7 @@ export class Candidate {
       isSeizing: role === 'seizing',
       wantsCheckpoint: this.#observer.isBrokerBehind,
       ...more,
+      ...(this.#standby?.diskProblem && { precedence: undefined }),
     };
     this.#observerLink.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
   }
@@ -351,7 +357,7 @@ export class Candidate {
   #lead({ action, retained, time }: TakeoverPlan, term: Term | undefined): void {
     const { speed } = this.#options;
     const launcher = this.#launcher;
-    for (const alarm of ['standby-table-differs', 'standby-unfit'] as const) this.#alarms.reasons.delete(alarm);
+    for (const alarm of STANDBY_ALARMS) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
       const takeover = takeoverOf(retained as RetainedCheckpoint, this.#observer, time as RemainingTime, speed);
       this.#begin(launcher.adopt(takeover, term), true, { type: 'open' });

@@ -80,13 +80,21 @@ export class Launcher implements Store {
     return recovered.mission;
   }
 
-  /** For a standby whose mission, if it had one, another controller has carried on. */
-  retire(mission: MissionState | undefined): void {
-    if (mission && this.#given instanceof InputError) {
-      this.#log('table-refused', `Standing by with the table that was run here. ${this.#given.message}`);
-      this.#given = this.#folder.keptTable(mission.tableId);
-    }
+  /** For a standby whose mission another controller has carried on, in case its table file cannot be read. */
+  keepTableOf({ tableId }: MissionState): void {
+    if (!(this.#given instanceof InputError)) return;
+    this.#log('table-refused', `Standing by with the table that was run here. ${this.#given.message}`);
+    this.#given = this.#folder.keptTable(tableId);
+  }
+
+  retire(): void {
     for (const line of this.journal.retire()) this.#log(...line);
+  }
+
+  /** For a folder with no journal. Returns whether it is under its limit. */
+  trim(): boolean {
+    for (const line of this.journal.trim(this.table.id)) this.#log(...line);
+    return this.journal.fits;
   }
 
   /** Spares a takeover the wait for the disk. */

@@ -130,6 +130,7 @@ export class Runtime {
       const isPatient = candidate.mission !== undefined;
       if (httpEndpoint) await this.#startHttp(httpEndpoint, candidate, isPatient);
       if (this.#nodes.length > 1) await this.#watchNodes(candidate);
+      if (this.#options.standby) await this.#tryFolder(candidate);
       this.#turn();
       if (candidate.active) onReady?.();
       if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
@@ -199,6 +200,16 @@ export class Runtime {
       },
     });
     watch.run().catch((error: unknown) => this.#fail(error));
+  }
+
+  async #tryFolder(candidate: Candidate): Promise<void> {
+    const { keepTryingFolder } = await import('../journal/trial.js');
+    void keepTryingFolder(this.#options.state, {
+      signal: this.#stopping.signal,
+      isDue: () => candidate.active === undefined,
+      moduleCount: () => candidate.moduleIds.length,
+      onOutcome: (problem) => candidate.triedFolder(problem),
+    });
   }
 
   get #patienceMs(): number | undefined {

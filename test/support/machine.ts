@@ -1,4 +1,7 @@
 /** Options for a controller on a machine that misbehaves. */
+import { chownSync, mkdirSync } from 'node:fs';
+
+const NOBODY = 65_534;
 
 /** `script` runs first, and can change what `fs` does. */
 export function onMachine(box, script, name = 'machine') {
@@ -30,5 +33,24 @@ export function onOtherHost(box, name, skewMs = 0) {
     fs.readFileSync = (path, ...rest) => (String(path).endsWith('boot_id') ? '${name}' : read(path, ...rest));
     Date.now = () => now() + ${skewMs}`,
     name,
+  );
+}
+
+/** Root may write anywhere. So where the tests run as root, the process becomes nobody once it has loaded its code. */
+export function withoutRoot(box, folder) {
+  if (process.getuid() !== 0) return {};
+  for (const name of [folder, `${folder}/tables`]) {
+    mkdirSync(box.path(name));
+    chownSync(box.path(name), NOBODY, NOBODY);
+  }
+  return onMachine(
+    box,
+    `const { Socket } = require('node:net');
+    const { connect } = Socket.prototype;
+    Socket.prototype.connect = function (...args) {
+      if (process.geteuid() === 0) process.seteuid(${NOBODY});
+      return connect.apply(this, args);
+    }`,
+    'nobody',
   );
 }
