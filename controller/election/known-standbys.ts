@@ -3,6 +3,7 @@
 import { LONGEST_PROBE_INTERVAL_MS } from '../detector/index.js';
 import type { LogLine } from '../log/index.js';
 import type { Term } from '../state/index.js';
+import type { RecalledOutage } from './recollection.js';
 
 /** What a controller that is not active says of itself. */
 export interface Peer {
@@ -18,6 +19,8 @@ export interface Peer {
   readonly term?: Term;
   /** The broker holds an earlier checkpoint than the leader's. */
   readonly wantsCheckpoint?: boolean;
+  /** Some of the modules that it knew to be out, and that the leader's checkpoint has in. */
+  readonly outages?: readonly RecalledOutage[];
   /** How long others should wait for it while it is seizing. */
   readonly patienceMs?: number;
   readonly isSeizing?: boolean;

@@ -23,6 +23,9 @@ export const ALARMS = {
   'standby-watch-differs':
     'A standby does not watch the same topics, so after a takeover it would misjudge modules. Give it the same --watch.',
   'standby-unfit': 'A standby could not take the mission over.',
+  'failures-unknown':
+    'This host knew some modules to be out, and the active controller has them in and has not taken its word. ' +
+    'Take them out with "regroup ctl fail", and then restore those that have been mended.',
   'checkpoint-refused': 'No checkpoint can be left at the broker, so a takeover would lose fault ids and causes.',
   'time-in-doubt':
     "A takeover had only two hosts' wall clocks to go by, and they were far apart, so the remaining time may be wrong. " +

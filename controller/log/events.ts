@@ -30,6 +30,8 @@ export const LOG_EVENTS = {
   'mission-over': 'error',
   'mission-abandoned': 'warn',
   'failures-forgotten': 'warn',
+  'failures-recalled': 'warn',
+  'failures-unknown': 'error',
   'mission-starved': 'error',
   'mission-crashed': 'error',
   'service-crashed': 'error',

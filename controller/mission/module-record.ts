@@ -41,6 +41,8 @@ export interface ModuleRecord {
   doubt?: UncountedKind;
   /** The module has shown both heartbeats and an availability, so it needs both until an operator restores it. */
   needsBoth?: boolean;
+  /** The count of the term in which the module was last put back, if another host may have known it to be out. */
+  putBackIn?: number;
   /** Follows from the decisions, so only its epoch is stored, beside the placement. */
   assignment?: Assignment;
 }
@@ -49,13 +51,13 @@ export type StoredRecord = { readonly module: string } & Omit<ModuleRecord, 'ass
 
 /** Has every key, so that all records have one shape. Keys that a later release has stored are left out. */
 export function newRecord(stored: Omit<ModuleRecord, 'assignment'> = {}): ModuleRecord {
-  const { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth } = stored;
-  return { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, assignment: undefined };
+  const { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn } = stored;
+  return { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn, assignment: undefined };
 }
 
 /** The other fields have values only beside one of these. */
-function isWorthStoring({ out, flaps, doubt, needsBoth }: ModuleRecord): boolean {
-  return (out ?? flaps ?? doubt ?? needsBoth) !== undefined;
+function isWorthStoring({ out, flaps, doubt, needsBoth, putBackIn }: ModuleRecord): boolean {
+  return (out ?? flaps ?? doubt ?? needsBoth ?? putBackIn) !== undefined;
 }
 
 /** Leaves out the modules of which there is nothing to say. */

@@ -10,6 +10,8 @@ const FAULT_ID_BYTES = 384 * 1024;
 const REASON_BYTES = 64 * 1024;
 const ALERT_BYTES = 128 * 1024;
 const MOST_REFUSALS = 256;
+/** With the longest ids, so many fit a payload that is still decoded. */
+const OUTAGES_IN_A_PROBE = 48;
 /** Quotes, commas and a digest. */
 const BYTES_BESIDE_ID = 14;
 
@@ -86,10 +88,13 @@ export function claimText(term: Term): string {
 }
 
 /** The probe has no `run`, so a controller of version 0.1 does not take it for a rival's. */
-export function peerProbeText({ run, isSeizing, isLeaving, wantsCheckpoint, ...rest }: Peer, sentMs: number): string {
+export function peerProbeText(
+  { run, isSeizing, isLeaving, wantsCheckpoint, outages = [], ...rest }: Peer,
+  sentMs: number,
+): string {
   const flags = { seizing: isSeizing || undefined, leaving: isLeaving, wantsCheckpoint: wantsCheckpoint || undefined };
-  const probe: PeerProbe = { peer: run, ...rest, sentMs, ...flags };
-  return JSON.stringify(probe);
+  const some = outages.length > 0 ? outages.slice(0, OUTAGES_IN_A_PROBE) : undefined;
+  return JSON.stringify({ peer: run, ...rest, sentMs, ...flags, outages: some });
 }
 
 export function peerOf({ peer, sentMs, seizing, leaving, ...rest }: PeerProbe): Peer {

@@ -51,6 +51,14 @@ export const PeerProbeSchema = Type.Object({
   term: Type.Optional(
     Type.Object(term.properties, { description: 'The latest of which it has a journal or a checkpoint.' }),
   ),
+  outages: Type.Optional(
+    Type.Array(
+      Type.Tuple([text("A module's id."), count('It is out, unless it was put back in this term or later.')]),
+      {
+        description: "Some of the modules that it knew to be out, and that the active controller's checkpoint has in.",
+      },
+    ),
+  ),
   wantsCheckpoint: flag("The broker holds an earlier checkpoint than the active controller's."),
   patienceMs: Type.Optional(number('While it is seizing, others are asked to wait at least so long.')),
   seizing: flag('It is taking the shared client id.'),
@@ -107,6 +115,7 @@ export const CheckpointSchema = Type.Object({
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
+      putBackIn: Type.Optional(count('The count of the term in which it was last put back.')),
       alerts: Type.Optional(
         Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {
           description: 'The alerts that keep it out, each with its start.',

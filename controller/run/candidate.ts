@@ -274,7 +274,7 @@ export class Candidate {
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
     const now = { ...nowOn(host), boot: host.boot };
     const planned = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, now, repeats);
-    const plan = this.#standby?.review(planned, this.#activeTable) ?? planned;
+    const plan = this.#standby?.review(planned, this.#activeTable, now.monotonicMs) ?? planned;
     const { actions, lines, wakeMs } = this.#election.step(electionInputs, plan, host.monotonicMs());
     this.#effects.wakeMs = wakeMs;
     for (const line of lines) log(...line);
@@ -335,6 +335,7 @@ export class Candidate {
       watch: this.#options.watchId,
       patienceMs: lease.askedPatienceMs,
       isSeizing: role === 'seizing',
+      outages: this.#standby?.outages,
       wantsCheckpoint: this.#observer.isBrokerBehind,
       ...more,
       ...(this.#standby?.diskProblem && { precedence: undefined }),
@@ -354,8 +355,10 @@ export class Candidate {
     this.#turnController(first, ...this.#alarms.inputs);
   }
 
-  #lead({ action, retained, time }: TakeoverPlan, term: Term | undefined): void {
-    const { speed } = this.#options;
+  #lead(plan: TakeoverPlan, term: Term | undefined): void {
+    const { action, retained, time } = plan;
+    const { speed, run, name } = this.#options;
+    const outages = this.#standby?.lead(plan, this.#observer.outranked);
     const launcher = this.#launcher;
     for (const alarm of STANDBY_ALARMS) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
@@ -371,7 +374,7 @@ export class Candidate {
 
     const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];
     controller.connected(leaderConnection, term, this.#election.hasPeers);
-    this.#turnController();
+    this.#turnController({ type: 'recollection', run, name, outages });
     for (const message of leaderConnection.takeHeld()) if (this.receive(message)) this.#turnController();
   }
 }

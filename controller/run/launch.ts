@@ -122,11 +122,12 @@ export class Launcher implements Store {
     const former = new Set([...(own?.table.moduleIds ?? []), ...(retained ? modulesOf(retained) : [])]);
     for (const module of table.moduleIds) former.delete(module);
     const removed = former.size > 0 ? [...former].filter((module) => !moduleIdProblem(module)) : undefined;
-    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, term }, table.kind.start);
-    this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
     const wereOut = new Set([...(own ? modulesWhere(own.health, ({ out }) => out) : []), ...(retained?.failed ?? [])]);
     const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
-    if (forgotten.length > 0) this.#log(...forgottenLine(forgotten));
+    const putBack = forgotten.length > 0 ? forgotten : undefined;
+    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, putBack, term }, table.kind.start);
+    this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
+    if (putBack) this.#log(...forgottenLine(forgotten));
     return mission;
   }
 
@@ -234,7 +235,7 @@ export class Launcher implements Store {
   }
 
   #open(
-    opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance' | 'term'>,
+    opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'putBack' | 'inheritance' | 'term'>,
     remaining: number,
   ): MissionState {
     const given = this.#requireGiven();

@@ -1,14 +1,27 @@
 /** What a candidate does only with `--standby`: it keeps itself fit to take over, and gives up a mission that has moved on. */
-import { type TakeoverPlan, unfitnessOf } from '../election/index.js';
+import {
+  type RecalledOutage,
+  Recollection,
+  type RetainedCheckpoint,
+  type TakeoverPlan,
+  unfitnessOf,
+} from '../election/index.js';
 import { type Alarm, naming } from '../log/index.js';
-import type { MissionState } from '../state/index.js';
+import { isSameTerm, type MissionState } from '../state/index.js';
 import type { Launcher } from './launch.js';
 
 /** The alarms that end when a standby takes over. */
-export const STANDBY_ALARMS = ['standby-table-differs', 'standby-unfit', 'state-too-large'] as const;
+export const STANDBY_ALARMS = [
+  'standby-table-differs',
+  'standby-unfit',
+  'state-too-large',
+  'failures-unknown',
+] as const;
 
 /** A trial of the folder can be wrong, so a standby that has failed it still takes over if no other does. */
 const PRECEDENCE_FOR_A_BAD_DISK = 100;
+/** A leader answers a probe's outages at once, unless it is of an earlier version. */
+const ANSWER_MS = 3000;
 
 export class Standby {
   /** Why the state folder could not take a mission, as the last trial found. */
@@ -17,6 +30,10 @@ export class Standby {
   readonly #launcher: Launcher;
   readonly #name: string;
   readonly #report: (alarm: Alarm, reason?: string) => void;
+  #recollection = new Recollection();
+  #unansweredSinceMs: number | undefined;
+  /** The folder may hold the journal of a mission that has been given up. */
+  #hasGivenUp = false;
 
   constructor(launcher: Launcher, name: string, report: (alarm: Alarm, reason?: string) => void) {
     this.#launcher = launcher;
@@ -26,22 +43,54 @@ export class Standby {
     if (!launcher.hasJournal) this.#trim();
   }
 
+  /** The modules that this host knew to be out, and that the broker's checkpoint has in. */
+  get outages(): RecalledOutage[] {
+    return this.#recollection.outages;
+  }
+
   /** Another controller is active, or has carried on the mission that this one had, if it had one. */
   giveUp(mission: MissionState | undefined): void {
-    if (mission) this.#launcher.keepTableOf(mission);
-    if (!this.#launcher.hasJournal) return;
-    this.#launcher.retire();
-    this.#trim();
+    this.#hasGivenUp = true;
+    if (mission === undefined) return;
+    this.#launcher.keepTableOf(mission);
+    this.#recollection.recallJournal(mission);
+  }
+
+  /** Returns the outages that the mission must learn, as it is taken over. `outranked` is a lower term's checkpoint. */
+  lead({ action, retained, ownTerm }: TakeoverPlan, outranked: RetainedCheckpoint | undefined): RecalledOutage[] {
+    const recollection = this.#recollection;
+    [this.#recollection, this.#unansweredSinceMs, this.#hasGivenUp] = [new Recollection(), undefined, false];
+    if (action === 'resume' && retained && !isSameTerm(retained.term, ownTerm)) recollection.recallCheckpoint(retained);
+    if (outranked) recollection.recallCheckpoint(outranked);
+    return action === 'start' ? [] : recollection.outages;
   }
 
   /** Reviews the alarms, and returns the plan to go by. `activeTable` is the one that another controller is running. */
-  review(plan: TakeoverPlan, activeTable: string | undefined): TakeoverPlan {
+  review(plan: TakeoverPlan, activeTable: string | undefined, nowMs: number): TakeoverPlan {
+    if (plan.retained) this.#reviewOutages(plan.retained, nowMs);
+    // Until its outages are known, the journal stays where the next start would find it.
+    if (this.#hasGivenUp && this.outages.length === 0) this.#retire();
     const { diskProblem } = this;
     const differs = plan.action === 'adopt' && activeTable !== undefined && activeTable !== this.#launcher.table.id;
     this.#report('standby-table-differs', differs ? naming([this.#name]) : undefined);
     this.#report('standby-unfit', diskProblem ?? unfitnessOf(plan));
     if (diskProblem === undefined || plan.precedence === undefined) return plan;
     return { ...plan, precedence: plan.precedence + PRECEDENCE_FOR_A_BAD_DISK };
+  }
+
+  #reviewOutages(retained: RetainedCheckpoint, nowMs: number): void {
+    this.#recollection.follow(retained);
+    const modules = this.outages.map(([module]) => module);
+    this.#unansweredSinceMs = modules.length > 0 ? (this.#unansweredSinceMs ?? nowMs) : undefined;
+    const isOverdue = nowMs - (this.#unansweredSinceMs ?? nowMs) >= ANSWER_MS;
+    this.#report('failures-unknown', isOverdue ? naming(modules) : undefined);
+  }
+
+  #retire(): void {
+    this.#hasGivenUp = false;
+    if (!this.#launcher.hasJournal) return;
+    this.#launcher.retire();
+    this.#trim();
   }
 
   #trim(): void {

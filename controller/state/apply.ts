@@ -27,7 +27,7 @@ import {
   type TableEvent,
 } from './entry.js';
 import type { DecisionSummary, MissionState } from './mission-state.js';
-import { noteFlags, noteOutage, noteRejoin } from './module-notes.js';
+import { noteFlags, noteOutage, notePutBack, noteRejoin } from './module-notes.js';
 
 const RECENT_DECISIONS = 20;
 
@@ -53,7 +53,7 @@ function summaryOf(decision: Decision, wallMs: number, events: readonly JournalE
 /** `entry` holds an Opening, and no other event. */
 export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Placer): MissionState {
   const { events, remaining, wallMs, monotonicMs } = entry;
-  const { mission: id, replaces, removed, table, inheritance, term, speed, boot } = events[0] as Opening;
+  const { mission: id, replaces, removed, table, inheritance, putBack = [], term, speed, boot } = events[0] as Opening;
   const start = startMission(tableOf(table), remaining, inheritance, placer);
   const mission: MissionState = {
     ...start,
@@ -72,6 +72,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
     handled: new Map(),
   };
   if (inheritance) restoreCheckpointState(mission, inheritance);
+  for (const module of putBack) notePutBack(mission, module);
   recall(mission, extend(emptyCache(), entry));
   reassign(mission.health, mission.current, new Set());
   return mission;
@@ -105,6 +106,7 @@ export class OpenEntry {
     this.events.push(event);
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'term') this.#mission.term = event.term;
+    else if (event.type === 'put-back') notePutBack(this.#mission, event.module);
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (event.type === 'set-remaining') this.#batch.take(event);
     else if ('module' in event) {

@@ -57,7 +57,7 @@ export function openingAfter(
   table: Table,
   change: RackChange,
   { wallMs }: Now,
-): Pick<Opening, 'replaces' | 'removed' | 'inheritance'> {
+): Pick<Opening, 'replaces' | 'removed' | 'putBack' | 'inheritance'> {
   const conditions = [
     ...last.conditions.filter(({ module }) => table.hasModule(module)),
     ...awaitedBy(change).map((module): Condition => ({ module, out: ['added'], sinceMs: wallMs })),
@@ -70,6 +70,8 @@ export function openingAfter(
   return {
     replaces: last.mission,
     removed: removedAfter(last.removed, change),
+    // A board that comes under an earlier one's id is another.
+    putBack: change.added,
     inheritance: { epoch: 1, failed, clusters: last.clusters, estate: { conditions, memories, transients: 0 } },
   };
 }

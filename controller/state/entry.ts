@@ -15,6 +15,12 @@ export interface BothSigns {
   readonly module: string;
 }
 
+/** What another host knows of the module from before this term is out of date. It changes no decision. */
+export interface PutBack {
+  readonly type: 'put-back';
+  readonly module: string;
+}
+
 export interface TableEvent extends RackChange {
   readonly type: 'table';
   /** The table's id. */
@@ -67,6 +73,8 @@ export interface Opening extends ProcessStart {
   readonly replaces?: string;
   /** The modules of that mission, or of the one in the state folder, that this one leaves out. */
   readonly removed?: readonly string[];
+  /** The modules that are put back on purpose, as by a `PutBack`. */
+  readonly putBack?: readonly string[];
   readonly inheritance?: CheckpointState;
   readonly term?: Term;
 }
@@ -87,7 +95,7 @@ export interface Resumption extends ProcessStart {
 }
 
 export type JournalEvent =
-  MissionEvent | UncountedFault | BothSigns | TableEvent | Opening | Resumption | TermEvent | Overruling;
+  MissionEvent | UncountedFault | BothSigns | PutBack | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;
@@ -113,5 +121,6 @@ export interface JournalEntry extends Now {
 }
 
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {
-  return event.type === 'set-remaining' || ('module' in event && event.type !== 'doubt' && event.type !== 'both-signs');
+  const isNote = event.type === 'doubt' || event.type === 'both-signs' || event.type === 'put-back';
+  return event.type === 'set-remaining' || ('module' in event && !isNote);
 }

@@ -8,6 +8,7 @@ import {
   writableRecordOf,
 } from '../mission/index.js';
 import type { JournalEvent } from './entry.js';
+import type { MissionState } from './mission-state.js';
 
 /** An alert may pass, and its reason must not then stand for another cause. */
 function reasonAfter(event: HealthEvent, health: Health, before: string | undefined): string | undefined {
@@ -33,6 +34,10 @@ export function noteFlags(health: Health, event: Extract<JournalEvent, { module:
   else if (event.type === 'both-signs') record.needsBoth = true;
   else if (event.type === 'restore' && event.by === undefined) record.doubt = record.needsBoth = undefined;
   else if (event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert') record.doubt = undefined;
+}
+
+export function notePutBack({ health, term }: MissionState, module: string): void {
+  writableRecordOf(health, module).putBackIn = term?.count;
 }
 
 /** The failure detector forgives the flaps of a module that has been in for long enough. */

@@ -35,6 +35,8 @@ export interface ControllerState {
   mission: MissionState;
   readonly detector: FailureDetector;
   readonly knownStandbys: KnownStandbys;
+  /** Whether another host may know of the mission: it has not only ever run here, or a peer has been heard. */
+  isShared: boolean;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
   /** When all was last said again because a standby had asked. */
@@ -70,6 +72,7 @@ export function stateOf(
     mission,
     detector: new FailureDetector(mission, settings, isResumed, nowMs, waits),
     knownStandbys: new KnownStandbys(),
+    isShared: isResumed || settings.takeoverAfterMs !== undefined,
     removed: new Set(mission.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),

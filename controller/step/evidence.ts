@@ -23,6 +23,7 @@ function takeEvent(turn: Turn, event: HealthEvent): void {
   const { mission, outbox, detector } = turn.state;
   const why = whyOut(mission.health, event.module);
   turn.add(event);
+  if (why === 'fault' && whyOut(mission.health, event.module) !== 'fault') turn.notePutBack(event.module);
   if (event.type === 'fault' && event.by !== 'operator') turn.log(faultLine(event));
   if (event.type === 'silence' && event.reason) turn.log(downLine(event.module, event.reason));
   if (isFatal(event)) turn.effects.fatalFaults++;

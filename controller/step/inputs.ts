@@ -134,6 +134,8 @@ export type Input =
   | { readonly type: 'repeat' }
   /** With a term, checkpoints are left at the broker. `hasPeers` says that other controllers have been heard. */
   | { readonly type: 'connected'; readonly term?: Term; readonly hasPeers?: boolean }
+  /** What this controller knew as a standby. */
+  | ({ readonly type: 'recollection' } & Pick<Peer, 'run' | 'name' | 'outages'>)
   /** The last step of a connection, in which a standby is told to take over. */
   | { readonly type: 'hand-over' }
   | NodeReport

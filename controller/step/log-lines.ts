@@ -107,6 +107,13 @@ export function forgottenLine(modules: readonly string[]): LogLine {
   return ['failures-forgotten', message, { modules }];
 }
 
+export function recalledLine(name: string, modules: readonly string[]): LogLine {
+  const message =
+    `Took out again what ${name} knew to be out, and this mission did not: ${someOf(modules)}. ` +
+    'Put back what has been mended with "regroup ctl restore".';
+  return ['failures-recalled', message, { name, modules }];
+}
+
 export function clockBehindLine(behindMs: number): LogLine {
   const message = `The wall clock is ${figure(behindMs / 1000)} s behind the journal, so the time spent down is not counted.`;
   return ['clock-behind', message, { behindMs }];

@@ -1,18 +1,37 @@
 /** What the active controller makes of other controllers: standbys, newcomers and rivals. */
 
-import type { KnownStandbys, Peer } from '../election/index.js';
+import { type KnownStandbys, type Peer, wasPutBack } from '../election/index.js';
 import { naming, someOf } from '../log/index.js';
-import { isOver } from '../mission/index.js';
+import { isOver, recordOf, whyOut } from '../mission/index.js';
 import { EPOCH_GAP, highestOf, isAbove, type Term } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
+import { weigh } from './evidence.js';
 import { type AlarmChange, alarmChanges, alarmInput, type RivalProbe } from './inputs.js';
+import { recalledLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 import type { Turn } from './turn.js';
 
 /** A standby asks with each probe until the checkpoint has come, which may take a while. */
 const LEAST_BETWEEN_REPAIRS_MS = 2000;
 
-export function hearPeer({ state, nowMs, effects }: Turn, peer: Peer): void {
+/** Takes out again the modules that a host knew to be out, and of whose faults this mission has never heard. */
+export function takeOutages(turn: Turn, { run, name, outages = [] }: Pick<Peer, 'run' | 'name' | 'outages'>): void {
+  const { table, health } = turn.state.mission;
+  const modules: string[] = [];
+  for (const outage of outages) {
+    const [module, sinceTerm] = outage;
+    if (!table.hasModule(module) || whyOut(health, module) === 'fault') continue;
+    if (wasPutBack(outage, recordOf(health, module))) continue;
+    const fault = { module, id: `${run.slice(0, 64)}-${sinceTerm}`, reason: `${name} knew it to be out` };
+    if (weigh(turn, { type: 'fault', kind: 'permanent', ...fault })) modules.push(module);
+  }
+  if (modules.length > 0) turn.log(recalledLine(name, modules));
+}
+
+export function hearPeer(turn: Turn, peer: Peer): void {
+  const { state, nowMs, effects } = turn;
+  state.isShared = true;
+  takeOutages(turn, peer);
   const isNews = state.knownStandbys.hear(peer, nowMs, effects.lines);
   // A newcomer is listening for a sign of life, and need not wait for it.
   if (isNews || peer.takeoverAfterMs === undefined) state.detector.probes.hasten(nowMs);

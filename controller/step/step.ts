@@ -16,7 +16,7 @@ import { connected, disconnected, probeIfDue } from './link.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginNextMission } from './next-mission.js';
 import { drain, sayAllAgain } from './outbox.js';
-import { hearPeer, hearRival, hearTerm, peerAlarmChanges } from './peers.js';
+import { hearPeer, hearRival, hearTerm, peerAlarmChanges, takeOutages } from './peers.js';
 import { nextNoteMs, record, resume } from './record.js';
 import { sendAnswers, takeRequest } from './requests.js';
 import { reloadTable, repeatMission } from './table-reload.js';
@@ -65,6 +65,9 @@ function dispatch(turn: Turn, input: Input): void {
       break;
     case 'peer':
       hearPeer(turn, input.peer);
+      break;
+    case 'recollection':
+      takeOutages(turn, input);
       break;
     case 'rival-probe':
       hearRival(turn, input);

@@ -44,6 +44,8 @@ export function reloadTable(turn: Turn, isRoutine = false): Result {
   const isNew = id !== mission.tableId;
   if (isNew) {
     turn.add({ type: 'table', table: id, ...change }, table);
+    // A board that comes under an earlier one's id is another.
+    for (const module of change.added ?? []) turn.notePutBack(module);
     followRack(turn.state, change, turn.nowMs);
   }
   const line = isNew ? tableLine(id, change) : unchangedLine(id);

@@ -71,6 +71,11 @@ export class Turn {
     this.openEntry().add(event, table);
   }
 
+  /** So that a host which has missed this does not have the module taken out again. */
+  notePutBack(module: string): void {
+    if (this.state.isShared && this.state.mission.term) this.add({ type: 'put-back', module });
+  }
+
   log(line: LogLine): void {
     this.effects.lines.push(line);
   }

@@ -1,0 +1,57 @@
+/**
+ * The modules that this host knew to be out. After the broker has lost what it retained, another controller may start
+ * afresh or resume an old journal, and have them in. So the host names them until a checkpoint accounts for each: the
+ * module is out there too, or was put back since.
+ */
+import { modulesOf, modulesWhere, whyOutFor } from '../mission/index.js';
+import { isSameTerm, type MissionState } from '../state/index.js';
+import type { RetainedCheckpoint } from './observations.js';
+
+/** The module is out, unless it has been put back in a term of this count or a later one. */
+export type RecalledOutage = readonly [module: string, sinceTerm: number];
+
+export function wasPutBack([, sinceTerm]: RecalledOutage, { putBackIn = -1 }: { putBackIn?: number }): boolean {
+  return putBackIn >= sinceTerm;
+}
+
+export class Recollection {
+  readonly #sinceTerms = new Map<string, number>();
+  #last: RetainedCheckpoint | undefined;
+
+  get outages(): RecalledOutage[] {
+    return [...this.#sinceTerms];
+  }
+
+  /** A journal holds all that happened in its last term. Silence is left out, since a leader finds that for itself. */
+  recallJournal({ health, term }: MissionState): void {
+    for (const module of modulesWhere(health, ({ out }) => whyOutFor(out) === 'fault'))
+      this.#recall(module, (term?.count ?? 0) + 1);
+  }
+
+  /** More may have happened in a checkpoint's term than we have heard of. */
+  recallCheckpoint({ conditions = [], term }: RetainedCheckpoint): void {
+    for (const { module, out } of conditions) if (whyOutFor(out) === 'fault') this.#recall(module, term?.count ?? 0);
+  }
+
+  /** For the broker's last word, whenever that may have changed. */
+  follow(retained: RetainedCheckpoint): void {
+    if (retained.term) {
+      if (this.#last && !isSameTerm(this.#last.term, retained.term)) this.recallCheckpoint(this.#last);
+      this.#last = retained;
+    }
+    if (this.#sinceTerms.size === 0) return;
+    const present = new Set(modulesOf(retained));
+    for (const module of this.#sinceTerms.keys()) if (!present.has(module)) this.#sinceTerms.delete(module);
+    // A configuration alone does not say why a module is out, and a successor would keep it out in any case.
+    if (retained.conditions === undefined) for (const module of retained.failed) this.#sinceTerms.delete(module);
+    for (const condition of retained.conditions ?? []) {
+      const { module, out } = condition;
+      const sinceTerm = this.#sinceTerms.get(module) ?? 0;
+      if (whyOutFor(out) === 'fault' || wasPutBack([module, sinceTerm], condition)) this.#sinceTerms.delete(module);
+    }
+  }
+
+  #recall(module: string, sinceTerm: number): void {
+    this.#sinceTerms.set(module, Math.max(sinceTerm, this.#sinceTerms.get(module) ?? 0));
+  }
+}
