@@ -252,7 +252,8 @@ export class Follower {
 
   #beat(leaving?: true): void {
     const { mission, epoch } = this.#confirmed ?? {};
-    const heartbeat = { mission, epoch, instance: this.#instance, fenced: this.#fence && true, leaving };
+    const leaseMs = this.#lease?.durationMs ?? 0;
+    const heartbeat = { mission, epoch, instance: this.#instance, fenced: this.#fence && true, leaving, leaseMs };
     this.#actions.push({ type: 'heartbeat', heartbeat, sentMs: this.#lease && this.#beatMs });
   }
 

@@ -5,13 +5,15 @@
 
 import type { Assignment } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
-import type { Beat } from './evidence.js';
+import { type Beat, leaseMsOf } from './evidence.js';
 import type { Verdicts } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
 const FEWEST_REPEATS = 3;
 /** The agent of every release tries a failed hook again within this time. */
 const LONGEST_PAUSE_MS = 30_000;
+/** A module that keeps starting over, and never confirms, has its time afresh only so often. */
+const MOST_FRESH_STARTS = 3;
 
 interface Wait {
   readonly sinceMs: number;
@@ -27,6 +29,11 @@ class Confirmation {
   isConfirmed = false;
   /** A module that is out has one only while it may be alive. */
   wait: Wait | undefined;
+  /** The module takes no role before this time, since it has only just been heard, or is waiting out a new lease. */
+  readyMs = Number.NEGATIVE_INFINITY;
+  /** Since the module last confirmed. */
+  freshStarts = 0;
+  lastBeat: Beat | undefined;
   /** The heartbeats in a row that have named an epoch. */
   run = { length: 0, sinceMs: 0, epoch: 0, isHabit: false };
 }
@@ -64,10 +71,15 @@ export class Confirmations {
     return Math.min(this.#timeoutMs, wait ? nowMs - wait.sinceMs : (this.#carriedMs.get(module) ?? 0));
   }
 
-  /** The share of the timeout for which a module has had its chance, and not used it. */
-  lagOf(module: string, nowMs: number): number {
-    const confirmation = this.#confirmations.get(module);
-    return confirmation?.wait && !confirmation.isOut ? (nowMs - confirmation.wait.chanceMs) / this.#timeoutMs : 0;
+  /**
+   * The share of its time for which a module has had its chance, and not used it. That counts up to its last heartbeat,
+   * and lasts a lease at least, so that one which is cut off is judged for its silence, when it has stood down.
+   */
+  lagOf(module: string): number {
+    const { wait, isOut, readyMs = 0, lastBeat = {} } = this.#confirmations.get(module) ?? {};
+    if (wait?.heardMs === undefined || isOut) return 0;
+    const allowedMs = Math.max(this.#timeoutMs, leaseMsOf(lastBeat, this.#heartbeatTimeoutMs));
+    return (wait.heardMs - Math.max(wait.chanceMs, readyMs)) / allowedMs;
   }
 
   /** A module that is already behind keeps its old clock, or frequent changes would hide it for ever. */
@@ -98,6 +110,7 @@ export class Confirmations {
     if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit)
       confirmation.isConfirmed = ours >= confirmation.epoch;
     if (wait && ours > run.epoch) wait.chanceMs = nowMs;
+    this.#allowForStart(confirmation, beat, isNewInstance, nowMs);
     this.#extend(run, beat, nowMs);
     run.epoch = Math.max(run.epoch, ours);
 
@@ -117,19 +130,34 @@ export class Confirmations {
 
   /** What broke a crowd's hooks may be mended now, but a module that lags has no chance until its agent tries again. */
   awaitRetries(nowMs: number): void {
-    for (const [module, { wait }] of this.#confirmations)
-      if (wait && this.lagOf(module, nowMs) >= 0.5) wait.chanceMs = nowMs + LONGEST_PAUSE_MS;
+    for (const { wait, isOut } of this.#confirmations.values())
+      if (wait && !isOut && nowMs - wait.chanceMs >= this.#timeoutMs / 2) wait.chanceMs = nowMs + LONGEST_PAUSE_MS;
   }
 
   review(nowMs: number): void {
     for (const [module, confirmation] of this.#confirmations) {
       if (confirmation.wait && this.#cannotConfirm(module)) confirmation.wait = undefined;
-      const { wait, isOut } = confirmation;
+      const { wait, isOut, readyMs, lastBeat } = confirmation;
       if (wait === undefined) continue;
+      const sinceMs = lastBeat?.leaseMs && !isOut ? Math.max(wait.sinceMs, readyMs) : wait.sinceMs;
       const aliveMs = isOut ? wait.heardMs : nowMs;
       if (nowMs - (aliveMs ?? wait.chanceMs) >= this.#heartbeatTimeoutMs) confirmation.wait = undefined;
-      else wait.isOverdue ||= aliveMs !== undefined && aliveMs - wait.sinceMs >= this.#timeoutMs;
+      else wait.isOverdue ||= aliveMs !== undefined && aliveMs - sinceMs >= this.#timeoutMs;
     }
+  }
+
+  /** An agent with a lease holds it for a while before its first role, and again after it has lost it. */
+  #allowForStart(confirmation: Confirmation, beat: Beat, isNewInstance: boolean, nowMs: number): void {
+    const { lastBeat, isConfirmed } = confirmation;
+    confirmation.lastBeat = beat;
+    if (isConfirmed) {
+      confirmation.freshStarts = 0;
+      return;
+    }
+    const leaseMs = beat.epoch === undefined || beat.isFenced ? leaseMsOf(beat, this.#heartbeatTimeoutMs) : 0;
+    const hasNewLease = leaseMs > 0 && (isNewInstance || (beat.isFenced && !lastBeat?.isFenced));
+    if ((lastBeat === undefined || hasNewLease) && confirmation.freshStarts++ < MOST_FRESH_STARTS)
+      confirmation.readyMs = nowMs + Math.min(leaseMs, this.#heartbeatTimeoutMs / 2);
   }
 
   #extend(run: Confirmation['run'], { epoch, mission }: Beat, nowMs: number): void {

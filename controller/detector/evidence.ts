@@ -7,6 +7,15 @@ export interface Beat {
   readonly instance?: string;
   readonly isFenced?: boolean;
   readonly isLeaving?: boolean;
+  /** The module stands down when it is cut off for so long, or never if this is 0. */
+  readonly leaseMs?: number;
+  /** The sender is `regroup agent`, of version 0.2 or later. */
+  readonly isAgent?: boolean;
+}
+
+/** An agent of version 0.2 does not say whether it holds a lease. If it does, that is shorter than the timeout. */
+export function leaseMsOf({ leaseMs, isAgent }: Beat, heartbeatTimeoutMs: number): number {
+  return leaseMs ?? (isAgent ? heartbeatTimeoutMs : 0);
 }
 
 /** How the nodes of a clustered broker are heard. */

@@ -8,7 +8,7 @@ import { type Alarm, alarmLine, type LogLine } from '../log/index.js';
 import { type Assignment, type FaultEvent, isOut, type RackChange, recordOf } from '../mission/index.js';
 import type { BothSigns, MissionState } from '../state/index.js';
 import { Confirmations } from './confirmations.js';
-import type { Beat, NodeReport } from './evidence.js';
+import { type Beat, leaseMsOf, type NodeReport } from './evidence.js';
 import { Instances } from './instances.js';
 import { ListeningClock } from './listening-clock.js';
 import { Probes } from './probes.js';
@@ -83,6 +83,7 @@ export class FailureDetector {
       ['assignment-unconfirmed', overdue.filter((module) => !this.#confirmations.isOut(module))],
       ['not-stood-down', overdue.filter((module) => this.#confirmations.isOut(module))],
       ['duplicate-id', this.#instances.shared],
+      ['lease-too-long', this.#overlongLeases],
       ['module-unheard', unheard.filter((module) => !isOut(this.#mission.health, module))],
     ];
   }
@@ -113,7 +114,8 @@ export class FailureDetector {
   /** A heartbeat brings no finding by itself. The next probe to come back does. */
   hearHeartbeat(module: string, beat: Beat, nowMs: number, lines: LogLine[]): void {
     this.hearConfirmation(module, beat, nowMs, lines);
-    this.#verdicts.weigh({ type: beat.isLeaving ? 'goodbye' : 'heartbeat', module }, nowMs);
+    const leaseMs = leaseMsOf(beat, this.#settings.liveness.heartbeatTimeoutMs);
+    this.#verdicts.weigh({ type: beat.isLeaving ? 'goodbye' : 'heartbeat', module, leaseMs }, nowMs);
     if (beat.isLeaving) this.probes.hasten(nowMs);
   }
 
@@ -150,7 +152,7 @@ export class FailureDetector {
     this.#instances.review(clockMs);
     this.unknownModules.review(nowMs);
     const isStrict = this.#settings.unconfirmed === 'fail';
-    const lagOf = isStrict ? (module: string): number => confirmations.lagOf(module, clockMs) : undefined;
+    const lagOf = isStrict ? (module: string): number => confirmations.lagOf(module) : undefined;
     const findings = this.weigh({ type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf }, nowMs);
     if (findings.some(isReturnFromHold)) this.#giveAllAChance(clockMs, wasHolding);
     return findings;
@@ -196,6 +198,14 @@ export class FailureDetector {
     this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs);
     for (const module of added) this.unknownModules.forget(module);
     for (const module of removed) this.excuse(module);
+  }
+
+  get #overlongLeases(): string[] {
+    const modules: string[] = [];
+    this.#verdicts.liveness.forEach(({ leaseMs }, module) => {
+      if (leaseMs > this.#settings.liveness.heartbeatTimeoutMs) modules.push(module);
+    });
+    return modules;
   }
 
   /** Without `--watch` there is no availability, and a heartbeat need not pay for the look. */

@@ -30,6 +30,8 @@ export class Liveness {
   isReleased = false;
   /** The module has been known to send heartbeats. */
   beats = false;
+  /** The lease that the module holds, as of its last heartbeat. It may work for so long after it is cut off. */
+  leaseMs = 0;
   /** Undefined if no watched topic has ever spoken of the module. */
   availability: AvailabilityReading['availability'] | undefined;
 
@@ -63,12 +65,16 @@ export class Liveness {
     return this.beats ? undefined : this.#availabilityReason && `no heartbeat, and ${this.#availabilityReason}`;
   }
 
-  /** The module's silence as a share of the timeout, by whichever sign is further gone. */
+  /**
+   * The module's silence as a share of the timeout, by whichever sign is further gone. A last will does not end a lease.
+   * So a module that holds one is judged by its heartbeats, unless they outlast the lease and show that it is in touch.
+   */
   silenceAt(heardUpToMs: number, timeoutMs: number): number {
-    const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / timeoutMs;
-    return this.lacksAvailability
-      ? Math.max(byBeats, 1 - (this.#availabilityDueMs - heardUpToMs) / timeoutMs)
-      : byBeats;
+    const { leaseMs } = this;
+    const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / Math.max(timeoutMs, leaseMs);
+    if (!this.lacksAvailability) return byBeats;
+    const untilMs = leaseMs > 0 ? Math.min(heardUpToMs, this.lastBeatMs) - leaseMs : heardUpToMs;
+    return Math.max(byBeats, 1 - (this.#availabilityDueMs - untilMs) / timeoutMs);
   }
 
   /** Whether a heartbeat has come within so long, and no goodbye since. */
@@ -122,6 +128,7 @@ export class Liveness {
   /** An operator has put the module back. A sign that it no longer gives is no longer asked of it. */
   restore(nowMs: number, timeoutMs: number): void {
     this.beats = this.hasBeaten(nowMs, timeoutMs);
+    if (!this.beats) this.leaseMs = 0;
     if (this.availability === 'unknown') this.availability = undefined;
     [this.rejoinedMs, this.isStraggler] = [Number.POSITIVE_INFINITY, false];
     this.startAfresh(nowMs, timeoutMs, timeoutMs);

@@ -37,7 +37,7 @@ interface ReturnedProbe {
 }
 
 export type Evidence =
-  | { readonly type: 'heartbeat'; readonly module: string }
+  | { readonly type: 'heartbeat'; readonly module: string; readonly leaseMs?: number }
   /**
    * The module has stood down and is leaving. The next probe brings its verdict, which is never held. It cannot come
    * sooner: a goodbye that is read late may have the heartbeats of a restarted agent behind it.
@@ -55,6 +55,7 @@ export type LivenessView = Readonly<
   Pick<
     Liveness,
     | 'beats'
+    | 'leaseMs'
     | 'availability'
     | 'hasOnlyAvailability'
     | 'lacksAvailability'
@@ -157,7 +158,7 @@ export class Verdicts {
   weigh(evidence: Evidence, nowMs: number): readonly Finding[] {
     switch (evidence.type) {
       case 'heartbeat':
-        this.#heartbeat(evidence.module, nowMs);
+        this.#heartbeat(evidence.module, evidence.leaseMs ?? 0, nowMs);
         return NOTHING;
       case 'goodbye':
         this.#goodbye(evidence.module);
@@ -181,12 +182,13 @@ export class Verdicts {
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
   }
 
-  #heartbeat(module: string, nowMs: number): void {
+  #heartbeat(module: string, leaseMs: number, nowMs: number): void {
     const liveness = this.#modules.get(module);
     if (liveness === undefined) return;
     if (!liveness.hasBeaten(nowMs, this.settings.heartbeatTimeoutMs)) liveness.steadySinceMs = nowMs;
     liveness.lastBeatMs = liveness.quietSinceMs = nowMs;
     liveness.beats = true;
+    liveness.leaseMs = leaseMs;
     liveness.hasLeft = false;
     if (!liveness.lacksAvailability) this.#clear(liveness, nowMs);
   }

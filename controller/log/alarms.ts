@@ -42,6 +42,9 @@ export const ALARMS = {
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',
   'duplicate-id': 'More than one agent is using the same id, and each does its work. Stop all but one.',
+  'lease-too-long':
+    'Some modules hold a lease that is longer than the heartbeat timeout, so they are replaced late, and perhaps before ' +
+    'they have stood down. Shorten their --fence-after.',
   'module-unheard':
     'Some modules have not been heard for timeouts on end, but the controller has not listened for one without a break, ' +
     'so they are not failed. Look for what restarts or disconnects it. If they are dead, run: regroup ctl fail',

@@ -54,6 +54,7 @@ export const LOG_EVENTS = {
   'assignment-unconfirmed': 'warn',
   'not-stood-down': 'error',
   'duplicate-id': 'error',
+  'lease-too-long': 'error',
   'module-unheard': 'error',
   'assignment-confirmed': 'info',
   'broker-connected': 'info',

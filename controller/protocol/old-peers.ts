@@ -1,6 +1,5 @@
 /**
- * All that this release does differently for a peer of version 0.1. A peer of 0.2 needs nothing. docs/upgrading.md says
- * what works with what.
+ * All that this release does differently for a peer of an earlier version. docs/upgrading.md says what works with what.
  */
 
 import type { RequestInput } from '../step/index.js';
@@ -11,6 +10,11 @@ const STATUS_REQUEST = /^\{"id":"[0-9a-f]{12}"\}$/;
 
 export function senderVersionOf(request: Buffer): RequestInput['senderVersion'] {
   return STATUS_REQUEST.test(request.toString('latin1', 0, 32)) ? '0.1' : undefined;
+}
+
+/** The agent of 0.2 may hold a lease without saying so. It is known by its `instance`, which later versions keep. */
+export function isAgentInstance(instance: unknown): boolean {
+  return typeof instance === 'string' && /^[0-9a-f]{12}$/.test(instance);
 }
 
 /** The `ctl` of 0.1 passes over an answer with no number for the time, and would say that no answer had come. */

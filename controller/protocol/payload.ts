@@ -6,6 +6,7 @@ import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../
 import type { Beat } from '../detector/index.js';
 import { type FaultEvent, faultIdOf, type OutsideEvent } from '../mission/index.js';
 import { validateFault, validateRequest } from '../validators.generated.js';
+import { isAgentInstance } from './old-peers.js';
 import type { Request } from './schemas.js';
 import { type AlertVerb, VERBS } from './topics.js';
 
@@ -90,7 +91,7 @@ const MAX_INSTANCE_LENGTH = 64;
 
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
 export function readBeat(payload: Buffer): Beat {
-  const { epoch, mission, instance, fenced, leaving } = peekMap(payload);
+  const { epoch, mission, instance, fenced, leaving, leaseMs } = peekMap(payload);
   const isNamed = instance !== undefined && typeof instance !== 'object';
   return {
     epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
@@ -98,6 +99,8 @@ export function readBeat(payload: Buffer): Beat {
     instance: isNamed ? String(instance).slice(0, MAX_INSTANCE_LENGTH) : undefined,
     isFenced: fenced === true,
     isLeaving: leaving === true,
+    leaseMs: Number.isFinite(leaseMs) && (leaseMs as number) >= 0 ? (leaseMs as number) : undefined,
+    isAgent: isAgentInstance(instance),
   };
 }
 

@@ -35,6 +35,9 @@ export const HeartbeatSchema = Type.Object({
     Type.Boolean({ description: 'It has given up its role unasked, and withdraws its confirmation.' }),
   ),
   leaving: Type.Optional(Type.Boolean({ description: 'A goodbye: it has stood down, and is taken out at once.' })),
+  leaseMs: Type.Optional(
+    number('It stands down when it is cut off for so long, and is not replaced for silence sooner. 0 is no lease.'),
+  ),
 });
 
 export const ProbeSchema = Type.Object({

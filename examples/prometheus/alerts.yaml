@@ -42,12 +42,12 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "A failure was not covered." }
       - alert: RegroupImpaired
-        expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard|watch-unheard"} == 1
+        expr: regroup_alarm{alarm=~"falling-behind|message-too-large|module-unheard|watch-unheard|lease-too-long"} == 1
         labels: { severity: critical }
         annotations:
           { summary: "The controller has raised {{ $labels.alarm }}, so failures are handled late or not told." }
       - alert: RegroupModuleInDoubt
-        expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-unreadable|fault-id-reused"} == 1
+        expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-unreadable|fault-id-reused|failures-unknown"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
       - alert: RegroupUnprotected

@@ -199,3 +199,17 @@ test('after a gap, a Sparkplug node that does not answer is taken to have died i
   harness.pass(200);
   expect([await answer(ALL.slice(1)), harness.pass(1500).out]).toEqual([ALL, 'm1']);
 });
+
+test.each([
+  ['firmware', {}, false, 300],
+  ['an agent with no lease', { instance: '0123456789ab', leaseMs: 0 }, false, 300],
+  ['an agent with a lease, once that has run out', { instance: '0123456789ab', leaseMs: 600 }, false, 1000],
+  ['an agent of version 0.2, which may hold one', { instance: '0123456789ab' }, false, 1000],
+  ['an agent whose heartbeats outlast its lease, and which so can be told', { leaseMs: 600 }, true, 900],
+])('a last will takes out %s', async (_, beat, keepsBeating, afterMs) => {
+  const harness = (await WatchHarness.watching()).open().say('online').connect();
+  const beating = (id) => (id === 'm1' ? { epoch: 1, ...beat } : undefined);
+  harness.listen(500, beating).say('offline', 'm1');
+  const outAfter = (ms) => harness.listen(ms, keepsBeating ? beating : () => undefined).out;
+  expect([outAfter(afterMs - 100), outAfter(100)]).toEqual(['', 'm1']);
+});

@@ -126,6 +126,44 @@ describe('--unconfirmed fail', () => {
   });
 });
 
+describe('with a timeout of 24 s and --unconfirmed fail, an agent that fences after 15 s', () => {
+  const strict = () =>
+    running({ unconfirmed: 'fail', confirmTimeoutMs: 10_000, liveness: { heartbeatTimeoutMs: 24_000 } });
+  const [agent, released] = [{ instance: 'a', leaseMs: 15_000 }, { instance: '0123456789ab' }];
+
+  test.each([
+    ['at the start', (harness) => harness, agent],
+    ['when it starts late', (harness) => harness.listen(11_000, m1(harness)), agent, 1],
+    ['after a restart', (harness) => harness.listen(1000), agent],
+    ['after it has lost its lease', (harness) => harness.listen(1000), { ...agent, fenced: true }],
+    ['if it is of version 0.2, which states no lease', (harness) => harness, released, 1],
+  ])('has 12 s for its wait, and then its time to confirm: %s', (_, before, beat, alarms = 0) => {
+    const harness = strict();
+    before(harness).listen(21_500, m1(harness, beat));
+    expect([failed(harness), harness.alarms.length]).toEqual([[], alarms]);
+    expect(failed(harness.listen(15_000, m1(harness, beat)))).toEqual(['m1']);
+  });
+
+  test('is out for silence, and no sooner, if it is cut off before it can confirm', () => {
+    const harness = strict().listen(1000);
+    harness.listen(1000, m1(harness, { ...agent, epoch: 0 })).listen(23_500, m1(harness));
+    expect([failed(harness), harness.listen(1500, m1(harness)).controller.status().silent]).toEqual([[], ['m1']]);
+  });
+
+  test('is failed in the end if it keeps restarting', () => {
+    const harness = strict();
+    for (let k = 0; k < 10; k++) harness.listen(4000, m1(harness, { ...agent, instance: k }));
+    expect(failed(harness)).toEqual(['m1']);
+  });
+});
+
+test('a lease that is longer than the timeout is waited for, and is an alarm', () => {
+  const harness = running();
+  harness.listen(200, m1(harness, { epoch: 1, leaseMs: 3000 })).listen(2900, m1(harness));
+  expect([failed(harness), harness.alarms]).toEqual([[], ['lease-too-long m1']]);
+  expect(failed(harness.listen(200, m1(harness)))).toEqual(['m1']);
+});
+
 test('a restart is no second agent, even with late heartbeats from before it', () => {
   const harness = running();
   const alarmsAfter = (instances) => {

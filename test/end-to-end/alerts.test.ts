@@ -39,8 +39,8 @@ const ALERT_OF = {
     'checkpoint-refused',
     'node-lost',
   ],
-  RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard', 'watch-unheard'],
-  RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused'],
+  RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard', 'watch-unheard', 'lease-too-long'],
+  RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused', 'failures-unknown'],
   RegroupStateFolder: ['disk-slow', 'state-too-large', 'table-refused'],
   RegroupAssignmentUnconfirmed: ['assignment-unconfirmed'],
 };

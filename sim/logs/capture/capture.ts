@@ -1,6 +1,7 @@
 /** Reads captured MQTT messages as the controller would, to find the events that it would have seen. */
 
 import { sourcesOf, sparkplugSource } from '../../../controller/availability/index.js';
+import type { Beat } from '../../../controller/detector/index.js';
 import { endsMission, type OutsideEvent } from '../../../controller/mission/index.js';
 import {
   type Address,
@@ -163,14 +164,14 @@ export class CaptureReader {
     return this.#bytesOf(typeof payload === 'string' ? payload : payload == null ? '' : JSON.stringify(payload));
   }
 
-  /** A capture holds millions of heartbeats, so only those with the word in them are read. */
-  #isGoodbye(message: Captured): boolean {
+  /** A capture holds millions of heartbeats, so only those that may be a goodbye or state a lease are read. */
+  #beatOf(message: Captured): Beat {
     const { payload } = message;
-    const mayBe =
+    const mayMatter =
       typeof payload === 'string' || Buffer.isBuffer(payload)
-        ? payload.includes('leaving')
-        : 'leaving' in Object(payload);
-    return mayBe && readBeat(this.#payloadOf(message)).isLeaving === true;
+        ? payload.includes('leaving') || (payload.includes('leaseMs') && !payload.includes('"leaseMs":0'))
+        : Object(payload).leaving !== undefined || Object(payload).leaseMs > 0;
+    return mayMatter ? readBeat(this.#payloadOf(message)) : {};
   }
 
   #skip(reason: string, { topic }: Captured): void {
@@ -272,7 +273,8 @@ export class CaptureReader {
     if (module !== undefined) watcher.verdicts.track(module, nowMs);
     if (kind === 'heartbeat') {
       this.#listen();
-      watcher.weigh({ type: this.#isGoodbye(message) ? 'goodbye' : kind, module: module as string }, nowMs);
+      const { isLeaving, leaseMs } = this.#beatOf(message);
+      watcher.weigh({ type: isLeaving ? 'goodbye' : kind, module: module as string, leaseMs }, nowMs);
     } else if (event?.type === 'set-remaining') watcher.take(event, nowMs, lapsingId);
     else if (event) watcher.take({ ...event, module: module as string }, nowMs, lapsingId);
     else if (name === 'release') watcher.take({ type: name }, nowMs, lapsingId);
