@@ -17,6 +17,9 @@ export const ALARMS = {
     "be out of date. Raise the broker's limit on the size of a packet.",
   'node-lost':
     'A node of the broker cannot be reached. Silence is not judged until the rest have had time to take its clients.',
+  'brokers-not-clustered':
+    "A broker in --broker does not pass on this controller's messages, so two controllers may give out the same roles. " +
+    'Either the brokers are not one cluster, and all clients must be given only one of them, or the cluster is split.',
   'standby-lost': 'No standby is left, so the loss of this controller would need a person.',
   'standby-table-differs':
     "A standby's table is not the one in use, so a takeover would change the strategy. Copy that one to it.",

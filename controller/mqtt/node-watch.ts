@@ -4,23 +4,29 @@
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NodeReport } from '../detector/index.js';
+import type { Message } from '../protocol/incoming.js';
 import type { BrokerAddress } from './broker-address.js';
 import { NODE_PATIENCE_MS } from './cluster.js';
-import { Connection } from './connection.js';
+import { ClusterCheck } from './cluster-check.js';
+import { Connection, RefusedSubscription } from './connection.js';
 import { keepTrying } from './keep-trying.js';
 
 export interface NodeWatchOptions {
   readonly intervalMs: number;
-  /** A topic that the controller may write, and on which an empty message means nothing. */
+  /** The topic of probes, on which an empty message means nothing. */
   readonly topic: string;
+  /** Names this process in its probes. */
+  readonly run: string;
   readonly signal: AbortSignal;
-  onReport(report: NodeReport, lostUrls: readonly string[]): void;
+  /** The nodes that are `apart` do not deliver what is sent to the one that the controller uses. */
+  onReport(report: NodeReport, urls: Record<'lost' | 'apart', readonly string[]>): void;
 }
 
 export class NodeWatch {
   readonly #nodes: readonly BrokerAddress[];
   readonly #options: NodeWatchOptions;
   readonly #nowMs: () => number;
+  readonly #check: ClusterCheck<BrokerAddress>;
   /** By node that is not lost, when the last ping that it answered was sent. */
   readonly #heardUpToMs = new Map<BrokerAddress, number>();
   /** From a loss until the rest have settled: the last that was heard of the lost node. */
@@ -31,6 +37,7 @@ export class NodeWatch {
     this.#nodes = nodes;
     this.#nowMs = nowMs;
     this.#options = options;
+    this.#check = new ClusterCheck(nodes.length);
     for (const node of nodes) this.#heardUpToMs.set(node, Number.NEGATIVE_INFINITY);
   }
 
@@ -48,19 +55,29 @@ export class NodeWatch {
   }
 
   async #follow(node: BrokerAddress, onConnected: () => void): Promise<void> {
-    const { intervalMs, signal } = this.#options;
-    const connection = new Connection(node, { signal, patienceMs: NODE_PATIENCE_MS });
+    const { intervalMs, signal, topic, run } = this.#options;
+    const onMessage = ({ payload }: Message): void => {
+      if (payload.includes(run)) this.#check.delivered(node, this.#nowMs());
+    };
+    const connection = new Connection(node, { signal, onMessage, patienceMs: NODE_PATIENCE_MS });
     try {
       await connection.opened;
+      await connection.subscribe({ [topic]: 0 }).then(
+        () => this.#check.subscribed(node),
+        // The controller raises its own alarm for an ACL that hides probes.
+        (error: unknown) => (error instanceof RefusedSubscription ? undefined : Promise.reject(error)),
+      );
       onConnected();
       for (;;) {
         const sentMs = this.#nowMs();
         await connection.ping();
         this.#heardUpToMs.set(node, sentMs);
+        this.#check.answered(node, sentMs);
         this.#report();
         await sleep(intervalMs);
       }
     } finally {
+      this.#check.lost(node);
       await connection.close();
     }
   }
@@ -101,6 +118,7 @@ export class NodeWatch {
       ...this.#heardUpToMs.values(),
     );
     const lost = this.#nodes.filter((node) => !this.#heardUpToMs.has(node)).map(({ url }) => url);
-    this.#options.onReport({ type: 'nodes', heardUpToMs, settledMs: this.#settledMs }, lost);
+    const apart = Array.from(this.#check.apart, ({ url }) => url);
+    this.#options.onReport({ type: 'nodes', heardUpToMs, settledMs: this.#settledMs }, { lost, apart });
   }
 }

@@ -188,14 +188,16 @@ export class Runtime {
 
   async #watchNodes(candidate: Candidate): Promise<void> {
     const { NodeWatch } = await import('../mqtt/node-watch.js');
-    const { host, liveness, topics } = this.#settings;
+    const { host, liveness, topics, run } = this.#settings;
     const watch = new NodeWatch(this.#nodes, () => host.monotonicMs(), {
       intervalMs: probeIntervalMs(liveness),
       topic: topics.probe,
+      run,
       signal: this.#stopping.signal,
-      onReport: (report, lost) => {
+      onReport: (report, { lost, apart }) => {
         candidate.hearNodes(report);
         candidate.report('node-lost', lost.length > 0 ? naming(lost) : undefined);
+        candidate.report('brokers-not-clustered', apart.length > 0 ? naming(apart) : undefined);
         this.#scheduler.soon();
       },
     });

@@ -25,7 +25,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller cannot hear the broker, so no module is being judged." }
       - alert: RegroupMissionInTrouble
-        expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach"} == 1
+        expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach|brokers-not-clustered"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupMissionEnding

@@ -28,7 +28,14 @@ const QUIET = {
 const RESTART = { regroup_uptime_seconds: '9000+60x15 20+60x24', regroup_lost_sessions_total: '1x15 0x24' };
 
 const ALERT_OF = {
-  RegroupMissionInTrouble: ['mass-silence', 'mission-starved', 'mission-crashed', 'time-in-doubt', 'goal-out-of-reach'],
+  RegroupMissionInTrouble: [
+    'mass-silence',
+    'mission-starved',
+    'mission-crashed',
+    'time-in-doubt',
+    'goal-out-of-reach',
+    'brokers-not-clustered',
+  ],
   RegroupMissionEnding: ['mission-ending'],
   RegroupMissionOver: ['mission-over'],
   RegroupUnprotected: [
