@@ -48,7 +48,7 @@ export class Follower {
   #actions: Action[] = [];
   #life: 'running' | 'stopping' | 'stopped' = 'running';
   /** What is true of this connection. */
-  #link = { isUp: false, hasOrders: false, watchesController: false };
+  #link = { isUp: false, hasOrders: false, hasLiveOrders: false, watchesController: false };
   #beatMs = Number.NEGATIVE_INFINITY;
   /** When to say that no assignment has ever come. */
   #unassignedMs = Number.POSITIVE_INFINITY;
@@ -148,6 +148,9 @@ export class Follower {
   }
 
   #assigned(assignment: AssignmentMessage, isRetained: boolean): void {
+    // Some brokers send the retained copy after a message that has replaced it.
+    if (isRetained && this.#link.hasLiveOrders) return;
+    this.#link.hasLiveOrders ||= !isRetained;
     const age = this.#orders.take(assignment, isRetained);
     if (age === 'stale') {
       const { mission, epoch } = assignment;
@@ -190,7 +193,7 @@ export class Follower {
   }
 
   #disconnected(): void {
-    this.#link = { isUp: false, hasOrders: false, watchesController: false };
+    this.#link = { isUp: false, hasOrders: false, hasLiveOrders: false, watchesController: false };
   }
 
   #standDown(nowMs: number): void {
@@ -252,8 +255,9 @@ export class Follower {
 
   #beat(leaving?: true): void {
     const { mission, epoch } = this.#confirmed ?? {};
-    const leaseMs = this.#lease?.durationMs ?? 0;
-    const heartbeat = { mission, epoch, instance: this.#instance, fenced: this.#fence && true, leaving, leaseMs };
+    const [leaseMs, ignores] = [this.#lease?.durationMs ?? 0, this.#orders.ignored];
+    const fenced = this.#fence && true;
+    const heartbeat = { mission, epoch, instance: this.#instance, fenced, leaving, leaseMs, ignores };
     this.#actions.push({ type: 'heartbeat', heartbeat, sentMs: this.#lease && this.#beatMs });
   }
 

@@ -65,6 +65,12 @@ export class Confirmations {
     return this.#confirmations.get(module)?.isOut === true;
   }
 
+  /** Whether the module's time is up, even if no probe has yet shown that. */
+  isLate(module: string, nowMs: number): boolean {
+    const { wait, readyMs = 0 } = this.#confirmations.get(module) ?? {};
+    return wait !== undefined && nowMs - Math.max(wait.chanceMs, readyMs) >= this.#timeoutMs;
+  }
+
   /** At most the timeout. */
   waitedMs(module: string, nowMs: number): number {
     const wait = this.#confirmations.get(module)?.wait;

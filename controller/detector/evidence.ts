@@ -9,6 +9,8 @@ export interface Beat {
   readonly isLeaving?: boolean;
   /** The module stands down when it is cut off for so long, or never if this is 0. */
   readonly leaseMs?: number;
+  /** The module has been offered an assignment of this mission, and ignores any up to this epoch. */
+  readonly ignores?: { readonly mission: string; readonly epoch: number };
   /** The sender is `regroup agent`, of version 0.2 or later. */
   readonly isAgent?: boolean;
 }

@@ -9,6 +9,7 @@ import { type Assignment, type FaultEvent, isOut, type RackChange, recordOf } fr
 import type { BothSigns, MissionState } from '../state/index.js';
 import { Confirmations } from './confirmations.js';
 import { type Beat, leaseMsOf, type NodeReport } from './evidence.js';
+import { type ForeignEpoch, ForeignEpochs } from './foreign-epochs.js';
 import { Instances } from './instances.js';
 import { ListeningClock } from './listening-clock.js';
 import { Probes } from './probes.js';
@@ -24,6 +25,7 @@ const MOVE_MS = 12_000;
 export class FailureDetector {
   readonly probes: Probes;
   readonly unknownModules: UnknownModules;
+  readonly foreignEpochs = new ForeignEpochs();
   /** Given if the broker has several nodes. */
   nodes: NodeReport | undefined;
 
@@ -124,6 +126,7 @@ export class FailureDetector {
     const clockMs = this.#clock.clockAt(nowMs);
     if (!this.#watchedLivenessOf(module)?.lacksAvailability) this.#clock.forget(module);
     if (this.isSuspect(module)) this.#confirmations.giveChance(clockMs, module);
+    this.foreignEpochs.hear(module, beat, this.#mission);
     const isNewInstance = beat.instance !== undefined && this.#instances.hear(module, beat.instance, clockMs);
     if (this.#confirmations.hear(module, beat, isNewInstance, this.#mission, clockMs)) {
       lines.push(['assignment-confirmed', `${module} has now confirmed its assignment.`, { module }]);
@@ -156,6 +159,14 @@ export class FailureDetector {
     const findings = this.weigh({ type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf }, nowMs);
     if (findings.some(isReturnFromHold)) this.#giveAllAChance(clockMs, wasHolding);
     return findings;
+  }
+
+  /** The epoch that the mission must go past, if a module has had a later one than ours. Comes before a probe is heard. */
+  takeForeignEpoch(nowMs: number): ForeignEpoch | undefined {
+    const clockMs = this.#clock.clockAt(nowMs);
+    const foreign = this.foreignEpochs.take((module) => this.#confirmations.isLate(module, clockMs), nowMs);
+    if (foreign) this.#confirmations.giveChance(clockMs);
+    return foreign;
   }
 
   /** What the state folder should hold for the next process, if that has changed. */
@@ -192,8 +203,10 @@ export class FailureDetector {
 
   /** After a change of table or of mission. What has been heard of a module that stays still counts. */
   follow(mission: MissionState, { added = [], removed = [] }: RackChange, nowMs: number): void {
-    if (mission !== this.#mission)
+    if (mission !== this.#mission) {
       this.#confirmations = new Confirmations(this.#settings.confirmTimeoutMs, this.#verdicts);
+      this.foreignEpochs.clear();
+    }
     this.#mission = mission;
     this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs);
     for (const module of added) this.unknownModules.forget(module);

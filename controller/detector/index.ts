@@ -1,6 +1,7 @@
 /** The failure detector: evidence in, verdicts out. Start at failure-detector.ts. */
 export type { Beat, NodeReport } from './evidence.js';
 export { FailureDetector } from './failure-detector.js';
+export type { ForeignEpoch } from './foreign-epochs.js';
 export type { AvailabilityReading } from './liveness.js';
 export {
   type DetectorSettings,

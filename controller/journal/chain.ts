@@ -27,6 +27,9 @@ interface JournalSummary extends JournalAt {
   readonly inheritance?: CheckpointState;
   readonly terms: Term[];
   entries: number;
+  lastEpoch?: number;
+  /** The epoch in which it last went past another controller's. */
+  overruledIn?: number;
 }
 
 function summaryOf(journal: JournalAt): JournalSummary {
@@ -59,13 +62,24 @@ function summaryOf(journal: JournalAt): JournalSummary {
         };
       }
       if ('term' in event && event.term) summary?.terms.push(event.term);
+      if (summary && event.type === 'overrule') summary.overruledIn = event.epoch;
     }
+    if (summary) summary.lastEpoch = record.decisions?.at(-1)?.epoch ?? summary.lastEpoch;
   });
   return summary as JournalSummary;
 }
 
+/** After the broker has lost the claim, a lower term may go past a higher one, whose host then gives its journal up. */
+function hasOverruled(
+  { overruledIn = 0 }: JournalSummary,
+  { name, firstEpoch, lastEpoch = firstEpoch }: JournalSummary,
+): boolean {
+  return isArchived(name) && overruledIn > lastEpoch;
+}
+
 /** An adoption that was never published has the higher epoch, but not the higher term. */
 function laterOf(a: JournalSummary, b: JournalSummary): JournalSummary {
+  if (hasOverruled(a, b) || hasOverruled(b, a)) return hasOverruled(a, b) ? a : b;
   const [termOfA, termOfB] = [a.terms.at(-1), b.terms.at(-1)];
   if (termOfA && termOfB && !isSameTerm(termOfA, termOfB)) return isAbove(termOfA, termOfB) ? a : b;
   return (a.firstEpoch - b.firstEpoch || a.entries - b.entries) >= 0 ? a : b;

@@ -89,9 +89,13 @@ export function readValue(payload: Buffer): unknown {
 
 const MAX_INSTANCE_LENGTH = 64;
 
+function namesAnEpoch(data: unknown): data is Beat['ignores'] {
+  return isMap(data) && typeof data.mission === 'string' && Number.isSafeInteger(data.epoch);
+}
+
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
 export function readBeat(payload: Buffer): Beat {
-  const { epoch, mission, instance, fenced, leaving, leaseMs } = peekMap(payload);
+  const { epoch, mission, instance, fenced, leaving, leaseMs, ignores } = peekMap(payload);
   const isNamed = instance !== undefined && typeof instance !== 'object';
   return {
     epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
@@ -100,6 +104,7 @@ export function readBeat(payload: Buffer): Beat {
     isFenced: fenced === true,
     isLeaving: leaving === true,
     leaseMs: Number.isFinite(leaseMs) && (leaseMs as number) >= 0 ? (leaseMs as number) : undefined,
+    ignores: namesAnEpoch(ignores) ? ignores : undefined,
     isAgent: isAgentInstance(instance),
   };
 }

@@ -38,6 +38,15 @@ export const HeartbeatSchema = Type.Object({
   leaseMs: Type.Optional(
     number('It stands down when it is cut off for so long, and is not replaced for silence sooner. 0 is no lease.'),
   ),
+  ignores: Type.Optional(
+    Type.Object(
+      { mission, epoch: count('Any assignment up to this one is ignored.') },
+      {
+        description:
+          'It was offered an assignment that it has left behind. The controller of that mission goes past the epoch.',
+      },
+    ),
+  ),
 });
 
 export const ProbeSchema = Type.Object({

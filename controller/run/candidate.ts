@@ -373,7 +373,8 @@ export class Candidate {
     this.#effects.orders.push({ type: 'lead' });
 
     const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];
-    controller.connected(leaderConnection, term, this.#election.hasPeers);
+    const isBrokerBlank = term !== undefined && action !== 'start' && plan.mayLackRetained;
+    controller.connected(leaderConnection, term, { hasPeers: this.#election.hasPeers, isBrokerBlank });
     this.#turnController({ type: 'recollection', run, name, outages });
     for (const message of leaderConnection.takeHeld()) if (this.receive(message)) this.#turnController();
   }

@@ -22,6 +22,7 @@ import {
   type LoadedTable,
   needsTableFile,
   type Settings,
+  type Surroundings,
   stateOf,
   statusOf,
   step,
@@ -136,9 +137,9 @@ export class Controller {
     if (heard.type === 'empty') this.#monitor?.hear(message);
   }
 
-  connected(link: Link, term?: Term, hasPeers?: boolean): void {
+  connected(link: Link, term?: Term, surroundings?: Surroundings): void {
     this.#sender.connected(link);
-    this.take({ type: 'connected', term, hasPeers });
+    this.take({ type: 'connected', term, ...surroundings });
     this.#monitor?.connected(link);
   }
 

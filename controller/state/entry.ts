@@ -84,7 +84,7 @@ export interface TermEvent {
   readonly term: Term;
 }
 
-/** A rival has been active too. Every assignment is made anew in this epoch, which is above the rival's. */
+/** Another controller has run the mission too. Every assignment is made anew in this epoch, which is above its own. */
 export interface Overruling {
   readonly type: 'overrule';
   readonly epoch: number;

@@ -8,6 +8,7 @@ import {
   horizonOf,
   isFatal,
   isOut,
+  isOver,
   recordOf,
   type UncountedKind,
   whyOut,
@@ -15,7 +16,7 @@ import {
 import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
-import { crashLine, downLine, faultLine, ignoredFaultLine, noticeLine } from './log-lines.js';
+import { crashLine, downLine, faultLine, foreignEpochLine, ignoredFaultLine, noticeLine } from './log-lines.js';
 import type { Turn } from './turn.js';
 
 /** A module that stays out for another reason is told so, though no decision is made. */
@@ -69,6 +70,11 @@ export function takeProbe(turn: Turn, sentMs: number): void {
   const { state, nowMs, effects } = turn;
   const { detector, knownStandbys } = state;
   if (!detector.isListening(nowMs)) knownStandbys.listenAfresh(nowMs);
+  const foreign = isOver(state.mission) ? undefined : detector.takeForeignEpoch(nowMs);
+  if (foreign) {
+    turn.log(foreignEpochLine(foreign));
+    turn.overrule(foreign.epoch);
+  }
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
   knownStandbys.review(sentMs, effects.lines);
   if (isJudging(state)) takeFindings(turn, findings);

@@ -12,6 +12,7 @@ export {
   type Rejected,
   type Rejection,
   type RequestInput,
+  type Surroundings,
 } from './inputs.js';
 export { forgottenLine, nextMissionLine } from './log-lines.js';
 export { alarmsOf, type ControllerStatus, type DatedDecision, type StandbyStatus, statusOf } from './status.js';

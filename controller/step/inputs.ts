@@ -122,6 +122,14 @@ export interface AlarmChange {
   readonly reason?: string;
 }
 
+/** What a controller has found at the broker before it led. */
+export interface Surroundings {
+  /** Other controllers have been heard. */
+  readonly hasPeers?: boolean;
+  /** The mission has run before, and the broker has lost what it had retained of it. */
+  readonly isBrokerBlank?: boolean;
+}
+
 /** The first input of a process is `open` or `resume`. */
 export type Input =
   | Heard
@@ -132,8 +140,8 @@ export type Input =
   | { readonly type: 'reload'; readonly isRoutine?: boolean }
   /** The mission is over, the world has been told, and the next is due. */
   | { readonly type: 'repeat' }
-  /** With a term, checkpoints are left at the broker. `hasPeers` says that other controllers have been heard. */
-  | { readonly type: 'connected'; readonly term?: Term; readonly hasPeers?: boolean }
+  /** With a term, checkpoints are left at the broker. */
+  | ({ readonly type: 'connected'; readonly term?: Term } & Surroundings)
   /** What this controller knew as a standby. */
   | ({ readonly type: 'recollection' } & Pick<Peer, 'run' | 'name' | 'outages'>)
   /** The last step of a connection, in which a standby is told to take over. */

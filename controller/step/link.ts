@@ -2,17 +2,19 @@
 
 import { alarmLine } from '../log/index.js';
 import { Checkpoints, isSameTerm, readingOf, type Term } from '../state/index.js';
+import type { Surroundings } from './inputs.js';
 import { sayAllAgain } from './outbox.js';
 import type { Turn } from './turn.js';
 
 /** So many probes in the shortest takeover time, so that a standby needs no knowledge of our own timing. */
 const PROBES_IN_A_TAKEOVER = 5;
 
-export function connected(turn: Turn, term: Term | undefined, hasPeers = false): void {
+export function connected(turn: Turn, term: Term | undefined, { hasPeers, isBrokerBlank }: Surroundings): void {
   const { mission, outbox, detector, knownStandbys, settings } = turn.state;
   if (term && !isSameTerm(term, mission.term)) turn.add({ type: 'term', term });
   if (hasPeers && settings.takeoverAfterMs !== undefined) knownStandbys.expectOne(settings.takeoverAfterMs);
   [outbox.link, outbox.checkpoints] = ['up', term && new Checkpoints(term)];
+  detector.foreignEpochs.isBrokerBlank ||= isBrokerBlank === true;
   detector.probes.start(turn.nowMs);
   sayAllAgain(turn.state);
 }

@@ -1,7 +1,7 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure } from '../../tables/io/format.js';
 import type { Horizon, ShownTime } from '../../tables/table/horizon.js';
-import type { Notice } from '../detector/index.js';
+import type { ForeignEpoch, Notice } from '../detector/index.js';
 import { ALARMS, type LogLine, someOf } from '../log/index.js';
 import { awaitedBy, type Decision, type FaultEvent, type RackChange } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
@@ -105,6 +105,12 @@ export function forgottenLine(modules: readonly string[]): LogLine {
     `Starting afresh puts back to work what was out in the last mission: ${someOf(modules)}. Take out what must ` +
     'stay out with "regroup ctl fail". "regroup ctl new-mission" would have kept them out.';
   return ['failures-forgotten', message, { modules }];
+}
+
+export function foreignEpochLine({ module, epoch, isGuess }: ForeignEpoch): LogLine {
+  const finding = isGuess ? 'does not confirm, and may have had a later epoch' : `has had the epoch ${epoch}`;
+  const message = `${module} ${finding} from another controller. Making every assignment anew, past ${epoch}.`;
+  return ['epoch-passed', message, { module, epoch, isGuess }];
 }
 
 export function recalledLine(name: string, modules: readonly string[]): LogLine {

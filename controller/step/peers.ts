@@ -3,7 +3,7 @@
 import { type KnownStandbys, type Peer, wasPutBack } from '../election/index.js';
 import { naming, someOf } from '../log/index.js';
 import { isOver, recordOf, whyOut } from '../mission/index.js';
-import { EPOCH_GAP, highestOf, isAbove, type Term } from '../state/index.js';
+import { highestOf, isAbove, type Term } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { weigh } from './evidence.js';
 import { type AlarmChange, alarmChanges, alarmInput, type RivalProbe } from './inputs.js';
@@ -65,9 +65,8 @@ export function hearRival(turn: Turn, rival: RivalProbe): void {
   const spell = `${rival.term.run} ${epoch}`;
   if (effects.outrankedBy || spell === state.overruled) return;
   state.overruled = spell;
-  sayAllAgain(state);
-  if (rival.mission !== mission.id || isOver(mission)) return;
-  turn.add({ type: 'overrule', epoch: Math.max(epoch, mission.current.epoch) + EPOCH_GAP });
+  if (rival.mission === mission.id && !isOver(mission)) turn.overrule(epoch);
+  else sayAllAgain(state);
 }
 
 /** The alarms about standbys and takeovers that have begun, changed or ended. */

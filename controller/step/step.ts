@@ -92,7 +92,7 @@ function dispatch(turn: Turn, input: Input): void {
       if (isOver(mission)) repeatMission(turn);
       break;
     case 'connected':
-      connected(turn, input.term, input.hasPeers);
+      connected(turn, input.term, input);
       break;
     case 'disconnected':
       disconnected(turn);

@@ -6,6 +6,7 @@ import { type Decision, deadlineOf, horizonOf } from '../mission/index.js';
 import {
   type AnsweredRequest,
   downtimeMsOf,
+  EPOCH_GAP,
   type JournalEvent,
   type Now,
   OpenEntry,
@@ -16,6 +17,7 @@ import type { ControllerState } from './controller-state.js';
 import type { Effects } from './effects.js';
 import type { AlarmChange, Answer, LoadedTable, NextMission } from './inputs.js';
 import { decisionLines } from './log-lines.js';
+import { sayAllAgain } from './outbox.js';
 
 export class Turn {
   readonly state: ControllerState;
@@ -69,6 +71,12 @@ export class Turn {
   /** Applies the event to the mission at once, and puts it in the journal entry. */
   add(event: JournalEvent, table?: Table): void {
     this.openEntry().add(event, table);
+  }
+
+  /** Makes every assignment anew, above an epoch of another controller's. */
+  overrule(epoch: number): void {
+    this.add({ type: 'overrule', epoch: Math.max(epoch, this.state.mission.current.epoch) + EPOCH_GAP });
+    sayAllAgain(this.state);
   }
 
   /** So that a host which has missed this does not have the module taken out again. */

@@ -105,3 +105,22 @@ test('a mission that was left is taken up again only on a new word from a live c
     'new new stale stale same new stale',
   );
 });
+
+test('what is ignored is named with the epoch to be passed, and another place in the same epoch is taken', () => {
+  const orders = new Orders();
+  const take = (mission, epoch, role = 'spare') => [orders.take({ mission, epoch, role }, false), orders.ignored];
+  expect([take('a', 1003), take('a', 1), take('a', 1003, 'failed'), take('b', 1), take('a', 2)]).toEqual([
+    ['new', undefined],
+    ['stale', { mission: 'a', epoch: 1002 }],
+    ['new', undefined],
+    ['new', undefined],
+    ['stale', { mission: 'a', epoch: 1003 }],
+  ]);
+});
+
+test('a retained assignment that comes after a live one is passed over, even of a mission never heard of', () => {
+  const agent = bench();
+  agent.assign(1, 'functioning');
+  agent.step({ type: 'assignment', assignment: { mission: 'earlier', epoch: 7, role: 'spare' }, isRetained: true });
+  expect(agent.roles).toEqual(['0 functioning']);
+});
