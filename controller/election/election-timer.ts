@@ -21,11 +21,6 @@ export class ElectionTimer {
     this.#intervalMs = intervalMs;
   }
 
-  /** When the last probe that has come back was sent. */
-  get heardUpToMs(): number {
-    return this.#heardUpToMs;
-  }
-
   isListening(nowMs: number): boolean {
     return nowMs - this.#echoMs <= INTERVALS_IN_A_GAP * this.#intervalMs;
   }

@@ -9,8 +9,7 @@
  */
 
 import { alarmLine, type LogLine } from '../log/index.js';
-import { highestOf, isAbove, type Term } from '../state/index.js';
-import { Claim } from './claim.js';
+import { highestOf, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { ElectionTimer } from './election-timer.js';
 import { type Peer, peerIntervalMs, RIVAL_MS } from './known-standbys.js';
 import { LeaderLease } from './leader-lease.js';
@@ -45,7 +44,7 @@ export type ElectionInput =
   | Leader
   | { readonly type: 'peer'; readonly peer: Peer }
   | { readonly type: 'status'; readonly isOnline: boolean }
-  | { readonly type: 'claim'; readonly term: Term; readonly isRetained?: boolean }
+  | { readonly type: 'claim'; readonly term: Term }
   /** The id is ours, and what is retained has been heard again since. */
   | { readonly type: 'read' }
   | { readonly type: 'disconnected' };
@@ -55,8 +54,6 @@ export type ElectionAction =
   /** `wipes` discards the faults that the broker has kept for an earlier mission. */
   | { readonly type: 'seize'; readonly wipes: boolean }
   | { readonly type: 'claim'; readonly term: Term }
-  /** Asks the broker for the claim that it has retained. */
-  | { readonly type: 'read-claim' }
   | { readonly type: 'lead'; readonly term?: Term }
   | { readonly type: 'hang-up'; readonly reason: string }
   | { readonly type: 'refuse'; readonly why: 'rival' | 'nothing-to-adopt' | 'not-ours' };
@@ -73,7 +70,14 @@ const UNHEARD_OF_MS = 600;
 const ROLL_CALL_MS = 30;
 /** Each standby that goes before us has so long to be heard seizing. */
 const STAGGER_MS = 300;
+const CLAIM_TIMEOUT_MS = 10_000;
 const MISSION_CHANGED = "the broker's mission changed while it was being taken";
+
+interface Claim {
+  readonly term: Term;
+  readonly sentMs: number;
+  isBack?: boolean;
+}
 
 /** What is known on one connection, and forgotten with it. */
 class SessionView {
@@ -134,7 +138,7 @@ export class Election {
     if (!this.isObserving || this.role === 'active' || this.role === 'evicted') return out;
     const isWaiting = this.role !== 'seizing';
     const neededMs = isWaiting ? this.#neededMs(plan, nowMs) : Number.POSITIVE_INFINITY;
-    if (isWaiting) this.#consider(plan, neededMs, nowMs, out);
+    if (isWaiting && !plan.mayLackRetained) this.#consider(plan, neededMs, nowMs, out);
     // Others must hear at once that we are seizing.
     if (nowMs >= timer.nextProbeMs(neededMs) || out.actions.some(({ type }) => type === 'seize'))
       this.#probe(nowMs, out);
@@ -163,7 +167,7 @@ export class Election {
         break;
       case 'claim':
         this.#highestClaim = highestOf(this.#highestClaim, input.term);
-        session.claim?.hear(input.term, input.isRetained);
+        if (session.claim && isSameTerm(input.term, session.claim.term)) session.claim.isBack = true;
         break;
       case 'read':
         if (this.role === 'seizing') this.#claim(plan, nowMs, out);
@@ -202,15 +206,12 @@ export class Election {
     session.timer.interrupt(nowMs);
   }
 
-  #reviewClaim(claim: Claim, plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
-    const next = claim.review(plan.mayLackRetained === true, nowMs);
-    if (isAbove(this.#highestClaim, claim.term) || (plan.retained?.term?.count ?? 0) >= claim.term.count)
+  #reviewClaim({ term, sentMs, isBack }: Claim, plan: TakeoverPlan, nowMs: number, out: ElectionEffects): void {
+    if (isAbove(this.#highestClaim, term) || (plan.retained?.term?.count ?? 0) >= term.count)
       this.#hangUp('another controller has claimed a higher term', out);
     else if (!this.#mayLead(plan)) this.#hangUp(MISSION_CHANGED, out);
-    else if (next === 'give-up') this.#hangUp('the claim of a term did not come back', out);
-    else if (next === 'read') out.actions.push({ type: 'read-claim' });
-    // Others wait for as long as they hear that we are seizing.
-    else if (next === 'lead') this.#lead(claim.term, Math.max(claim.sentMs, this.#session.timer.heardUpToMs), out);
+    else if (isBack) this.#lead(term, sentMs, out);
+    else if (nowMs - sentMs >= CLAIM_TIMEOUT_MS) this.#hangUp('the claim of a term did not come back', out);
   }
 
   #mayLead({ action, precedence }: TakeoverPlan): boolean {
@@ -252,15 +253,13 @@ export class Election {
     if (other?.isLeaving) return staggerMs;
     // A leader that has not been heard yet may be of version 0.1, which probes at its own pace.
     const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;
-    // What the broker has yet to send may speak of a later mission than our own.
-    const wasLast = action === 'resume' && !plan.mayLackRetained;
     if (takeoverAfterMs === undefined) {
       if (isOnline || other) return staggerMs + Math.max(RIVAL_MS, askedMs);
-      return staggerMs + (wasLast ? ROLL_CALL_MS : UNHEARD_OF_MS);
+      return staggerMs + (action === 'resume' ? ROLL_CALL_MS : UNHEARD_OF_MS);
     }
     if (betters > 0 || this.#mayHaveLeader(plan)) return staggerMs + Math.max(takeoverAfterMs, askedMs);
     // The last leader comes back before its standbys have finished counting.
-    return staggerMs + (wasLast && precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
+    return staggerMs + (precedence === 0 ? Math.min(UNHEARD_OF_MS, takeoverAfterMs / 2) : UNHEARD_OF_MS);
   }
 
   #seize(action: StartupAction, out: ElectionEffects): void {
@@ -282,7 +281,7 @@ export class Election {
     if (!this.#mayLead(plan)) this.#hangUp(MISSION_CHANGED, out);
     else if (session.access?.leavesCheckpoints) {
       const count = (highestOf(this.#highestClaim, knownTermOf(plan))?.count ?? 0) + 1;
-      session.claim = new Claim({ count, run: this.#self.run }, nowMs);
+      session.claim = { term: { count, run: this.#self.run }, sentMs: nowMs };
       out.actions.push({ type: 'claim', term: session.claim.term });
     } else this.#lead(undefined, nowMs, out);
   }

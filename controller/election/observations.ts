@@ -25,7 +25,7 @@ export interface ClockSample extends ClockReading {
 
 export interface Observations {
   readonly retained: RetainedCheckpoint | undefined;
-  /** Whether a retained topic has yet to be heard on this connection. */
+  /** Whether a retained message may still be on its way. */
   readonly mayLackRetained: boolean;
   /** The samples of the last leader that was heard, the oldest first, all since its clock was last set. */
   readonly samples: readonly ClockSample[];

@@ -33,22 +33,29 @@ export class Recollection {
     for (const { module, out } of conditions) if (whyOutFor(out) === 'fault') this.#recall(module, term?.count ?? 0);
   }
 
-  /** For the broker's last word, whenever that may have changed. */
-  follow(retained: RetainedCheckpoint): void {
+  /** For the broker's last word, whenever that may have changed. Returns the modules that it shows to be put back. */
+  follow(retained: RetainedCheckpoint): string[] {
     if (retained.term) {
       if (this.#last && !isSameTerm(this.#last.term, retained.term)) this.recallCheckpoint(this.#last);
       this.#last = retained;
     }
-    if (this.#sinceTerms.size === 0) return;
+    if (this.#sinceTerms.size === 0) return [];
     const present = new Set(modulesOf(retained));
     for (const module of this.#sinceTerms.keys()) if (!present.has(module)) this.#sinceTerms.delete(module);
     // A configuration alone does not say why a module is out, and a successor would keep it out in any case.
     if (retained.conditions === undefined) for (const module of retained.failed) this.#sinceTerms.delete(module);
+    const putBack: string[] = [];
     for (const condition of retained.conditions ?? []) {
       const { module, out } = condition;
-      const sinceTerm = this.#sinceTerms.get(module) ?? 0;
-      if (whyOutFor(out) === 'fault' || wasPutBack([module, sinceTerm], condition)) this.#sinceTerms.delete(module);
+      const sinceTerm = this.#sinceTerms.get(module);
+      if (sinceTerm === undefined) continue;
+      if (whyOutFor(out) !== 'fault') {
+        if (!wasPutBack([module, sinceTerm], condition)) continue;
+        putBack.push(module);
+      }
+      this.#sinceTerms.delete(module);
     }
+    return putBack;
   }
 
   #recall(module: string, sinceTerm: number): void {

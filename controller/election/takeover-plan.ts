@@ -14,7 +14,7 @@ export interface TakeoverPlan {
   /** The last term in this controller's own journal. */
   readonly ownTerm?: Term;
   readonly retained?: RetainedCheckpoint;
-  /** The broker has not sent all that it could have retained. It may have none, or be late with it. */
+  /** A retained message may still be on its way, so the plan must not be acted on yet. */
   readonly mayLackRetained?: boolean;
   /** Given with the action `adopt`. */
   readonly time?: RemainingTime;
@@ -61,8 +61,8 @@ export function knownTermOf({ ownTerm, retained }: TakeoverPlan): Term | undefin
 }
 
 /** Why a standby could not take over a mission that may be under way. */
-export function unfitnessOf({ action, retained, misfit }: TakeoverPlan): string | undefined {
+export function unfitnessOf({ action, retained, misfit, mayLackRetained }: TakeoverPlan): string | undefined {
   if (misfit) return `Its table does not fit the mission: ${misfit}.`;
-  if (action !== 'wait' || retained !== undefined) return undefined;
+  if (action !== 'wait' || retained !== undefined || mayLackRetained) return undefined;
   return 'The broker has retained nothing of the mission. It has lost it, or its nodes do not share what they retain.';
 }

@@ -70,11 +70,6 @@ export class ObserverConnection {
     await this.#hearOut();
   }
 
-  readClaim(): void {
-    // A failure is the connection's, and ends it.
-    this.connection.subscribe({ [this.#topics.claim]: 0 }).catch(() => {});
-  }
-
   /** An ACL may grant a subscription and acknowledge a message, and pass nothing on. Only an echo shows that it does. */
   async #sendChecks(topics: readonly string[]): Promise<void> {
     const { connection } = this;

@@ -9,13 +9,27 @@ function headOf(payload: Buffer): Buffer {
   return payload.subarray(0, Math.max(0, payload.subarray(0, HEAD_BYTES).indexOf(AFTER_THE_TERM)));
 }
 
-export class Latest<T extends { readonly mission: string; readonly term?: Term }> {
+interface OfAMission {
+  readonly mission: string;
+  readonly replaces?: string;
+  readonly term?: Term;
+}
+
+/** Whether the two can be put in order without knowing which came last. */
+function mayFollow(next: OfAMission, known: OfAMission): boolean {
+  if (!isSameTerm(next.term, known.term)) return isAbove(next.term, known.term);
+  return next.mission === known.mission || next.replaces === known.mission;
+}
+
+export class Latest<T extends OfAMission> {
   readonly #decode: (payload: Buffer) => T | undefined;
   readonly #isLater: (a: T, b: T) => boolean;
   #undecoded: { readonly payload: Buffer; readonly heardMs: number } | undefined;
   #value: T | undefined;
   #heardMs: number | undefined;
   #outranked: T | undefined;
+  /** A message has come on this connection as it was published. */
+  #isLive = false;
 
   constructor(decode: (payload: Buffer) => T | undefined, isLater: (a: T, b: T) => boolean) {
     this.#decode = decode;
@@ -42,14 +56,20 @@ export class Latest<T extends { readonly mission: string; readonly term?: Term }
 
   hear(payload: Buffer, nowMs: number): void {
     if (this.#undecoded && !headOf(payload).equals(headOf(this.#undecoded.payload))) this.#catchUp();
-    this.#undecoded = { payload, heardMs: nowMs };
+    [this.#undecoded, this.#isLive] = [{ payload, heardMs: nowMs }, true];
   }
 
   /** A broker that comes back with an old save, or with none, does not make us forget what we have heard. */
   read(payload: Buffer): void {
     const [known, stored] = [this.value, this.#decode(payload)];
+    // Some brokers send a retained copy after the message that has replaced it.
+    if (stored && known && this.#isLive && !mayFollow(stored, known)) return;
     if (stored && (known === undefined || isAbove(known.term, stored.term) || this.#isLater(stored, known)))
       this.#take(stored, undefined);
+  }
+
+  disconnected(): void {
+    this.#isLive = false;
   }
 
   /** The controller of this term has turned out to be the only one left. */

@@ -14,6 +14,7 @@ import type { Message } from './incoming.js';
 import { patienceMsFor } from './old-peers.js';
 import { peekPayload } from './payload.js';
 import { peerOf } from './peer-messages.js';
+import { ReadBack } from './read-back.js';
 import { RetainedState } from './retained.js';
 import type { Topics } from './topics.js';
 
@@ -26,20 +27,23 @@ export class Observer implements Observations {
   samples: ClockSample[] = [];
   /** The table that the last leader was running. */
   table: string | undefined;
+  /** Of this connection. */
+  readBack: ReadBack;
+  /** Nothing of a mission has been heard on this connection. */
+  isBrokerBlank = true;
 
   readonly #topics: Topics;
   readonly #run: string;
   readonly #state: RetainedState;
   /** The term of the last leader that was heard on this connection. */
   #followedTerm: Term | undefined;
-  /** The retained topics that have not been heard on this connection. */
-  #awaited = new Set<string>();
+  #connections = 0;
 
   constructor(topics: Topics, run: string, moduleIds: () => readonly string[] = () => []) {
     this.#topics = topics;
     this.#run = run;
     this.#state = new RetainedState(topics, moduleIds);
-    this.disconnected();
+    this.readBack = new ReadBack(topics, run);
   }
 
   get retained(): RetainedCheckpoint | undefined {
@@ -47,7 +51,7 @@ export class Observer implements Observations {
   }
 
   get mayLackRetained(): boolean {
-    return this.#awaited.size > 0;
+    return this.readBack.isPending;
   }
 
   get outranked(): RetainedCheckpoint | undefined {
@@ -60,7 +64,7 @@ export class Observer implements Observations {
 
   /** Whether the leader should publish its checkpoint again, since the broker holds an earlier one. */
   get isBrokerBehind(): boolean {
-    return this.#followedTerm !== undefined && this.#state.isBehind(this.#followedTerm);
+    return this.#followedTerm !== undefined && !this.mayLackRetained && this.#state.isBehind(this.#followedTerm);
   }
 
   cachesOf(checkpoint: Checkpoint): DuplicateCache[] | undefined {
@@ -71,14 +75,10 @@ export class Observer implements Observations {
     return isSameTerm(term, this.#followedTerm);
   }
 
-  /** Where the ACL hides checkpoints, none is awaited. */
-  connected(hearsCheckpoints: boolean): void {
-    if (!hearsCheckpoints) this.#awaited.delete(this.#topics.checkpoint);
-  }
-
   disconnected(): void {
     this.#followedTerm = undefined;
-    this.#awaited = new Set([this.#topics.configuration, this.#topics.checkpoint]);
+    this.#state.disconnected();
+    [this.readBack, this.isBrokerBlank] = [new ReadBack(this.#topics, `${this.#run}-${++this.#connections}`), true];
   }
 
   sample(reading: ClockReading, term: Term | undefined, heardMs: number): void {
@@ -90,14 +90,15 @@ export class Observer implements Observations {
   hear(message: Message, nowMs: number): ElectionInput | undefined {
     const { topic, payload, retain } = message;
     const topics = this.#topics;
+    this.readBack.hear(message);
     if (topic === topics.status) return { type: 'status', isOnline: payload.toString() === 'online' };
     if (payload.length <= CHECK_BYTES && peekPayload(payload, validateAccessCheck)) return undefined;
     if (topic === topics.probe) return retain ? undefined : this.#probe(payload, nowMs);
     if (topic === topics.claim) {
       const claim = peekPayload(payload, validateClaimMessage);
-      return claim && { type: 'claim', term: claim.term, isRetained: retain };
+      return claim && { type: 'claim', term: claim.term };
     }
-    this.#awaited.delete(topic);
+    this.isBrokerBlank = false;
     this.#state.hear(message, nowMs);
     return undefined;
   }

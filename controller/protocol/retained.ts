@@ -100,6 +100,10 @@ export class RetainedState {
     else latest.hear(payload, nowMs);
   }
 
+  disconnected(): void {
+    for (const latest of [this.#configuration, this.#checkpoint, this.#cachePart]) latest.disconnected();
+  }
+
   /** A leader may have a lower term than one that is gone, if the broker had lost the claim. */
   hearProbe(term: Term | undefined): void {
     this.#probes = { term, inARow: isSameTerm(term, this.#probes.term) ? this.#probes.inARow + 1 : 1 };

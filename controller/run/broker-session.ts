@@ -70,7 +70,6 @@ export class BrokerSession {
 
   carryOut(order: Order): void {
     if (order.type === 'seize') this.#onSeize(order.wipes);
-    else if (order.type === 'read-claim') this.#observerLink.readClaim();
     else if (order.type === 'hang-up') {
       for (const connection of [this.#leaderLink, this.#observerLink.connection]) connection?.drop(order.reason);
       void this.close();

@@ -44,8 +44,7 @@ export interface CandidateOptions
 
 /** `stand-by` and `lead` say that the connection is in use, and after `lead` the observer's is not needed. */
 export type Order =
-  | Extract<ElectionAction, { type: 'seize' | 'read-claim' | 'hang-up' }>
-  | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
+  Extract<ElectionAction, { type: 'seize' | 'hang-up' }> | { readonly type: 'stand-by' | 'lead' | 'session-lost' };
 
 export interface CandidateEffects {
   readonly orders: Order[];
@@ -84,7 +83,7 @@ export class Candidate {
     this.#dormant = launcher.resume();
     const standby = options.adopt || launcher.hasJournal ? 'successor' : 'standby';
     this.#mode = options.newMission ? 'new-mission' : this.#standsBy ? standby : options.adopt ? 'adopt' : 'none';
-    if (this.#standsBy) this.#standby = new Standby(launcher, options.name, (...alarm) => this.report(...alarm));
+    if (this.#standsBy) this.#standby = new Standby(launcher, options, (...alarm) => this.report(...alarm));
   }
 
   get mission(): MissionState | undefined {
@@ -149,9 +148,10 @@ export class Candidate {
   /** A message on the observer's connection. Returns whether it calls for a turn. */
   observe(message: Message): boolean {
     if (this.#election.role === 'active') return false;
+    const { mayLackRetained } = this.#observer;
     const input = this.#observer.hear(message, this.#options.host.monotonicMs());
     if (input) this.#electionInputs.push(input);
-    return input !== undefined;
+    return input !== undefined || mayLackRetained !== this.#observer.mayLackRetained;
   }
 
   /** Throws an InputError for an ACL that a standby cannot start under. */
@@ -162,7 +162,11 @@ export class Candidate {
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
     [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
-    this.#observer.connected(denied === undefined);
+    // The embedded broker has only just begun, and retains nothing.
+    this.#observer.readBack.limitTo({
+      hearsCheckpoints: denied === undefined,
+      hearsProbes: !isDeaf && !this.#options.isAlone,
+    });
     this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf });
   }
 
@@ -269,6 +273,7 @@ export class Candidate {
   #contend(): void {
     const { host, log, topics, state, repeats } = this.#options;
     const electionInputs = this.#electionInputs.splice(0);
+    this.#readBack();
     if (this.#standsBy)
       this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
@@ -281,7 +286,11 @@ export class Candidate {
     for (const next of actions) {
       if (next.type === 'refuse')
         throw refusalOf(next, plan, { url: this.#observerLink?.url as string, prefix: topics.prefix, state });
-      if (next.type === 'probe') this.#probe({ precedence: plan.precedence, term: knownTermOf(plan) });
+      if (next.type === 'probe')
+        this.#probe({
+          precedence: this.#standby ? this.#standby.shownPrecedence(plan) : plan.precedence,
+          term: knownTermOf(plan),
+        });
       else if (next.type === 'claim')
         this.#leaderConnection?.link.publish(topics.claim, claimText(next.term), { qos: 1, retain: true });
       else if (next.type === 'lead') this.#lead(plan, next.term);
@@ -289,6 +298,15 @@ export class Candidate {
       else this.#effects.orders.push(next as Order);
       if (next.type === 'seize') this.#expectsSession = !next.wipes;
     }
+  }
+
+  #readBack(): void {
+    const { topics, host } = this.#options;
+    const marker = this.#observer.readBack.takeDue(host.monotonicMs());
+    if (marker === undefined) return;
+    this.#observerLink?.link.publish(topics.probe, marker, { qos: 0, retain: true });
+    // A failure is the connection's, and ends it.
+    if (marker) this.#observerLink?.link.subscribe({ [topics.probe]: 0 }).catch(() => {});
   }
 
   /** Puts the journal aside if another controller is active, or has carried the mission on. */
@@ -338,7 +356,6 @@ export class Candidate {
       outages: this.#standby?.outages,
       wantsCheckpoint: this.#observer.isBrokerBehind,
       ...more,
-      ...(this.#standby?.diskProblem && { precedence: undefined }),
     };
     this.#observerLink.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
   }
@@ -359,6 +376,12 @@ export class Candidate {
     const { action, retained, time } = plan;
     const { speed, run, name } = this.#options;
     const outages = this.#standby?.lead(plan, this.#observer.outranked);
+    const { isBrokerBlank } = this.#observer;
+    const surroundings = {
+      hasPeers: this.#election.hasPeers,
+      isBrokerBlank: isBrokerBlank && term !== undefined && action !== 'start',
+      storedTerm: action === 'resume' && !isBrokerBlank ? retained?.term : undefined,
+    };
     const launcher = this.#launcher;
     for (const alarm of STANDBY_ALARMS) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
@@ -371,10 +394,11 @@ export class Candidate {
     else if (this.#standsBy) this.#turnController(...this.#alarms.inputs, TABLE_AT_START);
     [this.#observer, this.#mode] = [this.#newObserver(), this.#standsBy ? 'successor' : 'none'];
     this.#effects.orders.push({ type: 'lead' });
+    // The queue was wiped for a new mission, and then another controller turned out to have begun one.
+    if (!this.#expectsSession && action !== 'start') this.#effects.orders.push({ type: 'session-lost' });
 
     const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];
-    const isBrokerBlank = term !== undefined && action !== 'start' && plan.mayLackRetained;
-    controller.connected(leaderConnection, term, { hasPeers: this.#election.hasPeers, isBrokerBlank });
+    controller.connected(leaderConnection, term, surroundings);
     this.#turnController({ type: 'recollection', run, name, outages });
     for (const message of leaderConnection.takeHeld()) if (this.receive(message)) this.#turnController();
   }

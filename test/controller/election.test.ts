@@ -2,6 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { Election } from '../../controller/election/election.js';
 import { LeaderLease } from '../../controller/election/leader-lease.js';
+import { ReadBack } from '../../controller/protocol/read-back.js';
+import { topics } from '../support/memory-harness.js';
 
 const ALONE = { run: 'us', name: 'b' };
 const STANDBY = { ...ALONE, takeoverAfterMs: 1000 };
@@ -10,7 +12,6 @@ const term = (count, run = 'them') => ({ count, run });
 const START = { action: 'start', precedence: 3 };
 const ADOPT = { action: 'adopt', precedence: 1, retained: { term: term(4) } };
 const RESUME = { action: 'resume', precedence: 0, ownTerm: term(4, 'earlier') };
-const UNSURE = { ...RESUME, mayLackRetained: true };
 
 const ONLINE = { type: 'status', isOnline: true };
 const leader = (more) => ({ type: 'leader', name: 'a', term: term(4), ...more });
@@ -66,14 +67,14 @@ describe('without --standby', () => {
       '1502 seize, 1503 claim 5, 1504 lead 5',
     ],
     [
-      'while a retained message may be missing, it listens for longer, and reads its claim back as a retained one',
-      { plan: UNSURE, heard: [at(1500, { type: 'claim', term: term(5, 'us'), isRetained: true })] },
-      '602 seize, 603 claim 5, 604 read-claim, 1104 read-claim, 1500 lead 5',
+      'nothing is seized while a retained message may be on its way',
+      { plan: (ms) => (ms < 900 ? { ...RESUME, mayLackRetained: true } : { action: 'not-ours' }) },
+      '900 refuse not-ours',
     ],
     [
-      "and gives way if what comes before that is another's mission",
-      { plan: UNSURE, planAfterSeizing: (ms) => (ms < 900 ? UNSURE : { action: 'not-ours' }) },
-      '602 seize, 603 claim 5, 604 read-claim, 900 hang-up',
+      "it gives way to another's mission that comes with its own claim",
+      { plan: RESUME, planAfterSeizing: (ms) => (ms < 34 ? RESUME : { action: 'not-ours' }) },
+      '32 seize, 33 claim 5, 34 hang-up',
     ],
     ['a live leader is a reason to exit', { plan: START, heard: [at(300, leader())] }, '300 refuse rival'],
     [
@@ -99,10 +100,6 @@ describe('without --standby', () => {
       '',
     ],
   ])('%s', (_, setting, actions) => expect(elect({ self: ALONE, ...setting })).toBe(actions));
-});
-
-test('a broker that retains nothing delays a start by 5 s, and no more', () => {
-  expect(elect({ self: ALONE, plan: UNSURE })).toMatch(/read-claim, 5603 lead 5$/);
 });
 
 describe('a standby with a takeover time of 1 s', () => {
@@ -208,3 +205,20 @@ test.each([
     expect(lease.renew(5000 + pauseMs)).toBe(holds);
   },
 );
+
+test('a marker is retained until it comes back, or for 5 s, and is then cleared', () => {
+  const publishedWith = (answer) => {
+    const [readBack, published] = [new ReadBack(topics, 'us'), []];
+    for (let nowMs = 0; nowMs < 9000; nowMs += 1000) {
+      published.push(readBack.takeDue(nowMs)?.length ?? '-');
+      if (nowMs === 1000) readBack.hear({ topic: topics.probe, retain: true, ...answer });
+    }
+    return published.join(' ');
+  };
+  const own = { payload: Buffer.from('{"check":"us"}') };
+  expect([own, { ...own, retain: false }, { payload: Buffer.from('{"check":"them"}') }].map(publishedWith)).toEqual([
+    '14 14 0 - - - - - -',
+    '14 14 14 14 14 0 - - -',
+    '14 14 14 14 14 0 - - -',
+  ]);
+});
