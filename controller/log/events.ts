@@ -33,6 +33,7 @@ export const LOG_EVENTS = {
   'mission-abandoned': 'warn',
   'failures-forgotten': 'warn',
   'failures-recalled': 'warn',
+  'failures-outdated': 'info',
   'failures-unknown': 'error',
   'mission-starved': 'error',
   'mission-crashed': 'error',

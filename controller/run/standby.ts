@@ -6,7 +6,7 @@ import {
   type TakeoverPlan,
   unfitnessOf,
 } from '../election/index.js';
-import { type Alarm, naming } from '../log/index.js';
+import { type Alarm, type Log, naming, someOf } from '../log/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
 import type { Launcher } from './launch.js';
 
@@ -18,8 +18,8 @@ export const STANDBY_ALARMS = [
   'failures-unknown',
 ] as const;
 
-/** A trial of the folder can be wrong, so a standby that has failed it still takes over if no other does. */
-const PRECEDENCE_FOR_A_BAD_DISK = 100;
+/** A precedence behind that of any standby which is ready. */
+const LAST_PLACE = 100;
 /** A leader answers a probe's outages at once, unless it is of an earlier version. */
 const ANSWER_MS = 3000;
 
@@ -29,15 +29,21 @@ export class Standby {
 
   readonly #launcher: Launcher;
   readonly #name: string;
+  readonly #log: Log;
   readonly #report: (alarm: Alarm, reason?: string) => void;
   #recollection = new Recollection();
   #unansweredSinceMs: number | undefined;
   /** The folder may hold the journal of a mission that has been given up. */
   #hasGivenUp = false;
 
-  constructor(launcher: Launcher, name: string, report: (alarm: Alarm, reason?: string) => void) {
+  constructor(
+    launcher: Launcher,
+    { name, log }: { name: string; log: Log },
+    report: (alarm: Alarm, reason?: string) => void,
+  ) {
     this.#launcher = launcher;
     this.#name = name;
+    this.#log = log;
     this.#report = report;
     launcher.prepare();
     if (!launcher.hasJournal) this.#trim();
@@ -74,12 +80,23 @@ export class Standby {
     const differs = plan.action === 'adopt' && activeTable !== undefined && activeTable !== this.#launcher.table.id;
     this.#report('standby-table-differs', differs ? naming([this.#name]) : undefined);
     this.#report('standby-unfit', diskProblem ?? unfitnessOf(plan));
+    // A trial of the folder can be wrong, so a standby that has failed it still takes over if no other does.
     if (diskProblem === undefined || plan.precedence === undefined) return plan;
-    return { ...plan, precedence: plan.precedence + PRECEDENCE_FOR_A_BAD_DISK };
+    return { ...plan, precedence: plan.precedence + LAST_PLACE };
+  }
+
+  /** For its probes, in which having none raises `standby-unfit`. */
+  shownPrecedence({ precedence, mayLackRetained }: TakeoverPlan): number | undefined {
+    if (this.diskProblem !== undefined) return undefined;
+    return precedence ?? (mayLackRetained ? LAST_PLACE : undefined);
   }
 
   #reviewOutages(retained: RetainedCheckpoint, nowMs: number): void {
-    this.#recollection.follow(retained);
+    const putBack = this.#recollection.follow(retained);
+    if (putBack.length > 0) {
+      const message = `This host knew ${someOf(putBack)} to be out. By the checkpoint, that has been put back since.`;
+      this.#log('failures-outdated', message, { modules: putBack });
+    }
     const modules = this.outages.map(([module]) => module);
     this.#unansweredSinceMs = modules.length > 0 ? (this.#unansweredSinceMs ?? nowMs) : undefined;
     const isOverdue = nowMs - (this.#unansweredSinceMs ?? nowMs) >= ANSWER_MS;

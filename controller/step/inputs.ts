@@ -128,6 +128,8 @@ export interface Surroundings {
   readonly hasPeers?: boolean;
   /** The mission has run before, and the broker has lost what it had retained of it. */
   readonly isBrokerBlank?: boolean;
+  /** The term of the checkpoint that the broker holds, if the mission is resumed from its journal. */
+  readonly storedTerm?: Term;
 }
 
 /** The first input of a process is `open` or `resume`. */
