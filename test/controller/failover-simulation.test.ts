@@ -1,10 +1,13 @@
-/** Two or three real candidates on one fake broker, with pauses, cuts, crashes and wrong wall clocks as a seed dictates. */
+/**
+ * Two or three real candidates and three real agents on one fake broker. A seed dictates pauses, cuts, crashes, stalled
+ * disks, wrong wall clocks, retained messages that come late, and whether the broker may lose everything.
+ */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
 import { chainOf, forEachRecordOf } from '../../controller/journal/chain.js';
 import { journalsIn } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
-import { isOutFor } from '../../controller/mission/health.js';
+import { isOut, isOutFor } from '../../controller/mission/health.js';
 import { isOver, rewardAt } from '../../controller/mission/mission.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
@@ -12,6 +15,7 @@ import { History } from '../../sim/replay/history.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { topics } from '../support/memory-harness.js';
 import { goalTable, serviceTable, vectorModel } from '../support/models.js';
+import { SimulatedAgent } from '../support/simulated-agent.js';
 import { SimulatedBroker } from '../support/simulated-broker.js';
 import { SimulatedHost, TAKEOVER_MS } from '../support/simulated-host.js';
 
@@ -21,8 +25,11 @@ const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-pape
 const DAY_MS = 86_400_000;
 const TROUBLE_MS = 9000;
 /** The first ends while there is still trouble. */
-const MISSION_MS = [8000, 60_000, 60_000];
+const MISSION_MS = [8000, 200_000, 200_000];
 const BEAT_MS = 450;
+const STALLED_SYNC_MS = 1700;
+/** Controllers that have lost many terms to their disks ask each other for up to 64 takeover times. */
+const CALM_MS = 100 * TAKEOVER_MS;
 
 class World {
   nowMs = 0;
@@ -42,6 +49,11 @@ class World {
   everOut = new Set();
   dead = new Set();
   everDead = new Set();
+  /** By module, a permanent fault since its last restore, and whether a controller has acknowledged it. */
+  lastWords = new Map();
+  everRestored = new Set();
+  /** From then on terms, epochs and missions may go back, and what was on its way is gone. */
+  hasLostAll = false;
 
   constructor(seed) {
     this.random = new Random(seed);
@@ -55,11 +67,16 @@ class World {
     this.hosts = ['a', 'b', 'c']
       .slice(0, this.pick([2, 3]))
       .map((name) => new SimulatedHost(this, name, this.pick([0, 0, 60 * DAY_MS, -60 * DAY_MS])));
+    this.mayLoseAll = this.chance(0.4);
+    this.broker.retainedDelayMs = this.pick([0, 0, 200, 1300]);
+    for (const id of this.table.moduleIds.slice(1, 4))
+      this.broker.agents.set(id, new SimulatedAgent(id, this.broker, this.random));
     for (const host of this.hosts) {
       host.startsAtMs = this.pick([0, 0, 700, 2500]);
       host.disk.isUnlucky = () => this.chance(0.5);
       host.disk.cutAt = () => {
         this.firstWriteMs ??= this.nowMs;
+        if (this.nowMs < host.stalledUntilMs) host.worldMs += STALLED_SYNC_MS;
         if (this.isTroubled && this.chance(0.015)) host.worldMs += this.pick([300, 900, 2500]);
         return this.isTroubled && this.chance(0.01) ? this.pick([0, 1, this.random.uniform()]) : undefined;
       };
@@ -80,10 +97,15 @@ class World {
   log({ name }, event, message) {
     this.met.add(event);
     this.story.push(`${Math.round(this.nowMs)} ${name} ${event}: ${message}`);
-    assert.doesNotMatch(event, /checkpoint-missing|other-controller|journal-damaged|session-lost/);
+    assert.doesNotMatch(event, /other-controller|journal-damaged|message-too-large/);
+    if (!this.hasLostAll) assert.doesNotMatch(event, /checkpoint-missing|checkpoint-stale|session-lost|epoch-passed/);
   }
 
   check(topic, text, wire) {
+    if (this.hasLostAll) {
+      if (topic === topics.configuration) this.latest = JSON.parse(text);
+      return;
+    }
     if (topic === topics.claim) wire.term = JSON.parse(text).term.count;
     if (topic === topics.claim || topic === topics.probe) return;
     assert.ok(wire.term >= this.lastTerm, `a publication in the term ${wire.term}, after ${this.lastTerm}`);
@@ -133,16 +155,19 @@ class World {
     const fault = topics.module(module, 'fault');
     const known = this.pick(this.sent.filter(({ id }) => id));
     if (known && this.chance(0.2)) this.broker.enqueue(topics.module(known.module, 'fault'), known);
-    // A restore between two missions is refused.
-    else if (!this.repeats && this.out.delete(module)) {
+    else if (this.out.delete(module)) {
       this.sent.push({ type: 'restore', module });
+      this.lastWords.delete(module);
+      this.everRestored.add(module);
       this.broker.enqueue(topics.request('restore'), { module });
     } else {
       const kind = this.pick(['permanent', 'transient']);
       const event = { type: 'fault', module, kind, id: this.pick([undefined, `fault-${this.sent.length}`]) };
       if (kind === 'permanent') for (const set of [this.out, this.everOut]) set.add(module);
       this.sent.push(event);
-      this.broker.enqueue(fault, event);
+      const word = { isAcknowledged: false };
+      if (kind === 'permanent' && !this.lastWords.get(module)?.isAcknowledged) this.lastWords.set(module, word);
+      this.broker.enqueue(fault, event, () => Object.assign(word, { isAcknowledged: true }));
     }
   }
 
@@ -150,12 +175,22 @@ class World {
     const host = this.chance(0.7) ? this.pick(this.active) : this.pick(this.hosts);
     if (!host?.candidate || host.worldMs > this.nowMs) return;
     const durationMs = this.pick([100, 700, 1100, 1500, 3500]);
-    const kind = this.pick(['pause', 'cut', 'kill', 'reboot', 'terminate']);
+    const kind = this.pick(['pause', 'cut', 'kill', 'reboot', 'terminate', 'stall']);
     this.log(host, kind, `${durationMs} ms`);
     if (kind === 'pause') host.worldMs += durationMs;
+    else if (kind === 'stall') host.stalledUntilMs = this.nowMs + 2 * durationMs;
     else if (kind === 'cut') host.cutUntilMs = this.nowMs + durationMs;
     else if (kind === 'terminate') host.terminate(durationMs);
     else host.crash(kind === 'reboot', durationMs);
+  }
+
+  /** The broker restarts with nothing, and some hosts lose their power with it. */
+  loseAll() {
+    this.log({ name: 'broker' }, 'lost everything', '');
+    this.hasLostAll = true;
+    this.broker.loseEverything(this.hosts.flatMap(({ wires }) => wires));
+    for (const agent of this.broker.agents.values()) agent.reset();
+    for (const host of this.hosts) if (this.chance(0.7)) host.crash(true, this.pick([100, 1500, 5000]));
   }
 
   step() {
@@ -163,8 +198,13 @@ class World {
     this.nowMs += 20 + 80 * this.random.uniform();
     if (Math.floor(this.nowMs / BEAT_MS) > Math.floor(before / BEAT_MS)) {
       for (const id of this.table.moduleIds)
-        if (!this.dead.has(id)) this.broker.accept(topics.module(id, 'heartbeat'), '');
+        if (!this.dead.has(id) && !this.broker.agents.has(id)) this.broker.accept(topics.module(id, 'heartbeat'), '');
     }
+    for (const agent of this.broker.agents.values()) agent.runUntil(this.nowMs);
+    this.broker.deliverRetained(this.nowMs);
+    if (this.isTroubled && this.mayLoseAll && this.latest && this.chance(0.012)) this.loseAll();
+    this.hasLostAll ||= this.broker.hasWipedFaults;
+    if (!this.isTroubled) this.dead.clear();
     if (this.isTroubled && this.chance(0.04)) this.upset();
     if (this.isTroubled && this.latest)
       for (const more = this.chance(0.02) ? 0.95 : 0.1; this.chance(more); ) this.send();
@@ -178,18 +218,33 @@ class World {
   }
 
   get isOver() {
-    return this.latest?.remaining === 0 && !this.repeats;
+    return this.latest?.cause === 'end' && !this.repeats;
   }
 
-  get isSettled() {
-    const [active, ...others] = this.active;
-    const isIdle = this.broker.queue.length === 0 && active?.candidate.mission.current.epoch === this.latest?.epoch;
-    return (
-      isIdle &&
-      others.length === 0 &&
-      active.candidate.active.status().standbys.length === this.hosts.length - 1 &&
-      active.candidate.active.isListening
-    );
+  /** What keeps the rack from having converged, if anything. */
+  get unsettled() {
+    const [active, ...others] = this.active.map(({ candidate }) => candidate.active);
+    if (!active?.isListening || others.length > 0) return 'there is not one controller';
+    const { mission } = active;
+    const { standbys, silent } = active.status();
+    if (this.broker.queue.length > 0 || mission.current.epoch !== this.latest?.epoch) return 'work is waiting';
+    if (standbys.length < this.hosts.length - 1) return 'a standby is missing';
+    if (this.hosts.some(({ candidate, disk }) => !candidate?.active && disk.has('journal'))) return 'a journal is kept';
+    if (silent.length > 0) return `${silent} stay out for silence`;
+    const astray = [...this.broker.agents.values()].find((agent) => !agent.follows(mission));
+    return astray && `${astray.id} does not follow its assignment`;
+  }
+
+  /** However much the broker has lost, a module is out if a controller acknowledged its fault, and in if it had none. */
+  checkHealth() {
+    const { health } = this.active[0].candidate.mission;
+    for (const module of this.table.moduleIds) {
+      // Across a loss, terms cannot always tell whether a restore came before a fault or after it.
+      if (this.hasLostAll && this.everRestored.has(module)) continue;
+      if (this.lastWords.get(module)?.isAcknowledged) assert.ok(isOut(health, module), `${module} is back at work`);
+      else if (!this.everOut.has(module)) assert.ok(!isOut(health, module), `${module} is healthy, and out`);
+      else if (!this.hasLostAll) assert.ok(!isOut(health, module), `${module} was restored, and is out`);
+    }
   }
 
   /** The journals together are one mission, in which each event counts once. */
@@ -207,16 +262,20 @@ class World {
       );
     });
     const textOf = ({ type, module, kind, id }) => [type, module, kind, id].join();
-    const expected = this.isOver ? this.sent.slice(0, events.length) : this.sent;
+    // A host may recall a fault that it had journaled. The broker then sends it again, and without an id that is no news.
+    const recalled = new Set([...events, ...late].flatMap(({ reason, module }) => (reason ? module : [])));
+    const counts = ({ kind, id, reason, module }) => !reason && !(kind === 'permanent' && !id && recalled.has(module));
+    const [sent, counted] = [this.sent.filter(counts), events.filter(counts)];
+    const expected = this.isOver ? sent.slice(0, counted.length) : sent;
     if (this.repeats) {
       const faulty = this.table.moduleIds.filter((module) => isOutFor(played.mission.health, module, 'fault'));
       assert.deepEqual(new Set(faulty), this.out, 'a fault was lost between missions');
-    } else assert.deepEqual(events.map(textOf), expected.map(textOf), 'an event was lost or repeated');
-    const rest = this.sent
-      .slice(this.repeats ? 0 : events.length)
+    } else assert.deepEqual(counted.map(textOf), expected.map(textOf), 'an event was lost or repeated');
+    const rest = sent
+      .slice(this.repeats ? 0 : counted.length)
       .filter(({ kind }) => kind === 'permanent')
       .map(textOf);
-    for (const event of late)
+    for (const event of late.filter(counts).filter(({ type }) => type === 'fault'))
       assert.ok(rest.splice(0, rest.indexOf(textOf(event)) + 1).length, 'a late fault was repeated');
     const epochs = new Set(history.decisions.map(({ epoch }) => epoch));
     for (const epoch of this.configurations.keys()) assert.ok(epochs.has(epoch), `no journal has the epoch ${epoch}`);
@@ -225,11 +284,12 @@ class World {
   }
 
   run() {
-    while (this.isTroubled || !(this.isOver || this.isSettled)) {
-      assert.ok(this.nowMs < TROUBLE_MS + 20 * TAKEOVER_MS, 'it never settles on one controller');
+    while (this.isTroubled || (!this.isOver && this.unsettled)) {
+      if (this.nowMs > TROUBLE_MS + CALM_MS) assert.fail(`the rack does not converge: ${this.unsettled}`);
       this.step();
     }
-    this.checkJournals();
+    if (!this.isOver) this.checkHealth();
+    if (!this.hasLostAll) this.checkJournals();
   }
 }
 
@@ -256,6 +316,7 @@ test(`${missions} missions of two and three controllers, of which at most one pu
   expect([...met]).toEqual(
     expect.arrayContaining([
       ...['mission-adopted', 'mission-resumed', 'stepped-down', 'journal-archived', 'time-guessed', 'standby-lost'],
+      ...['stall', 'lost everything', 'epoch-passed', 'failures-recalled'],
       ...[
         'power cut',
         'silence',
@@ -266,5 +327,4 @@ test(`${missions} missions of two and three controllers, of which at most one pu
       ],
     ]),
   );
-  expect([...met].filter((event) => /checkpoint-missing|other-controller|journal-damaged/.test(event))).toEqual([]);
 });

@@ -1,6 +1,7 @@
 /** The real controller, core, journal and agents, with a fake clock, disk and network that fail as a seed dictates. */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
+import { watchingOf } from '../../controller/availability/watching.js';
 import { forEachRecord } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
@@ -39,6 +40,11 @@ const POLICIES = [{ workBetweenSnapshots: 8 }, { workBetweenSnapshots: 5, maxByt
 /** So many modules run an agent with fencing. The rest are firmware that only beats. */
 const AGENTS = 3;
 
+/** In half of the missions, the agents' connections have last wills too. */
+const WATCHING = await watchingOf({ watch: 'site/{id}/status' }, topics);
+/** The longest hold-down is 128 s, and the longest pause after a failed hook 30 s. */
+const CALM_MS = 160_000;
+
 /** All that must outlive a process. What has no value may be left out. */
 const viewOf = (mission) =>
   JSON.stringify([snapshotOf(mission), [...mission.health.modules].sort(([a], [b]) => (a < b ? -1 : 1))], (_, value) =>
@@ -53,6 +59,8 @@ class Simulation {
   /** Heartbeats and probes, in the order in which they passed the broker. */
   beats = [];
   retained = new Map();
+  /** By topic, what each agent's connection last said of itself. */
+  wills = new Map();
   /** Real time, which no reboot disturbs. */
   worldMs = 0;
   /** By module that is out for silence: when that was decided, and when the broker first had it. */
@@ -77,7 +85,8 @@ class Simulation {
     const length = table.model.continuous ? 1000 : table.model.missionTime;
     const speed = (length * MS_PER_UNIT[table.model.timeUnit]) / MISSION_MS;
     const policy = POLICIES[Math.floor(seed / TABLES.length) % POLICIES.length];
-    const harness = new MemoryHarness({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 } });
+    const watching = this.chance(0.5) ? WATCHING : {};
+    const harness = new MemoryHarness({ table, speed, policy, liveness: { heartbeatTimeoutMs: 1000 }, ...watching });
     Object.assign(this, { harness, table, host: harness.host, disk: harness.disk });
     // The controller outlives a snapshot that fails, and says so. It does not outlive a power cut.
     harness.log = () => {
@@ -86,10 +95,11 @@ class Simulation {
     this.agents = new Map(
       table.moduleIds.slice(0, AGENTS).map((id) => [id, new SimulatedAgent(id, this, this.random)]),
     );
-    harness.link = { publish: this.publish, acknowledge: this.acknowledge, flush: () => {} };
+    harness.link = { publish: this.publish, acknowledge: this.acknowledge, subscribe: this.subscribe, flush: () => {} };
     harness.open().connect();
     this.disk.isUnlucky = () => this.chance(0.5);
     this.disk.cutAt = () => {
+      if (this.isCalm) return undefined;
       const isCut = cutAtWrite ? this.disk.writes.length === cutAtWrite : this.chance(0.08);
       return isCut ? this.pick([0, 1, this.random.uniform()]) : undefined;
     };
@@ -121,6 +131,19 @@ class Simulation {
     this.published.set(epoch, payload);
     this.configurationsInTurn++;
   };
+
+  subscribe = async (filters) => {
+    for (const topic of Object.keys(filters))
+      if (this.wills.has(topic)) this.beats.push({ topic, word: this.wills.get(topic), retain: true });
+  };
+
+  assignmentOf = (module) => this.retained.get(module);
+
+  say(module, word) {
+    const topic = `site/${module}/status`;
+    this.wills.set(topic, word);
+    if (this.harness.settings.watchId) this.beats.push({ topic, word, retain: false });
+  }
 
   hear(module, heartbeat) {
     this.beats.push([`modules/${module}/heartbeat`, heartbeat]);
@@ -219,8 +242,10 @@ class Simulation {
     if (!this.chance(agent.isCut ? 0.3 : 0.06)) return;
     this.everDead.add(agent.id);
     if (agent.isCut) agent.setCut(false, false);
-    else if (this.chance(0.8)) agent.setCut(this.chance(0.8), this.chance(0.8));
-    else if (this.chance(0.5)) agent.terminate();
+    else if (this.chance(0.8)) {
+      agent.setCut(this.chance(0.8), this.chance(0.8));
+      if (this.chance(0.5)) agent.reset();
+    } else if (this.chance(0.5)) agent.terminate();
     else agent.kill();
   }
 
@@ -238,6 +263,7 @@ class Simulation {
         assert.ok(!isWorking, `${id} was failed for silence while it worked`);
         this.verdicts.set(id, { isTold: this.retained.get(id)?.role === 'failed', atMs: this.worldMs });
         this.met.add(this.agents.get(id).leasesLost > 0 ? 'fenced' : 'left');
+        if (this.harness.settings.watchId && this.wills.get(`site/${id}/status`) === 'offline') this.met.add('will');
       } else if (verdict.isTold) assert.ok(!isWorking, `${id} went back to work at ${startedMs}, though it is out`);
       else if (this.retained.get(id)?.role !== 'failed') verdict.atMs = this.worldMs;
       else verdict.isTold = this.worldMs - verdict.atMs > LEASE_MS + SLOWEST_HOOK_MS;
@@ -272,9 +298,36 @@ class Simulation {
       if (!this.dead.has(module)) this.hear(module, '');
     // The way from the broker is held up, and a probe comes back late.
     if (this.chance(0.15)) this.pass(300 * this.random.uniform());
-    for (const beat of this.beats.splice(0)) harness.receive(...beat);
+    this.deliverBeats();
     this.deliver();
     this.turn();
+  }
+
+  deliverBeats() {
+    for (const beat of this.beats.splice(0)) {
+      if (Array.isArray(beat)) this.harness.receive(...beat);
+      else this.harness.controller.receive({ ...beat, payload: Buffer.from(beat.word) });
+    }
+  }
+
+  /** Once nothing more goes wrong, each agent comes to do what the controller wants, and no module stays out for silence. */
+  checkConvergence() {
+    const { harness, agents } = this;
+    [this.isCalm, this.writesInTrouble] = [true, [...this.disk.writes]];
+    for (const agent of agents.values()) agent.setCut(false, false);
+    const hasConverged = () => {
+      const { mission } = harness;
+      const awaited = isOver(mission) ? [] : harness.controller.status().silent;
+      return awaited.length === 0 && [...agents.values()].every((agent) => agent.follows(mission));
+    };
+    for (const endMs = this.worldMs + CALM_MS; !hasConverged(); ) {
+      assert.ok(this.worldMs < endMs, 'the rack does not converge');
+      this.pass(200);
+      this.turn();
+      for (const module of [...this.table.moduleIds.slice(AGENTS), EXTRA]) this.hear(module, '');
+      this.deliverBeats();
+      this.turn();
+    }
   }
 
   check() {
@@ -356,6 +409,7 @@ class Simulation {
         isDown = true;
       }
     }
+    this.checkConvergence();
     this.checkHistory();
     return this;
   }
@@ -387,7 +441,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
   expect([...met]).toEqual(
     expect.arrayContaining([
       ...['start', 'switch-time', 'table', 'end', 'fault', 'silence', 'rejoin', 'restore'],
-      ...['fault of several', 'silence of several', 'restore of several', 'history dropped', 'fenced', 'left'],
+      ...['fault of several', 'silence of several', 'restore of several', 'history dropped', 'fenced', 'left', 'will'],
       ...['next mission', 'awaited', 'joined'],
       ...['append journal', 'replace snapshot', 'duplicate journal', 'replace journal', 'truncate journal'].map(
         (write) => `cut ${write}`,
@@ -398,7 +452,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
 
 test('a power cut at each write in turn', () => {
   for (let seed = firstSeed; seed < firstSeed + Math.min(process.env.MISSIONS ? 6 : 1, missions); seed++) {
-    const { writes } = run(seed, Infinity).disk;
+    const writes = run(seed, Infinity).writesInTrouble;
     for (let write = 1; write < writes.length; write++) expect(run(seed, write).cuts).toContain(writes[write]);
   }
 });

@@ -13,6 +13,8 @@ export class SimulatedAgent {
   /** When the work last started. */
   startedMs = 0;
   leasesLost = 0;
+  /** The assignment whose hook succeeded last. */
+  applied = undefined;
 
   #now = 0;
   #due = [];
@@ -20,7 +22,7 @@ export class SimulatedAgent {
   #cut = { up: false, down: false };
   #hook;
 
-  /** `broker` has `retained`, by module, and takes what is published in `hear`. */
+  /** `broker` gives `assignmentOf` a module, takes what is published in `hear`, and may take a will in `say`. */
   constructor(id, broker, random) {
     Object.assign(this, { id, broker, random });
     this.#start();
@@ -30,15 +32,38 @@ export class SimulatedAgent {
     return this.#cut.up || this.#cut.down;
   }
 
+  /** Whether it has applied just what the controller wants of it. */
+  follows({ id, health }) {
+    const { epoch, role } = health.modules.get(this.id).assignment;
+    const { applied } = this;
+    const isSame = applied?.mission === id && applied.epoch === epoch && applied.role === role;
+    return isSame && this.isWorking === (role !== 'failed');
+  }
+
   /** A cut link holds back what was sent, as TCP does, and lets it through in order if it heals in time. */
   setCut(up, down) {
     this.#cut = { up, down };
     for (const way of ['up', 'down']) if (this.#link) this.#flow(this.#link, way);
+    this.#noticeReset();
+  }
+
+  /** The broker sees the connection end, and publishes its will. The agent is told only if the link still carries. */
+  reset() {
+    if (this.#link?.isSubscribed) this.broker.say?.(this.id, 'offline');
+    if (this.#link) [this.#link.isReset, this.#link.isSubscribed] = [true, false];
+    this.#noticeReset();
+  }
+
+  #noticeReset() {
+    if (!this.#link?.isReset || this.#cut.down) return;
+    this.#reconnect();
+    this.#step({ type: 'disconnected' });
   }
 
   /** Its work is tied to it, as in the shipped unit. */
   kill() {
     this.isWorking = false;
+    this.applied = undefined;
     this.#start();
   }
 
@@ -71,7 +96,13 @@ export class SimulatedAgent {
 
   #start() {
     this.#due = [];
-    this.follower = new Follower(TIMING, `${this.id}-${this.#now}`, this.#now);
+    this.follower = new Follower(
+      TIMING,
+      Math.floor(this.random.uniform() * 2 ** 48)
+        .toString(16)
+        .padStart(12, '0'),
+      this.#now,
+    );
     this.#reconnect();
   }
 
@@ -83,7 +114,9 @@ export class SimulatedAgent {
       this.#send('up', () => {
         this.#link.isSubscribed = true;
         this.#send('down', () => this.#step({ type: 'connected' }));
-        if (this.broker.retained.has(this.id)) this.tell(this.broker.retained.get(this.id), true);
+        this.broker.say?.(this.id, 'online');
+        const retained = this.broker.assignmentOf(this.id);
+        if (retained) this.tell(retained, true);
       });
     });
   }
@@ -97,7 +130,7 @@ export class SimulatedAgent {
     if (this.#cut[way]) return;
     for (const arrive of link[way].splice(0)) {
       link[`${way}Ms`] = Math.max(link[`${way}Ms`], this.#now + SLOWEST_HOP_MS * this.random.uniform());
-      this.#at(link[`${way}Ms`], () => link === this.#link && arrive());
+      this.#at(link[`${way}Ms`], () => link === this.#link && !link.isReset && arrive());
     }
   }
 
@@ -129,6 +162,7 @@ export class SimulatedAgent {
       if (this.#hook !== attempt) return;
       this.#hook = undefined;
       if (stops) this.isWorking = false;
+      if (!error) this.applied = attempt.assignment;
       this.#step({ type: 'ended', attempt, error });
     });
   }

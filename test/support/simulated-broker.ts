@@ -32,6 +32,8 @@ export class Wire {
       if (onAcknowledged) this.reply(onAcknowledged);
     });
 
+  subscribe = async (filters) => this.send(() => this.broker.readTo(this, Object.keys(filters)));
+
   acknowledge = (messageIds) => {
     for (const messageId of messageIds) this.send(() => this.broker.acknowledged(messageId));
   };
@@ -47,6 +49,13 @@ export class SimulatedBroker {
   /** What is kept for that id, the oldest first. */
   queue = [];
   hasSession = false;
+  /** Two controllers have started at once, and the slower has discarded faults that nobody had acknowledged. */
+  hasWipedFaults = false;
+  /** By module, the agents that follow its assignments. */
+  agents = new Map();
+  /** Retained messages come so long after the answer to their subscription, as some brokers fetch them. */
+  retainedDelayMs = 0;
+  #late = [];
   #messageId = 0;
 
   /** `onPublished` sees all that controllers publish, with the connection. */
@@ -54,9 +63,37 @@ export class SimulatedBroker {
     this.onPublished = onPublished;
   }
 
-  readTo(wire) {
+  readTo(wire, only) {
     this.observers.add(wire);
-    for (const [topic, payload] of this.retained) wire.deliver(topic, payload, { retain: true });
+    const fetched = [...this.retained].filter(([topic]) => only?.includes(topic) ?? !topic.endsWith('/assignment'));
+    this.#late.push({ wire, fetched, dueMs: wire.sender.world.nowMs + this.retainedDelayMs });
+    this.deliverRetained(wire.sender.world.nowMs);
+  }
+
+  deliverRetained(nowMs) {
+    while (this.#late[0]?.dueMs <= nowMs) {
+      const { wire, fetched } = this.#late.shift();
+      for (const [topic, payload] of fetched) wire.deliver(topic, payload, { retain: true });
+    }
+  }
+
+  /** A restart with no persistence. `wires` are all the controllers' connections. */
+  loseEverything(wires) {
+    for (const wire of wires) {
+      wire.reply(() => wire.onClosed());
+      wire.isOpenAtBroker = false;
+    }
+    for (const kept of [this.retained, this.observers]) kept.clear();
+    [this.leader, this.queue, this.hasSession] = [undefined, [], false];
+  }
+
+  assignmentOf(module) {
+    const payload = this.retained.get(topics.module(module, 'assignment'));
+    return payload && JSON.parse(payload);
+  }
+
+  hear(module, heartbeat) {
+    this.accept(topics.module(module, 'heartbeat'), JSON.stringify(heartbeat));
   }
 
   /** The leader is evicted with no will. Returns whether there was a session. */
@@ -64,7 +101,7 @@ export class SimulatedBroker {
     const { leader, hasSession } = this;
     leader?.reply(() => leader.onClosed());
     if (leader) leader.isOpenAtBroker = false;
-    if (wipes) this.queue = [];
+    if (wipes) [this.hasWipedFaults, this.queue] = [this.hasWipedFaults || this.queue.length > 0, []];
     for (const waiting of this.queue) waiting.isInFlight = false;
     [this.leader, this.hasSession] = [wire, true];
     return hasSession && !wipes;
@@ -80,19 +117,33 @@ export class SimulatedBroker {
 
   accept(topic, text, retain, wire) {
     if (wire) this.onPublished(topic, text, wire);
-    if (topic.endsWith('/assignment') || topic.includes('/response/')) return;
+    if (topic.includes('/response/')) return;
     const payload = Buffer.from(text);
-    if (retain) this.retained.set(topic, payload);
-    if (topic.endsWith('/heartbeat') || topic === topics.status) this.leader?.deliver(topic, payload);
+    if (retain && text === '') this.retained.delete(topic);
+    else if (retain) this.retained.set(topic, payload);
+    if (topic.endsWith('/assignment')) {
+      this.agents.get(topic.split('/')[2])?.tell(JSON.parse(text));
+      return;
+    }
+    if (topic.endsWith('/heartbeat') || topic === topics.status || topic === topics.claim)
+      this.leader?.deliver(topic, payload);
     if (wire || retain) for (const observer of this.observers) observer.deliver(topic, payload);
   }
 
-  enqueue(topic, body) {
-    this.queue.push({ topic, payload: Buffer.from(JSON.stringify(body)), messageId: ++this.#messageId, dup: false });
+  enqueue(topic, body, onAcknowledged) {
+    if (!this.hasSession) return;
+    this.queue.push({
+      onAcknowledged,
+      topic,
+      payload: Buffer.from(JSON.stringify(body)),
+      messageId: ++this.#messageId,
+      dup: false,
+    });
     this.fillWindow();
   }
 
   acknowledged(messageId) {
+    this.queue.find((waiting) => waiting.messageId === messageId)?.onAcknowledged?.();
     this.queue = this.queue.filter((waiting) => waiting.messageId !== messageId);
     this.fillWindow();
   }

@@ -14,6 +14,7 @@ export class SimulatedHost {
   /** Ahead of the world's while the process is held up. */
   worldMs = 0;
   cutUntilMs = 0;
+  stalledUntilMs = 0;
   startsAtMs = 0;
   boots = 0;
   starts = 0;
@@ -174,7 +175,6 @@ export class SimulatedHost {
     this.#wakeMs = wakeMs;
     for (const order of orders) {
       if (order.type === 'seize') this.#seize(order.wipes);
-      else if (order.type === 'read-claim') this.#read(this.#live[0], () => {});
       else if (order.type === 'lead') this.#letGo(this.#live.splice(0, 1));
       else if (order.type === 'hang-up' && this.#live.length > 0) {
         this.world.met.add(order.reason);
