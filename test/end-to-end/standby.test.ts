@@ -123,6 +123,7 @@ describe.concurrent('standbys', needs('mosquitto'), () => {
       await harness.silence(['m1']);
       await harness.configuration((c) => c.cause === 'silence');
       expect(harness.configurations.flatMap(({ failed }) => failed).filter((id) => id !== 'm1')).toEqual([]);
+      expect(group.members.a.logged('brokers-not-clustered')).toEqual([]);
       if (way === 'closes')
         expect((await box.json('ctl', 'status', '--broker', viaDoomed)).status.failed).toEqual(['m1']);
     })(),
