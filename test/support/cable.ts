@@ -5,6 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export class Cable {
   isCut = false;
+  /** While this is pending, all waits, as TCP does in a short outage. */
+  held = undefined;
   /** Each way. */
   delayMs = 0;
   /** Each way, for each connection. */
@@ -52,7 +54,10 @@ export class Cable {
     return (bytes, deliver) => {
       freeMs = Math.max(freeMs, performance.now()) + (1000 * bytes) / this.bytesPerSecond;
       const due = sleep(Math.max(0, freeMs + this.delayMs - performance.now()));
-      last = last.then(() => due).then(deliver);
+      last = last
+        .then(() => due)
+        .then(() => this.held)
+        .then(deliver);
     };
   }
 }

@@ -1,0 +1,78 @@
+/** A real NATS cluster that is split and healed, with two controllers and nobody to help them. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, test } from 'vitest';
+import { ControllerGroup } from '../support/controller-group.js';
+import { NatsCluster } from '../support/nats.js';
+import { ProcessHarness } from '../support/process-harness.js';
+import { freePort, sandboxed, until } from '../support/sandbox.js';
+import { needs } from '../support/tools.js';
+
+const NAMES = ['a', 'b'];
+const FAULTY = ['m2', 'm6', 'm11'];
+
+describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('nats'), timeout: 400_000 }, () => {
+  test.for([
+    ['the node of the active controller', false, undefined],
+    ['the housing of the active controller', true, undefined],
+    ['that housing, with fencing', true, 1200],
+  ])('around %s: the faulty modules end out, and all others at work', ([, withClients, fenceAfterMs]) =>
+    sandboxed(async (box) => {
+      const cluster = await NatsCluster.start(box, { maySplit: true });
+      const harness = await ProcessHarness.create(box, { broker: cluster });
+      const { moduleIds } = harness.table;
+      const urls = await Promise.all([0, 1, 2].map((k) => cluster.urlsInHousing(box, k)));
+      const applied = {};
+      for (const [k, id] of moduleIds.entries()) {
+        const apply = (assignment) => void Object.assign(applied, { [id]: assignment });
+        await harness.beat([id], { broker: urls[Math.floor(k / 4)], heartbeatIntervalMs: 200, fenceAfterMs, apply });
+      }
+      const ports = [await freePort(), await freePort()];
+      const group = new ControllerGroup(harness, ['--heartbeat-timeout', '2s', '--hold-down', '1s']);
+      await group.start(NAMES, (name) => ['--broker', urls[NAMES.indexOf(name)], '--http', ports[NAMES.indexOf(name)]]);
+      // Over HTTP, which no split disturbs, and which sends no request.
+      const statuses = () =>
+        Promise.all(
+          ports.map(async (port) => (await (await fetch(`http://127.0.0.1:${port}/page/snapshot.json`)).json()).status),
+        );
+
+      for (const module of FAULTY) {
+        const active = Math.max(0, (await statuses()).findIndex(Boolean));
+        const healed = cluster.split(active, 10_000, withClients);
+        await sleep(3000);
+        harness.agents.get(module).reportFault('ecc');
+        await healed;
+        await sleep(4000);
+      }
+
+      const wantedBy = ({ mission, clusters, spares, failed }) => {
+        const placed = clusters.flatMap(({ modules }) => modules.map((id, k) => [id, k ? 'redundant' : 'functioning']));
+        const roles = [...placed, ...spares.map((id) => [id, 'spare']), ...failed.map((id) => [id, 'failed'])];
+        return roles.every(([id, role]) => applied[id]?.mission === mission && applied[id].role === role);
+      };
+      let seen = [];
+      const converged = () =>
+        until(
+          async () => {
+            seen = (await statuses()).filter(Boolean);
+            const [status] = seen;
+            if (seen.length !== 1 || status.alarms.length > 0 || status.unconfirmed.length > 0) return false;
+            return status.failed.join() === FAULTY.join() && wantedBy(status) && status;
+          },
+          () => [JSON.stringify([seen, applied]), ...NAMES.map((name) => group.members[name].stdout)].join('\n'),
+          150_000,
+        );
+      await until(async () => (await converged()).standbys.length === 1);
+
+      // What the broker holds now must do for a successor that has heard nothing else.
+      const { controller, mission } = await converged();
+      for (const name of NAMES) await group.members[name].kill('SIGKILL');
+      const heir = group.launch('c', ['--broker', urls[NAMES.indexOf(controller)]]);
+      await until(
+        () => heir.logged('mission-adopted')[0],
+        () => heir.stdout,
+        90_000,
+      );
+      expect(heir.logged('mission-adopted')).toMatchObject([{ mission, failed: FAULTY }]);
+    })(),
+  );
+});
