@@ -72,7 +72,6 @@ export class Latest<T extends OfAMission> {
     this.#isLive = false;
   }
 
-  /** The controller of this term has turned out to be the only one left. */
   concede(term: Term): void {
     if (isSameTerm(this.outranked?.term, term))
       [this.#value, this.#heardMs, this.#outranked] = [this.#outranked, undefined, undefined];

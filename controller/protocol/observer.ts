@@ -22,6 +22,11 @@ import type { Topics } from './topics.js';
 const SAMPLES = 16;
 /** No access check is larger, so a checkpoint need not be decoded to tell it from one. */
 const CHECK_BYTES = 64;
+/**
+ * A deposed controller gives way as soon as it is in touch again, though a burst of its old probes may come first. One
+ * that goes on for so long has no rival. Its term may still be lower than an earlier one, if the broker lost the claim.
+ */
+const UNRIVALLED_MS = 2000;
 
 export class Observer implements Observations {
   samples: ClockSample[] = [];
@@ -31,12 +36,15 @@ export class Observer implements Observations {
   readBack: ReadBack;
   /** Nothing of a mission has been heard on this connection. */
   isBrokerBlank = true;
+  /** The last leader that was heard has been the only one for a while. */
+  isLeaderUnrivalled = false;
 
   readonly #topics: Topics;
   readonly #run: string;
   readonly #state: RetainedState;
   /** The term of the last leader that was heard on this connection. */
   #followedTerm: Term | undefined;
+  #followedSinceMs: number | undefined;
   #connections = 0;
 
   constructor(topics: Topics, run: string, moduleIds: () => readonly string[] = () => []) {
@@ -76,7 +84,7 @@ export class Observer implements Observations {
   }
 
   disconnected(): void {
-    this.#followedTerm = undefined;
+    [this.#followedTerm, this.#followedSinceMs, this.isLeaderUnrivalled] = [undefined, undefined, false];
     this.#state.disconnected();
     [this.readBack, this.isBrokerBlank] = [new ReadBack(this.#topics, `${this.#run}-${++this.#connections}`), true];
   }
@@ -103,6 +111,13 @@ export class Observer implements Observations {
     return undefined;
   }
 
+  #follow(term: Term | undefined, nowMs: number): void {
+    const sinceMs = isSameTerm(term, this.#followedTerm) ? (this.#followedSinceMs ?? nowMs) : nowMs;
+    [this.#followedTerm, this.#followedSinceMs] = [term, sinceMs];
+    this.isLeaderUnrivalled = nowMs - sinceMs >= UNRIVALLED_MS;
+    if (term && this.isLeaderUnrivalled) this.#state.concede(term);
+  }
+
   #probe(payload: Buffer, nowMs: number): ElectionInput | undefined {
     const peer = peekPayload(payload, validatePeerProbe);
     if (peer)
@@ -113,8 +128,8 @@ export class Observer implements Observations {
     if (probe === undefined || probe.run === this.#run) return undefined;
     const { name, term, table, reading, leaving } = probe;
     if (reading) this.sample({ ...reading, ...readTime(reading) }, term, nowMs);
-    [this.table, this.#followedTerm] = [table, term];
-    this.#state.hearProbe(term);
+    this.table = table;
+    this.#follow(term, nowMs);
     return {
       type: 'leader',
       name,

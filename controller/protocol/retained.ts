@@ -3,7 +3,7 @@
 import type { Validator } from '../../tables/io/schema-errors.js';
 import { readTime } from '../../tables/table/horizon.js';
 import type { RetainedCheckpoint } from '../election/index.js';
-import { type Checkpoint, type DuplicateCache, isAbove, isAfter, isSameTerm, type Term } from '../state/index.js';
+import { type Checkpoint, type DuplicateCache, isAbove, isAfter, type Term } from '../state/index.js';
 import {
   validateCachePartMessage,
   validateCheckpointMessage,
@@ -18,9 +18,6 @@ import type { CheckpointMessage, ShortCheckpointMessage } from './peer-schemas.j
 import type { PublishedConfiguration } from './schemas.js';
 import { lengthened } from './short-checkpoint.js';
 import type { Topics } from './topics.js';
-
-/** A deposed controller gives way as soon as it is in touch again. One that sends so many probes in a row has no rival. */
-const PROBES_TO_CONCEDE = 10;
 
 type AnyCheckpoint = CheckpointMessage | ShortCheckpointMessage;
 
@@ -55,7 +52,6 @@ export class RetainedState {
     decoderOf(validateCachePartMessage),
     (a, b) => a.mission !== b.mission || isAfter(a, b),
   );
-  #probes: { term?: Term; inARow: number } = { inARow: 0 };
 
   /** `moduleIds` gives the reader's own modules, which a short checkpoint does not name. */
   constructor(topics: Topics, moduleIds: () => readonly string[]) {
@@ -104,10 +100,8 @@ export class RetainedState {
     for (const latest of [this.#configuration, this.#checkpoint, this.#cachePart]) latest.disconnected();
   }
 
-  /** A leader may have a lower term than one that is gone, if the broker had lost the claim. */
-  hearProbe(term: Term | undefined): void {
-    this.#probes = { term, inARow: isSameTerm(term, this.#probes.term) ? this.#probes.inARow + 1 : 1 };
-    if (term === undefined || this.#probes.inARow < PROBES_TO_CONCEDE) return;
+  /** The controller of this term has turned out to be the only one left. */
+  concede(term: Term): void {
     this.#checkpoint.concede(term);
     this.#cachePart.concede(term);
   }

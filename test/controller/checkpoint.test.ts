@@ -131,12 +131,12 @@ describe("a standby that hears a lower term's checkpoint after a higher one's", 
     leader.batch(fault('m1'));
     for (const module of ['m2', 'm3', 'm4']) deposed.batch(fault(module));
     const observer = new Observer(topics, 'standby');
-    const hear = (messages) => {
+    const hear = (messages, nowMs = 0) => {
       for (const { topic, payload } of messages)
-        if (!/assignment$/.test(topic)) observer.hear({ topic, payload: Buffer.from(payload), retain: false }, 0);
+        if (!/assignment$/.test(topic)) observer.hear({ topic, payload: Buffer.from(payload), retain: false }, nowMs);
     };
-    const hearProbes = (harness, count) =>
-      hear(new Array(count).fill({ topic: topics.probe, payload: harness.lastProbe[1] }));
+    const hearProbes = (harness, count, nowMs) =>
+      hear(new Array(count).fill({ topic: topics.probe, payload: harness.lastProbe[1] }), nowMs);
     hear([...leader.published, ...deposed.published]);
     return { deposed, leader, observer, hear, hearProbes };
   }
@@ -154,9 +154,9 @@ describe("a standby that hears a lower term's checkpoint after a higher one's", 
 
   test('follows the lower once that has been the only one to probe for a while', () => {
     const { deposed, observer, hearProbes } = healed();
-    hearProbes(deposed, 8);
+    hearProbes(deposed, 50, 1999);
     expect(observer.retained.failed).toEqual(['m1']);
-    hearProbes(deposed, 1);
+    hearProbes(deposed, 1, 2000);
     expect(observer.retained.failed).toEqual(['m2', 'm3', 'm4']);
   });
 });

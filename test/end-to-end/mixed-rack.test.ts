@@ -250,6 +250,7 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
           await start(to);
           await group.standingBy([to]);
           await harness.request('fail', { module, reason: `by ${from}` });
+          for (const verb of ['fail', 'restore']) await harness.request(verb, { module: 'm4' });
           const before = await harness.status();
           await group.members[from].kill('SIGTERM');
           await group.successorOf(before);
