@@ -9,7 +9,6 @@ import {
   type ElectionAction,
   type ElectionInput,
   knownTermOf,
-  type Peer,
   type RemainingTime,
   type RetainedCheckpoint,
   type StartupMode,
@@ -24,12 +23,13 @@ import type { Access } from '../mqtt/observer-connection.js';
 import { nowOn } from '../process/host.js';
 import type { Message } from '../protocol/incoming.js';
 import { Observer } from '../protocol/observer.js';
-import { claimText, peerProbeText } from '../protocol/peer-messages.js';
-import { isSameBoot, type MissionState, readingOf, type Term } from '../state/index.js';
-import { alarmsOf, type Input, type StandbyStatus } from '../step/index.js';
+import { claimText } from '../protocol/peer-messages.js';
+import { isAbove, isSameBoot, type MissionState, readingOf, type Term } from '../state/index.js';
+import type { Input, StandbyStatus } from '../step/index.js';
 import { Controller, type ControllerOptions, type Turned } from './controller.js';
 import type { Launcher, LaunchOptions } from './launch.js';
 import { LeaderConnection } from './leader-connection.js';
+import { ObserverLink } from './observer-link.js';
 import { ProcessAlarms } from './process-alarms.js';
 import { refusalOf } from './refusals.js';
 import type { Link } from './sender.js';
@@ -66,7 +66,7 @@ export class Candidate {
   /** The state folder's mission, until it is resumed. */
   #dormant: MissionState | undefined;
   #controller: Controller | undefined;
-  #observerLink: { readonly link: Link; readonly url: string } | undefined;
+  #observerLink: ObserverLink | undefined;
   #leaderConnection: LeaderConnection | undefined;
   #electionInputs: ElectionInput[] = [];
   #effects: CandidateEffects = { orders: [], turns: [], wakeMs: 0 };
@@ -110,18 +110,9 @@ export class Candidate {
 
   /** For the HTTP face of a standby that is not active. */
   get standbyStatus(): StandbyStatus | undefined {
-    if (!this.#standsBy || this.active) return undefined;
-    const { isObserving, isProbeLost, leaderName } = this.#election;
-    const { mission, epoch, state, cause } = this.#observer.retained ?? {};
-    const raised = {
-      'broker-unreachable': !isObserving,
-      'probe-lost': isProbeLost,
-      'mission-crashed': state === 'crashed',
-      'mission-over': cause === 'end' && !this.#options.repeats,
-    };
-    const listening = this.#election.isListening(this.#options.host.monotonicMs());
-    const alarms = alarmsOf(raised, this.#alarms.reasons);
-    return { controller: this.#options.name, active: leaderName, mission, epoch, listening, alarms };
+    return this.active
+      ? undefined
+      : this.#standby?.statusOf(this.#election, this.#observer.retained, this.#alarms.reasons);
   }
 
   /** With no reason, the alarm ends. */
@@ -161,7 +152,7 @@ export class Candidate {
     if (problem && !this.#hasLooked && !this.mission)
       throw new InputError(`this controller cannot stand by. ${problem}`);
     this.report('checkpoint-refused', problem);
-    [this.#observerLink, this.#hasLooked] = [{ link, url }, true];
+    [this.#observerLink, this.#hasLooked] = [new ObserverLink(link, url, this.#options), true];
     // The embedded broker has only just begun, and retains nothing.
     this.#observer.readBack.limitTo({
       hearsCheckpoints: denied === undefined,
@@ -195,7 +186,7 @@ export class Candidate {
 
   /** Tells the others that this one is stopping. A turn must follow. */
   leave(): void {
-    if (this.#election.role !== 'active') this.#probe({ isLeaving: true });
+    if (this.#election.role !== 'active') this.#probe('leaving');
     else this.#controller?.take({ type: 'hand-over' });
     // Once the connection is closed, a standby writes no more.
     if (this.#standsBy) this.active?.take({ type: 'stop' });
@@ -273,9 +264,8 @@ export class Candidate {
   #contend(): void {
     const { host, log, topics, state, repeats } = this.#options;
     const electionInputs = this.#electionInputs.splice(0);
-    this.#readBack();
-    if (this.#standsBy)
-      this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(({ type }) => type === 'leader'));
+    this.#observerLink?.carryOn(this.#observer.readBack);
+    if (this.#standsBy) this.#giveWay(this.#election.role !== 'seizing' && electionInputs.some(this.#isInCharge));
     if (this.#standsBy && this.#activeTable !== undefined) this.#launcher.catchUp(this.#activeTable);
     const now = { ...nowOn(host), boot: host.boot };
     const planned = takeoverPlanOf(this.mission, this.#mode, this.#observer, this.#launcher, now, repeats);
@@ -286,28 +276,19 @@ export class Candidate {
     for (const next of actions) {
       if (next.type === 'refuse')
         throw refusalOf(next, plan, { url: this.#observerLink?.url as string, prefix: topics.prefix, state });
-      if (next.type === 'probe')
-        this.#probe({
-          precedence: this.#standby ? this.#standby.shownPrecedence(plan) : plan.precedence,
-          term: knownTermOf(plan),
-        });
+      if (next.type === 'probe') this.#probe(plan);
       else if (next.type === 'claim')
         this.#leaderConnection?.link.publish(topics.claim, claimText(next.term), { qos: 1, retain: true });
       else if (next.type === 'lead') this.#lead(plan, next.term);
-      else if (next.type === 'stand-by') this.#standBy(plan);
       else this.#effects.orders.push(next as Order);
+      if (next.type === 'stand-by') this.#standby?.announce(this.#election.leaderName, plan.retained);
       if (next.type === 'seize') this.#expectsSession = !next.wipes;
     }
   }
 
-  #readBack(): void {
-    const { topics, host } = this.#options;
-    const marker = this.#observer.readBack.takeDue(host.monotonicMs());
-    if (marker === undefined) return;
-    this.#observerLink?.link.publish(topics.probe, marker, { qos: 0, retain: true });
-    // A failure is the connection's, and ends it.
-    if (marker) this.#observerLink?.link.subscribe({ [topics.probe]: 0 }).catch(() => {});
-  }
+  /** A leader of a lower term than our journal's may be about to give way itself. */
+  readonly #isInCharge = (input: ElectionInput): boolean =>
+    input.type === 'leader' && (!isAbove(this.mission?.term, input.term) || this.#observer.isLeaderUnrivalled);
 
   /** Puts the journal aside if another controller is active, or has carried the mission on. */
   #giveWay(isHeld: boolean): void {
@@ -327,37 +308,22 @@ export class Candidate {
     this.#controller = this.#dormant = undefined;
   }
 
-  #standBy({ retained }: TakeoverPlan): void {
-    const active = this.#election.leaderName;
-    const advice =
-      retained && endsMission(retained)
-        ? ' The mission is over: the active controller, or --new-mission, starts the next.'
-        : '';
-    this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, {
-      active,
-      mission: retained?.mission,
-    });
-    this.#effects.orders.push({ type: 'stand-by' });
-  }
-
-  #probe(more: Pick<Peer, 'precedence' | 'term' | 'isLeaving'>): void {
-    if (this.#observerLink === undefined) return;
-    const { run, name, takeoverAfterMs, topics, host } = this.#options;
+  #probe(plan: TakeoverPlan | 'leaving'): void {
     const { role, lease } = this.#election;
-    const table = this.mission?.tableId ?? this.#launcher.table.id;
-    const peer = {
-      run,
-      name,
-      takeoverAfterMs,
-      table,
-      watch: this.#options.watchId,
+    const isLeaving = plan === 'leaving';
+    this.#observerLink?.probe({
+      table: this.mission?.tableId ?? this.#launcher.table.id,
       patienceMs: lease.askedPatienceMs,
       isSeizing: role === 'seizing',
       outages: this.#standby?.outages,
       wantsCheckpoint: this.#observer.isBrokerBehind,
-      ...more,
-    };
-    this.#observerLink.link.publish(topics.probe, peerProbeText(peer, host.monotonicMs()), { qos: 0, retain: false });
+      ...(isLeaving
+        ? { isLeaving }
+        : {
+            precedence: this.#standby ? this.#standby.shownPrecedence(plan) : plan.precedence,
+            term: knownTermOf(plan),
+          }),
+    });
   }
 
   #resume(): void {

@@ -1,13 +1,17 @@
 /** What a candidate does only with `--standby`: it keeps itself fit to take over, and gives up a mission that has moved on. */
 import {
+  type Election,
   type RecalledOutage,
   Recollection,
   type RetainedCheckpoint,
   type TakeoverPlan,
   unfitnessOf,
 } from '../election/index.js';
-import { type Alarm, type Log, naming, someOf } from '../log/index.js';
+import { type Alarm, naming, someOf } from '../log/index.js';
+import { endsMission } from '../mission/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
+import { alarmsOf, type StandbyStatus } from '../step/index.js';
+import type { ControllerOptions } from './controller.js';
 import type { Launcher } from './launch.js';
 
 /** The alarms that end when a standby takes over. */
@@ -28,22 +32,16 @@ export class Standby {
   diskProblem: string | undefined;
 
   readonly #launcher: Launcher;
-  readonly #name: string;
-  readonly #log: Log;
+  readonly #options: ControllerOptions;
   readonly #report: (alarm: Alarm, reason?: string) => void;
   #recollection = new Recollection();
   #unansweredSinceMs: number | undefined;
   /** The folder may hold the journal of a mission that has been given up. */
   #hasGivenUp = false;
 
-  constructor(
-    launcher: Launcher,
-    { name, log }: { name: string; log: Log },
-    report: (alarm: Alarm, reason?: string) => void,
-  ) {
+  constructor(launcher: Launcher, options: ControllerOptions, report: (alarm: Alarm, reason?: string) => void) {
     this.#launcher = launcher;
-    this.#name = name;
-    this.#log = log;
+    this.#options = options;
     this.#report = report;
     launcher.prepare();
     if (!launcher.hasJournal) this.#trim();
@@ -52,6 +50,27 @@ export class Standby {
   /** The modules that this host knew to be out, and that the broker's checkpoint has in. */
   get outages(): RecalledOutage[] {
     return this.#recollection.outages;
+  }
+
+  /** `reasons` are those of the process's own alarms. */
+  statusOf(election: Election, retained: RetainedCheckpoint | undefined, reasons: Map<Alarm, string>): StandbyStatus {
+    const { name, repeats, host } = this.#options;
+    const { mission, epoch, state, cause } = retained ?? {};
+    const raised = {
+      'broker-unreachable': !election.isObserving,
+      'probe-lost': election.isProbeLost,
+      'mission-crashed': state === 'crashed',
+      'mission-over': cause === 'end' && !repeats,
+    };
+    const [listening, alarms] = [election.isListening(host.monotonicMs()), alarmsOf(raised, reasons)];
+    return { controller: name, active: election.leaderName, mission, epoch, listening, alarms };
+  }
+
+  announce(active: string | undefined, retained: RetainedCheckpoint | undefined): void {
+    const isOver = retained && endsMission(retained);
+    const advice = isOver ? ' The mission is over: the active controller, or --new-mission, starts the next.' : '';
+    const fields = { active, mission: retained?.mission };
+    this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, fields);
   }
 
   /** Another controller is active, or has carried on the mission that this one had, if it had one. */
@@ -78,7 +97,7 @@ export class Standby {
     if (this.#hasGivenUp && this.outages.length === 0) this.#retire();
     const { diskProblem } = this;
     const differs = plan.action === 'adopt' && activeTable !== undefined && activeTable !== this.#launcher.table.id;
-    this.#report('standby-table-differs', differs ? naming([this.#name]) : undefined);
+    this.#report('standby-table-differs', differs ? naming([this.#options.name]) : undefined);
     this.#report('standby-unfit', diskProblem ?? unfitnessOf(plan));
     // A trial of the folder can be wrong, so a standby that has failed it still takes over if no other does.
     if (diskProblem === undefined || plan.precedence === undefined) return plan;
@@ -95,7 +114,7 @@ export class Standby {
     const putBack = this.#recollection.follow(retained);
     if (putBack.length > 0) {
       const message = `This host knew ${someOf(putBack)} to be out. By the checkpoint, that has been put back since.`;
-      this.#log('failures-outdated', message, { modules: putBack });
+      this.#options.log('failures-outdated', message, { modules: putBack });
     }
     const modules = this.outages.map(([module]) => module);
     this.#unansweredSinceMs = modules.length > 0 ? (this.#unansweredSinceMs ?? nowMs) : undefined;
@@ -111,6 +130,6 @@ export class Standby {
   }
 
   #trim(): void {
-    this.#report('state-too-large', this.#launcher.trim() ? undefined : naming([this.#name]));
+    this.#report('state-too-large', this.#launcher.trim() ? undefined : naming([this.#options.name]));
   }
 }
