@@ -11,6 +11,8 @@ export type RetainedCheckpoint = Partial<Checkpoint> &
   Pick<Checkpoint, 'mission' | 'epoch' | 'state' | 'cause' | 'wallMs' | 'remaining' | 'horizon' | keyof Roles> & {
     /** The broker would not take the whole checkpoint. It says who is out, and little more of the modules. */
     readonly isShort?: boolean;
+    /** The failed modules that may rejoin, if a configuration says so. */
+    readonly silent?: readonly string[];
   };
 
 export function isComplete(retained: RetainedCheckpoint): retained is Checkpoint {

@@ -42,8 +42,11 @@ export class Recollection {
     if (this.#sinceTerms.size === 0) return [];
     const present = new Set(modulesOf(retained));
     for (const module of this.#sinceTerms.keys()) if (!present.has(module)) this.#sinceTerms.delete(module);
-    // A configuration alone does not say why a module is out, and a successor would keep it out in any case.
-    if (retained.conditions === undefined) for (const module of retained.failed) this.#sinceTerms.delete(module);
+    if (retained.conditions === undefined) {
+      // A successor that has only the configuration keeps these out.
+      const silent = new Set(retained.silent);
+      for (const module of retained.failed) if (!silent.has(module)) this.#sinceTerms.delete(module);
+    }
     const putBack: string[] = [];
     for (const condition of retained.conditions ?? []) {
       const { module, out } = condition;

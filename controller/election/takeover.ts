@@ -130,7 +130,7 @@ export function takeoverOf(
   time: RemainingTime,
   speed: number,
 ): Takeover {
-  const { mission, failed, clusters } = retained;
+  const { mission, failed, silent, clusters } = retained;
   const checkpoint = isComplete(retained) ? retained : undefined;
   const { remaining, guessedMs } = time;
   const lines: LogLine[] = guessedMs === undefined ? [] : [guessLine(time, retained)];
@@ -144,10 +144,10 @@ export function takeoverOf(
   }
   if (!checkpoint) {
     const lost = retained.reward === undefined ? 'fault ids and reward' : 'fault ids';
-    lines.push([
-      'checkpoint-missing',
-      `There is no checkpoint, so failed modules wait for restore, and ${lost} start afresh.`,
-    ]);
+    const waiting = silent
+      ? 'The checkpoint is out of date, so failed modules that were not just silent'
+      : 'There is no checkpoint, so failed modules';
+    lines.push(['checkpoint-missing', `${waiting} wait for restore, and ${lost} start afresh.`]);
   }
   // Without an end, no decision depends on the time.
   const isUnlikely =
@@ -158,6 +158,7 @@ export function takeoverOf(
     epoch: epoch + EPOCH_GAP,
     earned: earnedBy(retained, remaining),
     failed,
+    silent,
     clusters,
     follows: checkpoint && { term: checkpoint.term, entries: checkpoint.entries },
     estate: checkpoint && detailsOf(checkpoint, observed, epoch === retained.epoch, lines),
@@ -175,7 +176,9 @@ export function openingAfterRetained(
   table: Table,
   now: Now,
 ): ReturnType<typeof openingAfter> {
-  const { conditions = retained.failed.map((module): Condition => ({ module, out: ['adoption'] })) } = retained;
+  const silent = new Set(retained.silent);
+  const guessed = (module: string): Condition => ({ module, out: [silent.has(module) ? 'silence' : 'adoption'] });
+  const { conditions = retained.failed.map(guessed) } = retained;
   const caches = isComplete(retained) ? (observed.cachesOf(retained) ?? [retained.news]) : [];
   return openingAfter({ ...retained, conditions }, caches, table, {}, now);
 }

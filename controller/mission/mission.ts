@@ -28,7 +28,7 @@ export interface StartingPoint {
   readonly earned?: number;
   /** The modules that are out. They wait for an operator, unless more is known of them. */
   readonly failed: readonly string[];
-  /** The failed modules that may rejoin. Only a replay gives these. */
+  /** The failed modules that may rejoin, if that is all that is known of them. */
   readonly silent?: readonly string[];
   readonly clusters: readonly Cluster[];
 }

@@ -27,7 +27,7 @@ const OMITTED_BYTES = 160;
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 
 function configurationMessage(
-  { mission, decision, wallMs, speed, timeUnit, horizon }: DatedDecision,
+  { mission, decision, wallMs, speed, whys, timeUnit, horizon }: DatedDecision,
   controller: string,
 ): PublishedConfiguration {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
@@ -35,7 +35,7 @@ function configurationMessage(
     decision;
   const { remaining, elapsed } = horizon.show(decision.remaining);
   const entry = { remaining, elapsed, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
-  const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed };
+  const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed, whys };
   const at = new Date(wallMs).toISOString();
   return {
     mission,
@@ -58,7 +58,8 @@ export function statusMessage({ configuration, ...present }: ControllerStatus, c
   const out = present.out.map(({ module, why, sinceMs, reason }) => {
     return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
   });
-  return { ...configurationMessage(configuration, controller), ...present, ...time, out, earned: present.reward };
+  const { whys: _, ...decided } = configurationMessage(configuration, controller);
+  return { ...decided, ...present, ...time, out, earned: present.reward };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */

@@ -30,11 +30,14 @@ function accountsFor(checkpoint: AnyCheckpoint | undefined, { mission, epoch }: 
   return mission === checkpoint?.mission ? checkpoint.epoch >= epoch : mission === checkpoint?.replaces;
 }
 
-function standingInFor(configuration: PublishedConfiguration): RetainedCheckpoint {
+/** With `isCheckpointStale`, the broker has an earlier checkpoint, and so the configuration's leader left them. */
+function standingInFor(configuration: PublishedConfiguration, isCheckpointStale: boolean): RetainedCheckpoint {
   const { mission, epoch, state, cause, at, earned, rewardRate, speed, timeUnit, spares, failed } = configuration;
   const time = { wallMs: Date.parse(at), ...readTime(configuration), speed, timeUnit };
   const roles = { clusters: numberedClusters(configuration), spares, failed };
-  return { mission, epoch, state, cause, reward: earned, rewardRate, ...time, ...roles };
+  const { whys } = configuration;
+  const silent = isCheckpointStale && whys ? failed.filter((_, k) => whys[k] === 's') : undefined;
+  return { mission, epoch, state, cause, reward: earned, rewardRate, ...time, ...roles, silent };
 }
 
 export class RetainedState {
@@ -62,7 +65,9 @@ export class RetainedState {
   get checkpoint(): RetainedCheckpoint | undefined {
     const checkpoint = this.#checkpoint.value;
     const configuration = this.#unaccountedConfiguration;
-    return configuration ? standingInFor(configuration) : checkpoint && this.#read(checkpoint);
+    return configuration
+      ? standingInFor(configuration, checkpoint !== undefined)
+      : checkpoint && this.#read(checkpoint);
   }
 
   /** The checkpoint that the broker holds, if it is of a lower term than one that we have heard. */

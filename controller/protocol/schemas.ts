@@ -133,6 +133,11 @@ export const ConfigurationSchema = Type.Object({
   ),
   spares: modules('Healthy, and in no cluster.'),
   failed: modules('Reported faulty, or silent.'),
+  whys: Type.Optional(
+    text(
+      'For a successor, if any of the failed was only silent at that moment: s for each that was, and f for each other.',
+    ),
+  ),
   omitted: Type.Optional(
     Type.Record(Type.String(), Type.Integer({ minimum: 1 }), {
       description: 'By the name of a list, how many items were cut from its end to make the message fit.',
@@ -157,7 +162,7 @@ export const AssignmentSchema = Type.Object({
 });
 
 const StatusSchema = Type.Object({
-  ...ConfigurationSchema.properties,
+  ...Type.Omit(ConfigurationSchema, ['whys']).properties,
   ...clock('now'),
   name: Type.Optional(text("The model's name.")),
   table,

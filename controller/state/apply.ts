@@ -27,7 +27,7 @@ import {
   type TableEvent,
 } from './entry.js';
 import type { DecisionSummary, MissionState } from './mission-state.js';
-import { noteFlags, noteOutage, notePutBack, noteRejoin } from './module-notes.js';
+import { noteFlags, noteOutage, notePutBack, noteRejoin, noteWhys } from './module-notes.js';
 
 const RECENT_DECISIONS = 20;
 
@@ -73,6 +73,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
   };
   if (inheritance) restoreCheckpointState(mission, inheritance);
   for (const module of putBack) notePutBack(mission, module);
+  noteWhys(mission);
   recall(mission, extend(emptyCache(), entry));
   reassign(mission.health, mission.current, new Set());
   return mission;
@@ -153,6 +154,7 @@ export class OpenEntry {
       if (mission.recent.push(summaryOf(decision, mission.decided.wallMs, events)) > RECENT_DECISIONS)
         mission.recent.shift();
     }
+    if (decisions.length > 0) noteWhys(mission);
     for (const module of this.#removed) {
       if (mission.table.hasModule(module)) continue;
       mission.health.modules.delete(module);

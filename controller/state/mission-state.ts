@@ -39,8 +39,8 @@ export interface MissionState extends Mission {
   timeSetIn?: number;
   /** A takeover could not tell how long the mission had been without a controller, and nobody has set the time since. */
   isTimeInDoubt?: boolean;
-  /** When the current decision was made, and how fast the clock then ran. */
-  decided: { readonly wallMs: number; readonly speed: number };
+  /** When the current decision was made, how fast the clock then ran, and why its failed modules were then out. */
+  decided: { readonly wallMs: number; readonly speed: number; readonly whys?: string };
   /** The last few decisions, the latest last. */
   readonly recent: DecisionSummary[];
   /** By a message's fingerprint, the oldest first: why it was refused, if it was. */

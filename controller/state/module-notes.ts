@@ -40,6 +40,16 @@ export function notePutBack({ health, term }: MissionState, module: string): voi
   writableRecordOf(health, module).putBackIn = term?.count;
 }
 
+/**
+ * After a split, a node of a cluster may give a successor the last configuration and an older checkpoint. So where
+ * checkpoints are left, the configuration has a letter for each failed module, which says whether it may rejoin.
+ */
+export function noteWhys(mission: MissionState): void {
+  const { term, current, health, decided } = mission;
+  const whys = term && current.failed.map((module) => (isOnlySilent(health, module) ? 's' : 'f')).join('');
+  if (whys?.includes('s')) mission.decided = { ...decided, whys };
+}
+
 /** The failure detector forgives the flaps of a module that has been in for long enough. */
 export function noteRejoin(health: Health, event: JournalEvent, wallMs: number): void {
   const record = 'module' in event ? health.modules.get(event.module) : undefined;

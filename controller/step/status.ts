@@ -23,6 +23,7 @@ export interface DatedDecision {
   readonly decision: Decision;
   readonly wallMs: number;
   readonly speed: number;
+  readonly whys?: string;
   readonly timeUnit: string;
   readonly horizon: Horizon;
 }

@@ -27,7 +27,7 @@ const mayReturn = (causes: readonly OutCause[]): boolean => causes.length > 0 &&
 
 function beginningAt(mission: string, from: number, point: StartingPoint, records: readonly StoredRecord[]): Beginning {
   const { epoch, earned, clusters, failed } = point;
-  const silent = records.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
+  const silent = point.silent ?? records.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
   const awaited = records.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
   return { mission, from, awaited, startingPoint: { epoch, earned, clusters, failed, silent } };
 }

@@ -131,6 +131,7 @@ describe("a standby that hears a lower term's checkpoint after a higher one's", 
     leader.batch(fault('m1'));
     for (const module of ['m2', 'm3', 'm4']) deposed.batch(fault(module));
     const observer = new Observer(topics, 'standby');
+    observer.readBack.limitTo({ hearsCheckpoints: true, hearsProbes: false });
     const hear = (messages, nowMs = 0) => {
       for (const { topic, payload } of messages)
         if (!/assignment$/.test(topic)) observer.hear({ topic, payload: Buffer.from(payload), retain: false }, nowMs);
@@ -221,6 +222,20 @@ test('where the broker takes no whole checkpoint, a successor still learns of ea
     1,
     { module: silent, out: ['silence'] },
     { module: faulty, out: ['adoption'] },
+  ]);
+});
+
+test('a node that has the last configuration and an older checkpoint keeps no silent module out for good', () => {
+  const harness = new MemoryHarness().open().connect(TERM);
+  const stale = harness.published.filter(({ topic }) => topic === topics.checkpoint);
+  harness.batch(fault('m1'));
+  harness.listen(3300, (id) => (id === 'm2' ? undefined : ''));
+  const configurations = harness.published.filter(({ topic }) => topic === topics.configuration);
+  const causesWith = (published) =>
+    storedRecords(successorTo(published, paperTable, harness.host.wall).health.modules).map(({ out }) => out.join());
+  expect([causesWith([...stale, ...configurations]), causesWith(configurations)]).toEqual([
+    ['adoption', 'silence'],
+    ['adoption', 'adoption'],
   ]);
 });
 
