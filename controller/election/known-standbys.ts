@@ -39,7 +39,7 @@ export function peerIntervalMs(takeoverAfterMs = RIVAL_MS): number {
   return Math.min(LONGEST_PROBE_INTERVAL_MS, Math.max(1, takeoverAfterMs / PROBES_TO_MISS));
 }
 
-interface Standby extends Peer {
+interface HeardStandby extends Peer {
   readonly takeoverAfterMs: number;
   heardMs: number;
 }
@@ -48,7 +48,7 @@ export class KnownStandbys {
   /** There has been a standby, and now there is none. */
   isMissingAll = false;
 
-  readonly #standbys = new Map<string, Standby>();
+  readonly #standbys = new Map<string, HeardStandby>();
   /** How long a standby that is expected has to show itself. */
   #patienceMs: number | undefined;
   #listeningSinceMs = Number.POSITIVE_INFINITY;
@@ -115,7 +115,7 @@ export class KnownStandbys {
   }
 
   /** A standby that has just restarted is there twice. */
-  #named(matches: (standby: Standby) => boolean): string[] {
+  #named(matches: (standby: HeardStandby) => boolean): string[] {
     return [...new Set([...this.#standbys.values()].filter(matches).map(({ name }) => name))].sort();
   }
 }

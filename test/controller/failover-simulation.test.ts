@@ -60,7 +60,7 @@ class World {
     this.table = TABLES[seed % TABLES.length];
     this.file = { id: 'table', table: this.table };
     this.missionMs = this.pick(MISSION_MS);
-    this.repeats = this.missionMs < TROUBLE_MS && !this.table.model.continuous && this.chance(0.5);
+    this.repeats = this.missionMs < TROUBLE_MS && !this.table.model.continuous && this.chance(0.7);
     if (this.repeats) this.missionMs /= 3;
     this.length = this.table.model.continuous ? 1000 : this.table.model.missionTime;
     this.speed = (this.length * MS_PER_UNIT[this.table.model.timeUnit]) / this.missionMs;
@@ -190,7 +190,10 @@ class World {
     this.hasLostAll = true;
     this.broker.loseEverything(this.hosts.flatMap(({ wires }) => wires));
     for (const agent of this.broker.agents.values()) agent.reset();
-    for (const host of this.hosts) if (this.chance(0.7)) host.crash(true, this.pick([100, 1500, 5000]));
+    for (const host of this.hosts) {
+      const downMs = this.pick(host.candidate?.active ? [100, 5000, 5000] : [100, 100, 1500, 5000]);
+      if (this.chance(0.8)) host.crash(true, downMs);
+    }
   }
 
   step() {
@@ -202,10 +205,14 @@ class World {
     }
     for (const agent of this.broker.agents.values()) agent.runUntil(this.nowMs);
     this.broker.deliverRetained(this.nowMs);
-    if (this.isTroubled && this.mayLoseAll && this.latest && this.chance(0.012)) this.loseAll();
+    // It matters most while a host is away with a journal that is out of date.
+    const isStale = ({ candidate, disk }) => !candidate && disk.has('journal') && this.active.length > 0;
+    if (this.isTroubled && this.mayLoseAll && this.latest && this.chance(this.hosts.some(isStale) ? 0.05 : 0.007))
+      this.loseAll();
     this.hasLostAll ||= this.broker.hasWipedFaults;
     if (!this.isTroubled) this.dead.clear();
-    if (this.isTroubled && this.chance(0.04)) this.upset();
+    // Between two missions, a successor has to start the next.
+    if (this.isTroubled && this.chance(this.repeats && this.latest?.cause === 'end' ? 0.5 : 0.04)) this.upset();
     if (this.isTroubled && this.latest)
       for (const more = this.chance(0.02) ? 0.95 : 0.1; this.chance(more); ) this.send();
     if (this.isTroubled && this.chance(0.01)) {
