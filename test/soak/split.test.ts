@@ -58,7 +58,8 @@ describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('
             if (seen.length !== 1 || status.alarms.length > 0 || status.unconfirmed.length > 0) return false;
             return status.failed.join() === FAULTY.join() && wantedBy(status) && status;
           },
-          () => [JSON.stringify([seen, applied]), ...NAMES.map((name) => group.members[name].stdout)].join('\n'),
+          () =>
+            [JSON.stringify([seen, applied]), ...Object.values(group.members).map(({ stdout }) => stdout)].join('\n'),
           150_000,
         );
       await until(async () => (await converged()).standbys.length === 1);
@@ -66,13 +67,9 @@ describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('
       // What the broker holds now must do for a successor that has heard nothing else.
       const { controller, mission } = await converged();
       for (const name of NAMES) await group.members[name].kill('SIGKILL');
-      const heir = group.launch('c', ['--broker', urls[NAMES.indexOf(controller)]]);
-      await until(
-        () => heir.logged('mission-adopted')[0],
-        () => heir.stdout,
-        90_000,
-      );
-      expect(heir.logged('mission-adopted')).toMatchObject([{ mission, failed: FAULTY }]);
+      ports.splice(0, 2, await freePort());
+      await group.launch('c', ['--broker', urls[NAMES.indexOf(controller)], '--http', ports[0]]).logs('http-listening');
+      expect(await converged()).toMatchObject({ controller: 'c', mission });
     })(),
   );
 });
