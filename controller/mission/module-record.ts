@@ -41,7 +41,7 @@ export interface ModuleRecord {
   doubt?: UncountedKind;
   /** The module has shown both heartbeats and an availability, so it needs both until an operator restores it. */
   needsBoth?: boolean;
-  /** The count of the term in which the module was last put back, if another host may have known it to be out. */
+  /** The count of a term. What other hosts knew of the module before it is out of date, as after a restore in it. */
   putBackIn?: number;
   /** Follows from the decisions, so only its epoch is stored, beside the placement. */
   assignment?: Assignment;

@@ -115,7 +115,7 @@ export const CheckpointSchema = Type.Object({
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
-      putBackIn: Type.Optional(count('The count of the term in which it was last put back.')),
+      putBackIn: Type.Optional(count('The count of a term. What other hosts knew of it before that is out of date.')),
       alerts: Type.Optional(
         Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {
           description: 'The alerts that keep it out, each with its start.',

@@ -340,7 +340,7 @@ export class Candidate {
 
   #lead(plan: TakeoverPlan, term: Term | undefined): void {
     const { action, retained, time } = plan;
-    const { speed, run, name } = this.#options;
+    const { speed, name } = this.#options;
     const outages = this.#standby?.lead(plan, this.#observer.outranked);
     const { isBrokerBlank } = this.#observer;
     const surroundings = {
@@ -365,7 +365,7 @@ export class Candidate {
 
     const [controller, leaderConnection] = [this.#controller as Controller, this.#leaderConnection as LeaderConnection];
     controller.connected(leaderConnection, term, surroundings);
-    this.#turnController({ type: 'recollection', run, name, outages });
+    this.#turnController({ type: 'recollection', name, outages });
     for (const message of leaderConnection.takeHeld()) if (this.receive(message)) this.#turnController();
   }
 }

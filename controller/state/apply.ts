@@ -107,7 +107,7 @@ export class OpenEntry {
     this.events.push(event);
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'term') this.#mission.term = event.term;
-    else if (event.type === 'put-back') notePutBack(this.#mission, event.module);
+    else if (event.type === 'put-back') notePutBack(this.#mission, event.module, event.count);
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (event.type === 'set-remaining') this.#batch.take(event);
     else if ('module' in event) {

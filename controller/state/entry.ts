@@ -19,6 +19,8 @@ export interface BothSigns {
 export interface PutBack {
   readonly type: 'put-back';
   readonly module: string;
+  /** The count of another term, if that host's word has been taken, so that the next restore outdates it. */
+  readonly count?: number;
 }
 
 export interface TableEvent extends RackChange {

@@ -36,8 +36,9 @@ export function noteFlags(health: Health, event: Extract<JournalEvent, { module:
   else if (event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert') record.doubt = undefined;
 }
 
-export function notePutBack({ health, term }: MissionState, module: string): void {
-  writableRecordOf(health, module).putBackIn = term?.count;
+export function notePutBack({ health, term }: MissionState, module: string, count = term?.count): void {
+  const record = writableRecordOf(health, module);
+  if (count !== undefined) record.putBackIn = Math.max(count, record.putBackIn ?? 0);
 }
 
 /**

@@ -145,7 +145,7 @@ export type Input =
   /** With a term, checkpoints are left at the broker. */
   | ({ readonly type: 'connected'; readonly term?: Term } & Surroundings)
   /** What this controller knew as a standby. */
-  | ({ readonly type: 'recollection' } & Pick<Peer, 'run' | 'name' | 'outages'>)
+  | ({ readonly type: 'recollection' } & Pick<Peer, 'name' | 'outages'>)
   /** The last step of a connection, in which a standby is told to take over. */
   | { readonly type: 'hand-over' }
   | NodeReport

@@ -15,15 +15,16 @@ import type { Turn } from './turn.js';
 const LEAST_BETWEEN_REPAIRS_MS = 2000;
 
 /** Takes out again the modules that a host knew to be out, and of whose faults this mission has never heard. */
-export function takeOutages(turn: Turn, { run, name, outages = [] }: Pick<Peer, 'run' | 'name' | 'outages'>): void {
+export function takeOutages(turn: Turn, { name, outages = [] }: Pick<Peer, 'name' | 'outages'>): void {
   const { table, health } = turn.state.mission;
   const modules: string[] = [];
   for (const outage of outages) {
     const [module, sinceTerm] = outage;
     if (!table.hasModule(module) || whyOut(health, module) === 'fault') continue;
     if (wasPutBack(outage, recordOf(health, module))) continue;
-    const fault = { module, id: `${run.slice(0, 64)}-${sinceTerm}`, reason: `${name} knew it to be out` };
-    if (weigh(turn, { type: 'fault', kind: 'permanent', ...fault })) modules.push(module);
+    weigh(turn, { type: 'fault', kind: 'permanent', module, reason: `${name} knew it to be out` });
+    turn.add({ type: 'put-back', module, count: sinceTerm });
+    modules.push(module);
   }
   if (modules.length > 0) turn.log(recalledLine(name, modules));
 }

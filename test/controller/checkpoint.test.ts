@@ -254,3 +254,16 @@ test("a controller's own hang-ups say nothing about the broker's limit", () => {
   }
   expect(harness.logged('message-too-large')).toEqual([]);
 });
+
+test("a peer's word takes a module out once, unless it was put back in a later term", () => {
+  const harness = new MemoryHarness({ takeoverAfterMs: 1000 }).open().connect(TERM);
+  const outAfter = (...messages) => harness.batch(...messages) && harness.mission.current.failed.join();
+  const knows = (...outages) => ['modules/$controller/heartbeat', { peer: 'b', name: 'b', sentMs: 0, outages }];
+  const restore = (module) => request('restore', { module });
+  expect([
+    outAfter(fault('m1'), fault('m2'), restore('m1'), restore('m2')),
+    outAfter(knows(['m1', 5], ['m2', 6], ['m3', 2], ['stranger', 9])),
+    outAfter(restore('m2'), knows(['m2', 6])),
+  ]).toEqual(['', 'm2,m3', 'm3']);
+  expect(harness.restart().connect(TERM) && outAfter(knows(['m1', 5], ['m2', 6]))).toBe('m3');
+});
