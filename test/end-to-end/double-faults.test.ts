@@ -2,6 +2,7 @@
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
+import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { Cable } from '../support/cable.js';
 import { ControllerGroup } from '../support/controller-group.js';
 import { withLateRetained } from '../support/late-retained.js';
@@ -84,20 +85,17 @@ describe.concurrent('no acknowledged fault is lost', needs('mosquitto'), () => {
       const stalling = `const sync = fs.fdatasyncSync;
       fs.fdatasyncSync = (fd) => {
         sync(fd);
-        if (fs.existsSync('stalled')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 900);
+        if (fs.existsSync('stalled')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
       }`;
       const group = new ControllerGroup(harness, BRISK);
-      const active = group.launch('a', [], onMachine(box, stalling));
+      const active = group.launch('a', ['--takeover-after', '400ms'], onMachine(box, stalling));
       await active.logs('broker-connected');
       box.write('stalled', '');
-      let sent = 0;
-      await until(async () => {
-        const terms = active.logged('broker-connected').length;
-        if (sent < terms) await harness.publish(`modules/${first}/fault`, { kind: 'transient', id: ++sent });
-        return terms >= 3 && active.logged('fault').length >= 3;
-      });
+      // Each later term stalls on the entry that begins it, until the controller has asked for enough patience.
+      await harness.publish(`modules/${first}/fault`, { kind: 'transient' });
+      await active.logs('broker-connected', 4);
       rmSync(box.path('stalled'));
-      group.launch('b');
+      group.launch('b', ['--takeover-after', '3s']);
       await group.standingBy(['b']);
       await harness.publish(`modules/${first}/fault`, {});
       await harness.request('fail', { module: second });
@@ -250,5 +248,29 @@ test.concurrent(
     device.stream.destroy();
     expect(await until(() => roleAtVerdict)).toBe('failed');
     expect((await harness.controller.logs('module-down')).reason).toMatch(/offline/);
+  }),
+);
+
+test.concurrent(
+  'an agent whose wait before its first role outlasts --confirm-timeout is not failed for it',
+  needs('mosquitto'),
+  sandboxed(async (box) => {
+    const harness = await ProcessHarness.create(box, { table: smallTable });
+    await harness.beat(['m2', 'm3', 'm4']);
+    await harness.run(['--heartbeat-timeout', '6s', '--confirm-timeout', '1s', '--unconfirmed', 'fail']);
+    await harness.beat(['m1'], { fenceAfterMs: 3750 });
+    expect(await harness.statusWhen(({ unconfirmed }) => unconfirmed.length === 0)).toMatchObject({ failed: [] });
+  }),
+);
+
+test.concurrent(
+  'a dead module is found though each mission lasts 1 ms',
+  needs('mosquitto'),
+  sandboxed(async (box) => {
+    const harness = await ProcessHarness.create(box, { table: smallTable });
+    await harness.beat(['m2', 'm3', 'm4']);
+    const speed = smallTable.model.missionTime * MS_PER_UNIT[smallTable.model.timeUnit];
+    await harness.runWithLiveness(['--repeat', '--speed', speed, '--max-state-size', '1MiB']);
+    await harness.statusWhen(({ silent }) => silent.includes('m1'));
   }),
 );

@@ -21,6 +21,21 @@ function replayed(box, lines, options) {
   };
 }
 
+test.each([
+  [0, 11],
+  [2000, 13],
+])('a last will at 10 s, of a module that states a lease of %i ms, counts at %i s', (leaseMs, seconds) =>
+  sandboxed((box) => {
+    const lines = [line(0, 'm1/status', { retain: 1, payload: 'online' })];
+    for (let second = 0; second <= 20; second++) {
+      for (const id of paperTable.moduleIds.slice(second > 10 ? 1 : 0))
+        lines.push(line(second / 3600, `regroup/modules/${id}/heartbeat`, { payload: JSON.stringify({ leaseMs }) }));
+      if (second === 10) lines.push(line(second / 3600, 'm1/status', { payload: 'offline' }));
+    }
+    expect(replayed(box, lines, { watch: '{id}/status' }).events).toEqual([`silence m1 ${seconds}`]);
+  })(),
+);
+
 test(
   'hours between values are no outage, a retained down was not seen to fail, and a last will counts',
   sandboxed((box) => {
