@@ -57,6 +57,7 @@ export class ForeignEpochs {
 
   #namedIn(module: string, beat: Beat, { id, current, health }: MissionState): ForeignEpoch | undefined {
     const { mission, epoch = 0, ignores, isAgent, isFenced, leaseMs } = beat;
+    if (epoch === 0 && ignores === undefined && !isFenced) return undefined;
     const assignedIn = recordOf(health, module).assignment?.epoch ?? current.epoch;
     if (ignores?.mission === id && ignores.epoch >= assignedIn) return { module, epoch: ignores.epoch };
     // Firmware may confirm the epoch of the configuration. An agent names that of its assignment.

@@ -15,14 +15,17 @@ const MAX_PAYLOAD_BYTES = 16 * 1024;
 export const MAX_STATE_BYTES = 4 * 1024 * 1024;
 export const KEPT_REASON_LENGTH = 256;
 
+const OPENING_BRACE = 0x7b;
+
 function isMessagePackMap(first: number): boolean {
   return (first >= 0x80 && first <= 0x8f) || first === 0xde || first === 0xdf;
 }
 
 /** Firmware in C may send its text's closing NUL, or the whole buffer that holds it. */
 function textOf(payload: Buffer): string {
-  const end = payload.indexOf(0);
-  return payload.toString('utf8', 0, end < 0 ? undefined : end).replace(/^\ufeff/, '');
+  const text = payload.toString();
+  const end = text.indexOf('\0');
+  return text.slice(text[0] === '\ufeff' ? 1 : 0, end < 0 ? undefined : end);
 }
 
 function decode(payload: Buffer, limitBytes: number): unknown {
@@ -61,7 +64,8 @@ function checked<T>(decoded: unknown, validate: Validator<T>): T {
 
 /** Empty for a payload that is no map. */
 function peekMap(payload: Buffer, limitBytes = MAX_PAYLOAD_BYTES): Record<string, unknown> {
-  if (!isMessagePackMap(payload[0]) && !payload.includes(0x7b)) return {};
+  if (payload.length === 0) return {};
+  if (payload[0] !== OPENING_BRACE && !isMessagePackMap(payload[0]) && !payload.includes(OPENING_BRACE)) return {};
   try {
     const data = decode(payload, limitBytes);
     return isMap(data) ? data : {};
