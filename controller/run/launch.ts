@@ -196,12 +196,13 @@ export class Launcher implements Store {
     try {
       return this.#files.readTable(this.#path);
     } catch (error) {
-      return new InputError(messageOf(error));
+      return error instanceof InputError ? error : new InputError(messageOf(error), { cause: error });
     }
   }
 
   #requireGiven(): TableFile {
-    if (this.#given instanceof InputError) throw this.#given;
+    // A disk that fails to read the file is no bad input, and a restart may succeed.
+    if (this.#given instanceof InputError) throw this.#given.cause ?? this.#given;
     return this.#given;
   }
 

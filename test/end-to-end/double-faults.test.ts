@@ -56,6 +56,19 @@ describe.concurrent("a standby's state folder", needs('mosquitto'), () => {
   );
 
   test(
+    'or its table file, on a disk that fails to read it, exits with status 1 too',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box);
+      const failing = `const open = fs.openSync;
+      fs.openSync = (path, ...rest) => {
+        if (String(path).endsWith('.table')) throw Object.assign(new Error('i/o error'), { code: 'EIO' });
+        return open(path, ...rest);
+      }`;
+      expect((await harness.launch(['--standby'], onMachine(box, failing)).ended).status).toBe(1);
+    }),
+  );
+
+  test(
     'stays under --max-state-size, at its start and when its journal is archived',
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box);
