@@ -2,6 +2,7 @@
 export { type AlertList, endsAlert, faultIdOf } from './alerts.js';
 export {
   epochsOf,
+  forEachRole,
   modulesOf,
   placesJust,
   type Roles,
@@ -57,6 +58,7 @@ export {
 } from './mission.js';
 export {
   type Assignment,
+  hasCondition,
   type ModuleRecord,
   newRecord,
   OUT_CAUSES,

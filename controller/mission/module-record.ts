@@ -55,16 +55,20 @@ export function newRecord(stored: Omit<ModuleRecord, 'assignment'> = {}): Module
   return { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn, assignment: undefined };
 }
 
-/** The other fields have values only beside one of these. */
-function isWorthStoring({ out, flaps, doubt, needsBoth, putBackIn }: ModuleRecord): boolean {
-  return (out ?? flaps ?? doubt ?? needsBoth ?? putBackIn) !== undefined;
+/** But for `putBackIn`, the other fields have values only beside one of these. */
+export function hasCondition({ out, flaps, doubt, needsBoth }: ModuleRecord): boolean {
+  return (out ?? flaps ?? doubt ?? needsBoth) !== undefined;
+}
+
+function isWorthStoring(record: ModuleRecord): boolean {
+  return hasCondition(record) || record.putBackIn !== undefined;
 }
 
 /** Leaves out the modules of which there is nothing to say. */
-export function storedRecords(records: ReadonlyMap<string, ModuleRecord>): StoredRecord[] {
+export function storedRecords(records: ReadonlyMap<string, ModuleRecord>, isKept = isWorthStoring): StoredRecord[] {
   const stored: StoredRecord[] = [];
   records.forEach((record, module) => {
-    if (isWorthStoring(record)) stored.push(Object.assign(newRecord(record), { module }));
+    if (isKept(record)) stored.push(Object.assign(newRecord(record), { module }));
   });
   return stored;
 }

@@ -123,11 +123,22 @@ export const CheckpointSchema = Type.Object({
       ),
     }),
   ),
+  putBacks: Type.Optional(counts('The putBackIn of each module, or 0, in the order of assignedIn.')),
   news: cache('What has been learnt since the retained memory.'),
   isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
 });
 
-const LISTS = ['removed', 'clusters', 'spares', 'failed', 'assignedIn', 'conditions', 'news', 'isWhole'] as const;
+const LISTS = [
+  'removed',
+  'clusters',
+  'spares',
+  'failed',
+  'assignedIn',
+  'conditions',
+  'putBacks',
+  'news',
+  'isWhole',
+] as const;
 const bits = (meaning: string) => text(`Base64 of one bit for each module, in the order of the sorted ids: ${meaning}`);
 
 export const ShortCheckpointSchema = Type.Object(

@@ -3,7 +3,7 @@
 import type { Validator } from '../../tables/io/schema-errors.js';
 import { readTime } from '../../tables/table/horizon.js';
 import type { RetainedCheckpoint } from '../election/index.js';
-import { type Checkpoint, type DuplicateCache, isAbove, isAfter, type Term } from '../state/index.js';
+import { type Checkpoint, type DuplicateCache, isAbove, isAfter, type Term, withPutBacks } from '../state/index.js';
 import {
   validateCachePartMessage,
   validateCheckpointMessage,
@@ -126,7 +126,8 @@ export class RetainedState {
   }
 
   #read(checkpoint: AnyCheckpoint): RetainedCheckpoint {
-    if (!('short' in checkpoint)) return { ...checkpoint, ...readTime(checkpoint) };
+    if (!('short' in checkpoint))
+      return { ...checkpoint, ...readTime(checkpoint), conditions: withPutBacks(checkpoint) };
     const configuration = this.#configuration.value;
     const whole = lengthened(checkpoint, this.#moduleIds(), configuration ? numberedClusters(configuration) : []);
     return { ...whole, ...readTime(checkpoint), isShort: true };

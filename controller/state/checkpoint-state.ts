@@ -4,9 +4,12 @@ import type { Table } from '../../tables/table/table.js';
 import {
   awaitedBy,
   type Cluster,
+  forEachRole,
+  type hasCondition,
   newRecord,
   putBack,
   type RackChange,
+  type Roles,
   recordOf,
   removedAfter,
   restoreAssignments,
@@ -19,12 +22,42 @@ import type { MissionState } from './mission-state.js';
 /** A broker that was killed may hold an old save, so a predecessor may have used epochs above the last that is known. */
 export const EPOCH_GAP = 1000;
 
-export function conditionsOf({ health, clock }: MissionState, nowMs: number): Condition[] {
+export function conditionsOf(
+  { health, clock }: MissionState,
+  nowMs: number,
+  isKept?: typeof hasCondition,
+): Condition[] {
   const wallMs = clock.latestWallMs + nowMs - clock.monotonicMs;
-  return storedRecords(health.modules).map((record) => {
+  return storedRecords(health.modules, isKept).map((record) => {
     if (record.rejoinedMs === undefined) return record;
     return { ...record, rejoinedMs: undefined, inForMs: Math.max(0, Math.round(wallMs - record.rejoinedMs)) };
   });
+}
+
+/**
+ * In time every module may have a `putBackIn`, and a condition for each would triple a checkpoint. So they go as one
+ * list, in the order of `forEachRole`, with 0 for none.
+ */
+export function putBacksOf({ health, current }: MissionState): number[] | undefined {
+  const counts: number[] = [];
+  forEachRole(current, (module) => counts.push(recordOf(health, module).putBackIn ?? 0));
+  return counts.some((count) => count > 0) ? counts : undefined;
+}
+
+/** The conditions, with that list put back into them. */
+export function withPutBacks(
+  checkpoint: Roles & { conditions: readonly Condition[]; putBacks?: readonly number[] },
+): readonly Condition[] {
+  const { conditions, putBacks } = checkpoint;
+  if (putBacks === undefined) return conditions;
+  const named = new Set(conditions.map(({ module }) => module));
+  const others: Condition[] = [];
+  let k = 0;
+  forEachRole(checkpoint, (module) => {
+    const putBackIn = putBacks[k++];
+    if (putBackIn > 0 && !named.has(module)) others.push({ module, putBackIn });
+  });
+  return [...conditions, ...others];
 }
 
 /** For a mission that has just been opened with the `failed` modules out, and has no assignments yet. */

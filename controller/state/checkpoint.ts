@@ -4,9 +4,9 @@
  * checkpoint or still in the broker's queue, and no module has heard of a decision that a successor will not.
  */
 
-import { type Decision, epochsOf, horizonOf, rewardAt } from '../mission/index.js';
+import { type Decision, epochsOf, hasCondition, horizonOf, rewardAt } from '../mission/index.js';
 import type { AppliedEntry } from './apply.js';
-import { conditionsOf } from './checkpoint-state.js';
+import { conditionsOf, putBacksOf } from './checkpoint-state.js';
 import { type ClockReading, readingOf } from './clock.js';
 import { cacheOf, emptyCache, extend } from './duplicate-cache.js';
 import type { Condition, DuplicateCache, JournalEntry, Now } from './entry.js';
@@ -27,6 +27,7 @@ export interface Checkpoint
   readonly crashes?: number;
   readonly assignedIn: readonly number[];
   readonly conditions: readonly Condition[];
+  readonly putBacks?: readonly number[];
   /** What has been learnt since the last `CachePart`, or all if `isWhole`. */
   readonly news: DuplicateCache;
   readonly isWhole: boolean;
@@ -79,9 +80,10 @@ export class Checkpoints<Answer> {
     this.isDue ||= isFull || decisions.length > 0 || !onlyAsks(entry);
   }
 
-  take(mission: MissionState, now: Now): { checkpoint: Checkpoint; cachePart?: CachePart } {
+  /** Unless the mission `isShared` with other hosts, no module has a `putBackIn` that matters. */
+  take(mission: MissionState, now: Now, isShared: boolean): { checkpoint: Checkpoint; cachePart?: CachePart } {
     const news = this.#news ?? cacheOf(mission);
-    const checkpoint = this.#checkpointOf(mission, now, news);
+    const checkpoint = this.#checkpointOf(mission, now, news, isShared);
     this.isDue = false;
     if (sizeOf(news) <= this.#mostNews) return { checkpoint };
     const cache = this.#news ? cacheOf(mission) : news;
@@ -104,7 +106,12 @@ export class Checkpoints<Answer> {
     return all;
   }
 
-  #checkpointOf(mission: MissionState, { wallMs, monotonicMs }: Now, news: DuplicateCache): Checkpoint {
+  #checkpointOf(
+    mission: MissionState,
+    { wallMs, monotonicMs }: Now,
+    news: DuplicateCache,
+    isShared: boolean,
+  ): Checkpoint {
     const { epoch, remaining, speed, timeSetIn } = readingOf(mission, monotonicMs);
     const { state, cause, rewardRate, clusters, spares, failed } = mission.current;
     return {
@@ -134,7 +141,8 @@ export class Checkpoints<Answer> {
       spares,
       failed,
       assignedIn: epochsOf(mission.health, mission.current),
-      conditions: conditionsOf(mission, monotonicMs),
+      conditions: conditionsOf(mission, monotonicMs, hasCondition),
+      putBacks: isShared ? putBacksOf(mission) : undefined,
       news,
       isWhole: this.#news === undefined,
     };

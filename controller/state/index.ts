@@ -1,7 +1,7 @@
 /** What outlives the process, and the journal entries that change it. Start at mission-state.ts. */
 export { type AppliedEntry, appliedOpening, OpenEntry, openMission, play, type TableOf } from './apply.js';
 export { type CachePart, type Checkpoint, Checkpoints } from './checkpoint.js';
-export { conditionsOf, EPOCH_GAP, openingAfter } from './checkpoint-state.js';
+export { conditionsOf, EPOCH_GAP, openingAfter, withPutBacks } from './checkpoint-state.js';
 export {
   type ClockReading,
   deadlineMsOf,

@@ -35,7 +35,7 @@ export interface ControllerState {
   mission: MissionState;
   readonly detector: FailureDetector;
   readonly knownStandbys: KnownStandbys;
-  /** Whether another host may know of the mission: it has not only ever run here, or a peer has been heard. */
+  /** Whether another host may know of the mission: this process has not begun it from nothing, or has a peer. */
   isShared: boolean;
   /** The last rival that was answered, and its epoch. */
   overruled?: string;
@@ -72,7 +72,7 @@ export function stateOf(
     mission,
     detector: new FailureDetector(mission, settings, isResumed, nowMs, waits),
     knownStandbys: new KnownStandbys(),
-    isShared: isResumed || settings.takeoverAfterMs !== undefined,
+    isShared: isResumed || settings.takeoverAfterMs !== undefined || mission.replaces !== undefined,
     removed: new Set(mission.removed),
     outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
     unrecorded: new Map(),

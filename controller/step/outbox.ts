@@ -20,7 +20,7 @@ export function sayAllAgain({ outbox, mission, removed }: ControllerState): void
 export function drain(state: ControllerState, messages: Outgoing[], now: Now): boolean {
   const { link, checkpoints } = state.outbox;
   if (link !== 'up') return false;
-  const { checkpoint, cachePart } = checkpoints?.isDue ? checkpoints.take(state.mission, now) : {};
+  const { checkpoint, cachePart } = checkpoints?.isDue ? checkpoints.take(state.mission, now, state.isShared) : {};
   if (checkpoint) messages.push({ type: 'checkpoint', checkpoint });
   const hasMore = tellModules(state, messages, now.monotonicMs);
   if (cachePart) messages.push({ type: 'cache-part', cachePart });
