@@ -73,7 +73,7 @@ export class Liveness {
     const { leaseMs } = this;
     const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / Math.max(timeoutMs, leaseMs);
     if (!this.lacksAvailability) return byBeats;
-    const untilMs = leaseMs > 0 ? Math.min(heardUpToMs, this.lastBeatMs) - leaseMs : heardUpToMs;
+    const untilMs = (leaseMs > 0 && this.beats ? Math.min(heardUpToMs, this.lastBeatMs) : heardUpToMs) - leaseMs;
     return Math.max(byBeats, 1 - (this.#availabilityDueMs - untilMs) / timeoutMs);
   }
 
@@ -128,7 +128,6 @@ export class Liveness {
   /** An operator has put the module back. A sign that it no longer gives is no longer asked of it. */
   restore(nowMs: number, timeoutMs: number): void {
     this.beats = this.hasBeaten(nowMs, timeoutMs);
-    if (!this.beats) this.leaseMs = 0;
     if (this.availability === 'unknown') this.availability = undefined;
     [this.rejoinedMs, this.isStraggler] = [Number.POSITIVE_INFINITY, false];
     this.startAfresh(nowMs, timeoutMs, timeoutMs);

@@ -134,10 +134,11 @@ export class Verdicts {
     for (const module of modules) this.track(module, nowMs);
   }
 
-  /** For a module that showed an earlier process both heartbeats and an availability. */
+  /** For a module that showed an earlier process both heartbeats and an availability. Until it beats, it may hold a lease. */
   expectBoth(module: string): void {
     const liveness = this.#modules.get(module);
-    if (liveness) [liveness.beats, liveness.availability] = [true, 'unknown'];
+    if (liveness === undefined) return;
+    [liveness.beats, liveness.availability, liveness.leaseMs] = [true, 'unknown', this.settings.heartbeatTimeoutMs];
   }
 
   /** For a module that rejoined before this process began. */

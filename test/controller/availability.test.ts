@@ -213,3 +213,14 @@ test.each([
   const outAfter = (ms) => harness.listen(ms, keepsBeating ? beating : () => undefined).out;
   expect([outAfter(afterMs - 100), outAfter(100)]).toEqual(['', 'm1']);
 });
+
+test.each([
+  ['a restart', (harness) => harness.restart().connect(), 1000],
+  ['a restore', (harness) => harness.pass(1200).batch(request('restore', { module: 'm1' })), 800],
+])('a will that comes before any heartbeat after %s still waits for the lease', async (_, disturb, afterMs) => {
+  const harness = (await WatchHarness.watching()).open().say('online').connect();
+  harness.listen(500, (id) => (id === 'm1' ? { epoch: 1, leaseMs: 600 } : undefined));
+  disturb(harness);
+  harness.pass(100).say('online', 'm1').say('offline', 'm1');
+  expect([harness.pass(afterMs - 100).out, harness.pass(200).out]).toEqual(['', 'm1']);
+});

@@ -6,7 +6,7 @@ import { forEachRecord } from '../../controller/journal/history.js';
 import { playRecord } from '../../controller/journal/playback.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { snapshotOf } from '../../controller/journal/snapshot.js';
-import { isOut, isOutFor } from '../../controller/mission/health.js';
+import { isOut, isOutFor, recordOf } from '../../controller/mission/health.js';
 import { isOver, rewardAt } from '../../controller/mission/mission.js';
 import { remainingAt } from '../../controller/state/clock.js';
 import { plan } from '../../planner/index.js';
@@ -244,7 +244,9 @@ class Simulation {
     if (agent.isCut) agent.setCut(false, false);
     else if (this.chance(0.8)) {
       agent.setCut(this.chance(0.8), this.chance(0.8));
-      if (this.chance(0.5)) agent.reset();
+      // A module that has never been heard to beat cannot be told from a device, whose will counts at once.
+      const isKnown = !this.harness.settings.watchId || recordOf(this.harness.mission.health, agent.id).needsBoth;
+      if (this.chance(0.5) && isKnown) agent.reset();
     } else if (this.chance(0.5)) agent.terminate();
     else agent.kill();
   }
