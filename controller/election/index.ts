@@ -2,7 +2,7 @@
 export { Election, type ElectionAction, type ElectionInput } from './election.js';
 export { KnownStandbys, type Peer } from './known-standbys.js';
 export type { ClockSample, Observations, RetainedCheckpoint } from './observations.js';
-export { type RecalledOutage, Recollection, wasPutBack } from './recollection.js';
+export { outagesAtAdoption, outdatedLine, type RecalledOutage, Recollection, wasPutBack } from './recollection.js';
 export { type StartupMode, startupActionOf } from './startup-action.js';
 export { openingAfterRetained, type RemainingTime, type Takeover, takeoverOf } from './takeover.js';
 export { knownTermOf, type TakeoverPlan, takeoverPlanOf, unfitnessOf } from './takeover-plan.js';

@@ -3,6 +3,7 @@
  * afresh or resume an old journal, and have them in. So the host names them until a checkpoint accounts for each: the
  * module is out there too, or was put back since.
  */
+import { type LogLine, someOf } from '../log/index.js';
 import { modulesOf, modulesWhere, whyOutFor } from '../mission/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
 import type { RetainedCheckpoint } from './observations.js';
@@ -64,4 +65,23 @@ export class Recollection {
   #recall(module: string, sinceTerm: number): void {
     this.#sinceTerms.set(module, Math.max(sinceTerm, this.#sinceTerms.get(module) ?? 0));
   }
+}
+
+export function outdatedLine(modules: readonly string[]): LogLine {
+  const message = `This host knew ${someOf(modules)} to be out. By the broker's word, that has been put back since.`;
+  return ['failures-outdated', message, { modules }];
+}
+
+/** For `--adopt` in a folder with a journal: the outages that the adopted mission must learn. */
+export function outagesAtAdoption(
+  own: MissionState,
+  retained: RetainedCheckpoint,
+): { outages: RecalledOutage[]; lines: LogLine[] } {
+  const recollection = new Recollection();
+  recollection.recallJournal(own);
+  const putBack = recollection.follow(retained);
+  // A configuration names no restores, so with no checkpoint the operator's choice of mission stands.
+  const outages = retained.term ? recollection.outages : [];
+  const outdated = retained.term ? putBack : recollection.outages.map(([module]) => module);
+  return { outages, lines: outdated.length > 0 ? [outdatedLine(outdated)] : [] };
 }

@@ -9,6 +9,8 @@ import {
   type ElectionAction,
   type ElectionInput,
   knownTermOf,
+  outagesAtAdoption,
+  type RecalledOutage,
   type RemainingTime,
   type RetainedCheckpoint,
   type StartupMode,
@@ -338,10 +340,19 @@ export class Candidate {
     this.#turnController(first, ...this.#alarms.inputs);
   }
 
+  /** What this host knew to be out, and the mission that it is about to lead may not. */
+  #outagesFor(plan: TakeoverPlan): RecalledOutage[] {
+    if (this.#standby) return this.#standby.lead(plan, this.#observer.outranked);
+    if (plan.action !== 'adopt' || this.mission === undefined) return [];
+    const { outages, lines } = outagesAtAdoption(this.mission, plan.retained as RetainedCheckpoint);
+    for (const line of lines) this.#options.log(...line);
+    return outages;
+  }
+
   #lead(plan: TakeoverPlan, term: Term | undefined): void {
     const { action, retained, time } = plan;
     const { speed, name } = this.#options;
-    const outages = this.#standby?.lead(plan, this.#observer.outranked);
+    const outages = this.#outagesFor(plan);
     const { isBrokerBlank } = this.#observer;
     const surroundings = {
       hasPeers: this.#election.hasPeers,

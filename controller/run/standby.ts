@@ -1,13 +1,14 @@
 /** What a candidate does only with `--standby`: it keeps itself fit to take over, and gives up a mission that has moved on. */
 import {
   type Election,
+  outdatedLine,
   type RecalledOutage,
   Recollection,
   type RetainedCheckpoint,
   type TakeoverPlan,
   unfitnessOf,
 } from '../election/index.js';
-import { type Alarm, naming, someOf } from '../log/index.js';
+import { type Alarm, naming } from '../log/index.js';
 import { endsMission } from '../mission/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
 import { alarmsOf, type StandbyStatus } from '../step/index.js';
@@ -112,10 +113,7 @@ export class Standby {
 
   #reviewOutages(retained: RetainedCheckpoint, nowMs: number): void {
     const putBack = this.#recollection.follow(retained);
-    if (putBack.length > 0) {
-      const message = `This host knew ${someOf(putBack)} to be out. By the checkpoint, that has been put back since.`;
-      this.#options.log('failures-outdated', message, { modules: putBack });
-    }
+    if (putBack.length > 0) this.#options.log(...outdatedLine(putBack));
     const modules = this.outages.map(([module]) => module);
     this.#unansweredSinceMs = modules.length > 0 ? (this.#unansweredSinceMs ?? nowMs) : undefined;
     const isOverdue = nowMs - (this.#unansweredSinceMs ?? nowMs) >= ANSWER_MS;

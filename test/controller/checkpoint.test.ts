@@ -1,6 +1,7 @@
 /** What the active controller leaves for a successor, and how it meets rivals and a cluster's losses. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { outagesAtAdoption } from '../../controller/election/index.js';
 import { storedRecords } from '../../controller/mission/module-record.js';
 import { Observer } from '../../controller/protocol/observer.js';
 import { openMission } from '../../controller/state/apply.js';
@@ -25,6 +26,20 @@ test('wherever the connection breaks, a successor knows the ids of just the faul
     expect([ids, handled.size]).toEqual([health.transients, health.transients]);
   }
   expect(cacheOf(successorTo(harness.published, harness.table, harness.host.wall))).toEqual(cacheOf(harness.mission));
+});
+
+test.for([
+  ['takes its own outages out again', TERM, [['m3', 6]], []],
+  ['only names them if there is no checkpoint', undefined, [], ['m3']],
+])('--adopt beside a journal %s', ([, term, expected, named]) => {
+  const own = new MemoryHarness().open().connect(TERM);
+  own.batch(fault('m3'));
+  const observer = new Observer(topics, 'successor', () => own.table.moduleIds);
+  for (const { topic, payload } of new MemoryHarness().open().connect(term).published)
+    if ([topics.configuration, topics.checkpoint].includes(topic))
+      observer.hear({ topic, payload: Buffer.from(payload), retain: true }, 0);
+  const { outages, lines } = outagesAtAdoption(own.mission, observer.retained);
+  expect([outages, lines.flatMap(([, , { modules }]) => modules)]).toEqual([expected, named]);
 });
 
 test('a checkpoint stays small however much is remembered', () => {

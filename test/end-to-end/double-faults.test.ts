@@ -197,6 +197,29 @@ describe.concurrent('after a broker has lost everything', needs('mosquitto'), ()
       expect((await group.standingBy(['b'])).failed).toEqual([]);
     }),
   );
+
+  test(
+    '--adopt takes out again what its own journal had out, unless that has been restored since',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box);
+      await harness.run();
+      await harness.request('fail', { module: 'm3' });
+      await powerCut(harness, harness.controller);
+      await harness.broker.start();
+      await (await harness.run(['--state', 'other'])).kill('SIGTERM');
+      const first = await harness.run(['--adopt']);
+      expect((await harness.status()).failed).toEqual(['m3']);
+      expect((await first.logs('failures-recalled')).modules).toEqual(['m3']);
+
+      await first.kill('SIGTERM');
+      const second = await harness.run(['--state', 'other', '--adopt']);
+      await harness.request('restore', { module: 'm3' });
+      await second.kill('SIGTERM');
+      const third = await harness.run(['--adopt']);
+      expect((await third.logs('failures-outdated')).modules).toEqual(['m3']);
+      expect((await harness.status()).failed).toEqual([]);
+    }),
+  );
 });
 
 describe.concurrent('on a broker whose retained messages come late', needs('mosquitto'), () => {
