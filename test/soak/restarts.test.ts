@@ -1,7 +1,7 @@
 /** One restart after another, with real processes. */
 import { expect, test } from 'vitest';
 import { Random } from '../../planner/solve/random.js';
-import { recordsIn } from '../support/journal.js';
+import { moduleEventsIn, recordsIn } from '../support/journal.js';
 import { ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
@@ -41,7 +41,7 @@ test(
     expect(new Set((await harness.status()).failed)).toEqual(out);
 
     expect((await box.json('replay', harness.tablePath, 'state')).verified).toBe(true);
-    const events = recordsIn(box).flatMap((record) => record.events.filter(({ module }) => module));
+    const events = recordsIn(box).flatMap(moduleEventsIn);
     expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
     const published = new Set(harness.configurations.map((configuration) => JSON.stringify(configuration)));
     expect(published.size).toBe(new Set(harness.configurations.map(({ epoch }) => epoch)).size);

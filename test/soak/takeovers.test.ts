@@ -6,6 +6,7 @@ import { journalsIn } from '../../controller/journal/history.js';
 import { Random } from '../../planner/solve/random.js';
 import { Cable } from '../support/cable.js';
 import { ControllerGroup } from '../support/controller-group.js';
+import { moduleEventsIn } from '../support/journal.js';
 import { ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
@@ -65,7 +66,7 @@ test(
 
     const events = [];
     const { chain } = chainOf(NAMES.flatMap((name) => journalsIn(new RealDisk(box.path(name)))));
-    forEachRecordOf(chain, (record) => events.push(...record.events.filter(({ module }) => module)));
+    forEachRecordOf(chain, (record) => events.push(...moduleEventsIn(record)));
     expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
     const { reward } = await harness.status();
     const replayed = await box.json('replay', harness.tablePath, ...NAMES);

@@ -6,3 +6,6 @@ export function recordsIn(box, path = 'state/journal') {
   forEachRecord(journalAt(box.path(path)), (record) => records.push(record));
   return records;
 }
+
+/** The events of a record that are about a module, but for the note of a restore's term, which nobody sends. */
+export const moduleEventsIn = ({ events }) => events.filter(({ type, module }) => module && type !== 'put-back');
