@@ -14,6 +14,9 @@ const FEWEST_REPEATS = 3;
 const LONGEST_PAUSE_MS = 30_000;
 /** A module that keeps starting over, and never confirms, has its time afresh only so often. */
 const MOST_FRESH_STARTS = 3;
+/** The first reminder leaves most of the timeout for the hook. Each later one waits twice as long, up to this. */
+const FIRST_REMINDER_SHARE = 1 / 3;
+const LONGEST_BETWEEN_REMINDERS_MS = 60_000;
 
 interface Wait {
   readonly sinceMs: number;
@@ -21,6 +24,9 @@ interface Wait {
   chanceMs: number;
   heardMs: number | undefined;
   isOverdue: boolean;
+  /** When the assignment was last sent, and how often it had been sent before. */
+  sentMs: number;
+  reminders: number;
 }
 
 class Confirmation {
@@ -94,6 +100,8 @@ export class Confirmations {
     const isOut = role === 'failed';
     if (isOut && confirmation.epoch === epoch) return;
     if (isOut !== confirmation.isOut) confirmation.wait = undefined;
+    if (confirmation.wait && epoch !== confirmation.epoch)
+      [confirmation.wait.sentMs, confirmation.wait.reminders] = [nowMs, 0];
     [confirmation.epoch, confirmation.isOut, confirmation.isConfirmed] = [epoch, isOut, false];
     const carriedMs = this.#carriedMs.get(module) ?? 0;
     confirmation.wait ??= waitFrom(nowMs, carriedMs);
@@ -152,6 +160,26 @@ export class Confirmations {
     }
   }
 
+  /**
+   * The modules to send their assignment again, since a cluster can lose one for a client that is changing nodes.
+   * Firmware that has never confirmed is left alone: its heartbeats say nothing of what it has had.
+   */
+  takeReminders(nowMs: number): string[] {
+    const modules: string[] = [];
+    for (const [module, { wait, readyMs, run, lastBeat }] of this.#confirmations) {
+      if (wait?.heardMs === undefined || !(run.epoch > 0 || lastBeat?.instance || lastBeat?.epoch)) continue;
+      const pauseMs = Math.min(
+        FIRST_REMINDER_SHARE * this.#timeoutMs * 2 ** wait.reminders,
+        LONGEST_BETWEEN_REMINDERS_MS,
+      );
+      if (wait.heardMs < Math.max(wait.sentMs, readyMs) + pauseMs) continue;
+      wait.sentMs = nowMs;
+      wait.reminders++;
+      modules.push(module);
+    }
+    return modules;
+  }
+
   /** An agent with a lease holds it for a while before its first role, and again after it has lost it. */
   #allowForStart(confirmation: Confirmation, beat: Beat, isNewInstance: boolean, nowMs: number): void {
     const { lastBeat, isConfirmed } = confirmation;
@@ -188,5 +216,12 @@ export class Confirmations {
 }
 
 function waitFrom(nowMs: number, carriedMs = 0): Wait {
-  return { sinceMs: nowMs - carriedMs, chanceMs: nowMs, heardMs: undefined, isOverdue: false };
+  return {
+    sinceMs: nowMs - carriedMs,
+    chanceMs: nowMs,
+    heardMs: undefined,
+    isOverdue: false,
+    sentMs: nowMs,
+    reminders: 0,
+  };
 }

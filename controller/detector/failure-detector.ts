@@ -169,6 +169,11 @@ export class FailureDetector {
     return foreign;
   }
 
+  /** The modules whose assignment may have been lost, and should be sent again now. */
+  takeReminders(nowMs: number): string[] {
+    return this.#confirmations.takeReminders(this.#clock.clockAt(nowMs));
+  }
+
   /** What the state folder should hold for the next process, if that has changed. */
   reviewWaits(nowMs: number): Waits | undefined {
     const clockMs = this.#clock.clockAt(nowMs);

@@ -78,6 +78,7 @@ export function takeProbe(turn: Turn, sentMs: number): void {
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
   knownStandbys.review(sentMs, effects.lines);
   if (isJudging(state)) takeFindings(turn, findings);
+  for (const module of detector.takeReminders(nowMs)) state.outbox.assignments.add(module);
   effects.waits = detector.reviewWaits(nowMs) ?? effects.waits;
   turn.isReviewDue = true;
 }
