@@ -1,6 +1,7 @@
 /**
  * Two or three real candidates and three real agents on one fake broker. A seed dictates pauses, cuts, crashes, stalled
- * disks, wrong wall clocks, retained messages that come late, and whether the broker may lose everything.
+ * disks, wrong wall clocks, retained messages that come late, assignments that are lost, and whether the broker may lose
+ * everything.
  */
 import assert from 'node:assert/strict';
 import { expect, test } from 'vitest';
@@ -69,6 +70,7 @@ class World {
       .map((name) => new SimulatedHost(this, name, this.pick([0, 0, 60 * DAY_MS, -60 * DAY_MS])));
     this.mayLoseAll = this.chance(0.4);
     this.broker.retainedDelayMs = this.pick([0, 0, 200, 1300]);
+    this.broker.losesAssignment = () => this.isTroubled && this.chance(0.1);
     for (const id of this.table.moduleIds.slice(1, 4))
       this.broker.agents.set(id, new SimulatedAgent(id, this.broker, this.random));
     for (const host of this.hosts) {
@@ -113,6 +115,15 @@ class World {
     this.terms.set(wire.term, wire);
     this.lastTerm = wire.term;
     if (topic === topics.configuration) this.checkConfiguration(text);
+    // Cut off between two missions, a controller leaves the next to a successor.
+    if (
+      topic === topics.configuration &&
+      this.repeats &&
+      this.latest.cause === 'end' &&
+      this.isTroubled &&
+      this.chance(0.3)
+    )
+      wire.sender.cutUntilMs = this.nowMs + this.pick([700, 1500, 3500]);
     if (!topic.endsWith('/assignment')) return;
     const { epoch } = JSON.parse(text);
     assert.ok(epoch >= (this.assignedIn.get(topic) ?? 0), `${topic} went back`);
@@ -211,8 +222,7 @@ class World {
       this.loseAll();
     this.hasLostAll ||= this.broker.hasWipedFaults;
     if (!this.isTroubled) this.dead.clear();
-    // Between two missions, a successor has to start the next.
-    if (this.isTroubled && this.chance(this.repeats && this.latest?.cause === 'end' ? 0.5 : 0.04)) this.upset();
+    if (this.isTroubled && this.chance(0.04)) this.upset();
     if (this.isTroubled && this.latest)
       for (const more = this.chance(0.02) ? 0.95 : 0.1; this.chance(more); ) this.send();
     if (this.isTroubled && this.chance(0.01)) {

@@ -55,6 +55,8 @@ export class SimulatedBroker {
   agents = new Map();
   /** Retained messages come so long after the answer to their subscription, as some brokers fetch them. */
   retainedDelayMs = 0;
+  /** Whether an assignment fails to reach its subscriber, as in a cluster that is healing. */
+  losesAssignment = () => false;
   #late = [];
   #messageId = 0;
 
@@ -122,7 +124,8 @@ export class SimulatedBroker {
     if (retain && text === '') this.retained.delete(topic);
     else if (retain) this.retained.set(topic, payload);
     if (topic.endsWith('/assignment')) {
-      this.agents.get(topic.split('/')[2])?.tell(JSON.parse(text));
+      const agent = this.agents.get(topic.split('/')[2]);
+      if (agent && !this.losesAssignment()) agent.tell(JSON.parse(text));
       return;
     }
     if (topic.endsWith('/heartbeat') || topic === topics.status || topic === topics.claim)
