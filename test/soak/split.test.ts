@@ -1,5 +1,6 @@
 /** A real NATS cluster that is split and healed, with two controllers and nobody to help them. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { connectAsync } from 'mqtt';
 import { describe, expect, test } from 'vitest';
 import { ControllerGroup } from '../support/controller-group.js';
 import { NatsCluster } from '../support/nats.js';
@@ -9,6 +10,23 @@ import { needs } from '../support/tools.js';
 
 const NAMES = ['a', 'b'];
 const FAULTY = ['m2', 'm6', 'm11'];
+
+/** So that faults are queued for a controller on either side of a split. Resolves to a function that ends the stream. */
+async function streamTransients(box, { nodes }) {
+  const clients = await Promise.all(nodes.map(({ url }) => connectAsync(url)));
+  let id = 0;
+  const timer = setInterval(() => {
+    for (const client of clients.filter(({ connected }) => connected))
+      client.publish('regroup/modules/m1/fault', JSON.stringify({ kind: 'transient', id: id++ }), { qos: 1 });
+  }, 250);
+  const end = () => {
+    clearInterval(timer);
+    return Promise.all(clients.map((client) => client.endAsync(true)));
+  };
+  for (const client of clients) client.on('error', () => undefined);
+  box.defer(end);
+  return end;
+}
 
 describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('nats'), timeout: 400_000 }, () => {
   test.for([
@@ -35,6 +53,7 @@ describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('
           ports.map(async (port) => (await (await fetch(`http://127.0.0.1:${port}/page/snapshot.json`)).json()).status),
         );
 
+      const endStream = await streamTransients(box, cluster);
       for (const module of FAULTY) {
         const active = Math.max(0, (await statuses()).findIndex(Boolean));
         const healed = cluster.split(active, 10_000, withClients);
@@ -43,6 +62,7 @@ describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('
         await healed;
         await sleep(4000);
       }
+      await endStream();
 
       const wantedBy = ({ mission, clusters, spares, failed }) => {
         const placed = clusters.flatMap(({ modules }) => modules.map((id, k) => [id, k ? 'redundant' : 'functioning']));
