@@ -6,6 +6,11 @@
 /** No broker's limit is this low, so the loss of such a message has some other cause. Any short checkpoint is smaller. */
 const ALWAYS_FITS_BYTES = 1400;
 const DROPS_TO_CONVINCE = 3;
+/**
+ * A broker refuses a packet at once, whereas a node of a troubled cluster stalls and then resets its connections. A late
+ * drop still counts a little, since on a slow link the packet takes long to arrive.
+ */
+const LATE_DROP = { afterMs: 1000, weight: 1 / 4 };
 /** A message's size varies a little from one epoch to the next. */
 const MARGIN = 0.9;
 const DOUBT_AFTER_MS = { first: 60_000, longest: 3_600_000 };
@@ -25,15 +30,16 @@ export class PacketLimit {
     if (bytes > ALWAYS_FITS_BYTES && bytes >= MARGIN * this.#suspectBytes) this.#forget();
   }
 
-  /** The connection has ended, with a message of `largestBytes` among those not acknowledged. */
-  dropped(largestBytes: number, nowMs: number): void {
+  /** The connection has ended, with a message of `largestBytes` unacknowledged, and the oldest waiting for `waitedMs`. */
+  dropped(largestBytes: number, nowMs: number, waitedMs = 0): void {
     // The connection ended for another reason, such as a restart with a higher limit.
     if (largestBytes <= ALWAYS_FITS_BYTES) {
       this.#forget();
       return;
     }
     this.#suspectBytes = largestBytes;
-    const beyond = ++this.#drops - DROPS_TO_CONVINCE;
+    this.#drops += waitedMs < LATE_DROP.afterMs ? 1 : LATE_DROP.weight;
+    const beyond = this.#drops - DROPS_TO_CONVINCE;
     if (beyond >= 0) this.#untilMs = nowMs + Math.min(DOUBT_AFTER_MS.longest, DOUBT_AFTER_MS.first * 2 ** beyond);
   }
 

@@ -22,7 +22,9 @@ export class Sender {
 
   readonly #encoder: Encoder;
   readonly #limit = new PacketLimit();
-  readonly #unacknowledged = new Set<{ readonly bytes: number }>();
+  readonly #unacknowledged = new Set<{ readonly bytes: number; readonly sentMs: number }>();
+  /** The time of the batch that is being sent. */
+  #sendingMs = 0;
   #backlogBytes = 0;
   #bytesSinceSign = 0;
   #link: Link | undefined;
@@ -47,7 +49,8 @@ export class Sender {
   disconnected(mayBeOverSize: boolean, nowMs: number): void {
     let largestBytes = 0;
     for (const { bytes } of this.#unacknowledged) largestBytes = Math.max(largestBytes, bytes);
-    if (mayBeOverSize) this.#limit.dropped(largestBytes, nowMs);
+    const [oldest] = this.#unacknowledged;
+    if (mayBeOverSize) this.#limit.dropped(largestBytes, nowMs, nowMs - (oldest?.sentMs ?? nowMs));
     this.#unacknowledged.clear();
     [this.#link, this.#backlogBytes] = [undefined, 0];
   }
@@ -57,6 +60,7 @@ export class Sender {
     const link = this.#link;
     if (link === undefined || messages.length + acknowledgements.length === 0) return 0;
     const limitBytes = this.#limit.bytesAt(nowMs);
+    this.#sendingMs = nowMs;
     let unanswered = 0;
     for (const message of messages) {
       if (message.type === 'answer' && this.#unacknowledged.size >= MOST_UNACKNOWLEDGED) unanswered++;
@@ -101,7 +105,7 @@ export class Sender {
       link.publish(topic, payload, { qos, retain });
       return;
     }
-    const sent = { bytes };
+    const sent = { bytes, sentMs: this.#sendingMs };
     this.#unacknowledged.add(sent);
     this.#backlogBytes += bytes;
     this.#bytesSinceSign += bytes;

@@ -61,3 +61,17 @@ test('drops with such a message acknowledged in between, or with only small ones
   for (let k = 0; k < 10; k++) limit.dropped(500, 0);
   expect(limit.bytesAt(0)).toBe(Infinity);
 });
+
+test.each([
+  [0, 3],
+  [2000, 12],
+])('a broker that drops the connection after %i ms with no acknowledgement has a limit after %i drops', (ms, drops) => {
+  const { harness } = onSlowLink();
+  let count = 0;
+  for (; count < 20 && !harness.alarms.includes('message-too-large'); count++) {
+    harness.connect().host.pass(ms);
+    harness.controller.disconnected();
+    harness.batch();
+  }
+  expect(count).toBe(drops);
+});
