@@ -7,7 +7,7 @@ import { Observer } from '../../controller/protocol/observer.js';
 import { openMission } from '../../controller/state/apply.js';
 import { cacheOf } from '../../controller/state/duplicate-cache.js';
 import { plan } from '../../planner/index.js';
-import { adoptionOf, fault, HOUR_MS, MemoryHarness, request, topics } from '../support/memory-harness.js';
+import { adoptionOf, fault, HOUR_MS, MemoryHarness, observerOf, request, topics } from '../support/memory-harness.js';
 import { largestModel, longId, paperTable } from '../support/models.js';
 
 const TERM = { count: 5, run: 'run-1' };
@@ -34,11 +34,8 @@ test.for([
 ])('--adopt beside a journal %s', ([, term, expected, named]) => {
   const own = new MemoryHarness().open().connect(TERM);
   own.batch(fault('m3'));
-  const observer = new Observer(topics, 'successor', () => own.table.moduleIds);
-  for (const { topic, payload } of new MemoryHarness().open().connect(term).published)
-    if ([topics.configuration, topics.checkpoint].includes(topic))
-      observer.hear({ topic, payload: Buffer.from(payload), retain: true }, 0);
-  const { outages, lines } = outagesAtAdoption(own.mission, observer.retained);
+  const { retained } = observerOf(new MemoryHarness().open().connect(term).published, own.table);
+  const { outages, lines } = outagesAtAdoption(own.mission, retained);
   expect([outages, lines.flatMap(([, , { modules }]) => modules)]).toEqual([expected, named]);
 });
 

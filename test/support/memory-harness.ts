@@ -37,13 +37,19 @@ export class FakeHost {
   }
 }
 
-/** The first entry of a successor on another host that finds the last of these messages retained. */
-export function adoptionOf(published, table, now, tableId = 'table') {
+/** A successor on another host that finds the last of these messages retained. */
+export function observerOf(published, table) {
   const observer = new Observer(topics, 'successor', () => table.moduleIds);
   for (const topic of [topics.configuration, topics.checkpoint, topics.memory]) {
     const last = published.findLast((message) => message.topic === topic);
     if (last) observer.hear({ topic, payload: Buffer.from(last.payload), retain: true }, 0);
   }
+  return observer;
+}
+
+/** The first entry of such a successor. */
+export function adoptionOf(published, table, now, tableId = 'table') {
+  const observer = observerOf(published, table);
   const time = timeOf(observer.retained, observer, table.model.timeUnit, now);
   const { remaining, opening } = takeoverOf(observer.retained, observer, time, 1);
   return { ...now, remaining, events: [{ type: 'open', ...opening, table: tableId, speed: 1 }] };
