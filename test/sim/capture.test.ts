@@ -142,3 +142,25 @@ test(
     expect(captured).toEqual(journaled);
   }),
 );
+
+test(
+  "a fault that overtakes the mission's first configuration keeps its id, so its repeat does not count",
+  sandboxed((box) => {
+    const overheard = new Overheard();
+    const opening = overheard.lines.splice(0);
+    overheard.send(fault('m3', { id: 'a' }));
+    overheard.lines.splice(1, 0, ...opening);
+    for (const message of [request('restore', { module: 'm3' }), fault('m3', { id: 'a' }), fault('m4')]) {
+      overheard.beat(0.2);
+      overheard.send(message);
+    }
+    const { decisions } = replay(paperTable, box.write('capture', overheard.lines.join('\n')), { baselines: false });
+    expect(decisions.slice(0, 4).map(({ cause, m }) => `${cause} ${m}`)).toEqual([
+      'start 12',
+      'fault 11',
+      'restore 12',
+      'fault 11',
+    ]);
+    expect(decisions[3].module).toBe('m4');
+  }),
+);

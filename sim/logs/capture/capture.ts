@@ -183,6 +183,7 @@ export class CaptureReader {
     const watcher = new Watcher(this.#nowMs, this.#options, clock);
     for (const module of this.#ids.listed) watcher.verdicts.track(module, this.#nowMs);
     this.availability?.begin(watcher, !this.#hasSeenStart, this.#nowMs);
+    if (this.#watcher) watcher.succeed(this.#watcher);
     this.#watcher = watcher;
     return watcher;
   }

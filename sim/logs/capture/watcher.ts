@@ -1,6 +1,7 @@
 /** Puts a capture's evidence before the controller's own failure detector, and keeps the events that come of it. */
 import { type Evidence, isNotice, livenessSettings, Verdicts } from '../../../controller/detector/index.js';
 import {
+  type FaultEvent,
   type Health,
   type HealthEvent,
   hasOneCause,
@@ -27,6 +28,8 @@ export class Watcher {
 
   readonly #health: Health;
   readonly #unanswered = new Map<string | number, { module?: string; carryOut(timeMs: number): void }>();
+  /** By module: a fault from before the first configuration, which the controller may have taken after it. */
+  readonly #earlyFaults = new Map<string, FaultEvent>();
   #hasResponses = false;
 
   constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
@@ -86,12 +89,19 @@ export class Watcher {
     this.#unanswered.delete(response.id);
   }
 
+  /** `earlier` watched until this mission's first configuration. */
+  succeed(earlier: Watcher): void {
+    for (const { event } of earlier.events)
+      if (event.type === 'fault' && event.kind !== 'transient') this.#earlyFaults.set(event.module, event);
+  }
+
   /** A module was told that it is out for a fault. With no message to show for it, that was the controller's verdict. */
   sawFailed(module: string, epoch: number, timeMs: number): void {
     if (!this.clock?.isUnexplained(module, epoch)) return;
     // The answer to a request comes after the assignments.
     const isAsked = [...this.#unanswered.values()].some((request) => request.module === module);
-    if (!isAsked) this.weigh({ type: 'fault', kind: 'permanent', module }, timeMs);
+    if (isAsked) return;
+    this.weigh(this.#earlyFaults.get(module) ?? { type: 'fault', kind: 'permanent', module }, timeMs);
   }
 
   /** For a verdict of the controller's that the capture's own evidence cannot give. */
@@ -125,6 +135,7 @@ export class Watcher {
   #record(event: HealthEvent, time: number): void {
     const timed = this.#dated(event, time);
     this.events.push(timed);
+    if (event.type === 'fault' && event.kind !== 'transient') this.#earlyFaults.delete(event.module);
     if (learn(this.#health, event)) this.clock?.match(timed, event, this.#slackMs);
   }
 
