@@ -65,9 +65,7 @@ static inline double ${name}_switch_time(unsigned m, uint32_t j, double remainin
 
 function* source({ data, ruleStart, rho, overshoot }: GoalMap, name: string, macro: string): Generator<string> {
   const entryType = unsignedType(rho.length);
-  yield `#include <float.h>
-
-#if DBL_MANT_DIG < 53
+  yield `#if DBL_MANT_DIG < 53
 #error "A goal's map needs a double of 64 bits, or rounding could undo a switch."
 #endif
 

@@ -23,8 +23,8 @@ function evenDialect(macro: string): Dialect {
     fields: `  uint16_t r[${macro}_CLASSES]; /* Redundant modules of each class, spread evenly over its clusters. */`,
     triple: 'class, change in n, change in r',
     locals: '  uint32_t first, at, k;',
-    apply: `      entry->n[change[0]] = (uint16_t)(entry->n[change[0]] + change[1]);
-      entry->r[change[0]] = (uint16_t)(entry->r[change[0]] + change[2]);`,
+    apply: `      entry->n[change[0]] = (uint16_t)(entry->n[change[0]] + (uint16_t)change[1]);
+      entry->r[change[0]] = (uint16_t)(entry->r[change[0]] + (uint16_t)change[2]);`,
     finish: '',
   };
 }
@@ -39,7 +39,7 @@ function anySizesDialect({ entries }: Table, macro: string): Dialect {
     locals: `  uint16_t counts[${macro}_CLASSES][${macro}_LARGEST_CLUSTER + 1] = {{0}};
   uint16_t *listed = entry->sizes, size, count;
   uint32_t first, at, k;`,
-    apply: '      counts[change[0]][change[1]] = (uint16_t)(counts[change[0]][change[1]] + change[2]);',
+    apply: '      counts[change[0]][change[1]] = (uint16_t)(counts[change[0]][change[1]] + (uint16_t)change[2]);',
     finish: `  for (k = 0; k < ${macro}_CLASSES; k++) {
     for (size = ${macro}_LARGEST_CLUSTER; size > 0; size--) {
       for (count = 0; count < counts[k][size]; count++) *listed++ = size;
@@ -51,9 +51,12 @@ function anySizesDialect({ entries }: Table, macro: string): Dialect {
   };
 }
 
-/** The function keeps its arguments, so that the same firmware builds with either kind of table. */
+/**
+ * The function keeps its arguments, so that the same firmware builds with either kind of table. The largest `double`
+ * is left to the compiler, since on AVR it has 32 bits.
+ */
 function lengthMacros({ continuous, missionTime }: Model, macro: string): string {
-  const length = `#define ${macro}_MISSION_TIME ${cDouble(Math.min(Number.MAX_VALUE, missionTime))}`;
+  const length = `#define ${macro}_MISSION_TIME ${continuous ? 'DBL_MAX' : cDouble(missionTime)}`;
   return continuous
     ? `#define ${macro}_CONTINUOUS 1 /* Any remaining time gives the same entry. */\n${length}`
     : length;
@@ -64,6 +67,7 @@ function declarations({ model, system }: Table, name: string, macro: string, dia
 #ifndef ${macro}_TABLE_H
 #define ${macro}_TABLE_H
 
+#include <float.h>
 #include <stdint.h>
 
 #define ${macro}_MODEL_NAME ${cString(model.name ?? '')}

@@ -18,6 +18,7 @@ export const TOOLS = {
   promtool: ['promtool'],
   alertmanager: ['alertmanager'],
   cc: ['cc'],
+  avr: ['avr-gcc'],
   openssl: ['openssl'],
   script: ['script'],
   'systemd-analyze': ['systemd-analyze'],

@@ -1,9 +1,10 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
+import { exportC } from '../../tables/export/c.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
 import { pointsOf } from '../support/goals.js';
-import { goalTable, paper, serviceTable, vectorModel } from '../support/models.js';
+import { goalTable, paper, paperTable, serviceTable, vectorModel } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -35,9 +36,9 @@ const PROGRAM = `
 #include "table.h"
 int main(void) {
   FILE *questions = fopen("questions", "r");
-  int m;
+  unsigned m;
   double remaining, earned;
-  while (fscanf(questions, "%d %lf %lf", &m, &remaining, &earned) == 3) {
+  while (fscanf(questions, "%u %lf %lf", &m, &remaining, &earned) == 3) {
     regroup_entry entry;
 #ifdef REGROUP_SPANS
     int found = regroup_lookup(m, remaining, earned, &entry);
@@ -60,6 +61,8 @@ int main(void) {
   return 0;
 }`;
 
+const STRICT_C = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Wconversion', '-Wsign-conversion', '-Werror'];
+
 async function expectSameInC(box, table, questions, outOfRange) {
   const answers = questions.map((question) => {
     const { j, from, lost, rewardRate, n, r, sizes = [] } = table.lookup(...question);
@@ -76,7 +79,7 @@ async function expectSameInC(box, table, questions, outOfRange) {
   box.write('questions', [...questions, ...outOfRange].map((question) => question.join(' ')).join('\n'));
   box.write('main.c', PROGRAM);
   await box.regroup('export', box.writeTable(table), '--format', 'c', '-o', 'table.h');
-  const flags = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Werror', `-DCLASSES=${table.model.classes.length}`];
+  const flags = [...STRICT_C, `-DCLASSES=${table.model.classes.length}`];
   expect(await box.spawn('cc', [...flags, 'main.c', '-o', 'main']).ended).toMatchObject({ status: 0, stderr: '' });
   const lines = (await box.spawn(box.path('main'), []).ended).stdout.trim().split('\n');
   expect(lines.map((line) => line.split(' ').map(Number).join())).toEqual([
@@ -113,6 +116,18 @@ test(
   sandboxed((box) => {
     const questions = [0, 1, 4, 6].flatMap((m) => [0, 1e300].map((remaining) => [m, remaining, 0]));
     return expectSameInC(box, serviceTable, questions, [[7, 0, 0]]);
+  }),
+);
+
+test.each([
+  ['a mission', () => paperTable],
+  ['a continuous model', () => serviceTable],
+  ['any sizes', () => plan({ ...paper, modules: 6, clusterSizes: 'any' })],
+])('the C header compiles with no warning for AVR, with its short int and double: %s', needs('avr'), (_, tableOf) =>
+  withSandbox(async (box) => {
+    box.write('table.c', [...exportC(tableOf())].join(''));
+    const compiled = await box.spawn('avr-gcc', [...STRICT_C, '-mmcu=atmega328p', '-c', 'table.c']).ended;
+    expect(compiled).toMatchObject({ status: 0, stderr: '' });
   }),
 );
 
