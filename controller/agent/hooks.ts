@@ -78,12 +78,18 @@ function variablesOf(assignment: AssignmentMessage): NodeJS.ProcessEnv {
   };
 }
 
+/**
+ * The variables that no command gets. The broker's URL may hold a password. With those of systemd, a command's program
+ * would speak for the agent: it could feed the watchdog of one that is frozen, or say that it is stopping.
+ */
+const AGENTS_OWN = /^(REGROUP_(PASSWORD|BROKER)|NOTIFY_SOCKET|WATCHDOG_.*|LISTEN_(PID|PIDFDID|FDS|FDNAMES)|FDSTORE)$/;
+
 export function runHook(
   { command, timeoutMs, module }: Hook,
   signal: AbortSignal,
   assignment?: AssignmentMessage,
 ): Promise<void> {
-  const { REGROUP_PASSWORD: _password, REGROUP_BROKER: _urlWithPassword, ...inherited } = process.env;
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !AGENTS_OWN.test(name)));
   const env = { ...inherited, ...(assignment && variablesOf(assignment)), REGROUP_MODULE: module };
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
