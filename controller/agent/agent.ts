@@ -10,7 +10,7 @@ import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/pa
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
 import type { HookRun } from './applier.js';
-import { keepChecking } from './checks.js';
+import { HealthChecks } from './checks.js';
 import { type Action, Follower, type FollowerInput } from './follower.js';
 import { type AgentOptions, numbersOf } from './options.js';
 
@@ -34,6 +34,7 @@ class ModuleAgent implements Agent {
   readonly #nodes: readonly BrokerAddress[];
   readonly #log: Log;
   readonly #follower: Follower;
+  readonly #checks: HealthChecks | undefined;
   readonly #stopping = new AbortController();
   readonly #closing = new AbortController();
   #working = new AbortController();
@@ -41,8 +42,6 @@ class ModuleAgent implements Agent {
   #connection: Connection | undefined;
   #timer: NodeJS.Timeout | undefined;
   #onFinished: (error: string | undefined) => void = () => {};
-  /** Why the health probe counts as failed, while it does. */
-  #ailment: string | undefined;
 
   constructor(options: AgentOptions) {
     const numbers = numbersOf(options);
@@ -52,14 +51,10 @@ class ModuleAgent implements Agent {
     this.#nodes[0].secrets.read();
     this.#log = options.log ?? (() => {});
     this.#follower = new Follower(numbers, randomName(), performance.now());
-    this.#step({ type: 'tick' });
     const { check } = options;
-    if (check) {
-      void keepChecking({ ...numbers, check }, this.#log, this.#stopping.signal, (ailment) => {
-        this.#ailment = ailment;
-        if (ailment !== undefined) this.reportFault(ailment);
-      });
-    }
+    this.#checks = check && new HealthChecks({ ...numbers, check }, this.#log);
+    this.#step({ type: 'tick' });
+    void this.#checks?.run(this.#stopping.signal, (reason) => this.reportFault(reason));
     this.stopped = this.#live();
   }
 
@@ -158,8 +153,7 @@ class ModuleAgent implements Agent {
         this.#connection = undefined;
         break;
       case 'is-in':
-        // The controller would take the old id for a repeat, so a module that is put back while still ill reports anew.
-        if (this.#ailment !== undefined) this.reportFault(this.#ailment);
+        this.#checks?.retryIfIll();
         break;
       case 'log':
         this.#log(...action.line);
@@ -182,10 +176,12 @@ class ModuleAgent implements Agent {
   async #apply(attempt: HookRun): Promise<void> {
     const withFencing = attempt.assignment.role === 'failed' ? this.#closing : this.#working;
     const { signal } = this.#options.fenceAfterMs === undefined ? this.#stopping : withFencing;
+    const endChange = this.#options.apply && this.#checks?.beginChange();
     // The user's code may call the agent, so it runs once this step is over.
     const error = await Promise.resolve()
       .then(() => this.#options.apply?.(structuredClone(attempt.assignment), signal))
       .then(() => undefined, messageOf);
+    endChange?.();
     this.#step({ type: 'ended', attempt, error });
   }
 }

@@ -8,6 +8,7 @@ export interface Checks {
   readonly checkIntervalMs: number;
   readonly checkTimeoutMs: number;
   readonly checkFailures: number;
+  readonly checkGraceMs: number;
 }
 
 /** Ends at the timeout or the signal, whether or not the probe takes notice. */
@@ -28,23 +29,59 @@ async function checkOnce({ check, checkTimeoutMs }: Checks, stopping: AbortSigna
   }
 }
 
-/** `onChange` is given the reason when the module comes to count as ill, and nothing when it is well. */
-export async function keepChecking(
-  checks: Checks,
-  log: Log,
-  signal: AbortSignal,
-  onChange: (ailment: string | undefined) => void,
-): Promise<void> {
-  const { checkIntervalMs, checkFailures } = checks;
-  for (let failures = 0; !signal.aborted; await sleep(checkIntervalMs, 0, { signal }).catch(() => {})) {
-    try {
-      await checkOnce(checks, signal);
-      if (failures >= checkFailures) onChange(undefined);
-      failures = 0;
-    } catch (error) {
-      if (signal.aborted || failures >= checkFailures) continue;
-      log('check-failed', `Check ${++failures} of ${checkFailures} failed: ${messageOf(error)}`);
-      if (failures >= checkFailures) onChange(messageOf(error));
+export class HealthChecks {
+  readonly #checks: Checks;
+  readonly #log: Log;
+  #failures = 0;
+  #changes = 0;
+  /** A check that began before this time has overlapped a change of role. */
+  #changingUntilMs = Number.NEGATIVE_INFINITY;
+  #hasExcused = false;
+
+  constructor(checks: Checks, log: Log) {
+    this.#checks = checks;
+    this.#log = log;
+  }
+
+  /** `onIll` is given the reason when enough checks in a row have failed. */
+  async run(signal: AbortSignal, onIll: (reason: string) => void): Promise<void> {
+    for (; !signal.aborted; await sleep(this.#checks.checkIntervalMs, 0, { signal }).catch(() => {})) {
+      const startedMs = performance.now();
+      const problem = await checkOnce(this.#checks, signal).then(() => undefined, messageOf);
+      if (signal.aborted) return;
+      if (startedMs < this.#changingUntilMs) this.#excuse(problem);
+      else if (problem === undefined) this.#failures = 0;
+      else if (this.#isLastFailure(problem)) onIll(problem);
     }
+  }
+
+  /**
+   * Work that is starting or stopping may fail its check. Call the result when the change has ended. The count of
+   * failures is kept, so that a hook which keeps failing does not hide a fault between its attempts.
+   */
+  beginChange(): () => void {
+    const change = ++this.#changes;
+    [this.#changingUntilMs, this.#hasExcused] = [performance.now() + this.#checks.checkGraceMs, false];
+    return () => {
+      if (change === this.#changes) this.#changingUntilMs = Math.min(this.#changingUntilMs, performance.now());
+    };
+  }
+
+  /** The module is in. If it was ill it may have been mended, so only new failures make a new fault. */
+  retryIfIll(): void {
+    if (this.#failures >= this.#checks.checkFailures) this.#failures = 0;
+  }
+
+  #excuse(problem: string | undefined): void {
+    if (problem === undefined || this.#hasExcused) return;
+    this.#hasExcused = true;
+    this.#log('check-ignored', `Checks do not count while the role changes. One has failed: ${problem}`);
+  }
+
+  #isLastFailure(problem: string): boolean {
+    const { checkFailures } = this.#checks;
+    if (this.#failures >= checkFailures) return false;
+    this.#log('check-failed', `Check ${++this.#failures} of ${checkFailures} failed: ${problem}`);
+    return this.#failures >= checkFailures;
   }
 }

@@ -39,6 +39,7 @@ function optionsOf(id: string, { exec, check, ...flags }: AgentFlags, log: Log):
     fenceAfterMs: flags.fenceAfter,
     checkIntervalMs: flags.checkInterval,
     checkTimeoutMs: flags.execTimeout,
+    checkGraceMs: flags.execTimeout,
     apply: exec ? apply : undefined,
     check: check ? (signal) => runHook(hook(check), signal) : undefined,
     log: ownLog,

@@ -30,16 +30,21 @@ export interface AgentOptions extends BrokerOptions {
   checkTimeoutMs?: number;
   /** How many failures in a row make a fault. Default 3. */
   checkFailures?: number;
+  /** Checks do not count while `apply` runs, for so long at most. Default 30,000. */
+  checkGraceMs?: number;
   log?(event: string, message: string, fields?: Record<string, unknown>): void;
 }
 
 /** The options that are numbers, with their defaults. Throws an InputError for any option that cannot be used. */
 export function numbersOf(options: AgentOptions): Required<Pick<AgentOptions, Defaulted>> & { fenceAfterMs?: number } {
   const { id, fenceAfterMs, checkIntervalMs = 5000, checkTimeoutMs = 30_000, checkFailures = 3 } = options;
-  const { heartbeatIntervalMs = Math.min(1000, (fenceAfterMs ?? Number.POSITIVE_INFINITY) / 3) } = options;
+  const {
+    checkGraceMs = 30_000,
+    heartbeatIntervalMs = Math.min(1000, (fenceAfterMs ?? Number.POSITIVE_INFINITY) / 3),
+  } = options;
   const problem = moduleIdProblem(id);
   if (problem) throw new InputError(`${quote(id)} cannot be a module id: ${problem}.`);
-  const numbers = { fenceAfterMs, heartbeatIntervalMs, checkIntervalMs, checkTimeoutMs, checkFailures };
+  const numbers = { fenceAfterMs, heartbeatIntervalMs, checkIntervalMs, checkTimeoutMs, checkFailures, checkGraceMs };
   for (const [name, value = 1] of Object.entries(numbers)) {
     if (!(value >= 1 && value < 2 ** 31)) throw new InputError(`${name} must be from 1 to 2³¹, not ${quote(value)}.`);
   }
@@ -51,4 +56,4 @@ export function numbersOf(options: AgentOptions): Required<Pick<AgentOptions, De
   return numbers;
 }
 
-type Defaulted = 'heartbeatIntervalMs' | 'checkIntervalMs' | 'checkTimeoutMs' | 'checkFailures';
+type Defaulted = 'heartbeatIntervalMs' | 'checkIntervalMs' | 'checkTimeoutMs' | 'checkFailures' | 'checkGraceMs';

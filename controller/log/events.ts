@@ -95,6 +95,7 @@ export const LOG_EVENTS = {
   'lease-lost': 'error',
   'timing-unsafe': 'warn',
   'check-failed': 'warn',
+  'check-ignored': 'info',
   'fault-reported': 'error',
   'fault-unsent': 'error',
   'alert-delivered': 'info',

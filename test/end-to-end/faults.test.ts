@@ -4,7 +4,7 @@ import { startAgent } from '../../controller/index.js';
 import { smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { ProcessHarness } from '../support/process-harness.js';
-import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
+import { CLI, freePort, sandboxed, until, withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
 describe.concurrent('faults', needs('mosquitto'), () => {
@@ -151,6 +151,67 @@ describe.concurrent('faults', needs('mosquitto'), () => {
       await harness.beat(['m1'], { check, checkIntervalMs: 10, checkTimeoutMs: 30 });
       expect(await harness.controller.logs('fault')).toMatchObject({ reason: 'it did not finish within 0.03 s' });
       expect(signals.slice(0, 3).map(({ aborted }) => aborted)).toEqual([true, true, true]);
+    }),
+  );
+
+  /** An agent whose check passes only while `isWell`. The test gives its assignments, and ends each of its changes. */
+  async function checkedModule(box, options) {
+    const harness = await ProcessHarness.create(box);
+    const module = { isWell: true, checks: 0, changes: [] };
+    const check = () => ++module.checks && module.isWell;
+    const apply = () => {
+      module.isWell = false;
+      return new Promise((resolve, reject) => module.changes.push({ resolve, reject }));
+    };
+    await harness.beat(['m1'], { apply, check, checkIntervalMs: 1, checkGraceMs: 3_600_000, ...options });
+    box.defer(() => module.changes.map(({ resolve }) => resolve()));
+    let epoch = 0;
+    return Object.assign(module, {
+      faults: () => new Set(harness.on('modules/m1/fault').map(({ id }) => id)).size,
+      /** Resolves to the change, once it is under way. */
+      async assign(role, why) {
+        await harness.publish('modules/m1/assignment', { mission: 'a', epoch: ++epoch, role, why });
+        return until(() => module.changes[epoch - 1]);
+      },
+      /** Any fault of these checks has come by the heartbeat after them. */
+      async checkOften() {
+        const enough = module.checks + 20;
+        await until(() => module.checks >= enough);
+        await harness.hear('m1', 2);
+      },
+    });
+  }
+
+  test(
+    'checks do not count while the work starts, at first or after a restore, and do once it has',
+    sandboxed(async (box) => {
+      const module = await checkedModule(box);
+      const start = async () => {
+        const change = await module.assign('functioning');
+        await module.checkOften();
+        module.isWell = true;
+        change.resolve();
+        await module.checkOften();
+      };
+      await start();
+      expect(module.faults()).toBe(0);
+      module.isWell = false;
+      await until(module.faults);
+      (await module.assign('failed', 'fault')).resolve();
+      await module.checkOften();
+      await start();
+      expect(module.faults()).toBe(1);
+    }),
+  );
+
+  test.each([
+    ['hangs', { checkGraceMs: 20 }, () => {}],
+    ['fails', { heartbeatIntervalMs: 60_000 }, (change) => change.reject(new Error('no'))],
+  ])('a change that %s does not hide failing checks', (_, options, end) =>
+    withSandbox(async (box) => {
+      const module = await checkedModule(box, options);
+      end(await module.assign('functioning'));
+      expect(await until(module.faults)).toBe(1);
     }),
   );
 
