@@ -13,6 +13,7 @@ import type { Message } from '../protocol/incoming.js';
 import type { BrokerAddress } from './broker-address.js';
 import { SecretError } from './secrets.js';
 
+/** A broker may refuse a long keepalive, or none, and MQTT 3.1.1 cannot say which it would take. */
 const KEEPALIVE_S = 10;
 const ANSWER_TIMEOUT_MS = 5000;
 /** A resolver waits 5 s for each of three servers, twice. */
@@ -22,6 +23,9 @@ const MOST_BUSY_TIMEOUTS = 60;
 /** So many pings with nothing heard in between end a connection. */
 const PINGS_IN_PATIENCE = 4;
 const FAREWELL_MS = 500;
+
+/** For a connection that sends its own pings. MQTT.js would give up one that is behind a large message on a slow link. */
+const NO_KEEPALIVE_TIMER = { set: (): number => 0, clear: (): void => {} };
 
 const PUBACK = 0x40;
 /** MQTT.js reads on, and sends no acknowledgement, if the callback for a message is given an error. */
@@ -39,14 +43,14 @@ export class LinkError extends Error {}
 
 export class RefusedSubscription extends LinkError {}
 
-export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'clean' | 'will' | 'keepalive'> {
+export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'clean' | 'will'> {
   /** Drops the connection. */
   signal?: AbortSignal;
   /** The message is acknowledged when this returns. If it throws, the connection ends with that error instead. */
   onMessage?(message: Message): void;
   /** Leaves each acknowledgement to `acknowledge`, so that many messages can be read before any is. */
   acknowledgesLater?: boolean;
-  /** Ends the connection when the broker has sent nothing for so long. MQTT's own keepalive takes 15 s to tell. */
+  /** Ends the connection when the broker has sent nothing for so long. At most the 15 s that MQTT's keepalive takes. */
   patienceMs?: number;
 }
 
@@ -92,6 +96,7 @@ export class Connection {
         },
         clientId: `regroup${randomName()}`,
         keepalive: KEEPALIVE_S,
+        ...(patienceMs !== undefined && { timerVariant: NO_KEEPALIVE_TIMER }),
         ...identity,
         connectTimeout: 2 * LOOKUP_TIMEOUT_MS,
         reconnectPeriod: 0,

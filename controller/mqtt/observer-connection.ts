@@ -14,8 +14,6 @@ import {
 
 /** For a broker that passes a message on later than it answers what was sent after it. */
 const STRAGGLER_MS = 500;
-/** MQTT.js would give up a ping that is behind a large message on a slow link. The connection has its own patience. */
-const KEEPALIVE_S = 300;
 
 export interface Access {
   /** The first of the controllers' own topics that the ACL does not allow. */
@@ -45,7 +43,7 @@ export class ObserverConnection {
       if (payload.length !== this.#check.length || payload.toString() !== this.#check) onMessage?.(message);
       else if (this.#echoed.add(topic).has(topics.probe)) this.#onProbeEchoed();
     };
-    this.connection = new Connection(node, { ...options, keepalive: KEEPALIVE_S, onMessage: hear });
+    this.connection = new Connection(node, { ...options, onMessage: hear });
   }
 
   /** Resolves when all that is retained has been asked for. Only with `triesCheckpoints` are their topics touched. */

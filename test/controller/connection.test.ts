@@ -17,7 +17,8 @@ async function openConnection(box, options = {}, peer = {}) {
   const server = createServer((socket) => {
     Object.assign(peer, { socket, bytes: Buffer.alloc(0) });
     socket.on('error', () => {});
-    socket.once('data', () => {
+    socket.once('data', (connect) => {
+      peer.keepaliveS = connect.readUInt16BE(10);
       socket.on('data', (chunk) => Object.assign(peer, { bytes: Buffer.concat([peer.bytes, chunk]) }));
       socket.write(CONNACK);
     });
@@ -49,6 +50,23 @@ test(
     connection.drop('gone');
     await expect(waiting).rejects.toThrow('gone');
     await expect(connection.during(new Promise(() => {}))).rejects.toThrow('gone');
+  }),
+);
+
+test(
+  "a connection with a patience of its own asks for a short keepalive, and outlasts the library's limit",
+  sandboxed(async (box) => {
+    const peer = {};
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    box.defer(() => vi.useRealTimers());
+    const connection = await openConnection(box, { patienceMs: 15_000 }, peer);
+    // A large message comes in a byte at a time, and no ping is answered.
+    for (const [k, byte] of [0x30, 100, 0, 1, 0x74, 0, 0, 0].entries()) {
+      await new Promise((resolve) => peer.socket.write(Buffer.from([byte]), resolve));
+      await vi.advanceTimersByTimeAsync(3750);
+      await connection.during(until(() => peer.bytes.length >= 2 * (k + 1)));
+    }
+    expect([peer.keepaliveS, connection.isLost]).toEqual([10, false]);
   }),
 );
 
