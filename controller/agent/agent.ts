@@ -74,7 +74,8 @@ class ModuleAgent implements Agent {
     const finished = new Promise<string | undefined>((resolve) => {
       this.#onFinished = resolve;
     });
-    const trying = { log: this.#log, signal: this.#closing.signal };
+    const { fenceAfterMs, heartbeatIntervalMs } = this.#options;
+    const trying = { log: this.#log, signal: this.#closing.signal, allowedMs: fenceAfterMs ?? heartbeatIntervalMs };
     const linked = keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, onConnected));
     linked.catch(() => this.stop()).catch(() => {});
     const error = await finished;

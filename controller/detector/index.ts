@@ -7,6 +7,7 @@ export {
   type DetectorSettings,
   type LivenessSettings,
   LONGEST_PROBE_INTERVAL_MS,
+  limitOnLink,
   livenessSettings,
   probeIntervalMs,
 } from './settings.js';

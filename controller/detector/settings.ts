@@ -29,3 +29,10 @@ export const LONGEST_PROBE_INTERVAL_MS = 500;
 export function probeIntervalMs({ heartbeatTimeoutMs }: LivenessSettings): number {
   return Math.min(LONGEST_PROBE_INTERVAL_MS, heartbeatTimeoutMs / 10);
 }
+
+const ROUND_TRIPS_TO_WAIT = 3;
+
+/** How long to wait for an answer over a link. `usualMs` suits a fast one, and must not rule a slow one out. */
+export function limitOnLink(usualMs: number, roundTripMs = 0): number {
+  return Math.max(usualMs, ROUND_TRIPS_TO_WAIT * roundTripMs);
+}

@@ -2,6 +2,7 @@
  * The election timer: for how long no other controller has shown life. As with modules, silence proves nothing unless we
  * could have heard. Our own probes travel on the leader's topic, and a gap between them starts the count afresh.
  */
+import { limitOnLink } from '../detector/index.js';
 
 const INTERVALS_IN_A_GAP = 5;
 const INTERVALS_TO_DEAFNESS = 10;
@@ -9,6 +10,7 @@ const INTERVALS_TO_DEAFNESS = 10;
 export class ElectionTimer {
   /** None of our probes has come back for a long time. */
   isProbeLost = false;
+  roundTripMs: number | undefined;
 
   readonly #intervalMs: number;
   #sinceMs = Number.POSITIVE_INFINITY;
@@ -43,7 +45,8 @@ export class ElectionTimer {
     if (nowMs - this.#probedMs > INTERVALS_IN_A_GAP * this.#intervalMs) this.#unansweredSinceMs = undefined;
     this.#probedMs = nowMs;
     this.#unansweredSinceMs ??= nowMs;
-    this.isProbeLost ||= nowMs - this.#unansweredSinceMs >= INTERVALS_TO_DEAFNESS * this.#intervalMs;
+    this.isProbeLost ||=
+      nowMs - this.#unansweredSinceMs >= limitOnLink(INTERVALS_TO_DEAFNESS * this.#intervalMs, this.roundTripMs);
   }
 
   /** A probe of our own has come back, so all that reached the broker before it has been heard. */

@@ -8,6 +8,7 @@
  * claim come back. Every way of starting takes this path. Without `--standby`, a live leader is a reason to exit.
  */
 
+import { limitOnLink } from '../detector/index.js';
 import { alarmLine, type LogLine } from '../log/index.js';
 import { highestOf, isAbove, isSameTerm, type Term } from '../state/index.js';
 import { ElectionTimer } from './election-timer.js';
@@ -39,7 +40,12 @@ export interface Leader {
 
 export type ElectionInput =
   /** The broker has been asked for all that it retains. `isDeaf` says that its ACL hides probes. */
-  | { readonly type: 'observing'; readonly leavesCheckpoints: boolean; readonly isDeaf: boolean }
+  | {
+      readonly type: 'observing';
+      readonly leavesCheckpoints: boolean;
+      readonly isDeaf: boolean;
+      readonly roundTripMs?: number;
+    }
   | { readonly type: 'echo'; readonly sentMs: number }
   | Leader
   | { readonly type: 'peer'; readonly peer: Peer }
@@ -92,6 +98,10 @@ class SessionView {
 
   constructor({ takeoverAfterMs }: Candidacy) {
     this.timer = new ElectionTimer(peerIntervalMs(takeoverAfterMs));
+  }
+
+  limit(usualMs: number): number {
+    return limitOnLink(usualMs, this.access?.roundTripMs);
   }
 }
 
@@ -151,6 +161,7 @@ export class Election {
     switch (input.type) {
       case 'observing':
         [session.access, this.role] = [input, 'unknown'];
+        session.timer.roundTripMs = input.roundTripMs;
         break;
       case 'echo':
         if (session.timer.isProbeLost) out.lines.push(['probe-back', 'Probes are coming back.']);
@@ -211,7 +222,8 @@ export class Election {
       this.#hangUp('another controller has claimed a higher term', out);
     else if (!this.#mayLead(plan)) this.#hangUp(MISSION_CHANGED, out);
     else if (isBack) this.#lead(term, sentMs, out);
-    else if (nowMs - sentMs >= CLAIM_TIMEOUT_MS) this.#hangUp('the claim of a term did not come back', out);
+    else if (nowMs - sentMs >= this.#session.limit(CLAIM_TIMEOUT_MS))
+      this.#hangUp('the claim of a term did not come back', out);
   }
 
   #mayLead({ action, precedence }: TakeoverPlan): boolean {
@@ -249,7 +261,7 @@ export class Election {
     const { action, precedence = Number.POSITIVE_INFINITY } = plan;
     if (action === 'wait') return Number.POSITIVE_INFINITY;
     const { betters, ahead } = ranking.placeOf(this.#self, precedence, knownTermOf(plan), nowMs);
-    const staggerMs = STAGGER_MS * ahead;
+    const staggerMs = this.#session.limit(STAGGER_MS) * ahead;
     if (other?.isLeaving) return staggerMs;
     // A leader that has not been heard yet may be of version 0.1, which probes at its own pace.
     const askedMs = other ? (other.patienceMs ?? 0) : RIVAL_MS;

@@ -1,5 +1,6 @@
 /** Where the broker is and how to prove ourselves to it. Secrets are taken out of the URL here, and go no further. */
 import { InputError } from '../../tables/io/input-error.js';
+import { RoundTrip } from './round-trip.js';
 import { type SecretSources, Secrets } from './secrets.js';
 
 export interface BrokerOptions extends SecretSources {
@@ -17,6 +18,7 @@ export interface BrokerAddress {
   readonly path: string;
   readonly username?: string;
   readonly secrets: Secrets;
+  readonly roundTrip: RoundTrip;
 }
 
 const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
@@ -90,5 +92,6 @@ function addressOf({ scheme, user, rest }: Written, options: BrokerOptions): Bro
     path: `${url.pathname || '/'}${url.search}`,
     username,
     secrets: new Secrets({ ...options, password }),
+    roundTrip: new RoundTrip(),
   };
 }

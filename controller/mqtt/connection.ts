@@ -11,18 +11,24 @@ import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, messageOf } from '../../tables/io/input-error.js';
 import type { Message } from '../protocol/incoming.js';
 import type { BrokerAddress } from './broker-address.js';
+import { OpeningTimer } from './opening-timer.js';
+import { ANSWER_TIMEOUT_MS, type RoundTrip } from './round-trip.js';
 import { SecretError } from './secrets.js';
 
 /** A broker may refuse a long keepalive, or none, and MQTT 3.1.1 cannot say which it would take. */
-const KEEPALIVE_S = 10;
-const ANSWER_TIMEOUT_MS = 5000;
-/** A resolver waits 5 s for each of three servers, twice. */
-const LOOKUP_TIMEOUT_MS = 35_000;
+const KEEPALIVE_MS = 10_000;
+const LONGEST_KEEPALIVE_S = 65_535;
+/** The longest wait that a timer can hold. */
+const NEVER_MS = 2 ** 31 - 1;
 /** An answer may wait behind large messages on a slow link, for so many timeouts in each of which something arrives. */
 const MOST_BUSY_TIMEOUTS = 60;
 /** So many pings with nothing heard in between end a connection. */
 const PINGS_IN_PATIENCE = 4;
 const FAREWELL_MS = 500;
+/** A round trip within this lengthens no wait. */
+const QUICK_MS = 100;
+/** Mosquitto gives this code for a keepalive above its limit, too. */
+const IDENTIFIER_REJECTED = 2;
 
 /** For a connection that sends its own pings. MQTT.js would give up one that is behind a large message on a slow link. */
 const NO_KEEPALIVE_TIMER = { set: (): number => 0, clear: (): void => {} };
@@ -50,8 +56,13 @@ export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'cl
   onMessage?(message: Message): void;
   /** Leaves each acknowledgement to `acknowledge`, so that many messages can be read before any is. */
   acknowledgesLater?: boolean;
-  /** Ends the connection when the broker has sent nothing for so long. At most the 15 s that MQTT's keepalive takes. */
+  /**
+   * Ends the connection when the broker has sent nothing for so long, or longer on a slow link. Give at most the 15 s
+   * that MQTT's keepalive takes.
+   */
   patienceMs?: number;
+  /** The least time for each stage of opening. */
+  openingMs?: number;
 }
 
 export function randomName(): string {
@@ -62,6 +73,11 @@ export function atQos0(topics: readonly string[]): Record<string, 0> {
   return Object.fromEntries(topics.map((topic) => [topic, 0]));
 }
 
+function reasonOf(error: Error & { code?: unknown }, keepaliveS: number): string | undefined {
+  if (error.code !== IDENTIFIER_REJECTED) return error.message || codeOf(error);
+  return `${error.message}. The broker does not allow this client id, or a keepalive of ${keepaliveS} s`;
+}
+
 export class Connection {
   readonly opened: Promise<{ readonly sessionPresent: boolean }>;
   /** Never resolves: it rejects with what ended the connection. */
@@ -70,7 +86,8 @@ export class Connection {
   isLost = false;
 
   readonly #client: MqttClient;
-  #openingTimer: NodeJS.Timeout | undefined;
+  readonly #roundTrip: RoundTrip;
+  readonly #opening: OpeningTimer;
   #pingTimer: NodeJS.Timeout | undefined;
   /** Counts what arrives, even in the middle of a packet. */
   #chunks = 0;
@@ -78,11 +95,12 @@ export class Connection {
   /** Rejects each wait that is under way. Undefined once the connection has ended. */
   #waits: Set<(error: unknown) => void> | undefined = new Set();
 
-  constructor({ url, secrets, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
-    const { signal, onMessage, acknowledgesLater, patienceMs, ...identity } = options;
+  constructor({ url, secrets, roundTrip, ...address }: BrokerAddress, options: ConnectionOptions = {}) {
+    const { signal, onMessage, acknowledgesLater, patienceMs, openingMs = 0, ...identity } = options;
     signal?.throwIfAborted();
     const credentials = secrets.read();
     const isWebSocket = address.protocol.startsWith('ws');
+    const keepalive = Math.min(LONGEST_KEEPALIVE_S, Math.ceil(roundTrip.limit(KEEPALIVE_MS) / 1000));
     try {
       this.#client = connect({
         ...address,
@@ -92,13 +110,14 @@ export class Connection {
         // The library writes a WebSocket's host into a URL as it is.
         host: isWebSocket && isIPv6(address.host) ? `[${address.host}]` : address.host,
         wsOptions: {
-          finishRequest: (request: ClientRequest) => request.once('socket', (socket) => this.#follow(socket)).end(),
+          finishRequest: (request: ClientRequest) =>
+            request.once('socket', (socket) => this.#opening.follow(socket)).end(),
         },
         clientId: `regroup${randomName()}`,
-        keepalive: KEEPALIVE_S,
+        keepalive,
         ...(patienceMs !== undefined && { timerVariant: NO_KEEPALIVE_TIMER }),
         ...identity,
-        connectTimeout: 2 * LOOKUP_TIMEOUT_MS,
+        connectTimeout: NEVER_MS,
         reconnectPeriod: 0,
         queueQoSZero: false,
         // Otherwise the library keeps a buffer for each of the 65,536 message numbers, at several MiB.
@@ -110,8 +129,10 @@ export class Connection {
     const client = this.#client;
     (client.stream as Partial<Socket>).setNoDelay?.(true);
     client.stream.setMaxListeners(0).on('data', () => this.#chunks++);
-    this.#follow(client.stream);
-    this.#allow(isIP(address.host) ? ANSWER_TIMEOUT_MS : LOOKUP_TIMEOUT_MS);
+    this.#roundTrip = roundTrip;
+    this.#opening = new OpeningTimer(roundTrip, !isIP(address.host), openingMs, (problem) => this.drop(problem));
+    this.#opening.follow(client.stream);
+    client.once('packetreceive', () => this.#opening.answered());
 
     this.ended = new Promise<never>((_, reject) => {
       let isEnded = false;
@@ -128,7 +149,7 @@ export class Connection {
         this.isLost ||= !isEnded && !this.#isGivenUp;
         end(new LinkError(reason));
       };
-      client.on('error', (error) => lose(error.message || codeOf(error)));
+      client.on('error', (error) => lose(reasonOf(error, keepalive)));
       client.on('close', () => lose('the connection was closed'));
       client.handleMessage = (packet, readOn) => {
         if (isEnded) return;
@@ -148,42 +169,38 @@ export class Connection {
     this.opened = this.during(new Promise((resolve) => client.once('connect', resolve)));
     this.opened.then(
       () => {
-        this.#stopTiming();
+        if (roundTrip.ms > QUICK_MS) this.#measureAgain();
         if (patienceMs !== undefined) this.#keepPinging(patienceMs);
       },
       () => {},
     );
   }
 
+  /** A broker may be slow only to admit a client, and one that then dies must still be found out quickly. */
+  #measureAgain(): void {
+    const sentMs = performance.now();
+    this.ping().then(
+      () => this.#roundTrip.measured(Math.min(this.#roundTrip.ms, performance.now() - sentMs)),
+      () => {},
+    );
+  }
+
   /** Pings are counted, and not time, so that a pause of our own is not taken for the broker's. */
   #keepPinging(patienceMs: number): void {
+    const intervalMs = patienceMs / PINGS_IN_PATIENCE;
     let [chunks, unanswered] = [this.#chunks, 0];
     const ping = (): void => {
       unanswered = chunks === this.#chunks ? unanswered + 1 : 0;
       chunks = this.#chunks;
-      if (unanswered >= PINGS_IN_PATIENCE) this.drop('the broker has fallen silent');
+      if (unanswered * intervalMs >= this.#roundTrip.limit(patienceMs)) this.drop('the broker has fallen silent');
       else this.#client.sendPing();
     };
-    if (this.#isOpen) this.#pingTimer = setInterval(ping, patienceMs / PINGS_IN_PATIENCE);
-  }
-
-  /** Each stage of opening has its own time, so that a slow name server or link does not use up the broker's. */
-  #follow(socket: NodeJS.EventEmitter): void {
-    for (const stage of ['lookup', 'connect', 'secureConnect']) {
-      socket.once(stage, () => this.#openingTimer && this.#allow(ANSWER_TIMEOUT_MS));
-    }
-  }
-
-  #allow(timeoutMs: number): void {
-    clearTimeout(this.#openingTimer);
-    const problem = `${timeoutMs === LOOKUP_TIMEOUT_MS ? 'the name server' : 'the broker'} does not answer`;
-    this.#openingTimer = setTimeout(() => this.drop(problem), timeoutMs);
+    if (this.#isOpen) this.#pingTimer = setInterval(ping, intervalMs);
   }
 
   #stopTiming(): void {
-    clearTimeout(this.#openingTimer);
+    this.#opening.stop();
     clearInterval(this.#pingTimer);
-    this.#openingTimer = undefined;
   }
 
   get #isOpen(): boolean {
@@ -257,7 +274,7 @@ export class Connection {
   async answerTo(work: Promise<unknown>): Promise<void> {
     for (let timeouts = 0, chunks = -1; timeouts < MOST_BUSY_TIMEOUTS && chunks !== this.#chunks; timeouts++) {
       chunks = this.#chunks;
-      if (await this.isDoneWithin(ANSWER_TIMEOUT_MS, work)) return;
+      if (await this.isDoneWithin(this.#roundTrip.limit(ANSWER_TIMEOUT_MS), work)) return;
     }
     throw new LinkError('the broker does not answer');
   }
@@ -273,7 +290,7 @@ export class Connection {
       onPacket = () => queueMicrotask(() => isDrained() && resolve());
     });
     client.on('packetreceive', onPacket);
-    await this.isDoneWithin(FAREWELL_MS, acknowledged).catch(() => {});
+    await this.isDoneWithin(this.#roundTrip.limit(FAREWELL_MS), acknowledged).catch(() => {});
     client.off('packetreceive', onPacket);
   }
 

@@ -20,6 +20,7 @@ export interface Access {
   readonly denied?: string;
   /** The ACL does not let probes be both written and read. */
   readonly isDeaf: boolean;
+  readonly roundTripMs?: number;
 }
 
 /** Some brokers answer a message that their ACL forbids by closing the connection. */
@@ -28,6 +29,7 @@ export class ClosedInCheck extends LinkError {}
 export class ObserverConnection {
   readonly connection: Connection;
 
+  readonly #node: BrokerAddress;
   readonly #topics: Topics;
   readonly #check = JSON.stringify({ check: randomName() } satisfies AccessCheck);
   /** The topics on which the check has come back. */
@@ -36,6 +38,7 @@ export class ObserverConnection {
   #retained: string[];
 
   constructor(node: BrokerAddress, topics: Topics, { onMessage, ...options }: ConnectionOptions) {
+    this.#node = node;
     this.#topics = topics;
     this.#retained = [topics.configuration];
     const hear = (message: Message): void => {
@@ -59,7 +62,7 @@ export class ObserverConnection {
     });
     const denied = ofControllers.find((topic) => !this.#echoed.has(topic));
     if (denied === undefined) this.#retained = [...ofControllers, configuration];
-    return { denied, isDeaf: !this.#echoed.has(probe) };
+    return { denied, isDeaf: !this.#echoed.has(probe), roundTripMs: this.#node.roundTrip.ms };
   }
 
   /** A broker sends what is retained for each subscription anew, and at QoS 0 no window holds it up. */

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
 import { LinkError } from '../mqtt/connection.js';
 import { Conversation, lapseOf } from '../mqtt/conversation.js';
+import { shareFirstRound } from '../mqtt/round-trip.js';
 import { WITHOUT_CLOCK } from '../protocol/old-peers.js';
 import type { Request, Response } from '../protocol/schemas.js';
 import type { Topics, Verb } from '../protocol/topics.js';
@@ -45,6 +46,7 @@ export async function sendRequest(
   timeoutMs: number,
 ): Promise<Response> {
   const failures: string[] = [];
+  shareFirstRound(nodes, timeoutMs);
   for (const node of nodes) {
     const conversation = new Conversation(node, nodes, topics);
     try {
@@ -56,5 +58,6 @@ export async function sendRequest(
       await conversation.connection.close();
     }
   }
-  throw new Error(`no connection to ${failures.join('; nor to ')}.`);
+  const advice = nodes.some(({ roundTrip }) => roundTrip.isInDoubt) ? ' On a slow link, raise --timeout.' : '';
+  throw new Error(`no connection to ${failures.join('; nor to ')}.${advice}`);
 }

@@ -3,6 +3,7 @@
  * brokers fetch them in their own time. So while one may be missing, a marker of our own is retained and asked for.
  * When that comes back, whatever was asked for before it has come too.
  */
+import { limitOnLink } from '../detector/index.js';
 import type { Message } from './incoming.js';
 import type { AccessCheck } from './peer-schemas.js';
 import type { Topics } from './topics.js';
@@ -13,6 +14,8 @@ const BETWEEN_TRIES_MS = 250;
 const PATIENCE_MS = 5000;
 
 export class ReadBack {
+  roundTripMs: number | undefined;
+
   readonly #topics: Topics;
   readonly #marker: string;
   readonly #awaited: Set<string>;
@@ -44,7 +47,7 @@ export class ReadBack {
   /** What is to be retained on the topic of probes now, if anything: the marker, or nothing to clear it. */
   takeDue(nowMs: number): string | undefined {
     const tries = this.#tries;
-    if (tries && nowMs - tries.firstMs >= PATIENCE_MS) this.#awaited.clear();
+    if (tries && nowMs - tries.firstMs >= limitOnLink(PATIENCE_MS, this.roundTripMs)) this.#awaited.clear();
     if (!this.isPending) {
       this.#tries = undefined;
       return tries && '';

@@ -148,7 +148,7 @@ export class Candidate {
   }
 
   /** Throws an InputError for an ACL that a standby cannot start under. */
-  observing(link: Link, url: string, { denied, isDeaf }: Access): void {
+  observing(link: Link, url: string, { denied, isDeaf, roundTripMs }: Access): void {
     const topic = isDeaf ? this.#options.topics.probe : denied;
     const problem = this.#standsBy && topic ? `The broker's ACL must let it read and write ${topic}.` : undefined;
     if (problem && !this.#hasLooked && !this.mission)
@@ -160,7 +160,9 @@ export class Candidate {
       hearsCheckpoints: denied === undefined,
       hearsProbes: !isDeaf && !this.#options.isAlone,
     });
-    this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf });
+    this.#observer.readBack.roundTripMs = roundTripMs;
+    if (this.#standby) this.#standby.roundTripMs = roundTripMs;
+    this.#electionInputs.push({ type: 'observing', leavesCheckpoints: denied === undefined, isDeaf, roundTripMs });
   }
 
   /** The shared id is being seized on `link`. What it brings is held until this controller is active. */

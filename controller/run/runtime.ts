@@ -134,7 +134,8 @@ export class Runtime {
       this.#turn();
       if (candidate.active) onReady?.();
       if (brokerEndpoint) await this.#startBroker(brokerEndpoint, isPatient);
-      const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, onFailure: onReady };
+      const allowedMs = this.#options.heartbeatTimeout / 2;
+      const trying = { log: this.#log, signal: this.#stopping.signal, isPatient, allowedMs, onFailure: onReady };
       await keepTrying(this.#nodes, trying, (node, onConnected) => this.#connect(node, candidate, onConnected));
       if (this.#failure) throw this.#failure;
       candidate.stop();

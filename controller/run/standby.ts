@@ -1,4 +1,5 @@
 /** What a candidate does only with `--standby`: it keeps itself fit to take over, and gives up a mission that has moved on. */
+import { limitOnLink } from '../detector/index.js';
 import {
   type Election,
   outdatedLine,
@@ -31,6 +32,7 @@ const ANSWER_MS = 3000;
 export class Standby {
   /** Why the state folder could not take a mission, as the last trial found. */
   diskProblem: string | undefined;
+  roundTripMs: number | undefined;
 
   readonly #launcher: Launcher;
   readonly #options: ControllerOptions;
@@ -116,7 +118,7 @@ export class Standby {
     if (putBack.length > 0) this.#options.log(...outdatedLine(putBack));
     const modules = this.outages.map(([module]) => module);
     this.#unansweredSinceMs = modules.length > 0 ? (this.#unansweredSinceMs ?? nowMs) : undefined;
-    const isOverdue = nowMs - (this.#unansweredSinceMs ?? nowMs) >= ANSWER_MS;
+    const isOverdue = nowMs - (this.#unansweredSinceMs ?? nowMs) >= limitOnLink(ANSWER_MS, this.roundTripMs);
     this.#report('failures-unknown', isOverdue ? naming(modules) : undefined);
   }
 

@@ -57,6 +57,7 @@ export async function runWebhook(flags: WebhookFlags): Promise<void> {
     const server = webhookServer({
       token: flags.tokenFile === undefined ? undefined : new Token(flags.tokenFile, log),
       log,
+      timeoutMs: flags.timeout,
       receive: (body) => receive(body, flags, alertSender, log),
       problem: () => alertSender.problem,
     });
@@ -67,7 +68,7 @@ export async function runWebhook(flags: WebhookFlags): Promise<void> {
     log('http-listening', `The webhook is at ${url}.`, { url });
     superviseBySystemd(log)();
     try {
-      await keepTrying(nodes, { log, signal }, async (node, onConnected) => {
+      await keepTrying(nodes, { log, signal, allowedMs: flags.timeout }, async (node, onConnected) => {
         const conversation = new Conversation(node, nodes, topics, signal);
         try {
           await conversation.open(ALERT_VERBS);

@@ -11,7 +11,7 @@ const MAX_BODY_BYTES = 4 * 1024 * 1024;
 /** The limit on the sum of all the bodies that are being read or delivered. */
 const MAX_HELD_BYTES = 4 * MAX_BODY_BYTES;
 /** From a connection's start, or a request's first byte, to its last. */
-const REQUEST_TIMEOUT_MS = 10_000;
+const LEAST_REQUEST_TIMEOUT_MS = 10_000;
 const MOST_CONNECTIONS = 256;
 
 /** Alertmanager tries again soon after a 5xx, and after a 4xx only at the group's next interval. */
@@ -29,6 +29,8 @@ export class Refusal extends Error {
 export interface Receiver {
   readonly token: Token | undefined;
   readonly log: Log;
+  /** A request has so long to come, if that is more than the usual time. */
+  readonly timeoutMs: number;
   /** Resolves to the text of the answer, or rejects with a Refusal. */
   receive(body: Buffer): Promise<string>;
   /** Why nothing can be delivered now, if that is known. */
@@ -70,7 +72,8 @@ function answer(response: ServerResponse, status: number, text: string, headers 
   response.end(`${text}\n`);
 }
 
-export function webhookServer({ token, log, receive, problem }: Receiver): Server {
+export function webhookServer({ token, log, timeoutMs, receive, problem }: Receiver): Server {
+  const requestTimeout = Math.max(LEAST_REQUEST_TIMEOUT_MS, Math.ceil(timeoutMs));
   let heldBytes = 0;
 
   async function post(request: IncomingMessage): Promise<string> {
@@ -89,7 +92,7 @@ export function webhookServer({ token, log, receive, problem }: Receiver): Serve
   }
 
   function refuse(request: IncomingMessage, response: ServerResponse, error: unknown): void {
-    const slowness = `the body did not come whole within ${REQUEST_TIMEOUT_MS / 1000} s`;
+    const slowness = `the body did not come whole within ${requestTimeout / 1000} s`;
     const other = codeOf(error) === 'ECONNRESET' ? new Refusal(408, slowness) : new Refusal(500, messageOf(error));
     const { status, message, headers } = error instanceof Refusal ? error : other;
     const text = `${message.replace(/\.$/, '')}.`;
@@ -99,7 +102,7 @@ export function webhookServer({ token, log, receive, problem }: Receiver): Serve
     request.resume();
   }
 
-  const timeouts = { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS };
+  const timeouts = { requestTimeout, headersTimeout: requestTimeout };
   const server = createServer({ ...timeouts, connectionsCheckingInterval: 500 }, (request, response) => {
     if (request.url === '/healthz') answer(response, problem() ? 503 : 200, problem() ?? 'ok');
     else {

@@ -24,7 +24,10 @@ async function openConnection(box, options = {}, peer = {}) {
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const connection = new Connection(brokerNodes({ broker: `127.0.0.1:${server.address().port}` })[0], options);
+  const [node] = brokerNodes({ broker: `127.0.0.1:${server.address().port}` });
+  // A busy machine would look like a slow link, which is measured again with a ping.
+  node.roundTrip.measured = () => {};
+  const connection = new Connection(node, options);
   box.defer(() => connection.close().then(() => server.close()));
   await connection.opened;
   return connection;
