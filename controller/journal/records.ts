@@ -46,6 +46,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   resolve: true,
   'set-remaining': true,
   doubt: true,
+  reason: true,
   'both-signs': true,
   'put-back': true,
   term: true,

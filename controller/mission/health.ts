@@ -3,14 +3,7 @@
 import { endsAlert, withAlert, withoutAlert } from './alerts.js';
 import { type FaultEvent, type HealthEvent, isFatal } from './events.js';
 import { digestOf, type FaultIds, forgetIds, idsKeyOf, isResolved, rememberId } from './fault-ids.js';
-import {
-  type ModuleRecord,
-  newRecord,
-  OUT_CAUSES,
-  type OutCause,
-  putBack,
-  type StoredRecord,
-} from './module-record.js';
+import { type ModuleRecord, newRecord, type OutCause, putBack, type StoredRecord } from './module-record.js';
 
 export interface Health {
   /** A module gets its record when there is first something to note. */
@@ -84,10 +77,6 @@ export function isLasting(cause: OutCause): boolean {
 
 export function awaitsOperator(health: Health, module: string): boolean {
   return recordOf(health, module).out?.some(isLasting) === true;
-}
-
-export function gravestCause(health: Health, module: string): OutCause | undefined {
-  return OUT_CAUSES.find((cause) => isOutFor(health, module, cause));
 }
 
 /** What a module is told of why it is out. Only a `silent` one comes back by itself. */

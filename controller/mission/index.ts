@@ -28,7 +28,6 @@ export {
 export { digestOf, hasOtherReason, idsKeyOf, isResolved, rememberId } from './fault-ids.js';
 export {
   awaitsOperator,
-  gravestCause,
   type Health,
   hasOneCause,
   healthOf,
@@ -60,10 +59,12 @@ export {
   type Assignment,
   hasCondition,
   type ModuleRecord,
+  mainReasonOf,
   newRecord,
   OUT_CAUSES,
   type OutCause,
   putBack,
+  type Reason,
   ROLES,
   type StoredRecord,
   storedRecords,

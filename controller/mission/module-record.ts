@@ -23,14 +23,22 @@ export interface Assignment {
   readonly cluster?: Cluster;
 }
 
+/** What a fault, an operator, an alert or a watched topic has said of one cause. */
+export interface Reason {
+  readonly why: OutCause;
+  readonly text: string;
+  /** That of the alert which gave it. */
+  readonly fingerprint?: string;
+}
+
 /** A list is replaced and never changed, so copies may share it. */
 export interface ModuleRecord {
   /** The causes for which the module is out. It is undefined, and never empty, while the module is in. */
   out?: readonly OutCause[];
   /** When the module went out, by the wall clock. Not known after a takeover with no checkpoint. */
   sinceMs?: number;
-  /** The latest reason that a fault or an operator has given, or else what a watched topic says. */
-  reason?: string;
+  /** The reasons for the causes in `out`, the latest last. */
+  reasons?: readonly Reason[];
   /** The firing alerts that keep the module out. */
   alerts?: AlertList;
   /** How often the module has fallen silent. */
@@ -47,12 +55,26 @@ export interface ModuleRecord {
   assignment?: Assignment;
 }
 
-export type StoredRecord = { readonly module: string } & Omit<ModuleRecord, 'assignment'>;
+export interface StoredRecord extends Omit<ModuleRecord, 'assignment'> {
+  readonly module: string;
+  /** Stands for `reasons` if they are absent, as the one reason for the gravest cause. */
+  readonly reason?: string;
+}
+
+function gravestOf(causes: ModuleRecord['out']): OutCause | undefined {
+  return causes && OUT_CAUSES.find((cause) => causes.includes(cause));
+}
+
+/** The latest reason for the gravest cause. */
+export function mainReasonOf({ out, reasons }: Pick<ModuleRecord, 'out' | 'reasons'>): string | undefined {
+  return reasons?.findLast(({ why }) => why === gravestOf(out))?.text;
+}
 
 /** Has every key, so that all records have one shape. Keys that a later release has stored are left out. */
-export function newRecord(stored: Omit<ModuleRecord, 'assignment'> = {}): ModuleRecord {
+export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleRecord {
   const { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn } = stored;
-  return { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn, assignment: undefined };
+  const reasons = stored.reasons ?? (out && reason ? [{ why: gravestOf(out) as OutCause, text: reason }] : undefined);
+  return { out, sinceMs, reasons, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn, assignment: undefined };
 }
 
 /** But for `putBackIn`, the other fields have values only beside one of these. */
@@ -75,5 +97,5 @@ export function storedRecords(records: ReadonlyMap<string, ModuleRecord>, isKept
 
 /** Clears all that a module has only while it is out. */
 export function putBack(record: ModuleRecord): void {
-  record.out = record.sinceMs = record.reason = record.alerts = undefined;
+  record.out = record.sinceMs = record.reasons = record.alerts = undefined;
 }

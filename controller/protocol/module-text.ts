@@ -25,8 +25,12 @@ export function outagesOf({ out = [], failed, silent }: Status): OutageMessage[]
   return [...out, ...rest.map((module) => ({ module, why: quiet.has(module) ? 'silence' : 'failed' }))];
 }
 
-export function whyText({ why, reason }: OutageMessage): string {
+function causeText({ why, reason }: Pick<OutageMessage, 'why' | 'reason'>): string {
   return `${Object.hasOwn(WHY, why) ? WHY[why as OutCause] : why}${reason ? `: ${reason}` : ''}`;
+}
+
+export function whyText(outage: OutageMessage): string {
+  return [outage, ...(outage.also ?? [])].map(causeText).join('; ');
 }
 
 /** On the reader's own clock. */

@@ -55,8 +55,8 @@ function configurationMessage(
 
 export function statusMessage({ configuration, ...present }: ControllerStatus, controller: string): Status {
   const time = configuration.horizon.show(present.remaining);
-  const out = present.out.map(({ module, why, sinceMs, reason }) => {
-    return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason };
+  const out = present.out.map(({ module, why, sinceMs, reason, also }) => {
+    return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason, also };
   });
   const { whys: _, ...decided } = configurationMessage(configuration, controller);
   return { ...decided, ...present, ...time, out, earned: present.reward };

@@ -1,6 +1,7 @@
 /** To and from the messages that pass between controllers. */
 
 import type { Peer } from '../election/index.js';
+import { mainReasonOf } from '../mission/index.js';
 import type { CachePart, Checkpoint, Condition, DuplicateCache, Term } from '../state/index.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
@@ -8,6 +9,7 @@ export const VERSION = 1;
 /** With the rest of a checkpoint at the stated limits, this fits the 2 MiB of the shipped broker. */
 const FAULT_ID_BYTES = 384 * 1024;
 const REASON_BYTES = 64 * 1024;
+const REASON_LIST_BYTES = 32 * 1024;
 const ALERT_BYTES = 128 * 1024;
 const MOST_REFUSALS = 256;
 /** With the longest ids, so many fit a payload that is still decoded. */
@@ -40,9 +42,23 @@ function fitted({ faultIds, handled, refusals }: DuplicateCache): DuplicateCache
   };
 }
 
-/** Each reason keeps its beginning, as much as fits. */
-function fittedReasons(all: readonly Condition[]): readonly Condition[] {
-  if (all.every(({ reason }) => reason === undefined)) return all;
+/** Version 0.2 reads only `reason`. The whole list goes beside it where that says more, as far as there is room. */
+function withMainReasons(all: readonly Condition[]): readonly Condition[] {
+  let freeBytes = REASON_LIST_BYTES;
+  return all.map((condition) => {
+    const { reasons } = condition;
+    if (reasons === undefined) return condition;
+    const reason = mainReasonOf(condition);
+    const saysMore = reasons.length > 1 || reason === undefined || reasons[0].fingerprint !== undefined;
+    if (saysMore && freeBytes >= 0) freeBytes -= Buffer.byteLength(JSON.stringify(reasons));
+    return { ...condition, reason, reasons: saysMore && freeBytes >= 0 ? reasons : undefined };
+  });
+}
+
+/** Each main reason keeps its beginning, as much as fits. */
+function fittedReasons(conditions: readonly Condition[]): readonly Condition[] {
+  if (conditions.every(({ reasons }) => reasons === undefined)) return conditions;
+  const all = withMainReasons(conditions);
   let kept = all;
   const isTooLarge = (): boolean => bytesOf(kept.flatMap(({ reason }) => JSON.stringify(reason) ?? [])) > REASON_BYTES;
   for (let most = 128; isTooLarge(); most >>= 1) {

@@ -110,7 +110,17 @@ export const CheckpointSchema = Type.Object({
       sinceMs: Type.Optional(
         Type.Number({ minimum: 0, maximum: LATEST_DATE_MS, description: 'Since when, in milliseconds since 1970.' }),
       ),
-      reason: Type.Optional(text('Cut short if all of them together are long.')),
+      reason: Type.Optional(text('The latest for its gravest cause. Cut short if all of them together are long.')),
+      reasons: Type.Optional(
+        Type.Array(
+          Type.Object({
+            why: choice(OUT_CAUSES, 'The cause that it was given for.'),
+            text: text('The reason.'),
+            fingerprint: Type.Optional(text('That of the alert which gave it.')),
+          }),
+          { description: 'All its reasons, the latest last, if reason does not say as much and there is room.' },
+        ),
+      ),
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),

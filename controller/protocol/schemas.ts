@@ -194,8 +194,11 @@ const StatusSchema = Type.Object({
         module: text('Its id.'),
         why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}.`),
         since: Type.Optional(text('In ISO 8601.')),
-        reason: Type.Optional(
-          text('The latest that a fault or an operator has given, or else what a watched topic says.'),
+        reason: Type.Optional(text('The latest that was given for that cause.')),
+        also: Type.Optional(
+          Type.Array(Type.Object({ why: text('A cause.'), reason: Type.Optional(text('Given for that cause.')) }), {
+            description: 'Its other causes and reasons, the gravest and the latest first.',
+          }),
         ),
       }),
       { description: 'The modules that are out, the latest first.' },

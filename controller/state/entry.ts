@@ -1,5 +1,5 @@
 /** A journal entry and its events. A change here is a change of the journal's format. */
-import type { MissionEvent, RackChange, StartingPoint, StoredRecord, UncountedKind } from '../mission/index.js';
+import type { MissionEvent, RackChange, Reason, StartingPoint, StoredRecord, UncountedKind } from '../mission/index.js';
 import type { JournalPlace, Term } from './term.js';
 
 /** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
@@ -13,6 +13,13 @@ export interface UncountedFault {
 export interface BothSigns {
   readonly type: 'both-signs';
   readonly module: string;
+}
+
+/** One more reason for a cause that the module is already out for. It changes no decision, and is no new failure. */
+export interface FurtherReason {
+  readonly type: 'reason';
+  readonly module: string;
+  readonly reason: Reason;
 }
 
 /** What another host knows of the module from before this term is out of date. It changes no decision. */
@@ -96,8 +103,9 @@ export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
 
-export type JournalEvent =
-  MissionEvent | UncountedFault | BothSigns | PutBack | TableEvent | Opening | Resumption | TermEvent | Overruling;
+type ModuleNote = UncountedFault | BothSigns | FurtherReason | PutBack;
+
+export type JournalEvent = MissionEvent | ModuleNote | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;
@@ -122,7 +130,15 @@ export interface JournalEntry extends Now {
   readonly handled?: readonly number[];
 }
 
+const MISSION_EVENTS: Record<MissionEvent['type'], true> = {
+  fault: true,
+  silence: true,
+  rejoin: true,
+  restore: true,
+  resolve: true,
+  'set-remaining': true,
+};
+
 export function isMissionEvent(event: JournalEvent): event is MissionEvent {
-  const isNote = event.type === 'doubt' || event.type === 'both-signs' || event.type === 'put-back';
-  return event.type === 'set-remaining' || ('module' in event && !isNote);
+  return event.type in MISSION_EVENTS;
 }

@@ -29,4 +29,5 @@ export {
   type Resumption,
 } from './entry.js';
 export type { DecisionSummary, MissionState } from './mission-state.js';
+export { hasReason, reasonIn } from './reasons.js';
 export { highestOf, isAbove, isAfter, isSameTerm, type Term } from './term.js';

@@ -1,36 +1,22 @@
 /** What a journal's events note in a module's record, beside the causes for which it is out. */
-import {
-  awaitsOperator,
-  type Health,
-  type HealthEvent,
-  isOnlySilent,
-  isOut,
-  writableRecordOf,
-} from '../mission/index.js';
+import { type Health, type HealthEvent, isOnlySilent, isOut, writableRecordOf } from '../mission/index.js';
 import type { JournalEvent } from './entry.js';
 import type { MissionState } from './mission-state.js';
-
-/** An alert may pass, and its reason must not then stand for another cause. */
-function reasonAfter(event: HealthEvent, health: Health, before: string | undefined): string | undefined {
-  if (event.type === 'silence') return event.reason;
-  if (event.type === 'resolve') return isOnlySilent(health, event.module) ? undefined : before;
-  if (event.type !== 'fault' || event.kind === 'transient') return before;
-  const isOutranked = event.by === 'alert' && event.kind !== 'fatal' && awaitsOperator(health, event.module);
-  return isOutranked ? before : (event.reason ?? before);
-}
+import { addReason, noteReason } from './reasons.js';
 
 /** Since when the module is out, and why. `health` must have learnt the event. */
 export function noteOutage(health: Health, event: HealthEvent, wasOut: boolean, wallMs: number): void {
   if (!isOut(health, event.module)) return;
   const record = writableRecordOf(health, event.module);
   if (!wasOut) record.sinceMs = wallMs;
-  if (record.sinceMs !== undefined) record.reason = reasonAfter(event, health, record.reason);
+  noteReason(record, event);
 }
 
-/** Uncounted faults, and the need for both signs of life. An operator's restore ends either. */
+/** The notes that change no decision. An operator's restore ends an uncounted fault, and the need for both signs of life. */
 export function noteFlags(health: Health, event: Extract<JournalEvent, { module: string }>): void {
   const record = writableRecordOf(health, event.module);
   if (event.type === 'doubt') record.doubt = event.kind;
+  else if (event.type === 'reason') addReason(record, event.reason);
   else if (event.type === 'both-signs') record.needsBoth = true;
   else if (event.type === 'restore' && event.by === undefined) record.doubt = record.needsBoth = undefined;
   else if (event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert') record.doubt = undefined;

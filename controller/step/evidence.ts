@@ -13,6 +13,7 @@ import {
   type UncountedKind,
   whyOut,
 } from '../mission/index.js';
+import { hasReason, reasonIn } from '../state/index.js';
 import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
@@ -91,9 +92,19 @@ function noteUncounted(turn: Turn, module: string, kind: UncountedKind): void {
   turn.isReviewDue = true;
 }
 
+/** A fault with no id, of a module that is out for one already, may be another fault. Returns whether its reason is new. */
+function takeFurtherReason(turn: Turn, fault: FaultEvent): boolean {
+  const record = recordOf(turn.state.mission.health, fault.module);
+  const reason = fault.id === undefined && record.out ? reasonIn(fault, record) : undefined;
+  if (reason === undefined || hasReason(record, reason)) return false;
+  turn.add({ type: 'reason', module: fault.module, reason });
+  if (fault.by !== 'operator') turn.log(faultLine(fault));
+  return true;
+}
+
 /** Returns whether the fault was news. One that was not may still deserve a log line, or an alarm. */
 export function weighFault(turn: Turn, fault: FaultEvent): boolean {
-  if (weigh(turn, fault)) return true;
+  if (weigh(turn, fault) || takeFurtherReason(turn, fault)) return true;
   const weight = isJudging(turn.state) ? turn.state.detector.weighRepeat(fault, turn.nowMs) : 'usual';
   if (weight !== 'usual') turn.log(ignoredFaultLine(fault));
   if (weight === 'suspicious') noteUncounted(turn, fault.module, 'id-reused');

@@ -92,7 +92,7 @@ function carryOut(turn: Turn, request: RequestInput, delivery: Delivery | undefi
   if (verb === 'release') weigh(turn, { type: verb });
   else if (event?.type === 'set-remaining') turn.add(event);
   else if (event?.type === 'restore') takeRestore(turn, event);
-  else if (event) weigh(turn, event);
+  else if (event) weighFault(turn, event);
   return { warning };
 }
 

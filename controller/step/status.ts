@@ -4,10 +4,10 @@ import type { Horizon } from '../../tables/table/horizon.js';
 import { ALARMS, type Alarm, alarmText, naming } from '../log/index.js';
 import {
   type Decision,
-  gravestCause,
   horizonOf,
   isOnlySilent,
   type ModuleRecord,
+  OUT_CAUSES,
   type OutCause,
   recordOf,
   rewardAt,
@@ -50,9 +50,16 @@ export interface ControllerStatus {
   readonly alarms: RaisedAlarm[];
 }
 
-export interface Outage extends Pick<ModuleRecord, 'sinceMs' | 'reason'> {
-  readonly module: string;
+interface ShownCause {
   readonly why: OutCause;
+  readonly reason?: string;
+}
+
+/** The gravest cause, with its latest reason. */
+export interface Outage extends ShownCause, Pick<ModuleRecord, 'sinceMs'> {
+  readonly module: string;
+  /** The other causes and reasons, if there are any. */
+  readonly also?: ShownCause[];
 }
 
 /** The state of a standby. */
@@ -91,11 +98,23 @@ export function configurationOf({ id, current, decided, table }: MissionState): 
   };
 }
 
+/** The gravest first, and of each the latest reason first. */
+function causesOf({ out = [], reasons = [] }: ModuleRecord): ShownCause[] {
+  return OUT_CAUSES.filter((why) => out.includes(why)).flatMap((why): ShownCause[] => {
+    const given = reasons.filter((reason) => reason.why === why).map(({ text }) => ({ why, reason: text }));
+    // A fatal fault is a fault or an alert too.
+    const isImplied = out.includes('crash') && (why === 'fault' || why === 'alert');
+    return given.length > 0 || isImplied ? given.reverse() : [{ why }];
+  });
+}
+
 /** The latest first. */
 function outagesOf({ table, health }: MissionState): Outage[] {
   const outages = table.moduleIds.flatMap((module): Outage | [] => {
-    const { out, sinceMs, reason } = recordOf(health, module);
-    return out ? { module, why: gravestCause(health, module) as OutCause, sinceMs, reason } : [];
+    const record = recordOf(health, module);
+    if (record.out === undefined) return [];
+    const [gravest, ...also] = causesOf(record);
+    return { module, ...gravest, sinceMs: record.sinceMs, also: also.length > 0 ? also : undefined };
   });
   return outages.sort((a, b) => (b.sinceMs ?? 0) - (a.sinceMs ?? 0));
 }

@@ -3,7 +3,7 @@ import { setImmediate as granted } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { RefusedSubscription } from '../../controller/mqtt/connection.js';
 import { plan } from '../../planner/index.js';
-import { MemoryHarness, request } from '../support/memory-harness.js';
+import { MemoryHarness, request, SUCCESSIONS } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
 import { certificate, WatchHarness } from '../support/watch-harness.js';
 
@@ -77,28 +77,15 @@ test('frequent gaps raise module-unheard for a module that is down, and for none
   expect([harness.out, harness.alarms]).toEqual(['', ['module-unheard m3']]);
 });
 
-const SUCCESSIONS = {
-  'the same process': async (harness) => harness,
-  'a restart': async (harness) => harness.restart().connect(),
-  'a takeover': async (harness) => {
-    const { retained, beating } = harness;
-    return Object.assign(await WatchHarness.watching(), { retained, beating })
-      .succeed(harness)
-      .connect();
-  },
-  'a new mission': async (harness) => {
-    harness.batch(request('new-mission', { force: true }));
-    return harness.restart().connect();
-  },
-};
+const SUCCESSORS = { 'the same process': (harness) => harness, ...SUCCESSIONS };
 
-test.each(Object.keys(SUCCESSIONS))('a module that has shown both signs needs both, after %s', async (name) => {
+test.each(Object.keys(SUCCESSORS))('a module that has shown both signs needs both, after %s', async (name) => {
   const first = await running({ policy: { workBetweenSnapshots: 1 } });
   first.beating = new Set(['m1', 'm2', 'm3']);
   first.pass(500).beating.delete('m1');
   expect(first.say('offline', ['m2', 'm4']).pass(1200).out).toBe('m1,m2,m4');
   first.beating.delete('m3');
-  const harness = (await SUCCESSIONS[name](first)).pass(8000);
+  const harness = SUCCESSORS[name](first).pass(8000);
   expect([harness.out, harness.reasonOf('m4')]).toEqual(['m1,m2,m3,m4', 'site/m4/status says "offline"']);
   expect(harness.reasonOf('m3')).toMatch(/heartbeats have stopped/);
   harness.beating.add('m1');

@@ -109,7 +109,7 @@ test('why and since when outlive a restart and a takeover', () => {
   const out = [
     { module: 'm3', why: 'fault', since: times[2] },
     { module: 'm2', why: 'operator', since: times[1], reason: 'new fan' },
-    { module: 'm1', why: 'fault', since: times[0], reason: 'dimm 4' },
+    { module: 'm1', why: 'fault', since: times[0], reason: 'dimm 4', also: [{ why: 'fault', reason: 'ecc' }] },
   ];
   expect(harness.mission.recent.map(({ reason }) => reason)).toEqual([undefined, 'ecc', 'new fan', undefined]);
   for (const later of [harness, new MemoryHarness().succeed(harness), harness.restart()])

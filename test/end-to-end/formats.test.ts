@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { modulesWhere, recordOf } from '../../controller/mission/health.js';
+import { mainReasonOf } from '../../controller/mission/module-record.js';
 import { readTable } from '../../tables/index.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
@@ -114,7 +115,7 @@ test.each([
       current.failed,
       modulesWhere(health, ({ needsBoth }) => needsBoth),
       recordOf(health, 'm3').alerts,
-      recordOf(health, 'm2').reason,
+      mainReasonOf(recordOf(health, 'm2')),
     ]).toEqual([['m1', 'm2', 'm3'], ['m1'], [['Disk', 1000]], 'site/m2/status says "offline"']);
   }),
 );

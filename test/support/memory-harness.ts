@@ -111,6 +111,12 @@ export class MemoryHarness {
     return this.#start(mission, journal, { type: 'open' });
   }
 
+  /** A harness like this one on another host, not yet started. */
+  another() {
+    const { table, speed, policy, liveness, settings } = this;
+    return new this.constructor({ table, speed, policy, liveness, ...settings });
+  }
+
   /** Takes the mission over from what another harness has published, at that harness's time. */
   succeed(other) {
     this.host.wall = other.host.wall;
@@ -205,6 +211,18 @@ export class MemoryHarness {
     return this;
   }
 }
+
+const NEXT_TERM = { count: 2, run: 'next' };
+
+/** Each way in which a harness's mission can be carried on, giving the harness that then runs it. */
+export const SUCCESSIONS = {
+  'a restart': (harness) => harness.restart().connect(NEXT_TERM),
+  'a takeover': (harness) => harness.another().succeed(harness).connect(NEXT_TERM),
+  'a new mission': (harness) => {
+    harness.batch(request('new-mission', { force: true }));
+    return harness.restart().connect(NEXT_TERM);
+  },
+};
 
 export const fault = (module, body = {}) => [`modules/${module}/fault`, body];
 export const request = (verb, body = {}) => [`request/${verb}`, body];

@@ -27,14 +27,21 @@ export class WatchHarness extends MemoryHarness {
 
   static async watching(watch = 'site/{id}/status', settings = {}) {
     const watching = await watchingOf({ watch }, topics);
-    const harness = new WatchHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...watching, ...settings });
-    harness.link.subscribe = async (filters) => {
+    return new WatchHarness({ liveness: { heartbeatTimeoutMs: 1000 }, ...watching, ...settings });
+  }
+
+  constructor(settings) {
+    super(settings);
+    this.link.subscribe = async (filters) => {
       for (const topic of Object.keys(filters)) {
-        harness.subscribed.add(topic);
-        if (harness.retained.has(topic)) harness.deliver(topic, harness.retained.get(topic), true);
+        this.subscribed.add(topic);
+        if (this.retained.has(topic)) this.deliver(topic, this.retained.get(topic), true);
       }
     };
-    return harness;
+  }
+
+  another() {
+    return Object.assign(super.another(), { retained: this.retained, beating: this.beating });
   }
 
   deliver(topic, payload, retain = false) {
