@@ -71,6 +71,12 @@ export class Confirmations {
     return this.#confirmations.get(module)?.isOut === true;
   }
 
+  /** Whether the module has been told that it is out, and has since said that it still has an earlier assignment. */
+  keepsOldRole(module: string): boolean {
+    const { wait, lastBeat } = this.#confirmations.get(module) ?? {};
+    return wait?.heardMs !== undefined && lastBeat?.epoch !== undefined && !lastBeat.isFenced;
+  }
+
   /** Whether the module's time is up, even if no probe has yet shown that. */
   isLate(module: string, nowMs: number): boolean {
     const { wait, readyMs = 0 } = this.#confirmations.get(module) ?? {};

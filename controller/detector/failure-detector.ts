@@ -46,6 +46,7 @@ export class FailureDetector {
       verdicts.track(module, nowMs);
       if (watchId !== undefined && recordOf(mission.health, module).needsBoth) verdicts.expectBoth(module);
     }
+    verdicts.holdsRole = (module) => this.#holdsRole(module);
     this.probes = new Probes(liveness);
     this.unknownModules = new UnknownModules(liveness.heartbeatTimeoutMs);
     this.#settings = settings;
@@ -216,6 +217,12 @@ export class FailureDetector {
     this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs);
     for (const module of added) this.unknownModules.forget(module);
     for (const module of removed) this.excuse(module);
+  }
+
+  /** An assignment changes only at the end of a batch. */
+  #holdsRole(module: string): boolean {
+    const { assignment } = recordOf(this.#mission.health, module);
+    return assignment?.role !== 'failed' || this.#confirmations.keepsOldRole(module);
   }
 
   get #overlongLeases(): string[] {

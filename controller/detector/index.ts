@@ -1,4 +1,5 @@
 /** The failure detector: evidence in, verdicts out. Start at failure-detector.ts. */
+export { isOnBench } from './bench-faults.js';
 export type { Beat, NodeReport } from './evidence.js';
 export { FailureDetector } from './failure-detector.js';
 export type { ForeignEpoch } from './foreign-epochs.js';

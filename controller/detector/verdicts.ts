@@ -6,6 +6,7 @@
  */
 import {
   endsAlert,
+  type FaultEvent,
   type Health,
   type HealthEvent,
   hasOneCause,
@@ -17,11 +18,12 @@ import {
   recordOf,
   type Verdict,
 } from '../mission/index.js';
+import { asBenchFault } from './bench-faults.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
 import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
 export type Notice =
-  | { readonly type: 'suspect' | 'hold' | 'goodbye'; readonly modules: string[] }
+  | { readonly type: 'suspect' | 'hold' | 'goodbye' | 'bench-fault'; readonly modules: string[] }
   | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
 
 interface ReturnedProbe {
@@ -96,6 +98,8 @@ interface Accused {
 
 export class Verdicts {
   settings: LivenessSettings;
+  /** Whether a module that is out is known to be still at work. */
+  holdsRole: (module: string) => boolean = () => false;
 
   #health: Health;
   readonly #modules = new Map<string, Liveness>();
@@ -175,6 +179,8 @@ export class Verdicts {
         return NOTHING;
       case 'release':
         return this.#endHold('released');
+      case 'fault':
+        return this.#faulted(evidence);
       case 'resolve':
         return isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING;
       case 'restore':
@@ -214,6 +220,12 @@ export class Verdicts {
   #goodbye(module: string): void {
     const liveness = this.#modules.get(module);
     if (liveness) [liveness.hasLeft, liveness.beats, liveness.lastBeatMs] = [true, true, Number.NEGATIVE_INFINITY];
+  }
+
+  #faulted(fault: FaultEvent): readonly Finding[] {
+    const onBench = asBenchFault(this.#health, fault, this.holdsRole);
+    if (!isNews(this.#health, onBench ?? fault)) return NOTHING;
+    return onBench ? [{ type: 'bench-fault', modules: [fault.module] }, onBench] : [fault];
   }
 
   /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */

@@ -38,6 +38,7 @@ export const LOG_EVENTS = {
   'mission-starved': 'error',
   'mission-crashed': 'error',
   'service-crashed': 'error',
+  'crash-ignored': 'warn',
   'goal-met': 'info',
   'goal-out-of-reach': 'error',
   'reward-assumed': 'warn',

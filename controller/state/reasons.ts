@@ -5,10 +5,10 @@ import { type FaultEvent, type HealthEvent, isFatal, type ModuleRecord, type Rea
 const MOST_FOR_A_CAUSE = 3;
 
 /** The module must be out for the fault. */
-export function reasonIn(fault: FaultEvent, { alerts }: ModuleRecord): Reason | undefined {
+export function reasonIn(fault: FaultEvent, { out, alerts }: ModuleRecord): Reason | undefined {
   const { reason: text, by, alert } = fault;
   if (!text || fault.kind === 'transient') return undefined;
-  if (isFatal(fault)) return { why: 'crash', text };
+  if (isFatal(fault) && out?.includes('crash')) return { why: 'crash', text };
   if (by !== 'alert') return { why: by ?? 'fault', text };
   // An alert for which the list had no room counts as a fault.
   const fingerprint = alerts?.find(([listed]) => listed === alert?.fingerprint)?.[0];

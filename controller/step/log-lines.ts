@@ -27,6 +27,10 @@ export function noticeLine(notice: Notice): LogLine {
   const { modules } = notice;
   if (notice.type === 'hold') return ['mass-silence', ALARMS['mass-silence'], { modules }];
   if (notice.type === 'goodbye') return ['module-left', `${modules[0]} has said goodbye.`, { module: modules[0] }];
+  if (notice.type === 'bench-fault') {
+    const message = `A fatal fault of ${modules[0]} counts as permanent, since it had been taken out and holds no role.`;
+    return ['crash-ignored', message, { module: modules[0] }];
+  }
   return ['module-suspect', `Half a timeout of silence from ${someOf(modules)}.`, { modules }];
 }
 

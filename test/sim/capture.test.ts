@@ -164,3 +164,22 @@ test(
     expect(decisions[3].module).toBe('m4');
   }),
 );
+
+test.each([
+  [2, 'running'],
+  [1, 'crashed'],
+])('a fatal fault after a fail, of a module that confirms the epoch %i, leaves the mission %s', (epoch, state) =>
+  sandboxed((box) => {
+    const mission = new Overheard();
+    for (const message of [
+      request('fail', { module: 'm3' }),
+      ['modules/m3/heartbeat', { epoch }],
+      fault('m3', { kind: 'fatal' }),
+    ]) {
+      mission.harness.host.pass(100);
+      mission.send(message);
+    }
+    const [captured, journaled] = mission.replayed(box).map((decisions) => decisions.slice(0, 3));
+    expect([captured, mission.harness.mission.current.state]).toEqual([journaled, state]);
+  })(),
+);

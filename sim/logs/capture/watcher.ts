@@ -1,5 +1,5 @@
 /** Puts a capture's evidence before the controller's own failure detector, and keeps the events that come of it. */
-import { type Evidence, isNotice, livenessSettings, Verdicts } from '../../../controller/detector/index.js';
+import { type Evidence, isNotice, isOnBench, livenessSettings, Verdicts } from '../../../controller/detector/index.js';
 import {
   type FaultEvent,
   type Health,
@@ -112,7 +112,9 @@ export class Watcher {
   /** The first configuration does not say why a module is out. One that comes back unasked was only silent. */
   sawConfiguration(configuration: PublishedConfiguration, timeMs: number): void {
     const { clock } = this;
-    if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs) || clock.startingPoint === undefined) return;
+    if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs)) return;
+    if (configuration.state === 'crashed') this.#sawCrash(configuration.module, timeMs);
+    if (clock.startingPoint === undefined) return;
     const failed = new Set(configuration.failed);
     for (const module of clock.startingPoint.failed) {
       if (failed.has(module) || !isOutFor(this.#health, module, 'adoption')) continue;
@@ -124,6 +126,12 @@ export class Watcher {
       writableRecordOf(this.#health, module).out = ['silence'];
       this.#record({ type: 'rejoin', module }, timeMs);
     }
+  }
+
+  /** A capture takes every module that an operator has failed to have stood down. The controller may have known better. */
+  #sawCrash(module: string | undefined, timeMs: number): void {
+    if (module !== undefined && isOnBench(this.#health, module) && !isOutFor(this.#health, module, 'crash'))
+      this.#record({ type: 'fault', kind: 'fatal', module }, timeMs);
   }
 
   #dated(event: MissionEvent, time: number): TimedEvent {
