@@ -3,7 +3,7 @@
  * uses an id again for a new one. That shows in another reason, or in repeats that go on though the module was restored.
  */
 
-import { awaitsOperator, type FaultEvent, type Health, hasOtherReason, isOut, isResolved } from '../mission/index.js';
+import { awaitsOperator, type FaultEvent, type Health, hasOtherReason, isOut, recordOf } from '../mission/index.js';
 
 /** A `notable` repeat is worth a line in the log, and a `suspicious` one an alarm. */
 export type RepeatWeight = 'usual' | 'notable' | 'suspicious';
@@ -24,8 +24,8 @@ export class RepeatedFaults {
     const isOther = event.by !== 'alert' && hasOtherReason(health.faultIds, event);
     if (kind === 'transient') return isOther ? 'notable' : 'usual';
     if (awaitsOperator(health, module)) return 'usual';
-    // An alert is notified for as long as it fires, whatever an operator does. Only one that was said to be over is odd.
-    if (event.by === 'alert' && !isResolved(health.faultIds, event)) return isOut(health, module) ? 'usual' : 'notable';
+    // An alert is notified for as long as it fires, whatever an operator does.
+    if (event.by === 'alert') return isOut(health, module) || recordOf(health, module).refiring ? 'usual' : 'notable';
     if (isOther) return 'suspicious';
     const first = this.#first.get(module);
     if (first && first.id === id) return nowMs - first.atMs >= this.#timeoutMs ? 'suspicious' : 'usual';

@@ -20,9 +20,11 @@ import {
 } from '../mission/index.js';
 import { asBenchFault } from './bench-faults.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
+import { furtherResolutionsOf, type RefiringNotice, Refirings } from './refirings.js';
 import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
 export type Notice =
+  | RefiringNotice
   | { readonly type: 'suspect' | 'hold' | 'goodbye' | 'bench-fault'; readonly modules: string[] }
   | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
 
@@ -103,6 +105,7 @@ export class Verdicts {
 
   #health: Health;
   readonly #modules = new Map<string, Liveness>();
+  readonly #refirings = new Refirings();
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
   #expectsStragglers: boolean;
@@ -127,14 +130,21 @@ export class Verdicts {
 
   /** Starts a module's timeout, unless it is tracked already. */
   track(module: string, nowMs: number): void {
-    if (!this.#modules.has(module)) this.#modules.set(module, new Liveness(nowMs));
+    if (this.#modules.has(module)) return;
+    this.#modules.set(module, new Liveness(nowMs));
+    const { refiring } = recordOf(this.#health, module);
+    if (refiring) this.#refirings.recall(module, refiring, nowMs);
   }
 
   /** For a new table or mission. What has been heard of a module that stays still counts. */
   follow(health: Health, modules: readonly string[], nowMs: number): void {
     const kept = new Set(modules);
     this.#health = health;
-    for (const module of this.#modules.keys()) if (!kept.has(module)) this.#modules.delete(module);
+    for (const module of this.#modules.keys()) {
+      if (kept.has(module)) continue;
+      this.#modules.delete(module);
+      this.#refirings.forget(module);
+    }
     for (const module of modules) this.track(module, nowMs);
   }
 
@@ -180,9 +190,15 @@ export class Verdicts {
       case 'release':
         return this.#endHold('released');
       case 'fault':
-        return this.#faulted(evidence);
+        return evidence.alert
+          ? this.#alerted(this.#refirings.fired(this.#health, { ...evidence, alert: evidence.alert }, nowMs))
+          : this.#faulted(evidence);
       case 'resolve':
-        return isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING;
+        return [
+          ...this.#refirings.resolved(evidence, nowMs),
+          ...(isNews(this.#health, evidence) ? this.#resolved(evidence, nowMs) : NOTHING),
+          ...furtherResolutionsOf(this.#health, evidence),
+        ];
       case 'restore':
         this.#modules.get(evidence.module)?.restore(nowMs, this.settings.heartbeatTimeoutMs);
     }
@@ -226,6 +242,10 @@ export class Verdicts {
     const onBench = asBenchFault(this.#health, fault, this.holdsRole);
     if (!isNews(this.#health, onBench ?? fault)) return NOTHING;
     return onBench ? [{ type: 'bench-fault', modules: [fault.module] }, onBench] : [fault];
+  }
+
+  #alerted(found: readonly (FaultEvent | RefiringNotice)[]): Finding[] {
+    return found.flatMap((one) => (one.type === 'fault' ? this.#faulted(one) : one));
   }
 
   /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */
@@ -279,6 +299,7 @@ export class Verdicts {
     // When the rest of a held crowd has come round, those that have yet to confirm get their time afresh.
     const sparesLag = notices.some(isReturnFromHold);
     if (!this.isHolding) for (const one of accused) findings.push(...this.#verdictOn(one, sparesLag, nowMs));
+    findings.push(...this.#alerted(this.#refirings.takeDue(this.#health, nowMs)));
     return findings;
   }
 
@@ -315,6 +336,7 @@ export class Verdicts {
 
   #startAfresh(nowMs: number): Finding[] {
     const findings = this.#endHold('deaf');
+    this.#refirings.listenAfresh(nowMs);
     const { heartbeatTimeoutMs } = this.settings;
     // After an outage, an availability that is down may be the will that the broker sent as it stopped.
     const downMs = this.#expectsStragglers ? heartbeatTimeoutMs : this.#settleMs;

@@ -47,6 +47,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   'set-remaining': true,
   doubt: true,
   reason: true,
+  refiring: true,
   'both-signs': true,
   'put-back': true,
   term: true,

@@ -57,6 +57,9 @@ export const ALARMS = {
   'fault-id-reused':
     'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
     'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'alert-refiring':
+    'An alert has fired again after its resolution. Its module goes out in 30 s, unless a second resolution shows ' +
+    'that a replica was only late.',
   'goal-out-of-reach': 'The goal is out of reach: even with no more failures, the mission will not be paid.',
   'mission-starved': 'Too few modules are healthy to run.',
   'mission-crashed': 'A fatal fault has ended the mission.',

@@ -46,6 +46,7 @@ export const LOG_EVENTS = {
   'fault-ignored': 'warn',
   'fault-unreadable': 'error',
   'fault-id-reused': 'error',
+  'alert-refiring': 'error',
   request: 'info',
   'request-refused': 'warn',
   'module-suspect': 'warn',

@@ -17,8 +17,16 @@ export type AlertList = readonly (readonly [fingerprint: string, startsMs: numbe
 /** A module with more waits for an operator. */
 const MOST_OPEN = 16;
 
-export function faultIdOf({ fingerprint, startsMs }: Alert): string {
-  return `${fingerprint}@${startsMs}`;
+/** `round` counts the times that the alert has fired again with the same start, after a resolution. */
+export function faultIdOf({ fingerprint, startsMs }: Alert, round = 0): string {
+  return `${fingerprint}@${startsMs}${round > 0 ? `#${round}` : ''}`;
+}
+
+/** Whether the resolution ends the firing that was counted under this id. */
+export function endsFaultId(id: string, resolved: Alert): boolean {
+  const { fingerprint } = resolved;
+  const startsMs = id.startsWith(`${fingerprint}@`) ? Number.parseFloat(id.slice(fingerprint.length + 1)) : Number.NaN;
+  return !Number.isNaN(startsMs) && endsAlert([[fingerprint, startsMs]], resolved);
 }
 
 const startOf = (open: AlertList, { fingerprint }: Alert): number | undefined =>

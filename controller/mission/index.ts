@@ -1,5 +1,5 @@
 /** The paper's state machine: who is healthy, the table lookup, and the placement. Start at mission.ts. */
-export { type AlertList, endsAlert, faultIdOf } from './alerts.js';
+export { type AlertList, endsAlert, endsFaultId, faultIdOf, withAlert } from './alerts.js';
 export {
   epochsOf,
   forEachRole,

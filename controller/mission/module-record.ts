@@ -41,6 +41,8 @@ export interface ModuleRecord {
   reasons?: readonly Reason[];
   /** The firing alerts that keep the module out. */
   alerts?: AlertList;
+  /** The alerts that have fired again after their resolution, and are not yet believed. */
+  refiring?: AlertList;
   /** How often the module has fallen silent. */
   flaps?: number;
   /** When a module with flaps last rejoined, by the mission clock's `latestWallMs`. */
@@ -72,14 +74,26 @@ export function mainReasonOf({ out, reasons }: Pick<ModuleRecord, 'out' | 'reaso
 
 /** Has every key, so that all records have one shape. Keys that a later release has stored are left out. */
 export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleRecord {
-  const { out, sinceMs, reason, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn } = stored;
+  const { out, sinceMs, reason, alerts, refiring, flaps, rejoinedMs, doubt, needsBoth, putBackIn } = stored;
   const reasons = stored.reasons ?? (out && reason ? [{ why: gravestOf(out) as OutCause, text: reason }] : undefined);
-  return { out, sinceMs, reasons, alerts, flaps, rejoinedMs, doubt, needsBoth, putBackIn, assignment: undefined };
+  return {
+    out,
+    sinceMs,
+    reasons,
+    alerts,
+    refiring,
+    flaps,
+    rejoinedMs,
+    doubt,
+    needsBoth,
+    putBackIn,
+    assignment: undefined,
+  };
 }
 
 /** But for `putBackIn`, the other fields have values only beside one of these. */
-export function hasCondition({ out, flaps, doubt, needsBoth }: ModuleRecord): boolean {
-  return (out ?? flaps ?? doubt ?? needsBoth) !== undefined;
+export function hasCondition({ out, refiring, flaps, doubt, needsBoth }: ModuleRecord): boolean {
+  return (out ?? refiring ?? flaps ?? doubt ?? needsBoth) !== undefined;
 }
 
 function isWorthStoring(record: ModuleRecord): boolean {

@@ -11,6 +11,7 @@ const FAULT_ID_BYTES = 384 * 1024;
 const REASON_BYTES = 64 * 1024;
 const REASON_LIST_BYTES = 32 * 1024;
 const ALERT_BYTES = 128 * 1024;
+const REFIRING_BYTES = 32 * 1024;
 const MOST_REFUSALS = 256;
 /** With the longest ids, so many fit a payload that is still decoded. */
 const OUTAGES_IN_A_PROBE = 48;
@@ -81,9 +82,22 @@ function fittedAlerts(all: readonly Condition[]): readonly Condition[] {
   });
 }
 
+/** Of a module whose awaited alerts do not fit, one is kept, which still takes it out unless it is resolved. */
+function fittedRefirings(all: readonly Condition[]): readonly Condition[] {
+  let freeBytes = REFIRING_BYTES;
+  return all.map((condition) => {
+    if (condition.refiring === undefined) return condition;
+    freeBytes -= Buffer.byteLength(JSON.stringify(condition.refiring));
+    return freeBytes >= 0 ? condition : { ...condition, refiring: condition.refiring.slice(-1) };
+  });
+}
+
 export function checkpointText(checkpoint: Checkpoint): string {
   const { remaining, elapsed } = checkpoint.horizon.show(checkpoint.remaining);
-  const [conditions, news] = [fittedAlerts(fittedReasons(checkpoint.conditions)), fitted(checkpoint.news)];
+  const [conditions, news] = [
+    fittedRefirings(fittedAlerts(fittedReasons(checkpoint.conditions))),
+    fitted(checkpoint.news),
+  ];
   return JSON.stringify({
     version: VERSION,
     ...checkpoint,

@@ -28,6 +28,9 @@ const version = Type.Literal(1, { description: 'A controller passes over a versi
 const name = Type.String({ maxLength: 128, description: "The controller's name." });
 const place = { term, entries: count("How many entries the publisher's journal has had.") };
 
+const alerts = (description: string) =>
+  Type.Optional(Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), { description }));
+
 const cache = (description: string) =>
   Type.Object(
     {
@@ -126,11 +129,8 @@ export const CheckpointSchema = Type.Object({
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
       putBackIn: Type.Optional(count('The count of a term. What other hosts knew of it before that is out of date.')),
-      alerts: Type.Optional(
-        Type.Array(Type.Tuple([text('A fingerprint.'), Type.Number()]), {
-          description: 'The alerts that keep it out, each with its start.',
-        }),
-      ),
+      alerts: alerts('The alerts that keep it out, each with its start.'),
+      refiring: alerts('The alerts that have fired again after their resolution, and are not yet believed.'),
     }),
   ),
   putBacks: Type.Optional(counts('The putBackIn of each module, or 0, in the order of assignedIn.')),

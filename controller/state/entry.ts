@@ -1,5 +1,13 @@
 /** A journal entry and its events. A change here is a change of the journal's format. */
-import type { MissionEvent, RackChange, Reason, StartingPoint, StoredRecord, UncountedKind } from '../mission/index.js';
+import type {
+  AlertList,
+  MissionEvent,
+  RackChange,
+  Reason,
+  StartingPoint,
+  StoredRecord,
+  UncountedKind,
+} from '../mission/index.js';
 import type { JournalPlace, Term } from './term.js';
 
 /** A fault that could not be counted. It changes no decision, and is journaled so that its alarm outlives a restart. */
@@ -13,6 +21,13 @@ export interface UncountedFault {
 export interface BothSigns {
   readonly type: 'both-signs';
   readonly module: string;
+}
+
+/** The alerts that are awaited on a module. Journaled, since their sender has been told that they have arrived. */
+export interface Refiring {
+  readonly type: 'refiring';
+  readonly module: string;
+  readonly alerts?: AlertList;
 }
 
 /** One more reason for a cause that the module is already out for. It changes no decision, and is no new failure. */
@@ -103,7 +118,7 @@ export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
 
-type ModuleNote = UncountedFault | BothSigns | FurtherReason | PutBack;
+type ModuleNote = UncountedFault | BothSigns | Refiring | FurtherReason | PutBack;
 
 export type JournalEvent = MissionEvent | ModuleNote | TableEvent | Opening | Resumption | TermEvent | Overruling;
 

@@ -36,9 +36,17 @@ function takeEvent(turn: Turn, event: HealthEvent): void {
 
 function takeFindings(turn: Turn, findings: readonly Finding[]): void {
   for (const finding of findings) {
-    if (isNotice(finding)) turn.log(noticeLine(finding));
-    else takeEvent(turn, finding);
+    if (!isNotice(finding)) takeEvent(turn, finding);
+    else if (finding.type !== 'refiring') turn.log(noticeLine(finding));
+    else {
+      turn.add({ type: 'refiring', module: finding.modules[0], alerts: finding.alerts });
+      turn.isReviewDue = true;
+    }
   }
+}
+
+function comesOfAlert(finding: Finding): boolean {
+  return finding.type === 'refiring' || (finding.type === 'fault' && finding.by === 'alert');
 }
 
 /** Returns whether the evidence was news. */
@@ -78,7 +86,7 @@ export function takeProbe(turn: Turn, sentMs: number): void {
   }
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
   knownStandbys.review(sentMs, effects.lines);
-  if (isJudging(state)) takeFindings(turn, findings);
+  takeFindings(turn, isJudging(state) ? findings : findings.filter(comesOfAlert));
   for (const module of detector.takeReminders(nowMs)) state.outbox.assignments.add(module);
   effects.waits = detector.reviewWaits(nowMs) ?? effects.waits;
   turn.isReviewDue = true;

@@ -20,7 +20,7 @@ export function decisionLines(decision: Decision, horizon: Horizon): LogLine[] {
   return lines;
 }
 
-export function noticeLine(notice: Notice): LogLine {
+export function noticeLine(notice: Exclude<Notice, { type: 'refiring' }>): LogLine {
   if (notice.type === 'hold-over') {
     return ['mass-silence-over', `Verdicts are no longer held (${notice.why}).`, { why: notice.why }];
   }

@@ -5,7 +5,7 @@ import { checkpointText } from '../../controller/protocol/peer-messages.js';
 import { estimate, replay } from '../../sim/index.js';
 import { FINITE } from '../../tables/table/horizon.js';
 import { check } from '../support/check.js';
-import { fault, HOUR_MS, MemoryHarness, request } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request, SUCCESSIONS } from '../support/memory-harness.js';
 import { goalTable, idsUpTo, paperTable } from '../support/models.js';
 import { sandboxed } from '../support/sandbox.js';
 
@@ -29,8 +29,7 @@ const after = (...messages) => {
 
 test('an alert that is notified three times is one fault, and its resolution one restore', () => {
   const harness = running();
-  for (const message of [fires('a'), fires('a'), fires('a'), resolves('a'), resolves('a'), fires('a')])
-    harness.batch(message);
+  for (const message of [fires('a'), fires('a'), fires('a'), resolves('a'), resolves('a')]) harness.batch(message);
   expect(harness.on('configuration').map(({ cause, m }) => `${cause} ${m}`)).toEqual([
     'start 12',
     'fault 11',
@@ -60,12 +59,72 @@ test.each([
   expect(after(...messages).slice(-2)).toEqual(['alert a', 'in']),
 );
 
-test('a firing that comes after its own resolution changes nothing, and one that keeps coming is an alarm', () => {
-  const harness = running();
-  harness.batch(resolves('a'), fires('a'));
-  expect([outage(harness.listen(1500)), harness.alarms]).toEqual(['in', []]);
+/** m3 has been out for an alert, and is back. */
+function resolvedOnce(messages = [fires('a'), resolves('a')]) {
+  const harness = running().listen(300);
+  for (const message of messages) harness.batch(message);
+  return harness;
+}
+
+test('a late replica, which fires 5 s after the resolution and resolves 15 s later, is an alarm and moves nothing', () => {
+  const harness = resolvedOnce().listen(5000);
   harness.batch(fires('a'));
-  expect([outage(harness), harness.alarms]).toEqual(['in', ['fault-id-reused m3']]);
+  expect([harness.alarms, harness.logged('alert-refiring').length]).toEqual([['alert-refiring m3'], 1]);
+  harness.listen(15_000).batch(resolves('a'));
+  expect([harness.alarms, harness.listen(31_000).mission.current.epoch]).toEqual([[], 3]);
+});
+
+test.each([
+  ['its resolution', [fires('a'), resolves('a')]],
+  ['a resolution that came first', [resolves('a')]],
+  ['a resolution under another start', [fires('a', 0), fires('a', 50), resolves('a', 50)]],
+])('an alert that goes on firing after %s takes the module out again, until it ends', (_, messages) => {
+  const harness = resolvedOnce(messages);
+  for (let round = 1; round <= 2; round++) {
+    harness.batch(fires('a'));
+    harness.listen(29_000).batch(fires('a'));
+    expect([outage(harness), outage(harness.listen(1100)), harness.alarms]).toEqual(['in', 'alert a', []]);
+    harness.batch(resolves('a'));
+    expect(outage(harness)).toBe('in');
+  }
+});
+
+test('a firing counts at once if no replica could be so late, or if the module is out anyway', () => {
+  const harness = resolvedOnce().listen(60_000);
+  harness.batch(fires('a'));
+  expect([outage(harness), after(fires('a'), resolves('a'), fires('b'), fires('a'), resolves('b')).at(-1)]).toEqual([
+    'alert a',
+    'alert a',
+  ]);
+});
+
+test('of two alerts that fire again, the one that is not resolved counts', () => {
+  const harness = resolvedOnce([fires('a'), fires('b'), resolves('a'), resolves('b'), fires('a'), fires('b')]);
+  harness.batch(resolves('b'));
+  expect(outage(harness.listen(30_100))).toBe('alert a');
+});
+
+test.each(Object.keys(SUCCESSIONS))('the wait for a second resolution goes on after %s', (name) => {
+  const harness = SUCCESSIONS[name](resolvedOnce([fires('a'), resolves('a'), fires('a')]));
+  expect(harness.listen(29_000).alarms).toEqual(['alert-refiring m3']);
+  expect(outage(harness.listen(1500))).toMatch(/^alert an alert has fired again/);
+  // An operator's word outlasts the second round as it does the first.
+  harness.batch(RESTORE, fires('a'));
+  expect([outage(harness), harness.alarms]).toEqual(['in', []]);
+});
+
+test('a time in which no resolution could be delivered is not counted', () => {
+  const harness = resolvedOnce([fires('a'), resolves('a'), fires('a')]);
+  harness.host.pass(120_000);
+  expect(outage(harness.listen(20_000))).toBe('in');
+});
+
+test('an alert that fires again between two missions counts in the next', () => {
+  const harness = resolvedOnce();
+  harness.host.pass(1001 * HOUR_MS);
+  harness.listen(200).batch(fires('a'));
+  harness.listen(30_100).batch(request('new-mission'));
+  expect(harness.mission.current).toMatchObject({ epoch: 1, failed: ['m3'] });
 });
 
 test("an operator's restore outlasts an alert that goes on, whatever its text, and raises nothing", () => {
@@ -133,7 +192,8 @@ test('through restarts, takeovers and new missions, a module is out just while i
   check(120, fc.array(fc.tuple(fc.constantFrom(...verbs), fc.constantFrom(...'abcd')), { size: 'medium' }), (steps) => {
     const settings = { policy: { workBetweenSnapshots: 4 } };
     let harness = running(settings);
-    const [open, known] = [new Set(), new Set()];
+    // No time passes, so an alert that fires again counts only if the module is out.
+    const [open, counted, resolved] = [new Set(), new Set(), new Set()];
     for (const [k, [verb, name]] of steps.slice(0, 24).entries()) {
       const term = { count: k + 2, run: 'next' };
       if (verb === 'restart') harness.restart().connect(term);
@@ -142,9 +202,10 @@ test('through restarts, takeovers and new missions, a module is out just while i
       else harness.batch({ fire: fires(name), resolve: resolves(name), fail: FAIL, restore: RESTORE }[verb]);
       if (verb === 'fail') open.add('operator');
       if (verb === 'restore') open.clear();
-      if (verb === 'fire' && !known.has(name)) open.add(name);
-      if (verb === 'resolve') open.delete(name);
-      if (verb === 'fire' || verb === 'resolve') known.add(name);
+      if (verb === 'fire' && !counted.has(name) && (!resolved.has(name) || open.size > 0))
+        for (const names of [open, counted]) names.add(name);
+      if (verb === 'resolve') for (const names of [open, counted]) names.delete(name);
+      if (verb === 'resolve') resolved.add(name);
       expect(harness.mission.current.failed).toEqual(open.size > 0 ? ['m3'] : []);
     }
   });
