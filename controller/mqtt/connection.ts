@@ -17,7 +17,8 @@ import { SecretError } from './secrets.js';
 
 /** A broker may refuse a long keepalive, or none, and MQTT 3.1.1 cannot say which it would take. */
 const KEEPALIVE_MS = 10_000;
-const LONGEST_KEEPALIVE_S = 65_535;
+/** As long as MQTT's own keepalive takes to tell that the broker is gone. */
+export const USUAL_PATIENCE_MS = 1.5 * KEEPALIVE_MS;
 /** The longest wait that a timer can hold. */
 const NEVER_MS = 2 ** 31 - 1;
 /** An answer may wait behind large messages on a slow link, for so many timeouts in each of which something arrives. */
@@ -29,9 +30,6 @@ const FAREWELL_MS = 500;
 const QUICK_MS = 100;
 /** Mosquitto gives this code for a keepalive above its limit, too. */
 const IDENTIFIER_REJECTED = 2;
-
-/** For a connection that sends its own pings. MQTT.js would give up one that is behind a large message on a slow link. */
-const NO_KEEPALIVE_TIMER = { set: (): number => 0, clear: (): void => {} };
 
 const PUBACK = 0x40;
 /** MQTT.js reads on, and sends no acknowledgement, if the callback for a message is given an error. */
@@ -56,10 +54,7 @@ export interface ConnectionOptions extends Pick<IClientOptions, 'clientId' | 'cl
   onMessage?(message: Message): void;
   /** Leaves each acknowledgement to `acknowledge`, so that many messages can be read before any is. */
   acknowledgesLater?: boolean;
-  /**
-   * Ends the connection when the broker has sent nothing for so long, or longer on a slow link. Give at most the 15 s
-   * that MQTT's keepalive takes.
-   */
+  /** Ends the connection when the broker has sent nothing for so long, or longer on a slow link. At most the usual. */
   patienceMs?: number;
   /** The least time for each stage of opening. */
   openingMs?: number;
@@ -100,7 +95,10 @@ export class Connection {
     signal?.throwIfAborted();
     const credentials = secrets.read();
     const isWebSocket = address.protocol.startsWith('ws');
-    const keepalive = Math.min(LONGEST_KEEPALIVE_S, Math.ceil(roundTrip.limit(KEEPALIVE_MS) / 1000));
+    // The broker hears nothing from us for one round trip after it has taken the connection.
+    const keepalive = Math.ceil(Math.max(KEEPALIVE_MS, roundTrip.ms) / 1000);
+    // MQTT.js gives a ping only 5 s, even one that is behind a large message. Where that may not do, we ping ourselves.
+    let isPinging = false;
     try {
       this.#client = connect({
         ...address,
@@ -115,7 +113,10 @@ export class Connection {
         },
         clientId: `regroup${randomName()}`,
         keepalive,
-        ...(patienceMs !== undefined && { timerVariant: NO_KEEPALIVE_TIMER }),
+        timerVariant: {
+          set: (tick: () => void, ms: number) => (isPinging ? 0 : (setInterval(tick, ms) as unknown as number)),
+          clear: clearInterval,
+        },
         ...identity,
         connectTimeout: NEVER_MS,
         reconnectPeriod: 0,
@@ -132,7 +133,10 @@ export class Connection {
     this.#roundTrip = roundTrip;
     this.#opening = new OpeningTimer(roundTrip, !isIP(address.host), openingMs, (problem) => this.drop(problem));
     this.#opening.follow(client.stream);
-    client.once('packetreceive', () => this.#opening.answered());
+    client.once('packetreceive', () => {
+      this.#opening.answered();
+      isPinging = patienceMs !== undefined || roundTrip.limit(0) > ANSWER_TIMEOUT_MS;
+    });
 
     this.ended = new Promise<never>((_, reject) => {
       let isEnded = false;
@@ -170,7 +174,7 @@ export class Connection {
     this.opened.then(
       () => {
         if (roundTrip.ms > QUICK_MS) this.#measureAgain();
-        if (patienceMs !== undefined) this.#keepPinging(patienceMs);
+        if (isPinging) this.#keepPinging(patienceMs ?? USUAL_PATIENCE_MS);
       },
       () => {},
     );

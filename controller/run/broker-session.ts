@@ -4,14 +4,11 @@
  */
 import { crc32 } from 'node:zlib';
 import type { BrokerAddress } from '../mqtt/broker-address.js';
-import { Connection, LinkError } from '../mqtt/connection.js';
+import { Connection, LinkError, USUAL_PATIENCE_MS } from '../mqtt/connection.js';
 import { type Access, ObserverConnection } from '../mqtt/observer-connection.js';
 import type { Message } from '../protocol/incoming.js';
 import type { Topics } from '../protocol/topics.js';
 import type { Candidate, Order } from './candidate.js';
-
-/** As long as MQTT's own keepalive takes. */
-export const USUAL_PATIENCE_MS = 15_000;
 
 export interface BrokerSessionOptions {
   readonly topics: Topics;

@@ -44,13 +44,14 @@ describe.concurrent('a slow link', { ...needs('mosquitto'), timeout: 2 * PATIENC
       await eventually(agent, 'assignment-applied', ({ role }) => role !== 'failed');
       const [failing, posted] = await Promise.all([
         box.regroup('ctl', 'fail', 'm2', ...far, '--timeout', '30s'),
-        webhook.post(notification('firing', ['m3'])),
+        webhook.post(notification('firing', ['m2'])),
       ]);
-      expect([failing.stdout, posted]).toEqual(['Done.\n', '200 "BadMemory" is firing. m3 is out.']);
-      expect([troubleOf(agent), troubleOf(right), troubleOf(left)]).toEqual([[], [], ['fault']]);
+      expect([failing.stdout, posted]).toEqual(['Done.\n', '200 "BadMemory" is firing. m2 is out.']);
+      // The agent was there before any controller.
+      expect([troubleOf(agent), troubleOf(right), troubleOf(left)]).toEqual([['no-assignment'], [], ['fault']]);
       expect([left, right, webhook].flatMap((child) => child.logged('broker-unreachable'))).toEqual([]);
       await left.kill('SIGTERM');
-      expect(await eventually(right, 'decision')).toMatchObject({ cause: 'adopt', m: 2 });
+      expect(await eventually(right, 'decision')).toMatchObject({ cause: 'adopt', m: 3 });
     }),
   );
 
