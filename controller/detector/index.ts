@@ -4,6 +4,7 @@ export type { Beat, NodeReport } from './evidence.js';
 export { FailureDetector } from './failure-detector.js';
 export type { ForeignEpoch } from './foreign-epochs.js';
 export type { AvailabilityReading } from './liveness.js';
+export { hostOf, ModuleNames } from './module-names.js';
 export {
   type DetectorSettings,
   type LivenessSettings,

@@ -164,6 +164,7 @@ export function takeoverOf(
     estate: checkpoint && detailsOf(checkpoint, observed, epoch === retained.epoch, lines),
     timeSetIn: guessedMs === undefined && speed === retained.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
+    unmatched: checkpoint?.unmatched,
   };
   const opening = { mission, replaces: checkpoint?.replaces, removed: checkpoint?.removed, inheritance };
   return { remaining, opening, lines };

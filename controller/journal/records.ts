@@ -48,6 +48,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   doubt: true,
   reason: true,
   refiring: true,
+  unmatched: true,
   'both-signs': true,
   'put-back': true,
   term: true,

@@ -57,6 +57,9 @@ export const ALARMS = {
   'fault-id-reused':
     'A fault came with the id of an earlier one, and looks new. Its module has not been taken out for it. ' +
     'Settle it with "regroup ctl fail" or "regroup ctl restore".',
+  'fault-unmatched':
+    'A fault or an alert names no module of the table, or several, so none has been taken out for it. Take out the one ' +
+    'that was meant with "regroup ctl fail", and dismiss the name with "regroup ctl restore NAME".',
   'alert-refiring':
     'An alert has fired again after its resolution. Its module goes out in 30 s, unless a second resolution shows ' +
     'that a replica was only late.',

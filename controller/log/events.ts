@@ -46,6 +46,7 @@ export const LOG_EVENTS = {
   'fault-ignored': 'warn',
   'fault-unreadable': 'error',
   'fault-id-reused': 'error',
+  'fault-unmatched': 'error',
   'alert-refiring': 'error',
   request: 'info',
   'request-refused': 'warn',

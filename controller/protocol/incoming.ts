@@ -69,7 +69,7 @@ export class Decoder {
   }
 
   #requestOf(verb: string, payload: Buffer): Heard {
-    const { id, event, ping, lapses, force } = readRequest(verb, payload);
+    const { id, event, ping, lapses, force, instance } = readRequest(verb, payload);
     // Another process's clock says nothing about this one's.
     const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
     const senderVersion = senderVersionOf(payload);
@@ -78,6 +78,7 @@ export class Decoder {
       verb,
       id,
       event,
+      instance,
       isForced: force,
       isPing: ping && verb === 'status',
       lapsesMs,
@@ -103,6 +104,7 @@ export class Decoder {
         kind === 'heartbeat' && !moduleIdProblem(name) ? { module: name, beat: readBeat(payload) } : undefined;
       return rejected('unknown-module', `Ignored a ${kind} of ${quote(name)}, which is not in the table.`, {
         unknownModule,
+        faultOf: kind === 'fault' && payload.length > 0 ? name : undefined,
       });
     }
     try {

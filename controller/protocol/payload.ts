@@ -153,8 +153,9 @@ export function readFault(module: string, payload: Buffer): FaultEvent {
   };
 }
 
-function eventOfAlert(verb: AlertVerb, { module, kind: given, reason, alert: named }: Request): OutsideEvent {
-  if (module === undefined || named === undefined) throw new InputError('add the keys "module" and "alert".');
+function eventOfAlert(verb: AlertVerb, { module: label, kind: given, reason, alert: named }: Request): OutsideEvent {
+  if (label === undefined || named === undefined) throw new InputError('add the keys "module" and "alert".');
+  const module = wellFormed(label);
   const alert = { fingerprint: wellFormed(named.fingerprint), startsMs: named.startsMs };
   const id = faultIdOf(alert);
   if (verb === 'resolve') return { type: 'resolve', module, id, alert: { ...alert, endsMs: named.endsMs } };
@@ -190,8 +191,8 @@ function eventOfRequest(verb: string, request: Request): OutsideEvent | undefine
 export function readRequest(
   verb: string,
   payload: Buffer,
-): Pick<Request, 'id' | 'ping' | 'lapses' | 'force'> & { event: OutsideEvent | undefined } {
+): Pick<Request, 'id' | 'ping' | 'lapses' | 'force' | 'instance'> & { event: OutsideEvent | undefined } {
   const request = payload.length > 0 ? checked(decode(payload, MAX_PAYLOAD_BYTES), validateRequest) : {};
   const { id, ping, lapses, force } = request;
-  return { id, ping, lapses, force, event: eventOfRequest(verb, request) };
+  return { id, ping, lapses, force, instance: keptReason(request.instance), event: eventOfRequest(verb, request) };
 }

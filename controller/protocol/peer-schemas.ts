@@ -96,6 +96,11 @@ export const CheckpointSchema = Type.Object({
   crashes,
   replaces: Type.Optional(text('The mission that was on the broker before.')),
   removed: Type.Optional(modules('Modules of an earlier mission or table that this one leaves out.')),
+  unmatched: Type.Optional(
+    Type.Array(Type.Object({ name: text('The name that it gave.'), fingerprint: Type.Optional(text("An alert's.")) }), {
+      description: 'The faults that have named no module, and are not yet settled.',
+    }),
+  ),
   clusters: Type.Array(
     Type.Object({
       class: text('The task class.'),
@@ -140,6 +145,7 @@ export const CheckpointSchema = Type.Object({
 
 const LISTS = [
   'removed',
+  'unmatched',
   'clusters',
   'spares',
   'failed',

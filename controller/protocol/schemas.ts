@@ -81,6 +81,7 @@ export const FaultSchema = Type.Object({
 export const RequestSchema = Type.Object({
   id: Type.Optional(id('Echoed in the response.')),
   module: Type.Optional(text('For fail, restore, alert and resolve.')),
+  instance: Type.Optional(text('For alert and resolve: the host that it is about, in case module names none.')),
   reason: Type.Optional(text('For fail and alert: shown with the module for as long as it is out.')),
   kind: Type.Optional(Type.Unknown({ description: 'For alert: as that of a fault.' })),
   alert: Type.Optional(

@@ -20,8 +20,20 @@ function chosenBy(ids: readonly string[], bits: string): Set<string> {
 }
 
 export function shortCheckpointText(checkpoint: Checkpoint): string {
-  const { removed, clusters, spares, failed, assignedIn, conditions, putBacks, news, isWhole, horizon, ...plain } =
-    checkpoint;
+  const {
+    removed,
+    unmatched,
+    clusters,
+    spares,
+    failed,
+    assignedIn,
+    conditions,
+    putBacks,
+    news,
+    isWhole,
+    horizon,
+    ...plain
+  } = checkpoint;
   const ids = modulesOf(checkpoint).sort();
   const outFor = (why: Why): string[] =>
     conditions.flatMap(({ module, out }) => (whyOutFor(out) === why ? module : []));

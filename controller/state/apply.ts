@@ -66,6 +66,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
     entries: 0,
     timeSetIn: inheritance?.timeSetIn ?? start.current.epoch,
     isTimeInDoubt: inheritance?.isTimeInDoubt,
+    unmatched: inheritance?.unmatched,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
     recent: [summaryOf(start.current, wallMs)],
@@ -107,6 +108,7 @@ export class OpenEntry {
     this.events.push(event);
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'term') this.#mission.term = event.term;
+    else if (event.type === 'unmatched') this.#mission.unmatched = event.faults;
     else if (event.type === 'put-back') notePutBack(this.#mission, event.module, event.count);
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (event.type === 'set-remaining') this.#batch.take(event);

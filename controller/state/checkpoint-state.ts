@@ -83,6 +83,7 @@ export function openingAfter(
   last: {
     mission: string;
     removed?: readonly string[];
+    unmatched?: CheckpointState['unmatched'];
     clusters: readonly Cluster[];
     conditions: readonly Condition[];
   },
@@ -105,6 +106,12 @@ export function openingAfter(
     removed: removedAfter(last.removed, change),
     // A board that comes under an earlier one's id is another.
     putBack: change.added,
-    inheritance: { epoch: 1, failed, clusters: last.clusters, estate: { conditions, memories, transients: 0 } },
+    inheritance: {
+      epoch: 1,
+      failed,
+      clusters: last.clusters,
+      unmatched: last.unmatched,
+      estate: { conditions, memories, transients: 0 },
+    },
   };
 }

@@ -17,7 +17,7 @@ export interface Checkpoint
   extends JournalPlace,
     ClockReading,
     Now,
-    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt'>,
+    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'unmatched'>,
     Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
   readonly table: string;
@@ -137,6 +137,7 @@ export class Checkpoints<Answer> {
       crashes: mission.health.crashes,
       replaces: mission.replaces,
       removed: mission.removed,
+      unmatched: mission.unmatched,
       clusters,
       spares,
       failed,

@@ -45,6 +45,18 @@ export interface PutBack {
   readonly count?: number;
 }
 
+/** A fault that named no module. An alert's has its fingerprint. */
+export interface UnmatchedFault {
+  readonly name: string;
+  readonly fingerprint?: string;
+}
+
+/** All such faults that are not yet settled. Journaled, so that their alarm outlives a restart. */
+export interface Unmatched {
+  readonly type: 'unmatched';
+  readonly faults?: readonly UnmatchedFault[];
+}
+
 export interface TableEvent extends RackChange {
   readonly type: 'table';
   /** The table's id. */
@@ -77,6 +89,7 @@ export interface CheckpointState extends StartingPoint {
   readonly follows?: JournalPlace;
   readonly timeSetIn?: number;
   readonly isTimeInDoubt?: boolean;
+  readonly unmatched?: readonly UnmatchedFault[];
   /** What a checkpoint holds and a configuration does not. */
   readonly estate?: {
     readonly conditions: readonly Condition[];
@@ -120,7 +133,8 @@ export interface Resumption extends ProcessStart {
 
 type ModuleNote = UncountedFault | BothSigns | Refiring | FurtherReason | PutBack;
 
-export type JournalEvent = MissionEvent | ModuleNote | TableEvent | Opening | Resumption | TermEvent | Overruling;
+export type JournalEvent =
+  MissionEvent | ModuleNote | Unmatched | TableEvent | Opening | Resumption | TermEvent | Overruling;
 
 export interface Now {
   readonly wallMs: number;

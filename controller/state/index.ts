@@ -27,6 +27,7 @@ export {
   type Opening,
   type ProcessStart,
   type Resumption,
+  type UnmatchedFault,
 } from './entry.js';
 export type { DecisionSummary, MissionState } from './mission-state.js';
 export { hasReason, reasonIn } from './reasons.js';

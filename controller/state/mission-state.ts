@@ -1,6 +1,6 @@
 /** All of a mission that must outlive the process. It changes only by journal entries, and a snapshot stores it whole. */
 import type { Decision, Mission } from '../mission/index.js';
-import type { ProcessStart } from './entry.js';
+import type { ProcessStart, UnmatchedFault } from './entry.js';
 import type { Term } from './term.js';
 
 /** The host's clocks as of the last entry, at which the mission's `remaining` was left. */
@@ -39,6 +39,8 @@ export interface MissionState extends Mission {
   timeSetIn?: number;
   /** A takeover could not tell how long the mission had been without a controller, and nobody has set the time since. */
   isTimeInDoubt?: boolean;
+  /** The faults that have named no module, and are not yet settled. */
+  unmatched?: readonly UnmatchedFault[];
   /** When the current decision was made, how fast the clock then ran, and why its failed modules were then out. */
   decided: { readonly wallMs: number; readonly speed: number; readonly whys?: string };
   /** The last few decisions, the latest last. */

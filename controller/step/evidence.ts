@@ -19,6 +19,7 @@ import { earlierOutcomeOf, remember } from './deliveries.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
 import { crashLine, downLine, faultLine, foreignEpochLine, ignoredFaultLine, noticeLine } from './log-lines.js';
 import type { Turn } from './turn.js';
+import { noteUnmatched, settleUnmatched } from './unmatched.js';
 
 /** A module that stays out for another reason is told so, though no decision is made. */
 function takeEvent(turn: Turn, event: HealthEvent): void {
@@ -124,6 +125,8 @@ export function takeFault(turn: Turn, fault: FaultEvent, delivery: Delivery | un
   const { state } = turn;
   // A table in this batch may have removed the module.
   if (earlierOutcomeOf(state, delivery) || !state.mission.table.hasModule(fault.module)) return;
+  // A table may have brought the module since it first reported.
+  settleUnmatched(turn, 'name', fault.module);
   // An agent's endless repeats are known by their id.
   if (weighFault(turn, fault) || fault.id === undefined) remember(state, delivery);
 }
@@ -145,6 +148,7 @@ export function takeRejected(turn: Turn, { why, message, fields, answer, faultOf
   turn.effects.rejected.push(why);
   turn.log([REJECTIONS[why], message, fields]);
   if (answer) turn.answers.push(answer);
-  if (faultOf !== undefined) noteUncounted(turn, faultOf, 'unreadable');
+  if (faultOf !== undefined && why === 'unknown-module') noteUnmatched(turn, faultOf);
+  else if (faultOf !== undefined) noteUncounted(turn, faultOf, 'unreadable');
   if (unknownModule) takeUnknownHeartbeat(turn, unknownModule.module, unknownModule.beat);
 }

@@ -21,6 +21,8 @@ export interface RequestInput {
   readonly id?: string | number;
   /** The event of `fail`, `restore`, `set-remaining`, `alert` or `resolve`. */
   readonly event?: OutsideEvent;
+  /** Where an alert comes from, in case its module is none. */
+  readonly instance?: string;
   /** A `new-mission` may abandon one that is running. */
   readonly isForced?: boolean;
   /** The request asks only what time it is here, so that the next request can say when it lapses. */
@@ -55,7 +57,7 @@ export interface Rejected {
   readonly message: string;
   readonly fields: Record<string, unknown>;
   readonly answer?: Answer;
-  /** The module whose fault this was. */
+  /** The module whose fault this was, or the name that it gave for one. */
   readonly faultOf?: string;
   /** A heartbeat under an id that the table does not have. */
   readonly unknownModule?: { readonly module: string; readonly beat: Beat };

@@ -66,7 +66,7 @@ export function requestLine(
     const message = `Accepted ${verb}, which may have waited at the broker for as long as the controller was away.`;
     return ['request', message, { verb, id, subject, reason, mayHaveWaited: true }];
   }
-  const remark = warning ?? (verb === 'resolve' ? outcome : undefined);
+  const remark = warning ?? (verb === 'alert' || verb === 'resolve' ? outcome : undefined);
   return ['request', `Accepted ${verb}.${remark ? ` ${remark}` : ''}`, { verb, id, subject, reason }];
 }
 

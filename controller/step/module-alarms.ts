@@ -11,6 +11,7 @@ export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
     ...detector.moduleAlarms,
     ['fault-unreadable', withUncounted('unreadable')],
     ['fault-id-reused', withUncounted('id-reused')],
+    ['fault-unmatched', [...new Set(mission.unmatched?.map(({ name }) => name))]],
     ['alert-refiring', modulesWhere(mission.health, ({ refiring }) => refiring)],
   ];
   return new Map(lists.filter(([, modules]) => modules.length > 0 && isJudging(state)));

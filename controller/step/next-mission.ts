@@ -25,6 +25,7 @@ export function beginNextMission(
   const last = {
     mission: old.id,
     removed: old.removed,
+    unmatched: old.unmatched,
     clusters: old.current.clusters,
     conditions: conditionsOf(old, nowMs),
   };

@@ -1,24 +1,17 @@
 /** An operator's requests: which are refused, how the rest are carried out, and what the operator is told. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
-import {
-  type FaultEvent,
-  horizonOf,
-  isAlertEvent,
-  isOut,
-  isOver,
-  type Resolution,
-  type Restoration,
-  recordOf,
-} from '../mission/index.js';
+import { horizonOf, isAlertEvent, isOver, type Restoration, recordOf } from '../mission/index.js';
+import { takeAlert } from './alerts.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
-import { reviewSigns, takeRejected, weigh, weighFault } from './evidence.js';
+import { reviewSigns, weigh, weighFault } from './evidence.js';
 import type { Delivery, RequestInput, Result } from './inputs.js';
 import { requestLine } from './log-lines.js';
 import { type ControllerStatus, statusOf } from './status.js';
 import { planNextMission, reloadTable } from './table-reload.js';
 import type { Turn } from './turn.js';
+import { settleUnmatched } from './unmatched.js';
 
 /** The table file is judged apart from this. */
 function refusalOf(
@@ -39,6 +32,7 @@ function refusalOf(
   if (isAboutModules ? !isJudging(state) : isOver(mission)) return 'the mission is over.';
   if (verb === 'release' && !detector.isHolding) return 'no verdicts are being held.';
   if (event === undefined) return undefined;
+  if (event.type === 'restore' && mission.unmatched?.some(({ name }) => name === event.module)) return undefined;
   if (event.type !== 'set-remaining') {
     return mission.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
@@ -62,20 +56,6 @@ function warningOf(
   return `${event.module} ${liveness?.availability === 'up' ? 'no longer beats' : 'no longer has an availability'}, and is judged without.`;
 }
 
-/** An alert that names no module is not refused, since its sender would only try again. */
-function takeAlert(turn: Turn, event: FaultEvent | Resolution): Result {
-  const { table, health } = turn.state.mission;
-  if (!table.hasModule(event.module)) {
-    const warning = `The table has no module ${quote(event.module)}.`;
-    const message = `Ignored an alert. ${warning}`;
-    takeRejected(turn, { type: 'rejected', why: 'unknown-module', message, fields: { kind: 'alert' } });
-    return { warning };
-  }
-  if (event.type === 'fault') weighFault(turn, event);
-  else weigh(turn, event);
-  return { outcome: `${event.module} is ${isOut(health, event.module) ? 'out' : 'in'}.` };
-}
-
 function takeRestore(turn: Turn, event: Restoration): void {
   const { doubt, needsBoth } = recordOf(turn.state.mission.health, event.module);
   // A module that is in has nothing to be restored from, but these two.
@@ -87,7 +67,13 @@ function carryOut(turn: Turn, request: RequestInput, delivery: Delivery | undefi
   const { verb, event } = request;
   if (verb === 'reload') return reloadTable(turn);
   if (verb === 'new-mission') return planNextMission(turn, { request, delivery });
-  if (isAlertEvent(event)) return takeAlert(turn, event);
+  if (isAlertEvent(event)) return takeAlert(turn, event, request.instance);
+  if (
+    event?.type === 'restore' &&
+    settleUnmatched(turn, 'name', event.module) &&
+    !turn.state.mission.table.hasModule(event.module)
+  )
+    return { outcome: `Dismissed the fault of ${quote(event.module)}, which is no module.` };
   const warning = warningOf(turn.state, request, turn.nowMs);
   if (verb === 'release') weigh(turn, { type: verb });
   else if (event?.type === 'set-remaining') turn.add(event);

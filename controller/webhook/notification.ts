@@ -1,10 +1,9 @@
 /** From the body of a notification to requests for the controller. A label goes into a payload, and never into a topic. */
-import { isIPv6 } from 'node:net';
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { explainSchemaErrors, formatPath } from '../../tables/io/schema-errors.js';
 import { decodeText } from '../../tables/io/text.js';
-import { moduleIdProblem } from '../../tables/model/names.js';
+import { hostOf } from '../detector/index.js';
 import type { LogLine } from '../log/index.js';
 import { FAULT_KINDS } from '../mission/index.js';
 import { keptReason } from '../protocol/payload.js';
@@ -46,13 +45,11 @@ function labelOf({ labels }: NotifiedAlert, name: string): string | undefined {
   return (Object.hasOwn(labels, name) && labels[name]) || undefined;
 }
 
-function withoutPort(instance: string): string {
-  return isIPv6(instance) ? instance : instance.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
-}
-
-function moduleOf(alert: NotifiedAlert, label: string): string | undefined {
+/** Only the controller knows the modules, so it is told even of an alert that names none, and raises the alarm. */
+function namesOf(alert: NotifiedAlert, label: string): Pick<Request, 'module' | 'instance'> {
   const instance = labelOf(alert, 'instance');
-  return (label !== 'instance' && labelOf(alert, label)) || (instance && withoutPort(instance));
+  const module = (label !== 'instance' && labelOf(alert, label)) || hostOf(instance ?? '');
+  return { module: keptReason(module), instance: keptReason(instance) };
 }
 
 function timeOf(text: string, place: string): number {
@@ -87,21 +84,13 @@ export function readNotification(body: Buffer, policy: Policy): { alertRequests:
     const startsMs = timeOf(startsAt, `alerts[${k}].startsAt`);
     if (status === 'resolved' && !policy.restoreOnResolve) return [];
     const name = quote(labelOf(alert, 'alertname') ?? fingerprint);
-    const module = moduleOf(alert, policy.label);
-    const problem = module === undefined ? undefined : moduleIdProblem(module);
-    if (module === undefined || problem) {
-      const why = problem
-        ? `${quote(module)} cannot be a module's id, since ${problem}`
-        : `it has no label ${[...new Set([policy.label, 'instance'])].map(quote).join(' or ')}`;
-      lines.push(['alert-ignored', `Ignored ${name}: ${why}.`]);
-      return [];
-    }
+    const names = namesOf(alert, policy.label);
     if (status === 'resolved') {
       const endsMs = timeOf(endsAt, `alerts[${k}].endsAt`);
-      return [{ verb: 'resolve', name, request: { module, alert: { fingerprint, startsMs, endsMs } } }];
+      return [{ verb: 'resolve', name, request: { ...names, alert: { fingerprint, startsMs, endsMs } } }];
     }
     const [kind, reason] = [kindOf(alert, name, lines), reasonOf(alert)];
-    return [{ verb: 'alert', name, request: { module, kind, reason, alert: { fingerprint, startsMs } } }];
+    return [{ verb: 'alert', name, request: { ...names, kind, reason, alert: { fingerprint, startsMs } } }];
   });
   return { alertRequests, lines };
 }

@@ -1,4 +1,5 @@
 /** From the ids in a log to the table's. */
+import { ModuleNames } from '../../controller/detector/index.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { firstFew, type Notes } from './notes.js';
@@ -24,6 +25,7 @@ export class ModuleIds {
   readonly #free: Set<string>;
   readonly #respelt: string[] = [];
   readonly #adopted: string[] = [];
+  #names: ModuleNames | undefined;
 
   /** With no `known` ids, any id stands for itself. */
   constructor(known: readonly string[] | undefined, adopts = false) {
@@ -57,6 +59,13 @@ export class ModuleIds {
     this.#resolved.set(id, adopted);
     this.#byFold.set(this.#keyOf(id), adopted);
     return adopted;
+  }
+
+  /** For an alert, which is matched as the controller matches it. */
+  findHost(id: string, instance: string | undefined): string | undefined {
+    this.#names ??= new ModuleNames(this.listed);
+    const meant = this.#names.meantBy(id, instance);
+    return meant.length === 1 ? meant[0] : id === '' ? undefined : this.find(id);
   }
 
   require(id: string): string {

@@ -22,9 +22,15 @@ test.each([
   expect(read({ labels }, { label }).alertRequests.map(({ request }) => request.module)).toEqual([module]),
 );
 
-test.each([{}, ...['a/b', '+', '#', '$controller', 'm\0', 'm'.repeat(129)].map((module) => ({ module }))])(
-  '%j names no module, which is said',
-  (labels) => expect(read({ labels })).toEqual({ alertRequests: [], lines: [['alert-ignored', expect.any(String)]] }),
+test.each([
+  [{}, { module: '' }],
+  [
+    { module: 'icmp', instance: 'm4:80' },
+    { module: 'icmp', instance: 'm4:80' },
+  ],
+  [{ module: '#'.repeat(99_999) }, { module: '#'.repeat(256) }],
+])('the controller is told of an alert that may name no module: %#', (labels, names) =>
+  expect(read({ labels }).alertRequests).toMatchObject([{ verb: 'alert', request: names }]),
 );
 
 test('a firing has its kind, a short reason and its start, whatever the zone', () => {

@@ -82,9 +82,9 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
       expect(await post(new Blob([large]).stream(), { duplex: 'half' })).toMatch(/^413/);
       expect(await post(good, { method: 'PUT' })).toMatch(/^405/);
       expect((await post(notification('firing', ['m99', 'm3/fault', '#']))).split('\n')).toEqual([
-        expect.stringMatching(/^200 Ignored "BadMemory": "m3\/fault" cannot be a module's id/),
-        expect.stringContaining('"#" cannot be'),
-        'Ignored "BadMemory". The table has no module "m99".',
+        '200 Ignored "BadMemory". The table has no module "m99".',
+        'Ignored "BadMemory". The table has no module "m3/fault".',
+        'Ignored "BadMemory". The table has no module "#".',
       ]);
       await Promise.all([webhook.logs('alert-ignored', 3), controller.logs('unknown-module')]);
 
@@ -92,7 +92,7 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
       controller.process.kill('SIGSTOP');
       expect(await post(good)).toMatch(/^503 no answer from a controller/);
       controller.process.kill('SIGCONT');
-      expect(await harness.status()).toMatchObject({ epoch: 1, m: 12, alarms: [] });
+      expect(await harness.status()).toMatchObject({ epoch: 1, m: 12, alarms: [{ event: 'fault-unmatched' }] });
       expect(harness.seen.filter(({ topic }) => topic.includes('fault'))).toEqual([]);
 
       box.write('token', '');

@@ -183,3 +183,15 @@ test.each([
     expect([captured, mission.harness.mission.current.state]).toEqual([journaled, state]);
   })(),
 );
+
+test(
+  'an alert that names a host is taken for the same module',
+  sandboxed((box) => {
+    const mission = new Overheard();
+    mission.beat(1);
+    const alert = { fingerprint: 'f', startsMs: 0 };
+    mission.send(...['m6.rack:9100', 'm66'].map((instance) => request('alert', { module: 'icmp', instance, alert })));
+    const [captured, journaled] = mission.replayed(box);
+    expect([captured, captured[1].module]).toEqual([journaled, 'm6']);
+  }),
+);

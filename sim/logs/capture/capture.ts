@@ -2,7 +2,7 @@
 
 import { sourcesOf, sparkplugSource } from '../../../controller/availability/index.js';
 import type { Beat } from '../../../controller/detector/index.js';
-import { endsMission, type OutsideEvent } from '../../../controller/mission/index.js';
+import { endsMission, isAlertEvent, type OutsideEvent } from '../../../controller/mission/index.js';
 import {
   type Address,
   addressOf,
@@ -263,10 +263,14 @@ export class CaptureReader {
       this.#skip('malformed messages', message);
       return;
     }
-    const { event, lapsingId } = content;
+    const { event, lapsingId, instance } = content;
     const id = kind === 'request' ? event && 'module' in event && event.module : name;
-    const module = id ? this.#ids.find(id) : undefined;
-    if (id && module === undefined) {
+    const module = isAlertEvent(event)
+      ? this.#ids.findHost(event.module, instance)
+      : id
+        ? this.#ids.find(id)
+        : undefined;
+    if (typeof id === 'string' && module === undefined) {
       this.#skip(OF_UNKNOWN_MODULES, message);
       return;
     }
@@ -284,6 +288,7 @@ export class CaptureReader {
 
 interface Content {
   readonly event?: OutsideEvent;
+  readonly instance?: string;
   /** The id of a request that lapses. */
   readonly lapsingId?: string | number;
 }
@@ -293,8 +298,8 @@ const NO_CONTENT: Content = {};
 function contentOf(kind: 'fault' | 'request', name: string, payload: Buffer): Content | 'malformed' {
   try {
     if (kind === 'fault') return payload.length > 0 ? { event: readFault(name, payload) } : NO_CONTENT;
-    const { event, id, lapses } = readRequest(name, payload);
-    return { event, lapsingId: lapses && id };
+    const { event, id, lapses, instance } = readRequest(name, payload);
+    return { event, instance, lapsingId: lapses && id };
   } catch (error) {
     if (error instanceof InputError) return 'malformed';
     throw error;
