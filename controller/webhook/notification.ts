@@ -10,6 +10,7 @@ import { keptReason } from '../protocol/payload.js';
 import type { Request } from '../protocol/schemas.js';
 import type { AlertVerb } from '../protocol/topics.js';
 import { validateNotification } from '../webhook-validator.generated.js';
+import { whyNoEvidence } from './grafana.js';
 import type { Notification } from './notification-schema.js';
 
 export interface Policy {
@@ -85,6 +86,11 @@ export function readNotification(body: Buffer, policy: Policy): { alertRequests:
     if (status === 'resolved' && !policy.restoreOnResolve) return [];
     const name = quote(labelOf(alert, 'alertname') ?? fingerprint);
     const names = namesOf(alert, policy.label);
+    const why = whyNoEvidence(alert);
+    if (why !== undefined) {
+      lines.push(['alert-ignored', `Ignored ${name}: ${why}.`, { module: names.module, fingerprint }]);
+      return [];
+    }
     if (status === 'resolved') {
       const endsMs = timeOf(endsAt, `alerts[${k}].endsAt`);
       return [{ verb: 'resolve', name, request: { ...names, alert: { fingerprint, startsMs, endsMs } } }];

@@ -73,3 +73,29 @@ test.each([
   [{ status: 'pending' }, /"pending" is not known/],
   [{ labels: { module: 3 } }, /must be text/],
 ])('an alert with %j is refused', (alert, message) => expect(() => read(alert)).toThrow(message));
+
+test.each([
+  ['firing', 'DatasourceNoData', undefined, []],
+  ['firing', 'DatasourceError', undefined, []],
+  ['resolved', 'DatasourceNoData', undefined, []],
+  ['firing', 'Hot', 'NoData', []],
+  ['firing', 'Hot', 'Error', []],
+  ['firing', 'Hot', 'NoData, KeepLast', ['alert']],
+  ...['Paused', 'Updated', 'RuleDeleted', 'MissingSeries', 'NoData', 'Error'].map((why) => [
+    'resolved',
+    'Hot',
+    why,
+    [],
+  ]),
+  ['resolved', 'Hot', '', ['resolve']],
+])(
+  "Grafana's %s %s with the state reason %s asks for %j, and what is ignored is said",
+  (status, alertname, why, verbs) => {
+    const alert = { status, labels: { module: 'm3', alertname }, annotations: { grafana_state_reason: why } };
+    const { alertRequests, lines } = read(alert, { restoreOnResolve: true });
+    expect([alertRequests.map(({ verb }) => verb), lines.map(([event]) => event)]).toEqual([
+      verbs,
+      verbs.length > 0 ? [] : ['alert-ignored'],
+    ]);
+  },
+);
