@@ -21,6 +21,10 @@ export class CombinedAvailability {
     return this.#values.has(module);
   }
 
+  valueFrom(source: AvailabilitySource, module: string): Value | undefined {
+    return this.#values.get(module)?.get(source);
+  }
+
   /** Patterns may overlap, so a topic can be read in several ways. `moduleOf` picks the one that names a module. */
   find(
     topic: string,

@@ -9,12 +9,13 @@ import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection
 import type { Host } from '../process/host.js';
 import { alarmInput, type Input } from '../step/index.js';
 import { CombinedAvailability } from './combined.js';
+import { Questions, REST_MS } from './questions.js';
 import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
 
 type MonitorLink = Pick<Connection, 'publish' | 'subscribe'>;
 
 const MODULES_IN_A_SUBSCRIPTION = 128;
-/** A module with no value is asked again so often, first after half a timeout and then twice as long each time. */
+/** The topics of a module with no value are read again so often, first after half a timeout and then twice as long each time. */
 const MOST_REPEATS = 5;
 /** The answers can themselves make a gap. */
 const LEAST_BETWEEN_REVIEWS_MS = 60_000;
@@ -29,6 +30,8 @@ export interface MonitorOwner {
 export class AvailabilityMonitor {
   readonly #combined: CombinedAvailability;
   readonly #controller: MonitorOwner;
+  /** For each source that retains nothing. */
+  readonly #questions = new Map<AvailabilitySource, Questions>();
   /** The names of the sources that have given no value on this connection, and of those that the broker refused. */
   readonly #unheard = new Set<string>();
   readonly #refused = new Set<string>();
@@ -43,13 +46,18 @@ export class AvailabilityMonitor {
   constructor(sources: readonly AvailabilitySource[], controller: MonitorOwner) {
     this.#combined = new CombinedAvailability(sources);
     this.#controller = controller;
+    for (const source of sources) if (source.question) this.#questions.set(source, new Questions());
   }
 
   /** For the first table, and each one after it. */
   follow(modules: readonly string[]): void {
     const before = this.#modules;
     this.#modules = new Set(modules);
-    for (const module of before) if (!this.#modules.has(module)) this.#combined.forget(module);
+    for (const module of before) {
+      if (this.#modules.has(module)) continue;
+      this.#combined.forget(module);
+      for (const questions of this.#questions.values()) questions.forget(module);
+    }
     this.#begin(modules.filter((module) => !before.has(module)));
   }
 
@@ -68,16 +76,19 @@ export class AvailabilityMonitor {
 
   /** For any message that is not the controller's own. */
   hear(message: Sighting): void {
-    const { log, take } = this.#controller;
+    const { host, log, take } = this.#controller;
     const found = this.#combined.find(message.topic, (id) => (this.#modules.has(id) ? id : undefined));
     if (found === undefined) return;
     const { source, module } = found;
+    const earlier = this.#combined.valueFrom(source, module);
     const value = this.#combined.hear(source, module, message);
     if ('isUp' in value) {
       this.#unheard.delete(source.name);
-      take(this.#combined.readingOf(module));
+      const questions = this.#questions.get(source);
+      if (value.isUp) questions?.close(module);
       // Some clients give every session the same number. If this death was an earlier one's, a birth will say so in time.
-      if (!value.isUp) this.#question(source, module);
+      else if (earlier?.isUp) questions?.open(module, host.monotonicMs());
+      this.#tell(module);
     } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
     else {
       const fields = { kind: 'level', topic: message.topic };
@@ -95,25 +106,43 @@ export class AvailabilityMonitor {
     this.#listeningSinceMs ??= nowMs;
     if (this.#hasHadGap && nowMs >= this.#reviewedMs + LEAST_BETWEEN_REVIEWS_MS) this.#review(nowMs);
     else if (this.#repeats.left > 0 && nowMs >= this.#repeats.dueMs) this.#repeat(nowMs);
-    this.#reportUnheard(nowMs - this.#listeningSinceMs >= this.#controller.heartbeatTimeoutMs);
+    this.#question(nowMs);
+    const restMs = this.#questions.size > 0 ? REST_MS : 0;
+    this.#reportUnheard(nowMs - this.#listeningSinceMs >= restMs + this.#controller.heartbeatTimeoutMs);
   }
 
   #begin(modules: readonly string[]): void {
     if (this.#link === undefined || modules.length === 0) return;
-    for (const module of modules) this.#controller.take(this.#combined.readingOf(module));
+    this.#expect(modules);
     this.#askFirst(modules);
+  }
+
+  /** What the sources that retain nothing have said of these modules no longer counts. */
+  #expect(modules: readonly string[]): void {
+    for (const module of modules) {
+      for (const [source, questions] of this.#questions) {
+        this.#combined.forget(module, source);
+        questions.close(module);
+        questions.awaited.add(module);
+      }
+      this.#tell(module);
+    }
+  }
+
+  #tell(module: string): void {
+    const reading = this.#combined.readingOf(module);
+    if (reading.availability !== 'unknown' || this.#questions.size === 0) this.#controller.take(reading);
+    else {
+      const isAwaited = [...this.#questions.values()].some(({ awaited }) => awaited.has(module));
+      this.#controller.take({ ...reading, graceMs: isAwaited ? Number.POSITIVE_INFINITY : 0 });
+    }
   }
 
   /** A broker drops messages for a client that falls behind, and an availability message is never sent again unasked. */
   #review(nowMs: number): void {
     [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
-    const combined = this.#combined;
     // Where nothing is retained, only the lack of an answer can show a death that was dropped.
-    const unretained = combined.sources.filter(({ question }) => question);
-    for (const module of unretained.length > 0 ? combined.modules : []) {
-      for (const source of unretained) combined.forget(module, source);
-      this.#controller.take(combined.readingOf(module));
-    }
+    if (this.#questions.size > 0) this.#expect([...this.#modules]);
     this.#askFirst([...this.#modules]);
   }
 
@@ -121,36 +150,44 @@ export class AvailabilityMonitor {
     const { host, heartbeatTimeoutMs } = this.#controller;
     const waitMs = heartbeatTimeoutMs / 2;
     this.#repeats = { left: MOST_REPEATS, waitMs, dueMs: host.monotonicMs() + waitMs };
-    this.#ask(modules);
+    this.#subscribe(modules, (source, some) => {
+      const questions = this.#questions.get(source);
+      for (const module of some) if (questions?.awaited.has(module)) questions.open(module, host.monotonicMs());
+    });
   }
 
   #repeat(nowMs: number): void {
     const { left, waitMs } = this.#repeats;
     this.#repeats = { left: left - 1, waitMs: 2 * waitMs, dueMs: nowMs + 2 * waitMs };
-    this.#ask([...this.#modules].filter((module) => !this.#combined.has(module)));
+    this.#subscribe([...this.#modules].filter((module) => !this.#combined.has(module)));
   }
 
   /** Each subscription brings what is retained anew. At QoS 0, none of that takes a fault's place in the queue. */
-  #ask(modules: readonly string[]): void {
+  #subscribe(modules: readonly string[], onAnswer?: (source: AvailabilitySource, some: string[]) => void): void {
     const link = this.#link as MonitorLink;
     for (const source of this.#combined.sources) {
       for (let k = 0; k < modules.length; k += MODULES_IN_A_SUBSCRIPTION) {
         const some = modules.slice(k, k + MODULES_IN_A_SUBSCRIPTION);
         const topics = some.flatMap((module) => source.patterns.map((pattern) => topicOf(pattern, module)));
-        const onGranted = (): void => {
-          if (link === this.#link) for (const module of some) this.#question(source, module);
+        const answered = (error?: unknown): void => {
+          // Any other failure is the connection's, and ends it.
+          if (link !== this.#link || (error && !(error instanceof RefusedSubscription))) return;
+          if (error) this.#refused.add(source.name);
+          onAnswer?.(source, some);
         };
-        // Any other failure is the connection's, and ends it.
-        link.subscribe(atQos0(topics)).then(onGranted, (error: unknown) => {
-          if (error instanceof RefusedSubscription && link === this.#link) this.#refused.add(source.name);
-        });
+        link.subscribe(atQos0(topics)).then(() => answered(), answered);
       }
     }
   }
 
-  #question(source: AvailabilitySource, module: string): void {
-    const question = source.question?.(module, this.#controller.host.wallMs());
-    if (question) this.#link?.publish(question.topic, question.payload, { qos: 0, retain: false });
+  #question(nowMs: number): void {
+    for (const [source, questions] of this.#questions) {
+      for (const { module, isDecisive } of questions.takeDue(nowMs)) {
+        const question = source.question?.(module, this.#controller.host.wallMs());
+        if (question) this.#link?.publish(question.topic, question.payload, { qos: 0, retain: false });
+        if (isDecisive) this.#tell(module);
+      }
+    }
   }
 
   /** An ACL may grant a subscription and pass nothing on, which looks like the death of every module. */

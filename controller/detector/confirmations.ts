@@ -162,7 +162,9 @@ export class Confirmations {
       const sinceMs = lastBeat?.leaseMs && !isOut ? Math.max(wait.sinceMs, readyMs) : wait.sinceMs;
       const aliveMs = isOut ? wait.heardMs : nowMs;
       if (nowMs - (aliveMs ?? wait.chanceMs) >= this.#heartbeatTimeoutMs) confirmation.wait = undefined;
-      else wait.isOverdue ||= aliveMs !== undefined && aliveMs - sinceMs >= this.#timeoutMs;
+      // A module that is still awaited may turn out to be one that cannot confirm.
+      else if (aliveMs !== undefined && aliveMs - sinceMs >= this.#timeoutMs)
+        wait.isOverdue ||= !this.#verdicts.liveness.get(module)?.isAwaited;
     }
   }
 

@@ -10,6 +10,8 @@ export interface AvailabilityReading {
   readonly availability: 'up' | 'down' | 'unknown';
   /** Why the module is not up, for people. */
   readonly reason?: string;
+  /** With `unknown`: the module may not answer for so long, and its timeout starts after that. */
+  readonly graceMs?: number;
 }
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -39,6 +41,7 @@ export class Liveness {
   #upSinceMs = Number.POSITIVE_INFINITY;
   /** When an availability that is not up amounts to a timeout of silence. */
   #availabilityDueMs = NEVER;
+  #graceUntilMs = NEVER;
 
   constructor(nowMs: number) {
     this.quietSinceMs = nowMs;
@@ -57,6 +60,11 @@ export class Liveness {
     return this.availability === 'up' && !this.beats;
   }
 
+  /** The module has shown nothing, and is being asked for its availability. */
+  get isAwaited(): boolean {
+    return !this.beats && this.#graceUntilMs !== NEVER;
+  }
+
   /** There is nothing to say of a module that is known only by its heartbeats. */
   get whySilent(): string | undefined {
     if (this.availability === 'up')
@@ -71,10 +79,12 @@ export class Liveness {
    */
   silenceAt(heardUpToMs: number, timeoutMs: number): number {
     const { leaseMs } = this;
-    const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - this.quietSinceMs) / Math.max(timeoutMs, leaseMs);
+    const sinceMs = this.beats ? this.quietSinceMs : Math.max(this.quietSinceMs, this.#graceUntilMs);
+    const byBeats = this.hasOnlyAvailability ? 0 : (heardUpToMs - sinceMs) / Math.max(timeoutMs, leaseMs);
     if (!this.lacksAvailability) return byBeats;
     const untilMs = (leaseMs > 0 && this.beats ? Math.min(heardUpToMs, this.lastBeatMs) : heardUpToMs) - leaseMs;
-    return Math.max(byBeats, 1 - (this.#availabilityDueMs - untilMs) / timeoutMs);
+    const dueMs = Math.max(this.#availabilityDueMs, this.#graceUntilMs + timeoutMs);
+    return Math.max(byBeats, 1 - (dueMs - untilMs) / timeoutMs);
   }
 
   /** Whether a heartbeat has come within so long, and no goodbye since. */
@@ -94,13 +104,13 @@ export class Liveness {
 
   /** `down` is given `settleMs`, in which the wills of a crowd come in, or a device that was reconnecting comes back. */
   takeAvailability(
-    { availability, reason }: AvailabilityReading,
+    { availability, reason, graceMs = NEVER }: AvailabilityReading,
     nowMs: number,
     timeoutMs: number,
     settleMs: number,
   ): void {
     const before = this.availability;
-    this.#availabilityReason = reason;
+    [this.#availabilityReason, this.#graceUntilMs] = [reason, nowMs + graceMs];
     if (availability === 'unknown' && before === undefined) return;
     this.availability = availability;
     if (availability === 'up') [this.#upSinceMs, this.#availabilityDueMs] = [Math.min(this.#upSinceMs, nowMs), NEVER];

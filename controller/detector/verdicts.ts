@@ -63,6 +63,7 @@ export type LivenessView = Readonly<
     | 'availability'
     | 'hasOnlyAvailability'
     | 'lacksAvailability'
+    | 'isAwaited'
     | 'restsOnAvailability'
     | 'whySilent'
     | 'hasBeaten'

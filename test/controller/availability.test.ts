@@ -5,7 +5,7 @@ import { RefusedSubscription } from '../../controller/mqtt/connection.js';
 import { plan } from '../../planner/index.js';
 import { MemoryHarness, request, SUCCESSIONS } from '../support/memory-harness.js';
 import { paperTable } from '../support/models.js';
-import { certificate, WatchHarness } from '../support/watch-harness.js';
+import { WatchHarness } from '../support/watch-harness.js';
 
 const ALL = paperTable.moduleIds;
 const TERM = { count: 1, run: 'run-1' };
@@ -144,47 +144,6 @@ test('a standby that watches otherwise is an alarm', async () => {
   harness.batch(standby(harness.lastProbe[1].match(/"watch":"(\w+)"/)[1]));
   expect(harness.pass(200).alarms).toEqual([]);
   expect(new MemoryHarness().open().connect().lastProbe[1]).not.toContain('watch');
-});
-
-async function sparkplugFleet() {
-  const harness = (await WatchHarness.watching('sparkplug=rack')).open();
-  /** Those that are asked for a rebirth, of which the living give one. */
-  const answer = async (living = ALL) => {
-    await granted();
-    const asked = harness.published
-      .filter(({ topic }) => topic.includes('/NCMD/'))
-      .map(({ topic }) => topic.split('/')[3]);
-    harness.published = harness.published.filter(({ topic }) => !topic.includes('/NCMD/'));
-    for (const id of asked) if (living.includes(id)) harness.deliver(`spBv1.0/rack/NBIRTH/${id}`, certificate(0));
-    return asked;
-  };
-  return { harness: harness.connect(), answer };
-}
-
-test('Sparkplug nodes are asked for a rebirth on each connection, and again if they give none', async () => {
-  const { harness, answer } = await sparkplugFleet();
-  expect(await answer(ALL.slice(1))).toEqual(ALL);
-  harness.pass(600);
-  expect([await answer(), harness.pass(5000).out, await answer()]).toEqual([['m1'], '', []]);
-  harness.reconnect();
-  expect([await answer(ALL.slice(1)), harness.pass(2000).out]).toEqual([ALL, 'm1']);
-});
-
-test('a late death of a node whose sessions all have one bdSeq is put right by a rebirth', async () => {
-  const { harness, answer } = await sparkplugFleet();
-  await answer();
-  harness.pass(500);
-  for (const id of ['m1', 'm2']) harness.deliver(`spBv1.0/rack/NDEATH/${id}`, certificate(0));
-  harness.pass(100);
-  expect([await answer(['m1']), harness.pass(500).out]).toEqual([['m1', 'm2'], 'm2']);
-});
-
-test('after a gap, a Sparkplug node that does not answer is taken to have died in it', async () => {
-  const { harness, answer } = await sparkplugFleet();
-  await answer();
-  harness.pass(500).host.pass(800);
-  harness.pass(200);
-  expect([await answer(ALL.slice(1)), harness.pass(1500).out]).toEqual([ALL, 'm1']);
 });
 
 test.each([

@@ -2,6 +2,7 @@
 import {
   type AvailabilitySource,
   CombinedAvailability,
+  REST_MS,
   type Sighting,
 } from '../../../controller/availability/index.js';
 import { plural } from '../../../tables/io/format.js';
@@ -56,9 +57,13 @@ export class Availability {
   begin(watcher: Watcher, isUnderWay: boolean, nowMs: number): void {
     const combined = this.#combined;
     // What is retained comes at the capture's start, and so cannot have been missed.
-    this.#presumes = isUnderWay && combined.sources.some(({ question }) => question);
-    this.#presumed = new Set(this.#presumes ? watcher.healthy.filter((module) => !combined.has(module)) : []);
-    for (const module of this.#presumed) watcher.weigh({ type: 'availability', module, availability: 'up' }, nowMs);
+    const mustAsk = combined.sources.some(({ question }) => question);
+    const unheard = mustAsk ? watcher.healthy.filter((module) => !combined.has(module)) : [];
+    [this.#presumes, this.#presumed] = [isUnderWay && mustAsk, new Set(isUnderWay ? unheard : [])];
+    const reading = isUnderWay
+      ? ({ availability: 'up' } as const)
+      : ({ availability: 'unknown', graceMs: REST_MS } as const);
+    for (const module of unheard) watcher.weigh({ type: 'availability', module, ...reading }, nowMs);
     for (const module of combined.modules) this.#tell(watcher, module, nowMs);
   }
 
