@@ -5,17 +5,20 @@
  */
 
 import { type Log, naming } from '../log/index.js';
+import type { ModuleRecord } from '../mission/index.js';
 import { atQos0, type Connection, RefusedSubscription } from '../mqtt/connection.js';
 import type { Host } from '../process/host.js';
-import { alarmInput, type Input } from '../step/index.js';
+import type { JournalEvent } from '../state/index.js';
+import { alarmInput, type Input, type Surroundings } from '../step/index.js';
 import { CombinedAvailability } from './combined.js';
 import { Questions, REST_MS } from './questions.js';
-import { type AvailabilitySource, type Sighting, topicOf } from './source.js';
+import { type AvailabilitySource, isLiveDeath, type Sighting, topicOf } from './source.js';
 
 type MonitorLink = Pick<Connection, 'publish' | 'subscribe'>;
 
-const MODULES_IN_A_SUBSCRIPTION = 128;
-/** The topics of a module with no value are read again so often, first after half a timeout and then twice as long each time. */
+/** AWS IoT Core takes no more. */
+const FILTERS_IN_A_SUBSCRIPTION = 8;
+/** A module with no value has its topics read again so often: after half a timeout, and then twice as long each time. */
 const MOST_REPEATS = 5;
 /** The answers can themselves make a gap. */
 const LEAST_BETWEEN_REVIEWS_MS = 60_000;
@@ -25,6 +28,7 @@ export interface MonitorOwner {
   readonly log: Log;
   readonly heartbeatTimeoutMs: number;
   take(input: Input): void;
+  recordOf(module: string): Readonly<ModuleRecord>;
 }
 
 export class AvailabilityMonitor {
@@ -35,6 +39,8 @@ export class AvailabilityMonitor {
   /** The names of the sources that have given no value on this connection, and of those that the broker refused. */
   readonly #unheard = new Set<string>();
   readonly #refused = new Set<string>();
+  /** The modules that have just died, whose topics are to be read again to see what the broker retains. */
+  readonly #died = new Set<string>();
   #modules = new Set<string>();
   #link: MonitorLink | undefined;
   #repeats = { left: 0, waitMs: 0, dueMs: 0 };
@@ -56,13 +62,17 @@ export class AvailabilityMonitor {
     for (const module of before) {
       if (this.#modules.has(module)) continue;
       this.#combined.forget(module);
+      this.#combined.deaths.set(module, undefined);
       for (const questions of this.#questions.values()) questions.forget(module);
     }
-    this.#begin(modules.filter((module) => !before.has(module)));
+    const added = modules.filter((module) => !before.has(module));
+    for (const module of added) this.#combined.deaths.set(module, this.#controller.recordOf(module).deaths);
+    this.#begin(added);
   }
 
   /** Nothing that was known counts any more, since a broker that has restarted may have lost a will. */
-  connected(link: MonitorLink): void {
+  connected(link: MonitorLink, surroundings: Surroundings = {}): void {
+    this.#reviewDeaths(surroundings);
     [this.#link, this.#listeningSinceMs, this.#hasHadGap] = [link, undefined, false];
     this.#refused.clear();
     for (const { name } of this.#combined.sources) this.#unheard.add(name);
@@ -81,6 +91,8 @@ export class AvailabilityMonitor {
     if (found === undefined) return;
     const { source, module } = found;
     const earlier = this.#combined.valueFrom(source, module);
+    // Some brokers send the retained copy after a message that has replaced it.
+    if (message.retain && earlier?.isUp && earlier.isLive && !earlier.isAged && !source.question) return;
     const value = this.#combined.hear(source, module, message);
     if ('isUp' in value) {
       this.#unheard.delete(source.name);
@@ -88,6 +100,7 @@ export class AvailabilityMonitor {
       if (value.isUp) questions?.close(module);
       // Some clients give every session the same number. If this death was an earlier one's, a birth will say so in time.
       else if (earlier?.isUp) questions?.open(module, host.monotonicMs());
+      if (!questions && isLiveDeath(value) && !isLiveDeath(earlier)) this.#died.add(module);
       this.#tell(module);
     } else if (value.ignored === 'stale') log('level-ignored', `Changed nothing: ${value.why}.`, { module });
     else {
@@ -96,9 +109,17 @@ export class AvailabilityMonitor {
     }
   }
 
+  /** For what a step has journaled. An operator's restore settles any doubt about the module. */
+  followEvents(events: readonly JournalEvent[]): void {
+    for (const event of events)
+      if (event.type === 'restore' && !event.by && this.#combined.believe(event.module)) this.#tell(event.module);
+  }
+
   /** Comes before each step. */
   turn(nowMs: number, isListening: boolean): void {
     if (this.#link === undefined) return;
+    if (this.#died.size > 0) this.#subscribe([...this.#died]);
+    this.#died.clear();
     if (!isListening) {
       this.#hasHadGap ||= this.#listeningSinceMs !== undefined;
       return;
@@ -109,6 +130,16 @@ export class AvailabilityMonitor {
     this.#question(nowMs);
     const restMs = this.#questions.size > 0 ? REST_MS : 0;
     this.#reportUnheard(nowMs - this.#listeningSinceMs >= restMs + this.#controller.heartbeatTimeoutMs);
+  }
+
+  /** A broker that has lost everything holds only new words. One that has lost a verdict may have lost its death too. */
+  #reviewDeaths({ retainsNothing, retainedFailed }: Surroundings): void {
+    const { deaths } = this.#combined;
+    if (retainsNothing) for (const module of this.#modules) deaths.set(module, undefined);
+    const told = new Set(retainedFailed ?? this.#modules);
+    const isLost = (module: string): unknown =>
+      !told.has(module) && this.#controller.recordOf(module).out?.includes('silence');
+    deaths.distrust([...this.#modules].filter(isLost));
   }
 
   #begin(modules: readonly string[]): void {
@@ -141,6 +172,7 @@ export class AvailabilityMonitor {
   /** A broker drops messages for a client that falls behind, and an availability message is never sent again unasked. */
   #review(nowMs: number): void {
     [this.#hasHadGap, this.#reviewedMs] = [false, nowMs];
+    this.#combined.age();
     // Where nothing is retained, only the lack of an answer can show a death that was dropped.
     if (this.#questions.size > 0) this.#expect([...this.#modules]);
     this.#askFirst([...this.#modules]);
@@ -166,8 +198,9 @@ export class AvailabilityMonitor {
   #subscribe(modules: readonly string[], onAnswer?: (source: AvailabilitySource, some: string[]) => void): void {
     const link = this.#link as MonitorLink;
     for (const source of this.#combined.sources) {
-      for (let k = 0; k < modules.length; k += MODULES_IN_A_SUBSCRIPTION) {
-        const some = modules.slice(k, k + MODULES_IN_A_SUBSCRIPTION);
+      const most = FILTERS_IN_A_SUBSCRIPTION / source.patterns.length;
+      for (let k = 0; k < modules.length; k += most) {
+        const some = modules.slice(k, k + most);
         const topics = some.flatMap((module) => source.patterns.map((pattern) => topicOf(pattern, module)));
         const answered = (error?: unknown): void => {
           // Any other failure is the connection's, and ends it.

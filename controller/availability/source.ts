@@ -13,6 +13,12 @@ export interface Value {
   readonly isCleared?: boolean;
   /** The message lacked something, so this is a guess. */
   readonly isGuess?: boolean;
+  /** It was heard as it was published. */
+  readonly isLive?: boolean;
+  /** A later message may have been missed. */
+  readonly isAged?: boolean;
+  /** The broker retains `up`, which may be older or newer than the module's death. */
+  readonly isDoubted?: boolean;
   /** Tells one connection of a device from the next. */
   readonly session?: number;
 }
@@ -35,6 +41,10 @@ export interface AvailabilitySource {
   read(message: Sighting, earlier: Value | undefined): Value | Ignored;
   /** Given if nothing is retained: the message that makes a module speak. */
   question?(id: string, wallMs: number): { readonly topic: string; readonly payload: Buffer };
+}
+
+export function isLiveDeath(value: Value | undefined): boolean {
+  return value?.isLive === true && !value.isUp;
 }
 
 export function topicOf([before, after]: Pattern, id: string): string {

@@ -5,7 +5,15 @@
  */
 
 import { type Alarm, alarmLine, type LogLine } from '../log/index.js';
-import { type Assignment, type FaultEvent, isOut, type RackChange, recordOf } from '../mission/index.js';
+import {
+  type Assignment,
+  awaitsOperator,
+  type FaultEvent,
+  isOut,
+  modulesWhere,
+  type RackChange,
+  recordOf,
+} from '../mission/index.js';
 import type { BothSigns, MissionState } from '../state/index.js';
 import { Confirmations } from './confirmations.js';
 import { type Beat, leaseMsOf, type NodeReport } from './evidence.js';
@@ -87,6 +95,7 @@ export class FailureDetector {
       ['not-stood-down', overdue.filter((module) => this.#confirmations.isOut(module))],
       ['duplicate-id', this.#instances.shared],
       ['lease-too-long', this.#overlongLeases],
+      ['availability-in-doubt', this.#doubted],
       ['module-unheard', unheard.filter((module) => !isOut(this.#mission.health, module))],
     ];
   }
@@ -223,6 +232,15 @@ export class FailureDetector {
   #holdsRole(module: string): boolean {
     const { assignment } = recordOf(this.#mission.health, module);
     return assignment?.role !== 'failed' || this.#confirmations.keepsOldRole(module);
+  }
+
+  /** For a module that waits for an operator anyway, the doubt changes nothing. */
+  get #doubted(): string[] {
+    const { health } = this.#mission;
+    if (this.#settings.watchId === undefined) return [];
+    return modulesWhere(health, ({ deaths }) => deaths).filter(
+      (module) => this.livenessOf(module)?.isDoubted && !awaitsOperator(health, module),
+    );
   }
 
   get #overlongLeases(): string[] {

@@ -2,6 +2,7 @@
  * One module's liveness. It has two signs: heartbeats, which time out, and an availability, which a watched topic holds
  * until the next message. A module that has shown both needs both.
  */
+import type { DeathList } from '../mission/index.js';
 
 export interface AvailabilityReading {
   readonly type: 'availability';
@@ -12,6 +13,10 @@ export interface AvailabilityReading {
   readonly reason?: string;
   /** With `unknown`: the module may not answer for so long, and its timeout starts after that. */
   readonly graceMs?: number;
+  /** With `down`: that is only because a retained `up` may be older than the module's death. */
+  readonly isDoubted?: boolean;
+  /** For the module's record. */
+  readonly deaths?: DeathList;
 }
 
 const NEVER = Number.NEGATIVE_INFINITY;
@@ -36,6 +41,7 @@ export class Liveness {
   leaseMs = 0;
   /** Undefined if no watched topic has ever spoken of the module. */
   availability: AvailabilityReading['availability'] | undefined;
+  isDoubted = false;
 
   #availabilityReason: string | undefined;
   #upSinceMs = Number.POSITIVE_INFINITY;
@@ -104,13 +110,14 @@ export class Liveness {
 
   /** `down` is given `settleMs`, in which the wills of a crowd come in, or a device that was reconnecting comes back. */
   takeAvailability(
-    { availability, reason, graceMs = NEVER }: AvailabilityReading,
+    { availability, reason, graceMs = NEVER, isDoubted = false }: AvailabilityReading,
     nowMs: number,
     timeoutMs: number,
     settleMs: number,
   ): void {
     const before = this.availability;
     [this.#availabilityReason, this.#graceUntilMs] = [reason, nowMs + graceMs];
+    this.isDoubted = isDoubted;
     if (availability === 'unknown' && before === undefined) return;
     this.availability = availability;
     if (availability === 'up') [this.#upSinceMs, this.#availabilityDueMs] = [Math.min(this.#upSinceMs, nowMs), NEVER];

@@ -64,6 +64,7 @@ export type LivenessView = Readonly<
     | 'hasOnlyAvailability'
     | 'lacksAvailability'
     | 'isAwaited'
+    | 'isDoubted'
     | 'restsOnAvailability'
     | 'whySilent'
     | 'hasBeaten'

@@ -48,6 +48,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   doubt: true,
   reason: true,
   refiring: true,
+  deaths: true,
   unmatched: true,
   'both-signs': true,
   'put-back': true,

@@ -41,6 +41,9 @@ export const ALARMS = {
   'watch-unheard':
     "A watched source has given no value for any module. Check --watch against the devices' topics and the table's ids, " +
     "and the broker's ACL.",
+  'availability-in-doubt':
+    'Some modules were heard to die, and the broker retains that they are up. That may be from before their death, so ' +
+    'they stay out until they say so again. If they are alive, run: regroup ctl restore',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',

@@ -55,6 +55,7 @@ export const LOG_EVENTS = {
   'module-down': 'warn',
   'level-ignored': 'warn',
   'watch-unheard': 'error',
+  'availability-in-doubt': 'error',
   'mass-silence': 'error',
   'mass-silence-over': 'info',
   'assignment-unconfirmed': 'warn',

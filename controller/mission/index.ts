@@ -57,6 +57,7 @@ export {
 } from './mission.js';
 export {
   type Assignment,
+  type DeathList,
   hasCondition,
   type ModuleRecord,
   mainReasonOf,

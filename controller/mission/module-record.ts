@@ -31,6 +31,12 @@ export interface Reason {
   readonly fingerprint?: string;
 }
 
+/**
+ * The watched topics that have said that the module is down, and not since that it is up, each as a checksum. Beside each
+ * is that of the older word that the broker retains in the place of the death, or 0 if it retains the death.
+ */
+export type DeathList = readonly (readonly [topic: number, staleWord: number])[];
+
 /** A list is replaced and never changed, so copies may share it. */
 export interface ModuleRecord {
   /** The causes for which the module is out. It is undefined, and never empty, while the module is in. */
@@ -51,6 +57,7 @@ export interface ModuleRecord {
   doubt?: UncountedKind;
   /** The module has shown both heartbeats and an availability, so it needs both until an operator restores it. */
   needsBoth?: boolean;
+  deaths?: DeathList;
   /** The count of a term. What other hosts knew of the module before it is out of date, as after a restore in it. */
   putBackIn?: number;
   /** Follows from the decisions, so only its epoch is stored, beside the placement. */
@@ -74,7 +81,7 @@ export function mainReasonOf({ out, reasons }: Pick<ModuleRecord, 'out' | 'reaso
 
 /** Has every key, so that all records have one shape. Keys that a later release has stored are left out. */
 export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleRecord {
-  const { out, sinceMs, reason, alerts, refiring, flaps, rejoinedMs, doubt, needsBoth, putBackIn } = stored;
+  const { out, sinceMs, reason, alerts, refiring, flaps, rejoinedMs, doubt, needsBoth, deaths, putBackIn } = stored;
   const reasons = stored.reasons ?? (out && reason ? [{ why: gravestOf(out) as OutCause, text: reason }] : undefined);
   return {
     out,
@@ -86,14 +93,15 @@ export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleReco
     rejoinedMs,
     doubt,
     needsBoth,
+    deaths,
     putBackIn,
     assignment: undefined,
   };
 }
 
 /** But for `putBackIn`, the other fields have values only beside one of these. */
-export function hasCondition({ out, refiring, flaps, doubt, needsBoth }: ModuleRecord): boolean {
-  return (out ?? refiring ?? flaps ?? doubt ?? needsBoth) !== undefined;
+export function hasCondition({ out, refiring, flaps, doubt, needsBoth, deaths }: ModuleRecord): boolean {
+  return (out ?? refiring ?? flaps ?? doubt ?? needsBoth ?? deaths) !== undefined;
 }
 
 function isWorthStoring(record: ModuleRecord): boolean {

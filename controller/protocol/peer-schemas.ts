@@ -133,6 +133,15 @@ export const CheckpointSchema = Type.Object({
       inForMs: Type.Optional(number('Since it last rejoined.')),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
+      deaths: Type.Optional(
+        Type.Array(
+          Type.Tuple([
+            count('The CRC-32 of a watched topic.'),
+            count('That of the older word that is retained in the place of the death, or 0 if the death is retained.'),
+          ]),
+          { description: 'The topics that have said that it is down, and not since that it is up.' },
+        ),
+      ),
       putBackIn: Type.Optional(count('The count of a term. What other hosts knew of it before that is out of date.')),
       alerts: alerts('The alerts that keep it out, each with its start.'),
       refiring: alerts('The alerts that have fired again after their resolution, and are not yet believed.'),

@@ -360,6 +360,8 @@ export class Candidate {
       hasPeers: this.#election.hasPeers,
       isBrokerBlank: isBrokerBlank && term !== undefined && action !== 'start',
       storedTerm: action === 'resume' && !isBrokerBlank ? retained?.term : undefined,
+      retainsNothing: isBrokerBlank,
+      retainedFailed: retained?.failed,
     };
     const launcher = this.#launcher;
     for (const alarm of STANDBY_ALARMS) this.#alarms.reasons.delete(alarm);

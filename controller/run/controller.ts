@@ -8,7 +8,7 @@ import type { Watching } from '../availability/watching.js';
 import { probeIntervalMs } from '../detector/index.js';
 import type { Journal } from '../journal/journal.js';
 import type { Alarm, Log } from '../log/index.js';
-import { isOver } from '../mission/index.js';
+import { isOver, recordOf } from '../mission/index.js';
 import { type Host, nowOn } from '../process/host.js';
 import { Decoder, type Message } from '../protocol/incoming.js';
 import { Encoder, statusMessage } from '../protocol/outgoing.js';
@@ -90,7 +90,11 @@ export class Controller {
     this.#encoder = new Encoder(options);
     this.#sender = new Sender(this.#encoder);
     const { heartbeatTimeoutMs } = liveness;
-    this.#monitor = options.newMonitor?.({ host, log, heartbeatTimeoutMs, take: (input) => this.take(input) });
+    this.#monitor = options.newMonitor?.({
+      ...{ host, log, heartbeatTimeoutMs },
+      take: (input) => this.take(input),
+      recordOf: (module) => recordOf(this.mission.health, module),
+    });
     this.#monitor?.follow(mission.table.moduleIds);
   }
 
@@ -140,7 +144,7 @@ export class Controller {
   connected(link: Link, term?: Term, surroundings?: Surroundings): void {
     this.#sender.connected(link);
     this.take({ type: 'connected', term, ...surroundings });
-    this.#monitor?.connected(link);
+    this.#monitor?.connected(link, surroundings);
   }
 
   /** `turn` must come before the next connection, on which the numbers of waiting messages would mean others. */
@@ -166,6 +170,7 @@ export class Controller {
     for (const decided of effects.decided) this.#options.onDecided?.(decided);
     if (unanswered > 0) log('request-refused', `Left ${plural(unanswered, 'request')} unanswered: the link is full.`);
     if (this.mission.table !== table) this.#monitor?.follow(this.mission.table.moduleIds);
+    if (effects.record) this.#monitor?.followEvents(effects.record.entry.events);
     if (hasTableFile) this.#store.settle(this.mission.tableId);
     if (effects.waits) for (const line of this.#journal.keepWaits(effects.waits)) log(...line);
     if (this.#journal.isUntidy) for (const line of this.#journal.tidy(this.mission)) log(...line);

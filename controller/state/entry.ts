@@ -1,6 +1,7 @@
 /** A journal entry and its events. A change here is a change of the journal's format. */
 import type {
   AlertList,
+  DeathList,
   MissionEvent,
   RackChange,
   Reason,
@@ -28,6 +29,13 @@ export interface Refiring {
   readonly type: 'refiring';
   readonly module: string;
   readonly alerts?: AlertList;
+}
+
+/** What is known of the module's deaths on watched topics. Journaled, so that a restart believes no older word. */
+export interface KnownDeaths {
+  readonly type: 'deaths';
+  readonly module: string;
+  readonly deaths?: DeathList;
 }
 
 /** One more reason for a cause that the module is already out for. It changes no decision, and is no new failure. */
@@ -131,7 +139,7 @@ export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
 
-type ModuleNote = UncountedFault | BothSigns | Refiring | FurtherReason | PutBack;
+type ModuleNote = UncountedFault | BothSigns | Refiring | KnownDeaths | FurtherReason | PutBack;
 
 export type JournalEvent =
   MissionEvent | ModuleNote | Unmatched | TableEvent | Opening | Resumption | TermEvent | Overruling;

@@ -16,6 +16,7 @@ export function noteOutage(health: Health, event: HealthEvent, wasOut: boolean, 
 export function noteFlags(health: Health, event: Extract<JournalEvent, { module: string }>): void {
   const record = writableRecordOf(health, event.module);
   if (event.type === 'doubt') record.doubt = event.kind;
+  else if (event.type === 'deaths') record.deaths = event.deaths;
   else if (event.type === 'refiring') record.refiring = event.alerts;
   else if (event.type === 'reason') addReason(record, event.reason);
   else if (event.type === 'both-signs') record.needsBoth = true;

@@ -71,8 +71,12 @@ export function takeHeartbeat(turn: Turn, module: string, beat: Beat): void {
 }
 
 export function takeAvailability(turn: Turn, reading: AvailabilityReading): void {
+  const { module, deaths } = reading;
+  const { table, health } = turn.state.mission;
   weigh(turn, reading);
-  reviewSigns(turn, reading.module);
+  reviewSigns(turn, module);
+  if (table.hasModule(module) && String(deaths) !== String(recordOf(health, module).deaths))
+    turn.add({ type: 'deaths', module, deaths });
 }
 
 /** A probe that comes back shows how far standbys have been heard, as well as modules. */

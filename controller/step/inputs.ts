@@ -132,6 +132,10 @@ export interface Surroundings {
   readonly isBrokerBlank?: boolean;
   /** The term of the checkpoint that the broker holds, if the mission is resumed from its journal. */
   readonly storedTerm?: Term;
+  /** The broker retains nothing of any mission. */
+  readonly retainsNothing?: boolean;
+  /** The modules that are out by what the broker retains. */
+  readonly retainedFailed?: readonly string[];
 }
 
 /** The first input of a process is `open` or `resume`. */

@@ -49,6 +49,8 @@ function warningOf(
   const { heartbeatTimeoutMs } = settings.liveness;
   const liveness = detector.livenessOf(event.module);
   const fate = `It is in now, and will be out for silence in ${figure(heartbeatTimeoutMs / 1000)} s unless it starts.`;
+  if (liveness?.isDoubted)
+    return `${event.module} is now taken to be up, by a retained word that may be older than its death.`;
   if (liveness?.availability === 'down') return `${event.module} is down: ${liveness.whySilent}. ${fate}`;
   const isHeard = liveness?.availability === 'up' || liveness?.hasBeaten(nowMs, heartbeatTimeoutMs);
   if (!isHeard) return `${event.module} is not beating. ${fate}`;

@@ -47,7 +47,7 @@ groups:
         annotations:
           { summary: "The controller has raised {{ $labels.alarm }}, so failures are handled late or not told." }
       - alert: RegroupModuleInDoubt
-        expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-(unreadable|id-reused|unmatched)|alert-refiring|failures-unknown"} == 1
+        expr: regroup_alarm{alarm=~"not-stood-down|duplicate-id|fault-(unreadable|id-reused|unmatched)|alert-refiring|availability-in-doubt|failures-unknown"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
       - alert: RegroupUnprotected

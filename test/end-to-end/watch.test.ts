@@ -147,6 +147,25 @@ describe.concurrent('availability topics', needs('mosquitto'), () => {
   );
 
   test(
+    'after a restart, a device that retains only its online stays dead, and one that has replaced its will rejoins',
+    sandboxed(async (box) => {
+      const harness = await createHarness(box);
+      const will = { topic: 'm1/status', payload: 'offline', retain: false };
+      const devices = [await plainDevice(harness, 'm1', { will }), await plainDevice(harness, 'm2')];
+      const run = () => harness.run([...flagsFor(WATCH[0]), '--hold-down', '10ms'], as('controller'));
+      await run();
+      await harness.statusWhen(({ listening }) => listening);
+      for (const device of devices) device.end(true);
+      await harness.configuration(({ m }) => m === 10);
+      await harness.controller.kill('SIGTERM');
+      await plainDevice(harness, 'm2');
+      await run();
+      expect((await harness.configuration(({ cause }) => cause === 'rejoin')).failed).toEqual(['m1']);
+      expect(await harness.alarm('availability-in-doubt')).toMatch(/It concerns m1\.$/);
+    }),
+  );
+
+  test(
     'a Sparkplug death of an earlier session, after a new birth, is ignored',
     sandboxed(async (box) => {
       const harness = await createHarness(box);

@@ -134,8 +134,8 @@ export class MemoryHarness {
   }
 
   /** With a term, it leaves checkpoints. */
-  connect(term) {
-    this.controller.connected(this.link, term);
+  connect(term, surroundings) {
+    this.controller.connected(this.link, term, surroundings);
     this.controller.turn();
     return this;
   }

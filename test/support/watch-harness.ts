@@ -63,10 +63,10 @@ export class WatchHarness extends MemoryHarness {
     return this.listen(durationMs, (id) => (this.beating.has(id) ? this.confirming(id) : undefined));
   }
 
-  reconnect() {
+  reconnect(surroundings) {
     this.controller.disconnected();
     this.controller.turn();
-    return this.connect();
+    return this.connect(undefined, surroundings);
   }
 
   get out() {

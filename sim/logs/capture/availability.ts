@@ -29,6 +29,8 @@ export class Availability {
   readonly #unheard: Set<string>;
   /** By module, when a value last said down. */
   readonly #downMs = new Map<string, number>();
+  /** The modules whose retained `up` was not believed. */
+  readonly #overruled = new Set<string>();
   #presumed = new Set<string>();
   #presumes = false;
   #guesses = 0;
@@ -87,6 +89,7 @@ export class Availability {
     this.#unheard.delete(source.name);
     if (value.isUp || !source.question) this.#presumed.delete(module);
     if (value.isGuess) this.#guesses++;
+    if (message.retain && !value.isUp && combined.deaths.isOverruled(module)) this.#overruled.add(module);
     if (!value.isUp) this.#downMs.set(module, nowMs);
     if (isFirst && message.retain && !value.isUp) this.foundDown.add(module);
     this.#tell(watcher, module, nowMs);
@@ -113,6 +116,10 @@ export class Availability {
     if (this.#presumed.size > 0)
       warnings.push(
         `Took ${plural(this.#presumed.size, 'module')} with no birth in the capture to be up at its start.`,
+      );
+    if (this.#overruled.size > 0)
+      warnings.push(
+        `Kept ${plural(this.#overruled.size, 'module')} down whose retained word may be older than its death.`,
       );
     if (this.#guesses > 0) {
       warnings.push(
