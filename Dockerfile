@@ -25,8 +25,7 @@ ENV REGROUP_STATE=/var/lib/regroup REGROUP_HTTP=0.0.0.0:9464
 ENV NODE_OPTIONS=--max-semi-space-size=1
 VOLUME /var/lib/regroup
 EXPOSE 9464
-HEALTHCHECK --interval=10s --timeout=3s --start-period=15s \
-  CMD ["node", "-e", "fetch('http://127.0.0.1:' + process.env.REGROUP_HTTP.split(':').pop() + '/healthz').then((r) => process.exit(r.ok ? 0 : 1), () => process.exit(1))"]
+HEALTHCHECK --interval=10s --timeout=3s --start-period=15s CMD ["node", "/opt/regroup/dist/bin/health-check.js"]
 # No shell in between, so the controller itself gets SIGTERM and SIGHUP.
 ENTRYPOINT ["node", "/opt/regroup/dist/bin/cli.js"]
 CMD ["run", "/etc/regroup/mission.table"]

@@ -103,7 +103,11 @@ async function generatePage(folder: string): Promise<void> {
 
 async function bundleCommand(): Promise<void> {
   const { metafile } = await build({
-    entryPoints: { cli: 'cli.ts', 'helper-thread': 'planner/hulls/helper-thread.ts' },
+    entryPoints: {
+      cli: 'cli.ts',
+      'helper-thread': 'planner/hulls/helper-thread.ts',
+      'health-check': 'controller/process/health-check.ts',
+    },
     outdir: 'dist/bin',
     bundle: true,
     splitting: true,

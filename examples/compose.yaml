@@ -35,7 +35,8 @@ services:
   standby:
     <<: *controller
     hostname: standby
-    ports: ["127.0.0.1:9465:9464"]
+    # The webhook has 9465.
+    ports: ["127.0.0.1:9466:9464"]
     volumes:
       - ./tables:/etc/regroup:ro
       - standby-state:/var/lib/regroup

@@ -19,7 +19,13 @@ export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
 }
 
-/** Resolves to the `host:port` at which this machine reaches the server. */
+/** The `host:port` at which this machine reaches a server that listens there. */
+export function localAddressOf({ host, port }: Endpoint): string {
+  const local = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
+  return `${local.includes(':') ? `[${local}]` : local}:${port}`;
+}
+
+/** Resolves to the server's local address. */
 export async function listen(server: Server, { host, port }: Endpoint, cure: string): Promise<string> {
   try {
     await once(server.listen(port, host), 'listening');
@@ -30,6 +36,5 @@ export async function listen(server: Server, { host, port }: Endpoint, cure: str
   // A failed accept, as when descriptors run out, concerns one client and must not end the mission.
   server.on('error', () => {});
   const bound = server.address() as AddressInfo;
-  const local = { '0.0.0.0': '127.0.0.1', '::': '::1' }[bound.address] ?? bound.address;
-  return `${local.includes(':') ? `[${local}]` : local}:${bound.port}`;
+  return localAddressOf({ host: bound.address, port: bound.port });
 }

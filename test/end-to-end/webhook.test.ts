@@ -1,8 +1,10 @@
 /** `regroup webhook` between a real Alertmanager and a real controller. */
+import { cpSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { harnessForAlerts, notification, startAlertmanager, startWebhook } from '../support/alertmanager.js';
 import { as } from '../support/process-harness.js';
-import { freePort, sandboxed, until } from '../support/sandbox.js';
+import { CLI, freePort, sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
 const run = (harness) => harness.run(['--confirm-timeout', '1h'], as('controller'));
@@ -103,6 +105,31 @@ describe.concurrent('the webhook', needs('mosquitto'), () => {
         expect.stringMatching(/^401/),
         '200 Nothing to do.',
       ]);
+    }),
+  );
+
+  test(
+    "the image's health check asks the webhook on its own port, and passes for an agent",
+    sandboxed(async (box) => {
+      // A copy, since the check looks for a process of the command beside it.
+      cpSync(dirname(CLI), box.path('bin'), { recursive: true });
+      box.write('package.json', '{"type":"module"}');
+      const cli = box.path('bin/cli.js');
+      const check = async () => {
+        const env = { REGROUP_HTTP: `0.0.0.0:${await freePort()}` };
+        const { status, stderr } = await box.start([], { cli: box.path('bin/health-check.js'), env }).ended;
+        return `${status} ${stderr}`.trim();
+      };
+      const harness = await harnessForAlerts(box);
+      const webhook = await startWebhook(harness, ['--listen', await freePort()], 'webhook', cli);
+      expect(await check()).toBe('0');
+      await harness.broker.child.kill('SIGKILL');
+      await webhook.logs('broker-unreachable');
+      expect(await check()).toBe('1 unhealthy: there is no connection to the broker');
+      await webhook.kill('SIGKILL');
+      expect(await check()).toMatch(/^1 unhealthy: no controller, agent or webhook/);
+      await box.start(['agent', '--id', 'm1', '--broker', harness.broker.url], { cli }).logs('broker-unreachable');
+      expect(await check()).toBe('0');
     }),
   );
 
