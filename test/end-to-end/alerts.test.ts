@@ -47,7 +47,16 @@ const ALERT_OF = {
     'node-lost',
   ],
   RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard', 'watch-unheard', 'lease-too-long'],
-  RegroupModuleInDoubt: ['not-stood-down', 'duplicate-id', 'fault-unreadable', 'fault-id-reused', 'failures-unknown'],
+  RegroupModuleInDoubt: [
+    'not-stood-down',
+    'duplicate-id',
+    'fault-unreadable',
+    'fault-id-reused',
+    'fault-unmatched',
+    'alert-refiring',
+    'availability-in-doubt',
+    'failures-unknown',
+  ],
   RegroupStateFolder: ['disk-slow', 'state-too-large', 'table-refused'],
   RegroupAssignmentUnconfirmed: ['assignment-unconfirmed'],
 };
