@@ -1,5 +1,6 @@
 /** What each release has stored opens in this one. The fixtures never change. */
 import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { RealDisk } from '../../controller/journal/disk.js';
 import { recover } from '../../controller/journal/recovery.js';
@@ -117,5 +118,26 @@ test.each([
       recordOf(health, 'm3').alerts,
       mainReasonOf(recordOf(health, 'm2')),
     ]).toEqual([['m1', 'm2', 'm3'], ['m1'], [['Disk', 1000]], 'site/m2/status says "offline"']);
+  }),
+);
+
+test.each([
+  ['as it is', []],
+  ['from its journal alone', ['snapshot']],
+])('that of version 3, with further reasons and with doubts about faults, alerts and topics, opens %s', (_, lost) =>
+  withSandbox((box) => {
+    const table = readTable(unpack(box, 'state-v3-detectors'));
+    for (const name of lost) rmSync(box.path(`state/${name}`));
+    const { current, health, unmatched } = recover(new RealDisk(box.path('state')), () => table).mission;
+    expect([current.state, current.failed, unmatched]).toEqual(['running', ['m2', 'm3'], [{ name: 'm99' }]]);
+    expect([recordOf(health, 'm2').deaths, recordOf(health, 'm4').refiring]).toEqual([
+      [[crc32('site/m2/status'), crc32('online')]],
+      [['f', 1000]],
+    ]);
+    expect(recordOf(health, 'm3').reasons.map(({ why, text }) => `${why} ${text}`)).toEqual([
+      'operator fan',
+      'operator cable',
+      'fault slip',
+    ]);
   }),
 );

@@ -163,9 +163,13 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
         clusters: before.clusters,
         failed: ['m2'],
       });
+      // These give the checkpoint keys that the release does not know.
+      await harness.publish('modules/m99/fault', {});
+      for (const reason of ['fan', 'cable']) await harness.request('fail', { module: 'm2', reason });
       await group.members.b.kill('SIGTERM');
       const back = await harness.run(['--state', 'back', '--adopt'], { cli: commands.released });
-      expect(await harness.status()).toMatchObject({ epoch: 2002, failed: ['m2'] });
+      const reasons = isFirst ? {} : { out: [{ reason: 'cable' }] };
+      expect(await harness.status()).toMatchObject({ epoch: 2002, failed: ['m2'], ...reasons });
       expect(old.stdout + back.stdout).not.toMatch(/other-controller|rejected|unknown-module|retained-ignored/);
     }),
   );
