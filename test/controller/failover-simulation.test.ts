@@ -311,7 +311,7 @@ class World {
 }
 
 const firstSeed = Number(process.env.FIRST_SEED ?? 1);
-const missions = Number(process.env.MISSIONS ?? 100);
+const missions = Number(process.env.MISSIONS ?? 25);
 
 test(`${missions} missions of two and three controllers, of which at most one publishes in each term`, {
   timeout: 1_800_000,

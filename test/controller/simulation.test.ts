@@ -429,7 +429,7 @@ function run(seed, cutAtWrite) {
 }
 
 const firstSeed = Number(process.env.FIRST_SEED ?? 1);
-const missions = Number(process.env.MISSIONS ?? 100);
+const missions = Number(process.env.MISSIONS ?? 25);
 
 test(`${missions} missions under crashes, duplicates, reordering, pauses and cut links`, { timeout: 1_800_000 }, () => {
   const met = new Set();

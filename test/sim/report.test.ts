@@ -22,8 +22,8 @@ const hostile = {
 test.each([
   ['a replay with markup in its names', hostile, ['replay', 'mission.table', 'log']],
   [
-    'a simulation of 400 modules',
-    { ...amdahlModel(400, 2), repairRate: 0.005 },
+    'a simulation',
+    { ...amdahlModel(IS_THOROUGH ? 400 : 80, 2), repairRate: 0.005 },
     ['simulate', 'mission.table', '--missions', 200],
   ],
   ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'mission.table', 'log', '--start', 1000]],
