@@ -64,8 +64,8 @@ export async function startAlertmanager(box, webhook) {
     () => child.stderr,
   );
   const startsAt = new Date(Date.now() - 60_000);
-  return async (labels, isOver = false) => {
-    const endsAt = new Date(Date.now() + (isOver ? 0 : 3_600_000));
+  return async (labels, isOver = false, validMs = 3_600_000) => {
+    const endsAt = new Date(Date.now() + (isOver ? 0 : validMs));
     const alert = { labels: { alertname: 'BadMemory', regroup_kind: 'permanent', ...labels }, startsAt, endsAt };
     const body = JSON.stringify([{ ...alert, annotations: { summary: 'DIMM 2' } }]);
     const headers = { 'content-type': 'application/json' };
