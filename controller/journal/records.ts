@@ -1,7 +1,13 @@
 import { InputError } from '../../tables/io/input-error.js';
 import { pack, unpack } from '../../tables/io/message-pack.js';
 import type { Decision } from '../mission/index.js';
-import type { AnsweredRequest, AppliedEntry, JournalEntry, JournalEvent } from '../state/index.js';
+import {
+  type AnsweredRequest,
+  type AppliedEntry,
+  type JournalEntry,
+  type JournalEvent,
+  MISSION_EVENTS,
+} from '../state/index.js';
 import { type Anchor, type ByteSource, frameOf, readFrames, versionOf } from './frames.js';
 import { type Move, movesBetween } from './moves.js';
 import { upgradedSnapshot } from './old-snapshot.js';
@@ -36,15 +42,10 @@ interface Version1Record extends Omit<EntryRecord, 'events' | 'requests'> {
 const FIRST_VERSION_WITH_MOVES = 3;
 
 const EVENT_TYPES: Record<JournalEvent['type'], true> = {
+  ...MISSION_EVENTS,
   open: true,
   resume: true,
   table: true,
-  fault: true,
-  silence: true,
-  rejoin: true,
-  restore: true,
-  resolve: true,
-  'set-remaining': true,
   doubt: true,
   reason: true,
   refiring: true,

@@ -167,7 +167,7 @@ export interface JournalEntry extends Now {
   readonly handled?: readonly number[];
 }
 
-const MISSION_EVENTS: Record<MissionEvent['type'], true> = {
+export const MISSION_EVENTS: Record<MissionEvent['type'], true> = {
   fault: true,
   silence: true,
   rejoin: true,

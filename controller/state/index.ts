@@ -23,6 +23,7 @@ export {
   isMissionEvent,
   type JournalEntry,
   type JournalEvent,
+  MISSION_EVENTS,
   type Now,
   type Opening,
   type ProcessStart,
