@@ -18,7 +18,7 @@ import {
   withAlert,
 } from '../mission/index.js';
 
-/** Replicas of Alertmanager notify 15 s apart. */
+/** Replicas of Alertmanager notify 15 s apart. The alarm's text gives this time too. */
 const REFIRING_WAIT_MS = 30_000;
 /** A firing that comes so long after the last resolution is no replica's. */
 const LATEST_REPLICA_MS = 2 * REFIRING_WAIT_MS;

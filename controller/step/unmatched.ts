@@ -1,4 +1,5 @@
 /** Faults that name no module. Some module may be faulty and at work, so each stays an alarm until it is settled. */
+import { printable } from '../../tables/io/input-error.js';
 import type { UnmatchedFault } from '../state/index.js';
 import type { Turn } from './turn.js';
 
@@ -15,7 +16,8 @@ function keep(turn: Turn, faults: readonly UnmatchedFault[]): void {
 export function noteUnmatched(turn: Turn, given: string, fingerprint?: string): void {
   const { unmatched = [], removed } = turn.state.mission;
   if (unmatched.length >= MOST_UNMATCHED || removed?.includes(given)) return;
-  const name = [...given].slice(0, LONGEST_NAME).join('');
+  // An operator must be able to type it.
+  const name = [...printable(given)].slice(0, LONGEST_NAME).join('');
   if (!unmatched.some((other) => other.name === name && other.fingerprint === fingerprint))
     keep(turn, [...unmatched, { name, fingerprint }]);
 }

@@ -66,6 +66,7 @@ test.each([
   [{ instance: 'm9.rack:9100' }, 'm9.rack'],
   [{ module: 'icmp', instance: '10.0.0.3' }, 'icmp@10.0.0.3'],
   [{}, 'Hot'],
+  [{ module: 'a\0b' }, 'a\\x00b'],
 ])('%j is an alarm for %s until each such alert is resolved', (labels, name) => {
   const harness = running();
   for (const fingerprint of 'ffg') notify(harness, labels, 'firing', fingerprint);
