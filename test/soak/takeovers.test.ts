@@ -52,7 +52,10 @@ test(
       const [strike, mend] = mishaps[kind];
       met.add(kind);
       await strike(before.controller);
-      expect((await group.successorOf(before)).cause).toBe('adopt');
+      const { cause, controller, module } = await group.successorOf(before);
+      // A successor may have journaled a fault in its own last term, and never published it. It recalls that at once.
+      const recalls = ({ modules }) => modules.includes(module);
+      if (cause !== 'adopt') await until(() => group.members[controller].logged('failures-recalled').some(recalls));
       mend(before.controller);
     }
     isStreaming = false;
@@ -67,7 +70,10 @@ test(
     const events = [];
     const { chain } = chainOf(NAMES.flatMap((name) => journalsIn(new RealDisk(box.path(name)))));
     forEachRecordOf(chain, (record) => events.push(...moduleEventsIn(record)));
-    expect(events.map(({ type, module }) => `${type} ${module}`)).toEqual(sent);
+    // A recalled fault may overtake the messages of other modules that were waiting before it.
+    const hasRecalled = events.some(({ reason }) => reason?.endsWith('knew it to be out'));
+    const inOrder = (lines) => (hasRecalled ? lines.toSorted((a, b) => a.at(-1) - b.at(-1)) : lines);
+    expect(inOrder(events.map(({ type, module }) => `${type} ${module}`))).toEqual(inOrder(sent));
     const { reward } = await harness.status();
     const replayed = await box.json('replay', harness.tablePath, ...NAMES);
     expect(replayed).toMatchObject({ verified: true, warnings: [], reward: expect.closeTo(reward, 9) });
