@@ -71,25 +71,32 @@ function fittedReasons(conditions: readonly Condition[]): readonly Condition[] {
   return kept;
 }
 
+/** Conditions keep one of their lists of alerts until those have taken so many bytes. The rest are `cut`. */
+function fittedLists(
+  all: readonly Condition[],
+  list: 'alerts' | 'refiring',
+  mostBytes: number,
+  cut: (condition: Condition) => Partial<Condition>,
+): readonly Condition[] {
+  let freeBytes = mostBytes;
+  return all.map((condition) => {
+    if (condition[list] === undefined) return condition;
+    freeBytes -= Buffer.byteLength(JSON.stringify(condition[list]));
+    return freeBytes >= 0 ? condition : { ...condition, ...cut(condition) };
+  });
+}
+
 /** A module whose alerts do not fit waits for an operator, since a successor could not tell when all have ended. */
 function fittedAlerts(all: readonly Condition[]): readonly Condition[] {
-  let freeBytes = ALERT_BYTES;
-  return all.map((condition) => {
-    if (condition.alerts === undefined) return condition;
-    freeBytes -= Buffer.byteLength(JSON.stringify(condition.alerts));
-    if (freeBytes >= 0) return condition;
-    return { ...condition, alerts: undefined, out: [...new Set([...(condition.out ?? []), 'fault' as const])] };
-  });
+  return fittedLists(all, 'alerts', ALERT_BYTES, ({ out = [] }) => ({
+    alerts: undefined,
+    out: [...new Set([...out, 'fault' as const])],
+  }));
 }
 
 /** Of a module whose awaited alerts do not fit, one is kept, which still takes it out unless it is resolved. */
 function fittedRefirings(all: readonly Condition[]): readonly Condition[] {
-  let freeBytes = REFIRING_BYTES;
-  return all.map((condition) => {
-    if (condition.refiring === undefined) return condition;
-    freeBytes -= Buffer.byteLength(JSON.stringify(condition.refiring));
-    return freeBytes >= 0 ? condition : { ...condition, refiring: condition.refiring.slice(-1) };
-  });
+  return fittedLists(all, 'refiring', REFIRING_BYTES, ({ refiring }) => ({ refiring: refiring?.slice(-1) }));
 }
 
 export function checkpointText(checkpoint: Checkpoint): string {
