@@ -21,13 +21,13 @@ function modulesMeant({ table, removed = [] }: MissionState, module: string, ins
 }
 
 /** For an operator, who dismisses the alarm by this name. An alert's reason starts with its own name. */
-function nameOf({ module, reason, alert }: FaultEvent, instance = ''): string {
-  const parts = new Set([module, hostOf(instance)].filter(Boolean));
-  return [...parts].join('@') || reason?.split(':', 1)[0] || (alert?.fingerprint as string);
+function nameOf({ reason, alert }: FaultEvent, given: readonly string[]): string {
+  return given.join('@') || reason?.split(':', 1)[0] || (alert?.fingerprint as string);
 }
 
 function takeUnmatched(turn: Turn, event: FaultEvent | Resolution, meant: string[], instance?: string): Result {
-  const names = [...new Set([event.module, hostOf(instance ?? '')].filter(Boolean))].map(quote).join(' or ');
+  const given = [...new Set([event.module, hostOf(instance ?? '')].filter(Boolean))];
+  const names = given.map(quote).join(' or ');
   const warning =
     meant.length > 1
       ? `It can mean any of ${someOf(meant)}.`
@@ -37,7 +37,7 @@ function takeUnmatched(turn: Turn, event: FaultEvent | Resolution, meant: string
   const message = `Ignored an alert. ${warning}`;
   takeRejected(turn, { type: 'rejected', why: 'unknown-module', message, fields: { kind: 'alert' } });
   if (event.type === 'resolve') settleUnmatched(turn, 'fingerprint', event.alert.fingerprint);
-  else if (meant.length !== 1) noteUnmatched(turn, nameOf(event, instance), event.alert?.fingerprint);
+  else if (meant.length !== 1) noteUnmatched(turn, nameOf(event, given), event.alert?.fingerprint);
   return { warning };
 }
 
