@@ -47,6 +47,7 @@ export class Deaths {
     }
     if (!said.isUp) {
       this.#note(module, topic, DEATH_IS_RETAINED);
+      this.#mayBeLost.delete(module);
       return said;
     }
     const word = crc32(payload) || 1;

@@ -54,6 +54,13 @@ test.each([
   expect(harness.reconnect({ retainedFailed: [out] }).pass(2500).out).toBe(out);
 });
 
+test('a broker that has come back with an earlier save is believed again once it has retained a death', async () => {
+  const harness = (await bereaved({ retainsWill: true })).reconnect({ retainedFailed: [] }).pass(500);
+  harness.retained.set(TOPIC, 'online');
+  harness.host.pass(800);
+  expect([harness.pass(2500).out, harness.alarms]).toEqual(['', []]);
+});
+
 test('a death in a gap counts, though the topics are read again before the broker has said what it retains', async () => {
   const harness = await running();
   harness.retained.delete(TOPIC);
