@@ -6,7 +6,7 @@ import { InputError, within } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { decodeText, type TextOptions } from '../io/text.js';
 import { isTableFile } from '../table/table-bytes.js';
-import { ModelError } from './model.js';
+import { ModelError } from './model-error.js';
 import type { Model } from './model-schema.js';
 import { resolveModel } from './written.js';
 import { offsetOf, plainData } from './yaml-data.js';

@@ -1,31 +1,13 @@
 /** Checks a model that meets its schema against the rules that a schema cannot state. */
-import { InputError, printable, quote } from '../io/input-error.js';
+import { quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
-import { formatPath, type Path, suggest } from '../io/schema-errors.js';
+import { type Path, suggest } from '../io/schema-errors.js';
+import { checkNames, ModelError } from './model-error.js';
 import type { Model, ModelClass, StoredModel } from './model-schema.js';
-import { moduleIdProblem, nameProblem } from './names.js';
+import { moduleIdProblem } from './names.js';
 import { classKeysOf, type System, systemOf } from './system.js';
 
-/** Keeps the path, so that the reader of a file can add the line. */
-export class ModelError extends InputError {
-  readonly path: Path;
-
-  constructor(path: Path, problem: string) {
-    super(path.length > 0 ? `${printable(formatPath(path))}: ${problem}` : problem);
-    this.path = path;
-  }
-}
-
 const FORMULA_KEYS = { linear: [], amdahl: ['serial'], usl: ['contention', 'coherency'] } as const;
-
-function checkNames(names: readonly string[], pathOf: (i: number) => Path, problemOf = nameProblem): void {
-  const seen = new Set<string>();
-  names.forEach((name, i) => {
-    const problem = problemOf(name) ?? (seen.has(name) ? 'it is used twice' : undefined);
-    if (problem) throw new ModelError(pathOf(i), `rename ${quote(name)}: ${problem}.`);
-    seen.add(name);
-  });
-}
 
 function checkFormula(reward: ModelClass['reward'] | undefined, path: Path): void {
   if (reward === undefined || Array.isArray(reward)) return;

@@ -7,7 +7,8 @@ import { explainSchemaErrors, type Path, type Validator } from '../io/schema-err
 import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
 import { validateResolvedModel, validateWrittenModel } from '../written-validator.generated.js';
 import { expandIds, unexpandedRange } from './id-ranges.js';
-import { checkModel, ModelError, storedForm } from './model.js';
+import { checkModel, storedForm } from './model.js';
+import { ModelError } from './model-error.js';
 import type { Model } from './model-schema.js';
 
 const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;

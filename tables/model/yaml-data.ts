@@ -3,7 +3,7 @@ import { type Document, isAlias, isMap, isNode, isScalar, isSeq, type Scalar } f
 import { InputError, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import type { Path } from '../io/schema-errors.js';
-import { ModelError } from './model.js';
+import { ModelError } from './model-error.js';
 
 const MAX_DEPTH = 32;
 
