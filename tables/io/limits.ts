@@ -8,6 +8,8 @@ export const LIMITS = {
   /** With `clusterSizes: any`: the most modules, and the most classes with so many. */
   anySizes: { modules: 512, classes: 16 },
   phases: 64,
+  /** With pools: the most pools, and rows. A table has a row for each combination of healthy counts. */
+  pools: { count: 8, rows: 5000 },
   /** With a goal: the most modules, modules² × missionTime × (8 × failureRate + repairRate), and points. */
   goal: { modules: 128, size: 400_000, points: 1024 },
   nameBytes: 128,

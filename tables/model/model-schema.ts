@@ -1,5 +1,5 @@
 /** The model as a table stores it: every time a number, every rate a rate. Its type and validator come from here. */
-import { type Static, type TUnsafe, Type } from '@sinclair/typebox';
+import { type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { LIMITS } from '../io/limits.js';
 import { TIME_UNITS, type TimeUnit } from '../io/time.js';
 
@@ -44,7 +44,32 @@ const classKeys = {
       description: 'The share of its reward that a cluster of 1, 2, … modules earns.',
     }),
   ),
+  runsOn: Type.Optional(
+    Type.Array(name('The name of a pool.'), { description: 'The pools that may serve this class. Default: all.' }),
+  ),
 };
+
+/** An object whose keys are the user's names. */
+export const byName = <T extends TSchema>(schema: T, description: string): TUnsafe<Record<string, Static<T>>> =>
+  Type.Unsafe({ type: 'object', additionalProperties: schema, description });
+
+const ids = Type.Array(name('A module id.'), { minItems: 1, maxItems: LIMITS.modules });
+
+export const PoolSchema = Type.Object(
+  {
+    modules: ids,
+    failureRate: Type.Optional(amount("Failures of one module in a unit of time. Default: the model's.")),
+    repairRate: Type.Optional(amount("Repairs of one failed module in a unit of time. Default: the model's.")),
+    dormancy: Type.Optional(fraction('A spare fails at this fraction of the rate. Default 1.')),
+    power: Type.Optional(amount('What a module draws in a cluster, above what it draws as a spare. Default 0.')),
+  },
+  closed,
+);
+
+export const PhasePoolSchema = Type.Object(
+  { failureRate: Type.Optional(amount("Replaces the pool's failure rate during this phase.")) },
+  closed,
+);
 
 export const PhaseSchema = Type.Object(
   {
@@ -52,12 +77,10 @@ export const PhaseSchema = Type.Object(
     duration: duration('How long the phase lasts.'),
     failureRate: Type.Optional(amount('Replaces the failure rate during this phase.')),
     classes: Type.Optional(
-      Type.Unsafe<Record<string, Partial<Static<ReturnType<typeof Type.Object<typeof classKeys>>>>>>({
-        type: 'object',
-        additionalProperties: Type.Partial(Type.Object(classKeys, closed)),
-        description: 'By class name, the keys that differ during this phase.',
-      }),
+      byName(Type.Partial(Type.Object(classKeys, closed)), 'By class name, the keys that differ during this phase.'),
     ),
+    pools: Type.Optional(byName(PhasePoolSchema, 'By pool name, its failure rate during this phase.')),
+    powerBudget: Type.Optional(amount('Replaces the power budget during this phase.')),
   },
   closed,
 );
@@ -93,17 +116,17 @@ export const ModelSchema = Type.Object(
     $schema: Type.Optional(Type.String({ description: 'For editors. Ignored.' })),
     version: Type.Optional(Type.Integer({ minimum: 1, description: 'The version of the model format. Default 1.' })),
     name: Type.Optional(name('The name of the model.')),
-    modules: Type.Union(
-      [
-        Type.Integer({ minimum: 1, maximum: LIMITS.modules }),
-        Type.Array(name('A module id.'), { minItems: 1, maxItems: LIMITS.modules }),
-      ],
-      { description: 'A count, giving the ids m1, m2, …, or a list of ids.' },
+    modules: Type.Optional(
+      Type.Union([Type.Integer({ minimum: 1, maximum: LIMITS.modules }), ids], {
+        description: 'A count, giving the ids m1, m2, …, or a list of ids.',
+      }),
     ),
+    pools: Type.Optional(byName(PoolSchema, 'In place of modules: by name, each set of modules that are alike.')),
+    powerBudget: Type.Optional(amount('With pools: the most power that all clusters may draw together.')),
     missionTime: Type.Optional(duration('The length of the mission.')),
     continuous: Type.Optional(ContinuousSchema),
     timeUnit: choice<TimeUnit>(TIME_UNITS, 'The unit of every time and rate in the model.'),
-    failureRate: amount('Failures of one module in a unit of time.'),
+    failureRate: Type.Optional(amount('Failures of one module in a unit of time.')),
     repairRate: Type.Optional(amount('Repairs of one failed module in a unit of time. Default 0.')),
     survivalReward: Type.Optional(amount('Paid if the mission reaches its end. Default 0.')),
     goal: Type.Optional(GoalSchema),
@@ -134,10 +157,13 @@ export const ModelSchema = Type.Object(
 );
 
 export type StoredModel = Static<typeof ModelSchema>;
-export type Model = StoredModel & {
-  /** With `continuous` it is Infinity, which JSON.stringify leaves out of this object. */
-  missionTime: number;
-};
+/** With `pools`, these are worked out: all the ids, and unless it is given, the mean rate. JSON leaves those out. */
+export type Totals = Required<Pick<StoredModel, 'modules' | 'failureRate'>>;
+export type Model = StoredModel &
+  Totals & {
+    /** With `continuous` it is Infinity, which JSON.stringify leaves out of this object. */
+    missionTime: number;
+  };
 export type ModelClass = Model['classes'][number];
 export type RewardFormula = Static<typeof RewardFormula>;
 export type Goal = Static<typeof GoalSchema>;

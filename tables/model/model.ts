@@ -2,6 +2,8 @@
 import { quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { type Path, suggest } from '../io/schema-errors.js';
+import { checkPoolKeys, checkPoolsSuffice } from '../pools/model-check.js';
+import { addTotals, poolSystemOf } from '../pools/pool-system.js';
 import { checkNames, ModelError } from './model-error.js';
 import type { Model, ModelClass, StoredModel } from './model-schema.js';
 import { moduleIdProblem } from './names.js';
@@ -22,7 +24,7 @@ function checkFormula(reward: ModelClass['reward'] | undefined, path: Path): voi
   }
 }
 
-function checkLength({ missionTime, continuous, repairRate, phases, survivalReward, goal }: StoredModel): void {
+function checkLength({ missionTime, continuous, repairRate, pools, phases, survivalReward, goal }: StoredModel): void {
   if (continuous === undefined) {
     if (missionTime !== undefined) return;
     throw new ModelError([], 'add the key "missionTime". The length of the mission. For no end, give "continuous".');
@@ -35,7 +37,7 @@ function checkLength({ missionTime, continuous, repairRate, phases, survivalRewa
   })) {
     if (value !== undefined) throw new ModelError([key], 'remove this key: with "continuous" the service has no end.');
   }
-  if (repairRate) return;
+  if (repairRate || pools) return;
   throw new ModelError(['continuous'], 'give an mttr, or a repairRate above 0. With no repair, every service ends.');
 }
 
@@ -92,7 +94,7 @@ function checkFeasible(model: StoredModel, system: System): void {
         ? ['minClusters × minClusterSize', 'those']
         : ['minClusters', 'minClusters'];
       const problem = `${system.modules} are too few: the classes' ${need} sum to ${phase.minModules}${during}.`;
-      throw new ModelError(['modules'], `${problem} Add modules or lower ${cure}.`);
+      throw new ModelError([model.pools ? 'pools' : 'modules'], `${problem} Add modules or lower ${cure}.`);
     }
     phase.classes.forEach(({ name, minClusters, maxClusters, minClusterSize }, i) => {
       if (minClusters > maxClusters) {
@@ -130,8 +132,12 @@ export function checkModel(data: StoredModel): Model {
   checkLength(data);
   checkPhases(data);
   checkGoal(data);
-  checkFeasible(data, systemOf(data));
+  checkPoolKeys(data);
   const model = canonical({ ...data, $schema: undefined, version: undefined }) as Model;
+  if (data.pools) addTotals(model, Object.keys(data.pools));
+  const system = systemOf(model);
+  checkFeasible(model, system);
+  if (model.pools) checkPoolsSuffice(model, poolSystemOf(model, system));
   // Older releases do not know these keys, and could run the table if they only state the defaults.
   if (model.clusterSizes === 'even') delete model.clusterSizes;
   const classes = classKeysOf(model);
@@ -143,9 +149,12 @@ export function checkModel(data: StoredModel): Model {
   return Object.defineProperty(model, 'toJSON', { value: () => storedForm(model) });
 }
 
-/** Leaves out the endless `missionTime` of a continuous model, which is null in a copy that has been through JSON. */
+/**
+ * Leaves out what was worked out: the totals of pools, and the endless `missionTime` of a continuous model, which is
+ * null in a copy that has been through JSON.
+ */
 export function storedForm<T>(model: T): T {
   const { missionTime, ...rest } = Object(model);
   const isEndless = rest.continuous !== undefined && (missionTime === Number.POSITIVE_INFINITY || missionTime === null);
-  return isEndless ? rest : model;
+  return isEndless ? rest : rest.pools === undefined ? model : { ...model };
 }

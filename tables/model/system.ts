@@ -3,7 +3,7 @@
  * Time is the remaining mission lifetime throughout, as in the paper.
  */
 import { tidy } from '../io/format.js';
-import type { ModelClass, RewardFormula, StoredModel } from './model-schema.js';
+import type { ModelClass, RewardFormula, StoredModel, Totals } from './model-schema.js';
 import { Payoff } from './payoff.js';
 
 /** The paper's ω. Class i has n[i] clusters and r[i] redundant modules, spread evenly unless `sizes` is given. */
@@ -89,7 +89,7 @@ function taskClassOf(source: ModelClass, modules: number, model: StoredModel): T
   };
 }
 
-export function systemOf(model: StoredModel): System {
+export function systemOf(model: StoredModel & Totals): System {
   const ids = Array.isArray(model.modules)
     ? model.modules
     : Array.from({ length: model.modules }, (_, i) => `m${i + 1}`);
@@ -117,7 +117,7 @@ export function systemOf(model: StoredModel): System {
 }
 
 /** The phase that holds just above `from`, which is the phase of a table entry with that switch time. */
-export function phaseAbove(system: System, from: number): Phase {
+export function phaseAbove<P extends Phase>(system: { readonly phases: readonly P[] }, from: number): P {
   return system.phases.findLast((phase) => phase.from <= from) ?? system.phases[0];
 }
 

@@ -2,20 +2,42 @@
 
 import { type Static, Type } from '@sinclair/typebox';
 import { LIMITS } from '../io/limits.js';
-import { ContinuousSchema, ModelSchema, PhaseSchema } from './model-schema.js';
+import { byName, ContinuousSchema, ModelSchema, PhasePoolSchema, PhaseSchema, PoolSchema } from './model-schema.js';
 
-const { modules, missionTime, failureRate, phases } = ModelSchema.properties;
+const { modules, pools, missionTime, failureRate, phases } = ModelSchema.properties;
 
 const time = (meaning: string, least: object = { exclusiveMinimum: 0 }) =>
   Type.Union([Type.Number({ ...least, maximum: LIMITS.number }), Type.String({ minLength: 1 })], {
     description: `${meaning} A number in timeUnit, or one with a unit, such as 30d.`,
   });
 
+const meanTimes = {
+  mtbf: Type.Optional(time('In place of failureRate: how long one module runs between failures, on average.')),
+  mttr: Type.Optional(time('In place of repairRate: how long the repair of one module takes, on average.')),
+};
+const phaseMtbf = Type.Optional(time('In place of failureRate: the mean time between failures during this phase.'));
+
+const ids = (numbered: string) =>
+  Type.Union([...modules.anyOf, Type.String({ minLength: 1 })], {
+    description: `A count, giving the ids ${numbered}, or a list of ids, or a range such as "node[01-16]".`,
+  });
+
+const WrittenPool = Type.Object(
+  { ...PoolSchema.properties, modules: ids('gpu1, gpu2, … in a pool called gpu'), ...meanTimes },
+  { additionalProperties: false },
+);
+
+const WrittenPhasePool = Type.Object(
+  { ...PhasePoolSchema.properties, mtbf: phaseMtbf },
+  { additionalProperties: false },
+);
+
 const WrittenPhase = Type.Object(
   {
     ...PhaseSchema.properties,
     duration: time('How long the phase lasts.'),
-    mtbf: Type.Optional(time('In place of failureRate: the mean time between failures during this phase.')),
+    mtbf: phaseMtbf,
+    pools: Type.Optional(byName(WrittenPhasePool, PhaseSchema.properties.pools.description as string)),
   },
   { additionalProperties: false },
 );
@@ -34,25 +56,25 @@ const unless = (other: string, key: string, meaning: string | undefined) => ({
   else: { required: [key], properties: { [key]: { description: `${meaning} Or give ${other}.` } } },
 });
 
+const writtenModules = ids('m1, m2, …');
+
 export const WrittenModelSchema = Type.Object(
   {
     ...ModelSchema.properties,
-    modules: Type.Union([...modules.anyOf, Type.String({ minLength: 1 })], {
-      description: 'A count, giving the ids m1, m2, …, or a list of ids, or a range such as "node[01-16]".',
-    }),
+    modules: Type.Optional(writtenModules),
+    pools: Type.Optional(byName(WrittenPool, pools.description as string)),
     missionTime: Type.Optional(time('The length of the mission.')),
     continuous: Type.Optional(WrittenContinuous),
-    failureRate: Type.Optional(failureRate),
-    mtbf: Type.Optional(time('In place of failureRate: how long one module runs between failures, on average.')),
-    mttr: Type.Optional(time('In place of repairRate: how long the repair of one module takes, on average.')),
+    ...meanTimes,
     phases: Type.Optional(Type.Unsafe<Static<typeof WrittenPhase>[]>({ ...phases, items: WrittenPhase })),
   },
   {
     additionalProperties: false,
     title: 'Regroup model',
     allOf: [
+      unless('pools', 'modules', writtenModules.description),
       unless('continuous', 'missionTime', missionTime.description),
-      unless('mtbf', 'failureRate', failureRate.description),
+      { if: { required: ['pools'] }, else: unless('mtbf', 'failureRate', failureRate.description) },
     ],
   },
 );

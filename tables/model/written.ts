@@ -5,11 +5,13 @@ import { InputError, quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { explainSchemaErrors, type Path, type Validator } from '../io/schema-errors.js';
 import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
+import { checkPoolCount } from '../pools/model-check.js';
 import { validateResolvedModel, validateWrittenModel } from '../written-validator.generated.js';
 import { expandIds, unexpandedRange } from './id-ranges.js';
 import { checkModel, storedForm } from './model.js';
 import { ModelError } from './model-error.js';
 import type { Model } from './model-schema.js';
+import type { WrittenModel } from './written-schema.js';
 
 const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;
 
@@ -60,6 +62,28 @@ function rateOf(key: RateKey, keys: Rates, timeUnit: TimeUnit, parent: Path): nu
   return rate;
 }
 
+function idsAt<T>(written: T | string, path: Path): T | string[] {
+  return typeof written === 'string' ? at(path, () => expandIds(written)) : written;
+}
+
+function mapValues<T, U>(byName: Record<string, T>, change: (value: T, name: string) => U): Record<string, U> {
+  return Object.fromEntries(Object.entries(byName).map(([name, value]) => [name, change(value, name)]));
+}
+
+function poolsOf(pools: NonNullable<WrittenModel['pools']>, timeUnit: TimeUnit): Model['pools'] {
+  checkPoolCount(pools);
+  return mapValues(pools, ({ mtbf, mttr, ...pool }, name) => {
+    const path = ['pools', name];
+    const ids = idsAt(pool.modules, [...path, 'modules']);
+    return {
+      ...pool,
+      modules: typeof ids === 'number' ? Array.from({ length: ids }, (_, k) => `${name}${k + 1}`) : ids,
+      failureRate: rateOf('failureRate', { ...pool, mtbf }, timeUnit, path),
+      repairRate: rateOf('repairRate', { ...pool, mttr }, timeUnit, path),
+    };
+  });
+}
+
 /** Returns the checked model that `source` stands for, or throws an InputError that names the key at fault. */
 export function resolveModel(source: unknown): Model {
   const data = storedForm(source);
@@ -68,7 +92,8 @@ export function resolveModel(source: unknown): Model {
   const model = {
     ...rest,
     timeUnit,
-    modules: typeof modules === 'string' ? at(['modules'], () => expandIds(modules)) : modules,
+    modules: idsAt(modules, ['modules']),
+    pools: data.pools && poolsOf(data.pools, timeUnit),
     missionTime: missionTime === undefined ? undefined : timeOf(missionTime, timeUnit, ['missionTime']),
     continuous: continuous && {
       ...continuous,
@@ -80,6 +105,11 @@ export function resolveModel(source: unknown): Model {
       ...phase,
       duration: timeOf(phase.duration, timeUnit, ['phases', i, 'duration']),
       failureRate: rateOf('failureRate', { ...phase, mtbf }, timeUnit, ['phases', i]),
+      pools:
+        phase.pools &&
+        mapValues(phase.pools, (rates, name) => ({
+          failureRate: rateOf('failureRate', rates, timeUnit, ['phases', i, 'pools', name]),
+        })),
     })),
   };
   try {

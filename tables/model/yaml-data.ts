@@ -9,7 +9,8 @@ const MAX_DEPTH = 32;
 
 /** Ids and names are text even where YAML sees a number: a module called 007 keeps its zeros. */
 function isText(path: Path): boolean {
-  return path.at(-1) === 'name' || (path.length === 2 && path[0] === 'modules');
+  const isItem = typeof path.at(-1) === 'number';
+  return path.at(-1) === 'name' || (isItem && (path.at(-2) === 'modules' || path.at(-2) === 'runsOn'));
 }
 
 function textOf(scalar: Scalar): string {
