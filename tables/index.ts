@@ -3,7 +3,7 @@ export { parseModel, readModel } from './model/model-file.js';
 export type { Model } from './model/model-schema.js';
 export type { Configuration } from './model/system.js';
 export type { WrittenModel } from './model/written-schema.js';
-export type { Entry, LostEntry, RunningEntry } from './table/entry.js';
+export type { Entry, LostEntry, PoolCounts, Quota, RunningEntry } from './table/entry.js';
 export type {
   Evaluation,
   Figures,

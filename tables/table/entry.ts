@@ -1,10 +1,25 @@
 /** An entry of a table, as a lookup gives it. */
 import { tidy } from '../io/format.js';
 import { type Configuration, crashWeight, phaseAbove, rewardRate, type System } from '../model/system.js';
-import type { Strategy } from './strategy.js';
+
+/** A number of modules for each pool, by its name. */
+export type PoolCounts = Readonly<Record<string, number>>;
+
+/** A class has `count` clusters of this size, which together hold so many modules of each pool that is named. */
+export interface Quota {
+  readonly size: number;
+  readonly count: number;
+  readonly modules: PoolCounts;
+}
 
 export interface RunningEntry extends Configuration {
   readonly from: number;
+  /** With pools: the healthy modules of each. */
+  readonly pools?: PoolCounts;
+  /** With pools: by class, its clusters, largest first. */
+  readonly quotas?: readonly (readonly Quota[])[];
+  /** With pools: what all clusters draw together. */
+  readonly power?: number;
   readonly rewardRate: number;
   /** The chance that the next failure ends the mission. */
   readonly crashProbability: number;
@@ -14,6 +29,8 @@ export interface RunningEntry extends Configuration {
 /** Too few modules are healthy for the classes' minimum clusters. */
 export interface LostEntry {
   readonly from: number;
+  /** With pools: the healthy modules of each. */
+  readonly pools?: PoolCounts;
   readonly lost: true;
 }
 
@@ -38,10 +55,4 @@ export function describeEntry(
     rewardRate: tidy(rewardRate(classes, configuration)),
     crashProbability: tidy((crashWeight(classes, configuration) + system.crashOffset) / m),
   };
-}
-
-export function describeRow(system: System, strategy: Strategy, m: number): Entry[] {
-  const entries: Entry[] = [];
-  strategy.walkRow(m, (from, configuration) => entries.push(describeEntry(system, m, from, configuration)));
-  return entries;
 }

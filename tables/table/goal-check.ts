@@ -2,8 +2,9 @@
 import { phaseAbove, type System } from '../model/system.js';
 import { GoalMap, type Rule, SETTLED } from './goal-map.js';
 import type { GoalMapData } from './map-data.js';
+import { fits } from './rows.js';
 import type { Strategy } from './strategy.js';
-import { fits, unsound } from './table-check.js';
+import { unsound } from './table-check.js';
 import type { TableBody } from './table-schema.js';
 
 function hasShape(system: System, entries: Strategy, data: GoalMapData): boolean {

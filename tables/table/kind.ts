@@ -5,9 +5,10 @@
 
 import type { StoredModel } from '../model/model-schema.js';
 import type { System } from '../model/system.js';
-import { describeEntry, describeRow, type Entry, type FoundEntry } from './entry.js';
+import type { Entry, FoundEntry } from './entry.js';
 import type { GoalMap } from './goal-map.js';
 import { FINITE, type Horizon, INFINITE } from './horizon.js';
+import { describeRow, type Rows } from './rows.js';
 import type { Strategy } from './strategy.js';
 
 /** A `timed` table is the paper's. */
@@ -19,9 +20,9 @@ export interface TableKind {
   /** What the mission clock reads at the start. */
   readonly start: number;
   /** The entry's j alone. Allocates nothing. */
-  indexAt(m: number, remaining: number, earned: number): number;
+  indexAt(row: number, remaining: number, earned: number): number;
   /** The entry holds until the clock falls to its `from`, or to the horizon's end if that is 0. */
-  entryAt(m: number, remaining: number, earned: number): FoundEntry;
+  entryAt(row: number, remaining: number, earned: number): FoundEntry;
 }
 
 export function kindNameOf({ continuous, goal }: Pick<StoredModel, 'continuous' | 'goal'>): KindName {
@@ -29,22 +30,23 @@ export function kindNameOf({ continuous, goal }: Pick<StoredModel, 'continuous' 
 }
 
 /** The paper's table: a row of switch times for each m. */
-function timedKind(system: System, strategy: Strategy): TableKind {
+function timedKind(system: System, rows: Rows, strategy: Strategy): TableKind {
   return {
     name: 'timed',
     horizon: FINITE,
     start: system.missionTime,
-    indexAt: (m, remaining) => strategy.indexAt(m, remaining),
-    entryAt(m, remaining) {
-      const j = strategy.indexAt(m, remaining);
-      return { m, j, ...describeEntry(system, m, strategy.switchTime(m, j), strategy.configuration(m, j)) };
+    indexAt: (row, remaining) => strategy.indexAt(row, remaining),
+    entryAt(row, remaining) {
+      const j = strategy.indexAt(row, remaining);
+      const entry = rows.describe(row, strategy.switchTime(row, j), strategy.configuration(row, j));
+      return { m: rows.modulesIn(row), j, ...entry };
     },
   };
 }
 
 /** Each row has one entry, which holds at any time. */
-function continuousKind(system: System, strategy: Strategy): TableKind {
-  return { ...timedKind(system, strategy), name: 'continuous', horizon: INFINITE, start: 0 };
+function continuousKind(system: System, rows: Rows, strategy: Strategy): TableKind {
+  return { ...timedKind(system, rows, strategy), name: 'continuous', horizon: INFINITE, start: 0 };
 }
 
 function frozen(entry: Entry): Entry {
@@ -53,9 +55,9 @@ function frozen(entry: Entry): Entry {
 }
 
 /** A map gives the entry by the reward earned too. */
-function goalKind(system: System, map: GoalMap): TableKind {
+function goalKind(system: System, rows: Rows, map: GoalMap): TableKind {
   // A goal's rows are short, so each is described once, and its lookups share the lists.
-  const rows: (Entry[] | undefined)[] = [];
+  const described: (Entry[] | undefined)[] = [];
   return {
     name: 'goal',
     horizon: FINITE,
@@ -64,8 +66,8 @@ function goalKind(system: System, map: GoalMap): TableKind {
     entryAt(m, remaining, earned) {
       const j = map.follow(m, remaining, earned);
       const from = map.switchTime;
-      rows[m] ??= describeRow(system, map.entries, m).map(frozen);
-      const entry = rows[m][j - 1];
+      described[m] ??= describeRow(rows, map.entries, m).map(frozen);
+      const entry = described[m][j - 1];
       if (entry.lost) return { m, j, from, lost: true };
       const { n, r, sizes, rewardRate, crashProbability } = entry;
       return sizes
@@ -75,7 +77,7 @@ function goalKind(system: System, map: GoalMap): TableKind {
   };
 }
 
-export function kindOf(system: System, strategy: Strategy, goalMap: GoalMap | undefined): TableKind {
-  if (goalMap) return goalKind(system, goalMap);
-  return (system.continuous ? continuousKind : timedKind)(system, strategy);
+export function kindOf(system: System, rows: Rows, strategy: Strategy, goalMap: GoalMap | undefined): TableKind {
+  if (goalMap) return goalKind(system, rows, goalMap);
+  return (system.continuous ? continuousKind : timedKind)(system, rows, strategy);
 }

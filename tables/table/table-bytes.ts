@@ -8,13 +8,13 @@ import { checkModel } from '../model/model.js';
 import { systemOf } from '../model/system.js';
 import { validateStoredModel, validateTableBody } from '../validators.generated.js';
 import { checkedGoalMap } from './goal-check.js';
-import { Strategy, shapeOf } from './strategy.js';
-import { Table } from './table.js';
+import { Strategy } from './strategy.js';
+import { rowsOf, Table } from './table.js';
 import { checkArrays, checkEntries, checkedSummary, unsound } from './table-check.js';
 
 export const FORMAT = 'regroup-table';
 export const CHECKSUM_BYTES = 32;
-const VERSION = 4;
+const VERSION = 5;
 const ID_BYTES = 8;
 /** What every version holds after the map's one-byte header, up to the version number: three short strings. */
 const SIGNATURE = new Uint8Array(
@@ -79,8 +79,9 @@ export function decodeWith(file: Uint8Array, codec: Codec): Table {
   if (!validateStoredModel(stored)) throw unsound('its model has a key or a value that this release does not allow');
   const model = within('its model', () => checkModel(stored));
   const system = systemOf(model);
-  checkArrays(body, system.modules, shapeOf(system));
-  const entries = new Strategy(shapeOf(system), body.rowLengths, body.from, body.step, body.steps);
+  const rows = rowsOf(model, system);
+  checkArrays(body, rows);
+  const entries = new Strategy(rows.shape, body.rowLengths, body.from, body.step, body.steps);
   const goalMap = model.goal || body.map ? checkedGoalMap(system, entries, body) : undefined;
   const table = new Table(
     model,

@@ -1,7 +1,7 @@
 /** A checksum proves that a table is what its writer wrote. These checks prove that it can be run. */
 import { InputError } from '../io/input-error.js';
-import type { Configuration, Phase, System } from '../model/system.js';
-import type { StrategyShape } from './strategy.js';
+import type { System } from '../model/system.js';
+import type { Rows } from './rows.js';
 import { NO_MISSION, type Summary, type Table } from './table.js';
 import type { TableBody } from './table-schema.js';
 
@@ -22,10 +22,11 @@ function isOfSizes(triples: readonly number[], modules: number): boolean {
   return changed <= 2 * modules;
 }
 
-export function checkArrays({ rowLengths, from, step, steps }: TableBody, modules: number, shape: StrategyShape): void {
-  const { classCount, hasAnySizes } = shape;
+export function checkArrays({ rowLengths, from, step, steps }: TableBody, rows: Rows): void {
+  const { classCount, hasAnySizes } = rows.shape;
+  const modules = rows.modulesIn(rows.count - 1);
   const total = rowLengths.reduce((sum, length) => sum + length, 0);
-  if (rowLengths.length !== modules + 1 || from.length !== total || step.length !== total) {
+  if (rowLengths.length !== rows.count || from.length !== total || step.length !== total) {
     throw unsound('its rows do not match its model');
   }
   const isStep = (triples: number[]): boolean =>
@@ -38,31 +39,14 @@ export function checkArrays({ rowLengths, from, step, steps }: TableBody, module
   if (!isSound) throw unsound('an entry is malformed');
 }
 
-export function fits(configuration: Configuration | undefined, m: number, phase: Phase): boolean {
-  if (configuration === undefined || m < phase.minModules) return configuration === undefined && m < phase.minModules;
-  let used = 0;
-  for (let i = 0; i < phase.classes.length; i++) {
-    const { minClusters, maxClusters, minClusterSize, maxClusterSize } = phase.classes[i];
-    const n = configuration.n[i];
-    const r = configuration.r[i];
-    if (n < minClusters || n > maxClusters || n + r < n * minClusterSize || n + r > n * maxClusterSize) return false;
-    const sizes = configuration.sizes?.[i];
-    if (sizes?.some((size) => size < minClusterSize || size > maxClusterSize)) return false;
-    // A step that ends clusters which are not there leaves the sizes and the counts at odds.
-    if (sizes && (sizes.length !== n || sizes.reduce((sum, size) => sum + size, 0) !== n + r)) return false;
-    used += n + r;
-  }
-  return used <= m;
-}
-
-export function checkEntries({ system, strategy, kind }: Table): void {
-  for (let m = 0; m <= system.modules; m++) {
+export function checkEntries({ system, rows, strategy, kind }: Table): void {
+  for (let m = 0; m < rows.count; m++) {
     if (!kind.horizon.hasEnd && strategy.rowLength(m) > 1) throw unsound(`row ${m} has a switch time, and no end`);
     strategy.walkRow(m, (from, configuration, j) => {
       const to = j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : system.missionTime;
       if (!(from < to) || (j === 1 && from !== 0)) throw unsound(`the switch times of row ${m} are out of order`);
       for (const phase of system.phases) {
-        if (phase.from < to && from < phase.to && !fits(configuration, m, phase)) {
+        if (phase.from < to && from < phase.to && !rows.fits(m, configuration, phase)) {
           throw unsound(`entry ${j} of row ${m} does not fit the model`);
         }
       }

@@ -18,15 +18,15 @@ const FIRST_VERSION_WITH: Record<KindName, number> = { timed: 1, goal: 3, contin
 /** The lowest that can hold the model, so that older controllers run all the tables that they can. */
 function versionFor(model: Model): number {
   const hasSizes = model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys);
-  return Math.max(FIRST_VERSION_WITH[kindNameOf(model)], hasSizes ? 2 : 1);
+  return Math.max(FIRST_VERSION_WITH[kindNameOf(model)], hasSizes ? 2 : 1, model.pools ? 5 : 1);
 }
 
 export function encodeTable(table: Table): Uint8Array {
-  const { model, summary, entries, system, goalMap } = table;
+  const { model, summary, entries, rows, goalMap } = table;
   const body = {
     model: storedForm(model),
     summary: Object.fromEntries(Object.entries(summary).filter(([, value]) => !Number.isNaN(value))),
-    rowLengths: Array.from({ length: system.modules + 1 }, (_, m) => entries.rowLength(m)),
+    rowLengths: Array.from({ length: rows.count }, (_, row) => entries.rowLength(row)),
     from: Array.from(entries.from),
     step: Array.from(entries.step),
     steps: entries.steps,

@@ -1,8 +1,11 @@
 import type { Model } from '../model/model-schema.js';
 import { type System, systemOf } from '../model/system.js';
-import { describeRow, type Entry, type FoundEntry } from './entry.js';
+import { PoolRows } from '../pools/pool-rows.js';
+import { poolSystemOf } from '../pools/pool-system.js';
+import type { Entry, FoundEntry, PoolCounts } from './entry.js';
 import type { GoalMap } from './goal-map.js';
 import { kindOf, type TableKind } from './kind.js';
+import { describeRow, plainRows, type Rows } from './rows.js';
 import type { Strategy } from './strategy.js';
 
 export type Method = 'exact' | 'enumerate' | 'greedy';
@@ -62,6 +65,11 @@ export interface Summary extends Figures, Partial<GoalFigures>, Partial<ServiceF
   readonly optimum?: Figures & { readonly risk?: number; readonly entries: number };
 }
 
+/** @internal */
+export function rowsOf(model: Model, system: System): Rows {
+  return model.pools ? new PoolRows(poolSystemOf(model, system)) : plainRows(system);
+}
+
 /** A model with its strategy. Made by `plan`, `readTable` or `decodeTable`. */
 export class Table {
   readonly model: Model;
@@ -75,6 +83,7 @@ export class Table {
   /** @internal Set if the table was read from a file. */
   fileId: string | undefined;
 
+  readonly #rows: Rows;
   readonly #kind: TableKind;
   #ids: Set<string> | undefined;
 
@@ -85,7 +94,18 @@ export class Table {
     this.system = systemOf(model);
     this.strategy = strategy;
     this.goalMap = goalMap;
-    this.#kind = kindOf(this.system, strategy, goalMap);
+    this.#rows = rowsOf(model, this.system);
+    this.#kind = kindOf(this.system, this.#rows, strategy, goalMap);
+  }
+
+  /** @internal */
+  get rows(): Rows {
+    return this.#rows;
+  }
+
+  /** @internal The same, if the model has pools. */
+  get poolRows(): PoolRows | undefined {
+    return this.#rows instanceof PoolRows ? this.#rows : undefined;
   }
 
   /** @internal */
@@ -114,40 +134,33 @@ export class Table {
 
   /**
    * The entry j, counted from 1, that holds with m healthy modules at this remaining time. Only a table with a goal
-   * reads `earned`, the reward so far, and only a continuous one can do without `remaining`. Allocates nothing.
+   * reads `earned`, the reward so far, and only a continuous one can do without `remaining`. With pools, m is the healthy
+   * count of each, as in `{ gpu: 3, arm: 6 }`. Allocates nothing.
    */
-  indexAt(m: number, remaining = Number.POSITIVE_INFINITY, earned = 0): number {
-    this.#checkPoint(m, remaining, earned);
-    return this.#kind.indexAt(m, remaining, earned);
+  indexAt(m: number | PoolCounts, remaining = Number.POSITIVE_INFINITY, earned = 0): number {
+    return this.#kind.indexAt(this.#rowAt(m, remaining, earned), remaining, earned);
   }
 
   /** `from` is the remaining time at which the entry gives way if nothing fails. With a goal its lists are frozen. */
-  lookup(m: number, remaining = Number.POSITIVE_INFINITY, earned = 0): FoundEntry {
-    this.#checkPoint(m, remaining, earned);
-    return this.#kind.entryAt(m, remaining, earned);
+  lookup(m: number | PoolCounts, remaining = Number.POSITIVE_INFINITY, earned = 0): FoundEntry {
+    return this.#kind.entryAt(this.#rowAt(m, remaining, earned), remaining, earned);
   }
 
   /**
    * Row m, by ascending switch time. With a goal, the ordinary table's entries are followed by the others that its map
    * names. Those have no switch time of their own, so their `from` is the end of their phase.
    */
-  row(m: number): Entry[] {
-    this.#checkRow(m);
-    return describeRow(this.system, this.entries, m);
+  row(m: number | PoolCounts): Entry[] {
+    return describeRow(this.#rows, this.entries, this.#rows.find(m));
   }
 
-  #checkRow(m: number): void {
-    if (!Number.isInteger(m) || m < 0 || m > this.system.modules) {
-      throw new RangeError(`m must be a whole number from 0 to ${this.system.modules}, not ${m}`);
-    }
-  }
-
-  #checkPoint(m: number, remaining: number, earned: number): void {
-    this.#checkRow(m);
+  #rowAt(m: number | PoolCounts, remaining: number, earned: number): number {
+    const row = this.#rows.find(m);
     if (!(remaining >= 0 && remaining <= this.system.missionTime)) {
       throw new RangeError(`remaining must be from 0 to ${this.system.missionTime}, not ${remaining}`);
     }
     if (this.goalMap && !(earned >= 0 && Number.isFinite(earned)))
       throw new RangeError(`earned must be 0 or more, not ${earned}`);
+    return row;
   }
 }

@@ -39,7 +39,7 @@ test('every truncation and every flipped bit is refused', () => {
 });
 
 test.each([
-  [/format version 5.*Upgrade/, (content) => Object.assign(content, { version: 5 })],
+  [/format version 6.*Upgrade/, (content) => Object.assign(content, { version: 6 })],
   [/out of order/, ({ body }) => body.from.splice(-1, 1, 5)],
   [/does not fit/, ({ body }) => body.steps[1].splice(1, 1, 7)],
   [/rows do not match/, ({ body }) => body.step.pop()],
