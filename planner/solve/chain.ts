@@ -20,6 +20,8 @@ export class Chain {
   readonly last: number;
   /** The highest rate of leaving any row. */
   readonly fastest: number;
+  /** Its solves are direct, so any step will do. */
+  readonly longestStep: number = Number.POSITIVE_INFINITY;
   readonly hasRepair: boolean;
 
   readonly #failureRate: number;

@@ -1,17 +1,9 @@
 /** The probability of each m in a mission still alive, carried forward in time while the configurations stay fixed. */
 import type { Chain } from './chain.js';
-import { march, Sdirk } from './sdirk.js';
+import { integrateForward, isSeriesOver, LEAST_RISK, seriesFor } from './forward.js';
 
 /** Rows at the edges are dropped below this share of the survival or of the risk, whichever is less. */
 const NEGLIGIBLE = 1e-18;
-/** A series ends when the weight of its other terms is below this share of the risk. */
-const SERIES_TAIL = 1e-16;
-/** A risk below this is still counted, but with fewer digits. */
-const LEAST_RISK = 1e-15;
-/** Expected jumps in one series. More would underflow its first weight. */
-const JUMPS_PER_SERIES = 32;
-/** Beyond this many expected jumps, implicit steps are cheaper. */
-const STIFF_JUMPS = 4000;
 
 export class Occupancy {
   /** By m. Zero outside low…high. */
@@ -60,26 +52,10 @@ export class Occupancy {
   }
 
   advance(chain: Chain, duration: number): void {
-    const jumps = chain.fastest * duration;
-    if (jumps > STIFF_JUMPS) {
-      this.#integrate(chain, duration);
-      return;
-    }
-    const series = Math.max(1, Math.ceil(jumps / JUMPS_PER_SERIES));
+    const series = seriesFor(chain, duration);
     for (let k = 0; k < series; k++) this.#uniformise(chain, duration / series);
-  }
-
-  #integrate(chain: Chain, duration: number): void {
-    const sdirk = new Sdirk(chain, 'probabilities');
-    march(chain, duration, (_done, h) => {
-      const error = sdirk.attempt(this.probability, h);
-      if (error <= 1) {
-        this.probability.set(sdirk.next);
-        this.reward += sdirk.earned;
-        this.risk += sdirk.lost;
-      }
-      return error;
-    });
+    if (series > 0) return;
+    integrateForward(this, chain, duration);
     [this.low, this.high] = [chain.first, chain.last];
   }
 
@@ -106,7 +82,7 @@ export class Occupancy {
     // Given k jumps, each of the k + 1 states passed through lasts an equal share of the time on average.
     let reward = duration * weight * rewardRates;
     let risk = duration * weight * lossRates;
-    for (let k = 1; k <= jumps || weight * jumps > SERIES_TAIL * (this.risk + risk + LEAST_RISK) * k; k++) {
+    for (let k = 1; !isSeriesOver(k, jumps, weight, this.risk + risk); k++) {
       weight *= jumps / k;
       if (low > first) low--;
       if (high < last && chain.hasRepair) high++;

@@ -3,8 +3,14 @@
  * It is implicit because a fast repair or a large m·λ·t makes the chain stiff, and each stage is only a tridiagonal solve.
  * Its hot functions unpack lists by index, since V8 takes several times as long to compile them with iterators.
  */
-import type { Chain } from './chain.js';
+import { Chain } from './chain.js';
 import type { Quartic } from './quartic.js';
+
+/** A Markov chain under fixed configurations, as the method needs it. `Chain` is the paper's, and describes each part. */
+export type AnyChain = Pick<
+  Chain,
+  'first' | 'last' | 'rho' | 'kill' | 'fastest' | 'longestStep' | 'factorise' | 'solve' | 'solveTransposed'
+>;
 
 const GAMMA = 1 / 4;
 const A10 = 1 / 2;
@@ -50,12 +56,12 @@ export class Sdirk {
   earned = 0;
   lost = 0;
 
-  readonly #chain: Chain;
+  readonly #chain: AnyChain;
   readonly #of: 'values' | 'probabilities';
   readonly #increments: Float64Array[];
   #floor = 0;
 
-  constructor(chain: Chain, of: 'values' | 'probabilities') {
+  constructor(chain: AnyChain, of: 'values' | 'probabilities') {
     this.#chain = chain;
     this.#of = of;
     this.next = new Float64Array(chain.last + 2);
@@ -65,9 +71,10 @@ export class Sdirk {
 
   /** Takes a step of h from y, and returns its error as a share of the error allowed. */
   attempt(y: Float64Array, h: number): number {
-    if (this.#of === 'values' && !this.#chain.hasRepair) this.#sweep(y, h);
+    const chain = this.#chain;
+    if (this.#of === 'values' && chain instanceof Chain && !chain.hasRepair) this.#sweep(chain, y, h);
     else {
-      this.#chain.factorise(GAMMA * h);
+      chain.factorise(GAMMA * h);
       this.earned = this.lost = 0;
       for (let i = 0; i < STAGES.length; i++) this.#stage(i, y, h);
     }
@@ -112,9 +119,9 @@ export class Sdirk {
   }
 
   /** All five stages in one pass, several times as fast. Without repair a row's value needs only the row below. */
-  #sweep(y: Float64Array, h: number): void {
+  #sweep(chain: Chain, y: Float64Array, h: number): void {
     const { next } = this;
-    const { first, last, rho, down, kill } = this.#chain;
+    const { first, last, rho, down, kill } = chain;
     const { 0: k0, 1: k1, 2: k2, 3: k3, 4: k4 } = this.#increments;
     const g = GAMMA * h;
     const perGamma = 1 / GAMMA;
@@ -183,9 +190,10 @@ export class Sdirk {
 }
 
 /** Covers `duration` in steps whose size follows their error. `attempt` must keep its step if the error is at most 1. */
-export function march(chain: Chain, duration: number, attempt: (done: number, h: number) => number): void {
+export function march(chain: AnyChain, duration: number, attempt: (done: number, h: number) => number): void {
   let h = 0.01 / chain.fastest;
   for (let done = 0; done < duration; ) {
+    h = Math.min(h, chain.longestStep);
     const isLast = h >= duration - done;
     if (isLast) h = duration - done;
     const error = attempt(done, h);
