@@ -32,6 +32,7 @@ import { checkAssumptions } from './paper/assumptions.js';
 import { enumeratedHulls } from './paper/enumerate.js';
 import { greedyHulls } from './paper/greedy.js';
 import { evaluateSchedule } from './solve/evaluate.js';
+import { hullEngineOf } from './solve/hull-engine.js';
 import { type Problem, problemOf } from './solve/problem.js';
 import { evaluateService, solveService } from './solve/service.js';
 
@@ -156,9 +157,10 @@ function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, 
 function planTimed(model: Model, options: PlanOptions): Table {
   const { method = 'exact', maxLoss, progress = () => {}, warn = () => {} } = options;
   const floor = floorOf(options);
-  const solver = new Solver(problemFor(model, options), { isProfiled: maxLoss !== undefined });
+  const engine = hullEngineOf(problemFor(model, options));
+  const solver = new Solver(engine, { isProfiled: maxLoss !== undefined });
   const { best, search } = advisedOptimum(model, solver, floor, options);
-  const { draft, figures } = maxLoss === undefined ? best : thin(best, maxLoss, search, progress);
+  const { draft, figures } = maxLoss === undefined ? best : thin(engine, best, maxLoss, search, progress);
 
   const summary: Summary = { method, ...figures, ...(search && floorSummary(search, method, figures, warn)) };
   if (maxLoss === undefined) return new Table(model, draft.toStrategy(), summary);

@@ -9,6 +9,7 @@ import { optimumOf } from '../constraints/min-survival.js';
 import { Solver } from '../constraints/solution.js';
 import { exactHulls } from '../hulls/exact-hulls.js';
 import { objectiveOf } from '../solve/evaluate.js';
+import { hullEngineOf } from '../solve/hull-engine.js';
 import { type Problem, problemOf, sizeOf } from '../solve/problem.js';
 import { evaluateService, solveService } from '../solve/service.js';
 
@@ -41,7 +42,7 @@ function warnOfGap(achieved: number, possible: number, counting: string, warn: W
 export function adviseOnSizes(model: Model, floor: Floor | undefined, even: Figures | undefined, warn: Warn): void {
   const any = withAnySizes(
     model,
-    (problem) => optimumOf(new Solver(problem, { isProfiled: false }), floor, () => {}).best.figures,
+    (problem) => optimumOf(new Solver(hullEngineOf(problem), { isProfiled: false }), floor, () => {}).best.figures,
   );
   if (any === undefined) return;
   if (even === undefined) {

@@ -46,7 +46,7 @@ export class FloorSearch {
     this.floor = floor;
     this.#solver = solver;
     this.#progress = progress;
-    this.#survivalReward = solver.problem.system.survivalReward;
+    this.#survivalReward = solver.engine.system.survivalReward;
     this.#try(this.#survivalReward);
     if (surplusOver(floor, this.#kept[0].figures) >= 0) this.optimum = this.#kept[0];
     else if (surplusOver(floor, this.#safest.figures) >= 0) this.optimum = this.#search(floor, TOLERANCE);
@@ -147,7 +147,7 @@ export interface Optimum {
 
 /** The best strategy, under a floor if there is one. */
 export function optimumOf(solver: Solver, floor: Floor | undefined, progress: Progress): Optimum {
-  if (floor === undefined) return { best: solver.at(solver.problem.system.survivalReward, progress) };
+  if (floor === undefined) return { best: solver.at(solver.engine.system.survivalReward, progress) };
   const search = new FloorSearch(solver, floor, progress);
   return { best: search.optimum, search };
 }

@@ -1,21 +1,18 @@
 /** Drafts with their figures. Each is solved once and evaluated once, and notes on the way what thinning it would need. */
 import type { Progress } from '../../tables/io/progress.js';
-import { phaseAbove, type System } from '../../tables/model/system.js';
+import type { System } from '../../tables/model/system.js';
 import type { Evaluation } from '../../tables/table/table.js';
-import { Draft } from '../solve/draft.js';
-import { evaluateSchedule } from '../solve/evaluate.js';
-import type { Problem } from '../solve/problem.js';
-import { type SolveOptions, solve } from '../solve/solve.js';
+import type { AnyDraft, Engine } from '../solve/engine.js';
 
 export interface Evaluated {
-  readonly draft: Draft;
+  readonly draft: AnyDraft;
   readonly figures: Evaluation;
 }
 
-/** By cell of a grid of times, then by m: θ, and the probability of being there, in the middle of the cell. */
+/** By cell of a grid of times, then by row: the engine's sample, and the probability of being there, in the middle of the cell. */
 export interface Profile {
   readonly times: readonly number[];
-  readonly theta: readonly Float64Array[];
+  readonly samples: readonly Float64Array[];
   readonly probability: readonly Float64Array[];
 }
 
@@ -37,61 +34,43 @@ function timeGrid({ missionTime, phases }: System): number[] {
 }
 
 export class Solver {
-  readonly problem: Problem;
+  readonly engine: Engine;
   readonly #times: readonly number[];
   readonly #middles: readonly number[];
 
-  constructor(problem: Problem, { isProfiled }: { isProfiled: boolean }) {
-    const times = isProfiled ? timeGrid(problem.system) : [];
-    this.problem = problem;
+  constructor(engine: Engine, { isProfiled }: { isProfiled: boolean }) {
+    const times = isProfiled ? timeGrid(engine.system) : [];
+    this.engine = engine;
     this.#times = times;
     this.#middles = times.slice(1).map((to, g) => (times[g] + to) / 2);
   }
 
   at(price: number, progress: Progress): Solution {
-    const theta: Float64Array[] = [];
-    const observe = this.#times.length > 0 ? this.#thetaRecorder(theta) : undefined;
-    const draft = solve(this.problem, { survivalReward: price, progress, observe });
-    return { price, ...this.#evaluate(draft, theta, progress) };
+    const { draft, samples } = this.engine.solve(price, this.#middles, progress);
+    return { price, ...this.#evaluate(draft, samples, progress) };
   }
 
   safest(): Solution {
-    const draft = Draft.safest(this.problem);
-    return { price: Number.POSITIVE_INFINITY, draft, figures: evaluateSchedule(this.problem.system, draft.rows) };
+    const draft = this.engine.safest();
+    return { price: Number.POSITIVE_INFINITY, draft, figures: this.engine.evaluate(draft) };
   }
 
   /** Runs `first` until the remaining time falls to `at`, and then `second`. */
   splice(first: Solution, at: number, second: Solution, progress: Progress): Solution {
-    // The two are equally good at one price, so the θ of either serves for both.
+    // The two are equally good at one price, so the samples of either serve for both.
     const { price, profile } = Number.isFinite(first.price) ? first : second;
-    const draft = Draft.spliced(first.draft, at, second.draft);
-    return { price, splicedAt: at, ...this.#evaluate(draft, profile?.theta ?? [], progress) };
+    const draft = this.engine.spliced(first.draft, at, second.draft);
+    return { price, splicedAt: at, ...this.#evaluate(draft, profile?.samples ?? [], progress) };
   }
 
-  #evaluate(draft: Draft, theta: readonly Float64Array[], progress: Progress): Omit<Solution, 'price'> {
-    const { system } = this.problem;
-    if (theta.length === 0) return { draft, figures: evaluateSchedule(system, draft.rows, { progress }) };
+  #evaluate(draft: AnyDraft, samples: readonly Float64Array[], progress: Progress): Omit<Solution, 'price'> {
+    const { engine } = this;
+    if (samples.length === 0) return { draft, figures: engine.evaluate(draft, { progress }) };
     const probability: Float64Array[] = [];
     const observe = (g: number, byRow: Float64Array): void => {
       probability[g] = byRow.slice();
     };
-    const figures = evaluateSchedule(system, draft.rows, { progress, samples: { times: this.#middles, observe } });
-    return { draft, figures, profile: { times: this.#times, theta, probability } };
-  }
-
-  /** Fills `theta` by interpolating between the solver's steps. */
-  #thetaRecorder(theta: Float64Array[]): SolveOptions['observe'] {
-    const { system } = this.problem;
-    const before = new Float64Array(system.modules + 2);
-    let earlier = 0;
-    return (remaining, values) => {
-      for (let time = this.#middles[theta.length]; time < remaining; time = this.#middles[theta.length]) {
-        const share = (time - earlier) / (remaining - earlier);
-        const { failureRate } = phaseAbove(system, time);
-        theta.push(values.map((_, m) => m && failureRate * (before[m - 1] + share * (values[m - 1] - before[m - 1]))));
-      }
-      earlier = remaining;
-      before.set(values);
-    };
+    const figures = engine.evaluate(draft, { progress, samples: { times: this.#middles, observe } });
+    return { draft, figures, profile: { times: this.#times, samples, probability } };
   }
 }

@@ -23,7 +23,7 @@ export function spliceToFloor(
   progress: Progress,
 ): Solution {
   const missOf = ({ figures }: Solution): number => surplusOver(floor, figures) - slack / 2;
-  let [best, low, high] = [safe, 0, solver.problem.system.missionTime];
+  let [best, low, high] = [safe, 0, solver.engine.system.missionTime];
   let [earlier, latest] = [
     { at: high, miss: missOf(bold) },
     { at: low, miss: missOf(safe) },

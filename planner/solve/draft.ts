@@ -45,24 +45,6 @@ export class Draft {
     return Draft.fixed(problem, (hull) => hull.rho.length - 1);
   }
 
-  /** Runs `first` until the remaining time falls to `at`, and then `second`. */
-  static spliced(first: Draft, at: number, second: Draft): Draft {
-    const draft = new Draft(first.problem);
-    const { system } = first.problem;
-    for (let m = 0; m < draft.rows.length; m++) {
-      const add = (from: number, vertex: number): void => draft.add(m, phaseAbove(system, from), from, vertex);
-      const [early, late] = [first.rows[m], second.rows[m]];
-      for (let j = 0; late.from[j] < at; j++) add(late.from[j], late.vertex[j]);
-      const holding = early.from.findLastIndex((from) => from <= at);
-      for (let j = holding; j < early.from.length; j++) add(Math.max(at, early.from[j]), early.vertex[j]);
-    }
-    return draft;
-  }
-
-  get entryCount(): number {
-    return this.rows.reduce((sum, row) => sum + row.from.length, 0);
-  }
-
   /** Appends an entry to row m. One that would hold for no time, or change nothing, leaves no trace. */
   add(m: number, phase: Phase, from: number, vertex: number): void {
     if (from >= phase.to) return;

@@ -3,19 +3,13 @@
  * that matters, so it assumes nothing about how the strategy was found and is an independent check on the solver.
  */
 import FlatQueue from 'flatqueue';
-import type { Progress } from '../../tables/io/progress.js';
 import type { System } from '../../tables/model/system.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import { lastBelow } from '../../tables/table/strategy.js';
 import type { Evaluation, Figures } from '../../tables/table/table.js';
 import { Chain } from './chain.js';
+import type { EvaluateOptions } from './engine.js';
 import { Occupancy } from './occupancy.js';
-
-export interface EvaluateOptions {
-  progress?: Progress;
-  /** Ascending remaining times, and a function that sees the probability of each m at each of them. */
-  samples?: { times: readonly number[]; observe(index: number, probability: Float64Array): void };
-}
 
 export function evaluateSchedule(system: System, schedule: Schedule, options: EvaluateOptions = {}): Evaluation {
   const { progress, samples } = options;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { exactHulls } from '../../planner/hulls/exact-hulls.js';
 import { evaluate, plan } from '../../planner/index.js';
-import { Draft } from '../../planner/solve/draft.js';
+import { hullEngineOf } from '../../planner/solve/hull-engine.js';
 import { problemOf } from '../../planner/solve/problem.js';
 import { decodeTable, encodeTable } from '../../tables/index.js';
 import { systemOf } from '../../tables/model/system.js';
@@ -176,6 +176,7 @@ test('a splice at the very end of a phase takes no vertex from the next', () => 
   ];
   const classes = [{ name: 'c', reward: [1], crash: [0] }];
   const system = systemOf({ modules: 1, missionTime: 2, failureRate: 1, crashOffset: 0.5, classes, phases });
-  const safest = Draft.safest(problemOf(system, exactHulls));
-  expect(Draft.spliced(safest, 1, safest).rows).toEqual(safest.rows);
+  const engine = hullEngineOf(problemOf(system, exactHulls));
+  const safest = engine.safest();
+  expect(engine.spliced(safest, 1, safest).rows).toEqual(safest.rows);
 });
