@@ -5,6 +5,7 @@ import { describeEntry, type Entry, type PoolCounts } from './entry.js';
 import { type Strategy, type StrategyShape, shapeOf } from './strategy.js';
 
 export interface Rows {
+  readonly system: System;
   /** They are numbered from 0, and the last has every module healthy. */
   readonly count: number;
   readonly shape: StrategyShape;
@@ -16,7 +17,7 @@ export interface Rows {
   modulesIn(row: number): number;
   /** `stored` is as the strategy gives it. */
   describe(row: number, from: number, stored: Configuration | undefined): Entry;
-  /** Whether the row may hold it in this phase. Undefined stands for a lost entry. */
+  /** Whether the row may hold it in this phase of `system`. Undefined stands for a lost entry. */
   fits(row: number, stored: Configuration | undefined, phase: Phase): boolean;
 }
 
@@ -40,6 +41,7 @@ export function fits(configuration: Configuration | undefined, m: number, phase:
 export function plainRows(system: System): Rows {
   const { modules } = system;
   return {
+    system,
     count: modules + 1,
     shape: shapeOf(system),
     find(m) {

@@ -39,7 +39,8 @@ export function checkArrays({ rowLengths, from, step, steps }: TableBody, rows: 
   if (!isSound) throw unsound('an entry is malformed');
 }
 
-export function checkEntries({ system, rows, strategy, kind }: Table): void {
+export function checkEntries({ rows, strategy, kind }: Table): void {
+  const { system } = rows;
   for (let m = 0; m < rows.count; m++) {
     if (!kind.horizon.hasEnd && strategy.rowLength(m) > 1) throw unsound(`row ${m} has a switch time, and no end`);
     strategy.walkRow(m, (from, configuration, j) => {
