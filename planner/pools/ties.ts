@@ -1,0 +1,70 @@
+/**
+ * Where configurations tie, as those of like pools always do, the search's choice is an accident, and modules would
+ * trade work for nothing. So each entry is searched for once more, with a tiny cost on every module by which it differs
+ * from its neighbours: the entry before it in the row, and those that hold at the same time with one module more.
+ */
+import type { Allocation } from '../../tables/pools/allocation.js';
+import { sumOf } from '../../tables/pools/lattice.js';
+import { lastBelow } from '../../tables/table/strategy.js';
+import type { Penalty } from './class-options.js';
+import type { PoolDraft } from './draft.js';
+import type { Switch } from './integrate.js';
+import { beats, costOf, PRICE_TIE, type Prices } from './prices.js';
+import { Search } from './search.js';
+import type { Stage } from './stage.js';
+
+/** An entry that would hold for less than this share of the stage's time scale is not worth a move. */
+const SLIVER = 1e-8;
+/** The cost of a module's move where nothing else costs anything. */
+const LEAST_COST = 1e-200;
+
+function penaltyOf(neighbours: readonly Allocation[], perModule: number): Penalty {
+  return (i, clusters, used) => {
+    let distance = 0;
+    for (const { n, larger, smaller } of neighbours) {
+      distance += Math.abs(clusters - n[i]);
+      for (let k = 0, at = i * used.length; k < used.length; k++, at++) {
+        distance += Math.abs(used[k] - larger[at] - smaller[at]);
+      }
+    }
+    return perModule * distance;
+  };
+}
+
+/** Adds a stage to the draft. `switches` are by row, and `endPrices` gives a row's prices at the end of the stage. */
+export function addSettled(
+  draft: PoolDraft,
+  stage: Stage,
+  switches: readonly (readonly Switch[])[],
+  endPrices: (row: number) => Prices,
+): void {
+  const { system, phase, counts } = stage;
+  const { sizes, strides } = system.lattice;
+  const search = new Search(stage);
+  for (let row = switches.length - 1; row >= 0; row--) {
+    if (switches[row].length === 0) {
+      draft.add(row, phase.from, undefined);
+      continue;
+    }
+    search.enter(row);
+    const above = strides.flatMap((stride, k) => (counts[row][k] < sizes[k] ? draft.rows[row + stride] : []));
+    let from = phase.from;
+    for (const [j, { candidate, prices: atStart }] of switches[row].entries()) {
+      const { from: to, prices: atEnd } = switches[row][j + 1] ?? { from: phase.to, prices: endPrices(row) };
+      const isOnly = from === phase.from && j === switches[row].length - 1;
+      if (to - from < SLIVER * stage.timeScale && !isOnly) continue;
+      const middle = from + Math.min(to - from, system.continuous ? 1 : Number.POSITIVE_INFINITY) / 2;
+      const neighbours = [
+        draft.rows[row].loads.at(-1),
+        ...above.map((other) => other.loads[lastBelow(other.from, middle)]),
+      ];
+      const prices = atStart.map((price, d) => (price + atEnd[d]) / 2);
+      const perModule = (PRICE_TIE * Math.abs(costOf(candidate, prices))) / Math.max(1, sumOf(candidate.used));
+      const allocations = neighbours.flatMap((neighbour) => neighbour?.allocation ?? []);
+      const nearest = search.best(prices, candidate, penaltyOf(allocations, Math.max(perModule, LEAST_COST)));
+      const isTie = !beats(candidate, nearest, atStart) && !beats(candidate, nearest, atEnd);
+      draft.add(row, from, isTie ? nearest : candidate);
+      from = to;
+    }
+  }
+}
