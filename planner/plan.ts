@@ -31,6 +31,10 @@ import type { HullMethod } from './hulls/hull.js';
 import { checkAssumptions } from './paper/assumptions.js';
 import { enumeratedHulls } from './paper/enumerate.js';
 import { greedyHulls } from './paper/greedy.js';
+import { poolEngineOf } from './pools/engine.js';
+import { evaluatePoolTable, stagesToPlan } from './pools/plan-pools.js';
+import { evaluatePoolService, solvePoolService } from './pools/service.js';
+import type { AnyDraft, Engine } from './solve/engine.js';
 import { evaluateSchedule } from './solve/evaluate.js';
 import { hullEngineOf } from './solve/hull-engine.js';
 import { type Problem, problemOf } from './solve/problem.js';
@@ -109,12 +113,22 @@ function planForGoal(model: Model, options: PlanOptions): Table {
   return table;
 }
 
+function serviceOf(model: Model, options: PlanOptions): { draft: AnyDraft; figures: Evaluation & ServiceFigures } {
+  const { method = 'exact', progress = () => {} } = options;
+  if (model.pools) {
+    const stages = stagesToPlan(model, method);
+    const draft = solvePoolService(stages, progress);
+    return { draft, figures: evaluatePoolService(stages, draft.rows) };
+  }
+  const problem = problemFor(model, options);
+  const draft = solveService(problem);
+  return { draft, figures: evaluateService(problem.system, draft.rows) };
+}
+
 function planService(model: Model, options: PlanOptions): Table {
   const { method = 'exact', warn } = options;
   checkOptionsOfService(options);
-  const problem = problemFor(model, options);
-  const draft = solveService(problem);
-  const figures = evaluateService(problem.system, draft.rows);
+  const { draft, figures } = serviceOf(model, options);
   const table = new Table(model, draft.toStrategy(), { method, ...figures });
   if (warn) adviseOnService(table, warn);
   if (warn && method === 'exact') adviseOnSizesOfService(model, figures.averageReward, warn);
@@ -157,7 +171,9 @@ function advisedOptimum(model: Model, solver: Solver, floor: Floor | undefined, 
 function planTimed(model: Model, options: PlanOptions): Table {
   const { method = 'exact', maxLoss, progress = () => {}, warn = () => {} } = options;
   const floor = floorOf(options);
-  const engine = hullEngineOf(problemFor(model, options));
+  const engine: Engine = model.pools
+    ? poolEngineOf(stagesToPlan(model, method))
+    : hullEngineOf(problemFor(model, options));
   const solver = new Solver(engine, { isProfiled: maxLoss !== undefined });
   const { best, search } = advisedOptimum(model, solver, floor, options);
   const { draft, figures } = maxLoss === undefined ? best : thin(engine, best, maxLoss, search, progress);
@@ -197,5 +213,6 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
  * For a continuous model, its long-run figures.
  */
 export function evaluate(table: Table): Evaluation & Partial<GoalFigures & ServiceFigures> {
-  return PLANNERS[table.kind.name].evaluate(table);
+  const { poolRows, strategy, kind } = table;
+  return poolRows ? evaluatePoolTable(poolRows, strategy) : PLANNERS[kind.name].evaluate(table);
 }

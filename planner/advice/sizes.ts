@@ -17,9 +17,9 @@ const SMALL = { modules: 64, size: 64 ** 2 * 16 };
 const WORTH_SAYING = 0.01;
 const CURE = 'Add "clusterSizes: any" to the model to allow them.';
 
-/** Undefined if the model is not small or has any sizes already, or if they make no plan. */
+/** Undefined if the model is not small, has any sizes already or has pools, or if they make no plan. */
 function withAnySizes<T>(model: Model, solve: (problem: Problem) => T): T | undefined {
-  if (model.clusterSizes === 'any') return undefined;
+  if (model.clusterSizes === 'any' || model.pools) return undefined;
   const system = systemOf({ ...model, clusterSizes: 'any' });
   if (system.modules > SMALL.modules || sizeOf(system) > SMALL.size) return undefined;
   try {
