@@ -1,5 +1,6 @@
 /** What the paper's rule decides: an entry of the table, with a module for each of its places. */
 import type { Configuration } from '../../tables/model/system.js';
+import type { PoolCounts } from '../../tables/table/entry.js';
 import type { Placement } from './placement.js';
 
 export const STATES = ['running', 'starved', 'crashed', 'complete'] as const;
@@ -37,6 +38,8 @@ export interface Decision extends Placement {
   /** The remaining time at which this entry gives way, if it does. */
   readonly nextSwitch: number | null;
   readonly m: number;
+  /** With pools: the healthy modules of each. */
+  readonly pools?: PoolCounts;
   readonly j: number;
   readonly n: readonly number[];
   readonly r: readonly number[];

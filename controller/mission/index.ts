@@ -72,7 +72,8 @@ export {
   UNCOUNTED_KINDS,
   type UncountedKind,
 } from './module-record.js';
-export { type Cluster, type Placement, type Placer, placeAnew, realises, withSpares } from './placement.js';
+export type { Cluster, Placement } from './placement.js';
+export { type Placer, placeAnew, realises, withSpares } from './placer.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';
 export type { SavedMission } from './saved-schema.js';
 export { type MissionDecision, shownDecision } from './shown.js';

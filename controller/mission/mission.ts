@@ -9,7 +9,8 @@ import type { Table } from '../../tables/table/table.js';
 import { type Decision, endsMission } from './decision.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
 import { awaitModule, forgetModule, type Health, isOut, learn, startingHealth } from './health.js';
-import { type Cluster, type Placer, placeAnew } from './placement.js';
+import type { Cluster } from './placement.js';
+import { type Placer, placeAnew } from './placer.js';
 import { awaitedBy, type RackChange } from './rack.js';
 
 /** What the paper's rule needs. The replay of a log with no clock has only this much. */
@@ -50,11 +51,18 @@ function lookUp(
   const healthy: string[] = [];
   const failed: string[] = [];
   for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
-  const entry = table.kind.entryAt(healthy.length, remaining, earned);
+  const entry = table.kind.entryAt(table.rows.of(healthy), remaining, earned);
   const classNames = table.model.classes.map((taskClass) => taskClass.name);
   const none = classNames.map(() => 0);
   const configuration = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
-  const { clusters, spares } = placer({ epoch, previous, healthy, classNames, configuration });
+  const { clusters, spares } = placer({
+    epoch,
+    previous,
+    healthy,
+    classNames,
+    configuration,
+    poolOf: table.poolRows?.poolOf,
+  });
   return {
     epoch,
     state: isCrash ? 'crashed' : entry.lost ? 'starved' : 'running',
@@ -66,6 +74,7 @@ function lookUp(
     earned,
     nextSwitch: entry.from > 0 && !isCrash ? entry.from : null,
     m: entry.m,
+    ...(entry.pools && { pools: entry.pools }),
     j: entry.j,
     n: configuration.n,
     r: configuration.r,

@@ -18,22 +18,6 @@ export interface Placement {
   readonly spares: readonly string[];
 }
 
-/** What a placement is made from. */
-export interface Placing {
-  /** The epoch of the decision that is being placed. */
-  readonly epoch: number;
-  readonly previous: readonly Cluster[];
-  readonly healthy: readonly string[];
-  readonly classNames: readonly string[];
-  readonly configuration: Configuration;
-}
-
-/** A live mission uses `placeAnew`. A journal is read with a placer that gives what was placed then. */
-export type Placer = (placing: Placing) => Placement;
-
-export const placeAnew: Placer = ({ previous, healthy, classNames, configuration }) =>
-  place(previous, healthy, classNames, configuration);
-
 interface Plan {
   readonly number: number;
   readonly old?: Cluster;
@@ -68,6 +52,14 @@ function planClass(old: readonly Cluster[], runs: readonly Run[], isHealthy: (id
   return plans.sort((a, b) => a.number - b.number);
 }
 
+/** Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed. */
+export function displacedFirst(previous: readonly Cluster[], unplaced: Set<string>): string[] {
+  const queue: string[] = [];
+  for (const cluster of previous) for (const id of cluster.modules) if (unplaced.delete(id)) queue.push(id);
+  queue.push(...unplaced);
+  return queue;
+}
+
 export function place(
   previous: readonly Cluster[],
   healthy: readonly string[],
@@ -85,42 +77,16 @@ export function place(
   );
   for (const ofClass of plans) for (const plan of ofClass) for (const id of plan.members) unplaced.delete(id);
 
-  // Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed.
-  const pool: string[] = [];
-  for (const cluster of previous) for (const id of cluster.modules) if (unplaced.delete(id)) pool.push(id);
-  pool.push(...unplaced);
-
+  const queue = displacedFirst(previous, unplaced);
   let drawn = 0;
   const clusters: Cluster[] = [];
   for (const [i, ofClass] of plans.entries()) {
     for (const { number, old, members, size } of ofClass) {
       const isUnchanged = old?.modules.length === size && members.length === size;
-      while (members.length < size) members.push(pool[drawn++]);
+      while (members.length < size) members.push(queue[drawn++]);
       clusters.push(isUnchanged ? old : { class: classNames[i], cluster: number, modules: members });
     }
   }
-  const spares = new Set(pool.slice(drawn));
+  const spares = new Set(queue.slice(drawn));
   return { clusters, spares: spares.size > 0 ? healthy.filter((id) => spares.has(id)) : [] };
-}
-
-/** Whether the clusters have the sizes that the configuration asks for, and hold each healthy module at most once. */
-export function realises(
-  clusters: readonly Cluster[],
-  { healthy, classNames, configuration }: Omit<Placing, 'epoch' | 'previous'>,
-): boolean {
-  const unplaced = new Set(healthy);
-  const wanted = classNames.map((_, i) =>
-    runsOf(configuration, i).flatMap(({ size, count }) => new Array(count).fill(size)),
-  );
-  const sizes = new Map(classNames.map((name): [string, number[]] => [name, []]));
-  for (const { class: name, modules } of clusters) {
-    if (!sizes.get(name)?.push(modules.length) || !modules.every((id) => unplaced.delete(id))) return false;
-  }
-  return [...sizes.values()].every((ofClass, i) => ofClass.sort((a, b) => b - a).join() === wanted[i].join());
-}
-
-/** The healthy modules that are in no cluster are the spares. */
-export function withSpares(clusters: readonly Cluster[], healthy: readonly string[]): Placement {
-  const placed = new Set(clusters.flatMap(({ modules }) => modules));
-  return { clusters, spares: healthy.filter((id) => !placed.has(id)) };
 }

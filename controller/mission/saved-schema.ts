@@ -25,6 +25,7 @@ export const SavedMissionSchema = Type.Object({
     earned: amount,
     nextSwitch: Type.Union([amount, Type.Null()]),
     m: count,
+    pools: Type.Optional(Type.Record(Type.String(), count)),
     j: count,
     n: Type.Array(count),
     r: Type.Array(count),

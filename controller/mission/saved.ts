@@ -1,13 +1,14 @@
 /** A library's mission, to and from plain JSON. */
 
 import { InputError } from '../../tables/io/input-error.js';
+import type { FoundEntry } from '../../tables/table/entry.js';
 import { fingerprintOf } from '../../tables/table/fingerprint.js';
 import type { Table } from '../../tables/table/table.js';
 import { placesJust } from './assignments.js';
-import { type Decision, endsMission } from './decision.js';
+import type { Decision } from './decision.js';
 import { isOut, startingHealth } from './health.js';
 import { deadlineOf, isOver, type Mission } from './mission.js';
-import { realises } from './placement.js';
+import { realises } from './placer.js';
 import type { SavedMission } from './saved-schema.js';
 import { validateSavedMission } from './validator.generated.js';
 
@@ -38,11 +39,9 @@ function damaged(problem: string): InputError {
   return new InputError(`the saved mission is damaged: ${problem}.`);
 }
 
-/** The entry of a mission that has ended was looked up at a time that is no longer known. */
-function isTablesEntry({ table, current }: Mission): boolean {
-  if (endsMission(current)) return true;
-  const entry = table.kind.entryAt(current.m, current.remaining, current.earned);
-  if (entry.j !== current.j) return false;
+function isEntry(current: Decision, entry: FoundEntry): boolean {
+  if (entry.j !== current.j || Object.entries(entry.pools ?? {}).some(([pool, m]) => current.pools?.[pool] !== m))
+    return false;
   if (entry.lost) return current.state === 'starved' && current.rewardRate === 0;
   const keys = ['n', 'r', 'sizes', 'rewardRate'] as const;
   return current.state === 'running' && keys.every((key) => String(entry[key]) === String(current[key]));
@@ -57,8 +56,12 @@ function checkFits(mission: Mission): void {
     throw damaged("its modules are not the table's");
   const isInOrder = start >= current.remaining && current.remaining >= remaining && remaining >= horizon.end;
   if (!isInOrder || deadlineOf(mission) > current.remaining) throw damaged('its times are out of order');
-  if (!isTablesEntry(mission)) throw damaged("its decision is not the table's");
-  if (!isOver(mission) && !realises(current.clusters, { healthy, classNames, configuration: current }))
+  // The entry of a mission that has ended was looked up at a time that is no longer known.
+  if (isOver(mission)) return;
+  const entry = table.kind.entryAt(table.rows.of(healthy), current.remaining, current.earned);
+  if (!isEntry(current, entry)) throw damaged("its decision is not the table's");
+  const configuration = entry.lost ? current : entry;
+  if (!realises(current.clusters, { healthy, classNames, configuration, poolOf: table.poolRows?.poolOf }))
     throw damaged('its clusters do not fit its decision');
 }
 
