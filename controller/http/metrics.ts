@@ -114,6 +114,10 @@ export class Metrics {
         const value = read(status);
         if (value !== undefined) gauge(name, help).set(value);
       }
+      if (status.pools) {
+        const healthy = gauge('pool_healthy_modules', 'With pools: the healthy modules of each.', ['pool']);
+        for (const [pool, count] of Object.entries(status.pools)) healthy.set({ pool }, count);
+      }
       const states = gauge('state', "1 for the mission's state.", ['state']);
       for (const state of STATES) states.set({ state }, Number(state === status.state));
     }

@@ -1,5 +1,5 @@
 /** A status, for a terminal. Trouble comes first, and what is well takes little room. */
-import { columns, figure, plural } from '../../tables/io/format.js';
+import { columns, figure, namedCounts, plural } from '../../tables/io/format.js';
 import { InputError, printable, quote } from '../../tables/io/input-error.js';
 import { wayToTarget } from '../protocol/goal-text.js';
 import {
@@ -74,6 +74,7 @@ function missionRows(status: Status): Rows {
   return [
     ['Mission', `${status.mission}${status.name ? ` (${status.name})` : ''}`],
     ['State', `${status.state}, epoch ${status.epoch}, m = ${status.m}, j = ${status.j}`],
+    ...(status.pools ? [['Healthy by pool', namedCounts(status.pools)]] : []),
     ['Last decision', `${localTime(status.at)}, ${[status.cause, status.module].filter(Boolean).join(' of ')}`],
     ...(status.controller ? [['Controller', status.controller]] : []),
     ...(status.standbys?.length ? [['Standbys', status.standbys.join(', ')]] : []),

@@ -31,10 +31,10 @@ function configurationMessage(
   controller: string,
 ): PublishedConfiguration {
   // Key by key, so that an epoch has the same bytes whether or not it has been through a snapshot.
-  const { epoch, state, cause, module, modules, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability } =
+  const { epoch, state, cause, module, modules, earned, nextSwitch, m, pools, j, n, r, rewardRate, crashProbability } =
     decision;
   const { remaining, elapsed } = horizon.show(decision.remaining);
-  const entry = { remaining, elapsed, earned, nextSwitch, m, j, n, r, rewardRate, crashProbability };
+  const entry = { remaining, elapsed, earned, nextSwitch, m, pools, j, n, r, rewardRate, crashProbability };
   const placement = { clusters: decision.clusters, spares: decision.spares, failed: decision.failed, whys };
   const at = new Date(wallMs).toISOString();
   return {

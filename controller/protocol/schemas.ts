@@ -120,6 +120,11 @@ export const ConfigurationSchema = Type.Object({
     description: 'The remaining time of the next timed switch, or null if there is none.',
   }),
   m: count('Healthy modules: the row of the table.'),
+  pools: Type.Optional(
+    Type.Record(Type.String(), Type.Integer({ minimum: 0 }), {
+      description: 'With pools: the healthy modules of each, which then make the row. m is their sum.',
+    }),
+  ),
   j: count('The entry of that row, from 1.'),
   n: counts('Clusters, by class.'),
   r: counts('Redundant modules, by class.'),

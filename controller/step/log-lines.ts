@@ -1,5 +1,5 @@
 /** The words in which a step reports what has happened. */
-import { andMore, figure } from '../../tables/io/format.js';
+import { andMore, figure, namedCounts } from '../../tables/io/format.js';
 import type { Horizon, ShownTime } from '../../tables/table/horizon.js';
 import type { ForeignEpoch, Notice } from '../detector/index.js';
 import { ALARMS, type LogLine, someOf } from '../log/index.js';
@@ -8,14 +8,15 @@ import type { MissionState } from '../state/index.js';
 import type { RequestInput, Result } from './inputs.js';
 
 export function decisionLines(decision: Decision, horizon: Horizon): LogLine[] {
-  const { epoch, state, cause, module, modules, remaining, earned, m, j, n, r, rewardRate } = decision;
+  const { epoch, state, cause, module, modules, remaining, earned, m, pools, j, n, r, rewardRate } = decision;
+  const byPool = pools ? ` (${namedCounts(pools)})` : '';
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
-  const message = `Epoch ${epoch}: ${state} with m = ${m}, j = ${j}, after ${cause}${subject}.`;
+  const message = `Epoch ${epoch}: ${state} with m = ${m}${byPool}, j = ${j}, after ${cause}${subject}.`;
   const time = horizon.show(remaining);
   const lines: LogLine[] = [
-    ['decision', message, { epoch, state, cause, module, modules, ...time, earned, m, j, n, r, rewardRate }],
+    ['decision', message, { epoch, state, cause, module, modules, ...time, earned, m, pools, j, n, r, rewardRate }],
   ];
-  if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules are too few to run.`]);
+  if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules${byPool} are too few to run.`]);
   if (state === 'crashed') lines.push(['mission-crashed', `A fatal fault of ${module} has ended the mission.`]);
   return lines;
 }

@@ -44,3 +44,10 @@ export function columns(rows: readonly (readonly string[])[], alignment: string)
     alignment[c] === 'r' ? cell.padStart(widths[c]) : cell.padEnd(c < row.length - 1 ? widths[c] : 0);
   return rows.map((row) => row.map(padded).join('  ').trimEnd());
 }
+
+/** Counts by name, as `lookup --modules` takes them: `gpu=3,arm=6`. */
+export function namedCounts(counts: Readonly<Record<string, number>>): string {
+  return Object.entries(counts)
+    .map(([name, count]) => `${name}=${count}`)
+    .join();
+}
