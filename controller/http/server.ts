@@ -7,7 +7,7 @@ import type { Status } from '../protocol/schemas.js';
 import type { MissionState } from '../state/index.js';
 import type { StandbyStatus } from '../step/index.js';
 import { Metrics } from './metrics.js';
-import type { PageData, Picture } from './page/snapshot.js';
+import { type Drawing, type PageData, pictureKey } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
 interface ActiveController {
@@ -43,12 +43,13 @@ function snapshot({ active, standbyStatus }: Observed): PageData {
   return { status: active?.status(), standbyStatus, recent: active?.mission.recent ?? [] };
 }
 
-/** A goal has a map for each m. */
-async function pictureOf({ table, tableId, current }: ActiveController['mission']): Promise<Picture> {
-  const picture = table.goalMap
-    ? (await import('../../tables/export/goal-picture.js')).goalPicture(table, current.m)
-    : strategyMap(table);
-  return { ...picture, table: tableId };
+/** A goal has a map for each m, and pools have one around each row. */
+async function pictureOf({ table, current: { m, pools } }: ActiveController['mission']): Promise<Drawing> {
+  const { goalMap, poolRows } = table;
+  if (goalMap) return (await import('../../tables/export/goal-picture.js')).goalPicture(table, m);
+  if (!(poolRows && pools)) return strategyMap(table);
+  const { poolMap, rowsAround } = await import('../../tables/export/pool-map.js');
+  return poolMap(table, poolRows, rowsAround(poolRows, poolRows.find(pools)));
 }
 
 /** A web page elsewhere can point a name of its own at 127.0.0.1, and would then read what is served here. */
@@ -79,8 +80,8 @@ export async function startHttp(
       case '/page/map.json':
         if (controller) {
           const { tableId, table, current } = controller.mission;
-          const key = table.goalMap ? `${tableId} ${current.m}` : tableId;
-          if (key !== map.key) map = { key, json: JSON.stringify(await pictureOf(controller.mission)) };
+          const key = pictureKey(tableId, table.goalMap !== undefined, current);
+          if (key !== map.key) map = { key, json: JSON.stringify({ ...(await pictureOf(controller.mission)), key }) };
         }
         return [200, JSON_TYPE, map.json];
       default:

@@ -1,5 +1,6 @@
 /** A table as a picture of m against remaining time, with no more patches than a screen can show. */
 
+import type { Entry } from '../table/entry.js';
 import type { Table } from '../table/table.js';
 import { describeEntry } from './clusters.js';
 import { type RiskScale, riskScaleOf } from './shades.js';
@@ -25,27 +26,39 @@ export interface StrategyMap {
   readonly scale: RiskScale;
 }
 
-/** The rows from `lowest` up. Entries too short to see are covered by their neighbours. */
+/** The patches of one row, which has this name. Entries too short to see are covered by their neighbours. */
+export function patchesOf(
+  entries: readonly Entry[],
+  missionTime: number,
+  place: Pick<Patch, 'mLow' | 'm'>,
+  name: string,
+): Patch[] {
+  const narrowest = entries.length > MOST_COLUMNS / 2 ? missionTime / MOST_COLUMNS : 0;
+  const patches: Patch[] = [];
+  for (const [k, entry] of entries.entries()) {
+    const [last, to] = [patches.at(-1), entries[k + 1]?.from ?? missionTime];
+    if (last && last.to - last.from < narrowest && to - entry.from < narrowest) {
+      last.to = to;
+      continue;
+    }
+    const { rewardRate, crashProbability } = entry.lost ? { rewardRate: 0, crashProbability: null } : entry;
+    const label = `${name}, j = ${k + 1}: ${entry.lost ? 'too few modules' : describeEntry(entry)}`;
+    patches.push({ ...place, j: k + 1, from: entry.from, to, rewardRate, crashProbability, label });
+  }
+  return patches;
+}
+
+export function mapOf(patches: Patch[]): StrategyMap {
+  return { patches, scale: riskScaleOf(patches.map(({ crashProbability }) => crashProbability)) };
+}
+
+/** The rows from `lowest` up. */
 export function strategyMap(table: Table, lowest = 1): StrategyMap {
   const { modules, missionTime } = table.system;
   const stride = Math.ceil((modules - lowest + 1) / MOST_ROWS);
   const patches: Patch[] = [];
   for (let m = modules; m >= lowest; m -= stride) {
-    const entries = table.row(m);
-    const narrowest = entries.length > MOST_COLUMNS / 2 ? missionTime / MOST_COLUMNS : 0;
-    let last: Patch | undefined;
-    for (const [k, entry] of entries.entries()) {
-      const to = entries[k + 1]?.from ?? missionTime;
-      if (last && last.to - last.from < narrowest && to - entry.from < narrowest) {
-        last.to = to;
-        continue;
-      }
-      const { rewardRate, crashProbability } = entry.lost ? { rewardRate: 0, crashProbability: null } : entry;
-      const place = { mLow: Math.max(lowest, m - stride + 1), m, j: k + 1, from: entry.from, to };
-      const label = `m = ${m}, j = ${k + 1}: ${entry.lost ? 'too few modules' : describeEntry(entry)}`;
-      last = { ...place, rewardRate, crashProbability, label };
-      patches.push(last);
-    }
+    patches.push(...patchesOf(table.row(m), missionTime, { mLow: Math.max(lowest, m - stride + 1), m }, `m = ${m}`));
   }
-  return { patches, scale: riskScaleOf(patches.map(({ crashProbability }) => crashProbability)) };
+  return mapOf(patches);
 }

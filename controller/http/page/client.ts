@@ -43,10 +43,11 @@ function clockFigures(status: Status): string[][] {
 }
 
 function figures(status: Status): Node[] {
-  const { timeUnit, m, j } = status;
+  const { timeUnit, m, j, pools = {} } = status;
+  const byPool = Object.entries(pools).map(([name, count]) => `${name} ${count}, `);
   return [
     ...clockFigures(status),
-    ['Healthy modules', `${m} of ${m + status.failed.length}`, `entry j = ${j}`],
+    ['Healthy modules', `${m} of ${m + status.failed.length}`, `${byPool.join('')}entry j = ${j}`],
     ['Reward so far', figure(status.reward, 5), `${figure(status.rewardRate ?? 0)} per ${timeUnit}`],
     ['Crash probability', percent(status.crashProbability ?? 0), 'at the next failure'],
   ].map(([name, value, note]) =>
@@ -87,6 +88,10 @@ function showGoal(status: Status): void {
   byId('progress').setAttribute('value', String(goal.needed > 0 ? 1 - goal.needed / goal.target : 1));
 }
 
+function kindOf({ goal, pools, remaining }: Status): string {
+  return goal ? 'goal' : `${pools ? 'pool-' : ''}${remaining === null ? 'service' : 'mission'}`;
+}
+
 async function refresh(): Promise<void> {
   const snapshot = await fetchJson<PageData>('snapshot');
   const { status, standbyStatus } = snapshot;
@@ -105,7 +110,7 @@ async function refresh(): Promise<void> {
     alarms.map(({ event, message }) => element('li', '', element('b', '', event), ` ${message}`)),
   );
   if (status === undefined) return;
-  document.body.dataset.kind = status.goal ? 'goal' : status.remaining === null ? 'service' : 'mission';
+  document.body.dataset.kind = kindOf(status);
   byId('name').textContent = status.name ?? 'Regroup';
   show('figures', figures(status));
   showModules(status);

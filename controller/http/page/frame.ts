@@ -50,8 +50,18 @@ export class Frame {
   readonly y: (value: number) => number;
   readonly labelsAcross: Element[];
 
-  constructor({ clientWidth, clientHeight }: Element, { name, left, right, ticks }: Across, low: number, high: number) {
-    this.x = (value) => MARGIN.left + ((value - left) / (right - left)) * (clientWidth - MARGIN.left - MARGIN.right);
+  readonly #margin: number;
+
+  /** `margin` is the room that the labels on the left need. */
+  constructor(
+    { clientWidth, clientHeight }: Element,
+    { name, left, right, ticks }: Across,
+    low: number,
+    high: number,
+    margin = 0,
+  ) {
+    this.#margin = Math.max(margin, MARGIN.left);
+    this.x = (value) => this.#margin + ((value - left) / (right - left)) * (clientWidth - this.#margin - MARGIN.right);
     this.y = (value) => MARGIN.top + ((high - value) / (high - low)) * (clientHeight - MARGIN.top - MARGIN.bottom);
     this.labelsAcross = [
       ...ticks.map((tick) => label(figure(tick, 4), this.x(tick), clientHeight - 24, 'middle')),
@@ -60,7 +70,7 @@ export class Frame {
   }
 
   tick(text: string, value: number): Element {
-    return label(text, MARGIN.left - 8, this.y(value) + 4, 'end');
+    return label(text, this.#margin - 8, this.y(value) + 4, 'end');
   }
 
   mark(across: number, up: number): void {

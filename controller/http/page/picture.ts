@@ -1,15 +1,25 @@
 /** The picture that suits the table, with its scale. It is fetched again only when it is out of date. */
 import { type RiskScale, swatchesOf } from '../../../tables/export/shades.js';
+import { namedCounts } from '../../../tables/io/format.js';
 import type { Status } from '../../protocol/schemas.js';
 import { byId, element, show } from './dom.js';
 import type { TimedStatus } from './frame.js';
 import { drawGoalMap } from './goal-map.js';
 import { drawMap, drawServiceMap } from './map.js';
-import type { PageData, Picture } from './snapshot.js';
+import { drawPoolMap } from './pool-map.js';
+import { type PageData, type Picture, pictureKey } from './snapshot.js';
 
 const MOST_OUTLINED_ROWS = 24;
 
-let drawn: { key: string; mark(status: TimedStatus, recent: PageData['recent']): void } | undefined;
+type Mark = (status: TimedStatus, recent: PageData['recent']) => void;
+
+let drawn: { key: string; width: number; mark: Mark } | undefined;
+
+function draw(svg: Element, picture: Picture, status: TimedStatus): Mark {
+  if ('regions' in picture) return drawGoalMap(svg, picture, status);
+  if ('rows' in picture) return drawPoolMap(svg, picture, status);
+  return (status.remaining === null ? drawServiceMap : drawMap)(svg, picture, status);
+}
 
 function showScale(scale: RiskScale): void {
   const swatches = swatchesOf(scale).map(({ fill, text }) => {
@@ -26,17 +36,14 @@ export async function showPicture(
   fetchPicture: () => Promise<Picture>,
 ): Promise<void> {
   const [svg, timed] = [byId('map'), status as TimedStatus];
-  const keyOf = (table: string, m: number | undefined): string => `${table} ${m} ${svg.clientWidth}`;
-  if (drawn?.key !== keyOf(status.table, status.goal && status.m)) {
+  const key = pictureKey(status.table, status.goal !== undefined, status);
+  if (drawn?.key !== key || drawn.width !== svg.clientWidth) {
     // By now the controller may be in another row, or run another table. So the picture says which it shows.
     const picture = await fetchPicture();
-    if (picture.table !== status.table) return;
-    if ('regions' in picture) drawn = { key: keyOf(picture.table, picture.m), mark: drawGoalMap(svg, picture, timed) };
-    else {
-      const draw = status.remaining === null ? drawServiceMap : drawMap;
-      drawn = { key: keyOf(picture.table, undefined), mark: draw(svg, picture, timed) };
-    }
-    byId('row').textContent = 'regions' in picture ? ` for m = ${picture.m}` : '';
+    if (picture.key !== key) return;
+    drawn = { key, width: svg.clientWidth, mark: draw(svg, picture, timed) };
+    const around = status.pools ? ` around ${namedCounts(status.pools)}` : '';
+    byId('row').textContent = 'regions' in picture ? ` for m = ${picture.m}` : around;
     // Lines between thin patches would make them look lighter than they are.
     svg.classList.toggle('dense', 'patches' in picture && picture.patches[0].m > MOST_OUTLINED_ROWS);
     showScale(picture.scale);

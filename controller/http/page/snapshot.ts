@@ -1,4 +1,5 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
+import type { PoolMap } from '../../../tables/export/pool-map.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
 import type { DecisionSummary } from '../../state/index.js';
@@ -13,5 +14,12 @@ export interface PageData {
   readonly recent: readonly DecisionSummary[];
 }
 
-/** The whole table, or with a goal its map for the present m. */
-export type Picture = (StrategyMap | GoalPicture) & { readonly table: string };
+/** The whole table, or with a goal its map for the present m, or with pools the rows around the present one. */
+export type Drawing = StrategyMap | GoalPicture | PoolMap;
+
+export type Picture = Drawing & { readonly key: string };
+
+/** A picture holds for as long as this stays the same. */
+export function pictureKey(table: string, hasGoal: boolean, { m, pools }: Pick<Status, 'm' | 'pools'>): string {
+  return `${table} ${pools ? Object.values(pools) : hasGoal ? m : ''}`;
+}
