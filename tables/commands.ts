@@ -5,15 +5,22 @@ import { lookupText, showJson, showText } from './export/show.js';
 import { addCommand, integerIn, numberIn, printAll, printJson } from './io/command-line.js';
 import { checkOutputPath, writeAtomically } from './io/files.js';
 import { InputError } from './io/input-error.js';
+import { readPoolCounts } from './pools/pool-counts.js';
 import { readTable } from './table/table-file.js';
 
-function lookup(path: string, options: { modules: number; remaining?: number; earned: number; json?: boolean }): void {
+function lookup(
+  path: string,
+  options: { modules: number | string; remaining?: number; earned: number; json?: boolean },
+): void {
   const table = readTable(path);
   const { modules, missionTime } = table.system;
   const { remaining = Number.POSITIVE_INFINITY } = options;
-  if (options.modules > modules) throw new InputError(`${path}: give --modules from 0 to ${modules}.`);
+  const healthy = table.poolRows ? readPoolCounts(String(options.modules), table.poolRows) : options.modules;
+  if (typeof healthy === 'string') throw new InputError(`${path} has no pools. Give --modules from 0 to ${modules}.`);
+  if (typeof healthy === 'number' && healthy > modules)
+    throw new InputError(`${path}: give --modules from 0 to ${modules}.`);
   if (remaining > missionTime) throw new InputError(`${path}: give --remaining from 0 to ${missionTime}.`);
-  const entry = table.lookup(options.modules, remaining, options.earned);
+  const entry = table.lookup(healthy, remaining, options.earned);
   if (options.json) printJson(entry);
   else process.stdout.write(lookupText(table, entry, remaining));
 }
@@ -35,9 +42,12 @@ export function addCommands(program: Command): void {
 
   addCommand(program, 'lookup <table>', 'Print the entry for a number of healthy modules and a remaining time', [
     'lookup paper.table --modules 11 --remaining 700',
+    'lookup observatory.table --modules gpu=3,arm=6,mcu=4 --remaining 700',
     'lookup goal.table --modules 11 --remaining 700 --earned 1200',
   ])
-    .requiredOption('--modules <m>', 'healthy modules', integerIn(0))
+    .requiredOption('--modules <m>', 'healthy modules, or with pools those of each, as in gpu=3,arm=6', (text) =>
+      text.includes('=') ? text : integerIn(0)(text),
+    )
     .option(
       '--remaining <t>',
       "remaining mission time, in the model's unit, unless the model is continuous",

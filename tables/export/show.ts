@@ -1,18 +1,28 @@
 /** A table for people, after the paper's Tables 2 and 3, and for programs. Both come in pieces, a row at a time. */
 import { chance, columns, figure, percent, plural } from '../io/format.js';
 import type { Model } from '../model/model-schema.js';
-import type { Entry, FoundEntry } from '../table/entry.js';
+import type { Entry, FoundEntry, PoolCounts } from '../table/entry.js';
 import type { KindName } from '../table/kind.js';
+import { describeRow } from '../table/rows.js';
 import type { ServiceFigures, Table } from '../table/table.js';
-import { describeClusters } from './clusters.js';
+import { describeDraws } from './clusters.js';
 import { goalLines, sketchOf } from './goal-text.js';
 import { panelsOf } from './panels.js';
 
+function byAscendingM({ rows }: Table): number[] {
+  const modules = Array.from({ length: rows.count }, (_, row) => rows.modulesIn(row));
+  return [...modules.keys()].sort((a, b) => modules[a] - modules[b]);
+}
+
+function entriesOf(table: Table, row: number): Entry[] {
+  return describeRow(table.rows, table.entries, row);
+}
+
 /** The rows that are not always lost, by ascending m. */
-export function* runningRows(table: Table): Generator<{ m: number; entries: Entry[] }> {
-  for (let m = 1; m <= table.system.modules; m++) {
-    const entries = table.row(m);
-    if (entries.some((entry) => !entry.lost)) yield { m, entries };
+export function* runningRows(table: Table): Generator<{ m: number; pools?: PoolCounts; entries: Entry[] }> {
+  for (const row of byAscendingM(table).slice(1)) {
+    const entries = entriesOf(table, row);
+    if (entries.some((entry) => !entry.lost)) yield { m: table.rows.modulesIn(row), pools: entries[0].pools, entries };
   }
 }
 
@@ -20,7 +30,14 @@ export function summaryJson(table: Table): object {
   const { name = null, missionTime, timeUnit, continuous, goal, classes } = table.model;
   const counts = { modules: table.system.modules, entries: table.entryCount };
   const aim = { missionTime, timeUnit, continuous, goal };
-  return { name, ...aim, ...table.summary, ...counts, classes: classes.map((c) => c.name) };
+  return {
+    name,
+    ...aim,
+    ...table.summary,
+    ...counts,
+    classes: classes.map((c) => c.name),
+    pools: table.poolRows?.names,
+  };
 }
 
 export function* showJson(table: Table): Generator<string> {
@@ -54,33 +71,52 @@ function missionLines(table: Table): string[][] {
   return lines;
 }
 
-const CONFIGURATION_HEADING = ['n', 'r', 'reward rate', 'crash prob.', 'spares', 'clusters × size'];
+function hasPower({ poolRows }: Table): boolean {
+  return poolRows?.system.pools.some(({ power }) => power > 0) ?? false;
+}
 
-function configurationCells(entry: Entry, m: number, whenLost: string): string[] {
+function configurationCells(table: Table, entry: Entry, m: number, whenLost: string): string[] {
   if (entry.lost) return [whenLost];
   const spares = entry.n.reduce((left, clusters, i) => left - clusters - entry.r[i], m);
   const figures = [figure(entry.rewardRate), figure(entry.crashProbability, 4)];
-  return [entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), describeClusters(entry)];
+  const power = hasPower(table) ? [figure(entry.power ?? 0)] : [];
+  return [entry.n.join(' '), entry.r.join(' '), ...figures, String(spares), ...power, describeDraws(entry)];
+}
+
+/** A row is named by m, and with pools by the count of each. */
+function rowCells(m: number, { pools = {} }: Entry): string[] {
+  return [m, ...Object.values(pools)].map(String);
+}
+
+/** `times` are the headings of the columns between a row's name and its configuration. */
+function gridText(table: Table, times: readonly string[], cells: string[][]): string {
+  const place = ['m', ...(table.poolRows?.names ?? []), ...times];
+  const counts = ['spares', ...(hasPower(table) ? ['power'] : [])];
+  const heading = [...place, 'n', 'r', 'reward rate', 'crash prob.', ...counts, 'clusters × size'];
+  return `${columns([heading, ...cells], `${'r'.repeat(place.length)}llll${'r'.repeat(counts.length)}l`).join('\n')}\n`;
 }
 
 /** For a continuous model: the one entry of each of these rows. */
 function rowsText(table: Table, rows: readonly number[]): string {
-  const cells = rows.map((m) => [String(m), ...configurationCells(table.lookup(m), m, 'starved')]);
-  return `${columns([['m', ...CONFIGURATION_HEADING], ...cells], 'rllllrl').join('\n')}\n`;
+  const cells = rows.map((row) => {
+    const entry = table.kind.entryAt(row, 0, 0);
+    return [...rowCells(entry.m, entry), ...configurationCells(table, entry, entry.m, 'starved')];
+  });
+  return gridText(table, [], cells);
 }
 
-/** Entries j of row m, as aligned lines under a heading. `to` replaces the times that the row gives. */
-function entriesText(table: Table, m: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
+/** Entries j of a row, as aligned lines under a heading. `to` replaces the times that the row gives. */
+function entriesText(table: Table, row: number, entries: readonly Entry[], firstJ = 1, to?: number): string {
   const { strategy, model } = table;
+  const m = table.rows.modulesIn(row);
   const cells = entries.map((entry, k) => {
     const j = firstJ + k;
-    const start = to ?? (j < strategy.rowLength(m) ? strategy.switchTime(m, j + 1) : model.missionTime);
-    const isTimed = to !== undefined || j <= strategy.rowLength(m);
-    const place = [String(m), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
-    return [...place, ...configurationCells(entry, m, 'lost')];
+    const start = to ?? (j < strategy.rowLength(row) ? strategy.switchTime(row, j + 1) : model.missionTime);
+    const isTimed = to !== undefined || j <= strategy.rowLength(row);
+    const place = [...rowCells(m, entry), String(j), ...(isTimed ? [figure(entry.from), figure(start)] : ['-', '-'])];
+    return [...place, ...configurationCells(table, entry, m, 'lost')];
   });
-  const heading = ['m', 'j', `from (${model.timeUnit})`, 'to', ...CONFIGURATION_HEADING];
-  return `${columns([heading, ...cells.reverse()], 'rrrrllllrl').join('\n')}\n`;
+  return gridText(table, ['j', `from (${model.timeUnit})`, 'to'], cells.reverse());
 }
 
 /** The parts of the text that depend on the table's kind. */
@@ -89,7 +125,6 @@ interface View {
   figures(table: Table): string[][];
   /** How to read the rows. */
   readonly guide: string;
-  /** The rows for these m. */
   rows(table: Table, rows: readonly number[]): Iterable<string>;
   /** What follows from too few modules. */
   readonly whenStarved: string;
@@ -102,10 +137,10 @@ const TIMED_VIEW: View = {
   figures: missionLines,
   guide: 'With m healthy modules, entry j holds while from < remaining time ≤ to. A mission reads downwards.',
   *rows(table, rows) {
-    for (const m of rows) yield `\n${entriesText(table, m, table.row(m))}`;
+    for (const row of rows) yield `\n${entriesText(table, row, entriesOf(table, row))}`;
   },
   whenStarved: 'the mission is lost',
-  found: (table, entry) => entriesText(table, entry.m, [entry], entry.j),
+  found: (table, entry) => entriesText(table, table.rows.find(entry.pools ?? entry.m), [entry], entry.j),
 };
 
 const VIEWS: Record<KindName, View> = {
@@ -126,7 +161,7 @@ const VIEWS: Record<KindName, View> = {
     guide: 'There is one entry for each number m of healthy modules.',
     rows: (table, rows) => [`\n${rowsText(table, rows)}`],
     whenStarved: 'nothing runs until a repair',
-    found: (table, { m }) => rowsText(table, [m]),
+    found: (table, { m, pools }) => rowsText(table, [table.rows.find(pools ?? m)]),
   },
 };
 
@@ -134,7 +169,8 @@ export function summaryText(table: Table): string {
   const { model, summary, system } = table;
   const { optimum, minSurvival, maxRisk, maxLoss } = summary;
   const view = VIEWS[table.kind.name];
-  const size = `${plural(system.modules, 'module')}, ${view.length(model)}`;
+  const pools = table.poolRows ? ` in ${plural(table.poolRows.names.length, 'pool')}` : '';
+  const size = `${plural(system.modules, 'module')}${pools}, ${view.length(model)}`;
   const lines = view.figures(table);
   lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
   lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
@@ -164,6 +200,13 @@ export function* showText(table: Table): Generator<string> {
   }
   yield `${view.guide}\n`;
   yield 'n counts the clusters of each class and r its redundant modules. A failure is fatal with the crash probability.\n';
+  if (table.poolRows) {
+    yield 'Each combination of healthy modules by pool has a row of its own. The brackets say which pools fill the clusters.\n';
+    const rows = Array.from(runningRows(table), ({ m, pools }) => table.rows.find(pools ?? m));
+    yield* view.rows(table, rows.reverse());
+    yield `\nWith any other combination ${view.whenStarved}.\n`;
+    return;
+  }
   const fewest = Math.min(...system.phases.map((phase) => phase.minModules));
   const rows = Array.from({ length: system.modules - fewest + 1 }, (_, k) => system.modules - k);
   yield* view.rows(table, rows);
