@@ -15,15 +15,16 @@ export interface Search {
   readonly from: string;
 }
 
-export function timeSearch(name: string): Search {
+/** `row` is the variable that numbers the row. */
+export function timeSearch(name: string, row: string): Search {
   return {
     source: [],
     fields: '',
-    summary: 'at this remaining time, in one pass over part of row m',
+    summary: 'at this remaining time, in one pass over part of one row',
     parameters: 'double remaining',
     inRange: '',
     start: '',
-    isFound: `at + 1 == ${name}_row_start[m + 1] || remaining <= ${name}_from[at + 1]`,
+    isFound: `at + 1 == ${name}_row_start[${row} + 1] || remaining <= ${name}_from[at + 1]`,
     from: `${name}_from[at]`,
   };
 }

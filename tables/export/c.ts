@@ -2,54 +2,10 @@
 import { InputError, quote } from '../io/input-error.js';
 import type { Model } from '../model/model-schema.js';
 import type { Table } from '../table/table.js';
+import { type Dialect, dialectOf } from './c-dialects.js';
 import { goalSearch } from './c-goal.js';
 import { cArray, cDouble, cString, unsignedType } from './c-literals.js';
 import { type Search, timeSearch } from './c-search.js';
-
-/** The parts of the header that depend on whether steps count modules, or clusters of each size. */
-interface Dialect {
-  readonly macros: string;
-  readonly fields: string;
-  readonly triple: string;
-  /** In the lookup function: its own variables, its work on each change, and its work on a running entry. */
-  readonly locals: string;
-  readonly apply: string;
-  readonly finish: string;
-}
-
-function evenDialect(macro: string): Dialect {
-  return {
-    macros: '',
-    fields: `  uint16_t r[${macro}_CLASSES]; /* Redundant modules of each class, spread evenly over its clusters. */`,
-    triple: 'class, change in n, change in r',
-    locals: '  uint32_t first, at, k;',
-    apply: `      entry->n[change[0]] = (uint16_t)(entry->n[change[0]] + (uint16_t)change[1]);
-      entry->r[change[0]] = (uint16_t)(entry->r[change[0]] + (uint16_t)change[2]);`,
-    finish: '',
-  };
-}
-
-function anySizesDialect({ entries }: Table, macro: string): Dialect {
-  const largest = entries.steps.flat().reduce((most, value, k) => (k % 3 === 1 ? Math.max(most, value) : most), 1);
-  return {
-    macros: `#define ${macro}_LARGEST_CLUSTER ${largest}\n`,
-    fields: `  uint16_t r[${macro}_CLASSES]; /* Redundant modules of each class. */
-  uint16_t sizes[${macro}_MODULES]; /* Of the n[0] clusters of class 0, largest first, then of class 1, and so on. */`,
-    triple: 'class, size, change in the clusters of that size',
-    locals: `  uint16_t counts[${macro}_CLASSES][${macro}_LARGEST_CLUSTER + 1] = {{0}};
-  uint16_t *listed = entry->sizes, size, count;
-  uint32_t first, at, k;`,
-    apply: '      counts[change[0]][change[1]] = (uint16_t)(counts[change[0]][change[1]] + (uint16_t)change[2]);',
-    finish: `  for (k = 0; k < ${macro}_CLASSES; k++) {
-    for (size = ${macro}_LARGEST_CLUSTER; size > 0; size--) {
-      for (count = 0; count < counts[k][size]; count++) *listed++ = size;
-      entry->n[k] = (uint16_t)(entry->n[k] + count);
-      entry->r[k] = (uint16_t)(entry->r[k] + count * (size - 1));
-    }
-  }
-`,
-  };
-}
 
 /**
  * The function keeps its arguments, so that the same firmware builds with either kind of table. The largest `double`
@@ -77,7 +33,7 @@ ${lengthMacros(model, macro)}
 #define ${macro}_TIME_UNIT "${model.timeUnit}"
 ${dialect.macros}
 typedef struct {
-  uint32_t j;  /* The place in row m, counted from 1. */
+  uint32_t j;  /* The place in its row, counted from 1. */
   double from; /* Look up again when the remaining time falls to this. */
 ${search.fields}  uint16_t n[${macro}_CLASSES]; /* Clusters of each class. */
 ${dialect.fields}
@@ -93,14 +49,14 @@ static inline const char *${name}_class_name(unsigned i) {
 }
 
 /*
- * Finds the entry for m healthy modules ${search.summary}.
+ * Finds the entry for ${dialect.health} ${search.summary}.
  * Returns 1 if the mission runs, 0 if it is lost (n and r are zero), and -1 if an argument is out of range.
  */
-static inline int ${name}_lookup(unsigned m, ${search.parameters}, ${name}_entry *entry) {
+static inline int ${name}_lookup(${dialect.parameter}, ${search.parameters}, ${name}_entry *entry) {
 ${dialect.locals}
-  if (m > ${macro}_MODULES || !(remaining >= 0.0 && remaining <= ${macro}_MISSION_TIME${search.inRange})) return -1;
-${search.start}  for (k = 0; k < ${macro}_CLASSES; k++) entry->n[k] = entry->r[k] = 0;
-  first = ${name}_row_start[m];
+  if (${dialect.isOutOfRange}!(remaining >= 0.0 && remaining <= ${macro}_MISSION_TIME${search.inRange})) return -1;
+${search.start}  ${dialect.clear}
+  first = ${name}_row_start[${dialect.row}];
   for (at = first;; at++) {
     const uint32_t step = ${name}_step[at];
     for (k = ${name}_step_start[step]; k < ${name}_step_start[step + 1]; k += 3) {
@@ -112,7 +68,7 @@ ${dialect.apply}
   entry->j = at - first + 1;
   entry->from = ${search.from};
   if (${name}_step[at] == 0) {
-    for (k = 0; k < ${macro}_CLASSES; k++) entry->n[k] = entry->r[k] = 0;
+    ${dialect.clear.replaceAll('\n', '\n  ')}
     return 0;
   }
 ${dialect.finish}  return 1;
@@ -129,12 +85,12 @@ export function* exportC(table: Table, name = 'regroup'): Generator<string> {
   }
   const { rowStart, from, step, steps } = table.entries;
   const macro = name.toUpperCase();
-  const dialect = table.strategy.shape.hasAnySizes ? anySizesDialect(table, macro) : evenDialect(macro);
+  const dialect = dialectOf(table, name, macro);
   const stepStart = [0];
   for (const triples of steps) stepStart.push(stepStart[stepStart.length - 1] + triples.length);
   // C has no empty arrays, hence one change that no step uses.
   const changes = [...steps.flat(), 0, 0, 0];
-  const search = table.goalMap ? goalSearch(table.goalMap, name, macro) : timeSearch(name);
+  const search = table.goalMap ? goalSearch(table.goalMap, name, macro) : timeSearch(name, dialect.row);
   yield declarations(table, name, macro, dialect, search);
   yield* cArray(`char *const ${name}_class_names`, table.model.classes, (taskClass) => cString(taskClass.name));
   yield* cArray(`${unsignedType(from.length)} ${name}_row_start`, rowStart);
@@ -143,6 +99,7 @@ export function* exportC(table: Table, name = 'regroup'): Generator<string> {
   yield* cArray(`${unsignedType(steps.length)} ${name}_step`, step);
   yield* cArray(`${unsignedType(changes.length)} ${name}_step_start`, stepStart);
   yield* cArray(`int16_t ${name}_changes`, changes);
+  yield* dialect.source;
   yield* search.source;
   yield functions(name, macro, dialect, search);
 }

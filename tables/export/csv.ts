@@ -1,7 +1,15 @@
-import type { Entry } from '../table/entry.js';
+import type { Entry, Quota, RunningEntry } from '../table/entry.js';
 import type { Table } from '../table/table.js';
 import { panelsOf } from './panels.js';
 import { runningRows } from './show.js';
+
+/** Clusters that are all alike count as the smaller. */
+function poolCells({ power, quotas }: RunningEntry, pools: readonly string[]): number[] {
+  if (power === undefined || quotas === undefined) return [];
+  const drawn = (quota: Quota | undefined): number[] =>
+    pools.map((pool) => (quota && Object.hasOwn(quota.modules, pool) ? quota.modules[pool] : 0));
+  return [power, ...quotas.flatMap((own) => [...drawn(own.at(-2)), ...drawn(own.at(-1))])];
+}
 
 /** One line for each entry, or each band of a goal. The byte-order mark makes spreadsheets read names as UTF-8. */
 export function* exportCsv(table: Table): Generator<string> {
@@ -11,8 +19,16 @@ export function* exportCsv(table: Table): Generator<string> {
   // but a spreadsheet set to semicolons splits inside them, so what follows a separator is disarmed too.
   const heading = (text: string): string => `"${text.replaceAll('"', '""').replace(/([,;][ "]*)([=+\-@])/g, "$1'$2")}"`;
   const symbols = table.strategy.shape.hasAnySizes ? ['n', 'r', 'sizes'] : ['n', 'r'];
-  const counts = symbols.flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`)));
-  const mark = classes.some(({ name }) => /[^ -~]/.test(name)) ? '\ufeff' : '';
+  const pools = table.poolRows?.names ?? [];
+  const draws = classes.flatMap(({ name }) =>
+    ['larger', 'smaller'].flatMap((size) => pools.map((pool) => `${size} ${name} from ${pool}`)),
+  );
+  const counts = [
+    ...symbols.flatMap((symbol) => classes.map(({ name }) => heading(`${symbol} ${name}`))),
+    ...(table.poolRows ? ['power', ...draws.map(heading)] : []),
+  ];
+  const rowColumns = ['m', ...pools.map((pool) => heading(`m ${pool}`))];
+  const mark = /[^ -~]/.test(counts.join()) ? '\ufeff' : '';
   const bandColumns = table.goalMap ? 'band,earnedAtFrom,earnedAtTo,settled,' : '';
   const figuresOf = (entry: Entry): (number | string)[] =>
     entry.lost
@@ -24,16 +40,24 @@ export function* exportCsv(table: Table): Generator<string> {
           ...entry.n,
           ...entry.r,
           ...(entry.sizes ?? []).map((sizes) => sizes.join(' ')),
+          ...poolCells(entry, pools),
         ];
-  yield `${mark}m,j,from,to,${bandColumns}lost,rewardRate,crashProbability,${counts.join()}\r\n`;
-  for (const { m, entries } of runningRows(table)) {
+  yield `${mark}${rowColumns.join()},j,from,to,${bandColumns}lost,rewardRate,crashProbability,${counts.join()}\r\n`;
+  for (const { m, pools: healthy = {}, entries } of runningRows(table)) {
     const lines = table.goalMap
       ? panelsOf(table, m).flatMap(({ from, to, bands }) =>
           bands.map(({ j, earnedAtFrom, earnedAtTo, settled }, k) => {
             return [m, j, from, to, k + 1, earnedAtFrom, earnedAtTo, Number(settled), ...figuresOf(entries[j - 1])];
           }),
         )
-      : entries.map((entry, k) => [m, k + 1, entry.from, entries[k + 1]?.from ?? start, ...figuresOf(entry)]);
+      : entries.map((entry, k) => [
+          m,
+          ...Object.values(healthy),
+          k + 1,
+          entry.from,
+          entries[k + 1]?.from ?? start,
+          ...figuresOf(entry),
+        ]);
     yield lines.map((cells) => `${cells.join()}\r\n`).join('');
   }
 }
