@@ -1,5 +1,6 @@
 /** What operators do without a table, for comparison. */
 import { InputError } from '../../tables/io/input-error.js';
+import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Schedule } from '../../tables/table/schedule.js';
 import type { Figures, ServiceFigures } from '../../tables/table/table.js';
@@ -11,9 +12,9 @@ import { solveOnFailure } from './on-failure.js';
 
 export type StrategyName = 'optimal' | 'ordinary' | 'on-failure' | 'max-reward' | 'max-safety';
 
-export interface Contender {
+export interface Contender<S = Schedule> {
   readonly name: StrategyName;
-  readonly schedule: Schedule;
+  readonly schedule: S;
   /** If so, an entry is kept until m changes, whatever switch times pass. */
   readonly isPassive: boolean;
   /** If given, this is run, and not the schedule. */
@@ -33,27 +34,31 @@ export function exactOf(figures: Contender['figures']): Contender['figures'] {
   return { expectedReward, survival, ...(expectedPayoff !== undefined && { expectedPayoff }) };
 }
 
-export function baselinesOf(problem: Problem): { baselines: Contender[]; omitted: Omission[] } {
+const BASELINES = ['on-failure', 'max-reward', 'max-safety'] as const;
+
+/** One that cannot be made throws an InputError with the reason. */
+export type Makers<S> = Record<(typeof BASELINES)[number], () => { draft: { rows: S }; figures: Figures }>;
+
+export function makersOf(problem: Problem): Makers<Schedule> {
   const { system } = problem;
   const evaluate = system.continuous ? evaluateService : evaluateSchedule;
   const evaluated = (draft: Draft) => ({ draft, figures: evaluate(system, draft.rows) });
-  const makers: [StrategyName, () => { draft: Draft; figures: Figures }][] = [
-    [
-      'on-failure',
-      () => {
-        if (system.phases.length === 1 && system.repairRate === 0) return solveOnFailure(problem);
-        throw new InputError('the best such strategy is computed only for models with no phases and no repair.');
-      },
-    ],
-    ['max-reward', () => evaluated(Draft.fixed(problem, () => 0))],
-    ['max-safety', () => evaluated(Draft.safest(problem))],
-  ];
-  const baselines: Contender[] = [];
+  return {
+    'on-failure': () => solveOnFailure(problem),
+    'max-reward': () => evaluated(Draft.fixed(problem, () => 0)),
+    'max-safety': () => evaluated(Draft.safest(problem)),
+  };
+}
+
+export function baselinesOf<S>(system: System, makers: Makers<S>): { baselines: Contender<S>[]; omitted: Omission[] } {
+  const baselines: Contender<S>[] = [];
   const omitted: Omission[] = [];
   // The table of a service has no switch times, and so is `on-failure` itself.
-  for (const [name, make] of makers.slice(system.continuous ? 1 : 0)) {
+  for (const name of BASELINES.slice(system.continuous ? 1 : 0)) {
     try {
-      const { draft, figures } = make();
+      if (name === 'on-failure' && (system.phases.length > 1 || system.repairRate > 0))
+        throw new InputError('the best such strategy is computed only for models with no phases and no repair.');
+      const { draft, figures } = makers[name]();
       baselines.push({ name, schedule: draft.rows, isPassive: name === 'on-failure', figures: exactOf(figures) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

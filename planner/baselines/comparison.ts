@@ -1,33 +1,54 @@
 /** A table and the baselines that it is measured against. */
 
 import type { Progress } from '../../tables/io/progress.js';
-import { scheduleOf } from '../../tables/table/schedule.js';
+import type { PoolRows } from '../../tables/pools/pool-rows.js';
+import { type PoolSchedule, poolScheduleOf } from '../../tables/pools/pool-schedule.js';
+import { type Schedule, scheduleOf } from '../../tables/table/schedule.js';
 import type { Table } from '../../tables/table/table.js';
 import { exactHulls } from '../hulls/exact-hulls.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
 import { type Problem, problemOf } from '../solve/problem.js';
-import { baselinesOf, type Contender, exactOf, type Omission } from './baselines.js';
+import { baselinesOf, type Contender, exactOf, makersOf, type Omission } from './baselines.js';
+import { poolMakersOf } from './pool-baselines.js';
 
-export interface Comparison {
+interface Compared<S> {
   readonly table: Table;
-  /** Undefined without the baselines. */
-  readonly problem: Problem | undefined;
+  /** Undefined without the baselines, and with pools. */
+  readonly problem?: Problem;
   /** The table comes first. */
-  readonly contenders: readonly Contender[];
+  readonly contenders: readonly Contender<S>[];
   readonly omitted: readonly Omission[];
 }
 
-export function comparisonOf(table: Table, options: { baselines?: boolean; progress?: Progress }): Comparison {
-  const { system, strategy, summary, goalMap } = table;
+export type PlainComparison = Compared<Schedule> & { readonly poolRows?: undefined };
+export type PoolComparison = Compared<PoolSchedule> & { readonly poolRows: PoolRows };
+export type Comparison = PlainComparison | PoolComparison;
+
+interface Options {
+  baselines?: boolean;
+  progress?: Progress;
+}
+
+function poolComparisonOf(table: Table, poolRows: PoolRows, options: Options): PoolComparison {
+  const schedule = poolScheduleOf(poolRows, table.strategy);
+  const own = { name: 'optimal', schedule, isPassive: false, figures: exactOf(table.summary) } as const;
+  if (options.baselines === false) return { table, poolRows, contenders: [own], omitted: [] };
+  const { baselines, omitted } = baselinesOf(table.system, poolMakersOf(poolRows.system, options.progress));
+  return { table, poolRows, contenders: [own, ...baselines], omitted };
+}
+
+export function comparisonOf(table: Table, options: Options): Comparison {
+  const { system, strategy, summary, goalMap, poolRows } = table;
+  if (poolRows) return poolComparisonOf(table, poolRows, options);
   const schedule = scheduleOf(system, strategy);
   const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: exactOf(summary) }];
-  if (options.baselines === false) return { table, problem: undefined, contenders, omitted: [] };
+  if (options.baselines === false) return { table, contenders, omitted: [] };
   if (goalMap) {
     const figures = exactOf({ ...evaluateSchedule(system, schedule), expectedPayoff: summary.ordinaryPayoff });
     contenders.push({ name: 'ordinary', schedule, isPassive: false, figures });
   }
   const problem = problemOf(system, exactHulls, options.progress);
-  const { baselines, omitted } = baselinesOf(problem);
+  const { baselines, omitted } = baselinesOf(system, makersOf(problem));
   return { table, problem, contenders: [...contenders, ...baselines], omitted };
 }
 

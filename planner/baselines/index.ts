@@ -4,5 +4,12 @@ export type { Hull } from '../hulls/hull.js';
 export { Random } from '../solve/random.js';
 export { serviceFiguresOf } from '../solve/service.js';
 export type { Contender, StrategyName } from './baselines.js';
-export { type Comparison, comparisonOf, omissionNotes } from './comparison.js';
+export {
+  type Comparison,
+  comparisonOf,
+  omissionNotes,
+  type PlainComparison,
+  type PoolComparison,
+} from './comparison.js';
+export { PoolRunner } from './pool-runner.js';
 export { runnerOf, type StrategyRunner } from './runner.js';

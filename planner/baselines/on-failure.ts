@@ -13,6 +13,14 @@ import type { Problem } from '../solve/problem.js';
 /** Times are spaced as squares, since all changes fastest near t = 0. */
 const GRID_CELLS = 16_384;
 
+/** Across a cell of length h: the chance of a failure, the mean time until it or the end, and the weight of the near end. */
+export function cellOf(rate: number, h: number): { fails: number; stay: number; nearWeight: number } {
+  const fails = -Math.expm1(-rate * h);
+  const stay = rate * h > 0 ? fails / rate : h;
+  // The weights are exact for a row below that is linear across the cell.
+  return { fails, stay, nearWeight: rate * h > 1e-5 ? 1 - stay / h : fails / 2 };
+}
+
 /** In the result, an entry is looked up at the start and at each failure, and kept until the next. */
 export function solveOnFailure(problem: Problem): { draft: Draft; figures: Figures } {
   const { modules, missionTime, survivalReward, crashOffset, phases } = problem.system;
@@ -36,10 +44,7 @@ export function solveOnFailure(problem: Problem): { draft: Draft; figures: Figur
 
     for (let k = 1; k <= GRID_CELLS; k++) {
       const h = times[k] - times[k - 1];
-      const fails = -Math.expm1(-rate * h);
-      const stay = rate * h > 0 ? fails / rate : h;
-      // Exact weights for a row below that is linear across the cell.
-      const nearWeight = rate * h > 1e-5 ? 1 - stay / h : fails / 2;
+      const { fails, stay, nearWeight } = cellOf(rate, h);
       rewardAfterFailure += fails * (rewardBelow - rewardAfterFailure) + nearWeight * (reward[k] - rewardBelow);
       survivalAfterFailure +=
         fails * (survivalBelow - survivalAfterFailure) + nearWeight * (survival[k] - survivalBelow);

@@ -76,3 +76,8 @@ const OUTWEIGHS = 1e13;
 export function boldestOf(stages: readonly Stage[]): PoolDraft {
   return PoolDraft.fixed(stages, (stage) => crashPrices(stage, stage.rewardScale / OUTWEIGHS));
 }
+
+/** In every row, the lowest rate of crashes. */
+export function steadiestOf(stages: readonly Stage[]): PoolDraft {
+  return PoolDraft.fixed(stages, (stage) => crashPrices(stage, stage.rewardScale * OUTWEIGHS));
+}

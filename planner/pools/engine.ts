@@ -1,4 +1,5 @@
 /** A model with pools, as floors and thinning see it. Its samples are W, by row. */
+import type { Progress } from '../../tables/io/progress.js';
 import type { Engine } from '../solve/engine.js';
 import { walkSpliced } from '../solve/engine.js';
 import { PoolAppraiser } from './appraiser.js';
@@ -16,10 +17,10 @@ const DEAREST = 1e200;
  * With pools, the least crash weight is not yet the safest strategy: it matters which pool bears it, and whether a spare
  * is kept cold. So this is the optimum at a price beside which reward only breaks ties.
  */
-export function safestOf(stages: readonly Stage[]): PoolDraft {
+export function safestOf(stages: readonly Stage[], progress: Progress = () => {}): PoolDraft {
   const allReward = stages.reduce((sum, { rewardScale, phase }) => sum + rewardScale * (phase.to - phase.from), 0);
   for (let tries = 1, guess = 1e-3; ; tries++) {
-    const { draft } = solvePools(stages, Math.min(DEAREST, (OUTWEIGHS * allReward) / guess), [], () => {});
+    const { draft } = solvePools(stages, Math.min(DEAREST, (OUTWEIGHS * allReward) / guess), [], progress);
     const { survival, risk } = evaluatePools(stages, draft.rows);
     const least = Math.min(survival, risk);
     if (least === 0 || least >= guess / 10 || tries === MOST_TRIES) return draft;

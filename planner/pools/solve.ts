@@ -49,6 +49,14 @@ function solveStage(stage: Stage, start: Float64Array, times: readonly number[],
   throw new Error('the search for configurations did not end. Please report this model.');
 }
 
+/** The price that is put on survival, when this one is asked for. */
+export function priceOfSurvival(stages: readonly Stage[], price: number): number {
+  return Math.max(
+    price,
+    LEAST_PRICE * Math.min(...stages.map(({ rewardScale, timeScale }) => rewardScale * timeScale)),
+  );
+}
+
 /** `samples` are W by row, at each of the ascending `times`. */
 export function solvePools(
   stages: readonly Stage[],
@@ -59,8 +67,7 @@ export function solvePools(
   const { system } = stages[0];
   const draft = new PoolDraft(system);
   const samples: Float64Array[] = [];
-  const leastPrice = LEAST_PRICE * Math.min(...stages.map(({ rewardScale, timeScale }) => rewardScale * timeScale));
-  let end = new Float64Array(system.lattice.rowCount + 1).fill(Math.max(price, leastPrice));
+  let end = new Float64Array(system.lattice.rowCount + 1).fill(priceOfSurvival(stages, price));
   for (const stage of stages) {
     const { name, from, to } = stage.phase;
     const grid = gridOf(from, to, GRID_CELLS);

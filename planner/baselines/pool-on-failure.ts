@@ -1,0 +1,84 @@
+/**
+ * The best strategy that reconfigures only at failures, with pools, for a model with one phase, no repair and no
+ * dormancy. It is the method of on-failure.ts with a price for each pool: aₖ = λₖ·Cₖ / A, where Cₖ is the worth of the
+ * row with one module fewer in pool k.
+ */
+import type { Progress } from '../../tables/io/progress.js';
+import { sumOf } from '../../tables/pools/lattice.js';
+import { lastBelow } from '../../tables/table/strategy.js';
+import type { Figures } from '../../tables/table/table.js';
+import { PoolDraft } from '../pools/draft.js';
+import { envelopeOf, gridOf } from '../pools/envelope.js';
+import { newPrices } from '../pools/prices.js';
+import { Search } from '../pools/search.js';
+import { priceOfSurvival } from '../pools/solve.js';
+import type { Stage } from '../pools/stage.js';
+import { cellOf } from './on-failure.js';
+
+const GRID_CELLS = 2048;
+const STRIDE = 64;
+
+/** By time. */
+interface Outlook {
+  readonly reward: Float64Array;
+  readonly survival: Float64Array;
+}
+
+/** By time: the values of the row below at the next failure, times the chance that one comes. */
+function atNextFailure(below: Float64Array, cells: readonly ReturnType<typeof cellOf>[]): Float64Array {
+  const mean = new Float64Array(below.length);
+  for (const [g, { fails, nearWeight }] of cells.entries())
+    mean[g + 1] = mean[g] + fails * (below[g] - mean[g]) + nearWeight * (below[g + 1] - below[g]);
+  return mean;
+}
+
+export function solvePoolsOnFailure(stage: Stage, progress: Progress): { draft: PoolDraft; figures: Figures } {
+  const { system, phase, counts, isAlive } = stage;
+  const { strides, rowCount } = system.lattice;
+  const times = gridOf(0, system.missionTime, GRID_CELLS);
+  const price = priceOfSurvival([stage], system.survivalReward);
+  const path = { times, prices: times.map(() => newPrices(stage)) };
+  const [draft, search] = [new PoolDraft(system), new Search(stage)];
+  const blank = (): Outlook => ({ reward: new Float64Array(times.length), survival: new Float64Array(times.length) });
+  const lost = blank();
+  const outlooks = new Map<number, Outlook>();
+
+  function solveRow(row: number): Outlook {
+    const rate = sumOf(counts[row].map((count, k) => count * phase.failureRates[k]));
+    const cells = times.slice(1).map((time, g) => cellOf(rate, time - times[g]));
+    const stays = times.map((time) => cellOf(rate, time).stay);
+    const next = strides.map((stride, k) => {
+      const below = (counts[row][k] > 0 && outlooks.get(row - stride)) || lost;
+      const share = rate && phase.failureRates[k] / rate;
+      const [reward, survival] = [atNextFailure(below.reward, cells), atNextFailure(below.survival, cells)];
+      for (const [g, prices] of path.prices.entries()) {
+        prices[k] =
+          g > 0
+            ? (share * (reward[g] + price * survival[g])) / stays[g]
+            : phase.failureRates[k] * price * below.survival[0];
+      }
+      return { share, reward, survival };
+    });
+    const { from, loads } = envelopeOf(path, [search.enter(row).best(path.prices[0])], search, { stride: STRIDE });
+    for (const [j, load] of loads.entries()) draft.add(row, from[j], load);
+    const own = blank();
+    for (const [g, time] of times.entries()) {
+      const { rho, beta } = loads[lastBelow(from, time)];
+      [own.reward[g], own.survival[g]] = [rho * stays[g], Math.exp(-rate * time)];
+      for (const [k, { share, reward, survival }] of next.entries()) {
+        own.reward[g] += share * (counts[row][k] - beta[k]) * reward[g];
+        own.survival[g] += share * (counts[row][k] - beta[k]) * survival[g];
+      }
+    }
+    return own;
+  }
+
+  for (let row = 0; row < rowCount; row++) {
+    progress('planning on-failure', row / rowCount);
+    if (isAlive[row]) outlooks.set(row, solveRow(row));
+    else draft.add(row, 0, undefined);
+    outlooks.delete(row - strides[0]);
+  }
+  const { reward, survival } = outlooks.get(rowCount - 1) ?? lost;
+  return { draft, figures: { expectedReward: reward[GRID_CELLS], survival: survival[GRID_CELLS] } };
+}
