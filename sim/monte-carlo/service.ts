@@ -2,10 +2,10 @@
  * Monte Carlo of a service without end: one long run. A restart stops all clocks, so every strategy can meet the same
  * failures and repairs, and pay for its own crashes afterwards. Errors come from the spread between parts of the run.
  */
-import { type Contender, type Random, serviceFiguresOf } from '../../planner/baselines/index.js';
+import { type PlainComparison, type Random, serviceFiguresOf } from '../../planner/baselines/index.js';
 import type { Progress } from '../../tables/io/progress.js';
 import type { System } from '../../tables/model/system.js';
-import type { ServiceFigures } from '../../tables/table/table.js';
+import type { ServiceFigures, Table } from '../../tables/table/table.js';
 import { World, type WorldOptions } from './world.js';
 
 const FAILURES_IN_A_STRETCH = 10;
@@ -21,15 +21,20 @@ export interface ServiceTally extends ServiceFigures {
 }
 
 /** What stands for one mission: the time of ten failures, or if that is more, the time in which m forgets its past. */
-export function stretchOf({ modules, repairRate, phases }: System, { failureScale = 1 }: WorldOptions): number {
-  const failureRate = phases[0].failureRate * failureScale;
-  const memory = 1 / (failureRate + repairRate);
-  const failures = modules * failureRate * repairRate * memory;
+export function stretchOf({ system, poolRows }: Table, { failureScale = 1 }: WorldOptions): number {
+  const rates = poolRows?.system.phases[0].failureRates ?? [system.phases[0].failureRate];
+  let [memory, failures] = [0, 0];
+  for (const [k, { ids, repairRate }] of (poolRows?.system.pools ?? [system]).entries()) {
+    const failureRate = rates[k] * failureScale;
+    const own = 1 / (failureRate + repairRate);
+    memory = Math.max(memory, own);
+    failures += ids.length * failureRate * repairRate * own;
+  }
   return failures > 0 ? Math.max(memory, FAILURES_IN_A_STRETCH / failures) : memory;
 }
 
 /** A system that the world runs for so long, and never loses. */
-export function cutTo(system: System, length: number): System {
+export function cutTo<S extends System>(system: S, length: number): S {
   return { ...system, missionTime: length, phases: [{ ...system.phases[0], to: length, minModules: 0 }] };
 }
 
@@ -54,39 +59,57 @@ function tallyOf(system: System, parts: readonly ServiceSums[]): ServiceTally {
   return { ...figures, standardError: errorOf('averageReward'), availabilityStandardError: errorOf('availability') };
 }
 
-/** One tally for each contender. */
+/** One strategy's sums over the parts of a run. */
+export class Parts {
+  /** Of the whole run. */
+  readonly length: number;
+
+  readonly #partTime: number;
+  readonly #sums: ServiceSums[];
+
+  constructor(stretches: number, stretch: number) {
+    const count = Math.max(2, Math.min(MOST_PARTS, Math.floor(stretches / FEWEST_STRETCHES_IN_A_PART)));
+    this.#partTime = (stretches * stretch) / count;
+    // One part more comes first, and is not counted, since it begins with every module healthy.
+    this.length = (count + 1) * this.#partTime;
+    this.#sums = Array.from({ length: count + 1 }, () => ({ time: 0, starvedTime: 0, reward: 0, crashes: 0 }));
+  }
+
+  /** The time between two readings of the clock. A starved service has no reward rate. */
+  add(from: number, to: number, rewardRate: number | undefined, isCrash: boolean): void {
+    const part = this.#sums[Math.min(this.#sums.length - 1, Math.floor((this.length - from) / this.#partTime))];
+    part.time += from - to;
+    if (rewardRate === undefined) part.starvedTime += from - to;
+    else part.reward += (from - to) * rewardRate;
+    if (isCrash) part.crashes++;
+  }
+
+  tally(system: System): ServiceTally {
+    const counted = this.#sums.slice(1).filter(({ time }) => time > 0);
+    return tallyOf(system, counted.length > 0 ? counted : this.#sums.slice(0, 1));
+  }
+}
+
+/** One tally for each contender. `missions` counts stretches. */
 export function simulateService(
-  system: System,
-  contenders: readonly Contender[],
+  { table, contenders }: PlainComparison,
   random: Random,
-  options: WorldOptions & { stretches: number; progress?: Progress },
+  options: WorldOptions & { missions: number; progress?: Progress },
 ): ServiceTally[] {
-  const count = Math.max(2, Math.min(MOST_PARTS, Math.floor(options.stretches / FEWEST_STRETCHES_IN_A_PART)));
-  const partTime = (options.stretches * stretchOf(system, options)) / count;
-  // One part more comes first, and is not counted, since it begins with every module healthy.
-  const length = (count + 1) * partTime;
+  const { system } = table;
+  const parts = contenders.map(() => new Parts(options.missions, stretchOf(table, options)));
+  const [{ length }] = parts;
   const world = new World(cutTo(system, length), random, options);
-  const parts = contenders.map(() =>
-    Array.from({ length: count + 1 }, (): ServiceSums => ({ time: 0, starvedTime: 0, reward: 0, crashes: 0 })),
-  );
   const [{ minModules }] = system.phases;
   world.start();
   for (let drawn = 0; world.remaining > 0; drawn++) {
     const { m, remaining } = world;
     if (drawn % 65_536 === 0) options.progress?.('simulating', 1 - remaining / length);
     const luck = world.next() === 'failure' ? m * random.uniform() : Number.POSITIVE_INFINITY;
-    const time = remaining - world.remaining;
-    const place = Math.min(count, Math.floor((length - remaining) / partTime));
     for (let k = 0; k < contenders.length; k++) {
-      const [part, { rho, beta }] = [parts[k][place], contenders[k].schedule[m]];
-      part.time += time;
-      part.reward += time * rho[0];
-      if (m < minModules) part.starvedTime += time;
-      if (luck < beta[0]) part.crashes++;
+      const { rho, beta } = contenders[k].schedule[m];
+      parts[k].add(remaining, world.remaining, m < minModules ? undefined : rho[0], luck < beta[0]);
     }
   }
-  return parts.map(([first, ...rest]) => {
-    const counted = rest.filter(({ time }) => time > 0);
-    return tallyOf(system, counted.length > 0 ? counted : [first]);
-  });
+  return parts.map((own) => own.tally(system));
 }

@@ -1,18 +1,18 @@
 /** Monte Carlo of a table and its baselines, on common random numbers. */
-import type { MissionEvent } from '../../controller/mission/index.js';
 import {
   type Comparison,
   type Contender,
   comparisonOf,
   omissionNotes,
+  type PlainComparison,
   Random,
   runnerOf,
   type StrategyName,
 } from '../../planner/baselines/index.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
-import type { Scenario } from '../replay/history.js';
-import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
+import { simulatePoolMissions, simulatePoolService } from './pools.js';
+import { type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
@@ -55,7 +55,6 @@ export const RANGES = {
 } as const;
 const MOST_FAILURES_A_MISSION = 1e7;
 const FEWEST_CRASHES = 30;
-const STRETCHES_DRAWN = 2;
 
 function runMission(world: World, random: Random, tallies: readonly Tally[]): void {
   world.start();
@@ -81,7 +80,7 @@ function runMission(world: World, random: Random, tallies: readonly Tally[]): vo
 }
 
 function simulateMissions(
-  { table, contenders }: Comparison,
+  { table, contenders }: PlainComparison,
   random: Random,
   options: SimulateOptions & { missions: number },
 ): Tallied[] {
@@ -93,6 +92,22 @@ function simulateMissions(
     runMission(world, random, tallies);
   }
   return tallies.map((tally) => tally.summary());
+}
+
+function talliesOf(
+  comparison: Comparison,
+  random: Random,
+  options: SimulateOptions & { missions: number },
+): (Tallied & Partial<ServiceTally>)[] {
+  if (!comparison.table.system.continuous) {
+    return comparison.poolRows
+      ? simulatePoolMissions(comparison, random, options)
+      : simulateMissions(comparison, random, options);
+  }
+  const tallies = comparison.poolRows
+    ? simulatePoolService(comparison, random, options)
+    : simulateService(comparison, random, options);
+  return tallies.map((tally) => ({ ...NO_TALLY, ...tally }));
 }
 
 function checkOptions({ system }: Table, options: SimulateOptions): void {
@@ -125,18 +140,12 @@ export function simulateAndCompare(
   const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1 } = options;
   const comparison = comparisonOf(table, options);
   const { system } = table;
-  const random = new Random(seed);
-  const tallies = system.continuous
-    ? simulateService(system, comparison.contenders, random, { ...options, stretches: missions }).map((tally) => ({
-        ...NO_TALLY,
-        ...tally,
-      }))
-    : simulateMissions(comparison, random, { ...options, missions });
+  const tallies = talliesOf(comparison, new Random(seed), { ...options, missions });
   const strategies = comparison.contenders.map(
     ({ name, figures }, k): SimulatedStrategy => ({ name, ...tallies[k], exact: figures }),
   );
   const [{ averageReward, availability }] = strategies;
-  const ofService = system.continuous && { time: missions * stretchOf(system, options), averageReward, availability };
+  const ofService = system.continuous && { time: missions * stretchOf(table, options), averageReward, availability };
   const notes = omissionNotes(comparison);
   const { expectedPayoff } = table.summary;
   if (expectedPayoff !== undefined) {
@@ -170,31 +179,4 @@ export function simulateAndCompare(
 
 export function simulate(table: Table, options: SimulateOptions = {}): Simulation {
   return simulateAndCompare(table, options).result;
-}
-
-/** @internal One drawn mission with named modules, as if every failure were covered. */
-export function drawScenario(table: Table, options: SimulateOptions): Scenario {
-  const random = new Random(options.seed ?? 1);
-  const { continuous } = table.system;
-  const system = continuous ? cutTo(table.system, STRETCHES_DRAWN * stretchOf(table.system, options)) : table.system;
-  const world = new World(system, random, options);
-  const end = continuous ? system.missionTime : 0;
-  const [healthy, out] = [[...table.moduleIds], [] as string[]];
-  const move = (from: string[], to: string[]): string =>
-    to[to.push(...from.splice(Math.floor(random.uniform() * from.length), 1)) - 1];
-  const events: { remaining: number; event: MissionEvent }[] = [];
-  world.start();
-  // A picture cannot show more.
-  for (
-    let happening = world.next();
-    (happening === 'failure' || happening === 'repair') && events.length < 5000;
-    happening = world.next()
-  ) {
-    const event: MissionEvent =
-      happening === 'failure'
-        ? { type: 'fault', kind: 'permanent', module: move(healthy, out) }
-        : { type: 'restore', module: move(out, healthy) };
-    events.push({ remaining: world.remaining - end, event });
-  }
-  return { from: system.missionTime - end, to: world.remaining - end, events };
 }

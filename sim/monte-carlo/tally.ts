@@ -43,8 +43,8 @@ class Mean {
   }
 }
 
-export class Tally {
-  readonly runner: StrategyRunner;
+export class Tally<Runner extends Pick<StrategyRunner, 'reward'> = StrategyRunner> {
+  readonly runner: Runner;
   isAlive = true;
 
   readonly #payoff: Payoff | undefined;
@@ -53,7 +53,7 @@ export class Tally {
   readonly #payoffs = new Mean();
   #survivors = 0;
 
-  constructor(runner: StrategyRunner, missions: number, payoff: Payoff | undefined) {
+  constructor(runner: Runner, missions: number, payoff: Payoff | undefined) {
     this.runner = runner;
     this.#payoff = payoff;
     this.#kept = new Float64Array(Math.min(missions, MOST_KEPT_REWARDS));

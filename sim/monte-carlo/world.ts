@@ -16,6 +16,13 @@ export interface WorldOptions {
 
 export type Happening = 'failure' | 'repair' | 'end' | 'lost';
 
+/** A new module's life, in units of its mean. */
+export function lifeOf({ weibullShape = 1 }: WorldOptions): (random: Random) => number {
+  if (weibullShape === 1) return (random) => random.exponential();
+  const scale = Math.exp(-logGamma(1 + 1 / weibullShape));
+  return (random) => scale * random.exponential() ** (1 / weibullShape);
+}
+
 export class World {
   m = 0;
   remaining = 0;
@@ -24,7 +31,7 @@ export class World {
   readonly #random: Random;
   readonly #failureScale: number;
   readonly #shape: number;
-  readonly #weibullScale: number;
+  readonly #life: (random: Random) => number;
   /** Wear is ∫λ·dt, so a module's mean life is 1 in any phase. These are the wears at which the healthy ones fail. */
   readonly #lives = new FlatQueue<number>();
   #wear = 0;
@@ -35,7 +42,7 @@ export class World {
     this.#random = random;
     this.#failureScale = failureScale;
     this.#shape = weibullShape;
-    this.#weibullScale = Math.exp(-logGamma(1 + 1 / weibullShape));
+    this.#life = lifeOf({ weibullShape });
   }
 
   start(): void {
@@ -84,6 +91,6 @@ export class World {
   }
 
   #fitNewModule(): void {
-    this.#lives.push(0, this.#wear + this.#weibullScale * this.#random.exponential() ** (1 / this.#shape));
+    this.#lives.push(0, this.#wear + this.#life(this.#random));
   }
 }

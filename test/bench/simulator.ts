@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { plan } from '../../dist/planner/index.js';
 import { simulate } from '../../dist/sim/index.js';
-import { drawScenario } from '../../sim/monte-carlo/simulate.js';
+import { drawScenario } from '../../sim/monte-carlo/draw.js';
 import { runScenario } from '../../sim/replay/history.js';
 import { paper, paperTable } from '../support/models.js';
 import { report, round, timeCommand, timeMs, timeProcess } from './measure.js';

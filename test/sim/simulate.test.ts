@@ -3,7 +3,7 @@ import { comparisonOf } from '../../planner/baselines/comparison.js';
 import { runnerOf } from '../../planner/baselines/runner.js';
 import { plan } from '../../planner/index.js';
 import { simulate } from '../../sim/index.js';
-import { drawScenario } from '../../sim/monte-carlo/simulate.js';
+import { drawScenario } from '../../sim/monte-carlo/draw.js';
 import { runScenario } from '../../sim/replay/history.js';
 import { IS_THOROUGH } from '../support/check.js';
 import { goalTable, paper, paperTable, service, vectorModel, vectorNames } from '../support/models.js';
