@@ -36,10 +36,18 @@ export function timeOf({ remaining, elapsed }: Pick<ReplayedDecision, 'remaining
   return elapsed ?? remaining;
 }
 
+/** A module that is in again has failed too if there were more failures than modules that are out. */
+function lostIn({ modules = [], failed, losses }: Decision): string[] {
+  const isOut = (id: string): number => Number(failed.includes(id));
+  return modules.toSorted((a, b) => isOut(b) - isOut(a)).slice(0, losses);
+}
+
 export class History {
   readonly decisions: ReplayedDecision[] = [];
   /** For each decision, how many failures it answered. */
   readonly losses: number[] = [];
+  /** With pools, by the place of a decision: the modules whose failures it answered. */
+  readonly lost = new Map<number, string[]>();
   /** Fatal faults. */
   crashes = 0;
 
@@ -76,11 +84,13 @@ export class History {
       isAtNow ||= cause === 'set-remaining';
       const subject = module === undefined ? {} : modules.length > 1 ? { module, modules } : { module };
       this.losses.push(decision.losses);
+      if (decision.pools && decision.losses > 0) this.lost.set(this.decisions.length, lostIn(decision));
       this.decisions.push({
         remaining,
         cause,
         ...subject,
         m,
+        ...(decision.pools && { pools: decision.pools }),
         j,
         n,
         r,

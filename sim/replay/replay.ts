@@ -15,7 +15,7 @@ import { firstFew, Notes } from '../logs/notes.js';
 import { withLog } from '../logs/read-log.js';
 import { History, type ReplayedDecision, runScenario, shownDecisions } from './history.js';
 import { scenarioOf } from './scenario.js';
-import { averageOver, type Score, scoreOf } from './scores.js';
+import { averageOver, type Score, scoresOf } from './scores.js';
 
 export interface ReplayOptions extends ReadOptions {
   /** Gives the log's unknown ids the table's, in order of appearance. */
@@ -90,6 +90,18 @@ function replayJournal(
   return replayEvents(table, log, options, notes);
 }
 
+/** Why this table's baselines cannot follow a mission that also ran other tables, if they cannot. */
+function misfitOf(table: Table, { decisions, lost }: History): string | undefined {
+  const { poolRows, system } = table;
+  if (decisions.some(({ m }) => m > system.modules))
+    return 'the mission had more modules than this table. Give its largest table.';
+  if (poolRows === undefined) return undefined;
+  const isKnown = [...lost.values()].every((ids) => ids.every((id) => table.hasModule(id)));
+  return isKnown && decisions.every(({ pools }) => poolRows.rowFor(pools) !== undefined)
+    ? undefined
+    : 'for a time the mission had other pools than this table.';
+}
+
 /** @internal */
 export function replayAndCompare(
   table: Table,
@@ -110,20 +122,19 @@ export function replayAndCompare(
   });
   ids.report(notes);
   const { decisions, reward } = history;
-  const isOutgrown = decisions.some(({ m }) => m > table.system.modules);
-  if (isOutgrown && options.baselines !== false)
-    notes.notes.push('Left out the baselines: the mission had more modules than this table. Give its largest table.');
-  const comparison = comparisonOf(table, isOutgrown ? { baselines: false } : options);
+  const misfit = misfitOf(table, history);
+  if (misfit && options.baselines !== false) notes.notes.push(`Left out the baselines: ${misfit}`);
+  const comparison = comparisonOf(table, misfit ? { baselines: false } : options);
   const last = decisions[decisions.length - 1];
   const outcome = last.state;
   const payoffOf = (earned: number): { payoff?: number } => {
     const { payoff } = table.system;
     return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
   };
-  const strategies = comparison.contenders.map((contender) => {
-    const score = scoreOf(contender, history, table);
-    return { ...score, ...payoffOf(contender.name === 'optimal' ? last.earned : decisions[0].earned + score.reward) };
-  });
+  const strategies = scoresOf(comparison, history).map((score) => ({
+    ...score,
+    ...payoffOf(score.name === 'optimal' ? last.earned : decisions[0].earned + score.reward),
+  }));
   const { crashes } = history;
   const ofService = !table.kind.horizon.hasEnd && {
     crashes,

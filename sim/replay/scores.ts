@@ -1,5 +1,15 @@
 /** What a strategy would have made of the failures of one history. */
-import { type Contender, runnerOf, type StrategyName, serviceFiguresOf } from '../../planner/baselines/index.js';
+import {
+  type Comparison,
+  type Contender,
+  PoolRunner,
+  runnerOf,
+  type StrategyName,
+  serviceFiguresOf,
+} from '../../planner/baselines/index.js';
+import { sumOf } from '../../tables/pools/lattice.js';
+import type { PoolRows } from '../../tables/pools/pool-rows.js';
+import type { PoolSchedule } from '../../tables/pools/pool-schedule.js';
 import type { Table } from '../../tables/table/table.js';
 import type { History } from './history.js';
 
@@ -24,8 +34,15 @@ export function averageOver({ decisions }: History, table: Table, reward: number
   return serviceFiguresOf(continuous, { time, starvedTime: 0, reward, crashes }).averageReward;
 }
 
-/** The reward, and each decision's crash probability at its end. */
-function runThrough(contender: Contender, history: History): { reward: number; risks: number[] } {
+interface Run {
+  readonly reward: number;
+  /** By decision: the crash probability at its end. */
+  readonly risks: readonly number[];
+  /** With pools, by decision: that of each failure that ended it, where the modules are known. */
+  readonly ownRisks?: readonly (readonly number[] | undefined)[];
+}
+
+function runThrough(contender: Contender, history: History): Run {
   const { decisions, reward } = history;
   if (contender.name === 'optimal') return { reward, risks: decisions.map((decision) => decision.crashProbability) };
   const runner = runnerOf(contender);
@@ -37,15 +54,48 @@ function runThrough(contender: Contender, history: History): { reward: number; r
   return { reward: runner.reward, risks };
 }
 
-export function scoreOf(contender: Contender, history: History, table: Table): Score {
-  const { reward, risks } = runThrough(contender, history);
-  let [survival, crashes] = [1, 0];
-  for (const [k, { state }] of history.decisions.entries()) {
-    const losses = history.losses[k + 1] ?? 0;
-    survival *= state === 'starved' && table.kind.horizon.hasEnd ? 0 : (1 - risks[k]) ** losses;
-    crashes += risks[k] * losses;
-  }
-  const averageReward = averageOver(history, table, reward, crashes);
-  const { name, figures } = contender;
-  return { name, reward, survival, ...(averageReward !== undefined && { averageReward }), exact: figures };
+/** How likely a failure is to be fatal depends on the module's pool. */
+function runThroughPools(contender: Contender<PoolSchedule>, history: History, table: Table, rows: PoolRows): Run {
+  const { decisions } = history;
+  const isTable = contender.name === 'optimal';
+  const runner = new PoolRunner(contender);
+  let before: number | undefined;
+  const ownRisks = decisions.map(({ pools, cause, remaining, until, crashProbability }, k) => {
+    const row = rows.rowFor(pools);
+    const isEntered = row === before && cause !== 'set-remaining';
+    before = row;
+    if (row === undefined) return undefined;
+    if (isTable || !isEntered) runner.enter(row, remaining);
+    // The table's own decision held until the failure, and its switch is the next decision.
+    if (!isTable) runner.runTo(until);
+    const { load } = runner;
+    const lost = history.lost.get(k + 1);
+    if (lost === undefined || !lost.every((id) => table.hasModule(id))) return undefined;
+    // The mission may have run another table then.
+    const entry = isTable ? table.kind.entryAt(row, remaining, 0) : undefined;
+    if (entry && (entry.lost || entry.crashProbability !== crashProbability)) return undefined;
+    return lost.map((id) => (load ? rows.riskOf(id, row, load) : 0));
+  });
+  const risks = decisions.map(({ crashProbability }) => crashProbability);
+  return { reward: isTable ? history.reward : runner.reward, risks, ownRisks };
+}
+
+/** The table comes first. */
+export function scoresOf(comparison: Comparison, history: History): Score[] {
+  const { table } = comparison;
+  const runs = comparison.poolRows
+    ? comparison.contenders.map((contender) => runThroughPools(contender, history, table, comparison.poolRows))
+    : comparison.contenders.map((contender) => runThrough(contender, history));
+  return comparison.contenders.map(({ name, figures }, c) => {
+    const { reward, risks, ownRisks } = runs[c];
+    let [survival, crashes] = [1, 0];
+    for (const [k, { state }] of history.decisions.entries()) {
+      const [own, losses] = [ownRisks?.[k], history.losses[k + 1] ?? 0];
+      const covered = own?.reduce((product, risk) => product * (1 - risk), 1) ?? (1 - risks[k]) ** losses;
+      survival *= state === 'starved' && table.kind.horizon.hasEnd ? 0 : covered;
+      crashes += own ? sumOf(own) : risks[k] * losses;
+    }
+    const averageReward = averageOver(history, table, reward, crashes);
+    return { name, reward, survival, ...(averageReward !== undefined && { averageReward }), exact: figures };
+  });
 }

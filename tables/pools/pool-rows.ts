@@ -5,7 +5,16 @@ import { type Configuration, type Phase, phaseAbove } from '../model/system.js';
 import type { Entry, PoolCounts, Quota } from '../table/entry.js';
 import { fits, type Rows } from '../table/rows.js';
 import type { StrategyShape } from '../table/strategy.js';
-import { type Allocation, allocationOf, crashProbabilityOf, groupsOf, loadOf, powerOf } from './allocation.js';
+import {
+  type Allocation,
+  allocationOf,
+  crashProbabilityOf,
+  failingOf,
+  groupsOf,
+  type Load,
+  loadOf,
+  powerOf,
+} from './allocation.js';
 import { sumOf } from './lattice.js';
 import { LeastConfiguration } from './least-configuration.js';
 import { mostPowerIn, type PoolPhase, type PoolSystem } from './pool-system.js';
@@ -54,6 +63,21 @@ export class PoolRows implements Rows {
       row += count * strides[k];
     }
     return row;
+  }
+
+  /** For the counts of a decision, which another table may have made. Undefined if they are no row of this one. */
+  rowFor(healthy: PoolCounts | undefined): number | undefined {
+    const { lattice } = this.system;
+    if (healthy === undefined || Object.keys(healthy).length !== this.names.length) return undefined;
+    const counts = this.names.map((name) => healthy[name]);
+    return counts.every((count, k) => count <= lattice.sizes[k]) ? lattice.rowOf(counts) : undefined;
+  }
+
+  /** The chance that a failure in this module's pool is fatal. */
+  riskOf(id: string, row: number, { beta, used }: Load): number {
+    const { lattice, pools } = this.system;
+    const k = this.#poolOf.get(id) as number;
+    return beta[k] && beta[k] / failingOf(lattice.countsOf(row)[k], used[k], pools[k].dormancy);
   }
 
   of(ids: readonly string[]): number {
