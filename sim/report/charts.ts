@@ -3,32 +3,21 @@ import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/baselines/index.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
 import { fillOf } from '../../tables/export/shades.js';
-import { type StrategyMap, strategyMap } from '../../tables/export/strategy-map.js';
 import { andMore, figure } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import { type ReplayedDecision, timeOf } from '../replay/history.js';
+import type { ReportMap } from './map-rows.js';
 
 const COLOURS = { line: '#1f5f9e', path: '#e8590c', other: '#8c99a6' };
 /** A picture's labels shrink with it. So none is drawn much wider than a phone, unless it is also drawn narrow. */
 export const WIDTHS = { wide: 940, narrow: 380 };
 
+const MARGIN_LEFT = 52;
+
 export interface Bar {
   readonly name: string;
   readonly value: number;
   readonly text: string;
-}
-
-function rowsVisitedBy({ system }: Table, decisions: readonly ReplayedDecision[]): { fewest: number; most: number } {
-  const fewest = decisions.reduce((least, { m }) => Math.min(least, m), system.modules);
-  return { fewest, most: decisions.reduce((highest, { m }) => Math.max(highest, m), system.modules) };
-}
-
-/** A large machine spends its mission in its top rows, so the map starts a little below the lowest that was run. */
-export function mapAround(table: Table, decisions: readonly ReplayedDecision[]): StrategyMap {
-  const { modules } = table.system;
-  const { fewest } = rowsVisitedBy(table, decisions);
-  const lowest = modules <= 48 ? 1 : Math.max(1, Math.min(modules - 23, fewest - Math.ceil((modules - fewest) / 5)));
-  return strategyMap(table, lowest);
 }
 
 /** A new table or a takeover can lower m too, and names no module. */
@@ -48,24 +37,18 @@ export class Charts {
     this.#decisions = decisions;
   }
 
-  map({ patches, scale }: StrategyMap, width: number): Element {
+  map({ patches, scale, lowest, highest, axis, labelLength, heightOf }: ReportMap, width: number): Element {
     const decisions = this.#decisions;
-    const { fewest, most } = rowsVisitedBy(this.#table, decisions);
     const [start, end] = this.#span;
     const { hasEnd } = this.#table.kind.horizon;
-    const lowest = Math.min(fewest, patches[patches.length - 1].mLow);
     const failures = decisions.filter((decision, k) => decision.m < decisions[k - 1]?.m);
     const isSparse = decisions.length <= 100;
     return this.#plot('The strategy map, with the path of the mission', {
       width,
       height: 400,
       x: this.#timeAxis(width),
-      y: {
-        label: 'healthy modules m',
-        domain: [lowest - 0.5, most + 0.5],
-        tickFormat: 'd',
-        ticks: Math.min(12, most),
-      },
+      marginLeft: Math.max(MARGIN_LEFT, 12 + 6 * labelLength),
+      y: { ...axis, domain: [lowest - 0.5, highest + 0.5] },
       color: { type: 'identity' },
       marks: [
         Plot.rect(patches, {
@@ -76,13 +59,13 @@ export class Charts {
           fill: (patch) => fillOf(scale, patch.crashProbability),
           stroke: 'white',
           // Wider lines between thin patches would make them look lighter than they are.
-          strokeWidth: patches.length > 600 || most - lowest > 24 ? 0.15 : 0.7,
+          strokeWidth: patches.length > 600 || highest - lowest > 24 ? 0.15 : 0.7,
           title: 'label',
         }),
-        Plot.line(corners(decisions), { x: 'at', y: 'm', stroke: COLOURS.path, strokeWidth: isSparse ? 3 : 1.2 }),
+        Plot.line(corners(decisions), { x: 'at', y: heightOf, stroke: COLOURS.path, strokeWidth: isSparse ? 3 : 1.2 }),
         Plot.dot(isSparse ? failures : [], {
           x: timeOf,
-          y: 'm',
+          y: heightOf,
           r: 5,
           fill: COLOURS.path,
           stroke: 'white',
@@ -233,7 +216,7 @@ export class Charts {
   }
 
   #plot(ariaLabel: string, options: Plot.PlotOptions): Element {
-    const frame = { marginLeft: 52, marginRight: 24, marginTop: 28, marginBottom: 42 };
+    const frame = { marginLeft: MARGIN_LEFT, marginRight: 24, marginTop: 28, marginBottom: 42 };
     return Plot.plot({ document: this.#document, ariaLabel, ...frame, ...options });
   }
 }

@@ -9,7 +9,8 @@ import type { Goal } from '../../tables/model/model-schema.js';
 import type { Simulation } from '../monte-carlo/simulate.js';
 import type { ReplayedDecision } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';
-import { type Bar, Charts, mapAround, WIDTHS } from './charts.js';
+import { type Bar, Charts, WIDTHS } from './charts.js';
+import { mapAround } from './map-rows.js';
 import * as summaries from './summaries.js';
 
 const STYLE = `
@@ -111,6 +112,16 @@ function page({ table, problem }: Comparison, content: Content): string {
     ),
     element('div.pair', ...rowsFlown(decisions, system.modules).map((m) => charts.goalMap(m))),
   ];
+  const hull = (): Element[] => [
+    element('h2', `The hull with all ${system.modules} modules healthy`),
+    element(
+      'p',
+      `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones, as its entries j.`,
+    ),
+    ...inBothWidths((width) =>
+      charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules), width),
+    ),
+  ];
   const { goal } = model;
 
   document.body.append(
@@ -126,14 +137,8 @@ function page({ table, problem }: Comparison, content: Content): string {
     element('div.pair', ...barCharts.flatMap(({ label, bars }) => (bars.length > 0 ? charts.bars(bars, label) : []))),
     ...content.scoreGrids.map(grid),
     ...(caveat ? [element('p', caveat)] : []),
-    element('h2', `The hull with all ${system.modules} modules healthy`),
-    element(
-      'p',
-      `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones, as its entries j.`,
-    ),
-    ...inBothWidths((width) =>
-      charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules), width),
-    ),
+    // With pools the configurations lie on no one hull.
+    ...(model.pools ? [] : hull()),
     element('h2', 'Decisions'),
     element('p', `n and r are by class: ${classes}`),
     grid(summaries.decisionRows(decisions, goal !== undefined)),

@@ -1,7 +1,7 @@
 /** Results for people: rows that both the terminal and the report show. */
 import { describeClusters } from '../../tables/export/clusters.js';
 import { describeGoal } from '../../tables/export/goal-text.js';
-import { andMore, columns, figure, percent, plural } from '../../tables/io/format.js';
+import { andMore, columns, figure, namedCounts, percent, plural } from '../../tables/io/format.js';
 import type { Goal, Model } from '../../tables/model/model-schema.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Estimate } from '../estimate/estimate.js';
@@ -17,14 +17,19 @@ export function decisionCells(d: Omit<ReplayedDecision, 'until' | 'crashProbabil
   const [n, r] = [d.n.join(' '), d.r.join(' ')];
   const module = andMore(d.module ?? '', d.modules?.length);
   const cells = [figure(timeOf(d)), d.cause, module, String(d.m), String(d.j), n, r, figure(d.rewardRate), d.state];
-  return d.sizes ? [...cells, describeClusters(d)] : cells;
+  return [...cells, ...(d.sizes ? [describeClusters(d)] : []), ...(d.pools ? [namedCounts(d.pools)] : [])];
 }
 
 /** A long mission shows its beginning and its end. */
 export function decisionRows(decisions: readonly ReplayedDecision[], hasGoal = false): string[][] {
   const hidden = decisions.length - MOST_DECISIONS_SHOWN;
   // With any sizes, n and r no longer tell the clusters.
-  const heading = [...DECISION_HEADING, ...(decisions.some(({ sizes }) => sizes) ? ['clusters × size'] : [])];
+  const extras = [
+    ...(decisions.some(({ sizes }) => sizes) ? ['clusters × size'] : []),
+    ...(decisions.some(({ pools }) => pools) ? ['healthy by pool'] : []),
+  ];
+  // No table has both, so they share a column.
+  const heading = [...DECISION_HEADING, ...(extras.length > 0 ? [extras.join(', or ')] : [])];
   if (decisions[0].elapsed !== undefined) heading[0] = 'elapsed';
   const withEarned = ([remaining, ...rest]: string[], earned: string): string[] =>
     hasGoal ? [remaining, earned, ...rest] : [remaining, ...rest];
@@ -116,12 +121,15 @@ export function replayText(result: Replay, table: Table): string {
   return paragraphs(parts);
 }
 
-export function simulationHeadline({ missions, time, seed }: Simulation, { timeUnit }: Model): string {
+export function simulationHeadline({ missions, time, seed }: Simulation, { timeUnit, pools = {} }: Model): string {
   const extent =
     time === undefined
       ? `${missions.toLocaleString('en')} missions`
       : `${time.toLocaleString('en', { maximumSignificantDigits: 4 })} ${timeUnit} of service`;
-  return `${extent}, seed ${seed}. Every strategy meets the same failures.`;
+  const fairness = Object.values(pools).some(({ dormancy = 1 }) => dormancy < 1)
+    ? 'Every strategy gets the same modules, which last longer as spares.'
+    : 'Every strategy meets the same failures.';
+  return `${extent}, seed ${seed}. ${fairness}`;
 }
 
 function serviceRows({ strategies }: Simulation): string[][] {
