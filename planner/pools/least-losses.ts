@@ -21,9 +21,13 @@ export class LeastLosses {
     this.#sizes = [];
   }
 
-  /** `shapes` are by class. `counts` and `rents` are by pool. Losses above `allowed` may be given as infinite. */
-  find(shapes: readonly (readonly Shape[])[], counts: readonly number[], rents: Float64Array, allowed: number): void {
-    const healthy = this.#findIdle(this.ofRest[shapes.length], counts, rents);
+  /** By the modules that are left idle: the least that they lose. This must be set before each `find`. */
+  get ofIdle(): Float64Array {
+    return this.ofRest[this.ofRest.length - 1];
+  }
+
+  /** `shapes` are by class. Losses above `allowed` may be given as infinite. */
+  find(shapes: readonly (readonly Shape[])[], healthy: number, allowed: number): void {
     for (let i = shapes.length - 1; i >= 0; i--) {
       const own = this.#own[i].fill(Number.POSITIVE_INFINITY, 0, healthy + 1);
       const sizes: number[] = [];
@@ -44,15 +48,6 @@ export class LeastLosses {
     }
     this.#ofEarlier[0].fill(Number.POSITIVE_INFINITY, 0, healthy + 1)[healthy] = 0;
     for (let i = 0; i < shapes.length; i++) this.#findOthers(i, healthy, allowed);
-  }
-
-  /** Idle modules lose their rent, and the cheapest are taken to be idle first. Returns the number of all. */
-  #findIdle(idle: Float64Array, counts: readonly number[], rents: Float64Array): number {
-    let left = 0;
-    for (const k of [...counts.keys()].sort((a, b) => rents[a] - rents[b])) {
-      for (let count = 0; count < counts[k]; count++, left++) idle[left + 1] = idle[left] + rents[k];
-    }
-    return left;
   }
 
   #findOthers(i: number, healthy: number, allowed: number): void {

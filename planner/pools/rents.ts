@@ -20,15 +20,13 @@ interface Column {
   rho: number;
   readonly beta: Float64Array;
   readonly entries: Float64Array;
-  /** It stands in for a class until that has a column of its own. */
-  isArtificial: boolean;
+  /** A slack is what is left unused. An artificial column stands in for a class until that has an option. */
+  kind: 'option' | 'slack' | 'artificial';
 }
 
 export class Rents {
   /** By pool, with the rent for its power. */
   readonly byPool: Float64Array;
-  /** By pool, without it. */
-  readonly ofModules: Float64Array;
   /** The rent for all that the row has. */
   total = 0;
 
@@ -54,7 +52,7 @@ export class Rents {
       rho: 0,
       beta: new Float64Array(pools.length),
       entries: vector(),
-      isArtificial: false,
+      kind: 'slack',
     });
     const unit = Number.isFinite(powerBudget) ? Math.max(...pools.map(({ power }) => power)) : 0;
     this.#stage = stage;
@@ -62,7 +60,6 @@ export class Rents {
     this.#powers = pools.map(({ power }) => unit && power / unit);
     this.#budget = unit && powerBudget / unit;
     this.byPool = new Float64Array(pools.length);
-    this.ofModules = new Float64Array(pools.length);
     this.#basis = Array.from({ length: size }, column);
     this.#inverse = Array.from({ length: size }, vector);
     [this.#amounts, this.#duals, this.#direction, this.#entering] = [vector(), vector(), vector(), column()];
@@ -72,7 +69,7 @@ export class Rents {
     this.#counts = counts;
     this.#amounts.fill(1).set([...counts, this.#budget]);
     for (const [j, column] of this.#basis.entries()) {
-      clear(column).isArtificial = j > counts.length;
+      clear(column, j > counts.length ? 'artificial' : 'slack');
       this.#inverse[j].fill(0)[j] = 1;
     }
   }
@@ -93,8 +90,9 @@ export class Rents {
     const { length } = byPool;
     const duals = this.#duals.fill(0);
     for (let j = 0; j < duals.length; j++) {
-      const { rho, beta, entries, isArtificial } = this.#basis[j];
-      let worth = isArtificial ? -this.#prohibitive(prices) : rho;
+      const { rho, beta, entries, kind } = this.#basis[j];
+      if (kind === 'slack') continue;
+      let worth = kind === 'artificial' ? -this.#prohibitive(prices) : rho;
       for (let k = 0; k < length; k++) worth -= prices[k] * beta[k] + prices[length + k] * entries[k];
       const row = this.#inverse[j];
       if (worth !== 0) for (let c = 0; c < duals.length; c++) duals[c] += worth * row[c];
@@ -103,7 +101,6 @@ export class Rents {
     this.total = ofPower * this.#budget;
     for (let k = 0; k < length; k++) {
       const ofModule = Math.max(0, duals[k]);
-      this.ofModules[k] = ofModule;
       byPool[k] = ofModule + ofPower * this.#powers[k];
       this.total += ofModule * this.#counts[k];
     }
@@ -125,7 +122,7 @@ export class Rents {
     const leastGain = this.#leastGain;
     for (let c = 0; c <= this.byPool.length; c++) {
       if (this.#duals[c] >= -leastGain) continue;
-      clear(this.#entering).entries[c] = 1;
+      clear(this.#entering, 'slack').entries[c] = 1;
       return true;
     }
     return false;
@@ -139,7 +136,7 @@ export class Rents {
       if (gain > most) [chosen, most] = [i, gain];
     }
     if (chosen < 0) return false;
-    const column = clear(this.#entering);
+    const column = clear(this.#entering, 'option');
     const { beta, entries } = column;
     column.rho = this.#classes[chosen].describeBest(beta, entries);
     for (let k = 0; k < length; k++) entries[length] += entries[k] * this.#powers[k];
@@ -172,9 +169,9 @@ export class Rents {
   }
 }
 
-function clear(column: Column): Column {
+function clear(column: Column, kind: Column['kind']): Column {
   column.rho = 0;
-  column.isArtificial = false;
+  column.kind = kind;
   column.beta.fill(0);
   column.entries.fill(0);
   return column;

@@ -10,6 +10,7 @@ import { sumOf } from '../../tables/pools/lattice.js';
 import { mostPowerIn } from '../../tables/pools/pool-system.js';
 import { ClassOptions, type Option, type Penalty, type Shape, type Terms } from './class-options.js';
 import { LeastLosses } from './least-losses.js';
+import { Leftovers } from './leftovers.js';
 import { type Candidate, candidateOf, costOf, type Prices, rewardGap } from './prices.js';
 import { Rents } from './rents.js';
 import type { Stage } from './stage.js';
@@ -43,6 +44,7 @@ export class Search {
   readonly #classes: readonly ClassOptions[];
   readonly #rents: Rents;
   readonly #least: LeastLosses;
+  readonly #leftovers: Leftovers;
   /** Counts are packed in one integer with a guard bit above each, which a subtraction clears if it takes too many. */
   readonly #shifts: number[] = [];
   readonly #guards: number = 0;
@@ -57,6 +59,7 @@ export class Search {
     this.#classes = stage.phase.classes.map((_, i) => new ClassOptions(stage, i));
     this.#rents = new Rents(stage, this.#classes);
     this.#least = new LeastLosses(this.#classes.length, stage.system.modules);
+    this.#leftovers = new Leftovers(stage);
     this.#places = new Int32Array(lattice.rowCount);
     let shift = 0;
     for (const size of lattice.sizes) {
@@ -71,6 +74,7 @@ export class Search {
     this.#counts = this.#stage.counts[row];
     this.#healthy = sumOf(this.#counts);
     this.#rents.enter(this.#counts);
+    this.#leftovers.enter(this.#counts);
     for (const options of this.#classes) options.enter(this.#counts);
     return this;
   }
@@ -91,7 +95,8 @@ export class Search {
       gap = Math.max(0, bound - known.rho + cost) + ROUNDING * atStake;
     }
     const shapes = this.#classes.map((options) => options.shapesWithin(gap));
-    this.#least.find(shapes, this.#counts, rents.ofModules, gap);
+    this.#leftovers.find(this.#least.ofIdle, rents.byPool, rents.total);
+    this.#least.find(shapes, this.#healthy, gap);
     const least = this.#least.ofRest[0][this.#healthy];
     const terms = { prices, rents: rents.byPool, penalty };
     for (let step = Math.max(FIRST_STEP * atStake, Number.MIN_VALUE); Number.isFinite(step); step *= 3) {
