@@ -18,13 +18,14 @@ const SLIVER = 1e-8;
 /** The cost of a module's move where nothing else costs anything. */
 const LEAST_COST = 1e-200;
 
+/** Squares put an entry midway between neighbours that disagree. */
 function penaltyOf(neighbours: readonly Allocation[], perModule: number): Penalty {
   return (i, clusters, used) => {
     let distance = 0;
     for (const { n, larger, smaller } of neighbours) {
       distance += Math.abs(clusters - n[i]);
       for (let k = 0, at = i * used.length; k < used.length; k++, at++) {
-        distance += Math.abs(used[k] - larger[at] - smaller[at]);
+        distance += (used[k] - larger[at] - smaller[at]) ** 2;
       }
     }
     return perModule * distance;
