@@ -32,6 +32,17 @@ function atNextFailure(below: Float64Array, cells: readonly ReturnType<typeof ce
   return mean;
 }
 
+/** Survival jumps at a switch. So a node takes each entry by its share of the time that is nearest to that node. */
+function* entriesAround(times: readonly number[], g: number, from: readonly number[]): Generator<[number, number]> {
+  if (g === 0 || g === GRID_CELLS) {
+    yield [lastBelow(from, times[g]), 1];
+    return;
+  }
+  const [low, high] = [(times[g - 1] + times[g]) / 2, (times[g] + times[g + 1]) / 2];
+  for (let j = lastBelow(from, low); from[j] < high; j++)
+    yield [j, (Math.min(high, from[j + 1] ?? high) - Math.max(low, from[j])) / (high - low)];
+}
+
 export function solvePoolsOnFailure(stage: Stage, progress: Progress): { draft: PoolDraft; figures: Figures } {
   const { system, phase, counts, isAlive } = stage;
   const { strides, rowCount } = system.lattice;
@@ -63,11 +74,14 @@ export function solvePoolsOnFailure(stage: Stage, progress: Progress): { draft: 
     for (const [j, load] of loads.entries()) draft.add(row, from[j], load);
     const own = blank();
     for (const [g, time] of times.entries()) {
-      const { rho, beta } = loads[lastBelow(from, time)];
-      [own.reward[g], own.survival[g]] = [rho * stays[g], Math.exp(-rate * time)];
-      for (const [k, { share, reward, survival }] of next.entries()) {
-        own.reward[g] += share * (counts[row][k] - beta[k]) * reward[g];
-        own.survival[g] += share * (counts[row][k] - beta[k]) * survival[g];
+      own.survival[g] = Math.exp(-rate * time);
+      for (const [j, weight] of entriesAround(times, g, from)) {
+        const { rho, beta } = loads[j];
+        own.reward[g] += weight * rho * stays[g];
+        for (const [k, { share, reward, survival }] of next.entries()) {
+          own.reward[g] += weight * share * (counts[row][k] - beta[k]) * reward[g];
+          own.survival[g] += weight * share * (counts[row][k] - beta[k]) * survival[g];
+        }
       }
     }
     return own;
