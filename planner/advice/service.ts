@@ -2,16 +2,17 @@
 import { figure, percent } from '../../tables/io/format.js';
 import type { Warn } from '../../tables/io/input-error.js';
 import type { ServiceFigures, Table } from '../../tables/table/table.js';
+import { worstLife } from './lives.js';
 
 const SELDOM = 0.5;
 
 export function adviseOnService({ model, summary }: Table, warn: Warn): void {
   const { averageReward, availability } = summary as ServiceFigures;
-  const { failureRate, repairRate = 0, timeUnit } = model;
   if (availability < SELDOM) {
-    const [life, repair] = [failureRate, repairRate].map((rate) => `${figure(1 / rate)} ${timeUnit}`);
+    const { subject, failureRate, repairRate } = worstLife(model, (life) => life.failureRate / life.repairRate);
+    const [life, repair] = [failureRate, repairRate].map((rate) => `${figure(1 / rate)} ${model.timeUnit}`);
     warn(
-      `The service is up for only ${percent(availability)} of the time. A module lasts ${life} on average, and a ` +
+      `The service is up for only ${percent(availability)} of the time. ${subject} lasts ${life} on average, and a ` +
         `repair takes ${repair}. Check those, restartTime and minClusters.`,
     );
   } else if (averageReward <= 0) {

@@ -3,7 +3,8 @@ import { andMore, figure, percent } from '../../tables/io/format.js';
 import { quote, type Warn } from '../../tables/io/input-error.js';
 import { unexpandedRange } from '../../tables/model/id-ranges.js';
 import type { Model } from '../../tables/model/model-schema.js';
-import { systemOf } from '../../tables/model/system.js';
+import { worstLife } from './lives.js';
+import { warnOfPoolSlips } from './pools.js';
 
 export const NEAR_ZERO = 0.01;
 /** A mission of so many mean lifetimes wears out 95% of the modules, unless they are repaired. */
@@ -54,21 +55,23 @@ function warnOfIds(ids: readonly string[], warn: Warn): void {
 export function warnOfSlips(model: Model, warn: Warn): void {
   warnOfCoverage(model, warn);
   if (Array.isArray(model.modules)) warnOfIds(model.modules, warn);
+  if (model.pools) warnOfPoolSlips(model, warn);
 }
 
 function causeOfLoss(model: Model, hasFloor: boolean): string {
   const { timeUnit } = model;
-  const { phases } = systemOf(model);
-  const lifetimes = phases.map(({ failureRate, from, to }) => failureRate * (to - from));
-  const worst = lifetimes.indexOf(Math.max(...lifetimes));
-  if (lifetimes[worst] < MANY_LIFETIMES) {
+  const { subject, phase, failureRate } = worstLife(
+    model,
+    (life) => life.failureRate * (life.phase.to - life.phase.from),
+  );
+  const { name, from, to } = phase;
+  if (failureRate * (to - from) < MANY_LIFETIMES) {
     const cure = hasFloor ? '' : ' The plain optimum takes large risks: give --min-survival, or a survivalReward.';
     return `Check the crash lists and minClusters.${cure}`;
   }
-  const { name, failureRate, from, to } = phases[worst];
   const span = model.phases ? `phase ${quote(name)}` : 'the mission';
   const [life, length] = [1 / failureRate, to - from].map((time) => `${figure(time)} ${timeUnit}`);
-  const fact = `A module lasts ${life} on average, and ${span} ${length}.`;
+  const fact = `${subject} lasts ${life} on average, and ${span} ${length}.`;
   return failureRate > 1
     ? `${fact} Is ${figure(failureRate)} an MTBF, and not a failureRate? Then write "mtbf: ${figure(failureRate)}".`
     : `${fact} Is failureRate really per ${timeUnit}? An mtbf with a unit, such as "mtbf: 5y", leaves no doubt.`;
