@@ -8,6 +8,7 @@ import type { Strategy } from '../../tables/table/strategy.js';
 import type { Evaluation, Method } from '../../tables/table/table.js';
 import { evaluatePools } from './evaluate.js';
 import { evaluatePoolService } from './service.js';
+import { checkPoolSize } from './size.js';
 import { type Stage, stagesOf } from './stage.js';
 
 /** Throws an InputError if the model cannot be planned in this way. */
@@ -15,7 +16,9 @@ export function stagesToPlan(model: Model, method: Method): Stage[] {
   if (method !== 'exact') {
     throw new InputError(`--method ${method} is the paper's, whose modules are all alike. With pools, leave it out.`);
   }
-  return stagesOf(poolSystemOf(model));
+  const system = poolSystemOf(model);
+  checkPoolSize(system);
+  return stagesOf(system);
 }
 
 export function evaluatePoolTable(rows: PoolRows, strategy: Strategy): Evaluation {

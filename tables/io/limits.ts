@@ -10,6 +10,8 @@ export const LIMITS = {
   phases: 64,
   /** With pools: the most pools, and rows. A table has a row for each combination of healthy counts. */
   pools: { count: 8, rows: 5000 },
+  /** To plan with pools: the most modules, rows × modules × classes × phases, and with repair, rows × failures. */
+  poolPlan: { modules: 256, size: 2_000_000, repairSize: 4_000_000 },
   /** With a goal: the most modules, modules² × missionTime × (8 × failureRate + repairRate), and points. */
   goal: { modules: 128, size: 400_000, points: 1024 },
   nameBytes: 128,
