@@ -9,8 +9,8 @@ function cuts(used, n, largest) {
 }
 
 /** Every way to run one class on at most m modules. */
-function optionsOf(model, { minClusters = 0, minClusterSize = 1, reward, crash, efficiency }, m) {
-  const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0 }] : [];
+export function optionsOf(model, { minClusters = 0, minClusterSize = 1, reward, crash, efficiency }, m) {
+  const options = minClusters === 0 ? [{ rho: 0, beta: 0, used: 0, sizes: [] }] : [];
   const largest = Math.min(crash.length, efficiency?.length ?? m);
   for (let n = Math.max(1, minClusters); n <= reward.length; n++) {
     for (let used = n; used <= Math.min(m, n * largest); used++) {
@@ -22,6 +22,7 @@ function optionsOf(model, { minClusters = 0, minClusterSize = 1, reward, crash, 
           rho: (reward[n - 1] * sum((size) => efficiency?.[size - 1] ?? 1)) / n,
           beta: sum((size) => (model.crashBasis === 'cluster' ? 1 : size) * crash[size - 1]),
           used,
+          sizes,
         });
       }
     }
@@ -70,8 +71,17 @@ export function bruteForceValues(model, steps) {
           m * failureRate * (value - w[m - 1]) +
           (modules - m) * repairRate * ((w[m + 1] ?? 0) - value),
     );
-  const h = missionTime / steps;
-  let w = points.map((row) => (row.length > 0 ? survivalReward : 0));
+  return rungeKutta(
+    points.map((row) => (row.length > 0 ? survivalReward : 0)),
+    slope,
+    missionTime,
+    steps,
+  );
+}
+
+export function rungeKutta(start, slope, time, steps) {
+  const h = time / steps;
+  let w = start;
   for (let step = 0; step < steps; step++) {
     const moved = (k, share) => w.map((value, m) => value + share * h * k[m]);
     const k1 = slope(w);
