@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { exportC } from '../../tables/export/c.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
+import { STRICT_C } from '../support/c.js';
 import { pointsOf } from '../support/goals.js';
 import { goalTable, paper, paperTable, serviceTable, vectorModel } from '../support/models.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
@@ -60,8 +61,6 @@ int main(void) {
   }
   return 0;
 }`;
-
-const STRICT_C = ['-std=c99', '-pedantic', '-Wall', '-Wextra', '-Wconversion', '-Wsign-conversion', '-Werror'];
 
 async function expectSameInC(box, table, questions, outOfRange) {
   const answers = questions.map((question) => {
