@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
 import { IS_THOROUGH } from '../support/check.js';
-import { largestModel, longId, paperTable, serviceTable } from '../support/models.js';
+import { largestModel, longId, paperTable, serviceTable, vectorModel } from '../support/models.js';
+import { poolTable } from '../support/pools.js';
 import { ProcessHarness } from '../support/process-harness.js';
 import { sandboxed, until } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
@@ -66,3 +67,48 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
     })(),
   );
 });
+
+test.for([
+  ['a mission', () => poolTable, 'arm1', 'gpu=3,arm=3,mcu=2', ['mcu −1', 'arm −1', 'gpu −1', 'now', 'arm +1']],
+  ...(IS_THOROUGH
+    ? [
+        [
+          'a service',
+          () => plan(vectorModel('pools/endless')),
+          'cpu1',
+          'gpu=3,cpu=4',
+          ['cpu −1', 'gpu −1', 'now', 'cpu +1'],
+        ],
+      ]
+    : []),
+])(
+  'with pools, the map follows the present row of %s',
+  needs('mosquitto', 'chromium'),
+  ([, tableOf, id, counts, rows]) =>
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box, { table: tableOf() });
+      const { url } = await (await harness.run(['--http', 0, '--confirm-timeout', '1h'])).logs('http-listening');
+      const { page, problems } = await openPage(box, url, 360);
+      await page.waitForSelector('#here[cy]');
+      await harness.publish(`modules/${id}/fault`, {});
+      await until(async () => (await page.textContent('#row')) === ` around ${counts}`);
+      expect((await page.locator('#map text').allTextContents()).slice(-rows.length)).toEqual(rows);
+      const titlesUnderMarker = await page.evaluate(() => {
+        const y = document.querySelector('#here').cy.baseVal.value;
+        const holds = (rect) => rect.y.baseVal.value < y && y < rect.y.baseVal.value + rect.height.baseVal.value;
+        return [...document.querySelectorAll('#map rect')]
+          .filter(holds)
+          .map((rect) => rect.textContent.split(', j')[0]);
+      });
+      expect([new Set(titlesUnderMarker), await overflowsSideways(page), problems]).toEqual([
+        new Set([counts]),
+        false,
+        [],
+      ]);
+      const [pool, count] = counts.split(',')[1].split('=');
+      expect(await page.textContent('#figures')).toContain(`${pool} ${count}`);
+      expect(await (await fetch(`${url}metrics`)).text()).toContain(
+        `regroup_pool_healthy_modules{pool="${pool}"} ${count}\n`,
+      );
+    })(),
+);

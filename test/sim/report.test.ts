@@ -6,7 +6,7 @@ import { runScenario } from '../../sim/replay/history.js';
 import { Charts } from '../../sim/report/charts.js';
 import { openPage, overflowsSideways, smallestLabelPx } from '../support/browser.js';
 import { IS_THOROUGH } from '../support/check.js';
-import { amdahlModel, goalTable, paper, paperTable, service } from '../support/models.js';
+import { amdahlModel, goalTable, paper, paperTable, service, vectorModel } from '../support/models.js';
 import { withSandbox } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 
@@ -18,6 +18,11 @@ const hostile = {
   modules: paperTable.moduleIds.with(0, MARKUP),
   classes: paper.classes.with(0, { ...paper.classes[0], name: TITLE }),
 };
+const pooled = {
+  ...hostile,
+  modules: undefined,
+  pools: { '<img src': { modules: [MARKUP, 'b', 'c'] }, d: { modules: 3 } },
+};
 
 test.each([
   ['a replay with markup in its names', hostile, ['replay', 'mission.table', 'log']],
@@ -27,8 +32,10 @@ test.each([
     ['simulate', 'mission.table', '--missions', 200],
   ],
   ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'mission.table', 'log', '--start', 1000]],
+  ['pools', pooled, ['replay', 'mission.table', 'log']],
   ...(IS_THOROUGH
     ? [
+        ['a service with pools', vectorModel('pools/endless'), ['simulate', 'mission.table', '--missions', 200]],
         [
           '2,048 modules',
           { ...paper, modules: 2048, repairRate: 0.005 },
@@ -46,7 +53,9 @@ test.each([
     const charts = await page
       .locator('svg:visible')
       .evaluateAll((all) => all.map((svg) => svg.querySelectorAll('rect, path, circle').length));
-    expect(charts).toHaveLength(6);
+    // With pools there is no hull.
+    const count = model.pools ? 5 : 6;
+    expect(charts).toHaveLength(count);
     expect(Math.min(...charts)).toBeGreaterThan(3);
     expect([await page.locator('img, script').count(), await overflowsSideways(page), problems]).toEqual([
       0,
@@ -56,7 +65,7 @@ test.each([
     expect(await page.textContent('body')).not.toMatch(/NaN|Infinity|undefined/);
     for (const width of [360, 600, 850, 1400]) {
       await page.setViewportSize({ width, height: 800 });
-      expect([await page.locator('svg:visible').count(), await overflowsSideways(page)]).toEqual([6, false]);
+      expect([await page.locator('svg:visible').count(), await overflowsSideways(page)]).toEqual([count, false]);
       expect(await smallestLabelPx(page), `at ${width}`).toBeGreaterThanOrEqual(11);
     }
     if (model !== hostile) return;
