@@ -8,8 +8,8 @@ import { host, withStage } from './stage.js';
 const spread = (values) => `p50 ${round(median(values))} ms, p99 ${round(quantile(values, 0.99))} ms`;
 
 /** Takes turns between the controller and the baseline, so that both meet the same noise. The first third warms up. */
-async function inTurns(rounds, measure) {
-  const samples = { regroup: [], bare: [] };
+async function inTurns(rounds, measure, baseline = 'bare') {
+  const samples = { regroup: [], [baseline]: [] };
   for (let k = -rounds / 2; k < rounds; k++) {
     for (const prefix of Object.keys(samples)) {
       const values = await measure(prefix);
@@ -17,6 +17,22 @@ async function inTurns(rounds, measure) {
     }
   }
   return samples;
+}
+
+/** Fails so many modules at once, and restores them. */
+async function timeFaults(ask, prefix, ids, size) {
+  const first = Math.floor(Math.random() * ids.length);
+  const modules = Array.from({ length: size }, (_, k) => ids[(first + k) % ids.length]);
+  // The echo sends back what it was sent.
+  const shows = (module, isOut) => (heard) =>
+    heard.failed ? heard.failed.includes(module) === isOut : heard.module === module;
+  await sleep(10);
+  const sentMs = host.monotonicMs();
+  const heard = await Promise.all(
+    modules.map((module) => ask(`${prefix}/modules/${module}/fault`, { module }, shows(module, true))),
+  );
+  await Promise.all(modules.map((module) => ask(`${prefix}/request/restore`, { module }, shows(module, false))));
+  return heard.map(({ heardMs }) => heardMs - sentMs);
 }
 
 /** `judge` gives the target, and whether it is met. */
@@ -30,20 +46,7 @@ export function benchLatency(table, judge, hasStandby = false) {
       ['10 ms apart', 1, 1000],
       ['in bursts of 8', 8, 400],
     ]) {
-      const { regroup, bare } = await inTurns(rounds, async (prefix) => {
-        const first = Math.floor(Math.random() * length);
-        const modules = Array.from({ length: size }, (_, k) => `m${1 + ((first + k) % length)}`);
-        // The echo sends back what it was sent.
-        const shows = (module, isOut) => (heard) =>
-          heard.failed ? heard.failed.includes(module) === isOut : heard.module === module;
-        await sleep(10);
-        const sentMs = host.monotonicMs();
-        const heard = await Promise.all(
-          modules.map((module) => ask(`${prefix}/modules/${module}/fault`, { module }, shows(module, true))),
-        );
-        await Promise.all(modules.map((module) => ask(`${prefix}/request/restore`, { module }, shows(module, false))));
-        return heard.map(({ heardMs }) => heardMs - sentMs);
-      });
+      const { regroup, bare } = await inTurns(rounds, (prefix) => timeFaults(ask, prefix, table.moduleIds, size));
       report(
         `Fault to configuration, ${length} modules, ${name}${hasStandby ? ', with a standby' : ''}`,
         spread(regroup),
@@ -51,6 +54,25 @@ export function benchLatency(table, judge, hasStandby = false) {
         ...judge(median(regroup), median(bare), size),
       );
     }
+  });
+}
+
+/** Two controllers side by side, whose tables have the same modules. */
+export function benchPoolLatency(pooled, plain) {
+  return withStage(pooled, async ({ box, harness, ask, start }) => {
+    await start();
+    harness.tablePath = box.writeTable(plain, 'plain.table');
+    await start(['--prefix', 'plain', '--state', 'plain']);
+    const samples = await inTurns(1000, (prefix) => timeFaults(ask, prefix, pooled.moduleIds, 1), 'plain');
+    const ratio = median(samples.regroup) / median(samples.plain);
+    const beside = `without pools: ${spread(samples.plain)}`;
+    report(
+      'Fault to configuration on the observatory',
+      spread(samples.regroup),
+      beside,
+      `p50 within 1.1 × (is ${round(ratio)} ×)`,
+      ratio <= 1.1,
+    );
   });
 }
 

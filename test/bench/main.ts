@@ -8,12 +8,14 @@ import { benchMemory } from './footprint.js';
 import { benchGoal } from './goal.js';
 import { benchLogs } from './logs.js';
 import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
+import { benchPoolLimit, benchPools } from './pools.js';
 import { benchSimulator } from './simulator.js';
 import { benchStandby } from './standby.js';
 
 const PARTS = {
   planner: benchPlanner,
   goal: benchGoal,
+  pools: benchPools,
   controller: benchController,
   standby: benchStandby,
   fencing: benchFencing,
@@ -22,6 +24,7 @@ const PARTS = {
   simulator: benchSimulator,
   logs: benchLogs,
   limit: benchLimit,
+  'pool-limit': benchPoolLimit,
   release: benchBesideRelease,
 };
 const asked = process.argv.slice(2);
@@ -29,7 +32,7 @@ const asked = process.argv.slice(2);
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
 for (const name of asked.length > 0
   ? asked
-  : ['planner', 'goal', 'controller', 'standby', 'fencing', 'detectors', 'memory', 'simulator', 'logs']) {
+  : ['planner', 'goal', 'pools', 'controller', 'standby', 'fencing', 'detectors', 'memory', 'simulator', 'logs']) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }
