@@ -7,7 +7,7 @@
  */
 import type { Quota } from '../../tables/table/entry.js';
 
-/** Cuts looked at, after which the best choice so far must do. That takes a few milliseconds. */
+/** Cuts looked at, after which the best choice so far must do. That takes about 20 ms. */
 const MOST_WORK = 500_000;
 
 /** The cuts of one size of cluster. Lists are by cluster, in the order of the search, and then by cut. */

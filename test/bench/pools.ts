@@ -1,11 +1,14 @@
 /** Planning with pools, beside the same modules in one plain model, and a fault's way through the controller. */
+import { readFileSync } from 'node:fs';
 import { plan } from '../../dist/planner/index.js';
 import { formatBytes } from '../../tables/io/limits.js';
-import { amdahlModel, vectorModel } from '../support/models.js';
+import { amdahlModel, paper, vectorModel } from '../support/models.js';
 import { observatory } from '../support/pools.js';
+import { buildRelease } from '../support/released.js';
 import { CLI } from '../support/sandbox.js';
+import { isInstalled } from '../support/tools.js';
 import { benchPoolLatency } from './latency.js';
-import { report } from './measure.js';
+import { median, quantile, report, round } from './measure.js';
 import { timePlan } from './planner.js';
 
 /** The benchmarks' family in pools whose rates differ. With three or more, each class is barred from one. */
@@ -39,6 +42,7 @@ function withoutPools({ pools, powerBudget, phases, classes, ...model }) {
   };
 }
 
+const BEFORE_POOLS = '4cace08';
 const SMALL = ['2 s, 64 KiB', ({ seconds, bytes }) => seconds <= 2 && bytes < 64 * 1024];
 const LARGE = ['30 s, 1 GiB', ({ seconds, mib }) => seconds <= 30 && mib <= 1024];
 
@@ -47,6 +51,35 @@ async function benchPlans(box, cases) {
     const run = await timePlan(box, CLI, model);
     const plain = `without pools: ${(await timePlan(box, CLI, withoutPools(model))).text}`;
     report(name, `${run.text}; ${run.entries} entries, ${formatBytes(run.bytes)}`, plain, target, isMet?.(run));
+  }
+}
+
+/** This planner and the last that had no pools, in turns. */
+async function benchPlainModels(box) {
+  const earlier = await buildRelease(box, BEFORE_POOLS);
+  for (const [name, model] of [
+    ["The paper's example, with no pools", paper],
+    ['256 × 16, with no pools', amdahlModel(256, 16)],
+  ]) {
+    const [times, files] = [[[], []], new Set()];
+    for (let turn = 0; turn < 82; turn++) {
+      // Each goes first in every other pair.
+      const k = ((turn + 1) >> 1) % 2;
+      times[k].push((await timePlan(box, [CLI, earlier][k], model)).seconds);
+      files.add(readFileSync(box.path('out.table'), 'hex'));
+    }
+    const [ours, theirs] = times.map(
+      (all) => `${round(median(all))} s, quartiles ${round(quantile(all, 0.25))} to ${round(quantile(all, 0.75))}`,
+    );
+    const isSame = files.size === 1;
+    const isMet = isSame && median(times[0]) <= quantile(times[1], 0.75);
+    report(
+      name,
+      `${ours}; ${isSame ? 'the same' : 'OTHER'} bytes`,
+      `before pools: ${theirs}`,
+      'the same bytes, within its quartiles',
+      isMet,
+    );
   }
 }
 
@@ -61,6 +94,7 @@ export async function benchPools(box) {
     ['18 modules in 6 pools × 4 classes', pooledModel([3, 3, 3, 3, 3, 3], 4)],
   ]);
   await benchPoolLatency(plan(observatory), plan(withoutPools(observatory)));
+  if (isInstalled('history')) await benchPlainModels(box);
 }
 
 /** Takes minutes, so it runs only when asked for. */

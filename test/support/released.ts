@@ -3,11 +3,11 @@ import { symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { RELEASES } from './tools.js';
 
-/** Builds a version in the sandbox, and resolves to the path of its command. Needs the tool `history`. */
+/** Builds a version or a commit in the sandbox, and resolves to the path of its command. Needs the tool `history`. */
 export async function buildRelease(box, version) {
   symlinkSync(resolve('node_modules'), box.path('node_modules'));
   for (const [program, args, options] of [
-    ['git', ['archive', '--output', box.path('release.tar'), RELEASES[version]], { cwd: '.' }],
+    ['git', ['archive', '--output', box.path('release.tar'), RELEASES[version] ?? version], { cwd: '.' }],
     ['tar', ['-xf', 'release.tar']],
     [resolve('node_modules/.bin/tsx'), ['build.ts']],
   ]) {
