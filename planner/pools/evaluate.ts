@@ -58,8 +58,10 @@ export function evaluatePools(
     let now = phase.to;
     const advanceTo = (remaining: number): void => {
       // A copy makes these stops, so that looking changes no digit of the figures.
-      for (; samples && samples.times[sample] >= remaining; sample--) {
-        samples.observe(sample, occupancy.copy().advance(chain, now - samples.times[sample]).probability);
+      let copy: LatticeOccupancy | undefined;
+      for (let at = now; samples && samples.times[sample] >= remaining; at = samples.times[sample--]) {
+        copy = (copy ?? occupancy).copy().advance(chain, at - samples.times[sample]);
+        samples.observe(sample, copy.probability);
       }
       if (now > remaining) occupancy.advance(chain, now - remaining);
       now = remaining;
