@@ -49,6 +49,13 @@ function solveStage(stage: Stage, start: Float64Array, times: readonly number[],
   throw new Error('the search for configurations did not end. Please report this model.');
 }
 
+function interpolated(grid: readonly number[], time: number, atNode: (g: number) => Float64Array): Float64Array {
+  const g = lastBelow(grid, time);
+  const share = (time - grid[g]) / (grid[g + 1] - grid[g]) || 0;
+  const next = atNode(g + 1);
+  return atNode(g).map((value, k) => value + share * (next[k] - value));
+}
+
 /** The price that is put on survival, when this one is asked for. */
 export function priceOfSurvival(stages: readonly Stage[], price: number): number {
   return Math.max(
@@ -75,12 +82,11 @@ export function solvePools(
     const report: Progress = (task, fraction) => progress(stages.length > 1 ? `${name}: ${task}` : task, fraction);
     const { switches, values } = solveStage(stage, start, grid, report);
     end = values[GRID_CELLS].slice();
-    addSettled(draft, stage, switches, (row) => setPrices(newPrices(stage), stage, row, end));
-    for (let time = times[samples.length]; time < to; time = times[samples.length]) {
-      const g = lastBelow(grid, time);
-      const share = (time - grid[g]) / (grid[g + 1] - grid[g]) || 0;
-      samples.push(values[g].map((value, row) => value + share * (values[g + 1][row] - value)));
-    }
+    addSettled(draft, stage, switches, (row, time) =>
+      interpolated(grid, time, (g) => setPrices(newPrices(stage), stage, row, values[g])),
+    );
+    for (let time = times[samples.length]; time < to; time = times[samples.length])
+      samples.push(interpolated(grid, time, (g) => values[g]));
   }
   return { draft, samples };
 }

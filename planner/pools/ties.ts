@@ -32,12 +32,12 @@ function penaltyOf(neighbours: readonly Allocation[], perModule: number): Penalt
   };
 }
 
-/** Adds a stage to the draft. `switches` are by row, and `endPrices` gives a row's prices at the end of the stage. */
+/** Adds a stage to the draft. `switches` are by row, and `pricesAt` gives a row's prices at about that time. */
 export function addSettled(
   draft: PoolDraft,
   stage: Stage,
   switches: readonly (readonly Switch[])[],
-  endPrices: (row: number) => Prices,
+  pricesAt: (row: number, time: number) => Prices,
 ): void {
   const { system, phase, counts } = stage;
   const { sizes, strides } = system.lattice;
@@ -51,7 +51,7 @@ export function addSettled(
     const above = strides.flatMap((stride, k) => (counts[row][k] < sizes[k] ? draft.rows[row + stride] : []));
     let from = phase.from;
     for (const [j, { candidate, prices: atStart }] of switches[row].entries()) {
-      const { from: to, prices: atEnd } = switches[row][j + 1] ?? { from: phase.to, prices: endPrices(row) };
+      const { from: to, prices: atEnd } = switches[row][j + 1] ?? { from: phase.to, prices: pricesAt(row, phase.to) };
       const isOnly = from === phase.from && j === switches[row].length - 1;
       if (to - from < SLIVER * stage.timeScale && !isOnly) continue;
       const middle = from + Math.min(to - from, system.continuous ? 1 : Number.POSITIVE_INFINITY) / 2;
@@ -63,7 +63,10 @@ export function addSettled(
       const perModule = (PRICE_TIE * Math.abs(costOf(candidate, prices))) / Math.max(1, sumOf(candidate.used));
       const allocations = neighbours.flatMap((neighbour) => neighbour?.allocation ?? []);
       const nearest = search.best(prices, candidate, penaltyOf(allocations, Math.max(perModule, LEAST_COST)));
-      const isTie = !beats(candidate, nearest, atStart) && !beats(candidate, nearest, atEnd);
+      // An entry that holds both before and after this one ties with it at both ends, and at no time in between.
+      const isTie = [atStart, pricesAt(row, middle), atEnd].every(
+        (at) => !beats(candidate, nearest, at) && !beats(nearest, candidate, at),
+      );
       draft.add(row, from, isTie ? nearest : candidate);
       from = to;
     }

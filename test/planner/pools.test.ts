@@ -42,6 +42,20 @@ test('small models match brute force', () =>
     expectNear(worthOf(decodeTable(encodeTable(plan(model)))), bruteForceWorth(model, 400), 1e-6);
   }));
 
+test('an entry is kept although the same other one holds before it and after it', () => {
+  const model = {
+    missionTime: 1000,
+    timeUnit: 'h',
+    survivalReward: 3463,
+    pools: { a: { modules: 2, failureRate: 0.003 }, b: { modules: 1, failureRate: 0.003, dormancy: 0 } },
+    classes: [
+      { name: 'c0', reward: [1, 3], crash: [0] },
+      { name: 'c1', minClusters: 1, reward: [0, 2], crash: [0.1, 0, 0.02] },
+    ],
+  };
+  expectNear(worthOf(plan(model)), bruteForceWorth(model, 4000), 1e-6);
+});
+
 describe('like pools give the plain optimum', () => {
   test.each([
     ['of any rewards', smallModels.map((model) => ({ ...model, crashBasis: 'module' }))],
