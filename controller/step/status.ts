@@ -1,5 +1,6 @@
 /** The controller's present state, for the configuration, `ctl status`, the metrics and the status page. */
 
+import { namedCounts } from '../../tables/io/format.js';
 import type { Horizon } from '../../tables/table/horizon.js';
 import { ALARMS, type Alarm, alarmText, naming } from '../log/index.js';
 import {
@@ -136,6 +137,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     ...endAlarmsOf(state, remaining),
   };
   const reasons = new Map(state.alarms);
+  const { pools } = mission.current;
+  if (pools) reasons.set('mission-starved', `Healthy by pool: ${namedCounts(pools)}.`);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   return {
     configuration: configurationOf(mission),
