@@ -2,6 +2,7 @@
  * The best configurations of one row as its prices run along a path. One that is best at both ends of a straight piece
  * is best all along it. So it is enough to ask the search where two neighbours tie, and now and then where the path bends.
  */
+import { isSame } from './draft.js';
 import { advantageOf, beats, bestOf, type Candidate, costOf, type Prices } from './prices.js';
 import type { Search } from './search.js';
 
@@ -65,6 +66,9 @@ export function envelopeOf(
     const best = bestOf(beats(ofKnown, holder, here) ? ofKnown : holder, fresh, here);
     const found = search.best(here, best);
     if (!beats(found, best, here)) return best;
+    // Ties are not transitive, so a known one may have been passed over.
+    const twin = known.find((candidate) => isSame(candidate, found));
+    if (twin) return twin;
     fresh.push(found);
     leads.push(advantageOf(found, ofKnown, here));
     return found;

@@ -56,6 +56,34 @@ test('an entry is kept although the same other one holds before it and after it'
   expectNear(worthOf(plan(model)), bruteForceWorth(model, 4000), 1e-6);
 });
 
+test.runIf(IS_THOROUGH)('the search ends at a price so high that configurations tie in a circle', () => {
+  const model = {
+    timeUnit: 'h',
+    pools: {
+      a: { modules: 3, failureRate: 5e-7, dormancy: 1, power: 1000000, repairRate: 1e-5 },
+      b: { modules: 2, failureRate: 5e-7, dormancy: 0, power: 3, repairRate: 1e-5 },
+      c: { modules: 3, failureRate: 2.4999999999999998e-6, dormancy: 0, power: 1, repairRate: 0 },
+      d: { modules: 3, failureRate: 2.4999999999999998e-6, dormancy: 1, power: 1, repairRate: 0 },
+    },
+    classes: [
+      { name: 'c0', minClusters: 1, reward: [0, 3], crash: [0.1], runsOn: ['a', 'b', 'c', 'd'] },
+      {
+        name: 'c1',
+        minClusters: 0,
+        reward: [1],
+        crash: [0.1, 0, 0.020000000000000004, 0.008000000000000002],
+        runsOn: ['a', 'b', 'c'],
+      },
+      { name: 'c2', minClusters: 0, reward: [1, 1, 1.7320508075688772, 7], crash: [1], runsOn: ['b', 'c'] },
+    ],
+    powerBudget: 2000000,
+    missionTime: 1000000,
+    survivalReward: 10000000000,
+  };
+  const { expectedReward, rewardBound } = plan(model, { minSurvival: 0.9512294069918774 }).summary;
+  expectNear(expectedReward, rewardBound, 1e-4);
+});
+
 describe('like pools give the plain optimum', () => {
   test.each([
     ['of any rewards', smallModels.map((model) => ({ ...model, crashBasis: 'module' }))],
