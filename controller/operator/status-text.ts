@@ -13,17 +13,17 @@ import {
 } from '../protocol/module-text.js';
 import type { Status } from '../protocol/schemas.js';
 
-type Rows = string[][];
+type Lines = string[][];
 
 const MOST_EXPLAINED = 10;
 const MOST_DOUBTFUL = 16;
 
-function listRows(name: string, ids: readonly string[], most: number): Rows {
+function listRows(name: string, ids: readonly string[], most: number): Lines {
   const more = ids.length > most ? ` and ${ids.length - most} more (--all)` : '';
   return ids.length > 0 ? [[name, `${ids.slice(0, most).join(' ')}${more}`]] : [];
 }
 
-function outageRows(name: string, ids: readonly string[], outages: readonly OutageMessage[], isWhole: boolean): Rows {
+function outageRows(name: string, ids: readonly string[], outages: readonly OutageMessage[], isWhole: boolean): Lines {
   const members = new Set(ids);
   const known = outages.filter(({ module, why }) => members.has(module) && why !== 'failed');
   const shown = isWhole ? known : known.slice(0, MOST_EXPLAINED);
@@ -39,7 +39,7 @@ function outageRows(name: string, ids: readonly string[], outages: readonly Outa
   ];
 }
 
-function troubleRows(status: Status, isWhole: boolean): Rows {
+function troubleRows(status: Status, isWhole: boolean): Lines {
   const outages = outagesOf(status);
   const silent = new Set(status.silent);
   // A fault that came after the mission's end is in no configuration.
@@ -61,7 +61,7 @@ function troubleRows(status: Status, isWhole: boolean): Rows {
   ];
 }
 
-function missionRows(status: Status): Rows {
+function missionRows(status: Status): Lines {
   const { remaining, elapsed = 0, missionTime, nextSwitch, crashes = 0 } = status;
   const time = (value: number): string => `${figure(value)} ${status.timeUnit}`;
   const clock =
@@ -84,7 +84,7 @@ function missionRows(status: Status): Rows {
   ];
 }
 
-function placementRows(status: Status, isWhole: boolean): Rows {
+function placementRows(status: Status, isWhole: boolean): Lines {
   const { clusters, spares, m, failed } = status;
   if (isWhole || m <= MOST_LISTED) {
     return [
@@ -99,7 +99,7 @@ function placementRows(status: Status, isWhole: boolean): Rows {
   ];
 }
 
-function textOf(rows: Rows): string {
+function textOf(rows: Lines): string {
   return `${columns(rows, 'll').map(printable).join('\n')}\n`;
 }
 

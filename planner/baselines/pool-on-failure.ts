@@ -10,9 +10,9 @@ import type { Figures } from '../../tables/table/table.js';
 import { PoolDraft } from '../pools/draft.js';
 import { envelopeOf, gridOf } from '../pools/envelope.js';
 import { newPrices } from '../pools/prices.js';
-import { Search } from '../pools/search.js';
+import { RowSearch } from '../pools/search.js';
 import { priceOfSurvival } from '../pools/solve.js';
-import type { Stage } from '../pools/stage.js';
+import type { PoolStage } from '../pools/stage.js';
 import { cellOf } from './on-failure.js';
 
 const GRID_CELLS = 2048;
@@ -43,13 +43,13 @@ function* entriesAround(times: readonly number[], g: number, from: readonly numb
     yield [j, (Math.min(high, from[j + 1] ?? high) - Math.max(low, from[j])) / (high - low)];
 }
 
-export function solvePoolsOnFailure(stage: Stage, progress: Progress): { draft: PoolDraft; figures: Figures } {
+export function solvePoolsOnFailure(stage: PoolStage, progress: Progress): { draft: PoolDraft; figures: Figures } {
   const { system, phase, counts, isAlive } = stage;
   const { strides, rowCount } = system.lattice;
   const times = gridOf(0, system.missionTime, GRID_CELLS);
   const price = priceOfSurvival([stage], system.survivalReward);
   const path = { times, prices: times.map(() => newPrices(stage)) };
-  const [draft, search] = [new PoolDraft(system), new Search(stage)];
+  const [draft, search] = [new PoolDraft(system), new RowSearch(stage)];
   const blank = (): Outlook => ({ reward: new Float64Array(times.length), survival: new Float64Array(times.length) });
   const lost = blank();
   const outlooks = new Map<number, Outlook>();

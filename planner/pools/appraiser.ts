@@ -2,11 +2,11 @@
 import { phaseAbove } from '../../tables/model/system.js';
 import type { Appraiser } from '../solve/engine.js';
 import type { PoolDraft } from './draft.js';
-import { type Candidate, costOf, newPrices, type Prices, setPrices } from './prices.js';
-import type { Stage } from './stage.js';
+import { costOf, newPrices, type PoolCandidate, type PoolPrices, setPrices } from './prices.js';
+import type { PoolStage } from './stage.js';
 
 export class PoolAppraiser implements Appraiser<PoolDraft> {
-  readonly #stages: readonly Stage[];
+  readonly #stages: readonly PoolStage[];
   readonly #draft: PoolDraft;
   readonly #row: number;
   /** By cell: its start, and the entry that it lies in. */
@@ -14,9 +14,9 @@ export class PoolAppraiser implements Appraiser<PoolDraft> {
   readonly #entry: number[] = [];
   /** Summed over the cells before each one: the time, and after it each price weighted by the time. */
   readonly #sums: number[];
-  readonly #prices: Prices;
+  readonly #prices: PoolPrices;
 
-  constructor(stages: readonly Stage[], draft: PoolDraft, row: number) {
+  constructor(stages: readonly PoolStage[], draft: PoolDraft, row: number) {
     this.#stages = stages;
     this.#draft = draft;
     this.#row = row;
@@ -47,12 +47,12 @@ export class PoolAppraiser implements Appraiser<PoolDraft> {
     draft.add(this.#row, this.#from[start], this.#best(start, end).candidate);
   }
 
-  #best(start: number, end: number): { candidate?: Candidate; worth: number } {
+  #best(start: number, end: number): { candidate?: PoolCandidate; worth: number } {
     const [sums, prices] = [this.#sums, this.#prices];
     const [low, high] = [start * (prices.length + 1), end * (prices.length + 1)];
     for (let d = 0; d < prices.length; d++) prices[d] = sums[high + 1 + d] - sums[low + 1 + d];
     const { loads } = this.#draft.rows[this.#row];
-    let [candidate, most]: [Candidate | undefined, number] = [undefined, 0];
+    let [candidate, most]: [PoolCandidate | undefined, number] = [undefined, 0];
     for (let j = this.#entry[start]; j <= this.#entry[end - 1]; j++) {
       const load = loads[j];
       const worth = load ? load.rho * (sums[high] - sums[low]) - costOf(load, prices) : 0;

@@ -5,18 +5,18 @@
  */
 import { classRewardRate, type TaskClass } from '../../tables/model/system.js';
 import { mostPowerIn } from '../../tables/pools/pool-system.js';
-import type { Prices } from './prices.js';
-import type { Stage } from './stage.js';
+import type { PoolPrices } from './prices.js';
+import type { PoolStage } from './stage.js';
 
 /** So many modules in n clusters. */
-export interface Shape {
+export interface ClassShape {
   readonly n: number;
   readonly modules: number;
   /** Against the class's best. For a shape alone, this is with every module from the cheapest pool. */
   readonly loss: number;
 }
 
-export interface Option extends Shape {
+export interface Option extends ClassShape {
   /** By pool. */
   readonly used: readonly number[];
   readonly rho: number;
@@ -29,7 +29,7 @@ export interface Option extends Shape {
 export type Penalty = (i: number, n: number, used: readonly number[]) => number;
 
 export interface Terms {
-  readonly prices: Prices;
+  readonly prices: PoolPrices;
   /** By pool. */
   readonly rents: Float64Array;
   readonly penalty?: Penalty;
@@ -39,7 +39,7 @@ export class ClassOptions {
   /** Set by `price`: the most that the class is worth after its rent. */
   best = 0;
 
-  readonly #stage: Stage;
+  readonly #stage: PoolStage;
   readonly #i: number;
   readonly #class: TaskClass;
   readonly #mostPower: number;
@@ -53,7 +53,7 @@ export class ClassOptions {
   #available = 0;
   #bestShape = { n: 0, modules: 0 };
 
-  constructor(stage: Stage, i: number) {
+  constructor(stage: PoolStage, i: number) {
     this.#stage = stage;
     this.#i = i;
     this.#class = stage.phase.classes[i];
@@ -71,7 +71,7 @@ export class ClassOptions {
   }
 
   /** `rents` are by pool. */
-  price(prices: Prices, rents: Float64Array): void {
+  price(prices: PoolPrices, rents: Float64Array): void {
     const { minClusters, maxClusters, minClusterSize, maxClusterSize } = this.#class;
     const available = this.#available;
     for (let size = minClusterSize; size <= maxClusterSize && size <= available; size++) {
@@ -118,10 +118,10 @@ export class ClassOptions {
   }
 
   /** Those that lose at most so much. This and the methods below go by the last `price`. */
-  shapesWithin(allowed: number): Shape[] {
+  shapesWithin(allowed: number): ClassShape[] {
     const { minClusters, maxClusters, minClusterSize, maxClusterSize } = this.#class;
     const { best } = this;
-    const shapes: Shape[] = minClusters === 0 && best <= allowed ? [{ n: 0, modules: 0, loss: best }] : [];
+    const shapes: ClassShape[] = minClusters === 0 && best <= allowed ? [{ n: 0, modules: 0, loss: best }] : [];
     for (let n = Math.max(1, minClusters); n <= maxClusters; n++) {
       const most = Math.min(n * maxClusterSize, this.#available);
       let before = n * minClusterSize <= most ? this.#worth(n, n * minClusterSize) : 0;
@@ -139,7 +139,7 @@ export class ClassOptions {
   }
 
   /** Adds the ways to fill the shape from the pools that lose at most so much. */
-  addOptions(options: Option[], shape: Shape, allowed: number, { prices, rents, penalty }: Terms): void {
+  addOptions(options: Option[], shape: ClassShape, allowed: number, { prices, rents, penalty }: Terms): void {
     const { n, modules } = shape;
     const { pools } = this.#stage.system;
     const rho = classRewardRate(this.#class, n, modules - n);
@@ -160,7 +160,7 @@ export class ClassOptions {
   }
 
   /** By pool, the option's modules that go into its larger clusters. */
-  inLarger({ n, modules, used }: Option, prices: Prices): number[] {
+  inLarger({ n, modules, used }: Option, prices: PoolPrices): number[] {
     const larger = used.map(() => 0);
     this.#deal(n, modules, used, prices, larger);
     return larger;
@@ -176,7 +176,7 @@ export class ClassOptions {
   }
 
   /** In the order of the open pools: the least that a module of each costs more than the cheapest. */
-  #surcharges(n: number, modules: number, prices: Prices, rents: Float64Array): number[] {
+  #surcharges(n: number, modules: number, prices: PoolPrices, rents: Float64Array): number[] {
     const smaller = n && Math.floor(modules / n);
     const larger = n && Math.ceil(modules / n);
     return this.#open.map((k) => {
@@ -207,7 +207,7 @@ export class ClassOptions {
   }
 
   /** Returns the cost. The safer size takes the pools whose crashes cost most, which come first among the open ones. */
-  #deal(n: number, modules: number, used: readonly number[], prices: Prices, larger?: number[]): number {
+  #deal(n: number, modules: number, used: readonly number[], prices: PoolPrices, larger?: number[]): number {
     if (n === 0) return 0;
     const size = Math.floor(modules / n);
     const inLarger = (modules - n * size) * (size + 1);

@@ -7,18 +7,18 @@ import type { LoadRow } from '../../tables/pools/pool-schedule.js';
 import type { PoolSystem } from '../../tables/pools/pool-system.js';
 import { type Strategy, StrategyBuilder } from '../../tables/table/strategy.js';
 import type { AnyDraft } from '../solve/engine.js';
-import { type Candidate, crashPrices, type Prices } from './prices.js';
-import { Search } from './search.js';
-import type { Stage } from './stage.js';
+import { crashPrices, type PoolCandidate, type PoolPrices } from './prices.js';
+import { RowSearch } from './search.js';
+import type { PoolStage } from './stage.js';
 
-export function isSame(a: Candidate | undefined, b: Candidate | undefined): boolean {
+export function isSame(a: PoolCandidate | undefined, b: PoolCandidate | undefined): boolean {
   return a === b || (a?.rho === b?.rho && isDeepStrictEqual(a, b));
 }
 
 /** Every row has an entry at the start of every phase. */
 export class PoolDraft implements AnyDraft {
   readonly system: PoolSystem;
-  readonly rows: readonly LoadRow<Candidate>[];
+  readonly rows: readonly LoadRow<PoolCandidate>[];
 
   constructor(system: PoolSystem) {
     this.system = system;
@@ -26,10 +26,10 @@ export class PoolDraft implements AnyDraft {
   }
 
   /** One configuration for each row and phase: the best at the phase's prices. */
-  static fixed(stages: readonly Stage[], pricesOf: (stage: Stage) => Prices): PoolDraft {
+  static fixed(stages: readonly PoolStage[], pricesOf: (stage: PoolStage) => PoolPrices): PoolDraft {
     const draft = new PoolDraft(stages[0].system);
     for (const stage of stages) {
-      const [search, prices] = [new Search(stage), pricesOf(stage)];
+      const [search, prices] = [new RowSearch(stage), pricesOf(stage)];
       for (const [row, isAlive] of stage.isAlive.entries()) {
         draft.add(row, stage.phase.from, isAlive ? search.enter(row).best(prices) : undefined);
       }
@@ -38,7 +38,7 @@ export class PoolDraft implements AnyDraft {
   }
 
   /** Appends an entry to the row. One that would hold for no time, or change nothing, leaves no trace. */
-  add(row: number, from: number, candidate: Candidate | undefined): void {
+  add(row: number, from: number, candidate: PoolCandidate | undefined): void {
     if (from >= this.system.missionTime) return;
     const { from: times, loads } = this.rows[row];
     if (times.length > 0 && times[times.length - 1] >= from) {
@@ -73,11 +73,11 @@ export class PoolDraft implements AnyDraft {
 const OUTWEIGHS = 1e13;
 
 /** In every row, the most reward. */
-export function boldestOf(stages: readonly Stage[]): PoolDraft {
+export function boldestOf(stages: readonly PoolStage[]): PoolDraft {
   return PoolDraft.fixed(stages, (stage) => crashPrices(stage, stage.rewardScale / OUTWEIGHS));
 }
 
 /** In every row, the lowest rate of crashes. */
-export function steadiestOf(stages: readonly Stage[]): PoolDraft {
+export function steadiestOf(stages: readonly PoolStage[]): PoolDraft {
   return PoolDraft.fixed(stages, (stage) => crashPrices(stage, stage.rewardScale * OUTWEIGHS));
 }

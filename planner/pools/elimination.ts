@@ -3,10 +3,10 @@
  * another, so it keeps its digits however far apart failures and repairs are. Rows are taken out from both ends towards
  * one that is kept, so that all rates stay within a band around the diagonal.
  */
-import type { Lattice } from '../../tables/pools/lattice.js';
+import type { RowLattice } from '../../tables/pools/lattice.js';
 
 /** By pool, then by row. */
-export type Rates = Record<'down' | 'up', readonly Float64Array[]>;
+export type LatticeRates = Record<'down' | 'up', readonly Float64Array[]>;
 
 const LARGEST_SHARE = 1e200;
 
@@ -18,7 +18,7 @@ export class Elimination {
   readonly #rates: Float64Array;
 
   /** Every row must lead to `kept` in the end. */
-  constructor({ rowCount, strides }: Lattice, { down, up }: Rates, kept: number) {
+  constructor({ rowCount, strides }: RowLattice, { down, up }: LatticeRates, kept: number) {
     const [band] = strides;
     const rates = new Float64Array(rowCount * (2 * band + 1));
     [this.#kept, this.#band, this.#rates] = [kept, band, rates];

@@ -6,7 +6,7 @@ import { PoolAppraiser } from './appraiser.js';
 import { PoolDraft } from './draft.js';
 import { evaluatePools } from './evaluate.js';
 import { solvePools } from './solve.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 /** At the safest strategy's price, its survival or its risk, whichever is less, outweighs all reward so many times. */
 const OUTWEIGHS = 1e9;
@@ -17,7 +17,7 @@ const DEAREST = 1e200;
  * With pools, the least crash weight is not yet the safest strategy: it matters which pool bears it, and whether a spare
  * is kept cold. So this is the optimum at a price beside which reward only breaks ties.
  */
-export function safestOf(stages: readonly Stage[], progress: Progress = () => {}): PoolDraft {
+export function safestOf(stages: readonly PoolStage[], progress: Progress = () => {}): PoolDraft {
   const allReward = stages.reduce((sum, { rewardScale, phase }) => sum + rewardScale * (phase.to - phase.from), 0);
   for (let tries = 1, guess = 1e-3; ; tries++) {
     const { draft } = solvePools(stages, Math.min(DEAREST, (OUTWEIGHS * allReward) / guess), [], progress);
@@ -28,7 +28,7 @@ export function safestOf(stages: readonly Stage[], progress: Progress = () => {}
   }
 }
 
-export function poolEngineOf(stages: readonly Stage[]): Engine<PoolDraft> {
+export function poolEngineOf(stages: readonly PoolStage[]): Engine<PoolDraft> {
   const { system } = stages[0];
   return {
     system,

@@ -3,18 +3,18 @@
  * is best all along it. So it is enough to ask the search where two neighbours tie, and now and then where the path bends.
  */
 import { isSame } from './draft.js';
-import { advantageOf, beats, bestOf, type Candidate, costOf, type Prices } from './prices.js';
-import type { Search } from './search.js';
+import { advantageOf, beats, bestOf, costOf, type PoolCandidate, type PoolPrices } from './prices.js';
+import type { RowSearch } from './search.js';
 
 /** Straight between its nodes. A *place* on it is a node's number, or lies between two. */
 export interface PricePath {
   readonly times: readonly number[];
-  readonly prices: readonly Prices[];
+  readonly prices: readonly PoolPrices[];
 }
 
 export interface Envelope {
   readonly from: number[];
-  readonly loads: Candidate[];
+  readonly loads: PoolCandidate[];
   /** About what the candidates that were not known add, as a share of all that is earned and risked along the path. */
   readonly missed: number;
 }
@@ -29,7 +29,13 @@ export function gridOf(from: number, to: number, cells: number): number[] {
 }
 
 /** Where `later` overtakes `earlier`, between two places. */
-function crossingOf({ prices }: PricePath, earlier: Candidate, later: Candidate, start: number, end: number): number {
+function crossingOf(
+  { prices }: PricePath,
+  earlier: PoolCandidate,
+  later: PoolCandidate,
+  start: number,
+  end: number,
+): number {
   const leadAt = (node: number): number => advantageOf(later, earlier, prices[node]);
   let [low, high] = [Math.floor(start), Math.ceil(end)];
   while (high - low > 1) {
@@ -47,18 +53,18 @@ function crossingOf({ prices }: PricePath, earlier: Candidate, later: Candidate,
  */
 export function envelopeOf(
   path: PricePath,
-  known: readonly Candidate[],
-  search: Search,
+  known: readonly PoolCandidate[],
+  search: RowSearch,
   { stride, isRough = false }: { stride: number; isRough?: boolean },
 ): Envelope {
   const { times, prices } = path;
   const last = times.length - 1;
-  const [from, loads]: [number[], Candidate[]] = [[], []];
+  const [from, loads]: [number[], PoolCandidate[]] = [[], []];
   const here = prices[0].slice();
   /** The new candidates, and how far each led the known ones where it was found. */
-  const [fresh, leads]: [Candidate[], number[]] = [[], []];
+  const [fresh, leads]: [PoolCandidate[], number[]] = [[], []];
 
-  function bestAt(place: number, holder: Candidate): Candidate {
+  function bestAt(place: number, holder: PoolCandidate): PoolCandidate {
     const node = Math.min(last - 1, Math.floor(place));
     for (let d = 0; d < here.length; d++)
       here[d] = prices[node][d] + (place - node) * (prices[node + 1][d] - prices[node][d]);
@@ -74,13 +80,13 @@ export function envelopeOf(
     return found;
   }
 
-  function add(place: number, candidate: Candidate): void {
+  function add(place: number, candidate: PoolCandidate): void {
     const node = Math.min(last - 1, Math.floor(place));
     from.push(times[node] + (place - node) * (times[node + 1] - times[node]));
     loads.push(candidate);
   }
 
-  function join(start: number, earlier: Candidate, end: number, later: Candidate, depth: number): void {
+  function join(start: number, earlier: PoolCandidate, end: number, later: PoolCandidate, depth: number): void {
     const place = crossingOf(path, earlier, later, start, end);
     const between = isRough || depth === MOST_DEPTH ? earlier : bestAt(place, earlier);
     if (between === earlier || !beats(between, later, here)) add(place, later);

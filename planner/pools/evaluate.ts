@@ -11,13 +11,13 @@ import type { EvaluateOptions } from '../solve/engine.js';
 import { chancesOf } from '../solve/evaluate.js';
 import { LatticeChain } from './lattice-chain.js';
 import { LatticeOccupancy } from './occupancy.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 /** The time of a switch does not matter in a row that is less likely than this. */
 const NEGLIGIBLE = 1e-24;
 
 /** By row: no strategy is ever there with a higher probability. */
-function probabilityBounds([{ system, counts }]: readonly Stage[]): number[] {
+function probabilityBounds([{ system, counts }]: readonly PoolStage[]): number[] {
   const { pools, phases, lattice } = system;
   const byPool = pools.map(({ repairRate }, k) => {
     const wear = phases.reduce((sum, { failureRates, from, to }) => sum + failureRates[k] * (to - from), 0);
@@ -35,7 +35,7 @@ function probabilityBounds([{ system, counts }]: readonly Stage[]): number[] {
 }
 
 export function evaluatePools(
-  stages: readonly Stage[],
+  stages: readonly PoolStage[],
   schedule: PoolSchedule,
   options: EvaluateOptions = {},
 ): Evaluation {

@@ -8,20 +8,20 @@ import { LatticeChain } from './lattice-chain.js';
 import {
   advantageOf,
   bestOf,
-  type Candidate,
   marginOf,
   newPrices,
-  type Prices,
+  type PoolCandidate,
+  type PoolPrices,
   rewardGap,
   setPrices,
 } from './prices.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 /** The candidate takes over at `from`, where the row has these prices. */
 export interface Switch {
   readonly from: number;
-  readonly candidate: Candidate;
-  readonly prices: Prices;
+  readonly candidate: PoolCandidate;
+  readonly prices: PoolPrices;
 }
 
 export interface Integration {
@@ -32,7 +32,7 @@ export interface Integration {
 }
 
 /** The most that the advantage of `a` over `b` changes when every value changes by up to 1. */
-function sensitivityOf(a: Candidate, b: Candidate, { system, phase }: Stage): number {
+function sensitivityOf(a: PoolCandidate, b: PoolCandidate, { system, phase }: PoolStage): number {
   let sum = 0;
   for (let k = 0; k < a.beta.length; k++) {
     const wear = 2 * (1 - system.pools[k].dormancy) * Math.abs(a.used[k] - b.used[k]);
@@ -54,10 +54,10 @@ class Integrator {
   readonly switches: Switch[][];
   readonly values: Float64Array;
 
-  readonly #stage: Stage;
-  readonly #menus: readonly (readonly Candidate[])[];
+  readonly #stage: PoolStage;
+  readonly #menus: readonly (readonly PoolCandidate[])[];
   readonly #sdirk: Sdirk;
-  readonly #current: Candidate[] = [];
+  readonly #current: PoolCandidate[] = [];
   /** By row: how far the values may still move before another candidate can win. The second is for the step being tried. */
   #room: Float64Array;
   #nextRoom: Float64Array;
@@ -65,13 +65,13 @@ class Integrator {
   readonly #gain: Float64Array;
   /** Found in the step being tried. Each `from` is a share of the step. */
   readonly #found: (Switch & { readonly row: number })[] = [];
-  readonly #prices: Prices;
+  readonly #prices: PoolPrices;
   /** Across the step: the prices of one row, its own value, and the advantage of one of its candidates. */
   readonly #curves: Quartic[];
   readonly #value = new Quartic();
   readonly #advantage = new Quartic();
 
-  constructor(stage: Stage, menus: readonly (readonly Candidate[])[], start: Float64Array) {
+  constructor(stage: PoolStage, menus: readonly (readonly PoolCandidate[])[], start: Float64Array) {
     const vector = (): Float64Array => new Float64Array(start.length);
     this.#stage = stage;
     this.#menus = menus;
@@ -144,7 +144,7 @@ class Integrator {
     const prices = setPrices(this.#prices, stage, row, this.values);
     let current = this.#current[row];
     let room = Number.POSITIVE_INFINITY;
-    const rivals: Candidate[] = [];
+    const rivals: PoolCandidate[] = [];
     for (const candidate of this.#menus[row]) {
       if (candidate === current) continue;
       const own = advantageOf(current, candidate, prices) / sensitivityOf(current, candidate, stage) - reach;
@@ -179,7 +179,7 @@ class Integrator {
   }
 
   /** The first share of the step from s on at which the rival is ahead, if it then gets clear of a tie. */
-  #overtaking(rival: Candidate, current: Candidate, s: number): number {
+  #overtaking(rival: PoolCandidate, current: PoolCandidate, s: number): number {
     const advantage = this.#advantageAcross(rival, current);
     const turn = advantage.turningPoint();
     const peak = turn > s && advantage.at(turn) > advantage.at(1) ? turn : 1;
@@ -189,7 +189,7 @@ class Integrator {
     return advantage.crossing(0, 1, turn > s && turn < peak && advantage.at(turn) < 0 ? turn : s, peak);
   }
 
-  #advantageAcross(a: Candidate, b: Candidate): Quartic {
+  #advantageAcross(a: PoolCandidate, b: PoolCandidate): Quartic {
     const advantage = this.#advantage;
     const { length } = a.beta;
     advantage.c0 = advantage.c1 = advantage.c2 = advantage.c3 = advantage.c4 = 0;
@@ -216,7 +216,7 @@ class Integrator {
 
 export interface IntegrationRequest {
   /** By row. A lost row has no candidates. */
-  readonly menus: readonly (readonly Candidate[])[];
+  readonly menus: readonly (readonly PoolCandidate[])[];
   readonly start: Float64Array;
   /** Ascending, from the start of the phase to its end. */
   readonly times: readonly number[];
@@ -225,7 +225,10 @@ export interface IntegrationRequest {
   progress(fraction: number): void;
 }
 
-export function integrate(stage: Stage, { menus, start, times, looseness, progress }: IntegrationRequest): Integration {
+export function integrate(
+  stage: PoolStage,
+  { menus, start, times, looseness, progress }: IntegrationRequest,
+): Integration {
   const integrator = new Integrator(stage, menus, start);
   const { from, to } = stage.phase;
   const values = [start];

@@ -5,7 +5,7 @@
  */
 import { failingOf, type Load } from '../../tables/pools/allocation.js';
 import type { AnyChain } from '../solve/sdirk.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 const FAILURES_IN_A_STEP = 4;
 /** Error control cannot see the differences between values that are all close to a high price on survival. */
@@ -28,12 +28,12 @@ export class LatticeChain implements AnyChain {
   readonly longestStep: number;
   readonly hasRepair: boolean;
 
-  readonly #stage: Stage;
+  readonly #stage: PoolStage;
   readonly #inversePivot: Float64Array;
   readonly #source: Float64Array;
   #g = 0;
 
-  constructor(stage: Stage) {
+  constructor(stage: PoolStage) {
     const { pools, lattice, repairRate } = stage.system;
     const { failureRates, from, to } = stage.phase;
     const vector = (): Float64Array => new Float64Array(lattice.rowCount);

@@ -2,7 +2,7 @@
  * A quick bound for the search, from the same dynamic programme with the pools thrown together. Rents alone miss that
  * clusters come in whole numbers and must add up to what the row has, and this does not.
  */
-import type { Shape } from './class-options.js';
+import type { ClassShape } from './class-options.js';
 
 export class LeastLosses {
   /** By class, then by the modules that are left for it and those after it: the least that they lose, idle ones too. */
@@ -27,7 +27,7 @@ export class LeastLosses {
   }
 
   /** `shapes` are by class. Losses above `allowed` may be given as infinite. */
-  find(shapes: readonly (readonly Shape[])[], healthy: number, allowed: number): void {
+  find(shapes: readonly (readonly ClassShape[])[], healthy: number, allowed: number): void {
     for (let i = shapes.length - 1; i >= 0; i--) {
       const own = this.#own[i].fill(Number.POSITIVE_INFINITY, 0, healthy + 1);
       const sizes: number[] = [];

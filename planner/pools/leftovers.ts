@@ -1,16 +1,16 @@
 /** What a configuration leaves unused loses its rent: the idle modules, and the rest of the power budget. */
 import { mostPowerIn } from '../../tables/pools/pool-system.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 export class Leftovers {
-  readonly #stage: Stage;
+  readonly #stage: PoolStage;
   /** For each vector of modules that could be used, with the last pool counting fastest. */
   readonly #idle: Int32Array;
   readonly #power: Float64Array;
   readonly #rent: Float64Array;
   #counts: readonly number[] = [];
 
-  constructor(stage: Stage) {
+  constructor(stage: PoolStage) {
     const { rowCount } = stage.system.lattice;
     this.#stage = stage;
     this.#idle = new Int32Array(rowCount);

@@ -1,5 +1,5 @@
 /** The probability of each row in a mission still alive, carried forward in time while the configurations stay fixed. */
-import type { Lattice } from '../../tables/pools/lattice.js';
+import type { RowLattice } from '../../tables/pools/lattice.js';
 import { integrateForward, isSeriesOver, seriesFor } from '../solve/forward.js';
 import type { LatticeChain } from './lattice-chain.js';
 
@@ -10,11 +10,11 @@ export class LatticeOccupancy {
   /** It is added up by itself, since 1 − survival has no digits left near certainty. */
   risk = 0;
 
-  readonly #lattice: Lattice;
+  readonly #lattice: RowLattice;
   #term: Float64Array;
   #flow: Float64Array;
 
-  constructor(lattice: Lattice) {
+  constructor(lattice: RowLattice) {
     const vector = (): Float64Array => new Float64Array(lattice.rowCount + 1);
     this.#lattice = lattice;
     [this.probability, this.#term, this.#flow] = [vector(), vector(), vector()];

@@ -9,10 +9,10 @@ import type { Evaluation, Method } from '../../tables/table/table.js';
 import { evaluatePools } from './evaluate.js';
 import { evaluatePoolService } from './service.js';
 import { checkPoolSize } from './size.js';
-import { type Stage, stagesOf } from './stage.js';
+import { type PoolStage, stagesOf } from './stage.js';
 
 /** Throws an InputError if the model cannot be planned in this way. */
-export function stagesToPlan(model: Model, method: Method): Stage[] {
+export function stagesToPlan(model: Model, method: Method): PoolStage[] {
   if (method !== 'exact') {
     throw new InputError(`--method ${method} is the paper's, whose modules are all alike. With pools, leave it out.`);
   }

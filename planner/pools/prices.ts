@@ -9,12 +9,12 @@
 import { type Allocation, type Load, loadOf } from '../../tables/pools/allocation.js';
 import type { PoolPhase } from '../../tables/pools/pool-system.js';
 import { TIE } from '../hulls/hull.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 /** Each aₖ, and then each bₖ. */
-export type Prices = Float64Array;
+export type PoolPrices = Float64Array;
 
-export interface Candidate extends Load {
+export interface PoolCandidate extends Load {
   readonly allocation: Allocation;
 }
 
@@ -23,17 +23,22 @@ export const PRICE_TIE = 1e-9;
 /** Rounding in a sum of crash weights, and in the difference of two values. */
 const ROUNDING = 1e-13;
 
-export function candidateOf(phase: PoolPhase, allocation: Allocation): Candidate {
+export function candidateOf(phase: PoolPhase, allocation: Allocation): PoolCandidate {
   const { rho, beta, used } = loadOf(phase, allocation);
   return { rho, beta, used, allocation };
 }
 
-export function newPrices({ system }: Stage): Prices {
+export function newPrices({ system }: PoolStage): PoolPrices {
   return new Float64Array(2 * system.pools.length);
 }
 
 /** `values` are W, by row. */
-export function setPrices(prices: Prices, { system, phase, counts }: Stage, row: number, values: Float64Array): Prices {
+export function setPrices(
+  prices: PoolPrices,
+  { system, phase, counts }: PoolStage,
+  row: number,
+  values: Float64Array,
+): PoolPrices {
   const { pools, lattice } = system;
   const { length } = pools;
   for (let k = 0; k < length; k++) {
@@ -46,14 +51,14 @@ export function setPrices(prices: Prices, { system, phase, counts }: Stage, row:
 }
 
 /** Prices at which only the crash weight counts, with each pool's weighed by its failure rate. */
-export function crashPrices(stage: Stage, ofWorstPool: number): Prices {
+export function crashPrices(stage: PoolStage, ofWorstPool: number): PoolPrices {
   const { failureRate, failureRates } = stage.phase;
   const prices = newPrices(stage);
   prices.set(failureRates.map((rate) => ofWorstPool * (failureRate > 0 ? rate / failureRate : 1)));
   return prices;
 }
 
-export function costOf({ beta, used }: Load, prices: Prices): number {
+export function costOf({ beta, used }: Load, prices: PoolPrices): number {
   let cost = 0;
   for (let k = 0; k < beta.length; k++) cost += prices[k] * beta[k] + prices[beta.length + k] * used[k];
   return cost;
@@ -65,7 +70,7 @@ export function rewardGap(a: number, b: number): number {
 }
 
 /** How much more `a` is worth than `b`. */
-export function advantageOf(a: Load, b: Load, prices: Prices): number {
+export function advantageOf(a: Load, b: Load, prices: PoolPrices): number {
   const { length } = a.beta;
   let cost = 0;
   for (let k = 0; k < length; k++) {
@@ -75,7 +80,7 @@ export function advantageOf(a: Load, b: Load, prices: Prices): number {
 }
 
 /** An advantage up to this is a tie. */
-export function marginOf(a: Load, b: Load, prices: Prices): number {
+export function marginOf(a: Load, b: Load, prices: PoolPrices): number {
   const { length } = a.beta;
   let margin = 0;
   for (let k = 0; k < length; k++) {
@@ -86,13 +91,13 @@ export function marginOf(a: Load, b: Load, prices: Prices): number {
   return margin;
 }
 
-export function beats(a: Load, b: Load, prices: Prices): boolean {
+export function beats(a: Load, b: Load, prices: PoolPrices): boolean {
   const advantage = advantageOf(a, b, prices);
   return advantage > 0 && advantage > marginOf(a, b, prices);
 }
 
 /** Of those that tie, the earliest. */
-export function bestOf<L extends Load>(first: L, others: readonly L[], prices: Prices): L {
+export function bestOf<L extends Load>(first: L, others: readonly L[], prices: PoolPrices): L {
   let best = first;
   for (const other of others) if (beats(other, best, prices)) best = other;
   return best;

@@ -7,8 +7,8 @@
  * that, with each class's best option as the next column, and carries its basis from one set of prices to the next.
  */
 import type { ClassOptions } from './class-options.js';
-import type { Prices } from './prices.js';
-import type { Stage } from './stage.js';
+import type { PoolPrices } from './prices.js';
+import type { PoolStage } from './stage.js';
 
 const PIVOTS_PER_CONSTRAINT = 20;
 const LEAST_PIVOT = 1e-9;
@@ -16,7 +16,7 @@ const LEAST_PIVOT = 1e-9;
 const LEAST_GAIN = 1e-9;
 
 /** Its constraints are the pools, the budget, and then for each class that its mix sums to 1. */
-interface Column {
+interface BasisColumn {
   rho: number;
   readonly beta: Float64Array;
   readonly entries: Float64Array;
@@ -30,25 +30,25 @@ export class Rents {
   /** The rent for all that the row has. */
   total = 0;
 
-  readonly #stage: Stage;
+  readonly #stage: PoolStage;
   readonly #classes: readonly ClassOptions[];
   /** By pool, as shares of the highest. All are 0 without a budget. */
   readonly #powers: readonly number[];
   readonly #budget: number;
-  readonly #basis: Column[];
+  readonly #basis: BasisColumn[];
   readonly #inverse: Float64Array[];
   readonly #amounts: Float64Array;
   readonly #duals: Float64Array;
   readonly #direction: Float64Array;
-  #entering: Column;
+  #entering: BasisColumn;
   #counts: readonly number[] = [];
 
-  constructor(stage: Stage, classes: readonly ClassOptions[]) {
+  constructor(stage: PoolStage, classes: readonly ClassOptions[]) {
     const { pools } = stage.system;
     const { powerBudget } = stage.phase;
     const size = pools.length + 1 + classes.length;
     const vector = (): Float64Array => new Float64Array(size);
-    const column = (): Column => ({
+    const column = (): BasisColumn => ({
       rho: 0,
       beta: new Float64Array(pools.length),
       entries: vector(),
@@ -75,7 +75,7 @@ export class Rents {
   }
 
   /** Leaves every class priced at the rents that it settles on. */
-  settle(prices: Prices): void {
+  settle(prices: PoolPrices): void {
     for (let pivots = PIVOTS_PER_CONSTRAINT * this.#basis.length; ; pivots--) {
       this.#setDuals(prices);
       const isSlackEntering = pivots > 0 && this.#chooseSlack();
@@ -85,7 +85,7 @@ export class Rents {
     }
   }
 
-  #setDuals(prices: Prices): void {
+  #setDuals(prices: PoolPrices): void {
     const { byPool } = this;
     const { length } = byPool;
     const duals = this.#duals.fill(0);
@@ -106,7 +106,7 @@ export class Rents {
     }
   }
 
-  #prohibitive(prices: Prices): number {
+  #prohibitive(prices: PoolPrices): number {
     const worst = (k: number): number => prices[k] + Math.abs(prices[this.byPool.length + k]);
     return 100 * this.#counts.reduce((sum, count, k) => sum + count * worst(k), this.#stage.rewardScale);
   }
@@ -169,7 +169,7 @@ export class Rents {
   }
 }
 
-function clear(column: Column, kind: Column['kind']): Column {
+function clear(column: BasisColumn, kind: BasisColumn['kind']): BasisColumn {
   column.rho = 0;
   column.kind = kind;
   column.beta.fill(0);

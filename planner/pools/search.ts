@@ -8,12 +8,12 @@
 
 import { sumOf } from '../../tables/pools/lattice.js';
 import { mostPowerIn } from '../../tables/pools/pool-system.js';
-import { ClassOptions, type Option, type Penalty, type Shape, type Terms } from './class-options.js';
+import { ClassOptions, type ClassShape, type Option, type Penalty, type Terms } from './class-options.js';
 import { LeastLosses } from './least-losses.js';
 import { Leftovers } from './leftovers.js';
-import { type Candidate, candidateOf, costOf, type Prices, rewardGap } from './prices.js';
+import { candidateOf, costOf, type PoolCandidate, type PoolPrices, rewardGap } from './prices.js';
 import { Rents } from './rents.js';
-import type { Stage } from './stage.js';
+import type { PoolStage } from './stage.js';
 
 /** These are shares of the worth at stake. */
 const FIRST_STEP = 1 / 1024;
@@ -21,7 +21,7 @@ const ROUNDING = 1e-12;
 
 /** The first classes, with an option each. */
 interface Beginning {
-  /** The modules that are left, as `Search.#packed` gives them, and those that are used, as a row. */
+  /** The modules that are left, as `RowSearch.#packed` gives them, and those that are used, as a row. */
   readonly left: number;
   readonly row: number;
   readonly modulesLeft: number;
@@ -33,14 +33,14 @@ interface Beginning {
   readonly before?: Beginning;
 }
 
-function penaltyFor({ allocation: { n, larger, smaller }, used }: Candidate, penalty: Penalty): number {
+function penaltyFor({ allocation: { n, larger, smaller }, used }: PoolCandidate, penalty: Penalty): number {
   const usedBy = (i: number): number[] =>
     used.map((_, k) => larger[i * used.length + k] + smaller[i * used.length + k]);
   return n.reduce((sum, clusters, i) => sum + penalty(i, clusters, usedBy(i)), 0);
 }
 
-export class Search {
-  readonly #stage: Stage;
+export class RowSearch {
+  readonly #stage: PoolStage;
   readonly #classes: readonly ClassOptions[];
   readonly #rents: Rents;
   readonly #least: LeastLosses;
@@ -53,7 +53,7 @@ export class Search {
   #counts: readonly number[] = [];
   #healthy = 0;
 
-  constructor(stage: Stage) {
+  constructor(stage: PoolStage) {
     const { lattice } = stage.system;
     this.#stage = stage;
     this.#classes = stage.phase.classes.map((_, i) => new ClassOptions(stage, i));
@@ -80,7 +80,7 @@ export class Search {
   }
 
   /** A `known` configuration of the row makes the search quicker, the better it is. */
-  best(prices: Prices, known?: Candidate, penalty?: Penalty): Candidate {
+  best(prices: PoolPrices, known?: PoolCandidate, penalty?: Penalty): PoolCandidate {
     const rents = this.#rents;
     rents.settle(prices);
     let [bound, atStake] = [rents.total, rents.total];
@@ -105,7 +105,7 @@ export class Search {
       if (found) gap = Math.min(gap, Math.max(0, bound - found.rho + found.cost) + ROUNDING * (atStake + allowed));
       if (gap > allowed) continue;
       // Only rounding can keep the known one from being found.
-      return found ? this.#candidateOf(found, prices) : (known as Candidate);
+      return found ? this.#candidateOf(found, prices) : (known as PoolCandidate);
     }
     throw new Error('a row has no configuration. Please report this model.');
   }
@@ -116,7 +116,7 @@ export class Search {
     return packed;
   }
 
-  #bestWithin(shapes: readonly (readonly Shape[])[], allowed: number, terms: Terms): Beginning | undefined {
+  #bestWithin(shapes: readonly (readonly ClassShape[])[], allowed: number, terms: Terms): Beginning | undefined {
     const left = this.#packed(this.#counts) | this.#guards;
     let beginnings: Beginning[] = [{ left, modulesLeft: this.#healthy, row: 0, rho: 0, cost: 0, power: 0, loss: 0 }];
     for (let i = 0; i < shapes.length && beginnings.length > 0; i++) {
@@ -165,7 +165,7 @@ export class Search {
     return extended.sort((a, b) => a.loss - b.loss);
   }
 
-  #candidateOf(found: Beginning, prices: Prices): Candidate {
+  #candidateOf(found: Beginning, prices: PoolPrices): PoolCandidate {
     const options: Option[] = [];
     for (let at = found; at.option && at.before; at = at.before) options.unshift(at.option);
     const allocation = { n: [] as number[], r: [] as number[], larger: [] as number[], smaller: [] as number[] };

@@ -11,9 +11,9 @@ import { type Evaluation, NO_MISSION, type ServiceFigures } from '../../tables/t
 import { serviceFiguresOf } from '../solve/service.js';
 import { boldestOf, PoolDraft } from './draft.js';
 import { Elimination } from './elimination.js';
-import { beats, crashPrices, newPrices, type Prices, setPrices } from './prices.js';
-import { Search } from './search.js';
-import type { Stage } from './stage.js';
+import { beats, crashPrices, newPrices, type PoolPrices, setPrices } from './prices.js';
+import { RowSearch } from './search.js';
+import type { PoolStage } from './stage.js';
 import { addSettled } from './ties.js';
 
 type Loads = readonly (Load | undefined)[];
@@ -27,14 +27,18 @@ const LEAST_COST = 1e-11;
 const MOST_IDLE_ROUNDS = 3;
 
 /** The likeliest row if every module were a spare. Every strategy gets there. */
-function idleRowOf({ system: { pools, lattice }, phase }: Stage): number {
+function idleRowOf({ system: { pools, lattice }, phase }: PoolStage): number {
   const modes = pools.map(({ repairRate, dormancy, ids: { length } }, k) =>
     Math.min(length, Math.floor(((length + 1) * repairRate) / (repairRate + dormancy * phase.failureRates[k]))),
   );
   return lattice.rowOf(modes);
 }
 
-function eliminationOf({ system: { pools, lattice }, phase, counts }: Stage, loads: Loads, kept: number): Elimination {
+function eliminationOf(
+  { system: { pools, lattice }, phase, counts }: PoolStage,
+  loads: Loads,
+  kept: number,
+): Elimination {
   const down = pools.map(({ dormancy }, k) =>
     Float64Array.from(
       loads,
@@ -47,11 +51,11 @@ function eliminationOf({ system: { pools, lattice }, phase, counts }: Stage, loa
   return new Elimination(lattice, { down, up }, kept);
 }
 
-function crashRateOf({ phase }: Stage, load: Load | undefined): number {
+function crashRateOf({ phase }: PoolStage, load: Load | undefined): number {
   return load ? load.beta.reduce((sum, weight, k) => sum + weight * phase.failureRates[k], 0) : 0;
 }
 
-function figuresOf(stage: Stage, loads: Loads, shares: Float64Array): ServiceFigures {
+function figuresOf(stage: PoolStage, loads: Loads, shares: Float64Array): ServiceFigures {
   const sums = { time: 1, starvedTime: 0, reward: 0, crashes: 0 };
   for (const [row, load] of loads.entries()) {
     if (load === undefined) sums.starvedTime = Math.min(1, sums.starvedTime + shares[row]);
@@ -61,13 +65,16 @@ function figuresOf(stage: Stage, loads: Loads, shares: Float64Array): ServiceFig
   return serviceFiguresOf(stage.system.continuous as Costs, sums);
 }
 
-export function evaluatePoolService([stage]: readonly Stage[], schedule: PoolSchedule): Evaluation & ServiceFigures {
+export function evaluatePoolService(
+  [stage]: readonly PoolStage[],
+  schedule: PoolSchedule,
+): Evaluation & ServiceFigures {
   const loads = schedule.map((row) => row.loads[0]);
   return { ...NO_MISSION, ...figuresOf(stage, loads, eliminationOf(stage, loads, idleRowOf(stage)).shares()) };
 }
 
 /** The gain of running these loads, and by row, the prices that follow. */
-function appraise(stage: Stage, loads: Loads): { gain: number; prices: Prices[] } {
+function appraise(stage: PoolStage, loads: Loads): { gain: number; prices: PoolPrices[] } {
   const { phase, rewardScale, system } = stage;
   const { restartTime, crashCost } = system.continuous as Costs;
   const idleRow = idleRowOf(stage);
@@ -89,8 +96,8 @@ function appraise(stage: Stage, loads: Loads): { gain: number; prices: Prices[] 
   return { gain, prices };
 }
 
-export function solvePoolService([stage]: readonly Stage[], progress: Progress): PoolDraft {
-  const search = new Search(stage);
+export function solvePoolService([stage]: readonly PoolStage[], progress: Progress): PoolDraft {
+  const search = new RowSearch(stage);
   const loads = boldestOf([stage]).rows.map((row) => row.loads[0]);
   let { gain, prices } = appraise(stage, loads);
   for (let round = 1, idleRounds = 0; ; round++) {

@@ -8,9 +8,9 @@ import { lastBelow } from '../../tables/table/strategy.js';
 import { PoolDraft } from './draft.js';
 import { envelopeOf, gridOf } from './envelope.js';
 import { type Integration, integrate } from './integrate.js';
-import { type Candidate, newPrices, setPrices } from './prices.js';
-import { Search } from './search.js';
-import type { Stage } from './stage.js';
+import { newPrices, type PoolCandidate, setPrices } from './prices.js';
+import { RowSearch } from './search.js';
+import type { PoolStage } from './stage.js';
 import { addSettled } from './ties.js';
 
 const GRID_CELLS = 256;
@@ -22,10 +22,10 @@ const MOST_ROUNDS = 40;
 /** Survival is worth at least this share of the stakes, so that of two equal rewards the safer is run. */
 const LEAST_PRICE = 1e-11;
 
-function solveStage(stage: Stage, start: Float64Array, times: readonly number[], progress: Progress): Integration {
-  const search = new Search(stage);
+function solveStage(stage: PoolStage, start: Float64Array, times: readonly number[], progress: Progress): Integration {
+  const search = new RowSearch(stage);
   const path = { times, prices: times.map(() => newPrices(stage)) };
-  const menus = stage.isAlive.map((isAlive, row): Candidate[] =>
+  const menus = stage.isAlive.map((isAlive, row): PoolCandidate[] =>
     isAlive ? [search.enter(row).best(setPrices(newPrices(stage), stage, row, start))] : [],
   );
   for (let round = 1, isExact = false; round <= MOST_ROUNDS; round++) {
@@ -57,7 +57,7 @@ function interpolated(grid: readonly number[], time: number, atNode: (g: number)
 }
 
 /** The price that is put on survival, when this one is asked for. */
-export function priceOfSurvival(stages: readonly Stage[], price: number): number {
+export function priceOfSurvival(stages: readonly PoolStage[], price: number): number {
   return Math.max(
     price,
     LEAST_PRICE * Math.min(...stages.map(({ rewardScale, timeScale }) => rewardScale * timeScale)),
@@ -66,7 +66,7 @@ export function priceOfSurvival(stages: readonly Stage[], price: number): number
 
 /** `samples` are W by row, at each of the ascending `times`. */
 export function solvePools(
-  stages: readonly Stage[],
+  stages: readonly PoolStage[],
   price: number,
   times: readonly number[],
   progress: Progress,

@@ -2,7 +2,7 @@
 import { LeastConfiguration } from '../../tables/pools/least-configuration.js';
 import type { PoolPhase, PoolSystem } from '../../tables/pools/pool-system.js';
 
-export interface Stage {
+export interface PoolStage {
   readonly system: PoolSystem;
   readonly phase: PoolPhase;
   /** By row, then by pool: the healthy modules. */
@@ -15,7 +15,7 @@ export interface Stage {
   readonly rewardScale: number;
 }
 
-export function stagesOf(system: PoolSystem): Stage[] {
+export function stagesOf(system: PoolSystem): PoolStage[] {
   const { lattice } = system;
   const counts = Array.from({ length: lattice.rowCount }, (_, row) => lattice.countsOf(row));
   return system.phases.map((phase) => {

@@ -9,9 +9,9 @@ import { lastBelow } from '../../tables/table/strategy.js';
 import type { Penalty } from './class-options.js';
 import type { PoolDraft } from './draft.js';
 import type { Switch } from './integrate.js';
-import { beats, costOf, PRICE_TIE, type Prices } from './prices.js';
-import { Search } from './search.js';
-import type { Stage } from './stage.js';
+import { beats, costOf, type PoolPrices, PRICE_TIE } from './prices.js';
+import { RowSearch } from './search.js';
+import type { PoolStage } from './stage.js';
 
 /** An entry that would hold for less than this share of the stage's time scale is not worth a move. */
 const SLIVER = 1e-8;
@@ -35,13 +35,13 @@ function penaltyOf(neighbours: readonly Allocation[], perModule: number): Penalt
 /** Adds a stage to the draft. `switches` are by row, and `pricesAt` gives a row's prices at about that time. */
 export function addSettled(
   draft: PoolDraft,
-  stage: Stage,
+  stage: PoolStage,
   switches: readonly (readonly Switch[])[],
-  pricesAt: (row: number, time: number) => Prices,
+  pricesAt: (row: number, time: number) => PoolPrices,
 ): void {
   const { system, phase, counts } = stage;
   const { sizes, strides } = system.lattice;
-  const search = new Search(stage);
+  const search = new RowSearch(stage);
   for (let row = switches.length - 1; row >= 0; row--) {
     if (switches[row].length === 0) {
       draft.add(row, phase.from, undefined);

@@ -34,7 +34,7 @@ export function averageOver({ decisions }: History, table: Table, reward: number
   return serviceFiguresOf(continuous, { time, starvedTime: 0, reward, crashes }).averageReward;
 }
 
-interface Run {
+interface ScoredRun {
   readonly reward: number;
   /** By decision: the crash probability at its end. */
   readonly risks: readonly number[];
@@ -42,7 +42,7 @@ interface Run {
   readonly ownRisks?: readonly (readonly number[] | undefined)[];
 }
 
-function runThrough(contender: Contender, history: History): Run {
+function runThrough(contender: Contender, history: History): ScoredRun {
   const { decisions, reward } = history;
   if (contender.name === 'optimal') return { reward, risks: decisions.map((decision) => decision.crashProbability) };
   const runner = runnerOf(contender);
@@ -55,7 +55,12 @@ function runThrough(contender: Contender, history: History): Run {
 }
 
 /** How likely a failure is to be fatal depends on the module's pool. */
-function runThroughPools(contender: Contender<PoolSchedule>, history: History, table: Table, rows: PoolRows): Run {
+function runThroughPools(
+  contender: Contender<PoolSchedule>,
+  history: History,
+  table: Table,
+  rows: PoolRows,
+): ScoredRun {
   const { decisions } = history;
   const isTable = contender.name === 'optimal';
   const runner = new PoolRunner(contender);

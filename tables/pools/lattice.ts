@@ -1,5 +1,5 @@
 /** The rows of a table with pools: one for each vector of healthy counts, numbered with the last pool counting fastest. */
-export class Lattice {
+export class RowLattice {
   /** By pool: all its modules. */
   readonly sizes: readonly number[];
   /** By pool: how far below a row lies the one with a module fewer. */

@@ -6,7 +6,7 @@ import { type Path, suggest } from '../io/schema-errors.js';
 import { checkNames, ModelError } from '../model/model-error.js';
 import type { StoredModel } from '../model/model-schema.js';
 import { moduleIdProblem, nameProblem } from '../model/names.js';
-import { Lattice, sumOf } from './lattice.js';
+import { RowLattice, sumOf } from './lattice.js';
 import { LeastConfiguration } from './least-configuration.js';
 import { mostPowerIn, type PoolSystem } from './pool-system.js';
 
@@ -42,7 +42,7 @@ export function checkPoolCount(pools: object): void {
 }
 
 function checkSize(pools: Pools): void {
-  const { sizes, rowCount } = new Lattice(Object.values(pools).map(({ modules }) => modules.length));
+  const { sizes, rowCount } = new RowLattice(Object.values(pools).map(({ modules }) => modules.length));
   if (sumOf(sizes) > LIMITS.modules) {
     throw new ModelError(['pools'], `they have ${sumOf(sizes)} modules, and the limit is ${LIMITS.modules}.`);
   }

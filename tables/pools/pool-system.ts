@@ -1,7 +1,7 @@
 /** A model with pools, made ready for arithmetic. Lists "by pool" are in the model's order. */
 import type { Model } from '../model/model-schema.js';
 import { type Phase, type System, systemOf } from '../model/system.js';
-import { Lattice, sumOf } from './lattice.js';
+import { RowLattice, sumOf } from './lattice.js';
 
 export interface Pool {
   readonly name: string;
@@ -24,7 +24,7 @@ export interface PoolPhase extends Phase {
 /** Its `repairRate` is the highest of any pool. */
 export interface PoolSystem extends System {
   readonly pools: readonly Pool[];
-  readonly lattice: Lattice;
+  readonly lattice: RowLattice;
   readonly phases: readonly PoolPhase[];
 }
 
@@ -67,5 +67,5 @@ export function poolSystemOf(model: Model, system = systemOf(model)): PoolSystem
     return { ...phase, failureRate: Math.max(...failureRates), failureRates, powerBudget, runsOn };
   });
   const repairRate = Math.max(...pools.map((pool) => pool.repairRate));
-  return { ...system, repairRate, pools, lattice: new Lattice(pools.map(({ ids }) => ids.length)), phases };
+  return { ...system, repairRate, pools, lattice: new RowLattice(pools.map(({ ids }) => ids.length)), phases };
 }
