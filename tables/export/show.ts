@@ -158,7 +158,7 @@ const VIEWS: Record<KindName, View> = {
   continuous: {
     length: () => 'without end',
     figures: serviceLines,
-    guide: 'There is one entry for each number m of healthy modules.',
+    guide: 'Each row has one entry, which holds at any time. m counts the healthy modules.',
     rows: (table, rows) => [`\n${rowsText(table, rows)}`],
     whenStarved: 'nothing runs until a repair',
     found: (table, { m, pools }) => rowsText(table, [table.rows.find(pools ?? m)]),
