@@ -21,7 +21,8 @@ export interface ServiceTally extends ServiceFigures {
 }
 
 /** What stands for one mission: the time of ten failures, or if that is more, the time in which m forgets its past. */
-export function stretchOf({ system, poolRows }: Table, { failureScale = 1 }: WorldOptions): number {
+export function stretchOf(table: Table, { failureScale = 1 }: WorldOptions): number {
+  const { system, poolRows } = table;
   const rates = poolRows?.system.phases[0].failureRates ?? [system.phases[0].failureRate];
   let [memory, failures] = [0, 0];
   for (const [k, { ids, repairRate }] of (poolRows?.system.pools ?? [system]).entries()) {
