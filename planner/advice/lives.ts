@@ -12,21 +12,20 @@ interface Life {
   readonly repairRate: number;
 }
 
+function livesOf(model: Model): Life[] {
+  if (model.pools === undefined) {
+    const { phases, repairRate } = systemOf(model);
+    return phases.map((phase) => ({ subject: 'A module', phase, failureRate: phase.failureRate, repairRate }));
+  }
+  const { pools, phases } = poolSystemOf(model);
+  return phases.flatMap((phase) =>
+    pools.map(({ name, repairRate }, k) => {
+      return { subject: `A module of ${quote(name)}`, phase, failureRate: phase.failureRates[k], repairRate };
+    }),
+  );
+}
+
 /** Of all phases and pools, the first that is worst by this measure. */
 export function worstLife(model: Model, measure: (life: Life) => number): Life {
-  const { pools = [], phases = [] } = model.pools ? poolSystemOf(model) : {};
-  const system = systemOf(model);
-  const lives: Life[] = model.pools
-    ? phases.flatMap((phase) =>
-        pools.map(({ name, repairRate }, k) => {
-          return { subject: `A module of ${quote(name)}`, phase, failureRate: phase.failureRates[k], repairRate };
-        }),
-      )
-    : system.phases.map((phase) => ({
-        subject: 'A module',
-        phase,
-        failureRate: phase.failureRate,
-        repairRate: system.repairRate,
-      }));
-  return lives.reduce((worst, life) => (measure(life) > measure(worst) ? life : worst));
+  return livesOf(model).reduce((worst, life) => (measure(life) > measure(worst) ? life : worst));
 }
