@@ -4,7 +4,7 @@ import { poolMap, rowsAround } from '../../tables/export/pool-map.js';
 import { type StrategyMap, strategyMap } from '../../tables/export/strategy-map.js';
 import type { PoolRows } from '../../tables/pools/pool-rows.js';
 import type { Table } from '../../tables/table/table.js';
-import type { ReplayedDecision } from '../replay/history.js';
+import { type ReplayedDecision, timeOf } from '../replay/history.js';
 
 const MOST_POOL_ROWS = 24;
 
@@ -22,9 +22,9 @@ export interface ReportMap extends StrategyMap {
 function mapOfPools(table: Table, poolRows: PoolRows, decisions: readonly ReplayedDecision[]): ReportMap {
   const times = new Map<number, number>();
   let last = poolRows.count - 1;
-  for (const { pools, remaining, elapsed = remaining, until } of decisions) {
-    last = poolRows.rowFor(pools) ?? last;
-    times.set(last, (times.get(last) ?? 0) + Math.abs(elapsed - until));
+  for (const decision of decisions) {
+    last = poolRows.rowFor(decision.pools) ?? last;
+    times.set(last, (times.get(last) ?? 0) + Math.abs(timeOf(decision) - decision.until));
   }
   const longest = [...times].sort(([, a], [, b]) => b - a).map(([row]) => row);
   const shown = [...new Set([last, ...longest, ...rowsAround(poolRows, last)])].slice(0, MOST_POOL_ROWS);
