@@ -27,6 +27,8 @@ export function stretchOf(table: Table, { failureScale = 1 }: WorldOptions): num
   let [memory, failures] = [0, 0];
   for (const [k, { ids, repairRate }] of (poolRows?.system.pools ?? [system]).entries()) {
     const failureRate = rates[k] * failureScale;
+    // A pool that never fails has no past to forget.
+    if (rates[k] === 0 && rates.some((rate) => rate > 0)) continue;
     const own = 1 / (failureRate + repairRate);
     memory = Math.max(memory, own);
     failures += ids.length * failureRate * repairRate * own;

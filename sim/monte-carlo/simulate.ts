@@ -12,7 +12,7 @@ import {
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { simulatePoolMissions, simulatePoolService } from './pools.js';
-import { type ServiceTally, simulateService, stretchOf } from './service.js';
+import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
@@ -110,7 +110,7 @@ function talliesOf(
   return tallies.map((tally) => ({ ...NO_TALLY, ...tally }));
 }
 
-function checkOptions({ system }: Table, options: SimulateOptions): void {
+function checkOptions(table: Table, options: SimulateOptions): void {
   for (const [name, [low, high]] of Object.entries(RANGES)) {
     const value = options[name as keyof typeof RANGES] ?? low;
     const mustBeWhole = name === 'missions' || name === 'seed';
@@ -120,13 +120,13 @@ function checkOptions({ system }: Table, options: SimulateOptions): void {
       );
     }
   }
-  if (system.continuous) return;
+  const system = table.system.continuous ? cutTo(table.system, stretchOf(table, options)) : table.system;
   const { modules, phases, repairRate, missionTime } = system;
   const wear =
     phases.reduce((sum, { failureRate, from, to }) => sum + failureRate * (to - from), 0) * (options.failureScale ?? 1);
   if (modules * Math.min(wear, 1 + repairRate * missionTime) > MOST_FAILURES_A_MISSION) {
     throw new InputError(
-      `a mission would see more than ${MOST_FAILURES_A_MISSION} failures, the limit for simulation.`,
+      `a ${system.continuous ? 'stretch of service' : 'mission'} would see more than ${MOST_FAILURES_A_MISSION} failures, the limit for simulation.`,
     );
   }
 }

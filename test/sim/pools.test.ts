@@ -60,3 +60,11 @@ test("with no failures, a simulated mission earns what the controller's core doe
     survival: 1,
   });
 });
+
+test("a pool that is hardly ever repaired does not make a service's simulation endless", () => {
+  const { missionTime, ...model } = { ...MODEL, repairRate: 0.1, continuous: { restartTime: 1 } };
+  const timeWith = (hot) =>
+    simulate(plan({ ...model, pools: { ...model.pools, hot: { modules: 2, ...hot } } }), { missions: 2 }).time;
+  expect(timeWith({ failureRate: 0, repairRate: 1e-8 })).toBe(timeWith({ failureRate: 0 }));
+  expect(() => timeWith({ failureRate: 1e-12, repairRate: 1e-12 })).toThrow(/a stretch of service would see more than/);
+});
