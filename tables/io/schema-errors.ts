@@ -15,13 +15,17 @@ export function formatPath(path: Path): string {
   return path.map((key, i) => (typeof key === 'number' ? `[${key}]` : i > 0 ? `.${key}` : key)).join('');
 }
 
-/** "Did you mean …?" if one of `known` is near, and otherwise the whole choice. */
+const MOST_SUGGESTED = 32;
+
+/** "Did you mean …?" if one of `known` is near, and otherwise the choice. */
 export function suggest(word: string, known: readonly string[]): string {
   const lower = known.map((key) => key.toLowerCase());
   const typed = word.slice(0, 64).toLowerCase();
   const nearest = closest(typed, lower);
   const isNear = distance(typed, nearest) <= Math.max(2, nearest.length / 2);
-  return isNear ? `Did you mean ${quote(known[lower.indexOf(nearest)])}?` : `Use one of: ${known.join(', ')}.`;
+  if (isNear) return `Did you mean ${quote(known[lower.indexOf(nearest)])}?`;
+  const more = known.length > MOST_SUGGESTED ? ` and ${known.length - MOST_SUGGESTED} more` : '';
+  return `Use one of: ${known.slice(0, MOST_SUGGESTED).join(', ')}${more}.`;
 }
 
 const TYPE_NAMES: Record<string, string> = {
