@@ -37,6 +37,7 @@ export function summaryJson(table: Table): object {
     ...counts,
     classes: classes.map((c) => c.name),
     pools: table.poolRows?.names,
+    domains: table.domains?.names,
   };
 }
 
@@ -165,6 +166,13 @@ const VIEWS: Record<KindName, View> = {
   },
 };
 
+function domainsText({ domains = {}, domainFailureRate, timeUnit }: Table['model']): string {
+  const count = Object.keys(domains).length;
+  if (!domainFailureRate) return `${count}, with no failure rate of their own`;
+  const life = `${figure(1 / domainFailureRate)} ${timeUnit}`;
+  return `${count}, with an MTBF of ${life}. The figures leave out the loss of many modules at once.`;
+}
+
 export function summaryText(table: Table): string {
   const { model, summary, system } = table;
   const { optimum, minSurvival, maxRisk, maxLoss } = summary;
@@ -173,6 +181,7 @@ export function summaryText(table: Table): string {
   const size = `${plural(system.modules, 'module')}${pools}, ${view.length(model)}`;
   const lines = view.figures(table);
   lines.push(['Model', `${model.name ? `${model.name}: ` : ''}${size}`]);
+  if (model.domains) lines.push(['Domains', domainsText(model)]);
   lines.push(['Table', `${plural(table.entryCount, 'entry', 'entries')}, method ${summary.method}`]);
   if (maxRisk !== undefined) lines.push(['Risk asked for', `at most ${figure(maxRisk, 15)}`]);
   else if (minSurvival !== undefined) lines.push(['Survival asked for', `at least ${minSurvival}`]);

@@ -43,6 +43,11 @@ export function expandIds(text: string): string[] {
   if (!text.includes('[')) {
     throw new InputError(`must be a whole number, a list of ids, or a range like node[01-16], not ${quote(text)}.`);
   }
+  return expandKnownIds(text);
+}
+
+/** For ids that are checked against the model's own, so that a text with no range cannot be misread. */
+export function expandKnownIds(text: string): string[] {
   if (/[^\s,]\s+\[/.test(text)) {
     throw new InputError(
       `${quote(text)} has a space before a range, which would end the id. Remove it, or add a comma.`,

@@ -123,6 +123,8 @@ export const ModelSchema = Type.Object(
     ),
     pools: Type.Optional(byName(PoolSchema, 'In place of modules: by name, each set of modules that are alike.')),
     powerBudget: Type.Optional(amount('With pools: the most power that all clusters may draw together.')),
+    domains: Type.Optional(byName(ids, 'By name, each set of modules that can fail together, such as a rack.')),
+    domainFailureRate: Type.Optional(amount('Failures of one whole domain in a unit of time. Default 0.')),
     missionTime: Type.Optional(duration('The length of the mission.')),
     continuous: Type.Optional(ContinuousSchema),
     timeUnit: choice<TimeUnit>(TIME_UNITS, 'The unit of every time and rate in the model.'),

@@ -1,4 +1,5 @@
 /** Checks a model that meets its schema against the rules that a schema cannot state. */
+import { checkDomains } from '../domains/model-check.js';
 import { quote } from '../io/input-error.js';
 import { LIMITS } from '../io/limits.js';
 import { type Path, suggest } from '../io/schema-errors.js';
@@ -136,6 +137,9 @@ export function checkModel(data: StoredModel): Model {
   const model = canonical({ ...data, $schema: undefined, version: undefined }) as Model;
   if (data.pools) addTotals(model, Object.keys(data.pools));
   const system = systemOf(model);
+  checkDomains(data, system.ids);
+  // In the order in which they were written, which is that of the pages.
+  if (data.domains) model.domains = structuredClone(data.domains);
   checkFeasible(model, system);
   if (model.pools) checkPoolsSuffice(model, poolSystemOf(model, system));
   // Older releases do not know these keys, and could run the table if they only state the defaults.

@@ -34,6 +34,7 @@ export interface Phase {
   readonly name: string;
   readonly from: number;
   readonly to: number;
+  /** A module's own, and its domain's. */
   readonly failureRate: number;
   /** The same array in all phases whose classes are alike. */
   readonly classes: readonly TaskClass[];
@@ -108,7 +109,7 @@ export function systemOf(model: StoredModel & Totals): System {
     // Tidied, so that a boundary is where the user put it.
     from = p === listed.length - 1 ? missionTime : tidy(from + phase.duration);
     const required = classes.reduce((sum, taskClass) => sum + taskClass.minClusters * taskClass.minClusterSize, 0);
-    const failureRate = phase.failureRate ?? model.failureRate;
+    const failureRate = (phase.failureRate ?? model.failureRate) + (model.domainFailureRate ?? 0);
     return { name: phase.name, from: start, to: from, failureRate, classes, minModules: Math.max(1, required) };
   });
   const continuous = model.continuous && { ...model.continuous, crashCost: model.continuous.crashCost ?? 0 };
@@ -119,6 +120,16 @@ export function systemOf(model: StoredModel & Totals): System {
 /** The phase that holds just above `from`, which is the phase of a table entry with that switch time. */
 export function phaseAbove<P extends Phase>(system: { readonly phases: readonly P[] }, from: number): P {
   return system.phases.findLast((phase) => phase.from <= from) ?? system.phases[0];
+}
+
+/** The phase that holds at this remaining time. */
+export function phaseAt<P extends Phase>(system: { readonly phases: readonly P[] }, remaining: number): P {
+  return system.phases.findLast((phase) => phase.from < remaining) ?? system.phases[0];
+}
+
+/** The chance that one failure in a cluster of this size is fatal. */
+export function crashOf({ clusterWeight }: TaskClass, size: number): number {
+  return clusterWeight[size] / size;
 }
 
 /** So many clusters of one size. */

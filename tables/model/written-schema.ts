@@ -4,7 +4,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { LIMITS } from '../io/limits.js';
 import { byName, ContinuousSchema, ModelSchema, PhasePoolSchema, PhaseSchema, PoolSchema } from './model-schema.js';
 
-const { modules, pools, missionTime, failureRate, phases } = ModelSchema.properties;
+const { modules, pools, domains, missionTime, failureRate, phases } = ModelSchema.properties;
 
 const time = (meaning: string, least: object = { exclusiveMinimum: 0 }) =>
   Type.Union([Type.Number({ ...least, maximum: LIMITS.number }), Type.String({ minLength: 1 })], {
@@ -21,6 +21,10 @@ const ids = (numbered: string) =>
   Type.Union([...modules.anyOf, Type.String({ minLength: 1 })], {
     description: `A count, giving the ids ${numbered}, or a list of ids, or a range such as "node[01-16]".`,
   });
+
+const WrittenDomain = Type.Union([modules.anyOf[1], Type.String({ minLength: 1 })], {
+  description: 'A list of ids, or a range such as "gpu[1-2],arm[1-3]".',
+});
 
 const WrittenPool = Type.Object(
   { ...PoolSchema.properties, modules: ids('gpu1, gpu2, … in a pool called gpu'), ...meanTimes },
@@ -63,6 +67,10 @@ export const WrittenModelSchema = Type.Object(
     ...ModelSchema.properties,
     modules: Type.Optional(writtenModules),
     pools: Type.Optional(byName(WrittenPool, pools.description as string)),
+    domains: Type.Optional(byName(WrittenDomain, domains.description as string)),
+    domainMtbf: Type.Optional(
+      time('In place of domainFailureRate: how long a domain runs between failures, on average.'),
+    ),
     missionTime: Type.Optional(time('The length of the mission.')),
     continuous: Type.Optional(WrittenContinuous),
     ...meanTimes,

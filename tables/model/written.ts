@@ -7,13 +7,13 @@ import { explainSchemaErrors, type Path, type Validator } from '../io/schema-err
 import { MS_PER_UNIT, type TimeUnit } from '../io/time.js';
 import { checkPoolCount } from '../pools/model-check.js';
 import { validateResolvedModel, validateWrittenModel } from '../written-validator.generated.js';
-import { expandIds, unexpandedRange } from './id-ranges.js';
+import { expandIds, expandKnownIds, unexpandedRange } from './id-ranges.js';
 import { checkModel, storedForm } from './model.js';
 import { ModelError } from './model-error.js';
 import type { Model } from './model-schema.js';
 import type { WrittenModel } from './written-schema.js';
 
-const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr' } as const;
+const MEAN_TIME_OF = { failureRate: 'mtbf', repairRate: 'mttr', domainFailureRate: 'domainMtbf' } as const;
 
 type RateKey = keyof typeof MEAN_TIME_OF;
 type Rates = { [key in RateKey]?: number } & { [key in (typeof MEAN_TIME_OF)[RateKey]]?: number | string };
@@ -84,16 +84,30 @@ function poolsOf(pools: NonNullable<WrittenModel['pools']>, timeUnit: TimeUnit):
   });
 }
 
+function domainsOf(domains: NonNullable<WrittenModel['domains']>): Model['domains'] {
+  let count = 0;
+  return mapValues(domains, (written, name) => {
+    const ids = typeof written === 'string' ? at(['domains', name], () => expandKnownIds(written)) : written;
+    count += ids.length;
+    // Twice the limit, so that an id which is given twice by mistake is named.
+    if (count > 2 * LIMITS.modules)
+      throw new ModelError(['domains'], `they list more than ${LIMITS.modules} modules, the limit.`);
+    return ids;
+  });
+}
+
 /** Returns the checked model that `source` stands for, or throws an InputError that names the key at fault. */
 export function resolveModel(source: unknown): Model {
   const data = storedForm(source);
   checkShape(data, validateWrittenModel);
-  const { mtbf, mttr, modules, timeUnit, missionTime, continuous, ...rest } = data;
+  const { mtbf, mttr, domainMtbf, modules, timeUnit, missionTime, continuous, ...rest } = data;
   const model = {
     ...rest,
     timeUnit,
     modules: idsAt(modules, ['modules']),
     pools: data.pools && poolsOf(data.pools, timeUnit),
+    domains: data.domains && domainsOf(data.domains),
+    domainFailureRate: rateOf('domainFailureRate', data, timeUnit, []),
     missionTime: missionTime === undefined ? undefined : timeOf(missionTime, timeUnit, ['missionTime']),
     continuous: continuous && {
       ...continuous,

@@ -1,3 +1,4 @@
+import { Domains } from '../domains/domains.js';
 import type { Model } from '../model/model-schema.js';
 import { type System, systemOf } from '../model/system.js';
 import { PoolRows } from '../pools/pool-rows.js';
@@ -85,7 +86,8 @@ export class Table {
 
   readonly #rows: Rows;
   readonly #kind: TableKind;
-  #ids: Set<string> | undefined;
+  readonly #domains: Domains | undefined;
+  #ranks: Map<string, number> | undefined;
 
   /** @internal */
   constructor(model: Model, strategy: Strategy, summary: Summary, goalMap?: GoalMap) {
@@ -96,6 +98,7 @@ export class Table {
     this.goalMap = goalMap;
     this.#rows = rowsOf(model, this.system);
     this.#kind = kindOf(this.system, this.#rows, strategy, goalMap);
+    this.#domains = model.domains && new Domains(model.domains, this.system.ids);
   }
 
   /** @internal */
@@ -106,6 +109,11 @@ export class Table {
   /** @internal The same, if the model has pools. */
   get poolRows(): PoolRows | undefined {
     return this.#rows instanceof PoolRows ? this.#rows : undefined;
+  }
+
+  /** @internal Given if the model has them. */
+  get domains(): Domains | undefined {
+    return this.#domains;
   }
 
   /** @internal */
@@ -119,8 +127,13 @@ export class Table {
 
   /** @internal */
   hasModule(id: string): boolean {
-    this.#ids ??= new Set(this.system.ids);
-    return this.#ids.has(id);
+    return this.rankOf(id) >= 0;
+  }
+
+  /** @internal The module's place in `moduleIds`, or −1. */
+  rankOf(id: string): number {
+    this.#ranks ??= new Map(this.system.ids.map((id, rank) => [id, rank]));
+    return this.#ranks.get(id) ?? -1;
   }
 
   /** @internal All that a j can name. */
