@@ -17,7 +17,8 @@ export function poolMakersOf(system: PoolSystem, progress: Progress = () => {}):
   const evaluated = (draft: PoolDraft) => ({ draft, figures: evaluate(stages, draft.rows) });
   return {
     'on-failure'() {
-      if (system.pools.every(({ dormancy }) => dormancy === 1)) return solvePoolsOnFailure(stages[0], progress);
+      if (system.phases[0].dormancies.every((dormancy) => dormancy === 1))
+        return solvePoolsOnFailure(stages[0], progress);
       throw new InputError('the best such strategy is computed only for models with no dormancy.');
     },
     'max-reward': () => evaluated(boldestOf(stages)),

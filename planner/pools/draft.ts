@@ -57,7 +57,7 @@ export class PoolDraft implements AnyDraft {
     for (const [row, { from, loads }] of this.rows.entries()) {
       const counts = system.lattice.countsOf(row);
       const riskOf = (j: number, load = loads[j]): number | undefined =>
-        load && crashProbabilityOf(system, phaseAbove(system, from[j]), counts, load);
+        load && crashProbabilityOf(phaseAbove(system, from[j]), counts, load);
       builder.startRow();
       for (const [j, candidate] of loads.entries()) {
         // A change of phase may leave this row's entry as it was.

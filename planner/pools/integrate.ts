@@ -32,10 +32,10 @@ export interface Integration {
 }
 
 /** The most that the advantage of `a` over `b` changes when every value changes by up to 1. */
-function sensitivityOf(a: PoolCandidate, b: PoolCandidate, { system, phase }: PoolStage): number {
+function sensitivityOf(a: PoolCandidate, b: PoolCandidate, { phase }: PoolStage): number {
   let sum = 0;
   for (let k = 0; k < a.beta.length; k++) {
-    const wear = 2 * (1 - system.pools[k].dormancy) * Math.abs(a.used[k] - b.used[k]);
+    const wear = 2 * (1 - phase.dormancies[k]) * Math.abs(a.used[k] - b.used[k]);
     sum += phase.failureRates[k] * (Math.abs(a.beta[k] - b.beta[k]) + wear);
   }
   return sum;
@@ -208,8 +208,8 @@ class Integrator {
       const [crash, wear] = [this.#curves[k], this.#curves[pools.length + k]];
       const [rate, below] = counts[row][k] > 0 ? [phase.failureRates[k], row - lattice.strides[k]] : [0, row];
       this.#sdirk.interpolate(this.values, below, rate, crash);
-      this.#sdirk.interpolate(this.values, row, rate * (1 - pools[k].dormancy), wear);
-      addTo(wear, pools[k].dormancy - 1, crash);
+      this.#sdirk.interpolate(this.values, row, rate * (1 - phase.dormancies[k]), wear);
+      addTo(wear, phase.dormancies[k] - 1, crash);
     }
   }
 }

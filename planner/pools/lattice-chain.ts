@@ -56,7 +56,7 @@ export class LatticeChain implements AnyChain {
     let [kill, leaving] = [0, 0];
     for (let k = 0; k < pools.length; k++) {
       const healthy = counts[row][k];
-      const failing = failingOf(healthy, used[k], pools[k].dormancy);
+      const failing = failingOf(healthy, used[k], phase.dormancies[k]);
       const fatal = healthy > 0 && isAlive[row - lattice.strides[k]] ? Math.min(failing, beta[k]) : failing;
       this.down[k][row] = phase.failureRates[k] * (failing - fatal);
       this.up[k][row] = pools[k].repairRate * (lattice.sizes[k] - healthy);

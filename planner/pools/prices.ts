@@ -45,7 +45,7 @@ export function setPrices(
     const rate = counts[row][k] > 0 ? phase.failureRates[k] : 0;
     const below = rate > 0 ? values[row - lattice.strides[k]] : 0;
     prices[k] = rate * below;
-    prices[length + k] = rate * (1 - pools[k].dormancy) * (values[row] - below);
+    prices[length + k] = rate * (1 - phase.dormancies[k]) * (values[row] - below);
   }
   return prices;
 }

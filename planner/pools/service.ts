@@ -28,8 +28,11 @@ const MOST_IDLE_ROUNDS = 3;
 
 /** The likeliest row if every module were a spare. Every strategy gets there. */
 function idleRowOf({ system: { pools, lattice }, phase }: PoolStage): number {
-  const modes = pools.map(({ repairRate, dormancy, ids: { length } }, k) =>
-    Math.min(length, Math.floor(((length + 1) * repairRate) / (repairRate + dormancy * phase.failureRates[k]))),
+  const modes = pools.map(({ repairRate, ids: { length } }, k) =>
+    Math.min(
+      length,
+      Math.floor(((length + 1) * repairRate) / (repairRate + phase.dormancies[k] * phase.failureRates[k])),
+    ),
   );
   return lattice.rowOf(modes);
 }
@@ -39,7 +42,7 @@ function eliminationOf(
   loads: Loads,
   kept: number,
 ): Elimination {
-  const down = pools.map(({ dormancy }, k) =>
+  const down = phase.dormancies.map((dormancy, k) =>
     Float64Array.from(
       loads,
       (load, row) => phase.failureRates[k] * failingOf(counts[row][k], load?.used[k] ?? 0, dormancy),

@@ -74,8 +74,8 @@ export class PoolWorld {
 
   /** How fast a module of pool k uses up its life. */
   #wearRate(k: number, isInCluster: boolean): number {
-    const { phases, pools } = this.#system;
-    return this.#failureScale * phases[this.#phase].failureRates[k] * (isInCluster ? 1 : pools[k].dormancy);
+    const { failureRates, dormancies } = this.#system.phases[this.#phase];
+    return this.#failureScale * failureRates[k] * (isInCluster ? 1 : dormancies[k]);
   }
 
   #firstToFail(): { module: Module; wait: number } | undefined {

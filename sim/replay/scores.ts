@@ -7,6 +7,7 @@ import {
   type StrategyName,
   serviceFiguresOf,
 } from '../../planner/baselines/index.js';
+import { phaseAt } from '../../tables/model/system.js';
 import { sumOf } from '../../tables/pools/lattice.js';
 import type { PoolRows } from '../../tables/pools/pool-rows.js';
 import type { PoolSchedule } from '../../tables/pools/pool-schedule.js';
@@ -79,7 +80,7 @@ function runThroughPools(
     // The mission may have run another table then.
     const entry = isTable ? table.kind.entryAt(row, remaining, 0) : undefined;
     if (entry && (entry.lost || entry.crashProbability !== crashProbability)) return undefined;
-    return lost.map((id) => (load ? rows.riskOf(id, row, load) : 0));
+    return lost.map((id) => (load ? rows.riskOf(id, row, load, phaseAt(rows.system, until)) : 0));
   });
   const risks = decisions.map(({ crashProbability }) => crashProbability);
   return { reward: isTable ? history.reward : runner.reward, risks, ownRisks };

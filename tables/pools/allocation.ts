@@ -71,16 +71,11 @@ export function failingOf(healthy: number, used: number, dormancy: number): numb
 }
 
 /** The chance that the next failure is fatal. If no module can fail, all are taken to be as likely to. */
-export function crashProbabilityOf(
-  system: PoolSystem,
-  phase: PoolPhase,
-  counts: readonly number[],
-  load: Load,
-): number {
+export function crashProbabilityOf(phase: PoolPhase, counts: readonly number[], load: Load): number {
   let [fatal, all, weight, modules] = [0, 0, 0, 0];
   for (const [k, rate] of phase.failureRates.entries()) {
     fatal += rate * load.beta[k];
-    all += rate * failingOf(counts[k], load.used[k], system.pools[k].dormancy);
+    all += rate * failingOf(counts[k], load.used[k], phase.dormancies[k]);
     weight += load.beta[k];
     modules += counts[k];
   }

@@ -74,10 +74,10 @@ export class PoolRows implements Rows {
   }
 
   /** The chance that a failure in this module's pool is fatal. */
-  riskOf(id: string, row: number, { beta, used }: Load): number {
-    const { lattice, pools } = this.system;
+  riskOf(id: string, row: number, { beta, used }: Load, phase: PoolPhase): number {
+    const { lattice } = this.system;
     const k = this.#poolOf.get(id) as number;
-    return beta[k] && beta[k] / failingOf(lattice.countsOf(row)[k], used[k], pools[k].dormancy);
+    return beta[k] && beta[k] / failingOf(lattice.countsOf(row)[k], used[k], phase.dormancies[k]);
   }
 
   of(ids: readonly string[]): number {
@@ -112,7 +112,7 @@ export class PoolRows implements Rows {
       quotas: allocation.n.map((_, i) => this.#quotasOf(allocation, i)),
       power: tidy(powerOf(system, load)),
       rewardRate: tidy(load.rho),
-      crashProbability: tidy(crashProbabilityOf(system, phase, system.lattice.countsOf(row), load)),
+      crashProbability: tidy(crashProbabilityOf(phase, system.lattice.countsOf(row), load)),
     };
   }
 

@@ -7,14 +7,14 @@ export interface Pool {
   readonly name: string;
   readonly ids: readonly string[];
   readonly repairRate: number;
-  readonly dormancy: number;
   readonly power: number;
 }
 
 /** Its `failureRate` is the highest of any pool. */
 export interface PoolPhase extends Phase {
-  /** By pool. */
+  /** By pool: a module's own rate and its domain's together, and the fraction of that at which a spare fails. */
   readonly failureRates: readonly number[];
+  readonly dormancies: readonly number[];
   /** Infinity if there is none. */
   readonly powerBudget: number;
   /** By class, the pools that may serve it. */
@@ -48,23 +48,29 @@ export function addTotals(model: Model, order: readonly string[]): void {
 }
 
 export function poolSystemOf(model: Model, system = systemOf(model)): PoolSystem {
+  const { domainFailureRate = 0 } = model;
   const written = Object.entries(model.pools ?? {});
-  const pools = written.map(([name, { modules, repairRate = system.repairRate, dormancy = 1, power = 0 }]): Pool => {
-    return { name, ids: modules, repairRate, dormancy, power };
+  const pools = written.map(([name, { modules, repairRate = system.repairRate, power = 0 }]): Pool => {
+    return { name, ids: modules, repairRate, power };
   });
   const phases = system.phases.map((phase, p): PoolPhase => {
     const overrides = model.phases?.at(-1 - p);
     const rates = new Map(Object.entries(overrides?.pools ?? {}));
     const classes = new Map(Object.entries(overrides?.classes ?? {}));
-    const failureRates = written.map(
-      ([name, pool]) => rates.get(name)?.failureRate ?? pool.failureRate ?? phase.failureRate,
+    const ownRates = written.map(
+      ([name, pool]) => rates.get(name)?.failureRate ?? pool.failureRate ?? overrides?.failureRate ?? model.failureRate,
+    );
+    const failureRates = ownRates.map((rate) => rate + domainFailureRate);
+    // A domain takes its spares with it, however cold they are.
+    const dormancies = written.map(([, { dormancy = 1 }], k) =>
+      domainFailureRate > 0 ? (dormancy * ownRates[k] + domainFailureRate) / failureRates[k] : dormancy,
     );
     const runsOn = model.classes.map(({ name, runsOn }) => {
       const names = classes.get(name)?.runsOn ?? runsOn;
       return pools.flatMap((pool, k) => (names === undefined || names.includes(pool.name) ? k : []));
     });
     const powerBudget = overrides?.powerBudget ?? model.powerBudget ?? Number.POSITIVE_INFINITY;
-    return { ...phase, failureRate: Math.max(...failureRates), failureRates, powerBudget, runsOn };
+    return { ...phase, failureRate: Math.max(...failureRates), failureRates, dormancies, powerBudget, runsOn };
   });
   const repairRate = Math.max(...pools.map((pool) => pool.repairRate));
   return { ...system, repairRate, pools, lattice: new RowLattice(pools.map(({ ids }) => ids.length)), phases };
