@@ -3,6 +3,7 @@ import { andMore, figure, percent } from '../../tables/io/format.js';
 import { quote, type Warn } from '../../tables/io/input-error.js';
 import { unexpandedRange } from '../../tables/model/id-ranges.js';
 import type { Model } from '../../tables/model/model-schema.js';
+import { adviseOnDomains } from './domains.js';
 import { worstLife } from './lives.js';
 import { warnOfPoolSlips } from './pools.js';
 
@@ -56,6 +57,7 @@ export function warnOfSlips(model: Model, warn: Warn): void {
   warnOfCoverage(model, warn);
   if (Array.isArray(model.modules)) warnOfIds(model.modules, warn);
   if (model.pools) warnOfPoolSlips(model, warn);
+  if (model.domains) adviseOnDomains(model, warn);
 }
 
 function causeOfLoss(model: Model, hasFloor: boolean): string {
