@@ -1,6 +1,14 @@
 /** Feeds a journal's records to the core, with the placements that they hold, and checks that it decides the same. */
 
-import { type Decision, type Placer, placeAnew, realises, withSpares } from '../mission/index.js';
+import {
+  classNamesOf,
+  type Decision,
+  healthyIn,
+  type Placer,
+  placeAnew,
+  realises,
+  withSpares,
+} from '../mission/index.js';
 import {
   type AppliedEntry,
   appliedOpening,
@@ -33,8 +41,9 @@ const CHECKED_KEYS = ['epoch', 'state', 'cause', 'module', 'remaining', 'm', 'j'
 /** Where the recorded moves do not fit the table's entry, it adds the epoch to `misfits`, and places anew. */
 function placerOf(recorded: readonly RecordedDecision[], misfits: Set<number>): Placer {
   const byEpoch = new Map(recorded.map((decision) => [decision.epoch, decision]));
-  return (placing) => {
-    const { epoch, previous, healthy, classNames, configuration } = placing;
+  return (placing, epoch) => {
+    const { table, previous, configuration } = placing;
+    const [healthy, classNames] = [healthyIn(placing), classNamesOf(table)];
     const { moves } = byEpoch.get(epoch) ?? {};
     if (moves === undefined) return placeAsBefore(previous, healthy, classNames, configuration);
     const clusters = clustersAfter(previous, moves, classNames);

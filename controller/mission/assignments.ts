@@ -1,9 +1,9 @@
 /** Each module's share of the configuration, with the epoch in which it last changed. */
 
+import type { Cluster } from './cluster.js';
 import type { Decision } from './decision.js';
 import { type Health, recordOf, writableRecordOf } from './health.js';
 import type { Assignment, Role } from './module-record.js';
-import type { Cluster } from './placement.js';
 
 /** Why a module has the role `failed`. */
 export const WHYS = ['silent', 'fault', 'removed'] as const;

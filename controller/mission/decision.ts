@@ -1,7 +1,7 @@
 /** What the paper's rule decides: an entry of the table, with a module for each of its places. */
 import type { Configuration } from '../../tables/model/system.js';
 import type { PoolCounts } from '../../tables/table/entry.js';
-import type { Placement } from './placement.js';
+import type { Placement } from './cluster.js';
 
 export const STATES = ['running', 'starved', 'crashed', 'complete'] as const;
 

@@ -11,6 +11,7 @@ export {
   WHYS,
   type Why,
 } from './assignments.js';
+export type { Cluster, Placement } from './cluster.js';
 export { createMission, type MissionHandle } from './create-mission.js';
 export { CAUSES, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
@@ -72,8 +73,7 @@ export {
   UNCOUNTED_KINDS,
   type UncountedKind,
 } from './module-record.js';
-export type { Cluster, Placement } from './placement.js';
-export { type Placer, placeAnew, realises, withSpares } from './placer.js';
+export { classNamesOf, healthyIn, type Placer, type Placing, placeAnew, realises, withSpares } from './placer.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';
 export type { SavedMission } from './saved-schema.js';
 export { type MissionDecision, shownDecision } from './shown.js';

@@ -6,12 +6,13 @@
 import { tidy } from '../../tables/io/format.js';
 import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
+import type { Cluster } from './cluster.js';
 import { type Decision, endsMission } from './decision.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
 import { awaitModule, forgetModule, type Health, isOut, learn, startingHealth } from './health.js';
-import type { Cluster } from './placement.js';
 import { type Placer, placeAnew } from './placer.js';
 import { awaitedBy, type RackChange } from './rack.js';
+import { include } from './sorted.js';
 
 /** What the paper's rule needs. The replay of a log with no clock has only this much. */
 export interface Mission {
@@ -41,28 +42,28 @@ type Occasion = Pick<Decision, 'cause' | 'module' | 'modules'> & { losses?: numb
 /** A decision on several events is named for the first of these that it holds. */
 const BY_GRAVITY = ['fault', 'silence', 'restore', 'rejoin'] as const;
 
+function failedIn({ table, health }: Pick<Mission, 'table' | 'health'>): string[] {
+  return table.moduleIds.filter((id) => isOut(health, id));
+}
+
+/** The same, from the decision in force and the modules that have gone out or come back since. */
+function failedAfter({ table, health, current }: Mission, changed: readonly string[] = []): string[] {
+  const failed = current.failed.slice();
+  for (const id of changed) include(failed, id, isOut(health, id), (other) => table.rankOf(other));
+  return failed;
+}
+
 function lookUp(
-  { table, health, remaining }: Pick<Mission, 'table' | 'health' | 'remaining'>,
+  { table, remaining }: Pick<Mission, 'table' | 'remaining'>,
   { epoch, earned }: Pick<Decision, 'epoch' | 'earned'>,
-  previous: readonly Cluster[],
+  { clusters: previous, failed }: Pick<Decision, 'clusters' | 'failed'>,
   { cause, module, modules, losses = 0, isCrash }: Occasion,
   placer: Placer,
 ): Decision {
-  const healthy: string[] = [];
-  const failed: string[] = [];
-  for (const id of table.moduleIds) (isOut(health, id) ? failed : healthy).push(id);
-  const entry = table.kind.entryAt(table.rows.of(healthy), remaining, earned);
-  const classNames = table.model.classes.map((taskClass) => taskClass.name);
-  const none = classNames.map(() => 0);
+  const entry = table.kind.entryAt(table.rows.without(failed), remaining, earned);
+  const none = table.model.classes.map(() => 0);
   const configuration = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
-  const { clusters, spares } = placer({
-    epoch,
-    previous,
-    healthy,
-    classNames,
-    configuration,
-    poolOf: table.poolRows?.poolOf,
-  });
+  const { clusters, spares } = placer({ table, remaining, previous, failed, configuration }, epoch);
   return {
     epoch,
     state: isCrash ? 'crashed' : entry.lost ? 'starved' : 'running',
@@ -91,12 +92,15 @@ export function startMission(
   table: Table,
   remaining = table.kind.start,
   point?: StartingPoint,
-  placer = placeAnew,
+  placer: Placer = placeAnew,
 ): Mission {
   const start = { table, remaining, health: startingHealth(point) };
   const { epoch = 1, earned = 0, clusters = [] } = point ?? {};
   const cause = epoch > 1 ? 'adopt' : 'start';
-  return { ...start, current: lookUp(start, { epoch, earned }, clusters, { cause }, placer) };
+  return {
+    ...start,
+    current: lookUp(start, { epoch, earned }, { clusters, failed: failedIn(start) }, { cause }, placer),
+  };
 }
 
 export function isOver(mission: Mission): boolean {
@@ -146,7 +150,7 @@ export class Batch {
   #losses = 0;
 
   /** First lets time run down to `remaining`. */
-  constructor(mission: Mission, remaining: number, placer = placeAnew) {
+  constructor(mission: Mission, remaining: number, placer: Placer = placeAnew) {
     this.#mission = mission;
     this.#placer = placer;
     this.#advance(remaining);
@@ -219,7 +223,8 @@ export class Batch {
     const mission = this.#mission;
     const next = { epoch: Math.max(epoch, mission.current.epoch + 1), earned: rewardAt(mission, mission.remaining) };
     mission.remaining = remaining;
-    mission.current = lookUp(mission, next, mission.current.clusters, occasion, this.#placer);
+    const failed = occasion.cause === 'table' ? failedIn(mission) : failedAfter(mission, occasion.modules);
+    mission.current = lookUp(mission, next, { clusters: mission.current.clusters, failed }, occasion, this.#placer);
     this.#decisions.push(mission.current);
   }
 

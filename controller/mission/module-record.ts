@@ -3,7 +3,7 @@
  * name here. A new field is added in this file, and to the checkpoint's schema.
  */
 import type { AlertList } from './alerts.js';
-import type { Cluster } from './placement.js';
+import type { Cluster } from './cluster.js';
 
 /** The gravest first. The last two end when the module is heard, and `alert` may end with its alerts. */
 export const OUT_CAUSES = ['crash', 'fault', 'operator', 'adoption', 'alert', 'silence', 'added'] as const;

@@ -3,90 +3,99 @@
  * move when, in each class, the fullest old clusters take the largest new sizes.
  */
 import { type Configuration, type Run, runsOf } from '../../tables/model/system.js';
+import type { Cluster, ClusterChange } from './cluster.js';
+import type { ClassSeats, Seating } from './seating.js';
+import { firstWhere } from './sorted.js';
 
-export interface Cluster {
+/** What becomes of a cluster. A new one has no `old`, and one that ends has the size 0. */
+export interface Fate {
   readonly class: string;
-  /** From 1 within the class. A cluster keeps its number for as long as it lives. */
-  readonly cluster: number;
-  /** The first is the functioning module. */
-  readonly modules: readonly string[];
-}
-
-export interface Placement {
-  /** By class, then by number. A cluster that did not change is the same object as before. */
-  readonly clusters: readonly Cluster[];
-  readonly spares: readonly string[];
-}
-
-interface Plan {
   readonly number: number;
   readonly old?: Cluster;
-  readonly members: string[];
-  size: number;
+  /** The old cluster's healthy members. */
+  readonly members: readonly string[];
+  readonly size: number;
 }
 
-/** The clusters that a class will have, with the members that stay in them. */
-function planClass(old: readonly Cluster[], runs: readonly Run[], isHealthy: (id: string) => boolean): Plan[] {
-  const keepsHead = (plan: Plan): number => Number(plan.members[0] === plan.old?.modules[0]);
-  const byUseAt = (room: number) => (a: Plan, b: Plan) =>
-    Math.min(room, b.members.length) - Math.min(room, a.members.length) ||
-    keepsHead(b) - keepsHead(a) ||
-    a.members.length - b.members.length ||
-    a.number - b.number;
-
-  const candidates = old.map(
-    (c): Plan => ({ number: c.cluster, old: c, members: c.modules.filter(isHealthy), size: 0 }),
-  );
-  // A cluster is new only once all the old ones live on.
-  const taken = new Set(old.map(({ cluster }) => cluster));
-  let number = 0;
-  const plans = runs.flatMap(({ size, count }) => {
-    const run = candidates.sort(byUseAt(size)).splice(0, count);
-    while (run.length < count) if (!taken.has(++number)) run.push({ number, members: [], size });
-    for (const plan of run) {
-      plan.size = size;
-      if (plan.members.length > size) plan.members.length = size;
-    }
-    return run;
-  });
-  return plans.sort((a, b) => a.number - b.number);
+export function fateOf(old: Cluster, size: number, members = old.modules): Fate {
+  return { class: old.class, number: old.cluster, old, members, size };
 }
 
-/** Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed. */
-export function displacedFirst(previous: readonly Cluster[], unplaced: Set<string>): string[] {
-  const queue: string[] = [];
-  for (const cluster of previous) for (const id of cluster.modules) if (unplaced.delete(id)) queue.push(id);
-  queue.push(...unplaced);
-  return queue;
-}
-
-export function place(
-  previous: readonly Cluster[],
-  healthy: readonly string[],
-  classNames: readonly string[],
-  configuration: Configuration,
-): Placement {
-  const unplaced = new Set(healthy);
-  const isHealthy = (id: string): boolean => unplaced.has(id);
-  const plans = classNames.map((name, i) =>
-    planClass(
-      previous.filter((cluster) => cluster.class === name),
-      runsOf(configuration, i),
-      isHealthy,
-    ),
-  );
-  for (const ofClass of plans) for (const plan of ofClass) for (const id of plan.members) unplaced.delete(id);
-
-  const queue = displacedFirst(previous, unplaced);
-  let drawn = 0;
-  const clusters: Cluster[] = [];
-  for (const [i, ofClass] of plans.entries()) {
-    for (const { number, old, members, size } of ofClass) {
-      const isUnchanged = old?.modules.length === size && members.length === size;
-      while (members.length < size) members.push(queue[drawn++]);
-      clusters.push(isUnchanged ? old : { class: classNames[i], cluster: number, modules: members });
-    }
+/**
+ * Of the whole clusters of one size, those with the lowest numbers are the first to grow, and those with the highest
+ * the first to shrink. So all between keep their size, and are taken off the `runs` without a look.
+ */
+function candidatesOf({ whole, broken }: ClassSeats, runs: readonly Run[]): { old: Cluster[]; runs: Run[] } {
+  const wanted = new Map(runs.map(({ size, count }) => [size, count]));
+  let changing = broken.length;
+  for (const size of new Set([...wanted.keys(), ...whole.keys()]))
+    changing += Math.abs((wanted.get(size) ?? 0) - (whole.get(size)?.length ?? 0));
+  const old = [...broken];
+  for (const [size, alike] of whole) {
+    const settled = Math.max(0, alike.length - 2 * changing);
+    old.push(...alike.slice(0, changing), ...alike.slice(changing + settled));
+    if (settled > 0) wanted.set(size, (wanted.get(size) as number) - settled);
   }
-  const spares = new Set(queue.slice(drawn));
-  return { clusters, spares: spares.size > 0 ? healthy.filter((id) => spares.has(id)) : [] };
+  return { old, runs: Array.from(wanted, ([size, count]) => ({ size, count })) };
+}
+
+/** Counts from 1 among the numbers that none of the clusters has. */
+function freeNumber(all: readonly Cluster[], nth: number): number {
+  return nth + firstWhere(all.length, (k) => all[k].cluster - (k + 1) >= nth);
+}
+
+const keepsHead = ({ members, old }: Fate): number => Number(members[0] === old?.modules[0]);
+
+const byUseAt = (room: number) => (a: Fate, b: Fate) =>
+  Math.min(room, b.members.length) - Math.min(room, a.members.length) ||
+  keepsHead(b) - keepsHead(a) ||
+  a.members.length - b.members.length ||
+  a.number - b.number;
+
+function fatesInClass(name: string, seats: ClassSeats, wanted: readonly Run[], { isHealthy }: Seating): Fate[] {
+  const isSettled =
+    seats.broken.length === 0 &&
+    seats.whole.size === wanted.length &&
+    wanted.every(({ size, count }) => seats.whole.get(size)?.length === count);
+  if (isSettled) return [];
+  const { old, runs } = candidatesOf(seats, wanted);
+  const ending = old.map((cluster) => fateOf(cluster, 0, cluster.modules.filter(isHealthy)));
+  let begun = 0;
+  const living = runs.flatMap(({ size, count }) => {
+    const run = ending.sort(byUseAt(size)).splice(0, count);
+    // A cluster is new only once all the old ones live on.
+    while (run.length < count) run.push({ class: name, number: freeNumber(seats.all, ++begun), members: [], size });
+    return run.map((fate) => ({ ...fate, size }));
+  });
+  const changes = ({ old, members, size }: Fate): boolean => old?.modules.length !== size || members.length < size;
+  return [...living, ...ending].filter(changes).sort((a, b) => a.number - b.number);
+}
+
+/** The clusters that must change, by class and then by number. */
+export function fatesIn(seating: Seating, configuration: Configuration): Fate[] {
+  const fates: Fate[] = [];
+  let i = 0;
+  for (const [name, seats] of seating.classes) {
+    const runs = i < configuration.n.length ? runsOf(configuration, i++) : [];
+    fates.push(...fatesInClass(name, seats, runs, seating));
+  }
+  return fates;
+}
+
+export function place(seating: Seating, configuration: Configuration): ClusterChange {
+  const fates = fatesIn(seating, configuration);
+  // Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed.
+  const displaced = fates
+    .filter(({ members, size }) => members.length > size)
+    .map((fate) => ({ fate, at: seating.clusters.indexOf(fate.old as Cluster) }))
+    .sort((a, b) => a.at - b.at)
+    .flatMap(({ fate }) => fate.members.slice(fate.size));
+  let drawn = 0;
+  const come: Cluster[] = [];
+  for (const { class: name, number, members, size } of fates) {
+    const modules = members.slice(0, size);
+    for (; modules.length < size; drawn++) modules.push(displaced[drawn] ?? seating.spares[drawn - displaced.length]);
+    if (size > 0) come.push({ class: name, cluster: number, modules });
+  }
+  return { gone: fates.flatMap(({ old }) => old ?? []), come };
 }

@@ -3,7 +3,7 @@
  * holds `runsOn` and the power budget. The fewest modules move when, in each class, the most stay in their clusters.
  */
 import type { Quota } from '../../tables/table/entry.js';
-import { type Cluster, displacedFirst, type Placement } from './placement.js';
+import type { Cluster, Placement } from './cluster.js';
 import { fatesOf } from './pool-fates.js';
 
 /** The name of a module's pool. */
@@ -149,7 +149,9 @@ export function placeFromPools(
     return { name, old, plans };
   });
 
-  const queue = new Set(displacedFirst(previous, unplaced));
+  // Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed.
+  const displaced = previous.flatMap(({ modules }) => modules.filter((id) => unplaced.has(id)));
+  const queue = new Set([...displaced, ...unplaced]);
   const draw = (pool: string): string => {
     for (const id of queue) if (poolOf(id) === pool && queue.delete(id)) return id;
     throw new Error('an entry asks for more modules than its row has. Please report this table.');

@@ -6,7 +6,7 @@ import { fingerprintOf } from '../../tables/table/fingerprint.js';
 import type { Table } from '../../tables/table/table.js';
 import { placesJust } from './assignments.js';
 import type { Decision } from './decision.js';
-import { isOut, startingHealth } from './health.js';
+import { startingHealth } from './health.js';
 import { deadlineOf, isOver, type Mission } from './mission.js';
 import { realises } from './placer.js';
 import type { SavedMission } from './saved-schema.js';
@@ -48,20 +48,19 @@ function isEntry(current: Decision, entry: FoundEntry): boolean {
 }
 
 function checkFits(mission: Mission): void {
-  const { table, health, remaining, current } = mission;
+  const { table, remaining, current } = mission;
+  const { failed } = current;
   const { start, horizon } = table.kind;
-  const healthy = table.moduleIds.filter((id) => !isOut(health, id));
-  const classNames = table.model.classes.map(({ name }) => name);
-  if (!placesJust(current, table.moduleIds) || current.m !== healthy.length)
+  if (!placesJust(current, table.moduleIds) || current.m !== table.moduleIds.length - failed.length)
     throw damaged("its modules are not the table's");
   const isInOrder = start >= current.remaining && current.remaining >= remaining && remaining >= horizon.end;
   if (!isInOrder || deadlineOf(mission) > current.remaining) throw damaged('its times are out of order');
   // The entry of a mission that has ended was looked up at a time that is no longer known.
   if (isOver(mission)) return;
-  const entry = table.kind.entryAt(table.rows.of(healthy), current.remaining, current.earned);
+  const entry = table.kind.entryAt(table.rows.without(failed), current.remaining, current.earned);
   if (!isEntry(current, entry)) throw damaged("its decision is not the table's");
   const configuration = entry.lost ? current : entry;
-  if (!realises(current.clusters, { healthy, classNames, configuration, poolOf: table.poolRows?.poolOf }))
+  if (!realises(current.clusters, { table, failed, configuration }))
     throw damaged('its clusters do not fit its decision');
 }
 
@@ -70,7 +69,8 @@ export function restoreMission(table: Table, saved: unknown): Mission {
   if (saved.table !== fingerprintOf(table))
     throw new InputError('the mission was saved with another table. Give the table that it was running.');
   // A copy, so that the caller's object stays the caller's.
-  const current: Decision = { ...JSON.parse(JSON.stringify(saved.decision)), losses: 0 };
+  const failed = saved.decision.failed.toSorted((a, b) => table.rankOf(a) - table.rankOf(b));
+  const current: Decision = { ...JSON.parse(JSON.stringify(saved.decision)), failed, losses: 0 };
   const mission = { table, remaining: saved.remaining, health: startingHealth(current), current };
   checkFits(mission);
   return mission;

@@ -80,9 +80,9 @@ export class PoolRows implements Rows {
     return beta[k] && beta[k] / failingOf(lattice.countsOf(row)[k], used[k], phase.dormancies[k]);
   }
 
-  of(ids: readonly string[]): number {
+  without(failed: readonly string[]): number {
     const { strides } = this.system.lattice;
-    return ids.reduce((row, id) => row + strides[this.#poolOf.get(id) as number], 0);
+    return failed.reduce((row, id) => row - strides[this.#poolOf.get(id) as number], this.count - 1);
   }
 
   modulesIn(row: number): number {

@@ -11,8 +11,8 @@ export interface Rows {
   readonly shape: StrategyShape;
   /** For a caller's argument. Throws a RangeError if there is no such row. Allocates nothing. */
   find(healthy: number | PoolCounts): number;
-  /** For these healthy modules. */
-  of(ids: readonly string[]): number;
+  /** For the table's modules less these. */
+  without(failed: readonly string[]): number;
   /** The paper's m. */
   modulesIn(row: number): number;
   /** `stored` is as the strategy gives it. */
@@ -48,7 +48,7 @@ export function plainRows(system: System): Rows {
       if (typeof m === 'number' && Number.isInteger(m) && m >= 0 && m <= modules) return m;
       throw new RangeError(`m must be a whole number from 0 to ${modules}, not ${quote(m)}`);
     },
-    of: (ids) => ids.length,
+    without: (failed) => modules - failed.length,
     modulesIn: (m) => m,
     describe: (m, from, configuration) => describeEntry(system, m, from, configuration),
     fits: (m, configuration, phase) => fits(configuration, m, phase),
