@@ -73,7 +73,16 @@ export {
   UNCOUNTED_KINDS,
   type UncountedKind,
 } from './module-record.js';
-export { classNamesOf, healthyIn, type Placer, type Placing, placeAnew, realises, withSpares } from './placer.js';
+export {
+  classNamesOf,
+  healthyIn,
+  type Placer,
+  type Placing,
+  placeAnew,
+  placeById,
+  realises,
+  withSpares,
+} from './placer.js';
 export { awaitedBy, changeOf, type RackChange, removedAfter, strangenessOf } from './rack.js';
 export type { SavedMission } from './saved-schema.js';
 export { type MissionDecision, shownDecision } from './shown.js';

@@ -1,10 +1,15 @@
 /** What the paper's rule asks of a placement, and which method gives it. */
-import { runsOf } from '../../tables/model/system.js';
-import type { RunningEntry } from '../../tables/table/entry.js';
+import type { Domains } from '../../tables/domains/domains.js';
+import { phaseAt, runsOf } from '../../tables/model/system.js';
+import type { Quota, RunningEntry } from '../../tables/table/entry.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster, Placement } from './cluster.js';
+import { Census } from './domains/census.js';
+import { Exposures } from './domains/costs.js';
+import { spread } from './domains/spread.js';
+import { swapped } from './domains/swaps.js';
 import { place } from './placement.js';
-import { meetsQuotas, placeFromPools } from './pool-placement.js';
+import { meetsQuotas, type PoolOf, placeFromPools } from './pool-placement.js';
 import { Seating } from './seating.js';
 
 /** What a placement is made from. */
@@ -32,18 +37,47 @@ export function classNamesOf({ model }: Table): string[] {
   return model.classes.map(({ name }) => name);
 }
 
-export function placeAnew(placing: Placing): Placement {
+function placeWithPools(
+  placing: Placing,
+  quotas: readonly (readonly Quota[])[],
+  poolOf: PoolOf,
+  domains?: Domains,
+): Placement {
+  const [{ table, previous }, healthy] = [placing, healthyIn(placing)];
+  const placement = placeFromPools(previous, healthy, classNamesOf(table), quotas, poolOf);
+  if (domains === undefined) return placement;
+  return withSpares(swapped(previous, placement, { domains, exposures: exposuresOf(placing), poolOf }), healthy);
+}
+
+function exposuresOf({ table, remaining }: Placing): Exposures {
+  return Exposures.of(phaseAt(table.system, remaining).classes);
+}
+
+const hasCensus = (seating: Seating): seating is Seating<Census> => seating.counter !== undefined;
+
+function placeOver(placing: Placing, domains: Domains | undefined): Placement {
   const { table, previous, failed, configuration } = placing;
   const { poolRows } = table;
-  if (poolRows && configuration.quotas)
-    return placeFromPools(previous, healthyIn(placing), classNamesOf(table), configuration.quotas, poolRows.poolOf);
+  if (poolRows && configuration.quotas) return placeWithPools(placing, configuration.quotas, poolRows.poolOf, domains);
   const known = seatings.get(previous);
-  const seating = known?.table === table ? known : new Seating(table, previous, undefined);
+  const isKnown = known?.table === table && hasCensus(known) === (domains !== undefined);
+  const seating = isKnown ? known : new Seating(table, previous, domains && new Census(domains));
   seatings.delete(previous);
   seating.setFailed(failed);
-  const placement = seating.change(place(seating, configuration));
+  const placement = seating.change(
+    hasCensus(seating) ? spread(seating, configuration, exposuresOf(placing)) : place(seating, configuration),
+  );
   seatings.set(placement.clusters, seating);
   return placement;
+}
+
+export function placeAnew(placing: Placing): Placement {
+  return placeOver(placing, placing.table.domains);
+}
+
+/** As if the table had no domains, to show what they gain. */
+export function placeById(placing: Placing): Placement {
+  return placeOver(placing, undefined);
 }
 
 /** Whether the clusters have the sizes and pools that the configuration asks for, and hold each healthy module at most once. */

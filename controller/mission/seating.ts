@@ -45,7 +45,10 @@ export class Seating<C extends Counter | undefined = Counter | undefined> {
     this.clusters = clusters;
     this.#rankOf = (id) => table.rankOf(id);
     for (const { name } of table.model.classes) this.#seatsOf(name);
-    for (const cluster of clusters) this.#seat(cluster, true);
+    for (const cluster of clusters.toSorted((a, b) => a.cluster - b.cluster)) {
+      // Another program's configuration may give two clusters one number. The second is taken apart.
+      if (cluster.cluster > (this.#seatsOf(cluster.class).all.at(-1)?.cluster ?? 0)) this.#seat(cluster, true);
+    }
     this.spares = table.moduleIds.filter((id) => !this.#clusterOf.has(id));
   }
 
