@@ -49,7 +49,7 @@ export class FailureDetector {
   /** `isResumed` says that the modules were already running, so that they may be heard again one by one. */
   constructor(mission: MissionState, settings: DetectorSettings, isResumed: boolean, nowMs: number, waits?: Waits) {
     const { liveness, confirmTimeoutMs, watchId } = settings;
-    const verdicts = new Verdicts(mission.health, liveness, isResumed);
+    const verdicts = new Verdicts(mission.health, liveness, isResumed, mission.table.domains);
     for (const module of mission.table.moduleIds) {
       verdicts.track(module, nowMs);
       if (watchId !== undefined && recordOf(mission.health, module).needsBoth) verdicts.expectBoth(module);
@@ -223,7 +223,7 @@ export class FailureDetector {
       this.foreignEpochs.clear();
     }
     this.#mission = mission;
-    this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs);
+    this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs, mission.table.domains);
     for (const module of added) this.unknownModules.forget(module);
     for (const module of removed) this.excuse(module);
   }

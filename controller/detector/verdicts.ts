@@ -4,6 +4,7 @@
  * heartbeats take, silence is judged only at the moment when a probe comes back, and a gap between probes, whatever its
  * cause, starts every timeout afresh.
  */
+import type { Domains } from '../../tables/domains/domains.js';
 import {
   endsAlert,
   type FaultEvent,
@@ -19,14 +20,18 @@ import {
   type Verdict,
 } from '../mission/index.js';
 import { asBenchFault } from './bench-faults.js';
+import { DomainSilence } from './domain-silence.js';
 import { type AvailabilityReading, Liveness } from './liveness.js';
 import { furtherResolutionsOf, type RefiringNotice, Refirings } from './refirings.js';
 import { type LivenessSettings, probeIntervalMs } from './settings.js';
 
+/** With `confined`, all that are still silent are whole failure domains. */
+type HoldEnding = 'returned' | 'confined' | 'released' | 'expired' | 'deaf';
+
 export type Notice =
   | RefiringNotice
   | { readonly type: 'suspect' | 'hold' | 'goodbye' | 'bench-fault'; readonly modules: string[] }
-  | { readonly type: 'hold-over'; readonly why: 'returned' | 'released' | 'expired' | 'deaf' };
+  | { readonly type: 'hold-over'; readonly why: HoldEnding };
 
 interface ReturnedProbe {
   readonly type: 'probe';
@@ -79,7 +84,7 @@ export function isNotice(finding: Finding): finding is Notice {
 }
 
 export function isReturnFromHold(finding: Finding): boolean {
-  return finding.type === 'hold-over' && finding.why === 'returned';
+  return finding.type === 'hold-over' && (finding.why === 'returned' || finding.why === 'confined');
 }
 
 const UNCONFIRMED = 'it did not confirm its assignment';
@@ -100,6 +105,9 @@ interface Accused {
   readonly lag: number;
 }
 
+const idsOf = (accused: readonly Accused[]): string[] => accused.map(({ module }) => module);
+const isMass = (count: number, healthy: number): boolean => count >= FEWEST_FOR_A_HOLD && count > healthy / 2;
+
 export class Verdicts {
   settings: LivenessSettings;
   /** Whether a module that is out is known to be still at work. */
@@ -108,6 +116,7 @@ export class Verdicts {
   #health: Health;
   readonly #modules = new Map<string, Liveness>();
   readonly #refirings = new Refirings();
+  #domainSilence: DomainSilence | undefined;
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
   #expectsStragglers: boolean;
@@ -115,8 +124,9 @@ export class Verdicts {
   #graceMs = 0;
   #graceUntilMs = Number.NEGATIVE_INFINITY;
 
-  constructor(health: Health, settings: LivenessSettings, isResumed: boolean) {
+  constructor(health: Health, settings: LivenessSettings, isResumed: boolean, domains?: Domains) {
     this.#health = health;
+    this.#domainSilence = domains && new DomainSilence(domains, health, this.#modules);
     this.settings = settings;
     this.#expectsStragglers = isResumed;
   }
@@ -139,9 +149,10 @@ export class Verdicts {
   }
 
   /** For a new table or mission. What has been heard of a module that stays still counts. */
-  follow(health: Health, modules: readonly string[], nowMs: number): void {
+  follow(health: Health, modules: readonly string[], nowMs: number, domains?: Domains): void {
     const kept = new Set(modules);
     this.#health = health;
+    this.#domainSilence = domains && new DomainSilence(domains, health, this.#modules);
     for (const module of this.#modules.keys()) {
       if (kept.has(module)) continue;
       this.#modules.delete(module);
@@ -300,17 +311,31 @@ export class Verdicts {
     findings.push(...notices);
     // When the rest of a held crowd has come round, those that have yet to confirm get their time afresh.
     const sparesLag = notices.some(isReturnFromHold);
-    if (!this.isHolding) for (const one of accused) findings.push(...this.#verdictOn(one, sparesLag, nowMs));
+    const waiting = this.#waitingForDomain(accused, nowMs);
+    for (const one of this.isHolding ? [] : accused)
+      if (!waiting?.has(one.module)) findings.push(...this.#verdictOn(one, sparesLag, nowMs));
     findings.push(...this.#alerted(this.#refirings.takeDue(this.#health, nowMs)));
     return findings;
   }
 
-  #verdictOn({ module, liveness, silence, lag }: Accused, sparesLag: boolean, nowMs: number): readonly Finding[] {
+  #isDue({ liveness, silence }: Accused, nowMs: number): boolean {
+    return silence >= 1 && !(liveness.isStraggler && nowMs < this.#graceUntilMs);
+  }
+
+  #waitingForDomain(accused: readonly Accused[], nowMs: number): Set<string> | undefined {
+    if (this.#domainSilence === undefined) return undefined;
+    const suspects = accused.filter(({ liveness }) => liveness.isSuspect);
+    const due = suspects.filter((one) => this.#isDue(one, nowMs));
+    return this.#domainSilence.waiting(idsOf(suspects), idsOf(due), nowMs, this.settings.heartbeatTimeoutMs);
+  }
+
+  #verdictOn(accused: Accused, sparesLag: boolean, nowMs: number): readonly Finding[] {
+    const { module, liveness, lag } = accused;
     if (!liveness.isSuspect) {
       // A fault, so that it does not rejoin by itself only to fail again.
       return lag < 1 || sparesLag ? NOTHING : [{ type: 'fault', kind: 'permanent', module, reason: UNCONFIRMED }];
     }
-    if (silence < 1 || (liveness.isStraggler && nowMs < this.#graceUntilMs)) return NOTHING;
+    if (!this.#isDue(accused, nowMs)) return NOTHING;
     liveness.isStraggler = false;
     const flaps = this.#unforgivenFlaps(module, liveness, nowMs) + 1;
     return [{ type: 'silence', module, flaps, reason: liveness.whySilent }];
@@ -355,17 +380,18 @@ export class Verdicts {
   #reviewHold(accused: Accused[], healthy: number, nowMs: number): Finding[] {
     const { heartbeatTimeoutMs, holdMs } = this.settings;
     const held = accused.filter(({ liveness }) => !liveness.isReleased);
-    const isMass = held.length >= FEWEST_FOR_A_HOLD && held.length > healthy / 2;
-    if (!isMass) return this.#endHold('returned');
+    if (!isMass(held.length, healthy)) return this.#endHold('returned');
+    const explained = this.#domainSilence?.explained(idsOf(held), nowMs, heartbeatTimeoutMs) ?? 0;
+    if (!isMass(held.length - explained, healthy - explained)) return this.#endHold('confined');
     if (!this.isHolding && !held.some(({ silence, lag }) => Math.max(silence, lag) >= 1)) return [];
     for (const { liveness } of held) liveness.isStraggler ||= liveness.isSuspect;
     if (this.#holdSinceMs !== undefined) return nowMs - this.#holdSinceMs >= holdMs ? this.#endHold('expired') : [];
     this.#holdSinceMs = nowMs;
     this.#graceMs = 2 * heartbeatTimeoutMs;
-    return [{ type: 'hold', modules: held.map(({ module }) => module) }];
+    return [{ type: 'hold', modules: idsOf(held) }];
   }
 
-  #endHold(why: 'returned' | 'released' | 'expired' | 'deaf'): Finding[] {
+  #endHold(why: HoldEnding): Finding[] {
     if (!this.isHolding) return [];
     this.#holdSinceMs = undefined;
     if (why === 'released' || why === 'expired') {

@@ -1,5 +1,6 @@
 /** From the ids in a log to the table's. */
 import { ModuleNames } from '../../controller/detector/index.js';
+import type { Domains } from '../../tables/domains/domains.js';
 import { plural } from '../../tables/io/format.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { firstFew, type Notes } from './notes.js';
@@ -16,6 +17,8 @@ function fold(id: string): string {
 export class ModuleIds {
   /** The table's ids, if there is a table and the log is expected to use them. */
   readonly listed: readonly string[];
+  /** The table's, if it has them. */
+  readonly domains: Domains | undefined;
 
   readonly #known: readonly string[] | undefined;
   readonly #adopts: boolean;
@@ -28,7 +31,8 @@ export class ModuleIds {
   #names: ModuleNames | undefined;
 
   /** With no `known` ids, any id stands for itself. */
-  constructor(known: readonly string[] | undefined, adopts = false) {
+  constructor(known: readonly string[] | undefined, adopts = false, domains?: Domains) {
+    this.domains = domains;
     this.#known = known;
     this.#adopts = adopts;
     this.#free = new Set(known);

@@ -109,7 +109,7 @@ export function replayAndCompare(
   options: ReplayOptions,
 ): { result: Replay; comparison: Comparison } {
   const notes = new Notes();
-  const ids = new ModuleIds(table.moduleIds, options.adoptIds);
+  const ids = new ModuleIds(table.moduleIds, options.adoptIds, table.domains);
   const { history, ...verification } = withLog(path, { purpose: 'replay', ids, options, notes }, (log) => {
     if (log.kind === 'service') {
       throw new InputError(

@@ -180,7 +180,7 @@ export class CaptureReader {
   }
 
   #begin(clock?: CaptureClock): Watcher {
-    const watcher = new Watcher(this.#nowMs, this.#options, clock);
+    const watcher = new Watcher(this.#nowMs, this.#options, this.#ids.domains, clock);
     for (const module of this.#ids.listed) watcher.verdicts.track(module, this.#nowMs);
     this.availability?.begin(watcher, !this.#hasSeenStart, this.#nowMs);
     if (this.#watcher) watcher.succeed(this.#watcher);

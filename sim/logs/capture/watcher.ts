@@ -16,6 +16,7 @@ import {
   writableRecordOf,
 } from '../../../controller/mission/index.js';
 import type { PublishedConfiguration } from '../../../controller/protocol/index.js';
+import type { Domains } from '../../../tables/domains/domains.js';
 import type { ReadOptions, TimedEvent } from '../log.js';
 import type { CaptureClock } from './clock.js';
 
@@ -32,11 +33,11 @@ export class Watcher {
   readonly #earlyFaults = new Map<string, FaultEvent>();
   #hasResponses = false;
 
-  constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, clock?: CaptureClock) {
+  constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, domains?: Domains, clock?: CaptureClock) {
     this.firstMs = firstMs;
     this.clock = clock;
     this.#health = startingHealth(clock?.startingPoint);
-    this.verdicts = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false);
+    this.verdicts = new Verdicts(this.#health, livenessSettings({ heartbeatTimeoutMs }), false, domains);
   }
 
   get healthyCount(): number {
