@@ -24,6 +24,7 @@ const GAUGES: Record<string, [help: string, read: (status: Status) => number | u
   goal_reach: ['With a goal: the most that can have been earned at the end.', (s) => s.goal?.reach],
   transient_faults: ['Transient faults so far in this mission.', (s) => s.transients],
   suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
+  exposed_clusters: ['With domains: clusters of two or more that lie wholly in one.', (s) => s.exposed?.length],
   unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
   strangers: ['Ids that beat, and are not in the table.', (s) => s.strangers?.length ?? 0],
   standbys: ['Controllers that stand by for this one.', (s) => s.standbys?.length ?? 0],
@@ -117,6 +118,10 @@ export class Metrics {
       if (status.pools) {
         const healthy = gauge('pool_healthy_modules', 'With pools: the healthy modules of each.', ['pool']);
         for (const [pool, count] of Object.entries(status.pools)) healthy.set({ pool }, count);
+      }
+      if (status.domains) {
+        const healthy = gauge('domain_healthy_modules', 'With domains: the healthy modules of each.', ['domain']);
+        for (const domain of status.domains) healthy.set({ domain: domain.name }, domain.healthy);
       }
       const states = gauge('state', "1 for the mission's state.", ['state']);
       for (const state of STATES) states.set({ state }, Number(state === status.state));

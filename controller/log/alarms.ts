@@ -38,6 +38,9 @@ export const ALARMS = {
   'mass-silence':
     'Most modules fell silent together, or did not confirm, so their verdicts are held. ' +
     'Check their network and their agents. If they have really failed, run: regroup ctl release',
+  'domain-lost':
+    'Every module of a failure domain is out. Check its power and its network. ' +
+    'Any work that ran only there has lost its state.',
   'watch-unheard':
     "A watched source has given no value for any module. Check --watch against the devices' topics and the table's ids, " +
     "and the broker's ACL.",

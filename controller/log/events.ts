@@ -58,6 +58,7 @@ export const LOG_EVENTS = {
   'availability-in-doubt': 'error',
   'mass-silence': 'error',
   'mass-silence-over': 'info',
+  'domain-lost': 'error',
   'assignment-unconfirmed': 'warn',
   'not-stood-down': 'error',
   'duplicate-id': 'error',

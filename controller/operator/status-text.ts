@@ -4,6 +4,7 @@ import { InputError, printable, quote } from '../../tables/io/input-error.js';
 import { wayToTarget } from '../protocol/goal-text.js';
 import {
   classSummaries,
+  exposedTexts,
   findModules,
   localTime,
   MOST_LISTED,
@@ -17,10 +18,11 @@ type Lines = string[][];
 
 const MOST_EXPLAINED = 10;
 const MOST_DOUBTFUL = 16;
+const MOST_DOMAINS = 8;
 
-function listRows(name: string, ids: readonly string[], most: number): Lines {
+function listRows(name: string, ids: readonly string[], most: number, separator = ' '): Lines {
   const more = ids.length > most ? ` and ${ids.length - most} more (--all)` : '';
-  return ids.length > 0 ? [[name, `${ids.slice(0, most).join(' ')}${more}`]] : [];
+  return ids.length > 0 ? [[name, `${ids.slice(0, most).join(separator)}${more}`]] : [];
 }
 
 function outageRows(name: string, ids: readonly string[], outages: readonly OutageMessage[], isWhole: boolean): Lines {
@@ -53,6 +55,7 @@ function troubleRows(status: Status, isWhole: boolean): Lines {
     ...outageRows('Silent', status.silent, outages, isWhole),
     ...listRows('Suspect', status.suspects, most),
     ...listRows('Unconfirmed', status.unconfirmed, most),
+    ...listRows('Exposed', exposedTexts(status), most, ', '),
     ...listRows('Not in table', status.strangers ?? [], most),
     ...Object.entries(status.omitted ?? {}).map(([list, count]) => [
       'Left out',
@@ -84,6 +87,14 @@ function missionRows(status: Status): Lines {
   ];
 }
 
+/** Those that lack the most come first. */
+function domainRows({ domains = [] }: Status, isWhole: boolean): Lines {
+  const texts = domains
+    .toSorted((a, b) => a.healthy / a.total - b.healthy / b.total)
+    .map(({ name, healthy, total }) => `${name} ${healthy} of ${total}`);
+  return listRows('Healthy by domain', texts, isWhole ? texts.length : MOST_DOMAINS, ', ');
+}
+
 function placementRows(status: Status, isWhole: boolean): Lines {
   const { clusters, spares, m, failed } = status;
   if (isWhole || m <= MOST_LISTED) {
@@ -109,6 +120,7 @@ export function statusText(status: Status, isWhole = false): string {
     ...trouble,
     ...(trouble.length > 0 ? [[]] : []),
     ...missionRows(status),
+    ...domainRows(status, isWhole),
     ...placementRows(status, isWhole),
   ]);
 }

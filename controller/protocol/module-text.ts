@@ -52,6 +52,11 @@ export function classSummaries({ clusters }: Status): [name: string, summary: st
   });
 }
 
+/** Each exposed cluster, such as `safety #1 in housing-a`. */
+export function exposedTexts({ exposed = [] }: Status): string[] {
+  return exposed.map(({ class: name, cluster, domain }) => `${name} #${cluster} in ${domain}`);
+}
+
 /** Every id that the status has, with all that it says of it. Those in trouble come first. */
 function describeModules(status: Status): Map<string, string> {
   const said = new Map<string, string>();

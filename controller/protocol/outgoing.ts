@@ -20,9 +20,19 @@ export interface Publication {
 export const ROOM_BYTES = 1023 * 1024;
 
 /** The lists that may be cut, the most needed first. Where each module sits is never cut. */
-const CUTTABLE = ['silent', 'suspects', 'overdue', 'unconfirmed', 'modules', 'out', 'strangers'] as const;
+const CUTTABLE = [
+  'silent',
+  'suspects',
+  'overdue',
+  'unconfirmed',
+  'modules',
+  'out',
+  'strangers',
+  'domains',
+  'exposed',
+] as const;
 /** Enough for `omitted` itself. */
-const OMITTED_BYTES = 160;
+const OMITTED_BYTES = 200;
 
 type Lists = Partial<Pick<Status, (typeof CUTTABLE)[number] | 'omitted'>>;
 

@@ -103,6 +103,12 @@ export const RequestSchema = Type.Object({
   ),
 });
 
+const ClusterSchema = Type.Object({
+  class: text('The task class.'),
+  cluster: Type.Optional(count('Its number within the class, from 1.')),
+  modules: modules('The first is the functioning module.'),
+});
+
 export const ConfigurationSchema = Type.Object({
   mission,
   epoch: count('Rises with every configuration, at times by more than one. Ignore one lower than the last.'),
@@ -130,13 +136,7 @@ export const ConfigurationSchema = Type.Object({
   r: counts('Redundant modules, by class.'),
   rewardRate: Type.Optional(number('Reward per unit of time.')),
   crashProbability: Type.Optional(number('The chance that the next failure is fatal.')),
-  clusters: Type.Array(
-    Type.Object({
-      class: text('The task class.'),
-      cluster: Type.Optional(count('Its number within the class, from 1.')),
-      modules: modules('The first is the functioning module.'),
-    }),
-  ),
+  clusters: Type.Array(ClusterSchema),
   spares: modules('Healthy, and in no cluster.'),
   failed: modules('Reported faulty, or silent.'),
   whys: Type.Optional(
@@ -209,6 +209,21 @@ const StatusSchema = Type.Object({
       }),
       { description: 'The modules that are out, the latest first.' },
     ),
+  ),
+  domains: Type.Optional(
+    Type.Array(
+      Type.Object({
+        name: text('Its name.'),
+        healthy: count('Its modules that are in.'),
+        total: count('All its modules.'),
+      }),
+      { description: 'Given if the table has failure domains.' },
+    ),
+  ),
+  exposed: Type.Optional(
+    Type.Array(Type.Object({ ...ClusterSchema.properties, domain: text('The domain that holds all its modules.') }), {
+      description: 'With failure domains: the clusters of two or more that lie wholly in one.',
+    }),
   ),
   strangers: Type.Optional(modules('Ids that beat, and are not in the table.')),
   standbys: Type.Optional(Type.Array(Type.String(), { description: 'The names of the controllers that stand by.' })),

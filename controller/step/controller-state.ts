@@ -52,6 +52,8 @@ export interface ControllerState {
   readonly alarms: Map<Alarm, string | undefined>;
   /** The modules that each alarm named when the log was last told. */
   logged: Map<Alarm, string[]>;
+  /** The failure domains that were lost then. */
+  lostDomains: readonly string[];
   /** When the time was last written down. */
   notedMs: number;
 }
@@ -78,6 +80,7 @@ export function stateOf(
     unrecorded: new Map(),
     alarms: new Map(),
     logged: new Map(),
+    lostDomains: [],
     notedMs: nowMs,
     repairedMs: Number.NEGATIVE_INFINITY,
   };

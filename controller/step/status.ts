@@ -15,6 +15,7 @@ import {
 } from '../mission/index.js';
 import { type MissionState, readingOf } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
+import { type DomainStatus, domainStatusOf, lostDomainsOf } from './domains.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
 import { modulesByAlarm } from './module-alarms.js';
@@ -29,7 +30,7 @@ export interface DatedDecision {
   readonly horizon: Horizon;
 }
 
-export interface ControllerStatus {
+export interface ControllerStatus extends DomainStatus {
   readonly configuration: DatedDecision;
   readonly remaining: number;
   readonly speed: number;
@@ -140,6 +141,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
   const { pools } = mission.current;
   if (pools) reasons.set('mission-starved', `Healthy by pool: ${namedCounts(pools)}.`);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
+  const lostDomains = lostDomainsOf(state);
+  if (lostDomains.length > 0) reasons.set('domain-lost', naming(lostDomains));
   return {
     configuration: configurationOf(mission),
     remaining,
@@ -157,6 +160,7 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     unconfirmed: isRunning ? detector.unconfirmed : [],
     overdue,
     out: outagesOf(mission),
+    ...domainStatusOf(mission),
     strangers: detector.unknownModules.beatingAt(nowMs),
     standbys: state.knownStandbys.names,
     alarms: alarmsOf(raised, reasons),

@@ -7,6 +7,7 @@
 import { isOver } from '../mission/index.js';
 import { deadlineMsOf, type Now, readingOf } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
+import { reviewDomains } from './domains.js';
 import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
 import { takeAvailability, takeFault, takeHeartbeat, takeProbe, takeRejected } from './evidence.js';
@@ -129,6 +130,7 @@ function reviewAlarms(turn: Turn): void {
     for (const change of peerAlarmChanges(state)) turn.setAlarm(change);
   }
   if (!isReviewDue && effects.decided.length === 0) return;
+  effects.lines.push(...reviewDomains(state));
   const { remaining } = readingOf(state.mission, turn.nowMs);
   for (const change of reviewGoal(state, remaining, effects.lines)) turn.setAlarm(change);
   for (const change of alarmChanges(state.alarms, endAlarmsOf(state, remaining))) turn.setAlarm(change);

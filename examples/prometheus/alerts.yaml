@@ -25,7 +25,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller cannot hear the broker, so no module is being judged." }
       - alert: RegroupMissionInTrouble
-        expr: regroup_alarm{alarm=~"mass-silence|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach|brokers-not-clustered"} == 1
+        expr: regroup_alarm{alarm=~"mass-silence|domain-lost|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach|brokers-not-clustered"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupMissionEnding
@@ -55,6 +55,11 @@ groups:
         for: 1m
         labels: { severity: warning }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}, so the next loss may need a person." }
+      - alert: RegroupClusterExposed
+        expr: regroup_exposed_clusters > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "A cluster lies wholly in one failure domain, and would be lost with it." }
       - alert: RegroupTakeover
         expr: |
           increase(regroup_reconfigurations_total{cause="adopt"}[10m]) > 0
