@@ -40,7 +40,8 @@ function health({ active: controller, standbyStatus }: Observed): Reply {
 }
 
 function snapshot({ active, standbyStatus }: Observed): PageData {
-  return { status: active?.status(), standbyStatus, recent: active?.mission.recent ?? [] };
+  const { recent = [], table } = active?.mission ?? {};
+  return { status: active?.status(), standbyStatus, domainModules: table?.domains?.modules, recent };
 }
 
 /** A goal has a map for each m, and pools have one around each row. */

@@ -5,6 +5,7 @@ import { wayToTarget } from '../../protocol/goal-text.js';
 import { localTime } from '../../protocol/module-text.js';
 import type { Status } from '../../protocol/schemas.js';
 import { byId, element, row, show } from './dom.js';
+import { showDomains } from './domains.js';
 import { showModules } from './modules.js';
 import { showPicture } from './picture.js';
 import type { PageData, Picture } from './snapshot.js';
@@ -114,6 +115,7 @@ async function refresh(): Promise<void> {
   byId('name').textContent = status.name ?? 'Regroup';
   show('figures', figures(status));
   showModules(status);
+  showDomains(status, snapshot.domainModules);
   show('decisions', decisions(snapshot, status));
   showGoal(status);
   await showPicture(status, snapshot, () => fetchJson<Picture>('map'));

@@ -20,3 +20,8 @@ export function show(id: string, children: Node[]): void {
     childNodes.length === children.length && children.every((child, k) => child.isEqualNode(childNodes[k]));
   if (!isSame) byId(id).replaceChildren(...children);
 }
+
+/** A module's id, in the colours of its role. */
+export function chip(id: string, ...words: string[]): HTMLElement {
+  return Object.assign(element('span', `module ${words.join(' ')}`, id), { title: words.join(', ') });
+}

@@ -2,13 +2,10 @@
 import { plural } from '../../../tables/io/format.js';
 import { classSummaries, findModules, localTime, MOST_LISTED, outagesOf, whyText } from '../../protocol/module-text.js';
 import type { Status } from '../../protocol/schemas.js';
-import { byId, element, row, show } from './dom.js';
+import { byId, chip, element, row, show } from './dom.js';
 
 const MOST_ROWS = 8;
 const MOST_CHIPS = 16;
-
-const chip = (id: string, ...words: string[]): HTMLElement =>
-  Object.assign(element('span', `module ${words.join(' ')}`, id), { title: words.join(', ') });
 
 function group(title: string, members: (Node | string)[]): Node[] {
   return members.length > 0 ? [element('h3', '', title), element('div', 'group', ...members)] : [];

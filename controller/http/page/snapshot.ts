@@ -11,6 +11,8 @@ export interface PageData {
   readonly status?: Status;
   /** Given in its place by a standby. */
   readonly standbyStatus?: StandbyStatus;
+  /** With failure domains: the ids in each, in the order of the status's `domains`, and then those in none. */
+  readonly domainModules?: readonly (readonly string[])[];
   readonly recent: readonly DecisionSummary[];
 }
 
