@@ -75,7 +75,9 @@ export {
 } from './module-record.js';
 export {
   classNamesOf,
+  flippedIn,
   healthyIn,
+  noClustersOf,
   type Placer,
   type Placing,
   placeAnew,

@@ -4,13 +4,14 @@
  * The live controller, recovery and replay all make their decisions here.
  */
 import { tidy } from '../../tables/io/format.js';
+import type { RunningEntry } from '../../tables/table/entry.js';
 import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster } from './cluster.js';
 import { type Decision, endsMission } from './decision.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
 import { awaitModule, forgetModule, type Health, isOut, learn, startingHealth } from './health.js';
-import { type Placer, placeAnew } from './placer.js';
+import { noClustersOf, type Placer, placeAnew } from './placer.js';
 import { awaitedBy, type RackChange } from './rack.js';
 import { include } from './sorted.js';
 
@@ -61,8 +62,7 @@ function lookUp(
   placer: Placer,
 ): Decision {
   const entry = table.kind.entryAt(table.rows.without(failed), remaining, earned);
-  const none = table.model.classes.map(() => 0);
-  const configuration = isCrash || entry.lost ? { n: none, r: none, rewardRate: 0, crashProbability: 0 } : entry;
+  const configuration: Omit<RunningEntry, 'from'> = isCrash || entry.lost ? noClustersOf(table) : entry;
   const { clusters, spares } = placer({ table, remaining, previous, failed, configuration }, epoch);
   return {
     epoch,
@@ -79,7 +79,7 @@ function lookUp(
     j: entry.j,
     n: configuration.n,
     r: configuration.r,
-    ...('sizes' in configuration && { sizes: configuration.sizes }),
+    ...(configuration.sizes && { sizes: configuration.sizes }),
     rewardRate: configuration.rewardRate,
     crashProbability: configuration.crashProbability,
     clusters,

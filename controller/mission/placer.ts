@@ -11,6 +11,7 @@ import { swapped } from './domains/swaps.js';
 import { place } from './placement.js';
 import { meetsQuotas, type PoolOf, placeFromPools } from './pool-placement.js';
 import { Seating } from './seating.js';
+import { include } from './sorted.js';
 
 /** What a placement is made from. */
 export interface Placing {
@@ -28,9 +29,22 @@ export type Placer = (placing: Placing, epoch: number) => Placement;
 /** The index of each placement that has not yet been followed by another, by its list of clusters. */
 const seatings = new WeakMap<readonly Cluster[], Seating>();
 
+/** What a lost entry, or a crash, leaves running. */
+export function noClustersOf({ model }: Table): Pick<RunningEntry, 'n' | 'r' | 'rewardRate' | 'crashProbability'> {
+  const none = model.classes.map(() => 0);
+  return { n: none, r: none, rewardRate: 0, crashProbability: 0 };
+}
+
 export function healthyIn({ table, failed }: Pick<Placing, 'table' | 'failed'>): string[] {
   const isOut = new Set(failed);
   return table.moduleIds.filter((id) => !isOut.has(id));
+}
+
+/** The failed modules, once each of these has gone out or come back. */
+export function flippedIn(table: Table, failed: readonly string[], flipped: readonly string[]): string[] {
+  const after = failed.slice();
+  for (const id of flipped) include(after, id, !failed.includes(id), (other) => table.rankOf(other));
+  return after;
 }
 
 export function classNamesOf({ model }: Table): string[] {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { placeAsBefore } from '../../controller/journal/old-placement.js';
 import { placeAnew } from '../../controller/mission/index.js';
-import { checkAll } from '../support/check.js';
+import { check } from '../support/check.js';
 import { rackOf } from '../support/domains.js';
 import { idsUpTo } from '../support/models.js';
 
@@ -103,7 +103,7 @@ test('with no domains, modules are placed just as version 0.2 placed them, throu
     edits: fc.array(fc.tuple(fc.nat(2), fc.constantFrom(1, 1, 1, 2, 9), fc.nat(4), fc.nat(4)), { maxLength: 3 }),
     table: fc.nat(30),
   });
-  checkAll(400, fc.array(change, { minLength: 30, maxLength: 40 }), (changes) => {
+  check(400, fc.array(change, { minLength: 30, maxLength: 40 }), (changes) => {
     let [table, previous, out] = [tables[0], [], new Set()];
     const sizes = [[4, 4, 4, 3, 3, 3, 3, 3, 3, 3, 3], new Array(14).fill(2), new Array(15).fill(1)];
     for (const { flips, edits, table: k } of changes) {

@@ -1,7 +1,33 @@
 /** Models with failure domains, and the naive twin of their placement. */
+import fc from 'fast-check';
+import { plan } from '../../planner/index.js';
 import { resolveModel } from '../../tables/model/written.js';
 import { Strategy } from '../../tables/table/strategy.js';
 import { Table } from '../../tables/table/table.js';
+
+/** A safety triad and two dyads of work, with three spares. Numbered by housing, which is the worst for placement by id. */
+export const housings = {
+  modules: ['a1', 'a2', 'a3', 'a4', 'a5', 'b1', 'b2', 'b3', 'b4', 'b5'],
+  missionTime: 1000,
+  timeUnit: 'h',
+  failureRate: 1e-5,
+  domains: { a: 'a[1-5]', b: 'b[1-5]' },
+  classes: [
+    { name: 'safety', minClusters: 1, minClusterSize: 3, reward: [1], crash: [1, 0.05, 0.002] },
+    { name: 'work', minClusterSize: 2, reward: [1, 2], crash: [1, 0.01] },
+  ],
+};
+export const housingTable = plan(housings);
+export const inHousing = (name) => housings.modules.filter((id) => id.startsWith(name));
+
+/** For a list of ids: up to four domains of unlike sizes, and at times a module in none. */
+export const domainsFor = (ids) =>
+  fc
+    .array(fc.constantFrom(0, 0, 0, 1, 1, 2, 3, 'none'), { minLength: ids.length, maxLength: ids.length })
+    .map((picks) => {
+      const entries = [0, 1, 2, 3].map((d) => [`d${d}`, ids.filter((_, k) => (k === 0 ? 0 : picks[k]) === d)]);
+      return Object.fromEntries(entries.filter(([, members]) => members.length > 0));
+    });
 
 /** A table with no entries, for tests that give the placement its configurations themselves. */
 export function rackOf({ classes, ...keys }) {

@@ -21,7 +21,7 @@ interface Resizing {
   readonly extra: number;
 }
 
-interface Trial {
+interface SizeTrial {
   readonly fates: readonly Fate[];
   readonly flow: Flow;
   readonly moves: number;
@@ -96,17 +96,17 @@ function cyclesIn(start: FlowStart, ofClass: readonly Fate[], flow: Flow): Resiz
 
 /** The flow of the fewest moves, from `fates` or from others that give each class the same sizes. */
 export function bestFlow(start: FlowStart, fates: readonly Fate[]): Flow {
-  const trialOf = (own: readonly Fate[]): Trial => {
+  const trialOf = (own: readonly Fate[]): SizeTrial => {
     const flow = new Flow(start, own);
     return { fates: own, flow, moves: flow.moves };
   };
   const fewest = fewestMoves(fates);
   let best = trialOf(fates);
-  let [trial, work] = [best as Trial | undefined, -best.flow.work];
-  const waiting: { from: Trial; cycle: Resizing }[] = [];
+  let [trial, work] = [best as SizeTrial | undefined, -best.flow.work];
+  const waiting: { from: SizeTrial; cycle: Resizing }[] = [];
   const tried = new Set<string>();
 
-  function nextTrial(): Trial | undefined {
+  function nextTrial(): SizeTrial | undefined {
     waiting.sort((a, b) => b.from.moves - a.from.moves || b.cycle.extra - a.cycle.extra);
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       const byName = new Map([...next.from.fates, ...next.cycle.fates].map((fate) => [nameOf(fate), fate]));
