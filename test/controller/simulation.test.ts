@@ -8,13 +8,15 @@ import { recover } from '../../controller/journal/recovery.js';
 import { snapshotOf } from '../../controller/journal/snapshot.js';
 import { isOut, isOutFor, recordOf } from '../../controller/mission/health.js';
 import { isOver, rewardAt } from '../../controller/mission/mission.js';
+import { placeAnew } from '../../controller/mission/placer.js';
 import { remainingAt } from '../../controller/state/clock.js';
 import { plan } from '../../planner/index.js';
 import { Random } from '../../planner/solve/random.js';
 import { MS_PER_UNIT } from '../../tables/io/time.js';
+import { domainOf, exposureOf } from '../support/domains.js';
 import { PowerCut } from '../support/memory-disk.js';
 import { fault, MemoryHarness, request, topics } from '../support/memory-harness.js';
-import { goalTable, serviceTable, vectorModel } from '../support/models.js';
+import { goalTable, paper, serviceTable, vectorModel } from '../support/models.js';
 import { LEASE_MS, SimulatedAgent, SLOWEST_HOOK_MS } from '../support/simulated-agent.js';
 
 const sizesIn = ({ model }, clusters) =>
@@ -24,7 +26,7 @@ const sizesIn = ({ model }, clusters) =>
 
 const TABLES = ['paper', 'phases', 'one-class-with-spares', 'planning/sizes-paper']
   .map((name) => plan(vectorModel(name)))
-  .concat(goalTable, serviceTable);
+  .concat(goalTable, serviceTable, plan({ ...paper, domains: { a: 'm[1,4-9]', b: 'm[2,10-11]', c: 'm[3,12]' } }));
 const MISSION_MS = 20_000;
 /** By table, the same with one module more, which only beats. */
 const EXTRA = 'extra';
@@ -238,6 +240,29 @@ class Simulation {
     }
   }
 
+  switchDomain(modules) {
+    const isOn = modules.every((module) => this.dead.has(module));
+    for (const module of modules) {
+      this.everDead.add(module);
+      this.dead[isOn ? 'delete' : 'add'](module);
+      this.agents.get(module)?.setCut(!isOn, !isOn);
+    }
+  }
+
+  /** Whatever has happened, the placement is as little exposed as one that is made from nothing. */
+  checkDomains({ table, current }) {
+    const { model } = table;
+    const { remaining, failed, clusters } = current;
+    const crashOf = (name) => model.classes.find((own) => own.name === name).crash;
+    const exposure = (some) => exposureOf(some, (id) => domainOf(model, id), crashOf);
+    const afresh = placeAnew({ table, remaining, previous: [], failed, configuration: current });
+    assert.ok(Math.abs(exposure(clusters) - exposure(afresh.clusters)) < 1e-9, 'a placement is needlessly exposed');
+    const isLost = Object.values(model.domains).some((modules) => modules.every((id) => failed.includes(id)));
+    const isRaised = this.harness.controller.status().alarms.some(({ event }) => event === 'domain-lost');
+    assert.equal(isRaised, isLost, 'the alarm and the domains disagree');
+    if (isLost) this.met.add('domain lost');
+  }
+
   upset(agent) {
     if (!this.chance(agent.isCut ? 0.3 : 0.06)) return;
     this.everDead.add(agent.id);
@@ -287,6 +312,8 @@ class Simulation {
       const module = this.pick(this.table.moduleIds);
       if (!this.dead.delete(module)) this.everDead.add(module) && this.dead.add(module);
     }
+    if (this.table.model.domains && this.chance(0.05))
+      this.switchDomain(this.pick(Object.values(this.table.model.domains)));
     for (const agent of this.agents.values()) this.upset(agent);
     if (this.chance(0.04)) harness.reload(this.pick([this.table, LARGER.get(this.table)]), `table-${this.worldMs}`);
     if (!this.hasAskedForNext && this.worldMs < MISSION_MS / 5 && this.chance(0.02)) {
@@ -357,6 +384,7 @@ class Simulation {
       table.moduleIds.toSorted().join(),
       'a module is lost or placed twice',
     );
+    if (table.model.domains && !isOver(mission)) this.checkDomains(mission);
     assert.equal(this.lastEpoch, current.epoch, 'a decision was not published');
     if (!isOver(mission)) assert.equal(health.transients, this.transients, 'a transient fault was lost or repeated');
     if (table.hasModule(EXTRA)) this.met.add(failed.includes(EXTRA) ? 'awaited' : 'joined');
@@ -444,7 +472,7 @@ test(`${missions} missions under crashes, duplicates, reordering, pauses and cut
     expect.arrayContaining([
       ...['start', 'switch-time', 'table', 'end', 'fault', 'silence', 'rejoin', 'restore'],
       ...['fault of several', 'silence of several', 'restore of several', 'history dropped', 'fenced', 'left', 'will'],
-      ...['next mission', 'awaited', 'joined'],
+      ...['next mission', 'awaited', 'joined', 'domain lost'],
       ...['append journal', 'replace snapshot', 'duplicate journal', 'replace journal', 'truncate journal'].map(
         (write) => `cut ${write}`,
       ),
