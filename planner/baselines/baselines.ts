@@ -3,6 +3,7 @@ import { InputError } from '../../tables/io/input-error.js';
 import type { System } from '../../tables/model/system.js';
 import type { GoalMap } from '../../tables/table/goal-map.js';
 import type { Schedule } from '../../tables/table/schedule.js';
+import type { Strategy } from '../../tables/table/strategy.js';
 import type { Figures, ServiceFigures } from '../../tables/table/table.js';
 import { Draft } from '../solve/draft.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
@@ -19,6 +20,8 @@ export interface Contender<S = Schedule> {
   readonly isPassive: boolean;
   /** If given, this is run, and not the schedule. */
   readonly goalMap?: GoalMap;
+  /** Its configurations, for what needs its clusters. For a baseline that takes a while. */
+  strategy(): Strategy;
   readonly figures: Figures & Partial<ServiceFigures> & { readonly expectedPayoff?: number };
 }
 
@@ -37,7 +40,10 @@ export function exactOf(figures: Contender['figures']): Contender['figures'] {
 const BASELINES = ['on-failure', 'max-reward', 'max-safety'] as const;
 
 /** One that cannot be made throws an InputError with the reason. */
-export type Makers<S> = Record<(typeof BASELINES)[number], () => { draft: { rows: S }; figures: Figures }>;
+export type Makers<S> = Record<
+  (typeof BASELINES)[number],
+  () => { draft: { rows: S; toStrategy(): Strategy }; figures: Figures }
+>;
 
 export function makersOf(problem: Problem): Makers<Schedule> {
   const { system } = problem;
@@ -59,7 +65,8 @@ export function baselinesOf<S>(system: System, makers: Makers<S>): { baselines: 
       if (name === 'on-failure' && (system.phases.length > 1 || system.repairRate > 0))
         throw new InputError('the best such strategy is computed only for models with no phases and no repair.');
       const { draft, figures } = makers[name]();
-      baselines.push({ name, schedule: draft.rows, isPassive: name === 'on-failure', figures: exactOf(figures) });
+      const [schedule, strategy] = [draft.rows, () => draft.toStrategy()];
+      baselines.push({ name, schedule, strategy, isPassive: name === 'on-failure', figures: exactOf(figures) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       omitted.push({ name, reason: error.message });

@@ -4,7 +4,7 @@ import type { Progress } from '../../tables/io/progress.js';
 import type { PoolRows } from '../../tables/pools/pool-rows.js';
 import { type PoolSchedule, poolScheduleOf } from '../../tables/pools/pool-schedule.js';
 import { type Schedule, scheduleOf } from '../../tables/table/schedule.js';
-import type { Table } from '../../tables/table/table.js';
+import { Table } from '../../tables/table/table.js';
 import { exactHulls } from '../hulls/exact-hulls.js';
 import { evaluateSchedule } from '../solve/evaluate.js';
 import { type Problem, problemOf } from '../solve/problem.js';
@@ -29,9 +29,13 @@ interface Options {
   progress?: Progress;
 }
 
+function ownOf(table: Table): Omit<Contender, 'schedule'> {
+  return { name: 'optimal', strategy: () => table.strategy, isPassive: false, figures: exactOf(table.summary) };
+}
+
 function poolComparisonOf(table: Table, poolRows: PoolRows, options: Options): PoolComparison {
   const schedule = poolScheduleOf(poolRows, table.strategy);
-  const own = { name: 'optimal', schedule, isPassive: false, figures: exactOf(table.summary) } as const;
+  const own = { ...ownOf(table), schedule };
   if (options.baselines === false) return { table, poolRows, contenders: [own], omitted: [] };
   const { baselines, omitted } = baselinesOf(table.system, poolMakersOf(poolRows.system, options.progress));
   return { table, poolRows, contenders: [own, ...baselines], omitted };
@@ -41,15 +45,20 @@ export function comparisonOf(table: Table, options: Options): Comparison {
   const { system, strategy, summary, goalMap, poolRows } = table;
   if (poolRows) return poolComparisonOf(table, poolRows, options);
   const schedule = scheduleOf(system, strategy);
-  const contenders: Contender[] = [{ name: 'optimal', schedule, goalMap, isPassive: false, figures: exactOf(summary) }];
+  const contenders: Contender[] = [{ ...ownOf(table), schedule, goalMap }];
   if (options.baselines === false) return { table, contenders, omitted: [] };
   if (goalMap) {
     const figures = exactOf({ ...evaluateSchedule(system, schedule), expectedPayoff: summary.ordinaryPayoff });
-    contenders.push({ name: 'ordinary', schedule, isPassive: false, figures });
+    contenders.push({ ...ownOf(table), name: 'ordinary', schedule, figures });
   }
   const problem = problemOf(system, exactHulls, options.progress);
   const { baselines, omitted } = baselinesOf(system, makersOf(problem));
   return { table, problem, contenders: [...contenders, ...baselines], omitted };
+}
+
+/** The contender as a table, whose lookups give its configurations. */
+export function tableFor({ name, strategy }: Omit<Contender, 'schedule'>, table: Table): Table {
+  return name === 'optimal' ? table : new Table(table.model, strategy(), table.summary);
 }
 
 export function omissionNotes({ omitted }: Comparison): string[] {

@@ -10,6 +10,7 @@ export {
   omissionNotes,
   type PlainComparison,
   type PoolComparison,
+  tableFor,
 } from './comparison.js';
 export { PoolRunner } from './pool-runner.js';
 export { runnerOf, type StrategyRunner } from './runner.js';
