@@ -1,4 +1,5 @@
 /** Drives the controller's core through a mission, and keeps what it decided. */
+import { livenessSettings } from '../../controller/detector/index.js';
 import {
   Batch,
   type Decision,
@@ -9,6 +10,7 @@ import {
 } from '../../controller/mission/index.js';
 import { tidy } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
+import { JointFailures, lostIn } from './joint-failures.js';
 
 export interface ReplayedDecision
   extends Omit<Decision, 'modules' | 'losses' | 'nextSwitch' | 'clusters' | 'spares' | 'failed'> {
@@ -36,20 +38,19 @@ export function timeOf({ remaining, elapsed }: Pick<ReplayedDecision, 'remaining
   return elapsed ?? remaining;
 }
 
-/** A module that is in again has failed too if there were more failures than modules that are out. */
-function lostIn({ modules = [], failed, losses }: Decision): string[] {
-  const isOut = (id: string): number => Number(failed.includes(id));
-  return modules.toSorted((a, b) => isOut(b) - isOut(a)).slice(0, losses);
-}
-
 export class History {
   readonly decisions: ReplayedDecision[] = [];
   /** For each decision, how many failures it answered. */
   readonly losses: number[] = [];
   /** With pools, by the place of a decision: the modules whose failures it answered. */
-  readonly lost = new Map<number, string[]>();
+  readonly lost = new Map<number, readonly string[]>();
+  readonly joints: JointFailures;
   /** Fatal faults. */
   crashes = 0;
+
+  constructor({ heartbeatTimeoutMs }: { heartbeatTimeoutMs?: number } = {}) {
+    this.joints = new JointFailures(livenessSettings({ heartbeatTimeoutMs }).heartbeatTimeoutMs / 2);
+  }
 
   get reward(): number {
     return tidy(
@@ -58,7 +59,7 @@ export class History {
   }
 
   /** Takes the decisions that were made as time ran down to `now`, and at that moment. */
-  add(decisions: readonly Decision[], now: number): void {
+  add(decisions: readonly Decision[], now: number, table: Table): void {
     let isAtNow = false;
     const holdUntil = (remaining: number): void => {
       const last = this.decisions.at(-1);
@@ -84,6 +85,7 @@ export class History {
       isAtNow ||= cause === 'set-remaining';
       const subject = module === undefined ? {} : modules.length > 1 ? { module, modules } : { module };
       this.losses.push(decision.losses);
+      this.joints.add(decision, table);
       if (decision.pools && decision.losses > 0) this.lost.set(this.decisions.length, lostIn(decision));
       this.decisions.push({
         remaining,
@@ -126,13 +128,13 @@ export interface Scenario {
 export function runScenario(
   table: Table,
   { from, to, startingPoint, events }: Scenario,
+  history = new History(),
 ): { history: History; late: number } {
   const mission = startMission(table, from, startingPoint);
-  const history = new History();
-  history.add([mission.current], from);
+  history.add([mission.current], from, table);
   let open = { batch: new Batch(mission, from), now: from, name: undefined as number | undefined };
   const openAt = (remaining: number, name?: number): void => {
-    history.add(open.batch.close(), open.now);
+    history.add(open.batch.close(), open.now, table);
     open = { batch: new Batch(mission, remaining), now: mission.remaining, name };
   };
   let late = 0;
@@ -143,7 +145,7 @@ export function runScenario(
     else open.batch.take(event);
   }
   openAt(to);
-  history.add(open.batch.close(), open.now);
+  history.add(open.batch.close(), open.now, table);
   history.crashes = mission.health.crashes;
   return { history, late };
 }

@@ -47,8 +47,7 @@ export interface Replay {
 
 type Replayed = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>;
 
-function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Replayed {
-  const history = new History();
+function verify(journal: JournalLog, tables: Map<string, Table | undefined>, history: History): Replayed {
   const tableOf = (id: string): Table => (tables.get(id) ?? tableBeside(journal, id)) as Table;
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
@@ -58,13 +57,13 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>): Re
     const { crashes } = played.mission.health;
     history.crashes += Math.max(0, crashes - (before ?? crashes));
     firstDifference ??= played.difference;
-    history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining);
+    history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining, played.mission.table);
   });
   return { history, verified: firstDifference === undefined, firstDifference };
 }
 
 function replayEvents(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Replayed {
-  const { history, late } = runScenario(table, scenarioOf(table, log, options, notes));
+  const { history, late } = runScenario(table, scenarioOf(table, log, options, notes), new History(options));
   if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.`);
   return { history };
 }
@@ -79,7 +78,7 @@ function replayJournal(
   const log = eventsOfJournal(journal, ids, notes);
   const id = table.fileId ?? tableIdOf(encodeTable(table));
   const tables = new Map(log.tables.map((used) => [used, used === id ? table : tableBeside(journal, used)]));
-  if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables);
+  if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables, new History(options));
   if (tables.has(id))
     notes.warnings.push('The mission also ran tables that are not beside the journal, so nothing is verified.');
   else notes.notes.push('This is not a table that the mission ran, so the replay is a what-if.');
@@ -102,6 +101,15 @@ function misfitOf(table: Table, { decisions, lost }: History): string | undefine
     : 'for a time the mission had other pools than this table.';
 }
 
+function jointNotes({ joints: { all } }: History): string[] {
+  if (all.length === 0) return [];
+  const failures = all.reduce((sum, { lost }) => sum + lost.size, 0);
+  return [
+    `Took ${failures} failures to have come together, in ${plural(all.length, 'group')}, with no time to regroup. ` +
+      'Each group counts against the clusters that it hit.',
+  ];
+}
+
 /** @internal */
 export function replayAndCompare(
   table: Table,
@@ -122,6 +130,7 @@ export function replayAndCompare(
   });
   ids.report(notes);
   const { decisions, reward } = history;
+  notes.notes.push(...jointNotes(history));
   const misfit = misfitOf(table, history);
   if (misfit && options.baselines !== false) notes.notes.push(`Left out the baselines: ${misfit}`);
   const comparison = comparisonOf(table, misfit ? { baselines: false } : options);

@@ -86,7 +86,8 @@ function loggedScenario(table: Table, log: EventLog, start: string | undefined, 
       const remaining = countsDown ? convert(time, unit, timeUnit) : anchorRemaining - between(anchorTime, time);
       if (event.type === 'set-remaining' && isPossible(event, table) && remaining <= missionTime)
         [anchorTime, anchorRemaining] = [time, event.to];
-      yield { remaining, event };
+      // A controller with domains answers the loss of one in a single decision.
+      yield { remaining, event, batch: table.domains && time };
     }
   }
   let [early, inside] = [0, 0];

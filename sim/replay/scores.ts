@@ -13,6 +13,7 @@ import type { PoolRows } from '../../tables/pools/pool-rows.js';
 import type { PoolSchedule } from '../../tables/pools/pool-schedule.js';
 import type { Table } from '../../tables/table/table.js';
 import type { History } from './history.js';
+import { baselineSurvivals } from './joint-failures.js';
 
 export interface Score {
   readonly name: StrategyName;
@@ -86,17 +87,39 @@ function runThroughPools(
   return { reward: isTable ? history.reward : runner.reward, risks, ownRisks };
 }
 
+/** For each decision that a joint failure ended. All its risk goes to the first, which was in force when it came. */
+function survivalsTogether(
+  contender: Omit<Contender, 'schedule'>,
+  table: Table,
+  history: History,
+): Map<number, number> {
+  const { joints, decisions } = history;
+  const survivals =
+    contender.name === 'optimal'
+      ? joints.all.map(({ survival }) => survival)
+      : baselineSurvivals(contender, table, joints, decisions);
+  const byDecision = new Map<number, number>();
+  for (const [g, { before, last }] of joints.all.entries()) {
+    const survival = survivals[g];
+    for (let k = before; survival !== undefined && k < last; k++) byDecision.set(k, k === before ? survival : 1);
+  }
+  return byDecision;
+}
+
 /** The table comes first. */
 export function scoresOf(comparison: Comparison, history: History): Score[] {
   const { table } = comparison;
   const runs = comparison.poolRows
     ? comparison.contenders.map((contender) => runThroughPools(contender, history, table, comparison.poolRows))
     : comparison.contenders.map((contender) => runThrough(contender, history));
-  return comparison.contenders.map(({ name, figures }, c) => {
+  return comparison.contenders.map((contender, c) => {
+    const { name, figures } = contender;
     const { reward, risks, ownRisks } = runs[c];
+    const together = survivalsTogether(contender, table, history);
     let [survival, crashes] = [1, 0];
     for (const [k, { state }] of history.decisions.entries()) {
-      const [own, losses] = [ownRisks?.[k], history.losses[k + 1] ?? 0];
+      const joint = together.get(k);
+      const [own, losses] = [joint === undefined ? ownRisks?.[k] : [1 - joint], history.losses[k + 1] ?? 0];
       const covered = own?.reduce((product, risk) => product * (1 - risk), 1) ?? (1 - risks[k]) ** losses;
       survival *= state === 'starved' && table.kind.horizon.hasEnd ? 0 : covered;
       crashes += own ? sumOf(own) : risks[k] * losses;

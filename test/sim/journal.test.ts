@@ -2,6 +2,7 @@ import { cpSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { JOURNAL_HEADING } from '../../controller/journal/frames.js';
 import { encodeRecord, readRecords } from '../../controller/journal/records.js';
+import { createMission } from '../../controller/mission/index.js';
 import { plan } from '../../planner/index.js';
 import { estimate, replay } from '../../sim/index.js';
 import { sourceOf } from '../support/memory-disk.js';
@@ -82,8 +83,20 @@ test(
       'set-remaining undefined',
       'fault m4',
     ]);
-    const [first, , , last] = decisions.map(({ crashProbability }) => 1 - crashProbability);
-    expect(strategies[0].survival).toBeCloseTo(first ** 3 * last, 12);
+    // The three count against their own clusters, each at the size that is left of it.
+    const { clusters } = createMission(paperTable).current;
+    const together = clusters.flatMap(({ class: name, modules }) => {
+      const { crash } = paperTable.model.classes.find((own) => own.name === name);
+      return modules.filter((id) => /^m[123]$/.test(id)).map((_, k) => 1 - crash[modules.length - k - 1]);
+    });
+    const alone = 1 - decisions[3].crashProbability;
+    expect([together.length, strategies[0].survival]).toEqual([
+      3,
+      expect.closeTo(
+        together.reduce((a, b) => a * b, alone),
+        12,
+      ),
+    ]);
     expect(replay(twinTable, folder).decisions).toEqual(decisions);
     expect(estimate(folder).failures).toBe(4);
   }),
