@@ -41,6 +41,14 @@ export class PoolWorld {
     this.#all = system.pools.map(({ ids }, pool) => ids.map((id) => ({ id, pool, life: 0, backAt: 0 })));
   }
 
+  get reward(): number {
+    return this.runner.reward;
+  }
+
+  get rewardRate(): number | undefined {
+    return this.runner.load?.rho;
+  }
+
   start(random: Random): void {
     const { missionTime, phases, lattice } = this.#system;
     for (const modules of this.#all) for (const module of modules) module.life = this.#life(random);

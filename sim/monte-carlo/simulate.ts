@@ -8,9 +8,11 @@ import {
   Random,
   runnerOf,
   type StrategyName,
+  type StrategyRunner,
 } from '../../planner/baselines/index.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
+import { simulateDomainMissions, simulateDomainService } from './domains.js';
 import { simulatePoolMissions, simulatePoolService } from './pools.js';
 import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
@@ -44,6 +46,8 @@ export interface Simulation {
   readonly averageReward?: number;
   readonly availability?: number;
   readonly strategies: readonly SimulatedStrategy[];
+  /** If whole domains fail: the table again, with its modules placed as if it had no domains. */
+  readonly placedById?: Omit<SimulatedStrategy, 'name' | 'exact'>;
   readonly notes: readonly string[];
 }
 
@@ -56,25 +60,32 @@ export const RANGES = {
 const MOST_FAILURES_A_MISSION = 1e7;
 const FEWEST_CRASHES = 30;
 
-function runMission(world: World, random: Random, tallies: readonly Tally[]): void {
+interface Entrant {
+  readonly runner: StrategyRunner;
+  readonly tally: Tally;
+  isAlive: boolean;
+}
+
+function runMission(world: World, random: Random, entrants: readonly Entrant[]): void {
   world.start();
-  for (const tally of tallies) {
-    tally.isAlive = true;
-    tally.runner.reward = 0;
-    tally.runner.enter(world.m, world.remaining);
+  for (const entrant of entrants) {
+    entrant.isAlive = true;
+    entrant.runner.reward = 0;
+    entrant.runner.enter(world.m, world.remaining);
   }
-  for (let alive = tallies.length; alive > 0; ) {
+  for (let alive = entrants.length; alive > 0; ) {
     const happening = world.next();
     const isOver = happening === 'end' || happening === 'lost';
     const luck = happening === 'failure' ? random.uniform() : 2;
-    for (const tally of tallies) {
-      if (!tally.isAlive) continue;
-      tally.runner.runTo(world.remaining);
-      if (isOver || luck < tally.runner.crashProbability) {
-        tally.record(happening === 'end');
-        tally.isAlive = false;
+    for (const entrant of entrants) {
+      if (!entrant.isAlive) continue;
+      const { runner } = entrant;
+      runner.runTo(world.remaining);
+      if (isOver || luck < runner.crashProbability) {
+        entrant.tally.record(runner.reward, happening === 'end');
+        entrant.isAlive = false;
         alive--;
-      } else tally.runner.enter(world.m, world.remaining);
+      } else runner.enter(world.m, world.remaining);
     }
   }
 }
@@ -86,12 +97,18 @@ function simulateMissions(
 ): Tallied[] {
   const { missions, progress } = options;
   const world = new World(table.system, random, options);
-  const tallies = contenders.map((contender) => new Tally(runnerOf(contender), missions, table.system.payoff));
+  const entrants = contenders.map(
+    (contender): Entrant => ({
+      runner: runnerOf(contender),
+      tally: new Tally(missions, table.system.payoff),
+      isAlive: true,
+    }),
+  );
   for (let done = 0; done < missions; done++) {
     if (done % 256 === 0) progress?.('simulating', done / missions);
-    runMission(world, random, tallies);
+    runMission(world, random, entrants);
   }
-  return tallies.map((tally) => tally.summary());
+  return entrants.map(({ tally }) => tally.summary());
 }
 
 function talliesOf(
@@ -99,14 +116,18 @@ function talliesOf(
   random: Random,
   options: SimulateOptions & { missions: number },
 ): (Tallied & Partial<ServiceTally>)[] {
-  if (!comparison.table.system.continuous) {
+  const { system, model } = comparison.table;
+  if (!system.continuous) {
+    if (model.domainFailureRate) return simulateDomainMissions(comparison, random, options);
     return comparison.poolRows
       ? simulatePoolMissions(comparison, random, options)
       : simulateMissions(comparison, random, options);
   }
-  const tallies = comparison.poolRows
-    ? simulatePoolService(comparison, random, options)
-    : simulateService(comparison, random, options);
+  const tallies = model.domainFailureRate
+    ? simulateDomainService(comparison, random, options)
+    : comparison.poolRows
+      ? simulatePoolService(comparison, random, options)
+      : simulateService(comparison, random, options);
   return tallies.map((tally) => ({ ...NO_TALLY, ...tally }));
 }
 
@@ -131,6 +152,15 @@ function checkOptions(table: Table, options: SimulateOptions): void {
   }
 }
 
+function domainNotes({ model }: Table): string[] {
+  if (model.domains === undefined) return [];
+  return [
+    model.domainFailureRate
+      ? "Whole domains fail here, and the plan's figures leave that out. So the simulated figures are the true ones."
+      : 'The model has no domainMtbf, so no domain fails here, and spreading gains nothing. Give one to see its gain.',
+  ];
+}
+
 /** @internal */
 export function simulateAndCompare(
   table: Table,
@@ -146,7 +176,8 @@ export function simulateAndCompare(
   );
   const [{ averageReward, availability }] = strategies;
   const ofService = system.continuous && { time: missions * stretchOf(table, options), averageReward, availability };
-  const notes = omissionNotes(comparison);
+  const placedById = tallies.at(strategies.length);
+  const notes = [...domainNotes(table), ...omissionNotes(comparison)];
   const { expectedPayoff } = table.summary;
   if (expectedPayoff !== undefined) {
     notes.push(
@@ -172,6 +203,7 @@ export function simulateAndCompare(
       ...(expectedPayoff !== undefined && { expectedPayoff }),
       ...ofService,
       strategies,
+      ...(placedById && { placedById }),
       notes,
     },
   };

@@ -1,6 +1,5 @@
 /** What one strategy makes of many missions. */
 
-import type { StrategyRunner } from '../../planner/baselines/index.js';
 import type { Payoff } from '../../tables/model/payoff.js';
 
 const MOST_KEPT_REWARDS = 1_000_000;
@@ -43,24 +42,19 @@ class Mean {
   }
 }
 
-export class Tally<Runner extends Pick<StrategyRunner, 'reward'> = StrategyRunner> {
-  readonly runner: Runner;
-  isAlive = true;
-
+export class Tally {
   readonly #payoff: Payoff | undefined;
   readonly #kept: Float64Array;
   readonly #rewards = new Mean();
   readonly #payoffs = new Mean();
   #survivors = 0;
 
-  constructor(runner: Runner, missions: number, payoff: Payoff | undefined) {
-    this.runner = runner;
+  constructor(missions: number, payoff: Payoff | undefined) {
     this.#payoff = payoff;
     this.#kept = new Float64Array(Math.min(missions, MOST_KEPT_REWARDS));
   }
 
-  record(hasSurvived: boolean): void {
-    const { reward } = this.runner;
+  record(reward: number, hasSurvived: boolean): void {
     const { count } = this.#rewards;
     if (count < this.#kept.length) this.#kept[count] = reward;
     this.#rewards.add(reward);

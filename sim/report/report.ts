@@ -192,10 +192,14 @@ export function simulationReport(
 ): string {
   const { model } = comparison.table;
   const { goal } = model;
-  const { strategies } = result;
+  const strategies = summaries.simulatedOf(result);
   return page(comparison, {
     title: 'Simulation',
-    lead: [summaries.simulationHeadline(result, model), ...(goal ? [`The goal is ${describeGoal(goal)}.`] : [])],
+    lead: [
+      summaries.simulationHeadline(result, model),
+      ...summaries.spreadingLines(result),
+      ...(goal ? [`The goal is ${describeGoal(goal)}.`] : []),
+    ],
     pathName: `one drawn ${model.continuous ? 'stretch of time' : 'mission'}, with every failure covered`,
     decisions: sample,
     barCharts: [

@@ -5,7 +5,7 @@ import { andMore, columns, figure, namedCounts, percent, plural } from '../../ta
 import type { Goal, Model } from '../../tables/model/model-schema.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Estimate } from '../estimate/estimate.js';
-import type { Simulation } from '../monte-carlo/simulate.js';
+import type { SimulatedStrategy, Simulation } from '../monte-carlo/simulate.js';
 import { type ReplayedDecision, timeOf } from '../replay/history.js';
 import type { Replay } from '../replay/replay.js';
 
@@ -132,20 +132,52 @@ export function simulationHeadline({ missions, time, seed }: Simulation, { timeU
   return `${extent}, seed ${seed}. ${fairness}`;
 }
 
-function serviceRows({ strategies }: Simulation): string[][] {
-  const rows = strategies.map(({ name, averageReward = 0, standardError, availability = 0, exact }) => [
+/** The strategies, with the table placed by id after the table itself. */
+export function simulatedOf({
+  strategies,
+  placedById,
+}: Simulation): (Omit<SimulatedStrategy, 'name'> & { name: string })[] {
+  const [own, ...baselines] = strategies;
+  return placedById ? [own, { ...own, ...placedById, name: `${own.name}, by id` }, ...baselines] : [...strategies];
+}
+
+/** Nothing unless whole domains fail. */
+export function spreadingLines({ strategies: [own], placedById, time }: Simulation): string[] {
+  if (placedById === undefined) return [];
+  const against = (name: string, text: (tally: typeof placedById) => string): string =>
+    `${name} ${text(own)} against ${text(placedById)}`;
+  const gains =
+    time === undefined
+      ? [
+          against('survival', ({ survival }) => percent(survival)),
+          against('mean reward', ({ meanReward }) => figure(meanReward)),
+        ]
+      : [
+          against('time in service', ({ availability = 0 }) => percent(availability)),
+          against('average reward', ({ averageReward = 0 }) => figure(averageReward)),
+        ];
+  return [`Spreading over the domains, against placement by id: ${gains.join(', and ')}.`];
+}
+
+/** With whole domains failing, the planner's figures are not exact. */
+const plannedHeading = ({ placedById }: Simulation): string => (placedById ? 'planned' : 'exact');
+
+function serviceRows(result: Simulation): string[][] {
+  const planned = plannedHeading(result);
+  const rows = simulatedOf(result).map(({ name, averageReward = 0, standardError, availability = 0, exact }) => [
     name,
     `${figure(averageReward)} ± ${figure(standardError, 2)}`,
     figureIfAny(exact.averageReward),
     percent(availability),
     percent(exact.availability ?? 0),
   ]);
-  return [['strategy', 'average reward ± s.e.', 'exact', 'time in service', 'exact'], ...rows];
+  return [['strategy', 'average reward ± s.e.', planned, 'time in service', planned], ...rows];
 }
 
 export function simulationRows(result: Simulation): string[][] {
   if (result.time !== undefined) return serviceRows(result);
-  const rows = result.strategies.map(({ name, meanReward, standardError, survival, exact, quantiles }) => [
+  const planned = plannedHeading(result);
+  const rows = simulatedOf(result).map(({ name, meanReward, standardError, survival, exact, quantiles }) => [
     name,
     `${figure(meanReward)} ± ${figure(standardError, 2)}`,
     figure(exact.expectedReward),
@@ -153,16 +185,18 @@ export function simulationRows(result: Simulation): string[][] {
     percent(exact.survival),
     ...[quantiles.p5, quantiles.p50, quantiles.p95].map((reward) => figure(reward, 4)),
   ]);
-  return [['strategy', 'mean reward ± s.e.', 'exact', 'survival', 'exact', '5%', 'median', '95%'], ...rows];
+  return [['strategy', 'mean reward ± s.e.', planned, 'survival', planned, '5%', 'median', '95%'], ...rows];
 }
 
 /** For a table with a goal. */
-export function payoffRows({ strategies }: Simulation): string[][] {
-  const rows = strategies.map(({ name, meanPayoff = 0, payoffStandardError = 0, exact: { expectedPayoff } }) => [
-    name,
-    `${figure(meanPayoff)} ± ${figure(payoffStandardError, 2)}`,
-    expectedPayoff === undefined ? '' : figure(expectedPayoff),
-  ]);
+export function payoffRows(result: Simulation): string[][] {
+  const rows = simulatedOf(result).map(
+    ({ name, meanPayoff = 0, payoffStandardError = 0, exact: { expectedPayoff } }) => [
+      name,
+      `${figure(meanPayoff)} ± ${figure(payoffStandardError, 2)}`,
+      expectedPayoff === undefined ? '' : figure(expectedPayoff),
+    ],
+  );
   return [['strategy', 'mean payoff ± s.e.', 'expected payoff'], ...rows];
 }
 
@@ -170,7 +204,7 @@ export function simulationText(result: Simulation, model: Model): string {
   const { goal } = model;
   const payoffs = goal ? [`The goal is ${describeGoal(goal)}.`, ...columns(payoffRows(result), 'lrr')] : [];
   return paragraphs([
-    [simulationHeadline(result, model)],
+    [simulationHeadline(result, model), ...spreadingLines(result)],
     payoffs,
     columns(simulationRows(result), 'lrrrrrrr'),
     result.notes,
