@@ -58,21 +58,52 @@ export function benchLatency(table, judge, hasStandby = false) {
 }
 
 /** Two controllers side by side, whose tables have the same modules. */
-export function benchPoolLatency(pooled, plain) {
-  return withStage(pooled, async ({ box, harness, ask, start }) => {
+function withBoth(table, plain, work) {
+  return withStage(table, async ({ box, harness, ask, next, client, start }) => {
     await start();
     harness.tablePath = box.writeTable(plain, 'plain.table');
     await start(['--prefix', 'plain', '--state', 'plain']);
-    const samples = await inTurns(1000, (prefix) => timeFaults(ask, prefix, pooled.moduleIds, 1), 'plain');
+    return work({ ask, next, client });
+  });
+}
+
+export function benchLatencyBeside(table, plain, { name, lacking, most }) {
+  return withBoth(table, plain, async ({ ask }) => {
+    const samples = await inTurns(1000, (prefix) => timeFaults(ask, prefix, table.moduleIds, 1), 'plain');
     const ratio = median(samples.regroup) / median(samples.plain);
-    const beside = `without pools: ${spread(samples.plain)}`;
-    report(
-      'Fault to configuration on the observatory',
-      spread(samples.regroup),
-      beside,
-      `p50 within 1.1 × (is ${round(ratio)} ×)`,
-      ratio <= 1.1,
-    );
+    const beside = `without ${lacking}: ${spread(samples.plain)}`;
+    const target = `p50 within ${most} × (is ${round(ratio)} ×)`;
+    report(`Fault to configuration ${name}`, spread(samples.regroup), beside, target, ratio <= most);
+  });
+}
+
+/** From the first of a domain's faults, or restores, to the configuration that has them all. */
+export function benchDomainLatency(table, plain) {
+  const domains = Object.values(table.model.domains);
+  return withBoth(table, plain, async ({ next, client }) => {
+    let turn = 0;
+    async function time(modules, topicOf, failed) {
+      await sleep(100);
+      const [sentMs, answer] = [host.monotonicMs(), next((heard) => heard.failed.length === failed)];
+      for (const module of modules) client.publish(topicOf(module), JSON.stringify({ module }), { qos: 1 });
+      return (await answer).heardMs - sentMs;
+    }
+    const measure = async (prefix) => {
+      const modules = domains[(turn++ >> 1) % domains.length];
+      const loss = await time(modules, (module) => `${prefix}/modules/${module}/fault`, modules.length);
+      return [{ loss, return: await time(modules, () => `${prefix}/request/restore`, 0) }];
+    };
+    const samples = await inTurns(64, measure, 'plain');
+    for (const change of ['loss', 'return']) {
+      const [ours, theirs] = [samples.regroup, samples.plain].map((all) => all.map((sample) => sample[change]));
+      report(
+        `The ${change} of one of those domains`,
+        spread(ours),
+        `without domains: ${spread(theirs)}`,
+        '50 ms',
+        median(ours) <= 50,
+      );
+    }
   });
 }
 

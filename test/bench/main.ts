@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { withSandbox } from '../support/sandbox.js';
 import { benchController } from './controller.js';
 import { benchDetectors } from './detectors.js';
+import { benchDomains } from './domains.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
 import { benchGoal } from './goal.js';
@@ -16,6 +17,7 @@ const PARTS = {
   planner: benchPlanner,
   goal: benchGoal,
   pools: benchPools,
+  domains: benchDomains,
   controller: benchController,
   standby: benchStandby,
   fencing: benchFencing,
@@ -32,7 +34,19 @@ const asked = process.argv.slice(2);
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
 for (const name of asked.length > 0
   ? asked
-  : ['planner', 'goal', 'pools', 'controller', 'standby', 'fencing', 'detectors', 'memory', 'simulator', 'logs']) {
+  : [
+      'planner',
+      'goal',
+      'pools',
+      'domains',
+      'controller',
+      'standby',
+      'fencing',
+      'detectors',
+      'memory',
+      'simulator',
+      'logs',
+    ]) {
   console.log(`\n| ${name} | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|`);
   await withSandbox(PARTS[name]);
 }

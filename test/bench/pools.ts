@@ -7,7 +7,7 @@ import { observatory } from '../support/pools.js';
 import { buildRelease } from '../support/released.js';
 import { CLI } from '../support/sandbox.js';
 import { isInstalled } from '../support/tools.js';
-import { benchPoolLatency } from './latency.js';
+import { benchLatencyBeside } from './latency.js';
 import { median, quantile, report, round } from './measure.js';
 import { timePlan } from './planner.js';
 
@@ -93,7 +93,11 @@ export async function benchPools(box) {
     ['The same with a budget and dormancy', pooledModel([32, 32], 4, true), ...LARGE],
     ['18 modules in 6 pools × 4 classes', pooledModel([3, 3, 3, 3, 3, 3], 4)],
   ]);
-  await benchPoolLatency(plan(observatory), plan(withoutPools(observatory)));
+  await benchLatencyBeside(plan(observatory), plan(withoutPools(observatory)), {
+    name: 'on the observatory',
+    lacking: 'pools',
+    most: 1.1,
+  });
   if (isInstalled('history')) await benchPlainModels(box);
 }
 
