@@ -200,12 +200,19 @@ export class DomainWorld {
   /** Returns whether it had a module left to lose. It cannot fail again before one is back. */
   #failDomain(domain: DrawnDomain): boolean {
     const healthy = domain.modules.filter(({ isOut }) => !isOut);
-    if (healthy.length > 0) this.#fail(healthy);
+    if (healthy.length > 0) this.#takeOut(healthy);
     this.#drawFailure(domain, Math.max(...domain.modules.map(({ dueAt }) => dueAt)));
+    if (healthy.length > 0) this.#decide(healthy);
     return healthy.length > 0;
   }
 
   #fail(modules: readonly DrawnModule[]): Happening {
+    this.#takeOut(modules);
+    this.#decide(modules);
+    return 'failure';
+  }
+
+  #takeOut(modules: readonly DrawnModule[]): void {
     const { entry } = this.#held;
     const { clusterAt } = this.#seats.layout;
     const hit = modules.map(({ label }) => clusterAt[label]);
@@ -217,8 +224,6 @@ export class DomainWorld {
       module.dueAt = repairRate > 0 ? this.remaining - this.#random.exponential() / repairRate : NEVER;
       this.#row -= this.#strides[module.pool];
     }
-    this.#decide(modules);
-    return 'failure';
   }
 
   #repair(module: DrawnModule): Happening {
