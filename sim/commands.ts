@@ -160,7 +160,11 @@ export function addCommands(program: Command): void {
     'simulate paper.table --failure-scale 2 --weibull-shape 0.7',
   ]);
   addComparisonFlags(simulateCommand)
-    .option('--missions <n>', 'how many to run (default: 100000)', integerIn(...RANGES.missions))
+    .option(
+      '--missions <n>',
+      'how many to run (default: 100000, or fewer for a large rack with domains)',
+      integerIn(...RANGES.missions),
+    )
     .option('--seed <s>', 'the same seed gives the same result (default: 1)', integerIn(...RANGES.seed))
     .option('--failure-scale <x>', "multiply the model's failure rates", numberIn(...RANGES.failureScale))
     .option('--weibull-shape <k>', 'Weibull lifetimes with the same mean', numberIn(...RANGES.weibullShape))

@@ -8,7 +8,7 @@ import type { Entry } from '../../tables/table/entry.js';
 import type { Table } from '../../tables/table/table.js';
 
 /** A larger rack seldom meets a placement twice. */
-const MOST_MODULES = 32;
+export const MOST_MODULES_KEPT = 32;
 const MOST_STEPS = 100_000;
 
 /** A placement. A module's label is the place in the table of the id that stands for it. */
@@ -42,7 +42,7 @@ export class Layouts {
   constructor(table: Table, place: (placing: Placing) => Placement) {
     this.#table = table;
     this.#place = place;
-    this.isSmall = table.moduleIds.length <= MOST_MODULES;
+    this.isSmall = table.moduleIds.length <= MOST_MODULES_KEPT;
     const kinds = table.moduleIds.map((id) => `${table.domains?.of(id)} ${table.poolRows?.poolOf(id)}`);
     for (const [label, kind] of kinds.entries())
       this.#runs.push(kind === kinds[label - 1] ? this.#runs[label - 1] : label);

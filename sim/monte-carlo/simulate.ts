@@ -13,13 +13,14 @@ import {
 import { InputError, quote } from '../../tables/io/input-error.js';
 import type { Table } from '../../tables/table/table.js';
 import { simulateDomainMissions, simulateDomainService } from './domains.js';
+import { MOST_MODULES_KEPT } from './layouts.js';
 import { simulatePoolMissions, simulatePoolService } from './pools.js';
 import { cutTo, type ServiceTally, simulateService, stretchOf } from './service.js';
 import { NO_TALLY, type Tallied, Tally } from './tally.js';
 import { World, type WorldOptions } from './world.js';
 
 export interface SimulateOptions extends WorldOptions {
-  /** Default 100,000. For a continuous model, so many stretches of about ten failures are run in a row. */
+  /** Default 100,000, or fewer for a large rack whose domains fail. For a continuous model, so many stretches of about ten failures are run in a row. */
   missions?: number;
   /** Default 1. */
   seed?: number;
@@ -59,6 +60,7 @@ export const RANGES = {
 } as const;
 const MOST_FAILURES_A_MISSION = 1e7;
 const FEWEST_CRASHES = 30;
+const DEFAULT_MISSIONS = 100_000;
 
 interface Entrant {
   readonly runner: StrategyRunner;
@@ -152,6 +154,12 @@ function checkOptions(table: Table, options: SimulateOptions): void {
   }
 }
 
+/** Where domains fail, a large rack is placed anew at every event, which takes thousands of times as long. */
+function defaultMissionsFor({ model, system: { modules } }: Table): number {
+  const isSlow = Boolean(model.domainFailureRate) && modules > MOST_MODULES_KEPT;
+  return isSlow ? Number((500_000 / modules).toPrecision(1)) : DEFAULT_MISSIONS;
+}
+
 function domainNotes({ model }: Table): string[] {
   if (model.domains === undefined) return [];
   return [
@@ -167,7 +175,7 @@ export function simulateAndCompare(
   options: SimulateOptions,
 ): { result: Simulation; comparison: Comparison } {
   checkOptions(table, options);
-  const { missions = 100_000, seed = 1, failureScale = 1, weibullShape = 1 } = options;
+  const { missions = defaultMissionsFor(table), seed = 1, failureScale = 1, weibullShape = 1 } = options;
   const comparison = comparisonOf(table, options);
   const { system } = table;
   const tallies = talliesOf(comparison, new Random(seed), { ...options, missions });
@@ -178,6 +186,10 @@ export function simulateAndCompare(
   const ofService = system.continuous && { time: missions * stretchOf(table, options), averageReward, availability };
   const placedById = tallies.at(strategies.length);
   const notes = [...domainNotes(table), ...omissionNotes(comparison)];
+  if (options.missions === undefined && missions < DEFAULT_MISSIONS)
+    notes.push(
+      'This run was kept short, since a large rack with domains is slow to simulate. Give --missions for more.',
+    );
   const { expectedPayoff } = table.summary;
   if (expectedPayoff !== undefined) {
     notes.push(

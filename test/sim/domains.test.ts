@@ -211,3 +211,15 @@ test(
     expect([verdictsOf(housingTable), verdictsOf(byId)]).toEqual([[9, 4], [9]]);
   }),
 );
+
+test('a large rack whose domains fail is run for fewer missions unless more are asked for, and the result says so', () => {
+  const table = plan({
+    ...housings,
+    modules: 500,
+    failureRate: 0,
+    domains: { a: 'm[1-250]' },
+    domainFailureRate: 1e-9,
+  });
+  const { missions: count, notes } = simulate(table, { baselines: false });
+  expect([count, notes.at(-1)]).toEqual([1000, expect.stringMatching(/kept short/)]);
+});
