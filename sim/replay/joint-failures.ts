@@ -5,6 +5,9 @@ import { MS_PER_UNIT } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
 import { survivalOf } from '../joint-risk.js';
 
+/** So that in a mission of a few seconds, not all failures come together. */
+const MOST_OF_MISSION = 0.001;
+
 export interface JointFailure {
   /** The places of the decision that was in force, and of the last that answered one of these failures. */
   readonly before: number;
@@ -45,7 +48,7 @@ export class JointFailures {
   #inForce: InForce | undefined;
   #open: (InForce & { joint: JointFailure }) | undefined;
 
-  /** A module that is found silent so soon after another failure was dead before that could be answered. */
+  /** A failure that comes within so long of another leaves no time to regroup. */
   constructor(windowMs: number) {
     this.#windowMs = windowMs;
   }
@@ -63,8 +66,9 @@ export class JointFailures {
   }
 
   #lose(decision: Decision, at: number, before: InForce): void {
-    const { cause, remaining } = decision;
-    const window = cause === 'silence' ? this.#windowMs / MS_PER_UNIT[before.table.model.timeUnit] : 0;
+    const { remaining } = decision;
+    const { timeUnit, missionTime } = before.table.model;
+    const window = Math.min(this.#windowMs / MS_PER_UNIT[timeUnit], MOST_OF_MISSION * missionTime);
     if (this.#open === undefined || this.#open.joint.remaining - remaining > window)
       this.#open = { ...before, joint: { before: at - 1, last: at, remaining, lost: new Set(), survival: 1 } };
     const { joint, table, decision: held } = this.#open;

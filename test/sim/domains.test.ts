@@ -10,7 +10,7 @@ import { IS_THOROUGH } from '../support/check.js';
 import { housings, housingTable, inHousing } from '../support/domains.js';
 import { MemoryHarness } from '../support/memory-harness.js';
 import { idsUpTo, paper, vectorModel } from '../support/models.js';
-import { sandboxed } from '../support/sandbox.js';
+import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 const missions = IS_THOROUGH ? 200_000 : 12_000;
 const expectWithin = (value, expected, error) => expect(Math.abs(value - expected)).toBeLessThan(4 * error);
@@ -223,3 +223,16 @@ test('a large rack whose domains fail is run for fewer missions unless more are 
   const { missions: count, notes } = simulate(table, { baselines: false });
   expect([count, notes.at(-1)]).toEqual([1000, expect.stringMatching(/kept short/)]);
 });
+
+test.each([
+  ['h', 1000, 0.4 / 3600, true],
+  ['h', 1000, 2 / 3600, false],
+  ['s', 1000, 0.4, true],
+  ['s', 100, 0.4, false],
+])('in a mission in %s of %d, faults that are %d apart came together: %s', (timeUnit, missionTime, gap, isTogether) =>
+  withSandbox((box) => {
+    const log = box.write('log.csv', `remaining,module,event\n50,a4,fault\n${50 - gap},a5,fault\n`);
+    const { strategies } = replay(plan({ ...byId.model, timeUnit, missionTime }), log, { baselines: false });
+    expect(strategies[0].survival === 0).toBe(isTogether);
+  }),
+);
