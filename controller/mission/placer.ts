@@ -72,7 +72,10 @@ const hasCensus = (seating: Seating): seating is Seating<Census> => seating.coun
 function placeOver(placing: Placing, domains: Domains | undefined): Placement {
   const { table, previous, failed, configuration } = placing;
   const { poolRows } = table;
-  if (poolRows && configuration.quotas) return placeWithPools(placing, configuration.quotas, poolRows.poolOf, domains);
+  // The quotas of a single pool say no more than the sizes do, so the flow can find its least exposure.
+  const isOnePool = domains !== undefined && poolRows?.names.length === 1;
+  if (poolRows && configuration.quotas && !isOnePool)
+    return placeWithPools(placing, configuration.quotas, poolRows.poolOf, domains);
   const known = seatings.get(previous);
   const isKnown = known?.table === table && hasCensus(known) === (domains !== undefined);
   const seating = isKnown ? known : new Seating(table, previous, domains && new Census(domains));

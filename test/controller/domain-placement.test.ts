@@ -90,6 +90,24 @@ test.each([
   );
 });
 
+test('so has every decision with one pool', () => {
+  const asPool = ({ modules, ...model }) => ({ ...model, pools: { m: { modules, dormancy: 0.5 } } });
+  const classes = [
+    [1, 0.1, 0.01],
+    [0.3, 0.02],
+  ].map((crash, i) => ({ name: `c${i}`, reward: [1, 2], crash }));
+  const models = fc.constant({ modules: 8, missionTime: 2, timeUnit: 'h', failureRate: 0.01, classes });
+  check(
+    60,
+    withDomains(models, () => idsUpTo(8)),
+    walks,
+    (model, steps) => {
+      const table = plan(asPool(model));
+      walk(table, steps, (before, decision) => expectBest(table.model, before, decision));
+    },
+  );
+});
+
 test('so has a change from any configuration to any other, and to other domains', () => {
   const ids = idsUpTo(9);
   const classes = [
@@ -157,12 +175,16 @@ test('with pools, no swap of two modules of one pool lowers the exposure', () =>
   expect(swaps).toBeGreaterThan(20);
 });
 
-const asOnePool = ({ modules, ...model }) => ({ ...model, pools: { all: { modules } } });
+const withPools = ({ modules, classes, ...model }) => ({
+  ...model,
+  pools: { all: { modules }, idle: { modules: 1 } },
+  classes: classes.map((own) => ({ ...own, runsOn: ['all'] })),
+});
 const threeRacks = readModel('examples/three-racks.yaml');
 
 test.each([
   ['without pools', (model) => model],
-  ['with pools', asOnePool],
+  ['with pools', withPools],
 ])('%s, classes and their functioning modules are spread where nothing else decides', (_, form) => {
   const perRack = (ids) =>
     Object.values(threeRacks.domains).map((rack) => rack.filter((id) => ids.includes(id)).length);
@@ -181,7 +203,7 @@ test.each([
 
 test.each([
   ['without pools', () => housingTable],
-  ['with pools', () => plan(asOnePool(housingTable.model))],
+  ['with pools', () => plan(withPools(housingTable.model))],
 ])('%s, the first module of a housing that returns goes to the cluster that needs it most', (_, tableOf) => {
   const mission = createMission(tableOf());
   const [lost] = mission.fail(inHousing('a'));
