@@ -4,6 +4,7 @@ import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { plan } from '../../planner/index.js';
 import { notification, startWebhook } from '../support/alertmanager.js';
 import { ControllerGroup } from '../support/controller-group.js';
+import { housingTable, inHousing } from '../support/domains.js';
 import { paper, service, smallTable } from '../support/models.js';
 import { startModule } from '../support/module.js';
 import { as, login, ProcessHarness, shippedSettings } from '../support/process-harness.js';
@@ -67,6 +68,22 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
         const { status, stdout, stderr } = await controller.ended;
         expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
       } else expect(await harness.configuration()).toMatchObject({ n: harness.table.lookup(12, 1000).n });
+    }),
+  );
+
+  test(
+    'the released controller refuses a table with domains, and the released ctl shows a lost one',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box, { table: housingTable });
+      const { status, stdout, stderr } = await harness.launch([], { cli: commands.released }).ended;
+      expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+      await harness.run();
+      for (const id of inHousing('a')) await harness.publish(`modules/${id}/fault`, {});
+      await harness.alarm('domain-lost');
+      const ctl = box.start(['ctl', 'status', '--broker', harness.broker.url, '--timeout', '30s'], {
+        cli: commands.released,
+      });
+      expect((await ctl.ended).stdout).toMatch(/ALARM +domain-lost: .*It concerns a\./);
     }),
   );
 
