@@ -144,7 +144,7 @@ export function simulatedOf({
 /** Nothing unless whole domains fail. */
 export function spreadingLines({ strategies: [own], placedById, time }: Simulation): string[] {
   if (placedById === undefined) return [];
-  const against = (name: string, text: (tally: typeof placedById) => string): string =>
+  const against = (name: string, text: (tally: NonNullable<Simulation['placedById']>) => string): string =>
     `${name} ${text(own)} against ${text(placedById)}`;
   const gains =
     time === undefined
