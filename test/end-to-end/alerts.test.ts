@@ -20,6 +20,7 @@ const QUIET = {
   regroup_failed_modules: '2x40',
   regroup_lost_sessions_total: '1x40',
   regroup_fatal_faults_total: '0x40',
+  regroup_exposed_clusters: '0x40',
   'regroup_rejected_messages_total{reason="malformed"}': '3x40',
   'regroup_alarm{alarm="mass-silence"}': '0x40',
   [FAULTS]: '1x40',
@@ -30,6 +31,7 @@ const RESTART = { regroup_uptime_seconds: '9000+60x15 20+60x24', regroup_lost_se
 const ALERT_OF = {
   RegroupMissionInTrouble: [
     'mass-silence',
+    'domain-lost',
     'mission-starved',
     'mission-crashed',
     'time-in-doubt',
@@ -92,6 +94,11 @@ const CASES = [
     'a loss just before a restart',
     { ...RESTART, [FAULTS]: '0x40', regroup_failed_modules: '2x15 3x24' },
     { 16: 'RegroupModuleLost', 27: '' },
+  ],
+  [
+    'an exposed cluster',
+    { regroup_exposed_clusters: '0x15 1x15 0x5' },
+    { 25: '', 27: 'RegroupClusterExposed', 33: '' },
   ],
   ['a crash that is outlived', { regroup_fatal_faults_total: '0x15 1x24' }, { 15: '', 16: 'RegroupCrash', 27: '' }],
   ['a lost session', { regroup_lost_sessions_total: '1x15 2x24' }, { 16: 'RegroupSessionLost', 27: '' }],
