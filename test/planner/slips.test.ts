@@ -51,9 +51,11 @@ test.each([
   expect(warningsOf({ ...paper, ...keys })).toEqual([]);
 });
 
-test('no example has a slip', () => {
+test('no example has a slip, though the one whose domains fail is told that its plan is approximate', () => {
   const names = readdirSync('examples').filter((name) => name.endsWith('.yaml') && name !== 'compose.yaml');
-  expect(names.flatMap((name) => warningsOf(readModel(`examples/${name}`)))).toEqual([]);
+  expect(names.flatMap((name) => warningsOf(readModel(`examples/${name}`)).map((text) => `${name}: ${text}`))).toEqual([
+    expect.stringMatching(/^three-racks.yaml: The plan adds the domain's failure rate/),
+  ]);
 });
 
 test('the command names the slip that puts a floor out of reach', () =>
