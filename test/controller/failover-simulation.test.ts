@@ -273,7 +273,7 @@ class World {
     forEachRecordOf(chain, (record) => {
       played = playRecord(played?.mission, record, () => this.table);
       assert.equal(played.difference, undefined);
-      history.add(played.decisions, record.remaining);
+      history.add(played.decisions, record.remaining, this.table);
       (isOver(played.mission) ? late : events).push(
         ...record.events.filter(({ type }) => type === 'fault' || type === 'restore'),
       );
