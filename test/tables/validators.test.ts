@@ -27,6 +27,7 @@ test('both accept and refuse the same models', () => {
     goalTable.model,
     serviceTable.model,
     poolTable.model,
+    { ...paper, domains: { a: ['m1', 'm2'] }, domainFailureRate: 0.001 },
   ];
   const variants = models.flatMap((model) => [...variantsOf(JSON.parse(JSON.stringify(model)))]);
   expect(new Set(variants.map((variant) => validateStoredModel(variant)))).toEqual(new Set([true, false]));
