@@ -26,17 +26,16 @@ export function fateOf(old: Cluster, size: number, members = old.modules): Fate 
  * the first to shrink. So all between keep their size, and are taken off the `runs` without a look.
  */
 function candidatesOf({ whole, broken }: ClassSeats, runs: readonly Run[]): { old: Cluster[]; runs: Run[] } {
-  const wanted = new Map(runs.map(({ size, count }) => [size, count]));
   let changing = broken.length;
-  for (const size of new Set([...wanted.keys(), ...whole.keys()]))
-    changing += Math.abs((wanted.get(size) ?? 0) - (whole.get(size)?.length ?? 0));
-  const old = [...broken];
-  for (const [size, alike] of whole) {
-    const settled = Math.max(0, alike.length - 2 * changing);
-    old.push(...alike.slice(0, changing), ...alike.slice(changing + settled));
-    if (settled > 0) wanted.set(size, (wanted.get(size) as number) - settled);
-  }
-  return { old, runs: Array.from(wanted, ([size, count]) => ({ size, count })) };
+  for (const alike of whole.values()) changing += alike.length;
+  for (const { size, count } of runs) changing += count - 2 * Math.min(count, whole.get(size)?.length ?? 0);
+  const old = broken.slice();
+  const settledOf = (size: number): number => Math.max(0, (whole.get(size)?.length ?? 0) - 2 * changing);
+  whole.forEach((alike, size) => {
+    const settled = settledOf(size);
+    for (let k = 0; k < alike.length - settled; k++) old.push(alike[k < changing ? k : k + settled]);
+  });
+  return { old, runs: runs.map(({ size, count }) => ({ size, count: count - settledOf(size) })) };
 }
 
 /** Counts from 1 among the numbers that none of the clusters has. */
@@ -52,23 +51,25 @@ const byUseAt = (room: number) => (a: Fate, b: Fate) =>
   a.members.length - b.members.length ||
   a.number - b.number;
 
+const changes = ({ old, members, size }: Fate): boolean => old?.modules.length !== size || members.length < size;
+
 function fatesInClass(name: string, seats: ClassSeats, wanted: readonly Run[], { isHealthy }: Seating): Fate[] {
-  const isSettled =
-    seats.broken.length === 0 &&
-    seats.whole.size === wanted.length &&
-    wanted.every(({ size, count }) => seats.whole.get(size)?.length === count);
-  if (isSettled) return [];
   const { old, runs } = candidatesOf(seats, wanted);
   const ending = old.map((cluster) => fateOf(cluster, 0, cluster.modules.filter(isHealthy)));
+  const living: Fate[] = [];
   let begun = 0;
-  const living = runs.flatMap(({ size, count }) => {
+  for (const { size, count } of runs) {
+    if (count === 0) continue;
     const run = ending.sort(byUseAt(size)).splice(0, count);
+    for (const fate of run) living.push(fateOf(fate.old as Cluster, size, fate.members));
     // A cluster is new only once all the old ones live on.
-    while (run.length < count) run.push({ class: name, number: freeNumber(seats.all, ++begun), members: [], size });
-    return run.map((fate) => ({ ...fate, size }));
-  });
-  const changes = ({ old, members, size }: Fate): boolean => old?.modules.length !== size || members.length < size;
-  return [...living, ...ending].filter(changes).sort((a, b) => a.number - b.number);
+    for (let k = run.length; k < count; k++)
+      living.push({ class: name, number: freeNumber(seats.all, ++begun), members: [], size });
+  }
+  return living
+    .concat(ending)
+    .filter(changes)
+    .sort((a, b) => a.number - b.number);
 }
 
 /** The clusters that must change, by class and then by number. */
@@ -85,17 +86,19 @@ export function fatesIn(seating: Seating, configuration: Configuration): Fate[] 
 export function place(seating: Seating, configuration: Configuration): ClusterChange {
   const fates = fatesIn(seating, configuration);
   // Modules that have lost their place move in any case, so they fill vacancies before a spare is disturbed.
-  const displaced = fates
+  const displaced: string[] = [];
+  const shrinking = fates
     .filter(({ members, size }) => members.length > size)
-    .map((fate) => ({ fate, at: seating.clusters.indexOf(fate.old as Cluster) }))
-    .sort((a, b) => a.at - b.at)
-    .flatMap(({ fate }) => fate.members.slice(fate.size));
+    .map((fate) => ({ fate, at: seating.clusters.indexOf(fate.old as Cluster) }));
+  for (const { fate } of shrinking.sort((a, b) => a.at - b.at)) displaced.push(...fate.members.slice(fate.size));
   let drawn = 0;
+  const gone: Cluster[] = [];
   const come: Cluster[] = [];
-  for (const { class: name, number, members, size } of fates) {
+  for (const { class: name, number, old, members, size } of fates) {
     const modules = members.slice(0, size);
     for (; modules.length < size; drawn++) modules.push(displaced[drawn] ?? seating.spares[drawn - displaced.length]);
+    if (old) gone.push(old);
     if (size > 0) come.push({ class: name, cluster: number, modules });
   }
-  return { gone: fates.flatMap(({ old }) => old ?? []), come };
+  return { gone, come };
 }
