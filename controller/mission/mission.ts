@@ -48,7 +48,10 @@ function failedIn({ table, health }: Pick<Mission, 'table' | 'health'>): string[
 }
 
 /** The same, from the decision in force and the modules that have gone out or come back since. */
-function failedAfter({ table, health, current }: Mission, changed: readonly string[] = []): string[] {
+function failedAfter(mission: Mission, changed: readonly string[] = []): string[] {
+  const { table, health, current } = mission;
+  // Each change costs a binary search, so with many a scan is quicker.
+  if (8 * changed.length > table.moduleIds.length) return failedIn(mission);
   const failed = current.failed.slice();
   for (const id of changed) include(failed, id, isOut(health, id), (other) => table.rankOf(other));
   return failed;

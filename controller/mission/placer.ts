@@ -72,6 +72,7 @@ const hasCensus = (seating: Seating): seating is Seating<Census> => seating.coun
 function placeOver(placing: Placing, domains: Domains | undefined): Placement {
   const { table, previous, failed, configuration } = placing;
   const { poolRows } = table;
+  if (configuration.n.every((count) => count === 0)) return { clusters: [], spares: healthyIn(placing) };
   // The quotas of a single pool say no more than the sizes do, so the flow can find its least exposure.
   const isOnePool = domains !== undefined && poolRows?.names.length === 1;
   if (poolRows && configuration.quotas && !isOnePool)

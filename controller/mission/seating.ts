@@ -64,21 +64,24 @@ export class Seating<C extends Counter | undefined = Counter | undefined> {
     const rankAt = (list: readonly string[], k: number): number =>
       k < list.length ? this.#rankOf(list[k]) : Number.POSITIVE_INFINITY;
     for (let [b, f] = [0, 0]; failed !== before && (b < before.length || f < failed.length); ) {
-      if (before[b] === failed[f]) [b, f] = [b + 1, f + 1];
-      else if (rankAt(before, b) < rankAt(failed, f)) this.#putBack(before[b++]);
+      if (before[b] === failed[f]) {
+        b++;
+        f++;
+      } else if (rankAt(before, b) < rankAt(failed, f)) this.#putBack(before[b++]);
       else this.#takeOut(failed[f++]);
     }
     this.#failed = failed;
   }
 
   change({ gone, come }: ClusterChange): Placement {
-    for (const cluster of gone) this.#seat(cluster, false);
+    for (const cluster of gone.toReversed()) this.#seat(cluster, false);
     for (const cluster of come) this.#seat(cluster, true);
-    for (const { modules } of [...gone, ...come]) {
+    for (const { modules } of gone.concat(come)) {
       for (const id of modules)
         if (this.isHealthy(id)) include(this.spares, id, !this.#clusterOf.has(id), this.#rankOf);
     }
-    this.clusters = ([] as Cluster[]).concat(...Array.from(this.classes.values(), ({ all }) => all));
+    this.clusters = [];
+    for (const { all } of this.classes.values()) this.clusters = this.clusters.concat(all);
     return { clusters: this.clusters, spares: this.spares.slice() };
   }
 
@@ -90,35 +93,39 @@ export class Seating<C extends Counter | undefined = Counter | undefined> {
 
   #takeOut(id: string): void {
     const cluster = this.#clusterOf.get(id);
-    if (cluster) this.#seat(cluster, false);
-    else include(this.spares, id, false, this.#rankOf);
+    if (cluster === undefined) include(this.spares, id, false, this.#rankOf);
+    else if (cluster.modules.every(this.isHealthy)) {
+      this.#listWhole(cluster, false);
+      include(this.#seatsOf(cluster.class).broken, cluster, true, numberOf);
+    }
     this.#isOut.add(id);
     this.counter?.countHealthy(id, -1);
-    if (cluster) this.#seat(cluster, true);
   }
 
   #seat(cluster: Cluster, isIn: boolean): void {
-    const { all, whole, broken } = this.#seatsOf(cluster.class);
+    const { all, broken } = this.#seatsOf(cluster.class);
     const { modules } = cluster;
     include(all, cluster, isIn, numberOf);
     for (const id of modules) {
       if (isIn) this.#clusterOf.set(id, cluster);
       else this.#clusterOf.delete(id);
     }
-    if (!modules.every(this.isHealthy)) {
-      include(broken, cluster, isIn, numberOf);
-      return;
-    }
-    const alike = whole.get(modules.length) ?? [];
+    if (modules.every(this.isHealthy)) this.#listWhole(cluster, isIn);
+    else include(broken, cluster, isIn, numberOf);
+  }
+
+  #listWhole(cluster: Cluster, isIn: boolean): void {
+    const { whole } = this.#seatsOf(cluster.class);
+    const size = cluster.modules.length;
+    const alike = whole.get(size) ?? [];
     include(alike, cluster, isIn, numberOf);
-    if (alike.length > 0) whole.set(modules.length, alike);
-    else whole.delete(modules.length);
+    if (alike.length > 0) whole.set(size, alike);
+    else whole.delete(size);
     this.counter?.countWhole(cluster, isIn ? 1 : -1);
   }
 
   #seatsOf(name: string): ClassSeats {
-    const seats = this.classes.get(name) ?? { all: [], whole: new Map(), broken: [] };
-    this.classes.set(name, seats);
-    return seats;
+    if (!this.classes.has(name)) this.classes.set(name, { all: [], whole: new Map(), broken: [] });
+    return this.classes.get(name) as ClassSeats;
   }
 }

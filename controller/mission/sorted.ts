@@ -14,6 +14,16 @@ export function firstWhere(length: number, passes: (index: number) => boolean): 
 /** Puts the item into the list, or takes it out. */
 export function include<T>(list: T[], item: T, isIn: boolean, orderOf: (item: T) => number): void {
   const order = orderOf(item);
+  const last = list.at(-1);
+  // Long runs of changes come in order, so the end is tried first.
+  if (last === undefined || orderOf(last) < order) {
+    if (isIn) list.push(item);
+    return;
+  }
+  if (last === item) {
+    if (!isIn) list.pop();
+    return;
+  }
   const at = firstWhere(list.length, (index) => orderOf(list[index]) >= order);
   if (isIn === (list[at] === item)) return;
   if (isIn) list.splice(at, 0, item);
