@@ -16,14 +16,32 @@ function countStaying(before: readonly string[], after: readonly string[]): numb
   return staying;
 }
 
+/** Most clusters are the same objects in both, and in the same order. Some of those may count as gone and come again. */
+function changeBetween(before: readonly Cluster[], after: readonly Cluster[]): { gone: Cluster[]; come: Cluster[] } {
+  const gone: Cluster[] = [];
+  const come: Cluster[] = [];
+  let b = 0;
+  for (const cluster of after) {
+    const at = before.indexOf(cluster, b);
+    if (at < 0) come.push(cluster);
+    else {
+      while (b < at) gone.push(before[b++]);
+      b++;
+    }
+  }
+  return { gone: gone.concat(before.slice(b)), come };
+}
+
 export function movesBetween(before: readonly Cluster[], after: readonly Cluster[]): Move[] {
-  // Most clusters are the same objects in both.
-  const gone = new Set(before);
-  const changed = after.filter((cluster) => !gone.delete(cluster));
-  const earlier = new Map(Array.from(gone, (old) => [keyOf(old.class, old.cluster), old.modules]));
-  const leaving = new Set([...gone].flatMap(({ modules }) => modules));
+  const { gone, come } = changeBetween(before, after);
+  const earlier = new Map<string, readonly string[]>();
+  const leaving = new Set<string>();
+  for (const { class: className, cluster, modules } of gone) {
+    earlier.set(keyOf(className, cluster), modules);
+    for (const module of modules) leaving.add(module);
+  }
   const moves: Move[] = [];
-  for (const { class: className, cluster, modules } of changed) {
+  for (const { class: className, cluster, modules } of come) {
     const joining = modules.slice(countStaying(earlier.get(keyOf(className, cluster)) ?? [], modules));
     if (joining.length > 0) moves.push([joining, className, cluster]);
     for (const module of modules) leaving.delete(module);
