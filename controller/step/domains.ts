@@ -10,7 +10,8 @@ export interface DomainStatus {
   readonly exposed?: { class: string; cluster: number; modules: string[]; domain: string }[];
 }
 
-export function domainStatusOf({ table: { domains }, health, current }: MissionState): DomainStatus {
+export function domainStatusOf({ table, health, current }: MissionState): DomainStatus {
+  const { domains } = table;
   if (domains === undefined) return {};
   return {
     domains: domains.names.map((name, d) => {
