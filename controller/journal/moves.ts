@@ -2,7 +2,7 @@
  * A placement, stored as its difference from the one before. The journal therefore says what was placed, and a later
  * release may place modules in a better way and still resume this one's missions.
  */
-import type { Cluster } from '../mission/index.js';
+import type { Cluster, ClusterChange } from '../mission/index.js';
 
 /** These modules leave their clusters. They join the end of the cluster that is named, if one is, in this order. */
 export type Move = readonly [modules: readonly string[], className?: string, cluster?: number];
@@ -16,8 +16,8 @@ function countStaying(before: readonly string[], after: readonly string[]): numb
   return staying;
 }
 
-/** Most clusters are the same objects in both, and in the same order. Some of those may count as gone and come again. */
-function changeBetween(before: readonly Cluster[], after: readonly Cluster[]): { gone: Cluster[]; come: Cluster[] } {
+/** Most clusters are the same objects in both, and in the same order. One that is out of order is in both lists. */
+function changeBetween(before: readonly Cluster[], after: readonly Cluster[]): ClusterChange {
   const gone: Cluster[] = [];
   const come: Cluster[] = [];
   let b = 0;

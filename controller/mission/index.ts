@@ -11,7 +11,7 @@ export {
   WHYS,
   type Why,
 } from './assignments.js';
-export type { Cluster, Placement } from './cluster.js';
+export type { Cluster, ClusterChange, Placement } from './cluster.js';
 export { createMission, type MissionHandle } from './create-mission.js';
 export { CAUSES, type Decision, endsMission, STATES, type State } from './decision.js';
 export {
