@@ -26,6 +26,7 @@ export function fateOf(old: Cluster, size: number, members = old.modules): Fate 
  * the first to shrink. So all between keep their size, and are taken off the `runs` without a look.
  */
 function candidatesOf({ whole, broken }: ClassSeats, runs: readonly Run[]): { old: Cluster[]; runs: Run[] } {
+  // The broken clusters, and for each size the difference between the whole clusters and those that are wanted.
   let changing = broken.length;
   for (const alike of whole.values()) changing += alike.length;
   for (const { size, count } of runs) changing += count - 2 * Math.min(count, whole.get(size)?.length ?? 0);

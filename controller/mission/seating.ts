@@ -74,6 +74,7 @@ export class Seating<C extends Counter | undefined = Counter | undefined> {
   }
 
   change({ gone, come }: ClusterChange): Placement {
+    // Backwards, since a list loses its last item most cheaply.
     for (const cluster of gone.toReversed()) this.#seat(cluster, false);
     for (const cluster of come) this.#seat(cluster, true);
     for (const { modules } of gone.concat(come)) {
