@@ -30,6 +30,7 @@ export function suggest(word: string, known: readonly string[]): string {
 
 const TYPE_NAMES: Record<string, string> = {
   array: 'a list',
+  boolean: 'true or false',
   object: 'a set of keys and values',
   integer: 'a whole number',
   number: 'a number',

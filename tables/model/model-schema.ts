@@ -49,6 +49,17 @@ const classKeys = {
   ),
 };
 
+const ClassSchema = Type.Object(
+  {
+    name: name('The name of the task class.'),
+    ...classKeys,
+    stateful: Type.Optional(
+      Type.Boolean({ description: 'Its members hold state, which every change must hand over. Default false.' }),
+    ),
+  },
+  closed,
+);
+
 /** An object whose keys are the user's names. */
 export const byName = <T extends TSchema>(schema: T, description: string): TUnsafe<Record<string, Static<T>>> =>
   Type.Unsafe({ type: 'object', additionalProperties: schema, description });
@@ -142,7 +153,7 @@ export const ModelSchema = Type.Object(
         "even (default): the sizes of a class's clusters differ by at most one. any: they are free.",
       ),
     ),
-    classes: Type.Array(Type.Object({ name: name('The name of the task class.'), ...classKeys }, closed), {
+    classes: Type.Array(ClassSchema, {
       minItems: 1,
       maxItems: LIMITS.classes,
       description: 'The task classes.',
