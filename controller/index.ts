@@ -3,6 +3,7 @@ import type { StartOptions } from './run/library-options.js';
 import type { ControllerHandle } from './run/start-controller.js';
 
 export { type Agent, startAgent } from './agent/agent.js';
+export type { AssignmentChange } from './agent/change.js';
 export type { AgentOptions } from './agent/options.js';
 export { createMission, type MissionDecision, type MissionHandle, type SavedMission } from './mission/index.js';
 export type { AssignmentMessage, Status } from './protocol/schemas.js';

@@ -10,6 +10,7 @@ import { KEPT_REASON_LENGTH, MAX_STATE_BYTES, peekPayload } from '../protocol/pa
 import { DEFAULT_PREFIX, Topics } from '../protocol/topics.js';
 import { validateAssignmentMessage } from '../validators.generated.js';
 import type { HookRun } from './applier.js';
+import { isStateful } from './change.js';
 import { HealthChecks } from './checks.js';
 import { type Action, Follower, type FollowerInput } from './follower.js';
 import { type AgentOptions, numbersOf } from './options.js';
@@ -38,6 +39,8 @@ class ModuleAgent implements Agent {
   readonly #stopping = new AbortController();
   readonly #closing = new AbortController();
   #working = new AbortController();
+  /** Cancels the running hook of a stateful role. */
+  #cancel: (() => void) | undefined;
   #applying: Promise<void> | undefined;
   #connection: Connection | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -50,7 +53,7 @@ class ModuleAgent implements Agent {
     this.#nodes = brokerNodes(options);
     this.#nodes[0].secrets.read();
     this.#log = options.log ?? (() => {});
-    this.#follower = new Follower(numbers, randomName(), performance.now());
+    this.#follower = new Follower(numbers, randomName(), performance.now(), options.id);
     const { check } = options;
     this.#checks = check && new HealthChecks({ ...numbers, check }, this.#log);
     this.#step({ type: 'tick' });
@@ -145,6 +148,9 @@ class ModuleAgent implements Agent {
         this.#working.abort();
         this.#working = new AbortController();
         break;
+      case 'cancel':
+        this.#cancel?.();
+        break;
       case 'watch-controller':
         // An ACL may hide the status. Repeats then only back off.
         this.#connection?.subscribe({ [this.#topics.status]: 0 }).catch(() => {});
@@ -174,13 +180,20 @@ class ModuleAgent implements Agent {
     );
   }
 
+  #cancellable(shared: AbortSignal): AbortSignal {
+    const own = new AbortController();
+    this.#cancel = () => own.abort(new Error('a later assignment has replaced this one'));
+    return AbortSignal.any([shared, own.signal]);
+  }
+
   async #apply(attempt: HookRun): Promise<void> {
     const withFencing = attempt.assignment.role === 'failed' ? this.#closing : this.#working;
-    const { signal } = this.#options.fenceAfterMs === undefined ? this.#stopping : withFencing;
+    const shared = this.#options.fenceAfterMs === undefined ? this.#stopping : withFencing;
+    const signal = isStateful(attempt.assignment) ? this.#cancellable(shared.signal) : shared.signal;
     const endChange = this.#options.apply && this.#checks?.beginChange();
     // The user's code may call the agent, so it runs once this step is over.
     const error = await Promise.resolve()
-      .then(() => this.#options.apply?.(structuredClone(attempt.assignment), signal))
+      .then(() => this.#options.apply?.(structuredClone(attempt.told), signal))
       .then(() => undefined, messageOf);
     endChange?.();
     this.#step({ type: 'ended', attempt, error });

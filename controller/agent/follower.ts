@@ -5,7 +5,9 @@
 import type { LogLine } from '../log/index.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { Applier, type HookRun } from './applier.js';
+import { HookHistory, isOwn, isStateful } from './change.js';
 import { Lease } from './lease.js';
+import { holdingOf, isSuperseded, nextInstance } from './membership.js';
 import { Orders } from './orders.js';
 import { Reporter } from './reporter.js';
 import { type Timing, timingProblems } from './timing.js';
@@ -25,6 +27,8 @@ export type Action =
   | { readonly type: 'apply'; readonly attempt: HookRun }
   /** Signals every attempt at a role but `failed`, running or done. */
   | { readonly type: 'interrupt' }
+  /** Signals the running attempt alone. */
+  | { readonly type: 'cancel' }
   /** After `hang-up`, nothing more may come in from that connection. */
   | { readonly type: 'watch-controller' | 'hang-up' }
   /** A new assignment has the module in. */
@@ -40,11 +44,12 @@ const ASSIGNMENT_PATIENCE_MS = 2000;
 
 export class Follower {
   readonly #timing: Timing;
-  readonly #instance: string;
+  readonly #history: HookHistory;
   readonly #orders = new Orders();
   readonly #applier: Applier;
   readonly #reporter: Reporter;
   readonly #lease: Lease | undefined;
+  #instance: string;
   #actions: Action[] = [];
   #life: 'running' | 'stopping' | 'stopped' = 'running';
   /** What is true of this connection. */
@@ -58,10 +63,11 @@ export class Follower {
   #standDownMs = 0;
   #warned = new Set<string>();
 
-  constructor(timing: Timing, instance: string, nowMs: number) {
+  constructor(timing: Timing, instance: string, nowMs: number, module = '') {
     this.#timing = timing;
+    this.#history = new HookHistory(module);
     this.#instance = instance;
-    this.#applier = new Applier(timing.heartbeatIntervalMs);
+    this.#applier = new Applier(timing.heartbeatIntervalMs, this.#history);
     this.#reporter = new Reporter(timing.heartbeatIntervalMs);
     this.#lease = timing.fenceAfterMs === undefined ? undefined : new Lease(timing.fenceAfterMs, nowMs);
   }
@@ -166,6 +172,8 @@ export class Follower {
         'no-assignment',
         "This module has no assignment, and stands down: it is not in the controller's table.",
       );
+    if (age === 'new' && this.#isForAnother(assignment))
+      this.#log('assignment-awaited', `Epoch ${assignment.epoch} is for another instance. Waiting for the controller.`);
     this.#reporter.assigned(assignment);
     if (age === 'new' && assignment.role !== 'failed') this.#actions.push({ type: 'is-in' });
     this.#checkTiming();
@@ -176,8 +184,38 @@ export class Follower {
     const { latest } = this.#orders;
     if (!this.#link.hasOrders || latest === undefined || latest === this.#applier.goal) return;
     if (latest.role !== 'failed' && this.#lease?.isSettled(latest.heartbeatTimeoutMs) === false) return;
+    if (isStateful(latest) && !this.#mayTakeUp(latest)) return;
     this.#applier.aimAt(latest);
+    this.#cancelFor(latest);
     if (latest.role === 'failed' && this.#lease) this.#interruptWork(nowMs);
+  }
+
+  #isForAnother(assignment: AssignmentMessage): boolean {
+    return isStateful(assignment) && assignment.instance !== this.#instance;
+  }
+
+  /** A stateful role is never taken up with empty memory. */
+  #mayTakeUp(assignment: AssignmentMessage): boolean {
+    if (this.#isForAnother(assignment)) return false;
+    if (!isOwn(assignment) || this.#history.holds(assignment)) return true;
+    // The hook that is running may yet bring the state.
+    if (this.#applier.running) return false;
+    this.#log('state-missing', `Epoch ${assignment.epoch} counts on state that this module does not have.`);
+    this.#renewInstance();
+    return false;
+  }
+
+  /** Tells the controller that the state is gone, and makes every stateful assignment so far another's. */
+  #renewInstance(): void {
+    [this.#instance, this.#confirmed] = [nextInstance(this.#instance), undefined];
+    this.#beatAtOnce();
+  }
+
+  #cancelFor(next: AssignmentMessage): void {
+    const { running } = this.#applier;
+    if (running === undefined || running.isCancelled || !isSuperseded(running.assignment, next, this.#history)) return;
+    running.isCancelled = true;
+    this.#actions.push({ type: 'cancel' });
   }
 
   /** Returns whether the connection was dropped. A new one holds no stale heartbeats, and reads the assignment afresh. */
@@ -198,6 +236,7 @@ export class Follower {
 
   #standDown(nowMs: number): void {
     let { goal } = this.#applier;
+    if (this.#instance === goal?.instance || this.#instance === this.#orders.latest?.instance) this.#renewInstance();
     if (goal?.role !== 'failed') {
       const { mission = '', epoch = 0 } = this.#orders.latest ?? {};
       this.#fence ??= { mission, epoch, role: 'failed', why: 'silent' };
@@ -214,6 +253,9 @@ export class Follower {
   }
 
   #ended(attempt: HookRun, error: string | undefined, nowMs: number): void {
+    const { goal, running } = this.#applier;
+    // A hook that was given up may have undone a later one, and state cannot be had back by running that again.
+    if (attempt !== running && goal && isStateful(goal)) this.#standDown(nowMs);
     if (!this.#applier.ended(attempt, error === undefined, nowMs)) return;
     const { assignment } = attempt;
     const { epoch, role } = assignment;
@@ -257,7 +299,8 @@ export class Follower {
     const { mission, epoch } = this.#confirmed ?? {};
     const [leaseMs, ignores] = [this.#lease?.durationMs ?? 0, this.#orders.ignored];
     const fenced = this.#fence && true;
-    const heartbeat = { mission, epoch, instance: this.#instance, fenced, leaving, leaseMs, ignores };
+    const holds = holdingOf(this.#confirmed, this.#applier.goal, this.#history);
+    const heartbeat = { mission, epoch, instance: this.#instance, fenced, leaving, leaseMs, ignores, holds };
     this.#actions.push({ type: 'heartbeat', heartbeat, sentMs: this.#lease && this.#beatMs });
   }
 

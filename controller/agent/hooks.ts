@@ -2,6 +2,7 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import type { AssignmentMessage } from '../protocol/schemas.js';
+import type { AssignmentChange } from './change.js';
 
 export interface Hook {
   readonly command: string;
@@ -66,7 +67,7 @@ export function peersVariableOf({ peers = [] }: AssignmentMessage): string | und
   return Buffer.byteLength(`REGROUP_PEERS=${text}\0`) <= MOST_VARIABLE_BYTES ? text : undefined;
 }
 
-function variablesOf(assignment: AssignmentMessage): NodeJS.ProcessEnv {
+function variablesOf(assignment: AssignmentChange): NodeJS.ProcessEnv {
   return {
     REGROUP_MISSION: assignment.mission,
     REGROUP_EPOCH: String(assignment.epoch),
@@ -75,6 +76,10 @@ function variablesOf(assignment: AssignmentMessage): NodeJS.ProcessEnv {
     REGROUP_CLASS: assignment.class ?? '',
     REGROUP_CLUSTER: String(assignment.cluster ?? ''),
     REGROUP_PEERS: peersVariableOf(assignment),
+    REGROUP_CHANGE: assignment.change,
+    REGROUP_FUNCTIONING: assignment.functioning,
+    REGROUP_STATE_FROM: assignment.stateFrom ?? '',
+    REGROUP_GENERATION: String(assignment.generation ?? ''),
   };
 }
 
@@ -87,7 +92,7 @@ const AGENTS_OWN = /^(REGROUP_(PASSWORD|BROKER)|NOTIFY_SOCKET|WATCHDOG_.*|LISTEN
 export function runHook(
   { command, timeoutMs, module }: Hook,
   signal: AbortSignal,
-  assignment?: AssignmentMessage,
+  assignment?: AssignmentChange,
 ): Promise<void> {
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !AGENTS_OWN.test(name)));
   const env = { ...inherited, ...(assignment && variablesOf(assignment)), REGROUP_MODULE: module };

@@ -2,7 +2,7 @@
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { BrokerOptions } from '../mqtt/broker-address.js';
-import type { AssignmentMessage } from '../protocol/schemas.js';
+import type { AssignmentChange } from './change.js';
 
 export interface AgentOptions extends BrokerOptions {
   /** The module's id in the model. */
@@ -17,11 +17,13 @@ export interface AgentOptions extends BrokerOptions {
    */
   fenceAfterMs?: number;
   /**
-   * Puts an assignment into effect. It is confirmed only if this succeeds, and tried again if not. The signal fires when
-   * the agent stops, and with fencing when the module must stand down. Calls never overlap, but for one case: the role
-   * `failed` does not wait for a call that ignores that signal, and is applied again when that call has ended.
+   * Puts an assignment into effect, and returns when the module is ready for its role. It is confirmed only if this
+   * succeeds, and tried again if not. The signal fires when the agent stops, with fencing when the module must stand
+   * down, and in a stateful class when a later assignment makes a running call pointless. Calls never overlap, but for
+   * one case: with fencing, the role `failed` does not wait for a call that ignores the signal, and is applied again
+   * when that call has ended.
    */
-  apply?(assignment: AssignmentMessage, signal: AbortSignal): void | Promise<void>;
+  apply?(assignment: AssignmentChange, signal: AbortSignal): void | Promise<void>;
   /** A health probe. It fails by throwing, by returning false, or by outlasting `checkTimeoutMs`. */
   check?(signal: AbortSignal): unknown;
   /** Default 5000. */

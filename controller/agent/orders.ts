@@ -4,8 +4,8 @@ import type { AssignmentMessage, Heartbeat } from '../protocol/schemas.js';
 
 const REMEMBERED_MISSIONS = 256;
 
-function placeIn({ role, class: name, cluster, peers }: AssignmentMessage): string {
-  return JSON.stringify([role, name, cluster, peers]);
+function placeIn({ role, class: name, cluster, peers, generation, joined }: AssignmentMessage): string {
+  return JSON.stringify([role, name, cluster, peers, generation, joined]);
 }
 
 export class Orders {

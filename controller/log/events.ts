@@ -95,6 +95,8 @@ export const LOG_EVENTS = {
   'assignment-applied': 'info',
   'assignment-failed': 'error',
   'assignment-stale': 'warn',
+  'assignment-awaited': 'info',
+  'state-missing': 'warn',
   'no-assignment': 'warn',
   'peers-omitted': 'warn',
   'lease-lost': 'error',

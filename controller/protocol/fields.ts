@@ -27,6 +27,8 @@ export const clock = (when: string) => ({
 });
 export const crashes = Type.Optional(count('Fatal faults so far. Only a continuous mission outlives one.'));
 export const timeSetIn = count('The epoch since which the mission clock has only run down.');
+export const generation = count('Rises with each new functioning member of the cluster, and never repeats.');
+export const joined = count("Names the module's spell as a member. Under another number, what it holds is stale.");
 export const term = Type.Object(
   { count: count('Rises each time that a controller takes the shared client id.'), run },
   { description: 'Ordered by count, and then by run.' },

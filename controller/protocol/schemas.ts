@@ -9,6 +9,8 @@ import {
   counts,
   crashes,
   flag,
+  generation,
+  joined,
   mission,
   modules,
   number,
@@ -30,7 +32,9 @@ const moment = (description: string) =>
 export const HeartbeatSchema = Type.Object({
   epoch: Type.Optional(count('Confirms the assignment with this epoch.')),
   mission: Type.Optional(mission),
-  instance: Type.Optional(id('New at each start of the sender. A new instance has confirmed nothing.')),
+  instance: Type.Optional(
+    id('New at each start of the sender, and when it loses its state. A new instance has confirmed nothing.'),
+  ),
   fenced: Type.Optional(
     Type.Boolean({ description: 'It has given up its role unasked, and withdraws its confirmation.' }),
   ),
@@ -45,6 +49,19 @@ export const HeartbeatSchema = Type.Object({
         description:
           'It was offered an assignment that it has left behind. The controller of that mission goes past the epoch.',
       },
+    ),
+  ),
+  holds: Type.Optional(
+    Type.Object(
+      {
+        class: text('The task class.'),
+        cluster: count("The cluster's number."),
+        generation,
+        joined,
+        inSync: Type.Boolean({ description: 'It has the state.' }),
+        functioning: Type.Boolean({ description: 'It is the functioning member, or may be.' }),
+      },
+      { description: 'Its place in a stateful cluster, for a controller that has lost track of it.' },
     ),
   ),
 });
@@ -165,6 +182,17 @@ export const AssignmentSchema = Type.Object({
     ),
   ),
   heartbeatTimeoutMs: Type.Optional(number('The silence after which the module is failed.')),
+  generation: Type.Optional(
+    count('Given in a stateful class, as are the keys below. It rises with each new functioning member.'),
+  ),
+  functioning: Type.Optional(text("The id of the cluster's functioning member. Empty while there is none.")),
+  stateFrom: Type.Optional(
+    Type.Union([Type.String(), Type.Null()], {
+      description: 'The module to copy the state from, or its own id if it holds it. Null means to start afresh.',
+    }),
+  ),
+  instance: Type.Optional(text('The one instance of the module that may take this role up.')),
+  joined: Type.Optional(joined),
 });
 
 const StatusSchema = Type.Object({
