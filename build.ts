@@ -187,6 +187,7 @@ const from = './protocol/schemas.js';
 const ofPeers = (schema: object) => ({ schema, from: './protocol/peer-schemas.js' });
 generateValidators('controller/validators', {
   Probe: { schema: messages.ProbeSchema, from },
+  Holding: { schema: messages.HoldingSchema, from, type: 'HoldingMessage' },
   Fault: { schema: messages.FaultSchema, from },
   Request: { schema: messages.RequestSchema, from },
   Response: { schema: messages.ResponseSchema, from },

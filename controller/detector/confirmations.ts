@@ -3,7 +3,7 @@
  * listening clock, so time in which nothing could have been heard does not count.
  */
 
-import type { Assignment } from '../mission/index.js';
+import { type Assignment, lastEpochOf } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
 import { type Beat, leaseMsOf } from './evidence.js';
 import type { Verdicts } from './verdicts.js';
@@ -44,6 +44,13 @@ class Confirmation {
   run = { length: 0, sinceMs: 0, epoch: 0, isHabit: false };
 }
 
+/** An epoch above the latest belongs to some other mission. */
+export function ownEpochIn({ epoch, mission: named }: Beat, mission: MissionState): number | undefined {
+  return epoch !== undefined && (named ?? mission.id) === mission.id && epoch <= lastEpochOf(mission)
+    ? epoch
+    : undefined;
+}
+
 export class Confirmations {
   readonly #timeoutMs: number;
   readonly #heartbeatTimeoutMs: number;
@@ -69,6 +76,15 @@ export class Confirmations {
 
   isOut(module: string): boolean {
     return this.#confirmations.get(module)?.isOut === true;
+  }
+
+  isPending(module: string): boolean {
+    return this.#confirmations.get(module)?.wait !== undefined && !this.#cannotConfirm(module);
+  }
+
+  /** Whether the module names an epoch in every heartbeat, so that one without means a restart. */
+  alwaysConfirms(module: string): boolean {
+    return this.#confirmations.get(module)?.run.isHabit === true;
   }
 
   /** Whether the module has been told that it is out, and has since said that it still has an earlier assignment. */
@@ -121,10 +137,9 @@ export class Confirmations {
   hear(module: string, beat: Beat, isNewInstance: boolean, mission: MissionState, nowMs: number): boolean {
     const confirmation = this.#confirmations.get(module);
     if (confirmation === undefined) return false;
-    const { mission: named = mission.id, epoch } = beat;
+    const { epoch } = beat;
     const { run, wait } = confirmation;
-    // An epoch above the latest belongs to some other mission.
-    const ours = epoch !== undefined && named === mission.id && epoch <= mission.current.epoch ? epoch : 0;
+    const ours = ownEpochIn(beat, mission) ?? 0;
     // Firmware may confirm an assignment once, and later heartbeats without `epoch` leave that confirmation in place.
     // From firmware that always names the epoch, such a heartbeat means a restart.
     if (epoch !== undefined || isNewInstance || beat.isFenced || run.isHabit)

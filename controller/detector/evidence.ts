@@ -1,4 +1,5 @@
 /** What the failure detector is told by modules, and of the broker. */
+import type { Holding } from '../handover/index.js';
 
 /** What a heartbeat says, if it says anything. */
 export interface Beat {
@@ -13,6 +14,8 @@ export interface Beat {
   readonly ignores?: { readonly mission: string; readonly epoch: number };
   /** The sender is `regroup agent`, of version 0.2 or later. */
   readonly isAgent?: boolean;
+  /** Its own word on its place in a stateful cluster. */
+  readonly holds?: Holding;
 }
 
 /** An agent of version 0.2 does not say whether it holds a lease. If it does, that is shorter than the timeout. */

@@ -45,6 +45,8 @@ export class FailureDetector {
   readonly #waits: WaitsKeeper;
   #mission: MissionState;
   #confirmations: Confirmations;
+  /** What the last probe has shown: all was heard from the start of this stretch of listening up to a time. */
+  #heard: { sinceMs: number; upToMs: number; movingSinceMs?: number } = { sinceMs: 0, upToMs: 0 };
 
   /** `isResumed` says that the modules were already running, so that they may be heard again one by one. */
   constructor(mission: MissionState, settings: DetectorSettings, isResumed: boolean, nowMs: number, waits?: Waits) {
@@ -109,6 +111,21 @@ export class FailureDetector {
     return this.#verdicts.isSuspect(module);
   }
 
+  /** Whether the module has been sent an assignment that it has not confirmed, and may be alive. */
+  isUnconfirmed(module: string): boolean {
+    return this.#confirmations.isPending(module);
+  }
+
+  alwaysConfirms(module: string): boolean {
+    return this.#confirmations.alwaysConfirms(module);
+  }
+
+  /** Whether one that was last heard then has been silent for so long, by the same proof that a verdict needs. */
+  provesSilence(lastHeardMs: number, lengthMs: number): boolean {
+    const { sinceMs, upToMs, movingSinceMs = Number.NEGATIVE_INFINITY } = this.#heard;
+    return !this.isHolding && lastHeardMs >= movingSinceMs && upToMs - Math.max(lastHeardMs, sinceMs) >= lengthMs;
+  }
+
   livenessOf(module: string): LivenessView | undefined {
     return this.#verdicts.liveness.get(module);
   }
@@ -156,9 +173,11 @@ export class FailureDetector {
   hearProbe(sentMs: number, nowMs: number, lines: LogLine[]): readonly Finding[] {
     const { nodes } = this;
     const [confirmations, wasHolding] = [this.#confirmations, this.isHolding];
+    const sinceMs = this.isListening(nowMs) ? this.#heard.sinceMs : nowMs;
     const clockMs = this.#listenUntil(sentMs, nowMs, lines);
     const heardUpToMs = Math.min(sentMs, nodes?.heardUpToMs ?? sentMs);
     const movingSinceMs = nodes && nowMs < nodes.settledMs + MOVE_MS ? nodes.settledMs : undefined;
+    this.#heard = { sinceMs, upToMs: heardUpToMs, movingSinceMs };
     const isNodeUnheard = sentMs - heardUpToMs > this.#settings.liveness.heartbeatTimeoutMs / 2;
     if (isNodeUnheard || movingSinceMs !== undefined) this.#giveAllAChance(clockMs, wasHolding);
     confirmations.review(clockMs);

@@ -2,7 +2,7 @@
  * A module ignores an assignment that is older than one that it has had. If another controller gave it that one, and
  * the broker has lost all trace of it, only the module's heartbeats show which epoch this controller must go past.
  */
-import { recordOf } from '../mission/index.js';
+import { lastEpochOf, recordOf } from '../mission/index.js';
 import { EPOCH_GAP, type MissionState } from '../state/index.js';
 import type { Beat } from './evidence.js';
 
@@ -55,16 +55,17 @@ export class ForeignEpochs {
     return highest;
   }
 
-  #namedIn(module: string, beat: Beat, { id, current, health }: MissionState): ForeignEpoch | undefined {
+  #namedIn(module: string, beat: Beat, state: MissionState): ForeignEpoch | undefined {
     const { mission, epoch = 0, ignores, isAgent, isFenced, leaseMs } = beat;
     if (epoch === 0 && ignores === undefined && !isFenced) return undefined;
-    const assignedIn = recordOf(health, module).assignment?.epoch ?? current.epoch;
+    const [{ id, health }, lastEpoch] = [state, lastEpochOf(state)];
+    const assignedIn = recordOf(health, module).assignment?.epoch ?? lastEpoch;
     if (ignores?.mission === id && ignores.epoch >= assignedIn) return { module, epoch: ignores.epoch };
     // Firmware may confirm the epoch of the configuration. An agent names that of its assignment.
-    if (mission === id) return epoch > (isAgent ? assignedIn : current.epoch) ? { module, epoch } : undefined;
+    if (mission === id) return epoch > (isAgent ? assignedIn : lastEpoch) ? { module, epoch } : undefined;
     // Without the mission, the epoch may be that of the one before.
-    if (mission === undefined && epoch > current.epoch) return { module, epoch, isGuess: true };
+    if (mission === undefined && epoch > lastEpoch) return { module, epoch, isGuess: true };
     const mayIgnore = this.isBrokerBlank && isAgent && leaseMs === undefined && (isFenced || mission !== undefined);
-    return mayIgnore ? { module, epoch: current.epoch + GUESSED_TAKEOVERS * EPOCH_GAP, isGuess: true } : undefined;
+    return mayIgnore ? { module, epoch: lastEpoch + GUESSED_TAKEOVERS * EPOCH_GAP, isGuess: true } : undefined;
   }
 }

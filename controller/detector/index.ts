@@ -1,6 +1,7 @@
 /** The failure detector: evidence in, verdicts out. Start at failure-detector.ts. */
 export { isOnBench } from './bench-faults.js';
-export type { Beat, NodeReport } from './evidence.js';
+export { ownEpochIn } from './confirmations.js';
+export { type Beat, leaseMsOf, type NodeReport } from './evidence.js';
 export { FailureDetector } from './failure-detector.js';
 export type { ForeignEpoch } from './foreign-epochs.js';
 export type { AvailabilityReading } from './liveness.js';

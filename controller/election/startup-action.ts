@@ -1,6 +1,6 @@
 /** The start-up action: which mission a controller may run, given its own journal and what the broker has retained. */
 
-import { endsMission, isOver } from '../mission/index.js';
+import { endsMission, isOver, lastEpochOf } from '../mission/index.js';
 import { isAbove, type MissionState } from '../state/index.js';
 import type { RetainedCheckpoint } from './observations.js';
 
@@ -20,7 +20,7 @@ function isUnderWay(retained: RetainedCheckpoint | undefined): retained is Retai
 /** Whether some other controller has led since this journal was last written. */
 function isSuperseded(mission: MissionState, retained: RetainedCheckpoint | undefined): boolean {
   if (mission.term && isAbove(retained?.term, mission.term)) return true;
-  if (retained?.mission === mission.id) return retained.epoch > mission.current.epoch;
+  if (retained?.mission === mission.id) return retained.epoch > lastEpochOf(mission);
   if (!isUnderWay(retained) || retained.mission === mission.replaces) return false;
   return isOver(mission) || retained.wallMs > mission.openedWallMs;
 }

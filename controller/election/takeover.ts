@@ -165,6 +165,7 @@ export function takeoverOf(
     timeSetIn: guessedMs === undefined && speed === retained.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
     unmatched: checkpoint?.unmatched,
+    handover: checkpoint?.handover,
   };
   const opening = { mission, replaces: checkpoint?.replaces, removed: checkpoint?.removed, inheritance };
   return { remaining, opening, lines };

@@ -55,6 +55,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   'put-back': true,
   term: true,
   overrule: true,
+  handover: true,
 };
 
 export function entryRecordOf({ entry, decisions, clustersBefore }: AppliedEntry): EntryRecord {

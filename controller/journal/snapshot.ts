@@ -1,5 +1,6 @@
 /** A mission's state, written down. This is a stored format: journals can begin with a snapshot. */
 
+import { restoreDuties } from '../handover/index.js';
 import { epochsOf, healthOf, restoreAssignments, type StoredRecord, storedRecords } from '../mission/index.js';
 import { cacheOf, type DuplicateCache, type MissionState, recall, type TableOf } from '../state/index.js';
 
@@ -31,6 +32,7 @@ export function missionOf(snapshot: Snapshot, tableOf: TableOf): MissionState {
   const health = { ...healthOf(records), transients, crashes };
   const mission: MissionState = { id, ...plain, table: tableOf(plain.tableId), health, handled: new Map() };
   restoreAssignments(health, plain.current, assignedIn);
+  if (plain.handover) restoreDuties(health, plain.handover, plain.current);
   recall(mission, { faultIds, handled, refusals });
   return mission;
 }

@@ -47,6 +47,14 @@ export const ALARMS = {
   'availability-in-doubt':
     'Some modules were heard to die, and the broker retains that they are up. That may be from before their death, so ' +
     'they stay out until they say so again. If they are alive, run: regroup ctl restore',
+  'cluster-lost':
+    'No member had the state of a stateful cluster, so its work starts afresh. Acknowledge that with "regroup ctl release".',
+  'handover-blocked':
+    'A change of a stateful cluster cannot go on. Mend or fail the module, or force the change with ' +
+    '"regroup ctl release", which may lose the state or leave two members functioning.',
+  'agent-outdated':
+    'Some members of stateful clusters run an agent of version 0.1 or 0.2, or send no instance. After a restart, such a ' +
+    'module works from its old role with no state, until the controller notices. Drain each one, and upgrade it.',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',

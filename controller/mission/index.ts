@@ -50,6 +50,7 @@ export {
   deadlineOf,
   horizonOf,
   isOver,
+  lastEpochOf,
   type Mission,
   mismatchOf,
   rewardAt,

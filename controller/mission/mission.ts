@@ -21,6 +21,8 @@ export interface Mission {
   remaining: number;
   readonly health: Health;
   current: Decision;
+  /** Steps of a handover take epochs between those of decisions. This is the last one's. */
+  stepEpoch?: number;
 }
 
 /** Where a mission starts if it is taken over, or follows another. */
@@ -108,6 +110,10 @@ export function startMission(
 
 export function isOver(mission: Mission): boolean {
   return endsMission(mission.current);
+}
+
+export function lastEpochOf({ current, stepEpoch = 0 }: Mission): number {
+  return Math.max(current.epoch, stepEpoch);
 }
 
 export function horizonOf({ table }: Pick<Mission, 'table'>): Horizon {
@@ -224,7 +230,7 @@ export class Batch {
 
   #decide(occasion: Occasion, remaining = this.#mission.remaining, epoch = 0): void {
     const mission = this.#mission;
-    const next = { epoch: Math.max(epoch, mission.current.epoch + 1), earned: rewardAt(mission, mission.remaining) };
+    const next = { epoch: Math.max(epoch, lastEpochOf(mission) + 1), earned: rewardAt(mission, mission.remaining) };
     mission.remaining = remaining;
     const failed = occasion.cause === 'table' ? failedIn(mission) : failedAfter(mission, occasion.modules);
     mission.current = lookUp(mission, next, { clusters: mission.current.clusters, failed }, occasion, this.#placer);
@@ -234,12 +240,12 @@ export class Batch {
   /** Modules stay where they are. A mission that ends with too few of them has not been completed. */
   #end(): void {
     const mission = this.#mission;
-    const { epoch, state } = mission.current;
+    const { state } = mission.current;
     const ending = { cause: 'end', module: undefined, modules: undefined, losses: 0, remaining: 0 } as const;
     mission.current = {
       ...mission.current,
       ...ending,
-      epoch: epoch + 1,
+      epoch: lastEpochOf(mission) + 1,
       earned: rewardAt(mission, 0),
       state: state === 'running' ? 'complete' : state,
     };

@@ -21,6 +21,14 @@ export interface Assignment {
   readonly epoch: number;
   readonly role: Role;
   readonly cluster?: Cluster;
+  /** What a member of a stateful cluster is told besides. The protocol has the meaning of each key. */
+  readonly duty?: {
+    readonly generation: number;
+    readonly functioning: string;
+    readonly stateFrom: string | null;
+    readonly instance?: string;
+    readonly joined: number;
+  };
 }
 
 /** What a fault, an operator, an alert or a watched topic has said of one cause. */

@@ -69,7 +69,7 @@ export class Decoder {
   }
 
   #requestOf(verb: string, payload: Buffer): Heard {
-    const { id, event, ping, lapses, force, instance } = readRequest(verb, payload);
+    const { id, event, ping, lapses, force, instance, module } = readRequest(verb, payload);
     // Another process's clock says nothing about this one's.
     const lapsesMs = lapses && (lapses.run === this.#run ? lapses.atMs : Number.NEGATIVE_INFINITY);
     const senderVersion = senderVersionOf(payload);
@@ -81,6 +81,7 @@ export class Decoder {
       instance,
       isForced: force,
       isPing: ping && verb === 'status',
+      watched: verb === 'drain' || (ping && verb === 'status') ? module : undefined,
       lapsesMs,
       senderVersion,
     };

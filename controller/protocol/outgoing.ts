@@ -30,6 +30,9 @@ const CUTTABLE = [
   'strangers',
   'domains',
   'exposed',
+  'draining',
+  'notInSync',
+  'handovers',
 ] as const;
 /** Enough for `omitted` itself. */
 const OMITTED_BYTES = 200;
@@ -142,7 +145,7 @@ export class Encoder {
       }
       case 'assignment': {
         const { mission, module, assignment, why } = outgoing;
-        const { epoch, role, cluster } = assignment;
+        const { epoch, role, cluster, duty } = assignment;
         const peers = cluster?.modules.filter((peer) => peer !== module);
         const message: AssignmentMessage = {
           mission,
@@ -154,6 +157,7 @@ export class Encoder {
           why,
           heartbeatTimeoutMs: this.#liveness.heartbeatTimeoutMs,
         };
+        if (duty) Object.assign(message, duty);
         return { topic: topics.module(module, 'assignment'), payload: JSON.stringify(message), qos: 1, retain: true };
       }
       case 'online':
@@ -185,7 +189,7 @@ export class Encoder {
         return { topic: topics.probe, payload: JSON.stringify(probe), qos: 0, retain: false };
       }
       case 'answer': {
-        const { verb, id, error, outcome, warning, nowMs, senderVersion } = outgoing.answer;
+        const { verb, id, error, outcome, warning, drain, nowMs, senderVersion } = outgoing.answer;
         const clock = nowMs === undefined ? undefined : { run: this.#run, atMs: nowMs };
         const response = (status?: Status): Response => ({
           id,
@@ -193,6 +197,7 @@ export class Encoder {
           error,
           outcome,
           warning,
+          drain,
           status,
           clock,
         });

@@ -5,7 +5,7 @@ import { unpack } from '../../tables/io/message-pack.js';
 import { explainSchemaErrors, formatPath, suggest, type Validator } from '../../tables/io/schema-errors.js';
 import type { Beat } from '../detector/index.js';
 import { type FaultEvent, faultIdOf, type OutsideEvent } from '../mission/index.js';
-import { validateFault, validateRequest } from '../validators.generated.js';
+import { validateFault, validateHolding, validateRequest } from '../validators.generated.js';
 import { isAgentInstance } from './old-peers.js';
 import type { Request } from './schemas.js';
 import { type AlertVerb, VERBS } from './topics.js';
@@ -97,9 +97,16 @@ function namesAnEpoch(data: unknown): data is Beat['ignores'] {
   return isMap(data) && typeof data.mission === 'string' && Number.isSafeInteger(data.epoch);
 }
 
+/** A controller counts on from these numbers, so they must leave it room. */
+const HIGHEST_SERIAL = 2 ** 52;
+
+function holdingIn(data: unknown): Beat['holds'] {
+  return validateHolding(data) && Math.max(data.generation, data.joined) < HIGHEST_SERIAL ? data : undefined;
+}
+
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
 export function readBeat(payload: Buffer): Beat {
-  const { epoch, mission, instance, fenced, leaving, leaseMs, ignores } = peekMap(payload);
+  const { epoch, mission, instance, fenced, leaving, leaseMs, ignores, holds } = peekMap(payload);
   const isNamed = instance !== undefined && typeof instance !== 'object';
   return {
     epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
@@ -110,6 +117,7 @@ export function readBeat(payload: Buffer): Beat {
     leaseMs: Number.isFinite(leaseMs) && (leaseMs as number) >= 0 ? (leaseMs as number) : undefined,
     ignores: namesAnEpoch(ignores) ? ignores : undefined,
     isAgent: isAgentInstance(instance),
+    holds: holds === undefined ? undefined : holdingIn(holds),
   };
 }
 
@@ -175,9 +183,10 @@ function eventOfRequest(verb: string, request: Request): OutsideEvent | undefine
       if (remaining === undefined) throw new InputError('add the key "remaining".');
       return { type: 'set-remaining', to: remaining };
     case 'fail':
+    case 'drain':
     case 'restore':
       if (module === undefined) throw new InputError('add the key "module".');
-      return verb === 'fail'
+      return verb !== 'restore'
         ? { type: 'fault', kind: 'permanent', module, by: 'operator', reason: keptReason(reason) }
         : { type: 'restore', module };
     case 'alert':
@@ -191,8 +200,16 @@ function eventOfRequest(verb: string, request: Request): OutsideEvent | undefine
 export function readRequest(
   verb: string,
   payload: Buffer,
-): Pick<Request, 'id' | 'ping' | 'lapses' | 'force' | 'instance'> & { event: OutsideEvent | undefined } {
+): Pick<Request, 'id' | 'ping' | 'lapses' | 'force' | 'instance' | 'module'> & { event: OutsideEvent | undefined } {
   const request = payload.length > 0 ? checked(decode(payload, MAX_PAYLOAD_BYTES), validateRequest) : {};
-  const { id, ping, lapses, force } = request;
-  return { id, ping, lapses, force, instance: keptReason(request.instance), event: eventOfRequest(verb, request) };
+  const { id, ping, lapses, force, module } = request;
+  return {
+    id,
+    ping,
+    lapses,
+    force,
+    module,
+    instance: keptReason(request.instance),
+    event: eventOfRequest(verb, request),
+  };
 }

@@ -9,6 +9,8 @@ import {
   counts,
   crashes,
   flag,
+  generation,
+  joined,
   mission,
   modules,
   number,
@@ -74,6 +76,49 @@ export const AccessCheckSchema = Type.Object({ check: run });
 
 export const ClaimSchema = Type.Object({ version, term });
 
+const clusterName = { class: text('The task class.'), cluster: count('Its number.') };
+const awaited = (description: string) =>
+  Type.Array(Type.Tuple([text("A module's id."), count('The epoch that it has yet to confirm.')]), { description });
+
+const MemberSchema = Type.Object({
+  module: text('Its id.'),
+  instance: Type.Optional(text('The instance that was given the place.')),
+  joined,
+  stateFrom: Type.Union([Type.String(), Type.Null()], { description: 'As in its assignment.' }),
+  joiningIn: Type.Optional(count('The epoch that it must confirm to be in sync. Absent once it has.')),
+  isDraining: flag('It is out for a drain, and stays until it can be spared.'),
+  isRelay: flag('It is a spare that carries the state while two clusters swap their modules.'),
+});
+
+const HandoverSchema = Type.Object(
+  {
+    classes: Type.Array(Type.String(), { description: 'The classes that are stateful.' }),
+    clusters: Type.Array(
+      Type.Object({
+        ...clusterName,
+        epoch: count("Of every member's assignment."),
+        generation,
+        members: Type.Array(MemberSchema),
+        functioning: Type.Optional(text("The functioning member's id.")),
+        promotedIn: Type.Optional(count('The epoch that it must confirm. Absent once it has.')),
+        standingDown: awaited('The modules that may still be functioning, though they have been told not to.'),
+        hasState: flag('Work has begun since the cluster was last lost or ended.'),
+        keptFor: Type.Optional(text('The drained module without which the table has no place for the cluster.')),
+      }),
+    ),
+    serial: count('The highest number that has been given out as a generation or a joined.'),
+    lost: Type.Array(Type.Object(clusterName), { description: 'The clusters that the alarm cluster-lost names.' }),
+    power: Type.Optional(
+      Type.Object(
+        { on: modules('Those that may have a place.'), stopping: awaited('Those that have lost theirs.') },
+        { description: 'Under a power budget, the modules that may be drawing power.' },
+      ),
+    ),
+    survey: Type.Optional(choice(['brief', 'full'], 'This record may be out of date, so the modules are heard first.')),
+  },
+  { description: 'With stateful classes: their clusters as they are, on the way to the target.' },
+);
+
 export const CheckpointSchema = Type.Object({
   version,
   mission,
@@ -101,13 +146,7 @@ export const CheckpointSchema = Type.Object({
       description: 'The faults that have named no module, and are not yet settled.',
     }),
   ),
-  clusters: Type.Array(
-    Type.Object({
-      class: text('The task class.'),
-      cluster: count('Its number.'),
-      modules: modules('As in a configuration.'),
-    }),
-  ),
+  clusters: Type.Array(Type.Object({ ...clusterName, modules: modules('As in a configuration.') })),
   spares: modules('Healthy, and in no cluster.'),
   failed: modules('Out, for any cause.'),
   assignedIn: counts("The epoch of each module's assignment: the failed, then the clusters, then the spares."),
@@ -148,6 +187,7 @@ export const CheckpointSchema = Type.Object({
     }),
   ),
   putBacks: Type.Optional(counts('The putBackIn of each module, or 0, in the order of assignedIn.')),
+  handover: Type.Optional(HandoverSchema),
   news: cache('What has been learnt since the retained memory.'),
   isWhole: Type.Boolean({ description: 'The news are all that is remembered.' }),
 });
@@ -161,6 +201,7 @@ const LISTS = [
   'assignedIn',
   'conditions',
   'putBacks',
+  'handover',
   'news',
   'isWhole',
 ] as const;

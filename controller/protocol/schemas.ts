@@ -29,6 +29,18 @@ const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }),
 const moment = (description: string) =>
   Type.Object({ run, atMs: Type.Number({ description: 'By its monotonic clock.' }) }, { description });
 
+export const HoldingSchema = Type.Object(
+  {
+    class: text('The task class.'),
+    cluster: count("The cluster's number."),
+    generation,
+    joined,
+    inSync: Type.Boolean({ description: 'It has the state.' }),
+    functioning: Type.Boolean({ description: 'It is the functioning member, or may be.' }),
+  },
+  { description: 'Its place in a stateful cluster, for a controller that has lost track of it.' },
+);
+
 export const HeartbeatSchema = Type.Object({
   epoch: Type.Optional(count('Confirms the assignment with this epoch.')),
   mission: Type.Optional(mission),
@@ -51,19 +63,7 @@ export const HeartbeatSchema = Type.Object({
       },
     ),
   ),
-  holds: Type.Optional(
-    Type.Object(
-      {
-        class: text('The task class.'),
-        cluster: count("The cluster's number."),
-        generation,
-        joined,
-        inSync: Type.Boolean({ description: 'It has the state.' }),
-        functioning: Type.Boolean({ description: 'It is the functioning member, or may be.' }),
-      },
-      { description: 'Its place in a stateful cluster, for a controller that has lost track of it.' },
-    ),
-  ),
+  holds: Type.Optional(HoldingSchema),
 });
 
 export const ProbeSchema = Type.Object({
@@ -97,9 +97,11 @@ export const FaultSchema = Type.Object({
 
 export const RequestSchema = Type.Object({
   id: Type.Optional(id('Echoed in the response.')),
-  module: Type.Optional(text('For fail, restore, alert and resolve.')),
+  module: Type.Optional(
+    text('For fail, drain, restore, alert and resolve. With a ping, it asks how its drain stands.'),
+  ),
   instance: Type.Optional(text('For alert and resolve: the host that it is about, in case module names none.')),
-  reason: Type.Optional(text('For fail and alert: shown with the module for as long as it is out.')),
+  reason: Type.Optional(text('For fail, drain and alert: shown with the module for as long as it is out.')),
   kind: Type.Optional(Type.Unknown({ description: 'For alert: as that of a fault.' })),
   alert: Type.Optional(
     Type.Object(
@@ -226,7 +228,7 @@ const StatusSchema = Type.Object({
     Type.Array(
       Type.Object({
         module: text('Its id.'),
-        why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}.`),
+        why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}. It is draining while it still works.`),
         since: Type.Optional(text('In ISO 8601.')),
         reason: Type.Optional(text('The latest that was given for that cause.')),
         also: Type.Optional(
@@ -253,6 +255,20 @@ const StatusSchema = Type.Object({
       description: 'With failure domains: the clusters of two or more that lie wholly in one.',
     }),
   ),
+  handovers: Type.Optional(
+    Type.Array(
+      Type.Object({
+        ...ClusterSchema.properties,
+        modules: modules('Its members as they are now.'),
+        functioning: text("The functioning member's id. Empty while there is none."),
+        waiting: text('What it waits for, in words.'),
+        blocked: Type.Boolean({ description: 'The alarm handover-blocked names it.' }),
+      }),
+      { description: 'With stateful classes: the clusters that are not yet as clusters has them.' },
+    ),
+  ),
+  notInSync: Type.Optional(modules('With stateful classes: those that clusters has in one, and that lack its state.')),
+  draining: Type.Optional(modules('With stateful classes: those that are out or removed, and are still members.')),
   strangers: Type.Optional(modules('Ids that beat, and are not in the table.')),
   standbys: Type.Optional(Type.Array(Type.String(), { description: 'The names of the controllers that stand by.' })),
   alarms: Type.Array(Type.Object({ event: text('The log event that raised it.'), message: Type.String() })),
@@ -262,13 +278,23 @@ export const ResponseSchema = Type.Object({
   id: Type.Optional(id("The request's id.")),
   ok: Type.Boolean(),
   error: Type.Optional(text('Why the request was refused.')),
-  outcome: Type.Optional(text('What came of a reload, a new-mission, an alert or a resolve.')),
+  outcome: Type.Optional(text('What came of a release, a reload, a new-mission, an alert or a resolve.')),
   warning: Type.Optional(text('What its sender should know of a request that was carried out.')),
+  drain: Type.Optional(
+    Type.Object(
+      {
+        state: text('working: it is still a member. stopping: it has yet to confirm. done. in: it is not out.'),
+        message: text('The same in words, with what it waits for.'),
+      },
+      { description: 'For drain, and for a ping that names a module.' },
+    ),
+  ),
   status: Type.Optional(StatusSchema),
   clock: Type.Optional(moment('When a ping was answered.')),
 });
 
 export type Heartbeat = Static<typeof HeartbeatSchema>;
+export type HoldingMessage = Static<typeof HoldingSchema>;
 export type Probe = Static<typeof ProbeSchema>;
 export type Fault = Static<typeof FaultSchema>;
 export type Request = Static<typeof RequestSchema>;

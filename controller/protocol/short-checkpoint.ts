@@ -29,6 +29,7 @@ export function shortCheckpointText(checkpoint: Checkpoint): string {
     assignedIn,
     conditions,
     putBacks,
+    handover,
     news,
     isWhole,
     horizon,

@@ -6,7 +6,16 @@ export const DEFAULT_PREFIX = 'regroup';
 /** Probes travel as this module's heartbeats, so that an ACL which hides heartbeats hides probes too. */
 export const PROBE_ID = '$controller';
 
-export const VERBS = ['status', 'fail', 'restore', 'set-remaining', 'release', 'reload', 'new-mission'] as const;
+export const VERBS = [
+  'status',
+  'fail',
+  'drain',
+  'restore',
+  'set-remaining',
+  'release',
+  'reload',
+  'new-mission',
+] as const;
 export type Verb = (typeof VERBS)[number];
 /** The verbs of `regroup webhook`, which an ACL can allow without the operator's. */
 export const ALERT_VERBS = ['alert', 'resolve'] as const;

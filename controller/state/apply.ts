@@ -26,6 +26,7 @@ import {
   type Opening,
   type TableEvent,
 } from './entry.js';
+import { openHandover, takeStep } from './handover.js';
 import type { DecisionSummary, MissionState } from './mission-state.js';
 import { noteFlags, noteOutage, notePutBack, noteRejoin, noteWhys } from './module-notes.js';
 
@@ -76,7 +77,8 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
   for (const module of putBack) notePutBack(mission, module);
   noteWhys(mission);
   recall(mission, extend(emptyCache(), entry));
-  reassign(mission.health, mission.current, new Set());
+  openHandover(mission, events[0] as Opening);
+  if (mission.handover === undefined) reassign(mission.health, mission.current, new Set());
   return mission;
 }
 
@@ -132,6 +134,11 @@ export class OpenEntry {
     for (const module of awaitedBy(event)) writableRecordOf(mission.health, module).sinceMs = this.#time.wallMs;
   }
 
+  /** Makes the batch's decisions, after which only a step of a handover may be added. */
+  decide(): readonly Decision[] {
+    return this.#batch.close();
+  }
+
   /** Adds to `reassigned` the modules whose assignment has changed. */
   close(
     { requests, handled }: Pick<JournalEntry, 'requests' | 'handled'>,
@@ -140,7 +147,8 @@ export class OpenEntry {
     const mission = this.#mission;
     const { events } = this;
     const time = this.#time;
-    const decisions = this.#batch.close();
+    const decisions = this.decide();
+    const step = events.find((event) => event.type === 'handover');
     const run = events.find((event) => event.type === 'resume');
     mission.clock = clockAt(mission.clock, time, run);
     mission.entries++;
@@ -149,13 +157,14 @@ export class OpenEntry {
       if (decision.cause === 'adopt')
         for (const record of mission.health.modules.values()) record.assignment = undefined;
       if (decision.cause === 'set-remaining') [mission.timeSetIn, mission.isTimeInDoubt] = [decision.epoch, undefined];
-      reassign(mission.health, decision, reassigned);
+      if (!(step ?? mission.handover)) reassign(mission.health, decision, reassigned);
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(mission, decision, time.remaining);
       mission.decided = { wallMs: Math.max(0, time.wallMs - lateMs), speed: mission.clock.speed };
       if (mission.recent.push(summaryOf(decision, mission.decided.wallMs, events)) > RECENT_DECISIONS)
         mission.recent.shift();
     }
+    takeStep(mission, step, decisions, reassigned);
     if (decisions.length > 0) noteWhys(mission);
     for (const module of this.#removed) {
       if (mission.table.hasModule(module)) continue;

@@ -84,6 +84,7 @@ export function openingAfter(
     mission: string;
     removed?: readonly string[];
     unmatched?: CheckpointState['unmatched'];
+    handover?: CheckpointState['handover'];
     clusters: readonly Cluster[];
     conditions: readonly Condition[];
   },
@@ -111,6 +112,7 @@ export function openingAfter(
       failed,
       clusters: last.clusters,
       unmatched: last.unmatched,
+      handover: last.handover,
       estate: { conditions, memories, transients: 0 },
     },
   };

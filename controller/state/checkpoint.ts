@@ -17,7 +17,7 @@ export interface Checkpoint
   extends JournalPlace,
     ClockReading,
     Now,
-    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'unmatched'>,
+    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'unmatched' | 'handover'>,
     Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
   readonly table: string;
@@ -144,6 +144,7 @@ export class Checkpoints<Answer> {
       assignedIn: epochsOf(mission.health, mission.current),
       conditions: conditionsOf(mission, monotonicMs, hasCondition),
       putBacks: isShared ? putBacksOf(mission) : undefined,
+      handover: mission.handover,
       news,
       isWhole: this.#news === undefined,
     };

@@ -4,7 +4,7 @@
  */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Horizon } from '../../tables/table/horizon.js';
-import { type Decision, deadlineOf, horizonOf, isOver } from '../mission/index.js';
+import { type Decision, deadlineOf, horizonOf, isOver, lastEpochOf } from '../mission/index.js';
 import type { Now, ProcessStart } from './entry.js';
 import type { MissionClock, MissionState } from './mission-state.js';
 
@@ -76,7 +76,14 @@ export function deadlineMsOf(mission: MissionState): number {
 
 /** The reading never passes a switch that has yet to be made. */
 export function readingOf(mission: MissionState, nowMs: number): ClockReading {
-  const { id, current, clock, timeSetIn = 1 } = mission;
+  const { id, clock, timeSetIn = 1 } = mission;
   const remaining = Math.max(remainingAt(mission, nowMs), deadlineOf(mission));
-  return { mission: id, epoch: current.epoch, remaining, horizon: horizonOf(mission), speed: clock.speed, timeSetIn };
+  return {
+    mission: id,
+    epoch: lastEpochOf(mission),
+    remaining,
+    horizon: horizonOf(mission),
+    speed: clock.speed,
+    timeSetIn,
+  };
 }

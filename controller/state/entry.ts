@@ -1,4 +1,5 @@
 /** A journal entry and its events. A change here is a change of the journal's format. */
+import type { HandoverState, HandoverStep } from '../handover/index.js';
 import type {
   AlertList,
   DeathList,
@@ -98,6 +99,7 @@ export interface CheckpointState extends StartingPoint {
   readonly timeSetIn?: number;
   readonly isTimeInDoubt?: boolean;
   readonly unmatched?: readonly UnmatchedFault[];
+  readonly handover?: HandoverState;
   /** What a checkpoint holds and a configuration does not. */
   readonly estate?: {
     readonly conditions: readonly Condition[];
@@ -142,7 +144,7 @@ export interface Resumption extends ProcessStart {
 type ModuleNote = UncountedFault | BothSigns | Refiring | KnownDeaths | FurtherReason | PutBack;
 
 export type JournalEvent =
-  MissionEvent | ModuleNote | Unmatched | TableEvent | Opening | Resumption | TermEvent | Overruling;
+  MissionEvent | ModuleNote | Unmatched | TableEvent | Opening | Resumption | TermEvent | Overruling | HandoverStep;
 
 export interface Now {
   readonly wallMs: number;

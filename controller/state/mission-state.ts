@@ -1,4 +1,5 @@
 /** All of a mission that must outlive the process. It changes only by journal entries, and a snapshot stores it whole. */
+import type { HandoverState } from '../handover/index.js';
 import type { Decision, Mission } from '../mission/index.js';
 import type { ProcessStart, UnmatchedFault } from './entry.js';
 import type { Term } from './term.js';
@@ -41,6 +42,8 @@ export interface MissionState extends Mission {
   isTimeInDoubt?: boolean;
   /** The faults that have named no module, and are not yet settled. */
   unmatched?: readonly UnmatchedFault[];
+  /** Given once the mission, or one before it, has had a stateful class. */
+  handover?: HandoverState;
   /** When the current decision was made, how fast the clock then ran, and why its failed modules were then out. */
   decided: { readonly wallMs: number; readonly speed: number; readonly whys?: string };
   /** The last few decisions, the latest last. */

@@ -4,6 +4,7 @@ import { forgetOldest } from '../../tables/io/bounded.js';
 import { LIMITS } from '../../tables/io/limits.js';
 import { type DetectorSettings, FailureDetector, type Waits } from '../detector/index.js';
 import { KnownStandbys } from '../election/index.js';
+import type { Reports, Wait } from '../handover/index.js';
 import type { Alarm } from '../log/index.js';
 import { isOver, type RackChange } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
@@ -18,6 +19,21 @@ export interface Outbox {
   hasOnline: boolean;
   /** For as long as the connection lasts, if the broker's ACL allows them. */
   checkpoints?: Checkpoints<Answer>;
+}
+
+/** What a process learns afresh of stateful clusters. */
+export interface HandoverProgress {
+  readonly reports: Reports;
+  /** As of the last step. */
+  waits: readonly Wait[];
+  /** The modules whose assignment waits for the end of a survey. */
+  readonly withheld: Set<string>;
+  /** Something has been heard that may allow a step. */
+  isDue: boolean;
+  /** Another controller may have run the mission since the last step. */
+  doubt?: 'possible';
+  /** The reason of each alarm when the log was last told. */
+  logged: Map<Alarm, string>;
 }
 
 export interface Settings extends DetectorSettings {
@@ -46,6 +62,7 @@ export interface ControllerState {
   /** The modules that the mission has removed, and any unknown module that holds a role from another mission. */
   readonly removed: Set<string>;
   readonly outbox: Outbox;
+  handover?: HandoverProgress;
   /** The messages for the next entry's `handled`. Until there is an entry, taking these again would do no harm. */
   readonly unrecorded: Map<number, string | undefined>;
   /** The alarms that have been raised by an input, each with its reason if it has one. */

@@ -16,6 +16,7 @@ import {
 import { hasReason, reasonIn } from '../state/index.js';
 import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
+import { hearMember, hearProbe } from './handover.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
 import { crashLine, downLine, faultLine, foreignEpochLine, ignoredFaultLine, noticeLine } from './log-lines.js';
 import type { Turn } from './turn.js';
@@ -66,6 +67,7 @@ export function reviewSigns(turn: Turn, module: string): void {
 }
 
 export function takeHeartbeat(turn: Turn, module: string, beat: Beat): void {
+  hearMember(turn, module, beat);
   turn.state.detector.hearHeartbeat(module, beat, turn.nowMs, turn.effects.lines);
   reviewSigns(turn, module);
 }
@@ -90,6 +92,7 @@ export function takeProbe(turn: Turn, sentMs: number): void {
     turn.overrule(foreign.epoch);
   }
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
+  hearProbe(turn);
   knownStandbys.review(sentMs, effects.lines);
   takeFindings(turn, isJudging(state) ? findings : findings.filter(comesOfAlert));
   for (const module of detector.takeReminders(nowMs)) state.outbox.assignments.add(module);
@@ -136,12 +139,15 @@ export function takeFault(turn: Turn, fault: FaultEvent, delivery: Delivery | un
 }
 
 /** An unknown module that confirms an assignment has it from another mission, and would keep that role for ever. */
-function takeUnknownHeartbeat({ state, nowMs, effects }: Turn, module: string, beat: Beat): void {
+function takeUnknownHeartbeat(turn: Turn, module: string, beat: Beat): void {
+  const { state, nowMs, effects } = turn;
   const { removed, outbox, detector, mission } = state;
   if (mission.table.hasModule(module)) return;
   detector.unknownModules.hear(module, beat, nowMs);
-  if (removed.has(module)) detector.hearConfirmation(module, beat, nowMs, effects.lines);
-  else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
+  if (removed.has(module)) {
+    hearMember(turn, module, beat);
+    detector.hearConfirmation(module, beat, nowMs, effects.lines);
+  } else if (beat.epoch !== undefined && removed.size < MOST_REMOVED) {
     removed.add(module);
     outbox.assignments.add(module);
   }

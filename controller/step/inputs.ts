@@ -19,7 +19,7 @@ export interface RequestInput {
   readonly type: 'request';
   readonly verb: string;
   readonly id?: string | number;
-  /** The event of `fail`, `restore`, `set-remaining`, `alert` or `resolve`. */
+  /** The event of `fail`, `drain`, `restore`, `set-remaining`, `alert` or `resolve`. */
   readonly event?: OutsideEvent;
   /** Where an alert comes from, in case its module is none. */
   readonly instance?: string;
@@ -27,17 +27,20 @@ export interface RequestInput {
   readonly isForced?: boolean;
   /** The request asks only what time it is here, so that the next request can say when it lapses. */
   readonly isPing?: boolean;
+  /** The module whose drain the answer is to report on. */
+  readonly watched?: string;
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
   /** Given if the sender is so old that its answer must take another form. The step only passes it on. */
   readonly senderVersion?: '0.1';
 }
 
-export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'senderVersion'> {
+export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'senderVersion' | 'watched'> {
   readonly error?: string;
   /** What came of the request, if there is more to say than that it was done. */
   readonly outcome?: string;
   readonly warning?: string;
+  readonly drain?: { readonly state: 'in' | 'working' | 'stopping' | 'done'; readonly message: string };
   /** For a ping. */
   readonly nowMs?: number;
 }

@@ -3,6 +3,7 @@
 import { alarmLine } from '../log/index.js';
 import { modulesWhere } from '../mission/index.js';
 import { Checkpoints, isSameTerm, readingOf, type Term } from '../state/index.js';
+import { progressOf } from './handover-progress.js';
 import type { Surroundings } from './inputs.js';
 import { sayAllAgain } from './outbox.js';
 import type { Turn } from './turn.js';
@@ -30,6 +31,8 @@ export function connected(
   if (hasPeers && settings.takeoverAfterMs !== undefined) knownStandbys.expectOne(settings.takeoverAfterMs);
   [outbox.link, outbox.checkpoints] = ['up', term && new Checkpoints(term)];
   detector.foreignEpochs.isBrokerBlank ||= isBrokerBlank === true;
+  const progress = isBrokerBlank ? progressOf(turn.state) : undefined;
+  if (progress) [progress.doubt, progress.isDue] = ['possible', true];
   detector.probes.start(turn.nowMs);
   sayAllAgain(turn.state);
 }

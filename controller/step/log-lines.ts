@@ -62,7 +62,7 @@ export function requestLine(
 ): LogLine {
   if (error !== undefined) return ['request-refused', `Refused ${verb}: ${error}`, { verb, id }];
   const subject = event && ('module' in event ? event.module : event.to);
-  const reason = event?.type === 'fault' && verb === 'fail' ? event.reason : undefined;
+  const reason = event?.type === 'fault' && (verb === 'fail' || verb === 'drain') ? event.reason : undefined;
   if (isEarly && lapsesMs === undefined && verb !== 'status') {
     const message = `Accepted ${verb}, which may have waited at the broker for as long as the controller was away.`;
     return ['request', message, { verb, id, subject, reason, mayHaveWaited: true }];

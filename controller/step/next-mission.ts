@@ -4,6 +4,7 @@ import { alarmLine } from '../log/index.js';
 import { isOver } from '../mission/index.js';
 import { appliedOpening, cacheOf, conditionsOf, type JournalEntry, openingAfter, openMission } from '../state/index.js';
 import { followRack, isJudging } from './controller-state.js';
+import { progressOf } from './handover-progress.js';
 import type { NextMission } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
@@ -26,6 +27,7 @@ export function beginNextMission(
     mission: old.id,
     removed: old.removed,
     unmatched: old.unmatched,
+    handover: old.handover,
     clusters: old.current.clusters,
     conditions: conditionsOf(old, nowMs),
   };
@@ -39,6 +41,9 @@ export function beginNextMission(
   };
   state.mission = openMission(entry, () => table);
   [state.notedMs, state.isGoalMet] = [nowMs, false];
+  const progress = progressOf(state);
+  progress?.reports.forgetEpochs();
+  if (progress) progress.isDue = true;
   followRack(state, change, nowMs);
   sayAllAgain(state);
   // A module that has died since the last mission's end is found at once.

@@ -1,9 +1,11 @@
 /** Tells the world what has been decided, as fast as the link takes it. */
 
-import { recordOf, whyOut } from '../mission/index.js';
+import { memberAssignmentOf } from '../handover/index.js';
+import { lastEpochOf, recordOf, whyOut } from '../mission/index.js';
 import type { Now } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import type { Outgoing } from './effects.js';
+import { putPromotionsLast, withhold } from './handover-progress.js';
 import { configurationOf } from './status.js';
 
 /** Each assignment lists its whole cluster, so those of a large cluster are spread over several steps. */
@@ -27,19 +29,23 @@ export function drain(state: ControllerState, messages: Outgoing[], now: Now): b
   return hasMore;
 }
 
-function tellModules({ outbox, mission, detector }: ControllerState, messages: Outgoing[], nowMs: number): boolean {
+function tellModules(state: ControllerState, messages: Outgoing[], nowMs: number): boolean {
+  const { outbox, mission, detector } = state;
+  const { handover } = mission;
+  if (handover) putPromotionsLast(state);
   if (outbox.hasConfiguration) messages.push({ type: 'configuration', configuration: configurationOf(mission) });
   outbox.hasConfiguration = false;
   let ids = 0;
   for (const module of outbox.assignments) {
     if (ids >= MOST_IDS_IN_A_STEP) return true;
-    const own = recordOf(mission.health, module).assignment;
+    const own = recordOf(mission.health, module).assignment ?? (handover && memberAssignmentOf(handover, module));
     // A module that is not in the table may have had a role in any epoch before this.
-    const assignment = own ?? { epoch: mission.current.epoch, role: 'failed' };
+    const assignment = own ?? { epoch: lastEpochOf(mission), role: 'failed' };
+    outbox.assignments.delete(module);
+    if (handover && withhold(state, module, assignment)) continue;
     const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';
     messages.push({ type: 'assignment', mission: mission.id, module, assignment, why });
     detector.expect(module, assignment, nowMs);
-    outbox.assignments.delete(module);
     ids += assignment.cluster?.modules.length ?? 1;
   }
   if (outbox.hasOnline) messages.push({ type: 'online' });

@@ -1,11 +1,24 @@
 /** An operator's requests: which are refused, how the rest are carried out, and what the operator is told. */
 import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
-import { horizonOf, isAlertEvent, isOver, type Restoration, recordOf } from '../mission/index.js';
+import type { ClusterName } from '../handover/index.js';
+import { someOf } from '../log/index.js';
+import {
+  type FaultEvent,
+  horizonOf,
+  isAlertEvent,
+  isOut,
+  isOver,
+  type Restoration,
+  recordOf,
+} from '../mission/index.js';
 import { takeAlert } from './alerts.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { reviewSigns, weigh, weighFault } from './evidence.js';
+import { blockedWaitsOf } from './handover-progress.js';
+import { drainProgressOf } from './handover-status.js';
+import { nameOf } from './handover-text.js';
 import type { Delivery, RequestInput, Result } from './inputs.js';
 import { requestLine } from './log-lines.js';
 import { type ControllerStatus, statusOf } from './status.js';
@@ -28,9 +41,11 @@ function refusalOf(
     return isForced || isOver(mission) ? undefined : 'a mission is running. To abandon it, give --force.';
   }
   if (isAlertEvent(event)) return undefined;
-  const isAboutModules = verb === 'fail' || verb === 'restore' || verb === 'release';
+  if (verb === 'release' && (mission.handover?.lost.length || blockedWaitsOf(state).length > 0)) return undefined;
+  const isAboutModules = verb === 'fail' || verb === 'drain' || verb === 'restore' || verb === 'release';
   if (isAboutModules ? !isJudging(state) : isOver(mission)) return 'the mission is over.';
-  if (verb === 'release' && !detector.isHolding) return 'no verdicts are being held.';
+  if (verb === 'release' && !detector.isHolding)
+    return `no verdicts are being held${mission.handover ? ', no handover is blocked, and no cluster is lost' : ''}.`;
   if (event === undefined) return undefined;
   if (event.type === 'restore' && mission.unmatched?.some(({ name }) => name === event.module)) return undefined;
   if (event.type !== 'set-remaining') {
@@ -65,9 +80,33 @@ function takeRestore(turn: Turn, event: Restoration): void {
   reviewSigns(turn, event.module);
 }
 
+function takeRelease(turn: Turn): Result {
+  const { state } = turn;
+  const { handover } = state.mission;
+  const said = (text: string, clusters: readonly ClusterName[] = []): string[] =>
+    clusters.length > 0 ? [`${text} ${someOf([...new Set(clusters.map(nameOf))])}.`] : [];
+  const texts = [
+    ...(state.detector.isHolding ? ['Released the held verdicts.'] : []),
+    ...said('Forced the handover of', blockedWaitsOf(state)),
+    ...said('Acknowledged the loss of', handover?.lost),
+  ];
+  weigh(turn, { type: 'release' });
+  turn.isReleased = true;
+  return { outcome: handover && texts.join(' ') };
+}
+
+/** A drain of a module that is out already changes nothing. `fail` does not wait, even for a module that is draining. */
+function takeOut(turn: Turn, verb: string, fault: FaultEvent): void {
+  const wasOut = isOut(turn.state.mission.health, fault.module);
+  if (verb === 'fail') turn.failedAtOnce = (turn.failedAtOnce ?? new Set()).add(fault.module);
+  else if (!wasOut) turn.drained = (turn.drained ?? new Set()).add(fault.module);
+  weighFault(turn, fault);
+}
+
 function carryOut(turn: Turn, request: RequestInput, delivery: Delivery | undefined): Result {
   const { verb, event } = request;
   if (verb === 'reload') return reloadTable(turn);
+  if (verb === 'release') return takeRelease(turn);
   if (verb === 'new-mission') return planNextMission(turn, { request, delivery });
   if (isAlertEvent(event)) return takeAlert(turn, event, request.instance);
   if (
@@ -77,20 +116,19 @@ function carryOut(turn: Turn, request: RequestInput, delivery: Delivery | undefi
   )
     return { outcome: `Dismissed the fault of ${quote(event.module)}, which is no module.` };
   const warning = warningOf(turn.state, request, turn.nowMs);
-  if (verb === 'release') weigh(turn, { type: verb });
-  else if (event?.type === 'set-remaining') turn.add(event);
+  if (event?.type === 'set-remaining') turn.add(event);
   else if (event?.type === 'restore') takeRestore(turn, event);
-  else if (event) weighFault(turn, event);
+  else if (event) takeOut(turn, verb, event);
   return { warning };
 }
 
 /** Each request is answered, and all but a ping are journaled, accepted or not. */
 export function takeRequest(turn: Turn, request: RequestInput, delivery: Delivery | undefined): void {
   const { state, nowMs, answers, effects } = turn;
-  const { verb, id, senderVersion } = request;
+  const { verb, id, senderVersion, watched } = request;
   const earlier = request.isPing ? { nowMs } : earlierOutcomeOf(state, delivery);
   if (earlier) {
-    answers.push({ verb, id, senderVersion, ...earlier });
+    answers.push({ verb, id, senderVersion, watched, ...earlier });
     return;
   }
   const firstLine = effects.lines.length;
@@ -101,7 +139,7 @@ export function takeRequest(turn: Turn, request: RequestInput, delivery: Deliver
   // The next mission's first entry holds the request for it.
   if (turn.nextMission?.request === request) return;
   const { error } = result;
-  answers.push({ verb, id, senderVersion, ...result });
+  answers.push({ verb, id, senderVersion, watched, ...result });
   turn.requests.push({ verb, id, error, fingerprint: delivery?.fingerprint });
   remember(state, delivery, error);
 }
@@ -122,6 +160,8 @@ export function sendAnswers({ state, effects, answers, nowMs }: Turn): void {
   for (const answer of ready) {
     const wantsStatus = answer.verb === 'status' && answer.error === undefined && answer.nowMs === undefined;
     if (wantsStatus) status ??= statusOf(state, nowMs);
-    effects.messages.push({ type: 'answer', answer, status: wantsStatus ? status : undefined });
+    const { watched, error } = answer;
+    const whole = watched === undefined || error ? answer : { ...answer, drain: drainProgressOf(state, watched) };
+    effects.messages.push({ type: 'answer', answer: whole, status: wantsStatus ? status : undefined });
   }
 }

@@ -18,6 +18,7 @@ import { type ControllerState, isJudging } from './controller-state.js';
 import { type DomainStatus, domainStatusOf, lostDomainsOf } from './domains.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
+import { type HandoverStatus, handoverAlarmsOf, handoverStatusOf } from './handover-status.js';
 import { modulesByAlarm } from './module-alarms.js';
 
 export interface DatedDecision {
@@ -30,7 +31,7 @@ export interface DatedDecision {
   readonly horizon: Horizon;
 }
 
-export interface ControllerStatus extends DomainStatus {
+export interface ControllerStatus extends DomainStatus, HandoverStatus {
   readonly configuration: DatedDecision;
   readonly remaining: number;
   readonly speed: number;
@@ -53,7 +54,7 @@ export interface ControllerStatus extends DomainStatus {
 }
 
 interface ShownCause {
-  readonly why: OutCause;
+  readonly why: OutCause | 'draining';
   readonly reason?: string;
 }
 
@@ -111,12 +112,13 @@ function causesOf({ out = [], reasons = [] }: ModuleRecord): ShownCause[] {
 }
 
 /** The latest first. */
-function outagesOf({ table, health }: MissionState): Outage[] {
+function outagesOf({ table, health }: MissionState, draining: ReadonlySet<string>): Outage[] {
   const outages = table.moduleIds.flatMap((module): Outage | [] => {
     const record = recordOf(health, module);
     if (record.out === undefined) return [];
     const [gravest, ...also] = causesOf(record);
-    return { module, ...gravest, sinceMs: record.sinceMs, also: also.length > 0 ? also : undefined };
+    const why = draining.has(module) ? 'draining' : gravest.why;
+    return { module, ...gravest, why, sinceMs: record.sinceMs, also: also.length > 0 ? also : undefined };
   });
   return outages.sort((a, b) => (b.sinceMs ?? 0) - (a.sinceMs ?? 0));
 }
@@ -143,6 +145,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   const lostDomains = lostDomainsOf(state);
   if (lostDomains.length > 0) reasons.set('domain-lost', naming(lostDomains));
+  for (const [alarm, reason] of handoverAlarmsOf(state)) reasons.set(alarm, reason);
+  const handovers = handoverStatusOf(state);
   return {
     configuration: configurationOf(mission),
     remaining,
@@ -159,7 +163,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     suspects: isRunning ? moduleIds.filter((module) => detector.isSuspect(module)) : [],
     unconfirmed: isRunning ? detector.unconfirmed : [],
     overdue,
-    out: outagesOf(mission),
+    out: outagesOf(mission, new Set(handovers.draining)),
+    ...handovers,
     ...domainStatusOf(mission),
     strangers: detector.unknownModules.beatingAt(nowMs),
     standbys: state.knownStandbys.names,

@@ -12,6 +12,8 @@ import type { Effects } from './effects.js';
 import { endAlarmsOf } from './ending.js';
 import { takeAvailability, takeFault, takeHeartbeat, takeProbe, takeRejected } from './evidence.js';
 import { reviewGoal } from './goal.js';
+import { handOver } from './handover.js';
+import { reviewHandoverAlarms } from './handover-status.js';
 import { alarmChanges, type Input } from './inputs.js';
 import { connected, disconnected, probeIfDue } from './link.js';
 import { reviewModuleAlarms } from './module-alarms.js';
@@ -27,6 +29,7 @@ export function step(state: ControllerState, inputs: readonly Input[], now: Now)
   const resumption = inputs.find((input) => input.type === 'resume');
   const turn = new Turn(state, now, resumption);
   for (const input of inputs) dispatch(turn, input);
+  handOver(turn);
   record(turn);
   if (turn.nextMission) beginNextMission(turn, turn.nextMission);
   const mayPublish = turn.effects.outrankedBy === undefined;
@@ -37,7 +40,7 @@ export function step(state: ControllerState, inputs: readonly Input[], now: Now)
     probeIfDue(turn);
   } else turn.effects.acknowledgements = [];
   const dueMs = Math.min(state.detector.probes.nextMs, nextNoteMs(state), deadlineMsOf(state.mission));
-  turn.effects.wakeMs = hasMore ? turn.nowMs : dueMs;
+  turn.effects.wakeMs = hasMore || state.handover?.isDue ? turn.nowMs : dueMs;
   return turn.effects;
 }
 
@@ -129,6 +132,7 @@ function reviewAlarms(turn: Turn): void {
     effects.lines.push(...reviewModuleAlarms(state));
     for (const change of peerAlarmChanges(state)) turn.setAlarm(change);
   }
+  if (turn.isHandoverReviewDue) reviewHandoverAlarms(state, effects.lines);
   if (!isReviewDue && effects.decided.length === 0) return;
   effects.lines.push(...reviewDomains(state));
   const { remaining } = readingOf(state.mission, turn.nowMs);

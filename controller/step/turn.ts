@@ -2,7 +2,7 @@
 
 import type { Table } from '../../tables/table/table.js';
 import { alarmLine, type LogLine } from '../log/index.js';
-import { type Decision, deadlineOf, horizonOf } from '../mission/index.js';
+import { type Decision, deadlineOf, horizonOf, lastEpochOf } from '../mission/index.js';
 import {
   type AnsweredRequest,
   downtimeMsOf,
@@ -48,6 +48,14 @@ export class Turn {
   nextMission: NextMission | undefined;
   /** The alarms that are read off the state may have changed. */
   isReviewDue = false;
+  /** The same for those of stateful classes. */
+  isHandoverReviewDue = false;
+  hasNewTable = false;
+  /** The modules that this batch has taken out for `ctl drain`, and those for which `ctl fail` has come. */
+  drained: Set<string> | undefined;
+  failedAtOnce: Set<string> | undefined;
+  /** `ctl release` has come. */
+  isReleased = false;
   /** This is the last step of a controller that is handing over. */
   isLeaving: true | undefined;
 
@@ -71,11 +79,12 @@ export class Turn {
   /** Applies the event to the mission at once, and puts it in the journal entry. */
   add(event: JournalEvent, table?: Table): void {
     this.openEntry().add(event, table);
+    this.hasNewTable ||= table !== undefined;
   }
 
   /** Makes every assignment anew, above an epoch of another controller's. */
   overrule(epoch: number): void {
-    this.add({ type: 'overrule', epoch: Math.max(epoch, this.state.mission.current.epoch) + EPOCH_GAP });
+    this.add({ type: 'overrule', epoch: Math.max(epoch, lastEpochOf(this.state.mission)) + EPOCH_GAP });
     sayAllAgain(this.state);
   }
 

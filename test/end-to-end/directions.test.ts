@@ -8,7 +8,7 @@ const inController = (names) => names.split(' ').map((name) => `controller/${nam
 const FOLDERS = readdirSync('controller', { withFileTypes: true }).flatMap((entry) =>
   entry.isDirectory() ? `controller/${entry.name}` : [],
 );
-const PURE = inController('log mission state detector election step');
+const PURE = inController('log mission handover state detector election step');
 const shell = (names) => ({ byIndex: PURE, byAnyFile: names ? inController(names) : [] });
 /** All may import `tables`. */
 const MAY_IMPORT = {
@@ -24,10 +24,11 @@ const MAY_IMPORT = {
   },
   'controller/log': {},
   'controller/mission': {},
-  'controller/state': { byIndex: inController('mission') },
-  'controller/detector': { byIndex: inController('log mission state') },
-  'controller/election': { byIndex: inController('log mission state detector') },
-  'controller/step': { byIndex: inController('log mission state detector election') },
+  'controller/handover': { byIndex: inController('mission') },
+  'controller/state': { byIndex: inController('mission handover') },
+  'controller/detector': { byIndex: inController('log mission handover state') },
+  'controller/election': { byIndex: inController('log mission handover state detector') },
+  'controller/step': { byIndex: inController('log mission handover state detector election') },
   'controller/protocol': shell(),
   'controller/journal': shell(),
   'controller/process': shell('protocol'),

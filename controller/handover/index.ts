@@ -1,0 +1,8 @@
+/** Keeps the state of stateful classes alive on the way to the table's entry. Start at rules.ts. */
+export { memberAssignmentOf, reassignInSteps, restoreDuties } from './assignments.js';
+export { type HandoverState, type HandoverStep, openingHandover, stateAfter } from './handover-state.js';
+export type { Notice as HandoverNotice, Situation, Wait } from './plan.js';
+export { type ClusterName, isInSync, keyOf, type StatefulCluster } from './replicas.js';
+export { type Holding, type Report, Reports } from './reports.js';
+export { nextStep } from './rules.js';
+export { isWithheld } from './survey.js';

@@ -1,0 +1,208 @@
+/** One step in the making: a copy of the state that the rules may change, and the few moves that they are made of. */
+import type { Table } from '../../tables/table/table.js';
+import type { Cluster, Decision } from '../mission/index.js';
+import { type HandoverState, type HandoverStep, isEmpty } from './handover-state.js';
+import { type ClusterName, copyOf, isInSync, keyOf, type Member, type StatefulCluster } from './replicas.js';
+import type { Reports } from './reports.js';
+
+/** What keeps a cluster from its target. */
+export interface Wait extends ClusterName {
+  /**
+   * The module is to confirm a `stand-down`, a `promotion`, a `copy` or that it has cut its `power`, or to be `heard`.
+   * With the rest, no order of steps keeps the state: the module is part of a `swap`, or would pass the `budget`, or
+   * the table has `no-place` for the cluster without it.
+   */
+  readonly for: 'stand-down' | 'promotion' | 'copy' | 'power' | 'heard' | 'swap' | 'budget' | 'no-place';
+  readonly module: string;
+}
+
+/** All that a step is worked out from, beside the state. */
+export interface Situation {
+  readonly table: Table;
+  readonly remaining: number;
+  readonly target: Decision;
+  /** The target before this batch. */
+  readonly previous: readonly Cluster[];
+  /** The epoch of any assignment that the step changes. */
+  readonly epoch: number;
+  readonly wallMs: number;
+  readonly reports: Reports;
+  /** The modules that `ctl drain` has taken out in this batch. */
+  readonly drained: ReadonlySet<string>;
+  /** The modules that have gone out or come back in this batch. */
+  readonly concerned: ReadonlySet<string>;
+  /** The waits that are to be given up. */
+  readonly forced: readonly Wait[];
+  /** An operator has acknowledged the lost clusters. */
+  readonly isReleased: boolean;
+  /** Another controller may have run the mission meanwhile. With `overruled`, every assignment is made anew. */
+  readonly doubt?: 'possible' | 'overruled';
+  /** Whether the module has not been heard for a heartbeat timeout, or for so long if that is shorter. */
+  isSilent(module: string, atMostMs?: number): boolean;
+  /** Whether a module that is out is so for nothing but its drain. */
+  isOnlyDrained(module: string): boolean;
+}
+
+export type Notice = ClusterName &
+  (
+    | { readonly type: 'promoted'; readonly module: string; readonly generation: number; readonly isAfresh: boolean }
+    | { readonly type: 'state-dropped'; readonly module: string }
+    | { readonly type: 'lost' | 'ended' }
+  );
+
+/** A cluster, with what the table wants of it. */
+export interface Draft {
+  readonly now: StatefulCluster;
+  /** Empty if the table has no such cluster. */
+  readonly target: readonly string[];
+  isChanged: boolean;
+}
+
+export class Plan {
+  readonly situation: Situation;
+  readonly drafts = new Map<string, Draft>();
+  readonly notices: Notice[] = [];
+  readonly waits: Wait[] = [];
+  readonly failed: ReadonlySet<string>;
+  /** By module, its cluster in the target. */
+  readonly wantedIn = new Map<string, Cluster>();
+  /** By module, the cluster that it is a member of. */
+  readonly memberOf = new Map<string, Draft>();
+  readonly classes: readonly string[];
+  survey: HandoverState['survey'];
+  lost: HandoverState['lost'];
+
+  readonly #before: HandoverState;
+  readonly #targets = new Map<string, Cluster>();
+  #floor: number;
+  #serial: number | undefined;
+
+  constructor(before: HandoverState, classes: readonly string[], situation: Situation) {
+    [this.#before, this.#floor, this.classes, this.situation] = [before, before.serial, classes, situation];
+    [this.survey, this.lost] = [before.survey, situation.isReleased ? [] : before.lost];
+    this.failed = new Set(situation.target.failed);
+    for (const cluster of situation.target.clusters) {
+      for (const module of cluster.modules) this.wantedIn.set(module, cluster);
+      if (classes.includes(cluster.class)) this.#targets.set(keyOf(cluster), cluster);
+    }
+    for (const cluster of before.clusters) this.adopt(copyOf(cluster));
+    for (const cluster of this.#targets.values()) this.draftOf(cluster);
+  }
+
+  adopt(now: StatefulCluster): Draft {
+    const draft = { now, target: this.#targets.get(keyOf(now))?.modules ?? [], isChanged: false };
+    this.drafts.set(keyOf(now), draft);
+    for (const { module } of now.members) this.memberOf.set(module, draft);
+    return draft;
+  }
+
+  draftOf({ class: name, cluster }: ClusterName): Draft {
+    const known = this.drafts.get(keyOf({ class: name, cluster }));
+    return known ?? this.adopt({ class: name, cluster, epoch: 0, generation: 0, members: [], standingDown: [] });
+  }
+
+  /**
+   * A number above all that this mission has given out. It is never below the wall clock's milliseconds, so it is also
+   * above those of a mission of which nothing is remembered.
+   */
+  get serial(): number {
+    this.#serial ??= Math.max(this.#floor + 1, Math.floor(this.situation.wallMs));
+    return this.#serial;
+  }
+
+  /** Must come before `serial` is read. */
+  raiseSerial(floor: number): void {
+    this.#floor = Math.max(this.#floor, floor);
+  }
+
+  isWanted(module: string, { now }: Draft): boolean {
+    const cluster = this.wantedIn.get(module);
+    return cluster?.cluster === now.cluster && cluster.class === now.class;
+  }
+
+  isWantedByStateful(module: string): boolean {
+    const cluster = this.wantedIn.get(module);
+    return cluster !== undefined && this.classes.includes(cluster.class);
+  }
+
+  /** Its members are told anew. */
+  reissue(draft: Draft): void {
+    [draft.now.epoch, draft.isChanged] = [this.situation.epoch, true];
+  }
+
+  /** A newcomer is not in sync until it has confirmed this step. */
+  admit(draft: Draft, module: string, stateFrom: string | null): Member {
+    const { reports, epoch } = this.situation;
+    const member = { module, instance: reports.of(module)?.instance, joined: this.serial, stateFrom, joiningIn: epoch };
+    draft.now.members.push(member);
+    this.memberOf.set(module, draft);
+    this.reissue(draft);
+    return member;
+  }
+
+  promote(draft: Draft, member: Member): void {
+    const { now } = draft;
+    const { module } = member;
+    Object.assign(now, { functioning: module, promotedIn: this.situation.epoch, generation: this.serial });
+    now.standingDown = now.standingDown.filter(([other]) => other !== module);
+    now.hasState = true;
+    this.reissue(draft);
+    this.notify(draft, { type: 'promoted', module, generation: now.generation, isAfresh: !isInSync(member) });
+  }
+
+  /** Nobody is promoted until the module has confirmed this step, or has fallen silent. */
+  awaitStandDown(draft: Draft, module: string): void {
+    const others = draft.now.standingDown.filter(([other]) => other !== module);
+    if (!this.situation.isSilent(module)) draft.now.standingDown = [...others, [module, this.situation.epoch]];
+    draft.isChanged = true;
+    const own = this.memberOf.get(module);
+    if (own) this.reissue(own);
+  }
+
+  demote(draft: Draft): void {
+    const { now } = draft;
+    if (now.functioning === undefined) return;
+    this.awaitStandDown(draft, now.functioning);
+    now.functioning = now.promotedIn = undefined;
+    this.reissue(draft);
+  }
+
+  dismiss(draft: Draft, leaves: (member: Member) => unknown): void {
+    const { now } = draft;
+    const leaving = new Set(now.members.filter(leaves));
+    if (leaving.size === 0) return;
+    for (const { module } of leaving) {
+      if (module === now.functioning) this.demote(draft);
+      this.memberOf.delete(module);
+    }
+    now.members = now.members.filter((member) => !leaving.has(member));
+    this.reissue(draft);
+  }
+
+  notify({ now }: Draft, notice: Details<Notice>): void {
+    this.notices.push({ class: now.class, cluster: now.cluster, ...notice });
+  }
+
+  wait({ class: name, cluster }: ClusterName, wait: Omit<Wait, keyof ClusterName>): void {
+    this.waits.push({ class: name, cluster, ...wait });
+  }
+
+  /** Undefined if nothing has changed. */
+  stepWith(power: HandoverState['power']): HandoverStep | undefined {
+    const before = this.#before;
+    const known = new Set(before.clusters.map(keyOf));
+    const clusters = [...this.drafts].flatMap(([key, { now, isChanged }]) =>
+      isChanged && (known.has(key) || !isEmpty(now)) ? now : [],
+    );
+    const { survey, lost } = this;
+    const classes = JSON.stringify(this.classes) === JSON.stringify(before.classes) ? undefined : this.classes;
+    const rest = { serial: this.#serial ?? this.#floor, lost, power, survey };
+    const isSame = Object.entries(rest).every(
+      ([key, value]) => JSON.stringify(value) === JSON.stringify(before[key as keyof typeof rest]),
+    );
+    if (isSame && clusters.length === 0 && classes === undefined) return undefined;
+    return { type: 'handover', epoch: this.situation.epoch, classes, clusters, ...rest };
+  }
+}
+
+type Details<T> = T extends unknown ? Omit<T, keyof ClusterName> : never;

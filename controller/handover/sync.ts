@@ -1,0 +1,89 @@
+/** Who is still a member, and who has the state, by the modules' health and their heartbeats. */
+import type { Draft, Plan } from './plan.js';
+import { isInSync, keyOf, type Member } from './replicas.js';
+
+/** A module that a table has removed is drained too. The failure detector judges neither, so their silence counts here. */
+function isOut(plan: Plan, member: Member): boolean {
+  const { table, isOnlyDrained, isSilent } = plan.situation;
+  const { module, isDraining } = member;
+  if (!table.hasModule(module)) return isSilent(module);
+  return plan.failed.has(module) && !(isDraining && isOnlyDrained(module) && !isSilent(module));
+}
+
+/** Rule 4: a restart loses the state. */
+function hasRestarted({ situation }: Plan, member: Member): boolean {
+  const report = situation.reports.of(member.module);
+  // A member that is only presumed has no instance yet.
+  if (report === undefined || member.joined === 0) return false;
+  const isAnother = report.instance !== undefined && report.instance !== member.instance;
+  return isAnother || report.isLeaving || (isInSync(member) && situation.reports.hasJustStopped(member.module));
+}
+
+function followDrains({ situation, failed }: Plan, draft: Draft): void {
+  for (const member of draft.now.members) {
+    const isDraining =
+      (failed.has(member.module) && (member.isDraining || situation.drained.has(member.module))) || undefined;
+    if (isDraining !== member.isDraining) [member.isDraining, draft.isChanged] = [isDraining, true];
+  }
+}
+
+function takeConfirmations({ situation: { reports, isSilent } }: Plan, draft: Draft): void {
+  const { now } = draft;
+  const hasConfirmed = (module: string, epoch?: number): boolean =>
+    epoch !== undefined && (reports.of(module)?.epoch ?? 0) >= epoch;
+  for (const member of now.members)
+    if (hasConfirmed(member.module, member.joiningIn)) [member.joiningIn, draft.isChanged] = [undefined, true];
+  if (hasConfirmed(now.functioning as string, now.promotedIn)) [now.promotedIn, draft.isChanged] = [undefined, true];
+  const left = now.standingDown.filter(([module, epoch]) => !hasConfirmed(module, epoch) && !isSilent(module));
+  if (left.length < now.standingDown.length) [now.standingDown, draft.isChanged] = [left, true];
+}
+
+export function followReports(plan: Plan, draft: Draft): void {
+  followDrains(plan, draft);
+  plan.dismiss(draft, (member) => {
+    if (isOut(plan, member)) return true;
+    const isGone = hasRestarted(plan, member);
+    if (isGone && isInSync(member)) plan.notify(draft, { type: 'state-dropped', module: member.module });
+    return isGone;
+  });
+  takeConfirmations(plan, draft);
+  if (draft.now.members.some(({ module }) => plan.situation.concerned.has(module))) plan.reissue(draft);
+}
+
+function end(plan: Plan, draft: Draft, isLoss: boolean): void {
+  const { now } = draft;
+  plan.dismiss(draft, () => true);
+  now.hasState = now.keptFor = undefined;
+  draft.isChanged = true;
+  plan.notify(draft, { type: isLoss ? 'lost' : 'ended' });
+  if (isLoss && !plan.lost.some((name) => keyOf(name) === keyOf(now)))
+    plan.lost = [...plan.lost, { class: now.class, cluster: now.cluster }];
+}
+
+/** A drain is a choice, so it does not end a cluster unless the operator insists, or the module really fails. */
+function reviewKeeping({ situation, failed }: Plan, draft: Draft): void {
+  const { now, target } = draft;
+  const wasWanted = (): boolean => situation.previous.some((cluster) => keyOf(cluster) === keyOf(now));
+  const [drained] = situation.drained;
+  const module = target.length > 0 ? undefined : (now.keptFor ?? (drained && wasWanted() ? drained : undefined));
+  const hasFailed = module !== undefined && failed.has(module) && !situation.isOnlyDrained(module);
+  const keptFor = hasFailed || situation.target.state === 'crashed' ? undefined : module;
+  if (keptFor !== now.keptFor) [now.keptFor, draft.isChanged] = [keptFor, true];
+}
+
+/** Rule 5: loss is said aloud. A cluster that the table ends is no loss, unless the whole mission has stopped. */
+export function reviewState(plan: Plan, draft: Draft): void {
+  const { now, target } = draft;
+  const { reports, target: decision } = plan.situation;
+  if (!now.hasState) return;
+  reviewKeeping(plan, draft);
+  const isHeld = now.functioning !== undefined || now.members.some(isInSync);
+  if (target.length === 0 && now.keptFor === undefined)
+    end(plan, draft, !isHeld || decision.state === 'starved' || decision.state === 'crashed');
+  // A member that was copying may have finished, and its next heartbeat will say so.
+  else if (
+    !isHeld &&
+    now.members.filter(({ module }) => !reports.hasAnswered(`loss ${keyOf(now)}`, module)).length === 0
+  )
+    end(plan, draft, true);
+}

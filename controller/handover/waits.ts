@@ -1,0 +1,44 @@
+/** What keeps a cluster from its target, and what is given up if an operator will wait no longer. */
+import type { Draft, Plan, Wait } from './plan.js';
+import { isInSync, keyOf } from './replicas.js';
+
+/** A functioning member that starts afresh is taken at its word, so that others may join it. */
+function takeAsPromoted(draft: Draft): void {
+  const { now } = draft;
+  const member = now.members.find(({ module }) => module === now.functioning);
+  if (member) member.joiningIn = now.promotedIn = undefined;
+  draft.isChanged = true;
+}
+
+/** Power is left to power.ts. */
+export function force(plan: Plan, wait: Wait): void {
+  const draft = plan.drafts.get(keyOf(wait));
+  if (draft === undefined || wait.for === 'power') return;
+  const { now } = draft;
+  if (wait.for === 'stand-down') {
+    now.standingDown = now.standingDown.filter(([module]) => module !== wait.module);
+    draft.isChanged = true;
+  } else if (wait.for === 'promotion') {
+    if (now.functioning === wait.module) takeAsPromoted(draft);
+  } else {
+    now.keptFor = undefined;
+    plan.dismiss(draft, ({ module }) => !plan.isWanted(module, draft));
+  }
+}
+
+/** The confirmations that a further step depends on. A copy that only adds redundancy holds nothing up. */
+export function noteWaits(plan: Plan, draft: Draft): void {
+  const { now, target } = draft;
+  if (target.length === 0 && now.keptFor === undefined) return;
+  if (now.keptFor !== undefined) plan.wait(now, { for: 'no-place', module: now.keptFor });
+  for (const [module] of now.standingDown) plan.wait(now, { for: 'stand-down', module });
+  if (now.promotedIn !== undefined) plan.wait(now, { for: 'promotion', module: now.functioning as string });
+  const hasLeavers = now.members.some(({ module }) => !plan.isWanted(module, draft));
+  const holdsUp = (module: string): boolean => hasLeavers || module === target[0];
+  for (const member of now.members) {
+    const { module } = member;
+    if (!isInSync(member) && module !== now.functioning && holdsUp(module)) plan.wait(now, { for: 'copy', module });
+  }
+  for (const module of target)
+    if (holdsUp(module) && !plan.situation.reports.of(module)) plan.wait(now, { for: 'heard', module });
+}

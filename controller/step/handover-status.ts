@@ -1,0 +1,118 @@
+/** What stateful classes add to the status, their alarms, and how a drain stands. */
+import { isInSync, keyOf, type StatefulCluster, type Wait } from '../handover/index.js';
+import { type Alarm, alarmLine, type LogLine, naming, someOf } from '../log/index.js';
+import { type Cluster, isOut } from '../mission/index.js';
+import type { ControllerState } from './controller-state.js';
+import { blockedWaitsOf } from './handover-progress.js';
+import { nameOf, waitText } from './handover-text.js';
+import type { Answer } from './inputs.js';
+
+export interface HandoverStatus {
+  readonly handovers?: (Omit<Cluster, 'modules'> & {
+    modules: string[];
+    functioning: string;
+    waiting: string;
+    blocked: boolean;
+  })[];
+  readonly notInSync?: string[];
+  readonly draining?: string[];
+}
+
+function byCluster(waits: readonly Wait[]): Map<string, Wait[]> {
+  const groups = new Map<string, Wait[]>();
+  for (const wait of waits) groups.get(keyOf(wait))?.push(wait) ?? groups.set(keyOf(wait), [wait]);
+  return groups;
+}
+
+function isAt({ members, functioning, promotedIn }: StatefulCluster, { modules }: Cluster): boolean {
+  const wanted = new Set(modules);
+  const isWhole = members.length === wanted.size && members.every((one) => isInSync(one) && wanted.has(one.module));
+  return isWhole && functioning === modules[0] && promotedIn === undefined;
+}
+
+/** For a cluster that no single confirmation holds up. */
+function otherWaitOf(cluster: StatefulCluster | undefined, { modules }: Pick<Cluster, 'modules'>): string {
+  const members = cluster?.members ?? [];
+  const present = new Set(members.map(({ module }) => module));
+  const copying = members.flatMap((member) => (isInSync(member) ? [] : member.module));
+  const absent = modules.filter((module) => !present.has(module));
+  if (copying.length > 0) return `waits for ${someOf(copying)} to copy the state`;
+  return absent.length > 0 ? `waits for ${someOf(absent)} to be free` : 'waits for a heartbeat of a member that stays';
+}
+
+export function handoverStatusOf(state: ControllerState): HandoverStatus {
+  const { handover, current, table } = state.mission;
+  if (handover === undefined) return {};
+  const actual = new Map(handover.clusters.map((cluster) => [keyOf(cluster), cluster]));
+  const targets = current.clusters.filter((cluster) => handover.classes.includes(cluster.class));
+  const kept = handover.clusters.flatMap((cluster) => (cluster.keptFor ? { ...cluster, modules: [] } : []));
+  const [waits, blocked] = [byCluster(state.handover?.waits ?? []), byCluster(blockedWaitsOf(state))];
+  const handovers = [...targets, ...kept].flatMap((target) => {
+    const key = keyOf(target);
+    const cluster = actual.get(key);
+    if (cluster && isAt(cluster, target) && !handover.survey) return [];
+    const own = waits.get(key)?.map(waitText) ?? [otherWaitOf(cluster, target)];
+    return {
+      class: target.class,
+      cluster: target.cluster,
+      modules: cluster?.members.map(({ module }) => module) ?? [],
+      functioning: cluster?.functioning ?? '',
+      waiting: handover.survey ? 'waits until every module has been heard' : someOf(own),
+      blocked: blocked.has(key),
+    };
+  });
+  const notInSync = targets.flatMap((target) => {
+    const holders = new Set(actual.get(keyOf(target))?.members.flatMap((one) => (isInSync(one) ? one.module : [])));
+    return target.modules.filter((module) => !holders.has(module));
+  });
+  const draining = handover.clusters.flatMap(({ members }) =>
+    members.flatMap(({ module, isDraining }) => (isDraining || !table.hasModule(module) ? module : [])),
+  );
+  return { handovers, notInSync, draining };
+}
+
+/** The alarms that are raised, each with its reason. */
+export function handoverAlarmsOf(state: ControllerState): Map<Alarm, string> {
+  const alarms = new Map<Alarm, string>();
+  const { handover } = state.mission;
+  if (handover === undefined) return alarms;
+  const blocked = blockedWaitsOf(state).map((wait) => `${nameOf(wait)} ${waitText(wait)}`);
+  const outdated = handover.clusters.flatMap(({ members }) =>
+    members.flatMap(({ module }) => (state.handover?.reports.of(module)?.isOutdated ? module : [])),
+  );
+  if (handover.lost.length > 0) alarms.set('cluster-lost', naming(handover.lost.map(nameOf)));
+  if (blocked.length > 0) alarms.set('handover-blocked', `${someOf(blocked)}.`);
+  if (outdated.length > 0) alarms.set('agent-outdated', naming(outdated.sort()));
+  return alarms;
+}
+
+/** A line for each alarm that has begun, changed or ended. `lines` may have said already that a cluster is lost. */
+export function reviewHandoverAlarms(state: ControllerState, lines: LogLine[]): void {
+  if (state.handover === undefined) return;
+  const [before, now] = [state.handover.logged, handoverAlarmsOf(state)];
+  state.handover.logged = now;
+  for (const alarm of before.keys()) if (!now.has(alarm)) lines.push(alarmLine(alarm, false));
+  for (const [alarm, reason] of now) {
+    if (reason !== before.get(alarm) && !lines.some(([event]) => event === alarm))
+      lines.push(alarmLine(alarm, true, reason));
+  }
+}
+
+export function drainProgressOf(state: ControllerState, module: string): Answer['drain'] {
+  const { mission, detector, outbox } = state;
+  const { clusters = [], lost = [] } = mission.handover ?? {};
+  if (!isOut(mission.health, module) && mission.table.hasModule(module))
+    return { state: 'in', message: `${module} is in, and is not being drained.` };
+  const isHeldUp = ({ members, keptFor }: StatefulCluster): boolean =>
+    keptFor === module || members.some((member) => member.module === module);
+  const cluster = clusters.find(isHeldUp);
+  if (cluster) {
+    const own = handoverStatusOf(state).handovers?.find((other) => keyOf(other) === keyOf(cluster));
+    const advice = own?.blocked ? ' That is blocked. To go on by force, run: regroup ctl release' : '';
+    return { state: 'working', message: `${nameOf(cluster)} ${own?.waiting ?? 'is changing'}.${advice}` };
+  }
+  if (detector.isUnconfirmed(module) || outbox.assignments.has(module))
+    return { state: 'stopping', message: `Waiting for ${module} to confirm that it has stopped.` };
+  const losses = lost.length > 0 ? ` The alarm cluster-lost names ${someOf(lost.map(nameOf))}.` : '';
+  return { state: 'done', message: `${module} is drained, and is out until it is restored.${losses}` };
+}
