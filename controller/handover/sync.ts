@@ -31,8 +31,14 @@ function takeConfirmations({ situation: { reports, isSilent } }: Plan, draft: Dr
   const { now } = draft;
   const hasConfirmed = (module: string, epoch?: number): boolean =>
     epoch !== undefined && (reports.of(module)?.epoch ?? 0) >= epoch;
+  // A copy may have ended under an epoch of the controller or the mission before, which confirms nothing here.
+  const claimsState = ({ module, joined }: Member): boolean => {
+    const { holds } = reports.of(module) ?? {};
+    return holds?.inSync === true && holds.joined === joined && keyOf(holds) === keyOf(now);
+  };
   for (const member of now.members)
-    if (hasConfirmed(member.module, member.joiningIn)) [member.joiningIn, draft.isChanged] = [undefined, true];
+    if (!isInSync(member) && (hasConfirmed(member.module, member.joiningIn) || claimsState(member)))
+      [member.joiningIn, draft.isChanged] = [undefined, true];
   if (hasConfirmed(now.functioning as string, now.promotedIn)) [now.promotedIn, draft.isChanged] = [undefined, true];
   const left = now.standingDown.filter(([module, epoch]) => !hasConfirmed(module, epoch) && !isSilent(module));
   if (left.length < now.standingDown.length) [now.standingDown, draft.isChanged] = [left, true];
