@@ -25,16 +25,11 @@ function isInCluster({ role }: AssignmentMessage): boolean {
 }
 
 /** Whether a module that goes from one to the other keeps what it holds. A class may have become stateful between. */
-export function isSameMembership(before: AssignmentMessage, after: AssignmentMessage): boolean {
+export function isSameMembership(before: AssignmentMessage, after: AssignmentMessage, module: string): boolean {
   if (!isInCluster(before) || !isInCluster(after)) return false;
   if (before.class !== after.class || before.cluster !== after.cluster) return false;
   if (!isStateful(after)) return true;
-  return isStateful(before) ? before.joined === after.joined : after.stateFrom === undefined || isOwn(after);
-}
-
-/** Whether the module is taken to hold the state already. Any other source is one of its peers. */
-export function isOwn({ stateFrom, peers = [] }: AssignmentMessage): boolean {
-  return typeof stateFrom === 'string' && !peers.includes(stateFrom);
+  return isStateful(before) ? before.joined === after.joined : after.stateFrom === module;
 }
 
 function functioningOf({ functioning, role, peers = [] }: AssignmentMessage, module: string): string {
@@ -45,9 +40,9 @@ function othersOf(assignment: AssignmentMessage): string {
   return JSON.stringify([functioningOf(assignment, ''), assignment.peers?.toSorted()]);
 }
 
-function changeBetween(before: AssignmentMessage | undefined, after: AssignmentMessage): Change {
+function changeBetween(before: AssignmentMessage | undefined, after: AssignmentMessage, module: string): Change {
   if (!isInCluster(after)) return before === undefined || isInCluster(before) ? 'stop' : 'none';
-  if (before === undefined || !isSameMembership(before, after)) return 'start';
+  if (before === undefined || !isSameMembership(before, after, module)) return 'start';
   if (before.role !== after.role) return 'role';
   if (before.generation !== after.generation) return after.role === 'functioning' ? 'role' : 'peers';
   return othersOf(before) === othersOf(after) ? 'none' : 'peers';
@@ -55,31 +50,32 @@ function changeBetween(before: AssignmentMessage | undefined, after: AssignmentM
 
 /** What the module's work has been told, as far as its hooks show. */
 export class HookHistory {
-  readonly #module: string;
+  readonly module: string;
+
   /** Undefined if the work may be doing anything, as when the agent starts. */
   #applied: AssignmentMessage | undefined;
   /** The most that the hooks since then were to change. Each may have done any part of it. */
   #attempted: Change = 'none';
 
   constructor(module: string) {
-    this.#module = module;
+    this.module = module;
   }
 
   /** Whether the module has what a member of this assignment's cluster needs. */
   holds(assignment: AssignmentMessage): boolean {
     const hasLeft = this.#attempted === 'start' || this.#attempted === 'stop';
-    return this.#applied !== undefined && !hasLeft && isSameMembership(this.#applied, assignment);
+    return this.#applied !== undefined && !hasLeft && isSameMembership(this.#applied, assignment, this.module);
   }
 
   begin(assignment: AssignmentMessage): AssignmentChange {
     const holds = this.holds(assignment);
-    const own = changeBetween(this.#applied, assignment);
+    const own = changeBetween(this.#applied, assignment, this.module);
     const most = CHANGES.indexOf(own) > CHANGES.indexOf(this.#attempted) ? own : this.#attempted;
     const change = holds || most === 'none' ? most : isInCluster(assignment) ? 'start' : 'stop';
     this.#attempted = change;
-    const told = { ...assignment, change, functioning: functioningOf(assignment, this.#module) };
+    const told = { ...assignment, change, functioning: functioningOf(assignment, this.module) };
     // The controller may have sent this before it heard that the copy was done.
-    return holds && isStateful(assignment) ? { ...told, stateFrom: this.#module } : told;
+    return holds && isStateful(assignment) ? { ...told, stateFrom: this.module } : told;
   }
 
   succeeded(assignment: AssignmentMessage): void {

@@ -5,7 +5,7 @@
 import type { LogLine } from '../log/index.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { Applier, type HookRun } from './applier.js';
-import { HookHistory, isOwn, isStateful } from './change.js';
+import { HookHistory, isStateful } from './change.js';
 import { Lease } from './lease.js';
 import { holdingOf, isSuperseded, nextInstance } from './membership.js';
 import { Orders } from './orders.js';
@@ -197,7 +197,7 @@ export class Follower {
   /** A stateful role is never taken up with empty memory. */
   #mayTakeUp(assignment: AssignmentMessage): boolean {
     if (this.#isForAnother(assignment)) return false;
-    if (!isOwn(assignment) || this.#history.holds(assignment)) return true;
+    if (assignment.stateFrom !== this.#history.module || this.#history.holds(assignment)) return true;
     // The hook that is running may yet bring the state.
     if (this.#applier.running) return false;
     this.#log('state-missing', `Epoch ${assignment.epoch} counts on state that this module does not have.`);
