@@ -95,6 +95,7 @@ export function addCommands(program: Command): void {
     'ctl status',
     'ctl status m3',
     'ctl fail m3 --reason "new fan"',
+    'ctl drain m3',
     'ctl restore m3',
     'ctl set-remaining 250',
     'ctl release',
@@ -104,11 +105,11 @@ export function addCommands(program: Command): void {
     .addArgument(new Argument('<verb>', 'what to ask').choices(VERBS))
     .argument('[value]', "a module's id, or a time in the model's unit")
     // No variable stands for these, since one that was left set would apply to every request.
-    .option('--reason <text>', 'for fail: shown with the module for as long as it is out')
+    .option('--reason <text>', 'for fail and drain: shown with the module for as long as it is out')
     .option('--force', 'for new-mission: abandon one that is running')
     .option('--all', 'for status: list every module and cluster, however many');
   addFlags(ctlCommand, 'mqtt://127.0.0.1:1883', [
-    durationFlag('--timeout', 'how long to wait for the answer', '5s'),
+    durationFlag('--timeout', 'how long to wait for each answer', '5s'),
     new Option('--json', 'print one JSON value'),
   ]).action(ctl);
 

@@ -78,8 +78,10 @@ export class Confirmations {
     return this.#confirmations.get(module)?.isOut === true;
   }
 
-  isPending(module: string): boolean {
-    return this.#confirmations.get(module)?.wait !== undefined && !this.#cannotConfirm(module);
+  /** It is `unheard` if it has not confirmed, and is silent or cannot confirm. */
+  stateOf(module: string): 'confirmed' | 'pending' | 'unheard' {
+    const { isConfirmed, wait } = this.#confirmations.get(module) ?? {};
+    return isConfirmed ? 'confirmed' : wait && !this.#cannotConfirm(module) ? 'pending' : 'unheard';
   }
 
   /** Whether the module names an epoch in every heartbeat, so that one without means a restart. */

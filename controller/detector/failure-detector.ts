@@ -111,9 +111,8 @@ export class FailureDetector {
     return this.#verdicts.isSuspect(module);
   }
 
-  /** Whether the module has been sent an assignment that it has not confirmed, and may be alive. */
-  isUnconfirmed(module: string): boolean {
-    return this.#confirmations.isPending(module);
+  confirmationOf(module: string): ReturnType<Confirmations['stateOf']> {
+    return this.#confirmations.stateOf(module);
   }
 
   alwaysConfirms(module: string): boolean {

@@ -3,9 +3,10 @@ import { numberIn, printJson, warn } from '../../tables/io/command-line.js';
 import { InputError, printable, quote } from '../../tables/io/input-error.js';
 import { type BrokerOptions, brokerNodes } from '../mqtt/broker-address.js';
 import { KEPT_REASON_LENGTH } from '../protocol/payload.js';
-import type { Request } from '../protocol/schemas.js';
+import type { Request, Response } from '../protocol/schemas.js';
 import { Topics, type Verb } from '../protocol/topics.js';
 import { sendRequest } from './ctl.js';
+import { followDrain } from './drain.js';
 import { moduleText, statusText } from './status-text.js';
 
 export interface CtlFlags extends BrokerOptions {
@@ -17,14 +18,17 @@ export interface CtlFlags extends BrokerOptions {
   all?: boolean;
 }
 
-const VERB_OF_FLAG = { reason: 'fail', force: 'new-mission', all: 'status' } as const;
+const VERBS_OF_FLAG: Record<string, Verb[]> = { reason: ['fail', 'drain'], force: ['new-mission'], all: ['status'] };
 
 function requestOf(verb: Verb, value: string | undefined, flags: CtlFlags): Request {
-  for (const [flag, owner] of Object.entries(VERB_OF_FLAG)) {
-    if (flag in flags && verb !== owner) throw new InputError(`--${flag} is for ${owner}, not for ${verb}.`);
+  for (const [flag, owners] of Object.entries(VERBS_OF_FLAG)) {
+    if (flag in flags && !owners.includes(verb))
+      throw new InputError(`--${flag} is for ${owners.join(' and ')}, not for ${verb}.`);
   }
   if (verb === 'status') return {};
-  const needs = { fail: 'a module id', restore: 'a module id', 'set-remaining': 'a time' }[verb as string];
+  const needs = { fail: 'a module id', drain: 'a module id', restore: 'a module id', 'set-remaining': 'a time' }[
+    verb as string
+  ];
   if (needs === undefined && value !== undefined) throw new InputError(`${verb} takes no value.`);
   if (needs !== undefined && value === undefined) throw new InputError(`${verb} needs ${needs}.`);
   if (verb !== 'set-remaining')
@@ -38,10 +42,19 @@ function requestOf(verb: Verb, value: string | undefined, flags: CtlFlags): Requ
 
 export async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags): Promise<void> {
   const request = requestOf(verb, value, flags);
-  const response = await sendRequest(brokerNodes(flags), new Topics(flags.prefix), verb, request, flags.timeout);
-  const { ok, error = '', warning, outcome = 'Done.', status } = response;
+  const [nodes, topics] = [brokerNodes(flags), new Topics(flags.prefix)];
+  const response = await sendRequest(nodes, topics, verb, request, flags.timeout);
+  if (response.drain) {
+    const ask = (): Promise<Response> =>
+      sendRequest(nodes, topics, 'status', { ping: true, module: value }, flags.timeout);
+    const say = (message: string): unknown =>
+      (flags.json ? process.stderr : process.stdout).write(`${printable(message)}\n`);
+    response.drain = await followDrain(response.drain, ask, say);
+  }
+  const { ok, error = '', warning, drain, outcome = drain?.message ?? 'Done.', status } = response;
   if (flags.json) printJson(response);
   if (!ok) throw new InputError(`the controller refused: ${printable(error)}`);
+  if (drain?.state === 'in') throw new Error(`the drain was called off: ${printable(drain.message)}`);
   if (warning) warn(printable(warning));
   if (flags.json) return;
   if (status === undefined) process.stdout.write(`${printable(outcome)}\n`);

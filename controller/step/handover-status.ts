@@ -111,8 +111,10 @@ export function drainProgressOf(state: ControllerState, module: string): Answer[
     const advice = own?.blocked ? ' That is blocked. To go on by force, run: regroup ctl release' : '';
     return { state: 'working', message: `${nameOf(cluster)} ${own?.waiting ?? 'is changing'}.${advice}` };
   }
-  if (detector.isUnconfirmed(module) || outbox.assignments.has(module))
+  const confirmation = detector.confirmationOf(module);
+  if (confirmation === 'pending' || outbox.assignments.has(module))
     return { state: 'stopping', message: `Waiting for ${module} to confirm that it has stopped.` };
   const losses = lost.length > 0 ? ` The alarm cluster-lost names ${someOf(lost.map(nameOf))}.` : '';
-  return { state: 'done', message: `${module} is drained, and is out until it is restored.${losses}` };
+  const fate = confirmation === 'confirmed' ? 'has stopped' : 'sends no heartbeats, so it is not known to have stopped';
+  return { state: 'done', message: `${module} ${fate}. It is out until it is restored.${losses}` };
 }
