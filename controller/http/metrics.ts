@@ -26,6 +26,11 @@ const GAUGES: Record<string, [help: string, read: (status: Status) => number | u
   suspect_modules: ['Modules silent for half a timeout, and not yet failed.', (s) => s.suspects.length],
   exposed_clusters: ['Clusters of two or more that lie wholly in one failure domain.', (s) => s.exposed?.length ?? 0],
   unconfirmed_assignments: ['Assignments that are not yet confirmed.', (s) => s.unconfirmed.length],
+  handovers: ['With stateful classes: clusters that are not yet at their target.', (s) => s.handovers?.length],
+  not_in_sync_modules: [
+    'With stateful classes: members of the target that lack the state.',
+    (s) => s.notInSync?.length,
+  ],
   strangers: ['Ids that beat, and are not in the table.', (s) => s.strangers?.length ?? 0],
   standbys: ['Controllers that stand by for this one.', (s) => s.standbys?.length ?? 0],
 };

@@ -6,6 +6,7 @@ import {
   classSummaries,
   exposedTexts,
   findModules,
+  handoverTexts,
   localTime,
   MOST_LISTED,
   type OutageMessage,
@@ -41,6 +42,13 @@ function outageRows(name: string, ids: readonly string[], outages: readonly Outa
   ];
 }
 
+function handoverRows(status: Status, isWhole: boolean): Lines {
+  const texts = handoverTexts(status);
+  const shown = isWhole ? texts : texts.slice(0, MOST_EXPLAINED);
+  const rest = texts.length > shown.length ? [['', `and ${texts.length - shown.length} more (--all)`]] : [];
+  return [...shown.map((text) => ['Handover', text]), ...rest];
+}
+
 function troubleRows(status: Status, isWhole: boolean): Lines {
   const outages = outagesOf(status);
   const silent = new Set(status.silent);
@@ -55,6 +63,8 @@ function troubleRows(status: Status, isWhole: boolean): Lines {
     ...outageRows('Silent', status.silent, outages, isWhole),
     ...listRows('Suspect', status.suspects, most),
     ...listRows('Unconfirmed', status.unconfirmed, most),
+    ...handoverRows(status, isWhole),
+    ...listRows('Not in sync', status.notInSync ?? [], most),
     ...listRows('Exposed', exposedTexts(status), most, ', '),
     ...listRows('Not in table', status.strangers ?? [], most),
     ...Object.entries(status.omitted ?? {}).map(([list, count]) => [

@@ -7,8 +7,10 @@ export type OutageMessage = NonNullable<Status['out']>[number];
 
 /** With more modules, the healthy ones are summed up and not listed. */
 export const MOST_LISTED = 64;
+const MOST_MEMBERS = 8;
 
-const WHY: Record<OutCause, string> = {
+const WHY: Record<OutCause | 'draining', string> = {
+  draining: 'draining, and still at work',
   crash: 'fatal fault',
   fault: 'fault',
   operator: 'failed by an operator',
@@ -26,7 +28,7 @@ export function outagesOf({ out = [], failed, silent }: Status): OutageMessage[]
 }
 
 function causeText({ why, reason }: Pick<OutageMessage, 'why' | 'reason'>): string {
-  return `${Object.hasOwn(WHY, why) ? WHY[why as OutCause] : why}${reason ? `: ${reason}` : ''}`;
+  return `${Object.hasOwn(WHY, why) ? WHY[why as keyof typeof WHY] : why}${reason ? `: ${reason}` : ''}`;
 }
 
 export function whyText(outage: OutageMessage): string {
@@ -57,6 +59,18 @@ export function exposedTexts({ exposed = [] }: Status): string[] {
   return exposed.map(({ class: name, cluster, domain }) => `${name} #${cluster} in ${domain}`);
 }
 
+/** Each stateful cluster that is not at its target, such as `store #1 (m1 functioning, m2) waits for m2 to …`. */
+export function handoverTexts({ handovers = [] }: Status): string[] {
+  return handovers
+    .toSorted((a, b) => Number(b.blocked) - Number(a.blocked))
+    .map(({ class: name, cluster, modules, functioning, waiting, blocked }) => {
+      const others = modules.filter((id) => id !== functioning);
+      const rest = others.length > MOST_MEMBERS ? [`${others.length} others`] : others;
+      const members = [`${functioning || 'none'} functioning`, ...rest].join(', ');
+      return `${name} #${cluster} (${members}) ${waiting}${blocked ? '. That is blocked' : ''}.`;
+    });
+}
+
 /** Every id that the status has, with all that it says of it. Those in trouble come first. */
 function describeModules(status: Status): Map<string, string> {
   const said = new Map<string, string>();
@@ -72,7 +86,16 @@ function describeModules(status: Status): Map<string, string> {
     }
   }
   for (const id of status.spares) place(id, 'spare');
-  for (const [mark, ids] of Object.entries({ suspect: status.suspects, unconfirmed: status.unconfirmed })) {
+  for (const id of status.draining ?? []) place(id, 'not in the table, and still at work');
+  for (const { class: name, cluster, modules, functioning } of status.handovers ?? []) {
+    for (const id of modules)
+      said.set(
+        id,
+        `${said.get(id)}; for now ${id === functioning ? 'functioning' : 'redundant'} in ${name} #${cluster}`,
+      );
+  }
+  const { suspects, unconfirmed, notInSync = [] } = status;
+  for (const [mark, ids] of Object.entries({ suspect: suspects, unconfirmed, 'not in sync': notInSync })) {
     for (const id of ids) if (said.has(id)) said.set(id, `${said.get(id)}; ${mark}`);
   }
   return said;

@@ -28,6 +28,10 @@ groups:
         expr: regroup_alarm{alarm=~"mass-silence|domain-lost|mission-starved|mission-crashed|time-in-doubt|goal-out-of-reach|brokers-not-clustered"} == 1
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
+      - alert: RegroupWorkInDanger
+        expr: regroup_alarm{alarm=~"cluster-lost|handover-blocked"} == 1
+        labels: { severity: critical }
+        annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the clusters." }
       - alert: RegroupMissionEnding
         expr: regroup_alarm{alarm="mission-ending"} == 1
         labels: { severity: warning }
@@ -51,7 +55,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the modules." }
       - alert: RegroupUnprotected
-        expr: regroup_alarm{alarm=~"standby-lost|standby-unfit|standby-(table|watch)-differs|checkpoint-refused|node-lost"} == 1
+        expr: regroup_alarm{alarm=~"standby-lost|standby-unfit|standby-(table|watch)-differs|checkpoint-refused|node-lost|agent-outdated"} == 1
         for: 1m
         labels: { severity: warning }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}, so the next loss may need a person." }

@@ -38,6 +38,7 @@ const ALERT_OF = {
     'goal-out-of-reach',
     'brokers-not-clustered',
   ],
+  RegroupWorkInDanger: ['cluster-lost', 'handover-blocked'],
   RegroupMissionEnding: ['mission-ending'],
   RegroupMissionOver: ['mission-over'],
   RegroupUnprotected: [
@@ -47,6 +48,7 @@ const ALERT_OF = {
     'standby-watch-differs',
     'checkpoint-refused',
     'node-lost',
+    'agent-outdated',
   ],
   RegroupImpaired: ['falling-behind', 'message-too-large', 'module-unheard', 'watch-unheard', 'lease-too-long'],
   RegroupModuleInDoubt: [

@@ -1,6 +1,14 @@
 /** The modules: first those in trouble, then the healthy ones, and any that the reader looks for. */
 import { plural } from '../../../tables/io/format.js';
-import { classSummaries, findModules, localTime, MOST_LISTED, outagesOf, whyText } from '../../protocol/module-text.js';
+import {
+  classSummaries,
+  findModules,
+  handoverTexts,
+  localTime,
+  MOST_LISTED,
+  outagesOf,
+  whyText,
+} from '../../protocol/module-text.js';
 import type { Status } from '../../protocol/schemas.js';
 import { byId, chip, element, row, show } from './dom.js';
 
@@ -14,6 +22,14 @@ function group(title: string, members: (Node | string)[]): Node[] {
 function idList(title: string, ids: readonly string[], role: string): Node[] {
   const more = ids.length > MOST_CHIPS ? [`and ${ids.length - MOST_CHIPS} more`] : [];
   return group(title, [...ids.slice(0, MOST_CHIPS).map((id) => chip(id, role)), ...more]);
+}
+
+function handovers(status: Status): Node[] {
+  const texts = handoverTexts(status);
+  if (texts.length === 0) return [];
+  const shown =
+    texts.length > MOST_ROWS ? [...texts.slice(0, MOST_ROWS), `and ${texts.length - MOST_ROWS} more`] : texts;
+  return [element('h3', '', 'Handovers under way'), element('table', '', ...shown.map((text) => row([text])))];
 }
 
 function showTrouble(status: Status): void {
@@ -31,6 +47,8 @@ function showTrouble(status: Status): void {
     ...idList('Suspect', status.suspects, 'suspect'),
     // Every change leaves some unconfirmed for a moment, and the page must not jump for that.
     ...idList('Long unconfirmed', status.overdue, 'unconfirmed'),
+    ...handovers(status),
+    ...idList('Not in sync', status.notInSync ?? [], 'unconfirmed'),
   ]);
 }
 
