@@ -22,9 +22,9 @@ export class SimulatedAgent {
   #cut = { up: false, down: false };
   #hook;
 
-  /** `broker` gives `assignmentOf` a module, takes what is published in `hear`, and may take a will in `say`. */
-  constructor(id, broker, random) {
-    Object.assign(this, { id, broker, random });
+  /** `broker` gives `assignmentOf` a module, takes what is published in `hear`, and may take a will in `say`. `work` is told of each hook, and may keep one from ending. */
+  constructor(id, broker, random, work) {
+    Object.assign(this, { id, broker, random, work });
     this.#start();
   }
 
@@ -64,6 +64,7 @@ export class SimulatedAgent {
   kill() {
     this.isWorking = false;
     this.applied = undefined;
+    this.work?.kill();
     this.#start();
   }
 
@@ -102,6 +103,7 @@ export class SimulatedAgent {
         .toString(16)
         .padStart(12, '0'),
       this.#now,
+      this.id,
     );
     this.#reconnect();
   }
@@ -139,9 +141,11 @@ export class SimulatedAgent {
       if (action.type === 'heartbeat') this.#beat(action);
       else if (action.type === 'apply') this.#apply(action.attempt);
       else if (action.type === 'interrupt') this.#interrupt();
+      else if (action.type === 'cancel') this.#interrupt();
       else if (action.type === 'hang-up') this.#reconnect();
       else if (action.type === 'stopped') this.#at(this.#now + 200, () => this.#start());
       else if (action.line?.[0] === 'lease-lost') this.leasesLost++;
+      else if (action.line) this.work?.log(...action.line);
     }
   }
 
@@ -158,13 +162,16 @@ export class SimulatedAgent {
     this.#hook = attempt;
     // A hook that starts the work may take long, and fail.
     const error = !stops && this.random.uniform() < 0.1 ? 'it failed' : undefined;
-    this.#at(this.#now + (stops ? SLOWEST_HOOK_MS : 1500) * this.random.uniform() ** 2, () => {
+    this.work?.begin(attempt.told);
+    const end = () => {
       if (this.#hook !== attempt) return;
+      if (!error && this.work?.finish(attempt.told) === false) return this.#at(this.#now + 100, end);
       this.#hook = undefined;
       if (stops) this.isWorking = false;
       if (!error) this.applied = attempt.assignment;
       this.#step({ type: 'ended', attempt, error });
-    });
+    };
+    this.#at(this.#now + (stops ? SLOWEST_HOOK_MS : 1500) * this.random.uniform() ** 2, end);
   }
 
   #interrupt() {

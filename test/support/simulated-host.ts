@@ -119,6 +119,7 @@ export class SimulatedHost {
       liveness: livenessSettings({ heartbeatTimeoutMs: 1500, holdDownMs: 500 }),
       confirmTimeoutMs: 3_600_000,
       takeoverAfterMs: TAKEOVER_MS,
+      ...this.world.settings,
     });
   }
 
