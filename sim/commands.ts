@@ -183,9 +183,15 @@ export function addCommands(program: Command): void {
   addCommand(program, 'demo', "Plan, run and replay the paper's example on this machine", [
     'demo',
     'demo --duration 2min',
+    'demo --stateful',
   ])
+    .option('--stateful', 'run a replicated counter instead, through failures, a drain and switches')
     .addOption(
       new Option('--duration <duration>', 'how long the mission takes').argParser(durationMs).default(18_000, '18s'),
     )
-    .action(async ({ duration }: { duration: number }) => (await import('./demo/demo.js')).demo(duration));
+    .action(async ({ duration, stateful }: { duration: number; stateful?: boolean }) =>
+      stateful
+        ? (await import('./demo/counter-demo.js')).counterDemo(duration)
+        : (await import('./demo/demo.js')).demo(duration),
+    );
 }

@@ -1,14 +1,10 @@
 /** The paper's Figure 4, run for real: the planner, the controller, a broker and twelve agents, in one process. */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { type Agent, type StartOptions, startAgent, startController } from '../../controller/index.js';
+import { type Agent, type StartOptions, startAgent } from '../../controller/index.js';
 import { plan } from '../../planner/index.js';
 import { summaryText } from '../../tables/export/show.js';
 import { readModel, type Table } from '../../tables/index.js';
 import { columns, figure } from '../../tables/io/format.js';
-import { MS_PER_UNIT } from '../../tables/io/time.js';
 import { replay } from '../replay/replay.js';
 import {
   DECISION_HEADING,
@@ -18,22 +14,16 @@ import {
   replayRows,
   verificationLines,
 } from '../report/summaries.js';
+import { EXAMPLES, HEARTBEAT_MS, rowWriter, runBriefly, say, TIMEOUT_MS, temporaryState } from './stage.js';
 
-// Two folders up from here and from the bundled command alike.
-const EXAMPLES = fileURLToPath(new URL('../../examples/', import.meta.url));
 const FAILURES = [
   { remaining: 800, module: 'm3', isSilent: false },
   { remaining: 520, module: 'm7', isSilent: true },
   { remaining: 400, module: 'm1', isSilent: false },
   { remaining: 310, module: 'm10', isSilent: false },
 ];
-const HEARTBEAT_MS = 40;
-const TIMEOUT_MS = 600;
-const WIDTHS = [10, 12, 7, 3, 2, 6, 6, 12, 8];
 
-const say = (text = ''): boolean => process.stdout.write(`${text}\n`);
-const sayRow = (cells: string[]): boolean =>
-  say(`  ${cells.map((cell, c) => cell.padEnd(WIDTHS[c])).join(' ')}`.trimEnd());
+const sayRow = rowWriter([10, 12, 7, 3, 2, 6, 6, 12, 8]);
 
 /** Returns the timers. */
 function scheduleFailures(agents: Map<string, Agent>, missionTime: number, durationMs: number): NodeJS.Timeout[] {
@@ -63,24 +53,11 @@ async function runMission(table: Table, state: string, durationMs: number): Prom
       sayRow(DECISION_HEADING);
     }
   };
-  const starting = startController({
-    table,
-    state,
-    listen: 0,
-    http: 0,
-    speed: (missionTime * MS_PER_UNIT[timeUnit]) / durationMs,
-    heartbeatTimeout: TIMEOUT_MS,
-    confirmTimeout: 2 * TIMEOUT_MS,
-    exitOnEnd: true,
-    log,
-    onDecision: (decision) => sayRow(decisionCells({ ...decision, remaining: decision.remaining as number })),
-  });
-  const stop = (): void => void starting.then((controller) => controller.stop()).catch(() => {});
-  process.on('SIGINT', stop).on('SIGTERM', stop);
+  const onDecision: StartOptions['onDecision'] = (decision) =>
+    sayRow(decisionCells({ ...decision, remaining: decision.remaining as number }));
   try {
-    await (await starting).stopped;
+    await runBriefly(table, durationMs, { state, confirmTimeout: 2 * TIMEOUT_MS, log, onDecision });
   } finally {
-    process.off('SIGINT', stop).off('SIGTERM', stop);
     for (const timer of timers) clearTimeout(timer);
     await Promise.all([...agents.values()].map((agent) => agent.stop()));
   }
@@ -96,15 +73,13 @@ function sayWhatNext(): void {
   say('  npx regroup show paper.table');
   say(`  npx regroup replay paper.table ${example('figure-4.csv')} --report replay.html`);
   say('  npx regroup simulate paper.table');
+  say('  npx regroup demo --stateful');
 }
 
 export async function demo(durationMs: number): Promise<void> {
   const table = plan(readModel(join(EXAMPLES, 'paper.yaml')));
   say(`Planned the example of Lee and Shin (1984).\n\n${summaryText(table)}`);
-  const folder = mkdtempSync(join(tmpdir(), 'regroup-demo-'));
-  // Also when the reader of the output goes away, which ends the process at once.
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  const state = join(folder, 'state');
+  const state = temporaryState();
   await runMission(table, state, durationMs);
 
   const result = replay(table, state);
