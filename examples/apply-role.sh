@@ -1,14 +1,32 @@
 #!/bin/sh
 # The hook of regroup-agent.service: runs regroup-work.service while this module has a place in a cluster.
+# The work is restarted only for a new cluster, or for a new role that it has no other way to learn of.
 set -eu
+work=regroup-work.service
 role="$RUNTIME_DIRECTORY/role.json"
+
 case "$REGROUP_ROLE" in
-  functioning | redundant)
-    cat >"$role"
-    exec systemctl restart regroup-work.service
-    ;;
+  functioning | redundant) ;;
   *)
     rm -f "$role"
-    exec systemctl stop regroup-work.service
+    exec systemctl stop "$work"
     ;;
+esac
+
+# The work may read the file at any time, so it is replaced in one step.
+cat >"$role.new"
+mv "$role.new" "$role"
+
+can_reload() { [ "$(systemctl show --property=CanReload --value "$work")" != no ]; }
+
+# An agent before version 0.3 does not say what has changed.
+case "${REGROUP_CHANGE:-start}" in
+  none) ;;
+  peers) if can_reload; then systemctl reload "$work"; fi ;;
+  role)
+    # In a stateful class a restart would lose the state, so a unit that cannot reload fails the hook.
+    if [ -n "${REGROUP_GENERATION:-}" ] || can_reload; then exec systemctl reload "$work"; fi
+    exec systemctl restart "$work"
+    ;;
+  *) exec systemctl restart "$work" ;;
 esac
