@@ -19,6 +19,8 @@ export const TOOLS = {
   alertmanager: ['alertmanager'],
   cc: ['cc'],
   avr: ['avr-gcc'],
+  arm: ['arm-none-eabi-gcc', 'arm-none-eabi-size'],
+  libmosquitto: [],
   openssl: ['openssl'],
   script: ['script'],
   'systemd-analyze': ['systemd-analyze'],
@@ -42,6 +44,11 @@ export function isHidden(name) {
 
 export function isInstalled(name) {
   if (isHidden(name) || !TOOLS[name].every(find)) return false;
+  if (name === 'libmosquitto')
+    return (
+      spawnSync(find('cc') ?? 'cc', ['-E', '-'], { input: '#include <mosquitto.h>', env: { PATH: fullPath() } })
+        .status === 0
+    );
   const holds = (commit) => spawnSync(find('git'), ['cat-file', '-e', `${commit}^{commit}`]).status === 0;
   return name !== 'history' || Object.values(RELEASES).every(holds);
 }
