@@ -7,6 +7,7 @@ import { benchDomains } from './domains.js';
 import { benchFencing } from './fencing.js';
 import { benchMemory } from './footprint.js';
 import { benchGoal } from './goal.js';
+import { benchHandover } from './handover.js';
 import { benchLogs } from './logs.js';
 import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchPoolLimit, benchPools } from './pools.js';
@@ -21,6 +22,7 @@ const PARTS = {
   controller: benchController,
   standby: benchStandby,
   fencing: benchFencing,
+  handover: benchHandover,
   detectors: benchDetectors,
   memory: benchMemory,
   simulator: benchSimulator,
@@ -42,6 +44,7 @@ for (const name of asked.length > 0
       'controller',
       'standby',
       'fencing',
+      'handover',
       'detectors',
       'memory',
       'simulator',
