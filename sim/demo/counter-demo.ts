@@ -53,7 +53,8 @@ class CounterRack {
         if (news === '' && status.j !== j) news = 'a timed switch';
         if (news)
           sayRow([figure(status.remaining ?? 0, 3), news, functioning, redundant.join(' ') || '-', `${this.count}`]);
-        [news, j] = [await this.#upset(functioning, status, troubles), status.j];
+        // On a slow machine a trouble may come so late that the cluster has no other member.
+        [news, j] = [redundant.length > 0 ? await this.#upset(functioning, status, troubles) : '', status.j];
       }
     } finally {
       await Promise.all([...this.#members.values()].map((member) => member.stop()));

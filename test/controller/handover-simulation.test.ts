@@ -70,12 +70,13 @@ describe.runIf(process.env.THOROUGH)('a rule that is broken on purpose is caught
       'true',
       'two functioning',
     ],
+    ['2', 'handover/sync.ts', ' || now.members.some(isInSync)', '', 'last copy'],
     [
-      '2',
+      '2, by promoting a member that is still copying',
       'handover/rules.ts',
       'isInSync(member) && (!best ||',
       '(!best ||',
-      'two functioning|does not have|last copy|afresh',
+      'target is not reached|empty memory',
     ],
     [
       '3',

@@ -10,6 +10,7 @@ import { startModule } from '../support/module.js';
 import { as, login, ProcessHarness, shippedSettings } from '../support/process-harness.js';
 import { buildRelease } from '../support/released.js';
 import { CLI, Sandbox, sandboxed, until, withSandbox } from '../support/sandbox.js';
+import { oneCluster } from '../support/stateful-models.js';
 import { needs, RELEASES } from '../support/tools.js';
 
 const DELIVERED = ['200 "BadMemory" is firing. m2 is out.', ['m2']];
@@ -84,6 +85,41 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
         cli: commands.released,
       });
       expect((await ctl.ended).stdout).toMatch(/ALARM +domain-lost: .*It concerns a\./);
+    }),
+  );
+
+  test(
+    'released agents hand a stateful cluster over, under an alarm, and a released controller refuses it and a drain',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box, { table: plan(oneCluster(2, 3)) });
+      const released = { cli: commands.released };
+      const { status, stdout, stderr } = await harness.launch([], released).ended;
+      expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+      const agents = Object.fromEntries(
+        harness.table.moduleIds.map((id) => [id, startModule(harness, id, [], released)]),
+      );
+      const controller = await harness.run();
+      const settled = () => harness.statusWhen(({ handovers }) => handovers.length === 0);
+      await settled();
+      expect(await harness.alarm('agent-outdated')).toMatch(/It concerns m1, m2\.$/);
+
+      await harness.hear('m1', 5);
+      await agents.m1.kill('SIGKILL');
+      agents.m1 = startModule(harness, 'm1', [], released);
+      await controller.logs('member-restarted');
+      await settled();
+      expect((await harness.ctl('drain', 'm1')).status).toBe(0);
+      expect(controller.logged('member-promoted').map(({ module }) => module)).toEqual(['m1', 'm2', 'm1', 'm2']);
+      const ctl = box.start(['ctl', 'status', '--broker', harness.broker.url, '--timeout', '30s'], released);
+      expect((await ctl.ended).stdout.match(/ALARM +[\w-]+/g)).toEqual([expect.stringContaining('agent-outdated')]);
+
+      await controller.kill('SIGTERM');
+      box.writeTable(smallTable);
+      await harness.run(['--new-mission', '--state', 'other'], released);
+      expect(await harness.ctl('drain', 'm1')).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining('not a verb'),
+      });
     }),
   );
 

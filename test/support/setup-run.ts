@@ -5,9 +5,8 @@ import { join } from 'node:path';
 import { find, fullPath, isHidden, isInstalled, TOOLS } from './tools.js';
 
 /** What comes with Node or with any Linux, and so needs no declaration. */
-const BASIC_PROGRAMS = 'npm sh bash env cat rm mkfifo sleep touch head flock dirname readlink uname sed grep ldd'.split(
-  ' ',
-);
+const BASIC_PROGRAMS =
+  'npm sh bash env cat mv rm mkfifo sleep touch head flock dirname readlink uname sed grep ldd'.split(' ');
 
 function reportMissing() {
   const wanted = Object.keys(TOOLS).filter((name) => name !== 'nats' || process.env.SOAK);
