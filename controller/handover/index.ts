@@ -2,7 +2,7 @@
 export { memberAssignmentOf, reassignInSteps, restoreDuties } from './assignments.js';
 export { type HandoverState, type HandoverStep, openingHandover, stateAfter } from './handover-state.js';
 export type { Notice as HandoverNotice, Situation, Wait } from './plan.js';
-export { type ClusterName, isInSync, keyOf, type StatefulCluster } from './replicas.js';
+export { type ClusterName, isAt, isInSync, keyOf, type Member, type StatefulCluster } from './replicas.js';
 export { type Holding, type Report, Reports } from './reports.js';
 export { nextStep } from './rules.js';
 export { isWithheld } from './survey.js';

@@ -46,6 +46,16 @@ export function isInSync({ joiningIn }: Member): boolean {
   return joiningIn === undefined;
 }
 
+/** Whether the cluster is just what the target wants, with nothing left to confirm. */
+export function isAt(cluster: StatefulCluster, { modules }: Cluster): boolean {
+  const { members, functioning, promotedIn, standingDown, keptFor } = cluster;
+  if (functioning !== modules[0] || members.length !== modules.length) return false;
+  if (promotedIn !== undefined || keptFor !== undefined || standingDown.length > 0) return false;
+  // Most often they are in the same order, which spares a large cluster the search.
+  const isWanted = ({ module }: Member, k: number): boolean => module === modules[k] || modules.includes(module);
+  return members.every((member, k) => isInSync(member) && !member.isDraining && isWanted(member, k));
+}
+
 export function copyOf(cluster: StatefulCluster): StatefulCluster {
   return { ...cluster, members: cluster.members.map((member) => ({ ...member })) };
 }

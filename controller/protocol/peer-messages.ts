@@ -3,6 +3,7 @@
 import type { Peer } from '../election/index.js';
 import { mainReasonOf } from '../mission/index.js';
 import type { CachePart, Checkpoint, Condition, DuplicateCache, Term } from '../state/index.js';
+import { writtenHandover } from './handover-record.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
 export const VERSION = 1;
@@ -112,6 +113,7 @@ export function checkpointText(checkpoint: Checkpoint): string {
     remaining,
     elapsed,
     conditions,
+    handover: checkpoint.handover && writtenHandover(checkpoint.handover, checkpoint.clusters),
     news,
   });
 }

@@ -106,6 +106,20 @@ const HandoverSchema = Type.Object(
         keptFor: Type.Optional(text('The drained module without which the table has no place for the cluster.')),
       }),
     ),
+    steady: Type.Array(
+      Type.Tuple([
+        count("Its place in the checkpoint's clusters, from 0."),
+        count("The epoch of its members' assignments."),
+        generation,
+        Type.Array(
+          Type.Tuple([count("A member's place in it."), Type.Union([text('Its instance.'), Type.Null()]), joined]),
+        ),
+      ]),
+      {
+        description:
+          'The clusters that are at their target, with every member in sync. They are not in the list above.',
+      },
+    ),
     serial: count('The highest number that has been given out as a generation or a joined.'),
     lost: Type.Array(Type.Object(clusterName), { description: 'The clusters that the alarm cluster-lost names.' }),
     power: Type.Optional(

@@ -11,6 +11,7 @@ import {
   validateShortCheckpointMessage,
 } from '../validators.generated.js';
 import { numberedClusters } from './configuration.js';
+import { readHandover } from './handover-record.js';
 import type { Message } from './incoming.js';
 import { Latest } from './latest.js';
 import { MAX_STATE_BYTES, peekPayload } from './payload.js';
@@ -127,9 +128,14 @@ export class RetainedState {
 
   #read(checkpoint: AnyCheckpoint): RetainedCheckpoint {
     if (!('short' in checkpoint))
-      return { ...checkpoint, ...readTime(checkpoint), conditions: withPutBacks(checkpoint) };
+      return {
+        ...checkpoint,
+        ...readTime(checkpoint),
+        conditions: withPutBacks(checkpoint),
+        handover: readHandover(checkpoint),
+      };
     const configuration = this.#configuration.value;
     const whole = lengthened(checkpoint, this.#moduleIds(), configuration ? numberedClusters(configuration) : []);
-    return { ...whole, ...readTime(checkpoint), isShort: true };
+    return { ...whole, ...readTime(checkpoint), handover: undefined, isShort: true };
   }
 }
