@@ -7,6 +7,8 @@ import {
   type Cluster,
   forEachRole,
   type Health,
+  type ModuleRecord,
+  type Role,
   type Roles,
   writableRecordOf,
 } from '../mission/index.js';
@@ -25,15 +27,6 @@ function assignmentIn(cluster: StatefulCluster, view: Cluster, member: Member): 
   return { epoch, role: module === functioning ? 'functioning' : 'redundant', cluster: view, duty };
 }
 
-function membersAssignments({ clusters }: HandoverState): Map<string, Assignment> {
-  const assignments = new Map<string, Assignment>();
-  for (const cluster of clusters) {
-    const view = viewOf(cluster);
-    for (const member of cluster.members) assignments.set(member.module, assignmentIn(cluster, view, member));
-  }
-  return assignments;
-}
-
 /** For a module that a table has removed, which has no record and may still be a member. */
 export function memberAssignmentOf({ clusters }: HandoverState, module: string): Assignment | undefined {
   for (const cluster of clusters) {
@@ -43,26 +36,49 @@ export function memberAssignmentOf({ clusters }: HandoverState, module: string):
   return undefined;
 }
 
-/** Visits every module of the target. Only a member's place comes with an epoch. */
-function forEachPlace(
+/** Gives each module of the target its place, unless its assignment `isCurrent`. `epochOf` is for one that is no member. */
+function assign(
+  health: Health,
   state: HandoverState,
   target: Roles,
-  visit: (module: string, place: Omit<Assignment, 'epoch'> & { epoch?: number }) => void,
+  rule: {
+    isCurrent(module: string, old: Assignment, role: Role, cluster: Cluster | undefined): boolean;
+    epochOf(old: Assignment | undefined): number;
+  },
+  changed = new Set<string>(),
 ): void {
-  const members = membersAssignments(state);
+  const memberOf = new Map<string, StatefulCluster>();
+  for (const cluster of state.clusters) for (const { module } of cluster.members) memberOf.set(module, cluster);
   const powered = state.power && new Set(state.power.on);
-  forEachRole(target, (module, role, cluster) => {
-    const waits = cluster && (state.classes.includes(cluster.class) || powered?.has(module) === false);
-    visit(module, members.get(module) ?? (waits ? { role: 'spare', cluster: undefined } : { role, cluster }));
+  const outdated = new Set<StatefulCluster>();
+  const records = new Map<string, ModuleRecord>();
+  forEachRole(target, (module, wantedRole, wanted) => {
+    const record = writableRecordOf(health, module);
+    const [old, own] = [record.assignment, memberOf.get(module)];
+    if (own) {
+      if (old?.duty && old.epoch === own.epoch) return;
+      outdated.add(own);
+      records.set(module, record);
+    } else {
+      const waits = wanted && (state.classes.includes(wanted.class) || powered?.has(module) === false);
+      const [role, cluster] = waits ? ['spare' as const, undefined] : [wantedRole, wanted];
+      if (old && rule.isCurrent(module, old, role, cluster)) return;
+      record.assignment = { epoch: rule.epochOf(old), role, cluster };
+    }
+    changed.add(module);
   });
+  for (const cluster of outdated) {
+    const view = viewOf(cluster);
+    for (const member of cluster.members) {
+      const record = records.get(member.module);
+      if (record) record.assignment = assignmentIn(cluster, view, member);
+    }
+  }
 }
 
 /** For assignments that have been restored from their epochs alone, as if the target had been reached. */
 export function restoreDuties(health: Health, state: HandoverState, target: Roles): void {
-  forEachPlace(state, target, (module, place) => {
-    const record = writableRecordOf(health, module);
-    record.assignment = { epoch: (record.assignment as Assignment).epoch, ...place };
-  });
+  assign(health, state, target, { isCurrent: () => false, epochOf: (old) => (old as Assignment).epoch });
 }
 
 /** Adds to `changed` the modules whose assignment changes. The `concerned` have gone out or come back, and are told anew. */
@@ -73,20 +89,14 @@ export function reassignInSteps(
   { epoch, concerned }: { epoch: number; concerned: ReadonlySet<string> },
   changed: Set<string>,
 ): void {
-  const all = [...state.clusters.flatMap(({ standingDown }) => standingDown), ...(state.power?.stopping ?? [])];
+  const all = [...(state.power?.stopping ?? [])];
+  for (const { standingDown } of state.clusters) if (standingDown.length > 0) all.push(...standingDown);
   // A module can confirm only an epoch that it has been given.
   const awaited = new Map(all.sort((a, b) => a[1] - b[1]));
-  forEachPlace(state, target, (module, place) => {
-    const record = writableRecordOf(health, module);
-    const old = record.assignment;
-    const isSame = place.duty
-      ? old?.duty !== undefined && old.epoch === place.epoch
-      : old?.role === place.role &&
-        old.cluster === place.cluster &&
-        old.epoch >= (awaited.get(module) ?? 0) &&
-        (place.role === 'failed' || !concerned.has(module));
-    if (isSame) return;
-    record.assignment = { epoch, ...place };
-    changed.add(module);
-  });
+  const isCurrent = (module: string, old: Assignment, role: Role, cluster: Cluster | undefined): boolean =>
+    old.role === role &&
+    old.cluster === cluster &&
+    old.epoch >= (awaited.get(module) ?? 0) &&
+    (role === 'failed' || !concerned.has(module));
+  assign(health, state, target, { isCurrent, epochOf: () => epoch }, changed);
 }

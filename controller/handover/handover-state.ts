@@ -45,12 +45,16 @@ export function isEmpty({ members, standingDown, hasState }: StatefulCluster): b
 
 export function stateAfter(before: HandoverState = NO_HANDOVER, step: HandoverStep): HandoverState {
   const { classes = before.classes, serial, lost, power, survey } = step;
-  const byKey = new Map(before.clusters.map((cluster) => [keyOf(cluster), cluster]));
-  for (const cluster of step.clusters) {
-    if (isEmpty(cluster)) byKey.delete(keyOf(cluster));
-    else byKey.set(keyOf(cluster), cluster);
-  }
-  return { classes, clusters: [...byKey.values()], serial, lost, power, survey };
+  const [numbers, keys] = [new Set(step.clusters.map(({ cluster }) => cluster)), new Set(step.clusters.map(keyOf))];
+  const kept = before.clusters.filter((cluster) => !numbers.has(cluster.cluster) || !keys.has(keyOf(cluster)));
+  return {
+    classes,
+    clusters: kept.concat(step.clusters.filter((cluster) => !isEmpty(cluster))),
+    serial,
+    lost,
+    power,
+    survey,
+  };
 }
 
 /** The clusters that have been running in classes which become stateful. */

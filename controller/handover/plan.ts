@@ -2,7 +2,7 @@
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster, Decision } from '../mission/index.js';
 import { type HandoverState, type HandoverStep, isEmpty } from './handover-state.js';
-import { type ClusterName, copyOf, isInSync, keyOf, type Member, type StatefulCluster } from './replicas.js';
+import { type ClusterName, copyOf, isAt, isInSync, keyOf, type Member, type StatefulCluster } from './replicas.js';
 import type { Reports } from './reports.js';
 
 /** What keeps a cluster from its target. */
@@ -74,19 +74,38 @@ export class Plan {
 
   readonly #before: HandoverState;
   readonly #targets = new Map<string, Cluster>();
+  /** The drafts of clusters that the state has already. */
+  readonly #known = new Set<Draft>();
   #floor: number;
   #serial: number | undefined;
 
-  constructor(before: HandoverState, classes: readonly string[], situation: Situation) {
+  /**
+   * A cluster that is at its target, and of whose members there is no news, shares no module with any other. Unless the
+   * plan `needsAll`, such clusters are left out, so that a step in a large rack copies only those that may change.
+   */
+  constructor(before: HandoverState, classes: readonly string[], situation: Situation, needsAll: boolean) {
     [this.#before, this.#floor, this.classes, this.situation] = [before, before.serial, classes, situation];
     [this.survey, this.lost] = [before.survey, situation.isReleased ? [] : before.lost];
     this.failed = new Set(situation.target.failed);
-    for (const cluster of situation.target.clusters) {
+    const want = (cluster: Cluster): void => {
       for (const module of cluster.modules) this.wantedIn.set(module, cluster);
+    };
+    const hasNews = (module: string): boolean =>
+      situation.reports.hasNews(module) || situation.concerned.has(module) || situation.drained.has(module);
+    for (const cluster of situation.target.clusters) {
       if (classes.includes(cluster.class)) this.#targets.set(keyOf(cluster), cluster);
+      else want(cluster);
     }
-    for (const cluster of before.clusters) this.adopt(copyOf(cluster));
-    for (const cluster of this.#targets.values()) this.draftOf(cluster);
+    for (const cluster of before.clusters) {
+      const key = keyOf(cluster);
+      const target = needsAll ? undefined : this.#targets.get(key);
+      if (target && isAt(cluster, target) && !target.modules.some(hasNews)) this.#targets.delete(key);
+      else this.#known.add(this.adopt(copyOf(cluster)));
+    }
+    for (const cluster of this.#targets.values()) {
+      want(cluster);
+      this.draftOf(cluster);
+    }
   }
 
   adopt(now: StatefulCluster): Draft {
@@ -190,9 +209,8 @@ export class Plan {
   /** Undefined if nothing has changed. */
   stepWith(power: HandoverState['power']): HandoverStep | undefined {
     const before = this.#before;
-    const known = new Set(before.clusters.map(keyOf));
-    const clusters = [...this.drafts].flatMap(([key, { now, isChanged }]) =>
-      isChanged && (known.has(key) || !isEmpty(now)) ? now : [],
+    const clusters = [...this.drafts.values()].flatMap((draft) =>
+      draft.isChanged && (this.#known.has(draft) || !isEmpty(draft.now)) ? draft.now : [],
     );
     const { survey, lost } = this;
     const classes = JSON.stringify(this.classes) === JSON.stringify(before.classes) ? undefined : this.classes;

@@ -37,8 +37,11 @@ export interface Report extends Omit<Heard, 'hasStopped'> {
 const REMEMBERED_INSTANCES = 8;
 
 export class Reports {
+  readonly outdated = new Set<string>();
+
   readonly #timeoutMs: number;
   readonly #reports = new Map<string, Report>();
+  readonly #news = new Set<string>();
   #round = 0;
   /** By a question's name, the round in which it was first asked. One that a step does not repeat is dropped. */
   #asked = new Map<string, number>();
@@ -80,7 +83,14 @@ export class Reports {
     this.#reports.set(module, report);
     const hasNewlyStopped = heard.hasStopped && last?.stoppedIn !== last?.round;
     const isNews = isNew || hasNewlyStopped || report.epoch !== last.epoch || report.isLeaving !== last.isLeaving;
+    if (isNews) this.#news.add(module);
+    if (report.isOutdated !== (last?.isOutdated ?? false)) this.outdated[report.isOutdated ? 'add' : 'delete'](module);
     return isNews || this.#awaited.has(module);
+  }
+
+  /** Whether a heartbeat in this batch has said anything that the module's last did not. */
+  hasNews(module: string): boolean {
+    return this.#news.has(module);
   }
 
   hasJustStopped(module: string): boolean {
@@ -107,6 +117,7 @@ export class Reports {
   /** Must follow each batch, whether or not it has led to a step. */
   endBatch(): void {
     this.#round++;
+    if (this.#news.size > 0) this.#news.clear();
   }
 
   /** For the next mission, whose epochs start again. */

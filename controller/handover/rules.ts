@@ -115,10 +115,12 @@ function fillPlaces(plan: Plan, power: Power): void {
 /** For a new table, and for the news that another controller has been at work. */
 function begin(before: HandoverState, situation: Situation): Plan {
   const { table, previous, epoch, doubt } = situation;
-  const plan = new Plan(before, statefulClassesOf(table), situation);
   const added = newlyStateful(before, table, previous);
+  const needsSurvey = added.length > 0 || doubt !== undefined;
+  const needsAll = needsSurvey || before.survey !== undefined || table.poolRows !== undefined;
+  const plan = new Plan(before, statefulClassesOf(table), situation, needsAll);
   for (const cluster of added) plan.adopt(presumed(cluster, epoch)).isChanged = true;
-  if (added.length > 0 || doubt) plan.survey = 'full';
+  if (needsSurvey) plan.survey = 'full';
   for (const draft of plan.drafts.values()) {
     const { now } = draft;
     if (doubt === 'overruled') {

@@ -19,10 +19,12 @@ function hasRestarted({ situation }: Plan, member: Member): boolean {
   return isAnother || report.isLeaving || (isInSync(member) && situation.reports.hasJustStopped(member.module));
 }
 
+/** Between two missions a module goes out with no decision, so it is not yet among the failed. */
 function followDrains({ situation, failed }: Plan, draft: Draft): void {
   for (const member of draft.now.members) {
-    const isDraining =
-      (failed.has(member.module) && (member.isDraining || situation.drained.has(member.module))) || undefined;
+    const { module } = member;
+    const isAsked = member.isDraining || situation.drained.has(module);
+    const isDraining = (isAsked && (failed.has(module) || situation.isOnlyDrained(module))) || undefined;
     if (isDraining !== member.isDraining) [member.isDraining, draft.isChanged] = [isDraining, true];
   }
 }

@@ -29,9 +29,10 @@ export function force(plan: Plan, wait: Wait): void {
 /** The confirmations that a further step depends on. A copy that only adds redundancy holds nothing up. */
 export function noteWaits(plan: Plan, draft: Draft): void {
   const { now, target } = draft;
-  if (target.length === 0 && now.keptFor === undefined) return;
+  const goesOn = target.length > 0 || now.keptFor !== undefined;
   if (now.keptFor !== undefined) plan.wait(now, { for: 'no-place', module: now.keptFor });
-  for (const [module] of now.standingDown) plan.wait(now, { for: 'stand-down', module });
+  for (const [module] of now.standingDown)
+    if (goesOn || plan.isWantedByStateful(module)) plan.wait(now, { for: 'stand-down', module });
   if (now.promotedIn !== undefined) plan.wait(now, { for: 'promotion', module: now.functioning as string });
   const hasLeavers = now.members.some(({ module }) => !plan.isWanted(module, draft));
   const holdsUp = (module: string): boolean => hasLeavers || module === target[0];

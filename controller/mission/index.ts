@@ -69,6 +69,7 @@ export {
   putBack,
   type Reason,
   ROLES,
+  type Role,
   type StoredRecord,
   storedRecords,
   UNCOUNTED_KINDS,

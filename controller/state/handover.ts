@@ -38,6 +38,7 @@ export function takeStep(
   const concerned = new Set(decisions.flatMap(({ modules = [] }) => modules));
   reassignInSteps(health, handover, current, { epoch: lastEpochOf(mission), concerned }, reassigned);
   // A member that a table has removed has no record in which to see a change.
+  if (mission.removed === undefined) return;
   const kept = new Set(handover.clusters);
   for (const { members } of [...(before?.clusters.filter((old) => !kept.has(old)) ?? []), ...(step?.clusters ?? [])])
     for (const { module } of members) if (!table.hasModule(module)) reassigned.add(module);

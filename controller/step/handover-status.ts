@@ -1,5 +1,5 @@
 /** What stateful classes add to the status, their alarms, and how a drain stands. */
-import { isInSync, keyOf, type StatefulCluster, type Wait } from '../handover/index.js';
+import { isAt, isInSync, keyOf, type StatefulCluster, type Wait } from '../handover/index.js';
 import { type Alarm, alarmLine, type LogLine, naming, someOf } from '../log/index.js';
 import { type Cluster, isOut } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
@@ -22,12 +22,6 @@ function byCluster(waits: readonly Wait[]): Map<string, Wait[]> {
   const groups = new Map<string, Wait[]>();
   for (const wait of waits) groups.get(keyOf(wait))?.push(wait) ?? groups.set(keyOf(wait), [wait]);
   return groups;
-}
-
-function isAt({ members, functioning, promotedIn }: StatefulCluster, { modules }: Cluster): boolean {
-  const wanted = new Set(modules);
-  const isWhole = members.length === wanted.size && members.every((one) => isInSync(one) && wanted.has(one.module));
-  return isWhole && functioning === modules[0] && promotedIn === undefined;
 }
 
 /** For a cluster that no single confirmation holds up. */
@@ -77,8 +71,9 @@ export function handoverAlarmsOf(state: ControllerState): Map<Alarm, string> {
   const { handover } = state.mission;
   if (handover === undefined) return alarms;
   const blocked = blockedWaitsOf(state).map((wait) => `${nameOf(wait)} ${waitText(wait)}`);
-  const outdated = handover.clusters.flatMap(({ members }) =>
-    members.flatMap(({ module }) => (state.handover?.reports.of(module)?.isOutdated ? module : [])),
+  const suspects = state.handover?.reports.outdated;
+  const outdated = (suspects?.size ? handover.clusters : []).flatMap(({ members }) =>
+    members.flatMap(({ module }) => (suspects?.has(module) ? module : [])),
   );
   if (handover.lost.length > 0) alarms.set('cluster-lost', naming(handover.lost.map(nameOf)));
   if (blocked.length > 0) alarms.set('handover-blocked', `${someOf(blocked)}.`);

@@ -142,6 +142,13 @@ describe('a drain', () => {
     ]);
   });
 
+  test('that comes between two missions is a drain still', () => {
+    const rack = running(oneCluster(1, 2), { repeats: true });
+    rack.harness.batch(request('set-remaining', { remaining: 0 }), request('drain', { module: 'm1' }));
+    expect(rack.pass(500).story).toEqual(['m2 start redundant from m1', ...REST]);
+    expect([rack.status.mission, rack.harness.alarms]).toEqual(['mission-1', []]);
+  });
+
   test('that would end a cluster is blocked, and a restore calls it off', () => {
     const rack = running(oneCluster(1, 1));
     expect(rack.ask('drain', { module: 'm1' }).drain.message).toMatch(/no place for it without m1\. That is blocked/);
@@ -308,4 +315,30 @@ test('a heartbeat of an earlier instance that comes late unseats nobody', () => 
   rack.boot('m1').pass(300).hooks.length = 0;
   rack.harness.batch(['modules/m1/heartbeat', { instance, leaseMs: 0 }]);
   expect(rack.pass(300).story).toEqual([]);
+});
+
+test('2,048 members with ids of 128 bytes start, are taken over and hand over, in messages that a broker takes', () => {
+  const modules = Array.from({ length: 2048 }, (_, k) => String(k).padStart(128, 'x'));
+  const reward = { formula: 'linear', maxClusters: 1023 };
+  const table = plan({
+    ...oneCluster(2, modules),
+    classes: [single('w'.repeat(128), 2, { minClusterSize: 2, reward })],
+  });
+  const first = new MemoryHarness({ table }).open().connect({ count: 1, run: 'first' });
+  const confirm = (harness, rounds) => {
+    for (let k = 0; k < rounds; k++) {
+      const beatOf = (id) => ({ ...harness.confirming(id), instance: id.slice(-64), leaseMs: 0 });
+      harness.batch(request('status'), ...modules.map((id) => [`modules/${id}/heartbeat`, beatOf(id)]));
+    }
+  };
+  confirm(first, 4);
+  const second = SUCCESSIONS['a takeover'](first);
+  second.batch(request('drain', { module: modules[0] }));
+  confirm(second, 5);
+  expect(second.controller.status()).toMatchObject({ handovers: [], draining: [], alarms: [] });
+  expect(second.logged('member-promoted')).toMatchObject([{ module: modules[1], isAfresh: false }]);
+  const largest = (leaf) =>
+    Math.max(...first.published.map(({ topic, payload }) => (topic.endsWith(leaf) ? payload.length : 0)));
+  expect(largest('checkpoint')).toBeLessThan(2 * 2 ** 20);
+  expect(largest('status')).toBeLessThan(2 ** 20);
 });
