@@ -156,7 +156,8 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
       await harness.run();
       await until(() => agent.logged('assignment-applied').some(({ role }) => role === 'failed'));
       await harness.request('restore', { module: 'm1' });
-      expect(await harness.configuration((c) => c.epoch === 4)).toMatchObject({ cause: 'fault', failed: ['m1'] });
+      // The restore may share its batch with a fault that was on its way.
+      expect(await harness.configuration((c) => c.epoch > 2 && c.cause === 'fault')).toMatchObject({ failed: ['m1'] });
     }),
   );
 
