@@ -7,6 +7,7 @@ import { recover } from '../../controller/journal/recovery.js';
 import { modulesWhere, recordOf } from '../../controller/mission/health.js';
 import { mainReasonOf } from '../../controller/mission/module-record.js';
 import { readTable } from '../../tables/index.js';
+import { observerOf, topics } from '../support/memory-harness.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 function unpack(box, fixture) {
@@ -139,5 +140,28 @@ test.each([
       'operator cable',
       'fault slip',
     ]);
+  }),
+);
+
+test.each(['snapshot', 'journal', 'checkpoint'])('a mission in the middle of a drain goes on from its %s', (source) =>
+  withSandbox((box) => {
+    unpack(box, 'state-v3-stateful');
+    if (source === 'journal') rmSync(box.path('state/snapshot'));
+    const table = readTable('test/fixtures/table-v5-stateful.table');
+    const published = [
+      { topic: topics.checkpoint, payload: readFileSync('test/fixtures/checkpoint-v1-stateful.json') },
+    ];
+    const { handover } =
+      source === 'checkpoint'
+        ? observerOf(published, table).retained
+        : recover(new RealDisk(box.path('state')), () => table).mission;
+    const shown = ({ module, joiningIn, isDraining }) =>
+      `${module}${joiningIn ? ' copying' : ''}${isDraining ? ' draining' : ''}`;
+    expect(handover.clusters.map((one) => `${one.class}: ${one.members.map(shown)}`).sort()).toEqual([
+      'lost: m4',
+      'pair: m1,m2',
+      'solo: m3 draining,m5 copying',
+    ]);
+    expect(handover.lost).toEqual([{ class: 'lost', cluster: 1 }]);
   }),
 );
