@@ -1,6 +1,6 @@
 /** Works towards one assignment, by one attempt at a time, skipping any that came and went meanwhile. */
 import type { AssignmentMessage } from '../protocol/schemas.js';
-import type { AssignmentChange, HookHistory } from './change.js';
+import { type AssignmentChange, HookHistory } from './change.js';
 
 const LONGEST_RETRY_MS = 30_000;
 /** An attempt that takes no notice of its interruption must not keep the module from standing down. */
@@ -29,7 +29,7 @@ export class Applier {
   #retryMs = Number.NEGATIVE_INFINITY;
   #waitMs = 0;
 
-  constructor(firstWaitMs: number, history: HookHistory) {
+  constructor(firstWaitMs: number, history = new HookHistory('')) {
     this.#history = history;
     this.#firstWaitMs = firstWaitMs;
   }

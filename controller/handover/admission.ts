@@ -1,17 +1,18 @@
 /** Gives modules their places in the target, as each becomes free, has someone to copy from, and has power. */
-import type { Draft, Plan } from './plan.js';
+
 import type { Power } from './power.js';
-import { type ClusterName, isInSync, type Member } from './replicas.js';
+import { type ClusterMember, type ClusterName, isInSync } from './stateful-cluster.js';
+import type { ClusterDraft, StepPlan } from './step-plan.js';
 import { relaysFor, ringsIn } from './swaps.js';
 
 /** The member that a newcomer copies from. */
-export function sourceIn({ now }: Draft): Member | undefined {
+export function sourceIn({ now }: ClusterDraft): ClusterMember | undefined {
   const holders = now.members.filter(isInSync);
   return holders.find(({ module }) => module === now.functioning) ?? holders[0];
 }
 
 /** Whether the cluster's state lies only on modules that are to leave it, and none of its own has begun to copy. */
-export function hasNoHeir(plan: Plan, draft: Draft): boolean {
+export function hasNoHeir(plan: StepPlan, draft: ClusterDraft): boolean {
   const { now, target } = draft;
   return target.length > 0 && now.members.length > 0 && !now.members.some(({ module }) => plan.isWanted(module, draft));
 }
@@ -20,11 +21,11 @@ export class Admission {
   /** The modules that the budget has no room for now. `isHeir` says that a cluster's state waits for one. */
   readonly refused: { readonly name: ClusterName; readonly module: string; readonly isHeir: boolean }[] = [];
 
-  readonly #plan: Plan;
+  readonly #plan: StepPlan;
   readonly #power: Power;
   readonly #standingDown: ReadonlySet<string>;
 
-  constructor(plan: Plan, power: Power) {
+  constructor(plan: StepPlan, power: Power) {
     this.#plan = plan;
     this.#power = power;
     this.#standingDown = new Set([...plan.drafts.values()].flatMap(({ now }) => now.standingDown.map(([id]) => id)));
@@ -81,17 +82,17 @@ export class Admission {
     return isGranted;
   }
 
-  #admitOne(draft: Draft, candidates: readonly string[]): Member | undefined {
+  #admitOne(draft: ClusterDraft, candidates: readonly string[]): ClusterMember | undefined {
     const source = sourceIn(draft);
     const free = source ? candidates.filter((module) => this.#isFree(module)) : [];
     const heir = free.find((module) => this.#power.grant(module));
-    if (heir !== undefined) return this.#plan.admit(draft, heir, (source as Member).module);
+    if (heir !== undefined) return this.#plan.admit(draft, heir, (source as ClusterMember).module);
     if (free.length > 0) this.refused.push({ name: draft.now, module: free[0], isHeir: true });
     return undefined;
   }
 
   /** A module that has restarted may follow itself at once. */
-  #startAfresh(draft: Draft): void {
+  #startAfresh(draft: ClusterDraft): void {
     const { now, target } = draft;
     const [module] = target;
     const isAlone = now.standingDown.every(([other]) => other === module);

@@ -13,14 +13,14 @@ import {
   writableRecordOf,
 } from '../mission/index.js';
 import type { HandoverState } from './handover-state.js';
-import type { Member, StatefulCluster } from './replicas.js';
+import type { ClusterMember, StatefulCluster } from './stateful-cluster.js';
 
 function viewOf({ class: name, cluster, members, functioning }: StatefulCluster): Cluster {
   const others = members.flatMap(({ module }) => (module === functioning ? [] : module));
   return { class: name, cluster, modules: functioning === undefined ? others : [functioning, ...others] };
 }
 
-function assignmentIn(cluster: StatefulCluster, view: Cluster, member: Member): Assignment {
+function assignmentIn(cluster: StatefulCluster, view: Cluster, member: ClusterMember): Assignment {
   const { epoch, generation, functioning = '' } = cluster;
   const { module, stateFrom, instance, joined } = member;
   const duty = { generation, functioning, stateFrom, instance, joined };

@@ -4,12 +4,20 @@
  */
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster } from '../mission/index.js';
-import { type Awaited, type ClusterName, copyOf, keyOf, presumed, renew, type StatefulCluster } from './replicas.js';
+import {
+  type AwaitedEpoch,
+  type ClusterName,
+  copyOf,
+  keyOf,
+  presumed,
+  renew,
+  type StatefulCluster,
+} from './stateful-cluster.js';
 
 /** Under a power budget, the modules that may be drawing power. */
 export interface PowerState {
   readonly on: readonly string[];
-  readonly stopping: readonly Awaited[];
+  readonly stopping: readonly AwaitedEpoch[];
 }
 
 export interface HandoverState {
@@ -64,7 +72,7 @@ export function newlyStateful(before: HandoverState, table: Table, running: read
 }
 
 /** What a mission, or a successor's journal, begins with. */
-export interface Beginning {
+export interface HandoverOpening {
   readonly table: Table;
   readonly epoch: number;
   readonly inherited?: HandoverState;
@@ -78,8 +86,8 @@ export interface Beginning {
 }
 
 /** Undefined if there never was a stateful class. */
-export function openingHandover(beginning: Beginning): HandoverState | undefined {
-  const { table, epoch, inherited, running = [], hasPredecessor, isLatest, keepsEpochs } = beginning;
+export function openingHandover(opening: HandoverOpening): HandoverState | undefined {
+  const { table, epoch, inherited, running = [], hasPredecessor, isLatest, keepsEpochs } = opening;
   const classes = statefulClassesOf(table);
   if (classes.length === 0 && inherited === undefined) return undefined;
   const before = inherited ?? NO_HANDOVER;
@@ -89,7 +97,7 @@ export function openingHandover(beginning: Beginning): HandoverState | undefined
   const isKnown = inherited !== undefined && isLatest && added.length === 0;
   const power = before.power && {
     on: before.power.on,
-    stopping: before.power.stopping.map(([module, own]): Awaited => [module, keepsEpochs ? own : epoch]),
+    stopping: before.power.stopping.map(([module, own]): AwaitedEpoch => [module, keepsEpochs ? own : epoch]),
   };
   return {
     ...before,

@@ -6,16 +6,16 @@
 import { phaseAt } from '../../tables/model/system.js';
 import { mostPowerIn } from '../../tables/pools/pool-system.js';
 import type { PowerState } from './handover-state.js';
-import type { Plan } from './plan.js';
+import type { StepPlan } from './step-plan.js';
 
 export class Power {
-  readonly #plan: Plan;
+  readonly #plan: StepPlan;
   readonly #hasBudget: boolean;
   readonly #most: number = Number.POSITIVE_INFINITY;
   readonly #on: Set<string>;
   readonly #stopping: Map<string, number>;
 
-  constructor(plan: Plan, before: PowerState | undefined) {
+  constructor(plan: StepPlan, before: PowerState | undefined) {
     const { table, remaining, previous, reports, forced, isSilent, doubt, epoch } = plan.situation;
     const system = table.poolRows?.system;
     this.#plan = plan;

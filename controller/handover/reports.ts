@@ -1,5 +1,5 @@
 /** What each module's heartbeats have said to this process. The next step is worked out from these and the target. */
-import type { ClusterName } from './replicas.js';
+import type { ClusterName } from './stateful-cluster.js';
 
 /** A module's own word on its place in a stateful cluster. */
 export interface Holding extends ClusterName {
@@ -10,7 +10,7 @@ export interface Holding extends ClusterName {
 }
 
 /** One heartbeat. */
-interface Heard {
+interface HeardBeat {
   readonly instance?: string;
   /** Given if it is one of this mission's. */
   readonly epoch?: number;
@@ -25,7 +25,7 @@ interface Heard {
   readonly confirms: boolean;
 }
 
-export interface Report extends Omit<Heard, 'hasStopped'> {
+export interface Report extends Omit<HeardBeat, 'hasStopped'> {
   readonly atMs: number;
   /** The batch in which it came, and the last in which the module had stopped. */
   readonly round: number;
@@ -58,7 +58,7 @@ export class Reports {
   }
 
   /** Returns whether the heartbeat may allow a step. */
-  hear(module: string, heard: Heard, nowMs: number): boolean {
+  hear(module: string, heard: HeardBeat, nowMs: number): boolean {
     const last = this.#reports.get(module);
     const { instance = last?.instance } = heard;
     const isNew = last === undefined || instance !== last.instance;

@@ -17,9 +17,9 @@ import {
   newlyStateful,
   statefulClassesOf,
 } from './handover-state.js';
-import { type Draft, type Notice, Plan, type Situation, type Wait } from './plan.js';
 import { Power } from './power.js';
-import { isInSync, keyOf, type Member, presumed, renew } from './replicas.js';
+import { type ClusterMember, isInSync, keyOf, presumed, renew } from './stateful-cluster.js';
+import { type ClusterDraft, type HandoverNotice, type HandoverWait, type Situation, StepPlan } from './step-plan.js';
 import { continueSurvey } from './survey.js';
 import { followReports, reviewState } from './sync.js';
 import { force, noteWaits } from './waits.js';
@@ -29,21 +29,21 @@ import { force, noteWaits } from './waits.js';
  * leave. Last comes one that another stateful cluster needs, if this cluster cannot move either. Of equals, the one that
  * is functioning stays so.
  */
-function bestHolderOf(plan: Plan, draft: Draft): Member | undefined {
+function bestHolderOf(plan: StepPlan, draft: ClusterDraft): ClusterMember | undefined {
   const { now, target } = draft;
   const isHemmedIn = hasNoHeir(plan, draft) && target.every((module) => plan.memberOf.has(module));
-  const rankOf = ({ module }: Member): number => {
+  const rankOf = ({ module }: ClusterMember): number => {
     if (module === target[0]) return 0;
     const rank = plan.isWanted(module, draft) ? 2 : isHemmedIn && plan.isWantedByStateful(module) ? 6 : 4;
     return module === now.functioning ? rank - 1 : rank;
   };
-  let best: Member | undefined;
+  let best: ClusterMember | undefined;
   for (const member of now.members) if (isInSync(member) && (!best || rankOf(member) < rankOf(best))) best = member;
   return best;
 }
 
 /** The old functioning member stays as a redundant one, so the state outlives a successor that fails to start. */
-function chooseFunctioning(plan: Plan, draft: Draft): void {
+function chooseFunctioning(plan: StepPlan, draft: ClusterDraft): void {
   const { now } = draft;
   const best = bestHolderOf(plan, draft);
   if (best === undefined || best.module === now.functioning) return;
@@ -55,11 +55,11 @@ function chooseFunctioning(plan: Plan, draft: Draft): void {
  * A member that the target does not have here goes once its successors are in sync. If it is needed elsewhere, or its
  * power is, then one other member in sync is enough. In either case that one must have been heard just now.
  */
-function releaseLeavers(plan: Plan, draft: Draft, isShortOfPower: boolean): void {
+function releaseLeavers(plan: StepPlan, draft: ClusterDraft, isShortOfPower: boolean): void {
   const { now, target } = draft;
-  const leaves = ({ module }: Member): boolean => !plan.isWanted(module, draft) && module !== now.functioning;
+  const leaves = ({ module }: ClusterMember): boolean => !plan.isWanted(module, draft) && module !== now.functioning;
   if (target.length === 0 || !now.members.some(leaves)) return;
-  const isRelaying = ({ isRelay, module }: Member): unknown =>
+  const isRelaying = ({ isRelay, module }: ClusterMember): unknown =>
     isRelay && hasNoHeir(plan, draft) && !plan.wantedIn.has(module);
   plan.dismiss(draft, (member) => leaves(member) && !isInSync(member) && !isRelaying(member));
   if (now.functioning === undefined || now.promotedIn !== undefined) return;
@@ -76,7 +76,7 @@ function releaseLeavers(plan: Plan, draft: Draft, isShortOfPower: boolean): void
 }
 
 /** A copy goes on from the same member for as long as that one is in sync. */
-function updateSources(draft: Draft): void {
+function updateSources(draft: ClusterDraft): void {
   const { members, functioning } = draft.now;
   const holders = new Set(members.flatMap((member) => (isInSync(member) ? member.module : [])));
   const source = sourceIn(draft)?.module;
@@ -88,11 +88,11 @@ function updateSources(draft: Draft): void {
 }
 
 /** Fills the places that can be filled. Under a power budget, heirs go first for as long as waiting can help them. */
-function fillPlaces(plan: Plan, power: Power): void {
+function fillPlaces(plan: StepPlan, power: Power): void {
   const drafts = [...plan.drafts.values()];
   const admission = new Admission(plan, power);
   const { refused } = admission;
-  const hasLeavers = (draft: Draft): boolean =>
+  const hasLeavers = (draft: ClusterDraft): boolean =>
     draft.target.length > 0 &&
     draft.now.members.length > 1 &&
     draft.now.members.some(({ module }) => !plan.isWanted(module, draft));
@@ -113,12 +113,12 @@ function fillPlaces(plan: Plan, power: Power): void {
 }
 
 /** For a new table, and for the news that another controller has been at work. */
-function begin(before: HandoverState, situation: Situation): Plan {
+function begin(before: HandoverState, situation: Situation): StepPlan {
   const { table, previous, epoch, doubt } = situation;
   const added = newlyStateful(before, table, previous);
   const needsSurvey = added.length > 0 || doubt !== undefined;
   const needsAll = needsSurvey || before.survey !== undefined || table.poolRows !== undefined;
-  const plan = new Plan(before, statefulClassesOf(table), situation, needsAll);
+  const plan = new StepPlan(before, statefulClassesOf(table), situation, needsAll);
   for (const cluster of added) plan.adopt(presumed(cluster, epoch)).isChanged = true;
   if (needsSurvey) plan.survey = 'full';
   for (const draft of plan.drafts.values()) {
@@ -139,7 +139,7 @@ function begin(before: HandoverState, situation: Situation): Plan {
 export function nextStep(
   before: HandoverState = NO_HANDOVER,
   situation: Situation,
-): { step?: HandoverStep; waits: Wait[]; notices: Notice[] } {
+): { step?: HandoverStep; waits: HandoverWait[]; notices: HandoverNotice[] } {
   const plan = begin(before, situation);
   const { drafts, waits, notices } = plan;
   situation.reports.beginStep();

@@ -4,9 +4,9 @@
  * that may hold state is told nothing, since `spare` would make it drop that.
  */
 import type { HandoverState } from './handover-state.js';
-import type { Draft, Plan } from './plan.js';
-import { isInSync } from './replicas.js';
 import type { Holding, Reports } from './reports.js';
+import { isInSync } from './stateful-cluster.js';
+import type { ClusterDraft, StepPlan } from './step-plan.js';
 
 const QUESTION = 'survey';
 /** With no sign of an earlier mission, a board that is dead must not hold up the start for a long timeout. */
@@ -24,14 +24,14 @@ export function isWithheld(state: HandoverState, reports: Reports, module: strin
   return isMember || !reports.hasAnswered(QUESTION, module) || reports.of(module)?.holds !== undefined;
 }
 
-function isComplete(plan: Plan): boolean {
+function isComplete(plan: StepPlan): boolean {
   const { table, reports, isSilent } = plan.situation;
   const atMostMs = plan.survey === 'brief' ? BRIEF_MS : undefined;
   const asked = table.moduleIds.filter((module) => !plan.failed.has(module) || plan.memberOf.has(module));
   return asked.filter((module) => !reports.hasAnswered(QUESTION, module) && !isSilent(module, atMostMs)).length === 0;
 }
 
-function takeAsMember(plan: Plan, draft: Draft, { module, joined }: Claim): void {
+function takeAsMember(plan: StepPlan, draft: ClusterDraft, { module, joined }: Claim): void {
   const old = plan.memberOf.get(module);
   const isDraining = old?.now.members.find((member) => member.module === module)?.isDraining;
   if (old) plan.dismiss(old, (member) => member.module === module);
@@ -43,7 +43,7 @@ function takeAsMember(plan: Plan, draft: Draft, { module, joined }: Claim): void
 }
 
 /** `knownUpTo` is the highest number that the record has given out. */
-function takeClaims(plan: Plan, draft: Draft, claims: readonly Claim[], knownUpTo: number): void {
+function takeClaims(plan: StepPlan, draft: ClusterDraft, claims: readonly Claim[], knownUpTo: number): void {
   const { now } = draft;
   const holders = claims.filter(
     ({ module, inSync }) => inSync && (!plan.failed.has(module) || plan.memberOf.has(module)),
@@ -67,7 +67,7 @@ function takeClaims(plan: Plan, draft: Draft, claims: readonly Claim[], knownUpT
 }
 
 /** A member that was only presumed has had no number and no instance. */
-function settlePresumed(plan: Plan, draft: Draft): void {
+function settlePresumed(plan: StepPlan, draft: ClusterDraft): void {
   const { now } = draft;
   const { reports } = plan.situation;
   if (now.generation > 0 || !now.members.some(isInSync)) return;
@@ -79,10 +79,10 @@ function settlePresumed(plan: Plan, draft: Draft): void {
 }
 
 /** Ends the survey if it can. */
-export function continueSurvey(plan: Plan, knownUpTo: number): void {
+export function continueSurvey(plan: StepPlan, knownUpTo: number): void {
   if (!isComplete(plan)) return;
   const { table, reports } = plan.situation;
-  const claimsOn = new Map<Draft, Claim[]>();
+  const claimsOn = new Map<ClusterDraft, Claim[]>();
   plan.raiseSerial(knownUpTo + SERIAL_GAP);
   for (const module of table.moduleIds) {
     const holds = reports.hasAnswered(QUESTION, module) ? reports.of(module)?.holds : undefined;

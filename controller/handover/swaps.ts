@@ -3,21 +3,21 @@
  * then carries one of them for a while, which frees that cluster's module for the next.
  */
 import { phaseAt } from '../../tables/model/system.js';
-import type { Draft, Plan } from './plan.js';
+import type { ClusterDraft, StepPlan } from './step-plan.js';
 
 /** The cluster whose only member this one needs, if it has no other way forward. */
-function awaitedBy(plan: Plan, draft: Draft): Draft | undefined {
+function awaitedBy(plan: StepPlan, draft: ClusterDraft): ClusterDraft | undefined {
   const holder = draft.target.length === 1 && draft.now.members.length === 1 && plan.memberOf.get(draft.target[0]);
   return holder && holder !== draft ? holder : undefined;
 }
 
 /** Each ring of such clusters. */
-export function ringsIn(plan: Plan): Draft[][] {
-  const rings: Draft[][] = [];
-  const seen = new Set<Draft>();
+export function ringsIn(plan: StepPlan): ClusterDraft[][] {
+  const rings: ClusterDraft[][] = [];
+  const seen = new Set<ClusterDraft>();
   for (const first of plan.drafts.values()) {
-    const path: Draft[] = [];
-    let next: Draft | undefined = first;
+    const path: ClusterDraft[] = [];
+    let next: ClusterDraft | undefined = first;
     for (; next && !seen.has(next); next = awaitedBy(plan, next)) {
       seen.add(next);
       path.push(next);
@@ -28,7 +28,7 @@ export function ringsIn(plan: Plan): Draft[][] {
 }
 
 /** The spares that the cluster's class can run on. */
-export function relaysFor({ situation }: Plan, { now }: Draft): readonly string[] {
+export function relaysFor({ situation }: StepPlan, { now }: ClusterDraft): readonly string[] {
   const { table, remaining, target } = situation;
   if (table.poolRows === undefined) return target.spares;
   const { system, names, poolOf } = table.poolRows;

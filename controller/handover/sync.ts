@@ -1,9 +1,10 @@
 /** Who is still a member, and who has the state, by the modules' health and their heartbeats. */
-import type { Draft, Plan } from './plan.js';
-import { isInSync, keyOf, type Member } from './replicas.js';
+
+import { type ClusterMember, isInSync, keyOf } from './stateful-cluster.js';
+import type { ClusterDraft, StepPlan } from './step-plan.js';
 
 /** A module that a table has removed is drained too. The failure detector judges neither, so their silence counts here. */
-function isOut(plan: Plan, member: Member): boolean {
+function isOut(plan: StepPlan, member: ClusterMember): boolean {
   const { table, isOnlyDrained, isSilent } = plan.situation;
   const { module, isDraining } = member;
   if (!table.hasModule(module)) return isSilent(module);
@@ -11,7 +12,7 @@ function isOut(plan: Plan, member: Member): boolean {
 }
 
 /** Rule 4: a restart loses the state. */
-function hasRestarted({ situation }: Plan, member: Member): boolean {
+function hasRestarted({ situation }: StepPlan, member: ClusterMember): boolean {
   const report = situation.reports.of(member.module);
   // A member that is only presumed has no instance yet.
   if (report === undefined || member.joined === 0) return false;
@@ -20,7 +21,7 @@ function hasRestarted({ situation }: Plan, member: Member): boolean {
 }
 
 /** Between two missions a module goes out with no decision, so it is not yet among the failed. */
-function followDrains({ situation, failed }: Plan, draft: Draft): void {
+function followDrains({ situation, failed }: StepPlan, draft: ClusterDraft): void {
   for (const member of draft.now.members) {
     const { module } = member;
     const isAsked = member.isDraining || situation.drained.has(module);
@@ -29,12 +30,12 @@ function followDrains({ situation, failed }: Plan, draft: Draft): void {
   }
 }
 
-function takeConfirmations({ situation: { reports, isSilent } }: Plan, draft: Draft): void {
+function takeConfirmations({ situation: { reports, isSilent } }: StepPlan, draft: ClusterDraft): void {
   const { now } = draft;
   const hasConfirmed = (module: string, epoch?: number): boolean =>
     epoch !== undefined && (reports.of(module)?.epoch ?? 0) >= epoch;
   // A copy may have ended under an epoch of the controller or the mission before, which confirms nothing here.
-  const claimsState = ({ module, joined }: Member): boolean => {
+  const claimsState = ({ module, joined }: ClusterMember): boolean => {
     const { holds } = reports.of(module) ?? {};
     return holds?.inSync === true && holds.joined === joined && keyOf(holds) === keyOf(now);
   };
@@ -46,7 +47,7 @@ function takeConfirmations({ situation: { reports, isSilent } }: Plan, draft: Dr
   if (left.length < now.standingDown.length) [now.standingDown, draft.isChanged] = [left, true];
 }
 
-export function followReports(plan: Plan, draft: Draft): void {
+export function followReports(plan: StepPlan, draft: ClusterDraft): void {
   followDrains(plan, draft);
   plan.dismiss(draft, (member) => {
     if (isOut(plan, member)) return true;
@@ -58,7 +59,7 @@ export function followReports(plan: Plan, draft: Draft): void {
   if (draft.now.members.some(({ module }) => plan.situation.concerned.has(module))) plan.reissue(draft);
 }
 
-function end(plan: Plan, draft: Draft, isLoss: boolean): void {
+function end(plan: StepPlan, draft: ClusterDraft, isLoss: boolean): void {
   const { now } = draft;
   plan.dismiss(draft, () => true);
   now.hasState = now.keptFor = undefined;
@@ -69,7 +70,7 @@ function end(plan: Plan, draft: Draft, isLoss: boolean): void {
 }
 
 /** A drain is a choice, so it does not end a cluster unless the operator insists, or the module really fails. */
-function reviewKeeping({ situation, failed }: Plan, draft: Draft): void {
+function reviewKeeping({ situation, failed }: StepPlan, draft: ClusterDraft): void {
   const { now, target } = draft;
   const wasWanted = (): boolean => situation.previous.some((cluster) => keyOf(cluster) === keyOf(now));
   const [drained] = situation.drained;
@@ -80,7 +81,7 @@ function reviewKeeping({ situation, failed }: Plan, draft: Draft): void {
 }
 
 /** Rule 5: loss is said aloud. A cluster that the table ends is no loss, unless the whole mission has stopped. */
-export function reviewState(plan: Plan, draft: Draft): void {
+export function reviewState(plan: StepPlan, draft: ClusterDraft): void {
   const { now, target } = draft;
   const { reports, target: decision } = plan.situation;
   if (!now.hasState) return;

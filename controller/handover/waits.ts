@@ -1,9 +1,10 @@
 /** What keeps a cluster from its target, and what is given up if an operator will wait no longer. */
-import type { Draft, Plan, Wait } from './plan.js';
-import { isInSync, keyOf } from './replicas.js';
+
+import { isInSync, keyOf } from './stateful-cluster.js';
+import type { ClusterDraft, HandoverWait, StepPlan } from './step-plan.js';
 
 /** A functioning member that starts afresh is taken at its word, so that others may join it. */
-function takeAsPromoted(draft: Draft): void {
+function takeAsPromoted(draft: ClusterDraft): void {
   const { now } = draft;
   const member = now.members.find(({ module }) => module === now.functioning);
   if (member) member.joiningIn = now.promotedIn = undefined;
@@ -11,7 +12,7 @@ function takeAsPromoted(draft: Draft): void {
 }
 
 /** Power is left to power.ts. */
-export function force(plan: Plan, wait: Wait): void {
+export function force(plan: StepPlan, wait: HandoverWait): void {
   const draft = plan.drafts.get(keyOf(wait));
   if (draft === undefined || wait.for === 'power') return;
   const { now } = draft;
@@ -27,7 +28,7 @@ export function force(plan: Plan, wait: Wait): void {
 }
 
 /** The confirmations that a further step depends on. A copy that only adds redundancy holds nothing up. */
-export function noteWaits(plan: Plan, draft: Draft): void {
+export function noteWaits(plan: StepPlan, draft: ClusterDraft): void {
   const { now, target } = draft;
   const goesOn = target.length > 0 || now.keptFor !== undefined;
   if (now.keptFor !== undefined) plan.wait(now, { for: 'no-place', module: now.keptFor });

@@ -2,7 +2,7 @@
  * The record of stateful clusters in a checkpoint. Most clusters are at their target, which the checkpoint has already,
  * so those are written with no ids. That makes each step's checkpoint a third of the size.
  */
-import { type HandoverState, isAt, type Member, type StatefulCluster } from '../handover/index.js';
+import { type ClusterMember, type HandoverState, isAt, type StatefulCluster } from '../handover/index.js';
 import type { Cluster } from '../mission/index.js';
 import type { CheckpointMessage } from './peer-schemas.js';
 
@@ -39,7 +39,7 @@ export function readHandover({ handover, clusters: targets }: CheckpointMessage)
   const rest = steady.flatMap(([place, epoch, generation, written]): StatefulCluster | [] => {
     if (written.length === 0) return [];
     const { modules, ...name } = targets[place];
-    const members = written.map(([rank, instance, joined]): Member => {
+    const members = written.map(([rank, instance, joined]): ClusterMember => {
       return { module: modules[rank], instance: instance ?? undefined, joined, stateFrom: modules[rank] };
     });
     return { ...name, epoch, generation, members, functioning: modules[0], standingDown: [], hasState: true };

@@ -4,7 +4,7 @@ import { forgetOldest } from '../../tables/io/bounded.js';
 import { LIMITS } from '../../tables/io/limits.js';
 import { type DetectorSettings, FailureDetector, type Waits } from '../detector/index.js';
 import { KnownStandbys } from '../election/index.js';
-import type { Reports, Wait } from '../handover/index.js';
+import type { HandoverWait, Reports } from '../handover/index.js';
 import type { Alarm } from '../log/index.js';
 import { isOver, type RackChange } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
@@ -25,7 +25,7 @@ export interface Outbox {
 export interface HandoverProgress {
   readonly reports: Reports;
   /** As of the last step. */
-  waits: readonly Wait[];
+  waits: readonly HandoverWait[];
   /** The modules whose assignment waits for the end of a survey. */
   readonly withheld: Set<string>;
   /** Something has been heard that may allow a step. */

@@ -1,5 +1,5 @@
 /** What a process has learnt of stateful clusters, and what that means for their alarms and their messages. */
-import { isWithheld, Reports, type Wait } from '../handover/index.js';
+import { type HandoverWait, isWithheld, Reports } from '../handover/index.js';
 import type { Assignment } from '../mission/index.js';
 import type { ControllerState, HandoverProgress } from './controller-state.js';
 
@@ -15,7 +15,7 @@ export function newProgress({ settings }: ControllerState): HandoverProgress {
 }
 
 /** The waits that have outlasted `--confirm-timeout`, or that no confirmation can end. */
-export function blockedWaitsOf({ handover, detector }: ControllerState): Wait[] {
+export function blockedWaitsOf({ handover, detector }: ControllerState): HandoverWait[] {
   if (!handover?.waits.length) return [];
   const overdue = new Set(detector.overdue);
   return handover.waits.filter(({ for: what, module }) => {

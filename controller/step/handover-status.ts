@@ -1,5 +1,5 @@
 /** What stateful classes add to the status, their alarms, and how a drain stands. */
-import { isAt, isInSync, keyOf, type StatefulCluster, type Wait } from '../handover/index.js';
+import { type HandoverWait, isAt, isInSync, keyOf, type StatefulCluster } from '../handover/index.js';
 import { type Alarm, alarmLine, type LogLine, naming, someOf } from '../log/index.js';
 import { type Cluster, isOut } from '../mission/index.js';
 import type { ControllerState } from './controller-state.js';
@@ -18,8 +18,8 @@ export interface HandoverStatus {
   readonly draining?: string[];
 }
 
-function byCluster(waits: readonly Wait[]): Map<string, Wait[]> {
-  const groups = new Map<string, Wait[]>();
+function byCluster(waits: readonly HandoverWait[]): Map<string, HandoverWait[]> {
+  const groups = new Map<string, HandoverWait[]>();
   for (const wait of waits) groups.get(keyOf(wait))?.push(wait) ?? groups.set(keyOf(wait), [wait]);
   return groups;
 }

@@ -1,12 +1,12 @@
 /** The words for what happens to stateful clusters. */
-import type { ClusterName, HandoverNotice, Wait } from '../handover/index.js';
+import type { ClusterName, HandoverNotice, HandoverWait } from '../handover/index.js';
 import type { LogLine } from '../log/index.js';
 
 export function nameOf({ class: name, cluster }: ClusterName): string {
   return `${name} #${cluster}`;
 }
 
-const WAITS: Record<Wait['for'], (module: string) => string> = {
+const WAITS: Record<HandoverWait['for'], (module: string) => string> = {
   'stand-down': (module) => `waits for ${module} to stand down`,
   promotion: (module) => `waits for ${module} to start functioning`,
   copy: (module) => `waits for ${module} to copy the state`,
@@ -18,11 +18,11 @@ const WAITS: Record<Wait['for'], (module: string) => string> = {
   'no-place': (module) => `would end, since the table has no place for it without ${module}`,
 };
 
-export function waitText(wait: Wait): string {
+export function waitText(wait: HandoverWait): string {
   return WAITS[wait.for](wait.module);
 }
 
-export function handoverLine(notice: HandoverNotice | (Wait & { type: 'forced' })): LogLine {
+export function handoverLine(notice: HandoverNotice | (HandoverWait & { type: 'forced' })): LogLine {
   const { type: _, ...fields } = notice;
   const name = nameOf(notice);
   switch (notice.type) {

@@ -1,7 +1,7 @@
 /** Gives the rules of stateful classes what they need of a batch, and puts their step into its journal entry. */
 
 import { type Beat, leaseMsOf, ownEpochIn } from '../detector/index.js';
-import { nextStep, type Situation, type Wait } from '../handover/index.js';
+import { type HandoverWait, nextStep, type Situation } from '../handover/index.js';
 import { hasOneCause, isOutFor, lastEpochOf, recordOf } from '../mission/index.js';
 import type { HandoverProgress } from './controller-state.js';
 import { blockedWaitsOf, newProgress, progressOf } from './handover-progress.js';
@@ -39,7 +39,7 @@ export function hearProbe({ state }: Turn): void {
 }
 
 /** `--unconfirmed fail` takes a late module out, which ends every wait for it but that for its standing down. */
-function forcedWaitsOf({ state, isReleased }: Turn): Wait[] {
+function forcedWaitsOf({ state, isReleased }: Turn): HandoverWait[] {
   const { settings, mission, detector } = state;
   if (isReleased) return blockedWaitsOf(state);
   if (settings.unconfirmed !== 'fail' || detector.isHolding) return [];

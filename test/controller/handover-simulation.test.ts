@@ -97,7 +97,7 @@ describe.runIf(process.env.THOROUGH)('a rule that is broken on purpose is caught
     ],
     ['5', 'handover/sync.ts', 'if (isLoss && !plan.lost', 'if (false && !plan.lost', 'nothing has said so'],
     ['on power', 'handover/power.ts', '...this.#stopping.keys(), ', '', 'power budget is passed'],
-    ['on generations', 'handover/plan.ts', 'generation: this.serial', 'generation: 1', 'generation has gone back'],
+    ['on generations', 'handover/step-plan.ts', 'generation: this.serial', 'generation: 1', 'generation has gone back'],
   ])('rule %s', { timeout: 600_000 }, (_, file, piece, replacement, complaint) =>
     withSandbox(async (box) => {
       const { stderr } = await mutant(box, `controller/${file}`, piece, replacement);

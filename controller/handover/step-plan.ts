@@ -2,11 +2,19 @@
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster, Decision } from '../mission/index.js';
 import { type HandoverState, type HandoverStep, isEmpty } from './handover-state.js';
-import { type ClusterName, copyOf, isAt, isInSync, keyOf, type Member, type StatefulCluster } from './replicas.js';
 import type { Reports } from './reports.js';
+import {
+  type ClusterMember,
+  type ClusterName,
+  copyOf,
+  isAt,
+  isInSync,
+  keyOf,
+  type StatefulCluster,
+} from './stateful-cluster.js';
 
 /** What keeps a cluster from its target. */
-export interface Wait extends ClusterName {
+export interface HandoverWait extends ClusterName {
   /**
    * The module is to confirm a `stand-down`, a `promotion`, a `copy` or that it has cut its `power`, or to be `heard`.
    * With the rest, no order of steps keeps the state: the module is part of a `swap`, or would pass the `budget`, or
@@ -32,7 +40,7 @@ export interface Situation {
   /** The modules that have gone out or come back in this batch. */
   readonly concerned: ReadonlySet<string>;
   /** The waits that are to be given up. */
-  readonly forced: readonly Wait[];
+  readonly forced: readonly HandoverWait[];
   /** An operator has acknowledged the lost clusters. */
   readonly isReleased: boolean;
   /** Another controller may have run the mission meanwhile. With `overruled`, every assignment is made anew. */
@@ -43,7 +51,7 @@ export interface Situation {
   isOnlyDrained(module: string): boolean;
 }
 
-export type Notice = ClusterName &
+export type HandoverNotice = ClusterName &
   (
     | { readonly type: 'promoted'; readonly module: string; readonly generation: number; readonly isAfresh: boolean }
     | { readonly type: 'state-dropped'; readonly module: string }
@@ -51,23 +59,23 @@ export type Notice = ClusterName &
   );
 
 /** A cluster, with what the table wants of it. */
-export interface Draft {
+export interface ClusterDraft {
   readonly now: StatefulCluster;
   /** Empty if the table has no such cluster. */
   readonly target: readonly string[];
   isChanged: boolean;
 }
 
-export class Plan {
+export class StepPlan {
   readonly situation: Situation;
-  readonly drafts = new Map<string, Draft>();
-  readonly notices: Notice[] = [];
-  readonly waits: Wait[] = [];
+  readonly drafts = new Map<string, ClusterDraft>();
+  readonly notices: HandoverNotice[] = [];
+  readonly waits: HandoverWait[] = [];
   readonly failed: ReadonlySet<string>;
   /** By module, its cluster in the target. */
   readonly wantedIn = new Map<string, Cluster>();
   /** By module, the cluster that it is a member of. */
-  readonly memberOf = new Map<string, Draft>();
+  readonly memberOf = new Map<string, ClusterDraft>();
   readonly classes: readonly string[];
   survey: HandoverState['survey'];
   lost: HandoverState['lost'];
@@ -75,7 +83,7 @@ export class Plan {
   readonly #before: HandoverState;
   readonly #targets = new Map<string, Cluster>();
   /** The drafts of clusters that the state has already. */
-  readonly #known = new Set<Draft>();
+  readonly #known = new Set<ClusterDraft>();
   #floor: number;
   #serial: number | undefined;
 
@@ -108,14 +116,14 @@ export class Plan {
     }
   }
 
-  adopt(now: StatefulCluster): Draft {
+  adopt(now: StatefulCluster): ClusterDraft {
     const draft = { now, target: this.#targets.get(keyOf(now))?.modules ?? [], isChanged: false };
     this.drafts.set(keyOf(now), draft);
     for (const { module } of now.members) this.memberOf.set(module, draft);
     return draft;
   }
 
-  draftOf({ class: name, cluster }: ClusterName): Draft {
+  draftOf({ class: name, cluster }: ClusterName): ClusterDraft {
     const known = this.drafts.get(keyOf({ class: name, cluster }));
     return known ?? this.adopt({ class: name, cluster, epoch: 0, generation: 0, members: [], standingDown: [] });
   }
@@ -134,7 +142,7 @@ export class Plan {
     this.#floor = Math.max(this.#floor, floor);
   }
 
-  isWanted(module: string, { now }: Draft): boolean {
+  isWanted(module: string, { now }: ClusterDraft): boolean {
     const cluster = this.wantedIn.get(module);
     return cluster?.cluster === now.cluster && cluster.class === now.class;
   }
@@ -145,12 +153,12 @@ export class Plan {
   }
 
   /** Its members are told anew. */
-  reissue(draft: Draft): void {
+  reissue(draft: ClusterDraft): void {
     [draft.now.epoch, draft.isChanged] = [this.situation.epoch, true];
   }
 
   /** A newcomer is not in sync until it has confirmed this step. */
-  admit(draft: Draft, module: string, stateFrom: string | null): Member {
+  admit(draft: ClusterDraft, module: string, stateFrom: string | null): ClusterMember {
     const { reports, epoch } = this.situation;
     const member = { module, instance: reports.of(module)?.instance, joined: this.serial, stateFrom, joiningIn: epoch };
     draft.now.members.push(member);
@@ -159,7 +167,7 @@ export class Plan {
     return member;
   }
 
-  promote(draft: Draft, member: Member): void {
+  promote(draft: ClusterDraft, member: ClusterMember): void {
     const { now } = draft;
     const { module } = member;
     Object.assign(now, { functioning: module, promotedIn: this.situation.epoch, generation: this.serial });
@@ -170,7 +178,7 @@ export class Plan {
   }
 
   /** Nobody is promoted until the module has confirmed this step, or has fallen silent. */
-  awaitStandDown(draft: Draft, module: string): void {
+  awaitStandDown(draft: ClusterDraft, module: string): void {
     const others = draft.now.standingDown.filter(([other]) => other !== module);
     if (!this.situation.isSilent(module)) draft.now.standingDown = [...others, [module, this.situation.epoch]];
     draft.isChanged = true;
@@ -178,7 +186,7 @@ export class Plan {
     if (own) this.reissue(own);
   }
 
-  demote(draft: Draft): void {
+  demote(draft: ClusterDraft): void {
     const { now } = draft;
     if (now.functioning === undefined) return;
     this.awaitStandDown(draft, now.functioning);
@@ -186,7 +194,7 @@ export class Plan {
     this.reissue(draft);
   }
 
-  dismiss(draft: Draft, leaves: (member: Member) => unknown): void {
+  dismiss(draft: ClusterDraft, leaves: (member: ClusterMember) => unknown): void {
     const { now } = draft;
     const leaving = new Set(now.members.filter(leaves));
     if (leaving.size === 0) return;
@@ -198,11 +206,11 @@ export class Plan {
     this.reissue(draft);
   }
 
-  notify({ now }: Draft, notice: Details<Notice>): void {
+  notify({ now }: ClusterDraft, notice: Details<HandoverNotice>): void {
     this.notices.push({ class: now.class, cluster: now.cluster, ...notice });
   }
 
-  wait({ class: name, cluster }: ClusterName, wait: Omit<Wait, keyof ClusterName>): void {
+  wait({ class: name, cluster }: ClusterName, wait: Omit<HandoverWait, keyof ClusterName>): void {
     this.waits.push({ class: name, cluster, ...wait });
   }
 

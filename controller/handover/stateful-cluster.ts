@@ -4,9 +4,9 @@ import type { Cluster } from '../mission/index.js';
 export type ClusterName = Pick<Cluster, 'class' | 'cluster'>;
 
 /** The module has yet to confirm this epoch, or a later one. */
-export type Awaited = readonly [module: string, epoch: number];
+export type AwaitedEpoch = readonly [module: string, epoch: number];
 
-export interface Member {
+export interface ClusterMember {
   readonly module: string;
   /** The instance that was given the place. An agent of version 0.1 has none. */
   instance?: string;
@@ -26,12 +26,12 @@ export interface StatefulCluster extends ClusterName {
   /** Of every member's assignment. */
   epoch: number;
   generation: number;
-  members: Member[];
+  members: ClusterMember[];
   functioning?: string;
   /** The epoch that the functioning member must confirm. Absent once it has. */
   promotedIn?: number;
   /** The modules that may still be functioning, though they have been told not to. */
-  standingDown: Awaited[];
+  standingDown: AwaitedEpoch[];
   /** Work has begun since the cluster was last lost or ended. */
   hasState?: boolean;
   /** The table has no place for the cluster without this drained module, so it stays as it is. */
@@ -42,7 +42,7 @@ export function keyOf(name: ClusterName): string {
   return `${name.cluster} ${name.class}`;
 }
 
-export function isInSync({ joiningIn }: Member): boolean {
+export function isInSync({ joiningIn }: ClusterMember): boolean {
   return joiningIn === undefined;
 }
 
@@ -52,7 +52,7 @@ export function isAt(cluster: StatefulCluster, { modules }: Cluster): boolean {
   if (functioning !== modules[0] || members.length !== modules.length) return false;
   if (promotedIn !== undefined || keptFor !== undefined || standingDown.length > 0) return false;
   // Most often they are in the same order, which spares a large cluster the search.
-  const isWanted = ({ module }: Member, k: number): boolean => module === modules[k] || modules.includes(module);
+  const isWanted = ({ module }: ClusterMember, k: number): boolean => module === modules[k] || modules.includes(module);
   return members.every((member, k) => isInSync(member) && !member.isDraining && isWanted(member, k));
 }
 
@@ -70,7 +70,7 @@ export function renew(cluster: StatefulCluster, epoch: number): void {
 
 /** For a cluster that has been running with no record of it. Its members are taken to be in sync until they are heard. */
 export function presumed({ class: name, cluster, modules }: Cluster, epoch: number): StatefulCluster {
-  const members = modules.map((module): Member => ({ module, joined: 0, stateFrom: module }));
+  const members = modules.map((module): ClusterMember => ({ module, joined: 0, stateFrom: module }));
   const [functioning] = modules;
   return { class: name, cluster, epoch, generation: 0, members, functioning, standingDown: [], hasState: true };
 }
