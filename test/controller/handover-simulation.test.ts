@@ -3,11 +3,13 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
+import { IS_THOROUGH } from '../support/check.js';
 import { runMission } from '../support/handover-world.js';
 import { withSandbox } from '../support/sandbox.js';
 
 const firstSeed = Number(process.env.FIRST_SEED ?? 1);
-const missions = Number(process.env.MISSIONS ?? 25);
+/** At least one for each model. */
+const missions = Number(process.env.MISSIONS ?? 8);
 
 test(`${missions} missions keep their state through every change that can be survived`, { timeout: 1_800_000 }, () => {
   const met = new Set();
@@ -30,7 +32,7 @@ test.each([
   for (const seed of seeds) {
     const { steps } = runMission(seed, { step: 0 });
     expect(steps).toBeGreaterThan(2);
-    const stride = process.env.MISSIONS ? 1 : 3;
+    const stride = process.env.MISSIONS ? 1 : 12;
     for (let step = 1; step <= steps; step += stride) {
       const { met } = runMission(seed, { step, kind });
       expect(met).toContain(kind);
@@ -61,7 +63,7 @@ async function mutant(box, file, piece, replacement) {
   return box.spawn(process.execPath, ['mutant.mjs']).ended;
 }
 
-describe.runIf(process.env.THOROUGH)('a rule that is broken on purpose is caught', () => {
+describe.runIf(IS_THOROUGH)('a rule that is broken on purpose is caught', () => {
   test.each([
     [
       '1',

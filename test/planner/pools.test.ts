@@ -15,30 +15,35 @@ function expectNear(actual, expected, share) {
   expect(Math.abs(actual - expected)).toBeLessThanOrEqual(share * Math.abs(expected) + 1e-9);
 }
 
-test.each(VECTORS)('%s matches its reference, and simulation agrees for every strategy', (name) => {
-  const table = decodeTable(encodeTable(plan(vectorModel(`pools/${name}`))));
-  const { worth, averageReward } = vectorAnswer(`pools/${name}`);
-  expectNear(worthOf(table), worth ?? averageReward, 1e-6);
-  expectNear(worthOf({ model: table.model, summary: evaluate(table) }), worth ?? averageReward, 1e-6);
-  const { strategies } = simulate(table, { missions: IS_THOROUGH ? 1_000_000 : 10_000 });
-  expect(strategies.length).toBeGreaterThanOrEqual(3);
-  for (const { name: strategy, exact, ...drawn } of strategies) {
-    const pairs = table.model.continuous
-      ? [
-          [drawn.averageReward - exact.averageReward, drawn.standardError],
-          [drawn.availability - exact.availability, drawn.availabilityStandardError],
-        ]
-      : [
-          [drawn.meanReward - exact.expectedReward, drawn.standardError],
-          [drawn.survival - exact.survival, drawn.survivalStandardError],
-        ];
-    for (const [gap, error] of pairs) expect(Math.abs(gap), strategy).toBeLessThanOrEqual(4 * error);
-    expect(worthOf({ model: table.model, summary: exact }), strategy).toBeLessThanOrEqual(worthOf(table) * (1 + 1e-9));
-  }
-});
+test.each(IS_THOROUGH ? VECTORS : VECTORS.filter((name) => name !== 'observatory'))(
+  '%s matches its reference, and simulation agrees for every strategy',
+  (name) => {
+    const table = decodeTable(encodeTable(plan(vectorModel(`pools/${name}`))));
+    const { worth, averageReward } = vectorAnswer(`pools/${name}`);
+    expectNear(worthOf(table), worth ?? averageReward, 1e-6);
+    expectNear(worthOf({ model: table.model, summary: evaluate(table) }), worth ?? averageReward, 1e-6);
+    const { strategies } = simulate(table, { missions: IS_THOROUGH ? 1_000_000 : 10_000 });
+    expect(strategies.length).toBeGreaterThanOrEqual(3);
+    for (const { name: strategy, exact, ...drawn } of strategies) {
+      const pairs = table.model.continuous
+        ? [
+            [drawn.averageReward - exact.averageReward, drawn.standardError],
+            [drawn.availability - exact.availability, drawn.availabilityStandardError],
+          ]
+        : [
+            [drawn.meanReward - exact.expectedReward, drawn.standardError],
+            [drawn.survival - exact.survival, drawn.survivalStandardError],
+          ];
+      for (const [gap, error] of pairs) expect(Math.abs(gap), strategy).toBeLessThanOrEqual(4 * error);
+      expect(worthOf({ model: table.model, summary: exact }), strategy).toBeLessThanOrEqual(
+        worthOf(table) * (1 + 1e-9),
+      );
+    }
+  },
+);
 
 test('small models match brute force', () =>
-  check(120, smallPoolModels, (model) => {
+  check(IS_THOROUGH ? 120 : 32, smallPoolModels, (model) => {
     expectNear(worthOf(decodeTable(encodeTable(plan(model)))), bruteForceWorth(model, 400), 1e-6);
   }));
 

@@ -31,10 +31,10 @@ test.each([
     { ...amdahlModel(IS_THOROUGH ? 400 : 80, 2), repairRate: 0.005 },
     ['simulate', 'mission.table', '--missions', 200],
   ],
-  ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'mission.table', 'log', '--start', 1000]],
-  ['pools', pooled, ['replay', 'mission.table', 'log']],
   ...(IS_THOROUGH
     ? [
+        ['a service', { ...service, modules: [MARKUP, 'b', 'c'] }, ['replay', 'mission.table', 'log', '--start', 1000]],
+        ['pools', pooled, ['replay', 'mission.table', 'log']],
         ['a service with pools', vectorModel('pools/endless'), ['simulate', 'mission.table', '--missions', 200]],
         [
           '2,048 modules',

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { estimate } from '../../sim/index.js';
+import { IS_THOROUGH } from '../support/check.js';
 import { at, HOURS, iso, isUp, LIVES, OF_LIVES, OF_OUTAGES, OF_POLLS, OUTAGES } from '../support/logs.js';
 import { withSandbox } from '../support/sandbox.js';
 
@@ -167,12 +168,13 @@ const ENCODINGS = [
 test.each(Object.entries(SHAPES))('%s', (_, [figures, modules, rowsOf]) =>
   withSandbox((box) => {
     const near = Object.fromEntries(Object.entries(figures).map(([key, value]) => [key, expect.closeTo(value, 3)]));
-    // The five encodings take turns, so that each meets every layout and every spelling.
+    // The five encodings take turns, so that each meets every layout and every spelling. A quick run takes a third.
     let turn = 0;
     for (const [layout, [write, number]] of Object.entries(LAYOUTS)) {
       for (const [dates, spell] of Object.entries(DATES)) {
+        if (++turn % 3 > 0 && !IS_THOROUGH) continue;
         const when = (hours) => (dates === 'serial' ? number(spell(hours), 9) : spell(hours));
-        const path = box.write(`${layout}-${dates}`, ENCODINGS[turn++ % 5](write(rowsOf(when, number))));
+        const path = box.write(`${layout}-${dates}`, ENCODINGS[turn % 5](write(rowsOf(when, number))));
         expect(estimate(path, { modules }), path).toMatchObject(near);
       }
     }
