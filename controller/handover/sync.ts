@@ -56,6 +56,7 @@ export function followReports(plan: StepPlan, draft: ClusterDraft): void {
     return isGone;
   });
   takeConfirmations(plan, draft);
+  reviewKeeping(plan, draft);
   if (draft.now.members.some(({ module }) => plan.situation.concerned.has(module))) plan.reissue(draft);
 }
 
@@ -69,14 +70,20 @@ function end(plan: StepPlan, draft: ClusterDraft, isLoss: boolean): void {
     plan.lost = [...plan.lost, { class: now.class, cluster: now.cluster }];
 }
 
-/** A drain is a choice, so it does not end a cluster unless the operator insists, or the module really fails. */
+/**
+ * A drain is a choice, so it does not end a cluster unless the operator insists, or the module really fails. That holds
+ * for a cluster that loses its place to the drain, and for one that loses it later while a member is still draining.
+ */
 function reviewKeeping({ situation, failed }: StepPlan, draft: ClusterDraft): void {
   const { now, target } = draft;
-  const wasWanted = (): boolean => situation.previous.some((cluster) => keyOf(cluster) === keyOf(now));
-  const [drained] = situation.drained;
-  const module = target.length > 0 ? undefined : (now.keptFor ?? (drained && wasWanted() ? drained : undefined));
-  const hasFailed = module !== undefined && failed.has(module) && !situation.isOnlyDrained(module);
-  const keptFor = hasFailed || situation.target.state === 'crashed' ? undefined : module;
+  const reasonsToKeep = (): (string | undefined)[] => [
+    now.keptFor,
+    ...(situation.previous.some((cluster) => keyOf(cluster) === keyOf(now)) ? situation.drained : []),
+    ...now.members.map(({ module, isDraining }) => (isDraining ? module : undefined)),
+  ];
+  const stands = (module?: string): unknown => module && (!failed.has(module) || situation.isOnlyDrained(module));
+  const mayKeep = now.hasState && target.length === 0 && situation.target.state !== 'crashed';
+  const keptFor = mayKeep ? reasonsToKeep().find(stands) : undefined;
   if (keptFor !== now.keptFor) [now.keptFor, draft.isChanged] = [keptFor, true];
 }
 
@@ -85,7 +92,6 @@ export function reviewState(plan: StepPlan, draft: ClusterDraft): void {
   const { now, target } = draft;
   const { reports, target: decision } = plan.situation;
   if (!now.hasState) return;
-  reviewKeeping(plan, draft);
   const isHeld = now.functioning !== undefined || now.members.some(isInSync);
   if (target.length === 0 && now.keptFor === undefined)
     end(plan, draft, !isHeld || decision.state === 'starved' || decision.state === 'crashed');

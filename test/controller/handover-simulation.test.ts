@@ -88,7 +88,7 @@ describe.runIf(IS_THOROUGH)('a rule that is broken on purpose is caught', () => 
       'last copy',
     ],
     ['3, by a heartbeat that is old', 'handover/rules.ts', ' && isBacked()', '', 'last copy'],
-    ['3, for a drain', 'handover/sync.ts', 'situation.drained.has(member.module)', 'false', 'last copy'],
+    ['3, for a drain', 'handover/sync.ts', 'situation.drained.has(module)', 'false', 'last copy'],
     ['4, in the controller', 'handover/sync.ts', 'return isAnother ||', 'return', 'target is not reached'],
     [
       '4, in the agent',

@@ -142,6 +142,11 @@ describe('a drain', () => {
     ]);
   });
 
+  test('whose successor dies, with no other to be had, keeps the work where it is', () => {
+    const rack = draining().kill('m2').pass(3000);
+    expect([rack.story, rack.harness.alarms]).toEqual([[], ['handover-blocked', 'mission-starved']]);
+  });
+
   test('that comes between two missions is a drain still', () => {
     const rack = running(oneCluster(1, 2), { repeats: true });
     rack.harness.batch(request('set-remaining', { remaining: 0 }), request('drain', { module: 'm1' }));

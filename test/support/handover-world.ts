@@ -166,7 +166,7 @@ export class HandoverWorld {
       const isKnown =
         memory.sinceMs < sinceMs && (this.downUntilMs.get(id) ?? 0) < sinceMs && work.leftMs === undefined;
       const isWanted = current.clusters.some((cluster) => nameOf(cluster) === memory.name);
-      const isOwed = isWanted || (this.draining.has(id) && current.losses === 1 && current.module === id);
+      const isOwed = isWanted || out !== undefined;
       const hasHad = (other) => other.memory?.token === memory.token || other.hadUntilMs.get(memory.token) > sinceMs;
       const isBacked = [...this.works.values()].some((other) => other !== work && hasHad(other));
       if (isKnown && isOwed && !this.forced.has(memory.name) && !this.hasLostAll)
