@@ -66,6 +66,16 @@ function takeClaims(plan: StepPlan, draft: ClusterDraft, claims: readonly Claim[
     if (functioning && module !== now.functioning) plan.awaitStandDown(draft, module);
 }
 
+/** The record may have a module in sync that has since begun another copy, or was only to join. */
+function dismissIfRefuted(plan: StepPlan, { module, inSync, joined }: Claim): void {
+  const draft = plan.memberOf.get(module);
+  if (draft === undefined) return;
+  plan.dismiss(
+    draft,
+    (member) => member.module === module && isInSync(member) && !(inSync && member.joined === joined),
+  );
+}
+
 /** A member that was only presumed has had no number and no instance. */
 function settlePresumed(plan: StepPlan, draft: ClusterDraft): void {
   const { now } = draft;
@@ -93,6 +103,7 @@ export function continueSurvey(plan: StepPlan, knownUpTo: number): void {
     claimsOn.set(draft, [...(claimsOn.get(draft) ?? []), { ...holds, module }]);
   }
   for (const [draft, claims] of claimsOn) takeClaims(plan, draft, claims, knownUpTo);
+  for (const claim of [...claimsOn.values()].flat()) dismissIfRefuted(plan, claim);
   for (const draft of plan.drafts.values()) settlePresumed(plan, draft);
   plan.survey = undefined;
 }
