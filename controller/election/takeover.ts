@@ -129,6 +129,7 @@ export function takeoverOf(
   observed: Observations,
   time: RemainingTime,
   speed: number,
+  { model }: Table,
 ): Takeover {
   const { mission, failed, silent, clusters } = retained;
   const checkpoint = isComplete(retained) ? retained : undefined;
@@ -148,6 +149,12 @@ export function takeoverOf(
       ? 'The checkpoint is out of date, so failed modules that were not just silent'
       : 'There is no checkpoint, so failed modules';
     lines.push(['checkpoint-missing', `${waiting} wait for restore, and ${lost} start afresh.`]);
+  }
+  if ((!checkpoint || retained.isShort) && model.classes.some(({ stateful }) => stateful)) {
+    lines.push([
+      'checkpoint-missing',
+      'A module that was still draining stops at once, and an earlier alarm cluster-lost is forgotten.',
+    ]);
   }
   // Without an end, no decision depends on the time.
   const isUnlikely =

@@ -366,7 +366,8 @@ export class Candidate {
     const launcher = this.#launcher;
     for (const alarm of STANDBY_ALARMS) this.#alarms.reasons.delete(alarm);
     if (action === 'adopt') {
-      const takeover = takeoverOf(retained as RetainedCheckpoint, this.#observer, time as RemainingTime, speed);
+      const { table } = launcher.table;
+      const takeover = takeoverOf(retained as RetainedCheckpoint, this.#observer, time as RemainingTime, speed, table);
       this.#begin(launcher.adopt(takeover, term), true, { type: 'open' });
     } else if (action === 'start') this.#begin(launcher.startAfresh(retained, term), false, { type: 'open' });
     else if (action === 'follow') {

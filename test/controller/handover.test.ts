@@ -1,8 +1,9 @@
 /** The rules of stateful classes, one case at a time, by the hooks that real followers run. */
 import { describe, expect, test } from 'vitest';
+import { nowOn } from '../../controller/process/host.js';
 import { plan } from '../../planner/index.js';
 import { replay } from '../../sim/index.js';
-import { fault, HOUR_MS, MemoryHarness, request, SUCCESSIONS } from '../support/memory-harness.js';
+import { fault, HOUR_MS, MemoryHarness, request, SUCCESSIONS, takeoverFrom } from '../support/memory-harness.js';
 import { sandboxed } from '../support/sandbox.js';
 import { budgeted, oneCluster, single, trading } from '../support/stateful-models.js';
 import { StatefulRack } from '../support/stateful-rack.js';
@@ -121,6 +122,18 @@ describe('a drain', () => {
   test.each(Object.keys(SUCCESSIONS))('outlives %s', (way) => {
     const rack = draining().follow(SUCCESSIONS[way]);
     expect([rack.story, rack.letGo('m2').story, rack.harness.alarms]).toEqual([[], REST, []]);
+  });
+
+  test('does not outlive the loss of the checkpoint, and the successor says so', () => {
+    const rack = draining();
+    const { host, table, published: whole } = rack.harness;
+    const published = whole.filter(({ topic }) => !topic.includes('controllers'));
+    const said = (retained) => takeoverFrom(retained, table, nowOn(host)).lines.join();
+    expect(said(whole)).not.toContain('draining');
+    expect(said(published)).toContain('A module that was still draining stops at once');
+    rack.follow((harness) => harness.another().succeed({ host, published }).connect()).pass(2500);
+    expect(rack.story).toContain('m1 stop failed');
+    expect(rack.harness.alarms).toEqual(['cluster-lost counter #1']);
   });
 
   test.each([
@@ -291,6 +304,26 @@ describe('a controller that has lost track of the state learns it from the heart
     const published = rack.harness.published.filter(({ topic }) => !topic.includes('controllers'));
     rack.follow((harness) => harness.another().succeed({ host: harness.host, published }).connect());
     expect([rack.story, rack.status.handovers, rack.harness.alarms]).toEqual([[], [], []]);
+  });
+
+  test('and does not take a member that is still copying for one in sync', () => {
+    const rack = running(oneCluster(2, 3)).hold('m3').kill('m2').pass(2500);
+    expect(rack.story).toEqual(['m3 start redundant from m1']);
+    const published = rack.harness.published.filter(({ topic }) => !topic.includes('controllers'));
+    rack.kill('m1').follow((harness) => harness.another().succeed({ host: harness.host, published }).connect());
+    expect(rack.pass(5000).story).toEqual(['m3 start functioning from null']);
+    expect(rack.harness.alarms).toContain('cluster-lost counter #1');
+  });
+
+  test('nor one that an old checkpoint has in sync, and that has since begun to copy again', () => {
+    const rack = running(oneCluster(2, 2));
+    const published = [...rack.harness.published];
+    rack.ask('fail', { module: 'm2' });
+    rack.hold('m2').ask('restore', { module: 'm2' });
+    expect(rack.story).toEqual(['m2 stop failed', 'm2 start redundant from m1']);
+    rack.kill('m1').follow((harness) => harness.another().succeed({ host: harness.host, published }).connect(term));
+    expect(rack.pass(5000).story).toEqual(['m2 start functioning from null']);
+    expect(rack.harness.alarms).toContain('cluster-lost counter #1');
   });
 });
 

@@ -47,11 +47,16 @@ export function observerOf(published, table) {
   return observer;
 }
 
-/** The first entry of such a successor. */
-export function adoptionOf(published, table, now, tableId = 'table') {
+/** What such a successor takes over, and what it says of that. */
+export function takeoverFrom(published, table, now) {
   const observer = observerOf(published, table);
   const time = timeOf(observer.retained, observer, table.model.timeUnit, now);
-  const { remaining, opening } = takeoverOf(observer.retained, observer, time, 1);
+  return takeoverOf(observer.retained, observer, time, 1, table);
+}
+
+/** The first entry of such a successor. */
+export function adoptionOf(published, table, now, tableId = 'table') {
+  const { remaining, opening } = takeoverFrom(published, table, now);
   return { ...now, remaining, events: [{ type: 'open', ...opening, table: tableId, speed: 1 }] };
 }
 
