@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { describe, expect, test } from 'vitest';
 import { ControllerGroup } from '../support/controller-group.js';
+import { topics } from '../support/memory-harness.js';
 import { NatsCluster } from '../support/nats.js';
 import { ProcessHarness } from '../support/process-harness.js';
 import { freePort, sandboxed, until } from '../support/sandbox.js';
@@ -26,6 +27,21 @@ async function streamTransients(box, { nodes }) {
   for (const client of clients) client.on('error', () => undefined);
   box.defer(end);
   return end;
+}
+
+/** The epoch of the checkpoint that a newcomer finds at this node, or 0 if none comes soon. */
+async function epochRetainedAt({ url }) {
+  const client = await connectAsync(url, { reconnectPeriod: 0 }, false);
+  client.on('error', () => undefined);
+  try {
+    const retained = new Promise((resolve) =>
+      client.on('message', (_, payload, { retain }) => retain && resolve(JSON.parse(payload).epoch)),
+    );
+    client.subscribe(topics.checkpoint);
+    return await Promise.race([retained, sleep(1000, 0)]);
+  } finally {
+    await client.endAsync(true);
+  }
 }
 
 describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('nats'), timeout: 400_000 }, () => {
@@ -84,8 +100,14 @@ describe.concurrent('a NATS cluster is split three times for 10 s', { ...needs('
         );
       await until(async () => (await converged()).standbys.length === 1);
 
-      // What the broker holds now must do for a successor that has heard nothing else.
-      const { controller, mission } = await converged();
+      // A node may lag after a split. Once it has caught up, that must do for a successor that has heard nothing else.
+      const { controller, mission, epoch } = await converged();
+      const node = cluster.nodes[NAMES.indexOf(controller)];
+      await until(
+        async () => (await epochRetainedAt(node).catch(() => 0)) >= epoch,
+        () => `the broker does not retain epoch ${epoch}`,
+        150_000,
+      );
       for (const name of NAMES) await group.members[name].kill('SIGKILL');
       ports.splice(0, 2, await freePort());
       await group.launch('c', ['--broker', urls[NAMES.indexOf(controller)], '--http', ports[0]]).logs('http-listening');
