@@ -3,6 +3,7 @@ import { figure } from '../../tables/io/format.js';
 import { quote } from '../../tables/io/input-error.js';
 import type { TimeUnit } from '../../tables/io/time.js';
 import type { Table } from '../../tables/table/table.js';
+import { statefulClassesOf } from '../handover/index.js';
 import type { LogLine } from '../log/index.js';
 import { modulesOf, placesJust } from '../mission/index.js';
 import {
@@ -129,7 +130,7 @@ export function takeoverOf(
   observed: Observations,
   time: RemainingTime,
   speed: number,
-  { model }: Table,
+  table: Table,
 ): Takeover {
   const { mission, failed, silent, clusters } = retained;
   const checkpoint = isComplete(retained) ? retained : undefined;
@@ -150,7 +151,7 @@ export function takeoverOf(
       : 'There is no checkpoint, so failed modules';
     lines.push(['checkpoint-missing', `${waiting} wait for restore, and ${lost} start afresh.`]);
   }
-  if ((!checkpoint || retained.isShort) && model.classes.some(({ stateful }) => stateful)) {
+  if ((!checkpoint || retained.isShort) && statefulClassesOf(table).length > 0) {
     lines.push([
       'checkpoint-missing',
       'A module that was still draining stops at once, and an earlier alarm cluster-lost is forgotten.',

@@ -1,7 +1,7 @@
 /** Gives the rules of stateful classes what they need of a batch, and puts their step into its journal entry. */
 
 import { type Beat, leaseMsOf, ownEpochIn } from '../detector/index.js';
-import { type HandoverWait, nextStep, type Situation } from '../handover/index.js';
+import { type HandoverWait, nextStep, type Situation, statefulClassesOf } from '../handover/index.js';
 import { hasOneCause, isOutFor, lastEpochOf, recordOf } from '../mission/index.js';
 import type { HandoverProgress } from './controller-state.js';
 import { blockedWaitsOf, newProgress, progressOf } from './handover-progress.js';
@@ -80,8 +80,7 @@ function situationOf(turn: Turn, { reports, doubt }: HandoverProgress): Situatio
 /** Follows all the inputs of a batch, and comes before its entry is closed. */
 export function handOver(turn: Turn): void {
   const { state, entry } = turn;
-  if (turn.hasNewTable && state.mission.table.model.classes.some(({ stateful }) => stateful))
-    state.handover ??= newProgress(state);
+  if (turn.hasNewTable && statefulClassesOf(state.mission.table).length > 0) state.handover ??= newProgress(state);
   const progress = progressOf(state);
   if (progress === undefined) return;
   if (progress.isDue || entry) {

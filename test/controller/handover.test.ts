@@ -16,6 +16,7 @@ function running(model, settings) {
 }
 
 const drainOf = (rack, module) => rack.ask('status', { ping: true, module }).drain;
+const withoutCheckpoint = (rack) => rack.harness.published.filter(({ topic }) => !topic.includes('controllers'));
 const toNextPhase = (rack) => rack.ask('set-remaining', { remaining: 60 }) && rack;
 
 test('a cluster starts on its first module, and the others join once that is ready', () => {
@@ -127,7 +128,7 @@ describe('a drain', () => {
   test('does not outlive the loss of the checkpoint, and the successor says so', () => {
     const rack = draining();
     const { host, table, published: whole } = rack.harness;
-    const published = whole.filter(({ topic }) => !topic.includes('controllers'));
+    const published = withoutCheckpoint(rack);
     const said = (retained) => takeoverFrom(retained, table, nowOn(host)).lines.join();
     expect(said(whole)).not.toContain('draining');
     expect(said(published)).toContain('A module that was still draining stops at once');
@@ -301,7 +302,7 @@ describe('a controller that has lost track of the state learns it from the heart
 
   test('after a takeover with no checkpoint', () => {
     const { rack } = moved();
-    const published = rack.harness.published.filter(({ topic }) => !topic.includes('controllers'));
+    const published = withoutCheckpoint(rack);
     rack.follow((harness) => harness.another().succeed({ host: harness.host, published }).connect());
     expect([rack.story, rack.status.handovers, rack.harness.alarms]).toEqual([[], [], []]);
   });
@@ -309,7 +310,7 @@ describe('a controller that has lost track of the state learns it from the heart
   test('and does not take a member that is still copying for one in sync', () => {
     const rack = running(oneCluster(2, 3)).hold('m3').kill('m2').pass(2500);
     expect(rack.story).toEqual(['m3 start redundant from m1']);
-    const published = rack.harness.published.filter(({ topic }) => !topic.includes('controllers'));
+    const published = withoutCheckpoint(rack);
     rack.kill('m1').follow((harness) => harness.another().succeed({ host: harness.host, published }).connect());
     expect(rack.pass(5000).story).toEqual(['m3 start functioning from null']);
     expect(rack.harness.alarms).toContain('cluster-lost counter #1');
