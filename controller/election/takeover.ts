@@ -124,6 +124,14 @@ function earnedBy(
   return reward === undefined ? undefined : Math.max(0, reward + rewardRate * Math.max(0, since - remaining));
 }
 
+/** Only a whole checkpoint has these, and heartbeats cannot make up for them. */
+export function lostHandoverLines(retained: RetainedCheckpoint, table: Table): LogLine[] {
+  const isWhole = !retained.isShort && isComplete(retained);
+  if (isWhole || statefulClassesOf(table).length === 0) return [];
+  const message = 'A module that was still draining stops at once, and an earlier alarm cluster-lost is forgotten.';
+  return [['checkpoint-missing', message]];
+}
+
 /** `misfitOf` must have found nothing. */
 export function takeoverOf(
   retained: RetainedCheckpoint,
@@ -151,12 +159,7 @@ export function takeoverOf(
       : 'There is no checkpoint, so failed modules';
     lines.push(['checkpoint-missing', `${waiting} wait for restore, and ${lost} start afresh.`]);
   }
-  if ((!checkpoint || retained.isShort) && statefulClassesOf(table).length > 0) {
-    lines.push([
-      'checkpoint-missing',
-      'A module that was still draining stops at once, and an earlier alarm cluster-lost is forgotten.',
-    ]);
-  }
+  lines.push(...lostHandoverLines(retained, table));
   // Without an end, no decision depends on the time.
   const isUnlikely =
     retained.horizon.hasEnd &&

@@ -2,7 +2,13 @@ import { InputError, messageOf } from '../../tables/io/input-error.js';
 import { moduleIdProblem } from '../../tables/model/names.js';
 import type { Table } from '../../tables/table/table.js';
 import type { TableFile } from '../../tables/table/table-file.js';
-import { type Observations, openingAfterRetained, type RetainedCheckpoint, type Takeover } from '../election/index.js';
+import {
+  lostHandoverLines,
+  type Observations,
+  openingAfterRetained,
+  type RetainedCheckpoint,
+  type Takeover,
+} from '../election/index.js';
 import { Journal } from '../journal/journal.js';
 import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
@@ -137,6 +143,7 @@ export class Launcher implements Store {
     const carried = openingAfterRetained(retained, observed, table, nowOn(this.#host));
     const mission = this.#open({ mission: this.#newName(), term, ...carried }, table.kind.start);
     this.#log(...nextMissionLine(mission, {}));
+    for (const line of lostHandoverLines(retained, table)) this.#log(...line);
     return mission;
   }
 

@@ -1,9 +1,18 @@
 /** The rules of stateful classes, one case at a time, by the hooks that real followers run. */
 import { describe, expect, test } from 'vitest';
 import { nowOn } from '../../controller/process/host.js';
+import { Launcher } from '../../controller/run/launch.js';
 import { plan } from '../../planner/index.js';
 import { replay } from '../../sim/index.js';
-import { fault, HOUR_MS, MemoryHarness, request, SUCCESSIONS, takeoverFrom } from '../support/memory-harness.js';
+import {
+  fault,
+  HOUR_MS,
+  MemoryHarness,
+  observerOf,
+  request,
+  SUCCESSIONS,
+  takeoverFrom,
+} from '../support/memory-harness.js';
 import { sandboxed } from '../support/sandbox.js';
 import { budgeted, oneCluster, single, trading } from '../support/stateful-models.js';
 import { StatefulRack } from '../support/stateful-rack.js';
@@ -136,6 +145,23 @@ describe('a drain', () => {
     expect(rack.story).toContain('m1 stop failed');
     expect(rack.harness.alarms).toEqual(['cluster-lost counter #1']);
   });
+
+  test(
+    'so does a standby that starts the next mission with no checkpoint',
+    sandboxed(async (box) => {
+      const rack = draining();
+      const { host, table, published } = rack.harness;
+      const said = (retained, state) => {
+        const [observer, lines] = [observerOf(retained, table), []];
+        const launcher = new Launcher({ table, state: box.path(state), speed: 1 }, host, (...line) => lines.push(line));
+        box.defer(() => launcher.close());
+        launcher.follow(observer.retained, observer, { count: 5, run: 'next' });
+        return lines.join();
+      };
+      expect(said(published, 'a')).not.toContain('draining');
+      expect(said(withoutCheckpoint(rack), 'b')).toContain('A module that was still draining stops at once');
+    }),
+  );
 
   test.each([
     ['ctl fail', (rack) => rack.ask('fail', { module: 'm1' })],
