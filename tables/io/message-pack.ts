@@ -1,8 +1,16 @@
 /** MessagePack for tables and journals. */
 // The library's build with no native addon and no eval, which a bundle can hold.
 
-import { Packr } from 'msgpackr/index-no-eval';
-import { PLAIN_MESSAGE_PACK } from './message-pack-options.js';
+import { type Options, Packr } from 'msgpackr/index-no-eval';
+
+// Plain MessagePack that any language's decoder reads. The library's types leave out two of these options.
+const PLAIN_MESSAGE_PACK = {
+  useRecords: false,
+  variableMapSize: true,
+  int64AsType: 'auto',
+  skipValues: [undefined],
+  structuredClone: false,
+} as unknown as Options;
 
 const codec = new Packr(PLAIN_MESSAGE_PACK);
 

@@ -1,8 +1,4 @@
-// The library publishes these entry points with no types of their own.
+// The library publishes this entry point with no types of its own.
 declare module 'msgpackr/index-no-eval' {
   export * from 'msgpackr';
-}
-
-declare module 'msgpackr/unpack-no-eval' {
-  export { Unpackr } from 'msgpackr';
 }

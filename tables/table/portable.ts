@@ -1,12 +1,10 @@
-/** Reads a table where there is no Node. */
+/** Reads a table where there is no Node. This decoder is a quarter smaller than the one that the commands use. */
+
+import { decode } from '@msgpack/msgpack';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { Unpackr } from 'msgpackr/unpack-no-eval';
 import { InputError } from '../io/input-error.js';
-import { PLAIN_MESSAGE_PACK } from '../io/message-pack-options.js';
 import type { Table } from './table.js';
 import { decodeWith } from './table-bytes.js';
-
-const unpackr = new Unpackr(PLAIN_MESSAGE_PACK);
 
 /** Takes the bytes of a table file. Throws an InputError if they are damaged, or are no table. */
 export function decodeTable(bytes: Uint8Array | ArrayBuffer): Table {
@@ -16,5 +14,5 @@ export function decodeTable(bytes: Uint8Array | ArrayBuffer): Table {
     bytes instanceof ArrayBuffer
       ? new Uint8Array(bytes)
       : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return decodeWith(file, { sha256, unpack: (packed) => unpackr.unpack(packed) });
+  return decodeWith(file, { sha256, unpack: decode });
 }
