@@ -15,6 +15,7 @@ import {
   type Summary,
   Table,
 } from '../tables/table/table.js';
+import { adviseOnEssentials } from './advice/essential.js';
 import { adviseOnGoal } from './advice/goal.js';
 import { adviseOnService } from './advice/service.js';
 import { adviseOnSizes, adviseOnSizesOfService } from './advice/sizes.js';
@@ -205,7 +206,9 @@ export function plan(source: WrittenModel, options: PlanOptions = {}): Table {
   checkOptions(options);
   const model = resolveModel(source);
   warnOfSlips(model, options.warn ?? (() => {}));
-  return PLANNERS[kindNameOf(model)].plan(model, options);
+  const table = PLANNERS[kindNameOf(model)].plan(model, options);
+  if (options.warn) adviseOnEssentials(table, options.warn);
+  return table;
 }
 
 /**

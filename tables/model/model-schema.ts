@@ -56,6 +56,9 @@ const ClassSchema = Type.Object(
     stateful: Type.Optional(
       Type.Boolean({ description: 'Its members hold state, which every change must hand over. Default false.' }),
     ),
+    essential: Type.Optional(
+      Type.Boolean({ description: 'It runs on what is left when the mission is starved or crashed. Default false.' }),
+    ),
   },
   closed,
 );

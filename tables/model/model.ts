@@ -144,7 +144,8 @@ export function checkModel(data: StoredModel): Model {
   if (model.pools) checkPoolsSuffice(model, poolSystemOf(model, system));
   // Older releases do not know these keys, and could run the table if they only state the defaults.
   if (model.clusterSizes === 'even') delete model.clusterSizes;
-  for (const keys of model.classes) if (!keys.stateful) delete keys.stateful;
+  for (const keys of model.classes)
+    for (const key of ['stateful', 'essential'] as const) if (!keys[key]) delete keys[key];
   const classes = classKeysOf(model);
   if (classes.every(({ minClusterSize = 1 }) => minClusterSize === 1))
     for (const keys of classes) delete keys.minClusterSize;

@@ -2,8 +2,9 @@
  * Whether the classes' minimum clusters can be run at all. A set of pools is a bit mask here. By Hall's theorem they can
  * be filled unless some set has fewer modules than the classes that run nowhere else need.
  */
+import type { TaskClass } from '../model/system.js';
 import { sumOf } from './lattice.js';
-import { mostPowerIn, type PoolPhase, type PoolSystem } from './pool-system.js';
+import { mostPowerIn, type Pool, type PoolPhase } from './pool-system.js';
 
 /** These classes run only on these pools, and need more modules than those have. */
 export interface Shortage {
@@ -12,8 +13,13 @@ export interface Shortage {
   readonly needed: number;
 }
 
+/** As much of a phase as says what must run. */
+interface Demand extends Pick<PoolPhase, 'runsOn' | 'powerBudget'> {
+  readonly classes: readonly Pick<TaskClass, 'minClusters' | 'minClusterSize'>[];
+}
+
 export class LeastConfiguration {
-  readonly #phase: PoolPhase;
+  readonly #phase: Demand;
   readonly #powers: readonly number[];
   /** By class: the modules that it needs, and the set that it runs on. */
   readonly #needs: readonly number[];
@@ -21,7 +27,7 @@ export class LeastConfiguration {
   /** By set: what the classes need that run nowhere else. */
   readonly #confined: readonly number[];
 
-  constructor({ pools }: PoolSystem, phase: PoolPhase) {
+  constructor({ pools }: { readonly pools: readonly Pick<Pool, 'power'>[] }, phase: Demand) {
     this.#phase = phase;
     this.#powers = pools.map(({ power }) => power);
     this.#needs = phase.classes.map(({ minClusters, minClusterSize }) => minClusters * minClusterSize);

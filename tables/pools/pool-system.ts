@@ -29,7 +29,7 @@ export interface PoolSystem extends System {
 }
 
 /** Three modules of 0.1 fit a budget of 0.3, whatever binary sums make of them. */
-export function mostPowerIn({ powerBudget }: PoolPhase): number {
+export function mostPowerIn({ powerBudget }: Pick<PoolPhase, 'powerBudget'>): number {
   return powerBudget * (1 + 1e-12);
 }
 

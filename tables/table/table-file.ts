@@ -18,7 +18,7 @@ const FIRST_VERSION_WITH: Record<KindName, number> = { timed: 1, goal: 3, contin
 /** The lowest that can hold the model, so that older controllers run all the tables that they can. */
 function versionFor(model: Model): number {
   const hasSizes = model.clusterSizes !== undefined || classKeysOf(model).some((keys) => 'minClusterSize' in keys);
-  const needsFive = model.pools || model.domains || model.classes.some(({ stateful }) => stateful);
+  const needsFive = model.pools || model.domains || model.classes.some((own) => own.stateful || own.essential);
   return Math.max(FIRST_VERSION_WITH[kindNameOf(model)], hasSizes ? 2 : 1, needsFive ? 5 : 1);
 }
 
