@@ -3,9 +3,11 @@ import type { Configuration } from '../../tables/model/system.js';
 import type { PoolCounts } from '../../tables/table/entry.js';
 import type { Placement } from './cluster.js';
 
-export const STATES = ['running', 'starved', 'crashed', 'complete'] as const;
+export const STATES = ['running', 'starved', 'crashed', 'complete', 'overtime'] as const;
 
 export type State = (typeof STATES)[number];
+
+export const OUTCOMES = ['complete', 'starved', 'crashed'] as const;
 
 export const CAUSES = [
   'start',
@@ -25,6 +27,8 @@ export type Cause = (typeof CAUSES)[number];
 export interface Decision extends Placement {
   readonly epoch: number;
   readonly state: State;
+  /** How the mission ended. Given only if failures are still handled: in overtime, or for its essential classes. */
+  readonly outcome?: (typeof OUTCOMES)[number];
   readonly cause: Cause;
   /** The first of `modules` that `cause` is true of. */
   readonly module?: string;
@@ -50,7 +54,19 @@ export interface Decision extends Placement {
   readonly failed: readonly string[];
 }
 
-/** Also true of a mission that ran out of time while starved, whose state is not a final one. */
-export function endsMission({ state, cause }: { state: State; cause: Cause }): boolean {
-  return state === 'crashed' || state === 'complete' || cause === 'end';
+type Standing = Pick<Decision, 'state' | 'outcome' | 'cause'>;
+
+/** Nothing more is earned. Also true of a mission that ran out of time while starved, whose state does not show it. */
+export function endsMission({ state, outcome, cause }: Standing): boolean {
+  return state === 'crashed' || state === 'complete' || cause === 'end' || outcome !== undefined;
+}
+
+/** No decision follows this one. */
+export function isFinal(decision: Standing): boolean {
+  return decision.outcome === undefined && endsMission(decision);
+}
+
+/** Its state is `overtime`, or `starved` for as long as modules are too few. */
+export function isInOvertime({ outcome }: Pick<Decision, 'outcome'>): boolean {
+  return outcome === 'complete' || outcome === 'starved';
 }

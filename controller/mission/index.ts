@@ -13,7 +13,8 @@ export {
 } from './assignments.js';
 export type { Cluster, ClusterChange, Placement } from './cluster.js';
 export { createMission, type MissionHandle } from './create-mission.js';
-export { CAUSES, type Decision, endsMission, STATES, type State } from './decision.js';
+export { CAUSES, type Decision, endsMission, isFinal, isInOvertime, OUTCOMES, STATES, type State } from './decision.js';
+export { essentialClassesOf } from './essential.js';
 export {
   FAULT_KINDS,
   type FaultEvent,

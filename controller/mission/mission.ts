@@ -4,13 +4,16 @@
  * The live controller, recovery and replay all make their decisions here.
  */
 import { tidy } from '../../tables/io/format.js';
+import { phaseAt } from '../../tables/model/system.js';
 import type { RunningEntry } from '../../tables/table/entry.js';
 import type { Horizon } from '../../tables/table/horizon.js';
 import type { Table } from '../../tables/table/table.js';
 import type { Cluster } from './cluster.js';
-import { type Decision, endsMission } from './decision.js';
+import { type Decision, endsMission, isFinal, isInOvertime } from './decision.js';
+import { countsIn, essentialClassesOf } from './essential.js';
 import { type HealthEvent, isFatal, type MissionEvent } from './events.js';
 import { awaitModule, forgetModule, type Health, isOut, learn, startingHealth } from './health.js';
+import { safestEntry } from './overtime.js';
 import { noClustersOf, type Placer, placeAnew } from './placer.js';
 import { awaitedBy, type RackChange } from './rack.js';
 import { include } from './sorted.js';
@@ -23,10 +26,12 @@ export interface Mission {
   current: Decision;
   /** Steps of a handover take epochs between those of decisions. This is the last one's. */
   stepEpoch?: number;
+  /** Failures are still handled when the time has run out. */
+  hasOvertime?: boolean;
 }
 
 /** Where a mission starts if it is taken over, or follows another. */
-export interface StartingPoint {
+export interface StartingPoint extends Pick<Decision, 'outcome'> {
   /** The epoch of the first decision. A mission that follows another starts at 1. */
   readonly epoch: number;
   /** The reward until then, if it is known. */
@@ -40,7 +45,7 @@ export interface StartingPoint {
 
 type Change = Exclude<HealthEvent, { type: 'resolve' }>;
 
-type Occasion = Pick<Decision, 'cause' | 'module' | 'modules'> & { losses?: number; isCrash?: boolean };
+type Occasion = Pick<Decision, 'cause' | 'module' | 'modules' | 'outcome'> & { losses?: number };
 
 /** A decision on several events is named for the first of these that it holds. */
 const BY_GRAVITY = ['fault', 'silence', 'restore', 'rejoin'] as const;
@@ -63,27 +68,34 @@ function lookUp(
   { table, remaining }: Pick<Mission, 'table' | 'remaining'>,
   { epoch, earned }: Pick<Decision, 'epoch' | 'earned'>,
   { clusters: previous, failed }: Pick<Decision, 'clusters' | 'failed'>,
-  { cause, module, modules, losses = 0, isCrash }: Occasion,
+  occasion: Occasion,
   placer: Placer,
 ): Decision {
-  const entry = table.kind.entryAt(table.rows.without(failed), remaining, earned);
+  const { cause, module, modules, losses = 0, outcome } = occasion;
+  const [row, isCrash, isOvertime] = [table.rows.without(failed), outcome === 'crashed', isInOvertime(occasion)];
+  const entry = isOvertime ? safestEntry(table, row) : table.kind.entryAt(row, remaining, earned);
   const configuration: Omit<RunningEntry, 'from'> = isCrash || entry.lost ? noClustersOf(table) : entry;
-  const { clusters, spares } = placer({ table, remaining, previous, failed, configuration }, epoch);
+  const onlyEssential = configuration !== entry && essentialClassesOf(table).length > 0;
+  const { clusters, spares } = placer({ table, remaining, previous, failed, configuration, onlyEssential }, epoch);
+  const { n, r } = onlyEssential ? countsIn(table, clusters) : configuration;
+  // Essential classes have no entry to tell them of the next phase's pools and budget.
+  const until = Math.max(isCrash ? 0 : entry.from, onlyEssential ? phaseAt(table.system, remaining).from : 0);
   return {
     epoch,
-    state: isCrash ? 'crashed' : entry.lost ? 'starved' : 'running',
+    state: isCrash ? 'crashed' : entry.lost ? 'starved' : isOvertime ? 'overtime' : 'running',
+    ...(outcome && (isOvertime || onlyEssential) && { outcome }),
     cause,
     module,
     modules,
     losses,
     remaining,
     earned,
-    nextSwitch: entry.from > 0 && !isCrash ? entry.from : null,
+    nextSwitch: until > 0 ? until : null,
     m: entry.m,
     ...(entry.pools && { pools: entry.pools }),
     j: entry.j,
-    n: configuration.n,
-    r: configuration.r,
+    n,
+    r,
     ...(configuration.sizes && { sizes: configuration.sizes }),
     rewardRate: configuration.rewardRate,
     crashProbability: configuration.crashProbability,
@@ -100,11 +112,11 @@ export function startMission(
   placer: Placer = placeAnew,
 ): Mission {
   const start = { table, remaining, health: startingHealth(point) };
-  const { epoch = 1, earned = 0, clusters = [] } = point ?? {};
+  const { epoch = 1, earned = 0, clusters = [], outcome } = point ?? {};
   const cause = epoch > 1 ? 'adopt' : 'start';
   return {
     ...start,
-    current: lookUp(start, { epoch, earned }, { clusters, failed: failedIn(start) }, { cause }, placer),
+    current: lookUp(start, { epoch, earned }, { clusters, failed: failedIn(start) }, { cause, outcome }, placer),
   };
 }
 
@@ -122,7 +134,7 @@ export function horizonOf({ table }: Pick<Mission, 'table'>): Horizon {
 
 /** The remaining time of the next decision that needs no event, or −∞ if there is none. */
 export function deadlineOf(mission: Mission): number {
-  return isOver(mission) ? Number.NEGATIVE_INFINITY : (mission.current.nextSwitch ?? horizonOf(mission).end);
+  return mission.current.nextSwitch ?? (isOver(mission) ? Number.NEGATIVE_INFINITY : horizonOf(mission).end);
 }
 
 /** Earned from the start down to `remaining`, which must not be past the deadline. */
@@ -134,7 +146,7 @@ export function rewardAt(mission: Mission, remaining: number): number {
 /** Why the mission cannot go on with `table`, if it cannot. */
 export function mismatchOf(mission: Mission, table: Table, remaining: number): string | undefined {
   const { model, kind } = table;
-  if (isOver(mission)) return 'the mission is over';
+  if (isFinal(mission.current)) return 'the mission is over';
   const { timeUnit } = mission.table.model;
   if (model.timeUnit !== timeUnit) return `the table counts time in ${model.timeUnit}, and the mission in ${timeUnit}`;
   if (kind.horizon !== horizonOf(mission)) {
@@ -166,7 +178,7 @@ export class Batch {
   }
 
   take(event: MissionEvent): void {
-    if (isOver(this.#mission)) return;
+    if (isFinal(this.#mission.current)) return;
     if (event.type === 'set-remaining') {
       this.#settle();
       this.#decide({ cause: event.type }, event.to);
@@ -174,13 +186,14 @@ export class Batch {
     } else if (learn(this.#mission.health, event) && event.type !== 'resolve') {
       this.#changes.set(event.module, event);
       if (isOut(this.#mission.health, event.module)) this.#losses++;
-      if (isFatal(event) && horizonOf(this.#mission).hasEnd) this.#settle(event);
+      // With no mission to lose, a fatal fault is only counted.
+      if (isFatal(event) && horizonOf(this.#mission).hasEnd && !isOver(this.#mission)) this.#settle(event);
     }
   }
 
   /** Carries on with another table, in which `mismatchOf` must have found nothing. Returns false if it is too late. */
   activate(table: Table, change: RackChange): boolean {
-    if (isOver(this.#mission)) return false;
+    if (isFinal(this.#mission.current)) return false;
     this.#settle();
     for (const module of change.removed ?? []) forgetModule(this.#mission.health, module);
     for (const module of awaitedBy(change)) awaitModule(this.#mission.health, module);
@@ -196,9 +209,16 @@ export class Batch {
 
   /** Makes the decision in force again, under a later epoch. */
   overrule(epoch: number): void {
-    if (isOver(this.#mission)) return;
+    if (isFinal(this.#mission.current)) return;
     this.#settle();
     this.#decide({ cause: 'adopt' }, this.#mission.remaining, epoch);
+  }
+
+  /** Overtime begins at once if the time has run out already. Once it has begun, it cannot be taken back. */
+  allowOvertime(isAllowed: boolean): void {
+    const { current } = this.#mission;
+    this.#mission.hasOvertime = isAllowed;
+    if (isAllowed && current.cause === 'end' && isFinal(current)) this.#end();
   }
 
   /** The decisions, in order. The last is in force. */
@@ -215,7 +235,7 @@ export class Batch {
       if (due > 0) this.#decide({ cause: 'switch-time' });
       else this.#end();
     }
-    if (!isOver(mission)) mission.remaining = Math.min(mission.remaining, remaining);
+    if (!isFinal(mission.current)) mission.remaining = Math.min(mission.remaining, remaining);
   }
 
   #settle(fatal?: Change): void {
@@ -223,7 +243,7 @@ export class Batch {
     const gravest = (a: Change, b: Change): Change => (BY_GRAVITY.indexOf(b.type) < BY_GRAVITY.indexOf(a.type) ? b : a);
     const { type: cause, module } = fatal ?? [...this.#changes.values()].reduce(gravest);
     const modules = [...this.#changes.keys()];
-    this.#decide({ cause, module, modules, losses: this.#losses, isCrash: fatal !== undefined });
+    this.#decide({ cause, module, modules, losses: this.#losses, outcome: fatal && 'crashed' });
     this.#changes.clear();
     this.#losses = 0;
   }
@@ -232,22 +252,34 @@ export class Batch {
     const mission = this.#mission;
     const next = { epoch: Math.max(epoch, lastEpochOf(mission) + 1), earned: rewardAt(mission, mission.remaining) };
     mission.remaining = remaining;
-    const failed = occasion.cause === 'table' ? failedIn(mission) : failedAfter(mission, occasion.modules);
-    mission.current = lookUp(mission, next, { clusters: mission.current.clusters, failed }, occasion, this.#placer);
+    const { cause, modules } = occasion;
+    const failed = cause === 'table' || cause === 'end' ? failedIn(mission) : failedAfter(mission, modules);
+    const { clusters, outcome } = mission.current;
+    mission.current = lookUp(
+      mission,
+      next,
+      { clusters, failed },
+      outcome ? { ...occasion, outcome } : occasion,
+      this.#placer,
+    );
     this.#decisions.push(mission.current);
   }
 
-  /** Modules stay where they are. A mission that ends with too few of them has not been completed. */
+  /** Without overtime, modules stay where they are. A mission that ends with too few has not been completed. */
   #end(): void {
     const mission = this.#mission;
-    const { state } = mission.current;
+    const outcome = mission.current.state === 'starved' ? 'starved' : 'complete';
+    if (mission.hasOvertime) {
+      this.#decide({ cause: 'end', outcome });
+      return;
+    }
     const ending = { cause: 'end', module: undefined, modules: undefined, losses: 0, remaining: 0 } as const;
     mission.current = {
       ...mission.current,
       ...ending,
       epoch: lastEpochOf(mission) + 1,
       earned: rewardAt(mission, 0),
-      state: state === 'running' ? 'complete' : state,
+      state: outcome,
     };
     this.#decisions.push(mission.current);
   }

@@ -8,6 +8,7 @@ import { Census } from './domains/census.js';
 import { Exposures } from './domains/costs.js';
 import { spread } from './domains/spread.js';
 import { swapped } from './domains/swaps.js';
+import { essentialClassesOf, placeEssential } from './essential.js';
 import { place } from './placement.js';
 import { meetsQuotas, type PoolOf, placeFromPools } from './pool-placement.js';
 import { Seating } from './seating.js';
@@ -21,6 +22,8 @@ export interface Placing {
   /** In the table's order. */
   readonly failed: readonly string[];
   readonly configuration: Pick<RunningEntry, 'n' | 'r' | 'sizes' | 'quotas'>;
+  /** There is no entry to run, and the essential classes get what is left. */
+  readonly onlyEssential?: boolean;
 }
 
 /** A live mission uses `placeAnew`. A journal is read with a placer that gives what was placed in that epoch. */
@@ -72,6 +75,10 @@ const hasCensus = (seating: Seating): seating is Seating<Census> => seating.coun
 function placeOver(placing: Placing, domains: Domains | undefined): Placement {
   const { table, previous, failed, configuration } = placing;
   const { poolRows } = table;
+  if (placing.onlyEssential) {
+    const healthy = healthyIn(placing);
+    return withSpares(placeEssential(table, placing.remaining, previous, healthy), healthy);
+  }
   if (configuration.n.every((count) => count === 0)) return { clusters: [], spares: healthyIn(placing) };
   // The quotas of a single pool say no more than the sizes do, so the flow can find its least exposure.
   const isOnePool = domains !== undefined && poolRows?.names.length === 1;
@@ -103,6 +110,10 @@ export function realises(clusters: readonly Cluster[], placing: Omit<Placing, 'r
   const { table, configuration } = placing;
   const [classNames, poolOf] = [classNamesOf(table), table.poolRows?.poolOf];
   const unplaced = new Set(healthyIn(placing));
+  if (placing.onlyEssential) {
+    const names = essentialClassesOf(table);
+    return clusters.every((own) => names.includes(own.class) && own.modules.every((id) => unplaced.delete(id)));
+  }
   const wanted = classNames.map((_, i) =>
     runsOf(configuration, i).flatMap(({ size, count }) => new Array(count).fill(size)),
   );

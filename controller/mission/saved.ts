@@ -60,7 +60,7 @@ function checkFits(mission: Mission): void {
   const entry = table.kind.entryAt(table.rows.without(failed), current.remaining, current.earned);
   if (!isEntry(current, entry)) throw damaged("its decision is not the table's");
   const configuration = entry.lost ? current : entry;
-  if (!realises(current.clusters, { table, failed, configuration }))
+  if (!realises(current.clusters, { table, failed, configuration, onlyEssential: entry.lost }))
     throw damaged('its clusters do not fit its decision');
 }
 
