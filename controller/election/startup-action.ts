@@ -1,6 +1,6 @@
 /** The start-up action: which mission a controller may run, given its own journal and what the broker has retained. */
 
-import { endsMission, isOver, lastEpochOf } from '../mission/index.js';
+import { isFinal, lastEpochOf } from '../mission/index.js';
 import { isAbove, type MissionState } from '../state/index.js';
 import type { RetainedCheckpoint } from './observations.js';
 
@@ -14,7 +14,7 @@ export type StartupMode = 'adopt' | 'new-mission' | 'none' | 'standby' | 'succes
 export type StartupAction = 'resume' | 'adopt' | 'start' | 'follow' | 'wait' | 'nothing-to-adopt' | 'not-ours';
 
 function isUnderWay(retained: RetainedCheckpoint | undefined): retained is RetainedCheckpoint {
-  return retained !== undefined && !endsMission(retained);
+  return retained !== undefined && !isFinal(retained);
 }
 
 /** Whether some other controller has led since this journal was last written. */
@@ -22,7 +22,7 @@ function isSuperseded(mission: MissionState, retained: RetainedCheckpoint | unde
   if (mission.term && isAbove(retained?.term, mission.term)) return true;
   if (retained?.mission === mission.id) return retained.epoch > lastEpochOf(mission);
   if (!isUnderWay(retained) || retained.mission === mission.replaces) return false;
-  return isOver(mission) || retained.wallMs > mission.openedWallMs;
+  return isFinal(mission.current) || retained.wallMs > mission.openedWallMs;
 }
 
 export function startupActionOf(

@@ -50,6 +50,7 @@ export function timeOf(
   now: Now & Pick<ProcessStart, 'boot'>,
 ): RemainingTime {
   const { mission, epoch } = retained;
+  if (retained.outcome && retained.remaining === 0) return { remaining: 0 };
   const checkpoint = isComplete(retained) ? retained : undefined;
   const samples = observed.samples.filter(
     (sample) => isSince(retained, sample) || (sample.mission === mission && sample.timeSetIn === checkpoint?.timeSetIn),
@@ -168,6 +169,8 @@ export function takeoverOf(
   const inheritance = {
     epoch: epoch + EPOCH_GAP,
     earned: earnedBy(retained, remaining),
+    outcome: retained.outcome,
+    hasOvertime: retained.hasOvertime,
     failed,
     silent,
     clusters,

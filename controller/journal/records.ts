@@ -55,6 +55,7 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   'put-back': true,
   term: true,
   overrule: true,
+  overtime: true,
   handover: true,
 };
 

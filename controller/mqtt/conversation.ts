@@ -12,7 +12,7 @@ import type { BrokerAddress } from './broker-address.js';
 import { cleanQosOn, patienceWith } from './cluster.js';
 import { Connection, randomName } from './connection.js';
 
-const VERSION = 2;
+const VERSION = 3;
 /** The rest of the time is for the controller's disk and the answer's way back. */
 const SHARE_BEFORE_LAPSE = 0.75;
 

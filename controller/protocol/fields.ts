@@ -1,7 +1,7 @@
 /** The fields that the schemas of several messages share. */
 import { Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
-import { CAUSES, STATES } from '../mission/index.js';
+import { CAUSES, OUTCOMES, STATES } from '../mission/index.js';
 
 export const text = (description: string) => Type.String({ description });
 export const number = (description: string) => Type.Number({ minimum: 0, description });
@@ -16,7 +16,16 @@ export const run = text('Names the controller process.');
 export const speed = Type.Number({ exclusiveMinimum: 0, description: 'Mission time per real time.' });
 export const table = text("The start of the table's checksum.");
 export const watch = Type.Optional(text('Given with --watch: a checksum of the topics and the words.'));
-export const state = choice(STATES, 'starved: too few healthy modules. crashed and complete are final.');
+export const state = choice(
+  STATES,
+  'starved: too few healthy modules. With crashed, complete and overtime it has ended.',
+);
+export const outcome = Type.Optional(
+  choice(
+    OUTCOMES,
+    'How the mission ended. Given only if failures are still handled: in overtime, or for essential classes.',
+  ),
+);
 export const cause = choice(CAUSES, 'What led to this configuration.');
 /** The mission clock. */
 export const clock = (when: string) => ({

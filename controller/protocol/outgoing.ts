@@ -54,6 +54,7 @@ function configurationMessage(
     mission,
     epoch,
     state,
+    outcome: decision.outcome,
     cause,
     controller,
     module,

@@ -4,6 +4,7 @@ import type { Peer } from '../election/index.js';
 import { mainReasonOf } from '../mission/index.js';
 import type { CachePart, Checkpoint, Condition, DuplicateCache, Term } from '../state/index.js';
 import { writtenHandover } from './handover-record.js';
+import { endingForOldStandbys } from './old-peers.js';
 import type { ClaimMessage, PeerProbe } from './peer-schemas.js';
 
 export const VERSION = 1;
@@ -109,6 +110,7 @@ export function checkpointText(checkpoint: Checkpoint): string {
   return JSON.stringify({
     version: VERSION,
     ...checkpoint,
+    ...endingForOldStandbys(checkpoint),
     horizon: undefined,
     remaining,
     elapsed,

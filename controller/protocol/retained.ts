@@ -38,7 +38,18 @@ function standingInFor(configuration: PublishedConfiguration, isCheckpointStale:
   const roles = { clusters: numberedClusters(configuration), spares, failed };
   const { whys } = configuration;
   const silent = isCheckpointStale && whys ? failed.filter((_, k) => whys[k] === 's') : undefined;
-  return { mission, epoch, state, cause, reward: earned, rewardRate, ...time, ...roles, silent };
+  return {
+    mission,
+    epoch,
+    state,
+    outcome: configuration.outcome,
+    cause,
+    reward: earned,
+    rewardRate,
+    ...time,
+    ...roles,
+    silent,
+  };
 }
 
 export class RetainedState {

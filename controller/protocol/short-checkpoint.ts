@@ -5,6 +5,7 @@
 import { crc32 } from 'node:zlib';
 import { type Cluster, modulesOf, type Why, whyOutFor } from '../mission/index.js';
 import type { Checkpoint } from '../state/index.js';
+import { endingForOldStandbys } from './old-peers.js';
 import { VERSION } from './peer-messages.js';
 import type { CheckpointMessage, ShortCheckpointMessage } from './peer-schemas.js';
 
@@ -44,7 +45,13 @@ export function shortCheckpointText(checkpoint: Checkpoint): string {
     failed: bitsOf(ids, [...outFor('fault'), ...silent]),
     silent: bitsOf(ids, silent),
   };
-  return JSON.stringify({ version: VERSION, ...plain, ...horizon.show(plain.remaining), short });
+  return JSON.stringify({
+    version: VERSION,
+    ...plain,
+    ...endingForOldStandbys(checkpoint),
+    ...horizon.show(plain.remaining),
+    short,
+  });
 }
 
 /** `moduleIds` are the reader's own. If they are others, the result has no modules, and so fits no table. */

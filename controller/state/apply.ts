@@ -6,8 +6,8 @@ import {
   type Cluster,
   type Decision,
   type FaultEvent,
+  isFinal,
   isOut,
-  isOver,
   learn,
   type Placer,
   reassign,
@@ -67,6 +67,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
     entries: 0,
     timeSetIn: inheritance?.timeSetIn ?? start.current.epoch,
     isTimeInDoubt: inheritance?.isTimeInDoubt,
+    hasOvertime: inheritance?.hasOvertime,
     unmatched: inheritance?.unmatched,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
@@ -113,6 +114,7 @@ export class OpenEntry {
     else if (event.type === 'unmatched') this.#mission.unmatched = event.faults;
     else if (event.type === 'put-back') notePutBack(this.#mission, event.module, event.count);
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
+    else if (event.type === 'overtime') this.#batch.allowOvertime(event.isAllowed);
     else if (event.type === 'set-remaining') this.#batch.take(event);
     else if ('module' in event) {
       const { health } = this.#mission;
@@ -120,7 +122,7 @@ export class OpenEntry {
       noteFlags(health, event);
       if (!isMissionEvent(event)) return;
       // After the end nothing is decided, but the next mission inherits the health.
-      if (isOver(this.#mission)) learn(health, event);
+      if (isFinal(this.#mission.current)) learn(health, event);
       else this.#batch.take(event);
       noteOutage(health, event, wasOut, this.#time.wallMs);
     }

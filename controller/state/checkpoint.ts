@@ -17,8 +17,8 @@ export interface Checkpoint
   extends JournalPlace,
     ClockReading,
     Now,
-    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'unmatched' | 'handover'>,
-    Pick<Decision, 'state' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
+    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'hasOvertime' | 'unmatched' | 'handover'>,
+    Pick<Decision, 'state' | 'outcome' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
   readonly table: string;
   readonly timeUnit: string;
@@ -113,13 +113,14 @@ export class Checkpoints<Answer> {
     isShared: boolean,
   ): Checkpoint {
     const { epoch, remaining, speed, timeSetIn } = readingOf(mission, monotonicMs);
-    const { state, cause, rewardRate, clusters, spares, failed } = mission.current;
+    const { state, outcome, cause, rewardRate, clusters, spares, failed } = mission.current;
     return {
       mission: mission.id,
       term: this.#term,
       entries: mission.entries,
       epoch,
       state,
+      outcome,
       cause,
       table: mission.tableId,
       remaining,
@@ -128,6 +129,7 @@ export class Checkpoints<Answer> {
       speed,
       timeSetIn,
       isTimeInDoubt: mission.isTimeInDoubt,
+      hasOvertime: mission.hasOvertime || undefined,
       wallMs,
       monotonicMs,
       boot: mission.clock.boot,

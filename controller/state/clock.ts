@@ -4,7 +4,7 @@
  */
 import { MS_PER_UNIT, type TimeUnit } from '../../tables/io/time.js';
 import type { Horizon } from '../../tables/table/horizon.js';
-import { type Decision, deadlineOf, horizonOf, isOver, lastEpochOf } from '../mission/index.js';
+import { type Decision, deadlineOf, horizonOf, isFinal, lastEpochOf } from '../mission/index.js';
 import type { Now, ProcessStart } from './entry.js';
 import type { MissionClock, MissionState } from './mission-state.js';
 
@@ -51,7 +51,7 @@ export function runDown(
 /** What remains so long after the last journal entry. */
 export function remainingAfter(mission: MissionState, passedMs: number): number {
   const { remaining, clock, table } = mission;
-  if (isOver(mission)) return remaining;
+  if (isFinal(mission.current)) return remaining;
   return runDown({ remaining, horizon: horizonOf(mission), speed: clock.speed }, passedMs, table.model.timeUnit);
 }
 

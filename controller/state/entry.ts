@@ -98,6 +98,7 @@ export interface CheckpointState extends StartingPoint {
   readonly follows?: JournalPlace;
   readonly timeSetIn?: number;
   readonly isTimeInDoubt?: boolean;
+  readonly hasOvertime?: boolean;
   readonly unmatched?: readonly UnmatchedFault[];
   readonly handover?: HandoverState;
   /** What a checkpoint holds and a configuration does not. */
@@ -137,6 +138,12 @@ export interface Overruling {
   readonly epoch: number;
 }
 
+/** Whether the controller was started with `--overtime`. Journaled, since the decision at the end depends on it. */
+export interface OvertimeEvent {
+  readonly type: 'overtime';
+  readonly isAllowed: boolean;
+}
+
 export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
@@ -144,7 +151,16 @@ export interface Resumption extends ProcessStart {
 type ModuleNote = UncountedFault | BothSigns | Refiring | KnownDeaths | FurtherReason | PutBack;
 
 export type JournalEvent =
-  MissionEvent | ModuleNote | Unmatched | TableEvent | Opening | Resumption | TermEvent | Overruling | HandoverStep;
+  | MissionEvent
+  | ModuleNote
+  | Unmatched
+  | TableEvent
+  | Opening
+  | Resumption
+  | TermEvent
+  | Overruling
+  | OvertimeEvent
+  | HandoverStep;
 
 export interface Now {
   readonly wallMs: number;
