@@ -83,6 +83,7 @@ export function addCommands(program: Command): void {
     new Option('--adopt', 'take over the mission that the broker holds'),
     new Option('--new-mission', 'start afresh with every module in, whatever the state folder and the broker hold'),
     new Option('--repeat', 'start the next mission at each end, keeping health and placement'),
+    new Option('--overtime', 'go on handling failures after the end, by the safest entries of the last phase'),
     new Option(
       '--end-warning <duration>',
       'raise an alarm so long before the end (default: a tenth of the mission, at most 1d)',

@@ -1,5 +1,6 @@
 /** Who is still a member, and who has the state, by the modules' health and their heartbeats. */
 
+import { essentialClassesOf } from '../mission/index.js';
 import { type ClusterMember, isInSync, keyOf } from './stateful-cluster.js';
 import type { ClusterDraft, StepPlan } from './step-plan.js';
 
@@ -82,7 +83,8 @@ function reviewKeeping({ situation, failed }: StepPlan, draft: ClusterDraft): vo
     ...now.members.map(({ module, isDraining }) => (isDraining ? module : undefined)),
   ];
   const stands = (module?: string): unknown => module && (!failed.has(module) || situation.isOnlyDrained(module));
-  const mayKeep = now.hasState && target.length === 0 && situation.target.state !== 'crashed';
+  const isStopped = situation.target.state === 'crashed' && !essentialClassesOf(situation.table).includes(now.class);
+  const mayKeep = now.hasState && target.length === 0 && !isStopped;
   const keptFor = mayKeep ? reasonsToKeep().find(stands) : undefined;
   if (keptFor !== now.keptFor) [now.keptFor, draft.isChanged] = [keptFor, true];
 }

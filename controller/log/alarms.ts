@@ -83,8 +83,7 @@ export const ALARMS = {
   'mission-ending':
     "The mission's time is running out, and after that no failure is handled. " +
     'To go on, run: regroup ctl new-mission --force',
-  'mission-over':
-    "The mission's time has run out, so no failure is handled. To start the next, run: regroup ctl new-mission",
+  'mission-over': 'The mission\'s time has run out. Start the next with "regroup ctl new-mission".',
 } as const satisfies Partial<Record<LogEvent, string>>;
 
 export type Alarm = keyof typeof ALARMS;

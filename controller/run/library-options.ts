@@ -45,6 +45,7 @@ export interface StartOptions extends BrokerOptions, WatchOptions {
   adopt?: boolean;
   newMission?: boolean;
   repeat?: boolean;
+  overtime?: boolean;
   endWarning?: Duration;
   /** Stops the controller when the mission is over. The process goes on. */
   exitOnEnd?: boolean;
@@ -99,6 +100,7 @@ const READERS: Record<keyof StartOptions, OptionReader> = {
   adopt: flag,
   newMission: flag,
   repeat: flag,
+  overtime: flag,
   endWarning: accepting('a duration', isAmount, lengthMsOf),
   exitOnEnd: flag,
   broker: text,

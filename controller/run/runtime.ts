@@ -41,6 +41,7 @@ export interface RuntimeOptions
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
   readonly repeat?: boolean;
+  readonly overtime?: boolean;
   readonly endWarning?: number;
   /** Called, perhaps more than once, when it is active or standing by, or only the broker is missing. */
   onReady?(): void;
@@ -51,6 +52,8 @@ function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
   const { state, speed, adopt, newMission, unconfirmed, name = hostname() || 'controller' } = options;
   if (adopt && newMission) throw new InputError('give --adopt or --new-mission, not both.');
   if (options.repeat && options.exitOnEnd) throw new InputError('give --repeat or --exit-on-end, not both.');
+  if (options.overtime && (options.repeat || options.exitOnEnd))
+    throw new InputError(`give --overtime or ${options.repeat ? '--repeat' : '--exit-on-end'}, not both.`);
   if (broker && options.listen) throw new InputError('give --broker or --listen, not both.');
   if (standby && !broker)
     throw new InputError('--standby needs --broker: the embedded one would be lost with its host.');
@@ -68,6 +71,7 @@ function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
     }),
     confirmTimeoutMs: options.confirmTimeout,
     repeats: options.repeat,
+    overtime: options.overtime,
     endWarningMs: options.endWarning,
     onDecided: options.onDecided,
     takeoverAfterMs: standby ? (takeoverAfter ?? heartbeatTimeout) : undefined,

@@ -10,9 +10,9 @@ import {
   unfitnessOf,
 } from '../election/index.js';
 import { type Alarm, naming } from '../log/index.js';
-import { endsMission } from '../mission/index.js';
+import { isFinal } from '../mission/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
-import { alarmsOf, type StandbyStatus } from '../step/index.js';
+import { aftermathOf, alarmsOf, type StandbyStatus } from '../step/index.js';
 import type { ControllerOptions } from './controller.js';
 import type { Launcher } from './launch.js';
 
@@ -58,19 +58,23 @@ export class Standby {
   /** `reasons` are those of the process's own alarms. */
   statusOf(election: Election, retained: RetainedCheckpoint | undefined, reasons: Map<Alarm, string>): StandbyStatus {
     const { name, repeats, host } = this.#options;
-    const { mission, epoch, state, cause } = retained ?? {};
+    const { mission, epoch, state } = retained ?? {};
+    const aftermath = retained && !repeats ? aftermathOf(retained) : undefined;
     const raised = {
       'broker-unreachable': !election.isObserving,
       'probe-lost': election.isProbeLost,
       'mission-crashed': state === 'crashed',
-      'mission-over': cause === 'end' && !repeats,
+      'mission-over': aftermath !== undefined,
     };
-    const [listening, alarms] = [election.isListening(host.monotonicMs()), alarmsOf(raised, reasons)];
+    const [listening, alarms] = [
+      election.isListening(host.monotonicMs()),
+      alarmsOf(raised, new Map<Alarm, string | undefined>(reasons).set('mission-over', aftermath)),
+    ];
     return { controller: name, active: election.leaderName, mission, epoch, listening, alarms };
   }
 
   announce(active: string | undefined, retained: RetainedCheckpoint | undefined): void {
-    const isOver = retained && endsMission(retained);
+    const isOver = retained && isFinal(retained);
     const advice = isOver ? ' The mission is over: the active controller, or --new-mission, starts the next.' : '';
     const fields = { active, mission: retained?.mission };
     this.#options.log('standing-by', `Standing by${active ? ` for ${active}` : ''}.${advice}`, fields);

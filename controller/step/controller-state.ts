@@ -6,7 +6,7 @@ import { type DetectorSettings, FailureDetector, type Waits } from '../detector/
 import { KnownStandbys } from '../election/index.js';
 import type { HandoverWait, Reports } from '../handover/index.js';
 import type { Alarm } from '../log/index.js';
-import { isOver, type RackChange } from '../mission/index.js';
+import { isFinal, type RackChange } from '../mission/index.js';
 import type { Checkpoints, MissionState } from '../state/index.js';
 import type { Answer } from './inputs.js';
 
@@ -41,6 +41,8 @@ export interface Settings extends DetectorSettings {
   readonly takeoverAfterMs?: number;
   /** Each mission that ends is followed by the next. */
   readonly repeats?: boolean;
+  /** Failures are still handled when the time has run out. */
+  readonly overtime?: boolean;
   /** How long before the end an alarm is raised, if not the usual time. */
   readonly endWarningMs?: number;
 }
@@ -105,7 +107,7 @@ export function stateOf(
 
 /** Whether modules are judged. With `--repeat` that goes on between two missions, since the next inherits the verdicts. */
 export function isJudging({ mission, settings }: ControllerState): boolean {
-  return settings.repeats === true || !isOver(mission);
+  return settings.repeats === true || !isFinal(mission.current);
 }
 
 /** After a change of table or of mission: tracks the modules that it has, and has the others told that they are out. */

@@ -1,11 +1,18 @@
-/** The end of a mission is the end of all protection, so it is an alarm, and so is its approach. */
+/** Without overtime, the end of a mission is the end of all protection. So it is an alarm, and so is its approach. */
 
-import { horizonOf, isOver } from '../mission/index.js';
+import { type Decision, horizonOf, isInOvertime, isOver } from '../mission/index.js';
 import { durationMsOf } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
+import { type AlarmChange, alarmChanges, alarmInput } from './inputs.js';
 
 /** The usual warning is a share of the mission, and no longer than a day. */
 const WARNING = { share: 0.1, longestMs: 86_400_000 };
+
+/** The reason of the alarm `mission-over`, if the mission's time has run out. */
+export function aftermathOf(decision: Pick<Decision, 'cause' | 'outcome'>): string | undefined {
+  if (isInOvertime(decision)) return 'Until then it is in overtime: failures are still handled, and nothing is earned.';
+  return decision.cause === 'end' ? 'Until then no failure is handled.' : undefined;
+}
 
 /** Which of the two alarms are due. A crash has its own. */
 export function endAlarmsOf(
@@ -16,7 +23,14 @@ export function endAlarmsOf(
   const isNear = durationMsOf(mission, remaining - horizonOf(mission).end) <= (settings.endWarningMs ?? usualMs);
   const willStop = !settings.repeats;
   return {
-    'mission-ending': willStop && isNear && !isOver(mission),
-    'mission-over': willStop && mission.current.cause === 'end',
+    'mission-ending': willStop && isNear && !isOver(mission) && !mission.hasOvertime,
+    'mission-over': willStop && aftermathOf(mission.current) !== undefined,
   };
+}
+
+export function endAlarmChanges(state: ControllerState, remaining: number): AlarmChange[] {
+  const { 'mission-over': isDue, ...warning } = endAlarmsOf(state, remaining);
+  const reason = isDue ? aftermathOf(state.mission.current) : undefined;
+  const changes = alarmChanges(state.alarms, warning);
+  return reason === state.alarms.get('mission-over') ? changes : [...changes, alarmInput('mission-over', reason)];
 }

@@ -7,8 +7,9 @@ import {
   type HealthEvent,
   horizonOf,
   isFatal,
+  isFinal,
+  isInOvertime,
   isOut,
-  isOver,
   recordOf,
   type UncountedKind,
   whyOut,
@@ -31,7 +32,8 @@ function takeEvent(turn: Turn, event: HealthEvent): void {
   if (event.type === 'fault' && event.by !== 'operator') turn.log(faultLine(event));
   if (event.type === 'silence' && event.reason) turn.log(downLine(event.module, event.reason));
   if (isFatal(event)) turn.effects.fatalFaults++;
-  if (isFatal(event) && !horizonOf(mission).hasEnd) turn.log(crashLine(event.module, mission.health.crashes));
+  if (isFatal(event) && (!horizonOf(mission).hasEnd || isInOvertime(mission.current)))
+    turn.log(crashLine(event.module, mission.health.crashes));
   if (isOut(mission.health, event.module)) detector.excuse(event.module);
   if (why !== undefined && why !== whyOut(mission.health, event.module)) outbox.assignments.add(event.module);
 }
@@ -86,7 +88,7 @@ export function takeProbe(turn: Turn, sentMs: number): void {
   const { state, nowMs, effects } = turn;
   const { detector, knownStandbys } = state;
   if (!detector.isListening(nowMs)) knownStandbys.listenAfresh(nowMs);
-  const foreign = isOver(state.mission) ? undefined : detector.takeForeignEpoch(nowMs);
+  const foreign = isFinal(state.mission.current) ? undefined : detector.takeForeignEpoch(nowMs);
   if (foreign) {
     turn.log(foreignEpochLine(foreign));
     turn.overrule(foreign.epoch);

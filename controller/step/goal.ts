@@ -20,9 +20,9 @@ function progressAt(mission: Mission, remaining: number): (GoalStatus & { isOutO
   const { system, goalMap } = mission.table;
   const { payoff, survivalReward } = system;
   if (payoff === undefined || goalMap === undefined) return undefined;
-  const { m, state } = mission.current;
+  const { m, state, outcome = state } = mission.current;
   const earned = rewardAt(mission, remaining);
-  const isLost = isOver(mission) && state !== 'complete';
+  const isLost = isOver(mission) && outcome !== 'complete';
   const { reward, canSurvive } = mostToEarn(system, goalMap, m, isOver(mission) ? 0 : remaining);
   const target = Math.max(0, payoff.target - survivalReward);
   return {

@@ -1,6 +1,7 @@
 /** One batch of inputs through the other pure folders, with effects out. Start at step.ts. */
 export { type ControllerState, type Settings, stateOf } from './controller-state.js';
 export type { Effects, Outgoing } from './effects.js';
+export { aftermathOf } from './ending.js';
 export {
   alarmInput,
   type Delivery,

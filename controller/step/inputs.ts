@@ -32,7 +32,7 @@ export interface RequestInput {
   /** The monotonic time at which its sender gives up. */
   readonly lapsesMs?: number;
   /** Given if the sender is so old that its answer must take another form. The step only passes it on. */
-  readonly senderVersion?: '0.1';
+  readonly senderVersion?: '0.1' | '0.2';
 }
 
 export interface Answer extends Pick<RequestInput, 'verb' | 'id' | 'senderVersion' | 'watched'> {

@@ -1,24 +1,46 @@
 /** The words in which a step reports what has happened. */
 import { andMore, figure, namedCounts } from '../../tables/io/format.js';
 import type { Horizon, ShownTime } from '../../tables/table/horizon.js';
+import type { Table } from '../../tables/table/table.js';
 import type { ForeignEpoch, Notice } from '../detector/index.js';
 import { ALARMS, type LogLine, someOf } from '../log/index.js';
-import { awaitedBy, type Decision, type FaultEvent, type RackChange } from '../mission/index.js';
+import { awaitedBy, type Decision, essentialClassesOf, type FaultEvent, type RackChange } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
 import type { RequestInput, Result } from './inputs.js';
 
-export function decisionLines(decision: Decision, horizon: Horizon): LogLine[] {
+export function decisionLine(decision: Decision, horizon: Horizon): LogLine {
   const { epoch, state, cause, module, modules, remaining, earned, m, pools, j, n, r, rewardRate } = decision;
   const byPool = pools ? ` (${namedCounts(pools)})` : '';
   const subject = module === undefined ? '' : ` of ${andMore(module, modules?.length)}`;
   const message = `Epoch ${epoch}: ${state} with m = ${m}${byPool}, j = ${j}, after ${cause}${subject}.`;
   const time = horizon.show(remaining);
-  const lines: LogLine[] = [
-    ['decision', message, { epoch, state, cause, module, modules, ...time, earned, m, pools, j, n, r, rewardRate }],
+  return [
+    'decision',
+    message,
+    { epoch, state, cause, module, modules, ...time, earned, m, pools, j, n, r, rewardRate },
   ];
-  if (state === 'starved') lines.push(['mission-starved', `${m} healthy modules${byPool} are too few to run.`]);
-  if (state === 'crashed') lines.push(['mission-crashed', `A fatal fault of ${module} has ended the mission.`]);
-  return lines;
+}
+
+/** For a decision with no entry. Undefined if no class is essential. */
+export function essentialsText(table: Table, { clusters }: Decision): string | undefined {
+  const names = essentialClassesOf(table);
+  const runs = (name: string): boolean => clusters.some((cluster) => cluster.class === name);
+  const lists = {
+    'Essential, and running': names.filter(runs),
+    'Essential, and stopped': names.filter((name) => !runs(name)),
+  };
+  return names.length > 0 ? listsText(lists).trim() : undefined;
+}
+
+/** A crash is said once, however many decisions follow it for the essential classes. */
+export function stateLines(table: Table, decision: Decision, before?: Decision): LogLine[] {
+  const { state, module, m, pools } = decision;
+  if (state !== 'starved' && (state !== 'crashed' || before?.state === 'crashed')) return [];
+  const fact =
+    state === 'starved'
+      ? `${m} healthy modules${pools ? ` (${namedCounts(pools)})` : ''} are too few to run.`
+      : `A fatal fault${module ? ` of ${module}` : ''} has ended the mission.`;
+  return [[`mission-${state}`, [fact, essentialsText(table, decision) ?? []].flat().join(' ')]];
 }
 
 export function noticeLine(notice: Exclude<Notice, { type: 'refiring' }>): LogLine {
@@ -71,15 +93,18 @@ export function requestLine(
   return ['request', `Accepted ${verb}.${remark ? ` ${remark}` : ''}`, { verb, id, subject, reason }];
 }
 
+function listsText(lists: Record<string, readonly string[] | undefined>): string {
+  return Object.entries(lists)
+    .map(([name, items]) => (items?.length ? ` ${name}: ${someOf(items)}.` : ''))
+    .join('');
+}
+
 function changeText(change: RackChange): string {
-  const lists = {
+  return listsText({
     'Added, and in': change.heard,
     'Added, and out until heard': awaitedBy(change),
     Removed: change.removed,
-  };
-  return Object.entries(lists)
-    .map(([name, modules]) => (modules?.length ? ` ${name}: ${someOf(modules)}.` : ''))
-    .join('');
+  });
 }
 
 export function tableLine(table: string, change: RackChange): LogLine {

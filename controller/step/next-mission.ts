@@ -2,7 +2,15 @@
 
 import { alarmLine } from '../log/index.js';
 import { isOver } from '../mission/index.js';
-import { appliedOpening, cacheOf, conditionsOf, type JournalEntry, openingAfter, openMission } from '../state/index.js';
+import {
+  appliedOpening,
+  type CheckpointState,
+  cacheOf,
+  conditionsOf,
+  type JournalEntry,
+  openingAfter,
+  openMission,
+} from '../state/index.js';
 import { followRack, isJudging } from './controller-state.js';
 import { progressOf } from './handover-progress.js';
 import type { NextMission } from './inputs.js';
@@ -32,10 +40,12 @@ export function beginNextMission(
     conditions: conditionsOf(old, nowMs),
   };
   const carried = openingAfter(last, [cacheOf(old)], table, change, now);
+  const hasOvertime = state.settings.overtime && table.kind.horizon.hasEnd;
+  const inheritance = { ...(carried.inheritance as CheckpointState), hasOvertime };
   const entry: JournalEntry = {
     ...now,
     remaining: table.kind.start,
-    events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...carried }],
+    events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...carried, inheritance }],
     requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
     handled: delivery && [delivery.fingerprint],
   };

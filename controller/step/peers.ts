@@ -2,7 +2,7 @@
 
 import { type KnownStandbys, type Peer, wasPutBack } from '../election/index.js';
 import { naming, someOf } from '../log/index.js';
-import { isOver, recordOf, whyOut } from '../mission/index.js';
+import { isFinal, recordOf, whyOut } from '../mission/index.js';
 import { highestOf, isAbove, type Term } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { weigh } from './evidence.js';
@@ -66,7 +66,7 @@ export function hearRival(turn: Turn, rival: RivalProbe): void {
   const spell = `${rival.term.run} ${epoch}`;
   if (effects.outrankedBy || spell === state.overruled) return;
   state.overruled = spell;
-  if (rival.mission === mission.id && !isOver(mission)) turn.overrule(epoch);
+  if (rival.mission === mission.id && !isFinal(mission.current)) turn.overrule(epoch);
   else sayAllAgain(state);
 }
 

@@ -1,6 +1,6 @@
 /** What a step leaves for the journal: an entry, a note of the time, or nothing. */
 
-import { type Decision, horizonOf, isOver } from '../mission/index.js';
+import { type Decision, horizonOf, isFinal, isInOvertime } from '../mission/index.js';
 import { latenessMsOf, type Resumption } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import { assumedRewardLines } from './goal.js';
@@ -15,15 +15,23 @@ const IDLE_ENTRY_EVERY_MS = 6 * 3_600_000;
 
 /** When the time is next to be written down, if nothing else is. */
 export function nextNoteMs({ mission, notedMs }: ControllerState): number {
-  return isOver(mission) ? Number.POSITIVE_INFINITY : notedMs + NOTE_EVERY_MS;
+  return isFinal(mission.current) ? Number.POSITIVE_INFINITY : notedMs + NOTE_EVERY_MS;
 }
 
 export function resume(turn: Turn, resumption: Resumption): void {
   const { mission } = turn.state;
   turn.add(resumption);
   // A configuration dates the clock by its own speed, so another speed needs another configuration.
-  if (resumption.speed !== mission.clock.speed && !isOver(mission))
+  if (resumption.speed !== mission.clock.speed && !isFinal(mission.current) && !isInOvertime(mission.current))
     turn.add({ type: 'set-remaining', to: turn.remaining });
+}
+
+/** A restart takes its own flag. A successor that lacks the flag keeps the overtime that it has taken over. */
+export function followOvertime(turn: Turn, isRestart = false): void {
+  const { mission, settings } = turn.state;
+  const isAllowed = settings.overtime === true && horizonOf(mission).hasEnd;
+  if (isAllowed !== (mission.hasOvertime === true) && (isAllowed || isRestart))
+    turn.add({ type: 'overtime', isAllowed });
 }
 
 function reportResumed(turn: Turn, downtimeMs: number, decisions: readonly Decision[]): void {
@@ -32,7 +40,7 @@ function reportResumed(turn: Turn, downtimeMs: number, decisions: readonly Decis
   if (downtimeMs < 0) turn.log(clockBehindLine(-downtimeMs));
   const time = horizonOf(mission).show(mission.remaining);
   const fields = { mission: mission.id, epoch: mission.current.epoch, ...time };
-  turn.log(resumedLine({ ...fields, downtimeMs: Math.max(0, Math.round(downtimeMs)) }, isOver(mission)));
+  turn.log(resumedLine({ ...fields, downtimeMs: Math.max(0, Math.round(downtimeMs)) }, isFinal(mission.current)));
   turn.effects.lines.push(...assumedRewardLines(mission, turn.held, decisions, turn.remaining));
 }
 
@@ -55,8 +63,12 @@ function closeEntry(turn: Turn): void {
   turn.effects.record = applied;
   outbox.checkpoints?.follow(applied);
   if (downtimeMs !== undefined) reportResumed(turn, downtimeMs, applied.decisions);
-  for (const decision of applied.decisions)
-    turn.announce(decision, downtimeMs === undefined ? latenessMsOf(mission, decision, turn.remaining) : undefined);
+  let before = turn.held;
+  for (const decision of applied.decisions) {
+    const lateMs = downtimeMs === undefined ? latenessMsOf(mission, decision, turn.remaining) : undefined;
+    turn.announce(decision, lateMs, before);
+    before = decision;
+  }
 }
 
 export function record(turn: Turn): void {

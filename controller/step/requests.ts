@@ -7,6 +7,8 @@ import {
   type FaultEvent,
   horizonOf,
   isAlertEvent,
+  isFinal,
+  isInOvertime,
   isOut,
   isOver,
   type Restoration,
@@ -43,7 +45,7 @@ function refusalOf(
   if (isAlertEvent(event)) return undefined;
   if (verb === 'release' && (mission.handover?.lost.length || blockedWaitsOf(state).length > 0)) return undefined;
   const isAboutModules = verb === 'fail' || verb === 'drain' || verb === 'restore' || verb === 'release';
-  if (isAboutModules ? !isJudging(state) : isOver(mission)) return 'the mission is over.';
+  if (isAboutModules ? !isJudging(state) : isFinal(mission.current)) return 'the mission is over.';
   if (verb === 'release' && !detector.isHolding)
     return `no verdicts are being held${mission.handover ? ', no handover is blocked, and no cluster is lost' : ''}.`;
   if (event === undefined) return undefined;
@@ -52,6 +54,7 @@ function refusalOf(
     return mission.table.hasModule(event.module) ? undefined : `the table has no module ${quote(event.module)}.`;
   }
   if (!horizonOf(mission).hasEnd) return 'this mission has no end.';
+  if (isInOvertime(mission.current)) return 'the mission is over, and in overtime.';
   return event.to > missionTime ? `the table covers only ${missionTime} ${timeUnit}.` : undefined;
 }
 

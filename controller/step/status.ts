@@ -19,6 +19,7 @@ import { type DomainStatus, domainStatusOf, lostDomainsOf } from './domains.js';
 import { endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
 import { type HandoverStatus, handoverAlarmsOf, handoverStatusOf } from './handover-status.js';
+import { essentialsText } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
 
 export interface DatedDecision {
@@ -141,7 +142,9 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
   };
   const reasons = new Map(state.alarms);
   const { pools } = mission.current;
-  if (pools) reasons.set('mission-starved', `Healthy by pool: ${namedCounts(pools)}.`);
+  const essentials = essentialsText(mission.table, mission.current);
+  const shortage = [pools && `Healthy by pool: ${namedCounts(pools)}.`, essentials].filter(Boolean).join(' ');
+  reasons.set('mission-starved', shortage || undefined).set('mission-crashed', essentials);
   for (const [alarm, modules] of modulesByAlarm(state)) reasons.set(alarm, naming(modules));
   const lostDomains = lostDomainsOf(state);
   if (lostDomains.length > 0) reasons.set('domain-lost', naming(lostDomains));

@@ -4,23 +4,23 @@
  * is given, and nothing else: what the world must see comes back as effects.
  */
 
-import { isOver } from '../mission/index.js';
+import { isFinal, isOver } from '../mission/index.js';
 import { deadlineMsOf, type Now, readingOf } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
 import { reviewDomains } from './domains.js';
 import type { Effects } from './effects.js';
-import { endAlarmsOf } from './ending.js';
+import { endAlarmChanges } from './ending.js';
 import { takeAvailability, takeFault, takeHeartbeat, takeProbe, takeRejected } from './evidence.js';
 import { reviewGoal } from './goal.js';
 import { handOver } from './handover.js';
 import { reviewHandoverAlarms } from './handover-status.js';
-import { alarmChanges, type Input } from './inputs.js';
+import type { Input } from './inputs.js';
 import { connected, disconnected, probeIfDue } from './link.js';
 import { reviewModuleAlarms } from './module-alarms.js';
 import { beginNextMission } from './next-mission.js';
 import { drain, sayAllAgain } from './outbox.js';
 import { hearPeer, hearRival, hearTerm, peerAlarmChanges, takeOutages } from './peers.js';
-import { nextNoteMs, record, resume } from './record.js';
+import { followOvertime, nextNoteMs, record, resume } from './record.js';
 import { sendAnswers, takeRequest } from './requests.js';
 import { reloadTable, repeatMission } from './table-reload.js';
 import { Turn } from './turn.js';
@@ -82,15 +82,17 @@ function dispatch(turn: Turn, input: Input): void {
     case 'open':
       turn.announce(mission.current);
       detector.recallRejoins(nowMs);
+      followOvertime(turn);
       break;
     case 'resume':
       resume(turn, input);
+      followOvertime(turn, true);
       break;
     case 'table-file':
       turn.tableFile = input;
       break;
     case 'reload':
-      if (!input.isRoutine || !isOver(mission)) reloadTable(turn, input.isRoutine);
+      if (!input.isRoutine || !isFinal(mission.current)) reloadTable(turn, input.isRoutine);
       break;
     case 'repeat':
       if (isOver(mission)) repeatMission(turn);
@@ -121,7 +123,7 @@ function dispatch(turn: Turn, input: Input): void {
       turn.setAlarm(input);
       break;
     case 'stop':
-      if (!isOver(mission)) turn.openEntry();
+      if (!isFinal(mission.current)) turn.openEntry();
   }
 }
 
@@ -137,5 +139,5 @@ function reviewAlarms(turn: Turn): void {
   effects.lines.push(...reviewDomains(state));
   const { remaining } = readingOf(state.mission, turn.nowMs);
   for (const change of reviewGoal(state, remaining, effects.lines)) turn.setAlarm(change);
-  for (const change of alarmChanges(state.alarms, endAlarmsOf(state, remaining))) turn.setAlarm(change);
+  for (const change of endAlarmChanges(state, remaining)) turn.setAlarm(change);
 }

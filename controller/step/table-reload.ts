@@ -1,6 +1,6 @@
 /** What a batch makes of the table file: the mission goes on with it, or the next mission starts with it. */
 
-import { changeOf, isOver, mismatchOf, type RackChange, strangenessOf } from '../mission/index.js';
+import { changeOf, isFinal, mismatchOf, type RackChange, strangenessOf } from '../mission/index.js';
 import { followRack } from './controller-state.js';
 import { alarmInput, type LoadedTable, type NamedTable, type NextMission, type Result } from './inputs.js';
 import { tableLine, unchangedLine } from './log-lines.js';
@@ -36,7 +36,8 @@ export function reloadTable(turn: Turn, isRoutine = false): Result {
   const checked = checkFile(turn, turn.entry ? mission.remaining : turn.remaining);
   if (typeof checked === 'string') {
     // A refusal is an alarm only while there is a mission to run.
-    if (isOver(mission)) turn.log(['table-refused', `Keeping the table in use. ${checked}`, { reason: checked }]);
+    if (isFinal(mission.current))
+      turn.log(['table-refused', `Keeping the table in use. ${checked}`, { reason: checked }]);
     else turn.setAlarm(alarmInput('table-refused', checked));
     return { error: checked };
   }

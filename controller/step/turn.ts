@@ -16,7 +16,7 @@ import {
 import type { ControllerState } from './controller-state.js';
 import type { Effects } from './effects.js';
 import type { AlarmChange, Answer, LoadedTable, NextMission } from './inputs.js';
-import { decisionLines } from './log-lines.js';
+import { decisionLine, stateLines } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';
 
 export class Turn {
@@ -104,11 +104,11 @@ export class Turn {
   }
 
   /** Has the decision published, counted and logged. */
-  announce(decision: Decision, lateMs?: number): void {
+  announce(decision: Decision, lateMs?: number, before?: Decision): void {
     const { mission, outbox } = this.state;
     const horizon = horizonOf(mission);
     outbox.hasConfiguration = true;
     this.effects.decided.push({ decision, horizon, lateMs });
-    this.effects.lines.push(...decisionLines(decision, horizon));
+    this.effects.lines.push(decisionLine(decision, horizon), ...stateLines(mission.table, decision, before));
   }
 }
