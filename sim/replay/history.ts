@@ -3,7 +3,8 @@ import { livenessSettings } from '../../controller/detector/index.js';
 import {
   Batch,
   type Decision,
-  isOver,
+  endsMission,
+  isFinal,
   type MissionEvent,
   type StartingPoint,
   startMission,
@@ -40,6 +41,8 @@ export function timeOf({ remaining, elapsed }: Pick<ReplayedDecision, 'remaining
 
 export class History {
   readonly decisions: ReplayedDecision[] = [];
+  /** The decisions after the mission's end, in overtime or for essential classes. They count for no score. */
+  readonly aftermath: ReplayedDecision[] = [];
   /** For each decision, how many failures it answered. */
   readonly losses: number[] = [];
   /** With pools, by the place of a decision: the modules whose failures it answered. */
@@ -84,10 +87,10 @@ export class History {
       holdUntil(cause === 'set-remaining' ? now : remaining);
       isAtNow ||= cause === 'set-remaining';
       const subject = module === undefined ? {} : modules.length > 1 ? { module, modules } : { module };
-      this.losses.push(decision.losses);
-      this.joints.add(decision, table);
-      if (decision.pools && decision.losses > 0) this.lost.set(this.decisions.length, lostIn(decision));
-      this.decisions.push({
+      const last = this.decisions.at(-1);
+      const isAftermath = last !== undefined && endsMission(last) && (decision.outcome ?? last.outcome) !== undefined;
+      if (!isAftermath) this.#noteLosses(decision, table);
+      (isAftermath ? this.aftermath : this.decisions).push({
         remaining,
         cause,
         ...subject,
@@ -102,10 +105,17 @@ export class History {
         earned,
         epoch,
         state,
+        ...(decision.outcome && { outcome: decision.outcome }),
         until: remaining,
       });
     }
     holdUntil(now);
+  }
+
+  #noteLosses(decision: Decision, table: Table): void {
+    this.losses.push(decision.losses);
+    this.joints.add(decision, table);
+    if (decision.pools && decision.losses > 0) this.lost.set(this.decisions.length, lostIn(decision));
   }
 }
 
@@ -140,7 +150,7 @@ export function runScenario(
   let late = 0;
   for (const { remaining, event, batch, isRackChange } of events) {
     if (batch === undefined || batch !== open.name) openAt(remaining, batch);
-    if (isOver(mission)) late++;
+    if (isFinal(mission.current)) late++;
     else if (isRackChange && event.type === 'silence') open.batch.withdraw(event.module);
     else open.batch.take(event);
   }

@@ -135,7 +135,7 @@ export function replayAndCompare(
   if (misfit && options.baselines !== false) notes.notes.push(`Left out the baselines: ${misfit}`);
   const comparison = comparisonOf(table, misfit ? { baselines: false } : options);
   const last = decisions[decisions.length - 1];
-  const outcome = last.state;
+  const { state, outcome = state } = last;
   const payoffOf = (earned: number): { payoff?: number } => {
     const { payoff } = table.system;
     return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
@@ -156,7 +156,7 @@ export function replayAndCompare(
       reward,
       ...payoffOf(last.earned),
       outcome,
-      decisions: shownDecisions(decisions, table),
+      decisions: shownDecisions([...decisions, ...history.aftermath], table),
       ...ofService,
       strategies,
       ...verification,
