@@ -56,6 +56,10 @@ const EVENT_TYPES: Record<JournalEvent['type'], true> = {
   term: true,
   overrule: true,
   overtime: true,
+  'retry-wait': true,
+  'retry-forgiven': true,
+  strike: true,
+  'suspect-classes': true,
   handover: true,
 };
 

@@ -11,7 +11,10 @@ export interface FaultEvent {
   readonly kind: FaultKind;
   readonly id?: string;
   readonly reason?: string;
-  readonly by?: 'operator' | 'alert';
+  /** With `adoption`, another host knew the module to be out, and not for a reported fault. */
+  readonly by?: 'operator' | 'alert' | 'adoption';
+  /** The module's own health check has failed, which may be the fault of its work. */
+  readonly source?: 'check';
   /** Given if the fault is an alert's. */
   readonly alert?: Alert;
 }
@@ -27,8 +30,11 @@ export interface Resolution {
 export interface Restoration {
   readonly type: 'restore';
   readonly module: string;
-  /** An alert's restore vouches for nothing but the alert, so flaps and uncounted faults stay. */
-  readonly by?: 'alert';
+  /**
+   * Only an operator vouches for the whole module, so with any of these its flaps and uncounted faults stay. A `retry`,
+   * and the finding that the `work` was to blame, end nothing but its faults.
+   */
+  readonly by?: 'alert' | 'retry' | 'work';
 }
 
 export type Verdict =

@@ -79,6 +79,12 @@ export function awaitsOperator(health: Health, module: string): boolean {
   return recordOf(health, module).out?.some(isLasting) === true;
 }
 
+/** Whether reported faults keep the module out, and no operator or alert does. */
+export function isOutForReports({ out, hasUnlistedAlert }: Pick<ModuleRecord, 'out' | 'hasUnlistedAlert'>): boolean {
+  const others = out?.filter((cause) => cause !== 'silence' && cause !== 'added') ?? [];
+  return others.length > 0 && others.every((cause) => cause === 'fault' || cause === 'crash') && !hasUnlistedAlert;
+}
+
 /** What a module is told of why it is out. Only a `silent` one comes back by itself. */
 export function whyOut(health: Health, module: string): 'silent' | 'fault' | undefined {
   return whyOutFor(recordOf(health, module).out);
@@ -142,6 +148,7 @@ function learnFault(health: Health, record: ModuleRecord, fault: FaultEvent): vo
   }
   const alerts = fault.alert && withAlert(record.alerts ?? [], fault.alert);
   if (alerts) record.alerts = alerts;
+  else if (fault.alert) record.hasUnlistedAlert = true;
   addCause(record, fault.alert && !alerts ? 'fault' : (fault.by ?? 'fault'));
   if (!isFatal(fault)) return;
   addCause(record, 'crash');
@@ -163,7 +170,8 @@ export function learn(health: Health, event: HealthEvent): boolean {
       dropCauses(record, 'silence', 'added');
       break;
     case 'restore':
-      putBack(record);
+      if (event.by === 'retry' || event.by === 'work') dropCauses(record, 'fault', 'crash');
+      else putBack(record);
       if (event.by === undefined) record.flaps = undefined;
       break;
     case 'resolve':

@@ -45,6 +45,12 @@ export interface Reason {
  */
 export type DeathList = readonly (readonly [topic: number, staleWord: number])[];
 
+/** The module has failed its check in this cluster, or has not confirmed its place there. */
+export interface Strike extends Pick<Cluster, 'class' | 'cluster'> {
+  /** That was soon after it took the place. */
+  readonly isEarly: boolean;
+}
+
 /** A list is replaced and never changed, so copies may share it. */
 export interface ModuleRecord {
   /** The causes for which the module is out. It is undefined, and never empty, while the module is in. */
@@ -55,12 +61,18 @@ export interface ModuleRecord {
   reasons?: readonly Reason[];
   /** The firing alerts that keep the module out. */
   alerts?: AlertList;
+  /** An alert that had no room in that list counts as a fault, and may be firing still. */
+  hasUnlistedAlert?: boolean;
   /** The alerts that have fired again after their resolution, and are not yet believed. */
   refiring?: AlertList;
   /** How often the module has fallen silent. */
   flaps?: number;
   /** When a module with flaps last rejoined, by the mission clock's `latestWallMs`. */
   rejoinedMs?: number;
+  /** How often `--retry-after` has put it back, and since when it has waited or been back, by the same clock. */
+  retry?: { readonly tries: number; readonly isWaiting: boolean; readonly sinceMs: number };
+  /** Kept for as long as the work may yet turn out to be to blame. */
+  strike?: Strike;
   /** The module has an uncounted fault. That lasts until it is out for a fault, or an operator restores it. */
   doubt?: UncountedKind;
   /** The module has shown both heartbeats and an availability, so it needs both until an operator restores it. */
@@ -96,9 +108,12 @@ export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleReco
     sinceMs,
     reasons,
     alerts,
+    hasUnlistedAlert: stored.hasUnlistedAlert,
     refiring,
     flaps,
     rejoinedMs,
+    retry: stored.retry,
+    strike: stored.strike,
     doubt,
     needsBoth,
     deaths,
@@ -108,8 +123,8 @@ export function newRecord(stored: Omit<StoredRecord, 'module'> = {}): ModuleReco
 }
 
 /** But for `putBackIn`, the other fields have values only beside one of these. */
-export function hasCondition({ out, refiring, flaps, doubt, needsBoth, deaths }: ModuleRecord): boolean {
-  return (out ?? refiring ?? flaps ?? doubt ?? needsBoth ?? deaths) !== undefined;
+export function hasCondition({ out, refiring, flaps, retry, strike, doubt, needsBoth, deaths }: ModuleRecord): boolean {
+  return (out ?? refiring ?? flaps ?? retry ?? strike ?? doubt ?? needsBoth ?? deaths) !== undefined;
 }
 
 function isWorthStoring(record: ModuleRecord): boolean {
@@ -127,5 +142,5 @@ export function storedRecords(records: ReadonlyMap<string, ModuleRecord>, isKept
 
 /** Clears all that a module has only while it is out. */
 export function putBack(record: ModuleRecord): void {
-  record.out = record.sinceMs = record.reasons = record.alerts = undefined;
+  record.out = record.sinceMs = record.reasons = record.alerts = record.hasUnlistedAlert = undefined;
 }

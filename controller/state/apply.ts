@@ -28,7 +28,7 @@ import {
 } from './entry.js';
 import { openHandover, takeStep } from './handover.js';
 import type { DecisionSummary, MissionState } from './mission-state.js';
-import { noteFlags, noteOutage, notePutBack, noteRejoin, noteWhys } from './module-notes.js';
+import { noteFlags, noteOutage, notePutBack, noteRejoin, noteRetry, noteWhys } from './module-notes.js';
 
 const RECENT_DECISIONS = 20;
 
@@ -69,6 +69,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
     isTimeInDoubt: inheritance?.isTimeInDoubt,
     hasOvertime: inheritance?.hasOvertime,
     unmatched: inheritance?.unmatched,
+    suspectClasses: inheritance?.suspectClasses,
     clock: { speed, boot, monotonicMs, latestWallMs: wallMs },
     decided: { wallMs, speed },
     recent: [summaryOf(start.current, wallMs)],
@@ -112,6 +113,7 @@ export class OpenEntry {
     if (event.type === 'table') this.#activate(event, table as Table);
     else if (event.type === 'term') this.#mission.term = event.term;
     else if (event.type === 'unmatched') this.#mission.unmatched = event.faults;
+    else if (event.type === 'suspect-classes') this.#mission.suspectClasses = event.classes;
     else if (event.type === 'put-back') notePutBack(this.#mission, event.module, event.count);
     else if (event.type === 'overrule') this.#batch.overrule(event.epoch);
     else if (event.type === 'overtime') this.#batch.allowOvertime(event.isAllowed);
@@ -120,6 +122,8 @@ export class OpenEntry {
       const { health } = this.#mission;
       const wasOut = isOut(health, event.module);
       noteFlags(health, event);
+      if (event.type === 'restore' || event.type === 'retry-wait' || event.type === 'retry-forgiven')
+        noteRetry(this.#mission, event, this.#time);
       if (!isMissionEvent(event)) return;
       // After the end nothing is decided, but the next mission inherits the health.
       if (isFinal(this.#mission.current)) learn(health, event);

@@ -15,6 +15,7 @@ import {
   restoreAssignments,
   storedRecords,
 } from '../mission/index.js';
+import { steadyWallMsOf } from './clock.js';
 import { recall } from './duplicate-cache.js';
 import type { CheckpointState, Condition, DuplicateCache, Now, Opening } from './entry.js';
 import type { MissionState } from './mission-state.js';
@@ -27,10 +28,16 @@ export function conditionsOf(
   nowMs: number,
   isKept?: typeof hasCondition,
 ): Condition[] {
-  const wallMs = clock.latestWallMs + nowMs - clock.monotonicMs;
+  const ageOf = (sinceMs: number): number => Math.max(0, Math.round(steadyWallMsOf(clock, nowMs) - sinceMs));
   return storedRecords(health.modules, isKept).map((record) => {
-    if (record.rejoinedMs === undefined) return record;
-    return { ...record, rejoinedMs: undefined, inForMs: Math.max(0, Math.round(wallMs - record.rejoinedMs)) };
+    const { rejoinedMs, retry } = record;
+    if (rejoinedMs === undefined && retry === undefined) return record as Condition;
+    return {
+      ...record,
+      rejoinedMs: undefined,
+      inForMs: rejoinedMs === undefined ? undefined : ageOf(rejoinedMs),
+      retry: retry && { tries: retry.tries, isWaiting: retry.isWaiting, forMs: ageOf(retry.sinceMs) },
+    };
   });
 }
 
@@ -66,10 +73,11 @@ export function restoreCheckpointState(mission: MissionState, { failed, clusters
   const { health, clock } = mission;
   const { conditions, memories, seats } = estate;
   [health.transients, health.crashes] = [estate.transients, estate.crashes ?? 0];
-  for (const { module, inForMs, ...condition } of conditions) {
+  for (const { module, inForMs, retry: aged, ...condition } of conditions) {
     const { out } = recordOf(health, module);
     const rejoinedMs = inForMs === undefined ? undefined : clock.latestWallMs - inForMs;
-    const record = newRecord({ ...condition, out: condition.out ?? out, rejoinedMs });
+    const retry = aged && { tries: aged.tries, isWaiting: aged.isWaiting, sinceMs: clock.latestWallMs - aged.forMs };
+    const record = newRecord({ ...condition, out: condition.out ?? out, rejoinedMs, retry });
     // The first decision has gone by `failed`, so that list decides who is out.
     if (out === undefined) putBack(record);
     health.modules.set(module, record);
@@ -84,6 +92,7 @@ export function openingAfter(
     mission: string;
     removed?: readonly string[];
     unmatched?: CheckpointState['unmatched'];
+    suspectClasses?: readonly string[];
     handover?: CheckpointState['handover'];
     clusters: readonly Cluster[];
     conditions: readonly Condition[];
@@ -112,6 +121,7 @@ export function openingAfter(
       failed,
       clusters: last.clusters,
       unmatched: last.unmatched,
+      suspectClasses: last.suspectClasses,
       handover: last.handover,
       estate: { conditions, memories, transients: 0 },
     },

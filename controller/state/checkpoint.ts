@@ -17,7 +17,10 @@ export interface Checkpoint
   extends JournalPlace,
     ClockReading,
     Now,
-    Pick<MissionState, 'replaces' | 'removed' | 'isTimeInDoubt' | 'hasOvertime' | 'unmatched' | 'handover'>,
+    Pick<
+      MissionState,
+      'replaces' | 'removed' | 'isTimeInDoubt' | 'hasOvertime' | 'unmatched' | 'suspectClasses' | 'handover'
+    >,
     Pick<Decision, 'state' | 'outcome' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
   readonly table: string;
@@ -140,6 +143,7 @@ export class Checkpoints<Answer> {
       replaces: mission.replaces,
       removed: mission.removed,
       unmatched: mission.unmatched,
+      suspectClasses: mission.suspectClasses,
       clusters,
       spares,
       failed,

@@ -24,6 +24,11 @@ export function clockAt(clock: MissionClock, { monotonicMs, wallMs }: Now, run?:
   return { speed, boot, monotonicMs, latestWallMs: Math.max(wallMs, clock.latestWallMs + passedMs) };
 }
 
+/** What `latestWallMs` would be now, for a process that has made an entry. */
+export function steadyWallMsOf({ latestWallMs, monotonicMs }: MissionClock, nowMs: number): number {
+  return latestWallMs + nowMs - monotonicMs;
+}
+
 /** The time since the last entry, for a process that has just started. Negative if the wall clock is behind. */
 export function downtimeMsOf(clock: MissionClock, boot: string | undefined, { monotonicMs, wallMs }: Now): number {
   return isSameBoot(clock, boot, monotonicMs) ? monotonicMs - clock.monotonicMs : wallMs - clock.latestWallMs;

@@ -8,6 +8,7 @@ import type {
   Reason,
   StartingPoint,
   StoredRecord,
+  Strike,
   UncountedKind,
 } from '../mission/index.js';
 import type { JournalPlace, Term } from './term.js';
@@ -54,6 +55,25 @@ export interface PutBack {
   readonly count?: number;
 }
 
+/** The module begins to wait for its next try, or has been back for so long that its tries are forgotten. */
+export interface RetryNote {
+  readonly type: 'retry-wait' | 'retry-forgiven';
+  readonly module: string;
+}
+
+/** With no strike, the module's last one no longer counts. */
+export interface StrikeNote {
+  readonly type: 'strike';
+  readonly module: string;
+  readonly strike?: Strike;
+}
+
+/** All the classes whose work is to blame for the failures of their members. */
+export interface SuspectClasses {
+  readonly type: 'suspect-classes';
+  readonly classes?: readonly string[];
+}
+
 /** A fault that named no module. An alert's has its fingerprint. */
 export interface UnmatchedFault {
   readonly name: string;
@@ -87,7 +107,8 @@ export interface DuplicateCache {
 }
 
 /** A module's record as it passes to another host, whose wall clock may differ. */
-export interface Condition extends Omit<StoredRecord, 'rejoinedMs'> {
+export interface Condition extends Omit<StoredRecord, 'rejoinedMs' | 'retry'> {
+  readonly retry?: { readonly tries: number; readonly isWaiting: boolean; readonly forMs: number };
   /** How long ago the module last rejoined. */
   readonly inForMs?: number;
 }
@@ -100,6 +121,7 @@ export interface CheckpointState extends StartingPoint {
   readonly isTimeInDoubt?: boolean;
   readonly hasOvertime?: boolean;
   readonly unmatched?: readonly UnmatchedFault[];
+  readonly suspectClasses?: readonly string[];
   readonly handover?: HandoverState;
   /** What a checkpoint holds and a configuration does not. */
   readonly estate?: {
@@ -148,12 +170,14 @@ export interface Resumption extends ProcessStart {
   readonly type: 'resume';
 }
 
-type ModuleNote = UncountedFault | BothSigns | Refiring | KnownDeaths | FurtherReason | PutBack;
+type ModuleNote =
+  UncountedFault | BothSigns | Refiring | KnownDeaths | FurtherReason | PutBack | RetryNote | StrikeNote;
 
 export type JournalEvent =
   | MissionEvent
   | ModuleNote
   | Unmatched
+  | SuspectClasses
   | TableEvent
   | Opening
   | Resumption

@@ -12,6 +12,7 @@ export {
   readingOf,
   remainingAfter,
   runDown,
+  steadyWallMsOf,
 } from './clock.js';
 export { cacheOf, REMEMBERED_MESSAGES, recall } from './duplicate-cache.js';
 export {
@@ -28,6 +29,9 @@ export {
   type Opening,
   type ProcessStart,
   type Resumption,
+  type RetryNote,
+  type StrikeNote,
+  type SuspectClasses,
   type UnmatchedFault,
 } from './entry.js';
 export type { DecisionSummary, MissionState } from './mission-state.js';

@@ -42,6 +42,8 @@ export interface MissionState extends Mission {
   isTimeInDoubt?: boolean;
   /** The faults that have named no module, and are not yet settled. */
   unmatched?: readonly UnmatchedFault[];
+  /** The classes that the alarm `work-failing` names. */
+  suspectClasses?: readonly string[];
   /** Given once the mission, or one before it, has had a stateful class. */
   handover?: HandoverState;
   /** When the current decision was made, how fast the clock then ran, and why its failed modules were then out. */

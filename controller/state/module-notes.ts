@@ -1,6 +1,14 @@
 /** What a journal's events note in a module's record, beside the causes for which it is out. */
-import { type Health, type HealthEvent, isOnlySilent, isOut, writableRecordOf } from '../mission/index.js';
-import type { JournalEvent } from './entry.js';
+import {
+  type Health,
+  type HealthEvent,
+  isOnlySilent,
+  isOut,
+  type Restoration,
+  writableRecordOf,
+} from '../mission/index.js';
+import { clockAt } from './clock.js';
+import type { JournalEvent, Now, RetryNote } from './entry.js';
 import type { MissionState } from './mission-state.js';
 import { addReason, noteReason } from './reasons.js';
 
@@ -18,10 +26,25 @@ export function noteFlags(health: Health, event: Extract<JournalEvent, { module:
   if (event.type === 'doubt') record.doubt = event.kind;
   else if (event.type === 'deaths') record.deaths = event.deaths;
   else if (event.type === 'refiring') record.refiring = event.alerts;
+  else if (event.type === 'strike') record.strike = event.strike;
   else if (event.type === 'reason') addReason(record, event.reason);
   else if (event.type === 'both-signs') record.needsBoth = true;
-  else if (event.type === 'restore' && event.by === undefined) record.doubt = record.needsBoth = undefined;
+  else if (event.type === 'restore' && event.by === undefined)
+    record.doubt = record.needsBoth = record.strike = undefined;
   else if (event.type === 'fault' && event.kind !== 'transient' && event.by !== 'alert') record.doubt = undefined;
+}
+
+/** An operator's restore forgives the tries. A module whose work was to blame has not been tried. */
+export function noteRetry({ health, clock }: MissionState, event: RetryNote | Restoration, now: Now): void {
+  const record = writableRecordOf(health, event.module);
+  const sinceMs = clockAt(clock, now).latestWallMs;
+  const before = record.retry?.tries ?? 0;
+  if (event.type !== 'restore')
+    record.retry = event.type === 'retry-wait' ? { tries: before, isWaiting: true, sinceMs } : undefined;
+  else if (event.by !== 'alert') {
+    const tries = event.by === undefined ? 0 : before + Number(event.by === 'retry');
+    record.retry = tries > 0 ? { tries, isWaiting: false, sinceMs } : undefined;
+  }
 }
 
 export function notePutBack({ health, term }: MissionState, module: string, count = term?.count): void {
