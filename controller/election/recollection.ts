@@ -4,12 +4,15 @@
  * module is out there too, or was put back since.
  */
 import { type LogLine, someOf } from '../log/index.js';
-import { modulesOf, modulesWhere, whyOutFor } from '../mission/index.js';
+import { isOutForReports, modulesOf, modulesWhere, recordOf, whyOutFor } from '../mission/index.js';
 import { isSameTerm, type MissionState } from '../state/index.js';
 import type { RetainedCheckpoint } from './observations.js';
 
-/** The module is out, unless it has been put back in a term of this count or a later one. */
-export type RecalledOutage = readonly [module: string, sinceTerm: number];
+/**
+ * The module is out, unless it has been put back in a term of this count or a later one. It `isKeptOut` if that was for
+ * an operator or an alert, so that it is not retried.
+ */
+export type RecalledOutage = readonly [module: string, sinceTerm: number, isKeptOut?: true];
 
 export function wasPutBack([, sinceTerm]: RecalledOutage, { putBackIn = -1 }: { putBackIn?: number }): boolean {
   return putBackIn >= sinceTerm;
@@ -17,21 +20,23 @@ export function wasPutBack([, sinceTerm]: RecalledOutage, { putBackIn = -1 }: { 
 
 export class Recollection {
   readonly #sinceTerms = new Map<string, number>();
+  readonly #keptOut = new Set<string>();
   #last: RetainedCheckpoint | undefined;
 
   get outages(): RecalledOutage[] {
-    return [...this.#sinceTerms];
+    return Array.from(this.#sinceTerms, (outage) => (this.#keptOut.has(outage[0]) ? [...outage, true] : outage));
   }
 
   /** A journal holds all that happened in its last term. Silence is left out, since a leader finds that for itself. */
   recallJournal({ health, term }: MissionState): void {
     for (const module of modulesWhere(health, ({ out }) => whyOutFor(out) === 'fault'))
-      this.#recall(module, (term?.count ?? 0) + 1);
+      this.#recall(module, (term?.count ?? 0) + 1, isOutForReports(recordOf(health, module)));
   }
 
   /** More may have happened in a checkpoint's term than we have heard of. */
   recallCheckpoint({ conditions = [], term }: RetainedCheckpoint): void {
-    for (const { module, out } of conditions) if (whyOutFor(out) === 'fault') this.#recall(module, term?.count ?? 0);
+    for (const own of conditions)
+      if (whyOutFor(own.out) === 'fault') this.#recall(own.module, term?.count ?? 0, isOutForReports(own));
   }
 
   /** For the broker's last word, whenever that may have changed. Returns the modules that it shows to be put back. */
@@ -62,7 +67,8 @@ export class Recollection {
     return putBack;
   }
 
-  #recall(module: string, sinceTerm: number): void {
+  #recall(module: string, sinceTerm: number, isReported: boolean): void {
+    if (sinceTerm >= (this.#sinceTerms.get(module) ?? 0)) this.#keptOut[isReported ? 'delete' : 'add'](module);
     this.#sinceTerms.set(module, Math.max(sinceTerm, this.#sinceTerms.get(module) ?? 0));
   }
 }

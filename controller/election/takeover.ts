@@ -179,6 +179,7 @@ export function takeoverOf(
     timeSetIn: guessedMs === undefined && speed === retained.speed ? checkpoint?.timeSetIn : undefined,
     isTimeInDoubt: isUnlikely || checkpoint?.isTimeInDoubt,
     unmatched: checkpoint?.unmatched,
+    suspectClasses: checkpoint?.suspectClasses,
     handover: checkpoint?.handover,
   };
   const opening = { mission, replaces: checkpoint?.replaces, removed: checkpoint?.removed, inheritance };

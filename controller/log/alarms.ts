@@ -55,6 +55,9 @@ export const ALARMS = {
   'agent-outdated':
     'Some members of stateful clusters run an agent of version 0.1 or 0.2, or send no instance. After a restart, such a ' +
     'module works from its old role with no state, until the controller notices. Drain each one, and upgrade it.',
+  'work-failing':
+    'Modules in a row have failed their check, or not confirmed, in one class, so its work is taken to be at fault. ' +
+    'Such faults take nobody out of that class until it is healthy again. Look at its input and its last release.',
   'assignment-unconfirmed': 'Some modules have not confirmed their assignment.',
   'not-stood-down':
     'Some modules are out, but they beat and have not confirmed that they have stood down. They may still be working.',

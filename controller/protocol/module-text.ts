@@ -32,7 +32,8 @@ function causeText({ why, reason }: Pick<OutageMessage, 'why' | 'reason'>): stri
 }
 
 export function whyText(outage: OutageMessage): string {
-  return [outage, ...(outage.also ?? [])].map(causeText).join('; ');
+  const retry = outage.retryAt ? `; tried again from ${localTime(outage.retryAt)}` : '';
+  return `${[outage, ...(outage.also ?? [])].map(causeText).join('; ')}${retry}`;
 }
 
 /** On the reader's own clock. */

@@ -67,10 +67,13 @@ function configurationMessage(
   } as PublishedConfiguration;
 }
 
+const dateOf = (wallMs?: number): string | undefined =>
+  wallMs === undefined ? undefined : new Date(wallMs).toISOString();
+
 export function statusMessage({ configuration, ...present }: ControllerStatus, controller: string): Status {
   const time = configuration.horizon.show(present.remaining);
-  const out = present.out.map(({ module, why, sinceMs, reason, also }) => {
-    return { module, why, since: sinceMs === undefined ? undefined : new Date(sinceMs).toISOString(), reason, also };
+  const out = present.out.map(({ module, why, sinceMs, retryMs, reason, also }) => {
+    return { module, why, since: dateOf(sinceMs), retryAt: dateOf(retryMs), reason, also };
   });
   const { whys: _, ...decided } = configurationMessage(configuration, controller);
   return { ...decided, ...present, ...time, out, earned: present.reward };
@@ -145,7 +148,7 @@ export class Encoder {
         return { topic: topics.configuration, payload, qos: 1, retain: true };
       }
       case 'assignment': {
-        const { mission, module, assignment, why } = outgoing;
+        const { mission, module, assignment, why, excused } = outgoing;
         const { epoch, role, cluster, duty } = assignment;
         const peers = cluster?.modules.filter((peer) => peer !== module);
         const message: AssignmentMessage = {
@@ -156,6 +159,7 @@ export class Encoder {
           cluster: cluster?.cluster,
           peers,
           why,
+          excused,
           heartbeatTimeoutMs: this.#liveness.heartbeatTimeoutMs,
         };
         if (duty) Object.assign(message, duty);

@@ -106,7 +106,7 @@ function holdingIn(data: unknown): Beat['holds'] {
 
 /** Key by key, since a heartbeat may be anything, and firmware may have its own use for one of these names. */
 export function readBeat(payload: Buffer): Beat {
-  const { epoch, mission, instance, fenced, leaving, leaseMs, ignores, holds } = peekMap(payload);
+  const { epoch, mission, instance, fenced, leaving, leaseMs, ignores, holds, failing } = peekMap(payload);
   const isNamed = instance !== undefined && typeof instance !== 'object';
   return {
     epoch: Number.isSafeInteger(epoch) ? (epoch as number) : undefined,
@@ -114,6 +114,7 @@ export function readBeat(payload: Buffer): Beat {
     instance: isNamed ? String(instance).slice(0, MAX_INSTANCE_LENGTH) : undefined,
     isFenced: fenced === true,
     isLeaving: leaving === true,
+    isFailing: failing === true,
     leaseMs: Number.isFinite(leaseMs) && (leaseMs as number) >= 0 ? (leaseMs as number) : undefined,
     ignores: namesAnEpoch(ignores) ? ignores : undefined,
     isAgent: isAgentInstance(instance),
@@ -133,10 +134,11 @@ function reasonText(reason: unknown): string | undefined {
 /** A fault as firmware writes it, with capitals, or a code for its reason. */
 function asMeant(data: unknown): unknown {
   if (!isMap(data)) return data;
-  const { kind, id, reason } = data;
+  const { kind, id, reason, source } = data;
   return {
     kind: typeof kind === 'string' ? kind.trim().toLowerCase() || undefined : kind,
     id,
+    source,
     reason: reason === undefined || reason === null ? undefined : reasonText(reason),
   };
 }
@@ -151,13 +153,19 @@ export function keptReason(reason: string | undefined): string | undefined {
 }
 
 export function readFault(module: string, payload: Buffer): FaultEvent {
-  const { kind = 'permanent', id, reason } = checked(asMeant(decode(payload, MAX_PAYLOAD_BYTES)), validateFault);
+  const {
+    kind = 'permanent',
+    id,
+    reason,
+    source,
+  } = checked(asMeant(decode(payload, MAX_PAYLOAD_BYTES)), validateFault);
   return {
     type: 'fault',
     module,
     kind,
     id: id === undefined || id === '' ? undefined : wellFormed(String(id)),
     reason: keptReason(reason),
+    source: source === 'check' ? source : undefined,
   };
 }
 

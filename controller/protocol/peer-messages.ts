@@ -92,6 +92,7 @@ function fittedLists(
 function fittedAlerts(all: readonly Condition[]): readonly Condition[] {
   return fittedLists(all, 'alerts', ALERT_BYTES, ({ out = [] }) => ({
     alerts: undefined,
+    hasUnlistedAlert: true,
     out: [...new Set([...out, 'fault' as const])],
   }));
 }

@@ -46,6 +46,8 @@ const cache = (description: string) =>
     { description },
   );
 
+const outage = [text("A module's id."), count('It is out, unless it was put back in this term or later.')] as const;
+
 export const PeerProbeSchema = Type.Object({
   peer: run,
   name,
@@ -59,7 +61,10 @@ export const PeerProbeSchema = Type.Object({
   ),
   outages: Type.Optional(
     Type.Array(
-      Type.Tuple([text("A module's id."), count('It is out, unless it was put back in this term or later.')]),
+      Type.Union([
+        Type.Tuple([...outage]),
+        Type.Tuple([...outage, Type.Literal(true, { description: 'It must not be retried.' })]),
+      ]),
       {
         description: "Some of the modules that it knew to be out, and that the active controller's checkpoint has in.",
       },
@@ -163,6 +168,7 @@ export const CheckpointSchema = Type.Object({
       description: 'The faults that have named no module, and are not yet settled.',
     }),
   ),
+  suspectClasses: Type.Optional(Type.Array(Type.String(), { description: 'Those that the alarm work-failing names.' })),
   clusters: Type.Array(Type.Object({ ...clusterName, modules: modules('As in a configuration.') })),
   spares: modules('Healthy, and in no cluster.'),
   failed: modules('Out, for any cause.'),
@@ -187,6 +193,19 @@ export const CheckpointSchema = Type.Object({
       ),
       flaps: Type.Optional(count('How often it has fallen silent.')),
       inForMs: Type.Optional(number('Since it last rejoined.')),
+      retry: Type.Optional(
+        Type.Object({
+          tries: count('How often --retry-after has put it back.'),
+          isWaiting: Type.Boolean({ description: 'It waits for the next try.' }),
+          forMs: number('How long it has waited, or been back.'),
+        }),
+      ),
+      strike: Type.Optional(
+        Type.Object(
+          { ...clusterName, isEarly: Type.Boolean({ description: 'That was soon after it took the place.' }) },
+          { description: 'Where it has lately failed its check, or not confirmed.' },
+        ),
+      ),
       doubt: Type.Optional(choice(UNCOUNTED_KINDS, 'It has a fault that could not be counted.')),
       needsBoth: flag('It has shown both heartbeats and a value on a watched topic, and either one takes it out.'),
       deaths: Type.Optional(
@@ -200,6 +219,7 @@ export const CheckpointSchema = Type.Object({
       ),
       putBackIn: Type.Optional(count('The count of a term. What other hosts knew of it before that is out of date.')),
       alerts: alerts('The alerts that keep it out, each with its start.'),
+      hasUnlistedAlert: flag('A further alert counts as its fault, and may be firing still.'),
       refiring: alerts('The alerts that have fired again after their resolution, and are not yet believed.'),
     }),
   ),
@@ -212,6 +232,7 @@ export const CheckpointSchema = Type.Object({
 const LISTS = [
   'removed',
   'unmatched',
+  'suspectClasses',
   'clusters',
   'spares',
   'failed',

@@ -65,6 +65,7 @@ export const HeartbeatSchema = Type.Object({
     ),
   ),
   holds: Type.Optional(HoldingSchema),
+  failing: flag('Its last health check has failed, so the work of its class is not yet healthy again.'),
 });
 
 export const ProbeSchema = Type.Object({
@@ -94,6 +95,11 @@ export const FaultSchema = Type.Object({
   ),
   reason: Type.Optional(text('For the log and the journal, which keep its first 256 characters.')),
   id: Type.Optional(id('A repeat of a known id changes nothing, even after a restore.')),
+  source: Type.Optional(
+    Type.Unknown({
+      description: "check: the module's own health check has failed, perhaps through its work. Others are ignored.",
+    }),
+  ),
 });
 
 export const RequestSchema = Type.Object({
@@ -186,6 +192,9 @@ export const AssignmentSchema = Type.Object({
     ),
   ),
   heartbeatTimeoutMs: Type.Optional(number('The silence after which the module is failed.')),
+  excused: Type.Optional(
+    text("The id of a check's fault that does not take the module out, and need not be repeated."),
+  ),
   generation: Type.Optional(
     count('Given in a stateful class, as are the keys below. It rises with each new functioning member.'),
   ),
@@ -232,6 +241,7 @@ const StatusSchema = Type.Object({
         module: text('Its id.'),
         why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}. It is draining while it still works.`),
         since: Type.Optional(text('In ISO 8601.')),
+        retryAt: Type.Optional(text('With --retry-after: from when it is tried again if it beats, in ISO 8601.')),
         reason: Type.Optional(text('The latest that was given for that cause.')),
         also: Type.Optional(
           Type.Array(Type.Object({ why: text('A cause.'), reason: Type.Optional(text('Given for that cause.')) }), {

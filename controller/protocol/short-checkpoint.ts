@@ -24,6 +24,7 @@ export function shortCheckpointText(checkpoint: Checkpoint): string {
   const {
     removed,
     unmatched,
+    suspectClasses,
     clusters,
     spares,
     failed,
