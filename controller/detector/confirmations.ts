@@ -6,6 +6,7 @@
 import { type Assignment, lastEpochOf } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
 import { type Beat, leaseMsOf } from './evidence.js';
+import { type Place, Tenure } from './tenure.js';
 import type { Verdicts } from './verdicts.js';
 
 /** Firmware may confirm a few times over for safety, and then never again. */
@@ -40,6 +41,7 @@ class Confirmation {
   /** Since the module last confirmed. */
   freshStarts = 0;
   lastBeat: Beat | undefined;
+  readonly tenure = new Tenure();
   /** The heartbeats in a row that have named an epoch. */
   run = { length: 0, sinceMs: 0, epoch: 0, isHabit: false };
 }
@@ -74,6 +76,10 @@ export class Confirmations {
     return this.#modules(({ wait }) => wait?.isOverdue === true);
   }
 
+  isKnown(module: string): boolean {
+    return this.#confirmations.has(module);
+  }
+
   isOut(module: string): boolean {
     return this.#confirmations.get(module)?.isOut === true;
   }
@@ -82,6 +88,16 @@ export class Confirmations {
   stateOf(module: string): 'confirmed' | 'pending' | 'unheard' {
     const { isConfirmed, wait } = this.#confirmations.get(module) ?? {};
     return isConfirmed ? 'confirmed' : wait && !this.#cannotConfirm(module) ? 'pending' : 'unheard';
+  }
+
+  /** The place that the module has been told of, and any that it has not yet confirmed leaving. */
+  placesOf(module: string): Place[] {
+    const { tenure, isConfirmed } = this.#confirmations.get(module) ?? {};
+    return [tenure?.present ?? [], (isConfirmed ? undefined : tenure?.former) ?? []].flat();
+  }
+
+  isFailing(module: string): boolean {
+    return this.#confirmations.get(module)?.lastBeat?.isFailing === true;
   }
 
   /** Whether the module names an epoch in every heartbeat, so that one without means a restart. */
@@ -119,8 +135,10 @@ export class Confirmations {
   }
 
   /** A module that is already behind keeps its old clock, or frequent changes would hide it for ever. */
-  expect(module: string, { epoch, role }: Assignment, nowMs: number): void {
+  expect(module: string, assignment: Assignment, nowMs: number): void {
+    const { epoch, role } = assignment;
     const confirmation = this.#confirmations.get(module) ?? new Confirmation();
+    confirmation.tenure.follow(assignment, nowMs);
     const isOut = role === 'failed';
     if (isOut && confirmation.epoch === epoch) return;
     if (isOut !== confirmation.isOut) confirmation.wait = undefined;

@@ -8,6 +8,8 @@ export interface Beat {
   readonly instance?: string;
   readonly isFenced?: boolean;
   readonly isLeaving?: boolean;
+  /** Its last health check has failed. */
+  readonly isFailing?: boolean;
   /** The module stands down when it is cut off for so long, or never if this is 0. */
   readonly leaseMs?: number;
   /** The module has been offered an assignment of this mission, and ignores any up to this epoch. */

@@ -23,6 +23,7 @@ import { ListeningClock } from './listening-clock.js';
 import { Probes } from './probes.js';
 import { RepeatedFaults, type RepeatWeight } from './repeated-faults.js';
 import type { DetectorSettings } from './settings.js';
+import { hasSuspectWork, SuspectWork, type WorkFinding } from './suspect-work.js';
 import { UnknownModules } from './unknown-modules.js';
 import { type Evidence, type Finding, isReturnFromHold, type LivenessView, Verdicts } from './verdicts.js';
 import { type Waits, WaitsKeeper } from './waits.js';
@@ -43,6 +44,7 @@ export class FailureDetector {
   readonly #instances: Instances;
   readonly #repeats: RepeatedFaults;
   readonly #waits: WaitsKeeper;
+  readonly #work: SuspectWork;
   #mission: MissionState;
   #confirmations: Confirmations;
   /** What the last probe has shown: all was heard from the start of this stretch of listening up to a time. */
@@ -66,6 +68,7 @@ export class FailureDetector {
     this.#clock = new ListeningClock(liveness, this.#waits.carriedOver('unheardMs', mission));
     this.#instances = new Instances(liveness.heartbeatTimeoutMs);
     this.#repeats = new RepeatedFaults(liveness.heartbeatTimeoutMs);
+    this.#work = new SuspectWork(settings);
     this.#confirmations = new Confirmations(
       confirmTimeoutMs,
       verdicts,
@@ -134,6 +137,26 @@ export class FailureDetector {
     return this.#verdicts.weigh(evidence, nowMs);
   }
 
+  /** For a check's fault or a verdict of not confirming, which is news. It is excused unless it is among the findings. */
+  weighAgainstWork(fault: FaultEvent, nowMs: number): WorkFinding[] {
+    const { module } = fault;
+    if (this.#verdicts.isCondemned(module)) return [fault];
+    const { cluster } = recordOf(this.#mission.health, module).assignment ?? {};
+    const clockMs = this.#clock.clockAt(nowMs);
+    // A fault that has waited at the broker may come before this process has told the module anything.
+    const told = this.#confirmations.isKnown(module) ? this.#confirmations.placesOf(module) : undefined;
+    return this.#work.weigh(this.#mission, fault, told ?? (cluster ? [{ ...cluster, sinceMs: clockMs }] : []), clockMs);
+  }
+
+  /** Follows a probe. */
+  reviewWork(nowMs: number): WorkFinding[] {
+    const confirmations = this.#confirmations;
+    const isStrict = this.#settings.unconfirmed === 'fail';
+    const isUnwell = (module: string): boolean =>
+      confirmations.isFailing(module) || (isStrict && confirmations.stateOf(module) === 'pending');
+    return this.#work.review(this.#mission, isUnwell, this.#clock.clockAt(nowMs));
+  }
+
   /** For a fault in which `weigh` found no news. */
   weighRepeat(fault: FaultEvent, nowMs: number): RepeatWeight {
     return this.#repeats.weigh(this.#mission.health, fault, nowMs);
@@ -183,7 +206,9 @@ export class FailureDetector {
     this.#instances.review(clockMs);
     this.unknownModules.review(nowMs);
     const isStrict = this.#settings.unconfirmed === 'fail';
-    const lagOf = isStrict ? (module: string): number => confirmations.lagOf(module) : undefined;
+    const lagOf = isStrict
+      ? (module: string): number => (hasSuspectWork(this.#mission, module) ? 0 : confirmations.lagOf(module))
+      : undefined;
     const findings = this.weigh({ type: 'probe', ageMs: nowMs - heardUpToMs, movingSinceMs, lagOf }, nowMs);
     if (findings.some(isReturnFromHold)) this.#giveAllAChance(clockMs, wasHolding);
     return findings;

@@ -6,6 +6,7 @@ export { FailureDetector } from './failure-detector.js';
 export type { ForeignEpoch } from './foreign-epochs.js';
 export type { AvailabilityReading } from './liveness.js';
 export { hostOf, ModuleNames } from './module-names.js';
+export { dueRetries, retryMsOf, retryNotesOf, waitMsAfter } from './retries.js';
 export {
   type DetectorSettings,
   type LivenessSettings,
@@ -14,5 +15,6 @@ export {
   livenessSettings,
   probeIntervalMs,
 } from './settings.js';
+export type { WorkFinding } from './suspect-work.js';
 export { type Evidence, type Finding, isNotice, type Notice, Verdicts } from './verdicts.js';
 export type { Waits } from './waits.js';

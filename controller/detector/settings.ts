@@ -14,6 +14,8 @@ export interface DetectorSettings {
   readonly confirmTimeoutMs: number;
   /** What becomes of a module that does not confirm in that time. Default `alarm`. */
   readonly unconfirmed?: 'alarm' | 'fail';
+  /** Given if a module that is out for a reported fault is tried again. */
+  readonly retryAfterMs?: number;
   /** Given with `--watch`. It is the same for controllers that read the same topics in the same way. */
   readonly watchId?: string;
 }

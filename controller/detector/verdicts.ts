@@ -119,6 +119,7 @@ export class Verdicts {
   #domainSilence: DomainSilence | undefined;
   #lastProbeMs = Number.NEGATIVE_INFINITY;
   #holdSinceMs: number | undefined;
+  #lastHoldEnding: HoldEnding | undefined;
   #expectsStragglers: boolean;
   /** Stragglers are spared for this long after each one that returns. */
   #graceMs = 0;
@@ -178,6 +179,11 @@ export class Verdicts {
     return this.#modules.get(module)?.isSuspect === true && !isOut(this.#health, module);
   }
 
+  /** An operator has looked at the module while its verdict was held, and has found it failed. */
+  isCondemned(module: string): boolean {
+    return this.#lastHoldEnding === 'released' && this.#modules.get(module)?.isReleased === true;
+  }
+
   isListening(nowMs: number): boolean {
     return nowMs - this.#lastProbeMs <= this.settings.heartbeatTimeoutMs / 2;
   }
@@ -213,6 +219,7 @@ export class Verdicts {
           ...furtherResolutionsOf(this.#health, evidence),
         ];
       case 'restore':
+        if (evidence.by === 'work') return [this.#silenceBehindFault(evidence.module, nowMs) ?? [], evidence].flat();
         this.#modules.get(evidence.module)?.restore(nowMs, this.settings.heartbeatTimeoutMs);
     }
     return isNews(this.#health, evidence) ? [evidence] : NOTHING;
@@ -261,19 +268,23 @@ export class Verdicts {
     return found.flatMap((one) => (one.type === 'fault' ? this.#faulted(one) : one));
   }
 
-  /** A module that is out is not judged, so one that has died behind its alert has no verdict yet. */
   #resolved(resolution: Resolution, nowMs: number): Finding[] {
     const { module, alert } = resolution;
     const { alerts = [] } = recordOf(this.#health, module);
     const isLast = endsAlert(alerts, alert) && alerts.length === 1;
     if (!isLast || !hasOneCause(this.#health, module)) return [resolution];
+    return [resolution, this.#silenceBehindFault(module, nowMs) ?? { type: 'restore', module, by: 'alert' }];
+  }
+
+  /** A module that is out is not judged, so one that has died behind its fault or its alert has no verdict yet. */
+  #silenceBehindFault(module: string, nowMs: number): Verdict | undefined {
     const liveness = this.#modules.get(module);
     const silence = this.isListening(nowMs)
       ? liveness?.silenceAt(this.#lastProbeMs, this.settings.heartbeatTimeoutMs)
       : 0;
-    if (liveness && (liveness.hasLeft || liveness.availability === 'down' || Number(silence) >= 1))
-      return [resolution, { type: 'silence', module, flaps: this.#flapsOf(module), reason: liveness.whySilent }];
-    return [resolution, { type: 'restore', module, by: 'alert' }];
+    return liveness && (liveness.hasLeft || liveness.availability === 'down' || Number(silence) >= 1)
+      ? { type: 'silence', module, flaps: this.#flapsOf(module), reason: liveness.whySilent }
+      : undefined;
   }
 
   #probeReturned({ ageMs = 0, isUnbroken, movingSinceMs, lagOf }: ReturnedProbe, nowMs: number): Finding[] {
@@ -393,7 +404,7 @@ export class Verdicts {
 
   #endHold(why: HoldEnding): Finding[] {
     if (!this.isHolding) return [];
-    this.#holdSinceMs = undefined;
+    [this.#holdSinceMs, this.#lastHoldEnding] = [undefined, why];
     if (why === 'released' || why === 'expired') {
       for (const liveness of this.#modules.values())
         [liveness.isReleased, liveness.isStraggler] = [liveness.isSuspect || liveness.isLagging, false];

@@ -73,7 +73,10 @@ describe('--unconfirmed fail', () => {
     expect([failed(harness), harness.alarms[0]]).toEqual([[], 'mass-silence']);
     if (why === 'released') harness.batch(request('release'));
     harness.listen(why === 'released' ? 100 : 1300, beatOf);
-    expect([failed(harness), harness.logged('mass-silence-over')]).toMatchObject([idsUpTo(7), [{ why }]]);
+    expect(harness.logged('mass-silence-over')).toMatchObject([{ why }]);
+    // An operator has looked at the boards. With nobody to look, so many in one class are put down to its work.
+    if (why === 'released') expect(failed(harness)).toEqual(idsUpTo(7));
+    else expect([failed(harness), harness.logged('work-failing').length > 0]).toEqual([[], true]);
   });
 
   test('gives a module its whole time after a restart, and after a silence that was held', () => {
