@@ -3,7 +3,7 @@ import { addCommand, bytesFrom, integerIn, longDurationMs, numberIn } from '../t
 import type { AgentFlags } from './agent/command.js';
 import type { CtlFlags } from './operator/command.js';
 import { asDaemon, onStopSignal } from './process/daemon.js';
-import { addFlags, durationFlag } from './process/flags.js';
+import { addFlags, collect, durationFlag } from './process/flags.js';
 import { LOG_LEVELS } from './process/logger.js';
 import { superviseBySystemd } from './process/systemd.js';
 import { watchFlags } from './process/watch-flags.js';
@@ -62,6 +62,7 @@ export function addCommands(program: Command): void {
       .default(RUN_DEFAULTS.rejoin),
     durationFlag('--hold-down', 'how long it must first beat steadily (default: 2 timeouts)'),
     durationFlag('--mass-silence-hold', 'the longest that verdicts are held (default: 10 timeouts)'),
+    durationFlag('--retry-after', 'try a module again that is out for a reported fault. The wait doubles each time.'),
     ...watchFlags(),
     durationFlag(
       '--confirm-timeout',
@@ -129,6 +130,7 @@ export function addCommands(program: Command): void {
       '--fence-after',
       'stand down when the broker has acknowledged no heartbeat for so long, and on SIGTERM',
     ),
+    new Option('--fence-except <class>', 'in this class, work on when cut off. May be repeated.').argParser(collect),
     new Option('--exec <command>', 'applies an assignment, given in REGROUP_* variables and as JSON on its input'),
     new Option('--check <command>', 'a health probe, which fails with any status but 0'),
     durationFlag('--exec-timeout', 'how long either command may take', '30s'),

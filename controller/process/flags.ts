@@ -4,6 +4,9 @@ import { durationMs } from '../../tables/io/command-line.js';
 import { InputError, quote } from '../../tables/io/input-error.js';
 import { DEFAULT_PREFIX } from '../protocol/topics.js';
 
+/** For a flag that may be repeated. */
+export const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
 export function durationFlag(name: string, description: string, byDefault?: string): Option {
   const option = new Option(`${name} <duration>`, description).argParser(durationMs);
   return byDefault === undefined ? option : option.default(durationMs(byDefault), byDefault);

@@ -1,7 +1,6 @@
 /** The flags for availability topics, which `run` and the readers of captures share. */
 import { Option } from 'commander';
-
-const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+import { collect } from './flags.js';
 
 export function watchFlags(): Option[] {
   return [

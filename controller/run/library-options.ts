@@ -35,6 +35,7 @@ export interface StartOptions extends BrokerOptions, WatchOptions {
   heartbeatTimeout?: Duration;
   rejoin?: 'auto' | 'manual';
   holdDown?: Duration;
+  retryAfter?: Duration;
   massSilenceHold?: Duration;
   confirmTimeout?: Duration;
   unconfirmed?: 'alarm' | 'fail';
@@ -90,6 +91,7 @@ const READERS: Record<keyof StartOptions, OptionReader> = {
   heartbeatTimeout: timer,
   rejoin: oneOf(REJOIN_MODES),
   holdDown: timer,
+  retryAfter: timer,
   massSilenceHold: timer,
   confirmTimeout: timer,
   unconfirmed: oneOf(UNCONFIRMED_ACTIONS),

@@ -38,6 +38,7 @@ export interface RuntimeOptions
   readonly massSilenceHold?: number;
   readonly confirmTimeout: number;
   readonly unconfirmed?: 'alarm' | 'fail';
+  readonly retryAfter?: number;
   readonly rejoin?: 'auto' | 'manual';
   readonly exitOnEnd?: boolean;
   readonly repeat?: boolean;
@@ -70,6 +71,7 @@ function settingsOf(options: RuntimeOptions, log: Log): CandidateOptions {
       rejoin,
     }),
     confirmTimeoutMs: options.confirmTimeout,
+    retryAfterMs: options.retryAfter,
     repeats: options.repeat,
     overtime: options.overtime,
     endWarningMs: options.endWarning,

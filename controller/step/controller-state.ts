@@ -16,6 +16,8 @@ export interface Outbox {
   link: 'down' | 'up' | 'congested';
   hasConfiguration: boolean;
   readonly assignments: Set<string>;
+  /** By module, the id of a fault that its next assignment is to excuse. */
+  readonly excused: Map<string, string>;
   hasOnline: boolean;
   /** For as long as the connection lasts, if the broker's ACL allows them. */
   checkpoints?: Checkpoints<Answer>;
@@ -73,6 +75,8 @@ export interface ControllerState {
   logged: Map<Alarm, string[]>;
   /** The failure domains that were lost then. */
   lostDomains: readonly string[];
+  /** And the classes whose work was failing. */
+  suspectClasses?: readonly string[];
   /** When the time was last written down. */
   notedMs: number;
 }
@@ -95,7 +99,7 @@ export function stateOf(
     knownStandbys: new KnownStandbys(),
     isShared: isResumed || settings.takeoverAfterMs !== undefined || mission.replaces !== undefined,
     removed: new Set(mission.removed),
-    outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), hasOnline: false },
+    outbox: { link: 'down', hasConfiguration: false, assignments: new Set(), excused: new Map(), hasOnline: false },
     unrecorded: new Map(),
     alarms: new Map(),
     logged: new Map(),

@@ -15,6 +15,7 @@ export type Outgoing =
       readonly mission: string;
       readonly module: string;
       readonly assignment: Assignment;
+      readonly excused?: string;
       readonly why?: Why;
     }
   | { readonly type: 'online' }

@@ -1,10 +1,18 @@
 /** Puts a batch's evidence before the failure detector, and its findings into the mission. */
 
-import { type AvailabilityReading, type Beat, type Evidence, type Finding, isNotice } from '../detector/index.js';
+import {
+  type AvailabilityReading,
+  type Beat,
+  type Evidence,
+  type Finding,
+  isNotice,
+  type WorkFinding,
+} from '../detector/index.js';
 import {
   awaitsOperator,
   type FaultEvent,
   type HealthEvent,
+  hasOtherReason,
   horizonOf,
   isFatal,
   isFinal,
@@ -19,7 +27,17 @@ import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
 import { hearMember, hearProbe } from './handover.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
-import { crashLine, downLine, faultLine, foreignEpochLine, ignoredFaultLine, noticeLine } from './log-lines.js';
+import {
+  crashLine,
+  downLine,
+  excusedLine,
+  faultLine,
+  foreignEpochLine,
+  ignoredFaultLine,
+  noticeLine,
+  putBackLine,
+} from './log-lines.js';
+import { retriesDue } from './retries.js';
 import type { Turn } from './turn.js';
 import { noteUnmatched, settleUnmatched } from './unmatched.js';
 
@@ -38,15 +56,49 @@ function takeEvent(turn: Turn, event: HealthEvent): void {
   if (why !== undefined && why !== whyOut(mission.health, event.module)) outbox.assignments.add(event.module);
 }
 
-function takeFindings(turn: Turn, findings: readonly Finding[]): void {
+/** The module is told, so that it stops repeating the fault, and starts its work again if that has died. */
+function excuse({ state: { outbox } }: Turn, { module, id }: FaultEvent): void {
+  if (id === undefined) return;
+  outbox.excused.set(module, id);
+  outbox.assignments.add(module);
+}
+
+function takeWorkFindings(turn: Turn, findings: readonly WorkFinding[]): void {
   for (const finding of findings) {
-    if (!isNotice(finding)) takeEvent(turn, finding);
+    if (finding.type === 'fault') takeEvent(turn, finding);
+    else if (finding.type === 'restore') {
+      weigh(turn, finding);
+      turn.log(putBackLine(finding.module));
+    } else turn.add(finding);
+    turn.isReviewDue ||= finding.type === 'suspect-classes';
+  }
+}
+
+/** For a fault that is news, and that the module's work may have caused. */
+function takeOwnFault(turn: Turn, fault: FaultEvent): void {
+  const findings = turn.state.detector.weighAgainstWork(fault, turn.nowMs);
+  takeWorkFindings(turn, findings);
+  if (findings.includes(fault)) return;
+  turn.log(excusedLine(fault));
+  excuse(turn, fault);
+}
+
+/** A fault that a probe brings, and that is no alert's, is the verdict on a module that has not confirmed. */
+function takeFindings(turn: Turn, findings: readonly Finding[], isOfProbe = false): void {
+  for (const finding of findings) {
+    if (finding.type === 'fault' && (isOfProbe ? !finding.by : isOfCheck(finding)) && isJudging(turn.state))
+      takeOwnFault(turn, finding);
+    else if (!isNotice(finding)) takeEvent(turn, finding);
     else if (finding.type !== 'refiring') turn.log(noticeLine(finding));
     else {
       turn.add({ type: 'refiring', module: finding.modules[0], alerts: finding.alerts });
       turn.isReviewDue = true;
     }
   }
+}
+
+function isOfCheck({ source, kind }: FaultEvent): boolean {
+  return source === 'check' && kind === 'permanent';
 }
 
 function comesOfAlert(finding: Finding): boolean {
@@ -96,7 +148,9 @@ export function takeProbe(turn: Turn, sentMs: number): void {
   const findings = detector.hearProbe(sentMs, nowMs, effects.lines);
   hearProbe(turn);
   knownStandbys.review(sentMs, effects.lines);
-  takeFindings(turn, isJudging(state) ? findings : findings.filter(comesOfAlert));
+  takeFindings(turn, isJudging(state) ? findings : findings.filter(comesOfAlert), true);
+  if (isJudging(state)) takeWorkFindings(turn, detector.reviewWork(nowMs));
+  if (isJudging(state)) for (const retry of retriesDue(turn)) takeEvent(turn, retry);
   for (const module of detector.takeReminders(nowMs)) state.outbox.assignments.add(module);
   effects.waits = detector.reviewWaits(nowMs) ?? effects.waits;
   turn.isReviewDue = true;
@@ -122,7 +176,15 @@ function takeFurtherReason(turn: Turn, fault: FaultEvent): boolean {
 
 /** Returns whether the fault was news. One that was not may still deserve a log line, or an alarm. */
 export function weighFault(turn: Turn, fault: FaultEvent): boolean {
+  const { module, kind, by } = fault;
+  const { strike, out } = recordOf(turn.state.mission.health, module);
+  // A detector has found the board itself at fault, so it stays out if the work turns out to be failing too.
+  if (strike && kind !== 'transient' && by === undefined && !isOfCheck(fault)) turn.add({ type: 'strike', module });
   if (weigh(turn, fault) || takeFurtherReason(turn, fault)) return true;
+  if (isOfCheck(fault) && out === undefined && !hasOtherReason(turn.state.mission.health.faultIds, fault)) {
+    // It was put back before it had heard that it was out.
+    excuse(turn, fault);
+  }
   const weight = isJudging(turn.state) ? turn.state.detector.weighRepeat(fault, turn.nowMs) : 'usual';
   if (weight !== 'usual') turn.log(ignoredFaultLine(fault));
   if (weight === 'suspicious') noteUncounted(turn, fault.module, 'id-reused');

@@ -57,8 +57,16 @@ export function noticeLine(notice: Exclude<Notice, { type: 'refiring' }>): LogLi
   return ['module-suspect', `Half a timeout of silence from ${someOf(modules)}.`, { modules }];
 }
 
-export function faultLine({ module, kind, id, reason }: FaultEvent): LogLine {
-  return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason }];
+export function faultLine({ module, kind, id, reason, source }: FaultEvent): LogLine {
+  return ['fault', `A ${kind} fault of ${module}.`, { module, kind, id, reason, source }];
+}
+
+export function excusedLine({ module, id, reason }: FaultEvent): LogLine {
+  return ['fault-excused', `${module} stays in, since the work of its class is failing.`, { module, id, reason }];
+}
+
+export function putBackLine(module: string): LogLine {
+  return ['fault-excused', `The fault of ${module} no longer keeps it out, since its work was to blame.`, { module }];
 }
 
 export function downLine(module: string, reason: string): LogLine {

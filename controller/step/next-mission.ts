@@ -35,6 +35,7 @@ export function beginNextMission(
     mission: old.id,
     removed: old.removed,
     unmatched: old.unmatched,
+    suspectClasses: old.suspectClasses,
     handover: old.handover,
     clusters: old.current.clusters,
     conditions: conditionsOf(old, nowMs),

@@ -44,7 +44,9 @@ function tellModules(state: ControllerState, messages: Outgoing[], nowMs: number
     outbox.assignments.delete(module);
     if (handover && withhold(state, module, assignment)) continue;
     const why = own ? (own.role === 'failed' ? whyOut(mission.health, module) : undefined) : 'removed';
-    messages.push({ type: 'assignment', mission: mission.id, module, assignment, why });
+    const excused = outbox.excused.get(module);
+    if (excused !== undefined) outbox.excused.delete(module);
+    messages.push({ type: 'assignment', mission: mission.id, module, assignment, why, excused });
     detector.expect(module, assignment, nowMs);
     ids += assignment.cluster?.modules.length ?? 1;
   }

@@ -19,10 +19,16 @@ export function takeOutages(turn: Turn, { name, outages = [] }: Pick<Peer, 'name
   const { table, health } = turn.state.mission;
   const modules: string[] = [];
   for (const outage of outages) {
-    const [module, sinceTerm] = outage;
+    const [module, sinceTerm, isKeptOut] = outage;
     if (!table.hasModule(module) || whyOut(health, module) === 'fault') continue;
     if (wasPutBack(outage, recordOf(health, module))) continue;
-    weigh(turn, { type: 'fault', kind: 'permanent', module, reason: `${name} knew it to be out` });
+    weigh(turn, {
+      type: 'fault',
+      kind: 'permanent',
+      module,
+      by: isKeptOut && 'adoption',
+      reason: `${name} knew it to be out`,
+    });
     turn.add({ type: 'put-back', module, count: sinceTerm });
     modules.push(module);
   }

@@ -2,6 +2,7 @@
 
 import { namedCounts } from '../../tables/io/format.js';
 import type { Horizon } from '../../tables/table/horizon.js';
+import { retryMsOf } from '../detector/index.js';
 import { ALARMS, type Alarm, alarmText, naming } from '../log/index.js';
 import {
   type Decision,
@@ -21,6 +22,7 @@ import { type GoalStatus, goalStatusAt } from './goal.js';
 import { type HandoverStatus, handoverAlarmsOf, handoverStatusOf } from './handover-status.js';
 import { essentialsText } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
+import { suspectClassesOf } from './suspect-classes.js';
 
 export interface DatedDecision {
   readonly mission: string;
@@ -62,6 +64,8 @@ interface ShownCause {
 /** The gravest cause, with its latest reason. */
 export interface Outage extends ShownCause, Pick<ModuleRecord, 'sinceMs'> {
   readonly module: string;
+  /** From when it is tried again, by the wall clock. */
+  readonly retryMs?: number;
   /** The other causes and reasons, if there are any. */
   readonly also?: ShownCause[];
 }
@@ -113,13 +117,16 @@ function causesOf({ out = [], reasons = [] }: ModuleRecord): ShownCause[] {
 }
 
 /** The latest first. */
-function outagesOf({ table, health }: MissionState, draining: ReadonlySet<string>): Outage[] {
+function outagesOf(state: ControllerState, draining: ReadonlySet<string>): Outage[] {
+  const { table, health } = state.mission;
+  const retryAfterMs = isJudging(state) ? state.settings.retryAfterMs : undefined;
   const outages = table.moduleIds.flatMap((module): Outage | [] => {
     const record = recordOf(health, module);
     if (record.out === undefined) return [];
     const [gravest, ...also] = causesOf(record);
     const why = draining.has(module) ? 'draining' : gravest.why;
-    return { module, ...gravest, why, sinceMs: record.sinceMs, also: also.length > 0 ? also : undefined };
+    const retryMs = retryAfterMs && retryMsOf(record, retryAfterMs);
+    return { module, ...gravest, why, sinceMs: record.sinceMs, retryMs, also: also.length > 0 ? also : undefined };
   });
   return outages.sort((a, b) => (b.sinceMs ?? 0) - (a.sinceMs ?? 0));
 }
@@ -149,6 +156,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
   const lostDomains = lostDomainsOf(state);
   if (lostDomains.length > 0) reasons.set('domain-lost', naming(lostDomains));
   for (const [alarm, reason] of handoverAlarmsOf(state)) reasons.set(alarm, reason);
+  const suspectClasses = suspectClassesOf(state);
+  if (suspectClasses) reasons.set('work-failing', naming(suspectClasses));
   const handovers = handoverStatusOf(state);
   return {
     configuration: configurationOf(mission),
@@ -166,7 +175,7 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     suspects: isRunning ? moduleIds.filter((module) => detector.isSuspect(module)) : [],
     unconfirmed: isRunning ? detector.unconfirmed : [],
     overdue,
-    out: outagesOf(mission, new Set(handovers.draining)),
+    out: outagesOf(state, new Set(handovers.draining)),
     ...handovers,
     ...domainStatusOf(mission),
     strangers: detector.unknownModules.beatingAt(nowMs),

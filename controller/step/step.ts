@@ -22,6 +22,8 @@ import { drain, sayAllAgain } from './outbox.js';
 import { hearPeer, hearRival, hearTerm, peerAlarmChanges, takeOutages } from './peers.js';
 import { followOvertime, nextNoteMs, record, resume } from './record.js';
 import { sendAnswers, takeRequest } from './requests.js';
+import { planRetries } from './retries.js';
+import { reviewSuspectClasses } from './suspect-classes.js';
 import { reloadTable, repeatMission } from './table-reload.js';
 import { Turn } from './turn.js';
 
@@ -29,6 +31,7 @@ export function step(state: ControllerState, inputs: readonly Input[], now: Now)
   const resumption = inputs.find((input) => input.type === 'resume');
   const turn = new Turn(state, now, resumption);
   for (const input of inputs) dispatch(turn, input);
+  planRetries(turn);
   handOver(turn);
   record(turn);
   if (turn.nextMission) beginNextMission(turn, turn.nextMission);
@@ -131,7 +134,7 @@ function dispatch(turn: Turn, input: Input): void {
 function reviewAlarms(turn: Turn): void {
   const { state, effects, isReviewDue } = turn;
   if (isReviewDue) {
-    effects.lines.push(...reviewModuleAlarms(state));
+    effects.lines.push(...reviewModuleAlarms(state), ...reviewSuspectClasses(state));
     for (const change of peerAlarmChanges(state)) turn.setAlarm(change);
   }
   if (turn.isHandoverReviewDue) reviewHandoverAlarms(state, effects.lines);

@@ -29,9 +29,10 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "The controller has raised {{ $labels.alarm }}." }
       - alert: RegroupWorkInDanger
-        expr: regroup_alarm{alarm=~"cluster-lost|handover-blocked"} == 1
+        expr: regroup_alarm{alarm=~"cluster-lost|handover-blocked|work-failing"} == 1
         labels: { severity: critical }
-        annotations: { summary: "The controller has raised {{ $labels.alarm }}. Its status names the clusters." }
+        annotations:
+          { summary: "The controller has raised {{ $labels.alarm }}. Its status names the clusters or classes." }
       - alert: RegroupMissionEnding
         expr: regroup_alarm{alarm="mission-ending"} == 1
         labels: { severity: warning }
@@ -39,7 +40,8 @@ groups:
       - alert: RegroupMissionOver
         expr: regroup_alarm{alarm="mission-over"} == 1
         labels: { severity: critical }
-        annotations: { summary: "The mission's time has run out, so no failure is handled. Start the next." }
+        annotations:
+          { summary: "The mission's time has run out, so it earns nothing. Without --overtime, no failure is handled." }
       - alert: RegroupCrash
         # A continuous mission, or --repeat, goes on after one, so no alarm lasts.
         expr: increase(regroup_fatal_faults_total[10m]) > 0 or (regroup_fatal_faults_total > 0 and regroup_uptime_seconds < 600)

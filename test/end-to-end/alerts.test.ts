@@ -38,7 +38,7 @@ const ALERT_OF = {
     'goal-out-of-reach',
     'brokers-not-clustered',
   ],
-  RegroupWorkInDanger: ['cluster-lost', 'handover-blocked'],
+  RegroupWorkInDanger: ['cluster-lost', 'handover-blocked', 'work-failing'],
   RegroupMissionEnding: ['mission-ending'],
   RegroupMissionOver: ['mission-over'],
   RegroupUnprotected: [
