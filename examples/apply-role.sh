@@ -17,6 +17,18 @@ esac
 cat >"$role.new"
 mv "$role.new" "$role"
 
+# Work that has died is started again, as when the controller has excused its fault. In a stateful class its state has
+# gone with it, and only a new agent tells the controller so.
+if [ "${REGROUP_CHANGE:-start}" != start ]; then
+  case "$(systemctl show --property=ActiveState --value "$work")" in
+    failed | inactive)
+      if [ -z "${REGROUP_GENERATION:-}" ]; then exec systemctl restart "$work"; fi
+      systemctl try-restart --no-block regroup-agent.service
+      exit 1
+      ;;
+  esac
+fi
+
 can_reload() { [ "$(systemctl show --property=CanReload --value "$work")" != no ]; }
 
 # An agent before version 0.3 does not say what has changed.

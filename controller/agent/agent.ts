@@ -13,7 +13,7 @@ import type { HookRun } from './applier.js';
 import { isStateful } from './change.js';
 import { HealthChecks } from './checks.js';
 import { type Action, Follower, type FollowerInput } from './follower.js';
-import { type AgentOptions, numbersOf } from './options.js';
+import { type AgentOptions, exceptedClassesOf, numbersOf } from './options.js';
 
 export interface Agent {
   /** Reports a permanent fault of this module, and repeats it until the module is out for it. */
@@ -53,16 +53,34 @@ class ModuleAgent implements Agent {
     this.#nodes = brokerNodes(options);
     this.#nodes[0].secrets.read();
     this.#log = options.log ?? (() => {});
-    this.#follower = new Follower(numbers, randomName(), performance.now(), options.id);
+    this.#follower = new Follower(
+      { ...numbers, excepted: exceptedClassesOf(options) },
+      randomName(),
+      performance.now(),
+      options.id,
+    );
     const { check } = options;
     this.#checks = check && new HealthChecks({ ...numbers, check }, this.#log);
     this.#step({ type: 'tick' });
-    void this.#checks?.run(this.#stopping.signal, (reason) => this.reportFault(reason));
+    void this.#checks?.run(
+      this.#stopping.signal,
+      (reason) => this.#report(reason, 'check'),
+      (isFailing) => this.#step({ type: 'checked', isFailing }),
+    );
     this.stopped = this.#live();
   }
 
   reportFault(reason?: string): void {
-    const fault = { kind: 'permanent', reason: reason?.slice(0, KEPT_REASON_LENGTH), id: randomName() } as const;
+    this.#report(reason);
+  }
+
+  #report(reason?: string, source?: 'check'): void {
+    const fault = {
+      kind: 'permanent',
+      reason: reason?.slice(0, KEPT_REASON_LENGTH),
+      id: randomName(),
+      source,
+    } as const;
     this.#log('fault-reported', `Reporting a fault${reason ? `: ${reason}` : '.'}`, { id: fault.id });
     this.#step({ type: 'fault', fault });
   }

@@ -52,6 +52,11 @@ export class Applier {
     [this.#goal, this.#retryMs, this.#waitMs] = [goal, Number.NEGATIVE_INFINITY, this.#firstWaitMs];
   }
 
+  /** Has the goal applied once more, unless that is to come in any case. */
+  repeat(): void {
+    if (this.isAtGoal) this.applied = undefined;
+  }
+
   interrupt(nowMs: number): void {
     if (this.running) this.running.interruptedMs ??= nowMs;
   }

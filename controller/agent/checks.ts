@@ -43,14 +43,22 @@ export class HealthChecks {
     this.#log = log;
   }
 
-  /** `onIll` is given the reason when enough checks in a row have failed. */
-  async run(signal: AbortSignal, onIll: (reason: string) => void): Promise<void> {
+  /** `onIll` is given the reason when enough checks in a row have failed. `onChecked` is told of each that counts. */
+  async run(
+    signal: AbortSignal,
+    onIll: (reason: string) => void,
+    onChecked: (isFailing: boolean) => void,
+  ): Promise<void> {
     for (; !signal.aborted; await sleep(this.#checks.checkIntervalMs, 0, { signal }).catch(() => {})) {
       const startedMs = performance.now();
       const problem = await checkOnce(this.#checks, signal).then(() => undefined, messageOf);
       if (signal.aborted) return;
-      if (startedMs < this.#changingUntilMs) this.#excuse(problem);
-      else if (problem === undefined) this.#failures = 0;
+      if (startedMs < this.#changingUntilMs) {
+        this.#excuse(problem);
+        continue;
+      }
+      onChecked(problem !== undefined);
+      if (problem === undefined) this.#failures = 0;
       else if (this.#isLastFailure(problem)) onIll(problem);
     }
   }

@@ -15,6 +15,7 @@ export interface AgentFlags extends BrokerOptions {
   prefix: string;
   heartbeatInterval?: number;
   fenceAfter?: number;
+  fenceExcept?: string[];
   exec?: string;
   execTimeout: number;
   check?: string;

@@ -6,6 +6,7 @@ import type { LogLine } from '../log/index.js';
 import type { AssignmentMessage, Fault, Heartbeat } from '../protocol/schemas.js';
 import { Applier, type HookRun } from './applier.js';
 import { HookHistory, isStateful } from './change.js';
+import { Exemption } from './exemption.js';
 import { Lease } from './lease.js';
 import { holdingOf, isSuperseded, nextInstance } from './membership.js';
 import { Orders } from './orders.js';
@@ -18,6 +19,7 @@ export type FollowerInput =
   | { readonly type: 'controller'; readonly status: 'online' | 'offline' }
   | { readonly type: 'heartbeat-acknowledged'; readonly sentMs: number }
   | { readonly type: 'fault' | 'fault-acknowledged'; readonly fault: Fault }
+  | { readonly type: 'checked'; readonly isFailing: boolean }
   | { readonly type: 'ended'; readonly attempt: HookRun; readonly error?: string };
 
 export type Action =
@@ -31,7 +33,7 @@ export type Action =
   | { readonly type: 'cancel' }
   /** After `hang-up`, nothing more may come in from that connection. */
   | { readonly type: 'watch-controller' | 'hang-up' }
-  /** A new assignment has the module in. */
+  /** A new assignment has the module in, or its fault has been excused. */
   | { readonly type: 'is-in' }
   | { readonly type: 'log'; readonly line: LogLine }
   /** The last of all. `error` says why the module could not stand down. */
@@ -49,7 +51,9 @@ export class Follower {
   readonly #applier: Applier;
   readonly #reporter: Reporter;
   readonly #lease: Lease | undefined;
+  readonly #exemption: Exemption;
   #instance: string;
+  #isFailing: true | undefined;
   #actions: Action[] = [];
   #life: 'running' | 'stopping' | 'stopped' = 'running';
   /** What is true of this connection. */
@@ -63,8 +67,9 @@ export class Follower {
   #standDownMs = 0;
   #warned = new Set<string>();
 
-  constructor(timing: Timing, instance: string, nowMs: number, module = '') {
+  constructor(timing: Timing & { excepted?: ReadonlySet<string> }, instance: string, nowMs: number, module = '') {
     this.#timing = timing;
+    this.#exemption = new Exemption(timing.excepted);
     this.#history = new HookHistory(module);
     this.#instance = instance;
     this.#applier = new Applier(timing.heartbeatIntervalMs, this.#history);
@@ -142,6 +147,9 @@ export class Follower {
       case 'fault-acknowledged':
         this.#reporter.acknowledged(input.fault);
         break;
+      case 'checked':
+        this.#isFailing = input.isFailing || undefined;
+        break;
       case 'ended':
         this.#ended(input.attempt, input.error, nowMs);
         break;
@@ -175,7 +183,15 @@ export class Follower {
     if (age === 'new' && this.#isForAnother(assignment))
       this.#log('assignment-awaited', `Epoch ${assignment.epoch} is for another instance. Waiting for the controller.`);
     this.#reporter.assigned(assignment);
-    if (age === 'new' && assignment.role !== 'failed') this.#actions.push({ type: 'is-in' });
+    const isExcused = assignment.excused !== undefined && this.#reporter.excuse(assignment.excused);
+    if (isExcused) {
+      this.#log(
+        'fault-excused',
+        'The controller leaves this module in. Applying the role again, in case the work has died.',
+      );
+      this.#applier.repeat();
+    }
+    if (isExcused || (age === 'new' && assignment.role !== 'failed')) this.#actions.push({ type: 'is-in' });
     this.#checkTiming();
   }
 
@@ -220,8 +236,15 @@ export class Follower {
 
   /** Returns whether the connection was dropped. A new one holds no stale heartbeats, and reads the assignment afresh. */
   #lapse(nowMs: number): boolean {
-    if (this.#applier.goal?.role !== 'failed') {
-      this.#log('lease-lost', 'The broker has acknowledged no heartbeat in time, so this module stands down.');
+    const { goal } = this.#applier;
+    if (this.#exemption.covers(goal)) {
+      const message =
+        'The broker has acknowledged no heartbeat in time. This module works on, as --fence-except allows.';
+      this.#log('working-on', message, { class: goal?.class });
+    } else if (goal?.role !== 'failed') {
+      this.#log('lease-lost', 'The broker has acknowledged no heartbeat in time, so this module stands down.', {
+        class: goal?.class,
+      });
       this.#standDown(nowMs);
     }
     if (!this.#link.isUp) return false;
@@ -256,6 +279,7 @@ export class Follower {
     const { goal, running } = this.#applier;
     // A hook that was given up may have undone a later one, and state cannot be had back by running that again.
     if (attempt !== running && goal && isStateful(goal)) this.#standDown(nowMs);
+    if (attempt !== running) this.#exemption.began(attempt.assignment);
     if (!this.#applier.ended(attempt, error === undefined, nowMs)) return;
     const { assignment } = attempt;
     const { epoch, role } = assignment;
@@ -267,6 +291,7 @@ export class Follower {
       if (this.#life === 'stopping' && assignment === this.#applier.goal) this.#finish(error);
       return;
     }
+    this.#exemption.succeeded(assignment);
     if (role === 'failed') this.#standDownMs = nowMs - attempt.startedMs;
     this.#log('assignment-applied', isFence ? 'Stood down.' : `Applied epoch ${epoch}: ${role}.`, { ...assignment });
     this.#checkTiming();
@@ -277,7 +302,10 @@ export class Follower {
 
   #act(nowMs: number): void {
     const attempt = this.#applier.start(nowMs);
-    if (attempt) this.#actions.push({ type: 'apply', attempt });
+    if (attempt) {
+      this.#exemption.began(attempt.assignment);
+      this.#actions.push({ type: 'apply', attempt });
+    }
     if (!this.#link.isUp) return;
     if (nowMs >= this.#unassignedMs) {
       this.#unassignedMs = Number.POSITIVE_INFINITY;
@@ -300,7 +328,17 @@ export class Follower {
     const [leaseMs, ignores] = [this.#lease?.durationMs ?? 0, this.#orders.ignored];
     const fenced = this.#fence && true;
     const holds = holdingOf(this.#confirmed, this.#applier.goal, this.#history);
-    const heartbeat = { mission, epoch, instance: this.#instance, fenced, leaving, leaseMs, ignores, holds };
+    const heartbeat = {
+      mission,
+      epoch,
+      instance: this.#instance,
+      fenced,
+      leaving,
+      leaseMs,
+      ignores,
+      holds,
+      failing: this.#isFailing,
+    };
     this.#actions.push({ type: 'heartbeat', heartbeat, sentMs: this.#lease && this.#beatMs });
   }
 

@@ -16,6 +16,8 @@ export interface AgentOptions extends BrokerOptions {
    * the time that takes, keep it under the controller's timeout. By default a module that is cut off works on.
    */
   fenceAfterMs?: number;
+  /** The classes in which a module that is cut off works on, since two copies are better than none. */
+  fenceExcept?: string | readonly string[];
   /**
    * Puts an assignment into effect, and returns when the module is ready for its role. It is confirmed only if this
    * succeeds, and tried again if not. The signal fires when the agent stops, with fencing when the module must stand
@@ -56,6 +58,18 @@ export function numbersOf(options: AgentOptions): Required<Pick<AgentOptions, De
     );
   }
   return numbers;
+}
+
+/** Commas separate names too, since a variable can be given only once. */
+export function exceptedClassesOf({ fenceExcept = [], fenceAfterMs }: AgentOptions): Set<string> {
+  const texts = [fenceExcept].flat();
+  for (const text of texts) {
+    if (typeof text !== 'string' || text.trim() === '')
+      throw new InputError(`--fence-except takes the name of a class, not ${quote(text)}.`);
+  }
+  if (texts.length > 0 && fenceAfterMs === undefined)
+    throw new InputError('--fence-except needs --fence-after. Without that, a module works on in every class.');
+  return new Set(texts.flatMap((text) => [text, ...text.split(',').map((name) => name.trim())]));
 }
 
 type Defaulted = 'heartbeatIntervalMs' | 'checkIntervalMs' | 'checkTimeoutMs' | 'checkFailures' | 'checkGraceMs';

@@ -61,6 +61,13 @@ export class Reporter {
     this.#startOver();
   }
 
+  /** The controller has answered a fault by leaving the module in. Returns whether that was the one pending. */
+  excuse(id: string): boolean {
+    if (this.#fault?.id !== id) return false;
+    this.#fault = undefined;
+    return true;
+  }
+
   controllerIs(status: 'online' | 'offline'): void {
     this.#isControllerAway = status === 'offline';
     if (status === 'online') this.#startOver();
