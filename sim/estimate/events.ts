@@ -83,9 +83,14 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
   const outages = { repairs: 0, downtime: 0, mostDown: 0 };
   let [out, now, outside, exposureAtFailures] = [wereOut.length - (log.latecomers?.size ?? 0), 0, 0, 0];
   let isSteady = partly.size === 0 && !log.latecomers?.size;
-  for (const { time, event, isRackChange } of log.events) {
+  const leftOut = new Map<string, number>();
+  for (const { time, event, isRackChange, uncounted } of log.events) {
     if (event.type === 'set-remaining' || event.type === 'resolve') continue;
     if (event.type === 'fault' && event.kind === 'transient') continue;
+    if (uncounted) {
+      leftOut.set(uncounted, (leftOut.get(uncounted) ?? 0) + 1);
+      continue;
+    }
     const at = window.since(time);
     if (at < 0 || at > span) outside++;
     if (at > span) continue;
@@ -114,6 +119,7 @@ export function observeEvents(log: EventLog, options: Bounds, notes: Notes): Obs
     spell.since = now;
   }
   outages.downtime += out * (span - now);
+  for (const [why, count] of leftOut) notes.notes.push(`Did not count ${plural(count, 'event')} ${why}.`);
   if (outside > 0) notes.warnings.push(`Did not count ${plural(outside, 'event')} outside the observation.`);
   for (const [id, { isOut, since }] of spells) {
     const until = partly.get(id)?.[1] ?? span;

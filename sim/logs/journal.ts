@@ -8,6 +8,7 @@ import type { EventLog, JournalLog, TimedEvent } from './log.js';
 import type { ModuleIds } from './module-ids.js';
 import type { Notes } from './notes.js';
 import { RackChanges } from './rack-changes.js';
+import { Uncounted } from './uncounted.js';
 import { parseNumber } from './values/numbers.js';
 import { flagReader } from './values/times.js';
 
@@ -25,7 +26,12 @@ export function tableBeside({ chain }: JournalLog, id: string): Table | undefine
 
 const mayReturn = (causes: readonly OutCause[]): boolean => causes.length > 0 && !causes.some(isLasting);
 
-function beginningAt(mission: string, from: number, point: StartingPoint, records: readonly StoredRecord[]): Beginning {
+function beginningAt(
+  mission: string,
+  from: number,
+  point: StartingPoint,
+  records: readonly Pick<StoredRecord, 'module' | 'out'>[],
+): Beginning {
   const { epoch, earned, clusters, failed } = point;
   const silent = point.silent ?? records.flatMap(({ module, out = [] }) => (mayReturn(out) ? module : []));
   const awaited = records.flatMap(({ module, out }) => (out?.includes('added') ? module : []));
@@ -64,6 +70,7 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
   const found: TimedEvent[] = [];
   const tables: string[] = [];
   const rack = new RackChanges();
+  const uncounted = new Uncounted();
   let beginning: Beginning | undefined;
   let [remaining, elapsed, batch] = [0, 0, 0];
   const torn = forEachRecordOf(journal.chain, (record) => {
@@ -74,12 +81,15 @@ export function eventsOfJournal(journal: JournalLog, ids: ModuleIds, notes: Note
     }
     tables.push(...tablesNamedIn(record));
     const { remaining: now, events } = 'snapshot' in record ? { ...record.snapshot, events: [] } : record;
+    uncounted.follow(record, now === remaining);
     elapsed += Math.max(0, remaining - now);
     remaining = now;
     batch++;
-    for (const change of events.flatMap((event) => rack.read(event))) {
-      found.push({ time: elapsed, remaining, ...change, batch });
-      if (change.event.type === 'set-remaining') remaining = change.event.to;
+    for (const event of events) {
+      const changes = rack.read(event).map((change) => ({ time: elapsed, remaining, ...change, batch }));
+      uncounted.read(event, changes);
+      found.push(...changes);
+      if (event.type === 'set-remaining') remaining = event.to;
     }
   });
   if (torn > 0) notes.warnings.push(`Ignored the journal's last ${torn} bytes, which are not a whole record.`);

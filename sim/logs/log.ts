@@ -62,6 +62,8 @@ export interface Reader {
 }
 
 export interface TimedEvent {
+  /** Why it says nothing of how often modules fail, if a journal shows that. */
+  uncounted?: 'after the end' | 'of failing work' | 'of failed retries';
   readonly time: number;
   readonly event: MissionEvent;
   /** By the controller's own clock, where the log knows it. */

@@ -8,6 +8,7 @@ import {
   isOnlySilent,
   isOut,
   isOutFor,
+  isOutForReports,
   learn,
   type MissionEvent,
   type OutsideEvent,
@@ -31,6 +32,8 @@ export class Watcher {
   readonly #unanswered = new Map<string | number, { module?: string; carryOut(timeMs: number): void }>();
   /** By module: a fault from before the first configuration, which the controller may have taken after it. */
   readonly #earlyFaults = new Map<string, FaultEvent>();
+  /** By module: a check's fault, which counts only if the controller does not excuse it. */
+  readonly #checkFaults = new Map<string, FaultEvent>();
   #hasResponses = false;
 
   constructor(firstMs: number, { heartbeatTimeoutMs }: ReadOptions, domains?: Domains, clock?: CaptureClock) {
@@ -68,6 +71,10 @@ export class Watcher {
   }
 
   weigh(evidence: Evidence, timeMs: number): void {
+    if (evidence.type === 'fault' && evidence.source && evidence.kind === 'permanent' && this.clock) {
+      this.#checkFaults.set(evidence.module, { ...evidence, source: undefined });
+      return;
+    }
     for (const finding of this.verdicts.weigh(evidence, timeMs)) if (!isNotice(finding)) this.#record(finding, timeMs);
   }
 
@@ -115,8 +122,9 @@ export class Watcher {
     const { clock } = this;
     if (!clock?.sawConfiguration(configuration, timeMs, this.#slackMs)) return;
     if (configuration.state === 'crashed') this.#sawCrash(configuration.module, timeMs);
-    if (clock.startingPoint === undefined) return;
     const failed = new Set(configuration.failed);
+    for (const module of configuration.modules ?? []) this.#sawChange(module, failed.has(module), timeMs);
+    if (clock.startingPoint === undefined) return;
     for (const module of clock.startingPoint.failed) {
       if (failed.has(module) || !isOutFor(this.#health, module, 'adoption')) continue;
       if (configuration.cause === 'restore' || !hasOneCause(this.#health, module)) {
@@ -127,6 +135,15 @@ export class Watcher {
       writableRecordOf(this.#health, module).out = ['silence'];
       this.#record({ type: 'rejoin', module }, timeMs);
     }
+  }
+
+  /** No message shows that a fault was excused, or that the controller has put a module back by itself. */
+  #sawChange(module: string, isFailed: boolean, timeMs: number): void {
+    const fault = this.#checkFaults.get(module);
+    this.#checkFaults.delete(module);
+    if (isFailed && fault && !isOut(this.#health, module)) this.weigh(fault, timeMs);
+    else if (!isFailed && isOutForReports(recordOf(this.#health, module)))
+      this.weigh({ type: 'restore', module }, timeMs);
   }
 
   /** A capture takes every module that an operator has failed to have stood down. The controller may have known better. */
