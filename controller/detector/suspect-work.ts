@@ -59,8 +59,8 @@ function withoutStrikes(strikes: Strikes): StrikeNote[] {
 
 /** A module that an operator or an alert has taken out meanwhile stays out for that. */
 function putBacksOf({ health }: MissionState, strikes: Strikes): WorkFinding[] {
-  const modules = [...strikes.keys()].filter(
-    (module) => isOutFor(health, module, 'fault') && !recordOf(health, module).hasUnlistedAlert,
+  const modules = [...strikes].flatMap(([module, { staysOut }]) =>
+    !staysOut && isOutFor(health, module, 'fault') && !recordOf(health, module).hasUnlistedAlert ? module : [],
   );
   return [
     ...modules.map((module): Restoration => ({ type: 'restore', module, by: 'work' })),

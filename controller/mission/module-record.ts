@@ -49,6 +49,8 @@ export type DeathList = readonly (readonly [topic: number, staleWord: number])[]
 export interface Strike extends Pick<Cluster, 'class' | 'cluster'> {
   /** That was soon after it took the place. */
   readonly isEarly: boolean;
+  /** A detector has since found the board itself at fault, so it stays out even if the work is to blame. */
+  readonly staysOut?: boolean;
 }
 
 /** A list is replaced and never changed, so copies may share it. */

@@ -202,7 +202,11 @@ export const CheckpointSchema = Type.Object({
       ),
       strike: Type.Optional(
         Type.Object(
-          { ...clusterName, isEarly: Type.Boolean({ description: 'That was soon after it took the place.' }) },
+          {
+            ...clusterName,
+            isEarly: Type.Boolean({ description: 'That was soon after it took the place.' }),
+            staysOut: flag('A detector has since found the board itself at fault.'),
+          },
           { description: 'Where it has lately failed its check, or not confirmed.' },
         ),
       ),

@@ -7,6 +7,7 @@ import {
   type Decision,
   type FaultEvent,
   isFinal,
+  isInOvertime,
   isOut,
   learn,
   type Placer,
@@ -163,6 +164,8 @@ export class OpenEntry {
       if (decision.cause === 'adopt')
         for (const record of mission.health.modules.values()) record.assignment = undefined;
       if (decision.cause === 'set-remaining') [mission.timeSetIn, mission.isTimeInDoubt] = [decision.epoch, undefined];
+      // Nothing depends on the time any more, and nobody can set it.
+      if (isInOvertime(decision)) mission.isTimeInDoubt = undefined;
       if (!(step ?? mission.handover)) reassign(mission.health, decision, reassigned);
       // A switch that is made late is dated when it fell due, so that `at` and `remaining` name the same moment.
       const lateMs = latenessMsOf(mission, decision, time.remaining);

@@ -178,8 +178,9 @@ function takeFurtherReason(turn: Turn, fault: FaultEvent): boolean {
 export function weighFault(turn: Turn, fault: FaultEvent): boolean {
   const { module, kind, by } = fault;
   const { strike, out } = recordOf(turn.state.mission.health, module);
-  // A detector has found the board itself at fault, so it stays out if the work turns out to be failing too.
-  if (strike && kind !== 'transient' && by === undefined && !isOfCheck(fault)) turn.add({ type: 'strike', module });
+  const isDetectors = kind !== 'transient' && by === undefined && !isOfCheck(fault);
+  if (strike && !strike.staysOut && isDetectors)
+    turn.add({ type: 'strike', module, strike: { ...strike, staysOut: true } });
   if (weigh(turn, fault) || takeFurtherReason(turn, fault)) return true;
   if (isOfCheck(fault) && out === undefined && !hasOtherReason(turn.state.mission.health.faultIds, fault)) {
     // It was put back before it had heard that it was out.
