@@ -183,8 +183,10 @@ export function weighFault(turn: Turn, fault: FaultEvent): boolean {
     turn.add({ type: 'strike', module, strike: { ...strike, staysOut: true } });
   if (weigh(turn, fault) || takeFurtherReason(turn, fault)) return true;
   if (isOfCheck(fault) && out === undefined && !hasOtherReason(turn.state.mission.health.faultIds, fault)) {
-    // It was put back before it had heard that it was out.
+    // The module was put back before it had heard that it was out. If it is still ill, it reports a new fault.
+    turn.log(ignoredFaultLine(fault));
     excuse(turn, fault);
+    return false;
   }
   const weight = isJudging(turn.state) ? turn.state.detector.weighRepeat(fault, turn.nowMs) : 'usual';
   if (weight !== 'usual') turn.log(ignoredFaultLine(fault));
