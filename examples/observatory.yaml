@@ -12,6 +12,7 @@ pools:
 powerBudget: 160 # watts, for all clusters together
 classes:
   - name: supervisor
+    essential: true # it runs on whatever is left, even if the mission is lost
     runsOn: [arm, mcu]
     minClusters: 1
     reward: [0.2]
