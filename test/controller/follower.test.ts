@@ -15,7 +15,7 @@ function bench(timing, hookMs = 0) {
       if (type !== 'apply') continue;
       agent.roles.push(`${agent.now} ${attempt.assignment.role}`);
       agent.now += hookMs;
-      agent.step({ type: 'ended', attempt });
+      agent.step({ type: 'ended', attempt, error: agent.error });
     }
   };
   agent.runUntil = (endMs) => {
@@ -123,4 +123,40 @@ test('a retained assignment that comes after a live one is passed over, even of 
   agent.assign(1, 'functioning');
   agent.step({ type: 'assignment', assignment: { mission: 'earlier', epoch: 7, role: 'spare' }, isRetained: true });
   expect(agent.roles).toEqual(['0 functioning']);
+});
+
+test.each([
+  ['in an excepted class works on', { class: 'watch' }, 'functioning'],
+  ['in any other stands down', { class: 'batch' }, 'failed'],
+])('a module that is cut off %s, and stands down when it is stopped', (_, place, role) => {
+  const agent = bench({ fenceAfterMs: 2000, excepted: new Set(['watch']) });
+  agent.assign(1, 'functioning', place);
+  agent.runUntil(5000);
+  agent.isCut = true;
+  agent.runUntil(60_000);
+  expect(agent.roles.at(-1)).toMatch(role);
+  agent.step({ type: 'stop' });
+  expect(agent.roles.at(-1)).toMatch('failed');
+});
+
+test('a module on its way from a fenced class to an excepted one stands down, since the old work may be running', () => {
+  const agent = bench({ fenceAfterMs: 2000, excepted: new Set(['watch']) });
+  agent.assign(1, 'functioning', { class: 'batch' });
+  agent.runUntil(5000);
+  agent.error = 'it failed';
+  agent.assign(2, 'functioning', { class: 'watch' });
+  agent.isCut = true;
+  agent.runUntil(8000);
+  expect(agent.roles.at(-1)).toMatch('failed');
+});
+
+test('a fault that is excused is not repeated, and the role is applied once more', () => {
+  const agent = bench();
+  agent.assign(1, 'functioning');
+  agent.step(report);
+  agent.assign(1, 'functioning', { excused: 'another' });
+  agent.runUntil(1500);
+  for (let k = 0; k < 2; k++) agent.assign(1, 'functioning', { excused: 'f' });
+  agent.runUntil(60_000);
+  expect([agent.faults.at(-1) <= 1500, agent.roles]).toEqual([true, ['0 functioning', '1500 functioning']]);
 });

@@ -11,11 +11,20 @@ import { freePort, sandboxed, until } from '../support/sandbox.js';
 import { oneCluster } from '../support/stateful-models.js';
 import { needs } from '../support/tools.js';
 
-/** Notes each verb, and says whether the unit can reload. */
+/** Notes each verb, and says whether the unit is active and can reload. */
 function standInForSystemctl(box) {
-  const script = 'if [ "$1" = show ]; then echo "$CAN_RELOAD"; else echo "$1" >> "$RUNTIME_DIRECTORY/calls"; fi';
+  const script = `case "$2" in
+    *=CanReload) echo "$CAN_RELOAD" ;;
+    *=ActiveState) echo "$ACTIVE_STATE" ;;
+    *) echo "$1" >> "$RUNTIME_DIRECTORY/calls" ;;
+  esac`;
   chmodSync(box.write('systemctl', `#!/bin/sh\n${script}\n`), 0o755);
-  return { PATH: `${box.folder}:${process.env.PATH}`, RUNTIME_DIRECTORY: box.folder, CAN_RELOAD: 'yes' };
+  return {
+    PATH: `${box.folder}:${process.env.PATH}`,
+    RUNTIME_DIRECTORY: box.folder,
+    CAN_RELOAD: 'yes',
+    ACTIVE_STATE: 'active',
+  };
 }
 
 test.each([
@@ -28,11 +37,14 @@ test.each([
   ['role', { CAN_RELOAD: 'no', REGROUP_GENERATION: '7' }, ['reload']],
   ['stop', { REGROUP_ROLE: 'spare' }, ['stop']],
   ['', {}, ['restart']],
+  ['none', { ACTIVE_STATE: 'failed' }, ['restart']],
+  ['role', { ACTIVE_STATE: 'inactive' }, ['restart']],
+  ['none', { ACTIVE_STATE: 'failed', REGROUP_GENERATION: '7' }, ['try-restart']],
 ])('apply-role.sh, on "%s" with %o, has systemd %j', (change, more, calls) =>
   sandboxed(async (box) => {
     const env = { ...standInForSystemctl(box), REGROUP_ROLE: 'redundant', REGROUP_CHANGE: change, ...more };
     const { status } = await box.spawn('sh', ['-c', `echo new | ${resolve('examples/apply-role.sh')}`], { env }).ended;
-    expect([status, linesOf(box.path('calls'))]).toEqual([0, calls]);
+    expect([status, linesOf(box.path('calls'))]).toEqual([Number(calls[0] === 'try-restart'), calls]);
     expect(linesOf(box.path('role.json'))).toEqual(change === 'stop' ? [] : ['new']);
   })(),
 );

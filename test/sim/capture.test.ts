@@ -7,12 +7,12 @@ import { sandboxed } from '../support/sandbox.js';
 
 /** A harness with `mosquitto_sub -F %j` listening in. */
 class Overheard {
-  harness = new MemoryHarness({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 } });
   lines = [];
   /** How long after the controller the capture reads a message. */
   lateMs = 0;
 
-  constructor() {
+  constructor(settings) {
+    this.harness = new MemoryHarness({ speed: 3600, liveness: { heartbeatTimeoutMs: 1000 }, ...settings });
     const { publish } = this.harness.link;
     this.harness.link.publish = (topic, payload, ...rest) => {
       this.hear(topic, payload);
@@ -193,5 +193,28 @@ test(
     mission.send(...['m6.rack:9100', 'm66'].map((instance) => request('alert', { module: 'icmp', instance, alert })));
     const [captured, journaled] = mission.replayed(box);
     expect([captured, captured[1].module]).toEqual([journaled, 'm6']);
+  }),
+);
+
+test(
+  'a module that is retried comes back, and a fault that is excused takes nobody out',
+  sandboxed((box) => {
+    const mission = new Overheard({ retryAfterMs: 5000 });
+    mission.send(fault('m12'));
+    for (let k = 0; k < 4; k++) {
+      mission.beat(0.5);
+      const [module] = mission.harness.mission.current.clusters[0].modules;
+      mission.send(fault(module, { source: 'check', id: k }));
+    }
+    mission.beat(4);
+    const [captured, journaled] = mission.replayed(box);
+    expect(journaled.slice(1).map(({ cause, m }) => `${cause} ${m}`)).toEqual([
+      'fault 11',
+      'fault 10',
+      'fault 9',
+      'restore 11',
+      'restore 12',
+    ]);
+    expect(captured).toEqual(journaled);
   }),
 );
