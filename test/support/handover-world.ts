@@ -58,22 +58,19 @@ export class HandoverWorld {
   /** The clusters whose state the operator has given up. */
   forced = new Set();
   steps = 0;
+  calmMs = TROUBLE_MS;
 
   /** With `crashAt`, the active controller dies at that step and at no other: `kill` restarts it, `reboot` brings a takeover. */
-  constructor(seed, crashAt) {
+  constructor(seed, crashAt, table = TABLES[seed % TABLES.length]) {
     this.random = new Random(seed);
     this.crashAt = crashAt;
-    this.table = TABLES[seed % TABLES.length];
+    this.table = table;
     this.file = { id: 'table', table: this.table };
     this.speed = (this.table.model.missionTime * MS_PER_UNIT.h) / MISSION_MS;
     this.pace = this.pick([0.004, 0.012, 0.03]);
     this.crashRate = crashAt ? 0 : this.pick([0, 0.03, 0.1]);
     this.mayLoseAll = !crashAt && this.chance(0.25);
     this.hosts = ['a', 'b'].map((name) => new SimulatedHost(this, name, this.pick([0, 0, 5e9, -5e9])));
-    for (const id of this.table.moduleIds) {
-      this.works.set(id, new SimulatedWork(id, this));
-      this.broker.agents.set(id, new SimulatedAgent(id, this.broker, this.random, this.works.get(id)));
-    }
     for (const { disk } of this.hosts) {
       disk.isUnlucky = () => this.chance(0.5);
       disk.cutAt = () => (this.isTroubled && this.chance(this.crashRate / 5) ? this.pick([0, 1, 0.5]) : undefined);
@@ -161,6 +158,8 @@ export class HandoverWorld {
       const { memory } = work;
       if (out && (String(out) !== 'operator' || !this.draining.has(id)) && memory) memory.isWrittenOff = true;
       if (memory === undefined || memory.isWrittenOff || before === undefined || place === before) continue;
+      // A controller that dies in a step shows that step only through its successor.
+      if (place === memory.joined) continue;
       memory.isWrittenOff = true;
       const sinceMs = this.nowMs - UNKNOWABLE_MS;
       const isKnown =
@@ -182,6 +181,11 @@ export class HandoverWorld {
     if (isPowerCut) agent.kill();
   }
 
+  stop(module) {
+    this.broker.agents.get(module).terminate();
+    this.works.get(module).leftMs = this.nowMs;
+  }
+
   upset() {
     const module = this.pick(this.table.moduleIds);
     const domain = this.pick(Object.values(this.table.model.domains ?? {}));
@@ -191,10 +195,8 @@ export class HandoverWorld {
     if (kind === 'reboot') this.broker.agents.get(module).kill();
     else if (kind === 'die' || kind === 'cut') this.cut(module, this.pick([300, 900, 2500]), kind === 'die');
     else if (kind === 'domain') for (const id of domain) this.cut(id, 2500, true);
-    else if (kind === 'stop') {
-      this.broker.agents.get(module).terminate();
-      this.works.get(module).leftMs = this.nowMs;
-    } else if (kind === 'fault') this.broker.enqueue(topics.module(module, 'fault'), {});
+    else if (kind === 'stop') this.stop(module);
+    else if (kind === 'fault') this.broker.enqueue(topics.module(module, 'fault'), {});
     else this.broker.enqueue(topics.request(kind), { module, force: true });
     if (kind === 'drain' && !this.isOut(module)) this.draining.add(module);
     if (kind === 'fail' || kind === 'fault') this.draining.delete(module);
@@ -274,8 +276,9 @@ export class HandoverWorld {
 
   checkRecovery() {
     const { disk, candidate } = this.leader;
-    const viewOf = ({ handover, health }) =>
-      sorted([handover, this.table.moduleIds.map((id) => health.modules.get(id).assignment)]);
+    const ofModule = ({ assignment, out, retry, strike }) => [assignment, out, retry, strike];
+    const viewOf = ({ handover, health, current, suspectClasses }) =>
+      sorted([handover, current, suspectClasses, this.table.moduleIds.map((id) => ofModule(health.modules.get(id)))]);
     const [recovered, live] = [recover(disk, () => this.table).mission, candidate.mission].map(viewOf);
     assert.equal(recovered, live, 'recovery differs from the run');
   }
@@ -289,7 +292,13 @@ export class HandoverWorld {
     }
   }
 
+  install(id, work = new SimulatedWork(id, this), excepted = undefined) {
+    this.works.set(id, work);
+    this.broker.agents.set(id, new SimulatedAgent(id, this.broker, this.random, work, excepted));
+  }
+
   run() {
+    for (const id of this.table.moduleIds) this.install(id);
     while (this.isTroubled) {
       this.step();
       if (this.leader && !this.leader.disk.cut && this.chance(0.01)) this.checkRecovery();
@@ -304,8 +313,8 @@ export class HandoverWorld {
   }
 }
 
-export function runMission(seed, crashAt) {
-  const world = new HandoverWorld(seed, crashAt);
+export function runMission(seed, crashAt, World = HandoverWorld) {
+  const world = new World(seed, crashAt);
   try {
     return world.run();
   } catch (cause) {

@@ -6,6 +6,8 @@ export const SLOWEST_HOOK_MS = 300;
 const TIMING = { heartbeatIntervalMs: 200, fenceAfterMs: LEASE_MS };
 const SLOWEST_HOP_MS = 60;
 const RECONNECT_MS = 250;
+const CHECK_INTERVAL_MS = 200;
+const CHECK_FAILURES = 2;
 
 export class SimulatedAgent {
   /** Whether the work may be running: from the start of a hook that starts it to the end of one that stops it. */
@@ -21,10 +23,11 @@ export class SimulatedAgent {
   #link;
   #cut = { up: false, down: false };
   #hook;
+  #failures = 0;
 
   /** `broker` gives `assignmentOf` a module, takes what is published in `hear`, and may take a will in `say`. `work` is told of each hook, and may keep one from ending. */
-  constructor(id, broker, random, work) {
-    Object.assign(this, { id, broker, random, work });
+  constructor(id, broker, random, work, excepted) {
+    Object.assign(this, { id, broker, random, work, excepted });
     this.#start();
   }
 
@@ -96,16 +99,36 @@ export class SimulatedAgent {
   }
 
   #start() {
-    this.#due = [];
+    [this.#due, this.#hook] = [[], undefined];
     this.follower = new Follower(
-      TIMING,
+      { ...TIMING, excepted: this.excepted },
       Math.floor(this.random.uniform() * 2 ** 48)
         .toString(16)
         .padStart(12, '0'),
       this.#now,
       this.id,
     );
+    this.#failures = 0;
     this.#reconnect();
+    if (this.work?.passesCheck) this.#check();
+  }
+
+  /** As the real checks count: not while a hook runs, and one fault for a run of failures. */
+  #check() {
+    this.#at(this.#now + CHECK_INTERVAL_MS, () => this.#check());
+    if (this.#hook) return;
+    const isFailing = !this.work.passesCheck();
+    this.#step({ type: 'checked', isFailing });
+    this.#failures = isFailing ? this.#failures + 1 : 0;
+    if (this.#failures === CHECK_FAILURES)
+      this.#step({ type: 'fault', fault: { kind: 'permanent', id: String(this.random.uniform()), source: 'check' } });
+  }
+
+  #report(fault) {
+    this.#send('up', () => {
+      this.broker.enqueue(`regroup/modules/${this.id}/fault`, fault);
+      this.#send('down', () => this.#step({ type: 'fault-acknowledged', fault }));
+    });
   }
 
   #reconnect() {
@@ -142,6 +165,8 @@ export class SimulatedAgent {
       else if (action.type === 'apply') this.#apply(action.attempt);
       else if (action.type === 'interrupt') this.#interrupt();
       else if (action.type === 'cancel') this.#interrupt();
+      else if (action.type === 'fault') this.#report(action.fault);
+      else if (action.type === 'is-in' && this.#failures >= CHECK_FAILURES) this.#failures = 0;
       else if (action.type === 'hang-up') this.#reconnect();
       else if (action.type === 'stopped') this.#at(this.#now + 200, () => this.#start());
       else if (action.line?.[0] === 'lease-lost') this.leasesLost++;

@@ -37,7 +37,7 @@ export class SimulatedWork {
     if (generation !== undefined && stateFrom !== this.id) {
       const source = stateFrom === null ? this.world.startAfresh(told) : this.world.copyFrom(stateFrom, this.id);
       if (source?.name !== nameOf(told)) return false;
-      this.memory = { name: source.name, token: source.token, sinceMs: this.world.nowMs };
+      this.memory = { name: source.name, token: source.token, joined: told.joined, sinceMs: this.world.nowMs };
     }
     if (role !== 'functioning' || generation === undefined) this.functioningIn = undefined;
     this.isDrawing = told.class !== undefined;
@@ -51,6 +51,7 @@ export class SimulatedWork {
 
   log(event, message) {
     if (event === 'state-missing') assert.ok(this.world.hasLostAll, `${this.id}: ${message}`);
+    if (event === 'working-on') this.world.met.add(event);
     if (event === 'assignment-applied') this.world.note(`${this.id}: ${message}`);
   }
 
