@@ -250,6 +250,39 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
   );
 
   test(
+    'the released controller refuses an essential class, and takes a module out for the fault of a check',
+    sandboxed(async (box) => {
+      const classes = paper.classes.map((own) => ({ ...own, essential: true }));
+      const harness = await ProcessHarness.create(box, { table: plan({ ...paper, classes }) });
+      const { status, stdout, stderr } = await harness.launch([], { cli: commands.released }).ended;
+      expect([status, stdout + stderr]).toEqual([2, expect.stringMatching(/Upgrade/)]);
+      box.writeTable(smallTable);
+      await harness.run([], { cli: commands.released });
+      startModule(harness, 'm1', ['--check', 'false', '--check-interval', '50ms']);
+      await harness.configuration(({ failed }) => failed.includes('m1'));
+    }),
+  );
+
+  test(
+    'in overtime the released agent follows, the released ctl answers, and a released standby starts nothing',
+    sandboxed(async (box) => {
+      const harness = await ProcessHarness.create(box, { table: smallTable });
+      const released = { cli: commands.released };
+      const agent = startModule(harness, 'm1', [], released);
+      const active = await harness.run(['--overtime', '--speed', '1e9']);
+      await harness.alarm('mission-over');
+      await harness.publish('modules/m1/fault', {});
+      await agent.becomes('failed');
+      const ctl = box.start(['ctl', 'status', '--broker', harness.broker.url, '--timeout', '30s'], released);
+      expect((await ctl.ended).stdout).toMatch(/mission-over: .*in overtime/);
+      if (isFirst) return;
+      await active.kill('SIGKILL');
+      const standby = harness.launch(['--standby', '--state', 'old', '--takeover-after', '300ms'], released);
+      expect((await standby.logs('standing-by')).msg).toMatch(/The mission is over/);
+    }),
+  );
+
+  test(
     'its state folder resumes in mid-mission with no module moved, and the way back is --adopt',
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box);
