@@ -13,6 +13,7 @@ const { values } = parseArgs({
     broker: { type: 'string' },
     address: { type: 'string', multiple: true, default: [] },
     'fence-after-ms': { type: 'string', default: '2000' },
+    'fence-except': { type: 'string', multiple: true },
   },
 });
 const given = new Map(values.address.map((pair) => pair.split('=') as [string, string]));
@@ -25,6 +26,7 @@ const member = await startMember({
   username: process.env.REGROUP_USERNAME,
   password: process.env.REGROUP_PASSWORD,
   fenceAfterMs,
+  fenceExcept: values['fence-except'],
   heartbeatIntervalMs: fenceAfterMs / 5,
   host: own.hostname,
   port: Number(own.port),

@@ -15,17 +15,18 @@ export class CounterRack {
   #ports = new Map();
   #isOver = false;
 
-  /** The example is built as a user's copy would be, against the installed package. */
-  static async create(box, table, leaseMs) {
+  /** The example is built as a user's copy would be, against the installed package. `main` may stand in for its own. */
+  static async create(box, table, leaseMs, { flags = [], main = 'examples/counter/main.ts' } = {}) {
     const rack = Object.assign(new CounterRack(), {
       box,
       leaseMs,
+      flags,
       harness: await ProcessHarness.create(box, { table }),
     });
     mkdirSync(box.path('node_modules'));
     symlinkSync(resolve('.'), box.path('node_modules/regroup-controller'));
     const options = { bundle: true, format: 'esm', platform: 'node', packages: 'external', tsconfigRaw: {} };
-    await build({ entryPoints: ['examples/counter/main.ts'], outfile: box.path('counter.mjs'), ...options });
+    await build({ entryPoints: [main], outfile: box.path('counter.mjs'), ...options });
     for (const id of table.moduleIds) rack.#ports.set(id, await freePort());
     await Promise.all(table.moduleIds.map((id) => rack.boot(id)));
     const clients = table.moduleIds.map((id) => rack.#keepCounting(id));
@@ -40,7 +41,7 @@ export class CounterRack {
     await this.members.get(id)?.kill('SIGKILL');
     const addresses = [...this.#ports].flatMap(([other, port]) => ['--address', `${other}=127.0.0.1:${port}`]);
     const flags = ['--id', id, '--broker', this.harness.broker.url, '--fence-after-ms', this.leaseMs, ...addresses];
-    this.members.set(id, this.box.spawn(process.execPath, ['counter.mjs', ...flags]));
+    this.members.set(id, this.box.spawn(process.execPath, ['counter.mjs', ...flags, ...this.flags]));
     await this.members.get(id).logs('broker-connected');
   }
 
