@@ -19,6 +19,9 @@ services:
     environment:
       REGROUP_BROKER: mqtt://broker
       REGROUP_STANDBY: "true"
+      # Nothing waits for a person: see docs/unattended.md.
+      REGROUP_OVERTIME: "true"
+      REGROUP_RETRY_AFTER: 5min
       REGROUP_USERNAME: controller
       REGROUP_PASSWORD_FILE: /run/secrets/password
     secrets: [password]
