@@ -36,7 +36,7 @@ export class HealthChecks {
   #changes = 0;
   /** A check that began before this time has overlapped a change of role. */
   #changingUntilMs = Number.NEGATIVE_INFINITY;
-  #hasExcused = false;
+  #hasIgnored = false;
 
   constructor(checks: Checks, log: Log) {
     this.#checks = checks;
@@ -54,7 +54,7 @@ export class HealthChecks {
       const problem = await checkOnce(this.#checks, signal).then(() => undefined, messageOf);
       if (signal.aborted) return;
       if (startedMs < this.#changingUntilMs) {
-        this.#excuse(problem);
+        this.#ignore(problem);
         continue;
       }
       onChecked(problem !== undefined);
@@ -69,7 +69,7 @@ export class HealthChecks {
    */
   beginChange(): () => void {
     const change = ++this.#changes;
-    [this.#changingUntilMs, this.#hasExcused] = [performance.now() + this.#checks.checkGraceMs, false];
+    [this.#changingUntilMs, this.#hasIgnored] = [performance.now() + this.#checks.checkGraceMs, false];
     return () => {
       if (change === this.#changes) this.#changingUntilMs = Math.min(this.#changingUntilMs, performance.now());
     };
@@ -80,9 +80,9 @@ export class HealthChecks {
     if (this.#failures >= this.#checks.checkFailures) this.#failures = 0;
   }
 
-  #excuse(problem: string | undefined): void {
-    if (problem === undefined || this.#hasExcused) return;
-    this.#hasExcused = true;
+  #ignore(problem: string | undefined): void {
+    if (problem === undefined || this.#hasIgnored) return;
+    this.#hasIgnored = true;
     this.#log('check-ignored', `Checks do not count while the role changes. One has failed: ${problem}`);
   }
 

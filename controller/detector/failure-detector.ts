@@ -241,7 +241,7 @@ export class FailureDetector {
   }
 
   /** The module has gone out, so it need not be heard. */
-  excuse(module: string): void {
+  stopAwaiting(module: string): void {
     this.#clock.forget(module);
   }
 
@@ -268,7 +268,7 @@ export class FailureDetector {
     this.#mission = mission;
     this.#verdicts.follow(mission.health, mission.table.moduleIds, nowMs, mission.table.domains);
     for (const module of added) this.unknownModules.forget(module);
-    for (const module of removed) this.excuse(module);
+    for (const module of removed) this.stopAwaiting(module);
   }
 
   /** An assignment changes only at the end of a batch. */

@@ -5,7 +5,7 @@ import { naming, someOf } from '../log/index.js';
 import { isFinal, recordOf, whyOut } from '../mission/index.js';
 import { highestOf, isAbove, type Term } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
-import { weigh } from './evidence.js';
+import { weigh } from './findings.js';
 import { type AlarmChange, alarmChanges, alarmInput, type RivalProbe } from './inputs.js';
 import { recalledLine } from './log-lines.js';
 import { sayAllAgain } from './outbox.js';

@@ -17,7 +17,8 @@ import {
 import { takeAlert } from './alerts.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
-import { reviewSigns, weigh, weighFault } from './evidence.js';
+import { reviewSigns, weighFault } from './evidence.js';
+import { weigh } from './findings.js';
 import { blockedWaitsOf } from './handover-progress.js';
 import { drainProgressOf } from './handover-status.js';
 import { nameOf } from './handover-text.js';
