@@ -6,8 +6,9 @@ import { RealDisk } from '../../controller/journal/disk.js';
 import { recover } from '../../controller/journal/recovery.js';
 import { modulesWhere, recordOf } from '../../controller/mission/health.js';
 import { mainReasonOf } from '../../controller/mission/module-record.js';
+import { openMission } from '../../controller/state/apply.js';
 import { readTable } from '../../tables/index.js';
-import { observerOf, topics } from '../support/memory-harness.js';
+import { adoptionOf, observerOf, topics } from '../support/memory-harness.js';
 import { sandboxed, withSandbox } from '../support/sandbox.js';
 
 function unpack(box, fixture) {
@@ -141,6 +142,29 @@ test.each([
       'fault slip',
     ]);
   }),
+);
+
+test.each(['snapshot', 'journal', 'checkpoint'])(
+  'a starved mission in overtime, with retries and failing work, goes on from its %s',
+  (source) =>
+    withSandbox((box) => {
+      unpack(box, 'state-v3-unattended');
+      if (source === 'journal') rmSync(box.path('state/snapshot'));
+      const table = readTable('test/fixtures/table-v5-essential.table');
+      const published = [
+        { topic: topics.checkpoint, payload: readFileSync('test/fixtures/checkpoint-v1-unattended.json') },
+      ];
+      const { current, health, suspectClasses, hasOvertime } =
+        source === 'checkpoint'
+          ? openMission(adoptionOf(published, table, { wallMs: 0, monotonicMs: 0 }), () => table)
+          : recover(new RealDisk(box.path('state')), () => table).mission;
+      expect({ ...current, suspectClasses, hasOvertime }).toMatchObject({
+        ...{ state: 'starved', outcome: 'complete', n: [1, 0], failed: ['m1', 'm2', 'm3'] },
+        ...{ suspectClasses: ['work'], hasOvertime: true },
+      });
+      expect(recordOf(health, 'm1')).toMatchObject({ retry: { tries: 0, isWaiting: true }, strike: { class: 'boss' } });
+      expect(recordOf(health, 'm2').retry).toMatchObject({ tries: 1, isWaiting: true });
+    }),
 );
 
 test.each(['snapshot', 'journal', 'checkpoint'])('a mission in the middle of a drain goes on from its %s', (source) =>
