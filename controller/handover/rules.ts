@@ -61,7 +61,10 @@ function releaseLeavers(plan: StepPlan, draft: ClusterDraft, isShortOfPower: boo
   if (target.length === 0 || !now.members.some(leaves)) return;
   const isRelaying = ({ isRelay, module }: ClusterMember): unknown =>
     isRelay && hasNoHeir(plan, draft) && !plan.wantedIn.has(module);
-  plan.dismiss(draft, (member) => leaves(member) && !isInSync(member) && !isRelaying(member));
+  // A copy may have ended unheard, as while no controller ran, and may by now be the last.
+  const isCopying = (member: ClusterMember): boolean =>
+    !isInSync(member) && !isRelaying(member) && plan.situation.reports.hasAnswered(`copy ${keyOf(now)}`, member.module);
+  plan.dismiss(draft, (member) => leaves(member) && isCopying(member));
   if (now.functioning === undefined || now.promotedIn !== undefined) return;
   const best = bestHolderOf(plan, draft);
   const holders = now.members.filter(isInSync);

@@ -227,6 +227,18 @@ describe('a stateful cluster', () => {
     expect(rack.harness.alarms).toEqual(['cluster-lost other #1']);
   });
 
+  test('keeps a member whose copy ended while no controller ran, until it is heard', () => {
+    const rack = new StatefulRack({ ...model, classes: [single('keeper', 2, { essential: true }), own('other', 1)] });
+    rack.hold('m2').boot('m2').pass(300).kill('m1');
+    // The copy ends, and the heartbeat that says so is lost with the controller.
+    const { follower, attempt } = rack.modules.get('m2');
+    follower.step({ type: 'ended', attempt }, rack.nowMs);
+    rack.held.clear();
+    rack.harness.restart().connect(TERM).batch(fault('m3'));
+    expect(shown(rack.status)).toEqual(['keeper m1', 'other m2']);
+    expect([shown(rack.pass(3000).status), rack.harness.alarms]).toEqual([['keeper m2'], ['mission-starved']]);
+  });
+
   test('is not ended by a drain after a crash', () => {
     const rack = new StatefulRack({ ...model, modules: 2, classes: model.classes.slice(0, 1) });
     rack.harness.batch(fault('m2', { kind: 'fatal' }));
