@@ -8,7 +8,7 @@ import { benchDomainLatency, benchLatencyBeside } from './latency.js';
 import { report, round, timeMs } from './measure.js';
 
 /** Numbered by domain, as racks are. */
-function domainsOf(modules, count) {
+export function domainsOf(modules, count) {
   const [ids, size] = [idsUpTo(modules), modules / count];
   return Object.fromEntries(
     Array.from({ length: count }, (_, d) => [`rack${d + 1}`, ids.slice(d * size, (d + 1) * size)]),

@@ -13,6 +13,7 @@ import { benchBesideRelease, benchLimit, benchPlanner } from './planner.js';
 import { benchPoolLimit, benchPools } from './pools.js';
 import { benchSimulator } from './simulator.js';
 import { benchStandby } from './standby.js';
+import { benchUnattended } from './unattended.js';
 
 const PARTS = {
   planner: benchPlanner,
@@ -23,6 +24,7 @@ const PARTS = {
   standby: benchStandby,
   fencing: benchFencing,
   handover: benchHandover,
+  unattended: benchUnattended,
   detectors: benchDetectors,
   memory: benchMemory,
   simulator: benchSimulator,
@@ -45,6 +47,7 @@ for (const name of asked.length > 0
       'standby',
       'fencing',
       'handover',
+      'unattended',
       'detectors',
       'memory',
       'simulator',
