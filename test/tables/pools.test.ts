@@ -28,7 +28,7 @@ test('pools keep their order, and take ids as a range, a list or a count', () =>
 });
 
 test.each([
-  ['runsOn: [gpu]', 'runsOn: []', /line 25.*no pool can run "inference"/],
+  ['runsOn: [gpu]', 'runsOn: []', /line 26.*no pool can run "inference"/],
   ['runsOn: [gpu]', 'runsOn: [gpus]', /no pool "gpus".*"gpu"/],
   ['powerBudget: 26', 'powerBudget: 6', /6 is too small in phase "reserve".*at least 6\.5/],
   ['powerBudget: 160', 'powerBudget: 1', /powerBudget: 1 is too small in phase "full-battery"/],
