@@ -37,11 +37,12 @@ function clustersToGrow(i: number, count: number, old: Cluster[], isFree: (id: s
 }
 
 export function placeEssential(
-  { model, system, poolRows, domains }: Table,
+  table: Table,
   remaining: number,
   previous: readonly Cluster[],
   healthy: readonly string[],
 ): Cluster[] {
+  const { model, system, poolRows, domains } = table;
   const { classes } = phaseAt(system, remaining);
   // A model with no pools is one pool, with no budget.
   const pools = poolRows?.system.pools ?? [{ power: 0 }];

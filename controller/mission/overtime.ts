@@ -4,7 +4,8 @@ import { describeRow } from '../../tables/table/rows.js';
 import type { Table } from '../../tables/table/table.js';
 
 /** Of the row's entries in the last phase, the least likely to crash, and of those the one that does the most work. */
-export function safestEntry({ rows, entries, system }: Table, row: number): FoundEntry {
+export function safestEntry(table: Table, row: number): FoundEntry {
+  const { rows, entries, system } = table;
   const all = describeRow(rows, entries, row);
   const safest = all.reduce((a, b) => {
     if (a.lost || b.lost || b.from >= system.phases[0].to) return a;
