@@ -110,6 +110,15 @@ export function alarmLine(alarm: Alarm, isRaised: boolean, reason?: string): Log
     : ['alarm-over', `The alarm ${alarm} is over.`, { alarm }];
 }
 
-export function moduleAlarmLine(alarm: Alarm, modules: readonly string[]): LogLine {
-  return [alarm, alarmText(alarm, naming(modules)), { modules }];
+/** For an alarm that names things: a line for those that are new, with them as the `field`, or one for its end. */
+export function namingLines(
+  alarm: Alarm,
+  field: 'modules' | 'domains' | 'classes',
+  before: readonly string[] = [],
+  now: readonly string[] = [],
+): LogLine[] {
+  if (now.length === 0) return before.length > 0 ? [alarmLine(alarm, false)] : [];
+  const known = new Set(before);
+  const added = now.filter((name) => !known.has(name));
+  return added.length > 0 ? [[alarm, alarmText(alarm, naming(added)), { [field]: added }]] : [];
 }

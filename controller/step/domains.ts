@@ -1,5 +1,5 @@
 /** What a mission's failure domains add to its status, and the alarm for one that is lost. */
-import { alarmLine, alarmText, type LogLine, naming } from '../log/index.js';
+import { type LogLine, namingLines } from '../log/index.js';
 import { isOut, isOutFor } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
@@ -43,8 +43,5 @@ export function lostDomainsOf(state: ControllerState): string[] {
 export function reviewDomains(state: ControllerState): LogLine[] {
   const [before, lost] = [state.lostDomains, lostDomainsOf(state)];
   state.lostDomains = lost;
-  if (lost.length === 0) return before.length > 0 ? [alarmLine('domain-lost', false)] : [];
-  const known = new Set(before);
-  const domains = lost.filter((name) => !known.has(name));
-  return domains.length > 0 ? [['domain-lost', alarmText('domain-lost', naming(domains)), { domains }]] : [];
+  return namingLines('domain-lost', 'domains', before, lost);
 }

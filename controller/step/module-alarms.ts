@@ -1,6 +1,6 @@
 /** The alarms that name modules. */
 
-import { type Alarm, alarmLine, type LogLine, moduleAlarmLine } from '../log/index.js';
+import { type Alarm, type LogLine, namingLines } from '../log/index.js';
 import { modulesWhere, type UncountedKind } from '../mission/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 
@@ -21,11 +21,6 @@ export function modulesByAlarm(state: ControllerState): Map<Alarm, string[]> {
 export function reviewModuleAlarms(state: ControllerState): LogLine[] {
   const [before, now] = [state.logged, modulesByAlarm(state)];
   state.logged = now;
-  const lines = [...before.keys()].filter((alarm) => !now.has(alarm)).map((alarm) => alarmLine(alarm, false));
-  for (const [alarm, modules] of now) {
-    const known = new Set(before.get(alarm));
-    const added = modules.filter((module) => !known.has(module));
-    if (added.length > 0) lines.push(moduleAlarmLine(alarm, added));
-  }
-  return lines;
+  const ended = [...before.keys()].filter((alarm) => !now.has(alarm));
+  return [...ended, ...now.keys()].flatMap((alarm) => namingLines(alarm, 'modules', before.get(alarm), now.get(alarm)));
 }

@@ -1,5 +1,5 @@
 /** The alarm `work-failing`. It is read off the mission, and so outlasts a restart and a takeover. */
-import { alarmLine, alarmText, type LogLine, naming } from '../log/index.js';
+import { type LogLine, namingLines } from '../log/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 
 /** Undefined if there are none. */
@@ -11,7 +11,5 @@ export function suspectClassesOf(state: ControllerState): readonly string[] | un
 export function reviewSuspectClasses(state: ControllerState): LogLine[] {
   const [before, now] = [state.suspectClasses, suspectClassesOf(state)];
   state.suspectClasses = now;
-  if (now === undefined) return before ? [alarmLine('work-failing', false)] : [];
-  const classes = now.filter((name) => !before?.includes(name));
-  return classes.length > 0 ? [['work-failing', alarmText('work-failing', naming(classes)), { classes }]] : [];
+  return namingLines('work-failing', 'classes', before, now);
 }
