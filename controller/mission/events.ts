@@ -55,3 +55,8 @@ export function isAlertEvent(event: OutsideEvent | undefined): event is (FaultEv
 export function isFatal(event: HealthEvent): boolean {
   return event.type === 'fault' && event.kind === 'fatal';
 }
+
+/** Whether the module's work may have caused the fault. A fatal one counts whatever its source. */
+export function isOfCheck({ source, kind }: FaultEvent): boolean {
+  return source === 'check' && kind === 'permanent';
+}

@@ -21,6 +21,7 @@ export {
   type HealthEvent,
   isAlertEvent,
   isFatal,
+  isOfCheck,
   type MissionEvent,
   type OutsideEvent,
   type Resolution,

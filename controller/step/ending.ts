@@ -1,12 +1,18 @@
 /** Without overtime, the end of a mission is the end of all protection. So it is an alarm, and so is its approach. */
 
+import type { Table } from '../../tables/table/table.js';
 import { type Decision, horizonOf, isInOvertime, isOver } from '../mission/index.js';
 import { durationMsOf } from '../state/index.js';
-import type { ControllerState } from './controller-state.js';
+import type { ControllerState, Settings } from './controller-state.js';
 import { type AlarmChange, alarmChanges, alarmInput } from './inputs.js';
 
 /** The usual warning is a share of the mission, and no longer than a day. */
 const WARNING = { share: 0.1, longestMs: 86_400_000 };
+
+/** Whether a controller with these settings gives a mission on this table overtime. */
+export function allowsOvertime({ overtime }: Settings, table: Table): boolean {
+  return overtime === true && table.kind.horizon.hasEnd;
+}
 
 /** The reason of the alarm `mission-over`, if the mission's time has run out. */
 export function aftermathOf(decision: Pick<Decision, 'cause' | 'outcome'>): string | undefined {

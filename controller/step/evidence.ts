@@ -6,13 +6,14 @@ import {
   type FaultEvent,
   hasOtherReason,
   isFinal,
+  isOfCheck,
   recordOf,
   type UncountedKind,
 } from '../mission/index.js';
 import { hasReason, reasonIn } from '../state/index.js';
 import { isJudging, MOST_REMOVED } from './controller-state.js';
 import { earlierOutcomeOf, remember } from './deliveries.js';
-import { excuse, isOfCheck, takeEvent, takeFindings, takeWorkFindings, weigh } from './findings.js';
+import { excuse, takeEvent, takeFindings, takeWorkFindings, weigh } from './findings.js';
 import { hearMember, hearProbe } from './handover.js';
 import { type Delivery, REJECTIONS, type Rejected } from './inputs.js';
 import { faultLine, foreignEpochLine, ignoredFaultLine } from './log-lines.js';

@@ -7,6 +7,7 @@ import {
   horizonOf,
   isFatal,
   isInOvertime,
+  isOfCheck,
   isOut,
   whyOut,
 } from '../mission/index.js';
@@ -68,10 +69,6 @@ export function takeFindings(turn: Turn, findings: readonly Finding[], isOfProbe
       turn.isReviewDue = true;
     }
   }
-}
-
-export function isOfCheck({ source, kind }: FaultEvent): boolean {
-  return source === 'check' && kind === 'permanent';
 }
 
 /** Returns whether the evidence was news. */

@@ -12,6 +12,7 @@ import {
   openMission,
 } from '../state/index.js';
 import { followRack, isJudging } from './controller-state.js';
+import { allowsOvertime } from './ending.js';
 import { progressOf } from './handover-progress.js';
 import type { NextMission } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
@@ -41,7 +42,7 @@ export function beginNextMission(
     conditions: conditionsOf(old, nowMs),
   };
   const carried = openingAfter(last, [cacheOf(old)], table, change, now);
-  const hasOvertime = state.settings.overtime && table.kind.horizon.hasEnd;
+  const hasOvertime = allowsOvertime(state.settings, table) || undefined;
   const inheritance = { ...(carried.inheritance as CheckpointState), hasOvertime };
   const entry: JournalEntry = {
     ...now,

@@ -3,6 +3,7 @@
 import { type Decision, horizonOf, isFinal, isInOvertime } from '../mission/index.js';
 import { latenessMsOf, type Resumption } from '../state/index.js';
 import type { ControllerState } from './controller-state.js';
+import { allowsOvertime } from './ending.js';
 import { assumedRewardLines } from './goal.js';
 import { clockBehindLine, resumedLine } from './log-lines.js';
 import type { Turn } from './turn.js';
@@ -29,7 +30,7 @@ export function resume(turn: Turn, resumption: Resumption): void {
 /** A restart takes its own flag. A successor that lacks the flag keeps the overtime that it has taken over. */
 export function followOvertime(turn: Turn, isRestart = false): void {
   const { mission, settings } = turn.state;
-  const isAllowed = settings.overtime === true && horizonOf(mission).hasEnd;
+  const isAllowed = allowsOvertime(settings, mission.table);
   if (isAllowed !== (mission.hasOvertime === true) && (isAllowed || isRestart))
     turn.add({ type: 'overtime', isAllowed });
 }

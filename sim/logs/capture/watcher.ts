@@ -5,6 +5,7 @@ import {
   type Health,
   type HealthEvent,
   hasOneCause,
+  isOfCheck,
   isOnlySilent,
   isOut,
   isOutFor,
@@ -71,7 +72,7 @@ export class Watcher {
   }
 
   weigh(evidence: Evidence, timeMs: number): void {
-    if (evidence.type === 'fault' && evidence.source && evidence.kind === 'permanent' && this.clock) {
+    if (evidence.type === 'fault' && isOfCheck(evidence) && this.clock) {
       this.#checkFaults.set(evidence.module, { ...evidence, source: undefined });
       return;
     }
