@@ -19,12 +19,11 @@ export function wasPutBack([, sinceTerm]: RecalledOutage, { putBackIn = -1 }: { 
 }
 
 export class Recollection {
-  readonly #sinceTerms = new Map<string, number>();
-  readonly #keptOut = new Set<string>();
+  readonly #outages = new Map<string, RecalledOutage>();
   #last: RetainedCheckpoint | undefined;
 
   get outages(): RecalledOutage[] {
-    return Array.from(this.#sinceTerms, (outage) => (this.#keptOut.has(outage[0]) ? [...outage, true] : outage));
+    return [...this.#outages.values()];
   }
 
   /** A journal holds all that happened in its last term. Silence is left out, since a leader finds that for itself. */
@@ -45,31 +44,31 @@ export class Recollection {
       if (this.#last && !isSameTerm(this.#last.term, retained.term)) this.recallCheckpoint(this.#last);
       this.#last = retained;
     }
-    if (this.#sinceTerms.size === 0) return [];
+    if (this.#outages.size === 0) return [];
     const present = new Set(modulesOf(retained));
-    for (const module of this.#sinceTerms.keys()) if (!present.has(module)) this.#sinceTerms.delete(module);
+    for (const module of this.#outages.keys()) if (!present.has(module)) this.#outages.delete(module);
     if (retained.conditions === undefined) {
       // A successor that has only the configuration keeps these out.
       const silent = new Set(retained.silent);
-      for (const module of retained.failed) if (!silent.has(module)) this.#sinceTerms.delete(module);
+      for (const module of retained.failed) if (!silent.has(module)) this.#outages.delete(module);
     }
     const putBack: string[] = [];
     for (const condition of retained.conditions ?? []) {
       const { module, out } = condition;
-      const sinceTerm = this.#sinceTerms.get(module);
-      if (sinceTerm === undefined) continue;
+      const outage = this.#outages.get(module);
+      if (outage === undefined) continue;
       if (whyOutFor(out) !== 'fault') {
-        if (!wasPutBack([module, sinceTerm], condition)) continue;
+        if (!wasPutBack(outage, condition)) continue;
         putBack.push(module);
       }
-      this.#sinceTerms.delete(module);
+      this.#outages.delete(module);
     }
     return putBack;
   }
 
   #recall(module: string, sinceTerm: number, isReported: boolean): void {
-    if (sinceTerm >= (this.#sinceTerms.get(module) ?? 0)) this.#keptOut[isReported ? 'delete' : 'add'](module);
-    this.#sinceTerms.set(module, Math.max(sinceTerm, this.#sinceTerms.get(module) ?? 0));
+    const [, knownTerm = 0] = this.#outages.get(module) ?? [];
+    if (sinceTerm >= knownTerm) this.#outages.set(module, isReported ? [module, sinceTerm] : [module, sinceTerm, true]);
   }
 }
 
