@@ -76,10 +76,6 @@ export class Confirmations {
     return this.#modules(({ wait }) => wait?.isOverdue === true);
   }
 
-  isKnown(module: string): boolean {
-    return this.#confirmations.has(module);
-  }
-
   isOut(module: string): boolean {
     return this.#confirmations.get(module)?.isOut === true;
   }
@@ -90,10 +86,10 @@ export class Confirmations {
     return isConfirmed ? 'confirmed' : wait && !this.#cannotConfirm(module) ? 'pending' : 'unheard';
   }
 
-  /** The place that the module has been told of, and any that it has not yet confirmed leaving. */
-  placesOf(module: string): Place[] {
+  /** The module's place, and any that it has yet to confirm leaving. Undefined if it has been told nothing. */
+  placesOf(module: string): Place[] | undefined {
     const { tenure, isConfirmed } = this.#confirmations.get(module) ?? {};
-    return [tenure?.present ?? [], (isConfirmed ? undefined : tenure?.former) ?? []].flat();
+    return tenure && [tenure.present, isConfirmed ? undefined : tenure.former].filter((place) => place !== undefined);
   }
 
   isFailing(module: string): boolean {

@@ -144,8 +144,8 @@ export class FailureDetector {
     const { cluster } = recordOf(this.#mission.health, module).assignment ?? {};
     const clockMs = this.#clock.clockAt(nowMs);
     // A fault that has waited at the broker may come before this process has told the module anything.
-    const told = this.#confirmations.isKnown(module) ? this.#confirmations.placesOf(module) : undefined;
-    return this.#work.weigh(this.#mission, fault, told ?? (cluster ? [{ ...cluster, sinceMs: clockMs }] : []), clockMs);
+    const places = this.#confirmations.placesOf(module) ?? (cluster ? [{ ...cluster, sinceMs: clockMs }] : []);
+    return this.#work.weigh(this.#mission, fault, places, clockMs);
   }
 
   /** Follows a probe. */
