@@ -177,7 +177,7 @@ class ModuleAgent implements Agent {
         this.#connection?.drop('no heartbeat was acknowledged in time');
         this.#connection = undefined;
         break;
-      case 'is-in':
+      case 'recount-checks':
         this.#checks?.retryIfIll();
         break;
       case 'log':

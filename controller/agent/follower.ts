@@ -33,8 +33,8 @@ export type Action =
   | { readonly type: 'cancel' }
   /** After `hang-up`, nothing more may come in from that connection. */
   | { readonly type: 'watch-controller' | 'hang-up' }
-  /** A new assignment has the module in, or its fault has been excused. */
-  | { readonly type: 'is-in' }
+  /** Checks that go on failing are to make a new fault: the module is in, or the last one was excused or dropped. */
+  | { readonly type: 'recount-checks' }
   | { readonly type: 'log'; readonly line: LogLine }
   /** The last of all. `error` says why the module could not stand down. */
   | { readonly type: 'stopped'; readonly error?: string };
@@ -142,7 +142,9 @@ export class Follower {
         this.#lease?.renew(input.sentMs, nowMs);
         break;
       case 'fault':
-        this.#reporter.report(input.fault, this.#orders.latest);
+        // The pending fault may be one that the controller knows, and leave the module in.
+        if (!this.#reporter.report(input.fault, this.#orders.latest) && this.#reporter.isPending)
+          this.#actions.push({ type: 'recount-checks' });
         break;
       case 'fault-acknowledged':
         this.#reporter.acknowledged(input.fault);
@@ -191,7 +193,7 @@ export class Follower {
       );
       this.#applier.repeat();
     }
-    if (isExcused || (age === 'new' && assignment.role !== 'failed')) this.#actions.push({ type: 'is-in' });
+    if (isExcused || (age === 'new' && assignment.role !== 'failed')) this.#actions.push({ type: 'recount-checks' });
     this.#checkTiming();
   }
 

@@ -38,12 +38,17 @@ export class Reporter {
     return this.#fault === undefined || isPaused ? Number.POSITIVE_INFINITY : this.#dueMs;
   }
 
-  report(fault: Fault, assignment: AssignmentMessage | undefined): void {
+  /** Returns false if the fault is dropped. */
+  report(fault: Fault, assignment: AssignmentMessage | undefined): boolean {
+    // A check's fault may be excused, so it must not take the place of one that the board itself is to blame for.
+    const earlier = this.#fault ?? this.#shelved?.fault;
+    if (fault.source === 'check' && earlier && earlier.source !== 'check') return false;
     // While the controller is away, one fault in the queue is enough to take the module out.
     this.#isAtBroker &&= this.isPending && this.#isControllerAway;
     [this.#fault, this.#shelved, this.#wasUnknown, this.#isLastSend] = [fault, undefined, false, false];
     this.#startOver();
     if (assignment) this.assigned(assignment);
+    return true;
   }
 
   assigned({ mission, role, why }: AssignmentMessage): void {

@@ -6,9 +6,10 @@ import { Orders } from '../../controller/agent/orders.js';
 /** A broker that acknowledges at once, and hooks that take `hookMs`. */
 function bench(timing, hookMs = 0) {
   const follower = new Follower({ heartbeatIntervalMs: 1000, ...timing }, 'one', 0);
-  const agent = { now: 0, faults: [], roles: [], warnings: [], isCut: false };
+  const agent = { now: 0, faults: [], faultIds: [], roles: [], warnings: [], isCut: false };
   agent.step = (input) => {
     for (const { type, fault, attempt, sentMs, line } of follower.step(input, agent.now)) {
+      if (type === 'fault') agent.faultIds.push(fault.id);
       if (type === 'fault') agent.faults.push(agent.now) && agent.step({ type: 'fault-acknowledged', fault });
       if (type === 'heartbeat' && !agent.isCut) agent.step({ type: 'heartbeat-acknowledged', sentMs });
       if (line?.[0] === 'timing-unsafe') agent.warnings.push(line[1]);
@@ -159,4 +160,25 @@ test('a fault that is excused is not repeated, and the role is applied once more
   for (let k = 0; k < 2; k++) agent.assign(1, 'functioning', { excused: 'f' });
   agent.runUntil(60_000);
   expect([agent.faults.at(-1) <= 1500, agent.roles]).toEqual([true, ['0 functioning', '1500 functioning']]);
+});
+
+test.each([
+  ['pending', 'functioning'],
+  ['shelved', 'failed'],
+])("a check's fault, which may be excused, does not replace a detector's that is %s", (_, role) => {
+  const agent = bench();
+  agent.assign(1, role);
+  agent.step(report);
+  agent.step({ type: 'fault', fault: { id: 'c', source: 'check' } });
+  agent.assign(2, 'functioning', { excused: 'c' });
+  agent.runUntil(60_000);
+  expect(agent.faultIds.at(-1)).toBe('f');
+});
+
+test("after a check's fault has been dropped, further failures make a new one", () => {
+  const follower = new Follower({ heartbeatIntervalMs: 1000 }, 'one', 0);
+  follower.step(report, 0);
+  expect(follower.step({ type: 'fault', fault: { id: 'c', source: 'check' } }, 0)).toEqual([
+    { type: 'recount-checks' },
+  ]);
 });

@@ -166,7 +166,7 @@ export class SimulatedAgent {
       else if (action.type === 'interrupt') this.#interrupt();
       else if (action.type === 'cancel') this.#interrupt();
       else if (action.type === 'fault') this.#report(action.fault);
-      else if (action.type === 'is-in' && this.#failures >= CHECK_FAILURES) this.#failures = 0;
+      else if (action.type === 'recount-checks' && this.#failures >= CHECK_FAILURES) this.#failures = 0;
       else if (action.type === 'hang-up') this.#reconnect();
       else if (action.type === 'stopped') this.#at(this.#now + 200, () => this.#start());
       else if (action.line?.[0] === 'lease-lost') this.leasesLost++;
