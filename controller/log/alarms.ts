@@ -85,7 +85,8 @@ export const ALARMS = {
   'mission-crashed': 'A fatal fault has ended the mission.',
   'mission-ending':
     "The mission's time is running out, and after that no failure is handled. " +
-    'To go on, run: regroup ctl new-mission --force',
+    'When it has run out, start the next mission with "regroup ctl new-mission". ' +
+    'A controller that is started with --overtime or --repeat goes on by itself.',
   'mission-over': 'The mission\'s time has run out. Start the next with "regroup ctl new-mission".',
 } as const satisfies Partial<Record<LogEvent, string>>;
 

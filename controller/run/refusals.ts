@@ -17,6 +17,6 @@ export function refusalOf(
     return new InputError('the broker holds no running mission to adopt. Leave out --adopt.');
   return new InputError(
     `the broker holds the mission ${quote(retained?.mission)} at epoch ${retained?.epoch}, which the state ` +
-      `folder ${state} does not. Give --adopt to take it over, or --new-mission to start afresh.`,
+      `folder ${state} does not. Give --adopt to take it over, or --new-mission to abandon it and start afresh.`,
   );
 }
