@@ -23,7 +23,7 @@ import { type ClockSample, isComplete, type Observations, type RetainedCheckpoin
 
 export interface Takeover {
   readonly remaining: number;
-  readonly opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'inheritance'>;
+  readonly opening: Pick<Opening, 'mission' | 'replaces' | 'previous' | 'removed' | 'inheritance'>;
   /** What was guessed, or could not be carried over. */
   readonly lines: LogLine[];
 }
@@ -182,8 +182,8 @@ export function takeoverOf(
     suspectClasses: checkpoint?.suspectClasses,
     handover: checkpoint?.handover,
   };
-  const opening = { mission, replaces: checkpoint?.replaces, removed: checkpoint?.removed, inheritance };
-  return { remaining, opening, lines };
+  const { replaces, previous, removed } = checkpoint ?? {};
+  return { remaining, opening: { mission, replaces, previous, removed, inheritance }, lines };
 }
 
 /** What the next mission takes from another controller's, which is over and had the same modules. */

@@ -2,6 +2,7 @@
 import { type Static, Type } from '@sinclair/typebox';
 import { choice } from '../../tables/model/model-schema.js';
 import { OUT_CAUSES, UNCOUNTED_KINDS } from '../mission/index.js';
+import { ENDINGS } from '../state/index.js';
 import {
   cause,
   clock,
@@ -162,6 +163,21 @@ export const CheckpointSchema = Type.Object({
   transients: count('Transient faults so far.'),
   crashes,
   replaces: Type.Optional(text('The mission that was on the broker before.')),
+  previous: Type.Optional(
+    Type.Object(
+      {
+        outcome: choice(ENDINGS, 'How it ended.'),
+        reward: Type.Optional(number('What it earned.')),
+        goalMet: flag('Whether it met its goal.'),
+        replacedMs: Type.Number({
+          minimum: 0,
+          maximum: LATEST_DATE_MS,
+          description: 'When this one began, in milliseconds since 1970.',
+        }),
+      },
+      { description: 'The mission before this one.' },
+    ),
+  ),
   removed: Type.Optional(modules('Modules of an earlier mission or table that this one leaves out.')),
   unmatched: Type.Optional(
     Type.Array(Type.Object({ name: text('The name that it gave.'), fingerprint: Type.Optional(text("An alert's.")) }), {

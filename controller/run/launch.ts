@@ -14,7 +14,7 @@ import { JOURNAL, tableName } from '../journal/layout.js';
 import { type Recovered, recover } from '../journal/recovery.js';
 import { journalPathIn } from '../journal/state-folder.js';
 import type { Log } from '../log/index.js';
-import { horizonOf, modulesOf, modulesWhere } from '../mission/index.js';
+import { horizonOf, modulesOf, modulesWhere, rewardAt } from '../mission/index.js';
 import { randomName } from '../mqtt/connection.js';
 import { type Host, nowOn } from '../process/host.js';
 import {
@@ -23,6 +23,7 @@ import {
   type MissionState,
   type Opening,
   openMission,
+  previousOf,
   type TableOf,
   type Term,
 } from '../state/index.js';
@@ -131,7 +132,9 @@ export class Launcher implements Store {
     const wereOut = new Set([...(own ? modulesWhere(own.health, ({ out }) => out) : []), ...(retained?.failed ?? [])]);
     const forgotten = table.moduleIds.filter((module) => wereOut.has(module));
     const putBack = forgotten.length > 0 ? forgotten : undefined;
-    const mission = this.#open({ mission: id, replaces: retained?.mission, removed, putBack, term }, table.kind.start);
+    const last = retained ?? (own && { ...own.current, reward: rewardAt(own, own.remaining) });
+    const before = { replaces: retained?.mission, previous: last && previousOf(last, nowOn(this.#host)) };
+    const mission = this.#open({ mission: id, ...before, removed, putBack, term }, table.kind.start);
     this.#log('mission-started', `Started the mission ${id}.`, { mission: id, table: mission.tableId, removed });
     if (putBack) this.#log(...forgottenLine(forgotten));
     return mission;
@@ -140,7 +143,8 @@ export class Launcher implements Store {
   /** Starts the mission after another controller's, which has the same modules. */
   follow(retained: RetainedCheckpoint, observed: Observations, term: Term | undefined): MissionState {
     const { table } = this.#requireGiven();
-    const carried = openingAfterRetained(retained, observed, table, nowOn(this.#host));
+    const now = nowOn(this.#host);
+    const carried = { ...openingAfterRetained(retained, observed, table, now), previous: previousOf(retained, now) };
     const mission = this.#open({ mission: this.#newName(), term, ...carried }, table.kind.start);
     this.#log(...nextMissionLine(mission, {}));
     for (const line of lostHandoverLines(retained, table)) this.#log(...line);
@@ -228,7 +232,7 @@ export class Launcher implements Store {
       }
       throw new InputError(
         `${journalPathIn(this.#options.state)}: ${error.message} Nothing was changed. ` +
-          'Give --adopt to take the mission over from the broker, or --new-mission to start afresh.',
+          'Give --adopt to take the mission over from the broker, or --new-mission to abandon it and start afresh.',
       );
     }
   }
@@ -243,7 +247,7 @@ export class Launcher implements Store {
   }
 
   #open(
-    opening: Pick<Opening, 'mission' | 'replaces' | 'removed' | 'putBack' | 'inheritance' | 'term'>,
+    opening: Pick<Opening, 'mission' | 'replaces' | 'previous' | 'removed' | 'putBack' | 'inheritance' | 'term'>,
     remaining: number,
   ): MissionState {
     const given = this.#requireGiven();

@@ -55,12 +55,14 @@ function summaryOf(decision: Decision, wallMs: number, events: readonly JournalE
 /** `entry` holds an Opening, and no other event. */
 export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Placer): MissionState {
   const { events, remaining, wallMs, monotonicMs } = entry;
-  const { mission: id, replaces, removed, table, inheritance, putBack = [], term, speed, boot } = events[0] as Opening;
+  const opening = events[0] as Opening;
+  const { mission: id, replaces, previous, removed, table, inheritance, putBack = [], term, speed, boot } = opening;
   const start = startMission(tableOf(table), remaining, inheritance, placer);
   const mission: MissionState = {
     ...start,
     id,
     replaces,
+    previous,
     removed,
     openedWallMs: wallMs,
     tableId: table,
@@ -80,7 +82,7 @@ export function openMission(entry: JournalEntry, tableOf: TableOf, placer?: Plac
   for (const module of putBack) notePutBack(mission, module);
   noteWhys(mission);
   recall(mission, extend(emptyCache(), entry));
-  openHandover(mission, events[0] as Opening);
+  openHandover(mission, opening);
   if (mission.handover === undefined) reassign(mission.health, mission.current, new Set());
   return mission;
 }

@@ -19,7 +19,14 @@ export interface Checkpoint
     Now,
     Pick<
       MissionState,
-      'replaces' | 'removed' | 'isTimeInDoubt' | 'hasOvertime' | 'unmatched' | 'suspectClasses' | 'handover'
+      | 'replaces'
+      | 'previous'
+      | 'removed'
+      | 'isTimeInDoubt'
+      | 'hasOvertime'
+      | 'unmatched'
+      | 'suspectClasses'
+      | 'handover'
     >,
     Pick<Decision, 'state' | 'outcome' | 'cause' | 'rewardRate' | 'clusters' | 'spares' | 'failed'> {
   readonly boot?: string;
@@ -141,6 +148,7 @@ export class Checkpoints<Answer> {
       transients: mission.health.transients,
       crashes: mission.health.crashes,
       replaces: mission.replaces,
+      previous: mission.previous,
       removed: mission.removed,
       unmatched: mission.unmatched,
       suspectClasses: mission.suspectClasses,

@@ -135,12 +135,25 @@ export interface CheckpointState extends StartingPoint {
   };
 }
 
+export const ENDINGS = ['complete', 'starved', 'crashed', 'abandoned'] as const;
+
+/** How the mission before this one ended. With `--repeat`, nobody may have been there to see it. */
+export interface PreviousMission {
+  readonly outcome: (typeof ENDINGS)[number];
+  readonly reward?: number;
+  /** Given if it is known to have had a goal. */
+  readonly goalMet?: boolean;
+  /** When the next took its place. */
+  readonly replacedMs: number;
+}
+
 export interface Opening extends ProcessStart {
   readonly type: 'open';
   readonly mission: string;
   readonly table: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
+  readonly previous?: PreviousMission;
   /** The modules of that mission, or of the one in the state folder, that this one leaves out. */
   readonly removed?: readonly string[];
   /** The modules that are put back on purpose, as by a `PutBack`. */

@@ -21,12 +21,14 @@ export {
   type CheckpointState,
   type Condition,
   type DuplicateCache,
+  ENDINGS,
   isMissionEvent,
   type JournalEntry,
   type JournalEvent,
   MISSION_EVENTS,
   type Now,
   type Opening,
+  type PreviousMission,
   type ProcessStart,
   type Resumption,
   type RetryNote,
@@ -35,5 +37,6 @@ export {
   type UnmatchedFault,
 } from './entry.js';
 export type { DecisionSummary, MissionState } from './mission-state.js';
+export { previousOf } from './previous-mission.js';
 export { hasReason, reasonIn } from './reasons.js';
 export { highestOf, isAbove, isAfter, isSameTerm, type Term } from './term.js';

@@ -1,7 +1,7 @@
 /** All of a mission that must outlive the process. It changes only by journal entries, and a snapshot stores it whole. */
 import type { HandoverState } from '../handover/index.js';
 import type { Decision, Mission } from '../mission/index.js';
-import type { ProcessStart, UnmatchedFault } from './entry.js';
+import type { PreviousMission, ProcessStart, UnmatchedFault } from './entry.js';
 import type { Term } from './term.js';
 
 /** The host's clocks as of the last entry, at which the mission's `remaining` was left. */
@@ -27,6 +27,7 @@ export interface MissionState extends Mission {
   readonly id: string;
   /** The mission that was on the broker before. */
   readonly replaces?: string;
+  readonly previous?: PreviousMission;
   /** The modules of an earlier mission or table that this one leaves out. */
   removed?: readonly string[];
   readonly openedWallMs: number;

@@ -13,10 +13,41 @@ export interface GoalStatus {
   readonly reach: number;
   readonly payoff: number;
   readonly mustSurvive: boolean;
+  readonly projected: number;
+  readonly projectedPayoff: number;
+  readonly onCourse: boolean;
+}
+
+type GoalProgress = Omit<GoalStatus, 'projected' | 'projectedPayoff' | 'onCourse'> & { isOutOfReach: boolean };
+
+/** Where the table leads if no module fails or comes back. */
+interface Projection {
+  readonly earned: number;
+  readonly survives: boolean;
+}
+
+/** It holds for as long as its decision does, and the status page asks twice a second. */
+const projections = new WeakMap<Decision, Projection>();
+
+function project({ table, current }: Mission): Projection {
+  let { remaining, earned } = current;
+  while (remaining > 0) {
+    const entry = table.kind.entryAt(current.m, remaining, earned);
+    if (entry.lost) return { earned, survives: false };
+    [earned, remaining] = [tidy(earned + entry.rewardRate * (remaining - entry.from)), entry.from];
+  }
+  return { earned, survives: true };
+}
+
+function projectionOf(mission: Mission): Projection {
+  const { current } = mission;
+  if (isOver(mission)) return { earned: current.earned, survives: (current.outcome ?? current.state) === 'complete' };
+  if (!projections.has(current)) projections.set(current, project(mission));
+  return projections.get(current) as Projection;
 }
 
 /** Undefined if the table has no goal. `remaining` must not be past the deadline. */
-function progressAt(mission: Mission, remaining: number): (GoalStatus & { isOutOfReach: boolean }) | undefined {
+function progressAt(mission: Mission, remaining: number): GoalProgress | undefined {
   const { system, goalMap } = mission.table;
   const { payoff, survivalReward } = system;
   if (payoff === undefined || goalMap === undefined) return undefined;
@@ -37,9 +68,19 @@ function progressAt(mission: Mission, remaining: number): (GoalStatus & { isOutO
 
 export function goalStatusAt(mission: Mission, remaining: number): GoalStatus | undefined {
   const progress = progressAt(mission, remaining);
-  if (progress === undefined) return undefined;
+  const { payoff } = mission.table.system;
+  if (progress === undefined || payoff === undefined) return undefined;
   const { isOutOfReach: _, ...status } = progress;
-  return status;
+  const { earned, survives } = projectionOf(mission);
+  const projectedPayoff = payoff.of(earned, survives);
+  return { ...status, projected: earned, projectedPayoff, onCourse: projectedPayoff === payoff.most };
+}
+
+/** For a mission that is run no further. Undefined if it has no goal. */
+export function hasMetGoal(mission: Mission): boolean | undefined {
+  const { payoff } = mission.table.system;
+  const { state, outcome = state } = mission.current;
+  return payoff && payoff.of(rewardAt(mission, mission.remaining), outcome === 'complete') === payoff.most;
 }
 
 /** Says when the target is earned, and returns the change in the alarm, if there is one. */

@@ -1,7 +1,7 @@
 /** The mission that follows another. Only the clock, the reward and the counts start afresh. */
 
 import { alarmLine } from '../log/index.js';
-import { isOver } from '../mission/index.js';
+import { isOver, rewardAt } from '../mission/index.js';
 import {
   appliedOpening,
   type CheckpointState,
@@ -10,9 +10,11 @@ import {
   type JournalEntry,
   openingAfter,
   openMission,
+  previousOf,
 } from '../state/index.js';
 import { followRack, isJudging } from './controller-state.js';
 import { allowsOvertime } from './ending.js';
+import { hasMetGoal } from './goal.js';
 import { progressOf } from './handover-progress.js';
 import type { NextMission } from './inputs.js';
 import { nextMissionLine } from './log-lines.js';
@@ -44,10 +46,12 @@ export function beginNextMission(
   const carried = openingAfter(last, [cacheOf(old)], table, change, now);
   const hasOvertime = allowsOvertime(state.settings, table) || undefined;
   const inheritance = { ...(carried.inheritance as CheckpointState), hasOvertime };
+  const ending = previousOf({ ...old.current, reward: rewardAt(old, old.remaining) }, now);
+  const opening = { ...carried, inheritance, previous: { ...ending, goalMet: hasMetGoal(old) } };
   const entry: JournalEntry = {
     ...now,
     remaining: table.kind.start,
-    events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...carried, inheritance }],
+    events: [{ type: 'open', mission: name, table: id, term: old.term, speed, boot, ...opening }],
     requests: request && [{ verb: request.verb, id: request.id, fingerprint: delivery?.fingerprint }],
     handled: delivery && [delivery.fingerprint],
   };
