@@ -25,7 +25,14 @@ import { RepeatedFaults, type RepeatWeight } from './repeated-faults.js';
 import type { DetectorSettings } from './settings.js';
 import { hasSuspectWork, SuspectWork, type WorkFinding } from './suspect-work.js';
 import { UnknownModules } from './unknown-modules.js';
-import { type Evidence, type Finding, isReturnFromHold, type LivenessView, Verdicts } from './verdicts.js';
+import {
+  type Comeback,
+  type Evidence,
+  type Finding,
+  isReturnFromHold,
+  type LivenessView,
+  Verdicts,
+} from './verdicts.js';
 import { type Waits, WaitsKeeper } from './waits.js';
 
 /** When a cluster takes clients again, a client may have two attempts to finish first, each of 5 s with a pause of 1 s. */
@@ -112,6 +119,10 @@ export class FailureDetector {
 
   isSuspect(module: string): boolean {
     return this.#verdicts.isSuspect(module);
+  }
+
+  comebackOf(module: string, nowMs: number): Comeback | undefined {
+    return this.#verdicts.comebackOf(module, nowMs);
   }
 
   confirmationOf(module: string): ReturnType<Confirmations['stateOf']> {

@@ -108,6 +108,12 @@ export class Liveness {
     return this.hasOnlyAvailability || this.lastBeatMs - this.steadySinceMs >= lengthMs;
   }
 
+  /** For a module that is alive: for how long it has been so without a break. */
+  steadyForMs(nowMs: number): number {
+    const upMs = this.availability === undefined ? Number.POSITIVE_INFINITY : nowMs - this.#upSinceMs;
+    return Math.max(0, Math.min(upMs, this.hasOnlyAvailability ? upMs : nowMs - this.steadySinceMs));
+  }
+
   /** `down` is given `settleMs`, in which the wills of a crowd come in, or a device that was reconnecting comes back. */
   takeAvailability(
     { availability, reason, graceMs = NEVER, isDoubted = false }: AvailabilityReading,

@@ -77,6 +77,12 @@ export type LivenessView = Readonly<
   >
 >;
 
+export interface Comeback {
+  readonly heard: true;
+  /** What is left of its hold-down. Absent if it waits for an operator. */
+  readonly rejoinsInMs?: number;
+}
+
 export type Finding = HealthEvent | Notice;
 
 export function isNotice(finding: Finding): finding is Notice {
@@ -182,6 +188,16 @@ export class Verdicts {
   /** An operator has looked at the module while its verdict was held, and has found it failed. */
   isCondemned(module: string): boolean {
     return this.#lastHoldEnding === 'released' && this.#modules.get(module)?.isReleased === true;
+  }
+
+  /** Given if the module is out only for silence, and is heard again. */
+  comebackOf(module: string, nowMs: number): Comeback | undefined {
+    const { heartbeatTimeoutMs, rejoin } = this.settings;
+    const liveness = this.#modules.get(module);
+    if (!liveness?.isAlive(nowMs, heartbeatTimeoutMs / 2) || !isOnlySilent(this.#health, module)) return undefined;
+    if (isOutFor(this.#health, module, 'added')) return { heard: true, rejoinsInMs: 0 };
+    const rejoinsInMs = Math.max(0, Math.round(this.#holdDownMs(module) - liveness.steadyForMs(nowMs)));
+    return rejoin === 'auto' ? { heard: true, rejoinsInMs } : { heard: true };
   }
 
   isListening(nowMs: number): boolean {
