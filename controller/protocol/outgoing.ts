@@ -33,6 +33,8 @@ const CUTTABLE = [
   'draining',
   'notInSync',
   'handovers',
+  'poolOf',
+  'domainOf',
 ] as const;
 /** Enough for `omitted` itself. */
 const OMITTED_BYTES = 200;
@@ -72,11 +74,17 @@ const dateOf = (wallMs?: number): string | undefined =>
 
 export function statusMessage({ configuration, ...present }: ControllerStatus, controller: string): Status {
   const time = configuration.horizon.show(present.remaining);
-  const out = present.out.map(({ module, why, sinceMs, retryMs, reason, also }) => {
-    return { module, why, since: dateOf(sinceMs), retryAt: dateOf(retryMs), reason, also };
+  const out = present.out.map(({ module, why, sinceMs, retryMs, ...rest }) => {
+    return { module, why, since: dateOf(sinceMs), retryAt: dateOf(retryMs), ...rest };
   });
   const { whys: _, ...decided } = configurationMessage(configuration, controller);
-  return { ...decided, ...present, ...time, out, earned: present.reward };
+  const previous = present.previous && {
+    outcome: present.previous.outcome,
+    reward: present.previous.reward,
+    goalMet: present.previous.goalMet,
+    replacedAt: new Date(present.previous.replacedMs).toISOString(),
+  };
+  return { ...decided, ...present, ...time, out, previous, earned: present.reward };
 }
 
 /** The JSON of `wrap(body)`, with the body's lists cut as far as it takes to fit the room, or as far as they can be. */

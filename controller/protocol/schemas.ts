@@ -24,6 +24,7 @@ import {
   timeSetIn,
   watch,
 } from './fields.js';
+import { workFields } from './work-schema.js';
 
 const id = (description: string) => Type.Union([Type.String({ maxLength: 256 }), Type.Number()], { description });
 
@@ -214,6 +215,19 @@ const StatusSchema = Type.Object({
   name: Type.Optional(text("The model's name.")),
   table,
   missionTime: Type.Union([Type.Number(), Type.Null()], { description: 'The length of the mission, if it has one.' }),
+  afterEnd: Type.Optional(text('What the controller does when the time has run out: nothing, overtime or repeat.')),
+  previous: Type.Optional(
+    Type.Object(
+      {
+        outcome: text('complete, starved, crashed or abandoned.'),
+        reward: Type.Optional(number('What it earned.')),
+        goalMet: flag('Whether it met its goal.'),
+        replacedAt: text('When this one began, in ISO 8601.'),
+      },
+      { description: 'How the mission before this one ended, if that is known.' },
+    ),
+  ),
+  ...workFields,
   reward: number('Earned so far. It starts afresh if a mission is adopted from a controller of version 0.1.'),
   earned: Type.Optional(number('The same.')),
   goal: Type.Optional(
@@ -224,6 +238,9 @@ const StatusSchema = Type.Object({
         reach: number('The most that can have been earned at the end.'),
         payoff: Type.Number({ description: 'What the reward so far pays, if the mission is not lost.' }),
         mustSurvive: Type.Boolean(),
+        projected: Type.Optional(number('What the table earns by the end, if no module fails or comes back.')),
+        projectedPayoff: Type.Optional(Type.Number({ description: 'What the mission then pays.' })),
+        onCourse: flag('That is the most that it can pay.'),
       },
       { description: 'Given if the table has a goal.' },
     ),
@@ -242,6 +259,8 @@ const StatusSchema = Type.Object({
         why: text(`Its gravest cause: ${OUT_CAUSES.join(', ')}. It is draining while it still works.`),
         since: Type.Optional(text('In ISO 8601.')),
         retryAt: Type.Optional(text('With --retry-after: from when it is tried again if it beats, in ISO 8601.')),
+        heard: flag('It is out only for silence, and is heard again.'),
+        rejoinsInMs: Type.Optional(number('If so, and it rejoins by itself: what is left of its hold-down.')),
         reason: Type.Optional(text('The latest that was given for that cause.')),
         also: Type.Optional(
           Type.Array(Type.Object({ why: text('A cause.'), reason: Type.Optional(text('Given for that cause.')) }), {
@@ -262,6 +281,11 @@ const StatusSchema = Type.Object({
       { description: 'Given if the table has failure domains.' },
     ),
   ),
+  domainOf: Type.Optional(
+    Type.Array(Type.Integer({ minimum: -1 }), {
+      description: "Each module's place in domains, or -1: for the clusters, then the spares, then the failed.",
+    }),
+  ),
   exposed: Type.Optional(
     Type.Array(Type.Object({ ...ClusterSchema.properties, domain: text('The domain that holds all its modules.') }), {
       description: 'With failure domains: the clusters of two or more that lie wholly in one.',
@@ -273,6 +297,7 @@ const StatusSchema = Type.Object({
         ...ClusterSchema.properties,
         modules: modules('Its members as they are now.'),
         functioning: text("The functioning member's id. Empty while there is none."),
+        inSync: Type.Optional(modules('The members that have the state.')),
         waiting: text('What it waits for, in words.'),
         blocked: Type.Boolean({ description: 'The alarm handover-blocked names it.' }),
       }),

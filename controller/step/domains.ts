@@ -1,11 +1,12 @@
 /** What a mission's failure domains add to its status, and the alarm for one that is lost. */
 import { type LogLine, namingLines } from '../log/index.js';
-import { isOut, isOutFor } from '../mission/index.js';
+import { isOut, isOutFor, modulesOf } from '../mission/index.js';
 import type { MissionState } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 
 export interface DomainStatus {
   readonly domains?: { name: string; healthy: number; total: number }[];
+  readonly domainOf?: number[];
   /** The clusters of two or more that lie wholly in one domain. */
   readonly exposed?: { class: string; cluster: number; modules: string[]; domain: string }[];
 }
@@ -18,6 +19,7 @@ export function domainStatusOf({ table, health, current }: MissionState): Domain
       const modules = domains.modules[d];
       return { name, healthy: modules.filter((module) => !isOut(health, module)).length, total: modules.length };
     }),
+    domainOf: modulesOf(current).map((module) => (domains.of(module) === domains.none ? -1 : domains.of(module))),
     exposed: current.clusters.flatMap((cluster) => {
       const d = domains.of(cluster.modules[0]);
       const isExposed = cluster.modules.length > 1 && cluster.modules.every((module) => domains.of(module) === d);

@@ -14,6 +14,14 @@ export function allowsOvertime({ overtime }: Settings, table: Table): boolean {
   return overtime === true && table.kind.horizon.hasEnd;
 }
 
+export type AfterEnd = 'nothing' | 'overtime' | 'repeat';
+
+/** What the controller does when the time has run out. Undefined for a service without end. */
+export function afterEndOf({ mission, settings }: ControllerState): AfterEnd | undefined {
+  if (!horizonOf(mission).hasEnd) return undefined;
+  return settings.repeats ? 'repeat' : mission.hasOvertime ? 'overtime' : 'nothing';
+}
+
 /** The reason of the alarm `mission-over`, if the mission's time has run out. */
 export function aftermathOf(decision: Pick<Decision, 'cause' | 'outcome'>): string | undefined {
   if (isInOvertime(decision)) return 'Until then it is in overtime: failures are still handled, and nothing is earned.';

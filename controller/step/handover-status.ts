@@ -11,6 +11,7 @@ export interface HandoverStatus {
   readonly handovers?: (Omit<Cluster, 'modules'> & {
     modules: string[];
     functioning: string;
+    inSync: string[];
     waiting: string;
     blocked: boolean;
   })[];
@@ -51,6 +52,7 @@ export function handoverStatusOf(state: ControllerState): HandoverStatus {
       cluster: target.cluster,
       modules: cluster?.members.map(({ module }) => module) ?? [],
       functioning: cluster?.functioning ?? '',
+      inSync: cluster?.members.flatMap((member) => (isInSync(member) ? member.module : [])) ?? [],
       waiting: handover.survey ? 'waits until every module has been heard' : someOf(own),
       blocked: blocked.has(key),
     };

@@ -14,15 +14,16 @@ import {
   recordOf,
   rewardAt,
 } from '../mission/index.js';
-import { type MissionState, readingOf } from '../state/index.js';
+import { type MissionState, type PreviousMission, readingOf } from '../state/index.js';
 import { type ControllerState, isJudging } from './controller-state.js';
 import { type DomainStatus, domainStatusOf, lostDomainsOf } from './domains.js';
-import { endAlarmsOf } from './ending.js';
+import { type AfterEnd, afterEndOf, endAlarmsOf } from './ending.js';
 import { type GoalStatus, goalStatusAt } from './goal.js';
 import { type HandoverStatus, handoverAlarmsOf, handoverStatusOf } from './handover-status.js';
 import { essentialsText } from './log-lines.js';
 import { modulesByAlarm } from './module-alarms.js';
 import { suspectClassesOf } from './suspect-classes.js';
+import { type WorkStatus, workStatusOf } from './work-status.js';
 
 export interface DatedDecision {
   readonly mission: string;
@@ -34,13 +35,15 @@ export interface DatedDecision {
   readonly horizon: Horizon;
 }
 
-export interface ControllerStatus extends DomainStatus, HandoverStatus {
+export interface ControllerStatus extends DomainStatus, HandoverStatus, WorkStatus {
   readonly configuration: DatedDecision;
   readonly remaining: number;
   readonly speed: number;
   readonly name?: string;
   readonly table: string;
   readonly missionTime: number | null;
+  readonly afterEnd?: AfterEnd;
+  readonly previous?: PreviousMission;
   readonly reward: number;
   readonly goal?: GoalStatus;
   readonly transients: number;
@@ -66,6 +69,9 @@ export interface Outage extends ShownCause, Pick<ModuleRecord, 'sinceMs'> {
   readonly module: string;
   /** From when it is tried again, by the wall clock. */
   readonly retryMs?: number;
+  /** It is out only for silence, and is heard again. */
+  readonly heard?: boolean;
+  readonly rejoinsInMs?: number;
   /** The other causes and reasons, if there are any. */
   readonly also?: ShownCause[];
 }
@@ -117,7 +123,7 @@ function causesOf({ out = [], reasons = [] }: ModuleRecord): ShownCause[] {
 }
 
 /** The latest first. */
-function outagesOf(state: ControllerState, draining: ReadonlySet<string>): Outage[] {
+function outagesOf(state: ControllerState, draining: ReadonlySet<string>, nowMs: number): Outage[] {
   const { table, health } = state.mission;
   const retryAfterMs = isJudging(state) ? state.settings.retryAfterMs : undefined;
   const outages = table.moduleIds.flatMap((module): Outage | [] => {
@@ -126,7 +132,9 @@ function outagesOf(state: ControllerState, draining: ReadonlySet<string>): Outag
     const [gravest, ...also] = causesOf(record);
     const why = draining.has(module) ? 'draining' : gravest.why;
     const retryMs = retryAfterMs && retryMsOf(record, retryAfterMs);
-    return { module, ...gravest, why, sinceMs: record.sinceMs, retryMs, also: also.length > 0 ? also : undefined };
+    const comeback = isJudging(state) ? state.detector.comebackOf(module, nowMs) : undefined;
+    const others = also.length > 0 ? also : undefined;
+    return { module, ...gravest, why, sinceMs: record.sinceMs, retryMs, ...comeback, also: others };
   });
   return outages.sort((a, b) => (b.sinceMs ?? 0) - (a.sinceMs ?? 0));
 }
@@ -166,6 +174,8 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     name: model.name,
     table: mission.tableId,
     missionTime: horizonOf(mission).show(model.missionTime).remaining,
+    afterEnd: afterEndOf(state),
+    previous: mission.previous,
     reward: rewardAt(mission, remaining),
     goal: goalStatusAt(mission, remaining),
     transients: mission.health.transients,
@@ -175,9 +185,10 @@ export function statusOf(state: ControllerState, nowMs: number): ControllerStatu
     suspects: isRunning ? moduleIds.filter((module) => detector.isSuspect(module)) : [],
     unconfirmed: isRunning ? detector.unconfirmed : [],
     overdue,
-    out: outagesOf(state, new Set(handovers.draining)),
+    out: outagesOf(state, new Set(handovers.draining), nowMs),
     ...handovers,
     ...domainStatusOf(mission),
+    ...workStatusOf(state, remaining),
     strangers: detector.unknownModules.beatingAt(nowMs),
     standbys: state.knownStandbys.names,
     alarms: alarmsOf(raised, reasons),
