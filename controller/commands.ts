@@ -105,11 +105,11 @@ export function addCommands(program: Command): void {
     'ctl new-mission',
   ])
     .addArgument(new Argument('<verb>', 'what to ask').choices(VERBS))
-    .argument('[value]', "a module's id, or a time in the model's unit")
+    .argument('[value]', "a module's id, a name to look for, or a time in the model's unit")
     // No variable stands for these, since one that was left set would apply to every request.
     .option('--reason <text>', 'for fail and drain: shown with the module for as long as it is out')
     .option('--force', 'for new-mission: abandon one that is running')
-    .option('--all', 'for status: list every module and cluster, however many');
+    .option('--all', 'for status: list every module and cluster, however many, and the terms of the log');
   addFlags(ctlCommand, 'mqtt://127.0.0.1:1883', [
     durationFlag('--timeout', 'how long to wait for each answer', '5s'),
     new Option('--json', 'print one JSON value'),

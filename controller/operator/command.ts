@@ -58,5 +58,5 @@ export async function ctl(verb: Verb, value: string | undefined, flags: CtlFlags
   if (warning) warn(printable(warning));
   if (flags.json) return;
   if (status === undefined) process.stdout.write(`${printable(outcome)}\n`);
-  else process.stdout.write(value === undefined ? statusText(status, flags.all) : moduleText(status, value));
+  else process.stdout.write(value === undefined ? statusText(status, flags.all) : moduleText(status, value, flags.all));
 }

@@ -69,7 +69,9 @@ test('a goal that is out of reach is an alarm, until it is within reach again', 
     ['goal-out-of-reach', 'mission-ending'],
     1,
   ]);
-  expect(statusText(harness.controller.status())).toMatch(/Goal +2360 short of 3000; the total can reach only 1400/);
+  expect(statusText(harness.controller.status())).toMatch(
+    /Goal +Not on course\. 640 of 3000 is earned\..* No more than 1400 can be reached\./,
+  );
   harness.batch(request('set-remaining', { remaining: 400 }));
   expect(harness.alarms).toEqual([]);
   harness.batch(...['m4', 'm5', 'm6', 'm7'].map((module) => fault(module)));

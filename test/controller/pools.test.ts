@@ -175,8 +175,8 @@ test('the loss of one pool starves the mission, and the operator is told which',
     pools: { gpu: 3, arm: 0, mcu: 2 },
   });
   expect(JSON.stringify(harness.logged('mission-starved'))).toContain('gpu=3,arm=0,mcu=2');
-  expect(statusText(harness.controller.status())).toMatch(
-    /^ALARM +mission-starved: .*arm=0.*^Healthy by pool +gpu=3,arm=0,mcu=2$/ms,
+  expect(statusText(harness.listen(200).controller.status())).toMatch(
+    /^ALARM +mission-starved: .*arm=0.*^Healthy by pool +gpu 3 of 3, arm 0 of 4, mcu 2 of 2$/ms,
   );
   harness.batch(request('restore', { module: 'arm1' }));
   expect(harness.controller.status().alarms).toEqual([]);

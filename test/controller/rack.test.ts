@@ -41,7 +41,7 @@ test('a dead board is replaced under another name, and nothing else moves until 
 test('an id that beats is shown, and is in at once when a table names it', () => {
   const harness = running();
   harness.batch(beat('m13'), beat('typo'), beat('gone'), beat('gone', { leaving: true }));
-  expect(statusText(harness.controller.status())).toMatch(/^Not in table +m13 typo\n/);
+  expect(statusText(harness.controller.status())).toMatch(/^Not in table +m13 typo$/m);
   expect(reload(harness, larger).outcome).toMatch(/Added, and in: m13\. Added, and out until heard: m14\.$/);
   expect(harness.controller.status()).toMatchObject({ m: 13, strangers: ['typo'], silent: ['m14'] });
   expect(harness.listen(1000).controller.status()).toMatchObject({ m: 14, strangers: [] });
@@ -137,7 +137,7 @@ test('with every module out for a long reason, and as many unknown modules, each
   expect(Math.max(...harness.published.map(({ payload }) => Buffer.byteLength(payload)))).toBeLessThan(2 ** 20);
   const [{ status }] = harness.on('response/status');
   expect([status.out.length + status.omitted.out, status.omitted.strangers]).toEqual([2048, 2048]);
-  expect(statusText(status).split('\n').length).toBeLessThan(30);
+  expect(statusText(status).split('\n').length).toBeLessThan(40);
   const { out } = new MemoryHarness({ table }).succeed(harness).controller.status();
   expect(out.filter(({ since, reason }) => since && reason.endsWith('…'))).toHaveLength(2048);
 });

@@ -1,6 +1,6 @@
 /** Why a module is out, as the journal keeps it and the status shows it. */
 import { expect, test } from 'vitest';
-import { whyText } from '../../controller/protocol/module-text.js';
+import { whyText } from '../../controller/view/module-text.js';
 import { estimate } from '../../sim/index.js';
 import { fault, HOUR_MS, MemoryHarness, request, SUCCESSIONS } from '../support/memory-harness.js';
 import { serviceTable } from '../support/models.js';

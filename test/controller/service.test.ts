@@ -30,7 +30,7 @@ test('a fatal fault is counted once, and the service goes on, through a restart 
     'this mission has no end.',
   ]);
   expect(statusText(harness.controller.status())).toMatch(
-    /fatal fault: split vote[\s\S]*for 17520 h, without end, with 1 crash\n/,
+    /fatal fault: split vote[\s\S]*for +17520 h without end\nCrashes +1 since/,
   );
   for (const later of [new MemoryHarness({ table: serviceTable }).succeed(harness), harness.restart()]) {
     expect(later.connect().controller.status()).toMatchObject({

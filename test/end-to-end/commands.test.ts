@@ -101,7 +101,7 @@ describe.concurrent('commands', () => {
         } else expect(await child.ended, line).toMatchObject({ status: 0 });
         outputs.push(child);
       }
-      expect(outputs.at(-2).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch \d+, m = 11/m);
+      expect(outputs.at(-2).stdout).toMatch(/^Failed +m3 [\s\S]*State +running[\s\S]*Healthy modules +11 of 12/m);
       const { status, stdout } = await demo.ended;
       expect(status).toBe(0);
       expect(stdout).toMatch(

@@ -33,7 +33,9 @@ describe.concurrent('with Mosquitto', needs('mosquitto'), () => {
       const statuses = [];
       for (const args of asked) statuses.push((await harness.ctl(...args)).status);
       expect(statuses).toEqual([0, 0, 0, 0, 2, 2, 2]);
-      expect((await harness.ctl('status')).stdout).toMatch(/^Failed +m3\n[\s\S]*running, epoch 5, m = 11/);
+      expect((await harness.ctl('status')).stdout).toMatch(
+        /^Failed +m3 [\s\S]*State +running[\s\S]*modules +11 of 12/m,
+      );
       expect(recordsIn(box).flatMap(({ requests = [] }) => requests.map(({ verb }) => verb))).toEqual([
         ...asked.map(([verb]) => verb),
         'status',

@@ -39,7 +39,7 @@ describe('with real agents under the shipped ACL', needs('mosquitto'), () => {
       await Promise.all([agents.c.kill('SIGKILL'), plugIn('c2')]);
       const { clusters } = await settled(3);
       await agents.c2.logs('no-assignment');
-      expect((await ctl('status')).stdout).toMatch(/^Silent +c\n +c +since [\d-]+ [\d:]+ +silent\nNot in table +c2\n/);
+      expect((await ctl('status')).stdout).toMatch(/^Silent +c +since [\d-]+ [\d:]+ +silent\nNot in table +c2\n/m);
       expect(await reload(REPLACED)).toMatchObject({
         status: 0,
         stdout: expect.stringMatching(/Added, and in: c2\. Removed: c\.\n$/),
