@@ -5,20 +5,25 @@ import { ALARMS } from '../log/index.js';
 import { CAUSES, STATES } from '../mission/index.js';
 import type { Status } from '../protocol/schemas.js';
 import { type Effects, REJECTIONS, type StandbyStatus } from '../step/index.js';
+import { crashProbabilityOf } from '../view/outlook.js';
+import { groupsOf, headcountOf, rackOf } from '../view/rack.js';
 
 const BUCKETS_S = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5];
+
+/** A fault after the mission's end is in no configuration. */
+const outCountOf = ({ out, failed }: Status): number => (out ?? failed).length;
 
 const GAUGES: Record<string, [help: string, read: (status: Status) => number | undefined]> = {
   remaining_seconds: [
     'Mission time left. Absent if there is no end.',
     (s) => (s.remaining === null ? undefined : (s.remaining * MS_PER_UNIT[s.timeUnit as TimeUnit]) / 1000),
   ],
-  healthy_modules: ['Healthy modules: the row m of the table.', (s) => s.m],
-  failed_modules: ['Modules that are reported faulty, or silent.', (s) => s.failed.length],
+  healthy_modules: ['Modules that are in: the row m of the table.', (s) => s.m + s.failed.length - outCountOf(s)],
+  failed_modules: ['Modules that are reported faulty, or silent.', outCountOf],
   entry: ['The entry j of the row.', (s) => s.j],
   epoch: ['The epoch of the configuration.', (s) => s.epoch],
   reward_rate: ["Reward per unit of the model's time.", (s) => s.rewardRate ?? 0],
-  crash_probability: ['The chance that the next failure is fatal.', (s) => s.crashProbability ?? 0],
+  crash_probability: ['The chance that the next failure is fatal. Absent while no entry is run.', crashProbabilityOf],
   reward: ['Reward earned so far in this mission.', (s) => s.reward],
   goal_target: ['With a goal: the least reward that pays the most.', (s) => s.goal?.target],
   goal_reach: ['With a goal: the most that can have been earned at the end.', (s) => s.goal?.reach],
@@ -122,7 +127,8 @@ export class Metrics {
       }
       if (status.pools) {
         const healthy = gauge('pool_healthy_modules', 'With pools: the healthy modules of each.', ['pool']);
-        for (const [pool, count] of Object.entries(status.pools)) healthy.set({ pool }, count);
+        for (const [pool, members] of groupsOf(rackOf(status), 'pool'))
+          healthy.set({ pool }, members.length - headcountOf(members).out);
       }
       if (status.domains) {
         const healthy = gauge('domain_healthy_modules', 'With domains: the healthy modules of each.', ['domain']);
