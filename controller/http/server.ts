@@ -1,17 +1,20 @@
 /** The read-only HTTP face. Loaded only with --http. */
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
+import { namedPhasesOf } from '../../tables/export/phases.js';
 import { strategyMap } from '../../tables/export/strategy-map.js';
 import { type Endpoint, isLoopback, listen } from '../process/listen.js';
 import type { Status } from '../protocol/schemas.js';
 import type { MissionState } from '../state/index.js';
 import type { StandbyStatus } from '../step/index.js';
+import { ReplyBody } from './body.js';
 import { Metrics } from './metrics.js';
-import { type Drawing, type PageData, pictureKey } from './page/snapshot.js';
+import { type Drawing, type PageData, type Picture, pictureKey } from './page/snapshot.js';
 import { PAGE } from './page.generated.js';
 
 interface ActiveController {
   readonly mission: Pick<MissionState, 'table' | 'tableId' | 'recent' | 'current'>;
+  readonly isListening: boolean;
   readonly isJournalWritable: boolean;
   status(): Status;
 }
@@ -22,7 +25,7 @@ export interface Observed {
   readonly standbyStatus?: StandbyStatus;
 }
 
-type Reply = [status: number, type: string, body: string];
+type Reply = [status: number, type: string, body: string | ReplyBody];
 
 const TEXT = 'text/plain; charset=utf-8';
 const JSON_TYPE = 'application/json';
@@ -35,13 +38,12 @@ const HEADERS = {
 function health({ active: controller, standbyStatus }: Observed): Reply {
   if (standbyStatus?.alarms.some(({ event }) => event === 'standby-unfit')) return [503, TEXT, 'could not take over\n'];
   if (standbyStatus?.listening) return [200, TEXT, 'standing by\n'];
-  if (!controller?.status().listening) return [503, TEXT, 'cannot hear the broker\n'];
+  if (!controller?.isListening) return [503, TEXT, 'cannot hear the broker\n'];
   return controller.isJournalWritable ? [200, TEXT, 'ok\n'] : [503, TEXT, 'cannot write the journal\n'];
 }
 
 function snapshot({ active, standbyStatus }: Observed): PageData {
-  const { recent = [], table } = active?.mission ?? {};
-  return { status: active?.status(), standbyStatus, domainModules: table?.domains?.modules, recent };
+  return { status: active?.status(), standbyStatus, recent: active?.mission.recent ?? [] };
 }
 
 /** A goal has a map for each m, and pools have one around each row. */
@@ -64,7 +66,7 @@ export async function startHttp(
   observed: Observed,
 ): Promise<{ url: string; metrics: Metrics; close(): Promise<void> }> {
   const metrics = new Metrics();
-  let map = { key: '', json: '{}' };
+  let map = { key: '', body: new ReplyBody('{}') };
 
   async function reply(request: IncomingMessage): Promise<Reply> {
     if (request.method !== 'GET' && request.method !== 'HEAD') return [405, TEXT, 'this server is read-only\n'];
@@ -82,9 +84,12 @@ export async function startHttp(
         if (controller) {
           const { tableId, table, current } = controller.mission;
           const key = pictureKey(tableId, table.goalMap !== undefined, current);
-          if (key !== map.key) map = { key, json: JSON.stringify({ ...(await pictureOf(controller.mission)), key }) };
+          if (key !== map.key) {
+            const picture: Picture = { ...(await pictureOf(controller.mission)), phases: namedPhasesOf(table), key };
+            map = { key, body: new ReplyBody(JSON.stringify(picture)) };
+          }
         }
-        return [200, JSON_TYPE, map.json];
+        return [200, JSON_TYPE, map.body];
       default:
         return Object.hasOwn(PAGE, path) ? [200, PAGE[path].type, PAGE[path].text] : [404, TEXT, 'not found\n'];
     }
@@ -92,8 +97,9 @@ export async function startHttp(
 
   const server = createServer({ requestTimeout: 10_000, headersTimeout: 10_000 }, async (request, response) => {
     const [status, type, body] = await reply(request).catch((): Reply => [500, TEXT, 'internal error\n']);
-    response.writeHead(status, { ...HEADERS, 'content-type': type, ...(status === 405 && { allow: 'GET, HEAD' }) });
-    response.end(body);
+    const { bytes, headers } = await (typeof body === 'string' ? new ReplyBody(body) : body).encodedFor(request);
+    const allowed = status === 405 && { allow: 'GET, HEAD' };
+    response.writeHead(status, { ...HEADERS, ...headers, 'content-type': type, ...allowed }).end(bytes);
   });
   // HTTP clients must not use up the descriptors that the journal and the broker need.
   server.maxConnections = 64;

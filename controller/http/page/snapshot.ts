@@ -1,4 +1,5 @@
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
+import type { NamedPhase } from '../../../tables/export/phases.js';
 import type { PoolMap } from '../../../tables/export/pool-map.js';
 import type { StrategyMap } from '../../../tables/export/strategy-map.js';
 import type { Status } from '../../protocol/schemas.js';
@@ -11,15 +12,13 @@ export interface PageData {
   readonly status?: Status;
   /** Given in its place by a standby. */
   readonly standbyStatus?: StandbyStatus;
-  /** With failure domains: the ids in each, in the order of the status's `domains`, and then those in none. */
-  readonly domainModules?: readonly (readonly string[])[];
   readonly recent: readonly DecisionSummary[];
 }
 
 /** The whole table, or with a goal its map for the present m, or with pools the rows around the present one. */
 export type Drawing = StrategyMap | GoalPicture | PoolMap;
 
-export type Picture = Drawing & { readonly key: string };
+export type Picture = Drawing & { readonly key: string; readonly phases: readonly NamedPhase[] };
 
 /** A picture holds for as long as this stays the same. */
 export function pictureKey(table: string, hasGoal: boolean, { m, pools }: Pick<Status, 'm' | 'pools'>): string {
