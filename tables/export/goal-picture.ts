@@ -113,7 +113,7 @@ export function goalPicture(table: Table, m: number): GoalPicture {
     const entry = entries[j - 1];
     if (entry === undefined || entry.lost)
       return { pieces: outlines, crashProbability: null, label: 'the ordinary table' };
-    return { pieces: outlines, crashProbability: entry.crashProbability, label: `j = ${j}: ${describeEntry(entry)}` };
+    return { pieces: outlines, crashProbability: entry.crashProbability, label: `entry ${j}: ${describeEntry(entry)}` };
   });
   const targets = targetsOf(table).filter((target) => target > 0 && target <= top);
   return { m, top, targets, regions, scale: goalScaleOf(table) };

@@ -9,7 +9,8 @@ export interface RiskScale {
   readonly hasZero: boolean;
 }
 
-const NO_CONFIGURATION = '#e2ded6';
+/** A dark theme sets the variable. */
+const NO_CONFIGURATION = 'var(--no-configuration, #e2ded6)';
 const STEPS = [0, 0.25, 0.5, 0.75, 1];
 
 /** Null stands for no configuration, throughout. */

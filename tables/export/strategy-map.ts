@@ -42,7 +42,7 @@ export function patchesOf(
       continue;
     }
     const { rewardRate, crashProbability } = entry.lost ? { rewardRate: 0, crashProbability: null } : entry;
-    const label = `${name}, j = ${k + 1}: ${entry.lost ? 'too few modules' : describeEntry(entry)}`;
+    const label = `${name}, entry ${k + 1}: ${entry.lost ? 'too few modules' : describeEntry(entry)}`;
     patches.push({ ...place, j: k + 1, from: entry.from, to, rewardRate, crashProbability, label });
   }
   return patches;
@@ -58,7 +58,9 @@ export function strategyMap(table: Table, lowest = 1): StrategyMap {
   const stride = Math.ceil((modules - lowest + 1) / MOST_ROWS);
   const patches: Patch[] = [];
   for (let m = modules; m >= lowest; m -= stride) {
-    patches.push(...patchesOf(table.row(m), missionTime, { mLow: Math.max(lowest, m - stride + 1), m }, `m = ${m}`));
+    patches.push(
+      ...patchesOf(table.row(m), missionTime, { mLow: Math.max(lowest, m - stride + 1), m }, `${m} healthy`),
+    );
   }
   return mapOf(patches);
 }

@@ -195,7 +195,7 @@ test(
       const shown = pictures[m].regions.filter(({ pieces }) =>
         pieces.some((corners) => isInside(corners, remaining, earned)),
       );
-      expect(shown.map(({ label }) => label.split(':')[0])).toEqual([settled ? 'the ordinary table' : `j = ${j}`]);
+      expect(shown.map(({ label }) => label.split(':')[0])).toEqual([settled ? 'the ordinary table' : `entry ${j}`]);
     }
   }),
 );

@@ -1,8 +1,11 @@
 /** What the page's maps share. They are drawn by hand, since the controller loads no chart library. */
+import { fittedName, type NamedPhase } from '../../../tables/export/phases.js';
 import { figure } from '../../../tables/io/format.js';
 import type { Status } from '../../protocol/schemas.js';
 
-const MARGIN = { left: 58, right: 18, top: 10, bottom: 40 };
+const MARGIN = { left: 44, right: 18, top: 24, bottom: 40 };
+/** The names of phases take a line of their own. */
+const PHASE_LINE = 18;
 
 /** Only for a mission that has an end. */
 export type TimedStatus = Status & { remaining: number; missionTime: number };
@@ -20,8 +23,8 @@ export function shape(
   return node;
 }
 
-export function label(text: string, x: number, y: number, anchor: string): Element {
-  return shape('text', { x, y, 'text-anchor': anchor }, text);
+export function label(text: string, x: number, y: number, anchor: string, className = ''): Element {
+  return shape('text', { x, y, 'text-anchor': anchor, class: className }, text);
 }
 
 /** One figure runs from left to right. */
@@ -30,10 +33,21 @@ export interface Across {
   readonly left: number;
   readonly right: number;
   readonly ticks: readonly number[];
+  readonly phases?: readonly NamedPhase[];
 }
 
-export function remainingTime({ missionTime, timeUnit }: TimedStatus): Across {
-  return { name: `remaining (${timeUnit})`, left: missionTime, right: 0, ticks: QUARTERS.map((q) => q * missionTime) };
+/** The other runs from `low` up to `high`. */
+export interface Upward {
+  readonly name: string;
+  readonly low: number;
+  readonly high: number;
+  /** The room that its labels need, if that is more than usual. */
+  readonly margin?: number;
+}
+
+export function remainingTime({ missionTime, timeUnit }: TimedStatus, phases: readonly NamedPhase[]): Across {
+  const ticks = QUARTERS.map((q) => q * missionTime);
+  return { name: `remaining time (${timeUnit})`, left: missionTime, right: 0, ticks, phases };
 }
 
 /** Round numbers from 0 up to `top`. */
@@ -43,27 +57,30 @@ export function ticksUpTo(top: number): number[] {
   return Array.from({ length: Math.floor(top / step) + 1 }, (_, k) => k * step);
 }
 
-/** The other figure runs from `low` up to `high`. */
 export class Frame {
   readonly marker = shape('circle', { id: 'here', r: 7 });
   readonly x: (value: number) => number;
   readonly y: (value: number) => number;
-  readonly labelsAcross: Element[];
+  /** All but the labels on the left. They go on top of the patches. */
+  readonly labels: Element[];
 
   readonly #margin: number;
 
-  /** `margin` is the room that the labels on the left need. */
-  constructor(
-    { clientWidth, clientHeight }: Element,
-    { name, left, right, ticks }: Across,
-    low: number,
-    high: number,
-    margin = 0,
-  ) {
+  constructor({ clientWidth, clientHeight }: Element, across: Across, upward: Upward) {
+    const [{ name, left, right, ticks, phases = [] }, { low, high, margin = 0 }] = [across, upward];
+    const [top, bottom] = [MARGIN.top + (phases.length > 0 ? PHASE_LINE : 0), clientHeight - MARGIN.bottom];
     this.#margin = Math.max(margin, MARGIN.left);
     this.x = (value) => this.#margin + ((value - left) / (right - left)) * (clientWidth - this.#margin - MARGIN.right);
-    this.y = (value) => MARGIN.top + ((high - value) / (high - low)) * (clientHeight - MARGIN.top - MARGIN.bottom);
-    this.labelsAcross = [
+    this.y = (value) => top + ((high - value) / (high - low)) * (bottom - top);
+    const phaseMarks = phases.flatMap((phase) => {
+      const [start, end] = [this.x(phase.to), this.x(phase.from)];
+      const edge = shape('path', { class: 'phase-edge', d: `M${end},${top - PHASE_LINE}V${bottom}` });
+      const title = label(fittedName(phase.name, end - start), (start + end) / 2, top - 6, 'middle', 'phase');
+      return phase.from > 0 ? [edge, title] : [title];
+    });
+    this.labels = [
+      ...phaseMarks,
+      label(upward.name, 0, 13, 'start'),
       ...ticks.map((tick) => label(figure(tick, 4), this.x(tick), clientHeight - 24, 'middle')),
       label(name, this.x((left + right) / 2), clientHeight - 5, 'middle'),
     ];

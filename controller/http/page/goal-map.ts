@@ -2,18 +2,20 @@
 
 import type { GoalPicture } from '../../../tables/export/goal-picture.js';
 import { fillOf } from '../../../tables/export/shades.js';
-import { figure } from '../../../tables/io/format.js';
+import { figure, plural } from '../../../tables/io/format.js';
 import type { DecisionSummary } from '../../state/index.js';
 import { Frame, label, remainingTime, shape, type TimedStatus, ticksUpTo } from './frame.js';
+import type { Picture } from './snapshot.js';
 
 /** Draws the map, and returns the function that moves the marker, its trail, and the way to the next switch. */
 export function drawGoalMap(
   svg: Element,
-  { top, targets, regions, scale }: GoalPicture,
+  { m, top, targets, regions, scale, phases }: GoalPicture & Pick<Picture, 'phases'>,
   status: TimedStatus,
 ): (status: TimedStatus, recent: readonly DecisionSummary[]) => void {
   const { missionTime } = status;
-  const frame = new Frame(svg, remainingTime(status), 0, top);
+  const upward = { name: `reward earned, with ${plural(m, 'healthy module')}`, low: 0, high: top, margin: 58 };
+  const frame = new Frame(svg, remainingTime(status, phases), upward);
   const { x, y } = frame;
   const through = (corners: number[][]): string => `M${corners.map(([t, earned]) => `${x(t)},${y(earned)}`).join('L')}`;
   const areas = regions.map(({ pieces, crashProbability, label }) =>
@@ -24,15 +26,15 @@ export function drawGoalMap(
     ),
   );
   const lines = targets.flatMap((target) => [
-    shape('path', { class: 'target', d: through([missionTime, 0].map((remaining) => [remaining, target])) }),
-    label(`target ${figure(target)}`, x(0) - 4, y(target) - 4, 'end'),
+    ...['halo', 'target'].map((look) => shape('path', { class: look, d: `M${x(missionTime)},${y(target)}H${x(0)}` })),
+    label(`target ${figure(target)}`, x(missionTime) + 6, y(target) - 8, 'start', 'target-name'),
   ]);
   const ticks = ticksUpTo(top).map((earned) => frame.tick(figure(earned), earned));
-  const [trail, ahead] = ['trail', 'ahead'].map((id) => shape('path', { id }));
+  const [trail, ahead] = ['trail', 'course'].map((id) => shape('path', { id }));
   // An inner picture clips what it holds, here a way that has risen above the map.
   const box = { x: x(missionTime), y: y(top), width: x(0) - x(missionTime), height: y(0) - y(top) };
   const ways = shape('svg', { ...box, viewBox: Object.values(box).join(' ') }, trail, ahead);
-  svg.replaceChildren(...areas, ...lines, ...frame.labelsAcross, ...ticks, ways, frame.marker);
+  svg.replaceChildren(...areas, ...lines, ...frame.labels, ...ticks, ways, frame.marker);
 
   return ({ remaining, reward, rewardRate = 0, nextSwitch }, recent) => {
     const sinceTimeSet = recent.slice(
