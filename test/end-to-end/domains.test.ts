@@ -69,17 +69,17 @@ test(
     const harness = await ProcessHarness.create(box, { table });
     const { url } = await (await harness.run(['--http', 0, '--confirm-timeout', '1h'])).logs('http-listening');
     const { page, problems } = await openPage(box, url, 360);
-    await page.waitForSelector('#exposed:text("No cluster")');
+    await page.waitForSelector('#domains :text("5 of 5 healthy")');
+    expect(await page.textContent('main')).not.toContain('would be lost whole');
     for (const id of A) await harness.publish(`modules/${id}/fault`, {});
     await page.waitForSelector('#domains :text("all out")');
-    expect(await page.locator('#domains tr').allTextContents()).toEqual([
-      '<b>a"all outa1a2a3a4a5',
-      'b4 of 4 healthyb1b2b3b4',
-      'In no domain1 of 1 healthyb5',
+    expect(await page.locator('#domains .members').allTextContents()).toEqual([
+      '<b>a" all outa1a2a3a4a5',
+      'b 4 of 4 healthyb1b2b3b4',
+      'In no domain 1 of 1 healthyb5',
     ]);
-    expect(await page.textContent('#exposed')).toMatch(
-      /^1 cluster would be lost whole with one domain: \w+ #\d in b\.$/,
-    );
+    expect(await page.textContent('#head')).toMatch(/^All of <b>a" is out\..* 1 cluster would be lost whole/);
+    expect(await page.textContent('#work')).toContain('It would be lost whole with b.');
     expect(await page.textContent('#alarms')).toContain('It concerns <b>a".');
     await until(async () => !(await overflowsSideways(page)));
     const metrics = await (await fetch(`${url}metrics`)).text();

@@ -68,14 +68,14 @@ describe.concurrent('a goal', () => {
       const { url } = await (await harness.run(['--http', 0])).logs('http-listening');
       const { page, problems } = await openPage(box, url, 360);
       const regions = () => page.locator('#map .region title').allTextContents();
-      await page.waitForSelector('#row:has-text("m = 12")');
+      await page.waitForSelector('#map :text("with 12 healthy")');
       expect(await page.textContent('#way')).toMatch(
-        /^(3000|2999\.\d) short of 3000; the total can still reach 8[\d.]+$/,
+        /^On course\. [\d.e-]+ of 3000 is earned\. If nothing fails, the mission will earn 30[\d.]+$/,
       );
-      const richest = 'j = 1: 3×1 | 7×1 | 2×1; reward rate 8.2, crash probability 49.17%';
+      const richest = 'entry 1: 3×1 | 7×1 | 2×1; reward rate 8.2, crash probability 49.17%';
       expect(await regions()).toContain(richest);
       await harness.request('fail', { module: 'm3' });
-      await page.waitForSelector('#row:has-text("m = 11")');
+      await page.waitForSelector('#map :text("with 11 healthy")');
       await until(async () => !(await regions()).includes(richest));
       expect(await (await fetch(`${url}metrics`)).text()).toMatch(/^regroup_goal_target 3000$/m);
       expect([await page.isVisible('#progress'), await overflowsSideways(page)]).toEqual([true, false]);
@@ -84,7 +84,7 @@ describe.concurrent('a goal', () => {
       await box.json('replay', harness.tablePath, 'log', '--report', 'report.html');
       await page.goto(`file://${box.path('report.html')}`);
       expect(await page.textContent('body')).toContain('The goal is to earn at least 3000. It is met.');
-      const maps = page.locator('svg[aria-label^="The map for m"]');
+      const maps = page.locator('svg[aria-label^="The map for"]');
       expect(await maps.evaluateAll((all) => all.map((svg) => svg.querySelectorAll('path title').length > 5))).toEqual([
         true,
         true,

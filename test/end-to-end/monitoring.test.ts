@@ -92,8 +92,8 @@ describe.concurrent('--http', needs('mosquitto'), () => {
         [MARKUP],
         0,
       ]);
-      expect((await texts('#figures')).join()).toMatch(/Next switch in9 d 05:\d\d:\d\d.*11 of 12/);
-      expect((await texts('#decisions tr'))[0]).toContain(`fault ${MARKUP}`);
+      expect((await texts('#figures, #ahead')).join()).toMatch(/11 of 12.*The next switch is in 221\.3 h\./);
+      expect((await texts('#decisions tr'))[0]).toContain(`${MARKUP} was taken out`);
       expect(Number(await page.getAttribute('#here', 'cy'))).toBeGreaterThan(Number(markerBefore));
       await page.waitForSelector('#alarms li:has-text("assignment-unconfirmed")');
       await page.setViewportSize({ width: 360, height: 700 });
@@ -114,8 +114,7 @@ describe.concurrent('--http', needs('mosquitto'), () => {
       const active = await harness.run(['--name', MARKUP]);
       const standby = harness.launch(['--standby', '--name', 'b', '--state', 'b', '--http', 0]);
       const { page, problems } = await openPage(box, (await standby.logs('http-listening')).url);
-      await page.waitForSelector('#state:has-text("standing by")');
-      await until(async () => (await page.textContent('#controllers')) === `b stands by for ${MARKUP}.`);
+      await until(async () => (await page.textContent('#head')) === `b stands by for ${MARKUP}, which shows the work.`);
       expect(await page.isVisible('#map')).toBe(false);
       await active.kill('SIGTERM');
       await page.waitForSelector('#here[cy]');

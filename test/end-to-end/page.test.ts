@@ -20,7 +20,7 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
           ['a service', () => serviceTable],
         ]
       : []),
-  ])('leads with trouble, finds a module, and shades by risk: %s', ([, tableOf]) =>
+  ])('leads with the work, finds a module, and shades by risk: %s', ([, tableOf]) =>
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box, { table: tableOf() });
       const ids = harness.table.moduleIds;
@@ -31,9 +31,11 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
       await page.waitForSelector('#here[cy]');
       await page.waitForSelector('#doubts :text("typo")');
       const time = /\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/.source;
-      expect(await page.textContent('#out')).toMatch(new RegExp(`^${ids.at(-1)}fault: <b>dimm 4</b>${time}$`));
+      expect(await page.textContent('#out')).toMatch(
+        new RegExp(`^Out${ids.at(-1)}fault: <b>dimm 4</b> since ${time}$`),
+      );
       expect(await page.textContent('#decisions')).toMatch(
-        new RegExp(`^${time}fault ${ids.at(-1)} \\(<b>dimm 4</b>\\)`),
+        new RegExp(`^${time}${ids.at(-1)} was taken out \\(<b>dimm 4</b>\\)`),
       );
 
       const patches = await page
@@ -53,17 +55,21 @@ describe('the status page', needs('mosquitto', 'chromium'), () => {
       for (const width of [1280, 360]) {
         await page.setViewportSize({ width, height: 700 });
         await until(async () => !(await overflowsSideways(page)) && (await smallestLabelPx(page)) >= 12);
-        const { y, height } = await page.locator('#out').boundingBox();
+        const { y, height } = await page.locator('#work h3').first().boundingBox();
         expect(y + height, `at ${width}`).toBeLessThan(700);
       }
       expect(await page.locator('main *').count()).toBeLessThan(1000);
       await page.fill('#find', ids[1].toUpperCase());
-      expect(await page.textContent('#found tr')).toMatch(new RegExp(`^${ids[1]}(functioning|redundant|spare)`));
+      expect(await page.textContent('#found .item')).toMatch(new RegExp(`^${ids[1]}(functioning|a backup|spare)`));
       await page.fill('#find', 'nobody');
-      expect([await page.textContent('#found'), problems]).toEqual(['No module has that in its id.', []]);
+      expect([await page.textContent('#found'), problems]).toEqual([
+        'No module has that in its id, class, pool or domain.',
+        [],
+      ]);
 
-      const lines = (await harness.ctl('status')).stdout.split('\n');
-      expect([lines[0].split(/ +/), lines.length < 20]).toEqual([['Failed', ids.at(-1)], true]);
+      const { stdout } = await harness.ctl('status');
+      expect(stdout).toMatch(new RegExp(`^WARNING [^]*\\n +${ids.at(-1)} is out\\.\\n[^]*\\nFailed +${ids.at(-1)} `));
+      expect(stdout.split('\n').length).toBeLessThan(40);
     })(),
   );
 });
@@ -91,14 +97,14 @@ test.for([
       const { page, problems } = await openPage(box, url, 360);
       await page.waitForSelector('#here[cy]');
       await harness.publish(`modules/${id}/fault`, {});
-      await until(async () => (await page.textContent('#row')) === ` around ${counts}`);
+      await page.waitForSelector(`#map text:text-is("${rows.at(-1)}")`);
       expect((await page.locator('#map text').allTextContents()).slice(-rows.length)).toEqual(rows);
       const titlesUnderMarker = await page.evaluate(() => {
         const y = document.querySelector('#here').cy.baseVal.value;
         const holds = (rect) => rect.y.baseVal.value < y && y < rect.y.baseVal.value + rect.height.baseVal.value;
         return [...document.querySelectorAll('#map rect')]
           .filter(holds)
-          .map((rect) => rect.textContent.split(', j')[0]);
+          .map((rect) => rect.textContent.split(', entry')[0]);
       });
       expect([new Set(titlesUnderMarker), await overflowsSideways(page), problems]).toEqual([
         new Set([counts]),
@@ -106,7 +112,7 @@ test.for([
         [],
       ]);
       const [pool, count] = counts.split(',')[1].split('=');
-      expect(await page.textContent('#figures')).toContain(`${pool} ${count}`);
+      expect(await page.textContent('#pools')).toContain(`${pool} ${count} of `);
       expect(await (await fetch(`${url}metrics`)).text()).toContain(
         `regroup_pool_healthy_modules{pool="${pool}"} ${count}\n`,
       );

@@ -126,7 +126,7 @@ test.concurrent(
     await progress(interrupted);
     await interrupted.kill('SIGINT');
     expect((await harness.ctl('status')).stdout).toMatch(
-      /draining, and still at work: new fan[\s\S]*Handover +counter #1 \(m1 functioning, m2\) waits for m2 to copy the state\.\nNot in sync +m2/,
+      /#1 m1 \(draining\) m2 \(copying\)\n +No backup.*\n +counter #1 waits for m2 to copy the state\.[\s\S]*still at work: new fan[\s\S]*Not in sync +m2/,
     );
 
     const again = drain();
@@ -154,7 +154,7 @@ test.concurrent(
     const { harness, agents, told } = await single(box, ['--http', port]);
     await harness.request('drain', { module: 'm1' });
     const { page, problems } = await openPage(box, `http://127.0.0.1:${port}/`);
-    await page.getByText('counter #1 (m1 functioning, m2) waits for m2 to copy the state.').waitFor();
+    await page.getByText('counter #1 waits for m2 to copy the state.').waitFor();
     await page.getByRole('heading', { name: 'Not in sync' }).waitFor();
     await page.getByText('draining, and still at work').waitFor();
     expect(await overflowsSideways(page)).toBe(false);

@@ -1,27 +1,50 @@
 /** Names enter the page only as text nodes. */
 
+type Child = Node | string;
+
 export const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
 
-export function element(name: string, className: string, ...children: (Node | string)[]): HTMLElement {
+export function element(name: string, className: string, ...children: Child[]): HTMLElement {
   const node = document.createElement(name);
-  node.className = className;
+  if (className) node.className = className;
   node.append(...children);
   return node;
 }
 
-export function row(cells: readonly (Node | string | number)[]): HTMLElement {
-  return element('tr', '', ...cells.map((cell) => element('td', '', typeof cell === 'number' ? String(cell) : cell)));
+export function row(cells: readonly Child[]): HTMLElement {
+  return element('tr', '', ...cells.map((cell) => element('td', '', cell)));
 }
 
-/** Leaves the page alone if nothing differs, so that a selection or a tooltip survives. */
-export function show(id: string, children: Node[]): void {
-  const { childNodes } = byId(id);
-  const isSame =
-    childNodes.length === children.length && children.every((child, k) => child.isEqualNode(childNodes[k]));
-  if (!isSame) byId(id).replaceChildren(...children);
+/** Changes only the children that differ, so that a selection, a tooltip or the focus survives. */
+export function show(id: string, children: Node[]): HTMLElement {
+  const parent = byId(id);
+  if (parent.childNodes.length !== children.length) parent.replaceChildren(...children);
+  for (const [k, child] of children.entries())
+    if (!child.isEqualNode(parent.childNodes[k])) parent.childNodes[k].replaceWith(child);
+  return parent;
 }
 
-/** A module's id, in the colours of its role. */
-export function chip(id: string, ...words: string[]): HTMLElement {
-  return Object.assign(element('span', `module ${words.join(' ')}`, id), { title: words.join(', ') });
+export function say(id: string, text: string): HTMLElement {
+  return show(id, text ? [document.createTextNode(text)] : []);
+}
+
+/** The names of the lists that the reader has asked to see whole. */
+const unfolded = new Set<string>();
+
+/** The first few of a list, and a button that shows the rest. */
+export function folded<T>(name: string, items: readonly T[], most: number): [shown: readonly T[], button: Node[]] {
+  if (items.length <= most) return [items, []];
+  const isWhole = unfolded.has(name);
+  const button = element('button', 'more', isWhole ? 'Show fewer' : `Show all ${items.length}`);
+  button.dataset.fold = name;
+  return [isWhole ? items : items.slice(0, most), [button]];
+}
+
+export function onUnfold(redraw: () => void): void {
+  document.addEventListener('click', ({ target }) => {
+    const { fold } = (target as HTMLElement).dataset;
+    if (fold === undefined) return;
+    if (!unfolded.delete(fold)) unfolded.add(fold);
+    redraw();
+  });
 }
