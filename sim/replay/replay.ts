@@ -16,6 +16,7 @@ import { withLog } from '../logs/read-log.js';
 import { History, type HistoryOptions, type ReplayedDecision, runScenario, shownDecisions } from './history.js';
 import { scenarioOf } from './scenario.js';
 import { averageOver, type Score, scoresOf } from './scores.js';
+import { journalWithoutCrash, scenarioWithoutCrash } from './without-crash.js';
 import { holdsNoEvents, yieldOf } from './yield.js';
 
 export interface ReplayOptions extends ReadOptions {
@@ -40,7 +41,7 @@ export interface Replay {
   /** Those of all the decisions. */
   readonly moves: number;
   readonly decisions: readonly ReplayedDecision[];
-  /** What each would have earned had it survived these failures, and its chance of that. */
+  /** What each would have earned had it survived these failures, a fatal one too, and its chance of that. */
   readonly strategies: readonly Score[];
   /** For a journal with its own table: whether every recorded decision is what the core decides now. */
   readonly verified?: boolean;
@@ -50,9 +51,18 @@ export interface Replay {
   readonly warnings: readonly string[];
 }
 
-type Replayed = { history: History } & Pick<Replay, 'verified' | 'firstDifference'>;
+interface Replayed extends Pick<Replay, 'verified' | 'firstDifference'> {
+  readonly history: History;
+  /** Given if the mission has crashed: the same, with that fault covered. */
+  readonly uncrashed?: History;
+}
 
-function verify(journal: JournalLog, tables: Map<string, Table | undefined>, history: History): Replayed {
+const hasCrashed = ({ decisions }: History): boolean => decisions.at(-1)?.state === 'crashed';
+
+const blankHistory = ({ heartbeatTimeoutMs }: ReplayOptions): History => new History({ heartbeatTimeoutMs });
+
+function verify(journal: JournalLog, tables: Map<string, Table | undefined>, options: ReplayOptions): Replayed {
+  const history = new History(options);
   const tableOf = (id: string): Table => (tables.get(id) ?? tableBeside(journal, id)) as Table;
   let played: Played | undefined;
   let firstDifference: Replay['firstDifference'];
@@ -64,13 +74,17 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>, his
     firstDifference ??= played.difference;
     history.add(played.decisions, ('snapshot' in record ? record.snapshot : record).remaining, played.mission.table);
   });
-  return { history, verified: firstDifference === undefined, firstDifference };
+  const uncrashed = hasCrashed(history) ? journalWithoutCrash(journal, tableOf, blankHistory(options)) : undefined;
+  return { history, uncrashed, verified: firstDifference === undefined, firstDifference };
 }
 
 function replayEvents(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Replayed {
   const { history, late } = runScenario(table, scenarioOf(table, log, options, notes), new History(options));
-  if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.`);
-  return { history };
+  const fate = hasCrashed(history) ? " The strategies' figures count any that came before the time ran out." : '';
+  if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.${fate}`);
+  if (!hasCrashed(history)) return { history };
+  const again = scenarioOf(table, log, options, new Notes());
+  return { history, uncrashed: scenarioWithoutCrash(table, again, blankHistory(options)) };
 }
 
 function replayJournal(
@@ -83,7 +97,7 @@ function replayJournal(
   const log = eventsOfJournal(journal, ids, notes);
   const id = table.fileId ?? tableIdOf(encodeTable(table));
   const tables = new Map(log.tables.map((used) => [used, used === id ? table : tableBeside(journal, used)]));
-  if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables, new History(options));
+  if (tables.has(id) && [...tables.values()].every(Boolean)) return verify(journal, tables, options);
   if (tables.has(id))
     notes.warnings.push('The mission also ran tables that are not beside the journal, so nothing is verified.');
   else notes.notes.push('This is not a table that the mission ran, so the replay is a what-if.');
@@ -124,7 +138,11 @@ export function replayAndCompare(
   const notes = new Notes();
   const ids = new ModuleIds(table.moduleIds, options.adoptIds, table.domains);
   const reader = { purpose: 'replay', ids, options, notes, tablePath: options.tablePath, yieldOf } as const;
-  const { history, ...verification } = withLog(path, reader, (log) => {
+  const {
+    history,
+    uncrashed: scored = history,
+    ...verification
+  } = withLog(path, reader, (log) => {
     if (log.kind === 'service') throw holdsNoEvents();
     return log.kind === 'journal'
       ? replayJournal(table, log, ids, options, notes)
@@ -132,19 +150,21 @@ export function replayAndCompare(
   });
   ids.report(notes);
   const { decisions, reward } = history;
-  notes.notes.push(...jointNotes(history));
-  const misfit = misfitOf(table, history);
+  notes.notes.push(...jointNotes(scored));
+  const misfit = misfitOf(table, scored);
   if (misfit && options.baselines !== false) notes.notes.push(`Left out the baselines: ${misfit}`);
   const comparison = comparisonOf(table, misfit ? { baselines: false } : options);
   const last = decisions[decisions.length - 1];
   const { state, outcome = state } = last;
-  const payoffOf = (earned: number): { payoff?: number } => {
+  const payoffOf = (earned: number, ending: ReplayedDecision): { payoff?: number } => {
     const { payoff } = table.system;
-    return payoff && endsMission(last) ? { payoff: payoff.of(earned, outcome === 'complete') } : {};
+    const hasSurvived = (ending.outcome ?? ending.state) === 'complete';
+    return payoff && endsMission(ending) ? { payoff: payoff.of(earned, hasSurvived) } : {};
   };
-  const strategies = scoresOf(comparison, history).map((score) => ({
+  const scoredEnd = scored.decisions[scored.decisions.length - 1];
+  const strategies = scoresOf(comparison, scored).map((score) => ({
     ...score,
-    ...payoffOf(score.name === 'optimal' ? last.earned : decisions[0].earned + score.reward),
+    ...payoffOf(score.name === 'optimal' ? scoredEnd.earned : decisions[0].earned + score.reward, scoredEnd),
   }));
   const { crashes } = history;
   const ofService = !table.kind.horizon.hasEnd && {
@@ -157,7 +177,7 @@ export function replayAndCompare(
     comparison,
     result: {
       reward,
-      ...payoffOf(last.earned),
+      ...payoffOf(last.earned, last),
       outcome,
       moves: all.reduce((sum, { moves }) => sum + moves, 0),
       decisions: shownDecisions(all, table),

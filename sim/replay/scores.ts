@@ -24,6 +24,8 @@ export interface Score {
   readonly payoff?: number;
   /** For a continuous model: over this time, with the crashes that it could expect of these failures. */
   readonly averageReward?: number;
+  /** How many those are. */
+  readonly expectedCrashes?: number;
   /** The planner's figures, over all missions and not this one. */
   readonly exact: Contender['figures'];
 }
@@ -125,6 +127,12 @@ export function scoresOf(comparison: Comparison, history: History): Score[] {
       crashes += own ? sumOf(own) : risks[k] * losses;
     }
     const averageReward = averageOver(history, table, reward, crashes);
-    return { name, reward, survival, ...(averageReward !== undefined && { averageReward }), exact: figures };
+    return {
+      name,
+      reward,
+      survival,
+      ...(averageReward !== undefined && { averageReward, expectedCrashes: crashes }),
+      exact: figures,
+    };
   });
 }

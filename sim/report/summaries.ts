@@ -1,5 +1,5 @@
 /** Results for people: rows that both the terminal and the report show. */
-import type { Cluster } from '../../controller/mission/index.js';
+import { type Cluster, endsMission } from '../../controller/mission/index.js';
 import { describeClusters } from '../../tables/export/clusters.js';
 import { describeGoal } from '../../tables/export/goal-text.js';
 import { andMore, columns, figure, namedCounts, paragraphs, percent, plural } from '../../tables/io/format.js';
@@ -51,6 +51,56 @@ export function decisionRows(decisions: readonly ReplayedDecision[], hasGoal = f
   return [withEarned(heading, 'earned'), ...rowsOf(head), gap, ...rowsOf(tail)];
 }
 
+/** The decision with which the mission ended, if it did. */
+export function endingOf({ decisions }: Replay): ReplayedDecision | undefined {
+  return decisions.find(endsMission);
+}
+
+/** The time that a service's replay covers. */
+export function spanOf({ decisions }: Replay): number {
+  return decisions[decisions.length - 1].until - timeOf(decisions[0]);
+}
+
+export function decisionKey({ classes }: Model): string {
+  return (
+    'm is the number of healthy modules, and j the entry of the table for that number. n counts the clusters of each ' +
+    `class, and r its backups. The classes are: ${classes.map(({ name }) => name).join(', ')}.`
+  );
+}
+
+/** Where a service's own figures come from. Nothing for a mission with an end. */
+export function serviceLines(result: Replay, { model, system }: Table): string[] {
+  const { reward, crashes = 0, averageReward } = result;
+  if (system.continuous === undefined || averageReward === undefined) return [];
+  const { crashCost, restartTime } = system.continuous;
+  const price = `A crash costs ${figure(crashCost)}, and ${figure(restartTime)} ${model.timeUnit} for the restart.`;
+  const paid = crashes > 0 ? `With ${plural(crashes, 'crash', 'crashes')} paid for, that` : 'With none, that';
+  return [
+    `The work earned ${figure(reward, 8)} in all. ${price} ${paid} leaves ${figure(averageReward)} per ${model.timeUnit}.`,
+  ];
+}
+
+/** Why the table's figures among the strategies differ from what happened, if they do. */
+export function scoreLines({ outcome, crashes = 0, strategies: [own] }: Replay, { model }: Table): string[] {
+  if (outcome === 'crashed')
+    return [
+      `The strategies' figures take the fatal fault as covered, and run on to the end, where the table has ${figure(own.reward)}.`,
+    ];
+  const { expectedCrashes, averageReward } = own;
+  if (expectedCrashes === undefined || averageReward === undefined || expectedCrashes === crashes) return [];
+  return [
+    `The "average reward here" charges each strategy the crashes that it could expect of these failures, and not the ${crashes} ` +
+      `that happened. For the table that is ${figure(expectedCrashes, 3)}, which leaves ${figure(averageReward)} per ${model.timeUnit}.`,
+  ];
+}
+
+/** The heading of the strategies' rewards, or payoffs. */
+export function scoreHeading(what: 'reward' | 'payoff', result: Replay): string {
+  const span = endingOf(result) ? '' : ' so far';
+  // A mission that is short of modules has not survived, whatever the strategy.
+  return `${what}${span} ${result.strategies.some(({ survival }) => survival > 0) ? 'if it survives' : 'with no crash'}`;
+}
+
 export function replayHeadline({ reward, outcome, decisions, crashes, averageReward }: Replay): string {
   const headline = `Reward ${figure(reward, 8)}, outcome ${outcome}, ${plural(decisions.length, 'decision')}.`;
   if (crashes === undefined || averageReward === undefined) return headline;
@@ -80,9 +130,10 @@ type ScoreColumn = [heading: string, cell: (score: Replay['strategies'][number])
 const figureIfAny = (value: number | undefined): string => (value === undefined ? '' : figure(value));
 
 /** The last columns are what the table was planned for. */
-export function replayRows({ strategies, payoff }: Replay, { model, summary }: Table): string[][] {
+export function replayRows(result: Replay, { model, summary }: Table): string[][] {
+  const { strategies, payoff } = result;
   const ofMission: ScoreColumn[] = [
-    ['reward if it survives', ({ reward }) => figure(reward, 8)],
+    [scoreHeading('reward', result), ({ reward }) => figure(reward, 8)],
     ['chance of surviving these failures', ({ survival }) => percent(survival)],
     ['expected reward', ({ exact }) => figure(exact.expectedReward)],
   ];
@@ -93,7 +144,7 @@ export function replayRows({ strategies, payoff }: Replay, { model, summary }: T
     ['in the long run', ({ exact }) => figureIfAny(exact.averageReward)],
   ];
   const shown = model.continuous ? ofService : ofMission;
-  if (payoff !== undefined) shown.splice(2, 0, ['payoff if it survives', (score) => figureIfAny(score.payoff)]);
+  if (payoff !== undefined) shown.splice(2, 0, [scoreHeading('payoff', result), (score) => figureIfAny(score.payoff)]);
   if (model.goal) shown.push(['expected payoff', ({ exact }) => figureIfAny(exact.expectedPayoff)]);
   else if (model.survivalReward || summary.minSurvival)
     shown.push(['expected survival', ({ exact }) => percent(exact.survival)]);
@@ -129,8 +180,9 @@ export function replayText(result: Replay, table: Table): string {
   const parts = [
     [replayHeadline(result), ...goalLines(result, goal), movesLine(result), ...verificationLines(result)],
     columns(decisionRows(result.decisions, goal !== undefined), `${goal ? 'r' : ''}rllrrllrlrll`),
+    [decisionKey(table.model)],
     columns(replayRows(result, table), 'lrrrrr'),
-    luckLines(result),
+    [...serviceLines(result, table), ...scoreLines(result, table), ...luckLines(result)],
     result.notes,
   ];
   return paragraphs(parts);
@@ -225,5 +277,3 @@ export function simulationText(result: Simulation, model: Model): string {
     result.notes,
   ]);
 }
-
-/** All of it is YAML, so that it can be pasted into a model. */
