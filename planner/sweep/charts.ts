@@ -76,7 +76,7 @@ export function tornado(
         x: 'replanned',
         y: (bar) => rank(bar) + 0.7,
         r: 4.5,
-        fill: 'white',
+        fill: COLOURS.paper,
         stroke: 'fill',
         strokeWidth: 2,
         title: 'title',
@@ -86,7 +86,7 @@ export function tornado(
         text: (path) => shortened(path, letters),
         frameAnchor: 'left',
         fill: 'currentColor',
-        stroke: 'white',
+        stroke: COLOURS.paper,
       }),
     ],
   });
@@ -140,7 +140,7 @@ export function curves(
       Plot.ruleX(isWithin ? [axis.base] : [], { stroke: COLOURS.other }),
       Plot.line(sorted, { ...line, y: 'nominal', strokeWidth: 2 }),
       Plot.line(sorted, { ...line, y: 'replanned', strokeWidth: 1.5, strokeDasharray: '5 4' }),
-      Plot.dot(dots, { x: 'x', y: 'replanned', r: 4.5, fill: 'white', stroke: 'stroke', title: 'title' }),
+      Plot.dot(dots, { x: 'x', y: 'replanned', r: 4.5, fill: COLOURS.paper, stroke: 'stroke', title: 'title' }),
       Plot.dot(dots, { x: 'x', y: 'nominal', r: 3, fill: 'stroke', title: 'title' }),
     ],
   });

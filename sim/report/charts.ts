@@ -1,10 +1,12 @@
 /** The report's charts, drawn here as plain SVG, so that the page needs no script. */
 import * as Plot from '@observablehq/plot';
 import type { Hull } from '../../planner/baselines/index.js';
+import { describeEntry } from '../../tables/export/clusters.js';
 import { goalPicture } from '../../tables/export/goal-picture.js';
+import { fittedName, namedPhasesOf } from '../../tables/export/phases.js';
 import { COLOURS, MARGIN_LEFT, plot, shortened, WIDTHS } from '../../tables/export/report-page.js';
 import { fillOf } from '../../tables/export/shades.js';
-import { andMore, figure } from '../../tables/io/format.js';
+import { andMore, figure, percent, plural } from '../../tables/io/format.js';
 import type { Table } from '../../tables/table/table.js';
 import { type ReplayedDecision, timeOf } from '../replay/history.js';
 import type { ReportMap } from './map-rows.js';
@@ -42,6 +44,7 @@ export class Charts {
     return this.#plot('The strategy map, with the path of the mission', {
       width,
       height: 400,
+      ...this.#phaseRoom,
       x: this.#timeAxis(width),
       marginLeft: Math.max(MARGIN_LEFT, 12 + 6 * labelLength),
       y: { ...axis, domain: [lowest - 0.5, highest + 0.5] },
@@ -53,18 +56,19 @@ export class Charts {
           y1: (patch) => patch.mLow - 0.5,
           y2: (patch) => patch.m + 0.5,
           fill: (patch) => fillOf(scale, patch.crashProbability),
-          stroke: 'white',
+          stroke: COLOURS.paper,
           // Wider lines between thin patches would make them look lighter than they are.
           strokeWidth: patches.length > 600 || highest - lowest > 24 ? 0.15 : 0.7,
           title: 'label',
         }),
+        ...this.#phaseMarks(width),
         Plot.line(corners(decisions), { x: 'at', y: heightOf, stroke: COLOURS.path, strokeWidth: isSparse ? 3 : 1.2 }),
         Plot.dot(isSparse ? failures : [], {
           x: timeOf,
           y: heightOf,
           r: 5,
           fill: COLOURS.path,
-          stroke: 'white',
+          stroke: COLOURS.paper,
           title: lossText,
         }),
       ],
@@ -80,16 +84,18 @@ export class Charts {
       earned: d.earned + d.rewardRate * (d.remaining - d.at),
     }));
     const line = { x: 'at', stroke: COLOURS.path, clip: true };
+    const healthy = plural(m, 'healthy module');
     const shapes = regions.map(({ pieces }) => ({
       type: 'MultiPolygon' as const,
       coordinates: pieces.map((corners) => [[...corners, corners[0]]]),
     }));
-    return this.#plot(`The map for m = ${m}, with the way to the target`, {
+    return this.#plot(`The map for ${healthy}, with the way to the target`, {
       width: WIDTHS.narrow,
       height: 280,
       marginTop: 38,
+      ...this.#phaseRoom,
       x: this.#timeAxis(WIDTHS.narrow),
-      y: { label: `reward earned, with m = ${m}`, domain: [0, top] },
+      y: { label: `reward earned, with ${healthy}`, domain: [0, top] },
       color: { type: 'identity' },
       marks: [
         Plot.geo(shapes, {
@@ -97,16 +103,18 @@ export class Charts {
           title: regions.map(({ label }) => label),
           shapeRendering: 'crispEdges',
         }),
-        Plot.ruleY(targets, { stroke: 'white' }),
-        Plot.ruleY(targets, { strokeDasharray: '6 3' }),
+        ...this.#phaseMarks(WIDTHS.narrow),
+        Plot.ruleY(targets, { stroke: COLOURS.paper, strokeWidth: 7 }),
+        Plot.ruleY(targets, { strokeWidth: 3 }),
         Plot.text(targets, {
           y: (at) => at,
           text: (at) => `target ${figure(at)}`,
           frameAnchor: 'left',
           fill: 'currentColor',
-          stroke: 'white',
+          stroke: COLOURS.paper,
+          fontWeight: 'bold',
           dx: 4,
-          dy: -8,
+          dy: -12,
         }),
         Plot.line(way, { ...line, y: 'earned', strokeWidth: 1.2 }),
         // A line breaks off where it has no value.
@@ -117,16 +125,19 @@ export class Charts {
 
   overTime(key: 'rewardRate' | 'crashProbability', label: string): Element {
     const decisions = this.#decisions;
+    const isRisk = key === 'crashProbability';
+    // With no entry in force there is no such probability, and a line breaks off where it has no value.
+    const hasValue = ({ state }: ReplayedDecision): boolean => !isRisk || (state !== 'starved' && state !== 'crashed');
     return this.#plot(`The ${label} over the mission`, {
       width: WIDTHS.narrow,
       height: 210,
       x: this.#timeAxis(WIDTHS.narrow),
-      y: { label, grid: true, zero: true, nice: true },
+      y: { label, grid: true, zero: true, nice: true, tickFormat: isRisk ? percent : undefined },
       marks: [
         Plot.ruleY([0]),
         Plot.line(corners(decisions), {
           x: 'at',
-          y: key,
+          y: (decision) => (hasValue(decision) ? decision[key] : Number.NaN),
           stroke: COLOURS.line,
           strokeWidth: decisions.length > 100 ? 1 : 2,
         }),
@@ -152,7 +163,7 @@ export class Charts {
           y: 'module',
           fill: 'fill',
           title: 'title',
-          stroke: 'white',
+          stroke: COLOURS.paper,
           strokeWidth: 0.8,
         }),
       ],
@@ -178,19 +189,19 @@ export class Charts {
       width,
       height: 280,
       inset: 12,
-      x: { label: 'crash probability α', grid: true, labelArrow: false, ticks: width / 95, tickFormat },
-      y: { label: 'reward rate ρ', grid: true, tickFormat },
+      x: { label: 'crash probability', grid: true, labelArrow: false, ticks: width / 95, tickFormat: percent },
+      y: { label: 'reward rate', grid: true, tickFormat },
       marks: [
         Plot.line(vertices, { stroke: COLOURS.other, marker: vertices.length > 60 ? undefined : 'circle-stroke' }),
         Plot.dot(used, {
           ...point,
           fill: COLOURS.line,
           r: used.length > 60 ? 1.5 : 4.5,
-          title: (entry) => `j = ${entry.j}: n = ${entry.n.join(' ')}`,
+          title: (entry) => `entry ${entry.j}: ${describeEntry(entry)}`,
         }),
         Plot.text(used.length > 12 ? [] : used, {
           ...point,
-          text: ({ j }) => (width > WIDTHS.narrow ? `j = ${j}` : String(j)),
+          text: ({ j }) => String(j),
           dy: -12,
         }),
       ],
@@ -198,7 +209,8 @@ export class Charts {
   }
 
   bars(bars: readonly Bar[], label: string): Element {
-    const most = Math.max(0, ...bars.map((bar) => bar.value)) || 1;
+    const least = Math.min(0, ...bars.map((bar) => bar.value));
+    const most = Math.max(0, ...bars.map((bar) => bar.value)) || Number(least === 0);
     return this.#plot(`The ${label} of each strategy`, {
       width: WIDTHS.narrow,
       height: 60 + 30 * bars.length,
@@ -206,10 +218,10 @@ export class Charts {
       marginRight: 80,
       x: {
         label,
-        domain: [Math.min(0, ...bars.map((bar) => bar.value)), most],
+        domain: [least, most],
         ticks: 3,
         // Longer numbers would run into each other.
-        tickFormat: most >= 1e4 ? '~s' : undefined,
+        tickFormat: most - least >= 1e4 ? '~s' : undefined,
         labelArrow: false,
         labelAnchor: 'center',
       },
@@ -220,9 +232,30 @@ export class Charts {
           y: 'name',
           fill: (bar) => (bar.name === 'optimal' ? COLOURS.line : COLOURS.other),
         }),
-        Plot.text(bars, { x: 'value', y: 'name', text: 'text', textAnchor: 'start', dx: 5 }),
+        // A bar below 0 has its figure on the other side of the axis, where there is room.
+        Plot.text(bars, { x: (bar) => Math.max(0, bar.value), y: 'name', text: 'text', textAnchor: 'start', dx: 5 }),
       ],
     });
+  }
+
+  /** The names of phases take a line above a map. */
+  get #phaseRoom(): Plot.PlotOptions {
+    return this.#table.model.phases ? { marginTop: 48 } : {};
+  }
+
+  #phaseMarks(width: number): Plot.Markish[] {
+    const phases = namedPhasesOf(this.#table);
+    const pixelsPerTime = (width - 2 * MARGIN_LEFT) / this.#table.kind.start;
+    const edges = phases.flatMap(({ from }) => (from > 0 ? from : []));
+    return [
+      Plot.ruleX(edges, { strokeDasharray: '3 3', insetTop: -18 }),
+      Plot.text(phases, {
+        x: ({ from, to }) => (from + to) / 2,
+        text: ({ name, from, to }) => fittedName(name, pixelsPerTime * (to - from)),
+        frameAnchor: 'top',
+        dy: -16,
+      }),
+    ];
   }
 
   get #span(): [start: number, end: number] {

@@ -56,7 +56,7 @@ export function mapAround(table: Table, decisions: readonly ReplayedDecision[]):
     ...strategyMap(table, lowest),
     lowest: Math.min(fewest, lowest),
     highest,
-    axis: { label: 'healthy modules m', tickFormat: 'd', ticks: Math.min(12, highest) },
+    axis: { label: 'healthy modules', tickFormat: 'd', ticks: Math.min(12, highest) },
     labelLength: String(highest).length,
     heightOf: ({ m }) => m,
   };

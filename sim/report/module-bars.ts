@@ -6,7 +6,7 @@ import { type ModuleTimeline, nameOf, type Whereabouts } from '../replay/timelin
 export const MOST_TIMELINES = 24;
 /** In a line with more stays than this, those too short to see are joined, and look like the longer. */
 const MOST_BARS = 200;
-const FILLS = { spare: '#dfe4e9', out: '#1b2733' };
+const FILLS = { spare: 'var(--rule)', out: 'var(--ink)' };
 
 export interface ModuleBar {
   readonly module: string;

@@ -14,6 +14,7 @@ import { type Bar, Charts } from './charts.js';
 import { mapAround } from './map-rows.js';
 import { MOST_TIMELINES, moduleBarsOf } from './module-bars.js';
 import * as summaries from './summaries.js';
+import { describeStrategy, expectationText, type ReportVerdict, replayVerdict, simulationVerdict } from './verdict.js';
 
 interface BarChart {
   readonly label: string;
@@ -36,13 +37,18 @@ function barChart<S extends { name: string }>(
 
 interface Content {
   readonly title: string;
+  readonly verdict: ReportVerdict;
   readonly lead: readonly string[];
+  readonly strategies: readonly { readonly name: string }[];
+  /** What the strategies achieve over all missions. It stands beside the verdict. */
+  readonly leadChart: BarChart;
   readonly pathName: string;
   readonly decisions: readonly ReplayedDecision[];
   readonly timelines?: Timelines;
   readonly barCharts: readonly BarChart[];
   readonly scoreGrids: string[][][];
   readonly caveat?: string;
+  readonly moves?: string;
   readonly notes: readonly string[];
 }
 
@@ -66,10 +72,9 @@ function page({ table, problem }: Comparison, content: Content): string {
   const { model, system } = table;
   const { decisions, barCharts, caveat } = content;
   const charts = new Charts(document, table, decisions);
-  const classes = model.classes.map((taskClass) => taskClass.name).join(' | ');
 
   const key = (scale: RiskScale, rest: string): Element[] => [
-    element('p', `The orange line is ${content.pathName}. Each patch is a configuration. ${rest}`),
+    element('p', `The orange line is ${content.pathName}. Each patch is one way to arrange the modules. ${rest}`),
     sheet.key(swatchesOf(scale), 'Crash probability:'),
   ];
   const strategyMap = (map = mapAround(table, decisions)): Element[] => [
@@ -81,15 +86,15 @@ function page({ table, problem }: Comparison, content: Content): string {
     element('h2', 'The way to the target'),
     ...key(
       goalScaleOf(table),
-      'In the grey the ordinary table is run. Each m has its own map, on which the line is bold while it holds.',
+      'In the grey, nothing can change the payoff any more. Each number of healthy modules has its own map, on which the line is bold while it holds.',
     ),
     element('div.pair', ...rowsFlown(decisions, system.modules).map((m) => charts.goalMap(m))),
   ];
   const hull = (): Element[] => [
-    element('h2', `The hull with all ${system.modules} modules healthy`),
+    element('h2', `Reward against risk, with all ${system.modules} modules healthy`),
     element(
       'p',
-      `Only configurations on this line can be optimal${model.phases ? ' in the first phase' : ''}. The table uses the filled ones, as its entries j.`,
+      `Only arrangements on this line can be the best${model.phases ? ' in the first phase' : ''}. The table uses the filled ones, which have the numbers of its entries.`,
     ),
     ...inBothWidths((width) =>
       charts.hull(problem?.hull(system.phases[system.phases.length - 1], system.modules), width),
@@ -104,15 +109,19 @@ function page({ table, problem }: Comparison, content: Content): string {
       shown.length < timelines.count ? ` These ${shown.length} of ${timelines.count} modules changed most often.` : '';
     return [
       element('h2', 'Where the modules were'),
-      element('p', `A white line is a move, a failure or a return.${which}`),
+      element('p', `A gap is a move, a failure or a return.${which}`),
       sheet.key(swatches),
       ...inBothWidths((width) => charts.modules(bars, width)),
     ];
   };
   const { goal } = model;
+  const barsOf = ({ label, bars }: BarChart): Element[] => (bars.length > 0 ? [charts.bars(bars, label)] : []);
+  const glossary = content.strategies.map(({ name }) => element('p', element('b', name), ` ${describeStrategy(name)}`));
 
   const parts = [
-    ...content.lead.map((line) => element('p', line)),
+    element(`p.verdict ${content.verdict.tone}`, content.verdict.text),
+    ...content.lead.filter(Boolean).map((line) => element('p', line)),
+    element('div.pair', ...barsOf(content.leadChart), element('div.glossary', ...glossary)),
     ...(model.goal ? goalMaps() : strategyMap()),
     element(
       'div.pair',
@@ -121,13 +130,14 @@ function page({ table, problem }: Comparison, content: Content): string {
     ),
     ...(content.timelines ? modules(content.timelines) : []),
     element('h2', 'Strategies side by side'),
-    element('div.pair', ...barCharts.flatMap(({ label, bars }) => (bars.length > 0 ? charts.bars(bars, label) : []))),
-    ...content.scoreGrids.map(grid),
     ...(caveat ? [element('p', caveat)] : []),
+    element('div.pair', ...barCharts.flatMap(barsOf)),
+    ...content.scoreGrids.map(grid),
     // With pools the configurations lie on no one hull.
     ...(model.pools ? [] : hull()),
     element('h2', 'Decisions'),
-    element('p', `n and r are by class: ${classes}`),
+    ...(content.moves ? [element('p', content.moves)] : []),
+    element('p', summaries.decisionKey(model)),
     grid(summaries.decisionRows(decisions, goal !== undefined)),
   ];
   return sheet.html(content.title, model.name, parts, content.notes);
@@ -139,31 +149,36 @@ const payoffText =
     describePayoff(goal as Goal, payoff);
 
 export function replayReport(comparison: Comparison, result: Replay, timelines?: Timelines): string {
-  const { goal, continuous } = comparison.table.model;
+  const { table } = comparison;
+  const { goal, continuous, timeUnit } = table.model;
   const { strategies } = result;
   return page(comparison, {
     title: 'Replay',
+    verdict: replayVerdict(result, table),
     lead: [
-      summaries.replayHeadline(result),
       ...summaries.goalLines(result, goal),
-      summaries.movesLine(result),
+      ...summaries.serviceLines(result, table),
       ...summaries.verificationLines(result),
+      expectationText(result, table),
     ],
+    strategies,
+    leadChart: continuous
+      ? barChart(`reward per ${timeUnit} in the long run`, strategies, (s) => s.exact.averageReward)
+      : barChart('expected reward', strategies, (s) => s.exact.expectedReward),
     pathName: 'the mission',
     decisions: result.decisions,
     timelines,
     barCharts: continuous
-      ? [
-          barChart('average reward here', strategies, (s) => s.averageReward),
-          barChart('average reward in the long run', strategies, (s) => s.exact.averageReward),
-        ]
+      ? [barChart('average reward here', strategies, (s) => s.averageReward)]
       : [
-          barChart('payoff if it survives', strategies, (s) => s.payoff, payoffText(goal)),
-          barChart('reward if it survives', strategies, (s) => s.reward),
+          barChart('expected payoff', strategies, (s) => s.exact.expectedPayoff, payoffText(goal)),
+          barChart(summaries.scoreHeading('payoff', result), strategies, (s) => s.payoff, payoffText(goal)),
+          barChart(summaries.scoreHeading('reward', result), strategies, (s) => s.reward),
           barChart('chance of surviving these failures', strategies, (s) => s.survival, percent),
         ],
-    scoreGrids: [summaries.replayRows(result, comparison.table)],
-    caveat: summaries.luckLines(result).join(' '),
+    scoreGrids: [summaries.replayRows(result, table)],
+    caveat: [...summaries.scoreLines(result, table), ...summaries.luckLines(result)].join(' '),
+    moves: summaries.movesLine(result),
     notes: [...result.warnings, ...result.notes],
   });
 }
@@ -176,9 +191,16 @@ export function simulationReport(
   const { model } = comparison.table;
   const { goal } = model;
   const strategies = summaries.simulatedOf(result);
+  const [verdict, rival] = simulationVerdict(result, comparison.table);
   return page(comparison, {
     title: 'Simulation',
+    verdict,
+    strategies,
+    leadChart: model.continuous
+      ? barChart('average reward', strategies, (s) => s.averageReward)
+      : barChart('mean reward', strategies, (s) => s.meanReward),
     lead: [
+      rival,
       summaries.simulationHeadline(result, model),
       ...summaries.spreadingLines(result),
       ...(goal ? [`The goal is ${describeGoal(goal)}.`] : []),
@@ -187,9 +209,7 @@ export function simulationReport(
     decisions: sample,
     barCharts: [
       barChart('mean payoff', strategies, (s) => s.meanPayoff, payoffText(goal)),
-      barChart('mean reward', strategies, (s) => s.meanReward),
       barChart('survival', strategies, (s) => s.survival, percent),
-      barChart('average reward', strategies, (s) => s.averageReward),
       barChart('time in service', strategies, (s) => s.availability, percent),
     ],
     scoreGrids: [...(goal ? [summaries.payoffRows(result)] : []), summaries.simulationRows(result)],

@@ -53,8 +53,8 @@ test.each([
     const charts = await page
       .locator('svg:visible')
       .evaluateAll((all) => all.map((svg) => svg.querySelectorAll('rect, path, circle').length));
-    // With pools there is no hull, and only a replay has its modules' lines.
-    const count = (model.pools ? 5 : 6) + (args[0] === 'replay' ? 1 : 0);
+    // With pools there is no hull, and only a replay has its modules' lines, and for a mission a third bar chart.
+    const count = (model.pools ? 5 : 6) + (args[0] === 'replay' ? (model.continuous ? 1 : 2) : 0);
     expect(charts).toHaveLength(count);
     expect(Math.min(...charts)).toBeGreaterThan(3);
     expect([await page.locator('img, script').count(), await overflowsSideways(page), problems]).toEqual([

@@ -39,3 +39,29 @@ export const smallestLabelPx = (page) =>
     .evaluateAll((all) =>
       Math.min(...all.map((text) => Number.parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a)),
     );
+
+/** The least ratio, by WCAG's formula, between any text that is shown and the colour behind it. Pictures are left out. */
+export const leastContrast = (page) =>
+  page.evaluate(() => {
+    const pen = new OffscreenCanvas(1, 1).getContext('2d', { willReadFrequently: true });
+    const luminanceOf = (colour) => {
+      pen.fillStyle = colour;
+      pen.fillRect(0, 0, 1, 1);
+      const linear = [...pen.getImageData(0, 0, 1, 1).data].map((byte) =>
+        byte <= 10 ? byte / 255 / 12.92 : ((byte / 255 + 0.055) / 1.055) ** 2.4,
+      );
+      return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2];
+    };
+    const behind = (node) => {
+      const colour = getComputedStyle(node).backgroundColor;
+      return colour === 'rgba(0, 0, 0, 0)' ? behind(node.parentElement) : colour;
+    };
+    const hasText = (node) => [...node.childNodes].some((child) => child.nodeType === 3 && child.data.trim());
+    const ratios = [...document.querySelectorAll('body :not(svg, svg *)')]
+      .filter((node) => hasText(node) && node.checkVisibility())
+      .map((node) => {
+        const [a, b] = [getComputedStyle(node).color, behind(node)].map((colour) => luminanceOf(colour) + 0.05);
+        return Math.max(a / b, b / a);
+      });
+    return ratios.length > 0 ? Math.min(...ratios) : Number.NaN;
+  });
