@@ -1,4 +1,4 @@
-/** The body of an answer, compressed for a client that takes gzip. A large map or rack shrinks to about a tenth. */
+/** The body of an answer, compressed for a client that takes gzip. A large map or rack shrinks to a fifth or less. */
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';

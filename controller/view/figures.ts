@@ -37,8 +37,12 @@ function healthFigure({ status, modules }: ShownRack): ShownFigure {
 function riskFigures(status: Status): ShownFigure[] {
   const risk = crashProbabilityOf(status);
   if (risk === undefined) return [];
-  const doubt = status.suspects.length > 0 || !status.listening ? ', if the unheard modules are alive' : '';
-  return [['Crash probability', percent(risk), `at the next failure${doubt}`]];
+  const provisos = [
+    (status.suspects.length > 0 || !status.listening) && ', if the unheard modules are alive',
+    status.overdue.length > 0 && ', if all modules have their roles',
+    status.handovers?.length && ', once the handovers are done',
+  ];
+  return [['Crash probability', percent(risk), `at the next failure${provisos.find(Boolean) ?? ''}`]];
 }
 
 export function figuresOf(rack: ShownRack): ShownFigure[] {

@@ -84,13 +84,18 @@ export function describeModule(module: ShownModule, mostPeers = 6): string {
   return parts.filter(Boolean).join('; ');
 }
 
-/** The modules whose id, class, pool or domain holds `text`, in any letter case. One with just that id comes first. */
+/**
+ * The modules whose id, class, pool or domain holds `text`, in any letter case. One with just that id comes first. The
+ * whole name of a class, pool or domain finds no others, so that rack-1 does not bring rack-10 with it.
+ */
 export function findModules({ modules }: ShownRack, text: string): ShownModule[] {
   const sought = text.toLowerCase();
-  const isExact = ({ id }: ShownModule): number => Number(id.toLowerCase() === sought);
-  return modules
-    .filter(({ id, cluster, pool, domain }) =>
-      [id, cluster?.class, pool, domain].some((name) => name?.toLowerCase().includes(sought)),
-    )
-    .sort((a, b) => isExact(b) - isExact(a));
+  const groupNames = ({ cluster, pool, domain }: ShownModule): (string | undefined)[] =>
+    [cluster?.class, pool, domain].map((name) => name?.toLowerCase());
+  const isExact = ({ id }: ShownModule): boolean => id.toLowerCase() === sought;
+  const isMember = (module: ShownModule): boolean => groupNames(module).includes(sought);
+  const holdsIt = (module: ShownModule): boolean =>
+    [module.id.toLowerCase(), ...groupNames(module)].some((name) => name?.includes(sought));
+  const matches = modules.some(isMember) ? isMember : holdsIt;
+  return [...modules.filter(isExact), ...modules.filter((module) => !isExact(module) && matches(module))];
 }

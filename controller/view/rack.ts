@@ -31,6 +31,8 @@ export interface ShownModule {
   /** The cluster that a handover has yet to bring it into. */
   joins?: Pick<ShownCluster, 'class' | 'cluster'>;
   isUnconfirmed?: boolean;
+  /** It has been so for longer than the confirm timeout. */
+  isOverdue?: boolean;
   /** It is a member of a stateful cluster, and lacks the state. */
   isCopying?: boolean;
 }
@@ -81,7 +83,7 @@ function clustersOf({ clusters, handovers = [] }: Status, moduleOf: (id: string)
 }
 
 export function rackOf(status: Status): ShownRack {
-  const { pools = {}, poolOf, domains, domainOf, suspects, unconfirmed, strangers = [] } = status;
+  const { pools = {}, poolOf, domains, domainOf, suspects, unconfirmed, overdue, strangers = [] } = status;
   const poolNames = Object.keys(pools);
   const byId = new Map<string, ShownModule>();
   for (const [k, id] of modulesOf(status).entries()) {
@@ -94,6 +96,7 @@ export function rackOf(status: Status): ShownRack {
   };
   for (const id of suspects) moduleOf(id).health = 'suspect';
   for (const id of unconfirmed) if (byId.has(id)) moduleOf(id).isUnconfirmed = true;
+  for (const id of overdue) if (byId.has(id)) moduleOf(id).isOverdue = true;
   const out = outagesOf(status).map((outage) => Object.assign(moduleOf(outage.module), { health: 'out', outage }));
   const clusters = clustersOf(status, moduleOf);
   for (const cluster of clusters) for (const member of cluster.members) member.cluster = cluster;
@@ -114,8 +117,6 @@ export function sparesOf({ modules }: ShownRack): ShownModule[] {
   return modules.filter(({ health, cluster, isInTable }) => isInTable && health !== 'out' && cluster === undefined);
 }
 
-const byId = new Intl.Collator('en', { numeric: true });
-
 /** The modules of each pool or domain, in the model's order. Empty if the controller has not said whose they are. */
 export function groupsOf(
   { status, modules }: ShownRack,
@@ -129,7 +130,6 @@ export function groupsOf(
   if (places === undefined || isCut) return new Map();
   const groups = new Map([...names, undefined].map((name): [string | undefined, ShownModule[]] => [name, []]));
   const inTable = modules.filter(({ isInTable }) => isInTable);
-  if (inTable.length <= MOST_LISTED) inTable.sort((a, b) => byId.compare(a.id, b.id));
   for (const module of inTable) groups.get(module[kind])?.push(module);
   return new Map([...groups].filter(([, members]) => members.length > 0));
 }

@@ -98,14 +98,15 @@ function sizeText(runs: readonly Run[], byPool: ReadonlyMap<string | undefined, 
   if (runs.length === 0) return 'no cluster';
   const pools = Object.keys(status.pools ?? {}).filter((pool) => byPool.get(pool));
   const draws = pools.map((pool) => `${byPool.get(pool)} ${pool}`);
-  const sizes = runs.map(({ size, count }) => `${plural(count, 'cluster')} of ${size}`);
+  const sizes = runs.map(({ size, count }) => `${plural(count, 'cluster')} of ${plural(size, 'module')}`);
   return `${listText(sizes)}${pools.length > 0 ? `, on ${listText(draws, pools.length)}` : ''}`;
 }
 
+const isReady = ({ health, isCopying, isOverdue }: ShownModule): boolean =>
+  health === 'healthy' && !isCopying && !isOverdue;
+
 /** One that could take over now. */
-function isBackup(module: ShownModule): boolean {
-  return module.health === 'healthy' && !module.isCopying && module !== module.cluster?.functioning;
-}
+const isBackup = (module: ShownModule): boolean => isReady(module) && module !== module.cluster?.functioning;
 
 function backupsText(backups: readonly number[], isStateful?: boolean): string {
   const [least, most] = [Math.min(...backups), Math.max(...backups)];
@@ -131,9 +132,7 @@ function protectionOf(
   const domains = listText([...new Set(exposed.map(({ domain }) => domain))]);
   const which = clusters.length > 1 ? listText(exposed.map(({ cluster }) => `#${cluster}`)) : 'It';
   // The model's figure is for the clusters as they were placed.
-  const isWhole = clusters.every(
-    ({ members, handover }) => !handover && members.every((one) => one.health === 'healthy'),
-  );
+  const isWhole = clusters.every(({ members, handover }) => !handover && members.every(isReady));
   const bound = backups.some((count) => count !== backups[0]) ? 'Up to ' : '';
   return [
     backupsText(backups, stateful),

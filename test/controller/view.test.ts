@@ -74,6 +74,12 @@ describe('the head', () => {
     });
   });
 
+  test('does not count a backup that is late to confirm', () => {
+    const harness = new MemoryHarness().open().connect();
+    const { work } = viewOf(harness.listen(5500, (id) => (id === 'm2' ? {} : harness.confirming(id))));
+    expect(work[0].protection).toEqual(['3 to 4 backups in each cluster.']);
+  });
+
   test('does not say that work runs before its modules have confirmed it', () => {
     const { head } = viewOf(
       new MemoryHarness()
@@ -172,10 +178,10 @@ describe('the next switch', () => {
     const harness = after(running(plan({ ...paper, phases })), 599, ...idsUpTo(4).map((id) => fault(id)));
     const { status, head, work } = viewOf(harness);
     expect([head[0], work[1].next]).toEqual([
-      'warn: In 59.9 min there will be too few modules to run.',
+      'warn: In 60 min there will be too few modules to run.',
       'At the next switch it will stop.',
     ]);
-    expect(statusText(status)).toMatch(/Phase +cruise for 59\.9 min more[\s\S]*as the phase landing begins/);
+    expect(statusText(status)).toMatch(/Phase +cruise for 60 min more[\s\S]*as the phase landing begins/);
   });
 });
 
@@ -230,11 +236,11 @@ describe('the observatory with a housing lost', () => {
 
   test('does not count a member that is still copying as a backup', () => {
     expect(work[0]).toMatchObject({
-      size: '1 cluster of 2, on 2 mcu',
+      size: '1 cluster of 2 modules, on 2 mcu',
       protection: ['No backup, so one failure loses state.', 'It would be lost whole with housing-b.'],
       changes: ['supervisor #1 waits for mcu4 to copy the state.'],
     });
-    expect(work[1].next).toMatch(/will have 1 cluster of 1, on 1 arm\. The state of 1 cluster will end\.$/);
+    expect(work[1].next).toMatch(/will have 1 cluster of 1 module, on 1 arm\. The state of 1 cluster will end\.$/);
   });
 
   test('is searched by class, pool and domain, and names the peers', () => {
@@ -252,6 +258,12 @@ describe('the observatory with a housing lost', () => {
     expect(statusText(status)).not.toMatch(/epoch|\b[mjn]\b/);
     expect(statusText(status, true)).toMatch(/^epoch +\d+: the number of this configuration$/m);
   });
+});
+
+test('a whole name finds just its own modules, and not those of a longer name', () => {
+  const table = plan({ ...paper, domains: { 'rack-1': 'm[1-2]', 'rack-10': 'm[3-4]' } });
+  const found = (text) => moduleText(running(table).controller.status(), text).match(/^\S+/gm).sort();
+  expect([found('rack-1'), found('rack'), found('m1')]).toEqual([idsUpTo(2), idsUpTo(4), ['m1']]);
 });
 
 test.each([

@@ -74,9 +74,9 @@ test(
     for (const id of A) await harness.publish(`modules/${id}/fault`, {});
     await page.waitForSelector('#domains :text("all out")');
     expect(await page.locator('#domains .members').allTextContents()).toEqual([
-      '<b>a" all outa1a2a3a4a5',
-      'b 4 of 4 healthyb1b2b3b4',
-      'In no domain 1 of 1 healthyb5',
+      '<b>a": all outa1a2a3a4a5',
+      'b: 4 of 4 healthyb1b2b3b4',
+      'In no domain: 1 of 1 healthyb5',
     ]);
     expect(await page.textContent('#head')).toMatch(/^All of <b>a" is out\..* 1 cluster would be lost whole/);
     expect(await page.textContent('#work')).toContain('It would be lost whole with b.');

@@ -12,8 +12,10 @@ export function running(table = paperTable, settings = {}) {
 export function after(harness, hours, ...messages) {
   harness.host.pass(hours * HOUR_MS);
   harness.batch(...messages);
-  // The probe that was on its way through the jump comes back late, which takes a timeout to be forgotten.
-  return harness.listen(4000);
+  // The probe that was on its way through the jump comes back late, which is an alarm for a while.
+  do harness.listen(200);
+  while (harness.alarms.includes('falling-behind'));
+  return harness;
 }
 
 export const paperMission = (table = paperTable) =>

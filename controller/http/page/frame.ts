@@ -79,6 +79,8 @@ export class Frame {
       return phase.from > 0 ? [edge, title] : [title];
     });
     this.labels = [
+      // The safest shade is close to the dark theme's background.
+      shape('path', { class: 'outline', d: `M${this.x(left)},${top}H${this.x(right)}V${bottom}H${this.x(left)}Z` }),
       ...phaseMarks,
       label(upward.name, 0, 13, 'start'),
       ...ticks.map((tick) => label(figure(tick, 4), this.x(tick), clientHeight - 24, 'middle')),

@@ -1,10 +1,12 @@
 /** The modules by pool, and by failure domain. */
 import { headcountText } from '../../view/module-text.js';
-import { groupsOf, headcountOf, MOST_LISTED, type ShownRack } from '../../view/rack.js';
+import { groupsOf, headcountOf, MOST_LISTED, type ShownModule, type ShownRack } from '../../view/rack.js';
 import { chip } from './chip.js';
 import { element, folded, show } from './dom.js';
 
 const MOST_GROUPS = 8;
+
+const inOrderOfIds = (a: ShownModule, b: ShownModule): number => a.id.localeCompare(b.id, 'en', { numeric: true });
 
 function groupList(rack: ShownRack, kind: 'pool' | 'domain'): Node[] {
   const isListed = rack.modules.length <= MOST_LISTED;
@@ -14,8 +16,13 @@ function groupList(rack: ShownRack, kind: 'pool' | 'domain'): Node[] {
   const [shown, more] = folded(kind, all, MOST_GROUPS);
   const items = shown.map(({ name, members, count }) => {
     const state = count.out === count.total && name ? element('span', 'pill bad', 'all out') : headcountText(count);
-    const title = element('p', '', element('b', '', name ?? 'In no domain'), ' ', state);
-    return element('div', 'members', title, element('div', 'group', ...(isListed ? members.map(chip) : [])));
+    const title = element('p', '', element('b', '', `${name ?? 'In no domain'}:`), ' ', state);
+    return element(
+      'div',
+      'members',
+      title,
+      element('div', 'group', ...(isListed ? members.toSorted(inOrderOfIds).map(chip) : [])),
+    );
   });
   return all.length > 0
     ? [element('h3', '', kind === 'pool' ? 'By pool' : 'By failure domain'), ...items, ...more]

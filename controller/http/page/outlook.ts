@@ -34,9 +34,11 @@ export function showOutlook(rack: ShownRack): void {
       element('div', '', element('dt', '', name), element('dd', '', value, ' ', element('small', '', note))),
     ),
   );
+  const events = aheadOf(status);
+  say('outlook-name', events.length > 0 ? 'Ahead' : 'Strategy map');
   show(
     'ahead',
-    aheadOf(status).flatMap(({ text, changes }) => [
+    events.flatMap(({ text, changes }) => [
       element('p', '', text),
       ...(changes?.length ? [changesTable(changes)] : []),
     ]),
