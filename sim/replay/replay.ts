@@ -80,11 +80,12 @@ function verify(journal: JournalLog, tables: Map<string, Table | undefined>, opt
 
 function replayEvents(table: Table, log: EventLog, options: ReplayOptions, notes: Notes): Replayed {
   const { history, late } = runScenario(table, scenarioOf(table, log, options, notes), new History(options));
-  const fate = hasCrashed(history) ? " The strategies' figures count any that came before the time ran out." : '';
+  const fate =
+    hasCrashed(history) && !log.recorded ? " The strategies' figures count any that came before the time ran out." : '';
   if (late > 0) notes.warnings.push(`Ignored ${plural(late, 'event')} outside the mission, after its end.${fate}`);
   if (!hasCrashed(history)) return { history };
   const again = scenarioOf(table, log, options, new Notes());
-  return { history, uncrashed: scenarioWithoutCrash(table, again, blankHistory(options)) };
+  return { history, uncrashed: scenarioWithoutCrash(table, again, log.recorded !== undefined, blankHistory(options)) };
 }
 
 function replayJournal(

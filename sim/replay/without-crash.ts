@@ -13,10 +13,17 @@ function covered<Event extends JournalEvent>(event: Event): Event {
   return event.type === 'fault' && event.kind === 'fatal' ? { ...event, kind: 'permanent' } : event;
 }
 
-/** The log's later events count too. */
-export function scenarioWithoutCrash(table: Table, scenario: Scenario, history: History): History {
+/** The log's later events count too. But a controller's clock stops at a crash, so what it recorded after that has no time. */
+export function scenarioWithoutCrash(table: Table, scenario: Scenario, isRecorded: boolean, history: History): History {
   function* events(): Generator<DatedEvent> {
-    for (const dated of scenario.events) yield { ...dated, event: covered(dated.event) };
+    let crash: DatedEvent | undefined;
+    for (const dated of scenario.events) {
+      const isWithIt = dated.batch !== undefined && dated.batch === crash?.batch;
+      if (isRecorded && dated.remaining === crash?.remaining && !isWithIt) continue;
+      const event = covered(dated.event);
+      if (event !== dated.event) crash ??= dated;
+      yield { ...dated, event };
+    }
   }
   return runScenario(table, { ...scenario, to: 0, events: events() }, history).history;
 }

@@ -40,6 +40,8 @@ describe.each([
       const harness = new MemoryHarness({ table }).open().connect();
       harness.host.pass((missionTime - early) * HOUR_MS);
       harness.batch(fault(first, { kind: 'fatal' }));
+      harness.host.pass(HOUR_MS);
+      harness.batch(fault(second));
       harness.saveAs(box.path('state'));
       for (const [used, verified] of [[table, true], ...(table === goalTable ? [[paperTable, undefined]] : [])]) {
         const { strategies } = replay(used, logOf(box, `${early},${first},fault`));
