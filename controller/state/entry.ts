@@ -141,7 +141,7 @@ export const ENDINGS = ['complete', 'starved', 'crashed', 'abandoned'] as const;
 export interface PreviousMission {
   readonly outcome: (typeof ENDINGS)[number];
   readonly reward?: number;
-  /** Given if it is known to have had a goal. */
+  /** Given if it is known to have been paid in full for a goal, or not at all. */
   readonly goalMet?: boolean;
   /** When the next took its place. */
   readonly replacedMs: number;

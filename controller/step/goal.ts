@@ -76,11 +76,13 @@ export function goalStatusAt(mission: Mission, remaining: number): GoalStatus | 
   return { ...status, projected: earned, projectedPayoff, onCourse: projectedPayoff === payoff.most };
 }
 
-/** For a mission that is run no further. Undefined if it has no goal. */
+/** For a mission that is run no further. Undefined if it has no goal, or is paid in part. */
 export function hasMetGoal(mission: Mission): boolean | undefined {
   const { payoff } = mission.table.system;
+  if (payoff === undefined) return undefined;
   const { state, outcome = state } = mission.current;
-  return payoff && payoff.of(rewardAt(mission, mission.remaining), outcome === 'complete') === payoff.most;
+  const paid = payoff.of(rewardAt(mission, mission.remaining), outcome === 'complete');
+  return paid === payoff.most ? true : paid === payoff.least ? false : undefined;
 }
 
 /** Says when the target is earned, and returns the change in the alarm, if there is one. */

@@ -89,7 +89,8 @@ export function goalText(status: Status): string | undefined {
   const way = needed > 0 ? `${beside(reward)} of ${whole} is earned.` : `The target of ${whole} is earned.`;
   if (endsMission(status)) {
     if (mustSurvive && outcome !== 'complete') return `Missed. ${way} The mission had to survive, and did not.`;
-    return needed > 0 ? `Missed. ${way} That pays ${figure(goal.payoff)}.` : `Met. ${way}`;
+    if (needed === 0) return `Met. ${way}`;
+    return goal.payoff === 0 ? `Missed. ${way}` : `Short of its target. ${way} That pays ${figure(goal.payoff)}.`;
   }
   if (needed === 0 && !mustSurvive) return `Met. ${way}`;
   const limit = reach < target ? `No more than ${most} can be reached.` : `Up to ${most} can still be reached.`;
