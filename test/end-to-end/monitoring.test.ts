@@ -36,6 +36,15 @@ describe.concurrent('--http', needs('mosquitto'), () => {
         (await new Promise((resolve) => get(url, { headers: { host: 'rebound.example' } }, resolve))).resume()
           .statusCode,
       ).toBe(421);
+      const codingFor = async (accepted) =>
+        (await fetch(`${url}page/map.json`, { headers: { 'accept-encoding': accepted } })).headers.get(
+          'content-encoding',
+        );
+      expect(await Promise.all(['br, GZIP;q=0.5', 'gzip;q=0', 'identity'].map(codingFor))).toEqual([
+        'gzip',
+        null,
+        null,
+      ]);
       rmSync(box.path('state/journal'));
       await says(503, 'journal');
       await harness.publish('modules/m1/fault', {});

@@ -112,7 +112,7 @@ test.for([
         [],
       ]);
       const [pool, count] = counts.split(',')[1].split('=');
-      expect(await page.textContent('#pools')).toContain(`${pool} ${count} of `);
+      expect(await page.textContent('#pools')).toContain(`${pool}: ${count} of `);
       expect(await (await fetch(`${url}metrics`)).text()).toContain(
         `regroup_pool_healthy_modules{pool="${pool}"} ${count}\n`,
       );

@@ -40,7 +40,7 @@ describe.concurrent('a status', needs('mosquitto', 'chromium'), () => {
     }),
   );
 
-  test(
+  test.runIf(IS_THOROUGH)(
     'has no crash probability while starved or crashed',
     sandboxed(async (box) => {
       const { harness, page, both } = await watched(box);
@@ -76,7 +76,7 @@ describe.concurrent('a status', needs('mosquitto', 'chromium'), () => {
     }),
   );
 
-  test(
+  test.runIf(IS_THOROUGH)(
     'says how the last mission ended, after a crash under --repeat',
     sandboxed(async (box) => {
       const { harness, both } = await watched(box, ['--repeat']);
@@ -88,15 +88,11 @@ describe.concurrent('a status', needs('mosquitto', 'chromium'), () => {
   );
 });
 
-describe.concurrent('the page of 400 modules', needs('mosquitto', 'chromium'), () => {
+describe.runIf(IS_THOROUGH).concurrent('the page of 400 modules', needs('mosquitto', 'chromium'), () => {
   test.for([
     ['at 1.2 Mbit/s', { bytesPerSecond: 150_000 }],
-    ...(IS_THOROUGH
-      ? [
-          ['at 64 kbit/s', { bytesPerSecond: 8000 }],
-          ['with a round trip of 3 s', { delayMs: 1500 }],
-        ]
-      : []),
+    ['at 64 kbit/s', { bytesPerSecond: 8000 }],
+    ['with a round trip of 3 s', { delayMs: 1500 }],
   ])('is live %s, and does not wait for its map', ([, link]) =>
     sandboxed(async (box) => {
       const harness = await ProcessHarness.create(box, { table: plan(amdahlModel(400, 4)) });
