@@ -106,7 +106,12 @@ function rackLines(rack: ShownRack): HeadLine[] {
   const out = rack.modules.filter(({ health }) => health === 'out');
   const who = out.length > 3 ? `${out.length} of ${headcountOf(rack.modules).total} modules` : idsText(out);
   return [
-    ...lineIf(lost.length, isAlarm ? 'bad' : 'warn', `All of ${namesOf(lost)} is out.`, 'domain-lost'),
+    ...lineIf(
+      lost.length,
+      isAlarm ? 'bad' : 'warn',
+      `All of ${namesOf(lost)} ${lost.length > 1 ? 'are' : 'is'} out.`,
+      'domain-lost',
+    ),
     ...lineIf(out.length, 'warn', `${who} ${out.length > 1 ? 'are' : 'is'} out.`),
     ...lineIf(exposed.length, 'warn', `${plural(exposed.length, 'cluster')} would be lost whole with one domain.`),
     ...lineIf(strangers.length, 'warn', `Beating, and not in the table: ${listText(strangers)}.`),
@@ -137,7 +142,8 @@ function alarmLines(alarms: Status['alarms']): HeadLine[] {
 export function headOf(rack: ShownRack, work: readonly ShownClass[]): HeadLine[] {
   const { status } = rack;
   const [running, off] = ['running', 'off'].map((wanted) => work.filter(({ condition }) => condition === wanted));
-  const isAll = running.length === work.length;
+  // An older controller does not name the classes that have no cluster.
+  const isAll = running.length === status.classes?.length && running.length === work.length;
   const rest = off.length > 0 ? ` The table does not run ${namesOf(off)} for now.` : '';
   const troubles = [
     ...missionLines(status),

@@ -29,7 +29,7 @@ export interface ShownClass {
   /** A sentence on why it is not simply running. */
   readonly why?: string;
   readonly clusters: readonly ShownCluster[];
-  /** Such as `2 clusters of 3, on 4 arm and 2 mcu`. */
+  /** Such as `2 clusters of 3 modules, on 4 arm and 2 mcu`. */
   readonly size: string;
   /** Sentences, as are the changes. */
   readonly protection: readonly string[];

@@ -37,6 +37,11 @@ describe('the head', () => {
     expect(viewOf(running()).head).toEqual(['ok: Every class is running.']);
   });
 
+  test('does not speak of every class if the controller is too old to name them', () => {
+    const rack = rackOf({ ...running().controller.status(), classes: undefined });
+    expect(headOf(rack, workOf(rack))).toMatchObject([{ text: 'Running: class-1, class-2 and class-3.' }]);
+  });
+
   test.each(Object.keys(ALARMS))('is never green with the alarm %s', (event) => {
     const rack = rackOf({ ...running().controller.status(), alarms: [{ event, message: '' }] });
     expect(headOf(rack, workOf(rack))[0].tone).toBe(toneOfAlarm({ event }));
