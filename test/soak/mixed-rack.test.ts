@@ -191,7 +191,9 @@ describe.concurrent.each(Object.keys(RELEASES))('a rack with version %s', needs(
       await agent.becomes('failed');
       await until(() => harness.on('modules/m2/assignment').at(-1).role !== 'failed');
       await harness.hear('m2', 5);
-      expect((await ctl('new', 'status')).stdout).toMatch(/Failed +m1\n/);
+      expect((await ctl('new', 'status')).stdout).toMatch(
+        isFirst ? /Failed +m1\n/ : /Failed +m1 +since .+ failed by an operator\n/,
+      );
       expect(await ctl('new', 'reload')).toMatchObject(
         isFirst ? { status: 2, stderr: expect.stringMatching(/not a verb/) } : { status: 0 },
       );
