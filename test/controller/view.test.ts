@@ -42,6 +42,14 @@ describe('the head', () => {
     expect(headOf(rack, workOf(rack))).toMatchObject([{ text: 'Running: class-1, class-2 and class-3.' }]);
   });
 
+  test('names each domain that is lost', () => {
+    const harness = running(plan({ ...paper, domains: { a: ['m1', 'm2'], b: ['m3', 'm4'], c: idsUpTo(12).slice(4) } }));
+    harness.batch(fault('m1'), fault('m2'));
+    expect(viewOf(harness).head).toContain('bad: All of a is out.');
+    harness.batch(fault('m3'), fault('m4'));
+    expect(viewOf(harness).head).toContain('bad: All of a and b are out.');
+  });
+
   test.each(Object.keys(ALARMS))('is never green with the alarm %s', (event) => {
     const rack = rackOf({ ...running().controller.status(), alarms: [{ event, message: '' }] });
     expect(headOf(rack, workOf(rack))[0].tone).toBe(toneOfAlarm({ event }));
